@@ -1,0 +1,29 @@
+"""What a problem and its answer are."""
+
+from cmrta_ros.model.allocation import Allocation, Route, Unassigned
+from cmrta_ros.model.errors import InputError
+from cmrta_ros.model.front import DEFAULT_BALANCE, Bounds, Front
+from cmrta_ros.model.metric import DistanceTable, FloatArray, Metric, StraightLines
+from cmrta_ros.model.pose import Point, Pose
+from cmrta_ros.model.problem import Problem
+from cmrta_ros.model.robot import Robot
+from cmrta_ros.model.task import Task
+
+__all__ = [
+    "DEFAULT_BALANCE",
+    "Allocation",
+    "Bounds",
+    "DistanceTable",
+    "FloatArray",
+    "Front",
+    "InputError",
+    "Metric",
+    "Point",
+    "Pose",
+    "Problem",
+    "Robot",
+    "Route",
+    "StraightLines",
+    "Task",
+    "Unassigned",
+]

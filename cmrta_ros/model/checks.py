@@ -1,0 +1,62 @@
+"""Checks of single values, which name the value's owner and field when they fail."""
+
+import math
+import reprlib
+from collections import Counter
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+from cmrta_ros.model.errors import InputError
+from cmrta_ros.model.limits import MAX_MAGNITUDE
+
+
+def number(
+    value: object, what: str, *, least: float = -MAX_MAGNITUDE, most: float = MAX_MAGNITUDE
+) -> float:
+    """Return `value` as a float in [least, most]."""
+    if isinstance(value, bool) or not isinstance(value, float | int | Real):
+        raise InputError(f"{what} must be a number, not {reprlib.repr(value)}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = -math.inf if value < 0 else math.inf
+    if math.isnan(result) or (math.isinf(result) and not least <= result <= most):
+        raise InputError(f"{what} must be a finite number, not {result}")
+    if result < least:
+        raise InputError(f"{what} must be at least {least:g}, not {result:g}")
+    if result > most:
+        raise InputError(f"{what} must be at most {most:g}, not {result:g}")
+    return result
+
+
+def whole_number(value: object, what: str, *, least: int, most: int) -> int:
+    """Return `value` as an int in [least, most]."""
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not is_whole or not isinstance(value, Integral | float):
+        raise InputError(f"{what} must be a whole number, not {reprlib.repr(value)}")
+    if not least <= int(value) <= most:
+        raise InputError(f"{what} must be from {least} to {most}, not {reprlib.repr(value)}")
+    return int(value)
+
+
+def text(value: object, what: str) -> str:
+    """Return `value`, which must be text that is not blank."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} must be text that is not blank, not {reprlib.repr(value)}")
+    return str(value)
+
+
+def labels(values: object, what: str) -> frozenset[str]:
+    """Return `values` as a set of words. A lone string is one word, not a set of letters."""
+    if isinstance(values, str):
+        values = [values]
+    if not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a list of words, not {reprlib.repr(values)}")
+    return frozenset(text(value, f"each of {what}") for value in values)
+
+
+def unique(names: Iterable[str], what: str) -> None:
+    """Refuse a name that occurs more than once."""
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{what} {name!r} is used {count} times; each must be unique")

@@ -1,0 +1,5 @@
+"""How the package reports a mistake in its input."""
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and is fit to show to a user."""

@@ -1,0 +1,9 @@
+"""The largest problems accepted. Anything larger is refused before memory is taken."""
+
+MAX_TASKS = 50_000
+MAX_ROBOTS = 1_000
+# Distances that are not straight lines need a full matrix, which is 288 MB at this size.
+MAX_MATRIX_POINTS = 6_000
+# Keeps every sum of costs finite, with precision left for the differences between plans.
+MAX_MAGNITUDE = 1e12
+MIN_SPEED = 1e-6

@@ -1,0 +1,92 @@
+"""How far it is from one point to another."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cmrta_ros.model.errors import InputError
+from cmrta_ros.model.limits import MAX_MAGNITUDE
+from cmrta_ros.model.pose import Point
+
+FloatArray = NDArray[np.float64]
+
+
+class Metric(ABC):
+    """Travel distances between points. Subclass it to plan on distances of your own."""
+
+    @abstractmethod
+    def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
+        """Return the distance from each of the (n, 2) `points` to each; inf where no way leads."""
+
+    def leg(self, origin: Point, destination: Point) -> FloatArray:
+        """Return the corners of the way as it is driven, both ends included, as a (k, 2) array."""
+        return np.array([origin, destination], dtype=np.float64)
+
+    def why_blocked(self, point: Point) -> str | None:
+        """Say why no robot can stand at `point`, to follow "it is", or return None if one can."""
+        return None
+
+
+@dataclass(frozen=True)
+class StraightLines(Metric):
+    """Euclidean distances, multiplied by `scale` and then rounded as some benchmarks ask."""
+
+    rounding: Literal["none", "nearest", "up"] = "none"
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.rounding not in ("none", "nearest", "up"):
+            raise InputError(f"rounding must be 'none', 'nearest' or 'up', not {self.rounding!r}")
+        if not 0 < self.scale <= MAX_MAGNITUDE:
+            raise InputError(f"scale must be a positive number, not {self.scale!r}")
+
+    def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
+        return self.between(points[:, np.newaxis], points[np.newaxis])
+
+    def between(self, origins: FloatArray, destinations: FloatArray) -> FloatArray:
+        """Return the distances between two arrays of points, which broadcast."""
+        lengths: FloatArray = np.square(origins[..., 0] - destinations[..., 0])
+        lengths += np.square(origins[..., 1] - destinations[..., 1])
+        lengths = np.sqrt(lengths) * self.scale
+        if self.rounding == "nearest":
+            return np.floor(lengths + 0.5)
+        if self.rounding == "up":
+            # A scaled length that is whole may come out a hair above it, and must not go up.
+            return np.ceil(lengths * ROUND_UP_GUARD)
+        return lengths
+
+
+ROUND_UP_GUARD = 1 - 1e-15
+
+
+class DistanceTable(Metric):
+    """Given distances between distinct `points`: `distances[i][j]` leads from point i to point j.
+
+    The table need not be symmetric, and inf means that no way leads there. Its diagonal is ignored.
+    """
+
+    def __init__(self, points: ArrayLike, distances: ArrayLike) -> None:
+        try:
+            known = np.array(points, dtype=np.float64)
+            self._distances = np.array(distances, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"a distance table takes two arrays of numbers: {error}") from None
+        if known.ndim != 2 or known.shape[1] != 2 or self._distances.shape != (len(known),) * 2:
+            raise InputError(
+                "a distance table takes n points (x, y) and n by n distances, "
+                f"not shapes {known.shape} and {self._distances.shape}"
+            )
+        np.fill_diagonal(self._distances, 0)
+        self._rows = {(x, y): row for row, (x, y) in enumerate(known.tolist())}
+        if len(self._rows) < len(known):
+            raise InputError("the points of a distance table must all differ")
+
+    def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
+        try:
+            rows = [self._rows[x, y] for x, y in points.tolist()]
+        except KeyError as missing:
+            raise InputError(f"the distance table has no point at {missing}") from None
+        return self._distances[np.ix_(rows, rows)]

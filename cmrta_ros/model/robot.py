@@ -1,0 +1,64 @@
+"""A robot, as the planner sees it."""
+
+import math
+import reprlib
+from collections.abc import Collection
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from cmrta_ros.model import checks
+from cmrta_ros.model.errors import InputError
+from cmrta_ros.model.limits import MIN_SPEED
+from cmrta_ros.model.pose import Point, Pose, check_pose_fields
+
+
+@dataclass(frozen=True)
+class Robot:
+    """A robot that starts at (`x`, `y`).
+
+    Attributes:
+        end: Where its route ends: back at the `"start"`, at its last task (`"open"`), or at a
+            `Pose`, which it drives to even when it has no task.
+        speed: Metres per second.
+        capabilities: What it can offer to a task's `requires`.
+        range: The metres that it can still drive, the way to its end included.
+        capacity: The sum of task loads that it can still take.
+    """
+
+    name: str
+    x: float
+    y: float
+    _: KW_ONLY
+    yaw: float | None = None
+    end: Literal["start", "open"] | Pose = "start"
+    speed: float = 1.0
+    capabilities: Collection[str] = frozenset()
+    range: float = math.inf
+    capacity: float = math.inf
+
+    def __post_init__(self) -> None:
+        what = f"robot {checks.text(self.name, 'a robot name')!r}"
+        check_pose_fields(self, what)
+        if not isinstance(self.end, Pose) and self.end not in ("start", "open"):
+            raise InputError(
+                f"{what}: end must be 'start', 'open' or a pose, not {reprlib.repr(self.end)}"
+            )
+        checked = {
+            "speed": checks.number(self.speed, f"{what}: speed", least=MIN_SPEED),
+            "capabilities": checks.labels(self.capabilities, f"{what}: capabilities"),
+            "range": checks.number(self.range, f"{what}: range", least=0, most=math.inf),
+            "capacity": checks.number(self.capacity, f"{what}: capacity", least=0, most=math.inf),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def position(self) -> Point:
+        return (self.x, self.y)
+
+    @property
+    def end_pose(self) -> Pose | None:
+        """Where the route ends, or None when it ends at its last task."""
+        if isinstance(self.end, Pose):
+            return self.end
+        return Pose(self.x, self.y, self.yaw) if self.end == "start" else None

@@ -1,0 +1,1 @@
+"""The space of routes, and `solve`, which searches it."""

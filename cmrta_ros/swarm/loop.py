@@ -1,0 +1,70 @@
+"""The swarm's loop (steps 1 to 10 of the paper), which knows nothing of what it searches."""
+
+from collections.abc import Sequence
+from typing import Generic, Protocol
+
+import numpy as np
+
+from cmrta_ros.swarm.rules import FrontRules
+from cmrta_ros.swarm.solution import Position, Solution
+
+# What one particle met in one move. The last is where it now stands.
+Trail = Sequence[Solution[Position]]
+
+
+class Space(Protocol[Position]):
+    """What is searched. It moves all particles in one call, so it may vectorise or use threads."""
+
+    def scatter(self, rng: np.random.Generator) -> Sequence[Trail[Position]]:
+        """Return the first position of each particle."""
+
+    def move(
+        self,
+        positions: Sequence[Solution[Position]],
+        leader: Solution[Position],
+        guides: Sequence[Solution[Position]],
+        progress: float,
+        rng: np.random.Generator,
+    ) -> Sequence[Trail[Position]]:
+        """Move each particle by the leader and its own guide. `progress` runs from 0 to 1."""
+
+
+class Swarm(Generic[Position]):
+    """Particles with private fronts, a global front and an elite set. The caller says when to stop.
+
+    Attributes:
+        elite: Every member that the global front has had, except those dominated since.
+    """
+
+    def __init__(self, space: Space[Position], rules: FrontRules, rng: np.random.Generator) -> None:
+        self._space = space
+        self._rules = rules
+        self._rng = rng
+        trails = space.scatter(rng)
+        self.positions: list[Solution[Position]] = []
+        self.private_fronts: list[list[Solution[Position]]] = [[] for _ in trails]
+        self.global_front: list[Solution[Position]] = []
+        self.elite: list[Solution[Position]] = []
+        self._record(trails)
+
+    def iterate(self, progress: float) -> None:
+        """Move every particle once. `progress` is the share of the whole run that has passed."""
+        leader = self._rules.draw_leader(self.global_front, self._rng)
+        # Each member of a private front gives one candidate, and one candidate is drawn (Eq. 9).
+        # Drawing the member first gives the same distribution for one evaluation.
+        drawn = self._rng.integers([len(front) for front in self.private_fronts])
+        guides = [front[index] for front, index in zip(self.private_fronts, drawn, strict=True)]
+        self._record(self._space.move(self.positions, leader, guides, progress, self._rng))
+
+    def result(self) -> list[Solution[Position]]:
+        """Return the refined elite set."""
+        return self._rules.refine(self.elite)
+
+    def _record(self, trails: Sequence[Trail[Position]]) -> None:
+        self.positions = [trail[-1] for trail in trails]
+        self.private_fronts = [
+            self._rules.refine([*front, *trail])
+            for front, trail in zip(self.private_fronts, trails, strict=True)
+        ]
+        self.global_front = self._rules.refine([s for front in self.private_fronts for s in front])
+        self.elite = self._rules.non_dominated([*self.elite, *self.global_front])
