@@ -1,7 +1,7 @@
 """What a problem and its answer are."""
 
 from cmrta_ros.model.allocation import Allocation, Route, Unassigned
-from cmrta_ros.model.errors import InputError
+from cmrta_ros.model.errors import InputError, InputWarning
 from cmrta_ros.model.front import DEFAULT_BALANCE, Bounds, Front
 from cmrta_ros.model.metric import DistanceTable, FloatArray, Metric, StraightLines
 from cmrta_ros.model.pose import Point, Pose
@@ -17,6 +17,7 @@ __all__ = [
     "FloatArray",
     "Front",
     "InputError",
+    "InputWarning",
     "Metric",
     "Point",
     "Pose",

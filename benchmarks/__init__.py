@@ -1,0 +1,1 @@
+"""Measurements of the package, beside its peers where there are any."""
