@@ -1,0 +1,18 @@
+# One robot's share of an Allocation.
+
+string robot
+
+# In the order of the visits.
+string[] task_ids
+
+# Seconds: distance / speed, plus the service times.
+float64 cost
+
+# Metres, the way to the robot's end included.
+float64 distance
+
+# The robot cannot reach its end, or is somewhere it cannot drive, so it stays put.
+bool stranded false
+
+# Room for later versions.
+diagnostic_msgs/KeyValue[] extras
