@@ -1,0 +1,1 @@
+"""Readers of problems and maps, and writers of results."""

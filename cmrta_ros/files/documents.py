@@ -1,0 +1,196 @@
+"""Load YAML and JSON within limits, keeping each value's spelling and line."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from cmrta_ros.files.entry import Entry
+from cmrta_ros.files.limits import MAX_NESTING, MAX_ROWS, MAX_VALUES
+from cmrta_ros.files.text import PathLike, Place, quote, read_text
+
+_JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
+_YAML_NULLS = ("", "~", "null", "Null", "NULL")
+_MERGE_KEY = "<<"
+_TOO_DEEP = f"lists and mappings are nested deeper than the limit of {MAX_NESTING}"
+_TOO_MANY = f"the file holds more than the limit of {MAX_VALUES:,} values"
+
+
+class _Event(NamedTuple):
+    kind: Literal["scalar", "list", "mapping", "end", "alias"]
+    line: int
+    text: str | None = None
+    anchor: str | None = None
+
+
+def read_document(path: PathLike) -> Entry:
+    """Return the top value of a JSON file (by its suffix) or a YAML file."""
+    return parse_document(read_text(Path(path)), Path(path))
+
+
+def parse_document(text: str, path: Path) -> Entry:
+    events = _json_events if path.suffix.lower() == ".json" else _yaml_events
+    builder = _Builder(path)
+    if text.strip():
+        for event in events(text, path):
+            builder.take(event)
+    if builder.top is None:
+        raise Place(path).error("the file is empty")
+    return builder.top
+
+
+@dataclass(slots=True)
+class _Open:
+    """A list or a mapping whose end has not been read yet."""
+
+    entry: Entry
+    anchor: str | None
+    values_before: int
+    key: Entry | None = None
+
+
+class _Builder:
+    """Builds entries from events, so that a limit stops the reading as soon as it is passed."""
+
+    def __init__(self, path: Path) -> None:
+        self.top: Entry | None = None
+        self._path = path
+        self._open: list[_Open] = []
+        self._anchors: dict[str | None, tuple[Entry, int]] = {}
+        self._values = 0
+
+    def take(self, event: _Event) -> None:
+        entry = Entry(event.text, self._path, event.line)
+        if event.kind == "scalar":
+            self._add(entry, event.anchor, size=1)
+        elif event.kind == "alias":
+            if event.anchor not in self._anchors:
+                raise entry.error(f"the alias *{event.anchor} names no finished anchor above it")
+            original, size = self._anchors[event.anchor]
+            entry.value = original.value
+            self._add(entry, None, size)
+        elif event.kind == "end":
+            closed = self._open.pop()
+            size, self._values = self._values - closed.values_before + 1, closed.values_before
+            _merge(closed.entry)
+            self._add(closed.entry, closed.anchor, size)
+        elif len(self._open) == MAX_NESTING:
+            raise entry.error(_TOO_DEEP)
+        else:
+            entry.value = [] if event.kind == "list" else {}
+            self._open.append(_Open(entry, event.anchor, self._values))
+
+    def _add(self, entry: Entry, anchor: str | None, size: int) -> None:
+        if anchor:
+            self._anchors[anchor] = (entry, size)
+        if not self._open:
+            self._finish(entry)
+            return
+        parent = self._open[-1]
+        siblings = parent.entry.value
+        if isinstance(siblings, list):
+            siblings.append(entry)
+        elif parent.key is None:
+            parent.key = entry
+            return
+        elif isinstance(siblings, dict):
+            _set(siblings, parent.key, entry)
+            parent.key = None
+        self._values += size
+        if self._values > MAX_VALUES:
+            raise entry.error(f"{_TOO_MANY}, counting all that its aliases stand for")
+        if len(siblings or ()) > MAX_ROWS:
+            raise parent.entry.error(f"this has more entries than the limit of {MAX_ROWS - 1:,}")
+
+    def _finish(self, document: Entry) -> None:
+        if document.value is None:
+            return
+        if self.top is not None:
+            raise document.error("a second document starts here; a file may hold only one")
+        self.top = document
+
+
+def _set(mapping: dict[str, Entry], key: Entry, entry: Entry) -> None:
+    name = key.text("a key")
+    if name in mapping:
+        raise key.error(f"the key {quote(name)} is repeated from line {mapping[name].line}")
+    entry.line = key.line
+    mapping[name] = entry
+
+
+def _merge(entry: Entry) -> None:
+    """Apply YAML's `<<` key: a mapping's own keys win, then those of its earlier sources."""
+    if isinstance(entry.value, dict) and (merged := entry.value.pop(_MERGE_KEY, None)):
+        for source in merged.value if isinstance(merged.value, list) else [merged]:
+            entry.value = source.fields(f"what {_MERGE_KEY} merges") | entry.value
+
+
+def _json_events(text: str, path: Path) -> Iterator[_Event]:
+    _check_json(text, path)
+    line = 1
+    for match in _JSON_TOKEN.finditer(text):
+        token = match[0]
+        if token == "\n":
+            line += 1
+        elif token[0] == '"':
+            yield _Event("scalar", line, _json_string(token, Place(path, line)))
+        elif token in "[{":
+            yield _Event("list" if token == "[" else "mapping", line)
+        elif token in "]}":
+            yield _Event("end", line)
+        else:
+            yield _Event("scalar", line, None if token == "null" else token)
+
+
+def _json_string(token: str, place: Place) -> str:
+    if "\\" not in token:
+        return token[1:-1]
+    text: str = json.loads(token)
+    if re.search("[\ud800-\udfff]", text):
+        raise place.error(f"{quote(token)} holds half of a Unicode character")
+    return text
+
+
+def _check_json(text: str, path: Path) -> None:
+    """Let the standard parser judge the syntax. It cannot give the lines of values."""
+    if text.count(",") > MAX_VALUES:
+        raise Place(path).error(_TOO_MANY)
+    try:
+        json.loads(text, parse_int=len, parse_float=len, object_pairs_hook=len)
+    except json.JSONDecodeError as error:
+        raise Place(path, error.lineno).error(
+            f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}"
+        ) from None
+    except RecursionError:
+        raise Place(path).error(_TOO_DEEP) from None
+
+
+def _yaml_events(text: str, path: Path) -> Iterator[_Event]:
+    import yaml  # Only files that need it pay for the import.
+
+    try:
+        for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            if isinstance(event, yaml.ScalarEvent):
+                is_null = not event.style and event.value in _YAML_NULLS
+                yield _Event("scalar", line, None if is_null else event.value, event.anchor)
+            elif isinstance(event, yaml.CollectionStartEvent):
+                is_list = isinstance(event, yaml.SequenceStartEvent)
+                yield _Event("list" if is_list else "mapping", line, anchor=event.anchor)
+            elif isinstance(event, yaml.CollectionEndEvent):
+                yield _Event("end", line)
+            elif isinstance(event, yaml.AliasEvent):
+                yield _Event("alias", line, anchor=event.anchor)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        cause = error.problem
+        if re.match(rf"(?:.*\n){{{line - 1}}} *\t", text):
+            cause = "the line is indented with a tab; use spaces"
+        elif error.context_mark and error.context_mark.line + 1 != line:
+            cause = f"{cause}, {error.context} from line {error.context_mark.line + 1}"
+        raise Place(path, line).error(f"not valid YAML: {cause}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, max(text.find(chr(error.character)), 0)) + 1
+        raise Place(path, line).error(f"not valid YAML: {error.reason}") from None

@@ -1,0 +1,93 @@
+"""A value in a YAML or JSON file, as it was typed and with its line."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from cmrta_ros.files.numbers import plain_number
+from cmrta_ros.files.text import Place, quote, suggestion
+from cmrta_ros.model import InputError
+
+_FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
+_YAML_NOT_FINITE = re.compile(r"\.(?=(?:inf|nan)$)", re.I)
+
+
+@dataclass(slots=True)
+class Entry:
+    """Text, a list, a mapping or nothing. The reader says which type it wants.
+
+    So an id such as `007`, `1e3` or `no` stays as typed. In each method, `what` names the value
+    in the message of an InputError.
+    """
+
+    value: "str | list[Entry] | dict[str, Entry] | None"
+    path: Path
+    line: int
+
+    @property
+    def place(self) -> Place:
+        return Place(self.path, self.line)
+
+    def error(self, cause: str) -> InputError:
+        return self.place.error(cause)
+
+    def text(self, what: str) -> str:
+        if not isinstance(self.value, str):
+            raise self._wrong_type(what, "text")
+        return self.value
+
+    def number(self, what: str) -> float:
+        """Return a float, which may be infinite or NaN."""
+        text = self.value if isinstance(self.value, str) else ""
+        number = plain_number(text)
+        if number is None:
+            number = plain_number(_YAML_NOT_FINITE.sub("", text))
+        if number is None:
+            wanted = "a number with a decimal point and no commas" if "," in text else "a number"
+            raise self._wrong_type(what, wanted)
+        return number
+
+    def flag(self, what: str) -> bool:
+        if not isinstance(self.value, str) or self.value.lower() not in _FLAGS:
+            raise self._wrong_type(what, "true or false")
+        return _FLAGS[self.value.lower()]
+
+    def items(self, what: str) -> "list[Entry]":
+        if not isinstance(self.value, list):
+            raise self._wrong_type(what, "a list")
+        return self.value
+
+    def fields(
+        self, what: str, known: Collection[str] | None = None, required: Collection[str] = ()
+    ) -> "dict[str, Entry]":
+        """Return a mapping without its empty values. A key outside `known` is refused."""
+        if not isinstance(self.value, dict):
+            raise self._wrong_type(what, "a mapping of keys to values")
+        for key, entry in self.value.items():
+            if known is not None and key not in known:
+                raise entry.error(f"unknown key {quote(key)} in {what}; {_advice(key, known)}")
+        given = {key: entry for key, entry in self.value.items() if entry.value is not None}
+        for key in required:
+            if key not in given:
+                raise self.error(f"{what} has no {key}")
+        return given
+
+    def _wrong_type(self, what: str, wanted: str) -> InputError:
+        if isinstance(self.value, str):
+            found = quote(self.value)
+        elif self.value is None:
+            found = "empty"
+        else:
+            found = "a list" if isinstance(self.value, list) else "a mapping"
+        return self.error(f"{what} must be {wanted}, not {found}")
+
+
+def _advice(key: str, known: Collection[str]) -> str:
+    if key.isdigit():
+        return "if it follows a decimal comma, write a point instead"
+    if ":" in key:
+        return "put a space after the colon"
+    return suggestion(key, known)
