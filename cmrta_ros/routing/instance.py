@@ -1,0 +1,141 @@
+"""A problem as arrays over numbered nodes, which is all that the engines see of it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cmrta_ros.model import FloatArray, InputError, Problem, Robot, StraightLines, Task
+
+# For each robot, the numbers of its tasks in the order of its visits.
+Routes = list[list[int]]
+
+# Sums of floats are inexact, and loads of 0.1 and 0.2 must still fit a capacity of 0.3.
+_LIMIT_TOLERANCE = 1 + 1e-12
+# Stands for "no limit" in a way that a distance of inf, which means "no way", still breaks.
+_NO_LIMIT = 1e300
+
+
+class Distances:
+    """The distances of one problem, measured once and shared by the instances made from it."""
+
+    def __init__(self, problem: Problem, *, threads: int = 1) -> None:
+        points = problem.points()
+        self.rows = {point: row for row, point in enumerate(points)}
+        self.points = np.array(points, dtype=np.float64).reshape(-1, 2)
+        metric = problem.metric
+        # A subclass may have replaced `matrix`, so only the class itself is computed on demand.
+        self.lines = metric if type(metric) is StraightLines else None
+        self.table = np.zeros((0, 0))
+        if self.lines is None and points:
+            self.table = np.asarray(metric.matrix(self.points, threads=threads), dtype=np.float64)
+            if self.table.shape != (len(points),) * 2 or not (self.table >= 0).all():
+                raise InputError(
+                    f"{type(metric).__name__} must give {len(points)} by {len(points)} distances, "
+                    "none of them negative or NaN"
+                )
+
+    def between(self, origins: NDArray[np.intp], destinations: NDArray[np.intp]) -> FloatArray:
+        if self.lines:
+            return self.lines.between(self.points[origins], self.points[destinations])
+        return self.table[origins, destinations]
+
+
+class Instance:
+    """With n tasks and m robots, nodes 0 to n - 1 are the tasks, n + r is the start of robot r,
+    and n + m + r is its end. An open end is at no distance from any node.
+    """
+
+    def __init__(
+        self,
+        robots: Sequence[Robot],
+        tasks: Sequence[Task],
+        distances: Distances,
+        *,
+        use_all_robots: bool = False,
+    ) -> None:
+        self.robots = robots
+        self.tasks = tasks
+        self.distances = distances
+        self.use_all_robots = use_all_robots
+        self.task_count = len(tasks)
+        self.robot_count = len(robots)
+        self.node_count = len(tasks) + 2 * len(robots)
+        self.starts = np.arange(len(robots)) + len(tasks)
+        self.ends = self.starts + len(robots)
+
+        places = [task.position for task in tasks] + [robot.position for robot in robots]
+        places += [(robot.end_pose or robot).position for robot in robots]
+        self._rows = np.array([distances.rows[place] for place in places], dtype=np.intp)
+        self.points: FloatArray = distances.points[self._rows]
+        self.is_open_end = np.zeros(self.node_count, dtype=np.bool_)
+        self.is_open_end[self.ends] = [robot.end == "open" for robot in robots]
+
+        self.speeds = np.array([robot.speed for robot in robots], dtype=np.float64)
+        self.ranges = _limits([robot.range for robot in robots])
+        self.capacities = _limits([robot.capacity for robot in robots])
+        self.service_times = np.array([task.service_time for task in tasks], dtype=np.float64)
+        self.loads = np.array([task.load for task in tasks], dtype=np.float64)
+        levels, ranks = np.unique([-task.priority for task in tasks], return_inverse=True)
+        self.rank_count = len(levels)
+        self.ranks = ranks.astype(np.int32)  # 0 is the highest priority
+
+    def between(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
+        """Return the distances between two arrays of nodes, which broadcast."""
+        tails, heads = np.asarray(origins, np.intp), np.asarray(destinations, np.intp)
+        lengths = self.distances.between(self._rows[tails], self._rows[heads])
+        if self.is_open_end.any():
+            return np.where(self.is_open_end[tails] | self.is_open_end[heads], 0.0, lengths)
+        return lengths
+
+    def matrix(self) -> FloatArray:
+        """Return a new matrix of the distances between all nodes."""
+        nodes = np.arange(self.node_count)
+        return np.ascontiguousarray(self.between(nodes[:, np.newaxis], nodes))
+
+    def lone_trips(self, robot: int) -> FloatArray:
+        """Return, for each task, how far `robot` would drive to serve it and nothing else."""
+        tasks = np.arange(self.task_count)
+        return self.between(self.starts[robot], tasks) + self.between(tasks, self.ends[robot])
+
+    @cached_property
+    def can_serve(self) -> NDArray[np.bool_]:
+        """Whether each task (row) could be the only task of each robot (column)."""
+        kinds: dict[frozenset[str], int] = {}
+        kind_of = [kinds.setdefault(frozenset(task.requires), len(kinds)) for task in self.tasks]
+        kind_of_task = np.array(kind_of, dtype=np.intp)
+        columns: dict[object, NDArray[np.bool_]] = {}
+        table = np.empty((self.robot_count, self.task_count), dtype=np.bool_)
+        for number, robot in enumerate(self.robots):
+            twin = (robot.position, robot.end, robot.capabilities, robot.range, robot.capacity)
+            if twin not in columns:
+                capable = np.array([kind.issubset(robot.capabilities) for kind in kinds], np.bool_)
+                columns[twin] = (
+                    capable[kind_of_task]
+                    & (self.loads <= self.capacities[number])
+                    & (self.lone_trips(number) <= self.ranges[number])
+                )
+            table[number] = columns[twin]
+        return np.ascontiguousarray(table.T)
+
+    def measure(self, robot: int, route: Sequence[int]) -> tuple[float, float]:
+        """Return the (cost, distance) of a route. Every cost that is reported comes from here."""
+        nodes = np.array([self.starts[robot], *route, self.ends[robot]])
+        distance = float(self.between(nodes[:-1], nodes[1:]).sum())
+        service = float(self.service_times[nodes[1:-1]].sum())
+        return distance / self.robots[robot].speed + service, distance
+
+    def subset(self, robots: Sequence[int], tasks: Sequence[int]) -> "Instance":
+        if len(robots) == self.robot_count and len(tasks) == self.task_count:
+            return self
+        return Instance(
+            [self.robots[number] for number in robots],
+            [self.tasks[number] for number in tasks],
+            self.distances,
+            use_all_robots=self.use_all_robots,
+        )
+
+
+def _limits(values: Sequence[float]) -> FloatArray:
+    return np.minimum(np.array(values, dtype=np.float64), _NO_LIMIT) * _LIMIT_TOLERANCE
