@@ -1,14 +1,31 @@
 """Compile the hot loops. Everything else about the distribution is in pyproject.toml."""
 
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 # A module asks to be compiled by opening with Cython's directive comment.
 DIRECTIVE_COMMENT = "# cython:"
 # Fused multiply-add would make a seed's result depend on the processor.
 COMPILER_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+# colcon keeps what it generates out of the source folder.
+CYTHON_DIR = os.environ.get("CMRTA_CYTHON_DIR", "build/cython")
+
+
+class BuildCurrentModules(build_ext):
+    """Also drop what an earlier build compiled and this one does not: it would hide its source."""
+
+    def run(self) -> None:
+        super().run()
+        current = {Path(self.get_ext_fullpath(module.name)).resolve() for module in self.extensions}
+        folder = Path("." if self.inplace else self.build_lib, "cmrta_ros")
+        for path in folder.rglob(self.get_ext_filename("*")):
+            if path.resolve() not in current:
+                path.unlink()
+
 
 extensions = [
     Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=COMPILER_FLAGS)
@@ -16,4 +33,7 @@ extensions = [
     if path.read_text(encoding="utf-8").startswith(DIRECTIVE_COMMENT)
 ]
 
-setup(ext_modules=cythonize(extensions, build_dir="build/cython", language_level=3))
+setup(
+    ext_modules=cythonize(extensions, build_dir=CYTHON_DIR, language_level=3),
+    cmdclass={"build_ext": BuildCurrentModules},
+)
