@@ -26,7 +26,8 @@ geometry_msgs/Pose pose
 bool use_heading false
 
 # The corners of the planned way here, both ends included. It starts at the stop before, or, for
-# the first stop, where the robot was when this message was made.
+# the first stop, where the robot set off or was when the plan was made. A later Route may bring a
+# new leg for the same ticket.
 geometry_msgs/Point[] leg
 
 # Room for later versions. Unknown keys are ignored.

@@ -1,11 +1,12 @@
 # Where one task stands.
 
-# Accepted, and waiting for a plan, for another attempt or for its next round.
+# Accepted, and waiting for a plan or for another attempt.
 string PENDING="pending"
 # In a robot's route.
 string ASSIGNED="assigned"
 # Its robot is driving to it or working at it.
 string ACTIVE="active"
+# A task that repeats becomes pending again after its `repeat_after`.
 string DONE="done"
 string FAILED="failed"
 string CANCELLED="cancelled"

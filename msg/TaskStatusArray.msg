@@ -4,7 +4,7 @@ std_msgs/Header header
 
 TaskStatus[] tasks
 
-# How many tasks are open: pending, assigned, active or unassigned.
+# How many tasks are open: pending, assigned, active, unassigned, or done and due to repeat.
 uint32 open
 
 # Counts over the whole mission, tasks that have left the history included.

@@ -1,0 +1,1 @@
+"""Every decision of a running mission, without ROS and without a clock."""

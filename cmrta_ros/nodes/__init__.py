@@ -1,0 +1,1 @@
+"""The ROS nodes. They translate messages, and leave every decision to code without ROS."""
