@@ -1,11 +1,108 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+from collections.abc import Iterable
+from typing import Literal
+
+from cmrta_ros.files.text import quote
+from cmrta_ros.model import InputError
+
+DecimalMark = Literal["point", "comma"]
 
 _PLAIN = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|infinity|nan)", re.I)
+_SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}(?:[\s'\u2019]\d{3})+(?:[.,]\d*)?")
+_MARKS = {"point": ".", "comma": ","}
+_OTHER = {".": ",", ",": "."}
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d*)?")
+    for mark, other in _OTHER.items()
+}
 
 
 def plain_number(text: str) -> float | None:
     """Return the value of a number that has no mark but a decimal point, or else None."""
-    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    text = _tidy(text)
     return float(text) if text.isascii() and _PLAIN.fullmatch(text) else None
+
+
+def readings(text: str) -> dict[str, float]:
+    """Return the value of `text` under each decimal mark with which it is a number."""
+    text = _tidy(text)
+    if _SPACED_GROUPS.fullmatch(text):
+        text = re.sub(r"[\s'\u2019]", "", text)
+    values = {}
+    for mark, other in _OTHER.items():
+        if other in text and not _GROUPED[mark].fullmatch(text):
+            continue
+        value = plain_number(text.replace(other, "").replace(mark, "."))
+        if value is not None:
+            values[mark] = value
+    return values
+
+
+class NumberStyle:
+    """Settles whether `1,234` or `1.234` is over a thousand, from the rest of its table.
+
+    Attributes:
+        assumed: The value was taken to have a decimal point, for want of anything that shows it.
+    """
+
+    def __init__(self, cells: Iterable[str], delimiter: str, stated: DecimalMark | None) -> None:
+        self._stated = stated
+        self._mark = _MARKS[stated] if stated else None
+        self.assumed: str | None = None
+        if not stated:
+            self._mark = self._infer(set(cells), delimiter)
+
+    def value(self, text: str, what: str) -> float:
+        values = readings(text)
+        if self._mark in values:
+            return values[self._mark]
+        if not values or self._stated:
+            wanted = f"a number with a decimal {self._stated}" if values else "a number"
+            raise InputError(f"{what} must be {wanted}, not {quote(text)}")
+        low, *others = sorted(values.values(), key=abs)
+        if others and others[0] != low:
+            raise InputError(
+                f"{what} is {quote(text)}, which may mean {low:g} or {others[0]:g}; "
+                "say which with --decimal point or --decimal comma"
+            )
+        return low
+
+    def _infer(self, cells: set[str], delimiter: str) -> str | None:
+        if delimiter != ";" and not any("," in cell for cell in cells):
+            return "."
+        shown: set[str] = set()
+        doubtful: list[str] = []
+        has_whole_numbers = False
+        for cell in cells:
+            values = readings(cell)
+            if len(values) == 1:
+                shown.update(values)
+            elif len(set(values.values())) == 1:
+                has_whole_numbers = True
+            elif values:
+                doubtful.append(cell)
+        if shown or not doubtful:
+            return self._confirmed(shown, cells, doubtful)
+        if delimiter == ";" and not any("." in cell for cell in doubtful):
+            return ","
+        # Three digits after every point is how a program rounds, rather than how thousands look.
+        if not has_whole_numbers and not any("," in cell for cell in doubtful):
+            self.assumed = min(doubtful)
+            return "."
+        return None
+
+    @staticmethod
+    def _confirmed(shown: set[str], cells: set[str], doubtful: list[str]) -> str | None:
+        """Return the one mark that the table shows, unless the other may be a slip for it."""
+        if len(shown) != 1:
+            return None
+        (mark,) = shown
+        suspects = {cell for cell in doubtful if mark not in cell}
+        groups_thousands = any(_OTHER[mark] in cell and readings(cell) for cell in cells - suspects)
+        return mark if groups_thousands or not suspects else None
+
+
+def _tidy(text: str) -> str:
+    return text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")

@@ -1,0 +1,162 @@
+"""Read a problem from a file of any supported format."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from cmrta_ros.files.documents import parse_document
+from cmrta_ros.files.numbers import DecimalMark
+from cmrta_ros.files.records import ProblemFile, blamed_on
+from cmrta_ros.files.structured import fleet_of, problem_of
+from cmrta_ros.files.tabular import parse_robot_table, parse_task_table
+from cmrta_ros.files.text import PathLike, Place, read_text
+from cmrta_ros.files.tsplib import parse_tsplib
+from cmrta_ros.files.tsplib_parts import is_tsplib
+from cmrta_ros.model import InputError, Metric, Problem, Robot, StraightLines, Task, checks
+from cmrta_ros.model.limits import MAX_ROBOTS
+
+_Format = Literal["tsplib", "table", "document"]
+
+_FORMATS: dict[str, _Format] = {
+    **dict.fromkeys((".tsp", ".atsp"), "tsplib"),
+    **dict.fromkeys((".csv", ".tsv"), "table"),
+    **dict.fromkeys((".yaml", ".yml", ".json"), "document"),
+}
+_DOCUMENT_OPENING = re.compile(r"\A\s*[\[{]|^(?:robots|tasks) *:|^- +\{? *\w+:", re.M)
+_MAP_SETTINGS = ("robot_radius", "unknown_is_free", "snap_tolerance")
+
+
+def read_problem(
+    path: PathLike,
+    *,
+    robots: int | PathLike | None = None,
+    map_file: PathLike | None = None,
+    rounded: bool = False,
+    use_all_robots: bool = False,
+    robot_radius: float | None = None,
+    unknown_is_free: bool | None = None,
+    snap_tolerance: float | None = None,
+    decimal: DecimalMark | None = None,
+) -> Problem:
+    """Return the problem in a TSPLIB, CSV, TSV, YAML or JSON file. Arguments outrank the file.
+
+    Args:
+        robots: A file of robots, or how many equal ones start and end at the first node or row.
+        map_file: A Nav2 map, on which distances go round obstacles. The robot's radius, unknown
+            cells and the snap tolerance are as in `MapMetric`.
+        rounded: Round each straight-line distance to the nearest whole number, as TSPLIB does.
+        decimal: The decimal mark of a table whose numbers do not show it.
+    """
+    place = Place(Path(path))
+    stated: dict[str, Any] = {
+        "map_file": None if map_file is None else Path(map_file),
+        "robot_radius": robot_radius,
+        "unknown_is_free": unknown_is_free,
+        "snap_tolerance": snap_tolerance,
+    }
+    contents = read_problem_file(path, decimal=decimal)
+    contents = replace(contents, **{k: value for k, value in stated.items() if value is not None})
+    if robots is not None:
+        contents = _with_robots(contents, robots, decimal, place)
+    metric = _metric(contents, rounded, place)
+    with blamed_on(place):
+        return Problem(
+            contents.robots,
+            contents.tasks,
+            metric=metric,
+            use_all_robots=use_all_robots or bool(contents.use_all_robots),
+        )
+
+
+def read_problem_file(path: PathLike, *, decimal: DecimalMark | None = None) -> ProblemFile:
+    """Return what a problem file says, without opening its map. It need not have robots."""
+    path = Path(path)
+    kind, text = _open(path, decimal)
+    if kind == "tsplib":
+        return parse_tsplib(text, path)
+    if kind == "table":
+        contents = parse_task_table(text, path, decimal)
+    else:
+        contents = problem_of(parse_document(text, path))
+    _doubt_degrees(contents.tasks, Place(path))
+    return contents
+
+
+def read_robots(path: PathLike, *, decimal: DecimalMark | None = None) -> tuple[Robot, ...]:
+    """Return the robots in a CSV, TSV, YAML or JSON file. There is at least one."""
+    path = Path(path)
+    kind, text = _open(path, decimal)
+    if kind == "tsplib":
+        raise Place(path).error("robots come from CSV, TSV, YAML or JSON, not from TSPLIB")
+    is_table = kind == "table"
+    robots = (
+        parse_robot_table(text, path, decimal) if is_table else fleet_of(parse_document(text, path))
+    )
+    if not robots:
+        raise Place(path).error("the file lists no robots")
+    return robots
+
+
+def _open(path: Path, decimal: DecimalMark | None) -> tuple[_Format, str]:
+    if decimal not in (None, "point", "comma"):
+        raise InputError(f"decimal must be 'point' or 'comma', not {decimal!r}")
+    text = read_text(path)
+    if not text.strip():
+        raise Place(path).error("the file is empty")
+    if kind := _FORMATS.get(path.suffix.lower()):
+        return kind, text
+    if is_tsplib(text):
+        return "tsplib", text
+    return "document" if _DOCUMENT_OPENING.search(text[:100_000]) else "table", text
+
+
+def _doubt_degrees(tasks: Sequence[Task], place: Place) -> None:
+    """Warn of GPS positions that are headed x and y, as mapping programs export them."""
+    if len({task.position for task in tasks}) < 2:
+        return
+    xs, ys = zip(*(task.position for task in tasks), strict=True)
+    span = max(max(xs) - min(xs), max(ys) - min(ys))
+    near, far = sorted((abs(xs[0]), abs(ys[0])))
+    if span < 0.2 and near <= 90 and 1 < far <= 180:
+        place.warn(
+            f"all tasks lie within {span:.2g} m of each other. If these are latitudes and "
+            "longitudes, the plan is wrong: project them to metres first"
+        )
+
+
+def _with_robots(
+    contents: ProblemFile, robots: int | PathLike, decimal: DecimalMark | None, place: Place
+) -> ProblemFile:
+    if contents.robots:
+        place.warn("its own robots are replaced by those asked for")
+    if isinstance(robots, str | os.PathLike):
+        if not isinstance(contents.metric, StraightLines | None):
+            raise place.error(
+                "its distances are only between its own nodes, so robots must start at the "
+                "first; give their number, not a file"
+            )
+        return replace(contents, robots=read_robots(robots, decimal=decimal))
+    count = checks.whole_number(robots, "the number of robots", least=1, most=MAX_ROBOTS)
+    if not contents.tasks:
+        raise place.error("there is no first row or node to be the robots' nest")
+    nest, *tasks = contents.tasks
+    team = (Robot(f"robot{n}", nest.x, nest.y, yaw=nest.yaw) for n in range(1, count + 1))
+    return replace(contents, robots=tuple(team), tasks=tuple(tasks))
+
+
+def _metric(contents: ProblemFile, rounded: bool, place: Place) -> Metric:
+    own = contents.metric or StraightLines()
+    values = {name: getattr(contents, name) for name in _MAP_SETTINGS}
+    settings = {name: value for name, value in values.items() if value is not None}
+    if contents.map_file is None:
+        if settings:
+            place.warn(f"there is no map, so this has no effect: {', '.join(settings)}")
+        return StraightLines("nearest") if rounded and own == StraightLines() else own
+    if own != StraightLines():
+        raise place.error("the file defines its own distances, so it cannot be planned on a map")
+    if rounded:
+        raise InputError("distances on a map cannot be rounded")
+    raise InputError("maps are not supported yet")

@@ -1,0 +1,105 @@
+"""Turn the fields that a file gives into robots and tasks, whatever its format."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cmrta_ros.files.text import Place, quote, suggestion
+from cmrta_ros.model import InputError, Metric, Robot, Task, checks
+from cmrta_ros.model.limits import MAX_ROBOTS
+
+POSE_FIELDS = ("x", "y", "yaw")
+TASK_FIELDS = ("id", *POSE_FIELDS, "service_time", "requires", "load", "priority", "repeat_after")
+ROBOT_FIELDS = ("name", *POSE_FIELDS, "end", "speed", "capabilities", "range", "capacity")
+NAME_FIELDS = ("id", "name")
+LIST_FIELDS = ("requires", "capabilities")
+
+_END_WORDS = ("start", "open")
+
+Record = tuple[Place, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class ProblemFile:
+    """What a problem file says, before any map is opened. None means that it does not say.
+
+    Attributes:
+        repeat_after: By task id, the seconds from done to pending again. Only missions use it.
+        metric: The distances that the file itself defines, as a TSPLIB file does.
+    """
+
+    robots: tuple[Robot, ...] = ()
+    tasks: tuple[Task, ...] = ()
+    _: KW_ONLY
+    repeat_after: Mapping[str, float] = field(default_factory=dict)
+    metric: Metric | None = None
+    map_file: Path | None = None
+    robot_radius: float | None = None
+    unknown_is_free: bool | None = None
+    snap_tolerance: float | None = None
+    use_all_robots: bool | None = None
+
+
+@contextmanager
+def blamed_on(place: Place) -> Iterator[None]:
+    """Put `place` in front of the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise place.error(str(error)) from None
+
+
+def tasks_of(records: Iterable[Record]) -> ProblemFile:
+    """Return the tasks. One without an id gets its number, counted from 1."""
+    tasks = []
+    repeat_after = {}
+    for place, fields in _named(records, "id", ""):
+        seconds = fields.pop("repeat_after", None)
+        with blamed_on(place):
+            tasks.append(Task(**fields))
+            if seconds is not None and checks.number(seconds, "repeat_after", least=0):
+                repeat_after[fields["id"]] = seconds
+    return ProblemFile(tasks=tuple(tasks), repeat_after=repeat_after)
+
+
+def robots_of(records: Iterable[Record]) -> tuple[Robot, ...]:
+    """Return the robots. One without a name gets `robot` and its number."""
+    robots: list[Robot] = []
+    for place, fields in _named(records, "name", "robot"):
+        with blamed_on(place):
+            if len(robots) == MAX_ROBOTS:
+                raise InputError(f"there are more robots than the limit of {MAX_ROBOTS:,}")
+            if isinstance(fields.get("end"), str):
+                fields["end"] = _end_word(fields["end"])
+            robots.append(Robot(**fields))
+    return tuple(robots)
+
+
+def words_of(text: str) -> list[str]:
+    """Split a list that is written as one value: `a, b`, `a;b`, `a|b` or `['a', 'b']`."""
+    words = (word.strip().strip("'\"") for word in re.split(r"[,;|\n]", text.strip("[]{}")))
+    return [word for word in words if word]
+
+
+def _named(records: Iterable[Record], key: str, prefix: str) -> Iterator[Record]:
+    first_lines: dict[str, int | None] = {}
+    for number, (place, fields) in enumerate(records, start=1):
+        name = fields.setdefault(key, f"{prefix}{number}")
+        if name in first_lines:
+            raise place.error(
+                f"the {key} {quote(name)} is already used on line {first_lines[name]}"
+            )
+        first_lines[name] = place.line
+        yield place, fields
+
+
+def _end_word(word: str) -> str:
+    if word.lower() not in _END_WORDS:
+        raise InputError(
+            f"end must be a place or a word, and {quote(word)} is unknown; "
+            + suggestion(word, _END_WORDS)
+        )
+    return word.lower()

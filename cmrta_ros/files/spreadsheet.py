@@ -1,0 +1,33 @@
+"""Keep text from turning into a number, a date or a formula in a spreadsheet, and read it back."""
+
+import re
+
+_TEXT_MARK = "'"
+_SHORT_WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
+_CONVERTED_WORD = re.compile(
+    r"true|false|wahr|falsch|vrai|faux|inf|infinity|nan"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}[\s./-]*\d[\d\s.,/-]*",
+    re.I,
+)
+# Where the list separator is not the comma, a cell may begin after one of these.
+_FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[\s\"]*[=+@-])")
+
+
+def as_text_cell(text: str) -> str:
+    """Return `text`, led by an apostrophe if a spreadsheet would convert it or run it."""
+    guarded = _FORMULA_AFTER_SEPARATOR.sub(_TEXT_MARK, text)
+    return _TEXT_MARK + guarded if _would_change(text) else guarded
+
+
+def from_text_cell(cell: str) -> str:
+    """Undo the two usual ways to force text: a leading apostrophe, and `="007"`."""
+    if formula := re.fullmatch(r'="(.*)"', cell):
+        return formula[1]
+    rest = cell.removeprefix(_TEXT_MARK)
+    return rest if _would_change(rest) or rest.isdigit() else cell
+
+
+def _would_change(text: str) -> bool:
+    if not text or _SHORT_WHOLE_NUMBER.fullmatch(text):
+        return False
+    return not text[0].isalpha() or bool(_CONVERTED_WORD.fullmatch(text))

@@ -1,0 +1,200 @@
+"""Find the delimiter, the header and the records of a CSV or TSV file."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+
+from cmrta_ros.files.columns import NOT_METRES, Column, columns_of, is_geographic, names_a_position
+from cmrta_ros.files.limits import MAX_ROWS, MAX_TITLE_ROWS
+from cmrta_ros.files.numbers import readings
+from cmrta_ros.files.rows import Row, rows_of
+from cmrta_ros.files.text import Place, quote
+from cmrta_ros.model import InputError
+
+# The comma comes late because it may also be the decimal mark.
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_STATED_DELIMITER = re.compile(r'"?sep=([^"\n])"?(?=\n)', re.I)
+
+
+@dataclass(frozen=True)
+class Table:
+    delimiter: str
+    columns: Mapping[str, Column]
+    rows: Sequence[Row]
+
+    def cells(self, row: Row) -> dict[str, str]:
+        """Return the row's text for each field whose cell is not empty."""
+        cells = {field: _cell(row, column) for field, column in self.columns.items()}
+        return {field: text for field, text in cells.items() if text}
+
+
+def parse_table(text: str, path: Path, fields: Sequence[str]) -> Table:
+    """Return the table of records with these `fields`, of which the first names a record."""
+    delimiters: Sequence[str] = _DELIMITERS
+    if stated := _STATED_DELIMITER.match(text):
+        delimiters, text = [stated[1]], text[stated.end() :]
+    openings = _openings(text, delimiters, path)
+    for delimiter, opening in openings.items():
+        if (start := _find_header(opening)) is not None:
+            rows = islice(rows_of(text, delimiter, path), start, None)
+            table = _under_header(next(rows), rows, delimiter, fields)
+            for title in opening[:start]:
+                if not title.is_remark and _has_position(title, table.columns):
+                    title.place.warn("this row is above the header, so it is skipped")
+            return table
+    starts = {
+        delimiter: start
+        for delimiter, opening in openings.items()
+        if (start := _find_numbers(opening)) is not None
+    }
+    if not starts:
+        if not text.strip():
+            raise Place(path).error("the file is empty")
+        first = next(chain(*openings.values()), None)
+        raise (first.place if first else Place(path)).error(
+            "found neither a header that names the columns x and y, nor rows of two numbers"
+        )
+    delimiter = min(starts, key=lambda each: openings[each][starts[each]].place.line or 0)
+    _check_titles(openings[delimiter][: starts[delimiter]])
+    rows = islice(rows_of(text, delimiter, path), starts[delimiter], None)
+    return _without_header(rows, delimiter, fields[0])
+
+
+def _openings(text: str, delimiters: Sequence[str], path: Path) -> dict[str, list[Row]]:
+    """Return the first rows under each delimiter, as far as they can be read with it."""
+    openings: dict[str, list[Row]] = {delimiter: [] for delimiter in delimiters}
+    faults = []
+    for delimiter, opening in openings.items():
+        try:
+            opening.extend(islice(rows_of(text, delimiter, path), MAX_TITLE_ROWS + 1))
+        except InputError as fault:
+            faults.append(fault)
+    if faults and not any(openings.values()):
+        raise faults[0]
+    return openings
+
+
+def _find_header(opening: Sequence[Row]) -> int | None:
+    """Return the last header above the first numbers: a title may mention x and y as well."""
+    found = None
+    for index, row in enumerate(opening):
+        if _has_numbers(row):
+            if found is not None:
+                break
+        elif names_a_position(row.cells) and (found is None or not row.is_remark):
+            found = index
+    if found is None or not _is_prose(opening[found], opening[found + 1 :]):
+        return found
+    return None
+
+
+def _is_prose(header: Row, below: Sequence[Row]) -> bool:
+    """Say whether a sentence only looks like a header because it was split in the wrong places."""
+    return (
+        bool(below)
+        and len(header.filled) > 2
+        and not any(map(_has_numbers, below))
+        and all(len(row.cells) == 1 for row in below)
+    )
+
+
+def _find_numbers(opening: Sequence[Row]) -> int | None:
+    numbers = (i for i, row in enumerate(opening) if _has_numbers(row) and not row.is_remark)
+    return next(numbers, None)
+
+
+def _has_numbers(row: Row) -> bool:
+    return sum(1 for cell in row.cells if readings(cell)) >= 2
+
+
+def _has_position(row: Row, columns: Mapping[str, Column]) -> bool:
+    return all(readings(_cell(row, columns[axis])) for axis in "xy")
+
+
+def _check_titles(titles: Sequence[Row]) -> None:
+    """Refuse to skip what may be an unknown header, or a first record with a slip in it."""
+    for row in titles:
+        if any(map(is_geographic, row.cells)):
+            raise row.place.error(NOT_METRES)
+        if not row.is_remark and (len(row.filled) > 1 or re.match(r"[\d.+-]", row.filled[0])):
+            raise row.place.error(
+                f"{', '.join(map(quote, row.filled[:8]))} is neither a header that names the "
+                "columns x and y, nor a row of numbers"
+            )
+
+
+def _under_header(header: Row, rows: Iterator[Row], delimiter: str, fields: Sequence[str]) -> Table:
+    headings = header.cells
+    if header.is_remark and delimiter == " " and headings[0] == "#":
+        headings = headings[1:]
+    columns = columns_of(headings, fields, header.place)
+    named = max(index for index, heading in enumerate(headings) if heading) + 1
+    records = _records((row for row in rows if row.cells != header.cells), columns)
+    for row in records:
+        # A sheet may have notes beside its table, but a spare number is half of a split one.
+        beside = row.cells[named : len(headings)] if delimiter == "," else []
+        if any(row.cells[len(headings) :]) or any(map(readings, beside)):
+            raise _too_wide(row, f"the header on line {header.place.line} has {named}", delimiter)
+    return Table(delimiter, columns, records)
+
+
+def _without_header(rows: Iterator[Row], delimiter: str, name: str) -> Table:
+    first = next(rows)
+    used = [index for index, cell in enumerate(first.cells) if cell]
+    numeric = [index for index in used if readings(first.cells[index])]
+    label = [index for index in used if index not in numeric[-2:]]
+    columns = {"x": Column(numeric[-2]), "y": Column(numeric[-1])}
+    records = _records(chain([first], rows), columns)
+    if len(used) > 3 or (len(numeric) == 3 and not _are_labels(records, Column(used[0]))):
+        raise first.place.error(
+            f"there is no header, so it is not clear which of the {len(used)} columns are x and y; "
+            f"add a first line such as {delimiter.join([name, 'x', 'y'])!r}"
+        )
+    if label:
+        columns[name] = Column(label[0])
+        order = ", ".join(sorted(columns, key=lambda field: columns[field].index))
+        first.place.warn(f"there is no header, so the columns are read as {order}")
+    for row in records:
+        if any(cell for index, cell in enumerate(row.cells) if index not in used):
+            raise _too_wide(row, f"line {first.place.line} has {len(used)}", delimiter)
+    return Table(delimiter, columns, records)
+
+
+def _are_labels(rows: Sequence[Row], column: Column) -> bool:
+    """Say whether a column that opens with a number counts the rows, or goes on with words."""
+    cells = [_cell(row, column) for row in rows]
+    counts = ([str(start + step) for step in range(len(cells))] for start in (0, 1))
+    return (len(cells) > 2 and cells in counts) or not all(map(readings, cells))
+
+
+def _records(rows: Iterator[Row], columns: Mapping[str, Column]) -> list[Row]:
+    records: list[Row] = []
+    marked = []
+    for row in rows:
+        if row.is_remark:
+            if not _has_position(row, columns):
+                continue
+            marked.append(row)
+        if len(records) == MAX_ROWS:
+            raise row.place.error(f"there are more rows than the limit of {MAX_ROWS - 1:,}")
+        records.append(row)
+    if 0 < len(marked) < len(records):
+        raise marked[0].place.error(
+            "this row opens with '#', so it may be a comment or a record; "
+            "delete it, or put its first cell in quotation marks"
+        )
+    return records
+
+
+def _too_wide(row: Row, expected: str, delimiter: str) -> InputError:
+    advice = (
+        "; a decimal comma or a comma in text needs quotation marks" if delimiter == "," else ""
+    )
+    width = max(index for index, cell in enumerate(row.cells) if cell) + 1
+    return row.place.error(f"this row has {width} cells, but {expected}{advice}")
+
+
+def _cell(row: Row, column: Column) -> str:
+    return row.cells[column.index] if column.index < len(row.cells) else ""
