@@ -1,0 +1,183 @@
+"""Work through a route, stop by stop: rules 3 to 6 of Route.msg."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from cmrta_ros.following.contact import Contact
+from cmrta_ros.following.messages import Heartbeat, Orders, Outcome, Report, Stop
+from cmrta_ros.model import Pose
+
+
+class Driver(Protocol):
+    def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
+        """Move on towards `stop`. Called at every step until it gives an outcome, or `halt`."""
+
+    def halt(self) -> None:
+        """Stand still. The next `drive` may be to the same stop or to another."""
+
+    def trouble(self, now: float) -> str:
+        """Why this robot cannot drive anywhere for now, or nothing."""
+
+
+class Worker(Protocol):
+    def work(self, stop: Stop, now: float) -> Outcome | None:
+        """Go on with the work at `stop`. Called at every step until it gives an outcome."""
+
+    def seconds_left(self, now: float) -> float | None:
+        """How long the work that has begun will still take, if that is known."""
+
+    def trouble(self, now: float) -> str:
+        """Why this robot cannot do any work for now, or nothing."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """The progress part of a RobotState. Any change to it is worth a message at once."""
+
+    route_session: int
+    route_revision: int
+    activity: Literal["idle", "driving", "working"]
+    task_id: str
+    ticket: int
+    reports: tuple[Report, ...]
+    # Why the robot is not available, or nothing.
+    trouble: str
+
+
+class Follower:
+    """One robot's side of the protocol. Give it every message, and call `step` often.
+
+    Times are seconds on any clock, which may pause or jump back.
+
+    Attributes:
+        load_done: The sum of the loads of the tasks that it has reported done.
+        excuse: Set it to take the robot out of the fleet, and clear it to bring it back.
+    """
+
+    def __init__(
+        self, driver: Driver, worker: Worker, *, log: Callable[[str], object] = lambda _: None
+    ) -> None:
+        self.load_done = 0.0
+        self.excuse = ""
+        self._driver = driver
+        self._worker = worker
+        self._log = log
+        self._contact = Contact()
+        self._reports: dict[int, Report] = {}
+        self._stop: Stop | None = None
+        self._parked_at: Stop | None = None
+        self._is_moving = False
+        self._is_working = False
+        self._trouble = ""
+        self._clock: float | None = None
+        self._now = 0.0
+
+    @property
+    def status(self) -> Status:
+        orders, stop = self._contact.orders, self._stop
+        return Status(
+            route_session=orders.session,
+            route_revision=orders.revision,
+            activity="working" if self._is_working else "driving" if stop else "idle",
+            task_id=stop.task_id if stop else "",
+            ticket=stop.ticket if stop else 0,
+            reports=tuple(self._reports.values()),
+            trouble=self.excuse or self._trouble,
+        )
+
+    @property
+    def in_contact(self) -> bool:
+        return self._contact.is_alive(self._now)
+
+    @property
+    def work_left(self) -> float | None:
+        return self._worker.seconds_left(self._now) if self._is_working else None
+
+    def take_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
+        self._advance_to(now)
+        self._contact.take_heartbeat(heartbeat, self._now)
+
+    def take_orders(self, orders: Orders, now: float) -> bool:
+        """Return whether the orders were new. They have been obeyed when this returns."""
+        self._advance_to(now)
+        if not self._contact.take_orders(orders, self._now):
+            return False
+        for ticket in orders.acknowledged:
+            self._reports.pop(ticket, None)
+        if self._stop and not self._is_working:
+            first = self._first_open_stop()
+            if first and first.is_same_errand(self._stop) and not first.held:
+                self._stop = first
+            else:
+                self._give_up()
+        if orders.paused:
+            self.halt()
+        return True
+
+    def step(self, now: float, pose: Pose | None) -> None:
+        """Go on from `pose`, which is None while the robot does not know where it is."""
+        self._advance_to(now)
+        self._trouble = self._driver.trouble(self._now) or self._worker.trouble(self._now)
+        if not self._is_working:
+            if self.excuse or self._trouble:
+                self._give_up()
+            elif pose is None or self._contact.orders.paused:
+                self.halt()
+            else:
+                self._drive(pose)
+        if self._stop and self._is_working and (done := self._worker.work(self._stop, self._now)):
+            self._finish(self._stop, done)
+
+    def halt(self) -> None:
+        """Stand still until the next step."""
+        if self._is_moving:
+            self._is_moving = False
+            self._driver.halt()
+
+    def _advance_to(self, clock: float) -> None:
+        if self._clock is not None:
+            self._now += max(0.0, clock - self._clock)
+        self._clock = clock
+
+    def _first_open_stop(self) -> Stop | None:
+        stops = self._contact.orders.stops
+        return next((stop for stop in stops if stop.ticket not in self._reports), None)
+
+    def _stop_to_begin(self) -> Stop | None:
+        stop = self._first_open_stop()
+        if not stop or stop.held or not self._contact.orders_are_current(self._now):
+            return None
+        if self._parked_at and stop.is_same_errand(self._parked_at):
+            return None
+        self._parked_at = None
+        self._log(f"driving to {stop}")
+        return stop
+
+    def _drive(self, pose: Pose) -> None:
+        stop = self._stop = self._stop or self._stop_to_begin()
+        if not stop:
+            return
+        outcome = self._driver.drive(stop, pose, self._now)
+        self._is_moving = outcome is None
+        if outcome and outcome.kind == "done" and stop.ticket:
+            self._is_working = True
+        elif outcome:
+            self._finish(stop, outcome)
+
+    def _give_up(self) -> None:
+        if self._stop:
+            self._log(f"no longer driving to {self._stop}")
+        self.halt()
+        self._stop = None
+
+    def _finish(self, stop: Stop, outcome: Outcome) -> None:
+        words = [str(stop), outcome.kind.replace("_", " "), outcome.reason]
+        self._log(": ".join(filter(None, words)))
+        self._stop, self._is_working = None, False
+        if not stop.ticket:
+            self._parked_at = stop
+            return
+        self._reports[stop.ticket] = Report(stop.task_id, stop.ticket, outcome)
+        if outcome.kind == "done":
+            self.load_done += stop.load

@@ -1,0 +1,92 @@
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from cmrta_ros.following import DONE, Stop
+from cmrta_ros.following.direct import STANDSTILL, DirectDriver
+from cmrta_ros.following.track import Track
+from cmrta_ros.model import Pose
+from cmrta_ros.sim.body import Body
+
+STEP = 0.05
+
+
+def stop_after(*corners, ticket=1, **fields):
+    return Stop(Pose(*corners[-1], 1.0), "a", ticket, leg=corners, **fields)
+
+
+class Bench:
+    def __init__(self, *, yaw=0.0, speed=0.5):
+        self.body = Body(Pose(0, 0, yaw))
+        self.driver = DirectDriver(self.body.command, speed=speed)
+        self.now = 0.0
+        self.places = []
+
+    def run(self, stop, seconds=300, *, blocked=False):
+        for _ in range(round(seconds / STEP)):
+            self.now += STEP
+            if outcome := self.driver.drive(stop, self.body.pose, self.now):
+                return outcome
+            self.body.move(0 if blocked else STEP)
+            self.places.append(self.body.pose.position)
+        return None
+
+    def widest_from(self, *corners):
+        track = Track(corners)
+        return max(track.nearest(place)[1] for place in self.places)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_any_leg_is_driven_closely_to_its_end(seed):
+    draw = random.Random(seed)
+    corners = [(0.0, 0.0)] + [(draw.uniform(-2, 2), draw.uniform(-2, 2)) for _ in range(4)]
+    bench = Bench(yaw=draw.uniform(-3, 3), speed=draw.uniform(0.2, 1.5))
+    assert bench.run(stop_after(*corners)) == DONE
+    assert math.dist(bench.body.pose.position, corners[-1]) < 0.1
+    assert bench.widest_from(*corners) < 0.15
+    assert bench.body.velocity == STANDSTILL
+
+
+def test_a_hairpin_round_a_thin_wall_is_not_cut():
+    bench = Bench()
+    assert bench.run(stop_after((0, 0), (3, 0), (3, 0.5), (0, 0.5))) == DONE
+    assert max(x for x, _ in bench.places) > 2.85
+
+
+@pytest.mark.parametrize(("use_heading", "yaw"), [(True, 1.0), (False, 0.0)])
+def test_it_turns_at_the_target_only_when_a_heading_was_asked_for(use_heading, yaw):
+    bench = Bench()
+    assert bench.run(stop_after((0, 0), (1, 0), use_heading=use_heading)) == DONE
+    assert bench.body.pose.yaw == pytest.approx(yaw, abs=0.06)
+
+
+def test_a_leg_planned_from_where_it_was_is_reached_by_the_way_it_came():
+    bench = Bench()
+    bench.run(stop_after((0, 0), (2, 0), (2, 9)), seconds=9)
+    assert bench.body.pose.y > 1.5
+    bench.driver.halt()
+    assert bench.run(stop_after((0.5, 0), (0.5, -2), ticket=2)) == DONE
+    assert bench.widest_from((0, 0), (2, 0), (2, 9), (2, 0), (0.5, 0), (0.5, -2)) < 0.15
+
+
+def test_a_leg_from_somewhere_else_is_not_driven_to_blindly():
+    bench = Bench()
+    elsewhere = stop_after((5, 5), (6, 5))
+    assert bench.run(elsewhere, seconds=5) is None
+    assert bench.body.distance == 0
+    assert bench.run(replace(elsewhere, leg=((0, 0), (6, 5)))) == DONE
+    assert "does not start" in Bench().run(elsewhere).reason
+
+
+def test_a_stuck_robot_fails_its_stop_however_often_the_leg_is_planned_again():
+    bench = Bench()
+    legs = (stop_after((0, 0.001 * count), (3, 0)) for count in range(10))
+    outcomes = (bench.run(leg, seconds=3, blocked=True) for leg in legs)
+    assert next(filter(None, outcomes)).reason == "stuck 3.0 m before the target"
+    assert bench.body.velocity == STANDSTILL
+
+
+def test_a_stop_without_a_leg_is_driven_to_straight():
+    assert Bench().run(Stop(Pose(-1, 1), "a", 1)) == DONE

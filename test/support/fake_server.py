@@ -1,0 +1,23 @@
+"""An action server whose goals a test moves on by hand."""
+
+from cmrta_ros.following.calls import Call
+
+
+class FakeServer:
+    name = "/robot1/action"
+
+    def __init__(self):
+        self.present = True
+        self.calls = []
+        self.cancelled = []
+
+    def is_there(self):
+        return self.present
+
+    def send(self, stop):
+        self.calls.append(Call(cancel=lambda: self.cancelled.append(stop.task_id)))
+        return self.calls[-1]
+
+    def answer(self, state, result=None, feedback=None):
+        call = self.calls[-1]
+        call.state, call.result, call.feedback = state, result, feedback
