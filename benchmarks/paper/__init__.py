@@ -1,0 +1,1 @@
+"""The paper's two experiments, and ours on the points that it leaves open."""

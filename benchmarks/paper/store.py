@@ -1,0 +1,97 @@
+"""Finished runs, kept in SQLite so that an experiment can stop and go on later."""
+
+import json
+import signal
+import sqlite3
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from multiprocessing import Pool
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from cmrta_ros.model import FloatArray
+
+
+class Key(NamedTuple):
+    part: str
+    solver: str
+    case: str
+    iterations: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run to make. `search` returns the costs of a front and the number of evaluations."""
+
+    key: Key
+    search: Callable[[], tuple[FloatArray, int]]
+
+
+@dataclass(frozen=True)
+class Run:
+    costs: FloatArray
+    evaluations: int
+    seconds: float
+
+
+# The runs of each (solver, case), by seed.
+Samples = dict[tuple[str, str], list[Run]]
+
+
+class Store:
+    """Several processes may share one store: each run is written whole, or not at all."""
+
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._path = folder / "runs-v1.sqlite"
+        columns = ", ".join(f'"{name}"' for name in Key._fields)
+        self._execute(
+            f"CREATE TABLE IF NOT EXISTS runs ({columns}, costs, evaluations, seconds, "
+            f"PRIMARY KEY ({columns}))"
+        )
+
+    def complete(self, jobs: Sequence[Job], *, workers: int, again: bool = False) -> None:
+        """Make, in order, the runs that are not stored yet, or with `again` all of them."""
+        stored = {} if again else self._runs()
+        missing = [job for job in jobs if job.key not in stored]
+        if not missing:
+            return
+        progress = tqdm(desc=jobs[0].key.part, total=len(jobs), initial=len(jobs) - len(missing))
+        # Only the parent hears Ctrl-C, and it ends the workers.
+        with progress, Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+            for key, run in pool.imap_unordered(_make, missing):
+                row = (*key, json.dumps(run.costs.tolist()), run.evaluations, run.seconds)
+                self._execute("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+                progress.update()
+
+    def samples(self, jobs: Sequence[Job]) -> Samples:
+        """Return what is stored of `jobs`."""
+        stored = self._runs()
+        samples: Samples = defaultdict(list)
+        for job in jobs:
+            if job.key in stored:
+                samples[job.key.solver, job.key.case].append(stored[job.key])
+        return dict(samples)
+
+    def _runs(self) -> dict[Key, Run]:
+        return {
+            Key(*key): Run(np.array(json.loads(costs)), evaluations, seconds)
+            for *key, costs, evaluations, seconds in self._execute("SELECT * FROM runs")
+        }
+
+    def _execute(self, statement: str, values: Sequence[object] = ()) -> list[sqlite3.Row]:
+        with closing(sqlite3.connect(self._path, timeout=600)) as database, database:
+            return database.execute(statement, values).fetchall()
+
+
+def _make(job: Job) -> tuple[Key, Run]:
+    started = time.perf_counter()
+    costs, evaluations = job.search()
+    return job.key, Run(costs, evaluations, time.perf_counter() - started)
