@@ -63,8 +63,8 @@ class Swarm(Generic[Position]):
     def _record(self, trails: Sequence[Trail[Position]]) -> None:
         self.positions = [trail[-1] for trail in trails]
         self.private_fronts = [
-            self._rules.refine([*front, *trail])
+            self._rules.refine(trail, front)
             for front, trail in zip(self.private_fronts, trails, strict=True)
         ]
         self.global_front = self._rules.refine([s for front in self.private_fronts for s in front])
-        self.elite = self._rules.non_dominated([*self.elite, *self.global_front])
+        self.elite = self._rules.non_dominated(self.global_front, self.elite)

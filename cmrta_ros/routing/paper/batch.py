@@ -1,0 +1,192 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+# cython: infer_types=True, annotation_typing=False
+"""The paper's operators on sequences of tasks: merge, split and tour improvement."""
+
+import cython
+import numpy as np
+
+from cmrta_ros.routing.paper.travel import Travel
+
+
+class Batch:
+    """Some particles' sequences, which every method changes in place without the GIL.
+
+    Attributes:
+        orders: One permutation of the tasks a row.
+        cuts: Robot r of a row serves `orders[row, cuts[row, r] : cuts[row, r + 1]]`.
+    """
+
+    def __init__(self, travel: Travel, orders: np.ndarray) -> None:
+        self.distances, self.is_symmetric = travel.distances, travel.is_symmetric
+        self.speeds, self.service_times = travel.speeds, travel.service_times
+        self.rows, self.tasks, self.robots = len(orders), travel.tasks, travel.robots
+        self.orders = np.array(orders, np.int32, order="C")
+        self.cuts = np.zeros((self.rows, self.robots + 1), np.int32)
+        self.walker, self.places, self.tour, self.queue = np.zeros((4, self.tasks + 2), np.int32)
+        self.driven, self.served, self.lead_ins, self.edges = np.zeros((4, self.tasks + 1))
+        # The first r robots serve the first j tasks at a cost of best[r, j] at least. In that plan
+        # the last of them begins at firsts[r, j].
+        self.best = np.full((self.robots + 1, self.tasks + 1), np.inf)
+        self.best[0, 0] = 0
+        self.firsts = np.zeros((self.robots + 1, self.tasks + 1), np.int32)
+
+    def merge(self, targets: np.ndarray, applied: np.ndarray, as_printed: bool = False) -> None:
+        """Alg. 3: of the swaps that turn a row into its target, make those at `applied` places."""
+        with cython.nogil:
+            for row in range(self.rows):
+                self._merge(row, targets[row], applied[row], as_printed)
+
+    def split(self, for_total: np.ndarray) -> None:
+        """Cut each row into one tour a robot, for the least total or else the least longest tour.
+
+        The least longest is exact where no detour is shorter than the direct way.
+        """
+        with cython.nogil:
+            for row in range(self.rows):
+                self._split(row, for_total[row])
+
+    def improve(self, as_printed: bool = False) -> None:
+        """Alg. 4: make one pass over every pair of edges of each tour."""
+        with cython.nogil:
+            for row in range(self.rows):
+                for robot in range(self.robots):
+                    last = self._load_tour(row, robot)
+                    for i in range(last - 1):
+                        self._improve_after(i, last, as_printed)
+                    for place in range(last):
+                        self.orders[row, self.cuts[row, robot] + place] = self.tour[place + 1]
+
+    def costs(self) -> np.ndarray:
+        """Return each row's total and longest tour (Eq. 1 to 3)."""
+        costs = np.zeros((self.rows, 2))
+        with cython.nogil:
+            for row in range(self.rows):
+                for robot in range(self.robots):
+                    cost = self._cost(row, robot)
+                    costs[row, 0] += cost
+                    costs[row, 1] = max(costs[row, 1], cost)
+        return np.asarray(costs)
+
+    def _merge(self, row: int, target: np.ndarray, applied: np.ndarray, as_printed: bool) -> None:
+        walker, places, order = self.walker, self.places, self.orders[row]
+        for j in range(self.tasks):
+            walker[j] = order[j]
+            places[target[j] if as_printed else order[j]] = j
+        for j in range(self.tasks):
+            if walker[j] == target[j]:
+                continue
+            if as_printed:
+                q = places[walker[j]]
+            else:
+                q = places[target[j]]
+                places[walker[j]] = q
+            walker[j], walker[q] = walker[q], walker[j]
+            if applied[j]:
+                order[j], order[q] = order[q], order[j]
+
+    def _split(self, row: int, for_total: bool) -> None:
+        for place in range(self.tasks):
+            task = self.orders[row, place]
+            self.served[place + 1] = self.served[place] + self.service_times[task]
+            if place > 0:
+                step = self.distances[self.orders[row, place - 1], task]
+                self.driven[place] = self.driven[place - 1] + step
+        for robot in range(self.robots):
+            if for_total:
+                self._extend_for_total(row, robot)
+            else:
+                self._extend_for_longest(row, robot)
+        self.cuts[row, self.robots] = self.tasks
+        for robot in range(self.robots, 1, -1):
+            self.cuts[row, robot - 1] = self.firsts[robot, self.cuts[row, robot]]
+
+    def _extend_for_total(self, row: int, robot: int) -> None:
+        first = robot
+        least = self.best[robot, first] + self._lead_in(row, robot, first)
+        for last in range(robot, self.tasks - self.robots + robot + 1):
+            beginning_here = self.best[robot, last] + self._lead_in(row, robot, last)
+            if beginning_here < least:
+                first, least = last, beginning_here
+            self.best[robot + 1, last + 1] = least + self._lead_out(row, robot, last)
+            self.firsts[robot + 1, last + 1] = first
+
+    def _extend_for_longest(self, row: int, robot: int) -> None:
+        # The queue holds the places where this robot might begin. Along it, its own tour gets
+        # shorter and the earlier robots' longer, so the best place only ever moves on.
+        head = tail = 0
+        for last in range(robot, self.tasks - self.robots + robot + 1):
+            while tail > head and self.best[robot, self.queue[tail - 1]] >= self.best[robot, last]:
+                tail -= 1
+            self.queue[tail] = last
+            tail += 1
+            self.lead_ins[last] = self._lead_in(row, robot, last)
+            lead_out = self._lead_out(row, robot, last)
+            least = self._longest(robot, self.queue[head], lead_out)
+            while head + 1 < tail and self._longest(robot, self.queue[head + 1], lead_out) <= least:
+                head += 1
+                least = self._longest(robot, self.queue[head], lead_out)
+            self.best[robot + 1, last + 1] = least
+            self.firsts[robot + 1, last + 1] = self.queue[head]
+
+    def _longest(self, robot: int, first: int, lead_out: float) -> float:
+        longest: float = max(self.best[robot, first], self.lead_ins[first] + lead_out)
+        return longest
+
+    def _lead_in(self, row: int, robot: int, first: int) -> float:
+        """A tour's cost is this, which depends only on its first place, plus `_lead_out`."""
+        way_in = self.distances[self.tasks + robot, self.orders[row, first]]
+        cost: float = (way_in - self.driven[first]) / self.speeds[robot] - self.served[first]
+        return cost
+
+    def _lead_out(self, row: int, robot: int, last: int) -> float:
+        way_out = self.distances[self.orders[row, last], self.tasks + self.robots + robot]
+        cost: float = (self.driven[last] + way_out) / self.speeds[robot] + self.served[last + 1]
+        return cost
+
+    def _load_tour(self, row: int, robot: int) -> int:
+        """Put a robot's start, tasks and end in `tour`, and return the place of its last task."""
+        first = self.cuts[row, robot]
+        count: int = self.cuts[row, robot + 1] - first
+        self.tour[0] = self.tasks + robot
+        for place in range(count):
+            self.tour[place + 1] = self.orders[row, first + place]
+        self.tour[count + 1] = self.tasks + self.robots + robot
+        self._measure_edges(0, count)
+        return count
+
+    def _measure_edges(self, first: int, last: int) -> None:
+        for place in range(first, last + 1):
+            self.edges[place] = self.distances[self.tour[place], self.tour[place + 1]]
+
+    def _improve_after(self, i: int, last: int, as_printed: bool) -> None:
+        """Try the edge that leaves place i against each later edge."""
+        j = self._next_match(i, i + 2, last)
+        while j <= last:
+            for offset in range(1 if as_printed else (j - i) // 2):
+                left, right = i + 1 + offset, j - offset
+                self.tour[left], self.tour[right] = self.tour[right], self.tour[left]
+            self._measure_edges(i, j)
+            j = self._next_match(i, j + 1, last)
+
+    def _next_match(self, i: int, first: int, last: int) -> int:
+        """Return the first j from `first` on that passes the test of Alg. 4, or else last + 1."""
+        here, after, edge = self.tour[i], self.tour[i + 1], self.edges[i]
+        # What driving places i + 1 to j backwards adds, where the two directions differ.
+        backwards = 0.0
+        for j in range(first if self.is_symmetric else i + 2, last + 1):
+            new_edges = self.distances[here, self.tour[j]] + self.distances[after, self.tour[j + 1]]
+            if not self.is_symmetric:
+                backwards += self.distances[self.tour[j], self.tour[j - 1]] - self.edges[j - 1]
+                new_edges += backwards
+            if new_edges <= edge + self.edges[j] and j >= first:
+                return j
+        return last + 1
+
+    def _cost(self, row: int, robot: int) -> float:
+        last = self._load_tour(row, robot)
+        distance, service = self.edges[0], 0.0
+        for place in range(1, last + 1):
+            distance += self.edges[place]
+            service += self.service_times[self.tour[place]]
+        cost: float = distance / self.speeds[robot] + service
+        return cost

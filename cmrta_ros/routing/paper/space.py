@@ -1,0 +1,134 @@
+"""The paper's discrete space: sequences of tasks that move by merging (Eq. 12)."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+import numpy as np
+
+from cmrta_ros.routing.instance import Instance, Routes
+from cmrta_ros.routing.paper.batch import Batch
+from cmrta_ros.routing.paper.settings import PaperSettings
+from cmrta_ros.routing.paper.travel import Travel
+from cmrta_ros.swarm import Solution
+
+# A batch takes about this many steps, or hundredths of a second, before the clock is read again.
+_BATCH_STEPS = 5_000_000
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class CutSequence:
+    """All tasks in one order, cut into a tour for each robot. Those from `tasks` up are blanks."""
+
+    order: np.ndarray
+    cuts: np.ndarray
+    tasks: int
+
+    def routes(self) -> Routes:
+        tours = (self.order[first:end] for first, end in pairwise(self.cuts))
+        return [tour[tour < self.tasks].tolist() for tour in tours]
+
+
+Plan = Solution[CutSequence]
+
+
+def swap_chances(
+    settings: PaperSettings, progress: float, shape: tuple[int, ...], rng: np.random.Generator
+) -> np.ndarray:
+    """Draw P(t) of Eq. 13. A draw beyond 0 or 1 acts as 0 or 1."""
+    mean = settings.alpha + settings.beta * math.cos(math.pi * progress)
+    deviation = max(settings.gamma1 - mean, mean - settings.gamma2) / 3
+    return rng.normal(mean, deviation, shape)
+
+
+class PaperSpace:
+    """A space for the swarm whose costs are (total, longest), and which uses every robot it can.
+
+    Args:
+        warm_starts: Plans that the first particles begin at. They may lack tasks.
+        must_stop: Asked during a move. Once it says yes, the other particles stay where they are.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: PaperSettings,
+        *,
+        particles: int,
+        threads: int = 1,
+        warm_starts: Sequence[Routes] = (),
+        must_stop: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.travel = Travel(instance)
+        self._settings = settings
+        self._particles = particles
+        self._threads = threads
+        self._warm_starts = warm_starts[:particles]
+        self._must_stop = must_stop
+
+    def scatter(self, rng: np.random.Generator) -> list[list[Plan]]:
+        orders = rng.permuted(np.tile(np.arange(self.travel.tasks), (self._particles, 1)), axis=1)
+        for order, routes in zip(orders, self._warm_starts, strict=False):
+            planned = list(chain.from_iterable(routes))
+            order[:] = [*planned, *order[~np.isin(order, planned)]]
+        batch = Batch(self.travel, orders)
+        batch.split(self.draw_aims(self._particles, rng))
+        for row, routes in enumerate(self._warm_starts):
+            if all(routes) and sum(map(len, routes)) == self.travel.tasks:
+                np.asarray(batch.cuts)[row, 1:] = np.cumsum([len(route) for route in routes])
+        return self._trails(batch)
+
+    def move(
+        self,
+        positions: Sequence[Plan],
+        leader: Plan,
+        guides: Sequence[Plan],
+        progress: float,
+        rng: np.random.Generator,
+    ) -> list[list[Plan]]:
+        # All lots are drawn here, so that the outcome cannot depend on how threads share work.
+        count, tasks = len(positions), self.travel.tasks
+        chances = swap_chances(self._settings, progress, (2, count, 1), rng)
+        applied = (rng.random((2, count, tasks), np.float32) < chances).view(np.uint8)
+        aims = self.draw_aims(count, rng)
+
+        def move_some(rows: slice) -> list[list[Plan]]:
+            if self._must_stop():
+                return [[plan] for plan in positions[rows]]
+            batch = Batch(self.travel, _orders(positions[rows]))
+            self.merge(batch, _orders([leader] * len(guides[rows])), applied[0, rows], aims[rows])
+            self.merge(batch, _orders(guides[rows]), applied[1, rows], aims[rows])
+            return self._trails(batch)
+
+        size = min(max(_BATCH_STEPS // tasks**2, 1), math.ceil(count / self._threads))
+        batches = [slice(first, first + size) for first in range(0, count, size)]
+        if self._threads == 1:
+            return list(chain.from_iterable(map(move_some, batches)))
+        with ThreadPoolExecutor(self._threads) as pool:
+            return list(chain.from_iterable(pool.map(move_some, batches)))
+
+    def draw_aims(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Draw for each particle whether it is cut for the least total, or the least longest."""
+        return rng.integers(2, size=count, dtype=np.uint8)
+
+    def merge(
+        self, batch: Batch, targets: np.ndarray, applied: np.ndarray, aims: np.ndarray
+    ) -> None:
+        """Make one merge of Eq. 12, with the split and the tour improvement that follow it."""
+        batch.merge(targets, applied)
+        batch.split(aims)
+        batch.improve()
+
+    def _trails(self, batch: Batch) -> list[list[Plan]]:
+        # Rows are copied, because a view that stays in a front would keep its whole batch alive.
+        rows = zip(np.asarray(batch.orders), np.asarray(batch.cuts), strict=True)
+        return [
+            [Solution(CutSequence(order.copy(), cuts.copy(), self.travel.real_tasks), tuple(costs))]
+            for (order, cuts), costs in zip(rows, batch.costs().tolist(), strict=True)
+        ]
+
+
+def _orders(plans: Sequence[Plan]) -> np.ndarray:
+    return np.array([plan.position.order for plan in plans])

@@ -1,0 +1,49 @@
+"""What the operators need to know of an instance."""
+
+import numpy as np
+
+from cmrta_ros.model import FloatArray, InputError
+from cmrta_ros.routing.instance import Instance
+
+
+class Travel:
+    """An instance's distances and times, with at least as many tasks as robots.
+
+    Every robot gets a tour. Where tasks are too few for that, blank ones are added after the real
+    ones, and a robot whose tour is a blank drives straight to its end.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.robots = instance.robot_count
+        self.real_tasks = instance.task_count
+        self.tasks = max(self.real_tasks, self.robots)
+        blanks = np.full(self.tasks - self.real_tasks, self.real_tasks)
+        self.speeds = instance.speeds
+        self.service_times = np.insert(instance.service_times, blanks, 0)
+        self.distances: FloatArray = instance.matrix()
+        _check_connected(instance, self.distances)
+        between_tasks = self.distances[: self.real_tasks, : self.real_tasks]
+        self.is_symmetric = bool(np.array_equal(between_tasks, between_tasks.T))
+        if len(blanks):
+            direct = self.distances[instance.starts, instance.ends]
+            wider = np.insert(self.distances, blanks, 0, axis=1)
+            wider[instance.starts, self.real_tasks : self.tasks] = direct[:, np.newaxis]
+            self.distances = np.insert(wider, blanks, 0, axis=0)
+
+
+def _check_connected(instance: Instance, distances: FloatArray) -> None:
+    """Refuse an instance in which some sequence of the tasks could not be driven."""
+    count = instance.task_count
+    no_way = np.isinf(distances[:count, :count])
+    if not instance.can_serve.all():
+        task, robot = np.argwhere(~instance.can_serve)[0]
+        gap = f"robot {instance.robots[robot].name!r} cannot serve task {instance.tasks[task].id!r}"
+    elif no_way.any():
+        origin, goal = (instance.tasks[task].id for task in np.argwhere(no_way)[0])
+        gap = f"no way leads from task {origin!r} to task {goal!r}"
+    else:
+        return
+    raise InputError(
+        f"the paper engine needs every robot to reach every task in any order, but {gap}; "
+        "use the tuned engine"
+    )

@@ -1,0 +1,24 @@
+cimport cython
+
+@cython.locals(rival=tuple, cost=double, rival_cost=double)
+cdef bint _covered(tuple costs, list rivals) except -1
+
+
+@cython.final
+cdef class Crowd:
+    cdef double[:, ::1] costs
+    cdef double[::1] spans, crowded_values
+    cdef int[::1] members, nearest, second
+    cdef int count
+
+    cdef void _thin(self, int size, double[::1] protection) noexcept nogil
+    cdef void _update(self, int dropped) noexcept nogil
+    @cython.locals(changed=bint, low=double, high=double, span=double)
+    cdef bint _measure_spans(self) noexcept nogil
+    @cython.locals(nearest_gap=double, second_gap=double)
+    cdef void _find_neighbours(self, int slot) noexcept nogil
+    @cython.locals(total=double)
+    cdef double _squared_distance(self, int one, int other) noexcept nogil
+    @cython.locals(least=double)
+    cdef double _least_difference(self, int one, int other) noexcept nogil
+    cdef double _difference(self, int one, int other, int objective) noexcept nogil
