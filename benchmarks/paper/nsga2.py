@@ -100,7 +100,8 @@ def tournament(population: Any, pairs: IntArray, random_state: Any, **_: Any) ->
     dominance -= (costs[one] > costs[other]).any(axis=1)
     by_lot = random_state.random(len(pairs)) < 0.5
     by_room = np.where(room[one] == room[other], by_lot, room[one] > room[other])
-    return np.where(np.where(dominance == 0, by_room, dominance > 0), one, other)
+    winners: IntArray = np.where(np.where(dominance == 0, by_room, dominance > 0), one, other)
+    return winners
 
 
 class _OrderCrossover(Crossover):
