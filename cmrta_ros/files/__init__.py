@@ -1,6 +1,7 @@
 """Readers of problems and maps, and writers of results."""
 
+from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.problems import read_problem, read_problem_file, read_robots
 from cmrta_ros.files.records import ProblemFile
 
-__all__ = ["ProblemFile", "read_problem", "read_problem_file", "read_robots"]
+__all__ = ["ProblemFile", "read_map", "read_problem", "read_problem_file", "read_robots"]
