@@ -16,6 +16,7 @@ from cmrta_ros.model import (
     Task,
     Unassigned,
 )
+from cmrta_ros.routing import PaperSettings, Progress, evaluate, solve
 
 __all__ = [
     "Allocation",
@@ -25,11 +26,15 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Metric",
+    "PaperSettings",
     "Pose",
     "Problem",
+    "Progress",
     "Robot",
     "Route",
     "StraightLines",
     "Task",
     "Unassigned",
+    "evaluate",
+    "solve",
 ]

@@ -11,7 +11,7 @@ class Route:
     """The ids of one robot's tasks, in the order of its visits.
 
     Attributes:
-        cost: Seconds: `distance` / speed, plus the service times.
+        cost: Seconds: `distance` / speed, plus the service times and the robot's `busy_for`.
         distance: Metres, the way to the robot's end included.
         stranded: The robot cannot reach its end, or is somewhere it cannot drive, so it stays put.
     """

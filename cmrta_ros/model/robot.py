@@ -23,6 +23,7 @@ class Robot:
         capabilities: What it can offer to a task's `requires`.
         range: The metres that it can still drive, the way to its end included.
         capacity: The sum of task loads that it can still take.
+        busy_for: Seconds until it can set off, which are part of its route's cost.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Robot:
     capabilities: Collection[str] = frozenset()
     range: float = math.inf
     capacity: float = math.inf
+    busy_for: float = 0.0
 
     def __post_init__(self) -> None:
         what = f"robot {checks.text(self.name, 'a robot name')!r}"
@@ -48,6 +50,7 @@ class Robot:
             "capabilities": checks.labels(self.capabilities, f"{what}: capabilities"),
             "range": checks.number(self.range, f"{what}: range", least=0, most=math.inf),
             "capacity": checks.number(self.capacity, f"{what}: capacity", least=0, most=math.inf),
+            "busy_for": checks.number(self.busy_for, f"{what}: busy_for", least=0),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)

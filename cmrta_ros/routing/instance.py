@@ -73,6 +73,7 @@ class Instance:
         self.is_open_end[self.ends] = [robot.end == "open" for robot in robots]
 
         self.speeds = np.array([robot.speed for robot in robots], dtype=np.float64)
+        self.busy_times = np.array([robot.busy_for for robot in robots], dtype=np.float64)
         self.ranges = _limits([robot.range for robot in robots])
         self.capacities = _limits([robot.capacity for robot in robots])
         self.service_times = np.array([task.service_time for task in tasks], dtype=np.float64)
@@ -124,7 +125,7 @@ class Instance:
         nodes = np.array([self.starts[robot], *route, self.ends[robot]])
         distance = float(self.between(nodes[:-1], nodes[1:]).sum())
         service = float(self.service_times[nodes[1:-1]].sum())
-        return distance / self.robots[robot].speed + service, distance
+        return distance / self.robots[robot].speed + service + self.robots[robot].busy_for, distance
 
     def subset(self, robots: Sequence[int], tasks: Sequence[int]) -> "Instance":
         if len(robots) == self.robot_count and len(tasks) == self.task_count:

@@ -1,0 +1,1 @@
+"""The default engine: the swarm, with annealing for its route improvement."""

@@ -1,0 +1,12 @@
+cimport cython
+
+cdef unsigned long long MULTIPLIER, INCREMENT, MASK
+
+
+@cython.final
+cdef class Dice:
+    cdef unsigned long long state
+
+    cdef unsigned long long _bits(self) noexcept nogil
+    cdef int below(self, int limit) noexcept nogil
+    cdef double uniform(self) noexcept nogil

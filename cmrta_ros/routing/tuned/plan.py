@@ -1,0 +1,46 @@
+"""A position in the space of routes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cmrta_ros.routing.instance import Instance, Routes
+from cmrta_ros.swarm import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """For each node of the instance, the node that follows it; negative for an unserved task."""
+
+    instance: Instance
+    successors: NDArray[np.int32]
+
+    @classmethod
+    def empty(cls, instance: Instance) -> "Plan":
+        successors = np.full(instance.node_count, -1, np.int32)
+        successors[instance.starts] = instance.ends
+        return cls(instance, successors)
+
+    def routes(self) -> Routes:
+        successors = self.successors.tolist()
+        routes: Routes = []
+        for start in self.instance.starts:
+            routes.append([])
+            node = successors[start]
+            while node < self.instance.task_count:
+                routes[-1].append(node)
+                node = successors[node]
+        return routes
+
+    def shortfall(self) -> tuple[int, ...]:
+        """Count the unserved tasks of each priority, highest first, then robots wrongly idle."""
+        instance = self.instance
+        unserved = instance.ranks[self.successors[: instance.task_count] < 0]
+        counts = np.bincount(unserved, minlength=instance.rank_count).tolist()
+        if instance.use_all_robots:
+            counts.append(int((self.successors[instance.starts] == instance.ends).sum()))
+        return tuple(counts)
+
+
+RouteSolution = Solution[Plan]

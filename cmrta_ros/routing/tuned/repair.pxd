@@ -1,0 +1,25 @@
+cimport cython
+
+from cmrta_ros.routing.tuned.dice cimport Dice
+from cmrta_ros.routing.tuned.tours cimport NOWHERE, Tours
+
+cdef double NO_RISE_YET, WHOLE_SCAN_CHANCE
+cdef int NEIGHBOURS_TRIED, BLINK_INTERVAL
+
+
+@cython.final
+cdef class Repair:
+    cdef Dice dice
+    cdef int count, route_ends_tried
+    cdef int[::1] tasks
+    cdef double[::1] keys
+    cdef unsigned char[::1] is_waiting
+    cdef const int[::1] ranks
+    cdef const double[::1] remoteness
+
+    cdef void add(self, Tours tours, int task) noexcept nogil
+    cdef void clear(self) noexcept nogil
+    cdef void shuffle(self, Tours tours, int seed, bint by_priority) noexcept nogil
+    cdef bint run(self, Tours tours, double ceiling) noexcept nogil
+    cdef bint place(self, Tours tours, int task) noexcept nogil
+    cdef void _consider_idle_robots(self, Tours tours, int task) noexcept nogil

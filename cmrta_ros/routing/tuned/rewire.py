@@ -1,0 +1,159 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+# cython: infer_types=True, annotation_typing=False
+"""Cutting two legs and joining the loose ends the other way, which moves long runs of tasks."""
+
+import cython
+import numpy as np
+
+from cmrta_ros.routing.tuned.dice import Dice
+from cmrta_ros.routing.tuned.terrain import Terrain
+from cmrta_ros.routing.tuned.tours import Tours
+
+if not cython.compiled:
+    from cmrta_ros.routing.tuned.tours import NOWHERE
+
+TRIES = 10
+NEIGHBOURS_TRIED = 12
+ROUTE_END_CHANCE = 0.15
+FAR_CHANCE = 0.05
+
+
+class Rewire:
+    """The legs that leave `one` and `other` are cut.
+
+    On one route, the run between them is reversed. On two, the routes swap their tails or, if
+    `is_turned`, the tail of the first for the head of the second, both reversed.
+    """
+
+    def __init__(self, terrain: Terrain, dice: Dice) -> None:
+        self.dice = dice
+        self.one = self.other = NOWHERE
+        self.is_turned = False
+        self.elapsed = np.zeros(terrain.instance.node_count)
+        self.carried = np.zeros(terrain.instance.task_count, np.int32)
+
+    def survey(self, tours: Tours) -> None:
+        """Note when each node is left. Estimates rely on it, and may do so after it is stale."""
+        for robot in range(tours.robot_count):
+            node = tours.task_count + robot
+            self.elapsed[node] = tours.busy_times[robot]
+            for _ in range(tours.size[robot]):
+                task = tours.after[node]
+                spent = tours.leg[node] * tours.paces[robot] + tours.service_times[task]
+                self.elapsed[task] = self.elapsed[node] + spent
+                node = task
+        tours.work += tours.task_count
+
+    def find(self, tours: Tours, slack: float) -> bool:
+        """Look for cuts that would raise the objective by less than about `slack`."""
+        for _ in range(TRIES):
+            tours.work += 6
+            if self._draw(tours) and self._estimate(tours) < slack:
+                return True
+        return False
+
+    def apply(self, tours: Tours) -> bool:
+        """Make the move. False means that a task met a robot that cannot serve it: undo then."""
+        one, other = self.one, self.other
+        if tours.route[one] == tours.route[other]:
+            self._reverse(tours)
+            return True
+        first_end = tours.task_count + tours.robot_count
+        split = self._lift(tours, one, tours.before[first_end + tours.route[one]], 0)
+        if self.is_turned:
+            place = tours.task_count + tours.route[other]
+            count = self._lift(tours, place, other, split)
+        else:
+            place = other
+            count = self._lift(tours, place, tours.before[first_end + tours.route[other]], split)
+        if not self._drop(tours, 0, split, place, self.is_turned):
+            return False
+        return self._drop(tours, split, count, one, self.is_turned)
+
+    def _draw(self, tours: Tours) -> bool:
+        one = self.dice.below(tours.task_count + tours.robot_count)
+        chance = self.dice.uniform()
+        self.is_turned = self.dice.below(2) == 0
+        if chance < ROUTE_END_CHANCE or tours.near_count == 0:
+            other = tours.task_count + self.dice.below(2 * tours.robot_count)
+            if other >= tours.task_count + tours.robot_count:
+                other = tours.before[other]
+        elif chance < ROUTE_END_CHANCE + FAR_CHANCE or one >= tours.task_count:
+            other = self.dice.below(tours.task_count + tours.robot_count)
+        else:
+            other = tours.near[one, self.dice.below(min(NEIGHBOURS_TRIED, tours.near_count))]
+            if tours.route[one] == NOWHERE or tours.route[other] == NOWHERE:
+                return False
+            # Choose the cuts so that the two neighbours end up joined.
+            self.is_turned |= tours.route[one] == tours.route[other]
+            cut_before = self.dice.below(2) == 0
+            if cut_before:
+                one = tours.before[one]
+            if cut_before == self.is_turned:
+                other = tours.before[other]
+        self.one, self.other = one, other
+        if tours.route[one] == NOWHERE or tours.route[other] == NOWHERE:
+            return False
+        return one != other and tours.after[one] != other and tours.after[other] != one
+
+    def _estimate(self, tours: Tours) -> float:
+        """Guess the objective's rise, as if distances were symmetric and robots alike."""
+        one, other = self.one, self.other
+        first, second = tours.route[one], tours.route[other]
+        after_one, after_other = tours.after[one], tours.after[other]
+        if first == second or self.is_turned:
+            joint = tours.distance(one, other)
+            other_joint = tours.distance(min(after_one, after_other), max(after_one, after_other))
+        else:
+            joint = tours.distance(one, after_other)
+            other_joint = tours.distance(other, after_one)
+        if first == second:
+            metres = joint + other_joint - tours.leg[one] - tours.leg[other]
+            cost = tours.cost[first] + metres * tours.paces[first]
+            return tours.price_of(cost) - tours.price[first]
+        head, other_head = self.elapsed[one], self.elapsed[other]
+        tail = tours.cost[first] - head - tours.leg[one] * tours.paces[first]
+        other_tail = tours.cost[second] - other_head - tours.leg[other] * tours.paces[second]
+        if self.is_turned:
+            other_head, other_tail = other_tail, other_head
+        return (
+            tours.price_of(head + joint * tours.paces[first] + other_tail)
+            + tours.price_of(other_head + other_joint * tours.paces[second] + tail)
+            - tours.price[first]
+            - tours.price[second]
+        )
+
+    def _reverse(self, tours: Tours) -> None:
+        first_end = tours.task_count + tours.robot_count
+        # Walk on from both at once, to learn which comes first in time that fits the run's length.
+        from_one, from_other = self.one, self.other
+        while True:
+            from_one, from_other = tours.after[from_one], tours.after[from_other]
+            if from_one == self.other or from_other >= first_end:
+                place, last = self.one, self.other
+                break
+            if from_other == self.one or from_one >= first_end:
+                place, last = self.other, self.one
+                break
+        self._drop(tours, 0, self._lift(tours, place, last, 0), place, True)
+
+    def _lift(self, tours: Tours, place: int, last: int, count: int) -> int:
+        """Take the tasks after `place` up to `last` into `carried`, which holds `count` so far."""
+        task = place
+        while task != last:
+            task = tours.after[place]
+            tours.remove(task)
+            self.carried[count] = task
+            count += 1
+        return count
+
+    def _drop(self, tours: Tours, first: int, stop: int, place: int, turned: bool) -> bool:
+        robot = tours.route[place]
+        for index in range(first, stop):
+            task = self.carried[index]
+            if not tours.can_serve[task, robot]:
+                return False
+            tours.insert(task, place)
+            if not turned:
+                place = task
+        return True

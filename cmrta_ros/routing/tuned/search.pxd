@@ -1,0 +1,35 @@
+cimport cython
+
+from cmrta_ros.routing.tuned.archive cimport Archive
+from cmrta_ros.routing.tuned.dice cimport Dice
+from cmrta_ros.routing.tuned.repair cimport Repair
+from cmrta_ros.routing.tuned.rewire cimport Rewire
+from cmrta_ros.routing.tuned.tours cimport NOWHERE, Tours
+
+cdef int MOST_STRINGS, LONGEST_STRING, MOST_LEFT_OUT_TRIED, STRING_GAP, ROUTE_ENDS_TRIED
+cdef double REWIRE_CHANCE, REWIRE_SLACK, NO_CEILING, ELSEWHERE_CHANCE
+
+
+@cython.final
+cdef class Search:
+    cdef Tours tours
+    cdef Dice dice
+    cdef Repair repair
+    cdef Rewire rewire
+    cdef readonly Archive archive
+    cdef int left_out_count
+    cdef double spacing
+    cdef bint is_service_changed, offers_rejected
+    cdef int[::1] left_out, change_by_rank
+
+    cpdef void anneal(self, long long work, double temperature, bint offers_rejected)
+    cdef void _step(self, Tours tours, double temperature) noexcept nogil
+    cdef void _ruin(self, Tours tours, int seed, int strings) noexcept nogil
+    cdef void _remove_string(self, Tours tours, int task) noexcept nogil
+    cdef void _queue_left_out(self, Tours tours, int seed) noexcept nogil
+    @cython.locals(may_serve_more=bint, is_accepted=bint, is_whole=bint)
+    cdef bint _settle(self, Tours tours, int seed, double ceiling) noexcept nogil
+    @cython.locals(is_out=bint)
+    cdef int _shortfall_change(self, Tours tours) noexcept nogil
+    cdef void _list_left_out(self, Tours tours) noexcept nogil
+    cdef void _place_all(self, const int[::1] order)

@@ -1,0 +1,220 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+# cython: infer_types=True, annotation_typing=False
+"""One particle's route improvement: annealing by ruin and repair.
+
+Removing strings of tasks near each other follows Christiaens and Vanden Berghe (2020).
+"""
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import log
+
+from cmrta_ros.routing.tuned.archive import Archive
+from cmrta_ros.routing.tuned.dice import Dice
+from cmrta_ros.routing.tuned.repair import Repair
+from cmrta_ros.routing.tuned.rewire import Rewire
+from cmrta_ros.routing.tuned.terrain import Terrain
+from cmrta_ros.routing.tuned.tours import Tours
+
+if not cython.compiled:
+    from cmrta_ros.routing.tuned.tours import NOWHERE
+
+MOST_STRINGS = 4
+LONGEST_STRING = 8
+ROUTE_ENDS_TRIED = 4
+STRING_GAP = 3
+MOST_LEFT_OUT_TRIED = 6
+ELSEWHERE_CHANCE = 0.1
+REWIRE_CHANCE = 0.2
+REWIRE_SLACK = 4.0
+NO_CEILING = 1e300
+
+
+class Search:
+    """A plan that never breaks a constraint, and the means to improve it."""
+
+    def __init__(self, terrain: Terrain, seed: int, front_size: int, balance: float) -> None:
+        instance = terrain.instance
+        self.tours = Tours(terrain)
+        self.dice = Dice(seed)
+        self.repair = Repair(terrain, self.dice)
+        self.rewire = Rewire(terrain, self.dice)
+        self.archive = Archive(front_size, instance.node_count, balance)
+        self.repair.route_ends_tried = ROUTE_ENDS_TRIED
+        self.spacing = terrain.spacing
+        self.left_out = np.zeros(instance.task_count, np.int32)
+        self.left_out_count = 0
+        self.change_by_rank = np.zeros(instance.rank_count, np.int32)
+        self.is_service_changed = self.offers_rejected = False
+
+    def plan(self) -> tuple[np.ndarray, float, float]:
+        """Return the present plan's (successors, total, longest)."""
+        return np.array(self.tours.after), self.tours.total(), self.tours.longest()
+
+    def route_costs(self) -> np.ndarray:
+        return np.array(self.tours.cost)
+
+    def aim(self, cap: float, weight: float, curve: float) -> None:
+        self.tours.cap, self.tours.weight, self.tours.curve = cap, weight, curve
+
+    def jump(self, successors: np.ndarray, forget: bool) -> None:
+        """Stand on another valid plan. If that one serves more or less, `forget` the archive."""
+        self.tours.lay(successors)
+        self._list_left_out(self.tours)
+        if forget:
+            self.archive.count = 0
+
+    def build(self, empty: np.ndarray, routes: list[list[int]], order: np.ndarray) -> None:
+        """Take on what is valid of `routes`, then insert the other tasks in the given order."""
+        tours = self.tours
+        tours.lay(empty)
+        for robot, route in enumerate(routes):
+            place = tours.task_count + robot
+            for task in route:
+                if tours.admits(robot, task):
+                    tours.insert(task, place)
+                    if tours.is_within_limits():
+                        tours.keep()
+                        place = task
+                    else:
+                        tours.undo()
+        self._place_all(order)
+        self.archive.count = 0
+
+    def _place_all(self, order: np.ndarray) -> None:
+        self.repair.route_ends_tried = self.tours.robot_count
+        with cython.nogil:
+            for index in range(len(order)):
+                if self.tours.route[order[index]] == NOWHERE:
+                    # A blink could leave a task out that has only one place.
+                    self.tours.blink_in = 1 << 30
+                    self.repair.place(self.tours, order[index])
+        self.tours.blink_in = 0
+        self.repair.route_ends_tried = ROUTE_ENDS_TRIED
+        self.tours.keep()
+        self._list_left_out(self.tours)
+
+    def anneal(self, work: int, temperature: float, offers_rejected: bool) -> None:
+        """Search for `work` basic operations."""
+        tours = self.tours
+        self.offers_rejected = offers_rejected
+        stop = tours.work + work
+        next_survey = tours.work
+        with cython.nogil:
+            while tours.work < stop:
+                if tours.work >= next_survey:
+                    self.rewire.survey(self.tours)
+                    next_survey = tours.work + 50 * tours.task_count
+                self._step(self.tours, temperature)
+
+    def _step(self, tours: Tours, temperature: float) -> None:
+        tours.work += 10
+        allowance = -temperature * log(self.dice.uniform())
+        ceiling = tours.objective + allowance
+        seed = self.dice.below(tours.task_count)
+        slack = allowance + REWIRE_SLACK * self.spacing * (1 + tours.weight)
+        if self.dice.uniform() < REWIRE_CHANCE and self.rewire.find(tours, slack):
+            if not self.rewire.apply(tours):
+                tours.undo()
+                return
+            if tours.objective > ceiling or not tours.is_within_limits():
+                if self.rewire.one < tours.task_count:
+                    seed = self.rewire.one
+                self._ruin(tours, seed, 1 + self.dice.below(MOST_STRINGS))
+                if self.rewire.other < tours.task_count:
+                    self._remove_string(tours, self.rewire.other)
+        else:
+            self._ruin(tours, seed, 1 + self.dice.below(MOST_STRINGS))
+            if self.dice.uniform() < ELSEWHERE_CHANCE:
+                self._ruin(tours, self.dice.below(tours.task_count), 1 + self.dice.below(2))
+        if self.left_out_count > 0:
+            self._queue_left_out(tours, seed)
+        self._settle(tours, seed, ceiling)
+
+    def _ruin(self, tours: Tours, seed: int, strings: int) -> None:
+        self._remove_string(tours, seed)
+        rank = 0
+        for _ in range(strings - 1):
+            rank += self.dice.below(STRING_GAP)
+            while rank < tours.near_count and tours.route[tours.near[seed, rank]] == NOWHERE:
+                rank += 1
+            if rank < tours.near_count:
+                self._remove_string(tours, tours.near[seed, rank])
+
+    def _remove_string(self, tours: Tours, task: int) -> None:
+        if tours.route[task] == NOWHERE:
+            return
+        length = 1 + self.dice.below(min(LONGEST_STRING, tours.size[tours.route[task]]))
+        for _ in range(self.dice.below(length)):
+            if tours.before[task] < tours.task_count:
+                task = tours.before[task]
+        for _ in range(length):
+            if task >= tours.task_count:
+                break
+            following = tours.after[task]
+            self.repair.add(tours, task)
+            task = following
+
+    def _queue_left_out(self, tours: Tours, seed: int) -> None:
+        """Give some unserved tasks a chance at the room made: near ones, and any few others."""
+        most = self.repair.count + 1 + self.dice.below(MOST_LEFT_OUT_TRIED)
+        if tours.route[seed] == NOWHERE:
+            self.repair.add(tours, seed)
+        for rank in range(self.dice.below(tours.near_count + 1)):
+            if self.repair.count < most and tours.route[tours.near[seed, rank]] == NOWHERE:
+                self.repair.add(tours, tours.near[seed, rank])
+        for _ in range(self.dice.below(MOST_LEFT_OUT_TRIED)):
+            self.repair.add(tours, self.left_out[self.dice.below(self.left_out_count)])
+
+    def _settle(self, tours: Tours, seed: int, ceiling: float) -> bool:
+        """Repair the plan. Keep it if it serves more, or as much for at most `ceiling`."""
+        may_serve_more = self.left_out_count > 0 or (
+            tours.use_all_robots and tours.kept_idle_count > 0
+        )
+        self.repair.shuffle(tours, seed, self.left_out_count > 0 and self.dice.below(4) > 0)
+        is_whole = self.repair.run(
+            tours, NO_CEILING if may_serve_more or self.offers_rejected else ceiling
+        )
+        self.repair.clear()
+        change = self._shortfall_change(tours) if is_whole and tours.is_within_limits() else 1
+        is_accepted = change < 0 or (change == 0 and tours.objective <= ceiling)
+        if change < 0:
+            self.archive.count = 0
+        if is_accepted or (change == 0 and self.offers_rejected):
+            self.archive.offer(tours)
+        if not is_accepted:
+            tours.undo()
+            return False
+        tours.keep()
+        if self.is_service_changed:
+            self._list_left_out(tours)
+        return True
+
+    def _shortfall_change(self, tours: Tours) -> int:
+        """Return below 0 if this plan serves more than the kept one, above 0 if it serves less."""
+        self.is_service_changed = False
+        for index in range(tours.touched_node_count):
+            node = tours.touched_nodes[index]
+            is_out = tours.route[node] == NOWHERE
+            if is_out != (tours.kept_route[node] == NOWHERE):
+                self.is_service_changed = True
+                self.change_by_rank[self.repair.ranks[node]] += 1 if is_out else -1
+        change = tours.idle_count - tours.kept_idle_count if tours.use_all_robots else 0
+        if self.is_service_changed:
+            top_rank = len(self.change_by_rank)
+            for index in range(tours.touched_node_count):
+                node = tours.touched_nodes[index]
+                if node < tours.task_count:
+                    rank = self.repair.ranks[node]
+                    if self.change_by_rank[rank] != 0 and rank < top_rank:
+                        top_rank, change = rank, self.change_by_rank[rank]
+                    self.change_by_rank[rank] = 0
+        return change
+
+    def _list_left_out(self, tours: Tours) -> None:
+        self.left_out_count = 0
+        for task in range(tours.task_count):
+            if tours.route[task] == NOWHERE:
+                self.left_out[self.left_out_count] = task
+                self.left_out_count += 1
+        tours.work += tours.task_count // 4
