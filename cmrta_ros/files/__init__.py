@@ -3,5 +3,13 @@
 from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.problems import read_problem, read_problem_file, read_robots
 from cmrta_ros.files.records import ProblemFile
+from cmrta_ros.files.results import save_result
 
-__all__ = ["ProblemFile", "read_map", "read_problem", "read_problem_file", "read_robots"]
+__all__ = [
+    "ProblemFile",
+    "read_map",
+    "read_problem",
+    "read_problem_file",
+    "read_robots",
+    "save_result",
+]

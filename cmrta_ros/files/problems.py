@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cmrta_ros.files.documents import parse_document
+from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.numbers import DecimalMark
 from cmrta_ros.files.records import ProblemFile, blamed_on
 from cmrta_ros.files.structured import fleet_of, problem_of
@@ -15,6 +16,7 @@ from cmrta_ros.files.tabular import parse_robot_table, parse_task_table
 from cmrta_ros.files.text import PathLike, Place, read_text
 from cmrta_ros.files.tsplib import parse_tsplib
 from cmrta_ros.files.tsplib_parts import is_tsplib
+from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import InputError, Metric, Problem, Robot, StraightLines, Task, checks
 from cmrta_ros.model.limits import MAX_ROBOTS
 
@@ -159,4 +161,4 @@ def _metric(contents: ProblemFile, rounded: bool, place: Place) -> Metric:
         raise place.error("the file defines its own distances, so it cannot be planned on a map")
     if rounded:
         raise InputError("distances on a map cannot be rounded")
-    raise InputError("maps are not supported yet")
+    return MapMetric(read_map(contents.map_file), **settings)

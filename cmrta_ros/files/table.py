@@ -16,6 +16,8 @@ from cmrta_ros.model import InputError
 # The comma comes late because it may also be the decimal mark.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _STATED_DELIMITER = re.compile(r'"?sep=([^"\n])"?(?=\n)', re.I)
+# An id such as #12, or a spreadsheet's #DIV/0! or #N/A.
+_NOT_A_REMARK = re.compile(r"#(?:\d+|[A-Z/0]+[!?]|N/A)$")
 
 
 @dataclass(frozen=True)
@@ -173,10 +175,10 @@ def _records(rows: Iterator[Row], columns: Mapping[str, Column]) -> list[Row]:
     records: list[Row] = []
     marked = []
     for row in rows:
-        if row.is_remark:
-            if not _has_position(row, columns):
-                continue
+        if row.is_remark and _has_position(row, columns):
             marked.append(row)
+        elif row.is_remark and not _NOT_A_REMARK.match(row.cells[0]):
+            continue
         if len(records) == MAX_ROWS:
             raise row.place.error(f"there are more rows than the limit of {MAX_ROWS - 1:,}")
         records.append(row)

@@ -1,5 +1,6 @@
 """Tasks or robots from a CSV or TSV file."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ _END_FIELDS = tuple(f"end_{name}" for name in records.POSE_FIELDS)
 _TEXT_FIELDS = (*records.NAME_FIELDS, *records.LIST_FIELDS, "end")
 # What spreadsheets, R and databases put in a cell that has no value.
 _NOT_GIVEN = ("-", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "nan", "null", "none")
+_SUM_LABEL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean):?", re.I)
 
 
 def parse_task_table(text: str, path: Path, decimal: DecimalMark | None) -> ProblemFile:
@@ -37,10 +39,21 @@ def _records(table: Table, path: Path, decimal: DecimalMark | None) -> Iterator[
             f"the point in numbers such as {quote(style.assumed)} is read as a decimal point; "
             "if it marks thousands, add --decimal comma"
         )
+    if len(rows) > 1:
+        _refuse_sum_row(*rows[-1])
     for place, cells in rows:
         with blamed_on(place):
             fields = _fields(cells, table, style)
         yield place, fields
+
+
+def _refuse_sum_row(place: Place, last: dict[str, str]) -> None:
+    for text in last.values():
+        if _SUM_LABEL.fullmatch(text):
+            raise place.error(
+                f"the last row is named {quote(text)}, so it looks like a sum and not a place; "
+                "delete it or rename it"
+            )
 
 
 def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str, Any]:

@@ -28,6 +28,7 @@ _NOT_TEXT = {
     b"\x89PNG": "an image, not text",
     b"P5\n": "an image, not text",
 }
+_BINARY = "a NUL byte shows that this is not a text file, or is a damaged one"
 _DOS_END_OF_FILE = "\x1a"
 _LONGEST_QUOTE = 40
 
@@ -57,7 +58,7 @@ def read_text(path: Path) -> str:
             raise Place(path).error(f"this file is {kind}")
     text = _decode(data, path).rstrip(_DOS_END_OF_FILE + "\0")
     if "\0" in text:
-        raise Place(path).error("this is not a text file")
+        raise Place(path, text.count("\n", 0, text.index("\0")) + 1).error(_BINARY)
     # Files that were joined end to end have a byte-order mark at each seam.
     return re.sub(r"\r\r?\n?", "\n", text.replace("\ufeff", ""))
 
@@ -114,7 +115,7 @@ def _decode(data: bytes, path: Path) -> str:
             raise Place(path).error(f"this is not valid {encoding.upper()} text") from None
         place = Place(path, data.count(b"\n", 0, error.start) + 1)
     if b"\0" in data:
-        raise Place(path).error("this is not a text file")
+        raise Place(path).error(_BINARY)
     try:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
     except UnicodeDecodeError:

@@ -1,0 +1,1 @@
+"""The `cmrta` command, its table and its picture."""

@@ -1,0 +1,46 @@
+"""An occupancy map as the background of a picture."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.image import AxesImage
+from matplotlib.transforms import Affine2D
+
+from cmrta_ros.maps.occupancy import OCCUPIED, UNKNOWN, OccupancyMap
+
+_MOST_PIXELS_A_SIDE = 1_100
+_FREE_UNKNOWN_OCCUPIED = ListedColormap(["white", "#e2e5e9", "#454b54"])
+
+
+def draw_floor(axes: Axes, floor: OccupancyMap) -> None:
+    """Draw the known part of the map, and widen the view to hold it."""
+    shades = (floor.cells == UNKNOWN).astype(np.uint8)
+    is_known = shades == 0
+    shades[floor.cells >= OCCUPIED] = 2
+    rows, columns = (np.flatnonzero(is_known.any(axis=axis)) for axis in (1, 0))
+    if not rows.size:
+        return
+    bottom, left = int(rows[0]), int(columns[0])
+    shades = shades[bottom : rows[-1] + 1, left : columns[-1] + 1]
+    # Each pixel takes the darkest of its cells, so that thin walls survive on a large map.
+    step = math.ceil(max(shades.shape) / _MOST_PIXELS_A_SIDE)
+    for axis in (0, 1):
+        shades = np.maximum.reduceat(shades, np.arange(0, shades.shape[axis], step), axis=axis)
+    top, right = bottom + step * shades.shape[0], left + step * shades.shape[1]
+    to_world = Affine2D().scale(floor.resolution).rotate(floor.origin.yaw or 0.0)
+    to_world.translate(*floor.origin.position)
+    image = AxesImage(
+        axes,
+        cmap=_FREE_UNKNOWN_OCCUPIED,
+        origin="lower",
+        extent=(left, right, bottom, top),
+        interpolation_stage="rgba",
+        transform=to_world + axes.transData,
+    )
+    image.set_data(shades)
+    image.set_clim(0, 2)
+    # Unlike imshow, this leaves the view alone, which a turned map's extent would mislead.
+    axes.add_image(image)
+    axes.update_datalim(floor.to_world([(x, y) for x in (left, right) for y in (bottom, top)]))

@@ -1,0 +1,113 @@
+"""The `cmrta` command."""
+
+import argparse
+import json
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from cmrta_ros import solve
+from cmrta_ros.cli.arguments import paper_settings, parse_arguments
+from cmrta_ros.cli.plot import PLOT_SUFFIXES, save_plot
+from cmrta_ros.cli.report import report
+from cmrta_ros.cli.terminal import plain_warnings, progress_bar, show, tell
+from cmrta_ros.files import read_problem, read_problem_file, save_result
+from cmrta_ros.files.documents import read_document
+from cmrta_ros.files.output import check_not_input, check_output
+from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_dict
+from cmrta_ros.model import Front, InputError, Problem, StraightLines
+
+_FAILED = 1
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        with plain_warnings():
+            _run(parse_arguments(argv))
+    except InputError as error:
+        tell("error", error)
+        return _BAD_INPUT
+    except (OSError, MemoryError) as error:
+        tell("error", "out of memory" if isinstance(error, MemoryError) else error)
+        return _FAILED
+    except KeyboardInterrupt:
+        tell("error", "interrupted")
+        return _INTERRUPTED
+    return 0
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    for path in arguments.output:
+        check_output(path, RESULT_SUFFIXES)
+    if arguments.plot:
+        check_output(arguments.plot, PLOT_SUFFIXES)
+    problem = _read(arguments)
+    for path in filter(None, [*arguments.output, arguments.plot]):
+        if path.exists():
+            check_not_input(path, _inputs(arguments, problem))
+    front = _search(arguments, problem)
+    for warning in front.warnings:
+        tell("warning", warning)
+    if front.interrupted:
+        tell("warning", "interrupted; this is the best front so far")
+    if arguments.json:
+        show(json.dumps(front_as_dict(front)))
+    else:
+        show(report(problem, front, width=shutil.get_terminal_size((100, 24)).columns))
+    for path in arguments.output:
+        save_result(path, problem, front)
+    if arguments.plot:
+        save_plot(arguments.plot, problem, front)
+
+
+def _read(arguments: argparse.Namespace) -> Problem:
+    problem = read_problem(
+        arguments.problem,
+        robots=arguments.robots,
+        map_file=arguments.map,
+        rounded=arguments.round,
+        use_all_robots=arguments.use_all_robots,
+        robot_radius=arguments.robot_radius,
+        unknown_is_free=None if arguments.unknown is None else arguments.unknown == "free",
+        snap_tolerance=arguments.snap_tolerance,
+        decimal=arguments.decimal,
+    )
+    if not problem.robots:
+        raise InputError(
+            f"{arguments.problem} has no robots; add --robots N, which makes the first node or row "
+            "their nest, or --robots FILE"
+        )
+    return problem
+
+
+def _inputs(arguments: argparse.Namespace, problem: Problem) -> Iterator[Path]:
+    """Yield every file that was read, the map's image too: `--plot floor.png` is an easy slip."""
+    yield arguments.problem
+    if isinstance(arguments.robots, Path):
+        yield arguments.robots
+    map_file = arguments.map
+    if not map_file and not isinstance(problem.metric, StraightLines):
+        map_file = read_problem_file(arguments.problem).map_file
+    if map_file:
+        yield map_file
+        yield map_file.parent / read_document(map_file).fields("the map")["image"].text("image")
+
+
+def _search(arguments: argparse.Namespace, problem: Problem) -> Front:
+    with progress_bar() as draw:
+        return solve(
+            problem,
+            time_limit=arguments.time,
+            iterations=arguments.iterations,
+            seed=arguments.seed,
+            balance=arguments.balance,
+            engine=arguments.engine,
+            threads=arguments.threads,
+            front_size=arguments.front_size,
+            particles=arguments.particles,
+            paper=paper_settings(arguments),
+            on_progress=draw,
+        )

@@ -1,0 +1,76 @@
+"""The picture of `--plot`: the pick's routes, beside the front and each robot's load."""
+
+import io
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from cmrta_ros.files.output import check_output, write_whole
+from cmrta_ros.files.text import PathLike, Place
+from cmrta_ros.model import Front, Problem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
+
+_STYLE = {
+    # A `$` in an id is a dollar sign.
+    "text.parse_math": False,
+    "font.size": 10,
+    "axes.titlesize": 12,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "0.6",
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "legend.frameon": False,
+}
+
+
+def save_plot(
+    path: PathLike, problem: Problem, front: Front, *, tracks: Mapping[str, ArrayLike] | None = None
+) -> None:
+    """Save the picture in the format that the suffix of `path` names.
+
+    `tracks` gives, by robot name, the (k, 2) points that a robot really drove through. They are
+    drawn in place of the planned legs.
+    """
+    # matplotlib takes longer to import than most plans take to make.
+    import matplotlib.style
+
+    path = Path(path)
+    check_output(path, PLOT_SUFFIXES)
+    picture = io.BytesIO()
+    with (
+        matplotlib.style.context(["default", _STYLE]),
+        warnings.catch_warnings(record=True) as said,
+    ):
+        warnings.simplefilter("always")
+        _figure(problem, front, tracks).savefig(picture, format=path.suffix[1:].lower(), dpi=130)
+    write_whole(path, picture.getvalue())
+    if any("missing from" in str(warning.message) for warning in said):
+        Place(path).warn("the font lacks some letters of the names, which are drawn as boxes")
+
+
+def _figure(problem: Problem, front: Front, tracks: Mapping[str, ArrayLike] | None) -> "Figure":
+    from matplotlib.figure import Figure
+
+    from cmrta_ros.cli.charts import draw_front, draw_loads
+    from cmrta_ros.cli.routes_panel import draw_routes, label_tasks
+
+    figure = Figure(figsize=(14, 7.5), layout="constrained")
+    grid = figure.add_gridspec(2, 2, width_ratios=(2.9, 1), wspace=0.03, hspace=0.05)
+    routes = figure.add_subplot(grid[:, 0])
+    draw_routes(routes, problem, front.pick(), tracks)
+    draw_front(figure.add_subplot(grid[0, 1]), front)
+    draw_loads(figure.add_subplot(grid[1, 1]), problem, front.pick())
+    # Labels can avoid each other only once the layout is settled.
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    label_tasks(routes, problem)
+    return figure

@@ -1,0 +1,172 @@
+"""The routes of a plan on their floor."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Affine2D, Bbox
+from numpy.typing import ArrayLike
+
+from cmrta_ros.cli.floor_image import draw_floor
+from cmrta_ros.cli.looks import ALERT, INK, colour_of, label_of
+from cmrta_ros.cli.report import count_of
+from cmrta_ros.files.tsplib_metrics import GeoDistances, UnplacedTable
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.model import Allocation, DistanceTable, FloatArray, Metric, Point, Pose, Problem
+
+_MOST_LABELS = 60
+_MOST_ARROWED_ROBOTS = 16
+_ARROWS_A_ROUTE = 5
+_ARROW_HEAD = Path([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)], closed=True)
+_LABEL_SIDES = (
+    ((0, 5), "center", "bottom"),
+    ((0, -6), "center", "top"),
+    ((6, 0), "left", "center"),
+    ((-6, 0), "right", "center"),
+)
+_MARKERS = {"start": "s", "task": "o", "fixed end": "D", "unassigned": "X"}
+
+
+def draw_routes(
+    axes: Axes, problem: Problem, plan: Allocation, tracks: Mapping[str, ArrayLike] | None = None
+) -> None:
+    if isinstance(problem.metric, MapMetric):
+        draw_floor(axes, problem.metric.map)
+    if tracks is None:
+        ways = _planned_ways(problem, plan)
+    else:
+        ways = [np.reshape(tracks.get(robot.name, []), (-1, 2)) for robot in problem.robots]
+    # Marks shrink as they crowd, from full size at about 60 of them.
+    size = float(np.clip(8 / np.sqrt(len(problem.tasks) + 1), 0.13, 1))
+    colours = [colour_of(index) for index in range(len(ways))]
+    lines = LineCollection(ways, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
+    axes.add_collection(lines)
+    _draw_places(axes, problem, plan, size)
+    axes.margins(0.03)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.autoscale_view()
+    if len(ways) <= _MOST_ARROWED_ROBOTS:
+        for way, colour in zip(ways, colours, strict=True):
+            _draw_arrows(axes, way, colour)
+    _describe(axes, problem, plan, "Routes" if tracks is None else "Tracks as driven")
+
+
+def _planned_ways(problem: Problem, plan: Allocation) -> list[FloatArray]:
+    """Return the corners that each robot drives through, as a (k, 2) array."""
+    places = {task.id: task.position for task in problem.tasks}
+    ways = []
+    for robot, route in zip(problem.robots, plan.routes, strict=True):
+        stops = [robot.position, *(places[task] for task in route.tasks)]
+        if robot.end_pose and not route.stranded:
+            stops.append(robot.end_pose.position)
+        legs = (problem.metric.leg(a, b) for a, b in pairwise(stops) if a != b)
+        ways.append(np.concatenate([np.empty((0, 2)), *legs]))
+    return ways
+
+
+def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float) -> None:
+    places = {task.id: task.position for task in problem.tasks}
+    marks: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
+    for index, (robot, route) in enumerate(zip(problem.robots, plan.routes, strict=True)):
+        colour = colour_of(index)
+        marks["start"].append((robot.position, colour))
+        marks["task"] += [(places[task], colour) for task in route.tasks]
+        if isinstance(robot.end, Pose):
+            marks["fixed end"].append((robot.end.position, colour))
+    marks["unassigned"] = [(places[left.task], ALERT) for left in plan.unassigned]
+    robot_area = float(np.clip(1500 / (len(problem.robots) + 1), 14, 100))
+    looks: dict[str, dict[str, Any]] = {
+        "start": {"s": robot_area, "edgecolors": INK, "zorder": 5},
+        "task": {"s": 60 * size**1.6, "edgecolors": "white", "linewidths": size**2, "zorder": 3},
+        "fixed end": {"s": 0.6 * robot_area, "edgecolors": INK, "zorder": 5},
+        "unassigned": {"s": 110 * size, "edgecolors": "white", "linewidths": size, "zorder": 4},
+    }
+    keys = []
+    for kind, marker in _MARKERS.items():
+        if shown := _merged(marks[kind]):
+            xs, ys = zip(*shown, strict=True)
+            axes.scatter(xs, ys, c=list(shown.values()), marker=marker, **looks[kind])
+            colour = ALERT if kind == "unassigned" else "0.45"
+            keys.append(Line2D([], [], color=colour, marker=marker, ms=8, ls="", label=kind))
+    if keys:
+        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.065), ncols=len(keys))
+
+
+def _merged(marks: Sequence[tuple[Point, str]]) -> dict[Point, str]:
+    """Return one colour a place. What several robots share, such as a nest, has none of theirs."""
+    colours: dict[Point, str] = {}
+    for point, colour in marks:
+        colours[point] = colour if colours.get(point, colour) == colour else INK
+    return colours
+
+
+def _draw_arrows(axes: Axes, way: FloatArray, colour: str) -> None:
+    """Show the direction at even distances along the way."""
+    steps = np.diff(way, axis=0)
+    lengths = np.hypot(*steps.T)
+    reached = np.cumsum(lengths)
+    if not lengths.any():
+        return
+    wanted = (np.arange(_ARROWS_A_ROUTE) + 0.4) / _ARROWS_A_ROUTE * reached[-1]
+    for index in set(np.searchsorted(reached, wanted).tolist()):
+        angle = np.degrees(np.arctan2(steps[index, 1], steps[index, 0]))
+        head = MarkerStyle(_ARROW_HEAD, transform=Affine2D().rotate_deg(angle))
+        axes.plot(*(way[index] + steps[index] / 2), marker=head, color=colour, ms=11, mew=0)
+
+
+def _describe(axes: Axes, problem: Problem, plan: Allocation, subject: str) -> None:
+    served = len(problem.tasks) - len(plan.unassigned)
+    used = sum(1 for route in plan.routes if route.tasks)
+    axes.set_title(
+        f"{subject}: {served:,} of {count_of(len(problem.tasks), 'task')} on {used:,} of "
+        f"{count_of(len(problem.robots), 'robot')}; planned total {plan.total:,.1f} s, "
+        f"longest {plan.longest:,.1f} s"
+    )
+    across, up = _axis_labels(problem.metric)
+    axes.set(xlabel=across, ylabel=up)
+    if isinstance(problem.metric, UnplacedTable):
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
+
+
+def _axis_labels(metric: Metric) -> tuple[str, str]:
+    if isinstance(metric, UnplacedTable):
+        return "The file gives no positions: the nodes are on a ring, and lengths mean nothing", ""
+    if isinstance(metric, DistanceTable):
+        return "x, for display only: distances come from a table", "y"
+    if isinstance(metric, GeoDistances):
+        return "longitude", "latitude"
+    return ("x (m)", "y (m)") if isinstance(metric, MapMetric) else ("x", "y")
+
+
+def label_tasks(axes: Axes, problem: Problem) -> None:
+    """Put each id at the first side of its task where it covers no other id, task or robot."""
+    if len(problem.tasks) > _MOST_LABELS:
+        return
+    centres = axes.transData.transform(np.reshape(problem.points(), (-1, 2)))
+    taken = [Bbox([centre - 4, centre + 4]) for centre in centres]
+    view = axes.get_window_extent().padded(8)
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for task in problem.tasks:
+        for offset, across, up in _LABEL_SIDES:
+            label = axes.annotate(
+                label_of(task.id),
+                task.position,
+                offset,
+                textcoords="offset points",
+                ha=across,
+                va=up,
+            )
+            label.set(fontsize=8, color=INK, path_effects=halo, zorder=6, in_layout=False)
+            box = label.get_window_extent()
+            if not box.count_overlaps(taken) and view.count_contains(box.corners()) == 4:
+                taken.append(box)
+                break
+            label.remove()
