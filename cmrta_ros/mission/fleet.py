@@ -1,0 +1,152 @@
+"""Which robots there are, where they are and how they are getting on."""
+
+import math
+from collections.abc import Iterator
+
+from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
+from cmrta_ros.mission.pace import norm_of
+from cmrta_ros.mission.protocol import RobotStatus, check_robot_name
+from cmrta_ros.mission.settings import Traits
+from cmrta_ros.model import InputError, Pose
+from cmrta_ros.model.limits import MAX_ROBOTS
+
+_SAMPLE_SECONDS = 1.0
+# A battery's estimate wavers. A smaller change of range waits for the next review.
+_RANGE_LEAP_SHARE = 0.1
+_RANGE_LEAP_METRES = 1.0
+
+
+class Fleet:
+    """The members, by name.
+
+    Attributes:
+        norm: The pace that robots are judged against.
+        stirred: Something has changed by degrees since the last search, so a review may pay.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._sampled_at = context.now.clock
+        self.members: dict[str, Member] = {}
+        self.norm = 1.0
+        self.stirred = False
+
+    def present(self) -> list[Member]:
+        return [m for m in self.members.values() if m.presence is Presence.PRESENT]
+
+    def member(self, name: str) -> Member:
+        """Return the robot of that name, which joins if it is new."""
+        if name not in self.members:
+            check_robot_name(name)
+            if len(self.members) >= MAX_ROBOTS:
+                raise InputError(f"robot {name!r} cannot join: the limit is {MAX_ROBOTS:,} robots")
+            now = self._context.now
+            self.members[name] = Member(name, now, now, now)
+        return self.members[name]
+
+    def locate(self, member: Member, place: Pose) -> None:
+        member.place = place
+        member.heard_at = member.located_at = self._context.now
+        if member.first_seen is None:
+            member.first_seen = place
+            self._context.store.put_member(member)
+
+    def take_status(self, member: Member, status: RobotStatus) -> None:
+        context, before = self._context, member.status
+        if before and before.session != status.session:
+            member.left_sessions.add(before.session)
+        if before is None or before.traits != status.traits:
+            self.stirred = True
+            if _is_news(before.traits if before else Traits(), status):
+                context.replan()
+        if member.follows_route != status.follows_route:
+            member.follows_route = status.follows_route
+            context.store.put_member(member)
+        member.status, member.heard_at, member.keeps_talking = status, context.now, True
+        if status.pose:
+            self.locate(member, status.pose)
+        confirmed = status.route_revision if status.route_session == context.session else 0
+        if confirmed > member.confirmed or confirmed >= member.revision:
+            member.in_touch_at = context.now
+        member.confirmed = confirmed
+
+    def update_presence(self, member: Member) -> bool:
+        """Judge the robot again, and return whether its presence has changed."""
+        context, before = self._context, member.presence
+        member.presence, member.absence = member.judge(context.now, context.settings.robot_timeout)
+        if member.presence is before:
+            return False
+        if member.presence is Presence.PRESENT:
+            verb = "has joined" if before is Presence.WAITING else "is back"
+            context.notices.log(f"robot {member.name} {verb}")
+        elif member.presence is Presence.LOST:
+            context.notices.log(f"robot {member.name} is lost: {member.absence}", "warning")
+        elif member.presence is Presence.LEFT:
+            context.notices.log(f"robot {member.name} has left: {member.absence}")
+        return True
+
+    def sample(self) -> None:
+        """Measure how far each robot has come. Doing so seldom keeps jitter from adding up."""
+        context = self._context
+        seconds = context.now.clock - self._sampled_at
+        if seconds < _SAMPLE_SECONDS:
+            return
+        self._sampled_at = context.now.clock
+        present = self.present()
+        self.norm = norm_of(member.pace for member in present)
+        for member in present:
+            metres = self._advance(member)
+            if self._should_drive(member):
+                share = metres / (seconds * member.speed(context.settings))
+                member.pace.note_driving(seconds, share, self.norm)
+            elif not member.next_task:
+                member.pace.note_idling(seconds, self.norm)
+            is_late = member.is_working or member.pace.slowdown(self.norm) < 1
+            self.stirred |= metres > 0 or is_late
+
+    def awaited(self) -> Iterator[Member]:
+        """Yield the robots that are expected and have not shown up."""
+        for member in self.members.values():
+            if member.presence is Presence.WAITING and (member.listed or member.stops):
+                yield member
+
+    def _advance(self, member: Member) -> float:
+        member.sampled_place = member.sampled_place or member.place
+        metres = member.distance_to(member.sampled_place)
+        if metres < LEAST_MOVE:
+            return 0.0
+        member.sampled_place = member.place
+        if member.traits.range is not None:
+            member.driven += metres
+            self._context.store.put_member(member)
+        return metres
+
+    def _should_drive(self, member: Member) -> bool:
+        context = self._context
+        at_work = (
+            member.is_working if member.follows_route else context.now.clock < member.work_ends
+        )
+        return bool(member.next_task) and not (at_work or context.ledger.paused)
+
+
+def _is_news(before: Traits, status: RobotStatus) -> bool:
+    """Whether the robot has changed in a way that driving its route does not explain."""
+    after = status.traits
+    if (before.capabilities, before.end) != (after.capabilities, after.end):
+        return True
+    if before.capacity != after.capacity and not (status.reports and _fell(before, after)):
+        return True
+    return _leapt(before.speed, after.speed, 0.0) or _leapt(
+        before.range, after.range, _RANGE_LEAP_METRES
+    )
+
+
+def _fell(before: Traits, after: Traits) -> bool:
+    return (after.capacity or 0.0) < (before.capacity or 0.0) < math.inf
+
+
+def _leapt(before: float | None, after: float | None, slack: float) -> bool:
+    if before is None or after is None:
+        return before != after
+    return not math.isclose(before, after, rel_tol=_RANGE_LEAP_SHARE, abs_tol=slack)

@@ -1,0 +1,133 @@
+"""One robot of a mission."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum
+
+from cmrta_ros.mission.moment import Moment
+from cmrta_ros.mission.pace import Pace
+from cmrta_ros.mission.protocol import RobotStatus, Stop
+from cmrta_ros.mission.recent import RecentSet
+from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.model import Pose, Robot
+
+# Smaller moves may be the jitter of a robot that stands still.
+LEAST_MOVE = 0.1
+
+
+class Presence(str, Enum):
+    WAITING = "waiting"  # for its first pose
+    PRESENT = "present"
+    LOST = "lost"
+    LEFT = "left"
+
+
+@dataclass
+class Member:
+    """A robot, what it last said, and its route.
+
+    Attributes:
+        listed: It is named in the configuration, so the first plan waits for it.
+        driven: Metres that count against a configured range, as `loaded` does against a capacity.
+        keeps_talking: False when its place comes from a source that is silent while it is parked.
+        in_touch_at: When it last showed that routes reach it.
+        active: The task that it is driving to or working at.
+        withdrawn: The tasks that were taken from it, until it confirms that it let go.
+        restored: Its route comes from the store, and has no legs before the next plan.
+        confirmed: The revision of its route that it has taken in.
+    """
+
+    name: str
+    heard_at: Moment
+    located_at: Moment
+    in_touch_at: Moment
+    listed: bool = False
+    traits: Traits = field(default_factory=Traits)
+    start: Pose | None = None
+    first_seen: Pose | None = None
+    follows_route: bool = False
+    driven: float = 0.0
+    loaded: float = 0.0
+
+    presence: Presence = Presence.WAITING
+    absence: str = "no pose yet"
+    status: RobotStatus | None = None
+    place: Pose | None = None
+    keeps_talking: bool = True
+    pace: Pace = field(default_factory=Pace)
+    sampled_place: Pose | None = None
+    left_sessions: RecentSet[int] = field(default_factory=lambda: RecentSet(8))
+
+    stops: list[Stop] = field(default_factory=list)
+    active: str = ""
+    set_off_from: Pose | None = None
+    work_ends: float = 0.0
+    withdrawn: set[str] = field(default_factory=set)
+    restored: bool = False
+    revision: int = 0
+    confirmed: int = 0
+    acknowledged: tuple[int, ...] = ()
+    sent_at: Moment = field(default_factory=Moment)
+
+    @property
+    def tasks(self) -> list[str]:
+        return [stop.task for stop in self.stops if stop.job]
+
+    @property
+    def next_task(self) -> str:
+        return self.stops[0].task if self.stops else ""
+
+    @property
+    def confirms_routes(self) -> bool:
+        """Whether it keeps the rules of msg/Route.msg. A restored follower is taken to."""
+        return self.follows_route and (self.status is None or self.status.session != 0)
+
+    @property
+    def is_working(self) -> bool:
+        return self.status is not None and self.status.activity == "working"
+
+    def distance_to(self, pose: Pose | None) -> float:
+        return math.dist(self.place.position, pose.position) if self.place and pose else math.inf
+
+    def speed(self, settings: Settings) -> float:
+        stated = self.status.traits.speed if self.status else None
+        return stated or self.traits.speed or settings.speed
+
+    def as_robot(self, place: Pose, settings: Settings) -> Robot:
+        """Return the robot at `place`, with the range and capacity that it has left."""
+        traits = self.traits.stated()
+        for name, used in (("range", self.driven), ("capacity", self.loaded)):
+            if name in traits:
+                traits[name] = max(0.0, traits[name] - used)
+        if self.status:
+            traits |= self.status.traits.stated()
+        end = traits.get("end", "start" if settings.return_to_start else "open")
+        traits["end"] = (self.start or self.first_seen or place) if end == "start" else end
+        traits["speed"] = self.speed(settings)
+        return Robot(self.name, place.x, place.y, yaw=place.yaw, **traits)
+
+    def is_stale(self, status: RobotStatus, now: Moment, timeout: float) -> bool:
+        """Whether `status` was overtaken by one that has been heard."""
+        if not self.status or not status.session:
+            return False
+        if status.session == self.status.session:
+            return 0 < status.sequence <= self.status.sequence
+        # A session that was left is a late echo, unless the one that replaced it was the echo.
+        is_current_heard = not now.surely_after(self.heard_at, timeout / 2)
+        return status.session in self.left_sessions and is_current_heard
+
+    def judge(self, now: Moment, timeout: float) -> tuple[Presence, str]:
+        """Return whether it can be planned for and, if not, why."""
+        said = f": {self.status.reason}" if self.status and self.status.reason else ""
+        if self.status and not self.status.available:
+            return Presence.LEFT, f"it is not available{said}"
+        is_missed = self.place or self.stops or self.withdrawn
+        if is_missed and self.keeps_talking and now.surely_after(self.located_at, timeout):
+            if self.heard_at == self.located_at or now.surely_after(self.heard_at, timeout):
+                return Presence.LOST, f"it was silent for {timeout:g} s"
+            return Presence.LOST, f"it had no pose for {timeout:g} s{said}"
+        if not self.place:
+            return Presence.WAITING, f"no pose yet{said}"
+        if self.confirms_routes and now.surely_after(self.in_touch_at, timeout):
+            return Presence.LOST, "it is heard, but does not confirm its route"
+        return Presence.PRESENT, ""

@@ -1,0 +1,170 @@
+"""From a request to a proposal. It touches no mission, so it can run in any thread."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from cmrta_ros.mission.legs import stops_of
+from cmrta_ros.mission.protocol import Stop
+from cmrta_ros.mission.request import Request, Seat
+from cmrta_ros.model import Allocation, Front, Problem, Robot, Route, Task
+from cmrta_ros.model.front import balanced_cost
+from cmrta_ros.routing import evaluate, solve
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A front, and which of its members the robots follow."""
+
+    front: Front
+    selected: int
+    number: int = 0
+
+    @property
+    def allocation(self) -> Allocation:
+        return self.front[self.selected]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A plan, and the stops of each robot, still without tickets."""
+
+    plan: Plan
+    stops: dict[str, list[Stop]]
+
+
+def propose(request: Request) -> Proposal | None:
+    """Plan what is not fixed, from where the fixed part leaves each robot.
+
+    Returns None when the request was stopped, or was a review that found nothing to change.
+    """
+    if request.stop.is_set():
+        return None
+    settings = request.settings
+    tasks = {task: _with_bars(job.task, request) for task, job in request.jobs.items()}
+    heads = _heads(request, tasks)
+    fixed = {task for head in heads for task in head.tasks}
+    rest = Problem(
+        [
+            _after(head, seat, tasks, request)
+            for head, seat in zip(heads, request.seats, strict=True)
+        ],
+        [task for task in tasks.values() if task.id not in fixed],
+        metric=request.metric,
+        use_all_robots=settings.use_all_robots,
+    )
+    routes = {s.robot.name: [t for t in s.tasks if t not in fixed] for s in request.seats}
+    steady = None
+    if any(seat.tasks for seat in request.seats):
+        steady = evaluate(rest, routes, complete=True, balance=settings.balance)
+    front = solve(
+        rest,
+        time_limit=None if settings.iterations else request.time_limit,
+        iterations=settings.iterations or None,
+        warm_start=steady,
+        stop=request.stop,
+        **settings.search_options(),
+    )
+    if request.stop.is_set():
+        return None
+    plan = Plan(front, front.pick_index(settings.balance))
+    if steady and not _is_worth_a_change(plan.allocation, steady, tasks, request):
+        plan = _selecting(steady, front)
+    plan = replace(plan, front=_with_heads(plan.front, heads))
+    pairs = list(zip(request.seats, plan.allocation.routes, strict=True))
+    if request.is_review and all(_is_unchanged(seat, route) for seat, route in pairs):
+        return None
+    return Proposal(plan, {route.robot: stops_of(route, seat, request) for seat, route in pairs})
+
+
+def _bar(robots: frozenset[str]) -> str:
+    return f"not being {' or '.join(sorted(robots))}"
+
+
+def _with_bars(task: Task, request: Request) -> Task:
+    """Keep a task from some robots by having it require something that all the others have."""
+    robots = request.avoid.get(task.id)
+    return replace(task, requires={*task.requires, _bar(robots)}) if robots else task
+
+
+def _heads(request: Request, tasks: dict[str, Task]) -> list[Route]:
+    """Return the fixed start of each route, without the tasks that its robot can no longer do."""
+    work, robots, fixed = [], [], {}
+    for seat in request.seats:
+        begun = tuple(seat.tasks[: seat.work_left is not None])
+        work.append(Route(seat.robot.name, begun, seat.work_left or 0.0, 0.0))
+        if ahead := [task for task in seat.tasks[len(begun) : seat.kept] if task in tasks]:
+            robots.append(_after(work[-1], seat, tasks, request))
+            fixed[seat.robot.name] = ahead
+    if not fixed:
+        return work
+    ahead_tasks = [tasks[task] for route in fixed.values() for task in route]
+    possible = evaluate(Problem(robots, ahead_tasks, metric=request.metric), fixed)
+    open_ended = [replace(robot, end="open") for robot in robots]
+    measured = evaluate(
+        Problem(open_ended, ahead_tasks, metric=request.metric),
+        {route.robot: route.tasks for route in possible.routes},
+    )
+    driven = {route.robot: route for route in measured.routes}
+    return [_joined(head, driven[head.robot]) if head.robot in driven else head for head in work]
+
+
+def _after(head: Route, seat: Seat, tasks: dict[str, Task], request: Request) -> Robot:
+    """Return the robot as it will be once it is through `head`."""
+    robot = seat.robot
+    bars = {_bar(robots) for robots in request.avoid.values() if robot.name not in robots}
+    if not head.tasks and not bars:
+        return robot
+    # A robot at work stands where it is, which may be a little off its target.
+    is_there = len(head.tasks) == (seat.work_left is not None)
+    x, y = robot.position if is_there else tasks[head.tasks[-1]].position
+    return replace(
+        robot,
+        x=x,
+        y=y,
+        busy_for=head.cost,
+        capabilities={*robot.capabilities, *bars},
+        range=max(0.0, robot.range - head.distance),
+        capacity=max(0.0, robot.capacity - math.fsum(tasks[task].load for task in head.tasks)),
+    )
+
+
+def _joined(head: Route, rest: Route) -> Route:
+    """The cost of `rest` already counts that of `head`, as the time for which its robot is busy."""
+    return replace(rest, tasks=head.tasks + rest.tasks, distance=head.distance + rest.distance)
+
+
+def _with_heads(front: Front, heads: list[Route]) -> Front:
+    def whole(plan: Allocation) -> Allocation:
+        return replace(plan, routes=tuple(map(_joined, heads, plan.routes)))
+
+    return replace(front, allocations=tuple(map(whole, front)))
+
+
+def _is_worth_a_change(
+    best: Allocation, steady: Allocation, tasks: dict[str, Task], request: Request
+) -> bool:
+    settings = request.settings
+
+    def shortfall(plan: Allocation) -> tuple[list[tuple[int, int]], int]:
+        left_out = Counter(tasks[item.task].priority for item in plan.unassigned)
+        idle = sum(not route.tasks for route in plan.routes) if settings.use_all_robots else 0
+        return sorted(left_out.items(), reverse=True), idle
+
+    if shortfall(best) != shortfall(steady):
+        return shortfall(best) < shortfall(steady)
+    if not request.margin:
+        return True
+    new, old = (balanced_cost(p.total, p.longest, settings.balance) for p in (best, steady))
+    return new < old * (1 - request.margin)
+
+
+def _selecting(steady: Allocation, front: Front) -> Plan:
+    """Put the plan that is kept on the front, in place of the members that are much the same."""
+    before = [p for p in front if p.total < steady.total and p.longest > steady.longest]
+    after = [p for p in front if p.total > steady.total and p.longest < steady.longest]
+    return Plan(replace(front, allocations=(*before, steady, *after)), len(before))
+
+
+def _is_unchanged(seat: Seat, route: Route) -> bool:
+    return list(route.tasks) == seat.tasks and not (route.stranded and seat.stops)

@@ -1,0 +1,130 @@
+"""A snapshot of a mission, from which another thread can plan."""
+
+import threading
+from dataclasses import dataclass, field, replace
+
+from cmrta_ros.mission.board import Board
+from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.fleet import Fleet
+from cmrta_ros.mission.member import Member, Presence
+from cmrta_ros.mission.pace import STUCK
+from cmrta_ros.mission.protocol import Stop
+from cmrta_ros.mission.record import Job, Record, State
+from cmrta_ros.mission.settings import Settings
+from cmrta_ros.model import Metric, Pose, Robot, StraightLines
+from cmrta_ros.model.limits import MAX_MATRIX_POINTS
+
+_TASKS_PER_REPLAN_LIMIT = 200
+# So few new tasks need no long search, even when they are most of the mission.
+_FEW_TASKS = 20
+
+
+@dataclass(frozen=True)
+class Seat:
+    """One robot in a request.
+
+    Attributes:
+        stops: Its present route.
+        active: The task that it is driving to or working at, or "".
+        kept: How many of its first tasks must stay as they are.
+        work_left: Seconds, if work at the first task has begun.
+    """
+
+    robot: Robot
+    stops: tuple[Stop, ...] = ()
+    active: str = ""
+    kept: int = 0
+    work_left: float | None = None
+
+    @property
+    def tasks(self) -> list[str]:
+        return [stop.task for stop in self.stops if stop.job]
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything that a plan depends on.
+
+    Attributes:
+        rounds: The round of each task, by which to tell whether the answer still applies to it.
+        avoid: For some tasks, the robots that are not to get them.
+        deferred: Tasks that are beyond the limit of one plan.
+        is_review: Nothing has happened, so the answer matters only if it is better.
+        stop: Set when the answer is no longer wanted.
+    """
+
+    seats: tuple[Seat, ...]
+    jobs: dict[str, Job]
+    rounds: dict[str, int]
+    avoid: dict[str, frozenset[str]]
+    deferred: tuple[str, ...]
+    metric: Metric
+    settings: Settings
+    time_limit: float
+    margin: float
+    is_review: bool
+    stop: threading.Event = field(default_factory=threading.Event)
+
+
+def snapshot(context: Context, board: Board, fleet: Fleet, *, searches: int) -> Request:
+    settings = context.settings
+    seats = tuple(
+        _seat(member, member.place, context, board, fleet.norm)
+        for member in sorted(fleet.present(), key=lambda member: member.name)
+        if member.place
+    )
+    # A robot that has not been heard since a restart may well be doing its tasks.
+    awaited = {name for name, m in fleet.members.items() if m.presence is Presence.WAITING}
+    ready = [r for r in board.open.values() if not r.due and r.robot not in awaited]
+    deferred: list[Record] = []
+    room = MAX_MATRIX_POINTS - 2 * len(seats)
+    if len(ready) > room and not isinstance(context.metric, StraightLines):
+        ready.sort(key=lambda record: (not record.ticket, -record.job.task.priority))
+        ready, deferred = ready[:room], ready[room:]
+    afresh = context.schedule.afresh or not context.ledger.plan
+    return Request(
+        seats=seats,
+        jobs={record.id: record.job for record in ready},
+        rounds={record.id: record.round for record in ready},
+        avoid={record.id: frozenset(record.avoid) for record in ready if record.avoid},
+        deferred=tuple(record.id for record in deferred),
+        metric=context.metric,
+        # Each review should look somewhere new.
+        settings=replace(settings, seed=(settings.seed + searches) % 2**31),
+        time_limit=settings.time_limit if afresh else _replan_limit(ready, settings),
+        margin=0.0 if afresh else settings.switch_margin,
+        is_review=not context.schedule.has_news,
+    )
+
+
+def _replan_limit(ready: list[Record], settings: Settings) -> float:
+    new = sum(record.state is State.PENDING for record in ready)
+    if new > max(_FEW_TASKS, len(ready) / 2):
+        return settings.time_limit
+    scale = max(1.0, len(ready) / _TASKS_PER_REPLAN_LIMIT)
+    return min(settings.time_limit, settings.replan_time_limit * scale)
+
+
+def _seat(member: Member, place: Pose, context: Context, board: Board, norm: float) -> Seat:
+    robot = member.as_robot(place, context.settings)
+    slowdown = member.pace.slowdown(norm)
+    work_left = _work_left(member, context.now.clock)
+    kept = int(work_left is not None or (bool(member.active) and slowdown > STUCK))
+    is_overrunning = work_left is not None and context.now.clock > member.work_ends + work_left / 2
+    if slowdown < 1:
+        robot = replace(robot, speed=robot.speed * slowdown)
+    elif not is_overrunning:
+        # Fixing a route up to a task ends its wait: nothing more can be put in before it.
+        for place_in_route, task in enumerate(member.tasks, start=1):
+            if board.open[task].overtaken >= context.settings.max_overtakes:
+                kept = place_in_route
+    return Seat(robot, tuple(member.stops), member.active, kept, work_left)
+
+
+def _work_left(member: Member, clock: float) -> float | None:
+    if not (member.active and member.is_working and member.status):
+        return None
+    stated = member.status.work_left
+    expected = member.work_ends - clock if stated is None else stated
+    # Work that has overrun by some time is likely to take as long again.
+    return max(expected, clock - member.work_ends)

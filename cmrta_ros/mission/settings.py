@@ -1,0 +1,108 @@
+"""What an operator can tune. Each field carries its description and its range."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from cmrta_ros.model import DEFAULT_BALANCE, InputError, Pose, Robot, checks
+from cmrta_ros.routing import PaperSettings
+from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE, ENGINES
+
+_DAY = 86_400.0
+
+
+def setting(default: Any, description: str, least: float = 0, most: float = math.inf) -> Any:
+    return field(default=default, metadata={"help": description, "least": least, "most": most})
+
+
+def check_ranges(settings: Any) -> None:
+    for item in fields(settings):
+        value = getattr(settings, item.name)
+        limits = {key: item.metadata.get(key, 0) for key in ("least", "most")}
+        if type(item.default) is float:
+            checks.number(value, item.name, **limits)
+        elif type(item.default) is int:
+            checks.whole_number(value, item.name, **limits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The settings of a mission. All of them can change while it runs."""
+
+    balance: float = setting(DEFAULT_BALANCE, "0 is least travel, 1 the earliest finish", 0, 1)
+    return_to_start: bool = setting(True, "end each route at the robot's home")
+    use_all_robots: bool = setting(False, "give work to as many robots as possible")
+    speed: float = setting(1.0, "metres per second of a robot that states none", 0.001, 1000)
+
+    time_limit: float = setting(1.0, "seconds of search for a plan made afresh", 0.001, 3600)
+    replan_time_limit: float = setting(
+        0.1, "seconds of search, for each 200 tasks, when a plan is adapted", 0.001, 3600
+    )
+    iterations: int = setting(0, "search this many iterations instead; 0 goes by time", 0, 10**9)
+    seed: int = setting(0, "seed of the search", 0, 2**31 - 1)
+    engine: str = setting("tuned", "'tuned', or 'paper' for the published method")
+    threads: int = setting(0, "threads of the search; 0 leaves it to the solver", 0, 256)
+    front_size: int = setting(DEFAULT_FRONT_SIZE, "most plans on the front", 1, 1000)
+    particles: int = setting(0, "size of the swarm; 0 leaves it to the engine", 0, 10_000)
+    paper: PaperSettings = field(default_factory=PaperSettings)
+
+    switch_margin: float = setting(0.02, "share of the cost that changing routes must save", 0, 1)
+    settle_time: float = setting(0.1, "seconds without news that end a burst of messages", 0, 60)
+    max_plan_delay: float = setting(2.0, "most seconds that news can put off a plan", 0, 3600)
+    review_period: float = setting(
+        10.0, "seconds between searches for a better plan while robots work; 0 is never", 0, _DAY
+    )
+    startup_wait: float = setting(
+        2.0, "seconds that the first plan waits for listed robots without a pose", 0, 3600
+    )
+    max_overtakes: int = setting(
+        20, "newer tasks that may be done ahead of a task before its turn is fixed", 1, 10**6
+    )
+
+    robot_timeout: float = setting(
+        10.0, "seconds of silence after which a robot is lost", 0.1, _DAY
+    )
+    arrival_radius: float = setting(
+        0.5, "metres within which a robot without a follower has done a target", 0.001, 1000
+    )
+    max_attempts: int = setting(3, "failed attempts after which a task fails", 1, 1000)
+    retry_delay: float = setting(
+        5.0, "seconds before a task goes back to a robot that failed or declined it", 0, _DAY
+    )
+    history_size: int = setting(200, "closed tasks that task_status shows", 0, 100_000)
+
+    def __post_init__(self) -> None:
+        check_ranges(self)
+        if self.engine not in ENGINES:
+            raise InputError(f"engine must be 'tuned' or 'paper', not {self.engine!r}")
+
+    def search_options(self) -> dict[str, Any]:
+        """Return the arguments of `solve`, other than its limit."""
+        return {
+            "balance": self.balance,
+            "seed": self.seed,
+            "engine": self.engine,
+            "threads": self.threads or None,
+            "front_size": self.front_size,
+            "particles": self.particles or None,
+            "paper": self.paper if self.engine == "paper" else None,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """What a robot can do, as configured or as it says itself. None means "not stated"."""
+
+    speed: float | None = None
+    capabilities: frozenset[str] | None = None
+    range: float | None = None
+    capacity: float | None = None
+    end: Literal["start", "open"] | Pose | None = None
+
+    def stated(self) -> dict[str, Any]:
+        """Return the stated values, as arguments of `Robot`."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def check(self, robot: str) -> None:
+        if stated := self.stated():
+            Robot(robot, 0, 0, **stated)
