@@ -1,7 +1,8 @@
 """Where on a map a robot can stand."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,11 @@ INSCRIBED_COST = 99
 INSET = 2.0**-20
 # Messages carry the resolution as a 32-bit float, which must give the same margin as a file does.
 RADIUS_GUARD = 1 + 1e-6
+# In cells. They bound the work of moving one point on a fine map.
+FIRST_SNAP_REACH = 16.0
+LARGEST_SPECK = 400
+
+Cell = tuple[int, int]
 
 
 class Place(NamedTuple):
@@ -55,11 +61,12 @@ class Floor:
         spot = self._spot(point)
         if spot is None or (kind := self._kind(spot)) == WALL:
             return None
-        for x, y in self._free_spots_near(spot, kind):
-            if raster.hardest_on_line(self.ground, *spot, x, y) <= max(kind, MARGIN):
-                world_x, world_y = point if (x, y) == spot else self._map.to_world((x, y)).tolist()
-                return Place((world_x, world_y), (x, y))
-        return None
+        if kind == OPEN:
+            return Place(point, spot)
+        if (free := self._snapped(spot, kind)) is None:
+            return None
+        x, y = self._map.to_world(free).tolist()
+        return Place((x, y), free)
 
     def why_blocked(self, point: Point) -> str:
         """Say why `point` has no place."""
@@ -88,21 +95,50 @@ class Floor:
     def _kind(self, spot: Point) -> int:
         return int(self.ground[int(spot[1]), int(spot[0])])
 
-    def _free_spots_near(self, spot: Point, kind: int) -> list[Point]:
-        """Return the nearest spot of each open cell within the tolerance, the best first."""
-        if kind == OPEN:
-            return [spot]
-        tolerance = self._snap_tolerance / self._map.resolution
-        reach = math.ceil(tolerance + 2 * self._radius_cells) + 1
-        left, bottom = (max(int(coordinate) - reach, 0) for coordinate in spot)
-        is_open = self.ground[bottom : int(spot[1]) + reach, left : int(spot[0]) + reach] == OPEN
-        rows, columns = np.nonzero(is_open)
-        spots = _nearest_in_cells(np.array(spot), np.column_stack([columns + left, rows + bottom]))
-        distances = np.hypot(*(spots - spot).T)
-        # A speck of open floor among ragged obstacles would strand the robot, so it comes last.
-        in_speck = _specks(is_open, math.pi * self._radius_cells**2)[rows, columns]
-        order = np.lexsort((distances, in_speck))
-        return [(x, y) for x, y in spots[order[distances[order] <= tolerance + 2 * INSET]].tolist()]
+    def _snapped(self, spot: Point, kind: int) -> Point | None:
+        """Return the nearest free spot in reach over nothing harder than the spot's own ground."""
+        in_speck = None
+        specks: set[Cell] = set()
+        for x, y in self._free_spots_near(spot):
+            cell = int(x), int(y)
+            if cell in specks or raster.hardest_on_line(self.ground, *spot, x, y) > kind:
+                continue
+            # A speck of open floor among ragged obstacles would strand the robot, so it comes last.
+            if not (speck := self._speck(cell)):
+                return x, y
+            specks |= speck
+            in_speck = in_speck or (x, y)
+        return in_speck
+
+    def _free_spots_near(self, spot: Point) -> Iterator[list[float]]:
+        """Yield the nearest spot of each open cell within the tolerance, the nearest first."""
+        tolerance = min(self._snap_tolerance / self._map.resolution, self._size.sum()) + 2 * INSET
+        inner, outer = 0.0, min(FIRST_SNAP_REACH, tolerance)
+        while inner < tolerance:
+            left, bottom = (max(int(coordinate - outer), 0) for coordinate in spot)
+            right, top = (int(coordinate + outer) + 1 for coordinate in spot)
+            cells = np.argwhere(self.ground[bottom:top, left:right].T == OPEN) + np.array(
+                [left, bottom]
+            )
+            spots = _nearest_in_cells(np.array(spot), cells)
+            distances = np.hypot(*(spots - spot).T)
+            in_ring = (distances > inner) & (distances <= outer)
+            for index in np.flatnonzero(in_ring)[np.argsort(distances[in_ring], kind="stable")]:
+                yield spots[index].tolist()
+            inner, outer = outer, min(2 * outer, tolerance)
+
+    def _speck(self, start: Cell) -> set[Cell]:
+        """Return the open region round `start` if it is smaller than the robot, else nothing."""
+        area = min(math.pi * self._radius_cells**2, LARGEST_SPECK)
+        rows, columns = self.ground.shape
+        region, frontier = {start}, [start]
+        while frontier and len(region) < area:
+            x, y = frontier.pop()
+            for cell in {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)} - region:
+                if 0 <= cell[0] < columns and 0 <= cell[1] < rows and self._kind(cell) == OPEN:
+                    region.add(cell)
+                    frontier.append(cell)
+        return region if len(region) < area else set()
 
 
 def _kind_of_value(unknown_is_free: bool, is_costmap: bool) -> NDArray[np.uint8]:
@@ -124,20 +160,9 @@ def _half_widths(radius: float, rows: int, columns: int) -> NDArray[np.intc]:
     return widths
 
 
-def _nearest_in_cells(spot: FloatArray, cells: FloatArray) -> FloatArray:
+def _nearest_in_cells(spot: FloatArray, cells: NDArray[Any]) -> FloatArray:
     nearest: FloatArray = np.clip(spot, cells + INSET, cells + 1 - INSET)
     return nearest
-
-
-def _specks(is_open: NDArray[np.bool_], area: float) -> NDArray[np.bool_]:
-    """Mark the open regions that are smaller than `area` and lie wholly within this window."""
-    from scipy import ndimage  # Slow to import, and most plans never come here.
-
-    regions, _ = ndimage.label(is_open)
-    is_speck: NDArray[np.bool_] = np.bincount(regions.ravel()) < area
-    is_speck[regions[[0, -1]]] = is_speck[regions[:, [0, -1]]] = False
-    marked: NDArray[np.bool_] = is_speck[regions]
-    return marked
 
 
 def _clipped(ends: FloatArray, size: NDArray[np.intp]) -> FloatArray | None:

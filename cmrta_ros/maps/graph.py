@@ -1,8 +1,10 @@
 """The graph that shortest ways follow: from corner to corner, grazing each."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cmrta_ros.maps import limits
 from cmrta_ros.maps.parallel import in_batches
@@ -10,7 +12,7 @@ from cmrta_ros.maps.runs import IntArray, Runs
 from cmrta_ros.maps.sight import Scanner
 from cmrta_ros.model import FloatArray, Point
 
-CORNERS_PER_BATCH = 1024
+CORNERS_PER_BATCH = 512
 
 
 @dataclass(frozen=True)
@@ -34,21 +36,15 @@ class CornerGraph:
         self.runs = runs
         self.spots = runs.corners.spots
         self._lattice = np.rint(self.spots)
-        pairs = self._tangents(threads)
-        origins, destinations = np.concatenate([pairs, pairs[:, ::-1]]).T
-        steps = self._lattice[destinations] - self._lattice[origins]
-        exits = self._exits(origins, steps)
-        steepness = np.abs(steps[:, 1]) / np.abs(steps).sum(axis=1)
-        slacks = np.where(exits % 2, 1 - steepness, steepness)
-        order = np.argsort(2.0 * exits + slacks, kind="stable")
-        self.first_line = np.searchsorted(exits[order], np.arange(2 * len(self.spots) + 1)).astype(
-            np.intc
-        )
-        self.slacks = slacks[order].astype(np.float32)
-        self.onward_exits = self._exits(destinations, steps)[order]
-        steepness = steepness[order].astype(np.float32)
-        self.onward_slacks = np.where(self.onward_exits % 2, 1 - steepness, steepness)
-        self.lengths = np.hypot(*(self.spots[destinations] - self.spots[origins]).T)[order]
+        lines = _both_ways(self._tangents(threads))
+        self.first_line = np.zeros(2 * len(self.spots) + 1, dtype=np.intc)
+        self.onward_exits = np.empty(len(lines), dtype=np.intc)
+        self.slacks, self.onward_slacks = np.empty((2, len(lines)), dtype=np.float32)
+        self.lengths = np.empty(len(lines))
+        for _ in in_batches(
+            partial(self._fill, lines), len(self.spots), CORNERS_PER_BATCH, threads
+        ):
+            pass
 
     def view(self, scanner: Scanner, spot: Point, run: int) -> View:
         """Look round from `spot`, with a scanner of the corners."""
@@ -57,10 +53,33 @@ class CornerGraph:
         grazed = seen[toward_obstacle[:, 0] * toward_obstacle[:, 1] <= 0]
         return View(grazed, np.hypot(*(self.spots[grazed] - spot).T))
 
-    def _exits(self, corners: IntArray, steps: FloatArray) -> IntArray:
-        """Exit 2c leads along the top or bottom of the corner's cell, and 2c + 1 along its side."""
-        toward_obstacle = steps * self.runs.corner_obstacles[corners]
-        return (2 * corners + (toward_obstacle[:, 1] > toward_obstacle[:, 0])).astype(np.intc)
+    def _fill(self, lines: NDArray[np.int64], corners: range) -> None:
+        """Store the lines out of `corners`. Doing all at once would take five times the memory."""
+        first, stop = np.searchsorted(lines, [corners.start << 32, corners.stop << 32])
+        origins, destinations = lines[first:stop] >> 32, lines[first:stop] & 0xFFFFFFFF
+        steps = self._lattice[destinations] - self._lattice[origins]
+        exits, slacks = self._exits(origins, steps)
+        onward_exits, onward_slacks = self._exits(destinations, steps)
+        lengths = np.hypot(*(self.spots[destinations] - self.spots[origins]).T)
+        order = np.argsort(2.0 * exits + slacks, kind="stable")
+        self.slacks[first:stop], self.lengths[first:stop] = slacks[order], lengths[order]
+        self.onward_exits[first:stop] = onward_exits[order]
+        self.onward_slacks[first:stop] = onward_slacks[order]
+        own_exits = np.arange(2 * corners.start, 2 * corners.stop)
+        self.first_line[own_exits + 1] = first + np.searchsorted(exits[order], own_exits, "right")
+
+    def _exits(
+        self, corners: NDArray[np.int64], steps: FloatArray
+    ) -> tuple[NDArray[np.int64], FloatArray]:
+        """Return the exit and the slack of each step away from a corner.
+
+        Exit 2c leads along the top or bottom of the corner's closed cell, and 2c + 1 along its
+        side. The slack is 0 along that face, and 1 at right angles to it.
+        """
+        across, up = (steps * self.runs.corner_obstacles[corners]).T
+        along_side = up > across
+        slacks = np.abs(np.where(along_side, across, up)) / (np.abs(across) + np.abs(up))
+        return 2 * corners + along_side, slacks
 
     def _tangents(self, threads: int) -> IntArray:
         corner_runs = self.runs.containing(self.spots)
@@ -87,3 +106,13 @@ class CornerGraph:
         is_nearest[1:] = (np.diff(pairs[order, 0]) != 0) | (np.diff(directions[order]) != 0)
         nearest: IntArray = pairs[order[is_nearest]]
         return nearest
+
+
+def _both_ways(pairs: IntArray) -> NDArray[np.int64]:
+    """Return each pair and its reverse as one number, the origin in the top half, in order."""
+    lines = pairs.astype(np.int64)
+    lines <<= 32
+    lines |= pairs[:, ::-1]
+    lines = lines.ravel()
+    lines.sort()
+    return lines

@@ -2,7 +2,8 @@
 
 import reprlib
 import threading
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -34,6 +35,14 @@ class MapMetric(Metric):
         if not isinstance(map, OccupancyMap):
             raise InputError(f"map must be an OccupancyMap, not {reprlib.repr(map)}")
         self._map = map
+        self._afresh = partial(
+            MapMetric,
+            map,
+            robot_radius=robot_radius,
+            unknown_is_free=unknown_is_free,
+            is_costmap=is_costmap,
+            snap_tolerance=snap_tolerance,
+        )
         self._floor = Floor(
             map,
             robot_radius=checks.number(robot_radius, "robot_radius", least=0),
@@ -86,6 +95,10 @@ class MapMetric(Metric):
     def in_sight(self, a: Point, b: Point) -> bool:
         """Tell whether the straight line from `a` to `b` meets no occupied cell."""
         return self._floor.in_sight(_checked(a), _checked(b))
+
+    def __reduce__(self) -> tuple[Callable[[], "MapMetric"], tuple[()]]:
+        """A copy, or a metric sent to another process, starts without the locks and the cache."""
+        return self._afresh, ()
 
     def _prepared(self, threads: int = 1) -> Ways:
         with self._ways_lock:

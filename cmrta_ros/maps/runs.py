@@ -27,12 +27,13 @@ class Runs:
     """All runs, numbered by row and then from left to right.
 
     `spans[r]` is the x of a run's two ends. `neighbours[r, 0]` is the range of the runs that touch
-    it in the row below, and `neighbours[r, 1]` in the row above.
+    it in the row below, and `neighbours[r, 1]` in the row above. No line is longer than `span`.
     """
 
     def __init__(self, ground: NDArray[np.uint8]) -> None:
         # A closed border parts the rows when they are read as one line, and spares bounds checks.
         is_open = np.pad(ground == OPEN, 1).ravel()
+        self.span = sum(ground.shape)
         self._stride = ground.shape[1] + 2
         corner_cells, self.corner_obstacles = _corners(is_open, self._stride)
         ends = np.flatnonzero(is_open[1:] != is_open[:-1]) + 1

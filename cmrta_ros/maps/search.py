@@ -18,8 +18,12 @@ SLACK_TOLERANCE = 1e-6
 class Search:
     """Dijkstra's search over taut ways only. One search serves one thread, again and again.
 
-    The best way so far to each corner has its length in `distances`, its last line in `arrivals`
-    and its last bend in `parents`. With a goal, the search is A*.
+    The best way so far to each corner has its length in `distances`, its last bend in `parents`,
+    and how it may go on in `exits` and `slack_left`. With a goal, the search is A*.
+
+    Corners wait in a ring of buckets, one for each cell of distance, which is much quicker than
+    a heap. A bucket is a linked list whose head is numbered after the corners. It has no order,
+    so a corner whose way is bettered after it has left is simply queued again.
     """
 
     def __init__(self, graph: CornerGraph) -> None:
@@ -29,27 +33,26 @@ class Search:
         self.onward_exits = graph.onward_exits
         self.onward_slacks = graph.onward_slacks
         self.lengths = graph.lengths
-        self.distances, self.heap_keys = np.empty((2, len(graph.spots)))
-        self.arrivals, self.parents, self.heap_corners, self.heap_positions = np.empty(
-            (4, len(graph.spots)), dtype=np.intc
-        )
-        self.heap_size = 0
+        self.corner_count = len(graph.spots)
+        self.distances = np.empty(self.corner_count)
+        self.slack_left = np.empty(self.corner_count, dtype=np.float32)
+        self.exits, self.parents = np.empty((2, self.corner_count), dtype=np.intc)
+        # One line adds at most twice its length to an estimate, so the ring never laps itself.
+        self.ring_mask = (1 << (2 * graph.runs.span + 2).bit_length()) - 1
+        self.after, self.before = np.empty((2, self.corner_count + self.ring_mask + 1), np.intc)
+        self.waiting = self.bucket = 0
         self.has_goal = False
         self.goal_x = self.goal_y = 0.0
 
     def distances_to_views(
-        self,
-        origin: View,
-        corners: IntArray,
-        lengths: FloatArray,
-        first_of_view: IntArray,
+        self, origin: View, corners: IntArray, lengths: FloatArray, first_of_view: IntArray
     ) -> FloatArray:
         """Return the length of the shortest bending way to each of many views, laid end to end."""
         shortest = np.empty(len(first_of_view) - 1)
         self.has_goal = False
         self._start(origin.corners, origin.lengths)
         with cython.nogil:
-            while self.heap_size:
+            while self.waiting:
                 self._expand(self._pop())
             for view in range(shortest.shape[0]):
                 best = INFINITY
@@ -60,84 +63,87 @@ class Search:
 
     def bends(self, origin: View, destination: View, goal: Point) -> list[int]:
         """Return the corners of the shortest bending way to `goal`; none if there is no way."""
-        is_last = np.zeros(len(self.spots), dtype=np.uint8)
-        np.asarray(is_last)[destination.corners] = 1
-        corner = NONE
+        sees_goal = np.zeros(self.corner_count, dtype=np.uint8)
+        np.asarray(sees_goal)[destination.corners] = 1
         self.has_goal = True
         self.goal_x, self.goal_y = goal
         self._start(origin.corners, origin.lengths)
+        last, best = NONE, INFINITY
         with cython.nogil:
-            while self.heap_size and corner == NONE:
+            while self.waiting and self.bucket <= best:
                 corner = self._pop()
-                if not is_last[corner]:
+                if not sees_goal[corner]:
                     self._expand(corner)
-                    corner = NONE
+                elif self._estimate(corner) < best:
+                    last, best = corner, self._estimate(corner)
         bends = []
-        while corner != NONE:
-            bends.append(corner)
-            corner = self.parents[corner]
+        while last != NONE:
+            bends.append(last)
+            last = self.parents[last]
         return bends[::-1]
 
     def _start(self, corners: IntArray, lengths: FloatArray) -> None:
         with cython.nogil:
             self.distances[:] = INFINITY
-            self.heap_positions[:] = NONE
-            self.heap_size = 0
+            for item in range(self.after.shape[0]):
+                self.after[item] = self.before[item] = item
+            self.waiting = self.bucket = 0
             for index in range(corners.shape[0]):
-                self._reach(corners[index], lengths[index], NONE, NONE)
+                corner = corners[index]
+                self.distances[corner] = lengths[index]
+                self.parents[corner] = NONE
+                self._queue(corner)
 
     def _expand(self, corner: int) -> None:
-        arrival = self.arrivals[corner]
-        if arrival == NONE:
+        if self.parents[corner] == NONE:
             self._leave_by(2 * corner, 1)
             self._leave_by(2 * corner + 1, 1)
-            return
-        self._leave_by(self.onward_exits[arrival], self.onward_slacks[arrival])
+        else:
+            self._leave_by(self.exits[corner], self.slack_left[corner])
 
     def _leave_by(self, way_out: int, slack: float) -> None:
         corner = way_out >> 1
+        so_far = self.distances[corner]
         for line in range(self.first_line[way_out], self.first_line[way_out + 1]):
             if self.slacks[line] > slack + SLACK_TOLERANCE:
                 break
-            distance = self.distances[corner] + self.lengths[line]
-            if distance < self.distances[self.onward_exits[line] >> 1]:
-                self._reach(self.onward_exits[line] >> 1, distance, line, corner)
+            reached = self.onward_exits[line] >> 1
+            if so_far + self.lengths[line] < self.distances[reached]:
+                self.distances[reached] = so_far + self.lengths[line]
+                self.parents[reached] = corner
+                self.exits[reached] = self.onward_exits[line]
+                self.slack_left[reached] = self.onward_slacks[line]
+                self._queue(reached)
 
-    def _reach(self, corner: int, distance: float, line: int, parent: int) -> None:
-        self.distances[corner] = distance
-        self.arrivals[corner] = line
-        self.parents[corner] = parent
+    def _estimate(self, corner: int) -> float:
+        estimate: float = self.distances[corner]
         if self.has_goal:
-            across = self.spots[corner, 0] - self.goal_x
-            up = self.spots[corner, 1] - self.goal_y
-            distance += sqrt(across * across + up * up)
-        position = self.heap_positions[corner]
-        if position == NONE:
-            position = self.heap_size
-            self.heap_size += 1
-        while position and self.heap_keys[(position - 1) >> 1] > distance:
-            above = (position - 1) >> 1
-            self._put(position, self.heap_corners[above], self.heap_keys[above])
-            position = above
-        self._put(position, corner, distance)
+            across, up = self.spots[corner, 0] - self.goal_x, self.spots[corner, 1] - self.goal_y
+            estimate += sqrt(across * across + up * up)
+        return estimate
+
+    def _queue(self, corner: int) -> None:
+        if self.after[corner] != corner:
+            self._remove(corner)
+        # Rounding can put an estimate a hair below the one that it came from.
+        bucket = max(cython.cast(cython.int, self._estimate(corner)), self.bucket)
+        head = self.corner_count + (bucket & self.ring_mask)
+        self.after[corner], self.before[corner] = head, self.before[head]
+        self.after[self.before[head]] = corner
+        self.before[head] = corner
+        self.waiting += 1
 
     def _pop(self) -> int:
-        nearest: int = self.heap_corners[0]
-        self.heap_size -= 1
-        key = self.heap_keys[self.heap_size]
-        position = 0
-        below = 1
-        while below < self.heap_size:
-            below += self.heap_keys[below + 1] < self.heap_keys[below]
-            if self.heap_keys[below] >= key:
-                break
-            self._put(position, self.heap_corners[below], self.heap_keys[below])
-            position, below = below, 2 * below + 1
-        self._put(position, self.heap_corners[self.heap_size], key)
-        self.heap_positions[nearest] = NONE
-        return nearest
+        head = self.corner_count + (self.bucket & self.ring_mask)
+        while self.after[head] == head:
+            self.bucket += 1
+            head = self.corner_count + (self.bucket & self.ring_mask)
+        corner: int = self.after[head]
+        self._remove(corner)
+        return corner
 
-    def _put(self, position: int, corner: int, key: float) -> None:
-        self.heap_corners[position] = corner
-        self.heap_keys[position] = key
-        self.heap_positions[corner] = position
+    def _remove(self, corner: int) -> None:
+        self.after[self.before[corner]] = self.after[corner]
+        self.before[self.after[corner]] = self.before[corner]
+        self.after[corner] = corner
+        self.waiting -= 1

@@ -19,4 +19,6 @@ cdef class Scanner:
     cdef void _scan(self, int run, int upward, double low, double high) noexcept nogil
     cdef void _enter(self, int run, double low, double high, double depth, double sign) noexcept nogil
     cdef void _leave(self, int run, double low, double high, double depth) noexcept nogil
+    cdef double _right_of_start(self, int run, double slope, double depth) noexcept nogil
+    cdef double _left_of_end(self, int run, double slope, double depth) noexcept nogil
     cdef void _see(self, int mark) noexcept nogil

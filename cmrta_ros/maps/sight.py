@@ -109,8 +109,7 @@ class Scanner:
         depth: float,
         sign: float,
     ) -> None:
-        low = max(low, (self.spans[run, 0] - self.x) / depth)
-        high = min(high, (self.spans[run, 1] - self.x) / depth)
+        low, high = self._right_of_start(run, low, depth), self._left_of_end(run, high, depth)
         if low < high:
             for mark in range(self.first_in_run[run], self.first_in_run[run + 1]):
                 mark_depth = sign * (self.spots[mark, 1] - self.y)
@@ -119,14 +118,22 @@ class Scanner:
             self._leave(run, low, high, depth + 1)
 
     def _leave(self, run: int, low: float, high: float, depth: float) -> None:
-        low = max(low, (self.spans[run, 0] - self.x) / depth)
-        high = min(high, (self.spans[run, 1] - self.x) / depth)
+        low, high = self._right_of_start(run, low, depth), self._left_of_end(run, high, depth)
         if low < high:
             self.wedge_runs[self.wedge_count] = run
             self.wedge_shapes[self.wedge_count, 0] = low
             self.wedge_shapes[self.wedge_count, 1] = high
             self.wedge_shapes[self.wedge_count, 2] = depth
             self.wedge_count += 1
+
+    def _right_of_start(self, run: int, slope: float, depth: float) -> float:
+        # Most wedges pass untouched, and need no division.
+        across: float = self.spans[run, 0] - self.x
+        return across / depth if across > slope * depth else slope
+
+    def _left_of_end(self, run: int, slope: float, depth: float) -> float:
+        across: float = self.spans[run, 1] - self.x
+        return across / depth if across < slope * depth else slope
 
     def _see(self, mark: int) -> None:
         self.seen[self.seen_count] = mark
