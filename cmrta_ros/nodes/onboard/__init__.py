@@ -1,0 +1,1 @@
+"""The ROS parts of the follower, which runs on each robot."""

@@ -1,0 +1,139 @@
+"""What a follower hears from the allocator, and what it tells it."""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.duration import Duration
+from rclpy.node import Node
+
+from cmrta_ros import msg
+from cmrta_ros.following import Follower, Heartbeat, Orders, Report, Status, Stop
+from cmrta_ros.model import InputError, Pose, checks
+from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
+from cmrta_ros.nodes.inbox import Inbox
+
+_FAREWELL_SECONDS = 1.0
+
+
+class AllocatorLink:
+    """Joins one `Follower` to the allocator in `namespace`.
+
+    Attributes:
+        traits: Fields of RobotState that say what the robot can do.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        inbox: Inbox,
+        follower: Follower,
+        *,
+        robot: str,
+        namespace: str,
+        frame: str,
+        now: Callable[[], float],
+    ) -> None:
+        self.traits: dict[str, Any] = {}
+        self._node = node
+        self._follower = follower
+        self._robot = robot
+        self._frame = frame
+        self._now = now
+        self._session = secrets.randbits(63) + 1
+        self._sequence = 0
+        self._last_sent: tuple[Status, bool] | None = None
+        self._publisher = node.create_publisher(msg.RobotState, f"{namespace}robot_states", 10)
+        inbox.subscribe(msg.Route, f"{namespace}{robot}/route", self._take_route)
+
+    def take_heartbeat(self, message: msg.Heartbeat) -> None:
+        revision = dict(zip(message.robots, message.revisions, strict=False)).get(self._robot)
+        heartbeat = Heartbeat(message.session, message.sequence, message.timeout, revision)
+        self._follower.take_heartbeat(heartbeat, self._now())
+
+    def report(self, place: Pose | str, *, only_news: bool = False) -> None:
+        """Send a RobotState. `place` is the pose, or the reason why there is none."""
+        status, localized = self._follower.status, isinstance(place, Pose)
+        if only_news and (status, localized) == self._last_sent:
+            return
+        self._last_sent = (status, localized)
+        self._sequence += 1
+        work_left = self._follower.work_left
+        state = msg.RobotState(
+            name=self._robot,
+            localized=localized,
+            available=not status.trouble,
+            reason=self.obstacles(place),
+            follows_route=True,
+            session=self._session,
+            sequence=self._sequence,
+            route_session=status.route_session,
+            route_revision=status.route_revision,
+            activity=status.activity,
+            task_id=status.task_id,
+            ticket=status.ticket,
+            work_left=-1.0 if work_left is None else work_left,
+            reports=[_report_to_message(report) for report in status.reports],
+            **self.traits,
+        )
+        state.header.frame_id = self._frame
+        state.header.stamp = self._node.get_clock().now().to_msg()
+        if isinstance(place, Pose):
+            state.pose = pose_to_message(place)
+        self._publisher.publish(state)
+
+    def obstacles(self, place: Pose | str) -> str:
+        """Say what keeps the robot from working, if anything does."""
+        reasons = [place if isinstance(place, str) else "", self._follower.status.trouble]
+        return "; ".join(filter(None, reasons))
+
+    def leave(self, place: Pose | str) -> None:
+        """Halt, and tell the allocator that the robot's tasks are free."""
+        self._follower.halt()
+        self._follower.excuse = "its follower was shut down"
+        self.report(place)
+        self._publisher.wait_for_all_acked(Duration(seconds=_FAREWELL_SECONDS))
+
+    def _take_route(self, route: msg.Route) -> None:
+        try:
+            check_frame(route.header.frame_id, self._frame)
+            stops = tuple(map(_stop_from_message, route.stops))
+        except InputError as error:
+            self._node.get_logger().warning(
+                f"{self._robot}: ignoring a route: {error}", throttle_duration_sec=5.0
+            )
+            return
+        acknowledged = frozenset(route.acknowledged)
+        orders = Orders(route.session, route.revision, stops, route.paused, acknowledged)
+        self._follower.take_orders(orders, self._now())
+
+
+def _stop_from_message(stop: msg.RouteStop) -> Stop:
+    pose = pose_from_message(stop.pose)
+    leg = tuple(Pose(corner.x, corner.y).position for corner in stop.leg)
+    if stop.kind != msg.RouteStop.TASK:
+        return Stop(pose, held=stop.held, use_heading=stop.use_heading, leg=leg)
+    what = f"task {stop.task.id!r}"
+    if not stop.ticket:
+        raise InputError(f"{what} has no ticket")
+    return Stop(
+        pose,
+        stop.task.id,
+        stop.ticket,
+        service_time=checks.number(stop.task.service_time, f"{what}: service_time", least=0),
+        load=checks.number(stop.task.load, f"{what}: load", least=0),
+        held=stop.held,
+        use_heading=stop.use_heading,
+        leg=leg,
+        request=stop.task,
+    )
+
+
+def _report_to_message(report: Report) -> msg.TaskReport:
+    return msg.TaskReport(
+        task_id=report.task_id,
+        ticket=report.ticket,
+        outcome=report.outcome.kind,
+        reason=report.outcome.reason,
+        retry=report.outcome.retry,
+    )

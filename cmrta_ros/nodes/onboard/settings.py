@@ -1,0 +1,68 @@
+"""The follower's parameters."""
+
+from dataclasses import dataclass
+
+from cmrta_ros.mission.settings import check_ranges, setting
+from cmrta_ros.model import InputError, Pose, checks
+
+LIVE = frozenset({"available", "capabilities", "capacity", "full_range", "battery_reserve"})
+
+_DAY = 86_400.0
+_CHOICES = {"driver": ("nav2", "direct"), "pose_source": ("auto", "tf", "topics")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FollowerSettings:
+    robot: str = setting("", "the robot's name; empty is the last part of the namespace")
+    allocator_namespace: str = setting("", "where the allocator runs; empty is one level up")
+    driver: str = setting("nav2", "'nav2' sends goals, 'direct' steers cmd_vel")
+    rate: float = setting(20.0, "steps a second", 1, 200)
+
+    available: bool = setting(True, "false takes the robot out of the fleet")
+    speed: float = setting(0.0, "metres per second; 0 states none, and 'direct' takes 0.5", 0, 1000)
+    capabilities: tuple[str, ...] = setting((), "what it can offer to a task; empty states none")
+    capacity: float = setting(-1.0, "load it can take from when this is set; -1 states none", -1)
+    battery_topic: str = setting("battery_state", "a sensor_msgs/BatteryState topic")
+    full_range: float = setting(0.0, "metres on a full battery; 0 ignores the battery", 0, 1e9)
+    battery_reserve: float = setting(0.1, "share of a full battery that is never planned", 0, 1)
+
+    frame_id: str = setting("map", "the frame of the plans, as in the allocator")
+    pose_source: str = setting("auto", "'tf', 'topics', or 'auto' for TF whenever it has the robot")
+    base_frame: str = setting("base_link", "the robot's frame in TF")
+    tf_topic: str = setting("tf", "the robot's TF tree, with '_static' added for its fixed part")
+    pose_topic: str = setting("amcl_pose", "a geometry_msgs/PoseWithCovarianceStamped topic")
+    odom_topic: str = setting("odom", "a nav_msgs/Odometry topic")
+    start: tuple[float, ...] = setting((), "[x, y, yaw] where odometry begins, if not localized")
+    pose_timeout: float = setting(3.0, "seconds after which TF or odometry is too old", 0.01, _DAY)
+
+    work_action: str = setting("", "a cmrta_ros/PerformTask action; empty waits the service time")
+    work_timeout: float = setting(300.0, "seconds that work may overrun its service time", 0, _DAY)
+
+    nav2_action: str = setting("navigate_to_pose", "the NavigateToPose action")
+    behavior_tree: str = setting("", "the tree of each Nav2 goal; empty is Nav2's default")
+    arrival_radius: float = setting(0.4, "metres within which Nav2's success counts", 0.001, 1000)
+    goal_timeout: float = setting(120.0, "seconds that any Nav2 goal may take", 0.1, _DAY)
+    goal_timeout_per_metre: float = setting(10.0, "and more seconds for each metre", 0, _DAY)
+
+    cmd_vel_topic: str = setting("cmd_vel", "where 'direct' sends velocities")
+    stamped_cmd_vel: bool = setting(False, "send TwistStamped instead of Twist")
+    turn_speed: float = setting(1.5, "radians per second that 'direct' turns at most", 0.01, 100)
+    stall_timeout: float = setting(15.0, "seconds without progress that fail a drive", 0.1, _DAY)
+
+    def __post_init__(self) -> None:
+        check_ranges(self)
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                allowed = " or ".join(map(repr, choices))
+                raise InputError(f"{name} must be {allowed}, not {getattr(self, name)!r}")
+        checks.text(self.frame_id, "frame_id")
+        checks.text(self.base_frame, "base_frame")
+        checks.labels(self.capabilities, "capabilities")
+        if len(self.start) not in (0, 2, 3):
+            raise InputError(f"start must be [x, y] or [x, y, yaw], not {list(self.start)}")
+        for value in self.start:
+            checks.number(value, "each of start")
+
+    @property
+    def start_pose(self) -> Pose | None:
+        return Pose(*self.start) if self.start else None

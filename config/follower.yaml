@@ -1,0 +1,44 @@
+# The follower's parameters, at their defaults. docs/follower.md says more.
+# For one robot's own settings, add a section such as /robot1/follower below this one.
+/**:
+  ros__parameters:
+    robot: ""                      # empty: the last part of the namespace
+    allocator_namespace: ""        # empty: one level above the follower's
+    driver: nav2                   # nav2 sends goals; direct steers cmd_vel
+    rate: 20.0                     # steps a second
+
+    # What the robot can do. Where it states nothing, the allocator's settings hold.
+    available: true                # false takes it out of the fleet
+    speed: 0.0                     # m/s; 0 states none, and direct then drives at 0.5
+    # capabilities: [camera, tray]
+    capacity: -1.0                 # load it can take; set it again after unloading
+    battery_topic: battery_state
+    full_range: 0.0                # metres on a full battery; 0 ignores the battery
+    battery_reserve: 0.1           # share of a full battery that is never planned
+
+    # Where it is.
+    frame_id: map                  # as in the allocator
+    pose_source: auto              # tf, topics, or auto: TF whenever it has the robot
+    base_frame: base_link
+    tf_topic: tf                   # /tf if all robots share one tree
+    pose_topic: amcl_pose
+    odom_topic: odom
+    # start: [0.0, 0.0, 0.0]       # x, y and yaw where odometry begins, without localisation
+    pose_timeout: 3.0              # seconds
+
+    # The work at a target.
+    work_action: ""                # your cmrta_ros/PerformTask server; empty waits the service time
+    work_timeout: 300.0            # seconds beyond the service time
+
+    # The nav2 driver.
+    nav2_action: navigate_to_pose
+    behavior_tree: ""              # empty: Nav2's default
+    arrival_radius: 0.4            # metres within which Nav2's success is believed
+    goal_timeout: 120.0            # seconds for any goal,
+    goal_timeout_per_metre: 10.0   # and this many more for each metre
+
+    # The direct driver.
+    cmd_vel_topic: cmd_vel
+    stamped_cmd_vel: false         # true sends TwistStamped
+    turn_speed: 1.5                # rad/s
+    stall_timeout: 15.0            # seconds without progress that fail a drive

@@ -1,0 +1,67 @@
+"""The follower as a process, steering a base."""
+
+import math
+
+import pytest
+from cmrta_ros.action import PerformTask
+from diagnostic_msgs.msg import KeyValue
+from geometry_msgs.msg import Twist, TwistStamped
+from support.world import Base, HeldGoals, stop
+
+from cmrta_ros import msg
+from cmrta_ros.model import Pose
+
+
+@pytest.mark.parametrize("kind", [Twist, TwistStamped])
+def test_it_drives_round_a_corner_and_waits_out_the_service_time(world, allocator, kind):
+    base = Base(world.node, "robot1", Pose(0, 0, 0), kind=kind)
+    stamped = kind is TwistStamped
+    world.start("follower", "robot1", driver="direct", stamped_cmd_vel=stamped, capacity=5)
+    allocator.send(stop(1, (0, 0), (0.7, 0), (0.7, 0.7), service_time=1.0, load=2.0))
+    (report,) = allocator.reports(1)
+    assert (report.ticket, report.outcome) == (1, "done")
+    assert base.is_at(0.7, 0.7)
+    assert base.distance > 1.1
+    assert (allocator.state().capacity, allocator.state().speed) == (3, 0.5)
+    assert any(state.activity == "working" and state.work_left > 0 for state in allocator.states)
+
+
+def test_it_stops_when_odometry_does_and_survives_a_bad_route(world, allocator):
+    base = Base(world.node, "robot1", Pose(0, 0, 0))
+    follower = world.start("follower", "robot1", driver="direct", pose_timeout=1)
+    broken = stop(1, (1, 0))
+    broken.pose.position.x = math.nan
+    allocator.send(broken)
+    world.until(lambda: "ignoring a route" in follower.output, "the warning")
+    allocator.send(stop(1, (0, 0), (500, 0)))
+    world.until(lambda: base.distance > 0.1, "the robot to move")
+    base.is_silent = True
+    lost = allocator.state(lambda state: not state.localized)
+    assert "robot1/odom has not been updated" in lost.reason
+    world.until(lambda: base.commands[-1] == Twist(), "the command to stop")
+    base.is_silent = False
+    world.until(lambda: base.commands[-1] != Twist(), "the robot to move on")
+
+
+def test_the_users_node_does_the_work_and_says_how_it_went(world, allocator):
+    Base(world.node, "robot1", Pose(0, 0, 0))
+    world.start("follower", "robot1", driver="direct", work_action="perform_task")
+    assert "robot1/perform_task" in allocator.state().reason
+    work = HeldGoals(world.node, PerformTask, "robot1/perform_task")
+    extras = [KeyValue(key="camera", value="left")]
+    allocator.send(stop(1, (0, 0), extras=extras), stop(2, (0, 0)))
+
+    goal = world.until(lambda: work.goals, "the first goal")[0]
+    assert (goal.request.robot, goal.request.ticket) == ("robot1", 1)
+    assert goal.request.task.extras == extras
+    feedback = PerformTask.Feedback(work_left=7.0)
+    allocator.state(lambda state: goal.publish_feedback(feedback) or state.work_left == 7)
+    work.end("succeed")
+    world.until(lambda: len(work.goals) == 2, "the second goal")
+    work.end("abort", reason="the shelf is gone", retry=False)
+    assert allocator.reports(2) == [
+        msg.TaskReport(task_id="task1", ticket=1),
+        msg.TaskReport(
+            task_id="task2", ticket=2, outcome="failed", reason="the shelf is gone", retry=False
+        ),
+    ]
