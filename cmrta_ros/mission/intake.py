@@ -54,7 +54,7 @@ class Intake:
         for key in new:
             record = self._open_target(wanted[key])
             record.target, targets[key] = key, record.id
-        if new or not self._context.ledger.plan:
+        if new:
             self._context.replan()
 
     def add_point(self, pose: Pose) -> str:

@@ -28,6 +28,10 @@ class Locator:
     def has_odometry(self) -> bool:
         return bool(self._odometry)
 
+    @property
+    def has_heard(self) -> bool:
+        return bool(self._odometry or self._fix)
+
     def hear_odometry(self, stamp: float, frame: str, pose: Pose) -> None:
         frame = frame.removeprefix("/")
         if self._odometry and (frame != self._odometry_frame or stamp < self._odometry[-1][0] - 1):

@@ -127,7 +127,8 @@ class Member:
                 return Presence.LOST, f"it was silent for {timeout:g} s"
             return Presence.LOST, f"it had no pose for {timeout:g} s{said}"
         if not self.place:
-            return Presence.WAITING, f"no pose yet{said}"
+            source = " from its follower" if self.follows_route else ""
+            return Presence.WAITING, f"no pose yet{source}{said}"
         if self.confirms_routes and now.surely_after(self.in_touch_at, timeout):
             return Presence.LOST, "it is heard, but does not confirm its route"
         return Presence.PRESENT, ""

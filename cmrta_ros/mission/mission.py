@@ -38,7 +38,7 @@ _SETTINGS_OF_THE_PLAN = ("balance", "return_to_start", "use_all_robots", "speed"
 
 @dataclass(frozen=True)
 class Outbox:
-    """What is to be sent, in this order."""
+    """What is to be sent, in this order. Orders always come with a heartbeat."""
 
     orders: list[Orders]
     heartbeat: Heartbeat | None
@@ -114,8 +114,8 @@ class Mission:
         """Take the place of a robot that runs nothing of ours."""
         member = self.fleet.member(robot)
         # Odometry goes on when a follower has died, and must not keep its robot in the plan.
-        if not (member.follows_route and (member.status or member.stops)):
-            member.follows_route, member.keeps_talking = False, keeps_talking
+        if not member.follows_route:
+            member.keeps_talking = keeps_talking
             self.fleet.locate(member, place)
             self._judge(member)
             self._progress.watch(member)
@@ -185,6 +185,11 @@ class Mission:
         self._moved = {item.robot: self.fleet.members[item.robot] for item in orders}
         return Outbox(orders, self._heartbeat(at_once=bool(orders)))
 
+    def close(self) -> None:
+        """Store the time, which is otherwise saved only now and then, and let go of the store."""
+        self._write()
+        self.context.store.close()
+
     def _judge(self, member: Member) -> None:
         was_present = member.presence is Presence.PRESENT
         if not self.fleet.update_presence(member):
@@ -205,6 +210,10 @@ class Mission:
             return True
         if self._save_failed and context.now.wall - self._saved_at.wall < _SAVE_RETRY_SECONDS:
             return False
+        return self._write()
+
+    def _write(self) -> bool:
+        context = self.context
         self._saved_at = context.now
         try:
             context.store.save(context.ledger)

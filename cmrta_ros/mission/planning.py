@@ -103,7 +103,7 @@ class Planning:
 
     def _may_begin(self) -> bool:
         """A first plan made before all are heard would send robots to targets of the others."""
-        if not self._fleet.present():
+        if not (self._fleet.present() and (self._board.open or self._context.ledger.plan)):
             return False
         wall = self._context.now.wall
         if self._could_start_at is None:

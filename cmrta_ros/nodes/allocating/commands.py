@@ -1,0 +1,129 @@
+"""The topics and services by which a mission is told what to do."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import PointStamped, PoseArray
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+import cmrta_ros.msg as msg
+import cmrta_ros.srv as srv
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.protocol import check_robot_name
+from cmrta_ros.model import InputError, Pose
+from cmrta_ros.nodes.allocating import incoming
+from cmrta_ros.nodes.allocating.incoming import refusals
+from cmrta_ros.nodes.geometry import check_frame
+from cmrta_ros.nodes.inbox import Inbox
+
+# Seconds' worth of a large fleet's reports, or of a script that sends tasks one by one.
+_DEEP_QUEUE = 2000
+_MOST_FAULTS_NAMED = 3
+
+
+class Commands:
+    """`commit` is called before a service answers, so that what it confirms has been stored."""
+
+    def __init__(
+        self, node: Node, inbox: Inbox, mission: Mission, frame: str, commit: Callable[[], object]
+    ) -> None:
+        self._inbox = inbox
+        self._mission = mission
+        self._notices = mission.context.notices
+        self._frame = frame
+        self._commit = commit
+        inbox.subscribe(
+            msg.RobotState,
+            "robot_states",
+            self._hear_robot,
+            depth=_DEEP_QUEUE,
+            is_stream=True,
+            latest_wins=False,
+        )
+        inbox.subscribe(PoseArray, "targets", partial(self._hear, "targets", self._take_targets))
+        for kind, topic, take in (
+            (msg.TaskArray, "tasks", self._take_tasks),
+            (PointStamped, "clicked_point", self._take_point),
+        ):
+            hear = partial(self._hear, topic, take)
+            inbox.subscribe(kind, topic, hear, depth=_DEEP_QUEUE, latest_wins=False)
+        node.create_service(Trigger, "pause", partial(self._set_paused, True))
+        node.create_service(Trigger, "resume", partial(self._set_paused, False))
+        node.create_service(Trigger, "replan", self._replan)
+        node.create_service(srv.CancelTasks, "cancel_tasks", self._cancel)
+
+    def _hear(self, topic: str, take: Callable[[Any], object], message: Any) -> None:
+        # After a restart a latched publisher sends its whole history again, which must not
+        # bring back an earlier form of a task that has since been changed and done.
+        if self._mission.has_taken(self._inbox.sent_at):
+            return
+        with refusals(self._notices, topic):
+            check_frame(message.header.frame_id, self._frame)
+            take(message)
+            self._mission.note_taken(self._inbox.sent_at)
+            if not message.header.frame_id:
+                text = f"{topic}: the frame is empty, so {self._frame!r} is assumed"
+                self._notices.raise_problem(f"{topic} frame", text, "info")
+
+    def _take_targets(self, message: PoseArray) -> None:
+        self._mission.intake.set_targets(incoming.targets_of(message))
+
+    def _take_point(self, message: PointStamped) -> None:
+        task = self._mission.intake.add_point(Pose(message.point.x, message.point.y))
+        self._notices.log(f"the clicked point is task {task!r}")
+
+    def _take_tasks(self, message: msg.TaskArray) -> None:
+        incoming.check_count(len(message.tasks))
+        jobs, faults = [], []
+        for task in message.tasks:
+            try:
+                jobs.append(incoming.job_of(task))
+            except InputError as error:
+                faults.append(str(error))
+        self._mission.intake.put(jobs)
+        if faults:
+            named = "; ".join(faults[:_MOST_FAULTS_NAMED])
+            text = f"tasks: {len(faults)} of {len(message.tasks)} ignored: {named}"
+            self._notices.raise_problem("some tasks", text)
+        elif jobs:
+            self._notices.clear("some tasks")
+
+    def _hear_robot(self, message: msg.RobotState) -> None:
+        try:
+            check_robot_name(message.name)
+        except InputError as error:
+            self._notices.raise_problem(f"robot_states of {message.name[:100]!r}", str(error))
+            return
+        with refusals(self._notices, f"robot_states of {message.name}"):
+            check_frame(message.header.frame_id, self._frame)
+            self._mission.hear_status(incoming.status_of(message))
+
+    def _set_paused(self, paused: bool, _: object, response: Any) -> Any:
+        self._mission.set_paused(paused)
+        self._commit()
+        response.success, response.message = True, "paused" if paused else "running"
+        self._notices.log(f"the mission is {response.message}")
+        return response
+
+    def _replan(self, _: object, response: Any) -> Any:
+        self._mission.context.replan(afresh=True)
+        response.success = bool(self._mission.fleet.present())
+        waiting = ", ".join(self._mission.planning.waiting_for())
+        response.message = "a new plan is on its way" if response.success else f"waiting: {waiting}"
+        return response
+
+    def _cancel(self, request: Any, response: Any) -> Any:
+        # A task that was published just before this call may still be waiting to be read.
+        self._inbox.deliver()
+        wanted = [*self._mission.board.open] if request.all else list(request.ids)
+        response.cancelled = self._mission.intake.cancel(wanted)
+        self._commit()
+        unknown = sorted(set(wanted).difference(response.cancelled))
+        response.success = not unknown
+        response.message = f"cancelled {len(response.cancelled)} tasks"
+        if unknown:
+            response.message += f"; not open: {', '.join(map(repr, unknown))}"
+        self._notices.log(response.message)
+        return response

@@ -1,0 +1,65 @@
+"""The state of the mission and of each robot, for /diagnostics."""
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from std_msgs.msg import Header
+
+from cmrta_ros.mission.member import Member, Presence
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.model import StraightLines
+
+_OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+_LEVELS = {"info": _OK, "warning": _WARN, "error": _ERROR}
+
+
+def diagnostics_message(mission: Mission, node: str, header: Header) -> DiagnosticArray:
+    statuses = [_mission_status(mission)]
+    statuses += [_robot_status(member, mission) for member in mission.fleet.members.values()]
+    statuses += [
+        _status(source, _LEVELS[level], text)
+        for source, (level, text) in mission.context.notices.problems.items()
+    ]
+    for status in statuses:
+        status.name, status.hardware_id = f"{node}: {status.name}", node
+    return DiagnosticArray(header=header, status=statuses)
+
+
+def _status(name: str, level: bytes, message: str, **values: object) -> DiagnosticStatus:
+    pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+    return DiagnosticStatus(name=name, level=level, message=message, values=pairs)
+
+
+def _mission_status(mission: Mission) -> DiagnosticStatus:
+    ledger, plan = mission.context.ledger, mission.planning.plan
+    unassigned = len(plan.allocation.unassigned) if plan else 0
+    words = ["paused"] if ledger.paused else []
+    if waiting := mission.planning.waiting_for():
+        words.append(f"waiting: {', '.join(waiting)}")
+    if unassigned:
+        words.append(f"{unassigned} tasks are unassigned, and task_status says why")
+    is_held_up = mission.board.open and (waiting or unassigned)
+    return _status(
+        "mission",
+        _WARN if is_held_up else _OK,
+        "; ".join(words) or "running",
+        plan=ledger.plan,
+        open=len(mission.board.open),
+        done=ledger.done,
+        failed=ledger.failed,
+        cancelled=ledger.cancelled,
+        robots=len(mission.fleet.present()),
+        distances="straight lines" if isinstance(mission.context.metric, StraightLines) else "map",
+    )
+
+
+def _robot_status(member: Member, mission: Mission) -> DiagnosticStatus:
+    name = f"robot {member.name}"
+    if member.presence is not Presence.PRESENT:
+        is_expected = member.presence is Presence.WAITING and member.listed
+        levels = {Presence.LOST: _ERROR, Presence.WAITING: _WARN if is_expected else _OK}
+        text = f"{member.presence.value}: {member.absence}"
+        return _status(name, levels.get(member.presence, _OK), text)
+    place = member.place and f"{member.place.x:.2f}, {member.place.y:.2f}"
+    tasks = len(member.tasks)
+    if member.pace.slowdown(mission.fleet.norm) < 1:
+        return _status(name, _WARN, "far behind, so it sheds work", tasks=tasks, place=place)
+    return _status(name, _OK, "has work" if tasks else "idle", tasks=tasks, place=place)

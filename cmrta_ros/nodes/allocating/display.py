@@ -1,0 +1,77 @@
+"""What people watch: the plan, the tasks, the markers, the diagnostics and the log."""
+
+from collections.abc import Callable
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
+
+import cmrta_ros.msg as msg
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.planner import Plan
+from cmrta_ros.nodes.allocating import outgoing
+from cmrta_ros.nodes.allocating.diagnostics import diagnostics_message
+from cmrta_ros.nodes.allocating.markers import markers_message
+from cmrta_ros.nodes.allocating.throttle import Throttle
+from cmrta_ros.nodes.inbox import LATCHED
+
+
+class Display:
+    def __init__(self, node: Node, mission: Mission, header: Callable[[], Header]) -> None:
+        self._node = node
+        self._mission = mission
+        self._header = header
+        self._allocation = node.create_publisher(msg.Allocation, "allocation", LATCHED)
+        self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
+        self._status = node.create_publisher(msg.TaskStatusArray, "task_status", LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", 10)
+        self._status_throttle = Throttle(0.05, self._publish_status)
+        self._markers_throttle = Throttle(0.25, self._publish_markers)
+        self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
+        self._shown_plan: Plan | None = None
+        self._shown_tasks = -1
+        self._shown_routes: object = None
+        self._waiting_for: list[str] = []
+
+    def show(self) -> None:
+        mission = self._mission
+        if (plan := mission.planning.plan) and plan is not self._shown_plan:
+            self._shown_plan = plan
+            front = outgoing.front_message(plan.front, plan.selected, plan.number, self._header())
+            self._allocation.publish(front.allocations[plan.selected])
+            self._front.publish(front)
+        tasks = mission.board.version
+        if tasks != self._shown_tasks and self._status_throttle.run():
+            self._shown_tasks = tasks
+        routes = (tasks, sum(member.revision for member in mission.fleet.members.values()))
+        if routes != self._shown_routes and self._markers_throttle.run():
+            self._shown_routes = routes
+        self._diagnostics_throttle.run()
+        self.write_log()
+
+    def write_log(self) -> None:
+        logger = self._node.get_logger()
+        # rclpy ties a severity to the line that logs, so each needs a line of its own.
+        for level, text in self._mission.context.notices.take_lines():
+            if level == "error":
+                logger.error(text)
+            elif level == "warning":
+                logger.warning(text)
+            else:
+                logger.info(text)
+
+    def _publish_status(self) -> None:
+        self._status.publish(outgoing.status_message(self._mission, self._header()))
+
+    def _publish_markers(self) -> None:
+        self._markers.publish(markers_message(self._mission, self._header()))
+
+    def _publish_diagnostics(self) -> None:
+        waiting_for = self._mission.planning.waiting_for()
+        if waiting_for and waiting_for != self._waiting_for:
+            self._mission.context.notices.log(f"waiting: {', '.join(waiting_for)}")
+        self._waiting_for = waiting_for
+        name = self._node.get_fully_qualified_name().lstrip("/")
+        self._diagnostics.publish(diagnostics_message(self._mission, name, self._header()))

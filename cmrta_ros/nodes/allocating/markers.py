@@ -1,0 +1,70 @@
+"""The mission as RViz draws it."""
+
+import colorsys
+from collections.abc import Iterator
+from typing import Any
+
+from geometry_msgs.msg import Point, Pose, Vector3
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.record import Record, State
+
+STATE_COLOURS = {
+    State.PENDING: ColorRGBA(r=0.95, g=0.85, b=0.25, a=1.0),
+    State.ASSIGNED: ColorRGBA(r=0.0, g=0.45, b=0.7, a=1.0),
+    State.ACTIVE: ColorRGBA(r=0.35, g=0.8, b=1.0, a=1.0),
+    State.UNASSIGNED: ColorRGBA(r=0.8, g=0.4, b=0.7, a=1.0),
+    State.DONE: ColorRGBA(r=0.0, g=0.65, b=0.4, a=1.0),
+    State.FAILED: ColorRGBA(r=0.85, g=0.15, b=0.0, a=1.0),
+    State.CANCELLED: ColorRGBA(r=0.5, g=0.5, b=0.5, a=1.0),
+}
+# More labels than this hide the map and slow RViz down.
+_MOST_LABELS = 100
+# Steps of the golden ratio keep any number of hues far apart.
+_HUE_STEP = 0.618034
+
+
+def markers_message(mission: Mission, header: Header) -> MarkerArray:
+    records = [*mission.board.open.values(), *mission.board.history.values()]
+    markers = [Marker(header=header, action=Marker.DELETEALL), *_routes(mission, header)]
+    if records:
+        markers.append(_targets(records, header))
+    if len(mission.board.open) <= _MOST_LABELS:
+        markers += _labels(list(mission.board.open.values()), header)
+    return MarkerArray(markers=markers)
+
+
+def _marker(header: Header, kind: int, name: str, size: float, **rest: Any) -> Marker:
+    return Marker(header=header, type=kind, ns=name, scale=Vector3(x=size, y=size, z=size), **rest)
+
+
+def _targets(records: list[Record], header: Header) -> Marker:
+    return _marker(
+        header,
+        Marker.SPHERE_LIST,
+        "targets",
+        0.3,
+        color=ColorRGBA(a=1.0),
+        points=[Point(x=record.job.task.x, y=record.job.task.y) for record in records],
+        colors=[STATE_COLOURS[record.state] for record in records],
+    )
+
+
+def _labels(records: list[Record], header: Header) -> Iterator[Marker]:
+    for number, record in enumerate(records):
+        above = Pose(position=Point(x=record.job.task.x, y=record.job.task.y + 0.3, z=0.4))
+        label = {"id": number, "pose": above, "text": record.id}
+        colour = STATE_COLOURS[record.state]
+        yield _marker(header, Marker.TEXT_VIEW_FACING, "labels", 0.25, color=colour, **label)
+
+
+def _routes(mission: Mission, header: Header) -> Iterator[Marker]:
+    for number, member in enumerate(mission.fleet.members.values()):
+        points = [Point(x=x, y=y, z=0.02) for stop in member.stops for x, y in stop.leg]
+        if len(points) > 1:
+            red, green, blue = colorsys.hsv_to_rgb(number * _HUE_STEP % 1, 0.85, 0.85)
+            colour = ColorRGBA(r=red, g=green, b=blue, a=1.0)
+            name = f"route/{member.name}"
+            yield _marker(header, Marker.LINE_STRIP, name, 0.06, color=colour, points=points)

@@ -1,0 +1,78 @@
+"""What the files named at the start add to a mission."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cmrta_ros.files import read_map, read_problem_file
+from cmrta_ros.maps import OccupancyMap
+from cmrta_ros.mission.notices import Notices
+from cmrta_ros.mission.record import Job
+from cmrta_ros.model import InputError, InputWarning, Pose, Robot, StraightLines
+from cmrta_ros.nodes.allocating.configuration import Startup, robot_prefix
+
+_FILE_SETTINGS = ("robot_radius", "unknown_is_free", "snap_tolerance", "use_all_robots")
+
+
+@dataclass
+class Preset:
+    jobs: list[Job] = field(default_factory=list)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    map: OccupancyMap | None = None
+
+
+def read_preset(startup: Startup, notices: Notices) -> Preset:
+    """Read `problem_file` and `map_file`. One that cannot be used is reported and left out."""
+    preset, map_file = Preset(), None
+    if startup.problem_file:
+        with _reported("problem_file", notices):
+            preset, map_file = _read_problem(Path(startup.problem_file).expanduser())
+    if map_file := (Path(startup.map_file).expanduser() if startup.map_file else map_file):
+        with _reported("map_file", notices):
+            preset.map = read_map(map_file)
+    return preset
+
+
+def _read_problem(path: Path) -> tuple[Preset, Path | None]:
+    contents = read_problem_file(path)
+    if contents.metric not in (None, StraightLines()):
+        raise InputError(f"{path} has distances of its own, which no robot can drive by")
+    jobs = [Job(task, float(contents.repeat_after.get(task.id, 0))) for task in contents.tasks]
+    stated = {name: getattr(contents, name) for name in _FILE_SETTINGS}
+    stated["robots"] = tuple(robot.name for robot in contents.robots)
+    for robot in contents.robots:
+        stated |= {robot_prefix(robot.name) + key: value for key, value in _settings_of(robot)}
+    parameters = {name: value for name, value in stated.items() if value is not None}
+    return Preset(jobs, parameters), contents.map_file
+
+
+def _settings_of(robot: Robot) -> Iterator[tuple[str, Any]]:
+    """Yield what differs from a plain robot, so that the node's parameters hold for the rest."""
+    plain = Robot(robot.name, 0, 0)
+    yield "start", _words(Pose(robot.x, robot.y, robot.yaw))
+    yield "capabilities", sorted(robot.capabilities)
+    if robot.end != plain.end:
+        yield "end", _words(robot.end) if isinstance(robot.end, Pose) else robot.end
+    for name in ("speed", "range", "capacity"):
+        if (value := getattr(robot, name)) != getattr(plain, name) and math.isfinite(value):
+            yield name, value
+
+
+def _words(pose: Pose) -> list[float]:
+    return [value for value in (pose.x, pose.y, pose.yaw) if value is not None]
+
+
+@contextmanager
+def _reported(parameter: str, notices: Notices) -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            yield
+        except InputError as error:
+            notices.raise_problem(parameter, f"{parameter} was not loaded: {error}", "error")
+    for warning in caught:
+        notices.log(str(warning.message), "warning")

@@ -1,0 +1,118 @@
+"""The topics of one robot."""
+
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry, Path
+from rclpy.node import Node
+from std_msgs.msg import Header
+
+import cmrta_ros.msg as msg
+from cmrta_ros.mission.locator import Locator
+from cmrta_ros.mission.member import Member
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.protocol import Orders, Stop
+from cmrta_ros.model import InputError, Pose
+from cmrta_ros.nodes.allocating.incoming import refusals, seconds_of
+from cmrta_ros.nodes.allocating.outgoing import stop_message
+from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
+from cmrta_ros.nodes.inbox import LATCHED, Inbox
+
+
+class RobotLink:
+    def __init__(
+        self, node: Node, inbox: Inbox, mission: Mission, member: Member, frame: str
+    ) -> None:
+        self._inbox = inbox
+        self._mission = mission
+        self._member = member
+        self._frame = frame
+        self._locator = Locator(member.name, frame)
+        self._odom, self._amcl = f"{member.name}/odom", f"{member.name}/amcl_pose"
+        self._is_listening = False
+        self._waypoints = node.create_publisher(Path, f"{member.name}/waypoints", LATCHED)
+        self._route = node.create_publisher(msg.Route, f"{member.name}/route", LATCHED)
+        self._sent_poses: list[Pose] | None = None
+        # Building messages is the slowest part of a new plan, and most stops stay as they are.
+        self._pose_messages: dict[Pose, PoseStamped] = {}
+        self._stop_messages: dict[int, tuple[Stop, msg.RouteStop]] = {}
+        self._path_header = Header(frame_id=frame)
+
+    def listen_if_needed(self) -> None:
+        """A follower says where its robot is, which makes the robot's own topics dead weight."""
+        member = self._member
+        is_needed = member.listed and not member.follows_route
+        if is_needed and not self._is_listening:
+            self._inbox.subscribe(Odometry, self._odom, self._hear_odom, depth=20, is_stream=True)
+            self._inbox.subscribe(PoseWithCovarianceStamped, self._amcl, self._hear_amcl)
+        elif self._is_listening and not is_needed:
+            for topic in (self._odom, self._amcl):
+                self._inbox.unsubscribe(topic)
+                self._mission.context.notices.clear(topic)
+        self._is_listening = is_needed
+
+    def send_waypoints(self, orders: Orders, header: Header) -> None:
+        poses = [] if orders.paused else [stop.pose for stop in orders.stops]
+        if poses == self._sent_poses:
+            return
+        self._sent_poses, known = poses, self._pose_messages
+        self._path_header.stamp = header.stamp
+        self._pose_messages = {
+            pose: known.get(pose)
+            or PoseStamped(header=self._path_header, pose=pose_to_message(pose))
+            for pose in poses
+        }
+        path = Path(header=header, poses=[self._pose_messages[pose] for pose in poses])
+        self._waypoints.publish(path)
+
+    def send_route(self, orders: Orders, header: Header) -> None:
+        known, self._stop_messages = self._stop_messages, {}
+        for stop in orders.stops:
+            before = known.get(stop.ticket)
+            is_same = before and before[0] == stop
+            self._stop_messages[stop.ticket] = (
+                before if before and is_same else (stop, stop_message(stop))
+            )
+        route = msg.Route(
+            header=header,
+            robot=orders.robot,
+            plan=orders.plan,
+            session=orders.session,
+            revision=orders.revision,
+            paused=orders.paused,
+            stops=[message for _, message in self._stop_messages.values()],
+            acknowledged=list(orders.acknowledged),
+        )
+        self._route.publish(route)
+
+    def locate(self) -> None:
+        """Tell the mission the place that follows from what has been heard, if one does."""
+        if not (self._is_listening and self._locator.has_heard):
+            return
+        self._locator.start = self._member.start
+        with refusals(self._mission.context.notices, self._odom):
+            try:
+                place = self._locator.place()
+            except InputError:
+                if self._member.status:
+                    return
+                raise
+            keeps_talking = self._locator.has_odometry or self._member.status is not None
+            self._mission.hear_place(self._member.name, place, keeps_talking=keeps_talking)
+
+    def _hear_odom(self, message: Any) -> None:
+        try:
+            pose = pose_from_message(message.pose.pose)
+        except InputError as error:
+            text = f"{self._odom}: message ignored: {error}"
+            self._mission.context.notices.raise_problem(self._odom, text)
+            return
+        self._locator.hear_odometry(seconds_of(message.header.stamp), message.header.frame_id, pose)
+        self.locate()
+
+    def _hear_amcl(self, message: Any) -> None:
+        with refusals(self._mission.context.notices, self._amcl):
+            check_frame(message.header.frame_id, self._frame)
+            pose = pose_from_message(message.pose.pose)
+            self._locator.hear_localisation(seconds_of(message.header.stamp), pose)
+            self.locate()
