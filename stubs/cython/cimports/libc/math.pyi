@@ -1,1 +1,3 @@
 from math import *  # noqa: F403
+
+INFINITY: float

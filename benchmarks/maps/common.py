@@ -1,0 +1,70 @@
+"""What the map benchmarks share."""
+
+import argparse
+import multiprocessing
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from benchmarks.common import data_folder
+from cmrta_ros.files import read_map
+from cmrta_ros.maps import OccupancyMap
+from cmrta_ros.model import FloatArray, InputWarning
+
+ROBOT_RADIUS = 0.22
+
+Mask = NDArray[np.bool_]
+_Result = TypeVar("_Result")
+
+
+def is_quick(description: str | None) -> bool:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--quick", action="store_true", help="a small run, to see that it works")
+    return bool(parser.parse_args().quick)
+
+
+def public_map(name: str) -> OccupancyMap:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return read_map(data_folder() / "maps" / f"{name}.yaml")
+
+
+def main_floor(grid: OccupancyMap) -> Mask:
+    """Return the largest region where the robot fits, found without the package's code."""
+    clearance = ndimage.distance_transform_edt(grid.cells == 0) * grid.resolution
+    regions, _ = ndimage.label(clearance > ROBOT_RADIUS)
+    floor: Mask = regions == 1 + np.bincount(regions.ravel())[1:].argmax()
+    return floor
+
+
+def random_cells(floor: Mask, count: int, seed: int) -> NDArray[np.intp]:
+    """Return different cells of `floor`, as (row, column)."""
+    chosen = np.random.default_rng(seed).choice(np.flatnonzero(floor), count, replace=False)
+    return np.column_stack(np.unravel_index(chosen, floor.shape))
+
+
+def centres(grid: OccupancyMap, cells: NDArray[np.intp]) -> FloatArray:
+    return grid.to_world(cells[:, ::-1] + 0.5)
+
+
+def timed(work: Callable[[], _Result]) -> tuple[_Result, float]:
+    started = time.perf_counter()
+    return work(), time.perf_counter() - started
+
+
+def in_own_process(work: Callable[..., _Result], *arguments: Any) -> tuple[_Result, float]:
+    """Return what `work` returns in a new interpreter, and that interpreter's peak memory in MB."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(work, arguments), pool.apply(_peak_megabytes)
+
+
+def _peak_megabytes() -> float:
+    # getrusage would count the parent's memory too.
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
