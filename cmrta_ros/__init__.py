@@ -1,5 +1,6 @@
 """Multi-robot task allocation by multi-objective particle swarm."""
 
+from cmrta_ros.continuous import ParetoSet, optimise
 from cmrta_ros.model import (
     Allocation,
     Bounds,
@@ -27,6 +28,7 @@ __all__ = [
     "InputWarning",
     "Metric",
     "PaperSettings",
+    "ParetoSet",
     "Pose",
     "Problem",
     "Progress",
@@ -36,5 +38,6 @@ __all__ = [
     "Task",
     "Unassigned",
     "evaluate",
+    "optimise",
     "solve",
 ]

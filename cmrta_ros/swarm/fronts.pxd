@@ -10,6 +10,7 @@ cdef class Crowd:
     cdef double[::1] spans, crowded_values
     cdef int[::1] members, nearest, second
     cdef int count
+    cdef bint by_distance
 
     cdef void _thin(self, int size, double[::1] protection) noexcept nogil
     cdef void _update(self, int dropped) noexcept nogil
@@ -20,5 +21,5 @@ cdef class Crowd:
     @cython.locals(total=double)
     cdef double _squared_distance(self, int one, int other) noexcept nogil
     @cython.locals(least=double)
-    cdef double _least_difference(self, int one, int other) noexcept nogil
+    cdef double _crowded_value(self, int member) noexcept nogil
     cdef double _difference(self, int one, int other, int objective) noexcept nogil

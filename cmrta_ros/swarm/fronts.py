@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 import numpy as np
+from cython.cimports.libc.math import sqrt
 
 from cmrta_ros.swarm.solution import Position, Solution
 
@@ -58,7 +59,8 @@ class Crowd:
     those are found again, with the same outcome as computing every crowded value afresh.
     """
 
-    def __init__(self, costs: Sequence[Sequence[float]]) -> None:
+    def __init__(self, costs: Sequence[Sequence[float]], by_distance: bool = False) -> None:
+        self.by_distance = by_distance
         self.costs = np.array(costs, np.float64)
         self.count = len(costs)
         self.spans = np.zeros(len(costs[0]))
@@ -100,9 +102,7 @@ class Crowd:
                 self.crowded_values[member] = 1
             elif rescaled or self.nearest[member] == dropped or self.second[member] == dropped:
                 self._find_neighbours(slot)
-                self.crowded_values[member] = self._least_difference(
-                    self.nearest[member], self.second[member]
-                )
+                self.crowded_values[member] = self._crowded_value(member)
 
     def _measure_spans(self) -> bool:
         """Find the range of each objective, taking 1 for none, and say whether any has changed."""
@@ -145,7 +145,10 @@ class Crowd:
             total += difference * difference
         return total
 
-    def _least_difference(self, one: int, other: int) -> float:
+    def _crowded_value(self, member: int) -> float:
+        one, other = self.nearest[member], self.second[member]
+        if self.by_distance:
+            return sqrt(self._squared_distance(member, one) * self._squared_distance(member, other))
         least = 1.0
         for objective in range(len(self.spans)):
             least = min(least, self._difference(one, other, objective))

@@ -45,22 +45,28 @@ class Swarm(Generic[Position]):
         self.private_fronts: list[list[Solution[Position]]] = [[] for _ in trails]
         self.global_front: list[Solution[Position]] = []
         self.elite: list[Solution[Position]] = []
-        self._record(trails)
+        self.record(trails)
 
     def iterate(self, progress: float) -> None:
         """Move every particle once. `progress` is the share of the whole run that has passed."""
         leader = self._rules.draw_leader(self.global_front, self._rng)
+        self.record(
+            self._space.move(self.positions, leader, self.draw_guides(), progress, self._rng)
+        )
+
+    def draw_guides(self) -> list[Solution[Position]]:
+        """Draw one member of each private front."""
         # Each member of a private front gives one candidate, and one candidate is drawn (Eq. 9).
         # Drawing the member first gives the same distribution for one evaluation.
         drawn = self._rng.integers([len(front) for front in self.private_fronts])
-        guides = [front[index] for front, index in zip(self.private_fronts, drawn, strict=True)]
-        self._record(self._space.move(self.positions, leader, guides, progress, self._rng))
+        return [front[index] for front, index in zip(self.private_fronts, drawn, strict=True)]
 
     def result(self) -> list[Solution[Position]]:
         """Return the refined elite set."""
         return self._rules.refine(self.elite)
 
-    def _record(self, trails: Sequence[Trail[Position]]) -> None:
+    def record(self, trails: Sequence[Trail[Position]]) -> None:
+        """Put each particle at the end of its trail, and bring all fronts up to date."""
         self.positions = [trail[-1] for trail in trails]
         self.private_fronts = [
             self._rules.refine(trail, front)

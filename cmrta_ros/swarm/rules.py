@@ -17,11 +17,14 @@ class FrontRules:
         size: The most solutions that a refined front holds.
         keep_ends: Never thin out the best solution of an objective.
         favourite: Given a front's costs, names one more member that is never thinned out.
+        by_distance: In place of Eq. 10, a member's crowded value is the product of the distances
+            to its two nearest neighbours (Kukkonen and Deb, 2006), which spreads a front evenly.
     """
 
     size: int
     keep_ends: bool = False
     favourite: Callable[[Sequence[Sequence[float]]], int] | None = None
+    by_distance: bool = False
 
     def non_dominated(
         self, solutions: Sequence[Solution[Position]], settled: Sequence[Solution[Position]] = ()
@@ -45,13 +48,19 @@ class FrontRules:
             protection[np.argmin(costs, axis=0)] = 1
         if self.favourite:
             protection[self.favourite(costs)] = 2
-        return [front[index] for index in fronts.Crowd(costs).thin(self.size, protection)]
+        crowd = fronts.Crowd(costs, self.by_distance)
+        return [front[index] for index in crowd.thin(self.size, protection)]
 
     def draw_leader(
         self, front: Sequence[Solution[Position]], rng: np.random.Generator
     ) -> Solution[Position]:
         """Draw a member, each with its share of the crowded values as its chance."""
+        return self.draw_leaders(front, 1, rng)[0]
+
+    def draw_leaders(
+        self, front: Sequence[Solution[Position]], count: int, rng: np.random.Generator
+    ) -> list[Solution[Position]]:
         members = sorted(front, key=fronts.by_costs)
-        values = fronts.Crowd([member.costs for member in members]).values()
+        values = fronts.Crowd([member.costs for member in members], self.by_distance).values()
         shares = values / values.sum() if values.sum() > 0 else None
-        return members[rng.choice(len(members), p=shares)]
+        return [members[index] for index in rng.choice(len(members), count, p=shares)]

@@ -73,6 +73,12 @@ def test_eq_10_is_the_least_difference_between_the_two_nearest_neighbours():
     assert Crowd(FIVE).values() == pytest.approx([0.1, 0.2, 0.1, 0.6, 0.3])
 
 
+def test_crowding_by_distance_multiplies_the_distances_to_the_two_nearest():
+    squares = [0.1 * 0.2, 0.02 * 0.1, 0.02 * 0.2, 0.25 * 0.25, 0.25 * 1]
+    assert Crowd(FIVE, True).values() == pytest.approx(np.sqrt(squares))
+    assert FIVE[1] not in costs_of(FrontRules(4, by_distance=True).refine(solutions(FIVE)))
+
+
 @pytest.mark.parametrize("costs", [[(1, 2)], [(1, 2), (2, 1)]])
 def test_fewer_than_three_members_are_equally_crowded(costs):
     assert Crowd(costs).values().tolist() == [1] * len(costs)

@@ -33,7 +33,9 @@ cdef class Batch:
     cdef int _load_tour(self, int row, int robot) noexcept nogil
     cdef void _measure_edges(self, int first, int last) noexcept nogil
     cdef void _improve_after(self, int i, int last, bint as_printed) noexcept nogil
-    @cython.locals(backwards=double, new_edges=double)
     cdef int _next_match(self, int i, int first, int last) noexcept nogil
+    @cython.locals(added=double)
+    cdef int _next_directed_match(self, int i, int first, int last) noexcept nogil
+    cdef inline double _new_edges(self, int i, int j) noexcept nogil
     @cython.locals(distance=double, service=double, cost=double)
     cdef double _cost(self, int row, int robot) noexcept nogil

@@ -170,17 +170,26 @@ class Batch:
 
     def _next_match(self, i: int, first: int, last: int) -> int:
         """Return the first j from `first` on that passes the test of Alg. 4, or else last + 1."""
-        here, after, edge = self.tour[i], self.tour[i + 1], self.edges[i]
-        # What driving places i + 1 to j backwards adds, where the two directions differ.
-        backwards = 0.0
-        for j in range(first if self.is_symmetric else i + 2, last + 1):
-            new_edges = self.distances[here, self.tour[j]] + self.distances[after, self.tour[j + 1]]
-            if not self.is_symmetric:
-                backwards += self.distances[self.tour[j], self.tour[j - 1]] - self.edges[j - 1]
-                new_edges += backwards
-            if new_edges <= edge + self.edges[j] and j >= first:
+        if not self.is_symmetric:
+            return self._next_directed_match(i, first, last)
+        for j in range(first, last + 1):
+            if self._new_edges(i, j) <= self.edges[i] + self.edges[j]:
                 return j
         return last + 1
+
+    def _next_directed_match(self, i: int, first: int, last: int) -> int:
+        """The same, counting what it adds to drive places i + 1 to j backwards."""
+        added = 0.0
+        for j in range(i + 2, last + 1):
+            added += self.distances[self.tour[j], self.tour[j - 1]] - self.edges[j - 1]
+            if j >= first and self._new_edges(i, j) + added <= self.edges[i] + self.edges[j]:
+                return j
+        return last + 1
+
+    def _new_edges(self, i: int, j: int) -> float:
+        length: float = self.distances[self.tour[i], self.tour[j]]
+        length += self.distances[self.tour[i + 1], self.tour[j + 1]]
+        return length
 
     def _cost(self, row: int, robot: int) -> float:
         last = self._load_tour(row, robot)

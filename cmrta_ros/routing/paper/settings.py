@@ -17,8 +17,8 @@ class PaperSettings:
     The farther of `gamma1` and `gamma2` lies three standard deviations from that mean.
     """
 
-    alpha: float = _setting(0.5, "mean chance that a merge applies a swap, halfway through a run")
-    beta: float = _setting(0.4, "how far that mean starts above alpha and ends below it", most=0.5)
+    alpha: float = _setting(0.9, "mean chance that a merge applies a swap, halfway through a run")
+    beta: float = _setting(0.1, "how far that mean starts above alpha and ends below it", most=0.5)
     gamma1: float = _setting(1.0, "upper end of the spread of that chance")
     gamma2: float = _setting(0.0, "lower end of the spread of that chance")
 
