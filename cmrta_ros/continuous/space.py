@@ -65,7 +65,7 @@ class ContinuousSpace:
 
     def _trails(self, places: FloatArray, velocities: FloatArray) -> list[list[Particle]]:
         costs = self._objective.costs(places)
-        forbidden = np.isinf(costs).any(axis=1)
+        forbidden = costs.max(axis=1) == np.inf
         # Among forbidden points the latest counts as the best, so that none holds a particle back.
         costs[forbidden] = -self._objective.evaluations
         states = np.stack([places, velocities], axis=1)

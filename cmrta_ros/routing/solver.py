@@ -16,7 +16,7 @@ from cmrta_ros.routing.bounds import LowerBounds
 from cmrta_ros.routing.budget import Budget
 from cmrta_ros.routing.instance import Routes
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE, Options, checked_options
-from cmrta_ros.routing.paper import PaperSettings
+from cmrta_ros.routing.paper import PaperSettings, PaperSpace, check_supported
 from cmrta_ros.routing.progress import Progress
 from cmrta_ros.routing.screening import Screened
 from cmrta_ros.routing.tuned import search
@@ -84,6 +84,8 @@ def solve(
             RuntimeWarning,
             stacklevel=2,
         )
+    if options.engine == "paper":
+        check_supported(problem)
     earlier_plans = _earlier_plans(warm_start, options.balance)
     budget = Budget(options.time_limit, options.iterations, stop)
     return _Run(problem, options, budget).search(earlier_plans, on_progress)
@@ -138,8 +140,17 @@ class _Run:
             self._screened.routes_from({route.robot: route.tasks for route in plan.routes})
             for plan in earlier_plans
         ]
+        rng = np.random.default_rng(options.seed)
         if options.engine == "paper":
-            raise InputError("the paper engine is not built yet")
+            paper_space = PaperSpace(
+                instance,
+                options.paper,
+                workers,
+                particles=options.particles,
+                warm_starts=warm_starts,
+                is_late=self._budget.is_late,
+            )
+            return Swarm(paper_space, self._rules, rng)
         space = TunedSpace(
             instance,
             workers,
@@ -150,7 +161,7 @@ class _Run:
             warm_starts=warm_starts,
             is_late=self._budget.is_late,
         )
-        return Swarm(space, self._rules, np.random.default_rng(options.seed))
+        return Swarm(space, self._rules, rng)
 
     def _progress(self, elite: Sequence[Solution[Any]]) -> Progress:
         costs = [solution.costs for solution in elite]

@@ -17,13 +17,16 @@ def from_nest(points, robots=1):
 
 
 def mixed_problem(rng, tasks, robots, *, uphill=False):
-    """Own starts, ends, speeds and service times. With `uphill`, going north costs extra."""
+    """Own starts, ends, speeds, delays and service times. `uphill` makes north cost extra."""
 
     def point():
         return rng.uniform(0, 100, 2)
 
     ends = [("start", "open", Pose(*point()))[rng.integers(3)] for _ in range(robots)]
-    team = [Robot(f"r{n}", *point(), end=e, speed=rng.uniform(0.5, 2)) for n, e in enumerate(ends)]
+    team = [
+        Robot(f"r{n}", *point(), end=end, speed=rng.uniform(0.5, 2), busy_for=rng.uniform(0, 99))
+        for n, end in enumerate(ends)
+    ]
     work = [Task(str(n), *point(), service_time=rng.uniform(0, 30)) for n in range(tasks)]
     if not uphill:
         return Problem(team, work)

@@ -5,7 +5,7 @@ cimport cython
 cdef class Batch:
     cdef public int[:, ::1] orders, cuts
     cdef const double[:, ::1] distances
-    cdef const double[::1] speeds, service_times
+    cdef const double[::1] speeds, busy_times, service_times
     cdef bint is_symmetric
     cdef int rows, tasks, robots
     cdef int[::1] walker, places, tour, queue
@@ -37,5 +37,5 @@ cdef class Batch:
     @cython.locals(added=double)
     cdef int _next_directed_match(self, int i, int first, int last) noexcept nogil
     cdef inline double _new_edges(self, int i, int j) noexcept nogil
-    @cython.locals(distance=double, service=double, cost=double)
+    @cython.locals(distance=double, standing=double, cost=double)
     cdef double _cost(self, int row, int robot) noexcept nogil

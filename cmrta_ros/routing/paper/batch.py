@@ -18,7 +18,8 @@ class Batch:
 
     def __init__(self, travel: Travel, orders: np.ndarray) -> None:
         self.distances, self.is_symmetric = travel.distances, travel.is_symmetric
-        self.speeds, self.service_times = travel.speeds, travel.service_times
+        self.speeds, self.busy_times = travel.speeds, travel.busy_times
+        self.service_times = travel.service_times
         self.rows, self.tasks, self.robots = len(orders), travel.tasks, travel.robots
         self.orders = np.array(orders, np.int32, order="C")
         self.cuts = np.zeros((self.rows, self.robots + 1), np.int32)
@@ -135,7 +136,8 @@ class Batch:
     def _lead_in(self, row: int, robot: int, first: int) -> float:
         """A tour's cost is this, which depends only on its first place, plus `_lead_out`."""
         way_in = self.distances[self.tasks + robot, self.orders[row, first]]
-        cost: float = (way_in - self.driven[first]) / self.speeds[robot] - self.served[first]
+        driving = (way_in - self.driven[first]) / self.speeds[robot]
+        cost: float = self.busy_times[robot] + driving - self.served[first]
         return cost
 
     def _lead_out(self, row: int, robot: int, last: int) -> float:
@@ -187,15 +189,15 @@ class Batch:
         return last + 1
 
     def _new_edges(self, i: int, j: int) -> float:
-        length: float = self.distances[self.tour[i], self.tour[j]]
-        length += self.distances[self.tour[i + 1], self.tour[j + 1]]
+        joining = self.distances[self.tour[i], self.tour[j]]
+        length: float = joining + self.distances[self.tour[i + 1], self.tour[j + 1]]
         return length
 
     def _cost(self, row: int, robot: int) -> float:
         last = self._load_tour(row, robot)
-        distance, service = self.edges[0], 0.0
+        distance, standing = self.edges[0], self.busy_times[robot]
         for place in range(1, last + 1):
             distance += self.edges[place]
-            service += self.service_times[self.tour[place]]
-        cost: float = distance / self.speeds[robot] + service
+            standing += self.service_times[self.tour[place]]
+        cost: float = distance / self.speeds[robot] + standing
         return cost

@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
 
+from cmrta_ros.model import InputError
 from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.paper.batch import Batch
 from cmrta_ros.routing.paper.settings import PaperSettings
 from cmrta_ros.routing.paper.travel import Travel
+from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import Solution
 
-# A batch takes about this many steps, or hundredths of a second, before the clock is read again.
-_BATCH_STEPS = 5_000_000
+# A batch takes about this many steps, or a millisecond, before the clock is read again.
+_BATCH_STEPS = 1_000_000
+# Of particles times tasks. Private fronts of 15 then take 120 MB at most.
+_MOST_PLACES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -48,25 +52,31 @@ class PaperSpace:
 
     Args:
         warm_starts: Plans that the first particles begin at. They may lack tasks.
-        must_stop: Asked during a move. Once it says yes, the other particles stay where they are.
+        is_late: Asked during a move. Once it says yes, the other particles stay where they are.
     """
 
     def __init__(
         self,
         instance: Instance,
         settings: PaperSettings,
+        workers: Workers,
         *,
         particles: int,
-        threads: int = 1,
         warm_starts: Sequence[Routes] = (),
-        must_stop: Callable[[], bool] = lambda: False,
+        is_late: Callable[[], bool] = lambda: False,
     ) -> None:
+        most = _MOST_PLACES // max(instance.task_count, instance.robot_count)
+        if particles > most:
+            raise InputError(
+                f"on a problem of this size the paper engine takes at most {most:,} particles, "
+                f"not {particles:,}"
+            )
         self.travel = Travel(instance)
         self._settings = settings
         self._particles = particles
-        self._threads = threads
+        self._workers = workers
         self._warm_starts = warm_starts[:particles]
-        self._must_stop = must_stop
+        self._is_late = is_late
 
     def scatter(self, rng: np.random.Generator) -> list[list[Plan]]:
         orders = rng.permuted(np.tile(np.arange(self.travel.tasks), (self._particles, 1)), axis=1)
@@ -95,19 +105,16 @@ class PaperSpace:
         aims = self.draw_aims(count, rng)
 
         def move_some(rows: slice) -> list[list[Plan]]:
-            if self._must_stop():
+            if self._is_late():
                 return [[plan] for plan in positions[rows]]
             batch = Batch(self.travel, _orders(positions[rows]))
             self.merge(batch, _orders([leader] * len(guides[rows])), applied[0, rows], aims[rows])
             self.merge(batch, _orders(guides[rows]), applied[1, rows], aims[rows])
             return self._trails(batch)
 
-        size = min(max(_BATCH_STEPS // tasks**2, 1), math.ceil(count / self._threads))
-        batches = [slice(first, first + size) for first in range(0, count, size)]
-        if self._threads == 1:
-            return list(chain.from_iterable(map(move_some, batches)))
-        with ThreadPoolExecutor(self._threads) as pool:
-            return list(chain.from_iterable(pool.map(move_some, batches)))
+        size = max(_BATCH_STEPS // tasks**2, 1)
+        jobs = [partial(move_some, slice(first, first + size)) for first in range(0, count, size)]
+        return list(chain.from_iterable(self._workers.run(jobs)))
 
     def draw_aims(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Draw for each particle whether it is cut for the least total, or the least longest."""

@@ -18,7 +18,7 @@ class Travel:
         self.real_tasks = instance.task_count
         self.tasks = max(self.real_tasks, self.robots)
         blanks = np.full(self.tasks - self.real_tasks, self.real_tasks)
-        self.speeds = instance.speeds
+        self.speeds, self.busy_times = instance.speeds, instance.busy_times
         self.service_times = np.insert(instance.service_times, blanks, 0)
         self.distances: FloatArray = instance.matrix()
         _check_connected(instance, self.distances)

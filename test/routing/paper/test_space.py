@@ -5,14 +5,15 @@ import numpy as np
 import pytest
 from support.paper import costs_of_routes, from_nest, instance_of, mixed_problem
 
-from cmrta_ros import DistanceTable, InputError, Problem, Robot, Task
+from cmrta_ros import DistanceTable, InputError, Problem, Robot, Task, solve
 from cmrta_ros.routing.paper import PaperSettings, PaperSpace
 from cmrta_ros.routing.paper.space import swap_chances
+from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Swarm
 
 
 def search(instance, iterations=10, particles=20, **options):
-    space = PaperSpace(instance, PaperSettings(), particles=particles, **options)
+    space = PaperSpace(instance, PaperSettings(), Workers(1), particles=particles, **options)
     swarm = Swarm(space, FrontRules(15), np.random.default_rng(0))
     for iteration in range(iterations):
         swarm.iterate(iteration / iterations)
@@ -34,7 +35,9 @@ def test_eq_12_merges_with_the_guide_last(chance, follows_guide):
     instance = from_nest([(1, 0), (2, 0), (3, 0)], robots=3)
     own, leading, guiding = [[0], [1], [2]], [[1], [2], [0]], [[2], [1], [0]]
     settings = PaperSettings(alpha=chance, beta=0, gamma1=chance, gamma2=chance)
-    space = PaperSpace(instance, settings, particles=3, warm_starts=[own, leading, guiding])
+    space = PaperSpace(
+        instance, settings, Workers(1), particles=3, warm_starts=[own, leading, guiding]
+    )
     rng = np.random.default_rng(0)
     [position], [leader], [guide] = space.scatter(rng)
     [[moved]] = space.move([position], leader, [guide], 0, rng)
@@ -73,12 +76,27 @@ def test_coincident_tasks_are_planned():
 
 
 def test_the_thread_count_does_not_change_the_answer():
-    instance = instance_of(mixed_problem(np.random.default_rng(0), 40, 3))
+    problem = mixed_problem(np.random.default_rng(0), 250, 5)
     one, *others = (
-        [(plan.costs, plan.position.routes()) for plan in search(instance, threads=n).result()]
-        for n in (1, 2, 7, 64)
+        solve(problem, engine="paper", iterations=4, threads=n).allocations for n in (1, 2, 7)
     )
-    assert others == [one] * 3
+    assert others == [one] * 2
+
+
+def test_solve_passes_on_the_settings_and_the_warm_start():
+    problem = mixed_problem(np.random.default_rng(0), 40, 3)
+    usual = solve(problem, engine="paper", iterations=5)
+    other = solve(problem, engine="paper", iterations=5, paper=PaperSettings(alpha=0.3))
+    assert other.allocations != usual.allocations
+    assert solve(problem, engine="paper", iterations=0, warm_start=usual).pick() == usual.pick()
+
+
+def test_solve_refuses_a_constraint_and_too_many_particles():
+    tasks = [Task(str(n), n, 0, load=1) for n in range(1000)]
+    with pytest.raises(InputError, match="does not handle capacity"):
+        solve(Problem([Robot("r", 0, 0, capacity=5)], tasks), engine="paper")
+    with pytest.raises(InputError, match="at most 2,000 particles, not 2,001"):
+        solve(Problem([Robot("r", 0, 0)], tasks), engine="paper", particles=2001)
 
 
 def test_a_whole_warm_start_is_kept_and_others_are_completed():
@@ -95,7 +113,7 @@ def test_a_whole_warm_start_is_kept_and_others_are_completed():
 def test_a_request_to_stop_is_heard_within_a_move_of_a_large_problem():
     instance = from_nest(np.random.default_rng(0).random((1000, 2)), robots=8)
     asked = count()
-    swarm = search(instance, 0, must_stop=lambda: next(asked) > 0)
+    swarm = search(instance, 0, is_late=lambda: next(asked) > 0)
     before = swarm.positions
     swarm.iterate(0)
     moved = [old is not new for old, new in zip(before, swarm.positions, strict=True)]
