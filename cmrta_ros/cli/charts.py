@@ -10,7 +10,8 @@ from cmrta_ros.cli.looks import INK, colour_of, label_of
 from cmrta_ros.cli.report import count_of
 from cmrta_ros.model import Allocation, Front, Problem, Robot, Route
 
-_MOST_NAMED_ROBOTS = 16
+_MOST_NAMED_ROBOTS = 24
+_MOST_COLOURED_BARS = 100
 _SERVICE_ALPHA = 0.4
 
 
@@ -19,10 +20,9 @@ def draw_front(axes: Axes, front: Front) -> None:
     pick = front.pick()
     axes.step(totals, longests, where="post", color="0.75", linewidth=1)
     axes.plot(totals, longests, "o", color="0.45", markersize=5)
-    label = f"pick at balance {front.balance:g}"
-    axes.plot(pick.total, pick.longest, "*", color="gold", mec=INK, markersize=17, label=label)
+    axes.plot(pick.total, pick.longest, "*", color="gold", mec=INK, markersize=17)
     axes.set(
-        title=f"Front: {count_of(len(front), 'plan')}",
+        title=f"Front, with ★ the pick at balance {front.balance:.3g}",
         xlabel="total of all routes (s)",
         ylabel="longest route (s)",
     )
@@ -32,7 +32,6 @@ def draw_front(axes: Axes, front: Front) -> None:
     axes.locator_params(nbins=5)
     axes.ticklabel_format(useOffset=False)
     axes.grid()
-    axes.legend(loc="upper right")
 
 
 def draw_loads(axes: Axes, problem: Problem, plan: Allocation) -> None:
@@ -46,6 +45,8 @@ def draw_loads(axes: Axes, problem: Problem, plan: Allocation) -> None:
     driving = np.array([pairs[index][1].distance / pairs[index][0].speed for index in order])
     ranks = np.arange(1, len(order) + 1)
     colours, height = [colour_of(index) for index in order], 0.7 if are_named else 1.0
+    if len(pairs) > _MOST_COLOURED_BARS:
+        colours = ["0.35"]
     if pairs:
         axes.barh(ranks, driving, height, color=colours)
         axes.barh(ranks, costs - driving, height, driving, color=colours, alpha=_SERVICE_ALPHA)
@@ -55,12 +56,16 @@ def draw_loads(axes: Axes, problem: Problem, plan: Allocation) -> None:
     axes.grid(axis="x")
     if are_named:
         loads = {task.id: task.load for task in problem.tasks}
-        axes.set_yticks(ranks, [label_of(robot.name) for robot in problem.robots])
+        size = min(9.0, 170 / (len(pairs) + 1))
+        axes.set_yticks(ranks, [label_of(robot.name) for robot in problem.robots], fontsize=size)
         notes = axes.secondary_yaxis("right")
-        notes.set_yticks(ranks, [_note(robot, route, loads) for robot, route in pairs], fontsize=9)
+        notes.set_yticks(
+            ranks, [_note(robot, route, loads) for robot, route in pairs], fontsize=size
+        )
         notes.tick_params(length=0)
         notes.spines["right"].set_visible(False)
     else:
+        axes.locator_params(axis="y", integer=True)
         axes.set_ylabel("robots, busiest first")
     if not np.allclose(costs, driving):
         kinds = [

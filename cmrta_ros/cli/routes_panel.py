@@ -118,7 +118,8 @@ def _draw_arrows(axes: Axes, way: FloatArray, colour: str) -> None:
     for index in set(np.searchsorted(reached, wanted).tolist()):
         angle = np.degrees(np.arctan2(steps[index, 1], steps[index, 0]))
         head = MarkerStyle(_ARROW_HEAD, transform=Affine2D().rotate_deg(angle))
-        axes.plot(*(way[index] + steps[index] / 2), marker=head, color=colour, ms=11, mew=0)
+        # Off the middle, so that the arrows of a way there and back do not cancel.
+        axes.plot(*(way[index] + 0.6 * steps[index]), marker=head, color=colour, ms=11, mew=0)
 
 
 def _describe(axes: Axes, problem: Problem, plan: Allocation, subject: str) -> None:

@@ -36,6 +36,8 @@ _SYNONYMS = {
     "easting": "x",
     "northing": "y",
 }
+# These may mean something else, so they are only suggested.
+_OTHER_WORDS = {"name": "id", "label": "id", "heading": "yaw", "theta": "yaw", "demand": "load"}
 _GEOGRAPHIC = re.compile(r"(?:^|_)(?:lat|latitude|lon|long|lng|longitude|latlon|latlng)(?:_|$)")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]]\s*")
 # Close enough to be a slip of the finger. `road` beside `load` is not.
@@ -95,7 +97,7 @@ def _report(others: Sequence[str], absent: Sequence[str], place: Place) -> None:
                 f"unknown column {quote(heading)}; did you mean {meant!r}? "
                 "If not, rename it and it will be ignored"
             )
-        meant = likely(name, absent, similarity=0.7)
+        meant = likely(_OTHER_WORDS.get(name, name), absent, similarity=0.7)
         notes.append(quote(heading) + (f" (did you mean {meant!r}?)" if meant else ""))
     if notes:
         more = f" and {len(notes) - 20} more" if len(notes) > 20 else ""

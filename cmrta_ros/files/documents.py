@@ -12,6 +12,7 @@ from cmrta_ros.files.limits import MAX_NESTING, MAX_ROWS, MAX_VALUES
 from cmrta_ros.files.text import PathLike, Place, quote, read_text
 
 _JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
+_JSON_OPENING = re.compile(r'[\s\[]*\{\s*"')
 _YAML_NULLS = ("", "~", "null", "Null", "NULL")
 _MERGE_KEY = "<<"
 _TOO_DEEP = f"lists and mappings are nested deeper than the limit of {MAX_NESTING}"
@@ -26,12 +27,14 @@ class _Event(NamedTuple):
 
 
 def read_document(path: PathLike) -> Entry:
-    """Return the top value of a JSON file (by its suffix) or a YAML file."""
+    """Return the top value of a JSON or YAML file."""
     return parse_document(read_text(Path(path)), Path(path))
 
 
 def parse_document(text: str, path: Path) -> Entry:
-    events = _json_events if path.suffix.lower() == ".json" else _yaml_events
+    suffix = path.suffix.lower()
+    is_json = suffix == ".json" or (suffix not in (".yaml", ".yml") and _JSON_OPENING.match(text))
+    events = _json_events if is_json else _yaml_events
     builder = _Builder(path)
     if text.strip():
         for event in events(text, path):
@@ -185,7 +188,9 @@ def _yaml_events(text: str, path: Path) -> Iterator[_Event]:
                 yield _Event("alias", line, anchor=event.anchor)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        cause = error.problem
+        cause = error.problem or ""
+        if "nesting depth" in cause:
+            raise Place(path, line).error(_TOO_DEEP) from None
         if re.match(rf"(?:.*\n){{{line - 1}}} *\t", text):
             cause = "the line is indented with a tab; use spaces"
         elif re.match(rf"(?:.*\n){{{line - 1}}}.*\xa0", text):

@@ -10,7 +10,7 @@ _CONVERTED_WORD = re.compile(
     re.I,
 )
 # Where the list separator is not the comma, a cell may begin after one of these.
-_FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[\s\"]*[=+@-])")
+_FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])'?(?=[ \"]*[=+@-])")
 
 
 def as_text_cell(text: str) -> str:
@@ -23,6 +23,7 @@ def from_text_cell(cell: str) -> str:
     """Undo the two usual ways to force text: a leading apostrophe, and `="007"`."""
     if formula := re.fullmatch(r'="(.*)"', cell):
         return formula[1]
+    cell = _FORMULA_AFTER_SEPARATOR.sub("", cell)
     rest = cell.removeprefix(_TEXT_MARK)
     return rest if _would_change(rest) or rest.isdigit() else cell
 

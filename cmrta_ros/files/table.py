@@ -37,7 +37,7 @@ def parse_table(text: str, path: Path, fields: Sequence[str]) -> Table:
     delimiters: Sequence[str] = _DELIMITERS
     if stated := _STATED_DELIMITER.match(text):
         delimiters, text = [stated[1]], text[stated.end() :]
-    openings = _openings(text, delimiters, path)
+    openings, faults = _openings(text, delimiters, path)
     for delimiter, opening in openings.items():
         if (start := _find_header(opening)) is not None:
             rows = islice(rows_of(text, delimiter, path), start, None)
@@ -52,8 +52,8 @@ def parse_table(text: str, path: Path, fields: Sequence[str]) -> Table:
         if (start := _find_numbers(opening)) is not None
     }
     if not starts:
-        if not text.strip():
-            raise Place(path).error("the file is empty")
+        if faults:
+            raise faults[0]
         first = next(chain(*openings.values()), None)
         raise (first.place if first else Place(path)).error(
             "found neither a header that names the columns x and y, nor rows of two numbers"
@@ -64,8 +64,10 @@ def parse_table(text: str, path: Path, fields: Sequence[str]) -> Table:
     return _without_header(rows, delimiter, fields[0])
 
 
-def _openings(text: str, delimiters: Sequence[str], path: Path) -> dict[str, list[Row]]:
-    """Return the first rows under each delimiter, as far as they can be read with it."""
+def _openings(
+    text: str, delimiters: Sequence[str], path: Path
+) -> tuple[dict[str, list[Row]], list[InputError]]:
+    """Return the first rows under each delimiter, and what cut any of those readings short."""
     openings: dict[str, list[Row]] = {delimiter: [] for delimiter in delimiters}
     faults = []
     for delimiter, opening in openings.items():
@@ -73,9 +75,7 @@ def _openings(text: str, delimiters: Sequence[str], path: Path) -> dict[str, lis
             opening.extend(islice(rows_of(text, delimiter, path), MAX_TITLE_ROWS + 1))
         except InputError as fault:
             faults.append(fault)
-    if faults and not any(openings.values()):
-        raise faults[0]
-    return openings
+    return openings, faults
 
 
 def _find_header(opening: Sequence[Row]) -> int | None:

@@ -1,0 +1,190 @@
+import json
+import math
+import os
+import pty
+import re
+import select
+import shutil
+import signal
+from dataclasses import fields
+
+import pytest
+from support.command import EXAMPLES, start_command
+from support.text_files import write
+
+from cmrta_ros import solve
+from cmrta_ros.cli.main import main
+from cmrta_ros.files import read_problem
+from cmrta_ros.files.results import front_as_dict
+from cmrta_ros.routing.paper import PaperSettings
+
+TARGETS = EXAMPLES / "targets.csv"
+QUICK = ("--robots", 3, "--iterations", 2)
+# A test that reaches the search with this would time out.
+ENDLESS = ("--robots", 3, "--time", 3600)
+
+
+@pytest.fixture
+def cmrta(capsys):
+    def run(*words):
+        status = main(["solve", *map(str, words)])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_json_has_exactly_the_documented_shape(cmrta, tmp_path):
+    path = write(tmp_path, "t.csv", "x,y,requires\n0,0,\n3,0,\n0,4,\n1,1,lift\n")
+    status, out, err = cmrta(path, "--robots", 2, "--iterations", 5, "--json")
+    answer = json.loads(out)
+    assert (status, err) == (0, "")
+    assert list(answer) == ["front", "selected", "bounds", "seconds"]
+    assert list(answer["bounds"]) == ["total", "longest"]
+    assert [(plan["total"], plan["longest"]) for plan in answer["front"]] == [(12, 12), (14, 8)]
+    pick = answer["front"][answer["selected"]]
+    assert list(pick) == ["total", "longest", "routes", "unassigned"]
+    assert [route.pop("robot") for route in pick["routes"]] == ["robot1", "robot2"]
+    assert sorted(pick["routes"], key=lambda route: route["cost"]) == [
+        {"tasks": ["2"], "cost": 6, "distance": 6},
+        {"tasks": ["3"], "cost": 8, "distance": 8},
+    ]
+    (left,) = pick["unassigned"]
+    assert (list(left), left["task"]) == (["task", "reason"], "4")
+    assert "lift" in left["reason"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--seed 7 --balance 0.2 --front-size 3", {"seed": 7, "balance": 0.2, "front_size": 3}),
+        (
+            "--engine paper --particles 9 --paper-alpha 0.3 --paper-beta 0.1",
+            {"engine": "paper", "particles": 9, "paper": PaperSettings(alpha=0.3, beta=0.1)},
+        ),
+    ],
+)
+def test_flags_reach_the_solver(cmrta, flags, options):
+    _, out, _ = cmrta(TARGETS, *QUICK, "--round", "--use-all-robots", "--json", *flags.split())
+    problem = read_problem(TARGETS, robots=3, rounded=True, use_all_robots=True)
+    expected = front_as_dict(solve(problem, iterations=2, **options))
+    assert json.loads(out) | {"seconds": 0} == expected | {"seconds": 0}
+
+
+def test_help_has_a_flag_for_each_setting_of_the_paper(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["solve", "--help"])
+    flags = set(re.findall(r"--paper-(\w+)", capsys.readouterr().out))
+    assert flags == {setting.name for setting in fields(PaperSettings)}
+
+
+def test_routes_go_round_walls_and_map_flags_count(cmrta, tmp_path):
+    path = write(tmp_path, "t.csv", "id,x,y\nnest,7,5\nacross,10,5\nwall,0.15,4\n")
+    words = (path, "--robots", 1, "--iterations", 1, "--json", "--map", EXAMPLES / "floor.yaml")
+
+    def plan(*flags):
+        return json.loads(cmrta(*words, *flags)[1])["front"][0]
+
+    assert plan()["unassigned"] == []
+    strict = plan("--snap-tolerance", 0)
+    assert [left["task"] for left in strict["unassigned"]] == ["wall"]
+    round_the_rack = math.dist((7, 5), (8, 2)) + 0.9 + math.dist((8.9, 2), (10, 5))
+    assert 2 * round_the_rack < strict["total"] < 2.3 * round_the_rack
+    assert plan("--snap-tolerance", 0, "--robot-radius", 0.05)["unassigned"] == []
+
+
+def test_the_example_fleet_is_served_whole_and_saved(cmrta, tmp_path):
+    saved = [tmp_path / name for name in ("plan.json", "plan.csv", "plan.png")]
+    outputs = ("--output", saved[0], "--output", saved[1], "--plot", saved[2])
+    status, out, err = cmrta(EXAMPLES / "mixed_fleet.yaml", "--iterations", 5, *outputs)
+    assert (status, err) == (0, "")
+    assert out.startswith("25 tasks, 4 robots")
+    assert saved[1].read_text(encoding="utf-8").count(",assigned,") == 25
+    assert sorted(tmp_path.iterdir()) == sorted(saved)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("", "has no robots; add --robots"),
+        ("--robots 0", "--robots: must be a whole number from 1"),
+        ("--robots 2.5", "--robots: must be a whole number"),
+        ("--robots nowhere.csv", "nowhere.csv: cannot read it"),
+        ("--robots 2 --time nan", "--time: must be a number"),
+        ("--robots 2 --time 1 --iterations 1", "not allowed with"),
+        ("--robots 2 --balance 1.5", "--balance: must be a number from 0 to 1"),
+        ("--robots 2 --threads 99999", "threads must be from 1"),
+        ("--robots 2 --balanse 1", "did you mean --balance"),
+        ("--robots 2 --paper-beta 0.1", "--paper-beta needs --engine paper"),
+        ("--robots 2 --map nowhere.yaml", "nowhere.yaml: cannot read it"),
+    ],
+)
+def test_bad_input_gives_one_line_and_status_2(cmrta, words, message):
+    status, out, err = cmrta(TARGETS, "--json", *words.split())
+    assert (status, out) == (2, "")
+    assert re.fullmatch(f"cmrta: error: .*{message}.*\n", err)
+
+
+@pytest.mark.parametrize(
+    ("flag", "name", "message"),
+    [
+        ("--output", "plan.xlsx", "must end in one of: .json, .csv"),
+        ("--plot", "plan", "must end in one of: .png"),
+        ("--output", "nowhere/plan.csv", "there is no folder"),
+        ("--output", "folder.csv", "it is a folder"),
+        ("--output", "targets.csv", "is an input"),
+        ("--output", "link.csv", "is an input"),
+        ("--plot", "floor.png", "is an input"),
+    ],
+)
+def test_a_bad_output_path_is_refused_before_the_search(cmrta, tmp_path, flag, name, message):
+    folder = shutil.copytree(EXAMPLES, tmp_path / "copy")
+    (folder / "folder.csv").mkdir()
+    (folder / "link.csv").symlink_to("targets.csv")
+    inputs = (folder / "mixed_fleet.yaml", "--robots", folder / "targets.csv")
+    status, _, err = cmrta(*inputs, "--time", 3600, flag, folder / name)
+    assert status == 2
+    assert message in err
+    assert all((folder / f.name).read_bytes() == f.read_bytes() for f in EXAMPLES.iterdir())
+
+
+def test_warnings_are_plain_lines_beside_clean_json(cmrta, tmp_path):
+    path = write(tmp_path, "t.csv", "x,y,note\n0,0,a\n1,1,b\n")
+    status, out, err = cmrta(path, "--robots", 1, "--time", 0, "--json")
+    assert (status, len(json.loads(out)["front"])) == (0, 1)
+    assert re.fullmatch("cmrta: warning: .*'note'\ncmrta: warning: .*time limit.*\n", err)
+
+
+def test_ctrl_c_on_a_terminal_ends_the_bar_and_prints_the_front():
+    screen, terminal = pty.openpty()
+    with start_command("solve", TARGETS, *ENDLESS, "--json", stderr=terminal) as command:
+        try:
+            shown = b""
+            while b"longest" not in shown:
+                assert select.select([screen], [], [], 60)[0], shown
+                shown += os.read(screen, 4096)
+            command.send_signal(signal.SIGINT)
+            out, _ = command.communicate(timeout=60)
+            assert b"best front so far" in os.read(screen, 65536)
+        finally:
+            command.kill()
+            os.close(screen)
+            os.close(terminal)
+    assert command.returncode == 0
+    assert sum(len(route["tasks"]) for route in json.loads(out)["front"][0]["routes"]) == 24
+
+
+def test_a_closed_pipe_is_silent_and_the_result_is_still_saved(tmp_path):
+    with start_command("solve", TARGETS, *QUICK, "--output", tmp_path / "r.json") as command:
+        command.stdout.close()
+        assert (command.stderr.read(), command.wait()) == ("", 0)
+    assert json.loads((tmp_path / "r.json").read_text())["front"]
+
+
+def test_an_ascii_terminal_gets_escapes_and_no_slow_library_is_imported(tmp_path):
+    path = write(tmp_path, "t.csv", "id,x,y\nnest,0,0\nKühl,1,1\n")
+    options = {"env": {"PYTHONIOENCODING": "ascii"}, "python_options": ("-X", "importtime")}
+    out, err = start_command("solve", path, *QUICK, **options).communicate()
+    assert "K\\xfchl" in out
+    imported = set(re.findall(r"\| +(\w+)", err))
+    assert "numpy" in imported
+    assert not imported & {"matplotlib", "scipy", "PIL", "yaml", "tqdm"}

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+from support.command import EXAMPLES
+
+from cmrta_ros import InputWarning, Problem, Robot, Task, solve
+from cmrta_ros.cli.charts import draw_loads
+from cmrta_ros.cli.floor_image import draw_floor
+from cmrta_ros.cli.plot import save_plot
+from cmrta_ros.cli.routes_panel import draw_routes
+from cmrta_ros.files import read_problem
+from cmrta_ros.files.tsplib_metrics import UnplacedTable, ring_of
+from cmrta_ros.maps import OccupancyMap
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    problem = read_problem(EXAMPLES / "mixed_fleet.yaml")
+    return problem, solve(problem, iterations=2).pick()
+
+
+def test_the_lines_are_as_long_as_the_routes_round_the_walls(fleet):
+    axes = Figure().subplots()
+    draw_routes(axes, *fleet)
+    lengths = [
+        np.hypot(*np.diff(way, axis=0).T).sum() for way in axes.collections[0].get_segments()
+    ]
+    assert lengths == pytest.approx([route.distance for route in fleet[1].routes], rel=1e-3)
+
+
+def test_driven_tracks_replace_the_planned_legs(fleet):
+    axes = Figure().subplots()
+    draw_routes(axes, *fleet, tracks={"porter": [(1, 2), (3, 4)]})
+    drawn = [path.vertices.tolist() for path in axes.collections[0].get_paths()]
+    assert drawn == [[], [], [[1, 2], [3, 4]], []]
+
+
+def test_each_bar_is_driving_plus_service(fleet):
+    problem, plan = fleet
+    axes = Figure().subplots()
+    draw_loads(axes, problem, plan)
+    _, service = (container.datavalues for container in axes.containers)
+    seconds = {task.id: task.service_time for task in problem.tasks}
+    assert service == pytest.approx([sum(map(seconds.get, route.tasks)) for route in plan.routes])
+    ends = [bar.get_x() + bar.get_width() for bar in axes.containers[1]]
+    assert ends == pytest.approx([route.cost for route in plan.routes])
+
+
+def test_a_thin_wall_survives_on_a_large_map():
+    cells = np.zeros((50, 5000), dtype=np.int8)
+    cells[:, 1234] = 100
+    axes = Figure().subplots()
+    draw_floor(axes, OccupancyMap(cells, 0.05))
+    pixels = axes.images[0].get_array()
+    assert pixels.shape[1] < 2000
+    assert pixels.any(axis=1).all()
+
+
+def test_made_up_positions_are_declared():
+    ring = ring_of(2)
+    metric = UnplacedTable(ring, [[0, 1], [1, 0]])
+    problem = Problem([Robot("a", *ring[0])], [Task("b", *ring[1])], metric=metric)
+    axes = Figure().subplots()
+    draw_routes(axes, problem, solve(problem, iterations=1).pick())
+    assert "no positions" in axes.get_xlabel()
+    assert len(axes.get_xticks()) == 0
+
+
+@pytest.mark.parametrize(("robots", "tasks"), [(0, 0), (0, 2), (1, 0), (500, 600)])
+def test_any_size_of_fleet_gives_a_picture(tmp_path, robots, tasks):
+    rng = np.random.default_rng(0)
+    problem = Problem(
+        [Robot(f"r{n}", *rng.random(2)) for n in range(robots)],
+        [Task(f"t{n}", *rng.random(2)) for n in range(tasks)],
+    )
+    save_plot(tmp_path / "p.png", problem, solve(problem, iterations=0))
+    with Image.open(tmp_path / "p.png") as picture:
+        assert picture.convert("L").getextrema() == (0, 255)
+
+
+def test_names_stay_text_and_missing_letters_are_reported(tmp_path):
+    problem = Problem([Robot("_$\\nope$", 0, 0)], [Task("<a>\x1b--倉", 1, 1), Task("b", 2, 3)])
+    with pytest.warns(InputWarning, match="font lacks"):
+        save_plot(tmp_path / "p.svg", problem, solve(problem, iterations=1))
+    picture = (tmp_path / "p.svg").read_text(encoding="utf-8")
+    assert "_$\\nope$" in picture
+    assert "\x1b" not in picture

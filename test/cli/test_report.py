@@ -1,0 +1,37 @@
+from cmrta_ros import Allocation, Bounds, Front, Problem, Robot, Route, Task, Unassigned
+from cmrta_ros.cli.report import report
+
+
+def test_the_report_marks_the_pick_and_explains_it():
+    problem = Problem([Robot(name, 0, 0) for name in "ab"], [Task(name, 0, 0) for name in "1234"])
+    left = (Unassigned("3", "too far"), Unassigned("4", "too far"))
+    alone = Allocation((Route("a", ("1", "2"), 12, 12), Route("b", (), 0, 0)), left)
+    shared = Allocation((Route("a", ("1",), 6, 5), Route("b", ("2",), 8, 8)), left)
+    front = Front((alone, shared), bounds=Bounds(9, 8), seconds=0.5, iterations=1)
+    assert report(problem, front).splitlines() == [
+        "4 tasks, 2 robots: 2 plans after 0.50 s and 1 iteration",
+        "",
+        "plan  total  longest  robots used",
+        "1     12.00    12.00            1",
+        "2     14.00     8.00            2  <- pick (balance 0.75)",
+        "",
+        "robot  cost  distance  tasks  route of the pick",
+        "a      6.00      5.00      1  1",
+        "b      8.00      8.00      1  2",
+        "",
+        "2 tasks unassigned:",
+        "  3, 4: too far",
+        "",
+        "The pick's total is at most 55.6% above the least possible (lower bound 9.00).",
+        "The pick's longest route is the least possible.",
+    ]
+
+
+def test_long_routes_wrap_between_ids_and_escape_codes_are_spelt_out():
+    ids = ("\x1b[2Jx\ny", *(f"shelf {n}" for n in range(40)))
+    problem = Problem([Robot("\x1b]0;a", 0, 0)], [Task(name, 0, 0) for name in ids])
+    text = report(problem, Front((Allocation((Route("\x1b]0;a", ids, 1, 1),)),)), width=70)
+    assert "\x1b" not in text
+    assert "\\x1b[2Jx\\ny" in text
+    assert all(name in text for name in ids[1:])
+    assert max(map(len, text.splitlines())) <= 70

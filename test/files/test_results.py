@@ -1,0 +1,95 @@
+import csv
+import json
+import os
+
+import pytest
+from support.text_files import write
+
+from cmrta_ros import Allocation, Front, InputError, Problem, Robot, Route, Task, Unassigned
+from cmrta_ros.files import read_problem, save_result
+from cmrta_ros.files.spreadsheet import as_text_cell, from_text_cell
+
+PROBLEM = Problem(
+    [Robot("=a", 0, 0), Robot("b", 0, 0)],
+    [Task("007", 3, -4, yaw=1), Task("Kühl", 3, 0), Task("9", 1, 1)],
+)
+ROUTES = (Route("=a", ("007", "Kühl"), 14, 12), Route("b", (), 0, 0))
+FRONT = Front((Allocation(ROUTES, (Unassigned("9", "too far"),)),))
+
+
+def test_the_csv_has_a_row_for_each_task_and_idle_robot(tmp_path):
+    save_result(tmp_path / "r.csv", PROBLEM, FRONT)
+    assert (tmp_path / "r.csv").read_text(encoding="utf-8").splitlines() == [
+        "\ufeffrobot,order,task,x,y,yaw,status,reason,route_cost,route_distance,format_version",
+        "'=a,1,'007,3.0,-4.0,1.0,assigned,,14,12,1",
+        "'=a,2,Kühl,3.0,0.0,,assigned,,14,12,1",
+        "b,,,,,,idle,,0,0,1",
+        ",,9,1.0,1.0,,unassigned,too far,,,1",
+    ]
+
+
+def test_the_json_has_a_version_and_plain_ids(tmp_path):
+    save_result(tmp_path / "r.JSON", PROBLEM, FRONT)
+    stored = json.loads((tmp_path / "r.JSON").read_text())
+    assert (stored["format_version"], stored["selected"], stored["balance"]) == (1, 0, 0.75)
+    assert stored["front"][0]["routes"][0]["tasks"] == ["007", "Kühl"]
+
+
+def test_made_up_positions_are_not_saved(tmp_path):
+    content = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
+    problem = read_problem(write(tmp_path, "t.tsp", content + "EDGE_WEIGHT_SECTION\n5"), robots=1)
+    save_result(
+        tmp_path / "r.csv", problem, Front((Allocation((Route("robot1", ("2",), 10, 10),)),))
+    )
+    (row,) = csv.DictReader((tmp_path / "r.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert (row["task"], row["x"], row["y"]) == ("2", "", "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "007",
+        "1e3",
+        "1.10",
+        "3-4",
+        "1" * 16,
+        "=1+1",
+        "+1",
+        "-a",
+        "@a",
+        "\ta",
+        "TRUE",
+        "Mar-1",
+        "'a",
+    ],
+)
+def test_what_a_spreadsheet_would_change_is_marked_as_text_and_reads_back(text):
+    assert as_text_cell(text) == "'" + text
+    assert from_text_cell(as_text_cell(text)) == text
+
+
+def test_plain_text_is_left_alone_and_no_formula_hides_behind_a_semicolon():
+    assert [as_text_cell(text) for text in ("12", "shelf-1", "a;=1")] == ["12", "shelf-1", "a;'=1"]
+    assert from_text_cell(as_text_cell("\t=1")) == "\t=1"
+    assert from_text_cell("'t Hoekje") == "'t Hoekje"
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
+    def disk_is_full(_):
+        raise OSError(28, "No space left on device")
+
+    path = write(tmp_path, "r.csv", "old")
+    monkeypatch.setattr(os, "fsync", disk_is_full)
+    with pytest.raises(InputError, match=r"r\.csv: cannot write it: No space"):
+        save_result(path, PROBLEM, FRONT)
+    assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
+
+
+def test_saving_again_keeps_links_and_permissions(tmp_path):
+    real, link = write(tmp_path, "real.json", "old"), tmp_path / "link.json"
+    real.chmod(0o640)
+    link.symlink_to(real)
+    save_result(link, PROBLEM, FRONT)
+    assert link.is_symlink()
+    assert real.stat().st_mode & 0o777 == 0o640
+    assert "front" in json.loads(real.read_text())

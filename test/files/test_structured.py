@@ -1,0 +1,124 @@
+import json
+
+import pytest
+import yaml
+from support.text_files import write
+
+from cmrta_ros import InputError, Pose, Robot, Task
+from cmrta_ros.files import read_problem, read_problem_file, read_robots
+from cmrta_ros.files.limits import MAX_FILE_BYTES
+from cmrta_ros.model.limits import MAX_TASKS
+
+ROBOT = {"name": "a", "x": 0, "y": 1, "speed": 0.5, "capabilities": ["camera"], "range": 400}
+TASK = {"id": "s🙂", "x": 4, "y": 2e-7, "yaw": 1.57, "service_time": 8, "requires": ["camera"]}
+DOCUMENT = {"robots": [ROBOT | {"end": {"x": 3, "y": 4}}], "tasks": [TASK, {"x": 1, "y": 2}]}
+ALIAS_BOMB = "x-0: &a0 [a, a, a, a, a, a, a, a, a]\n" + "".join(
+    f"x-{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("p.yaml", yaml.safe_dump(DOCUMENT)),
+        ("p.YML", "---\n" + yaml.safe_dump(DOCUMENT, default_flow_style=True) + "---\n"),
+        ("p.json", json.dumps(DOCUMENT)),
+        ("p.json", json.dumps(DOCUMENT, indent="\t", ensure_ascii=False).encode("utf-16")),
+        ("problem.txt", yaml.safe_dump(DOCUMENT)),
+        ("problem", json.dumps(DOCUMENT)),
+    ],
+)
+def test_yaml_and_json_give_the_same_problem(tmp_path, name, content):
+    problem = read_problem(write(tmp_path, name, content))
+    assert problem.robots == (Robot(**ROBOT, end=Pose(3, 4)),)
+    assert problem.tasks == (Task(**TASK), Task("2", 1, 2))
+
+
+def test_ids_stay_as_typed_and_numbers_are_decimal(tmp_path):
+    ids = ["007", "1e3", "no", "1.10", "0x1F", "12:30", "2026-01-02", "1_000"]
+    content = "".join(f"- id: {name}\n  x: 010\n  y: 1e3\n" for name in ids)
+    assert read_problem(write(tmp_path, "p.yaml", content)).tasks == tuple(
+        Task(name, 10, 1000) for name in ids
+    )
+    path = write(tmp_path, "p.json", '[{"id": 1.10, "x": "1", "y": 2, "yaw": null}]')
+    assert read_problem(path).tasks == (Task("1.10", 1, 2),)
+
+
+def test_anchors_and_merges_share_settings(tmp_path):
+    content = """
+x-usual: &usual {speed: 2, range: .inf, capabilities: "camera, lift"}
+robots:
+  - {<<: *usual, x: 0, y: 0}
+  - {speed: 3, <<: [*usual, {range: 5, capacity: 1}], x: 1, y: 1}
+"""
+    assert read_robots(write(tmp_path, "r.yaml", content)) == (
+        Robot("robot1", 0, 0, speed=2, capabilities={"camera", "lift"}),
+        Robot("robot2", 1, 1, speed=3, capabilities={"camera", "lift"}, capacity=1),
+    )
+
+
+def test_a_patrol_needs_no_robots_and_its_map_is_not_opened(tmp_path):
+    content = "map: maps/m.yaml\nrobot_radius: 0.3\ntasks: [{id: a, x: 1, y: 2, repeat_after: 60}]"
+    contents = read_problem_file(write(tmp_path, "p.yaml", content))
+    assert (contents.robots, contents.tasks) == ((), (Task("a", 1, 2),))
+    assert contents.repeat_after == {"a": 60}
+    assert (contents.map_file, contents.robot_radius) == (tmp_path / "maps/m.yaml", 0.3)
+    assert contents.unknown_is_free is None
+
+
+FAULTY_YAML = {
+    "the file is empty": "# nothing\n",
+    "line 2: unknown key 'robtos'.*did you mean 'robots'": "tasks: []\nrobtos: []",
+    "line 4: unknown key 'servicetime'.*'service_time'": "tasks:\n- x: 1\n  y: 2\n  servicetime: 3",
+    "line 1: unknown key 'z'.*expected one of: id, x, y": "tasks: [{x: 1, y: 2, z: 0}]",
+    "line 1: unknown key '5'.*decimal comma": "tasks: [{x: 1,5, y: 2}]",
+    "line 2: x must be a number with a decimal point": "tasks:\n- x: 1,5\n  y: 2",
+    "line 1: latitude and longitude": "tasks: [{lat: 52, lon: 13}]",
+    "line 2: this task has no y": "tasks:\n- {x: 1}",
+    "line 1: x must be a number, not 'true'": "tasks: [{x: true, y: 2}]",
+    "line 1: .*y must be a finite number": "tasks: [{x: 1, y: .nan}]",
+    "line 1: repeat_after must be at least 0": "tasks: [{x: 1, y: 1, repeat_after: -1}]",
+    "line 1: robots must be a list, not '3'": "robots: 3",
+    "line 1: end must be a mapping": "robots: [{x: 0, y: 0, end: [1, 2]}]",
+    "line 1: robot_radius must be at least 0": "robot_radius: -1",
+    "line 1: use_all_robots must be true or false": "use_all_robots: maybe",
+    "line 1: this release reads only version 1": "version: 2",
+    "line 1: this is a map, not a problem": "image: a.png\nresolution: 0.05",
+    "line 3: the key 'tasks' is repeated from line 1": "tasks: []\nrobots: []\ntasks: []",
+    "line 3: a second document": "tasks: []\n---\ntasks: []",
+    "line 2: not valid YAML: the line is indented with a tab": "tasks:\n\t- {x: 1, y: 2}",
+    "line 3: not valid YAML.*from line 2": "tasks:\n- {x: 1, y: 2\n- {x: 3, y: 4}",
+    "line 2: not valid YAML": "tasks:\n- {id: \x1b, x: 1, y: 2}",
+    "line 1: the alias \\*a names no finished anchor": "tasks: &a [*a]",
+    "counting all that its aliases stand for": ALIAS_BOMB,
+    "nested deeper than the limit": "[" * 100_000,
+    "more entries than the limit of 50,000": "- 0\n" * (MAX_TASKS + 2),
+}
+FAULTY_JSON = {
+    "line [12]: not valid JSON at column": '{"tasks": [],\n}',
+    "line 3: the key 'x' is repeated from line 2": '[{\n"x": 1,\n"x": 2}]',
+    "line 2: .*x must be a finite number": '[\n{"x": NaN, "y": 1}]',
+    "line 1: .*y must be a finite number": '[{"x": 1, "y": ' + "9" * 5000 + "}]",
+    "half of a Unicode character": '[{"id": "\\ud800", "x": 1, "y": 1}]',
+    "line 1: lists and mappings are nested deeper": "[" * 21 + "]" * 21,
+    "nested deeper than the limit": "[" * 200_000 + "]" * 200_000,
+    "more than the limit of 1,000,000 values": "[" + "0," * 1_000_001 + "0]",
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [*(("p.yaml", cause) for cause in FAULTY_YAML), *(("p.json", cause) for cause in FAULTY_JSON)],
+)
+def test_a_faulty_document_is_refused_by_line_and_cause(tmp_path, name, message):
+    content = (FAULTY_YAML if name == "p.yaml" else FAULTY_JSON)[message]
+    with pytest.raises(InputError, match=f"{name}.*{message}"):
+        read_problem(write(tmp_path, name, content))
+
+
+def test_a_file_that_cannot_be_read_is_named(tmp_path):
+    with (tmp_path / "huge.yaml").open("wb") as file:
+        file.truncate(MAX_FILE_BYTES + 1)
+    for name, cause in [("huge.yaml", "limit of 64 MB"), ("no.yaml", "No such"), ("", "directory")]:
+        with pytest.raises(InputError, match=f"{name}: .*{cause}"):
+            read_problem(tmp_path / name)
