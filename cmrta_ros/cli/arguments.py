@@ -103,7 +103,10 @@ def _map_flags(group: argparse._ArgumentGroup) -> None:
 def _search_flags(group: argparse._ArgumentGroup) -> None:
     limit = group.add_mutually_exclusive_group().add_argument
     limit(
-        "--time", type=_number(0), metavar="S", help="seconds for distances and search (default: 1)"
+        "--time",
+        type=_number(0),
+        metavar="S",
+        help="seconds for distances and search (default: 1; for paper, 200 iterations)",
     )
     limit("--iterations", type=_whole(0), metavar="N", help="a limit that gives repeatable results")
     add = group.add_argument

@@ -39,6 +39,8 @@ def draw_floor(axes: Axes, floor: OccupancyMap) -> None:
         interpolation_stage="rgba",
         transform=to_world + axes.transData,
     )
+    # matplotlib 3.6 would take the extent for metres, and find no room for the panels.
+    image.set_in_layout(False)
     image.set_data(shades)
     image.set_clim(0, 2)
     # Unlike imshow, this leaves the view alone, which a turned map's extent would mislead.

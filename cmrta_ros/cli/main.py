@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell("error", error)
         return _BAD_INPUT
     except (OSError, MemoryError) as error:
-        tell("error", "out of memory" if isinstance(error, MemoryError) else error)
+        tell("error", (error.strerror or error) if isinstance(error, OSError) else "out of memory")
         return _FAILED
     except KeyboardInterrupt:
         tell("error", "interrupted")

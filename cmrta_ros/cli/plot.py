@@ -1,6 +1,7 @@
 """The picture of `--plot`: the pick's routes, beside the front and each robot's load."""
 
 import io
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 PLOT_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 
+_MISSING_LETTER = "Glyph .* missing from"
 _STYLE = {
     # A `$` in an id is a dollar sign.
     "text.parse_math": False,
@@ -50,11 +52,14 @@ def save_plot(
         matplotlib.style.context(["default", _STYLE]),
         warnings.catch_warnings(record=True) as said,
     ):
-        warnings.simplefilter("always")
+        warnings.filterwarnings("always", _MISSING_LETTER)
         _figure(problem, front, tracks).savefig(picture, format=path.suffix[1:].lower(), dpi=130)
     write_whole(path, picture.getvalue())
-    if any("missing from" in str(warning.message) for warning in said):
+    others = [each.message for each in said if not re.match(_MISSING_LETTER, str(each.message))]
+    if len(others) < len(said):
         Place(path).warn("the font lacks some letters of the names, which are drawn as boxes")
+    for message in others:
+        warnings.warn(message, stacklevel=2)
 
 
 def _figure(problem: Problem, front: Front, tracks: Mapping[str, ArrayLike] | None) -> "Figure":

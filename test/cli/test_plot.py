@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from support.command import EXAMPLES
 
-from cmrta_ros import InputWarning, Problem, Robot, Task, solve
+from cmrta_ros import Front, InputWarning, Problem, Robot, Task, solve
 from cmrta_ros.cli.charts import draw_loads
 from cmrta_ros.cli.floor_image import draw_floor
 from cmrta_ros.cli.plot import save_plot
@@ -12,6 +12,9 @@ from cmrta_ros.cli.routes_panel import draw_routes
 from cmrta_ros.files import read_problem
 from cmrta_ros.files.tsplib_metrics import UnplacedTable, ring_of
 from cmrta_ros.maps import OccupancyMap
+
+
+pytestmark = pytest.mark.filterwarnings("error:constrained_layout not applied")
 
 
 @pytest.fixture(scope="module")
@@ -27,6 +30,12 @@ def test_the_lines_are_as_long_as_the_routes_round_the_walls(fleet):
         np.hypot(*np.diff(way, axis=0).T).sum() for way in axes.collections[0].get_segments()
     ]
     assert lengths == pytest.approx([route.distance for route in fleet[1].routes], rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "opening"), [("p.pdf", b"%PDF"), ("p.JPG", b"\xff\xd8")])
+def test_a_map_leaves_room_for_the_panels_in_each_format(tmp_path, fleet, name, opening):
+    save_plot(tmp_path / name, fleet[0], Front((fleet[1],)))
+    assert (tmp_path / name).read_bytes().startswith(opening)
 
 
 def test_driven_tracks_replace_the_planned_legs(fleet):
