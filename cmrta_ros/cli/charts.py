@@ -1,14 +1,17 @@
 """The front, and how the pick loads each robot."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from cmrta_ros.cli.looks import INK, colour_of, label_of
+from cmrta_ros.cli.looks import INK, colours_of, label_of
 from cmrta_ros.cli.report import count_of
 from cmrta_ros.model import Allocation, Front, Problem, Robot, Route
+
+_Bar = tuple[Robot, Route, str]
 
 _MOST_NAMED_ROBOTS = 24
 _MOST_COLOURED_BARS = 100
@@ -22,7 +25,7 @@ def draw_front(axes: Axes, front: Front) -> None:
     axes.plot(totals, longests, "o", color="0.45", markersize=5)
     axes.plot(pick.total, pick.longest, "*", color="gold", mec=INK, markersize=17)
     axes.set(
-        title=f"Front, with ★ the pick at balance {front.balance:.3g}",
+        title=f"Front (★ pick, balance {front.balance:.3g})",
         xlabel="total of all routes (s)",
         ylabel="longest route (s)",
     )
@@ -35,38 +38,33 @@ def draw_front(axes: Axes, front: Front) -> None:
 
 
 def draw_loads(axes: Axes, problem: Problem, plan: Allocation) -> None:
-    """Draw each robot's time, split into driving and service. A large fleet goes by rank."""
-    pairs = list(zip(problem.robots, plan.routes, strict=True))
-    are_named = len(pairs) <= _MOST_NAMED_ROBOTS
-    order = list(range(len(pairs)))
-    if not are_named:
-        order.sort(key=lambda index: -plan.routes[index].cost)
-    costs = np.array([plan.routes[index].cost for index in order])
-    driving = np.array([pairs[index][1].distance / pairs[index][0].speed for index in order])
-    ranks = np.arange(1, len(order) + 1)
-    colours, height = [colour_of(index) for index in order], 0.7 if are_named else 1.0
-    if len(pairs) > _MOST_COLOURED_BARS:
-        colours = ["0.35"]
-    if pairs:
-        axes.barh(ranks, driving, height, color=colours)
-        axes.barh(ranks, costs - driving, height, driving, color=colours, alpha=_SERVICE_ALPHA)
-    axes.set(title="Load of each robot", xlabel="time (s)", ylim=(max(len(order), 3) + 0.6, 0.4))
-    axes.set_xlim(0, 1.03 * plan.longest or 1)
+    """Draw each robot's time, split into driving and service. A large fleet omits idle robots."""
+    bars = list(zip(problem.robots, plan.routes, colours_of(plan), strict=True))
+    if len(bars) > _MOST_NAMED_ROBOTS:
+        bars = sorted((bar for bar in bars if bar[1].cost), key=lambda bar: -bar[1].cost)
+    idle = len(problem.robots) - len(bars)
+    axes.set_title("Load of each robot" + (f" ({idle:,} idle)" if idle else ""))
+    axes.set(xlabel="time (s)", xlim=(0, 1.03 * plan.longest or 1))
     axes.locator_params(axis="x", nbins=5)
     axes.grid(axis="x")
-    if are_named:
-        loads = {task.id: task.load for task in problem.tasks}
-        size = min(9.0, 170 / (len(pairs) + 1))
-        axes.set_yticks(ranks, [label_of(robot.name) for robot in problem.robots], fontsize=size)
-        notes = axes.secondary_yaxis("right")
-        notes.set_yticks(
-            ranks, [_note(robot, route, loads) for robot, route in pairs], fontsize=size
-        )
-        notes.tick_params(length=0)
-        notes.spines["right"].set_visible(False)
+    if bars:
+        _draw_bars(axes, bars)
+    if len(bars) <= _MOST_NAMED_ROBOTS:
+        _name_bars(axes, bars, {task.id: task.load for task in problem.tasks})
     else:
         axes.locator_params(axis="y", integer=True)
         axes.set_ylabel("robots, busiest first")
+    axes.set_ylim(max(len(bars), 3) + 0.6, 0.4)
+
+
+def _draw_bars(axes: Axes, bars: Sequence[_Bar]) -> None:
+    costs = np.array([route.cost for _, route, _ in bars])
+    driving = np.array([route.distance / robot.speed for robot, route, _ in bars])
+    colours = [colour for _, _, colour in bars] if len(bars) <= _MOST_COLOURED_BARS else ["0.35"]
+    ranks = np.arange(1, len(bars) + 1)
+    height = 0.7 if len(bars) <= _MOST_NAMED_ROBOTS else 1.0
+    axes.barh(ranks, driving, height, color=colours)
+    axes.barh(ranks, costs - driving, height, driving, color=colours, alpha=_SERVICE_ALPHA)
     if not np.allclose(costs, driving):
         kinds = [
             Patch(facecolor=INK, alpha=0.8, label="driving"),
@@ -75,6 +73,15 @@ def draw_loads(axes: Axes, problem: Problem, plan: Allocation) -> None:
         axes.legend(
             handles=kinds, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize=9
         )
+
+
+def _name_bars(axes: Axes, bars: Sequence[_Bar], loads: dict[str, float]) -> None:
+    ranks, size = np.arange(1, len(bars) + 1), min(9.0, 170 / (len(bars) + 1))
+    axes.set_yticks(ranks, [label_of(robot.name) for robot, _, _ in bars], fontsize=size)
+    notes = axes.secondary_yaxis("right")
+    notes.set_yticks(ranks, [_note(robot, route, loads) for robot, route, _ in bars], fontsize=size)
+    notes.tick_params(length=0)
+    notes.spines["right"].set_visible(False)
 
 
 def _note(robot: Robot, route: Route, loads: dict[str, float]) -> str:

@@ -2,9 +2,11 @@
 
 import colorsys
 
+import numpy as np
 from matplotlib.colors import to_hex
 
 from cmrta_ros.cli.terminal import printable
+from cmrta_ros.model import Allocation
 
 INK = "#262626"
 # Red is kept for what is unassigned.
@@ -19,11 +21,19 @@ _HUE_STEP = 0.618034
 _LONGEST_LABEL = 20
 
 
-def colour_of(robot_index: int) -> str:
-    if robot_index < len(_FIRST_COLOURS):
-        return _FIRST_COLOURS[robot_index]
-    hue = 0.07 + 0.83 * (robot_index * _HUE_STEP % 1)
-    return to_hex(colorsys.hsv_to_rgb(hue, 0.75, (0.8, 0.6)[robot_index % 2]))
+def colours_of(plan: Allocation) -> list[str]:
+    """Return each robot's colour. In a large fleet, the clearest go to the robots that drive."""
+    order = list(range(len(plan.routes)))
+    if len(order) > len(_FIRST_COLOURS):
+        order.sort(key=lambda index: not plan.routes[index].cost)
+    return [_colour(rank) for rank in np.argsort(order).tolist()]
+
+
+def _colour(rank: int) -> str:
+    if rank < len(_FIRST_COLOURS):
+        return _FIRST_COLOURS[rank]
+    hue = 0.07 + 0.83 * (rank * _HUE_STEP % 1)
+    return to_hex(colorsys.hsv_to_rgb(hue, 0.75, (0.8, 0.6)[rank % 2]))
 
 
 def label_of(name: str) -> str:

@@ -15,7 +15,7 @@ from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import ArrayLike
 
 from cmrta_ros.cli.floor_image import draw_floor
-from cmrta_ros.cli.looks import ALERT, INK, colour_of, label_of
+from cmrta_ros.cli.looks import ALERT, INK, colours_of, label_of
 from cmrta_ros.cli.report import count_of
 from cmrta_ros.files.tsplib_metrics import GeoDistances, UnplacedTable
 from cmrta_ros.maps import MapMetric
@@ -45,14 +45,14 @@ def draw_routes(
         ways = [np.reshape(tracks.get(robot.name, []), (-1, 2)) for robot in problem.robots]
     # Marks shrink as they crowd, from full size at about 60 of them.
     size = float(np.clip(8 / np.sqrt(len(problem.tasks) + 1), 0.13, 1))
-    colours = [colour_of(index) for index in range(len(ways))]
+    colours = colours_of(plan)
     lines = LineCollection(ways, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
     axes.add_collection(lines)
     _draw_places(axes, problem, plan, size)
     axes.margins(0.03)
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
-    if len(ways) <= _MOST_ARROWED_ROBOTS:
+    if sum(len(way) > 1 for way in ways) <= _MOST_ARROWED_ROBOTS:
         for way, colour in zip(ways, colours, strict=True):
             _draw_arrows(axes, way, colour)
     _describe(axes, problem, plan, "Routes" if tracks is None else "Tracks as driven")
@@ -74,14 +74,13 @@ def _planned_ways(problem: Problem, plan: Allocation) -> list[FloatArray]:
 def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float) -> None:
     places = {task.id: task.position for task in problem.tasks}
     marks: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
-    for index, (robot, route) in enumerate(zip(problem.robots, plan.routes, strict=True)):
-        colour = colour_of(index)
+    for robot, route, colour in zip(problem.robots, plan.routes, colours_of(plan), strict=True):
         marks["start"].append((robot.position, colour))
         marks["task"] += [(places[task], colour) for task in route.tasks]
         if isinstance(robot.end, Pose):
             marks["fixed end"].append((robot.end.position, colour))
     marks["unassigned"] = [(places[left.task], ALERT) for left in plan.unassigned]
-    robot_area = float(np.clip(1500 / (len(problem.robots) + 1), 14, 100))
+    robot_area = float(np.clip(1500 / (len(_merged(marks["start"])) + 1), 14, 100))
     looks: dict[str, dict[str, Any]] = {
         "start": {"s": robot_area, "edgecolors": INK, "zorder": 5},
         "task": {"s": 60 * size**1.6, "edgecolors": "white", "linewidths": size**2, "zorder": 3},

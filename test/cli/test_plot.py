@@ -13,7 +13,6 @@ from cmrta_ros.files import read_problem
 from cmrta_ros.files.tsplib_metrics import UnplacedTable, ring_of
 from cmrta_ros.maps import OccupancyMap
 
-
 pytestmark = pytest.mark.filterwarnings("error:constrained_layout not applied")
 
 
