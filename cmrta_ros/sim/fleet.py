@@ -1,0 +1,94 @@
+"""A kinematic fleet: the robots of a problem file, each with the real follower and direct driver.
+
+They move on a simulated clock, which this node publishes, and pass through each other.
+"""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock as ClockMessage
+
+from cmrta_ros import msg
+from cmrta_ros.files import read_problem
+from cmrta_ros.following import Follower, TimedWork
+from cmrta_ros.following.direct import DirectDriver
+from cmrta_ros.model import Pose, Robot, checks
+from cmrta_ros.nodes.geometry import pose_to_message
+from cmrta_ros.nodes.inbox import Inbox
+from cmrta_ros.nodes.onboard.link import AllocatorLink
+from cmrta_ros.nodes.running import run
+from cmrta_ros.sim.body import Body
+
+STEP = 0.05
+STEPS_PER_REPORT = 4
+TURN_SPEED = 3.0
+
+
+class SimulatedRobot:
+    def __init__(self, node: Node, inbox: Inbox, robot: Robot, now: Callable[[], float]) -> None:
+        self._robot = robot
+        self._body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0))
+        driver = DirectDriver(self._body.command, speed=robot.speed, turn_speed=TURN_SPEED)
+        self._follower = Follower(driver, TimedWork())
+        self.link = AllocatorLink(
+            node, inbox, self._follower, robot=robot.name, namespace="", frame="map", now=now
+        )
+
+    def step(self, now: float, *, must_report: bool) -> None:
+        self._body.move(STEP)
+        self._follower.step(now, self._body.pose)
+        self.link.traits = self._traits()
+        self.link.report(self._body.pose, only_news=not must_report)
+
+    def _traits(self) -> dict[str, Any]:
+        robot = self._robot
+        traits = {
+            "speed": robot.speed,
+            "capabilities": sorted(robot.capabilities),
+            "range": max(0.0, robot.range - self._body.distance),
+            "capacity": max(0.0, robot.capacity - self._follower.load_done),
+            "end": robot.end,
+        }
+        if isinstance(robot.end, Pose):
+            traits.update(end=msg.RobotState.END_POSE, end_pose=pose_to_message(robot.end))
+        return traits
+
+
+class FleetNode(Node):
+    def __init__(self) -> None:
+        super().__init__("fleet")
+        problem = read_problem(self.declare_parameter("problem_file", "").value)
+        speedup = checks.number(self.declare_parameter("speedup", 1.0).value, "speedup", least=0.01)
+        self._steps = 0
+        self._inbox = Inbox(self)
+        self._robots = [
+            SimulatedRobot(self, self._inbox, robot, self._now) for robot in problem.robots
+        ]
+        self._inbox.subscribe(msg.Heartbeat, "heartbeat", self._take_heartbeat)
+        self._clock_publisher = self.create_publisher(ClockMessage, "/clock", 1)
+        wall = Clock(clock_type=ClockType.STEADY_TIME)
+        # A step is always as long, so a busy machine slows the simulation and does not coarsen it.
+        self.create_timer(STEP / speedup, self._step, clock=wall)
+        self.create_timer(0.25, self._inbox.match_publishers, clock=wall)
+
+    def _now(self) -> float:
+        return self._steps * STEP
+
+    def _take_heartbeat(self, heartbeat: msg.Heartbeat) -> None:
+        for robot in self._robots:
+            robot.link.take_heartbeat(heartbeat)
+
+    def _step(self) -> None:
+        self._steps += 1
+        self._clock_publisher.publish(ClockMessage(clock=Time(seconds=self._now()).to_msg()))
+        self._inbox.deliver()
+        for robot in self._robots:
+            robot.step(self._now(), must_report=self._steps % STEPS_PER_REPORT == 0)
+
+
+if __name__ == "__main__":
+    sys.exit(run(FleetNode))

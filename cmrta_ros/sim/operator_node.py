@@ -1,0 +1,112 @@
+"""A node that hands a fleet its tasks, and records what comes of them."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+from rclpy.node import Node
+
+from cmrta_ros import msg
+from cmrta_ros.model import (
+    Allocation,
+    Bounds,
+    Front,
+    Point,
+    Pose,
+    Problem,
+    Route,
+    Task,
+    Unassigned,
+)
+from cmrta_ros.nodes.geometry import pose_to_message
+from cmrta_ros.nodes.inbox import LATCHED
+
+
+class Operator(Node):
+    """Publishes the problem's tasks once all of its robots have joined.
+
+    Attributes:
+        first_front: The first front that has every task in it.
+        visits: Each robot's done tasks, in order.
+        tracks: The places that each robot has reported.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__("operator")
+        self.first_front: Front | None = None
+        self.status = msg.TaskStatusArray()
+        self.visits: dict[str, list[str]] = {robot.name: [] for robot in problem.robots}
+        self.tracks: dict[str, list[Point]] = defaultdict(list)
+        self._problem = problem
+        self._states: dict[str, msg.RobotState] = {}
+        self._routes: dict[str, msg.Route] = {}
+        self._has_sent = False
+        self._tasks = self.create_publisher(msg.TaskArray, "tasks", LATCHED)
+        self.create_subscription(msg.RobotState, "robot_states", self._take_state, 200)
+        self.create_subscription(msg.TaskStatusArray, "task_status", self._take_status, LATCHED)
+        self.create_subscription(msg.ParetoFront, "pareto_front", self._take_front, LATCHED)
+        for robot in problem.robots:
+            self.create_subscription(msg.Route, f"{robot.name}/route", self._take_route, LATCHED)
+
+    @property
+    def is_finished(self) -> bool:
+        """Every task is closed or cannot be served, and every robot has come to its end."""
+        busy = (msg.TaskStatus.PENDING, msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE)
+        return (
+            len(self.status.tasks) == len(self._problem.tasks)
+            and not any(task.state in busy for task in self.status.tasks)
+            and not any(route.stops for route in self._routes.values())
+            and all(state.activity == msg.RobotState.IDLE for state in self._states.values())
+        )
+
+    def distance_of(self, robot: str) -> float:
+        return sum(math.dist(a, b) for a, b in pairwise(self.tracks[robot]))
+
+    def _take_state(self, state: msg.RobotState) -> None:
+        self._states[state.name] = state
+        self.tracks[state.name].append((state.pose.position.x, state.pose.position.y))
+
+    def _take_route(self, route: msg.Route) -> None:
+        self._routes[route.robot] = route
+        if not self._has_sent and len(self._routes) == len(self._problem.robots):
+            self._has_sent = True
+            self._tasks.publish(
+                msg.TaskArray(tasks=[_task_message(t) for t in self._problem.tasks])
+            )
+
+    def _take_status(self, status: msg.TaskStatusArray) -> None:
+        self.status = status
+        for task in status.tasks:
+            if task.state == msg.TaskStatus.DONE and task.id not in self.visits[task.robot]:
+                self.visits[task.robot].append(task.id)
+
+    def _take_front(self, front: msg.ParetoFront) -> None:
+        has_tasks = any(route.task_ids for plan in front.allocations for route in plan.routes)
+        if self.first_front is None and has_tasks:
+            self.first_front = Front(
+                tuple(map(self._allocation, front.allocations)),
+                balance=front.balance,
+                bounds=Bounds(front.total_bound, front.longest_bound),
+            )
+
+    def _allocation(self, plan: msg.Allocation) -> Allocation:
+        by_robot = {
+            route.robot: Route(route.robot, tuple(route.task_ids), route.cost, route.distance)
+            for route in plan.routes
+        }
+        return Allocation(
+            tuple(by_robot[robot.name] for robot in self._problem.robots),
+            tuple(Unassigned(left.task_id, left.reason) for left in plan.unassigned),
+        )
+
+
+def _task_message(task: Task) -> msg.Task:
+    return msg.Task(
+        id=task.id,
+        pose=pose_to_message(Pose(task.x, task.y, task.yaw)),
+        use_heading=task.yaw is not None,
+        service_time=task.service_time,
+        required_capabilities=sorted(task.requires),
+        load=task.load,
+        priority=task.priority,
+    )
