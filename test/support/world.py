@@ -11,6 +11,7 @@ from geometry_msgs.msg import Point, Twist
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
 
 from cmrta_ros import msg
 from cmrta_ros.following.direct import STANDSTILL, Velocity
@@ -26,13 +27,13 @@ _counter = itertools.count()
 class World(ExitStack):
     """One node in a namespace of its own, and the processes that it has started."""
 
-    def __init__(self, discovery="LOCALHOST"):
+    def __init__(self, namespace=None, *, discovery="LOCALHOST"):
         super().__init__()
         keep_ros_on_this_host()
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = discovery
-        self.namespace = f"/world{next(_counter)}"
+        self.namespace = namespace or f"/world{next(_counter)}"
         context = rclpy.Context()
-        rclpy.init(context=context)
+        rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
         self.callback(context.try_shutdown)
         self.node = rclpy.create_node("world", namespace=self.namespace, context=context)
         self.callback(self.node.destroy_node)

@@ -1,0 +1,62 @@
+"""A small mission on real processes, for tests that break it half way."""
+
+import re
+from collections import Counter
+
+from cmrta_ros import msg
+from cmrta_ros.model import Pose
+from cmrta_ros.nodes.geometry import pose_to_message
+from cmrta_ros.nodes.inbox import LATCHED
+
+STARTS = {"robot1": Pose(0, 0, 0), "robot2": Pose(0, 2, 0)}
+ALLOCATOR = {"robot_timeout": 4.0, "return_to_start": False, "time_limit": 0.2, "balance": 1.0}
+FOLLOWER = {"driver": "direct", "speed": 1.0, "turn_speed": 3.0}
+
+
+def task(name, x, y, **fields):
+    return msg.Task(id=name, pose=pose_to_message(Pose(x, y)), **fields)
+
+
+# Three in front of each robot.
+TASKS = [
+    task(f"{robot}-{number}", number / 2, start.y, service_time=1.0)
+    for robot, start in STARTS.items()
+    for number in (1, 2, 3)
+]
+
+
+class Shift:
+    """Watches the mission of `world`."""
+
+    def __init__(self, world):
+        self._world = world
+        self._statuses = world.listen(msg.TaskStatusArray, "task_status", LATCHED)
+        self._tasks = world.node.create_publisher(msg.TaskArray, "tasks", LATCHED)
+
+    @property
+    def tasks(self):
+        return {task.id: task for task in self._statuses[-1].tasks} if self._statuses else {}
+
+    def begin(self):
+        for robot in STARTS:
+            routes = self._world.listen(msg.Route, f"{robot}/route", LATCHED)
+            self._world.until(routes.__len__, f"{robot} to join")
+        self.send(*TASKS)
+
+    def send(self, *tasks):
+        self._tasks.publish(msg.TaskArray(tasks=tasks))
+
+    def those(self, *states, robot=None):
+        tasks = self.tasks.values()
+        return [t.id for t in tasks if t.state in states and robot in (None, t.robot)]
+
+    def wait_for(self, count, state, robot=None):
+        what = f"{count} tasks to be {state}"
+        self._world.until(lambda: len(self.those(state, robot=robot)) >= count, what)
+
+
+def times_done(*followers):
+    """How often each task was really done, by the robots' own logs."""
+    return Counter(
+        name for follower in followers for name in re.findall(r"task '(.*)': done", follower.output)
+    )
