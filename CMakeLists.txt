@@ -34,7 +34,7 @@ set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 configure_file(cmake/remove_stale_modules.cmake.in remove_stale_modules.cmake @ONLY)
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}"
   PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE PATTERN "*.so" EXCLUDE)
-install(DIRECTORY "${compiled}/lib/${PROJECT_NAME}/" DESTINATION "${python_package}" OPTIONAL)
+install(DIRECTORY "${compiled}/lib/${PROJECT_NAME}/" DESTINATION "${python_package}")
 install(SCRIPT "${PROJECT_BINARY_DIR}/remove_stale_modules.cmake")
 
 function(install_executable name module)
@@ -49,7 +49,22 @@ install_executable(allocator cmrta_ros.nodes.allocator)
 install_executable(follower cmrta_ros.nodes.follower)
 install_executable(cmrta cmrta_ros.cli.main bin)
 
-install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} OPTIONAL
+install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
   PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
+
+if(BUILD_TESTING)
+  # Tests run in the build folder, where the sources do not hide the built package.
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(pytest test TIMEOUT 1800 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}"
+    ENV "PYTEST_ADDOPTS=--ignore-glob=*/test/launching/*")
+  # The private environment of scripts/run has no launch.
+  find_package(launch_testing_ament_cmake QUIET)
+  if(launch_testing_ament_cmake_FOUND)
+    foreach(name IN ITEMS allocate follower)
+      add_launch_test(test/launching/test_${name}_launch.py TARGET ${name}_launch TIMEOUT 600
+        PYTHON_EXECUTABLE "${Python3_EXECUTABLE}" APPEND_ENV "PYTHONPATH=${PROJECT_SOURCE_DIR}/test")
+    endforeach()
+  endif()
+endif()
 
 ament_package()

@@ -1,7 +1,35 @@
+import importlib.util
 import os
 from pathlib import Path
 
 import pytest
+
+IN_CI = bool(os.environ.get("CI"))
+NEED_ROS = ["building/test_workspace.py", "integration", "launching", "nodes", "sim"]
+
+# After a plain pip install there are no messages, and the rest can still be tested.
+collect_ignore = [] if IN_CI or importlib.util.find_spec("cmrta_ros.msg") else NEED_ROS
+
+
+def pytest_report_header():
+    return [f"left out, for want of a built ROS package: {name}" for name in collect_ignore]
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    _refuse_skip_in_ci((yield).get_result())
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report():
+    _refuse_skip_in_ci((yield).get_result())
+
+
+def _refuse_skip_in_ci(report):
+    """CI installs all that tests need, except launch, which no package registry has."""
+    is_excused = "launching/" in report.nodeid or hasattr(report, "wasxfail")
+    if IN_CI and report.skipped and not is_excused:
+        report.outcome, report.longrepr = "failed", f"nothing may skip in CI: {report.longrepr}"
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,68 @@
+"""The Python distribution, which needs no ROS."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import xml.etree.ElementTree as ElementTree
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+DIRECTIVE = "# cython: language_level=3\n"
+
+
+def copy_of_the_project(folder):
+    for name in ("setup.py", "pyproject.toml", "MANIFEST.in", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, folder)
+    return folder
+
+
+def test_a_wheel_built_from_the_sdist_is_compiled_and_runs_anywhere(tmp_path):
+    pytest.importorskip("build.env", reason="needs the package build")
+    source = copy_of_the_project(tmp_path)
+    litter = shutil.ignore_patterns("*.so", "__pycache__")
+    shutil.copytree(ROOT / "cmrta_ros", source / "cmrta_ros", ignore=litter)
+    bare = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    build = [sys.executable, "-m", "build", "--no-isolation"]
+    subprocess.run(build, cwd=source, env=bare, check=True)
+
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
+        wheel.extractall(site)
+    marked = [path for path in site.rglob("*.py") if path.read_text().startswith("# cython:")]
+    assert marked
+    assert [path for path in marked if not any(path.parent.glob(f"{path.stem}.*.so"))] == []
+
+    without_ros = (
+        "import sys; sys.modules['rclpy'] = None; from importlib.metadata import entry_points; "
+        "sys.exit(entry_points(group='console_scripts')['cmrta'].load()())"
+    )
+    arguments = ["solve", ROOT / "examples/mixed_fleet.yaml", "--iterations", "2", "--json"]
+    answer = subprocess.check_output(
+        [sys.executable, "-c", without_ros, *arguments], cwd="/", env={**bare, "PYTHONPATH": site}
+    )
+    assert json.loads(answer)["front"][0]["unassigned"] == []
+
+
+def test_a_module_that_is_no_longer_compiled_leaves_nothing_that_hides_it(tmp_path):
+    module = copy_of_the_project(tmp_path) / "cmrta_ros/hot.py"
+    module.parent.mkdir()
+    module.with_name("__init__.py").touch()
+
+    def built_from(text):
+        module.write_text(text)
+        command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+        subprocess.run(command, cwd=tmp_path, check=True)
+        return list(module.parent.glob("*.so"))
+
+    assert built_from(DIRECTIVE)
+    assert not built_from("")
+
+
+def test_the_ros_package_and_the_distribution_have_one_version():
+    version = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    assert f'\nversion = "{version}"\n' in (ROOT / "pyproject.toml").read_text()
