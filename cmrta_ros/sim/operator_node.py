@@ -4,21 +4,13 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from cmrta_ros import msg
-from cmrta_ros.model import (
-    Allocation,
-    Bounds,
-    Front,
-    Point,
-    Pose,
-    Problem,
-    Route,
-    Task,
-    Unassigned,
-)
-from cmrta_ros.nodes.geometry import pose_to_message
+from cmrta_ros.mission.record import Job
+from cmrta_ros.model import Allocation, Bounds, Front, Point, Problem, Route, Unassigned
+from cmrta_ros.nodes.allocating.outgoing import task_message
 from cmrta_ros.nodes.inbox import LATCHED
 
 
@@ -45,6 +37,7 @@ class Operator(Node):
         self.create_subscription(msg.RobotState, "robot_states", self._take_state, 200)
         self.create_subscription(msg.TaskStatusArray, "task_status", self._take_status, LATCHED)
         self.create_subscription(msg.ParetoFront, "pareto_front", self._take_front, LATCHED)
+        self.create_subscription(DiagnosticArray, "diagnostics", self._take_diagnostics, 1)
         for robot in problem.robots:
             self.create_subscription(msg.Route, f"{robot.name}/route", self._take_route, LATCHED)
 
@@ -68,11 +61,12 @@ class Operator(Node):
 
     def _take_route(self, route: msg.Route) -> None:
         self._routes[route.robot] = route
-        if not self._has_sent and len(self._routes) == len(self._problem.robots):
+
+    def _take_diagnostics(self, diagnostics: DiagnosticArray) -> None:
+        if not self._has_sent and robots_present(diagnostics) == len(self._problem.robots):
             self._has_sent = True
-            self._tasks.publish(
-                msg.TaskArray(tasks=[_task_message(t) for t in self._problem.tasks])
-            )
+            tasks = [task_message(Job(task)) for task in self._problem.tasks]
+            self._tasks.publish(msg.TaskArray(tasks=tasks))
 
     def _take_status(self, status: msg.TaskStatusArray) -> None:
         self.status = status
@@ -100,13 +94,6 @@ class Operator(Node):
         )
 
 
-def _task_message(task: Task) -> msg.Task:
-    return msg.Task(
-        id=task.id,
-        pose=pose_to_message(Pose(task.x, task.y, task.yaw)),
-        use_heading=task.yaw is not None,
-        service_time=task.service_time,
-        required_capabilities=sorted(task.requires),
-        load=task.load,
-        priority=task.priority,
-    )
+def robots_present(diagnostics: DiagnosticArray) -> int:
+    pairs = (pair for status in diagnostics.status for pair in status.values)
+    return next((int(pair.value) for pair in pairs if pair.key == "robots"), 0)

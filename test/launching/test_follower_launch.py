@@ -11,7 +11,8 @@ from launch import LaunchDescription
 from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 from support.launch_files import include
-from support.shift import STARTS, TASKS, Shift, task
+from support.probe import task
+from support.shift import STARTS, TASKS, Shift
 from support.world import Base, World
 
 COMMON = {"namespace": "site", "params_file": str(Path(__file__).with_name("site.yaml"))}

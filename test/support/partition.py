@@ -8,8 +8,9 @@ import os
 import subprocess
 from pathlib import Path
 
+from support.probe import task
 from support.processes import NodeProcess, wait_until
-from support.shift import ALLOCATOR, FOLLOWER, STARTS, TASKS, Shift, task, times_done
+from support.shift import ALLOCATOR, FOLLOWER, STARTS, TASKS, Shift, times_done
 from support.world import World
 
 SUBNET = "192.0.2"

@@ -3,18 +3,17 @@
 import re
 from collections import Counter
 
+from diagnostic_msgs.msg import DiagnosticArray
+
 from cmrta_ros import msg
 from cmrta_ros.model import Pose
-from cmrta_ros.nodes.geometry import pose_to_message
 from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.sim.operator_node import robots_present
+from support.probe import task
 
 STARTS = {"robot1": Pose(0, 0, 0), "robot2": Pose(0, 2, 0)}
 ALLOCATOR = {"robot_timeout": 4.0, "return_to_start": False, "time_limit": 0.2, "balance": 1.0}
 FOLLOWER = {"driver": "direct", "speed": 1.0, "turn_speed": 3.0}
-
-
-def task(name, x, y, **fields):
-    return msg.Task(id=name, pose=pose_to_message(Pose(x, y)), **fields)
 
 
 # Three in front of each robot.
@@ -38,9 +37,8 @@ class Shift:
         return {task.id: task for task in self._statuses[-1].tasks} if self._statuses else {}
 
     def begin(self):
-        for robot in STARTS:
-            routes = self._world.listen(msg.Route, f"{robot}/route", LATCHED)
-            self._world.until(routes.__len__, f"{robot} to join")
+        said = self._world.listen(DiagnosticArray, "diagnostics")
+        self._world.until(lambda: said and robots_present(said[-1]) == len(STARTS), "the robots")
         self.send(*TASKS)
 
     def send(self, *tasks):

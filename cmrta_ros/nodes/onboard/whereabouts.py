@@ -11,6 +11,7 @@ from rclpy.time import Time
 
 from cmrta_ros.mission.locator import Locator
 from cmrta_ros.model import InputError, Pose
+from cmrta_ros.nodes.allocating.incoming import seconds_of
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, yaw_of
 from cmrta_ros.nodes.inbox import Inbox
 from cmrta_ros.nodes.onboard.settings import FollowerSettings
@@ -79,7 +80,7 @@ class TopicSource:
         )
 
     def _take(self, message: Odometry | PoseWithCovarianceStamped) -> None:
-        stamp, frame = _seconds(message.header.stamp), message.header.frame_id
+        stamp, frame = seconds_of(message.header.stamp), message.header.frame_id
         is_odometry = isinstance(message, Odometry)
         try:
             pose = pose_from_message(message.pose.pose)
@@ -127,7 +128,7 @@ class TfSource:
             found = self._buffer.lookup_transform_core(*self._frames, Time())
         except self._lookup_error:
             raise InputError(f"{self._what} is missing") from None
-        stamp = _seconds(found.header.stamp)
+        stamp = seconds_of(found.header.stamp)
         if stamp != self._stamp or not stamp:
             self._stamp = stamp
             self._freshness.renew()
@@ -172,7 +173,3 @@ class Whereabouts:
             except InputError as error:
                 reasons.append(str(error))
         return ", and ".join(reasons)
-
-
-def _seconds(stamp: Any) -> float:
-    return float(stamp.sec + stamp.nanosec / 1e9)
