@@ -11,6 +11,7 @@ from rclpy.parameter import Parameter
 from rclpy.validate_topic_name import validate_topic_name
 
 from cmrta_ros.model import InputError
+from cmrta_ros.nodes.allocating.configuration import typed
 from cmrta_ros.nodes.onboard.settings import LIVE, FollowerSettings
 
 _FIELDS = {field.name: field for field in fields(FollowerSettings)}
@@ -46,7 +47,8 @@ def _declare(node: Node, field: Field[Any]) -> Any:
         descriptor.floating_point_range = [
             FloatingPointRange(from_value=float(least), to_value=float(most))
         ]
-    default = list(field.default) if isinstance(field.default, tuple) else field.default
+    # ROS cannot tell the type of an empty list.
+    default = "" if field.default == () else field.default
     try:
         return _checked(field.name, node.declare_parameter(field.name, default, descriptor).value)
     except ParameterException as error:
@@ -54,16 +56,9 @@ def _declare(node: Node, field: Field[Any]) -> Any:
 
 
 def _checked(name: str, value: Any) -> Any:
-    kind: type = type(_FIELDS[name].default)
-    if kind is tuple and isinstance(value, str):
-        return tuple(word.strip() for word in value.split(",") if word.strip())
-    if kind is tuple and hasattr(value, "__iter__"):
-        return tuple(value)
-    if kind is float and type(value) is int:
-        return float(value)
-    if type(value) is not kind:
-        wanted = {tuple: "a list", float: "a number", bool: "true or false", str: "text"}[kind]
-        raise InputError(f"{name} must be {wanted}, not {value!r}")
+    if value is None:
+        raise InputError(f"{name} needs a value")
+    value = typed(name, _FIELDS[name].default, value)
     if isinstance(value, str) and name.endswith(("_topic", "_action", "_namespace")):
         _check_ros_name(name, value)
     return value

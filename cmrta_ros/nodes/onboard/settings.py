@@ -32,7 +32,7 @@ class FollowerSettings:
     tf_topic: str = setting("tf", "the robot's TF tree, with '_static' added for its fixed part")
     pose_topic: str = setting("amcl_pose", "a geometry_msgs/PoseWithCovarianceStamped topic")
     odom_topic: str = setting("odom", "a nav_msgs/Odometry topic")
-    start: tuple[float, ...] = setting((), "[x, y, yaw] where odometry begins, if not localized")
+    start: tuple[str, ...] = setting((), "[x, y, yaw] where odometry begins, if not localized")
     pose_timeout: float = setting(3.0, "seconds after which TF or odometry is too old", 0.01, _DAY)
 
     work_action: str = setting("", "a cmrta_ros/PerformTask action; empty waits the service time")
@@ -57,12 +57,11 @@ class FollowerSettings:
                 raise InputError(f"{name} must be {allowed}, not {getattr(self, name)!r}")
         checks.text(self.frame_id, "frame_id")
         checks.text(self.base_frame, "base_frame")
-        checks.labels(self.capabilities, "capabilities")
-        if len(self.start) not in (0, 2, 3):
-            raise InputError(f"start must be [x, y] or [x, y, yaw], not {list(self.start)}")
-        for value in self.start:
-            checks.number(value, "each of start")
+        self.start_pose()
 
-    @property
     def start_pose(self) -> Pose | None:
-        return Pose(*self.start) if self.start else None
+        try:
+            return Pose(*map(float, self.start)) if self.start else None
+        except (TypeError, ValueError):
+            given = ", ".join(self.start)
+            raise InputError(f"start must be [x, y] or [x, y, yaw], not [{given}]") from None

@@ -52,7 +52,7 @@ class TopicSource:
         self._odom_topic = node.resolve_topic_name(settings.odom_topic)
         self._pose_topic = node.resolve_topic_name(settings.pose_topic)
         self._locator = Locator("", self._frame)
-        self._locator.start = settings.start_pose
+        self._locator.start = settings.start_pose()
         self._freshness = Freshness(now, settings.pose_timeout)
         self._logger = node.get_logger()
         self._odometry_frame = ""

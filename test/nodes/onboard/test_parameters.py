@@ -39,6 +39,7 @@ def test_the_manual_names_every_parameter():
         ("odom_topic", "my odom", "odom_topic"),
         ("robot", "2fast", "'2fast' is illegal"),
         ("start", [1.0], "start must be"),
+        ("pose_timeout", ".nan", "pose_timeout"),
     ],
 )
 def test_a_bad_parameter_ends_the_node_with_a_message(world, name, value, complaint):
