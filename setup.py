@@ -11,6 +11,8 @@ from setuptools.command.build_ext import build_ext
 DIRECTIVE_COMMENT = "# cython:"
 # Fused multiply-add would make a seed's result depend on the processor.
 COMPILER_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+# C types are in the .pxd files. Cython 3.0 would read those without their module's directives.
+DIRECTIVES = {"language_level": 3, "annotation_typing": False}
 # colcon keeps what it generates out of the source folder.
 CYTHON_DIR = os.environ.get("CMRTA_CYTHON_DIR", "build/cython")
 
@@ -34,6 +36,6 @@ extensions = [
 ]
 
 setup(
-    ext_modules=cythonize(extensions, build_dir=CYTHON_DIR, language_level=3),
+    ext_modules=cythonize(extensions, build_dir=CYTHON_DIR, compiler_directives=DIRECTIVES),
     cmdclass={"build_ext": BuildCurrentModules},
 )

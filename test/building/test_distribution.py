@@ -28,7 +28,8 @@ def test_a_wheel_built_from_the_sdist_is_compiled_and_runs_anywhere(tmp_path):
     shutil.copytree(ROOT / "cmrta_ros", source / "cmrta_ros", ignore=litter)
     bare = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     build = [sys.executable, "-m", "build", "--no-isolation"]
-    subprocess.run(build, cwd=source, env=bare, check=True)
+    cython = os.environ.get("CMRTA_OLDEST_CYTHON", "")
+    subprocess.run(build, cwd=source, env={**bare, "PYTHONPATH": cython}, check=True)
 
     site = tmp_path / "site"
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
