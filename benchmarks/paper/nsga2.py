@@ -28,8 +28,8 @@ from cmrta_ros.model import FloatArray
 MUTATION_RATE = 0.1
 
 IntArray = NDArray[np.intp]
-# Reorders, in place, the targets of each row within the tours that the row's cuts mark.
-Improver = Callable[[IntArray, IntArray], None]
+# Takes rows of targets in order and their cuts, as `Tours.decode` gives them, and returns better.
+Improver = Callable[[IntArray, IntArray], tuple[IntArray, IntArray]]
 
 
 class Tours(Problem):
@@ -55,7 +55,16 @@ class Tours(Problem):
         edges = np.column_stack([np.zeros(rows, np.intp), cuts, np.full(rows, self.targets)])
         return genomes[~is_break].reshape(rows, -1), edges
 
-    def _evaluate(self, genomes: IntArray, out: dict[str, Any], *_: Any, **__: Any) -> None:
+    def improved(self, genomes: IntArray, improve: Improver) -> IntArray:
+        order, cuts = improve(*self.decode(genomes))
+        is_break = np.zeros(genomes.shape, dtype=bool)
+        np.put_along_axis(is_break, cuts[:, 1:-1] + np.arange(self.robots - 1), True, axis=1)
+        better = np.empty_like(genomes)
+        better[is_break], better[~is_break] = genomes[genomes >= self.targets], order.ravel()
+        return better
+
+    def costs(self, genomes: IntArray) -> FloatArray:
+        """Return each genome's total and longest tour."""
         order, cuts = self.decode(genomes)
         rows = np.arange(len(order))[:, np.newaxis]
         driven = np.zeros(order.shape)
@@ -63,7 +72,10 @@ class Tours(Problem):
         first, last = cuts[:, :-1], cuts[:, 1:] - 1
         tours = driven[rows, last] - driven[rows, first]
         tours += self.distances[-1, order[rows, first]] + self.distances[order[rows, last], -1]
-        out["F"] = np.column_stack([tours.sum(axis=1), tours.max(axis=1)])
+        return np.column_stack([tours.sum(axis=1), tours.max(axis=1)])
+
+    def _evaluate(self, genomes: IntArray, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        out["F"] = self.costs(genomes)
 
 
 def random_segments(rows: int, length: int, rng: np.random.Generator) -> tuple[IntArray, IntArray]:
@@ -138,10 +150,7 @@ class _Improvement(Repair):
         self._improve = improve
 
     def _do(self, problem: Tours, genomes: IntArray, **_: Any) -> IntArray:
-        order, cuts = problem.decode(genomes)
-        self._improve(order, cuts)
-        genomes[genomes < problem.targets] = order.ravel()
-        return genomes
+        return problem.improved(genomes, self._improve)
 
 
 def search(

@@ -57,19 +57,24 @@ class Store:
             f"PRIMARY KEY ({columns}))"
         )
 
-    def complete(self, jobs: Sequence[Job], *, workers: int, again: bool = False) -> None:
-        """Make, in order, the runs that are not stored yet, or with `again` all of them."""
-        stored = {} if again else self._runs()
+    def complete(self, jobs: Sequence[Job], *, workers: int) -> None:
+        """Make, in order, the runs that are not stored yet."""
+        stored = self._runs()
         missing = [job for job in jobs if job.key not in stored]
         if not missing:
             return
-        progress = tqdm(desc=jobs[0].key.part, total=len(jobs), initial=len(jobs) - len(missing))
+        progress = tqdm(total=len(jobs), initial=len(jobs) - len(missing), unit="run", smoothing=0)
         # Only the parent hears Ctrl-C, and it ends the workers.
         with progress, Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
             for key, run in pool.imap_unordered(_make, missing):
                 row = (*key, json.dumps(run.costs.tolist()), run.evaluations, run.seconds)
                 self._execute("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
                 progress.update()
+
+    def forget(self, jobs: Sequence[Job]) -> None:
+        """Drop every run of the parts that `jobs` belong to, at their number of iterations."""
+        for batch in {(job.key.part, job.key.iterations) for job in jobs}:
+            self._execute("DELETE FROM runs WHERE part = ? AND iterations = ?", batch)
 
     def samples(self, jobs: Sequence[Job]) -> Samples:
         """Return what is stored of `jobs`."""

@@ -1,0 +1,57 @@
+"""Rerun the paper's experiments. Stop it at any time: the same command goes on from there."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from benchmarks.common import RESULTS, data_folder
+from benchmarks.paper import report
+from benchmarks.paper.experiments import PARTS
+from benchmarks.paper.store import Store
+from cmrta_ros.routing.workers import usable_cores
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.paper", description=__doc__)
+    parser.add_argument(
+        "--parts",
+        nargs="*",
+        choices=PARTS,
+        default=list(PARTS),
+        help="what to run (default: all; none: only report). tuned and timing need a quiet machine",
+    )
+    parser.add_argument("--results", type=Path, default=RESULTS / "paper", help="where runs go")
+    parser.add_argument("--workers", type=int, default=usable_cores(), help="runs at a time")
+    parser.add_argument("--again", action="store_true", help="forget the parts' runs first")
+    exclusive = parser.add_mutually_exclusive_group()
+    exclusive.add_argument("--quick", action="store_true", help="a few tiny runs of everything")
+    exclusive.add_argument("--docs", action="store_true", help="put the report in docs/method.md")
+    arguments = parser.parse_args()
+    if arguments.workers < 1:
+        parser.error("--workers must be at least 1")
+    return arguments
+
+
+def main() -> None:
+    arguments = _arguments()
+    if arguments.parts:
+        data_folder()
+    store = Store(arguments.results)
+    jobs = {name: part.jobs(quick=arguments.quick) for name, part in PARTS.items()}
+    if arguments.again:
+        store.forget([job for name in arguments.parts for job in jobs[name]])
+    untimed = [job for n in arguments.parts if not PARTS[n].most_workers for job in jobs[n]]
+    try:
+        # Seed by seed, so that an unfinished experiment already covers every case.
+        store.complete(sorted(untimed, key=lambda job: job.key.seed), workers=arguments.workers)
+        for name in arguments.parts:
+            if most := PARTS[name].most_workers:
+                store.complete(jobs[name], workers=min(arguments.workers, most))
+    except KeyboardInterrupt:
+        sys.exit("stopped; the same command, without --again, goes on from here")
+    samples = {name: store.samples(jobs[name]) for name in PARTS}
+    print(report.write(samples, arguments.results, into_docs=arguments.docs))
+
+
+if __name__ == "__main__":
+    main()
