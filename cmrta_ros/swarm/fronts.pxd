@@ -1,3 +1,4 @@
+# cython: annotation_typing=False
 cimport cython
 
 @cython.locals(rival=tuple, cost=double, rival_cost=double)
