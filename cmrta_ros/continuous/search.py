@@ -63,7 +63,8 @@ def optimise(
         phi2: The pull of the member of the particle's private front.
         max_speed: The largest step of a variable, as a share of its range.
         inertia: The share of its velocity that a particle keeps.
-        mutation: The chance that a particle jumps to its leader, with one variable changed.
+        mutation: The chance that a particle jumps instead, to a mix of its leader's variables
+            and another particle's leader's, with one of them changed at random.
         at_bounds: What becomes of the velocity of a variable that is held at a bound: it is set
             to zero (`stop`), turned round (`bounce`) or left as it is (`press`).
     """

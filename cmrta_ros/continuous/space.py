@@ -16,8 +16,8 @@ Particle = Solution[FloatArray]
 FORBIDDEN = (1,)
 
 _VELOCITY_KEPT = {"stop": 0.0, "bounce": -1.0, "press": 1.0}
-# The distribution index of polynomial mutation. The customary 20 finds the ends of a front late.
-_MUTATION_INDEX = 5
+# The distribution index of polynomial mutation: the larger, the shorter the steps.
+_MUTATION_INDEX = 10
 
 
 class ContinuousSpace:
@@ -60,7 +60,7 @@ class ContinuousSpace:
         velocities[(places < 0) | (places > 1)] *= _VELOCITY_KEPT[motion.at_bounds]
         places = places.clip(0, 1)
         jumps = rng.random(len(places)) < motion.mutation
-        places[jumps], velocities[jumps] = _mutated(leading[jumps], rng), 0
+        places[jumps], velocities[jumps] = _mutated(_crossed(leading[jumps], rng), rng), 0
         return self._trails(places, velocities)
 
     def _trails(self, places: FloatArray, velocities: FloatArray) -> list[list[Particle]]:
@@ -78,6 +78,11 @@ class ContinuousSpace:
 
 def _places(particles: Sequence[Particle]) -> FloatArray:
     return np.array([particle.position[0] for particle in particles])
+
+
+def _crossed(places: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """Give each row about half of its variables from the row before."""
+    return np.where(rng.random(places.shape) < 0.5, np.roll(places, 1, axis=0), places)
 
 
 def _mutated(places: FloatArray, rng: np.random.Generator) -> FloatArray:

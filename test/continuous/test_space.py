@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from cmrta_ros.continuous.motion import Motion
+from cmrta_ros.continuous.motion import ENGINES, Motion
 from cmrta_ros.continuous.objective import Objective
 from cmrta_ros.continuous.space import ContinuousSpace
 from cmrta_ros.swarm import Solution
@@ -53,3 +55,13 @@ def test_a_mutant_is_its_leader_with_one_variable_changed():
     assert ((steps != 0).sum(axis=1) == 1).all()
     assert (steps.min(axis=0) < 0).all() and (steps.max(axis=0) > 0).all()
     assert not velocities.any()
+
+
+def test_mutants_of_different_leaders_mix_their_variables():
+    objective = Objective(lambda points: points, [0, 0], [1, 1], vectorised=True)
+    space = ContinuousSpace(objective, replace(ENGINES["tuned"], mutation=1), 200)
+    leaders = [particle((0.25, 0.25)), particle((0.75, 0.75))] * 100
+    trails = space.follow(leaders, leaders, leaders, np.random.default_rng(0))
+    places_of_one_leader = np.array([trail[-1].position[0] for trail in trails[::2]])
+    assert (places_of_one_leader == 0.75).sum() == pytest.approx(50, abs=15)
+    assert (places_of_one_leader == 0.25).sum() + (places_of_one_leader == 0.75).sum() == 100
