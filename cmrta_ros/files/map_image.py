@@ -28,8 +28,8 @@ def read_image(path: Path, named_at: Place) -> Pixels:
 
     try:
         with warnings.catch_warnings():
-            # Our own limit is the one that applies.
-            warnings.simplefilter("ignore", PIL.Image.DecompressionBombWarning)
+            # Pillow warns of sizes within our limit, and of tags that a map does not need.
+            warnings.simplefilter("ignore")
             with PIL.Image.open(path, formats=_FORMATS) as image:
                 check_size(*image.size)
                 return _pixels(image)

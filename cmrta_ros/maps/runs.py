@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.maps import limits
-from cmrta_ros.maps.floor import INSET, OPEN
+from cmrta_ros.maps.ground import INSET, OPEN
 from cmrta_ros.model import FloatArray
 
 IntArray = NDArray[np.intc]

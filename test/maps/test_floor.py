@@ -59,6 +59,21 @@ def test_a_point_between_close_walls_is_not_moved_through_either(tolerance):
     assert metric.nearest_free((2.1, 1)) is None
 
 
+@pytest.mark.parametrize(("hole", "x"), [(1, 2.06), (1, 2.12), (2, 2.09), (3, 2.12)])
+def test_a_point_is_not_moved_through_a_hole_in_a_ragged_wall(hole, x):
+    cells = wall_at_two_metres(46).cells.copy()
+    cells[20 : 20 + hole, 40] = 0
+    assert MapMetric(OccupancyMap(cells, 0.05)).nearest_free((x, 1 + hole * 0.025)) is None
+
+
+def test_a_point_moves_out_of_a_corner_and_out_of_a_narrow_bay():
+    cells = wall_at_two_metres().cells.copy()
+    cells[0] = cells[20, 36:40] = cells[25, 36:40] = 100
+    metric = MapMetric(OccupancyMap(cells, 0.05))
+    assert metric.nearest_free((1.99, 0.06)) == pytest.approx((1.8, 0.25))
+    assert metric.nearest_free((1.9, 1.15))[0] == pytest.approx(1.65)
+
+
 def test_a_point_is_not_moved_across_unknown_cells_or_a_diagonal_wall():
     assert MapMetric(drawn("+?."), is_costmap=True, snap_tolerance=5).why_blocked((0.5, 0.5))
     assert MapMetric(drawn("#. +#"), is_costmap=True, snap_tolerance=5).why_blocked((0.5, 0.5))
