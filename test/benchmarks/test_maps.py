@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -17,8 +16,7 @@ def quick_rows(name):
 
 
 def test_distances_agree_with_geometry_and_with_fine_fast_marching():
-    if not os.environ.get("CI"):
-        pytest.importorskip("skfmm", reason="install the benchmarks extra")
+    pytest.importorskip("skfmm", reason="install the benchmarks extra")
     *drawn, _, finely_marched = quick_rows("accuracy")
     assert [row[3] for row in drawn] == ["0.00%"] * 3
     assert finely_marched[6] == "100.00%"
