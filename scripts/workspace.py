@@ -13,6 +13,7 @@ import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -27,7 +28,10 @@ INSTALL = WORKSPACE / "install"
 LOG = WORKSPACE / "log"
 LAST_BUILD = BUILD / "inputs.json"
 SITE_PACKAGES = "lib/python3*/site-packages"
-BUILD_FILES = ("CMakeLists.txt", "package.xml", "setup.py", "cmake/*", "msg/*", "srv/*", "action/*")
+BUILD_FILES = (
+    *("CMakeLists.txt", "cmake/*", "package.xml", "setup.py", "scripts/requirements/ros.txt"),
+    *("msg/*", "srv/*", "action/*"),
+)
 LINKED_FOLDERS = ("cmrta_ros", "config", "examples", "launch")
 
 
@@ -48,6 +52,8 @@ def main(arguments: list[str]) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    # Python ignores this signal, and the command would inherit that.
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
         os.execvp(command[0], command)
     except OSError as error:

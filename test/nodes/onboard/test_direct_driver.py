@@ -3,9 +3,11 @@
 import math
 
 import pytest
+from builtin_interfaces.msg import Time
 from cmrta_ros.action import PerformTask
 from diagnostic_msgs.msg import KeyValue
 from geometry_msgs.msg import Twist, TwistStamped
+from rosgraph_msgs.msg import Clock
 from support.world import Base, HeldGoals, stop
 
 from cmrta_ros import msg
@@ -65,3 +67,18 @@ def test_the_users_node_does_the_work_and_says_how_it_went(world, allocator):
             task_id="task2", ticket=2, outcome="failed", reason="the shelf is gone", retry=False
         ),
     ]
+
+
+def test_service_time_passes_on_the_simulated_clock_and_a_paused_one_silences_nobody(
+    world, allocator
+):
+    clock = Clock(clock=Time(sec=5))
+    world.repeat(Clock, "/clock", lambda: clock)
+    Base(world.node, "robot1", Pose(0, 0, 0))
+    world.start("follower", "robot1", driver="direct", use_sim_time=True)
+    allocator.state(lambda state: state.header.stamp.sec == 5)
+    allocator.send(stop(1, (0, 0), service_time=3600.0))
+    began = allocator.state(lambda state: state.activity == "working")
+    assert allocator.state(lambda state: state.sequence > began.sequence + 3).work_left == 3600
+    clock.clock.sec += 3600
+    assert allocator.reports(1)[0].outcome == "done"
