@@ -167,8 +167,8 @@ class Routes:
 
     def _orders_for(self, member: Member) -> Orders:
         def is_held(stop: Stop) -> bool:
-            # A robot that gets a task back need not wait for itself.
-            return bool(stop.job and self._board.open[stop.task].letting_go.keys() - {member.name})
+            # Also when it comes back to the same robot, which may have done the earlier offer.
+            return bool(stop.job and self._board.open[stop.task].letting_go)
 
         ledger = self._context.ledger
         return Orders(

@@ -1,0 +1,1 @@
+"""Whole missions: simulated with the real decisions, followers and solver, or on real topics."""
