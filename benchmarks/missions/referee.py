@@ -31,10 +31,9 @@ class Referee:
         self.accepted: set[str] = set()
         self._world = world
         self._routes: dict[str, Orders] = {}
-        self._fresh: list[Orders] = []
         self._recorded_done: set[tuple[str, int]] = set()
         self._version: object = None
-        world.on_orders = self._fresh.append
+        world.on_orders = self._look_at_orders
 
     def look(self) -> None:
         mission = self._world.mission
@@ -45,11 +44,9 @@ class Referee:
         for name, member in mission.fleet.members.items():
             if member.presence is Presence.LOST or now.surely_after(member.in_touch_at, timeout):
                 self.cut_off.add(name)
-        if self._version != (version := (mission.context.session, mission.board.version)):
-            self._version = version
-            self._look_at_the_tasks()
-        if self._fresh:
-            self._look_at_the_routes()
+        self._look_at_the_tasks()
+        tasks = [stop.task for orders in self._routes.values() for stop in orders.stops if stop.job]
+        require(len(tasks) == len(set(tasks)), f"a task is in two routes: {sorted(tasks)}")
 
     def conclude(self) -> Counter[str]:
         """Return how the tasks ended."""
@@ -71,6 +68,9 @@ class Referee:
 
     def _look_at_the_tasks(self) -> None:
         board = self._world.mission.board
+        if self._version == (version := (board, board.version)):
+            return
+        self._version = version
         for task in self.accepted:
             require(board.find(task), f"{task} was accepted and is gone")
         for record in [*board.open.values(), *board.history.values()]:
@@ -78,15 +78,12 @@ class Referee:
             if record.state is State.DONE:
                 self._recorded_done.add((record.id, record.round))
 
-    def _look_at_the_routes(self) -> None:
-        for orders in self._fresh:
-            self._routes[orders.robot] = orders
-            for stop in orders.stops:
-                is_done = (stop.task, round_of(stop.ticket)) in self._recorded_done
-                require(not is_done, f"{stop.task} was sent again after it was recorded done")
-        self._fresh.clear()
-        tasks = [stop.task for orders in self._routes.values() for stop in orders.stops if stop.job]
-        require(len(tasks) == len(set(tasks)), f"a task is in two routes: {sorted(tasks)}")
+    def _look_at_orders(self, orders: Orders) -> None:
+        self._look_at_the_tasks()
+        self._routes[orders.robot] = orders
+        for stop in orders.stops:
+            is_done = (stop.task, round_of(stop.ticket)) in self._recorded_done
+            require(not is_done, f"{stop.task} was sent again after it was recorded done")
 
     def _duplicates(self, task: str, rounds: dict[int, list[str]], reported: int) -> int:
         twice = [robots for robots in rounds.values() if len(robots) > 1]

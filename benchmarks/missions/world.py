@@ -54,6 +54,8 @@ class World:
         clock_offset: Moves the allocator's clock against the wall, as a simulator can.
     """
 
+    last_request: Request
+
     def __init__(
         self,
         settings: Settings,
@@ -128,6 +130,7 @@ class World:
         planning = self.mission.planning
         self._search_age += 1
         if request := planning.next_request():
+            self.last_request = request
             self._search, self._search_age = (request, propose(request)), 0
         if self._search and self._search_age >= self.search_steps:
             planning.answer(*self._search)

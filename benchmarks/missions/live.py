@@ -1,0 +1,175 @@
+"""How quickly and how well a running allocator answers, and how it bears a large, long mission."""
+
+import argparse
+import random
+import statistics
+import tempfile
+import time
+from dataclasses import replace
+
+import cmrta_ros.msg as msg
+import numpy as np
+
+from benchmarks.common import machine, markdown_table
+from benchmarks.missions.bench import FLOOR_METRES, Bench, running
+from benchmarks.missions.world import World
+from cmrta_ros.mission.planner import Plan, propose
+from cmrta_ros.mission.record import Job
+from cmrta_ros.mission.settings import Settings
+from cmrta_ros.model import Task
+from cmrta_ros.model.front import balanced_cost
+
+ROBOTS = 10
+TASKS = 200
+COLD_FACTOR = 50
+_ROUND_OF_TASKS = 250
+
+Row = tuple[str, str]
+
+
+def latency(samples: int) -> list[Row]:
+    """Time to `allocation`, which goes out after every robot's new path."""
+    with running("latency", robot_timeout=1.0, review_period=0.0) as bench:
+        bench.add_robots(ROBOTS)
+        bench.add_tasks(TASKS)
+        bench.wait(lambda: len(bench.plan.routes) == ROBOTS)
+        for name in bench.robots:
+            bench.listen(f"{name}/route", msg.Route)
+        bench.idle(1.0)
+        tasks = [_new_task_seconds(bench) for _ in range(samples)]
+        losses = [_loss_seconds(bench) for _ in range(max(1, samples // 2))]
+    return [
+        (
+            f"From {what} to the new paths, {len(seconds)} times",
+            "median {:.0f} ms, 95th percentile {:.0f} ms".format(
+                *np.percentile(seconds, [50, 95]) * 1000
+            ),
+        )
+        for what, seconds in (("a new task", tasks), ("a declared loss", losses))
+    ]
+
+
+def _new_task_seconds(bench: Bench) -> float:
+    bench.idle(0.1 + 0.1 * random.random())
+    began = time.time()
+    [task] = bench.add_tasks(1)
+
+    def is_planned() -> bool:
+        return any(task in route.task_ids for route in bench.plan.routes)
+
+    bench.wait(is_planned)
+    return bench.latest["allocation"][1] - began
+
+
+def _loss_seconds(bench: Bench) -> float:
+    """The loss is declared in the turn that empties the robot's route."""
+    name = random.choice([route.robot for route in bench.plan.routes if route.task_ids])
+    state, topic = bench.robots.pop(name), f"{name}/route"
+    bench.wait(lambda: bench.latest[topic][0].stops)
+    bench.wait(lambda: not bench.latest[topic][0].stops)
+    stamp = bench.latest[topic][0].header.stamp
+    bench.wait(lambda: all(route.robot != name for route in bench.plan.routes))
+    seconds = bench.latest["allocation"][1] - (stamp.sec + stamp.nanosec * 1e-9)
+    bench.robots[name] = state
+    bench.wait(lambda: len(bench.plan.routes) == ROBOTS)
+    return float(seconds)
+
+
+def quality(samples: int, cold_factor: float) -> list[Row]:
+    gaps: dict[str, list[float]] = {"a new task": [], "a loss": []}
+    for seed in range(samples):
+        for what, gap in _gaps(seed, cold_factor).items():
+            gaps[what].append(gap)
+    return [
+        (
+            f"Cost of the plan after {what}, over a cold solve {cold_factor:g} times as long",
+            f"mean {statistics.fmean(found):+.1%}, worst {max(found):+.1%} of {samples}",
+        )
+        for what, found in gaps.items()
+    ]
+
+
+def _gaps(seed: int, cold_factor: float) -> dict[str, float]:
+    """The robots are real followers under way, and both searches keep their next targets."""
+    world = World(Settings(review_period=0.0, settle_time=0.0), seed=seed)
+    mission = world.mission
+
+    def place() -> tuple[float, float]:
+        return world.chance.uniform(0, FLOOR_METRES), world.chance.uniform(0, FLOOR_METRES)
+
+    def cost(plan: Plan) -> float:
+        return balanced_cost(plan.allocation.total, plan.allocation.longest, Settings().balance)
+
+    def gap() -> float:
+        number = mission.context.ledger.plan
+        world.run_until(lambda: mission.context.ledger.plan > number)
+        request, plan = world.last_request, mission.planning.plan
+        seats = tuple(replace(seat, stops=seat.stops[: seat.kept]) for seat in request.seats)
+        limit = request.time_limit * cold_factor
+        cold = propose(replace(request, seats=seats, time_limit=limit, margin=0.0))
+        assert plan is not None
+        assert cold is not None
+        return cost(plan) / cost(cold.plan) - 1
+
+    robots = [world.add_robot(f"r{number}", *place()) for number in range(ROBOTS)]
+    mission.intake.put([Job(Task(str(number), *place())) for number in range(TASKS)])
+    world.run(3.0)
+    mission.intake.put([Job(Task("new", *place()))])
+    after_task = gap()
+    max(robots, key=lambda robot: len(mission.fleet.members[robot.name].tasks)).is_alive = False
+    return {"a new task": after_task, "a loss": gap()}
+
+
+def crowd(robots: int, tasks: int, seconds: float) -> list[Row]:
+    with running("crowd", robot_timeout=1.0, time_limit=seconds) as bench:
+        bench.add_robots(robots)
+        bench.add_tasks(tasks)
+        bench.wait(lambda: len(bench.plan.routes) == robots)
+        bench.idle(2.0)
+        result = f"{bench.losses()} (longest gap in their reports: {bench.longest_pause:.2f} s)"
+    what = f"Of {robots} robots at 10 Hz, declared lost in a {seconds:g} s solve of {tasks:,} tasks"
+    return [(f"{what}, at a timeout of 1 s", result)]
+
+
+def memory(tasks: int) -> list[Row]:
+    """One robot reports each of its routes done at once."""
+    quick = {"time_limit": 0.005, "settle_time": 0.0, "threads": 1}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running("memory", state_file=f"{folder}/mission.db", **quick) as bench,
+    ):
+        bench.add_robots(1)
+        bench.robots["robot0"].follows_route = True
+        bench.listen("robot0/route", msg.Route)
+        sizes = [_megabytes_after_a_round(bench) for _ in range(tasks // _ROUND_OF_TASKS)]
+    marks = sorted({len(sizes) // 10, len(sizes) // 2, len(sizes)} - {0})
+    shown = ", ".join(f"{sizes[n - 1]:.0f} MB after {n * _ROUND_OF_TASKS:,}" for n in marks)
+    return [("Memory of the allocator, by tasks done", shown)]
+
+
+def _megabytes_after_a_round(bench: Bench) -> float:
+    def stops() -> list[msg.RouteStop]:
+        return [stop for stop in bench.latest["robot0/route"][0].stops if stop.ticket]
+
+    bench.add_tasks(_ROUND_OF_TASKS)
+    bench.wait(lambda: len(stops()) == _ROUND_OF_TASKS)
+    reports = [msg.TaskReport(task_id=stop.task.id, ticket=stop.ticket) for stop in stops()]
+    bench.robots["robot0"].reports = reports
+    bench.wait(lambda: not stops())
+    bench.robots["robot0"].reports = []
+    return bench.megabytes()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a small run of each part")
+    if parser.parse_args().quick:
+        rows = [*latency(2), *quality(1, 2), *crowd(5, 50, 0.5), *memory(500)]
+    else:
+        rows = [*latency(60), *quality(6, COLD_FACTOR), *crowd(100, 2000, 10), *memory(50_000)]
+    print(f"With {TASKS} tasks and {ROBOTS} robots unless stated, on {machine()}.\n")
+    print(markdown_table(["What", "Measured"], rows))
+
+
+if __name__ == "__main__":
+    main()
