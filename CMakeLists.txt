@@ -18,6 +18,8 @@ ament_export_dependencies(rosidl_default_runtime)
 if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
   set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
 endif()
+# A plain build leaves a folder here, where --symlink-install must make a link.
+file(REMOVE_RECURSE "${PROJECT_BINARY_DIR}/ament_cmake_python/${PROJECT_NAME}/${PROJECT_NAME}")
 
 # The hot loops. setup.py knows which modules they are and which are out of date.
 set(compiled "${PROJECT_BINARY_DIR}/compiled")
