@@ -7,11 +7,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cmrta_ros.model import checks
 from cmrta_ros.model.errors import InputError
 from cmrta_ros.model.limits import MAX_MAGNITUDE
 from cmrta_ros.model.pose import Point
 
 FloatArray = NDArray[np.float64]
+
+# A scaled length that is whole may come out a hair above that, and must not be rounded up.
+ROUND_UP_GUARD = 1 - 1e-15
 
 
 class Metric(ABC):
@@ -40,8 +44,7 @@ class StraightLines(Metric):
     def __post_init__(self) -> None:
         if self.rounding not in ("none", "nearest", "up"):
             raise InputError(f"rounding must be 'none', 'nearest' or 'up', not {self.rounding!r}")
-        if not 0 < self.scale <= MAX_MAGNITUDE:
-            raise InputError(f"scale must be a positive number, not {self.scale!r}")
+        checks.number(self.scale, "scale", least=1 / MAX_MAGNITUDE)
 
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
         return self.between(points[:, np.newaxis], points[np.newaxis])
@@ -54,12 +57,8 @@ class StraightLines(Metric):
         if self.rounding == "nearest":
             return np.floor(lengths + 0.5)
         if self.rounding == "up":
-            # A scaled length that is whole may come out a hair above it, and must not go up.
             return np.ceil(lengths * ROUND_UP_GUARD)
         return lengths
-
-
-ROUND_UP_GUARD = 1 - 1e-15
 
 
 class DistanceTable(Metric):

@@ -41,7 +41,8 @@ class Robot:
     def __post_init__(self) -> None:
         what = f"robot {checks.text(self.name, 'a robot name')!r}"
         check_pose_fields(self, what)
-        if not isinstance(self.end, Pose) and self.end not in ("start", "open"):
+        is_word = isinstance(self.end, str) and self.end in ("start", "open")
+        if not is_word and not isinstance(self.end, Pose):
             raise InputError(
                 f"{what}: end must be 'start', 'open' or a pose, not {reprlib.repr(self.end)}"
             )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cmrta_ros.model import FloatArray, InputError, Problem, Robot, StraightLines, Task
+from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
 
 # For each robot, the numbers of its tasks in the order of its visits.
 Routes = list[list[int]]
@@ -99,6 +100,28 @@ class Instance:
         """Return, for each task, how far `robot` would drive to serve it and nothing else."""
         tasks = np.arange(self.task_count)
         return self.between(self.starts[robot], tasks) + self.between(tasks, self.ends[robot])
+
+    @cached_property
+    def nearest_tasks(self) -> NDArray[np.int32]:
+        """Each task's nearest other tasks, nearest first."""
+        if self.distances.lines:
+            return nearest_in_plane(self.points[: self.task_count])
+        return nearest_in_table(self.distances.table, self._rows[: self.task_count])
+
+    @cached_property
+    def remoteness(self) -> FloatArray:
+        """Each task's distance from the nearest start."""
+        return self.nearest_of(self.starts)
+
+    def nearest_of(self, nodes: NDArray[np.intp]) -> FloatArray:
+        """Return each task's distance to or from the nearest of `nodes`."""
+        tasks = np.arange(self.task_count)
+        least: FloatArray = np.full(self.task_count, np.inf)
+        for node in {(self._rows[n], self.is_open_end[n]): n for n in nodes}.values():
+            np.minimum(least, self.between(node, tasks), out=least)
+            if not self.distances.lines:
+                np.minimum(least, self.between(tasks, node), out=least)
+        return least
 
     @cached_property
     def can_serve(self) -> NDArray[np.bool_]:

@@ -1,11 +1,12 @@
 """Setting aside the robots that cannot drive and the tasks that nobody can serve."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from cmrta_ros.model import Allocation, Problem, Route, Unassigned
+from cmrta_ros.model import Allocation, Problem, Robot, Route, Unassigned
 from cmrta_ros.routing import reasons
 from cmrta_ros.routing.instance import Distances, Instance, Routes
 
@@ -41,6 +42,22 @@ class Screened:
             [unused.pop(task) for task in named.get(robot.name, ()) if task in unused]
             for robot in self.instance.robots
         ]
+
+    def idle_last(self, routes: Routes) -> Routes:
+        """Among robots that differ only in name, hand the work to the first ones."""
+        tidy = list(routes)
+        for twins in self._twins:
+            in_order = sorted((routes[number] for number in twins), key=lambda route: not route)
+            for number, route in zip(twins, in_order, strict=True):
+                tidy[number] = route
+        return tidy
+
+    @cached_property
+    def _twins(self) -> list[list[int]]:
+        alike: dict[Robot, list[int]] = {}
+        for number, robot in enumerate(self.instance.robots):
+            alike.setdefault(dataclasses.replace(robot, name="any"), []).append(number)
+        return list(alike.values())
 
     def allocation(self, routes: Routes, *, left_out_because: str | None = None) -> Allocation:
         instance = self.instance

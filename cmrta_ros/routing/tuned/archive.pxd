@@ -12,7 +12,6 @@ cdef class Archive:
     cdef double[::1] totals, longests
     cdef int[::1] slots
     cdef int[:, ::1] plans
-    cdef unsigned char[::1] is_new
 
     @cython.locals(is_no_cheaper=bint)
     cdef void offer(self, Tours tours) noexcept nogil

@@ -21,17 +21,13 @@ class Archive:
         self.totals, self.longests = np.zeros((2, capacity + 1))
         self.slots = np.arange(capacity + 1, dtype=np.int32)
         self.plans = np.zeros((capacity + 1, node_count), np.int32)
-        self.is_new = np.zeros(capacity + 1, np.uint8)
 
-    def take_new(self) -> list[tuple[np.ndarray, float, float]]:
-        """Return the (successors, total, longest) of each plan that came since the last call."""
-        found = []
-        for index in range(self.count):
-            slot = self.slots[index]
-            if self.is_new[slot]:
-                self.is_new[slot] = False
-                found.append((np.array(self.plans[slot]), self.totals[index], self.longests[index]))
-        return found
+    def plans_held(self) -> list[tuple[np.ndarray, float, float]]:
+        """Return the (successors, total, longest) of each plan."""
+        return [
+            (np.array(self.plans[self.slots[index]]), self.totals[index], self.longests[index])
+            for index in range(self.count)
+        ]
 
     def offer(self, tours: Tours) -> None:
         total, longest = tours.total(), tours.longest()
@@ -54,7 +50,6 @@ class Archive:
             index -= 1
         self.totals[index], self.longests[index], self.slots[index] = total, longest, slot
         self.plans[slot, :] = tours.after
-        self.is_new[slot] = True
         self.count += 1
         tours.work += len(tours.after) // 32
         if self.count > self.capacity:

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cmrta_ros.routing.instance import Instance, Routes
-from cmrta_ros.routing.tuned.particle import Aim, Particle
+from cmrta_ros.routing.tuned.aims import Aim
+from cmrta_ros.routing.tuned.particle import Particle
 from cmrta_ros.routing.tuned.plan import RouteSolution
 from cmrta_ros.routing.tuned.terrain import Terrain
 
@@ -21,7 +22,7 @@ def first_plans(
     instance: Instance,
     warm_starts: Sequence[Routes],
     balance: float,
-    longest_bound: float,
+    longest_bound: Callable[[RouteSolution], float],
     rng: np.random.Generator,
     is_late: Callable[[], bool],
 ) -> list[RouteSolution]:
@@ -34,13 +35,13 @@ def first_plans(
     cheap = builder.build(Aim(), [], order)
     if not is_late():
         work = min(_POLISH_WORK_PER_TASK * instance.task_count, _MOST_POLISH_WORK)
-        cheap = builder.improve(cheap, Aim(), work=work, temperature=0.0)[-1]
+        cheap = builder.improve(cheap, Aim(), work)[-1]
     plans.append(cheap)
 
     tour = [task for route in cheap.position.routes() for task in route]
     order = np.array(list(dict.fromkeys([*tour, *order.tolist()])), np.int32)
     order = order[np.argsort(instance.ranks[order], kind="stable")]
-    low, high = max(longest_bound, cheap.costs[0] / instance.robot_count), cheap.costs[1]
+    low, high = max(longest_bound(cheap), cheap.costs[0] / instance.robot_count), cheap.costs[1]
     for attempt in range(_CAPS_TRIED):
         # Even a late answer tries once, because one robot doing everything is no team plan.
         if not 0 < low < high or (attempt > 0 and is_late()):

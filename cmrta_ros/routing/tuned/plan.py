@@ -33,6 +33,9 @@ class Plan:
                 node = successors[node]
         return routes
 
+    def served_count(self) -> int:
+        return int(np.count_nonzero(self.successors[: self.instance.task_count] >= 0))
+
     def shortfall(self) -> tuple[int, ...]:
         """Count the unserved tasks of each priority, highest first, then robots wrongly idle."""
         instance = self.instance

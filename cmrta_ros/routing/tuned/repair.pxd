@@ -3,14 +3,15 @@ cimport cython
 from cmrta_ros.routing.tuned.dice cimport Dice
 from cmrta_ros.routing.tuned.tours cimport NOWHERE, Tours
 
-cdef double NO_RISE_YET, WHOLE_SCAN_CHANCE
-cdef int NEIGHBOURS_TRIED, BLINK_INTERVAL
+cdef int AT_RANDOM, REMOTE_FIRST, FAR_FROM_SEED_FIRST, LIGHT_FIRST, HEAVY_FIRST
+cdef double TIE_BREAK, NO_RISE_YET, WHOLE_SCAN_CHANCE
+cdef int NEIGHBOURS_TRIED
 
 
 @cython.final
 cdef class Repair:
     cdef Dice dice
-    cdef int count, route_ends_tried
+    cdef int count, route_ends_tried, blink_interval
     cdef int[::1] tasks
     cdef double[::1] keys
     cdef unsigned char[::1] is_waiting

@@ -12,9 +12,15 @@ from cmrta_ros.routing.tuned.tours import Tours
 if not cython.compiled:
     from cmrta_ros.routing.tuned.tours import NOWHERE
 
+# A draw below one of these, and not below the one before, chooses that order of repair.
+AT_RANDOM = 4
+REMOTE_FIRST = 6
+FAR_FROM_SEED_FIRST = 8
+LIGHT_FIRST = 9
+HEAVY_FIRST = 12
+TIE_BREAK = 1e-6
 NO_RISE_YET = 1e300
-NEIGHBOURS_TRIED = 8
-BLINK_INTERVAL = 60
+NEIGHBOURS_TRIED = 12
 # Finds the long legs between clusters, which pass by tasks that are near neither of their ends.
 WHOLE_SCAN_CHANCE = 0.002
 
@@ -26,9 +32,9 @@ class Repair:
         count = terrain.instance.task_count
         self.dice = dice
         self.ranks = terrain.instance.ranks
-        self.remoteness = terrain.remoteness
+        self.remoteness = terrain.instance.remoteness
         self.count = 0
-        self.route_ends_tried = 0
+        self.route_ends_tried = self.blink_interval = 0
         self.tasks = np.zeros(count, np.int32)
         self.keys = np.zeros(count)
         self.is_waiting = np.zeros(count, np.uint8)
@@ -49,18 +55,18 @@ class Repair:
 
     def shuffle(self, tours: Tours, seed: int, by_priority: bool) -> None:
         """Order the queue by one of several rules, since each repairs some ruins best."""
-        rule = self.dice.below(12 if tours.is_constrained else 8)
+        rule = self.dice.below(HEAVY_FIRST if tours.is_constrained else FAR_FROM_SEED_FIRST)
         for index in range(self.count):
             task = self.tasks[index]
-            if rule < 4:
+            if rule < AT_RANDOM:
                 key = self.dice.uniform()
-            elif rule < 6:
+            elif rule < REMOTE_FIRST:
                 key = -self.remoteness[task]
-            elif rule < 8:
+            elif rule < FAR_FROM_SEED_FIRST:
                 key = -tours.distance(seed, task)
             else:
-                key = tours.loads[task] + self.dice.uniform() * 1e-6
-                key = key if rule == 8 else -key
+                key = tours.loads[task] + self.dice.uniform() * TIE_BREAK
+                key = key if rule < LIGHT_FIRST else -key
             spot = index
             while spot > 0:
                 lead = self.ranks[self.tasks[spot - 1]] - self.ranks[task] if by_priority else 0
@@ -83,7 +89,7 @@ class Repair:
         """Insert one task, and return whether any place would take it."""
         tours.best_rise, tours.best_place = NO_RISE_YET, NOWHERE
         if tours.blink_in <= 0:
-            tours.blink_in = 1 + self.dice.below(2 * BLINK_INTERVAL)
+            tours.blink_in = 1 + self.dice.below(2 * self.blink_interval)
         if tours.use_all_robots and tours.idle_count > 0:
             self._consider_idle_robots(tours, task)
         if tours.best_place == NOWHERE:

@@ -14,7 +14,7 @@ if not cython.compiled:
 
 TRIES = 10
 NEIGHBOURS_TRIED = 12
-ROUTE_END_CHANCE = 0.15
+ROUTE_END_CHANCE = 0.25
 FAR_CHANCE = 0.05
 
 
@@ -53,7 +53,7 @@ class Rewire:
         return False
 
     def apply(self, tours: Tours) -> bool:
-        """Make the move. False means that a task met a robot that cannot serve it: undo then."""
+        """Make the move. False means that a task met a robot that cannot take it: undo then."""
         one, other = self.one, self.other
         if tours.route[one] == tours.route[other]:
             self._reverse(tours)
@@ -151,7 +151,7 @@ class Rewire:
         robot = tours.route[place]
         for index in range(first, stop):
             task = self.carried[index]
-            if not tours.can_serve[task, robot]:
+            if not tours.admits(robot, task):
                 return False
             tours.insert(task, place)
             if not turned:

@@ -2,12 +2,14 @@ cimport cython
 
 from cmrta_ros.routing.tuned.archive cimport Archive
 from cmrta_ros.routing.tuned.dice cimport Dice
+from cmrta_ros.routing.tuned.merge cimport Merge
 from cmrta_ros.routing.tuned.repair cimport Repair
 from cmrta_ros.routing.tuned.rewire cimport Rewire
 from cmrta_ros.routing.tuned.tours cimport NOWHERE, Tours
 
 cdef int MOST_STRINGS, LONGEST_STRING, MOST_LEFT_OUT_TRIED, STRING_GAP, ROUTE_ENDS_TRIED
-cdef double REWIRE_CHANCE, REWIRE_SLACK, NO_CEILING, ELSEWHERE_CHANCE
+cdef int SURVEY_INTERVAL_PER_TASK, NO_BLINK
+cdef double REWIRE_CHANCE, REWIRE_SLACK, NO_CEILING, ELSEWHERE_CHANCE, REDRAW_CHANCE
 
 
 @cython.final
@@ -16,19 +18,22 @@ cdef class Search:
     cdef Dice dice
     cdef Repair repair
     cdef Rewire rewire
+    cdef Merge merge
     cdef readonly Archive archive
     cdef int left_out_count
     cdef double spacing
     cdef bint is_service_changed, offers_rejected
     cdef int[::1] left_out, change_by_rank
 
-    cpdef void anneal(self, long long work, double temperature, bint offers_rejected)
+    cpdef void merge_with(self, const int[::1] donor, long long work, double temperature)
+    cpdef void anneal(self, long long work, double temperature)
     cdef void _step(self, Tours tours, double temperature) noexcept nogil
+    cdef int _draw_seed(self, Tours tours) noexcept nogil
     cdef void _ruin(self, Tours tours, int seed, int strings) noexcept nogil
     cdef void _remove_string(self, Tours tours, int task) noexcept nogil
     cdef void _queue_left_out(self, Tours tours, int seed) noexcept nogil
     @cython.locals(may_serve_more=bint, is_accepted=bint, is_whole=bint)
-    cdef bint _settle(self, Tours tours, int seed, double ceiling) noexcept nogil
+    cdef void _settle(self, Tours tours, int seed, double ceiling) noexcept nogil
     @cython.locals(is_out=bint)
     cdef int _shortfall_change(self, Tours tours) noexcept nogil
     cdef void _list_left_out(self, Tours tours) noexcept nogil

@@ -9,8 +9,10 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import log
 
+from cmrta_ros.routing.tuned.aims import Aim
 from cmrta_ros.routing.tuned.archive import Archive
 from cmrta_ros.routing.tuned.dice import Dice
+from cmrta_ros.routing.tuned.merge import Merge
 from cmrta_ros.routing.tuned.repair import Repair
 from cmrta_ros.routing.tuned.rewire import Rewire
 from cmrta_ros.routing.tuned.terrain import Terrain
@@ -19,15 +21,21 @@ from cmrta_ros.routing.tuned.tours import Tours
 if not cython.compiled:
     from cmrta_ros.routing.tuned.tours import NOWHERE
 
-MOST_STRINGS = 4
-LONGEST_STRING = 8
-ROUTE_ENDS_TRIED = 4
-STRING_GAP = 3
-MOST_LEFT_OUT_TRIED = 6
+MOST_STRINGS = 3
+LONGEST_STRING = 12
+# Strings start at the seed's nearest tasks, but up to this many less one are passed over.
+STRING_GAP = 2
+# Room for a task, in range or capacity, may have to be made far from it.
 ELSEWHERE_CHANCE = 0.1
-REWIRE_CHANCE = 0.2
-REWIRE_SLACK = 4.0
+REDRAW_CHANCE = 0.5
+MOST_LEFT_OUT_TRIED = 6
+ROUTE_ENDS_TRIED = 4
+REWIRE_CHANCE = 0.3
+# How many typical legs a rewiring may lose, in the hope that the repair after it wins them back.
+REWIRE_SLACK = 3.0
+SURVEY_INTERVAL_PER_TASK = 50
 NO_CEILING = 1e300
+NO_BLINK = 1 << 30
 
 
 class Search:
@@ -39,6 +47,7 @@ class Search:
         self.dice = Dice(seed)
         self.repair = Repair(terrain, self.dice)
         self.rewire = Rewire(terrain, self.dice)
+        self.merge = Merge(terrain, self.dice)
         self.archive = Archive(front_size, instance.node_count, balance)
         self.repair.route_ends_tried = ROUTE_ENDS_TRIED
         self.spacing = terrain.spacing
@@ -51,18 +60,20 @@ class Search:
         """Return the present plan's (successors, total, longest)."""
         return np.array(self.tours.after), self.tours.total(), self.tours.longest()
 
+    def aim(self, aim: Aim) -> None:
+        """Set what is minimised. It holds from the next `stand_on` or `build`."""
+        self.tours.cap, self.tours.weight = aim.cap, aim.weight
+        self.repair.blink_interval = aim.blink_interval
+        self.offers_rejected = aim.explores
+
     def route_costs(self) -> np.ndarray:
         return np.array(self.tours.cost)
 
-    def aim(self, cap: float, weight: float, curve: float) -> None:
-        self.tours.cap, self.tours.weight, self.tours.curve = cap, weight, curve
-
-    def jump(self, successors: np.ndarray, forget: bool) -> None:
-        """Stand on another valid plan. If that one serves more or less, `forget` the archive."""
+    def stand_on(self, successors: np.ndarray) -> None:
+        """Move to another valid plan, and archive afresh from there."""
         self.tours.lay(successors)
         self._list_left_out(self.tours)
-        if forget:
-            self.archive.count = 0
+        self.archive.count = 0
 
     def build(self, empty: np.ndarray, routes: list[list[int]], order: np.ndarray) -> None:
         """Take on what is valid of `routes`, then insert the other tasks in the given order."""
@@ -87,39 +98,50 @@ class Search:
             for index in range(len(order)):
                 if self.tours.route[order[index]] == NOWHERE:
                     # A blink could leave a task out that has only one place.
-                    self.tours.blink_in = 1 << 30
+                    self.tours.blink_in = NO_BLINK
                     self.repair.place(self.tours, order[index])
         self.tours.blink_in = 0
         self.repair.route_ends_tried = ROUTE_ENDS_TRIED
         self.tours.keep()
         self._list_left_out(self.tours)
 
-    def anneal(self, work: int, temperature: float, offers_rejected: bool) -> None:
+    def merge_with(self, donor: np.ndarray, work: int, temperature: float) -> None:
+        """Try the donor's way at places where it differs, each judged as a step of annealing."""
+        tours = self.tours
+        self.merge.listen_to(donor)
+        stop = tours.work + work
+        with cython.nogil:
+            for _ in range(tours.task_count):
+                seed = self.dice.below(tours.task_count)
+                if tours.work < stop and self.merge.differs_at(tours, seed):
+                    ceiling = tours.objective - temperature * log(self.dice.uniform())
+                    self.merge.inherit(tours, self.repair, seed)
+                    self._settle(tours, seed, ceiling)
+
+    def anneal(self, work: int, temperature: float) -> None:
         """Search for `work` basic operations."""
         tours = self.tours
-        self.offers_rejected = offers_rejected
         stop = tours.work + work
         next_survey = tours.work
         with cython.nogil:
             while tours.work < stop:
                 if tours.work >= next_survey:
                     self.rewire.survey(self.tours)
-                    next_survey = tours.work + 50 * tours.task_count
+                    next_survey = tours.work + SURVEY_INTERVAL_PER_TASK * tours.task_count
                 self._step(self.tours, temperature)
 
     def _step(self, tours: Tours, temperature: float) -> None:
         tours.work += 10
         allowance = -temperature * log(self.dice.uniform())
         ceiling = tours.objective + allowance
-        seed = self.dice.below(tours.task_count)
+        seed = self._draw_seed(tours)
         slack = allowance + REWIRE_SLACK * self.spacing * (1 + tours.weight)
         if self.dice.uniform() < REWIRE_CHANCE and self.rewire.find(tours, slack):
             if not self.rewire.apply(tours):
                 tours.undo()
                 return
             if tours.objective > ceiling or not tours.is_within_limits():
-                if self.rewire.one < tours.task_count:
-                    seed = self.rewire.one
+                seed = self.rewire.one if self.rewire.one < tours.task_count else seed
                 self._ruin(tours, seed, 1 + self.dice.below(MOST_STRINGS))
                 if self.rewire.other < tours.task_count:
                     self._remove_string(tours, self.rewire.other)
@@ -130,6 +152,16 @@ class Search:
         if self.left_out_count > 0:
             self._queue_left_out(tours, seed)
         self._settle(tours, seed, ceiling)
+
+    def _draw_seed(self, tours: Tours) -> int:
+        """Draw a task, more likely one on a route that is over the cap."""
+        while True:
+            seed = self.dice.below(tours.task_count)
+            robot = tours.route[seed]
+            if tours.weight == 0 or robot == NOWHERE or tours.cost[robot] > tours.cap:
+                return seed
+            if self.dice.uniform() >= REDRAW_CHANCE:
+                return seed
 
     def _ruin(self, tours: Tours, seed: int, strings: int) -> None:
         self._remove_string(tours, seed)
@@ -166,11 +198,12 @@ class Search:
         for _ in range(self.dice.below(MOST_LEFT_OUT_TRIED)):
             self.repair.add(tours, self.left_out[self.dice.below(self.left_out_count)])
 
-    def _settle(self, tours: Tours, seed: int, ceiling: float) -> bool:
+    def _settle(self, tours: Tours, seed: int, ceiling: float) -> None:
         """Repair the plan. Keep it if it serves more, or as much for at most `ceiling`."""
         may_serve_more = self.left_out_count > 0 or (
             tours.use_all_robots and tours.kept_idle_count > 0
         )
+        # Mostly the urgent choose first, but that order alone can miss the only way all fit.
         self.repair.shuffle(tours, seed, self.left_out_count > 0 and self.dice.below(4) > 0)
         is_whole = self.repair.run(
             tours, NO_CEILING if may_serve_more or self.offers_rejected else ceiling
@@ -184,11 +217,10 @@ class Search:
             self.archive.offer(tours)
         if not is_accepted:
             tours.undo()
-            return False
+            return
         tours.keep()
         if self.is_service_changed:
             self._list_left_out(tours)
-        return True
 
     def _shortfall_change(self, tours: Tours) -> int:
         """Return below 0 if this plan serves more than the kept one, above 0 if it serves less."""

@@ -8,7 +8,7 @@ cdef class Tours:
     cdef int task_count, robot_count, rounding, near_count, idle_count, blink_in
     cdef int touched_node_count, touched_route_count, kept_idle_count, best_place
     cdef bint has_table, is_constrained, use_all_robots
-    cdef double scale, round_up_guard, cap, weight, curve, objective, kept_objective, best_rise
+    cdef double scale, round_up_guard, cap, weight, objective, kept_objective, best_rise
     cdef long long work
     cdef const double[:, ::1] table_out, table_in, points, near_out, near_in
     cdef const int[:, ::1] near

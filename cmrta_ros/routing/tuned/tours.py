@@ -59,7 +59,7 @@ class Tours:
         self.is_route_touched = np.zeros(robots, np.uint8)
         self.touched_node_count = self.touched_route_count = self.work = self.blink_in = 0
         self.idle_count = self.kept_idle_count = 0
-        self.cap = self.weight = self.curve = self.objective = self.kept_objective = 0.0
+        self.cap = self.weight = self.objective = self.kept_objective = 0.0
         self.best_place = NOWHERE
         self.best_rise = 0.0
 
@@ -82,8 +82,7 @@ class Tours:
         return self.table_in[task, origin] if self.has_table else self.distance(origin, task)
 
     def price_of(self, cost: float) -> float:
-        excess = max(cost - self.cap, 0.0)
-        return cost + excess * (self.weight + excess * self.curve)
+        return cost + self.weight * max(cost - self.cap, 0.0)
 
     def admits(self, robot: int, task: int) -> bool:
         return not self.is_constrained or (
@@ -211,7 +210,8 @@ class Tours:
         total = 0.0
         for robot in range(self.robot_count):
             total += self.cost[robot]
-        return total
+        # Rounding can leave a total that is truly nothing just below it.
+        return max(total, 0.0)
 
     def longest(self) -> float:
         longest = 0.0

@@ -1,0 +1,25 @@
+import pytest
+
+from cmrta_ros import DistanceTable, Problem, Robot, Task, solve
+
+# That no bound is ever above the optimum is checked with every front in test_against_brute_force.
+
+
+def test_the_farthest_round_trip_bounds_the_longest_route():
+    robots = [Robot("slow", 0, 0), Robot("fast", 0, 0, speed=2)]
+    problem = Problem(robots, [Task("near", 1, 0), Task("far", 0, 30, service_time=4)])
+    assert solve(problem, iterations=1).bounds.longest == 34
+
+
+def test_the_two_shortest_legs_of_each_task_bound_the_total():
+    ring = [(0, 1), (0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (1, 0)]
+    problem = Problem([Robot("r", 0, 0)], [Task(str(n), *place) for n, place in enumerate(ring)])
+    front = solve(problem, iterations=5)
+    assert (front.bounds.total, front.pick().total) == pytest.approx((7, 8))
+
+
+def test_a_shortcut_through_another_task_is_allowed_for():
+    table = DistanceTable([(0, 0), (1, 0), (2, 0)], [[0, 1, 50], [50, 0, 1], [1, 50, 0]])
+    problem = Problem([Robot("r", 0, 0)], [Task("a", 1, 0), Task("b", 2, 0)], metric=table)
+    front = solve(problem, iterations=5)
+    assert front.bounds.longest == front.pick().longest == 3

@@ -1,0 +1,39 @@
+import pytest
+from support.brute_force import check_plan
+from support.random_problems import mixed_problem, plain_problem
+
+from cmrta_ros import Pose, Problem, Robot, Task, evaluate, solve
+
+
+def test_a_route_costs_its_driving_its_service_and_its_late_start():
+    robot = Robot("r", 0, 0, end=Pose(3, 0), speed=0.5, busy_for=1)
+    route = evaluate(Problem([robot], [Task("a", 3, 4, service_time=7)]), {"r": ["a"]}).routes[0]
+    assert (route.distance, route.cost) == (9, 26)
+
+
+def test_what_does_not_fit_is_dropped():
+    tasks = [Task(name, 1, 0, load=load) for name, load in zip("abcd", [2, 2, 1, 0], strict=True)]
+    routes = {"r": ["a", "gone", "b", "a", "c"], "retired": ["d"]}
+    plan = evaluate(Problem([Robot("r", 0, 0, capacity=3)], tasks), routes)
+    assert plan.routes[0].tasks == ("a", "c")
+    assert [left.task for left in plan.unassigned] == ["b", "d"]
+
+
+@pytest.mark.parametrize(("balance", "taker"), [(0, "busy"), (1, "idle")])
+def test_completing_inserts_as_the_balance_asks_and_moves_nothing(balance, taker):
+    robots = [Robot("busy", 0, 0), Robot("idle", 0, 0)]
+    tasks = [Task("far", 10, 0), Task("near", 5, 0), Task("new", 7, 1)]
+    plan = evaluate(
+        Problem(robots, tasks), {"busy": ["near", "far"]}, complete=True, balance=balance
+    )
+    assert "new" in plan.route_of(taker).tasks
+    assert [task for task in plan.route_of("busy").tasks if task != "new"] == ["near", "far"]
+
+
+@pytest.mark.parametrize("complete", [False, True])
+@pytest.mark.parametrize("seed", range(20))
+def test_any_routes_give_a_valid_plan(seed, complete):
+    foreign = solve(plain_problem(seed, 20, 3), iterations=0).pick()
+    problem = mixed_problem(seed, 25, 3)
+    routes = {route.robot: route.tasks for route in foreign.routes}
+    check_plan(problem, evaluate(problem, routes, complete=complete))

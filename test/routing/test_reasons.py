@@ -1,0 +1,69 @@
+import math
+
+import pytest
+
+from cmrta_ros import DistanceTable, Pose, Problem, Robot, Task, solve
+
+
+def plan_for(robots, tasks, **options):
+    return solve(Problem(robots, tasks, **options), iterations=20).pick()
+
+
+def reasons(plan):
+    return {left.task: left.reason for left in plan.unassigned}
+
+
+@pytest.mark.parametrize(
+    ("task", "words"),
+    [
+        (Task("x", 1, 0, requires=["drill"]), "requires 'drill', which no robot has"),
+        (Task("x", 1, 0, requires=["arm", "camera"]), "no one robot has all"),
+        (Task("x", 1, 0, load=9), "load of 9 is over the capacity of every robot (at most 5)"),
+        (Task("x", 1, 0, load=4, requires=["arm"]), "every robot with 'arm' (at most 2)"),
+        (Task("x", 30, 0), "b would drive 60 m, but has a range of 40 m"),
+    ],
+)
+def test_an_impossible_task_says_why_and_the_rest_is_planned(task, words):
+    robots = [
+        Robot("a", 0, 0, capabilities=["arm"], capacity=2, range=10),
+        Robot("b", 0, 0, capabilities=["camera"], capacity=5, range=40),
+    ]
+    why = reasons(plan_for(robots, [Task("easy", 1, 1), task]))
+    assert list(why) == ["x"]
+    assert words in why["x"]
+
+
+def test_without_robots_every_task_is_unassigned():
+    assert reasons(plan_for([], [Task("a", 0, 0)])) == {"a": "there is no robot"}
+
+
+def test_one_urgent_task_outranks_many_others():
+    tasks = [Task(str(n), 1, n, load=1) for n in range(3)] + [Task("u", 90, 0, load=3, priority=1)]
+    plan = plan_for([Robot("r", 0, 0, capacity=3)], tasks)
+    assert plan.routes[0].tasks == ("u",)
+    assert "too little capacity left" in reasons(plan)["0"]
+
+
+def test_running_out_of_range_is_named():
+    plan = plan_for([Robot("r", 0, 0, range=10)], [Task("east", 4, 0), Task("west", -5, 0)])
+    assert "too little range left" in reasons(plan)["west"]
+
+
+def test_a_limit_that_is_met_exactly_is_not_broken():
+    tasks = [Task("a", 0.1, 0, load=0.1), Task("b", 0.3, 0, load=0.2)]
+    assert not plan_for([Robot("r", 0, 0, capacity=0.3, range=0.6)], tasks).unassigned
+
+
+def test_a_task_with_no_way_to_it_is_unreachable():
+    table = DistanceTable([(0, 0), (1, 0)], [[0, math.inf], [1, 0]])
+    plan = plan_for([Robot("r", 0, 0)], [Task("a", 1, 0)], metric=table)
+    assert "no robot can reach it" in reasons(plan)["a"]
+
+
+def test_a_robot_that_cannot_reach_its_end_stays_put():
+    robots = [Robot("flat", 0, 0, end=Pose(20, 0), range=5, capabilities="arm"), Robot("ok", 0, 0)]
+    front = solve(Problem(robots, [Task("a", 1, 0), Task("b", 1, 0, requires="arm")]), iterations=2)
+    flat, ok = front.pick().routes
+    assert (flat.stranded, flat.distance, ok.stranded, ok.tasks) == (True, 0, False, ("a",))
+    assert "its end is 20 m away, but it has a range of 5 m" in front.warnings[0]
+    assert "flat stays put" in reasons(front.pick())["b"]
