@@ -6,19 +6,22 @@ from numpy.typing import NDArray
 from cmrta_ros.model import Bounds, FloatArray
 from cmrta_ros.routing.instance import Instance
 
-# Distances looked at, at most, in the search for shortcuts. It keeps bounds a small share of a run.
-_SHORTCUT_BUDGET = 4_000_000
+# An argument that would look at more distances than this is left out, to keep bounds quick.
+_MOST_PAIRS = 4_000_000
 
 
 class LowerBounds:
-    """Two arguments give the bounds. A route through a task costs at least the quickest trip to
-    that task alone. And each task is entered and left, by legs no shorter than its two shortest.
+    """Three arguments give the bounds. A route through a task costs at least the quickest trip to
+    that task alone. Each task is entered and left, by legs no shorter than its two shortest. And
+    routes that serve every task hold a tree that joins all tasks to the starts.
     """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._lone_costs = self._shares = np.zeros(0)
+        self._total_for_all = 0.0
         if instance.task_count:
+            self._total_for_all = _tree_time(instance) + float(instance.service_times.sum())
             self._lone_costs = np.sort(_lone_costs(instance))
             self._shares = np.sort(_shares_of_total(instance))
 
@@ -28,7 +31,10 @@ class LowerBounds:
         if not len(busy_times):
             return Bounds()
         longest = float(self._lone_costs[:count].max(initial=busy_times.max()))
-        total = max(longest, float(self._shares[:count].sum() + busy_times.sum()))
+        work = float(self._shares[:count].sum())
+        if count == self._instance.task_count:
+            work = max(work, self._total_for_all)
+        total = max(longest, work + float(busy_times.sum()))
         return Bounds(total, max(longest, total / len(busy_times)))
 
 
@@ -40,7 +46,7 @@ def _lone_costs(instance: Instance) -> FloatArray:
     for number, robot in enumerate(instance.robots):
         twins.setdefault((robot.position, robot.end), []).append(number)
     groups = list(twins.values())
-    if has_shortcuts and len(groups) * instance.task_count**2 > _SHORTCUT_BUDGET:
+    if has_shortcuts and len(groups) * instance.task_count**2 > _MOST_PAIRS:
         groups = [list(range(instance.robot_count))]
 
     least: FloatArray = np.full(instance.task_count, np.inf)
@@ -55,7 +61,7 @@ def _lone_costs(instance: Instance) -> FloatArray:
 def _shortest_trips(instance: Instance, robots: list[int]) -> FloatArray:
     """Return the shortest way from any of the robots' starts, past each task, to any end."""
     tasks = np.arange(instance.task_count)
-    if len(tasks) ** 2 > _SHORTCUT_BUDGET:
+    if len(tasks) ** 2 > _MOST_PAIRS:
         return np.zeros(len(tasks))
     legs = instance.between(tasks[:, np.newaxis], tasks)
     out = instance.between(instance.starts[robots, np.newaxis], tasks).min(axis=0)
@@ -86,3 +92,22 @@ def _shares_of_total(instance: Instance) -> FloatArray:
     )
     halves: FloatArray = np.sort(legs, axis=1)[:, :2].mean(axis=1) / instance.speeds.max()
     return halves + instance.service_times
+
+
+def _tree_time(instance: Instance) -> float:
+    """Return the least time for Prim's spanning tree from the starts, and one leg to an end."""
+    if instance.task_count**2 > _MOST_PAIRS:
+        return 0.0
+    tasks = np.arange(instance.task_count)
+    legs = instance.between(tasks[:, np.newaxis], tasks)
+    if not instance.distances.lines:
+        legs = np.minimum(legs, legs.T)
+    gaps = instance.remoteness.copy()
+    is_outside = np.ones(len(tasks), dtype=np.bool_)
+    metres = float(instance.nearest_of(instance.ends).min())
+    for _ in tasks:
+        nearest = gaps.argmin()
+        metres += gaps[nearest]
+        gaps[nearest], is_outside[nearest] = np.inf, False
+        np.minimum(gaps, legs[nearest], out=gaps, where=is_outside)
+    return float(metres / instance.speeds.max())

@@ -11,11 +11,19 @@ def test_the_farthest_round_trip_bounds_the_longest_route():
     assert solve(problem, iterations=1).bounds.longest == 34
 
 
-def test_the_two_shortest_legs_of_each_task_bound_the_total():
-    ring = [(0, 1), (0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (1, 0)]
-    problem = Problem([Robot("r", 0, 0)], [Task(str(n), *place) for n, place in enumerate(ring)])
+RING = [(0, 1), (0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (1, 0)]
+
+
+def test_a_spanning_tree_and_a_leg_home_bound_the_total():
+    problem = Problem([Robot("r", 0, 0)], [Task(str(n), *place) for n, place in enumerate(RING)])
     front = solve(problem, iterations=5)
-    assert (front.bounds.total, front.pick().total) == pytest.approx((7, 8))
+    assert (front.bounds.total, front.pick().total) == pytest.approx((8, 8))
+
+
+def test_when_tasks_are_left_out_the_shortest_legs_of_the_rest_bound_the_total():
+    tasks = [Task(str(n), *place, load=1) for n, place in enumerate(RING)]
+    front = solve(Problem([Robot("r", 0, 0, capacity=6)], tasks), iterations=5)
+    assert front.bounds.total == pytest.approx(6)
 
 
 def test_a_shortcut_through_another_task_is_allowed_for():
