@@ -13,7 +13,8 @@ class Budget:
         self.time_limit = time_limit
         self._iterations = iterations
         self._stop = stop
-        self._started = self._search_started = time.monotonic()
+        self._started = self._phase_started = time.monotonic()
+        self._phase_seconds = time_limit or 0.0
         self.iteration = 0
 
     @property
@@ -24,19 +25,27 @@ class Budget:
     def is_stopped(self) -> bool:
         return self._stop is not None and self._stop.is_set()
 
-    def is_late(self) -> bool:
-        return self.is_stopped or (self.time_limit is not None and self.seconds >= self.time_limit)
+    def is_past(self, share: float) -> bool:
+        """Whether to hurry: stopped, or over `share` of the time left at the last `start_phase`."""
+        return self.is_stopped or (self.time_limit is not None and self.progress() >= share)
 
-    def start_search(self) -> None:
-        """Count progress from here, so that slow distances do not eat the search's hot phase."""
-        self._search_started = time.monotonic()
+    def start_phase(self, *, reserve: float = 0.0) -> None:
+        """Count progress from here, so that slow distances do not eat the search's hot phase.
+
+        `reserve` seconds, but never most of what is left, are kept for after the phase.
+        """
+        self._phase_started = time.monotonic()
+        if self.time_limit is not None:
+            left = self.time_limit - self.seconds
+            self._phase_seconds = left - min(reserve, left / 3)
 
     def progress(self) -> float:
-        """Return the share of the search that has passed."""
+        """Return the share of the phase that has passed."""
         if self.time_limit is None:
             return self.iteration / self._iterations if self._iterations else 1.0
-        span = self._started + self.time_limit - self._search_started
-        return min((time.monotonic() - self._search_started) / span, 1.0) if span > 0 else 1.0
+        if self._phase_seconds <= 0:
+            return 1.0
+        return min((time.monotonic() - self._phase_started) / self._phase_seconds, 1.0)
 
     def has_room(self) -> bool:
         """Whether one more iteration of the usual length would end within the limit."""
@@ -44,5 +53,4 @@ class Budget:
             return False
         if self.time_limit is None or self.iteration == 0:
             return True
-        usual = (time.monotonic() - self._search_started) / self.iteration
-        return self.seconds + usual <= self.time_limit
+        return self.progress() * (1 + 1 / self.iteration) <= 1

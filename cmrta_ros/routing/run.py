@@ -22,6 +22,7 @@ from cmrta_ros.swarm import FrontRules, Solution, Swarm
 
 # Costs this close are one cost, summed in different orders.
 _SAME_COST = 1 + 1e-9
+_FIRST_PLANS_SHARE = 0.3
 
 
 class Run:
@@ -55,13 +56,14 @@ class Run:
         if not instance.task_count:
             return self._front([[[] for _ in instance.robots]])
         with Workers(self._options.threads) as workers:
+            budget.start_phase()
             swarm = self._swarm(workers)
             if budget.time_limit is not None and budget.seconds > budget.time_limit:
                 self._warnings.append(
                     f"the first valid plan took {budget.seconds:.2g} s, which is over the time "
                     f"limit of {budget.time_limit:g} s, so it was not improved"
                 )
-            budget.start_search()
+            budget.start_phase(reserve=self._seconds_to_answer(swarm.elite[0]))
             with contextlib.suppress(KeyboardInterrupt):
                 while budget.has_room():
                     swarm.iterate(budget.progress())
@@ -85,7 +87,7 @@ class Run:
                 workers,
                 particles=options.particles,
                 warm_starts=warm_starts,
-                is_late=self._budget.is_late,
+                is_late=partial(self._budget.is_past, 1.0),
             )
             return Swarm(paper_space, self._rules, rng)
         space = TunedSpace(
@@ -96,9 +98,17 @@ class Run:
             particles=options.particles,
             front_size=options.front_size,
             warm_starts=warm_starts,
-            is_late=self._budget.is_late,
+            is_late=partial(self._budget.is_past, _FIRST_PLANS_SHARE),
         )
         return Swarm(space, self._rules, rng)
+
+    def _seconds_to_answer(self, sample: Solution[Any]) -> float:
+        """Estimate how long a full front takes to name and cost, which the limit covers too."""
+        if self._budget.time_limit is None:
+            return 0.0
+        started = self._budget.seconds
+        self._screened.allocation(sample.position.routes())
+        return (self._budget.seconds - started) * self._options.front_size
 
     def _progress(self, elite: Sequence[Solution[Any]]) -> Progress:
         costs = [solution.costs for solution in elite]
