@@ -93,7 +93,6 @@ class Ordeal:
             self._dies_next_step = False
             self._referee.look()
         self.counts += self._referee.conclude()
-        require(self._jobs.keys() <= self._referee.accepted, "a task was never accepted")
         world.mission.close()
         return self.counts
 
@@ -125,6 +124,7 @@ class Ordeal:
         def publish() -> None:
             self._world.mission.intake.put(list(self._jobs.values()))
             self._world.mission.intake.set_targets(self._targets)
+            self._referee.accepted.update(self._jobs)
 
         self._command(publish)
 
@@ -196,6 +196,7 @@ class Ordeal:
     def _restart_allocator(self) -> None:
         def start() -> None:
             self._world.start_allocator()
+            self._referee.look()
             self._publish()
 
         def kill() -> None:

@@ -114,7 +114,7 @@ class Adoption:
         for task, record in records.items():
             if record.ticket:
                 continue
-            if task not in reasons:
+            if task in request.jobs and task not in reasons:
                 context.replan()
             elif task in request.avoid:
                 # Nobody else can take it, so those who have tried get another go.

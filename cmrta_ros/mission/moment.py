@@ -4,17 +4,25 @@ from typing import NamedTuple
 
 # However fast a simulation runs, its messages need some real time to arrive.
 _WALL_GRACE_SECONDS = 1.0
+# A clock that takes longer to move has stood still, or else this process has.
+_LONGEST_TICK_SECONDS = 0.5
 
 
 class Moment(NamedTuple):
-    """Seconds on the mission's clock, perhaps a simulated one, and on the wall. Both only rise."""
+    """Three counts of seconds that only rise.
+
+    Attributes:
+        clock: On the mission's clock, which may be simulated.
+        running: On the wall, but only while that clock runs.
+    """
 
     clock: float = 0.0
     wall: float = 0.0
+    running: float = 0.0
 
     def surely_after(self, earlier: "Moment", seconds: float) -> bool:
         """For giving up on something: a clock that stands still or leaps does not bring it on."""
-        waited = self.wall - earlier.wall > min(seconds, _WALL_GRACE_SECONDS)
+        waited = self.running - earlier.running > min(seconds, _WALL_GRACE_SECONDS)
         return waited and self.clock - earlier.clock > seconds
 
     def possibly_after(self, earlier: "Moment", seconds: float) -> bool:
@@ -27,11 +35,16 @@ class Timeline:
 
     def __init__(self, clock: float = 0.0) -> None:
         self.now = Moment(clock)
+        self._moved_at = 0.0
         self._readings: tuple[float, float] | None = None
 
     def advance(self, clock: float, wall: float) -> None:
         last_clock, last_wall = self._readings or (clock, wall)
         # A simulated clock reads zero until its first message, which may be any time at all.
         passed = max(0.0, clock - last_clock) if last_clock else 0.0
-        self.now = Moment(self.now.clock + passed, self.now.wall + wall - last_wall)
+        on_the_wall, running = self.now.wall + wall - last_wall, self.now.running
+        if passed:
+            running += min(on_the_wall - self._moved_at, _LONGEST_TICK_SECONDS)
+            self._moved_at = on_the_wall
+        self.now = Moment(self.now.clock + passed, on_the_wall, running)
         self._readings = (clock, wall)

@@ -46,6 +46,7 @@ class Request:
     """Everything that a plan depends on.
 
     Attributes:
+        jobs: The tasks to plan.
         rounds: The round of each task, by which to tell whether the answer still applies to it.
         avoid: For some tasks, the robots that are not to get them.
         deferred: Tasks that are beyond the limit of one plan.
@@ -81,12 +82,15 @@ def snapshot(context: Context, board: Board, fleet: Fleet, *, searches: int) -> 
     if len(ready) > room and not isinstance(context.metric, StraightLines):
         ready.sort(key=lambda record: (not record.ticket, -record.job.task.priority))
         ready, deferred = ready[:room], ready[room:]
+    # The paper's engine cannot keep a task from a robot, so there it just sits out one plan.
+    barred = [r for r in ready if r.avoid and not (settings.engine == "paper" and r.ticket)]
+    left_out = {record.id for record in barred if settings.engine == "paper"}
     afresh = context.schedule.afresh or not context.ledger.plan
     return Request(
         seats=seats,
-        jobs={record.id: record.job for record in ready},
+        jobs={record.id: record.job for record in ready if record.id not in left_out},
         rounds={record.id: record.round for record in ready},
-        avoid={record.id: frozenset(record.avoid) for record in ready if record.avoid},
+        avoid={record.id: frozenset(record.avoid) for record in barred},
         deferred=tuple(record.id for record in deferred),
         metric=context.metric,
         # Each review should look somewhere new.

@@ -30,7 +30,12 @@ class Routes:
 
     def restore(self) -> None:
         """Give the stored robots their routes back, with the tickets that they know."""
-        for saved in self._context.store.robots():
+        store = self._context.store
+        robots = store.robots()
+        routed = {(task, robot.name) for robot in robots for task in robot.tasks}
+        if routed != {(r.id, r.robot) for r in self._board.open.values() if r.ticket}:
+            raise store.refusal("is damaged (its routes and its tasks disagree)")
+        for saved in robots:
             member = self._fleet.member(saved.name)
             member.first_seen, member.follows_route = saved.first_seen, saved.follows_route
             member.driven, member.loaded = saved.driven, saved.loaded
@@ -165,11 +170,11 @@ class Routes:
         self._changed, self._to_resend = set(), set()
         return orders
 
-    def _orders_for(self, member: Member) -> Orders:
-        def is_held(stop: Stop) -> bool:
-            # Also when it comes back to the same robot, which may have done the earlier offer.
-            return bool(stop.job and self._board.open[stop.task].letting_go)
+    def _is_held(self, stop: Stop) -> bool:
+        """Also when it comes back to the same robot, which may have done the earlier offer."""
+        return bool(stop.job and self._board.open[stop.task].letting_go)
 
+    def _orders_for(self, member: Member) -> Orders:
         ledger = self._context.ledger
         return Orders(
             robot=member.name,
@@ -177,7 +182,7 @@ class Routes:
             session=self._context.session,
             revision=member.revision,
             paused=ledger.paused,
-            stops=tuple(replace(s, held=True) if is_held(s) else s for s in member.stops),
+            stops=tuple(replace(s, held=True) if self._is_held(s) else s for s in member.stops),
             acknowledged=member.acknowledged,
         )
 

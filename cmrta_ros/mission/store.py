@@ -136,11 +136,12 @@ class Store:
         database = self._database
         database.execute("PRAGMA locking_mode = EXCLUSIVE")
         database.execute("BEGIN EXCLUSIVE")
-        owner, version, health = (
+        owner, version, page_size, health = (
             database.execute(query).fetchone()[0]
             for query in (
                 "PRAGMA application_id",
                 "PRAGMA user_version",
+                "PRAGMA page_size",
                 "PRAGMA integrity_check(1)",
             )
         )
@@ -149,22 +150,24 @@ class Store:
         if not path or not path.stat().st_size:
             database.executescript(_SCHEMA)
         elif owner != _APPLICATION_ID:
-            raise self._refusal("is not a mission of cmrta_ros")
+            raise self.refusal("is not a mission of cmrta_ros")
         elif version > FORMAT_VERSION:
-            raise self._refusal(
+            raise self.refusal(
                 f"is of a newer cmrta_ros (format {version}; this one reads up to {FORMAT_VERSION})"
             )
+        elif path.stat().st_size % page_size:
+            raise self.refusal("is damaged (it ends in the middle of a page)")
         elif health != "ok":
-            raise self._refusal(f"is damaged ({' '.join(health.split())})")
+            raise self.refusal(f"is damaged ({' '.join(health.split())})")
 
     def _read(self, decode: Callable[[str], _Row], rows: str, *values: object) -> list[_Row]:
         with self._explained("read"):
             found = self._database.execute(f"SELECT json, crc FROM {rows}", values).fetchall()
         if any(not isinstance(text, str) or _sealed(text)[1] != crc for text, crc in found):
-            raise self._refusal("is damaged (a row does not match its checksum)")
+            raise self.refusal("is damaged (a row does not match its checksum)")
         return [decode(text) for text, _ in found]
 
-    def _refusal(self, what: str) -> StoreError:
+    def refusal(self, what: str) -> StoreError:
         return StoreError(
             f"{self._name} {what}. It was left as it is: move it away, or set another state_file"
         )
@@ -175,10 +178,10 @@ class Store:
             yield
         except (sqlite3.OperationalError, OSError) as error:
             if "is locked" in str(error):
-                raise self._refusal("is locked: another allocator or program has it") from None
+                raise self.refusal("is locked: another allocator or program has it") from None
             raise StoreError(f"{self._name} cannot be {verb}: {error}") from None
         except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
-            raise self._refusal(f"is damaged ({error})") from None
+            raise self.refusal(f"is damaged ({error})") from None
 
 
 def _sealed(text: str) -> tuple[str, int]:

@@ -1,0 +1,51 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from benchmarks.missions.failures import run_missions
+from benchmarks.missions.referee import BrokenPromiseError
+from cmrta_ros.mission.routes import Routes
+from cmrta_ros.mission.store import Store
+
+
+def quick(name):
+    command = [sys.executable, "-m", f"benchmarks.missions.{name}", "--quick"]
+    return subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True)
+
+
+def test_missions_with_every_kind_of_failure_keep_every_promise():
+    output = quick("failures")
+    assert "200 missions kept every promise" in output
+    for trouble in ("dead robots", "failed goals", "allocator kills", "network cuts", "done twice"):
+        assert f"| {trouble} |" in output
+
+
+@pytest.mark.parametrize(
+    ("owner", "method", "promise"),
+    [
+        (Store, "save", "is gone|was lost"),
+        (Routes, "release_holds", "did not end"),
+        (Routes, "_is_held", "none was cut off"),
+    ],
+)
+def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):
+    monkeypatch.setattr(owner, method, lambda *_: None)
+    with pytest.raises(BrokenPromiseError, match=promise):
+        run_missions(range(200))
+
+
+def test_whole_missions_drive_less_and_take_less_time_than_nearest_free_dispatch():
+    ours = [line for line in quick("dispatch").splitlines() if line.startswith("| cmrta_ros")]
+    changes = [int(change) for line in ours for change in re.findall(r"\(([+-]\d+)%\)", line)]
+    assert len(changes) == 4
+    assert max(changes) < 0
+
+
+def test_the_live_benchmark_measures_each_part():
+    output = quick("live")
+    assert len(re.findall(r"95th percentile \d+ ms", output)) == 2
+    assert len(re.findall(r"worst [+-]\d", output)) == 2
+    assert re.search(r"\d+ MB after 500", output)

@@ -1,0 +1,176 @@
+import random
+import resource
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pytest
+from support.missions import finish, give, job, record, visits, world_with
+
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.record import Job
+from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission.store import Store, StoreError
+from cmrta_ros.model import Pose, Task
+
+
+@pytest.fixture
+def path(tmp_path):
+    """A mission in which "done" is done and "open" is not."""
+    path = tmp_path / "a folder" / "mission?.db"
+    world = world_with((0, 0), state_file=path)
+    give(world, job("done", 1), job("open", 50))
+    world.run(3)
+    world.mission.close()
+    return path
+
+
+@contextmanager
+def opened(path):
+    with closing(Store(path)) as store, closing(Mission(Settings(), store)) as mission:
+        yield mission
+
+
+def assert_refused_and_untouched(path, words):
+    before = path.read_bytes()
+    with pytest.raises(StoreError, match=words) as refusal, opened(path):
+        pass
+    assert str(path) in str(refusal.value)
+    assert path.read_bytes() == before
+
+
+def test_every_field_of_a_task_and_the_pause_survive(path):
+    task = Task("é'; --", 1.5, -2, yaw=0.1, service_time=3, requires=["a"], load=4, priority=-5)
+    asked = Job(task, repeat_after=6.0, revision=7, extras=(("order", "8"),))
+    with opened(path) as mission:
+        mission.intake.put([asked])
+        mission.set_paused(True)
+        mission.note_taken(123)
+    with opened(path) as mission:
+        assert mission.board.open[task.id].job == asked
+        assert mission.board.find("done").state == "done"
+        assert mission.context.ledger.paused
+        assert mission.has_taken(123)
+
+
+def test_done_targets_are_not_done_again_when_the_same_set_comes_after_a_restart(tmp_path):
+    world = world_with((0, 0), state_file=tmp_path / "mission.db", history_size=0)
+    poses = [Pose(1, 0), Pose(2, 0), Pose(9, 0)]
+    world.mission.intake.set_targets(poses)
+    world.run(5)
+    world.kill_allocator()
+    world.start_allocator()
+    world.mission.intake.set_targets(poses)
+    finish(world)
+    assert visits(world)["a"] == ["target-1", "target-2", "target-3"]
+
+
+def test_a_file_of_format_1_opens(tmp_path):
+    path = tmp_path / "mission.db"
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript((Path(__file__).parent / "format_1.sql").read_text())
+    world = world_with((3, 0), state_file=path)
+    finish(world)
+    assert visits(world)["a"] == ["open"]
+    assert record(world, "done").state == "done"
+
+
+@pytest.mark.parametrize(
+    ("statement", "words"),
+    [
+        ("PRAGMA user_version = 2", "newer"),
+        ("PRAGMA application_id = 0", "not a mission"),
+        ("UPDATE tasks SET json = replace(json, '50.0', '51.0')", "damaged"),
+        ("DELETE FROM tasks WHERE id = 'open'", "damaged"),
+    ],
+)
+def test_a_file_that_was_changed_is_refused(path, statement, words):
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(statement)
+    assert_refused_and_untouched(path, words)
+
+
+@pytest.mark.parametrize("keep", [1, 50, 5000, -3000])
+def test_a_file_that_was_cut_short_is_refused(path, keep):
+    path.write_bytes(path.read_bytes()[:keep])
+    assert_refused_and_untouched(path, "damaged|not a mission")
+
+
+def test_a_flipped_byte_is_refused_or_harmless(path):
+    whole, chance, refusals = path.read_bytes(), random.Random(0), 0
+    for place in chance.sample([n for n, byte in enumerate(whole) if byte], 150):
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ 0x55]) + whole[place + 1 :])
+        try:
+            with opened(path) as mission:
+                assert mission.board.open["open"].job == job("open", 50)
+                assert mission.board.find("done").state == "done"
+        except StoreError:
+            refusals += 1
+    assert refusals > 50
+
+
+def test_a_file_in_use_is_refused(path):
+    with opened(path):
+        assert_refused_and_untouched(path, "locked")
+
+
+def test_a_folder_is_refused(tmp_path):
+    with pytest.raises(StoreError, match="cannot be opened"):
+        Store(tmp_path)
+
+
+@contextmanager
+def no_room_to_write():
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+def test_with_a_full_disk_the_mission_goes_on_and_catches_up(path):
+    world = world_with((3, 0), state_file=path)
+    problems, follower = world.mission.context.notices.problems, world.robots["a"].follower
+    with no_room_to_write():
+        give(world, job("new", 4))
+        finish(world)
+        world.run(2)
+    assert "cannot be written" in problems["state_file"][1]
+    assert len(follower.status.reports) == 2
+    world.run(2)
+    assert not problems
+    assert not follower.status.reports
+    world.kill_allocator()
+    with opened(path) as mission:
+        assert mission.board.find("new").state == "done"
+
+
+ACCEPTING_FOR_EVER = """
+import itertools, pathlib, sys
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.record import Job
+from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission.store import Store
+from cmrta_ros.model import Task
+mission = Mission(Settings(), Store(pathlib.Path(sys.argv[1])))
+for batch in itertools.count(len(mission.board.open) // 20):
+    mission.intake.put([Job(Task(f"{batch} {n}", n, 0)) for n in range(20)])
+    mission.flush()
+    print(batch, flush=True)
+"""
+
+
+def test_a_kill_in_the_midst_of_writing_loses_nothing_that_was_accepted(tmp_path):
+    path = tmp_path / "mission.db"
+    for batches in (1, 7, 20):
+        command = [sys.executable, "-c", ACCEPTING_FOR_EVER, path]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as writer:
+            lines = [writer.stdout.readline() for _ in range(batches)]
+            writer.send_signal(signal.SIGKILL)
+            accepted = int([*lines, *writer.stdout][-1]) + 1
+        with opened(path) as mission:
+            assert len(mission.board.open) in (20 * accepted, 20 * accepted + 20)

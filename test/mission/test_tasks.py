@@ -1,0 +1,166 @@
+"""How tasks come, change, repeat and end."""
+
+from itertools import pairwise
+
+import pytest
+from support.missions import (
+    finish,
+    give,
+    job,
+    next_plan,
+    record,
+    routes,
+    visits,
+    walled_floor,
+    world_with,
+)
+
+from cmrta_ros.following import Outcome
+from cmrta_ros.mission.record import Job
+from cmrta_ros.mission.settings import Traits
+from cmrta_ros.model import InputError, Pose, Task
+from cmrta_ros.model.limits import MAX_TASKS
+
+
+def test_a_task_goes_from_pending_to_done():
+    world = world_with((0, 0))
+    world.mission.intake.put([job("t", 3)])
+    states = [record(world, "t").state]
+    while world.mission.board.open:
+        world.step()
+        states.append(record(world, "t").state)
+    assert list(dict.fromkeys(states)) == ["pending", "assigned", "active", "done"]
+    assert record(world, "t").robot == "a"
+
+
+def test_a_done_task_is_done_again_only_when_it_changes_even_after_it_left_the_history():
+    world = world_with((0, 0), history_size=1)
+    give(world, job("old", 1), job("new", 2))
+    finish(world)
+    assert list(world.mission.board.history) == ["new"]
+    world.mission.intake.put([job("old", 1)])
+    assert not world.mission.board.open
+    give(world, job("old", 1, revision=1))
+    finish(world)
+    assert visits(world)["a"] == ["old", "new", "old"]
+    assert world.mission.context.ledger.done == 3
+
+
+def test_a_task_that_moves_is_done_at_its_new_place_only():
+    world = world_with((0, 0))
+    give(world, job("t", 10))
+    world.run(2)
+    give(world, job("t", 0, 5))
+    finish(world)
+    assert world.robots["a"].place.position == (0, 5)
+    assert visits(world)["a"] == ["t"]
+
+
+def test_a_changed_requirement_takes_the_task_from_a_robot_that_is_on_its_way():
+    world = world_with((0, 0), (30, 0, {"capabilities": frozenset(["arm"])}))
+    give(world, job("t", 10))
+    world.run(2)
+    give(world, job("t", 10, requires=["arm"]))
+    finish(world)
+    assert visits(world) == {"a": [], "b": ["t"]}
+
+
+def test_a_patrol_repeats_after_its_wait_until_it_is_cancelled():
+    world = world_with((0, 0))
+    give(world, job("gate", 1, repeat_after=20))
+    world.run(70)
+    times = [when for _, _, when in world.robots["a"].done]
+    assert len(times) == record(world, "gate").times_done == 4
+    assert all(20 <= later - earlier <= 22 for earlier, later in pairwise(times))
+    world.mission.intake.cancel(["gate"])
+    world.run(40)
+    assert len(world.robots["a"].done) == 4
+
+
+def test_a_failure_that_no_robot_could_mend_is_final():
+    world = world_with((0, 0), (5, 0))
+    world.robots["a"].mishap = lambda _: Outcome("failed", "the shelf is empty", retry=False)
+    give(world, job("t", 1))
+    finish(world)
+    assert (record(world, "t").state, record(world, "t").failures) == ("failed", 1)
+
+
+def test_a_lone_robot_tries_again_after_the_delay():
+    world = world_with((0, 0), retry_delay=10.0)
+    outcomes = [None, Outcome("failed")]
+    world.robots["a"].mishap = lambda _: outcomes.pop()
+    give(world, job("t", 1))
+    finish(world)
+    assert 12 < world.robots["a"].done[0][2] < 16
+
+
+def test_an_unassigned_task_says_why_and_is_taken_when_a_fit_robot_joins():
+    world = world_with((0, 0))
+    give(world, job("weld", 5, requires=["torch"]), job("look", 2))
+    assert record(world, "weld").state == "unassigned"
+    assert "'torch'" in record(world, "weld").reason
+    world.add_robot("b", 9, 0, Traits(capabilities=frozenset(["torch"])))
+    finish(world)
+    assert visits(world) == {"a": ["look"], "b": ["weld"]}
+
+
+def test_a_change_of_the_map_moves_a_task_and_then_frees_it():
+    world = world_with((4, 1), (9.5, 1))
+    world.mission.set_paused(True)
+    give(world, job("t", 6, 1))
+    assert routes(world) == {"a": ["t"], "b": []}
+    world.mission.set_metric(walled_floor())
+    next_plan(world)
+    assert routes(world) == {"a": [], "b": ["t"]}
+
+    world.robots["b"].follower.excuse = "charging"
+    next_plan(world)
+    assert max(y for _, y in world.mission.fleet.members["a"].stops[0].leg) > 8
+    world.mission.set_metric(walled_floor(door=False))
+    next_plan(world)
+    assert record(world, "t").state == "unassigned"
+    assert "reach" in record(world, "t").reason
+
+
+def test_targets_keep_their_identity_in_any_order_and_start_over_after_an_empty_set():
+    world = world_with((0, 0))
+    intake, poses = world.mission.intake, [Pose(1, 0), Pose(2, 0), Pose(2, 0)]
+    intake.set_targets(poses)
+    finish(world)
+    intake.set_targets([Pose(2, 1e-6), Pose(2, 0), Pose(1, 0)])
+    assert not world.mission.board.open
+    intake.set_targets([])
+    intake.set_targets(poses)
+    finish(world)
+    assert len(visits(world)["a"]) == 6
+
+
+def test_a_target_never_takes_the_id_of_a_task():
+    world = world_with((0, 0))
+    world.mission.intake.put([job("target-1", 1)])
+    assert world.mission.intake.add_point(Pose(2, 0)) == "target-2"
+
+
+def test_a_pause_stops_the_robots_and_nobody_is_taken_for_stuck():
+    world = world_with((0, 0), (50, 0))
+    give(world, job("t", 10))
+    world.run(2)
+    world.mission.set_paused(True)
+    world.step()
+    place = world.robots["a"].place
+    world.run(200)
+    assert world.robots["a"].place == place
+    world.mission.set_paused(False)
+    finish(world)
+    assert visits(world)["a"] == ["t"]
+
+
+def test_what_is_refused_changes_nothing():
+    world = world_with((0, 0))
+    with pytest.raises(InputError, match="two different tasks"):
+        world.mission.intake.put([job("fine", 0), job("t", 1), job("t", 2)])
+    with pytest.raises(InputError, match="limit of 50,000"):
+        world.mission.intake.set_targets([Pose(0, 0)] * (MAX_TASKS + 1))
+    with pytest.raises(InputError, match=r"cmrta\.deadline"):
+        Job(Task("t", 0, 0), extras=(("cmrta.deadline", "noon"),))
+    assert not world.mission.board.open

@@ -1,0 +1,64 @@
+"""Short ways to set up and look at a simulated mission."""
+
+import numpy as np
+
+from benchmarks.missions.world import World
+from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.mission.record import Job
+from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.model import Task
+
+QUICK = {"iterations": 3, "threads": 1, "return_to_start": False, "robot_timeout": 4.0}
+
+
+def world_with(*robots, state_file=None, **settings):
+    """Robots are (x, y) or (x, y, traits), and are named a, b, c and so on."""
+    world = World(Settings(**QUICK | settings), state_file=state_file)
+    for name, (x, y, *traits) in zip("abcdefgh", robots, strict=False):
+        world.add_robot(name, x, y, Traits(**dict(*traits)))
+    world.step()
+    return world
+
+
+def job(name, x, y=0, *, repeat_after=0.0, revision=0, **task):
+    return Job(Task(name, x, y, **task), repeat_after, revision)
+
+
+def give(world, *jobs):
+    """Add tasks, and step until the plan has them."""
+    world.mission.intake.put(jobs)
+    next_plan(world)
+
+
+def next_plan(world):
+    number = world.mission.context.ledger.plan
+    world.run_until(lambda: world.mission.context.ledger.plan > number, within=60)
+    return world.mission.planning.plan
+
+
+def finish(world):
+    world.run_until(lambda: not world.mission.board.open)
+
+
+def routes(world):
+    return {name: member.tasks for name, member in world.mission.fleet.members.items()}
+
+
+def record(world, task):
+    return world.mission.board.find(task)
+
+
+def visits(world):
+    """The task ids that each robot has really done, in order."""
+    return {name: [task for task, _, _ in robot.done] for name, robot in world.robots.items()}
+
+
+def walled_cells(*, door=True):
+    """10 m by 10 m, with a wall at x = 5 and perhaps a door above y = 8."""
+    cells = np.zeros((100, 100), dtype=np.int8)
+    cells[: 80 if door else 100, 50] = 100
+    return cells
+
+
+def walled_floor(*, door=True, robot_radius=0.2):
+    return MapMetric(OccupancyMap(walled_cells(door=door), 0.1), robot_radius=robot_radius)
