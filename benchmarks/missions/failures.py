@@ -234,9 +234,9 @@ def run_missions(seeds: range) -> Counter[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="200 missions, not 10,000")
-    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, nargs=2, default=(0, 10_000), metavar=("FROM", "TO"))
     arguments = parser.parse_args()
-    seeds = range(arguments.first_seed, arguments.first_seed + (200 if arguments.quick else 10_000))
+    seeds = range(200) if arguments.quick else range(*arguments.seeds)
     began = time.process_time()
     counts = run_missions(seeds)
     print(f"{len(seeds):,} missions kept every promise, in {time.process_time() - began:.0f} s")

@@ -12,6 +12,8 @@ from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
 
 _SAMPLE_SECONDS = 1.0
+# More late messages than a network holds: their sender is alive.
+_MOST_ECHOES = 30
 # A battery's estimate wavers. A smaller change of range waits for the next review.
 _RANGE_LEAP_SHARE = 0.1
 _RANGE_LEAP_METRES = 1.0
@@ -52,10 +54,18 @@ class Fleet:
             member.first_seen = place
             self._context.store.put_member(member)
 
+    def ignore_status(self, member: Member, status: RobotStatus) -> None:
+        member.echoes += status.session in member.left_sessions
+        if member.echoes == _MOST_ECHOES:
+            text = f"two robots report as {member.name!r}, and one is ignored: rename it"
+            self._context.notices.raise_problem(f"name {member.name}", text)
+
     def take_status(self, member: Member, status: RobotStatus) -> None:
         context, before = self._context, member.status
         if before and before.session != status.session:
             member.left_sessions.add(before.session)
+            member.echoes = 0
+            context.notices.clear(f"name {member.name}")
         if before is None or before.traits != status.traits:
             self.stirred = True
             if _is_news(before.traits if before else Traits(), status):

@@ -31,6 +31,7 @@ class Member:
         driven: Metres that count against a configured range, as `loaded` does against a capacity.
         keeps_talking: False when its place comes from a source that is silent while it is parked.
         in_touch_at: When it last showed that routes reach it.
+        echoes: Messages that came from an earlier session since the present one began.
         active: The task that it is driving to or working at.
         withdrawn: The tasks that were taken from it, until it confirms that it let go.
         restored: Its route comes from the store, and has no legs before the next plan.
@@ -57,6 +58,7 @@ class Member:
     pace: Pace = field(default_factory=Pace)
     sampled_place: Pose | None = None
     left_sessions: RecentSet[int] = field(default_factory=lambda: RecentSet(8))
+    echoes: int = 0
 
     stops: list[Stop] = field(default_factory=list)
     active: str = ""

@@ -101,6 +101,7 @@ class Mission:
         context, member = self.context, self.fleet.member(status.name)
         before = member.status
         if member.is_stale(status, context.now, context.settings.robot_timeout):
+            self.fleet.ignore_status(member, status)
             return
         self.fleet.take_status(member, status)
         self._progress.take_reports(member, status, before)

@@ -204,6 +204,14 @@ def test_a_late_state_does_not_move_a_robot_back():
         assert mission.fleet.members["s"].place.x in (1, 3, 4)
 
 
+def test_two_robots_with_one_name_are_pointed_out():
+    mission = world_with().mission
+    for sequence in range(1, 40):
+        for session in (7, 8):
+            mission.hear_status(RobotStatus("s", Pose(0, 0), session=session, sequence=sequence))
+    assert "two robots report as 's'" in mission.context.notices.problems["name s"][1]
+
+
 def test_a_robot_taken_off_the_list_gives_up_its_tasks():
     world = world_with()
     world.mission.list_robots(["p", "q"])

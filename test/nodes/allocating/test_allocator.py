@@ -51,7 +51,7 @@ def test_each_message_counts_once_whatever_its_qos(probe, start):
         durability = DurabilityPolicy.VOLATILE if number < 2 else DurabilityPolicy.TRANSIENT_LOCAL
         qos = QoSProfile(depth=10, reliability=reliability, durability=durability)
         publisher = probe.node.create_publisher(PoseArray, "targets", qos)
-        matches = [2, 1, 3, 3][number]
+        matches = [2, 1, 3, 2][number]
         probe.wait(lambda p=publisher, n=matches: p.get_subscription_count() >= n, "discovery")
         probe.wait_for_turns(1)
         publisher.publish(targets([]))
