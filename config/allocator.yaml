@@ -35,8 +35,8 @@
     front_size: 15           # the most plans on pareto_front
     particles: 0             # 0 leaves it to the engine
     paper:                   # see docs/method.md
-      alpha: 0.5
-      beta: 0.4
+      alpha: 0.9
+      beta: 0.1
       gamma1: 1.0
       gamma2: 0.0
 
