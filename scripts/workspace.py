@@ -23,6 +23,7 @@ ROOT = Path(__file__).resolve().parent.parent
 WORKSPACE = ROOT / ".workspace"
 PRIVATE_ROS = WORKSPACE / "ros"
 TOOLS = WORKSPACE / "tools"
+TYPES = WORKSPACE / "types"
 BUILD = WORKSPACE / "build"
 INSTALL = WORKSPACE / "install"
 LOG = WORKSPACE / "log"
@@ -91,7 +92,9 @@ def enter_sourced_ros(*, dev: bool) -> None:
         raise SetupError("colcon is missing: install python3-colcon-common-extensions")
     if dev:
         # The peers are left out: they would bring a numpy that this ROS was not built with.
-        install("checks", sys.executable, TOOLS, "--upgrade", "--target", str(TOOLS))
+        for group, folder in (("checks", TOOLS), ("types", TYPES)):
+            install(group, sys.executable, folder, "--upgrade", "--target", str(folder))
+        os.environ["CMRTA_TYPES"] = str(TYPES)
     # Ubuntu has no command called python.
     python = TOOLS / "bin/python"
     if not python.exists():

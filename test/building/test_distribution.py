@@ -29,7 +29,13 @@ def test_a_wheel_built_from_the_sdist_is_compiled_and_runs_anywhere(tmp_path):
     bare = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     build = [sys.executable, "-m", "build", "--no-isolation"]
     cython = os.environ.get("CMRTA_OLDEST_CYTHON", "")
-    subprocess.run(build, cwd=source, env={**bare, "PYTHONPATH": cython}, check=True)
+    compiler = tmp_path / "cc"
+    # The last flag wins, and optimising would only make this test slow.
+    compiler.write_text('#!/bin/sh\nexec cc "$@" -O0\n')
+    compiler.chmod(0o755)
+    subprocess.run(
+        build, cwd=source, env={**bare, "PYTHONPATH": cython, "CC": compiler}, check=True
+    )
 
     site = tmp_path / "site"
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
