@@ -55,10 +55,11 @@ install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
   PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
 
 if(BUILD_TESTING)
-  # Tests run in the build folder, where the sources do not hide the built package.
+  # Tests import benchmarks/ from the sources, which must not hide the built package.
   find_package(ament_cmake_pytest REQUIRED)
   ament_add_pytest_test(pytest test TIMEOUT 1800 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}"
-    ENV "PYTEST_ADDOPTS=--ignore-glob=*/test/launching/*")
+    ENV "PYTEST_ADDOPTS=--ignore-glob=*/test/launching/*"
+    APPEND_ENV "PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts/site:${PROJECT_SOURCE_DIR}")
   # The private environment of scripts/run has no launch.
   find_package(launch_testing_ament_cmake QUIET)
   if(launch_testing_ament_cmake_FOUND)

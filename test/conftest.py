@@ -15,6 +15,14 @@ def pytest_report_header():
     return [f"left out, for want of a built ROS package: {name}" for name in collect_ignore]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_pycollect_makemodule(module_path, parent):
+    """Keep launch_testing to its own files. With it, one module that skips would skip them all."""
+    if module_path.parent.name != "launching":
+        return pytest.Module.from_parent(parent, path=module_path)
+    return None
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport():
     _refuse_skip_in_ci((yield).get_result())
