@@ -1,4 +1,3 @@
-# cython: annotation_typing=False
 cimport cython
 
 @cython.locals(rival=tuple, cost=double, rival_cost=double)
