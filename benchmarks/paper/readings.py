@@ -46,6 +46,9 @@ class Variant(PaperSpace):
             return super().draw_aims(count, rng)
         return np.full(count, self._for_total, np.uint8)
 
+    def first_merge_matters(self, applied_second: np.ndarray) -> np.ndarray:
+        return np.asarray(super().first_merge_matters(applied_second) | self._printed_merge)
+
     def merge(
         self, batch: Batch, targets: np.ndarray, applied: np.ndarray, aims: np.ndarray
     ) -> None:

@@ -103,12 +103,18 @@ class PaperSpace:
         chances = swap_chances(self._settings, progress, (2, count, 1), rng)
         applied = (rng.random((2, count, tasks), np.float32) < chances).view(np.uint8)
         aims = self.draw_aims(count, rng)
+        is_led = self.first_merge_matters(applied[1])
 
         def move_some(rows: slice) -> list[list[Plan]]:
             if self._is_late():
                 return [[plan] for plan in positions[rows]]
-            batch = Batch(self.travel, _orders(positions[rows]))
-            self.merge(batch, _orders([leader] * len(guides[rows])), applied[0, rows], aims[rows])
+            orders, led = _orders(positions[rows]), is_led[rows]
+            if led.any():
+                batch = Batch(self.travel, orders[led])
+                leaders = _orders([leader] * int(led.sum()))
+                self.merge(batch, leaders, applied[0, rows][led], aims[rows][led])
+                orders[led] = batch.orders
+            batch = Batch(self.travel, orders)
             self.merge(batch, _orders(guides[rows]), applied[1, rows], aims[rows])
             return self._trails(batch)
 
@@ -119,6 +125,10 @@ class PaperSpace:
     def draw_aims(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Draw for each particle whether it is cut for the least total, or the least longest."""
         return rng.integers(2, size=count, dtype=np.uint8)
+
+    def first_merge_matters(self, applied_second: np.ndarray) -> np.ndarray:
+        """A second merge that makes every swap ends at the guide, wherever the first one went."""
+        return np.asarray(applied_second.min(axis=1) == 0)
 
     def merge(
         self, batch: Batch, targets: np.ndarray, applied: np.ndarray, aims: np.ndarray

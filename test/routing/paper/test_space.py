@@ -70,6 +70,13 @@ def test_both_ends_of_a_small_front_are_optimal(seed):
     assert np.min(found, axis=0) == pytest.approx(np.min(every, axis=0))
 
 
+def test_skipping_the_merges_that_cannot_matter_changes_nothing(monkeypatch):
+    problem = mixed_problem(np.random.default_rng(0), 30, 3)
+    skipping = solve(problem, engine="paper", iterations=10)
+    monkeypatch.setattr(PaperSpace, "first_merge_matters", lambda _, rows: np.ones(len(rows), bool))
+    assert solve(problem, engine="paper", iterations=10).allocations == skipping.allocations
+
+
 def test_coincident_tasks_are_planned():
     [plan] = search(from_nest([(3, 4)] * 6, robots=2)).result()
     assert plan.costs == (20, 10)
