@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import cmrta_ros.msg as msg
 import numpy as np
+from nav_msgs.msg import Path
 
 from benchmarks.common import machine, markdown_table
 from benchmarks.missions.bench import FLOOR_METRES, Bench, running
@@ -34,7 +35,7 @@ def latency(samples: int) -> list[Row]:
         bench.add_tasks(TASKS)
         bench.wait(lambda: len(bench.plan.routes) == ROBOTS)
         for name in bench.robots:
-            bench.listen(f"{name}/route", msg.Route)
+            bench.listen(f"{name}/waypoints", Path)
         bench.idle(1.0)
         tasks = [_new_task_seconds(bench) for _ in range(samples)]
         losses = [_loss_seconds(bench) for _ in range(max(1, samples // 2))]
@@ -62,11 +63,11 @@ def _new_task_seconds(bench: Bench) -> float:
 
 
 def _loss_seconds(bench: Bench) -> float:
-    """The loss is declared in the turn that empties the robot's route."""
+    """The loss is declared in the turn that empties the robot's path."""
     name = random.choice([route.robot for route in bench.plan.routes if route.task_ids])
-    state, topic = bench.robots.pop(name), f"{name}/route"
-    bench.wait(lambda: bench.latest[topic][0].stops)
-    bench.wait(lambda: not bench.latest[topic][0].stops)
+    state, topic = bench.robots.pop(name), f"{name}/waypoints"
+    bench.wait(lambda: bench.latest[topic][0].poses)
+    bench.wait(lambda: not bench.latest[topic][0].poses)
     stamp = bench.latest[topic][0].header.stamp
     bench.wait(lambda: all(route.robot != name for route in bench.plan.routes))
     seconds = bench.latest["allocation"][1] - (stamp.sec + stamp.nanosec * 1e-9)

@@ -61,8 +61,11 @@ class Commands:
             return
         with refusals(self._notices, topic):
             check_frame(message.header.frame_id, self._frame)
+            version = self._mission.board.version
             take(message)
-            self._mission.note_taken(self._inbox.sent_at)
+            # Targets that are repeated for hours must not push the other messages out of memory.
+            if topic != "targets" or self._mission.board.version != version:
+                self._mission.note_taken(self._inbox.sent_at)
             if not message.header.frame_id:
                 text = f"{topic}: the frame is empty, so {self._frame!r} is assumed"
                 self._notices.raise_problem(f"{topic} frame", text, "info")
