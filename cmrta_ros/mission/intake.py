@@ -39,6 +39,12 @@ class Intake:
         if changes:
             self._context.replan()
 
+    def put_unknown(self, jobs: Sequence[Job]) -> list[str]:
+        """Add the tasks whose ids are new. Return the ids that the mission knows otherwise."""
+        found = [(job, self._board.find(job.task.id)) for job in jobs]
+        self.put([job for job, record in found if not record])
+        return [job.task.id for job, record in found if record and record.job != job]
+
     def set_targets(self, poses: Sequence[Pose]) -> None:
         """Make `poses` the set of plain targets. Each keeps its identity by where it is."""
         targets = self._board.targets

@@ -59,7 +59,10 @@ class Allocator(Node):
         self._configure(set())
         if preset.jobs:
             with refusals(notices, "problem_file"):
-                mission.intake.put(preset.jobs)
+                # The file is older than any change that a restarted mission remembers.
+                for task in mission.intake.put_unknown(preset.jobs):
+                    text = f"problem_file: task {task!r} differs in state_file, which holds"
+                    notices.log(f"{text}; publish it on tasks to change it", "warning")
         self.create_timer(_TURN_SECONDS, self._turn, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def destroy_node(self) -> None:

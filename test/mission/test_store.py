@@ -56,6 +56,15 @@ def test_every_field_of_a_task_and_the_pause_survive(path):
         assert mission.has_taken(123)
 
 
+def test_a_problem_file_read_again_undoes_no_change_and_reopens_nothing(path):
+    with opened(path) as mission:
+        assert mission.intake.put_unknown([job("done", 9), job("open", 50), job("new", 2)]) == [
+            "done"
+        ]
+        assert mission.board.find("done").state == "done"
+        assert set(mission.board.open) == {"open", "new"}
+
+
 def test_done_targets_are_not_done_again_when_the_same_set_comes_after_a_restart(tmp_path):
     world = world_with((0, 0), state_file=tmp_path / "mission.db", history_size=0)
     poses = [Pose(1, 0), Pose(2, 0), Pose(9, 0)]
