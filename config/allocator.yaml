@@ -27,7 +27,7 @@
 
     # The search
     time_limit: 1.0          # seconds for a plan made afresh
-    replan_time_limit: 0.1   # seconds, for each 200 tasks, when a plan is adapted
+    replan_time_limit: 0.08  # seconds, for each 200 tasks, when a plan is adapted
     iterations: 0            # above 0, replaces both limits and makes plans repeatable
     seed: 0
     engine: tuned            # or paper, the published method with nothing added

@@ -36,7 +36,7 @@ class Settings:
 
     time_limit: float = setting(1.0, "seconds of search for a plan made afresh", 0.001, 3600)
     replan_time_limit: float = setting(
-        0.1, "seconds of search, for each 200 tasks, when a plan is adapted", 0.001, 3600
+        0.08, "seconds of search, for each 200 tasks, when a plan is adapted", 0.001, 3600
     )
     iterations: int = setting(0, "search this many iterations instead; 0 goes by time", 0, 10**9)
     seed: int = setting(0, "seed of the search", 0, 2**31 - 1)
