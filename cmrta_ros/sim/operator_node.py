@@ -63,7 +63,9 @@ class Operator(Node):
         self._routes[route.robot] = route
 
     def _take_diagnostics(self, diagnostics: DiagnosticArray) -> None:
-        if not self._has_sent and robots_present(diagnostics) == len(self._problem.robots):
+        # This node must hear the robots too, or their tracks would lack their beginning.
+        heard = min(robots_present(diagnostics), len(self._states))
+        if not self._has_sent and heard == len(self._problem.robots):
             self._has_sent = True
             tasks = [task_message(Job(task)) for task in self._problem.tasks]
             self._tasks.publish(msg.TaskArray(tasks=tasks))
