@@ -1,6 +1,7 @@
 cimport cython
 
 cdef int NONE
+cdef double NO_WAY
 cdef float SLACK_TOLERANCE
 
 

@@ -4,13 +4,14 @@
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, sqrt
+from cython.cimports.libc.math import sqrt
 
 from cmrta_ros.maps.graph import CornerGraph, View
 from cmrta_ros.maps.runs import IntArray
 from cmrta_ros.model import FloatArray, Point
 
 NONE = -1
+NO_WAY = float("inf")
 # Slacks are 32-bit floats from 0 to 1, and a straight way through a corner must count as taut.
 SLACK_TOLERANCE = 1e-6
 
@@ -55,7 +56,7 @@ class Search:
             while self.waiting:
                 self._expand(self._pop())
             for view in range(shortest.shape[0]):
-                best = INFINITY
+                best = NO_WAY
                 for entry in range(first_of_view[view], first_of_view[view + 1]):
                     best = min(best, self.distances[corners[entry]] + lengths[entry])
                 shortest[view] = best
@@ -68,7 +69,7 @@ class Search:
         self.has_goal = True
         self.goal_x, self.goal_y = goal
         self._start(origin.corners, origin.lengths)
-        last, best = NONE, INFINITY
+        last, best = NONE, NO_WAY
         with cython.nogil:
             while self.waiting and self.bucket <= best:
                 corner = self._pop()
@@ -84,7 +85,7 @@ class Search:
 
     def _start(self, corners: IntArray, lengths: FloatArray) -> None:
         with cython.nogil:
-            self.distances[:] = INFINITY
+            self.distances[:] = NO_WAY
             for item in range(self.after.shape[0]):
                 self.after[item] = self.before[item] = item
             self.waiting = self.bucket = 0

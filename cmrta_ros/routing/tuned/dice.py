@@ -2,6 +2,8 @@
 # cython: infer_types=True, annotation_typing=False
 """Random numbers that need no interpreter lock."""
 
+import cython
+
 MULTIPLIER = 6364136223846793005
 INCREMENT = 1442695040888963407
 MASK = 2**64 - 1
@@ -19,7 +21,7 @@ class Dice:
         return self.state >> 32
 
     def below(self, limit: int) -> int:
-        return (self._bits() * limit) >> 32
+        return (self._bits() * cython.cast(cython.ulonglong, limit)) >> 32
 
     def uniform(self) -> float:
         """Return a number between 0 and 1, never either."""

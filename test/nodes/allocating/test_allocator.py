@@ -166,3 +166,15 @@ def test_a_robot_of_ones_own_needs_only_a_name_a_pose_and_reports(probe, start):
     reports = [msg.TaskReport(task_id="t")]
     probe.repeat("robot_states", robot_state("mine", 0, 0, follows_route=True, reports=reports))
     probe.wait_for_states(t="done")
+
+
+def test_the_paper_engine_and_its_settings_are_parameters(probe, start):
+    start(robots="a,b", engine="paper", particles=10, **{"paper.alpha": 0.5, "paper.beta": 0.5})
+    probe.place("a", 0, 0)
+    probe.place("b", 100, 0)
+    probe.publish("targets", targets([(2, 0), (3, 0)]))
+    # Only this engine sends a robot so far for so little, because it leaves none idle.
+    probe.wait_for_path("b", [(3, 0)])
+    refusal = probe.try_parameters({"paper.alpha": 0.9})
+    assert not refusal.successful
+    assert "alpha" in refusal.reason

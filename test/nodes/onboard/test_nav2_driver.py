@@ -48,6 +48,7 @@ def test_it_waits_for_nav2_to_appear_and_to_be_activated_and_blames_no_target(
 
 
 def test_success_short_of_a_blocked_target_is_not_arrival(world, allocator, base):
+    """ros-navigation/navigation2#4432"""
     nav2 = serve(world)
     world.start("follower", "robot1")
     allocator.send(stop(1, (3, 0)))

@@ -37,6 +37,8 @@ def broadcast_tree(world, robot, origin, now):
 
 
 def test_two_robots_with_equal_frame_names_each_read_their_own_tree(world):
+    """ros-navigation/navigation2#5449"""
+
     def now():
         return world.node.get_clock().now().to_msg()
 

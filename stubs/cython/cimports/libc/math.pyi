@@ -1,3 +1,1 @@
 from math import *  # noqa: F403
-
-INFINITY: float
