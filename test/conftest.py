@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,11 @@ NEED_ROS = ["building/test_workspace.py", "integration", "launching", "nodes", "
 
 # After a plain pip install there are no messages, and the rest can still be tested.
 collect_ignore = [] if IN_CI or importlib.util.find_spec("cmrta_ros.msg") else NEED_ROS
+
+
+def pytest_configure():
+    """A shell starts background jobs deaf to Ctrl-C, which the tests' processes would inherit."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_report_header():
