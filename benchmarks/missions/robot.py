@@ -104,6 +104,8 @@ def _as_received(orders: Orders) -> following.Orders:
             stop.ticket,
             service_time=stop.job.task.service_time if stop.job else 0.0,
             held=stop.held,
+            use_heading=stop.use_heading,
+            leg=stop.leg,
         )
         for stop in orders.stops
     )

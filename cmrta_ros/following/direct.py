@@ -1,39 +1,34 @@
-"""Drive a differential base along the planned leg. It sees no obstacle that the plan did not."""
+"""Drive a differential base along the planned leg, clear of the map's walls and of other robots."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
+from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
-from cmrta_ros.following.track import Track, Trail
-from cmrta_ros.model import Pose
-from cmrta_ros.model.pose import Point
+from cmrta_ros.following.patience import Patience
+from cmrta_ros.following.steering import STANDSTILL, Helm, Velocity
+from cmrta_ros.following.track import ON_LEG, Track, Trail
+from cmrta_ros.following.traffic import Intent, Surroundings
+from cmrta_ros.following.traffic.pilot import Pilot
+from cmrta_ros.following.traffic.surroundings import Neighbour
+from cmrta_ros.model import Point, Pose
 
-# Metres. Legs pass close to walls, and aiming further ahead would cut their corners.
-LOOK_AHEAD = 0.3
-POSITION_TOLERANCE = 0.08
-LEAST_PROGRESS = 0.05
-# Radians. With the aim further to the side than this, the robot turns on the spot.
-WIDEST_ANGLE = 0.7
-HEADING_TOLERANCE = 0.05
-# Radians a second for each radian of error.
-TURN_GAIN = 4.0
-# Metres a second for each metre that is left.
-APPROACH_GAIN = 2.0
+__all__ = ["STANDSTILL", "DirectDriver", "Velocity"]
 
-
-class Velocity(NamedTuple):
-    forward: float
-    turn: float
-
-
-STANDSTILL = Velocity(0.0, 0.0)
+# Seconds for which a robot that has just stopped is expected to drive on.
+BRIEF_HALT = 1.0
+# What others are told of work whose length is not known.
+UNKNOWN_WORK = 30.0
 
 
 class DirectDriver:
     """A `Driver` that hands each velocity to `command`.
 
-    It fails a stop that it has come no nearer to in `stall_timeout` seconds of driving.
+    It fails a stop when it has got no further in `stall_timeout` seconds of driving, or when other
+    robots have kept it from getting nearer for `traffic_timeout` seconds.
+
+    Attributes:
+        surroundings: Keep it told of the map and the other robots, on the clock of `drive`.
     """
 
     def __init__(
@@ -43,82 +38,137 @@ class DirectDriver:
         speed: float,
         turn_speed: float = 1.5,
         stall_timeout: float = 15.0,
+        traffic_timeout: float = 90.0,
+        surroundings: Surroundings | None = None,
     ) -> None:
+        self.surroundings = surroundings or Surroundings()
         self._command = command
-        self._speed = speed
-        self._turn_speed = turn_speed
-        self._stall_timeout = stall_timeout
+        self._helm = Helm(speed, turn_speed)
+        # Turning round gets the robot no nearer, and is no stall.
+        self._stall_timeout = stall_timeout + math.pi / turn_speed
+        self._traffic_timeout = traffic_timeout
+        self._patience = self._new_patience()
         self._trail = Trail()
         self._stop: Stop | None = None
-        self._track: Track | None = None
-        self._mark = 0.0
-        self._best_mark = 0.0
-        self._stalled = 0.0
-        self._last_time: float | None = None
+        self._pilot: Pilot | None = None
+        self._velocity = STANDSTILL
+        self._is_driving = False
+        self._last_time = -math.inf
 
     def trouble(self, now: float) -> str:
         return ""
 
     def halt(self) -> None:
-        self._last_time = None
-        self._command(STANDSTILL)
+        self._is_driving = False
+        self._send(STANDSTILL)
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
         self._trail.add(pose.position)
         self._aim_for(stop, pose.position)
-        self._stalled += 0.0 if self._last_time is None else now - self._last_time
-        self._last_time = now
-        velocity = self._velocity(stop, pose)
-        # Turning round gets the robot no nearer, and is no stall.
-        if velocity and self._stalled <= self._stall_timeout + math.pi / self._turn_speed:
-            self._command(velocity)
+        seconds = now - self._last_time if self._is_driving else 0.0
+        self._is_driving, self._last_time = True, now
+        if self._pilot is None:
+            # A new route, with a leg from here, follows whatever left the robot off this one.
+            self._patience.note(seconds, 0.0, is_waiting=False, is_in_traffic=False)
+            velocity: Velocity | None = STANDSTILL
+        else:
+            velocity = self._steer(self._pilot, stop, pose, seconds)
+        if velocity and not (self._patience.is_stalled or self._patience.is_worn_out):
+            self._send(velocity)
             return None
         self.halt()
         self._stop = None
-        if velocity is None:
-            return DONE
-        if self._track is None:
-            return Outcome("failed", "its planned way does not start where the robot is")
-        return Outcome("failed", f"stuck {self._track.length - self._mark:.1f} m before the target")
+        return DONE if velocity is None else Outcome("failed", self._why_failed())
+
+    def intent(self, pose: Pose, follower: Follower) -> Intent:
+        """Return what the other robots should be told."""
+        robot, radius = self.surroundings.robot, self.surroundings.radius
+        if self._is_driving and self._pilot:
+            way = (pose.position, *self._pilot.way().corners_from(0.0)[1:])
+            way = way[:1] if self._pilot.must_wait else way
+            speeds = self._velocity.forward, self._helm.speed
+            return Intent(robot, pose, radius, *speeds, way, self._pilot.rank, stands_for=0.0)
+        if follower.status.activity == "working":
+            stands_for = UNKNOWN_WORK if follower.work_left is None else follower.work_left
+        else:
+            stands_for = 0.0 if follower.now - self._last_time < BRIEF_HALT else math.inf
+        return Intent(robot, pose, radius, stands_for=stands_for)
+
+    def _send(self, velocity: Velocity) -> None:
+        self._velocity = velocity
+        self._command(velocity)
+
+    def _new_patience(self) -> Patience:
+        return Patience(
+            speed=self._helm.speed,
+            stall_timeout=self._stall_timeout,
+            traffic_timeout=self._traffic_timeout,
+        )
 
     def _aim_for(self, stop: Stop, here: Point) -> None:
         before, self._stop = self._stop, stop
         if before is None or not stop.is_same_errand(before):
-            self._stalled = 0.0
-        elif stop.leg == before.leg and self._track and self._last_time is not None:
+            self._patience, self._pilot = self._new_patience(), None
+        elif stop.leg == before.leg and self._pilot and self._is_driving:
             return
         leg = Track([*(stop.leg or [here]), stop.pose.position])
-        self._track = self._trail.way_along(leg, here)
-        self._mark = self._best_mark = 0.0
+        finds_own_way = self.surroundings.checks_legs and leg.nearest(here)[1] > ON_LEG
+        track = leg if finds_own_way else self._trail.way_along(leg, here)
+        if track is None:
+            self._pilot = None
+            return
+        if self._pilot:
+            self._pilot.take_leg(track)
+        self._pilot = self._pilot or Pilot(self.surroundings, self._helm.speed, track)
+        if finds_own_way:
+            self._pilot.detours.go_astray()
 
-    def _velocity(self, stop: Stop, pose: Pose) -> Velocity | None:
+    def _steer(self, pilot: Pilot, stop: Stop, pose: Pose, seconds: float) -> Velocity | None:
         """Return how to move, or None on arrival."""
-        if self._track is None:
-            # A new route, with a leg from here, follows whatever left the robot off this one.
+        here, neighbours = pose.position, self.surroundings.neighbours(self._last_time)
+        pilot.update(here, neighbours, self._last_time)
+        self._note_progress(pilot, pose, neighbours, seconds)
+        if not pilot.must_wait and not pilot.course.is_over(here):
+            bodies = [other.body for other in neighbours]
+
+            def limit(place: Point, heading: float) -> float:
+                return min(
+                    self.surroundings.speed_among(bodies, place, heading),
+                    self.surroundings.speed_by_walls(place, heading, self._helm.speed),
+                )
+
+            return self._helm.along(pilot.course, pose, limit)
+        if not pilot.is_on_its_way:
             return STANDSTILL
-        self._advance(self._track, pose.position)
-        aim = self._track.point_at(self._mark + LOOK_AHEAD)
-        left = math.dist(pose.position, aim) + max(0, self._track.length - self._mark - LOOK_AHEAD)
-        if left > POSITION_TOLERANCE:
-            return self._steer(pose, aim, min(self._speed, APPROACH_GAIN * left))
-        error = _turn_needed(pose, stop.pose.yaw or 0.0)
-        if stop.use_heading and abs(error) > HEADING_TOLERANCE:
-            return Velocity(0.0, self._turn_rate(error))
-        return None
+        return self._helm.towards(stop.pose.yaw or 0.0, pose) if stop.use_heading else None
 
-    def _advance(self, track: Track, here: Point) -> None:
-        self._mark, _ = track.nearest(here, first=self._mark, last=self._mark + 2 * LOOK_AHEAD)
-        if self._mark >= self._best_mark + LEAST_PROGRESS:
-            self._best_mark, self._stalled = self._mark, 0.0
+    def _note_progress(
+        self, pilot: Pilot, pose: Pose, neighbours: Sequence[Neighbour], seconds: float
+    ) -> None:
+        obstacle = pilot.detours.obstacle
+        transient = [o.body for o in neighbours if o.intent.stands_for < math.inf]
+        allowed = self.surroundings.speed_among(transient, pose.position, pose.yaw or 0.0)
+        is_waiting = (
+            bool(pilot.yields_to)
+            or (obstacle is not None and obstacle.intent.stands_for < math.inf)
+            or allowed < self._helm.speed / 2
+        )
+        self._patience.note(
+            seconds,
+            pilot.detours.course.left,
+            is_waiting=is_waiting,
+            is_in_traffic=is_waiting or pilot.detours.is_diverted,
+        )
 
-    def _steer(self, pose: Pose, aim: Point, speed: float) -> Velocity:
-        error = _turn_needed(pose, math.atan2(aim[1] - pose.y, aim[0] - pose.x))
-        share = max(0.0, 1.0 - (error / WIDEST_ANGLE) ** 2)
-        return Velocity(speed * share, self._turn_rate(error))
-
-    def _turn_rate(self, error: float) -> float:
-        return max(-self._turn_speed, min(self._turn_speed, TURN_GAIN * error))
-
-
-def _turn_needed(pose: Pose, heading: float) -> float:
-    return math.remainder(heading - (pose.yaw or 0.0), math.tau)
+    def _why_failed(self) -> str:
+        if self._pilot is None:
+            return "its planned way does not start where the robot is"
+        detours = self._pilot.detours
+        where = f"{detours.course.left:.1f} m before the target"
+        if detours.obstacle:
+            return f"there is no way past {detours.obstacle.intent.robot}, {where}"
+        if detours.is_blocked:
+            return f"there is no way wide enough for a radius of {self.surroundings.radius:g} m"
+        if self._patience.is_stalled:
+            return f"stuck {where}"
+        return f"held up by {self._pilot.yields_to or 'other robots'} for too long, {where}"

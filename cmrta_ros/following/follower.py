@@ -87,6 +87,11 @@ class Follower:
         )
 
     @property
+    def now(self) -> float:
+        """The time as the driver and the worker are told it, which never jumps back."""
+        return self._now
+
+    @property
     def in_contact(self) -> bool:
         return self._contact.is_alive(self._now)
 

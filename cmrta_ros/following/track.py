@@ -7,7 +7,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from cmrta_ros.model.pose import Point
+from cmrta_ros.model import FloatArray, Point
 
 # Metres. This near to a leg, a robot is on it.
 ON_LEG = 0.15
@@ -31,8 +31,17 @@ class Track:
         x, y = (float(np.interp(mark, self._marks, axis)) for axis in self._corners.T)
         return (x, y)
 
-    def corners_from(self, mark: float) -> list[Point]:
-        return [self.point_at(mark), *map(tuple, self._corners[self._marks > mark].tolist())]
+    def points_at(self, marks: FloatArray) -> FloatArray:
+        return np.column_stack([np.interp(marks, self._marks, axis) for axis in self._corners.T])
+
+    def marks(self, spacing: float, last: float = math.inf) -> FloatArray:
+        """Return even marks from the start to `last` or the end, at most `spacing` apart."""
+        last = min(last, self.length)
+        return np.linspace(0.0, last, math.ceil(last / spacing) + 1)
+
+    def corners_from(self, mark: float, last: float = math.inf) -> list[Point]:
+        between = self._corners[(self._marks > mark) & (self._marks < min(last, self.length))]
+        return [self.point_at(mark), *map(tuple, between.tolist()), self.point_at(max(mark, last))]
 
     def nearest(
         self, point: Point, *, first: float = 0.0, last: float = math.inf
@@ -41,8 +50,7 @@ class Track:
         starts, lengths = self._marks[:-1], np.maximum(self._lengths, 1e-12)
         along = np.sum((np.array(point) - self._corners[:-1]) * self._steps, axis=1) / lengths
         marks = np.clip(starts + np.clip(along, 0.0, self._lengths), first, last)
-        xs, ys = (np.interp(marks, self._marks, axis) for axis in self._corners.T)
-        gaps = np.hypot(xs - point[0], ys - point[1])
+        gaps = np.hypot(*(self.points_at(marks) - point).T)
         best = int(np.argmin(gaps))
         return float(marks[best]), float(gaps[best])
 

@@ -1,0 +1,107 @@
+"""A whole mission of robots with bodies and the direct driver, without ROS."""
+
+import random
+from collections import deque
+from typing import NamedTuple
+
+from benchmarks.missions.robot import PointRobot
+from benchmarks.missions.world import World
+from cmrta_ros.following import Outcome, Stop
+from cmrta_ros.following.direct import STANDSTILL, DirectDriver
+from cmrta_ros.following.traffic import Intent, Surroundings
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.maps.walls import Walls
+from cmrta_ros.mission.record import Job, State
+from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.model import Pose, Problem, Robot
+from cmrta_ros.sim.body import RADIUS, Body
+
+STEP = 0.05
+# Steps between a robot's intents, and until the others hear one.
+_INTENT_PERIOD = 2
+_INTENT_DELAY = 2
+_MOST_SECONDS = 3_000.0
+
+
+class BodyRobot(PointRobot):
+    def __init__(self, robot: Robot, walls: Walls, chance: random.Random) -> None:
+        super().__init__(robot.name, Pose(robot.x, robot.y, 0.0), chance, Traits(speed=robot.speed))
+        self.body = Body(self.place)
+        surroundings = Surroundings(robot.name, RADIUS)
+        surroundings.walls = walls
+        self.driver = DirectDriver(self.body.command, speed=robot.speed, surroundings=surroundings)
+        self.failures: list[str] = []
+        self.waited = 0.0
+
+    def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
+        outcome = self.driver.drive(stop, pose, now)
+        self.waited += STEP * (outcome is None and self.body.velocity == STANDSTILL)
+        if outcome and outcome.kind == "failed":
+            self.failures.append(f"{self.name}, to {stop}: {outcome.reason}")
+        return outcome
+
+    def halt(self) -> None:
+        self.driver.halt()
+
+
+class Result(NamedTuple):
+    planned: float
+    driven: float
+    done: int
+    bumps: int
+    failures: list[str]
+
+
+class FloorFleet(World):
+    def __init__(self, problem: Problem, settings: Settings, *, seed: int = 0) -> None:
+        super().__init__(settings, seed=seed, step_seconds=STEP)
+        if not isinstance(problem.metric, MapMetric):
+            raise TypeError("robots with bodies need a map")
+        self._walls = Walls(problem.metric.map)
+        self._problem = problem
+        self._in_flight: deque[list[Intent]] = deque([[]] * _INTENT_DELAY)
+        self._steps = 0
+        self.fleet = [BodyRobot(robot, self._walls, self.chance) for robot in problem.robots]
+        self.robots.update({robot.name: robot for robot in self.fleet})
+        self.mission.set_metric(problem.metric)
+
+    def step(self, *, die_before_saving: bool = False) -> None:
+        self._steps += 1
+        bodies = [robot.body for robot in self.fleet]
+        for robot in self.fleet:
+            if robot.is_alive:
+                robot.body.move(STEP, self._walls, bodies)
+                robot.place = robot.body.pose
+        for intent in self._in_flight.popleft():
+            for robot in self.fleet:
+                robot.driver.surroundings.hear(intent, robot.follower.now)
+        super().step(die_before_saving=die_before_saving)
+        speakers = self.fleet[self._steps % _INTENT_PERIOD :: _INTENT_PERIOD]
+        self._in_flight.append(
+            [r.driver.intent(r.place, r.follower) for r in speakers if r.is_alive]
+        )
+
+    def is_finished(self) -> bool:
+        is_open = any(r.state is not State.UNASSIGNED for r in self.mission.board.open.values())
+        alive = [robot for robot in self.fleet if robot.is_alive]
+        return not is_open and all(robot.follower.status.activity == "idle" for robot in alive)
+
+    def begin(self) -> float:
+        """Hand out the tasks, and return the first plan's longest route."""
+        self.run(1.0)
+        self.mission.intake.put([Job(task) for task in self._problem.tasks])
+        self.run_until(lambda: self.mission.planning.plan)
+        self._began = self.now
+        plan = self.mission.planning.plan
+        return plan.allocation.longest if plan else 0.0
+
+    def finish(self, planned: float) -> Result:
+        calm = deque([False], maxlen=round(1 / STEP))
+        self.run_until(lambda: calm.append(self.is_finished()) or all(calm), within=_MOST_SECONDS)
+        return Result(
+            planned,
+            self.now - 1 - self._began,
+            len({task for robot in self.fleet for task, _, _ in robot.done}),
+            sum(robot.body.bumps for robot in self.fleet),
+            [failure for robot in self.fleet for failure in robot.failures],
+        )

@@ -1,0 +1,79 @@
+"""A seeded mission for any floor: where the robots start, and where the targets are."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.maps.ground import OPEN, ground_of
+from cmrta_ros.model import FloatArray, InputError, Point, Problem, Robot, Task, checks
+
+SPEED = 0.5
+# The robots' radius, and the room that the direct driver needs to round a corner.
+PLANNING_RADIUS = 0.35
+MOST_ROBOTS = 50
+MOST_TARGETS = 1_000
+# Metres from a wall. Parked robots leave room to pass between them.
+_ROOM_AT_START = 0.6
+_ROOM_AT_TARGET = 0.45
+_BETWEEN_STARTS = 1.4
+_BETWEEN_TARGETS = 1.0
+
+
+def random_mission(floor: OccupancyMap, *, robots: int, targets: int, seed: int) -> Problem:
+    """Park the robots in a corner of the largest open area, and scatter targets over all of it.
+
+    For one seed, the targets are the same whatever the number of robots, except near the robots.
+    """
+    checks.whole_number(robots, "robots", least=1, most=MOST_ROBOTS)
+    checks.whole_number(targets, "targets", least=0, most=MOST_TARGETS)
+    checks.whole_number(seed, "seed", least=0, most=2**31 - 1)
+    area = _largest_area(_open_cells(floor, PLANNING_RADIUS))
+    docks = _centres(floor, area & _open_cells(floor, _ROOM_AT_START))
+    if len(docks):
+        corner = docks[docks.sum(axis=1).argmin()]
+        docks = docks[np.argsort(np.hypot(*(docks - corner).T), kind="stable")]
+    starts = _spread(docks, robots, _BETWEEN_STARTS, [], "robots")
+    spots = _centres(floor, area & _open_cells(floor, _ROOM_AT_TARGET))
+    places = _spread(
+        np.random.default_rng(seed).permutation(spots), targets, _BETWEEN_TARGETS, starts, "targets"
+    )
+    return Problem(
+        [Robot(f"robot{n}", x, y, yaw=0.0, speed=SPEED) for n, (x, y) in enumerate(starts, 1)],
+        [Task(str(n), x, y) for n, (x, y) in enumerate(places, 1)],
+        metric=MapMetric(floor, robot_radius=PLANNING_RADIUS),
+    )
+
+
+def _open_cells(floor: OccupancyMap, radius: float) -> NDArray[np.bool_]:
+    ground = ground_of(floor, radius / floor.resolution, unknown_is_free=False, is_costmap=False)
+    return np.equal(ground, OPEN)
+
+
+def _largest_area(is_open: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    labels, _ = ndimage.label(is_open)
+    sizes = np.bincount(labels[is_open], minlength=1)
+    area: NDArray[np.bool_] = is_open & (labels == sizes.argmax())
+    return area
+
+
+def _centres(floor: OccupancyMap, cells: NDArray[np.bool_]) -> FloatArray:
+    return floor.to_world(np.argwhere(cells)[:, ::-1] + 0.5).round(3)
+
+
+def _spread(
+    candidates: FloatArray, count: int, gap: float, taken: Sequence[Point], what: str
+) -> list[Point]:
+    """Return the first `count` candidates that are `gap` from each other and from `taken`."""
+    chosen: list[Point] = []
+    for x, y in candidates:
+        if len(chosen) == count:
+            break
+        if all(math.dist((x, y), other) >= gap for other in reversed([*taken, *chosen])):
+            chosen.append((float(x), float(y)))
+    if len(chosen) < count:
+        raise InputError(f"the map has room for {len(chosen)} {what}, not {count}")
+    return chosen
