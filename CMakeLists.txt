@@ -63,7 +63,7 @@ if(BUILD_TESTING)
   # The private environment of scripts/run has no launch.
   find_package(launch_testing_ament_cmake QUIET)
   if(launch_testing_ament_cmake_FOUND)
-    foreach(name IN ITEMS allocate follower)
+    foreach(name IN ITEMS allocate follower gazebo)
       add_launch_test(test/launching/test_${name}_launch.py TARGET ${name}_launch TIMEOUT 600
         PYTHON_EXECUTABLE "${Python3_EXECUTABLE}" APPEND_ENV "PYTHONPATH=${PROJECT_SOURCE_DIR}/test")
     endforeach()

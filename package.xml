@@ -37,6 +37,7 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>tf2_ros_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
@@ -44,6 +45,9 @@
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ament_cmake</test_depend>
   <test_depend>python3-pytest</test_depend>
+  <!-- Only the simulation needs these, so robots are spared them. -->
+  <test_depend>ros_gz_bridge</test_depend>
+  <test_depend>ros_gz_sim</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 

@@ -17,6 +17,7 @@
     return_to_start: true    # end each route at the robot's home
     use_all_robots: false    # give work to as many robots as possible, even at a cost
     speed: 1.0               # metres per second of a robot that states none
+    stop_time: 0.0           # seconds that a robot loses to braking and turning at each task
 
     # The map
     map_topic: map           # Nav2 fleets have robot1/map and so on; "" for none

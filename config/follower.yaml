@@ -10,6 +10,7 @@
     # What the robot can do. Where it states nothing, the allocator's settings hold.
     available: true                # false takes it out of the fleet
     speed: 0.0                     # m/s; 0 states none, and direct then drives at 0.5
+    radius: 0.0                    # metres; state it, and direct also checks its way for walls
     # capabilities: [camera, tray]
     capacity: -1.0                 # load it can take; set it again after unloading
     battery_topic: battery_state
@@ -42,3 +43,5 @@
     stamped_cmd_vel: false         # true sends TwistStamped
     turn_speed: 1.5                # rad/s
     stall_timeout: 15.0            # seconds without progress that fail a drive
+    traffic_timeout: 90.0          # seconds held up by other robots that fail a drive
+    obstacle_memory: 0.0           # seconds that a silent robot is driven round; 0 is for ever

@@ -5,7 +5,7 @@ string robot
 # In the order of the visits.
 string[] task_ids
 
-# Seconds: distance / speed, plus the service times.
+# Seconds: distance / speed, plus each task's service time and the allocator's `stop_time`.
 float64 cost
 
 # Metres, the way to the robot's end included.

@@ -1,13 +1,15 @@
-"""usage: scripts/run [--dev] COMMAND [ARGUMENT...]
+"""usage: scripts/run [--dev] [--gazebo] COMMAND [ARGUMENT...]
 
 Set up and build if needed, then run a command inside the built workspace.
 The ROS that is sourced is used. Without one, a private one is installed in .workspace/.
 
-  --dev  also install what scripts/test and the benchmarks need
+  --dev     also install what scripts/test and the benchmarks need
+  --gazebo  also install Gazebo, if it is missing and micromamba is at hand
 """
 
 import fcntl
 import hashlib
+import itertools
 import json
 import os
 import re
@@ -24,6 +26,7 @@ WORKSPACE = ROOT / ".workspace"
 PRIVATE_ROS = WORKSPACE / "ros"
 TOOLS = WORKSPACE / "tools"
 TYPES = WORKSPACE / "types"
+GAZEBO = WORKSPACE / "gazebo"
 BUILD = WORKSPACE / "build"
 INSTALL = WORKSPACE / "install"
 LOG = WORKSPACE / "log"
@@ -41,13 +44,13 @@ class SetupError(Exception):
 
 
 def main(arguments: list[str]) -> int:
-    dev = arguments[:1] == ["--dev"]
-    command = arguments[dev:]
+    options = list(itertools.takewhile(("--dev", "--gazebo").__contains__, arguments))
+    command = arguments[len(options) :]
     if not command or command[0] in ("-h", "--help"):
         print(__doc__, file=sys.stdout if command else sys.stderr)
         return 0 if command else 2
     try:
-        prepare(dev=dev)
+        prepare(dev="--dev" in options, gazebo="--gazebo" in options)
     except (SetupError, OSError) as error:
         say(str(error))
         return 1
@@ -62,7 +65,7 @@ def main(arguments: list[str]) -> int:
         return 127
 
 
-def prepare(*, dev: bool) -> None:
+def prepare(*, dev: bool, gazebo: bool = False) -> None:
     LOG.mkdir(parents=True, exist_ok=True)
     (WORKSPACE / "COLCON_IGNORE").touch()
     with (WORKSPACE / "lock").open("w") as lock:
@@ -73,6 +76,7 @@ def prepare(*, dev: bool) -> None:
         else:
             enter_private_ros(dev=dev)
         build(ros or PRIVATE_ROS)
+        enter_gazebo(ros, may_install=gazebo)
     enter_prefix(INSTALL)
     prepend("PYTHONPATH", ROOT / "scripts/site")
     os.environ.setdefault("ROS_LOG_DIR", str(LOG / "ros"))
@@ -145,6 +149,52 @@ def repair_include_paths() -> None:
     headers = f'"{sysconfig.get_path("include")};{numpy}"'
     for path in PRIVATE_ROS.glob("share/*/cmake/*generator_pyExport.cmake"):
         path.write_text(re.sub(r'"/opt/python/[^"]*"', lambda _: headers, path.read_text()))
+
+
+def enter_gazebo(ros: Path | None, *, may_install: bool) -> None:
+    """Add whichever of the simulator and a way to bridge it this machine lacks."""
+    has_bridge = ros and (ros / "share/ros_gz_bridge").is_dir()
+    if not shutil.which("gz") and conda_environment("simulator", ["gz-sim8"], may_install):
+        # Its own Ruby and libraries must come first, and only for Gazebo.
+        folder = shlex.quote(str(GAZEBO / "simulator/bin"))
+        wrap("gz", f"unset LD_LIBRARY_PATH PYTHONPATH\nPATH={folder}:$PATH exec {folder}/gz")
+        prepend("PATH", GAZEBO / "bin")
+    bindings = ["gz-transport14-python", "gz-msgs11-python"]
+    if not has_bridge and conda_environment("bindings", bindings, may_install):
+        # Its own protobuf goes before all that rclpy needs.
+        own = next((GAZEBO / "bindings").glob(SITE_PACKAGES))
+        of_ros = [sysconfig.get_path("purelib")] if ros else PRIVATE_ROS.glob(SITE_PACKAGES)
+        first, last = shlex.quote(str(own)), shlex.quote(":".join(map(str, of_ros)))
+        python = shlex.quote(str(GAZEBO / "bindings/bin/python"))
+        relay = wrap("relay-python", f"PYTHONPATH={first}:$PYTHONPATH:{last} exec {python}")
+        os.environ["CMRTA_RELAY_PYTHON"] = str(relay)
+
+
+def conda_environment(name: str, packages: list[str], may_install: bool) -> bool:
+    """Tell whether it is there, after installing it if that is allowed and possible."""
+    folder = GAZEBO / name
+    packages = ["python={}.{}".format(*sys.version_info), *packages]
+    # Like a virtual environment, it does not survive a move.
+    receipt, wanted = folder / "receipt.txt", f"{folder} {' '.join(packages)}"
+    if receipt.exists() and receipt.read_text() == wanted:
+        return True
+    if not (may_install and shutil.which("micromamba")):
+        return False
+    shutil.rmtree(folder, ignore_errors=True)
+    create = ["micromamba", "create", "--yes", "--root-prefix", str(GAZEBO / "cache")]
+    where = ["--prefix", str(folder), "--override-channels", "--channel", "conda-forge"]
+    step(f"installing Gazebo's {name} in .workspace/", create + where + packages)
+    receipt.write_text(wanted)
+    return True
+
+
+def wrap(name: str, command: str) -> Path:
+    path, text = GAZEBO / "bin" / name, f'#!/bin/sh\n{command} "$@"\n'
+    if not path.exists() or path.read_text() != text:
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text)
+        path.chmod(0o755)
+    return path
 
 
 def build(ros: Path) -> None:

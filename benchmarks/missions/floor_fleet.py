@@ -15,21 +15,29 @@ from cmrta_ros.mission.record import Job, State
 from cmrta_ros.mission.settings import Settings, Traits
 from cmrta_ros.model import Pose, Problem, Robot
 from cmrta_ros.sim.body import RADIUS, Body
+from cmrta_ros.sim.scenario import ALLOCATOR_SETTINGS, TURN_SPEED
 
 STEP = 0.05
 # Steps between a robot's intents, and until the others hear one.
 _INTENT_PERIOD = 2
 _INTENT_DELAY = 2
 _MOST_SECONDS = 3_000.0
+_CALM_SECONDS = 1.0
+# Counted in iterations, so that a seed gives one result on any machine.
+SETTINGS = Settings(iterations=20, threads=1, **ALLOCATOR_SETTINGS)
 
 
 class BodyRobot(PointRobot):
     def __init__(self, robot: Robot, walls: Walls, chance: random.Random) -> None:
-        super().__init__(robot.name, Pose(robot.x, robot.y, 0.0), chance, Traits(speed=robot.speed))
+        super().__init__(
+            robot.name, Pose(robot.x, robot.y, robot.yaw or 0.0), chance, Traits(speed=robot.speed)
+        )
         self.body = Body(self.place)
         surroundings = Surroundings(robot.name, RADIUS)
         surroundings.walls = walls
-        self.driver = DirectDriver(self.body.command, speed=robot.speed, surroundings=surroundings)
+        self.driver = DirectDriver(
+            self.body.command, speed=robot.speed, turn_speed=TURN_SPEED, surroundings=surroundings
+        )
         self.failures: list[str] = []
         self.waited = 0.0
 
@@ -49,11 +57,12 @@ class Result(NamedTuple):
     driven: float
     done: int
     bumps: int
+    waited: float
     failures: list[str]
 
 
 class FloorFleet(World):
-    def __init__(self, problem: Problem, settings: Settings, *, seed: int = 0) -> None:
+    def __init__(self, problem: Problem, settings: Settings = SETTINGS, *, seed: int = 0) -> None:
         super().__init__(settings, seed=seed, step_seconds=STEP)
         if not isinstance(problem.metric, MapMetric):
             raise TypeError("robots with bodies need a map")
@@ -61,6 +70,7 @@ class FloorFleet(World):
         self._problem = problem
         self._in_flight: deque[list[Intent]] = deque([[]] * _INTENT_DELAY)
         self._steps = 0
+        self._began = self._busy_at = self._planned = 0.0
         self.fleet = [BodyRobot(robot, self._walls, self.chance) for robot in problem.robots]
         self.robots.update({robot.name: robot for robot in self.fleet})
         self.mission.set_metric(problem.metric)
@@ -76,32 +86,34 @@ class FloorFleet(World):
             for robot in self.fleet:
                 robot.driver.surroundings.hear(intent, robot.follower.now)
         super().step(die_before_saving=die_before_saving)
+        if not self._is_finished():
+            self._busy_at = self.now
         speakers = self.fleet[self._steps % _INTENT_PERIOD :: _INTENT_PERIOD]
         self._in_flight.append(
             [r.driver.intent(r.place, r.follower) for r in speakers if r.is_alive]
         )
 
-    def is_finished(self) -> bool:
+    def _is_finished(self) -> bool:
         is_open = any(r.state is not State.UNASSIGNED for r in self.mission.board.open.values())
         alive = [robot for robot in self.fleet if robot.is_alive]
         return not is_open and all(robot.follower.status.activity == "idle" for robot in alive)
 
-    def begin(self) -> float:
-        """Hand out the tasks, and return the first plan's longest route."""
+    def begin(self) -> None:
+        """Hand out the tasks, and wait for the first plan."""
         self.run(1.0)
         self.mission.intake.put([Job(task) for task in self._problem.tasks])
         self.run_until(lambda: self.mission.planning.plan)
         self._began = self.now
         plan = self.mission.planning.plan
-        return plan.allocation.longest if plan else 0.0
+        self._planned = plan.allocation.longest if plan else 0.0
 
-    def finish(self, planned: float) -> Result:
-        calm = deque([False], maxlen=round(1 / STEP))
-        self.run_until(lambda: calm.append(self.is_finished()) or all(calm), within=_MOST_SECONDS)
+    def finish(self) -> Result:
+        self.run_until(lambda: self.now - self._busy_at > _CALM_SECONDS, within=_MOST_SECONDS)
         return Result(
-            planned,
-            self.now - 1 - self._began,
+            self._planned,
+            self._busy_at - self._began,
             len({task for robot in self.fleet for task, _, _ in robot.done}),
             sum(robot.body.bumps for robot in self.fleet),
+            sum(robot.waited for robot in self.fleet),
             [failure for robot in self.fleet for failure in robot.failures],
         )

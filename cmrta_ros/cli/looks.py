@@ -26,10 +26,10 @@ def colours_of(plan: Allocation) -> list[str]:
     order = list(range(len(plan.routes)))
     if len(order) > len(_FIRST_COLOURS):
         order.sort(key=lambda index: not plan.routes[index].cost)
-    return [_colour(rank) for rank in np.argsort(order).tolist()]
+    return [colour_at(rank) for rank in np.argsort(order).tolist()]
 
 
-def _colour(rank: int) -> str:
+def colour_at(rank: int) -> str:
     if rank < len(_FIRST_COLOURS):
         return _FIRST_COLOURS[rank]
     hue = 0.07 + 0.83 * (rank * _HUE_STEP % 1)

@@ -5,15 +5,36 @@ from collections.abc import Callable, Sequence
 
 from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
-from cmrta_ros.following.patience import Patience
-from cmrta_ros.following.steering import STANDSTILL, Helm, Velocity
+from cmrta_ros.following.patience import LEAST_PROGRESS, Patience
+from cmrta_ros.following.steering import (
+    APPROACH_GAIN,
+    HEADING_TOLERANCE,
+    LOOK_AHEAD,
+    POSITION_TOLERANCE,
+    STANDSTILL,
+    TURN_GAIN,
+    WIDEST_ANGLE,
+    Helm,
+    Velocity,
+)
 from cmrta_ros.following.track import ON_LEG, Track, Trail
 from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.following.traffic.pilot import Pilot
 from cmrta_ros.following.traffic.surroundings import Neighbour
 from cmrta_ros.model import Point, Pose
 
-__all__ = ["STANDSTILL", "DirectDriver", "Velocity"]
+__all__ = [
+    "APPROACH_GAIN",
+    "HEADING_TOLERANCE",
+    "LEAST_PROGRESS",
+    "LOOK_AHEAD",
+    "POSITION_TOLERANCE",
+    "STANDSTILL",
+    "TURN_GAIN",
+    "WIDEST_ANGLE",
+    "DirectDriver",
+    "Velocity",
+]
 
 # Seconds for which a robot that has just stopped is expected to drive on.
 BRIEF_HALT = 1.0

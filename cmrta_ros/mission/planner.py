@@ -9,6 +9,7 @@ from cmrta_ros.mission.protocol import Stop
 from cmrta_ros.mission.request import Request, Seat
 from cmrta_ros.model import Allocation, Front, Problem, Robot, Route, Task
 from cmrta_ros.model.front import balanced_cost
+from cmrta_ros.model.limits import MAX_MAGNITUDE
 from cmrta_ros.routing import evaluate, solve
 
 
@@ -41,7 +42,10 @@ def propose(request: Request) -> Proposal | None:
     if request.stop.is_set():
         return None
     settings = request.settings
-    tasks = {task: _with_bars(job.task, request) for task, job in request.jobs.items()}
+    tasks = {
+        task: _with_bars(_with_stop_time(job.task, settings.stop_time), request)
+        for task, job in request.jobs.items()
+    }
     heads = _heads(request, tasks)
     fixed = {task for head in heads for task in head.tasks}
     rest = Problem(
@@ -75,6 +79,12 @@ def propose(request: Request) -> Proposal | None:
     if request.is_review and all(_is_unchanged(seat, route) for seat, route in pairs):
         return None
     return Proposal(plan, {route.robot: stops_of(route, seat, request) for seat, route in pairs})
+
+
+def _with_stop_time(task: Task, seconds: float) -> Task:
+    if not seconds:
+        return task
+    return replace(task, service_time=min(task.service_time + seconds, MAX_MAGNITUDE))
 
 
 def _bar(robots: frozenset[str]) -> str:

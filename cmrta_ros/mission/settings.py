@@ -33,6 +33,7 @@ class Settings:
     return_to_start: bool = setting(True, "end each route at the robot's home")
     use_all_robots: bool = setting(False, "give work to as many robots as possible")
     speed: float = setting(1.0, "metres per second of a robot that states none", 0.001, 1000)
+    stop_time: float = setting(0.0, "seconds lost to braking and turning at each task", 0, 3600)
 
     time_limit: float = setting(1.0, "seconds of search for a plan made afresh", 0.001, 3600)
     replan_time_limit: float = setting(

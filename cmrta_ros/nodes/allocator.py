@@ -54,6 +54,7 @@ class Allocator(Node):
         self._searcher = Searcher(mission.planning, self.create_guard_condition(self._turn).trigger)
         self._chores = [
             Throttle(0.2, inbox.match_publishers),
+            Throttle(0.2, self._map.share),
             Throttle(2.0, self._map.look_for_other_maps),
         ]
         self._configure(set())

@@ -1,5 +1,6 @@
 """The follower node: it reports one robot to the allocator, and drives the robot's route."""
 
+import math
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +14,7 @@ from cmrta_ros import msg
 from cmrta_ros.following import Driver, Follower, TimedWork, Worker
 from cmrta_ros.following.direct import DirectDriver, Velocity
 from cmrta_ros.following.nav2 import Nav2Driver
+from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.following.work import DelegatedWork
 from cmrta_ros.mission.protocol import check_robot_name
 from cmrta_ros.model import InputError, Pose
@@ -22,6 +24,7 @@ from cmrta_ros.nodes.onboard.battery import charge_of
 from cmrta_ros.nodes.onboard.link import AllocatorLink
 from cmrta_ros.nodes.onboard.parameters import declare_settings
 from cmrta_ros.nodes.onboard.settings import FollowerSettings
+from cmrta_ros.nodes.onboard.traffic import TrafficLink
 from cmrta_ros.nodes.onboard.whereabouts import Fix, Whereabouts
 from cmrta_ros.nodes.running import run
 
@@ -43,7 +46,16 @@ class FollowerNode(Node):
         self._last_said = ""
         self._inbox = Inbox(self)
         self._whereabouts = Whereabouts(self, self._inbox, settings, self._now)
-        self._follower = Follower(self._make_driver(), self._make_worker(), log=self._say)
+        self._surroundings = Surroundings(
+            self._robot, settings.radius or None, memory=settings.obstacle_memory or math.inf
+        )
+        self._driver = self._make_driver()
+        self._follower = Follower(self._driver, self._make_worker(), log=self._say)
+        self._traffic = TrafficLink(
+            self, self._follower, namespace=allocator, frame=settings.frame_id
+        )
+        if settings.driver == "direct":
+            self._traffic.listen(self._inbox, self._surroundings)
         self._link = AllocatorLink(
             self,
             self._inbox,
@@ -82,6 +94,8 @@ class FollowerNode(Node):
                 speed=self._speed,
                 turn_speed=settings.turn_speed,
                 stall_timeout=settings.stall_timeout,
+                traffic_timeout=settings.traffic_timeout,
+                surroundings=self._surroundings,
             )
         frame, tree = settings.frame_id, settings.behavior_tree
         return Nav2Driver(
@@ -139,9 +153,17 @@ class FollowerNode(Node):
         self._follower.excuse = (
             "" if self._settings.available else "its parameter available is false"
         )
-        self._follower.step(self._now(), self._pose_to_drive_by(fix))
+        pose = self._pose_to_drive_by(fix)
+        self._follower.step(self._now(), pose)
+        if pose and self._traffic.is_due:
+            self._traffic.tell(self._intent(pose))
         self._link.traits = self._traits()
         self._link.report(self._place, only_news=only_news)
+
+    def _intent(self, pose: Pose) -> Intent:
+        if isinstance(self._driver, DirectDriver):
+            return self._driver.intent(pose, self._follower)
+        return Intent(self._robot, pose, self._surroundings.radius)
 
     def _pose_to_drive_by(self, fix: Fix | str) -> Pose | None:
         if isinstance(fix, str):

@@ -1,30 +1,25 @@
-"""Nodes as child processes that never outlive their parent."""
+"""Child processes that never outlive their parent."""
 
 import ctypes
 import signal
 import subprocess
-import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-import yaml
+from cmrta_ros.sim.programs import node_command
 
 _PR_SET_PDEATHSIG = 1
 _SECONDS_TO_EXIT = 10
 
 
-class ChildNode:
-    """Runs `python -m module` for the length of a `with` block, and keeps its output."""
+class Child:
+    """Runs a command for the length of a `with` block, and keeps its output."""
 
-    def __init__(self, module: str, parameters: Mapping[str, object]) -> None:
-        self.module = module
-        self._command = [sys.executable, "-m", module, "--ros-args"]
-        for name, value in parameters.items():
-            text = yaml.safe_dump([value], default_flow_style=True, width=sys.maxsize)
-            self._command += ["-p", f"{name}:={text.strip()[1:-1]}"]
+    def __init__(self, command: Sequence[str]) -> None:
+        self._command = command
 
-    def __enter__(self) -> "ChildNode":
-        self._output = tempfile.TemporaryFile("w+", errors="replace")
+    def __enter__(self) -> "Child":
+        self._output = tempfile.TemporaryFile("a+", errors="replace")
         prctl = ctypes.CDLL(None).prctl
         # In a session of its own it is spared the terminal's Ctrl-C, and is stopped in order.
         self._process = subprocess.Popen(
@@ -38,13 +33,16 @@ class ChildNode:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._process.terminate()
+        self.ask_to_end()
         try:
             self._process.wait(_SECONDS_TO_EXIT)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
         self._output.close()
+
+    def ask_to_end(self) -> None:
+        self._process.terminate()
 
     @property
     def has_ended(self) -> bool:
@@ -53,3 +51,11 @@ class ChildNode:
     def output(self) -> str:
         self._output.seek(0)
         return self._output.read()
+
+
+class ChildNode(Child):
+    """Runs `python -m module`, with ROS parameters."""
+
+    def __init__(self, module: str, parameters: Mapping[str, object]) -> None:
+        super().__init__(node_command(module, parameters))
+        self.module = module

@@ -1,75 +1,103 @@
-"""Run the example mission over real ROS topics, print who did what, and save a picture."""
+"""Run a mission over real ROS topics, report on it from the true poses, and save a picture.
+
+Without --gazebo, --robots, --targets, --seed or --map, it is the example's mixed fleet.
+"""
 
 import argparse
 import os
 import random
-import signal
+import secrets
 import sys
-import time
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import fields
 from pathlib import Path
 
-import rclpy
-from ament_index_python.packages import get_package_share_path
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.signals import SignalHandlerOptions
+from cmrta_ros.cli.terminal import plain_warnings, show
+from cmrta_ros.model import InputError
+from cmrta_ros.sim.children import Child
+from cmrta_ros.sim.gazebo.programs import gazebo_programs
+from cmrta_ros.sim.programs import Program, kinematic_programs
+from cmrta_ros.sim.scenario import PLANNING_RADIUS
+from cmrta_ros.sim.stage import ExampleStage, Stage
+from cmrta_ros.sim.supervising import (
+    MOST_SECONDS_WITHOUT_NEWS,
+    DemoError,
+    note_signals,
+    supervise,
+)
 
-from cmrta_ros.cli.plot import PLOT_SUFFIXES, save_plot
-from cmrta_ros.cli.terminal import show
-from cmrta_ros.files import read_problem
-from cmrta_ros.files.output import check_output
-from cmrta_ros.model import InputError, Problem
-from cmrta_ros.sim.children import ChildNode
-from cmrta_ros.sim.operator_node import Operator
+__all__ = ["MOST_SECONDS_WITHOUT_NEWS", "PLANNING_RADIUS", "SPEEDUP", "DemoError", "main"]
 
+# Of the kinematic fleet, which slows down by itself on a busy machine.
 SPEEDUP = 4.0
-# The robots' radius, and the room that the direct driver needs to round a corner.
-PLANNING_RADIUS = 0.35
-MOST_SECONDS_WITHOUT_NEWS = 120
-
-
-class DemoError(Exception):
-    """The mission could not be run to its end."""
+_LAST_LINES_OF_A_LOG = 20
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
-    parser.add_argument("--picture", type=Path, default=Path("demo.png"), metavar="FILE")
-    picture = parser.parse_args().picture
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda received, _frame: signals.append(received))
+    given = vars(_parser().parse_args())
+    in_gazebo = given.pop("gazebo")
+    signals = note_signals()
     try:
-        check_output(picture, PLOT_SUFFIXES)
-        return _demonstrate(picture, signals)
+        with plain_warnings():
+            stage = _stage(given, in_gazebo=in_gazebo)
+            stage.check()
+            return _demonstrate(stage, signals, in_gazebo=in_gazebo)
     except (InputError, DemoError) as error:
         print(f"demo: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
 
 
-def _demonstrate(picture: Path, signals: Sequence[int]) -> int:
-    examples = get_package_share_path("cmrta_ros") / "examples"
-    problem = read_problem(examples / "mixed_fleet.yaml")
-    domain = _take_own_domain()
-    show(
-        f"{len(problem.robots)} robots and {len(problem.tasks)} tasks, "
-        f"at {SPEEDUP:g} times real time, on ROS_DOMAIN_ID={domain}"
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="scripts/demo",
+        description=__doc__,
+        argument_default=argparse.SUPPRESS,
+        # scripts/demo must see --gazebo in full, to install it.
+        allow_abbrev=False,
     )
+    parser.add_argument(
+        "--gazebo", action="store_true", default=False, help="drive in Gazebo, not on ideal bases"
+    )
+    for field in (field for field in fields(Stage) if field.name != "driver"):
+        flag, words = f"--{field.name.replace('_', '-')}", field.metadata["help"]
+        if isinstance(field.default, bool):
+            parser.add_argument(flag, action="store_const", const="true", help=words)
+        else:
+            parser.add_argument(flag, help=words)
+    return parser
+
+
+def _stage(given: Mapping[str, str], *, in_gazebo: bool) -> Stage:
+    texts = {"picture": "demo.png", **given}
+    if in_gazebo:
+        return Stage.from_texts(texts)
+    if "gui" in given:
+        raise InputError("--gui is Gazebo's window, and needs --gazebo")
+    is_example = given.keys().isdisjoint({"robots", "targets", "seed", "map"})
+    return (ExampleStage if is_example else Stage).from_texts({"speedup": str(SPEEDUP), **texts})
+
+
+def _demonstrate(stage: Stage, signals: Sequence[int], *, in_gazebo: bool) -> int:
     with ExitStack() as stack:
-        children = [stack.enter_context(child) for child in _nodes(examples)]
-        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-        stack.callback(rclpy.try_shutdown)
-        operator = Operator(problem)
-        stack.callback(operator.destroy_node)
-        _watch(operator, children, signals)
-    if signals:
-        return 128 + signals[0]
-    show("\n".join(_summary(problem, operator)))
-    if operator.first_front:
-        save_plot(picture, problem, operator.first_front, tracks=operator.tracks)
-        show(f"Picture: {picture}")
-    return 0 if operator.status.done == len(problem.tasks) else 1
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cmrta-")))
+        programs = (gazebo_programs if in_gazebo else kinematic_programs)(stage, folder)
+        show(
+            f"{len(stage.problem.robots)} robots and {len(stage.problem.tasks)} tasks"
+            f"{' in Gazebo' * in_gazebo}, at up to {stage.speedup:g} times real time, "
+            f"on ROS_DOMAIN_ID={_take_own_domain()}"
+        )
+        children = [(program, stack.enter_context(Child(program.command))) for program in programs]
+        for _, child in children:
+            # All at once, since each takes a moment.
+            stack.callback(child.ask_to_end)
+        try:
+            return supervise(stage, signals, in_gazebo=in_gazebo, check=lambda: _check(children))
+        except DemoError as error:
+            ended = [(p, child) for p, child in children if child.has_ended and not p.may_end]
+            logs = [_last_words(program, child) for program, child in ended or children]
+            raise DemoError("\n".join([str(error), *logs])) from None
 
 
 def _take_own_domain() -> str:
@@ -77,53 +105,19 @@ def _take_own_domain() -> str:
     theirs = os.environ.get("ROS_DOMAIN_ID")
     domain = random.choice([str(number) for number in range(1, 102) if str(number) != theirs])
     os.environ.update(ROS_DOMAIN_ID=domain, ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    os.environ.update(GZ_IP="127.0.0.1", GZ_PARTITION=f"cmrta_{secrets.token_hex(4)}")
     return domain
 
 
-def _nodes(examples: Path) -> list[ChildNode]:
-    allocator = {
-        "use_sim_time": True,
-        "map_file": str(examples / "floor.yaml"),
-        "robot_radius": PLANNING_RADIUS,
-        # Heartbeats go by the wall clock, and the timeout by the faster simulated one.
-        "robot_timeout": 15 * SPEEDUP,
-    }
-    fleet = {"problem_file": str(examples / "mixed_fleet.yaml"), "speedup": SPEEDUP}
-    return [
-        ChildNode("cmrta_ros.nodes.allocator", allocator),
-        ChildNode("cmrta_ros.sim.fleet", fleet),
-    ]
+def _check(children: Sequence[tuple[Program, Child]]) -> None:
+    for program, child in children:
+        if child.has_ended and not program.may_end:
+            raise DemoError(f"{program.name} ended early")
 
 
-def _watch(operator: Operator, children: Sequence[ChildNode], signals: Sequence[int]) -> None:
-    executor = SingleThreadedExecutor()
-    executor.add_node(operator)
-    told: set[str] = set()
-    last_news = time.monotonic()
-    while not (signals or operator.is_finished):
-        executor.spin_once(timeout_sec=0.1)
-        for robot, tasks in operator.visits.items():
-            for task in (task for task in tasks if task not in told):
-                told.add(task)
-                last_news = time.monotonic()
-                show(f"{len(told):4}  {robot} did {task}")
-        for child in children:
-            if child.has_ended:
-                raise DemoError(f"{child.module} ended early:\n{child.output()}")
-        if time.monotonic() - last_news > MOST_SECONDS_WITHOUT_NEWS:
-            logs = "".join(child.output() for child in children)
-            raise DemoError(f"no task was done for {MOST_SECONDS_WITHOUT_NEWS} s:\n{logs}")
-
-
-def _summary(problem: Problem, operator: Operator) -> Iterator[str]:
-    yield f"\n{'robot':8} {'driven':>8}  tasks"
-    for robot, tasks in operator.visits.items():
-        yield f"{robot:8} {operator.distance_of(robot):6.1f} m  {', '.join(tasks) or '(idle)'}"
-    yield ""
-    for task in operator.status.tasks:
-        if task.state != task.DONE:
-            yield f"{task.id} is {task.state}: {task.reason}"
-    yield f"{operator.status.done} of {len(problem.tasks)} tasks done."
+def _last_words(program: Program, child: Child) -> str:
+    lines = child.output().splitlines()[-_LAST_LINES_OF_A_LOG:]
+    return "\n".join([f"--- {program.name}", *lines])
 
 
 if __name__ == "__main__":

@@ -1,55 +1,94 @@
 """A kinematic fleet: the robots of a problem file, each with the real follower and direct driver.
 
-They move on a simulated clock, which this node publishes, and pass through each other.
+They have bodies, and move on a simulated clock, which this node publishes.
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from nav_msgs.msg import Odometry
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
+from std_msgs.msg import Empty
 
 from cmrta_ros import msg
 from cmrta_ros.files import read_problem
 from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.following.direct import DirectDriver
+from cmrta_ros.following.traffic import Intent, Surroundings
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Robot, checks
 from cmrta_ros.nodes.geometry import pose_to_message
 from cmrta_ros.nodes.inbox import Inbox
 from cmrta_ros.nodes.onboard.link import AllocatorLink
 from cmrta_ros.nodes.running import run
-from cmrta_ros.sim.body import Body
+from cmrta_ros.sim import power_cut
+from cmrta_ros.sim.body import RADIUS, Body
 
 STEP = 0.05
 STEPS_PER_REPORT = 4
+STEPS_PER_INTENT = 2
 TURN_SPEED = 3.0
 
 
 class SimulatedRobot:
-    def __init__(self, node: Node, inbox: Inbox, robot: Robot, now: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        node: Node,
+        inbox: Inbox,
+        robot: Robot,
+        now: Callable[[], float],
+        walls: Walls | None = None,
+    ) -> None:
+        self.has_power = True
+        self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0))
         self._robot = robot
-        self._body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0))
-        driver = DirectDriver(self._body.command, speed=robot.speed, turn_speed=TURN_SPEED)
-        self._follower = Follower(driver, TimedWork())
+        self._walls = walls
+        self._surroundings = Surroundings(robot.name, RADIUS)
+        self._surroundings.walls = walls
+        self._driver = DirectDriver(
+            self.body.command,
+            speed=robot.speed,
+            turn_speed=TURN_SPEED,
+            surroundings=self._surroundings,
+        )
+        self._follower = Follower(self._driver, TimedWork())
+        self._odometry = node.create_publisher(Odometry, f"{robot.name}/odom", 10)
+        inbox.subscribe(Empty, f"{robot.name}/{power_cut.TOPIC}", self._lose_power)
         self.link = AllocatorLink(
             node, inbox, self._follower, robot=robot.name, namespace="", frame="map", now=now
         )
 
-    def step(self, now: float, *, must_report: bool) -> None:
-        self._body.move(STEP)
-        self._follower.step(now, self._body.pose)
-        self.link.traits = self._traits()
-        self.link.report(self._body.pose, only_news=not must_report)
+    def step(self, now: float, *, must_report: bool, fleet: Sequence[Body] = ()) -> None:
+        if self.has_power:
+            self.body.move(STEP, self._walls, fleet)
+            self._follower.step(now, self.body.pose)
+            self.link.traits = self._traits()
+            self.link.report(self.body.pose, only_news=not must_report)
+        odometry = Odometry()
+        odometry.header.frame_id, odometry.header.stamp = "map", Time(seconds=now).to_msg()
+        odometry.pose.pose = pose_to_message(self.body.pose)
+        self._odometry.publish(odometry)
+
+    def intent(self) -> Intent:
+        return self._driver.intent(self.body.pose, self._follower)
+
+    def hear(self, intent: Intent) -> None:
+        self._surroundings.hear(intent, self._follower.now)
+
+    def _lose_power(self, _: Empty) -> None:
+        self.has_power = False
 
     def _traits(self) -> dict[str, Any]:
         robot = self._robot
         traits = {
             "speed": robot.speed,
             "capabilities": sorted(robot.capabilities),
-            "range": max(0.0, robot.range - self._body.distance),
+            "range": max(0.0, robot.range - self.body.distance),
             "capacity": max(0.0, robot.capacity - self._follower.load_done),
             "end": robot.end,
         }
@@ -65,8 +104,9 @@ class FleetNode(Node):
         speedup = checks.number(self.declare_parameter("speedup", 1.0).value, "speedup", least=0.01)
         self._steps = 0
         self._inbox = Inbox(self)
+        walls = Walls(problem.metric.map) if isinstance(problem.metric, MapMetric) else None
         self._robots = [
-            SimulatedRobot(self, self._inbox, robot, self._now) for robot in problem.robots
+            SimulatedRobot(self, self._inbox, robot, self._now, walls) for robot in problem.robots
         ]
         self._inbox.subscribe(msg.Heartbeat, "heartbeat", self._take_heartbeat)
         self._clock_publisher = self.create_publisher(ClockMessage, "/clock", 1)
@@ -86,8 +126,14 @@ class FleetNode(Node):
         self._steps += 1
         self._clock_publisher.publish(ClockMessage(clock=Time(seconds=self._now()).to_msg()))
         self._inbox.deliver()
+        bodies = [robot.body for robot in self._robots]
         for robot in self._robots:
-            robot.step(self._now(), must_report=self._steps % STEPS_PER_REPORT == 0)
+            robot.step(self._now(), must_report=self._steps % STEPS_PER_REPORT == 0, fleet=bodies)
+        if self._steps % STEPS_PER_INTENT == 0:
+            # In one process they need no topic to hear each other.
+            for intent in [robot.intent() for robot in self._robots if robot.has_power]:
+                for robot in self._robots:
+                    robot.hear(intent)
 
 
 if __name__ == "__main__":

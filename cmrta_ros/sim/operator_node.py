@@ -45,15 +45,25 @@ class Operator(Node):
     def is_finished(self) -> bool:
         """Every task is closed or cannot be served, and every robot has come to its end."""
         busy = (msg.TaskStatus.PENDING, msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE)
+        routes = [route for name, route in self._routes.items() if not self._is_out(name)]
+        states = [state for name, state in self._states.items() if not self._is_out(name)]
+        closed = self.status.done + self.status.failed + self.status.cancelled
         return (
-            len(self.status.tasks) == len(self._problem.tasks)
+            self.status.open + closed >= len(self._problem.tasks)
             and not any(task.state in busy for task in self.status.tasks)
-            and not any(route.stops for route in self._routes.values())
-            and all(state.activity == msg.RobotState.IDLE for state in self._states.values())
+            and not any(route.stops for route in routes)
+            and all(state.activity == msg.RobotState.IDLE for state in states)
         )
 
     def distance_of(self, robot: str) -> float:
         return sum(math.dist(a, b) for a, b in pairwise(self.tracks[robot]))
+
+    def _is_out(self, robot: str) -> bool:
+        """Tell if a robot is known to be dead, so that nothing is expected of it."""
+        return False
+
+    def _may_send(self) -> bool:
+        return True
 
     def _take_state(self, state: msg.RobotState) -> None:
         self._states[state.name] = state
@@ -65,7 +75,7 @@ class Operator(Node):
     def _take_diagnostics(self, diagnostics: DiagnosticArray) -> None:
         # This node must hear the robots too, or their tracks would lack their beginning.
         heard = min(robots_present(diagnostics), len(self._states))
-        if not self._has_sent and heard == len(self._problem.robots):
+        if not self._has_sent and heard == len(self._problem.robots) and self._may_send():
             self._has_sent = True
             tasks = [task_message(Job(task)) for task in self._problem.tasks]
             self._tasks.publish(msg.TaskArray(tasks=tasks))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,9 @@ from cmrta_ros.maps.ground import OPEN, ground_of
 from cmrta_ros.model import FloatArray, InputError, Point, Problem, Robot, Task, checks
 
 SPEED = 0.5
+TURN_SPEED = 2.0
+# The earliest finish puts the whole fleet to work. The stop time was measured on these robots.
+ALLOCATOR_SETTINGS: dict[str, Any] = {"balance": 1.0, "stop_time": 1.2}
 # The robots' radius, and the room that the direct driver needs to round a corner.
 PLANNING_RADIUS = 0.35
 MOST_ROBOTS = 50

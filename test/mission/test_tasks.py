@@ -164,3 +164,11 @@ def test_what_is_refused_changes_nothing():
     with pytest.raises(InputError, match=r"cmrta\.deadline"):
         Job(Task("t", 0, 0), extras=(("cmrta.deadline", "noon"),))
     assert not world.mission.board.open
+
+
+def test_the_stop_time_counts_in_the_plan_and_is_not_waited_out():
+    world = world_with((0, 0), stop_time=2.0)
+    give(world, job("a", 3), job("b", 5, service_time=1))
+    assert world.mission.planning.plan.allocation.longest == 5 + 1 + 2 * 2
+    stops = world.mission.fleet.members["a"].stops
+    assert [stop.job.task.service_time for stop in stops] == [0, 1]

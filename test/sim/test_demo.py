@@ -1,57 +1,24 @@
 import os
 import re
 import signal
-import subprocess
-import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 from PIL import Image
+from support.demo import all_ended, children_of, demo
+from support.gazebo import write_small_floor
 from support.processes import wait_until
 
 from cmrta_ros.files import read_problem
+from cmrta_ros.sim.stage import Stage
 
 ROOT = Path(__file__).parents[2]
-
-
-@contextmanager
-def demo(picture):
-    command = [sys.executable, "-m", "cmrta_ros.sim.demo", "--picture", str(picture)]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def both_nodes_of(process):
-    def children():
-        assert process.poll() is None, process.stdout.read()
-        pids = [path.parent.name for path in Path("/proc").glob("[0-9]*/stat")]
-        found = [pid for pid in pids if state_and_parent(pid)[1] == str(process.pid)]
-        return found if len(found) == 2 else None
-
-    return wait_until(children, "the allocator and the fleet")
-
-
-def state_and_parent(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[:2]
-    except OSError:
-        return ["gone", ""]
-
-
-def all_ended(pids):
-    return all(state_and_parent(pid)[0] in ("gone", "Z") for pid in pids)
 
 
 def test_every_task_is_done_once_by_a_robot_that_can_do_it(tmp_path):
     picture = tmp_path / "the mission.png"
     with demo(picture) as process:
-        nodes = both_nodes_of(process)
+        nodes = children_of(process, count=2)
         output, _ = process.communicate()
     assert process.returncode == 0, output
     assert all_ended(nodes)
@@ -73,10 +40,33 @@ def test_every_task_is_done_once_by_a_robot_that_can_do_it(tmp_path):
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_no_process_outlives_a_demo_that_is_stopped(tmp_path, how, status):
     with demo(tmp_path / "demo.png") as process:
-        nodes = both_nodes_of(process)
+        nodes = children_of(process, count=2)
         os.killpg(process.pid, how)
         output, _ = process.communicate()
     assert process.returncode == status
     assert "Traceback" not in output
     wait_until(lambda: all_ended(nodes), "the nodes to end")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_missed_target_is_named_and_fails_the_run(tmp_path):
+    """Only the mule can lift the crates."""
+    with demo(tmp_path / "demo.png", "--stop-robot=mule", "--speedup=8") as process:
+        output, _ = process.communicate()
+    assert process.returncode == 1, output
+    assert "MISSED crate-2: unassigned" in output
+    assert "No contact" in output
+
+
+def test_a_mission_is_drawn_for_the_users_own_floor(tmp_path):
+    flags = ["--map", write_small_floor(tmp_path), "--robots=2", "--targets=5", "--speedup=8"]
+    with demo(tmp_path / "demo.png", *flags) as process:
+        output, _ = process.communicate()
+    assert process.returncode == 0, output
+    assert "5 of 5 tasks done" in output
+
+
+def test_the_manual_has_every_option():
+    page = (ROOT / "docs/simulation.md").read_text()
+    rows = dict(re.findall(r"(?m)^\| `(\w+)` \| `?(.*?)`? ?\|", page))
+    assert rows == Stage().texts() | {"picture": rows["picture"]}

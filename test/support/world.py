@@ -145,20 +145,23 @@ class HeldGoals:
 
 
 class ScriptedAllocator:
-    """Sends one robot the routes that the test dictates, and collects its states."""
+    """Sends robots the routes that the test dictates, and collects the first one's states."""
 
-    def __init__(self, world, robot):
-        self._world, self._robot = world, robot
-        self._revision = 0
+    def __init__(self, world, *robots):
+        self._world, self._robot = world, robots[0]
+        self._revisions = dict.fromkeys(robots, 0)
         self._sequence = itertools.count(1)
-        self._routes = world.node.create_publisher(msg.Route, f"{robot}/route", LATCHED)
+        self._routes = {
+            r: world.node.create_publisher(msg.Route, f"{r}/route", LATCHED) for r in robots
+        }
         self.states = world.listen(msg.RobotState, "robot_states")
         world.repeat(msg.Heartbeat, "heartbeat", self._heartbeat, period=0.1)
 
-    def send(self, *stops, **fields):
-        self._revision += 1
-        route = msg.Route(session=1, revision=self._revision, stops=stops, **fields)
-        self._routes.publish(route)
+    def send(self, *stops, robot=None, **fields):
+        robot = robot or self._robot
+        self._revisions[robot] += 1
+        route = msg.Route(session=1, revision=self._revisions[robot], stops=stops, **fields)
+        self._routes[robot].publish(route)
 
     def state(self, condition=lambda _: True, what="a state"):
         """Wait until the robot's latest state meets `condition`."""
@@ -178,8 +181,8 @@ class ScriptedAllocator:
             session=1,
             sequence=next(self._sequence),
             timeout=30.0,
-            robots=[self._robot],
-            revisions=[self._revision],
+            robots=list(self._revisions),
+            revisions=list(self._revisions.values()),
         )
 
 

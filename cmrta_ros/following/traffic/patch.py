@@ -22,7 +22,7 @@ _NO_WAY = 1e12
 
 
 class Ground(NamedTuple):
-    """For each cell: its slack, the price of a metre, and whether it may be left but not entered."""
+    """For each cell: its slack, the price of a metre, and if it may be left but not entered."""
 
     slack: FloatArray
     prices: FloatArray

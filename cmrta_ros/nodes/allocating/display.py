@@ -12,7 +12,7 @@ from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import Plan
 from cmrta_ros.nodes.allocating import outgoing
 from cmrta_ros.nodes.allocating.diagnostics import diagnostics_message
-from cmrta_ros.nodes.allocating.markers import markers_message
+from cmrta_ros.nodes.allocating.markers import markers_message, robot_markers_message
 from cmrta_ros.nodes.allocating.throttle import Throttle
 from cmrta_ros.nodes.inbox import LATCHED
 
@@ -26,9 +26,11 @@ class Display:
         self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
         self._status = node.create_publisher(msg.TaskStatusArray, "task_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
+        self._robots = node.create_publisher(MarkerArray, "robot_markers", 1)
         self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", 10)
         self._status_throttle = Throttle(0.05, self._publish_status)
         self._markers_throttle = Throttle(0.25, self._publish_markers)
+        self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
         self._shown_plan: Plan | None = None
         self._shown_tasks = -1
@@ -48,6 +50,7 @@ class Display:
         routes = (tasks, sum(member.revision for member in mission.fleet.members.values()))
         if routes != self._shown_routes and self._markers_throttle.run():
             self._shown_routes = routes
+        self._robots_throttle.run()
         self._diagnostics_throttle.run()
         self.write_log()
 
@@ -67,6 +70,10 @@ class Display:
 
     def _publish_markers(self) -> None:
         self._markers.publish(markers_message(self._mission, self._header()))
+
+    def _publish_robots(self) -> None:
+        if self._robots.get_subscription_count():
+            self._robots.publish(robot_markers_message(self._mission, self._header()))
 
     def _publish_diagnostics(self) -> None:
         waiting_for = self._mission.planning.waiting_for()

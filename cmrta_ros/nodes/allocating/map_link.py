@@ -2,15 +2,19 @@
 
 from typing import Any
 
+import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
+from std_msgs.msg import Header
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.maps.occupancy import FREE, UNKNOWN
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.nodes.allocating.configuration import MapSettings
 from cmrta_ros.nodes.allocating.incoming import map_of, refusals
+from cmrta_ros.nodes.allocating.outgoing import map_message
 from cmrta_ros.nodes.geometry import check_frame
-from cmrta_ros.nodes.inbox import Inbox
+from cmrta_ros.nodes.inbox import LATCHED, Inbox
 
 _GRID_TYPE = "nav_msgs/msg/OccupancyGrid"
 _MOST_TOPICS_NAMED = 3
@@ -28,6 +32,8 @@ class MapLink:
         self._settings: MapSettings | None = None
         self._map = from_file
         self._is_from_file = True
+        self._publisher = node.create_publisher(OccupancyGrid, "planning_map", LATCHED)
+        self._is_shared = True
 
     def configure(self, settings: MapSettings) -> None:
         before, self._settings = self._settings, settings
@@ -39,6 +45,17 @@ class MapLink:
                 self._inbox.subscribe(OccupancyGrid, settings.map_topic, self._hear, depth=1)
         self._use_map()
 
+    def share(self) -> None:
+        """Publish the map for followers and RViz. It is large, so it waits for a subscriber."""
+        if self._is_shared or not (self._map and self._publisher.get_subscription_count()):
+            return
+        grid, self._is_shared = self._map, True
+        if self._settings and self._settings.unknown_is_free:
+            cells = np.where(grid.cells == UNKNOWN, np.int8(FREE), grid.cells)
+            grid = OccupancyMap(cells, grid.resolution, grid.origin)
+        header = Header(frame_id=self._frame, stamp=self._node.get_clock().now().to_msg())
+        self._publisher.publish(map_message(grid, header))
+
     def look_for_other_maps(self) -> None:
         """Straight lines through walls look like a fault, so say when a map is there to be had."""
         topics = []
@@ -48,6 +65,7 @@ class MapLink:
                 name
                 for name, types in self._node.get_topic_names_and_types()
                 if _GRID_TYPE in types and name != own and self._node.count_publishers(name)
+                if not name.endswith("/planning_map")
             ]
         if not topics:
             self._notices.clear("map_topic")
@@ -88,3 +106,4 @@ class MapLink:
             snap_tolerance=self._settings.snap_tolerance,
         )
         self._mission.set_metric(metric)
+        self._is_shared = False

@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.record import Record, State
+from cmrta_ros.nodes.geometry import pose_to_message
 
 STATE_COLOURS = {
     State.PENDING: ColorRGBA(r=0.95, g=0.85, b=0.25, a=1.0),
@@ -20,6 +21,7 @@ STATE_COLOURS = {
     State.FAILED: ColorRGBA(r=0.85, g=0.15, b=0.0, a=1.0),
     State.CANCELLED: ColorRGBA(r=0.5, g=0.5, b=0.5, a=1.0),
 }
+_ABSENT = ColorRGBA(r=0.3, g=0.3, b=0.3, a=1.0)
 # More labels than this hide the map and slow RViz down.
 _MOST_LABELS = 100
 # Steps of the golden ratio keep any number of hues far apart.
@@ -34,6 +36,24 @@ def markers_message(mission: Mission, header: Header) -> MarkerArray:
     if len(mission.board.open) <= _MOST_LABELS:
         markers += _labels(list(mission.board.open.values()), header)
     return MarkerArray(markers=markers)
+
+
+def robot_markers_message(mission: Mission, header: Header) -> MarkerArray:
+    """An arrow for each robot, where it was last heard. One that is out of the fleet is grey."""
+    markers, present = [], {member.name for member in mission.fleet.present()}
+    for number, member in enumerate(mission.fleet.members.values()):
+        if member.place:
+            colour = _colour_of_robot(number) if member.name in present else _ABSENT
+            looks = {"pose": pose_to_message(member.place), "color": colour}
+            arrow = _marker(header, Marker.ARROW, member.name, 0.2, **looks)
+            arrow.scale.x = 0.6
+            markers.append(arrow)
+    return MarkerArray(markers=markers)
+
+
+def _colour_of_robot(number: int) -> ColorRGBA:
+    red, green, blue = colorsys.hsv_to_rgb(number * _HUE_STEP % 1, 0.85, 0.85)
+    return ColorRGBA(r=red, g=green, b=blue, a=1.0)
 
 
 def _marker(header: Header, kind: int, name: str, size: float, **rest: Any) -> Marker:
@@ -64,7 +84,5 @@ def _routes(mission: Mission, header: Header) -> Iterator[Marker]:
     for number, member in enumerate(mission.fleet.members.values()):
         points = [Point(x=x, y=y, z=0.02) for stop in member.stops for x, y in stop.leg]
         if len(points) > 1:
-            red, green, blue = colorsys.hsv_to_rgb(number * _HUE_STEP % 1, 0.85, 0.85)
-            colour = ColorRGBA(r=red, g=green, b=blue, a=1.0)
-            name = f"route/{member.name}"
+            name, colour = f"route/{member.name}", _colour_of_robot(number)
             yield _marker(header, Marker.LINE_STRIP, name, 0.06, color=colour, points=points)

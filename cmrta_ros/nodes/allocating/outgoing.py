@@ -1,10 +1,14 @@
 """From the mission's values to messages."""
 
+from array import array
+
 from diagnostic_msgs.msg import KeyValue
 from geometry_msgs.msg import Point
+from nav_msgs.msg import MapMetaData, OccupancyGrid
 from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
+from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.protocol import Heartbeat, Stop
 from cmrta_ros.mission.record import Job, Record
@@ -38,6 +42,13 @@ def stop_message(stop: Stop) -> msg.RouteStop:
         use_heading=stop.use_heading,
         leg=[Point(x=x, y=y) for x, y in stop.leg],
     )
+
+
+def map_message(grid: OccupancyMap, header: Header) -> OccupancyGrid:
+    height, width = grid.cells.shape
+    origin = pose_to_message(grid.origin)
+    info = MapMetaData(resolution=grid.resolution, width=width, height=height, origin=origin)
+    return OccupancyGrid(header=header, info=info, data=array("b", grid.cells.tobytes()))
 
 
 def heartbeat_message(heartbeat: Heartbeat, header: Header) -> msg.Heartbeat:

@@ -20,6 +20,7 @@ class FollowerSettings:
 
     available: bool = setting(True, "false takes the robot out of the fleet")
     speed: float = setting(0.0, "metres per second; 0 states none, and 'direct' takes 0.5", 0, 1000)
+    radius: float = setting(0.0, "metres that it fits in; 0 states none, and 0.2 is taken", 0, 100)
     capabilities: tuple[str, ...] = setting((), "what it can offer to a task; empty states none")
     capacity: float = setting(-1.0, "load it can take from when this is set; -1 states none", -1)
     battery_topic: str = setting("battery_state", "a sensor_msgs/BatteryState topic")
@@ -48,6 +49,8 @@ class FollowerSettings:
     stamped_cmd_vel: bool = setting(False, "send TwistStamped instead of Twist")
     turn_speed: float = setting(1.5, "radians per second that 'direct' turns at most", 0.01, 100)
     stall_timeout: float = setting(15.0, "seconds without progress that fail a drive", 0.1, _DAY)
+    traffic_timeout: float = setting(90.0, "seconds held up by robots that fail a drive", 0.1, _DAY)
+    obstacle_memory: float = setting(0.0, "seconds that a silent robot is avoided; 0 is for ever")
 
     def __post_init__(self) -> None:
         check_ranges(self)

@@ -1,0 +1,1 @@
+"""Whole missions of robots with bodies."""

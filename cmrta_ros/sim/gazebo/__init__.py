@@ -1,0 +1,1 @@
+"""A fleet in Gazebo: its world, its robots, and their link to ROS."""

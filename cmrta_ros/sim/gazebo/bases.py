@@ -1,0 +1,51 @@
+"""What a real base does by itself and Gazebo's does not, whichever bridge is in use."""
+
+from functools import partial
+
+from geometry_msgs.msg import TransformStamped, Twist
+from rclpy.node import Node
+
+from cmrta_ros.nodes.inbox import LATCHED, Inbox
+from cmrta_ros.sim.gazebo.robot import BASE, BASE_HEIGHT, FOOT, LIDAR, LIDAR_ABOVE_BASE
+from cmrta_ros.sim.stage import Stage
+
+# Simulated seconds. Gazebo would keep the last command of a dead follower for ever.
+COMMAND_TIMEOUT = 0.35
+
+
+class Bases:
+    def __init__(self, node: Node, inbox: Inbox, stage: Stage) -> None:
+        names = [robot.name for robot in stage.problem.robots]
+        self._just_moved: set[str] = set()
+        self._moved_at: dict[str, float] = {}
+        self._brakes = {name: node.create_publisher(Twist, f"{name}/cmd_vel", 1) for name in names}
+        for name in names:
+            inbox.subscribe(Twist, f"{name}/cmd_vel", partial(self._hear, name), is_stream=True)
+            if stage.driver == "nav2":
+                _publish_fixed_frames(node, name)
+
+    def stop_the_uncommanded(self, now: float) -> None:
+        """Call it after each delivery of the inbox."""
+        # A command that has just come is fresh, however long this process was held up.
+        self._moved_at |= dict.fromkeys(self._just_moved, now)
+        self._just_moved.clear()
+        for robot in [r for r, when in self._moved_at.items() if now - when > COMMAND_TIMEOUT]:
+            self._brakes[robot].publish(Twist())
+            del self._moved_at[robot]
+
+    def _hear(self, robot: str, command: Twist) -> None:
+        if command.linear.x or command.angular.z:
+            self._just_moved.add(robot)
+
+
+def _publish_fixed_frames(node: Node, robot: str) -> None:
+    # Only robots with Nav2 need TF.
+    from tf2_msgs.msg import TFMessage
+
+    message = TFMessage()
+    for parent, child, height in ((FOOT, BASE, BASE_HEIGHT), (BASE, LIDAR, LIDAR_ABOVE_BASE)):
+        transform = TransformStamped(child_frame_id=child)
+        transform.header.frame_id = parent
+        transform.transform.translation.z = height
+        message.transforms.append(transform)
+    node.create_publisher(TFMessage, f"{robot}/tf_static", LATCHED).publish(message)

@@ -1,0 +1,139 @@
+"""Watch a simulated mission to its end, and report on it.
+
+The launch file runs this as a process, with the fields of a `Stage` as `name=value` arguments.
+"""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from cmrta_ros.cli.plot import save_plot
+from cmrta_ros.cli.terminal import printable, show
+from cmrta_ros.model import InputError
+from cmrta_ros.sim.animation import save_animation
+from cmrta_ros.sim.report import report_lines
+from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.supervisor import Supervisor
+
+# Real seconds for the first plan to come, or for the clock to move.
+MOST_SECONDS_WITHOUT_NEWS = 120
+# Simulated seconds beyond the whole fleet's planned time. Followers give up long before.
+_OVERTIME = 600.0
+
+
+class DemoError(Exception):
+    """The mission could not be run to its end."""
+
+
+def note_signals() -> list[int]:
+    """Return a list that receives each signal that asks this process to end."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _frame: signals.append(received))
+    return signals
+
+
+def supervise(
+    stage: Stage,
+    signals: Sequence[int],
+    *,
+    in_gazebo: bool,
+    check: Callable[[], object] = lambda: None,
+) -> int:
+    """Return the exit status. `check` is called often, and may raise to end the mission."""
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    supervisor = Supervisor(stage, in_gazebo=in_gazebo, say=lambda text: show(printable(text)))
+    executor = SingleThreadedExecutor()
+    executor.add_node(supervisor)
+
+    def spin(*, until: Callable[[], bool]) -> None:
+        while not (signals or until()):
+            executor.spin_once(timeout_sec=0.1)
+            check()
+
+    try:
+        spin(until=_Deadline(supervisor, stage).is_reached)
+        if signals:
+            return 128 + signals[0]
+        status = _report(supervisor, stage)
+        if stage.is_watched:
+            show("The fleet takes further targets. Press Ctrl-C to end.")
+            spin(until=lambda: False)
+        return status
+    finally:
+        supervisor.destroy_node()
+        rclpy.try_shutdown()
+
+
+class _Deadline:
+    def __init__(self, supervisor: Supervisor, stage: Stage) -> None:
+        self._supervisor = supervisor
+        self._stage = stage
+        self._clock = 0.0
+        self._news_at = time.monotonic()
+
+    def is_reached(self) -> bool:
+        supervisor, now = self._supervisor, self._supervisor.referee.now
+        front = supervisor.first_front
+        if front and now > self._clock:
+            self._clock, self._news_at = now, time.monotonic()
+        # Whoever has a window may pause the simulation, or keep the fleet busy.
+        if not self._stage.is_watched:
+            if time.monotonic() - self._news_at > MOST_SECONDS_WITHOUT_NEWS:
+                raise DemoError(f"for {MOST_SECONDS_WITHOUT_NEWS} s, {self._what_is_missing()}")
+            if front and now > supervisor.began + 2 * front.pick().total + _OVERTIME:
+                return True
+        return supervisor.is_over or not self._stage.problem.tasks
+
+    def _what_is_missing(self) -> str:
+        supervisor = self._supervisor
+        if unseen := [name for name, seen in supervisor.referee.sightings.items() if not seen]:
+            return f"nothing has come on {unseen[0]}/{self._stage.truth_topic}"
+        if supervisor.first_front:
+            return "the simulation has stood still"
+        return "no plan was made: the allocator's log says what it waits for"
+
+
+def _report(supervisor: Supervisor, stage: Stage) -> int:
+    verdict, front = supervisor.verdict(), supervisor.first_front
+    if verdict is None or front is None:
+        show("No targets were sent.")
+        return 0
+    tasks = supervisor.status.tasks
+    reasons = {t.id: f"{t.state}: {t.reason}".rstrip(": ") for t in tasks if t.state != t.DONE}
+    show("\n".join(["", *report_lines(verdict, reasons)]))
+    if supervisor.stopped_at is not None:
+        show(f"{stage.stop_robot} stopped after {supervisor.stopped_at - supervisor.began:.1f} s.")
+    elif stage.stop_robot:
+        show(f"{stage.stop_robot} was not stopped: its route never left room for others to pass.")
+    referee = supervisor.referee
+    if stage.picture:
+        tracks = {robot: referee.track(robot) for robot in referee.sightings}
+        save_plot(Path(stage.picture).expanduser(), stage.problem, front, tracks=tracks)
+        show(f"Picture: {printable(stage.picture)}")
+    if stage.animation:
+        stopped = {} if supervisor.stopped_at is None else {stage.stop_robot: supervisor.stopped_at}
+        path = Path(stage.animation).expanduser()
+        save_animation(path, stage.problem, verdict, referee, supervisor.done, stopped)
+        show(f"Animation: {printable(stage.animation)}")
+    return int(bool(verdict.missed) or verdict.has_contact)
+
+
+def main() -> int:
+    signals = note_signals()
+    try:
+        stage = Stage.from_texts(dict(word.partition("=")[::2] for word in sys.argv[1:]))
+        return supervise(stage, signals, in_gazebo=True)
+    except (InputError, DemoError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

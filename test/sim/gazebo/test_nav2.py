@@ -1,0 +1,99 @@
+"""What Nav2 would be given: scans and frames from real Gazebo, and its launch arguments."""
+
+import math
+import os
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+import yaml
+from geometry_msgs.msg import Twist, Vector3
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
+from support import stand_ins
+from support.gazebo import require_gazebo
+from support.world import World
+
+from cmrta_ros.maps.walls import Walls
+from cmrta_ros.model import InputError
+from cmrta_ros.nodes.geometry import pose_from_message
+from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.sim.children import Child
+from cmrta_ros.sim.gazebo.nav2 import nav2_stacks
+from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor
+from cmrta_ros.sim.stage import Stage
+
+
+def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, small_floor):
+    require_gazebo()
+    stand_ins.provide()
+    from tf2_msgs.msg import TFMessage
+
+    stage = Stage(robots=2, driver="nav2", map=str(small_floor), targets=1, speedup=1)
+    first, second = stage.problem.robots
+    with ExitStack() as stack:
+        for program in [*gazebo_programs(stage, tmp_path)[:2], supervisor(stage)]:
+            child = stack.enter_context(Child(program.command))
+            stack.callback(lambda child=child: print(child.output()))
+        world = stack.enter_context(World("/robot1"))
+        scans, truth = world.listen(LaserScan, "scan"), world.listen(Odometry, "ground_truth")
+        odometry, moving = world.listen(Odometry, "odom"), world.listen(TFMessage, "tf")
+        fixed = world.listen(TFMessage, "tf_static", LATCHED)
+        world.until(lambda: len(scans) > 2 and truth and odometry and moving and fixed, "all")
+
+        links = [t for message in (moving[-1], fixed[-1]) for t in message.transforms]
+        assert {t.child_frame_id: t.header.frame_id for t in links} == {
+            "base_footprint": "odom",
+            "base_link": "base_footprint",
+            scans[-1].header.frame_id: "base_link",
+        }
+        ranges = np.array(scans[-1].ranges)
+        angles = scans[-1].angle_min + scans[-1].angle_increment * np.arange(360)
+        hits = ranges[:, np.newaxis] * np.column_stack([np.cos(angles), np.sin(angles)])
+        hits += first.position
+        on_wall = Walls(stage.problem.metric.map).distance(hits) < 0.05
+        on_robot = abs(np.hypot(*(hits - second.position).T) - 0.2) < 0.05
+        assert on_robot.sum() > 10
+        assert (on_wall | on_robot).mean() > 0.97
+
+        command = Twist(linear=Vector3(x=0.3), angular=Vector3(z=0.5))
+        commands = world.repeat(Twist, "cmd_vel", lambda: command)
+        world.until(lambda: odometry[-1].pose.pose.position.x > 0.4, "the robot to drive")
+        commands.cancel()
+        world.until(lambda: odometry[-1].pose == odometry[-10].pose, "the watchdog")
+        by_wheels, true = (pose_from_message(heard[-1].pose.pose) for heard in (odometry, truth))
+        assert math.dist(np.add(first.position, by_wheels.position), true.position) < 0.05
+        assert by_wheels.yaw == pytest.approx(true.yaw, abs=0.05)
+
+
+def test_each_robot_gets_a_stack_with_its_own_topics_and_start(tmp_path, monkeypatch):
+    stage = Stage(robots=2, driver="nav2")
+    assert len(stage.problem.robots) == 2
+    ours, share = os.environ["AMENT_PREFIX_PATH"], tmp_path / "share"
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
+    with pytest.raises(InputError, match="needs nav2_bringup"):
+        nav2_stacks(stage, tmp_path)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", f"{tmp_path}:{ours}")
+    stock = {
+        "amcl": {"ros__parameters": {"scan_topic": "scan"}},
+        "costmap": {"scan": {"topic": "/scan"}, "odom_topic": "/odom", "tree": "/a/file"},
+    }
+    for name, text in {
+        "ament_index/resource_index/packages/nav2_bringup": "",
+        "nav2_bringup/params/nav2_params.yaml": yaml.safe_dump(stock),
+    }.items():
+        (share / name).parent.mkdir(parents=True)
+        (share / name).write_text(text)
+    for robot, stack in zip(stage.problem.robots, nav2_stacks(stage, tmp_path), strict=True):
+        assert stack.launch_file == share / "nav2_bringup/launch/bringup_launch.py"
+        assert stack.arguments["namespace"] == robot.name
+        assert stack.arguments["map"] == str(stage.map_file)
+        given = yaml.safe_load((tmp_path / stack.arguments["params_file"]).read_text())
+        amcl = given["amcl"]["ros__parameters"]
+        assert (amcl["initial_pose"]["x"], amcl["initial_pose"]["y"]) == robot.position
+        assert (amcl["set_initial_pose"], amcl["scan_topic"]) == (True, "scan")
+        assert given["costmap"] == {
+            "scan": {"topic": f"/{robot.name}/scan"},
+            "odom_topic": f"/{robot.name}/odom",
+            "tree": "/a/file",
+        }
