@@ -67,6 +67,6 @@ def test_a_mission_is_drawn_for_the_users_own_floor(tmp_path):
 
 
 def test_the_manual_has_every_option():
-    page = (ROOT / "docs/simulation.md").read_text()
+    page = (ROOT / "docs/simulation.md").read_text().split("## The report")[0]
     rows = dict(re.findall(r"(?m)^\| `(\w+)` \| `?(.*?)`? ?\|", page))
     assert rows == Stage().texts() | {"picture": rows["picture"]}

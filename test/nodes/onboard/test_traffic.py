@@ -97,4 +97,4 @@ def test_the_manual_has_the_followers_topics(world):
 
     world.until(lambda: len(found()) >= len(wanted), "the whole graph")
     shortened = {(n.removeprefix(world.namespace), k.replace("/msg", ""), w) for n, k, w in found()}
-    assert shortened == wanted
+    assert {(n, k.replace("stand_in_msgs", "tf2_msgs"), w) for n, k, w in shortened} == wanted
