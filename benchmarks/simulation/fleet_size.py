@@ -19,7 +19,16 @@ from cmrta_ros.model import Problem
 from cmrta_ros.sim.scenario import random_mission
 
 FLOOR = Path(__file__).parents[2] / "examples/floor.yaml"
-HEADER = ("Robots", "Planned (s)", "Driven (s)", "Over", "Waiting (s)", "Done", "Failed drives", "Bumps")
+HEADER = (
+    "Robots",
+    "Planned (s)",
+    "Driven (s)",
+    "Over",
+    "Waiting (s)",
+    "Done",
+    "Failed drives",
+    "Bumps",
+)
 
 
 def drive(problem: Problem) -> Result:

@@ -36,10 +36,14 @@ def run(make_node: Callable[[], Node]) -> int:
         return 2
     finally:
         rclpy.try_shutdown()
-        # Python restores the default handlers as it exits, and those would kill the process.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, signal.SIG_IGN)
+        ignore_signals_to_end()
     return 0
+
+
+def ignore_signals_to_end() -> None:
+    """Python restores the default handlers as it exits, and those would kill the process."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
 
 
 def _spin(node: Node, *, until: Callable[[], bool]) -> None:

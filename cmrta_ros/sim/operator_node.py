@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
+from std_msgs.msg import Header
 
 from cmrta_ros import msg
 from cmrta_ros.mission.record import Job
@@ -30,6 +31,7 @@ class Operator(Node):
         self.visits: dict[str, list[str]] = {robot.name: [] for robot in problem.robots}
         self.tracks: dict[str, list[Point]] = defaultdict(list)
         self._problem = problem
+        self._ids = {task.id for task in problem.tasks}
         self._states: dict[str, msg.RobotState] = {}
         self._routes: dict[str, msg.Route] = {}
         self._has_sent = False
@@ -78,7 +80,7 @@ class Operator(Node):
         if not self._has_sent and heard == len(self._problem.robots) and self._may_send():
             self._has_sent = True
             tasks = [task_message(Job(task)) for task in self._problem.tasks]
-            self._tasks.publish(msg.TaskArray(tasks=tasks))
+            self._tasks.publish(msg.TaskArray(header=Header(frame_id="map"), tasks=tasks))
 
     def _take_status(self, status: msg.TaskStatusArray) -> None:
         self.status = status
@@ -87,8 +89,8 @@ class Operator(Node):
                 self.visits[task.robot].append(task.id)
 
     def _take_front(self, front: msg.ParetoFront) -> None:
-        has_tasks = any(route.task_ids for plan in front.allocations for route in plan.routes)
-        if self.first_front is None and has_tasks:
+        routes = (route for plan in front.allocations for route in plan.routes)
+        if self.first_front is None and any(self._own_tasks(route) for route in routes):
             self.first_front = Front(
                 tuple(map(self._allocation, front.allocations)),
                 balance=front.balance,
@@ -97,13 +99,21 @@ class Operator(Node):
 
     def _allocation(self, plan: msg.Allocation) -> Allocation:
         by_robot = {
-            route.robot: Route(route.robot, tuple(route.task_ids), route.cost, route.distance)
+            route.robot: Route(route.robot, self._own_tasks(route), route.cost, route.distance)
             for route in plan.routes
         }
         return Allocation(
-            tuple(by_robot[robot.name] for robot in self._problem.robots),
-            tuple(Unassigned(left.task_id, left.reason) for left in plan.unassigned),
+            tuple(by_robot.get(r.name) or Route(r.name, (), 0, 0) for r in self._problem.robots),
+            tuple(
+                Unassigned(left.task_id, left.reason)
+                for left in plan.unassigned
+                if left.task_id in self._ids
+            ),
         )
+
+    def _own_tasks(self, route: msg.RouteSummary) -> tuple[str, ...]:
+        """Somebody may have clicked further targets."""
+        return tuple(task for task in route.task_ids if task in self._ids)
 
 
 def robots_present(diagnostics: DiagnosticArray) -> int:

@@ -16,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from cmrta_ros.cli.plot import save_plot
 from cmrta_ros.cli.terminal import printable, show
 from cmrta_ros.model import InputError
+from cmrta_ros.nodes.running import ignore_signals_to_end
 from cmrta_ros.sim.animation import save_animation
 from cmrta_ros.sim.report import report_lines
 from cmrta_ros.sim.stage import Stage
@@ -111,7 +112,9 @@ def _report(supervisor: Supervisor, stage: Stage) -> int:
     if supervisor.stopped_at is not None:
         show(f"{stage.stop_robot} stopped after {supervisor.stopped_at - supervisor.began:.1f} s.")
     elif stage.stop_robot:
-        show(f"{stage.stop_robot} was not stopped: its route never left room for others to pass.")
+        show(
+            f"{stage.stop_robot} was not stopped: while at work, it was never clear of walls and goals."
+        )
     referee = supervisor.referee
     if stage.picture:
         tracks = {robot: referee.track(robot) for robot in referee.sightings}
@@ -133,6 +136,8 @@ def main() -> int:
     except (InputError, DemoError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    finally:
+        ignore_signals_to_end()
 
 
 if __name__ == "__main__":

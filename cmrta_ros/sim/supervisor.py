@@ -104,12 +104,14 @@ class Supervisor(Operator):
             self._consider_cut(self._stage.stop_robot)
 
     def _consider_cut(self, robot: str) -> None:
-        if self.first_front is None or self.is_finished:
+        if self.first_front is None:
             return
         done = {task for tasks in self.done.values() for task in tasks}
+        left = sum(task.robot == robot and task.id not in done for task in self.status.tasks)
         plan = self.first_front.pick()
-        if power_cut.is_time_to_cut(robot, self._problem, plan, self.referee, self.began, done):
+        if left and power_cut.is_time_to_cut(
+            robot, self._problem, plan, self.referee, self.began, done
+        ):
             self._cut.publish(Empty())
             self.stopped_at = self.referee.now
-            left = sum(t.robot == robot and t.id not in done for t in self.status.tasks)
             self._say(f"      {robot} lost its power, with {left} of its tasks to go")

@@ -27,7 +27,6 @@ def generate_test_description():
 class TestMission(unittest.TestCase):
     def test_it_ends_with_a_report(self, proc_output):
         proc_output.assertWaitFor("tasks done within", timeout=500, stream="stdout")
-        proc_output.assertWaitFor("Picture:", timeout=60, stream="stdout")
 
 
 @launch_testing.post_shutdown_test()

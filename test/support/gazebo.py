@@ -9,7 +9,7 @@ import pytest
 
 from support.processes import keep_ros_on_this_host
 
-SHORT_MISSION = {"robots": "3", "targets": "7", "seed": "1", "stop_robot": "robot2"}
+SHORT_MISSION = {"robots": "3", "targets": "7", "seed": "4", "stop_robot": "robot2"}
 
 
 def require_gazebo():

@@ -100,7 +100,9 @@ class Chart:
     def _standing_place(self, goal: FloatArray) -> Point:
         """Return the goal, or the nearest place with room if its own cell has none."""
         centres, slack = self._patch.centres, self._ground.slack
-        has_room = min(slack[self._patch.cells_at(goal[np.newaxis])[0]], self._slack(goal[np.newaxis])[0])
+        has_room = min(
+            slack[self._patch.cells_at(goal[np.newaxis])[0]], self._slack(goal[np.newaxis])[0]
+        )
         if has_room < LEAST_SLACK:
             misses = np.where(slack >= LEAST_SLACK, np.hypot(*(centres - goal).T), math.inf)
             goal = centres[misses.argmin()] if misses.min() <= NEAR_ENOUGH else goal
