@@ -64,7 +64,7 @@ def _frames(
         draw_floor(axes, referee.walls.map)
     colours = dict(zip(referee.sightings, colours_of(verdict.plan), strict=True))
     xs, ys = np.reshape([task.position for task in problem.tasks], (-1, 2)).T
-    targets = axes.scatter(xs, ys, s=45, edgecolors=INK, linewidths=0.8, zorder=3)
+    targets = axes.scatter(xs, ys, s=22, marker="D", edgecolors=INK, linewidths=0.7, zorder=3)
     axes.autoscale_view()
     trails = {robot: axes.plot([], [], color=c, lw=1.6)[0] for robot, c in colours.items()}
     bodies = {r: Circle((0, 0), RADIUS, fc=c, ec=INK, zorder=4) for r, c in colours.items()}
