@@ -11,7 +11,7 @@ cdef double ROUTE_END_CHANCE, FAR_CHANCE
 cdef class Rewire:
     cdef Dice dice
     cdef int one, other
-    cdef bint is_turned
+    cdef bint is_turned, reverses, swaps_tails
     cdef double[::1] elapsed
     cdef int[::1] carried
 

@@ -6,6 +6,7 @@ import cython
 import numpy as np
 
 from cmrta_ros.routing.tuned.dice import Dice
+from cmrta_ros.routing.tuned.parts import is_on
 from cmrta_ros.routing.tuned.terrain import Terrain
 from cmrta_ros.routing.tuned.tours import Tours
 
@@ -29,6 +30,7 @@ class Rewire:
         self.dice = dice
         self.one = self.other = NOWHERE
         self.is_turned = False
+        self.reverses, self.swaps_tails = is_on("reversal"), is_on("tail swap")
         self.elapsed = np.zeros(terrain.instance.node_count)
         self.carried = np.zeros(terrain.instance.task_count, np.int32)
 
@@ -93,6 +95,8 @@ class Rewire:
                 other = tours.before[other]
         self.one, self.other = one, other
         if tours.route[one] == NOWHERE or tours.route[other] == NOWHERE:
+            return False
+        if not (self.reverses if tours.route[one] == tours.route[other] else self.swaps_tails):
             return False
         return one != other and tours.after[one] != other and tours.after[other] != one
 

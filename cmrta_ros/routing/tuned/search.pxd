@@ -22,7 +22,7 @@ cdef class Search:
     cdef readonly Archive archive
     cdef int left_out_count
     cdef double spacing
-    cdef bint is_service_changed, offers_rejected
+    cdef bint is_service_changed, offers_rejected, ruins
     cdef int[::1] left_out, change_by_rank
 
     cpdef void merge_with(self, const int[::1] donor, long long work, double temperature)

@@ -13,6 +13,7 @@ from cmrta_ros.routing.tuned.aims import Aim
 from cmrta_ros.routing.tuned.archive import Archive
 from cmrta_ros.routing.tuned.dice import Dice
 from cmrta_ros.routing.tuned.merge import Merge
+from cmrta_ros.routing.tuned.parts import is_on
 from cmrta_ros.routing.tuned.repair import Repair
 from cmrta_ros.routing.tuned.rewire import Rewire
 from cmrta_ros.routing.tuned.terrain import Terrain
@@ -55,6 +56,7 @@ class Search:
         self.left_out_count = 0
         self.change_by_rank = np.zeros(instance.rank_count, np.int32)
         self.is_service_changed = self.offers_rejected = False
+        self.ruins = is_on("ruin and repair")
 
     def plan(self) -> tuple[np.ndarray, float, float]:
         """Return the present plan's (successors, total, longest)."""
@@ -174,7 +176,7 @@ class Search:
                 self._remove_string(tours, tours.near[seed, rank])
 
     def _remove_string(self, tours: Tours, task: int) -> None:
-        if tours.route[task] == NOWHERE:
+        if tours.route[task] == NOWHERE or not self.ruins:
             return
         length = 1 + self.dice.below(min(LONGEST_STRING, tours.size[tours.route[task]]))
         for _ in range(self.dice.below(length)):

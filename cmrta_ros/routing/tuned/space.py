@@ -13,6 +13,7 @@ from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.tuned import aims
 from cmrta_ros.routing.tuned.first_plans import first_plans
 from cmrta_ros.routing.tuned.particle import Particle
+from cmrta_ros.routing.tuned.parts import is_on
 from cmrta_ros.routing.tuned.plan import RouteSolution
 from cmrta_ros.routing.tuned.terrain import Terrain
 from cmrta_ros.routing.workers import Workers
@@ -110,20 +111,28 @@ class TunedSpace:
         is_gathering = any(self._last_progress < share <= progress for share in _GATHERINGS)
         self._last_progress = progress
         bound = self._longest_bound(leader)
+        if not is_on("leader draw"):
+            leader = self._best[self._balance]
+        merges = is_on("merge")
         jobs = []
         for role, particle, position, guide in zip(
             self._roles, self._particles, positions, guides, strict=True
         ):
+            if not is_on("swarm"):
+                leader = guide
             if role.balance is None:
                 aim = aims.roving(leader.costs[1], bound, rng)
-                jobs.append(partial(particle.improve, leader, aim, role.work, [guide]))
+                jobs.append(partial(particle.improve, leader, aim, role.work, [guide] * merges))
                 continue
             best = self._best[role.balance]
+            if not is_on("swarm"):
+                best = min(position, guide, key=partial(_rank, role.balance))
             start = best if is_gathering or best.shortfall < position.shortfall else position
             aim = aims.pursuing(
                 role.balance, best.costs[1], bound, particle.route_costs(), progress
             )
-            jobs.append(partial(particle.improve, start, aim, role.work, [leader, guide]))
+            donors = [leader, guide] * merges
+            jobs.append(partial(particle.improve, start, aim, role.work, donors))
         trails = self._workers.run(jobs)
         self._note_best([solution for trail in trails for solution in trail])
         return trails
