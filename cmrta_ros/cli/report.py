@@ -1,11 +1,11 @@
 """The front and its pick, as text for people."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from cmrta_ros.cli.terminal import printable, width_of
 from cmrta_ros.model import Allocation, Front, Problem, Route
+from cmrta_ros.model.front import percent_at_most
 
 _NARROWEST_LIST = 30
 # A longer name pushes its own line to the right, and not every line.
@@ -77,20 +77,18 @@ def _unassigned_lines(plan: Allocation, width: int) -> Iterator[str]:
 
 
 def _bound_lines(front: Front) -> Iterator[str]:
-    pick = front.pick()
-    for name, cost, bound in (
-        ("total", pick.total, front.bounds.total),
-        ("longest route", pick.longest, front.bounds.longest),
-    ):
+    if front.optimal:
+        yield "This plan is optimal: no other has a smaller total or a shorter longest route."
+        return
+    bounds, gaps = (front.bounds.total, front.bounds.longest), front.bounds.gaps(front.pick())
+    for name, bound, gap in zip(("total", "longest route"), bounds, gaps, strict=True):
         if bound <= 0:
             continue
-        if cost <= bound * (1 + 1e-9):
+        if gap == 0:
             yield f"The pick's {name} is the least possible."
         else:
-            # Rounded up, so that "at most" stays true.
-            gap = math.ceil(1000 * (cost / bound - 1)) / 10
             yield (
-                f"The pick's {name} is at most {gap:.1f}% above the least possible "
+                f"The pick's {name} is at most {percent_at_most(gap)} above the least possible "
                 f"(lower bound {bound:.2f})."
             )
 

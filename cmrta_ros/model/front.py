@@ -1,12 +1,15 @@
 """The plans that trade the team's total against the longest route, and the pick among them."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 from cmrta_ros.model import checks
 from cmrta_ros.model.allocation import Allocation
 
 DEFAULT_BALANCE = 0.75
+# Costs this close are one cost, summed in different orders.
+SAME_COST = 1 + 1e-9
 
 
 def balanced_cost(total: float, longest: float, balance: float) -> float:
@@ -31,6 +34,27 @@ class Bounds:
     total: float = 0.0
     longest: float = 0.0
 
+    def are_met_by(self, total: float, longest: float) -> bool:
+        return total <= self.total * SAME_COST and longest <= self.longest * SAME_COST
+
+    def gaps(self, plan: Allocation) -> tuple[float, float]:
+        """Return by what share the plan's total and longest are at most above the least possible.
+
+        A gap is 0 when the bound is met, and inf when no bound above zero is known.
+        """
+        return _gap(plan.total, self.total), _gap(plan.longest, self.longest)
+
+
+def _gap(cost: float, bound: float) -> float:
+    if cost <= bound * SAME_COST:
+        return 0.0
+    return cost / bound - 1 if bound > 0 else math.inf
+
+
+def percent_at_most(gap: float) -> str:
+    """Write a finite gap rounded up, so that "at most" stays true."""
+    return f"{math.ceil(1000 * gap) / 10:.1f}%"
+
 
 @dataclass(frozen=True)
 class Front:
@@ -42,6 +66,9 @@ class Front:
         iterations: How many iterations the swarm made.
         interrupted: Ctrl-C or a request to stop ended the search before its limit.
         warnings: What the person who asked for the plan should be told.
+        optimal: It is proven that no plan serves more or is better in either cost than this
+            front's only one. The tuned engine stops as soon as that is so.
+        seconds_on_bounds: The part of `seconds` that went into `bounds`.
     """
 
     allocations: tuple[Allocation, ...]
@@ -52,6 +79,8 @@ class Front:
     iterations: int = 0
     interrupted: bool = False
     warnings: tuple[str, ...] = ()
+    optimal: bool = False
+    seconds_on_bounds: float = field(default=0.0, compare=False)
 
     def pick(self, balance: float | None = None) -> Allocation:
         """Return the plan with the least total^(1 - balance) * longest^balance."""

@@ -11,7 +11,7 @@ class Budget:
         self, time_limit: float | None, iterations: int | None, stop: threading.Event | None
     ) -> None:
         self.time_limit = time_limit
-        self._iterations = iterations
+        self.iterations = iterations
         self._stop = stop
         self._started = self._phase_started = time.monotonic()
         self._phase_seconds = time_limit or 0.0
@@ -42,7 +42,7 @@ class Budget:
     def progress(self) -> float:
         """Return the share of the phase that has passed."""
         if self.time_limit is None:
-            return self.iteration / self._iterations if self._iterations else 1.0
+            return self.iteration / self.iterations if self.iterations else 1.0
         if self._phase_seconds <= 0:
             return 1.0
         return min((time.monotonic() - self._phase_started) / self._phase_seconds, 1.0)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cmrta_ros.model import Allocation, Front, Problem
-from cmrta_ros.model.front import balanced_index
-from cmrta_ros.routing.bounds import LowerBounds
+from cmrta_ros.model import Allocation, Bounds, Front, Problem
+from cmrta_ros.model.front import SAME_COST, balanced_index
+from cmrta_ros.routing.bounds import Allowance, LowerBounds, TightBounds
 from cmrta_ros.routing.budget import Budget
 from cmrta_ros.routing.instance import Routes
 from cmrta_ros.routing.options import Options
@@ -20,8 +20,6 @@ from cmrta_ros.routing.tuned.space import TunedSpace
 from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Solution, Swarm
 
-# Costs this close are one cost, summed in different orders.
-_SAME_COST = 1 + 1e-9
 _FIRST_PLANS_SHARE = 0.3
 
 
@@ -39,7 +37,15 @@ class Run:
         self._options = options
         self._budget = budget
         self._screened = Screened(problem, threads=options.threads)
-        self._bounds = LowerBounds(self._screened.instance)
+        instance = self._screened.instance
+        if instance.task_count:
+            # The search needs these anyway, so they are not charged to the bounds.
+            _ = instance.nearest_tasks, instance.remoteness, instance.can_serve
+        started = budget.seconds
+        self._quick_bounds = LowerBounds(instance, time_limit=budget.time_limit)
+        self._seconds_on_bounds = budget.seconds - started
+        self._bounds = TightBounds(self._quick_bounds)
+        self._goals: dict[tuple[int, ...], Bounds | None] = {}
         self._warnings = [
             f"robot {name!r} stays put, because {reason}"
             for name, reason in self._screened.stranded.items()
@@ -63,9 +69,10 @@ class Run:
                     f"the first valid plan took {budget.seconds:.2g} s, which is over the time "
                     f"limit of {budget.time_limit:g} s, so it was not improved"
                 )
-            budget.start_phase(reserve=self._seconds_to_answer(swarm.elite[0]))
             with contextlib.suppress(KeyboardInterrupt):
-                while budget.has_room():
+                self._tighten_bounds(swarm.elite)
+                budget.start_phase(reserve=self._seconds_to_answer(swarm.elite[0]))
+                while budget.has_room() and not self._is_done(swarm.elite):
                     swarm.iterate(budget.progress())
                     budget.iteration += 1
                     if on_progress:
@@ -92,7 +99,7 @@ class Run:
             return Swarm(paper_space, self._rules, rng)
         space = TunedSpace(
             instance,
-            self._bounds,
+            self._quick_bounds,
             workers,
             balance=options.balance,
             particles=options.particles,
@@ -101,6 +108,33 @@ class Run:
             is_late=partial(self._budget.is_past, _FIRST_PLANS_SHARE),
         )
         return Swarm(space, self._rules, rng)
+
+    def _tighten_bounds(self, elite: Sequence[Solution[Any]]) -> None:
+        cheapest = min(elite, key=lambda solution: solution.costs[0])
+        allowance = Allowance.within(self._budget, spent=self._seconds_on_bounds)
+        started = self._budget.seconds
+        self._bounds.tighten(cheapest.position.routes(), cheapest.costs[0], allowance)
+        self._seconds_on_bounds += self._budget.seconds - started
+
+    def _is_done(self, elite: Sequence[Solution[Any]]) -> bool:
+        """Whether one plan serves all and meets both bounds, so that it is the whole front.
+
+        One bound is not enough: the other cost of that plan, and the other plans, may yet improve.
+        """
+        if self._options.engine == "paper":
+            return False
+        best = min(elite, key=lambda solution: sum(solution.costs))
+        if best.shortfall not in self._goals:
+            routes = best.position.routes()
+            is_whole = self._serves_all(routes)
+            self._goals[best.shortfall] = self._bounds.like(routes) if is_whole else None
+        goal = self._goals[best.shortfall]
+        return goal is not None and goal.are_met_by(*best.costs)
+
+    def _serves_all(self, routes: Routes) -> bool:
+        instance = self._screened.instance
+        wanted = min(instance.robot_count, instance.task_count) if instance.use_all_robots else 0
+        return sum(map(len, routes)) == instance.task_count and sum(map(bool, routes)) >= wanted
 
     def _seconds_to_answer(self, sample: Solution[Any]) -> float:
         """Estimate how long a full front takes to name and cost, which the limit covers too."""
@@ -125,24 +159,35 @@ class Run:
         if not self._earlier_plans:
             members = [self._screened.idle_last(routes) for routes in members]
         plans = _strictly_ordered([self._screened.allocation(routes) for routes in members])
+        bounds = self._bounds.like(members[0])
         return Front(
             tuple(plans),
             balance=self._options.balance,
-            bounds=self._bounds.serving(sum(map(len, members[0]))),
+            bounds=Bounds(
+                _settled(bounds.total, plans[0].total), _settled(bounds.longest, plans[-1].longest)
+            ),
             seconds=self._budget.seconds,
             iterations=self._budget.iteration,
             interrupted=interrupted,
             warnings=tuple(self._warnings),
+            optimal=self._serves_all(members[0])
+            and bounds.are_met_by(plans[0].total, plans[0].longest),
+            seconds_on_bounds=self._seconds_on_bounds,
         )
+
+
+def _settled(bound: float, cost: float) -> float:
+    """Return the cost in place of a bound that differs from it only by rounding error."""
+    return cost if cost <= bound * SAME_COST and bound <= cost * SAME_COST else bound
 
 
 def _strictly_ordered(plans: Sequence[Allocation]) -> list[Allocation]:
     """Sort by total, and drop plans that beat another only by rounding error."""
     kept: list[Allocation] = []
     for plan in sorted(plans, key=lambda plan: (plan.total, plan.longest)):
-        if kept and plan.longest * _SAME_COST >= kept[-1].longest:
+        if kept and plan.longest * SAME_COST >= kept[-1].longest:
             continue
-        while kept and plan.total <= kept[-1].total * _SAME_COST:
+        while kept and plan.total <= kept[-1].total * SAME_COST:
             kept.pop()
         kept.append(plan)
     return kept

@@ -35,3 +35,9 @@ def test_long_routes_wrap_between_ids_and_escape_codes_are_spelt_out():
     assert "\\x1b[2Jx\\ny" in text
     assert all(name in text for name in ids[1:])
     assert max(map(len, text.splitlines())) <= 70
+
+
+def test_a_proven_plan_is_called_optimal():
+    problem = Problem([Robot("a", 0, 0)], [Task("1", 3, 4)])
+    front = Front((Allocation((Route("a", ("1",), 10, 10),)),), bounds=Bounds(10, 10), optimal=True)
+    assert report(problem, front).splitlines()[-1].startswith("This plan is optimal")

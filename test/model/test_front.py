@@ -1,6 +1,8 @@
+import math
+
 import pytest
 
-from cmrta_ros import Allocation, Front, InputError, Route
+from cmrta_ros import Allocation, Bounds, Front, InputError, Route
 
 
 def plan(*costs):
@@ -33,3 +35,9 @@ def test_a_route_is_found_by_its_robot():
     assert plan(3, 4).route_of("r1").cost == 4
     with pytest.raises(InputError, match="no robot named 'r2'"):
         plan(3, 4).route_of("r2")
+
+
+def test_gaps_are_shares_of_the_bounds():
+    assert Bounds(8, 6).gaps(plan(6, 4)) == (0.25, 0)
+    assert Bounds().gaps(plan(1)) == (math.inf, math.inf)
+    assert Bounds().gaps(plan(0)) == (0, 0)

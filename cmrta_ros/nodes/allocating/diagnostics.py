@@ -1,11 +1,15 @@
 """The state of the mission and of each robot, for /diagnostics."""
 
+import math
+
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Header
 
 from cmrta_ros.mission.member import Member, Presence
 from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.planner import Plan
 from cmrta_ros.model import StraightLines
+from cmrta_ros.model.front import percent_at_most
 
 _OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 _LEVELS = {"info": _OK, "warning": _WARN, "error": _ERROR}
@@ -48,7 +52,17 @@ def _mission_status(mission: Mission) -> DiagnosticStatus:
         cancelled=ledger.cancelled,
         robots=len(mission.fleet.present()),
         distances="straight lines" if isinstance(mission.context.metric, StraightLines) else "map",
+        **(_gaps(plan) if plan else {}),
     )
+
+
+def _gaps(plan: Plan) -> dict[str, str]:
+    """Say how far above the least possible each cost was at most, when the plan was made."""
+    gaps = plan.front.bounds.gaps(plan.allocation)
+    return {
+        f"{cost}_gap_at_most": percent_at_most(gap) if math.isfinite(gap) else "unknown"
+        for cost, gap in zip(("total", "longest"), gaps, strict=True)
+    }
 
 
 def _robot_status(member: Member, mission: Mission) -> DiagnosticStatus:

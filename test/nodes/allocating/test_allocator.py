@@ -23,6 +23,7 @@ def test_a_map_published_once_before_the_start_is_planned_on(probe, start):
     probe.wait_for_path("east", [(6, 1)])
     probe.wait_for_states(**{"in it": "unassigned"})
     assert "reach" in probe.statuses()["in it"].reason
+    probe.wait_until_said("total_gap_at_most=", "longest_gap_at_most=")
 
     probe.publish("map", grid(walled_cells()))
     probe.wait_for_turns(3)

@@ -1,8 +1,8 @@
 import pytest
 
-from cmrta_ros import DistanceTable, Problem, Robot, Task, solve
-
-# That no bound is ever above the optimum is checked with every front in test_against_brute_force.
+from cmrta_ros import DistanceTable, Pose, Problem, Robot, Task, solve
+from cmrta_ros.routing.bounds import LowerBounds
+from cmrta_ros.routing.screening import Screened
 
 
 def test_the_farthest_round_trip_bounds_the_longest_route():
@@ -22,8 +22,14 @@ def test_a_spanning_tree_and_a_leg_home_bound_the_total():
 
 def test_when_tasks_are_left_out_the_shortest_legs_of_the_rest_bound_the_total():
     tasks = [Task(str(n), *place, load=1) for n, place in enumerate(RING)]
-    front = solve(Problem([Robot("r", 0, 0, capacity=6)], tasks), iterations=5)
-    assert front.bounds.total == pytest.approx(6)
+    instance = Screened(Problem([Robot("r", 0, 0, capacity=6)], tasks)).instance
+    assert LowerBounds(instance).serving(6).total == pytest.approx(6)
+
+
+def test_the_drive_of_an_idle_robot_bounds_both_costs():
+    robots = [Robot("near", 0, 0), Robot("far", 0, 50, end=Pose(40, 50))]
+    bounds = LowerBounds(Screened(Problem(robots, [Task("a", 1, 0)])).instance).serving(1)
+    assert (bounds.total, bounds.longest) == (40, 40)
 
 
 def test_a_shortcut_through_another_task_is_allowed_for():

@@ -1,0 +1,99 @@
+"""Bounds that take next to no time, and that the search steers by."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cmrta_ros.model import Bounds, FloatArray
+from cmrta_ros.routing.bounds.legs import Legs
+from cmrta_ros.routing.instance import Instance
+
+# Looking for shortcuts is left out where it would take more distances than this.
+_MOST_PAIRS = 4_000_000
+_PAIRS_PER_SECOND_OF_LIMIT = 700_000
+
+
+class LowerBounds:
+    """A route through a task costs at least the quickest trip to that task alone. And each task is
+    entered and left, by legs no shorter than its two shortest.
+    """
+
+    def __init__(self, instance: Instance, *, time_limit: float | None = None) -> None:
+        self.legs = legs = Legs(instance)
+        self._lone_costs = self._shares = np.zeros(0)
+        self._least_costs = instance.busy_times
+        if not legs.has_shortcuts:
+            self._least_costs = instance.busy_times + legs.when_idle / instance.speeds
+        if instance.task_count:
+            most_pairs: float = _MOST_PAIRS
+            if time_limit is not None:
+                most_pairs = min(most_pairs, time_limit * _PAIRS_PER_SECOND_OF_LIMIT)
+            self._lone_costs = np.sort(_lone_costs(legs, most_pairs))
+            self._shares = np.sort(_shares_of_total(legs))
+
+    def serving(self, count: int) -> Bounds:
+        """Return bounds on every plan that serves at least `count` tasks."""
+        busy_times = self.legs.instance.busy_times
+        if not len(busy_times):
+            return Bounds()
+        longest = float(self._lone_costs[:count].max(initial=self._least_costs.max()))
+        work = float(self._shares[:count].sum() + busy_times.sum())
+        total = max(longest, work, float(self._least_costs.sum()))
+        return Bounds(total, max(longest, total / len(busy_times)))
+
+
+def _lone_costs(legs: Legs, most_pairs: float) -> FloatArray:
+    instance = legs.instance
+    twins: dict[object, list[int]] = {}
+    for number, robot in enumerate(instance.robots):
+        twins.setdefault((robot.position, robot.end), []).append(number)
+    groups = list(twins.values())
+    if legs.has_shortcuts and len(groups) * instance.task_count**2 > most_pairs:
+        groups = [list(range(instance.robot_count))]
+
+    least: FloatArray = np.full(instance.task_count, np.inf)
+    for group in groups:
+        if not legs.has_shortcuts:
+            trips = instance.lone_trips(group[0])
+        elif instance.task_count**2 <= most_pairs:
+            trips = _shortest_trips(legs, group)
+        else:
+            trips = np.zeros(instance.task_count)
+        for number in group:
+            costs = trips / instance.speeds[number] + instance.busy_times[number]
+            np.minimum(least, costs, out=least, where=instance.can_serve[:, number])
+    return least + instance.service_times
+
+
+def _shortest_trips(legs: Legs, robots: list[int]) -> FloatArray:
+    """Return the shortest way from any of the robots' starts, past each task, to any end."""
+    instance = legs.instance
+    tasks = np.arange(instance.task_count)
+    out = instance.between(instance.starts[robots, np.newaxis], tasks).min(axis=0)
+    back = instance.between(tasks[:, np.newaxis], instance.ends[robots]).min(axis=1)
+    return _shortened(out, legs.between_tasks) + _shortened(back, legs.between_tasks.T)
+
+
+def _shortened(ways: FloatArray, legs: FloatArray) -> FloatArray:
+    """Bellman and Ford's relaxation, which ends after one round where there is no shortcut."""
+    changed: NDArray[np.intp] = np.arange(len(ways))
+    while len(changed):
+        shorter = (ways[changed, np.newaxis] + legs[changed]).min(axis=0)
+        changed = np.flatnonzero(shorter < ways * (1 - 1e-14))
+        ways = np.minimum(ways, shorter)
+    return ways
+
+
+def _shares_of_total(legs: Legs) -> FloatArray:
+    """Return for each task its service time and half of the least time for its two legs."""
+    instance = legs.instance
+    tasks = np.arange(instance.task_count)[:, np.newaxis]
+    near = instance.nearest_tasks[:, :2]
+    lengths = np.column_stack(
+        [
+            np.minimum(instance.between(tasks, near), instance.between(near, tasks)),
+            instance.remoteness,
+            legs.to_nearest_end,
+        ]
+    )
+    halves: FloatArray = np.sort(lengths, axis=1)[:, :2].mean(axis=1) / instance.speeds.max()
+    return halves + instance.service_times

@@ -1,0 +1,43 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from cmrta_ros.routing.bounds.kernels import Tree, cheapest_sizes
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 40])
+@pytest.mark.parametrize("levels", [2, 1000])
+def test_both_methods_find_a_cheapest_tree_even_among_ties(size, levels):
+    rng = np.random.default_rng(size)
+    matrix = np.triu(rng.integers(levels, size=(size, size)) + 1.0, 1)
+    matrix += matrix.T
+    tolls = rng.integers(levels, size=size).astype(float)
+    tolled = matrix + tolls + tolls[:, None]
+    tails, heads = np.triu_indices(size, 1)
+    by_prim, by_boruvka = Tree(size), Tree(size)
+    by_prim.span_matrix(matrix, tolls)
+    by_boruvka.span_edges(tails.astype(np.int32), heads.astype(np.int32), tolled[tails, heads])
+    for tree in (by_prim, by_boruvka):
+        one, other, costs = tree.edges()
+        assert costs.tolist() == tolled[one, other].tolist()
+        assert costs.sum() == minimum_spanning_tree(np.triu(tolled, 1)).sum()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_cheapest_sizes_are_those_of_a_full_search(seed):
+    rng = np.random.default_rng(seed)
+    edges, visits, outings = (
+        np.append(0, np.sort(rng.normal(size=size)).cumsum()) for size in (7, 8, 4)
+    )
+    divisors = np.append(1, rng.uniform(0.1, 1, 4).cumsum())
+    least_served, least_working = 1 + seed % 8, 1 + seed % 3
+    expected = min(
+        ((edges[served - working] + visits[served] + outings[working]) / divisors[working])
+        for served, working in itertools.product(range(least_served, 9), range(least_working, 5))
+        if working <= served
+    )
+    assert (
+        cheapest_sizes(edges, visits, outings, divisors, least_served, least_working)[0] == expected
+    )
