@@ -69,7 +69,7 @@ class WholeGraph:
 
     @staticmethod
     def seconds_for(size: int, *, trees: int = 0) -> float:
-        return (15e-9 + 0.7e-9 * trees) * size**2
+        return (40e-9 + 2e-9 * trees) * size**2
 
     def tree(self, tolls: FloatArray) -> Edges:
         self._tree.span_matrix(self._costs, tolls)
@@ -104,7 +104,7 @@ class NearGraph:
 
     @staticmethod
     def seconds_for(size: int, *, trees: int = 0) -> float:
-        return (1e-6 + 0.3e-6 * trees) * size
+        return (1.5e-6 + 0.33e-6 * trees) * size
 
     def tree(self, tolls: FloatArray) -> Edges:
         halves = self._halves + tolls

@@ -12,11 +12,12 @@ class Legs:
     """Metres between the nodes of an instance.
 
     Attributes:
+        most_pairs: An argument that would measure more distances gives way to a weaker one.
         has_shortcuts: The way past other tasks may be shorter than the direct one.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, most_pairs: float) -> None:
+        self.instance, self.most_pairs = instance, most_pairs
         self._tasks = np.arange(instance.task_count)
         lines = instance.distances.lines
         self.has_shortcuts = lines is None or lines.rounding == "nearest"
@@ -27,7 +28,14 @@ class Legs:
 
     @cached_property
     def to_nearest_end(self) -> FloatArray:
-        return self.instance.nearest_of(self.instance.ends)
+        """At most each task's distance from the nearest end."""
+        instance = self.instance
+        if all(robot.end == "start" for robot in instance.robots):
+            return instance.remoteness
+        ends = {robot.position if robot.end == "start" else robot.end for robot in instance.robots}
+        if instance.is_open_end.any() or len(ends) * instance.task_count > self.most_pairs:
+            return np.zeros(instance.task_count)
+        return instance.nearest_of(instance.ends)
 
     @cached_property
     def when_idle(self) -> FloatArray:

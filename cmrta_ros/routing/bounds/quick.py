@@ -7,9 +7,11 @@ from cmrta_ros.model import Bounds, FloatArray
 from cmrta_ros.routing.bounds.legs import Legs
 from cmrta_ros.routing.instance import Instance
 
-# Looking for shortcuts is left out where it would take more distances than this.
+# How many distances an argument may measure.
+_LEAST_PAIRS = 2_000
 _MOST_PAIRS = 4_000_000
 _PAIRS_PER_SECOND_OF_LIMIT = 700_000
+_PAIRS_PER_TRIP = 4
 
 
 class LowerBounds:
@@ -18,16 +20,17 @@ class LowerBounds:
     """
 
     def __init__(self, instance: Instance, *, time_limit: float | None = None) -> None:
-        self.legs = legs = Legs(instance)
+        most_pairs: float = _MOST_PAIRS
+        if time_limit is not None:
+            most_pairs = min(most_pairs, max(time_limit * _PAIRS_PER_SECOND_OF_LIMIT, _LEAST_PAIRS))
+        self.legs = legs = Legs(instance, most_pairs)
         self._lone_costs = self._shares = np.zeros(0)
         self._least_costs = instance.busy_times
         if not legs.has_shortcuts:
             self._least_costs = instance.busy_times + legs.when_idle / instance.speeds
         if instance.task_count:
-            most_pairs: float = _MOST_PAIRS
-            if time_limit is not None:
-                most_pairs = min(most_pairs, time_limit * _PAIRS_PER_SECOND_OF_LIMIT)
-            self._lone_costs = np.sort(_lone_costs(legs, most_pairs))
+            trips = _lone_costs_past_tasks(legs) if legs.has_shortcuts else _lone_costs(legs)
+            self._lone_costs = np.sort(trips + instance.service_times)
             self._shares = np.sort(_shares_of_total(legs))
 
     def serving(self, count: int) -> Bounds:
@@ -41,27 +44,45 @@ class LowerBounds:
         return Bounds(total, max(longest, total / len(busy_times)))
 
 
-def _lone_costs(legs: Legs, most_pairs: float) -> FloatArray:
+def _lone_costs(legs: Legs) -> FloatArray:
+    """Return when a robot that drove only past each task would finish at the earliest."""
     instance = legs.instance
+    trips = instance.remoteness + legs.to_nearest_end
+    least: FloatArray = trips / instance.speeds.max() + instance.busy_times.min()
+    kinds = {
+        (r.position, r.end, r.speed, r.busy_for, r.capabilities, r.range, r.capacity): number
+        for number, r in enumerate(instance.robots)
+    }
+    robots = np.array(list(kinds.values()))
+    # The hardest task decides the bound, so the likely ones are measured for each kind of robot.
+    count = int(legs.most_pairs / (_PAIRS_PER_TRIP * len(robots))) + 1
+    tasks = np.argsort(-least - instance.service_times, kind="stable")[:count, np.newaxis]
+    trips = instance.between(instance.starts[robots], tasks)
+    trips += instance.between(tasks, instance.ends[robots])
+    costs = trips / instance.speeds[robots] + instance.busy_times[robots]
+    least[tasks[:, 0]] = costs.min(axis=1, where=instance.can_serve[tasks, robots], initial=np.inf)
+    return least
+
+
+def _lone_costs_past_tasks(legs: Legs) -> FloatArray:
+    """The same, where the way past other tasks may be the shorter one."""
+    instance = legs.instance
+    if instance.task_count**2 > legs.most_pairs:
+        return np.full(instance.task_count, instance.busy_times.min())
     twins: dict[object, list[int]] = {}
     for number, robot in enumerate(instance.robots):
         twins.setdefault((robot.position, robot.end), []).append(number)
     groups = list(twins.values())
-    if legs.has_shortcuts and len(groups) * instance.task_count**2 > most_pairs:
+    if len(groups) * instance.task_count**2 > legs.most_pairs:
         groups = [list(range(instance.robot_count))]
 
     least: FloatArray = np.full(instance.task_count, np.inf)
     for group in groups:
-        if not legs.has_shortcuts:
-            trips = instance.lone_trips(group[0])
-        elif instance.task_count**2 <= most_pairs:
-            trips = _shortest_trips(legs, group)
-        else:
-            trips = np.zeros(instance.task_count)
+        trips = _shortest_trips(legs, group)
         for number in group:
             costs = trips / instance.speeds[number] + instance.busy_times[number]
             np.minimum(least, costs, out=least, where=instance.can_serve[:, number])
-    return least + instance.service_times
+    return least
 
 
 def _shortest_trips(legs: Legs, robots: list[int]) -> FloatArray:

@@ -1,6 +1,7 @@
 """A relaxation for some of the robots, and the tasks that only they can serve."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -120,14 +121,11 @@ def marginal_speed(legs: Legs, metres: float) -> float:
 
 def specialists(legs: Legs, most: int) -> list[Team]:
     """Return the parts of the fleet that have the most tasks of their own for each robot."""
-    can_serve = legs.instance.can_serve
-    rows, kinds, counts = np.unique(
-        np.packbits(can_serve, axis=1), axis=0, return_inverse=True, return_counts=True
-    )
+    rows = np.packbits(legs.instance.can_serve, axis=1)
     teams = []
-    for kind in np.argsort(-counts, kind="stable")[: 4 * most]:
-        robots = np.flatnonzero(np.unpackbits(rows[kind]))
+    for kind, _ in Counter(map(bytes, rows)).most_common(4 * most):
+        members = np.frombuffer(kind, np.uint8)
+        robots = np.flatnonzero(np.unpackbits(members))
         if len(robots) < legs.instance.robot_count:
-            is_theirs = ~(rows & ~rows[kind]).any(axis=1)
-            teams.append(Team(legs, robots, np.flatnonzero(is_theirs[kinds.ravel()])))
+            teams.append(Team(legs, robots, np.flatnonzero(~(rows & ~members).any(axis=1))))
     return sorted(teams, key=lambda team: -len(team.tasks) / len(team.robots))[:most]

@@ -93,7 +93,13 @@ class TightBounds:
         instance = self._instance
         if instance.speeds.min() == instance.speeds.max():
             return math.inf
-        metres = sum(instance.measure(robot, route)[1] for robot, route in enumerate(routes))
+        tails = [
+            node for robot, route in enumerate(routes) for node in (instance.starts[robot], *route)
+        ]
+        heads = [
+            node for robot, route in enumerate(routes) for node in (*route, instance.ends[robot])
+        ]
+        metres = float(instance.between(tails, heads).sum())
         return marginal_speed(self._legs, _SURE_SHARE_OF_METRES * metres)
 
     def _fleet(self, seconds: float) -> Team:

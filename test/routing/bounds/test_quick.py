@@ -37,3 +37,10 @@ def test_a_shortcut_through_another_task_is_allowed_for():
     problem = Problem([Robot("r", 0, 0)], [Task("a", 1, 0), Task("b", 2, 0)], metric=table)
     front = solve(problem, iterations=5)
     assert front.bounds.longest == front.pick().longest == 3
+
+
+def test_with_no_time_the_hardest_task_is_still_costed_for_each_robot():
+    robots = [Robot(f"r{n}", -n, 0, speed=1 + (n == 99)) for n in range(100)]
+    tasks = [Task(str(n), n, 0) for n in range(1, 51)]
+    instance = Screened(Problem(robots, tasks)).instance
+    assert LowerBounds(instance, time_limit=0).serving(50).longest == 100

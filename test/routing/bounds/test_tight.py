@@ -6,12 +6,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.brute_force import SLACK, check_front, exact_front
+from support.brute_force import SLACK, check_front, distance_function, drive, exact_front
 from support.random_problems import mixed_problem, plain_problem
 
 from cmrta_ros import DistanceTable, Problem, Robot, StraightLines, Task, solve
 from cmrta_ros.files import read_problem
-from cmrta_ros.routing.bounds import Allowance, LowerBounds, TightBounds, graphs, teams, tight
+from cmrta_ros.routing.bounds import (
+    Allowance,
+    LowerBounds,
+    TightBounds,
+    graphs,
+    quick,
+    teams,
+    tight,
+)
 from cmrta_ros.routing.screening import Screened
 
 # test_against_brute_force also checks the bounds of every front that it finds.
@@ -25,8 +33,21 @@ def tightened(problem, plan, seconds=0.02):
     return bounds.like(routes)
 
 
+def with_the_rule_of_lone_trips(problem):
+    """Tell brute force that a task is open only to robots that could serve it alone."""
+    distance = distance_function(problem)
+    robots = [
+        dataclasses.replace(
+            robot, capabilities=[t.id for t in problem.tasks if drive(robot, [t], distance)]
+        )
+        for robot in problem.robots
+    ]
+    tasks = [dataclasses.replace(task, requires=[task.id]) for task in problem.tasks]
+    return dataclasses.replace(problem, robots=robots, tasks=tasks)
+
+
 def assert_valid(problem):
-    served, exact = exact_front(problem)
+    served, exact = exact_front(with_the_rule_of_lone_trips(problem))
     plan = solve(problem, iterations=3, threads=1).pick()
     if len(problem.tasks) - len(plan.unassigned) > sum(served):
         plan = solve(problem, iterations=100, threads=1).pick()
@@ -48,12 +69,9 @@ def varied_problem(seed):
     if (chosen := metric[seed // 2 % 4]) is None:
         rng, points = np.random.default_rng(seed), problem.points()
         table = rng.uniform(1, 100, (len(points),) * 2)
-        table[:6, :6][rng.random((6, 6)) < 0.2] = math.inf
+        table[rng.random(table.shape) < 0.2] = math.inf
+        np.fill_diagonal(table, 0)
         chosen = DistanceTable(points, table)
-    if chosen != StraightLines():
-        # With shortcuts, brute force would give tasks to robots that cannot serve them alone.
-        robots = [dataclasses.replace(robot, range=math.inf) for robot in problem.robots]
-        problem = dataclasses.replace(problem, robots=robots)
     return dataclasses.replace(problem, metric=chosen)
 
 
@@ -68,6 +86,7 @@ def test_no_bound_is_above_the_optimum_by_the_methods_for_large_problems(seed, m
     monkeypatch.setattr(tight, "_MOST_TASKS_IN_MATRIX", 1)
     monkeypatch.setattr(graphs, "_NEIGHBOURS", 1 + seed % 3)
     monkeypatch.setattr(graphs, "_BITS", 2)
+    monkeypatch.setattr(quick, "_MOST_PAIRS", 5 if seed % 3 else 40)
     monkeypatch.setattr(teams, "_MOST_END_LEGS", 100 * (seed // 8 % 2))
     assert_valid(varied_problem(seed))
 
