@@ -13,18 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.common import data_folder, machine, markdown_table
+from benchmarks.solver.suite import EIGHT_CASES
 from cmrta_ros.files import read_problem
 
-RECORD_CASES = [
-    ("mtsp51", 3),
-    ("mtsp100", 5),
-    ("mtsp150", 5),
-    ("kroa200", 3),
-    ("kroa200", 5),
-    ("lin318", 5),
-    ("rat783", 5),
-    ("pcb1173", 10),
-]
 _MOST_TOUR_NODES = 200
 
 
@@ -66,7 +57,7 @@ def records(quick: bool, referee: str | None) -> str:
             statistics.fmean(gap(name, robots, f"{threads} --seed {s}") for s in _seeds(quick))
             for threads in ("", "--threads 1")
         ]
-        for name, robots in RECORD_CASES[: 1 if quick else None]
+        for name, robots in EIGHT_CASES[: 1 if quick else None]
     }
     gaps["mean"] = [statistics.fmean(column) for column in zip(*gaps.values(), strict=True)]
     rows = [[case, *(f"{value:.2f}%" for value in values)] for case, values in gaps.items()]

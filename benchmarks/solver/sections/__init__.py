@@ -1,0 +1,29 @@
+"""The sections of the benchmark. Those that say most for their time come first."""
+
+from typing import Protocol
+
+from benchmarks.solver.report import Report
+from benchmarks.solver.results import Results
+from benchmarks.solver.runs import Run
+from benchmarks.solver.sections import ablation, front, peers, proven, scale, set1, set2, total
+from benchmarks.solver.suite import Suite
+
+
+class Section(Protocol):
+    def runs(self, suite: Suite) -> list[Run]:
+        """Return the runs to make. A run that two sections ask for is made once."""
+
+    def report(self, suite: Suite, results: Results) -> Report:
+        """Report on the finished runs, which may be any of them."""
+
+
+SECTIONS: dict[str, Section] = {
+    "total": total,
+    "scale": scale,
+    "proven": proven,
+    "peers": peers,
+    "front": front,
+    "set1": set1,
+    "ablation": ablation,
+    "set2": set2,
+}

@@ -1,0 +1,74 @@
+"""What each part of the engine gives."""
+
+import math
+import statistics
+from dataclasses import dataclass
+
+from benchmarks.common import markdown_table
+from benchmarks.solver.cases import published_records
+from benchmarks.solver.report import Goal, Report, number, percent
+from benchmarks.solver.results import Results, mean
+from benchmarks.solver.runs import Run, Setting, ours, ours_without
+from benchmarks.solver.suite import Suite
+from cmrta_ros.routing.tuned.parts import PARTS
+
+_ALONE = ours_without("swarm", 10)
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """Mean gaps over the cases and seeds that both sides have finished."""
+
+    whole: float
+    reduced: float
+    standard_error: float
+
+    @property
+    def loss(self) -> float:
+        return self.reduced - self.whole
+
+
+def runs(suite: Suite) -> list[Run]:
+    return suite.runs(suite.eight(), [ours(1), ours(10), *_reductions()])
+
+
+def report(suite: Suite, results: Results) -> Report:
+    comparisons = {setting: _compare(suite, results, setting) for setting in _reductions()}
+    rows = [
+        [
+            setting.without or "second thread",
+            PARTS.get(setting.without, "the work of a second core"),
+            f"{setting.seconds:g} s",
+            *map(percent, (each.whole, each.reduced)),
+            number(100 * each.loss, "+.2f"),
+            number(100 * each.standard_error, ".2f"),
+        ]
+        for setting, each in comparisons.items()
+    ]
+    header = ["Part", "What it is", "Time", "Gap with", "Gap without", "Loss", "Standard error"]
+    swarm = comparisons[_ALONE]
+    measured = f"{percent(swarm.whole)} against {percent(swarm.reduced)}"
+    goal = Goal(
+        "The swarm's gap at 10 s: under that of its particles alone",
+        "" if math.isnan(swarm.loss) else measured,
+        swarm.loss > 0,
+    )
+    return Report([markdown_table(header, rows)], [goal])
+
+
+def _reductions() -> list[Setting]:
+    return [_ALONE, *(ours_without(part, 1) for part in PARTS), ours(1, threads=1)]
+
+
+def _compare(suite: Suite, results: Results, reduced: Setting) -> _Comparison:
+    pairs = []
+    for case in suite.eight():
+        gap, wholes = published_records()[case].gap, results.by_seed(case, ours(reduced.seconds))
+        pairs += [
+            (gap(wholes[seed].longest), gap(outcome.longest))
+            for seed, outcome in results.by_seed(case, reduced).items()
+            if seed in wholes
+        ]
+    losses = [without - whole for whole, without in pairs]
+    error = statistics.stdev(losses) / math.sqrt(len(losses)) if len(losses) > 1 else math.nan
+    return _Comparison(mean(pair[0] for pair in pairs), mean(pair[1] for pair in pairs), error)

@@ -1,0 +1,85 @@
+"""The whole front, beside one pieced together from many runs of PyVRP."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from benchmarks.common import markdown_table
+from benchmarks.solver import plots
+from benchmarks.solver.cases import Case
+from benchmarks.solver.report import Goal, Picture, Report, number
+from benchmarks.solver.results import Results, known, mean
+from benchmarks.solver.runs import PYVRP, PYVRP_FRONT_RUNS, Outcome, Run, Setting, ours
+from benchmarks.solver.suite import Suite
+
+Costs = Sequence[tuple[float, float]]
+
+_TWO_THREADS, _ONE_THREAD = ours(2, "front"), ours(2, "front", threads=1)
+_PEER = Setting(PYVRP, 4 * PYVRP_FRONT_RUNS, "front")
+_LABELS = {
+    _TWO_THREADS: "Ours, two threads, 2 s",
+    _ONE_THREAD: "Ours, one thread, 2 s",
+    _PEER: f"PyVRP, {PYVRP_FRONT_RUNS} runs of 4 s",
+}
+# Beyond the worst of each cost, so that the ends of a front count too.
+_REFERENCE = 1.1
+
+
+def runs(suite: Suite) -> list[Run]:
+    cases = suite.kro(is_rounded=False)
+    return suite.runs(cases, [_TWO_THREADS]) + suite.runs(
+        cases, [_PEER, _ONE_THREAD], one_seed=True
+    )
+
+
+def report(suite: Suite, results: Results) -> Report:
+    cases = suite.kro(is_rounded=False)
+    volumes = {case: _volumes(case, results) for case in cases}
+    rows = [[case, *(number(each, ".4f") for each in row)] for case, row in volumes.items()]
+    leads = known(two - theirs for two, _, theirs in volumes.values())
+    wins = sum(lead >= 0 for lead in leads)
+    goal = Goal(
+        "Cases where our hypervolume is at least that of PyVRP: all",
+        f"{wins} of {len(leads)}" if leads else "",
+        wins == len(leads),
+    )
+    panels = {
+        str(case): {
+            _LABELS[setting]: next(iter(_fronts(case, setting, results)), [])
+            for setting in (_TWO_THREADS, _PEER)
+        }
+        for case in cases
+    }
+    picture = Picture("solver-fronts.png", "The fronts of the first seed", plots.fronts(panels))
+    return Report([markdown_table(["Hypervolume", *_LABELS.values()], rows)], [goal], [picture])
+
+
+def undominated(costs: Costs) -> Costs:
+    kept: list[tuple[float, float]] = []
+    for total, longest in sorted(costs):
+        if not kept or longest < kept[-1][1]:
+            kept.append((total, longest))
+    return kept
+
+
+def hypervolume(front: Costs, among: Costs) -> float:
+    """Return the area that `front` dominates, with each cost scaled from 0 to 1 over `among`."""
+    scaled = (np.array(undominated(front)) - np.min(among, axis=0)) / np.maximum(
+        np.ptp(among, axis=0), 1e-12
+    )
+    totals, longests = np.minimum(scaled, _REFERENCE).T
+    return float(np.diff(totals, append=_REFERENCE) @ (_REFERENCE - longests))
+
+
+def _volumes(case: Case, results: Results) -> list[float]:
+    fronts = [_fronts(case, setting, results) for setting in _LABELS]
+    best = undominated([costs for each in fronts for front in each for costs in front])
+    return [mean(hypervolume(front, best) for front in each) for each in fronts]
+
+
+def _fronts(case: Case, setting: Setting, results: Results) -> list[Costs]:
+    return [_front(outcome) for outcome in results.by_seed(case, setting).values()]
+
+
+def _front(outcome: Outcome) -> Costs:
+    return undominated([(point.total, point.longest) for point in outcome.points])

@@ -1,0 +1,76 @@
+"""Time and memory as floors grow."""
+
+import math
+
+from benchmarks.common import markdown_table
+from benchmarks.solver.cases import Case
+from benchmarks.solver.floors import FLOORS
+from benchmarks.solver.report import Goal, Report, number, percent
+from benchmarks.solver.results import Results, mean, worst
+from benchmarks.solver.runs import Run, Setting, ours
+from benchmarks.solver.suite import Suite
+
+# With no time, the solver returns its first valid plan.
+_FIRST, _SHORT, _LONG = ours(0), ours(2), ours(30)
+
+
+def runs(suite: Suite) -> list[Run]:
+    return [
+        *suite.runs([_largest(suite)], [_LONG], one_seed=True),
+        *suite.runs(_cases(suite), [_FIRST, _SHORT], one_seed=True),
+    ]
+
+
+def report(suite: Suite, results: Results) -> Report:
+    header = ["Floor", "Targets", "Robots", "First plan (s)", "Limit (s)", "Taken (s)"]
+    header += ["On bounds (s)", "Longest above its bound", "Peak MB"]
+    largest = _largest(suite)
+    lines = [*((case, _SHORT) for case in _cases(suite)), (largest, _LONG)]
+    rows = [row for case, setting in lines for row in _rows(case, setting, results)]
+
+    first_plan = _first_plan_seconds(largest, results)
+    trip = largest.farthest_round_trip()
+    gap = mean(results.values(largest, _LONG, lambda outcome: outcome.longest / trip - 1))
+    megabytes = mean(results.values(largest, _LONG, lambda outcome: outcome.peak_megabytes))
+    on_bounds = worst(
+        outcome.seconds_on_bounds / (setting.seconds * suite.time_scale)
+        for case, setting in lines
+        for outcome in results.by_seed(case, setting).values()
+    )
+    what = f"{largest.targets:,} uniform targets"
+    goals = [
+        Goal(f"{what}, first plan: at most 2 s", number(first_plan, ".2f"), first_plan <= 2),
+        Goal.at_most(f"{what}, longest above the farthest round trip at 30 s", gap, 0.02),
+        Goal(f"{what}, memory: under 1,000 MB", number(megabytes, ".0f"), megabytes < 1000),
+        Goal.at_most("Share of the limit spent on bounds, in any run", on_bounds, 0.1),
+    ]
+    return Report([markdown_table(header, rows)], goals)
+
+
+def _rows(case: Case, setting: Setting, results: Results) -> list[list[object]]:
+    return [
+        [
+            *(case.name, f"{case.targets:,}", case.robots),
+            number(_first_plan_seconds(case, results), ".3f"),
+            *(f"{setting.seconds:g}", f"{outcome.seconds:.2f}", f"{outcome.seconds_on_bounds:.3f}"),
+            percent(outcome.longest / outcome.longest_bound - 1),
+            f"{outcome.peak_megabytes:.0f}",
+        ]
+        for outcome in results.by_seed(case, setting).values()
+    ]
+
+
+def _first_plan_seconds(case: Case, results: Results) -> float:
+    return mean(results.values(case, _FIRST, lambda outcome: outcome.seconds))
+
+
+def _cases(suite: Suite) -> list[Case]:
+    return [_floor(kind, targets) for kind in FLOORS for targets in suite.floor_sizes()]
+
+
+def _largest(suite: Suite) -> Case:
+    return _floor("uniform", max(suite.floor_sizes()))
+
+
+def _floor(kind: str, targets: int) -> Case:
+    return Case("generated", kind, round(math.sqrt(targets)), targets=targets)

@@ -1,0 +1,36 @@
+"""The least total, and its lower bound, against the optimal tour."""
+
+from benchmarks.common import markdown_table
+from benchmarks.solver.cases import Case, optimal_tour
+from benchmarks.solver.report import Goal, Report, percent
+from benchmarks.solver.results import Results, mean, worst
+from benchmarks.solver.runs import Run, ours
+from benchmarks.solver.suite import Suite
+
+_TWO_THREADS, _ONE_THREAD = ours(1, "total"), ours(1, "total", threads=1)
+
+
+def runs(suite: Suite) -> list[Run]:
+    return suite.runs(suite.kro(is_rounded=True), [_TWO_THREADS, _ONE_THREAD])
+
+
+def report(suite: Suite, results: Results) -> Report:
+    figures = {case: _figures(case, results) for case in suite.kro(is_rounded=True)}
+    header = ["Case", "Gap, two threads", "Worst seed", "Gap, one thread", "Bound below optimum"]
+    rows = [[case, *map(percent, row)] for case, row in figures.items()]
+    _, worst_gap, _, worst_bound = map(worst, zip(*figures.values(), strict=True))
+    goals = [
+        Goal.at_most("Total above the optimal tour at 1 s, in any run", worst_gap, 0.003),
+        Goal.at_most("Bound below the optimal tour, in any run", worst_bound, 0.02),
+    ]
+    return Report([markdown_table(header, rows)], goals)
+
+
+def _figures(case: Case, results: Results) -> list[float]:
+    optimum = optimal_tour(case)
+    two, one = (
+        results.values(case, setting, lambda outcome: outcome.total / optimum - 1)
+        for setting in (_TWO_THREADS, _ONE_THREAD)
+    )
+    bounds = results.values(case, _TWO_THREADS, lambda outcome: 1 - outcome.total_bound / optimum)
+    return [mean(two), worst(two), mean(one), worst(bounds)]

@@ -1,0 +1,121 @@
+"""One call of the benchmark: make the missing runs of each section, and write its report."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.solver import pages, records, runner
+from benchmarks.solver.referee import WrongAnswerError
+from benchmarks.solver.results import Results
+from benchmarks.solver.runs import OURS, Run
+from benchmarks.solver.sections import SECTIONS
+from benchmarks.solver.store import Store
+from benchmarks.solver.suite import Suite
+from cmrta_ros.routing.workers import usable_cores
+
+# For starting a process and checking its answer.
+_SECONDS_BETWEEN_RUNS = 0.1
+_NOTHING = "Not measured yet."
+
+
+class Session:
+    """Only the runs of `solvers` are made, but every stored run is reported, in `page`."""
+
+    def __init__(
+        self,
+        suite: Suite,
+        sections: Sequence[str],
+        solvers: Sequence[str],
+        folder: Path,
+        *,
+        page: Path,
+    ) -> None:
+        self._suite, self._solvers, self._page = suite, solvers, page
+        self._runs = {
+            name: sorted(SECTIONS[name].runs(suite), key=lambda run: run.seed) for name in sections
+        }
+        self._store = Store(folder)
+        self._failed: set[Run] = set()
+
+    def forget(self) -> None:
+        for name in self._runs:
+            for run in self._chosen(name):
+                self._store.forget(run)
+
+    def announce(self) -> None:
+        """Say how long each section will take, less the runs that it shares with earlier ones."""
+        counted: set[Run] = set()
+        for name in self._runs:
+            runs = set(self._missing(name)) - counted
+            counted |= runs
+            print(f"{name}: {self._duration(runs)}")
+        print(f"all: {self._duration(counted)}", flush=True)
+        if any(run.setting.threads > usable_cores() for run in counted):
+            print("warning: with only one core, two threads will gain nothing", file=sys.stderr)
+
+    def work(self, *, makes_runs: bool) -> int:
+        """Return the exit status: 1 if any answer was wrong or missing. A missed goal is not."""
+        for name in self._runs:
+            print(f"\n## {name}\n", flush=True)
+            try:
+                missing = self._missing(name) if makes_runs else []
+                for place, run in enumerate(missing):
+                    print(f"{run} ({self._duration(set(missing[place:]))})", file=sys.stderr)
+                    self._make(run)
+            finally:
+                self._report(name)
+        print(f"\nThe reports are in {self._page}.")
+        for run in self._failed:
+            print(f"FAILED: {run}", file=sys.stderr)
+        return 1 if self._failed else 0
+
+    def _make(self, run: Run) -> None:
+        try:
+            outcome = runner.make(run, time_scale=self._suite.time_scale)
+        except WrongAnswerError as error:
+            # One bad run must not cost the rest of an unattended hour.
+            print(f"FAILED: {error}", file=sys.stderr)
+            self._failed.add(run)
+            return
+        self._store.save(run, outcome)
+        may_count = run.setting.solver == OURS and not self._suite.is_quick
+        if may_count and records.keep_if_record(run.case, outcome.tours):
+            print(f"A new record, {outcome.longest:.2f}, is in {records.FOLDER}.", file=sys.stderr)
+
+    def _report(self, name: str) -> None:
+        runs = self._runs[name]
+        outcomes = {run: outcome for run in runs if (outcome := self._store.load(run))}
+        if not outcomes:
+            print(_NOTHING)
+            self._write(name, _NOTHING)
+            return
+        report = SECTIONS[name].report(self._suite, Results(outcomes))
+        is_complete = len(outcomes) == len(runs)
+        machines = " and ".join(sorted({outcome.machine for outcome in outcomes.values()}))
+        count = len(runs) if is_complete else f"Only {len(outcomes)} of {len(runs)}"
+        hurry = ", at a hundredth of the stated times" if self._suite.is_quick else ""
+        source = f"{count} runs on {machines}{hurry}."
+        text = "\n\n".join([*report.tables, report.goal_table(is_complete), source])
+        print(text, flush=True)
+        for picture in report.pictures:
+            (self._page.parent / "images").mkdir(exist_ok=True)
+            picture.figure.savefig(self._page.parent / "images" / picture.file_name, dpi=110)
+            text = f"![{picture.caption}](images/{picture.file_name})\n\n{text}"
+        self._write(name, text)
+
+    def _write(self, name: str, text: str) -> None:
+        page = self._page.read_text() if self._page.exists() else "# The solver benchmark\n"
+        self._page.write_text(pages.with_block(page, name, text))
+
+    def _chosen(self, name: str) -> list[Run]:
+        return [run for run in self._runs[name] if run.setting.solver in self._solvers]
+
+    def _missing(self, name: str) -> list[Run]:
+        chosen = self._chosen(name)
+        return [run for run in chosen if run not in self._failed and not self._store.load(run)]
+
+    def _duration(self, runs: set[Run]) -> str:
+        searching = sum(run.setting.seconds for run in runs) * self._suite.time_scale
+        minutes = (searching + _SECONDS_BETWEEN_RUNS * len(runs)) / 60
+        word = "at most" if any(run.setting.stops_at_record for run in runs) else "about"
+        return f"{len(runs)} runs to make, {word} {minutes:.1f} min"

@@ -1,0 +1,1 @@
+"""Each solver, set up to answer a run of the benchmark."""
