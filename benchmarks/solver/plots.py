@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter
+
+from benchmarks.solver.results import known
 
 # For each label, its points as (x, y).
 Curves = Mapping[str, Sequence[tuple[float, float]]]
@@ -20,11 +22,13 @@ def gaps_over_time(curves: Curves) -> Figure:
     axes.set_xscale("log")
     # A gap can be zero or below, which a plain logarithmic axis would hide.
     axes.set_yscale("symlog", linthresh=0.001, linscale=0.3)
-    axes.set_yticks([0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3])
+    axes.set_yticks([0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1])
+    axes.minorticks_off()
+    gaps = known(gap for points in curves.values() for _, gap in points)
+    axes.set_ylim(1.5 * min([0, *gaps]) - 0.0003, 1.5 * max([0.01, *gaps]))
     axes.set_xticks([0.1, 1, 10, 60])
     axes.set_xlim(0.07, 85)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     axes.set(xlabel="time limit (s)", ylabel="longest tour above the best known, mean")
     axes.grid(color="0.9")

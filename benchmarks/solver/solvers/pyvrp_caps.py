@@ -74,16 +74,20 @@ class _Search:
         return self._plan(quickest.solution)
 
     def front(self, seconds: float) -> list[Plan]:
-        """Find both ends, and then the least total under caps in equal ratios between them."""
+        """Find both ends, and then the least total under falling caps between them."""
         each = seconds / PYVRP_FRONT_RUNS
         quickest = self.least_longest(each)
         one_tour = [starts.short_tour(self._ticks)]
         no_cap = 2 * starts.lengths_of(self._ticks, one_tour)[0]
         cheapest = self._plan(self._least_total(one_tour, no_cap, self._seconds() + each))
         plans = [quickest, cheapest]
-        caps = np.geomspace(quickest.longest, cheapest.longest, PYVRP_FRONT_RUNS)[1:-1]
         tour = [node for piece in cheapest.tours for node in piece]
-        for cap in (caps * starts.TICKS_PER_METRE).astype(int).tolist():
+        limit = cheapest.longest
+        for runs_left in range(PYVRP_FRONT_RUNS - 2, 0, -1):
+            # Stepping from what the last run reached wastes no run on a gap in the front.
+            reached = min(limit, plans[-1].longest)
+            limit = reached * (quickest.longest / reached) ** (1 / (runs_left + 1))
+            cap = int(limit * starts.TICKS_PER_METRE)
             # It starts from the cheapest of what is known to fit, so no run is lost to its cap.
             known = [starts.split(self._ticks, tour, self._case.robots, cap)]
             known += [plan.tours for plan in plans]
