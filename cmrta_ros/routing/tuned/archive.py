@@ -49,7 +49,8 @@ class Archive:
             self.slots[index] = self.slots[index - 1]
             index -= 1
         self.totals[index], self.longests[index], self.slots[index] = total, longest, slot
-        self.plans[slot, :] = tours.after
+        for node in range(len(tours.after)):
+            self.plans[slot, node] = tours.after[node]
         self.count += 1
         tours.work += len(tours.after) // 32
         if self.count > self.capacity:

@@ -1,26 +1,33 @@
 cimport cython
 
+from cmrta_ros.routing.tuned.cycles cimport Cycles
 from cmrta_ros.routing.tuned.dice cimport Dice
-from cmrta_ros.routing.tuned.repair cimport Repair
-from cmrta_ros.routing.tuned.tours cimport NOWHERE, Tours
+from cmrta_ros.routing.tuned.splice cimport Splice
+from cmrta_ros.routing.tuned.tours cimport Tours
 
-cdef int LARGEST_REGION
-cdef double SHARED_LEG_CHANCE
+cdef int CYCLES_TRIED, BLENDS_TRIED, MOST_WORK, MOST_WORK_PER_TASK
+cdef double MOST_LOSS, LEAST_GAIN, LEAST_VARIETY_LOST, MIDSTEP
 
 
 @cython.final
 cdef class Merge:
     cdef Dice dice
-    cdef int count
-    cdef const int[::1] after
-    cdef int[::1] before, region
-    cdef unsigned char[::1] is_in_region
+    cdef Cycles cycles
+    cdef Splice splice
+    cdef int chosen_count, flock_size
+    cdef double least_saving, objective
+    cdef int[::1] order, chosen, child, parent
+    cdef double[::1] merits
+    cdef const int[:, ::1] flock
 
-    cdef void listen_to(self, const int[::1] successors)
-    cdef bint differs_at(self, Tours tours, int task) noexcept nogil
-    cdef void inherit(self, Tours tours, Repair repair, int seed) noexcept nogil
-    cdef void _grow_region(self, Tours tours, int seed) noexcept nogil
-    @cython.locals(is_ours=bint, is_donors=bint)
-    cdef void _reach(self, Tours tours, int task, int other) noexcept nogil
-    @cython.locals(is_forward=bint)
-    cdef void _copy_run(self, Tours tours, int first) noexcept nogil
+    cdef void spare(self, const int[:, ::1] flock)
+    cdef bint run(self, Tours tours, const int[::1] donor, int most_cycles) noexcept nogil
+    cdef int _rank_cycles(self, Tours tours, int tries, long long stop) noexcept nogil
+    cdef bint _blend(self, Tours tours, long long stop) noexcept nogil
+    cdef double _saving(self, Tours tours, int cycle) noexcept nogil
+    cdef bint _improves(self, Tours tours, int count, double objective) noexcept nogil
+    cdef double _assemble(self, Tours tours, int count) noexcept nogil
+    cdef double _variety_lost(self, Tours tours) noexcept nogil
+    @cython.locals(count=int)
+    cdef int _holders(self, Tours tours, int port, int other_port) noexcept nogil
+    cdef bint _adopt(self, Tours tours) noexcept nogil

@@ -7,9 +7,10 @@ from contextvars import ContextVar
 from cmrta_ros.model import InputError
 
 PARTS: dict[str, str] = {
-    "swarm": "all that particles share; without it, each searches alone",
-    "merge": "taking over legs from other plans",
+    "swarm": "all that particles share, the flock too; without it, each anneals alone",
+    "merge": "taking over legs from other plans, by edge assembly",
     "leader draw": "drawing the leader from the front; without it, the pick leads",
+    "sweep": "starting each route as a trip to a remote task in its own sector",
     "ruin and repair": "removing strings of tasks, and inserting each at its cheapest place",
     "reversal": "reversing a run of one route",
     "tail swap": "swapping the tails of two routes",

@@ -1,10 +1,12 @@
 """A position in the space of routes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.swarm import Solution
 
@@ -36,14 +38,25 @@ class Plan:
     def served_count(self) -> int:
         return int(np.count_nonzero(self.successors[: self.instance.task_count] >= 0))
 
+    def working_count(self) -> int:
+        return int((self.successors[self.instance.starts] != self.instance.ends).sum())
+
     def shortfall(self) -> tuple[int, ...]:
         """Count the unserved tasks of each priority, highest first, then robots wrongly idle."""
         instance = self.instance
         unserved = instance.ranks[self.successors[: instance.task_count] < 0]
         counts = np.bincount(unserved, minlength=instance.rank_count).tolist()
         if instance.use_all_robots:
-            counts.append(int((self.successors[instance.starts] == instance.ends).sum()))
+            counts.append(instance.robot_count - self.working_count())
         return tuple(counts)
 
 
 RouteSolution = Solution[Plan]
+
+
+def rank(balance: float, solution: RouteSolution) -> tuple[tuple[int, ...], float, float]:
+    """Return a key that is least for the plan that `balance` would pick."""
+    total, longest = solution.costs
+    # Costs that differ only by rounding must tie, so that the other cost decides.
+    mantissa, exponent = math.frexp(balanced_cost(total, longest, balance))
+    return solution.shortfall, math.ldexp(round(mantissa * 2**35), exponent - 35), total + longest

@@ -22,7 +22,7 @@ TIE_BREAK = 1e-6
 NO_RISE_YET = 1e300
 NEIGHBOURS_TRIED = 12
 # Finds the long legs between clusters, which pass by tasks that are near neither of their ends.
-WHOLE_SCAN_CHANCE = 0.002
+SCAN_INTERVAL = 100
 
 
 class Repair:
@@ -33,7 +33,7 @@ class Repair:
         self.dice = dice
         self.ranks = terrain.instance.ranks
         self.remoteness = terrain.instance.remoteness
-        self.count = 0
+        self.count = self.next_scan = 0
         self.route_ends_tried = self.blink_interval = 0
         self.tasks = np.zeros(count, np.int32)
         self.keys = np.zeros(count)
@@ -80,21 +80,22 @@ class Repair:
     def run(self, tours: Tours, ceiling: float) -> bool:
         """Place the queue. Give up and return False once the objective is over `ceiling`."""
         for index in range(self.count):
-            self.place(tours, self.tasks[index])
+            self.place(tours, self.tasks[index], False)
             if tours.objective > ceiling:
                 return False
         return True
 
-    def place(self, tours: Tours, task: int) -> bool:
+    def place(self, tours: Tours, task: int, prefers_idle: bool) -> bool:
         """Insert one task, and return whether any place would take it."""
         tours.best_rise, tours.best_place = NO_RISE_YET, NOWHERE
         if tours.blink_in <= 0:
             tours.blink_in = 1 + self.dice.below(2 * self.blink_interval)
-        if tours.use_all_robots and tours.idle_count > 0:
+        if (prefers_idle or tours.use_all_robots) and tours.idle_count > 0:
             self._consider_idle_robots(tours, task)
         if tours.best_place == NOWHERE:
-            found = tours.consider_near(task, NEIGHBOURS_TRIED)
-            if found == 0 or tours.best_place == NOWHERE or self.dice.uniform() < WHOLE_SCAN_CHANCE:
+            tours.consider_near(task, NEIGHBOURS_TRIED)
+            if tours.best_place == NOWHERE or tours.work > self.next_scan:
+                self.next_scan = tours.work + self.dice.below(2 * SCAN_INTERVAL * tours.task_count)
                 for robot in range(tours.robot_count):
                     tours.consider_route(task, robot)
             else:

@@ -4,7 +4,7 @@ from cmrta_ros.routing.tuned.dice cimport Dice
 from cmrta_ros.routing.tuned.tours cimport NOWHERE, Tours
 
 cdef int TRIES, NEIGHBOURS_TRIED
-cdef double ROUTE_END_CHANCE, FAR_CHANCE
+cdef double ROUTE_END_CHANCE, FAR_CHANCE, CHEAP_CARRY
 
 
 @cython.final
@@ -13,14 +13,15 @@ cdef class Rewire:
     cdef int one, other
     cdef bint is_turned, reverses, swaps_tails
     cdef double[::1] elapsed
-    cdef int[::1] carried
+    cdef int[::1] visit, carried
 
     cdef void survey(self, Tours tours) noexcept nogil
-    cdef bint find(self, Tours tours, double slack) noexcept nogil
+    cdef bint find(self, Tours tours, double allowance, double slack) noexcept nogil
     cdef bint apply(self, Tours tours) noexcept nogil
     @cython.locals(other=int, cut_before=bint)
     cdef bint _draw(self, Tours tours) noexcept nogil
     cdef double _estimate(self, Tours tours) noexcept nogil
+    cdef int _carry(self, Tours tours) noexcept nogil
     cdef void _reverse(self, Tours tours) noexcept nogil
     cdef int _lift(self, Tours tours, int place, int last, int count) noexcept nogil
     cdef bint _drop(self, Tours tours, int first, int stop, int place, bint turned) noexcept nogil

@@ -17,6 +17,8 @@ TRIES = 10
 NEIGHBOURS_TRIED = 12
 ROUTE_END_CHANCE = 0.25
 FAR_CHANCE = 0.05
+# A gamble that carries more tasks than this is taken more rarely, since most are undone.
+CHEAP_CARRY = 20.0
 
 
 class Rewire:
@@ -32,6 +34,7 @@ class Rewire:
         self.is_turned = False
         self.reverses, self.swaps_tails = is_on("reversal"), is_on("tail swap")
         self.elapsed = np.zeros(terrain.instance.node_count)
+        self.visit = np.zeros(terrain.instance.node_count, np.int32)
         self.carried = np.zeros(terrain.instance.task_count, np.int32)
 
     def survey(self, tours: Tours) -> None:
@@ -39,18 +42,26 @@ class Rewire:
         for robot in range(tours.robot_count):
             node = tours.task_count + robot
             self.elapsed[node] = tours.busy_times[robot]
-            for _ in range(tours.size[robot]):
+            for visit in range(tours.size[robot]):
                 task = tours.after[node]
                 spent = tours.leg[node] * tours.paces[robot] + tours.service_times[task]
                 self.elapsed[task] = self.elapsed[node] + spent
+                self.visit[task] = visit + 1
                 node = task
         tours.work += tours.task_count
 
-    def find(self, tours: Tours, slack: float) -> bool:
-        """Look for cuts that would raise the objective by less than about `slack`."""
+    def find(self, tours: Tours, allowance: float, slack: float) -> bool:
+        """Look for cuts that would raise the objective by less than about `allowance`, or as a
+        gamble by up to `slack` more.
+        """
         for _ in range(TRIES):
             tours.work += 6
-            if self._draw(tours) and self._estimate(tours) < slack:
+            if not self._draw(tours):
+                continue
+            excess = self._estimate(tours) - allowance
+            if excess < 0:
+                return True
+            if excess < slack and self._carry(tours) * self.dice.uniform() < CHEAP_CARRY:
                 return True
         return False
 
@@ -107,25 +118,34 @@ class Rewire:
         after_one, after_other = tours.after[one], tours.after[other]
         if first == second or self.is_turned:
             joint = tours.distance(one, other)
-            other_joint = tours.distance(min(after_one, after_other), max(after_one, after_other))
+            other_joint = tours.gap(after_one, after_other)
         else:
             joint = tours.distance(one, after_other)
             other_joint = tours.distance(other, after_one)
         if first == second:
             metres = joint + other_joint - tours.leg[one] - tours.leg[other]
             cost = tours.cost[first] + metres * tours.paces[first]
-            return tours.price_of(cost) - tours.price[first]
+            return tours.price_of(first, cost) - tours.price[first]
         head, other_head = self.elapsed[one], self.elapsed[other]
         tail = tours.cost[first] - head - tours.leg[one] * tours.paces[first]
         other_tail = tours.cost[second] - other_head - tours.leg[other] * tours.paces[second]
         if self.is_turned:
             other_head, other_tail = other_tail, other_head
         return (
-            tours.price_of(head + joint * tours.paces[first] + other_tail)
-            + tours.price_of(other_head + other_joint * tours.paces[second] + tail)
+            tours.price_of(first, head + joint * tours.paces[first] + other_tail)
+            + tours.price_of(second, other_head + other_joint * tours.paces[second] + tail)
             - tours.price[first]
             - tours.price[second]
         )
+
+    def _carry(self, tours: Tours) -> int:
+        """Guess how many tasks the move would carry."""
+        first, second = tours.route[self.one], tours.route[self.other]
+        head, other_head = self.visit[self.one], self.visit[self.other]
+        if first == second:
+            return max(head - other_head, other_head - head)
+        other_part = other_head if self.is_turned else tours.size[second] - other_head
+        return tours.size[first] - head + other_part
 
     def _reverse(self, tours: Tours) -> None:
         first_end = tours.task_count + tours.robot_count

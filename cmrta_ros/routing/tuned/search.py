@@ -7,7 +7,7 @@ Removing strings of tasks near each other follows Christiaens and Vanden Berghe 
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import log
+from cython.cimports.libc.math import exp, log
 
 from cmrta_ros.routing.tuned.aims import Aim
 from cmrta_ros.routing.tuned.archive import Archive
@@ -23,7 +23,7 @@ if not cython.compiled:
     from cmrta_ros.routing.tuned.tours import NOWHERE
 
 MOST_STRINGS = 3
-LONGEST_STRING = 12
+LONGEST_STRING = 8
 # Strings start at the seed's nearest tasks, but up to this many less one are passed over.
 STRING_GAP = 2
 # Room for a task, in range or capacity, may have to be made far from it.
@@ -31,12 +31,23 @@ ELSEWHERE_CHANCE = 0.1
 REDRAW_CHANCE = 0.5
 MOST_LEFT_OUT_TRIED = 6
 ROUTE_ENDS_TRIED = 4
-REWIRE_CHANCE = 0.3
+REWIRE_CHANCE = 0.2
 # How many typical legs a rewiring may lose, in the hope that the repair after it wins them back.
-REWIRE_SLACK = 3.0
+REWIRE_SLACK = 2.0
+# Intervals are in basic operations.
 SURVEY_INTERVAL_PER_TASK = 50
+FOCUS_INTERVAL = 5000
 NO_CEILING = 1e300
+FOCUS_INTERVAL_PER_ROBOT = 100
+PLACED_PER_FOCUS = 8
+LEARNING_RATE = 0.03
+# A step that changes the objective by less than this share has put all back as it was.
+SAME = 1e-13
 NO_BLINK = 1 << 30
+
+
+def _between(low: float, high: float, share: float) -> float:
+    return low * exp(share * log(high / low)) if low > 0 else 0.0
 
 
 class Search:
@@ -54,6 +65,7 @@ class Search:
         self.spacing = terrain.spacing
         self.left_out = np.zeros(instance.task_count, np.int32)
         self.left_out_count = 0
+        self.temperature = self.width = 0.0
         self.change_by_rank = np.zeros(instance.rank_count, np.int32)
         self.is_service_changed = self.offers_rejected = False
         self.ruins = is_on("ruin and repair")
@@ -62,25 +74,35 @@ class Search:
         """Return the present plan's (successors, total, longest)."""
         return np.array(self.tours.after), self.tours.total(), self.tours.longest()
 
+    def work(self) -> int:
+        return self.tours.work
+
+    def urgencies(self) -> np.ndarray:
+        return np.array(self.tours.urgency)
+
     def aim(self, aim: Aim) -> None:
         """Set what is minimised. It holds from the next `stand_on` or `build`."""
         self.tours.cap, self.tours.weight = aim.cap, aim.weight
+        self.tours.pull, self.tours.curve = aim.pull, 0.0
+        self.temperature, self.width = aim.temperature * self.spacing, aim.width
         self.repair.blink_interval = aim.blink_interval
         self.offers_rejected = aim.explores
 
-    def route_costs(self) -> np.ndarray:
-        return np.array(self.tours.cost)
-
-    def stand_on(self, successors: np.ndarray) -> None:
+    def stand_on(self, successors: np.ndarray, urgencies: np.ndarray | None) -> None:
         """Move to another valid plan, and archive afresh from there."""
-        self.tours.lay(successors)
-        self._list_left_out(self.tours)
+        for robot in range(self.tours.robot_count):
+            self.tours.urgency[robot] = 0.0 if urgencies is None else urgencies[robot]
+        with cython.nogil:
+            self.tours.lay(successors)
+            self._list_left_out(self.tours)
         self.archive.count = 0
 
-    def build(self, empty: np.ndarray, routes: list[list[int]], order: np.ndarray) -> None:
+    def build(
+        self, empty: np.ndarray, routes: list[list[int]], order: np.ndarray, petals: int
+    ) -> None:
         """Take on what is valid of `routes`, then insert the other tasks in the given order."""
         tours = self.tours
-        tours.lay(empty)
+        self.stand_on(empty, None)
         for robot, route in enumerate(routes):
             place = tours.task_count + robot
             for task in route:
@@ -91,45 +113,60 @@ class Search:
                         place = task
                     else:
                         tours.undo()
-        self._place_all(order)
-        self.archive.count = 0
+        self._place_all(order, petals)
 
-    def _place_all(self, order: np.ndarray) -> None:
+    def _place_all(self, order: np.ndarray, petals: int) -> None:
         self.repair.route_ends_tried = self.tours.robot_count
         with cython.nogil:
             for index in range(len(order)):
                 if self.tours.route[order[index]] == NOWHERE:
                     # A blink could leave a task out that has only one place.
                     self.tours.blink_in = NO_BLINK
-                    self.repair.place(self.tours, order[index])
+                    self.repair.place(self.tours, order[index], index < petals)
+                    if index % PLACED_PER_FOCUS == 0:
+                        self.tours.focus(self.width, 0)
         self.tours.blink_in = 0
         self.repair.route_ends_tried = ROUTE_ENDS_TRIED
         self.tours.keep()
         self._list_left_out(self.tours)
 
-    def merge_with(self, donor: np.ndarray, work: int, temperature: float) -> None:
-        """Try the donor's way at places where it differs, each judged as a step of annealing."""
-        tours = self.tours
-        self.merge.listen_to(donor)
-        stop = tours.work + work
-        with cython.nogil:
-            for _ in range(tours.task_count):
-                seed = self.dice.below(tours.task_count)
-                if tours.work < stop and self.merge.differs_at(tours, seed):
-                    ceiling = tours.objective - temperature * log(self.dice.uniform())
-                    self.merge.inherit(tours, self.repair, seed)
-                    self._settle(tours, seed, ceiling)
+    def merge_with(
+        self, donor: np.ndarray, most_cycles: int, flock: np.ndarray | None = None
+    ) -> bool:
+        """Take over the donor's way at up to `most_cycles` places. Return whether any helped.
 
-    def anneal(self, work: int, temperature: float) -> None:
-        """Search for `work` basic operations."""
+        `flock` holds a column of successors for each of the plans whose variety is to be spared.
+        """
+        idle_count = self.tours.idle_count
+        self.merge.spare(flock)
+        with cython.nogil:
+            self.tours.focus(self.width, 0)
+            is_changed = self.merge.run(self.tours, donor, most_cycles)
+            if self.tours.use_all_robots and self.tours.idle_count < idle_count:
+                self.archive.count = 0
+            if is_changed:
+                self.archive.offer(self.tours)
+        return is_changed
+
+    def anneal(self, work: int, last: Aim | None) -> None:
+        """Search for `work` basic operations, while temperature and width go to those of `last`."""
         tours = self.tours
+        cold = self.temperature if last is None else last.temperature * self.spacing
+        narrow = self.width if last is None else last.width
+        focus_interval = FOCUS_INTERVAL + FOCUS_INTERVAL_PER_ROBOT * tours.robot_count
         stop = tours.work + work
-        next_survey = tours.work
+        next_survey = next_focus = tours.work
+        temperature = self.temperature
         with cython.nogil:
             while tours.work < stop:
                 if tours.work >= next_survey:
                     self.rewire.survey(self.tours)
                     next_survey = tours.work + SURVEY_INTERVAL_PER_TASK * tours.task_count
+                if tours.work >= next_focus:
+                    left = (stop - tours.work) / cython.cast(cython.double, work)
+                    temperature = _between(cold, self.temperature, left)
+                    self.tours.focus(_between(narrow, self.width, left), LEARNING_RATE)
+                    next_focus = tours.work + focus_interval
                 self._step(self.tours, temperature)
 
     def _step(self, tours: Tours, temperature: float) -> None:
@@ -137,8 +174,8 @@ class Search:
         allowance = -temperature * log(self.dice.uniform())
         ceiling = tours.objective + allowance
         seed = self._draw_seed(tours)
-        slack = allowance + REWIRE_SLACK * self.spacing * (1 + tours.weight)
-        if self.dice.uniform() < REWIRE_CHANCE and self.rewire.find(tours, slack):
+        slack = REWIRE_SLACK * self.spacing * (1 + tours.weight + tours.pull)
+        if self.dice.uniform() < REWIRE_CHANCE and self.rewire.find(tours, allowance, slack):
             if not self.rewire.apply(tours):
                 tours.undo()
                 return
@@ -156,11 +193,12 @@ class Search:
         self._settle(tours, seed, ceiling)
 
     def _draw_seed(self, tours: Tours) -> int:
-        """Draw a task, more likely one on a route that is over the cap."""
+        """Draw a task, more likely one on a route that is over its cap or knee."""
         while True:
             seed = self.dice.below(tours.task_count)
             robot = tours.route[seed]
-            if tours.weight == 0 or robot == NOWHERE or tours.cost[robot] > tours.cap:
+            limit = tours.knee[robot] if tours.pull > 0 else tours.cap
+            if robot == NOWHERE or tours.cost[robot] > limit:
                 return seed
             if self.dice.uniform() >= REDRAW_CHANCE:
                 return seed
@@ -215,7 +253,8 @@ class Search:
         is_accepted = change < 0 or (change == 0 and tours.objective <= ceiling)
         if change < 0:
             self.archive.count = 0
-        if is_accepted or (change == 0 and self.offers_rejected):
+        is_new = change < 0 or abs(tours.objective - tours.kept_objective) > SAME * tours.objective
+        if is_new and (is_accepted or (change == 0 and self.offers_rejected)):
             self.archive.offer(tours)
         if not is_accepted:
             tours.undo()

@@ -7,31 +7,35 @@ from functools import partial
 import numpy as np
 
 from cmrta_ros.model import InputError
-from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.routing.bounds import LowerBounds
 from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.tuned import aims
 from cmrta_ros.routing.tuned.first_plans import first_plans
-from cmrta_ros.routing.tuned.particle import Particle
+from cmrta_ros.routing.tuned.particle import Particle, Trail
 from cmrta_ros.routing.tuned.parts import is_on
-from cmrta_ros.routing.tuned.plan import RouteSolution
+from cmrta_ros.routing.tuned.plan import RouteSolution, rank
+from cmrta_ros.routing.tuned.pursuit import Pursuit
+from cmrta_ros.routing.tuned.stage import Job, Situation
 from cmrta_ros.routing.tuned.terrain import Terrain
 from cmrta_ros.routing.workers import Workers
+from cmrta_ros.swarm.fronts import non_dominated
 
 # One move takes some milliseconds: long against the swarm's bookkeeping, short against any limit.
-_MOST_WORK = 1_000_000
-_WORK_PER_TASK = 4_000
+_USUAL_WORK = 1_000_000
+_MOST_WORK_PER_TASK = 4_000
+_LEAST_WORK_PER_TASK = 300
 _SIDE_SHARE = 0.12
 _LEAST_ROVER_WORK = 30_000
-# At these shares of the run, a particle that has wandered off returns to the best for its aim.
-_GATHERINGS = (0.55, 0.75, 0.9)
 # Bounds memory, since each particle stores a front of plans over all nodes.
 _MOST_STORED_NODES = 200_000_000
+# A particle's working arrays take about as much memory as this many plans.
+_PLANS_IN_A_SEARCH = 70
 
 
 @dataclass(frozen=True)
 class _Role:
-    balance: float | None  # None for a rover
+    balance: float
+    particle_count: int
     work: int
 
 
@@ -56,15 +60,16 @@ class TunedSpace:
         warm_starts: Sequence[Routes],
         is_late: Callable[[], bool],
     ) -> None:
-        work = min(_MOST_WORK, _WORK_PER_TASK * instance.task_count)
+        work = max(_USUAL_WORK, _LEAST_WORK_PER_TASK * instance.task_count)
+        work = min(work, _MOST_WORK_PER_TASK * instance.task_count)
         side_work = int(work * _SIDE_SHARE)
-        ends = [end for end in (0.0, 1.0) if end != balance]
-        self._roles = [
-            *[_Role(balance, work)] * particles,
-            *[_Role(end, side_work) for end in ends],
-            *[_Role(None, max(side_work, _LEAST_ROVER_WORK))] * len(ends),
-        ]
-        if len(self._roles) * (front_size + 20) * instance.node_count > _MOST_STORED_NODES:
+        ends = [_Role(end, 1, side_work) for end in (0.0, 1.0) if end != balance]
+        team = [_Role(balance, particles, work)]
+        alone = [_Role(balance, 1, work)] * particles
+        self._roles = [*(team if is_on("swarm") else alone), *ends]
+        self._rover_count, self._rover_work = len(ends), max(side_work, _LEAST_ROVER_WORK)
+        stored_plans = (particles + 2 * len(ends)) * (front_size + _PLANS_IN_A_SEARCH)
+        if stored_plans * instance.node_count > _MOST_STORED_NODES:
             raise InputError(
                 f"{particles:,} particles with fronts of {front_size:,} need too much memory on "
                 f"{instance.task_count:,} tasks: lower particles or front_size"
@@ -76,29 +81,36 @@ class TunedSpace:
         self._front_size = front_size
         self._warm_starts = warm_starts
         self._is_late = is_late
-        self._particles: list[Particle] = []
-        self._best: dict[float, RouteSolution] = {}
-        self._last_progress = 0.0
+        self._pursuits: list[Pursuit] = []
+        self._rovers: list[Particle] = []
+        self._best: list[RouteSolution] = []
 
-    def scatter(self, rng: np.random.Generator) -> list[list[RouteSolution]]:
-        self._particles = [
-            Particle(self._terrain, int(rng.integers(2**63)), self._front_size, self._balance)
-            for _ in self._roles
-        ]
+    def scatter(self, rng: np.random.Generator) -> list[Trail]:
+        def particles(count: int) -> list[Particle]:
+            return [
+                Particle(self._terrain, int(seed), self._front_size, self._balance)
+                for seed in rng.integers(2**63, size=count)
+            ]
+
+        instance = self._terrain.instance
+        self._pursuits = [Pursuit(instance, particles(r.particle_count)) for r in self._roles]
+        self._rovers = particles(self._rover_count)
         plans = first_plans(
-            self._particles[0],
-            self._terrain.instance,
+            self._rovers[0],
+            instance,
             self._warm_starts,
             self._balance,
             self._longest_bound,
             rng,
             self._is_late,
         )
-        self._note_best(plans)
-        return [
-            [*plans, self._best[self._balance if role.balance is None else role.balance]]
-            for role in self._roles
+        self._best = [min(plans, key=partial(rank, role.balance)) for role in self._roles]
+        starts = [
+            best
+            for role, best in zip(self._roles, self._best, strict=True)
+            for _ in range(role.particle_count)
         ]
+        return [[*plans, start] for start in [*starts, *starts[:1] * self._rover_count]]
 
     def move(
         self,
@@ -107,47 +119,37 @@ class TunedSpace:
         guides: Sequence[RouteSolution],
         progress: float,
         rng: np.random.Generator,
-    ) -> list[list[RouteSolution]]:
-        is_gathering = any(self._last_progress < share <= progress for share in _GATHERINGS)
-        self._last_progress = progress
+    ) -> list[Trail]:
         bound = self._longest_bound(leader)
         if not is_on("leader draw"):
-            leader = self._best[self._balance]
-        merges = is_on("merge")
-        jobs = []
-        for role, particle, position, guide in zip(
-            self._roles, self._particles, positions, guides, strict=True
-        ):
-            if not is_on("swarm"):
-                leader = guide
-            if role.balance is None:
-                aim = aims.roving(leader.costs[1], bound, rng)
-                jobs.append(partial(particle.improve, leader, aim, role.work, [guide] * merges))
-                continue
-            best = self._best[role.balance]
-            if not is_on("swarm"):
-                best = min(position, guide, key=partial(_rank, role.balance))
-            start = best if is_gathering or best.shortfall < position.shortfall else position
-            aim = aims.pursuing(
-                role.balance, best.costs[1], bound, particle.route_costs(), progress
+            leader = self._best[0]
+        leaders = [leader] * len(guides) if is_on("swarm") else guides
+        jobs: list[Job] = []
+        for role, pursuit, best in zip(self._roles, self._pursuits, self._best, strict=True):
+            now = Situation(
+                balance=role.balance,
+                best=best,
+                leader=leaders[len(jobs)],
+                bound=bound,
+                progress=progress,
+                work=role.work,
+                is_limited=self._terrain.is_limited,
             )
-            donors = [leader, guide] * merges
-            jobs.append(partial(particle.improve, start, aim, role.work, donors))
+            jobs += pursuit.jobs(now, rng)
+        for number, rover in enumerate(self._rovers, start=len(jobs)):
+            start = leaders[number]
+            aim = aims.roving(start.costs[1], bound, rng)
+            donors = [guides[number]] if is_on("merge") else []
+            jobs.append(partial(rover.improve, start, aim, self._rover_work, donors))
         trails = self._workers.run(jobs)
-        self._note_best([solution for trail in trails for solution in trail])
+        self._note_best(trails)
         return trails
 
     def _longest_bound(self, solution: RouteSolution) -> float:
         return self._bounds.serving(solution.position.served_count()).longest
 
-    def _note_best(self, solutions: Sequence[RouteSolution]) -> None:
-        for balance in {0.0, 1.0, self._balance}:
-            known = [self._best[balance]] if balance in self._best else []
-            self._best[balance] = min([*known, *solutions], key=partial(_rank, balance))
-
-
-def _rank(balance: float, solution: RouteSolution) -> tuple[tuple[int, ...], float, float]:
-    total, longest = solution.costs
-    # Costs that differ only by rounding must tie, so that the other cost decides.
-    cost = float(f"{balanced_cost(total, longest, balance):.10e}")
-    return solution.shortfall, cost, total + longest
+    def _note_best(self, trails: Sequence[Trail]) -> None:
+        front = non_dominated([solution for trail in trails for solution in trail], ())
+        for number, role in enumerate(self._roles):
+            seen = front if is_on("swarm") else trails[number]
+            self._best[number] = min([self._best[number], *seen], key=partial(rank, role.balance))

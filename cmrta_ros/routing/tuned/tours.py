@@ -17,7 +17,8 @@ class Tours:
     """Each route runs from its robot's start node through `after` to its end node.
 
     `objective` is what the search minimises: the sum of the routes' prices. A route's price is its
-    cost, plus a penalty on what it has over `cap`. A place is the node that a task would follow.
+    cost, plus `weight` times what it has over `cap`, plus `curve` times the square of what it has
+    over its `knee`. A place is the node that a task would follow.
     `work` counts basic operations: a measure of time that is the same on every run.
     """
 
@@ -60,6 +61,8 @@ class Tours:
         self.touched_node_count = self.touched_route_count = self.work = self.blink_in = 0
         self.idle_count = self.kept_idle_count = 0
         self.cap = self.weight = self.objective = self.kept_objective = 0.0
+        self.pull = self.curve = 0.0
+        self.knee, self.urgency = np.zeros((2, robots))
         self.best_place = NOWHERE
         self.best_rise = 0.0
 
@@ -81,8 +84,13 @@ class Tours:
         """Return the distance from `origin` to `task`, from the task's own row, which is cached."""
         return self.table_in[task, origin] if self.has_table else self.distance(origin, task)
 
-    def price_of(self, cost: float) -> float:
-        return cost + self.weight * max(cost - self.cap, 0.0)
+    def gap(self, one: int, other: int) -> float:
+        """Return the length of a leg whose direction is not known yet."""
+        return self.distance(min(one, other), max(one, other))
+
+    def price_of(self, robot: int, cost: float) -> float:
+        beyond = max(cost - self.knee[robot], 0.0)
+        return cost + self.curve * beyond * beyond + self.weight * max(cost - self.cap, 0.0)
 
     def admits(self, robot: int, task: int) -> bool:
         return not self.is_constrained or (
@@ -90,30 +98,70 @@ class Tours:
             and self.load[robot] + self.loads[task] <= self.capacities[robot]
         )
 
-    def lay(self, successors: np.ndarray) -> None:
-        """Take on the plan in `successors`, and sum its routes afresh, which sheds rounding."""
+    def lay(self, successors: np.ndarray) -> bool:
+        """Take on the plan in `successors`, and say whether it keeps to range and capacity.
+
+        Its routes are summed afresh, which sheds rounding.
+        """
         for task in range(self.task_count):
             self.route[task] = self.after[task] = NOWHERE
-        self.objective = 0.0
-        self.idle_count = self.robot_count
+        self.idle_count = broken_count = 0
         for robot in range(self.robot_count):
-            self.length[robot] = self.load[robot] = self.price[robot] = 0.0
-            self.service[robot] = self.busy_times[robot]
-            self.size[robot] = 0
+            length = load = service = 0.0
+            size = 0
             node = self.task_count + robot
             self.route[node] = robot
-            while node < self.task_count + self.robot_count:
+            while True:
                 following = successors[node]
                 self.after[node] = following
                 self.before[following] = node
                 self.route[following] = robot
                 self.leg[node] = self.distance(node, following)
-                self.length[robot] += self.leg[node]
-                if node < self.task_count:
-                    self._change_route(robot, node, 1, 0.0)
+                length += self.leg[node]
                 node = following
-            self._reprice(robot)
-        self.keep()
+                if node >= self.task_count:
+                    break
+                size += 1
+                load += self.loads[node]
+                service += self.service_times[node]
+            self.length[robot], self.load[robot], self.size[robot] = length, load, size
+            self.service[robot] = service + self.busy_times[robot]
+            self.idle_count += size == 0
+            broken_count += not (length <= self.ranges[robot] and load <= self.capacities[robot])
+        self.work += 2 * self.task_count
+        self._reprice_all()
+        return broken_count == 0
+
+    def focus(self, width: float, learning_rate: float) -> None:
+        """Move the knees so that what the routes have beyond them stands in for the longest.
+
+        The longest route alone would be a cliff to search on. This is its smooth stand-in from the
+        method of multipliers: a route's `urgency` learns its share of the pull and lowers its knee,
+        so that routes come out equal although they may differ by `width` from step to step.
+        """
+        longest = self.longest()
+        if self.pull == 0 or longest == 0 or width == 0:
+            return
+        excess = width * self.total() / longest
+        # Find the level over which the routes have `excess` between them, by raising it.
+        level, count = -excess, self.robot_count + 1
+        while True:
+            beyond, summed = 0, 0.0
+            for robot in range(self.robot_count):
+                height = self.cost[robot] + width * self.urgency[robot]
+                if height >= level:
+                    beyond += 1
+                    summed += height
+            self.work += self.robot_count
+            if beyond == 0 or beyond >= count:
+                break
+            level, count = (summed - excess) / beyond, beyond
+        for robot in range(self.robot_count):
+            self.knee[robot] = level - width * self.urgency[robot]
+            urgency = max(self.cost[robot] - self.knee[robot], 0.0) / width
+            self.urgency[robot] += learning_rate * (urgency - self.urgency[robot])
+        self.curve = self.pull / (2 * width)
+        self._reprice_all()
 
     def remove(self, task: int) -> None:
         previous, following = self.before[task], self.after[task]
@@ -151,10 +199,10 @@ class Tours:
             if robot == NOWHERE or not self.admits(robot, task):
                 continue
             onward = self.distance(task, self.after[other])
-            self._consider(task, other, robot, self.near_in[task, rank] + onward - self.leg[other])
+            behind = self.near_in[task, rank] + onward - self.leg[other]
             place = self.before[other]
-            there = self.distance_into(task, place)
-            self._consider(task, place, robot, there + self.near_out[task, rank] - self.leg[place])
+            ahead = self.distance_into(task, place) + self.near_out[task, rank] - self.leg[place]
+            self._consider(task, place if ahead < behind else other, robot, min(behind, ahead))
             found += 1
             if found == wanted:
                 break
@@ -189,7 +237,7 @@ class Tours:
 
     def _consider(self, task: int, place: int, robot: int, detour: float) -> None:
         cost = self.cost[robot] + detour * self.paces[robot] + self.service_times[task]
-        rise = self.price_of(cost) - self.price[robot]
+        rise = self.price_of(robot, cost) - self.price[robot]
         if rise < self.best_rise and self.length[robot] + detour <= self.ranges[robot]:
             # Now and then a good place is overlooked, so that a repair need not repeat itself.
             self.blink_in -= 1
@@ -276,8 +324,15 @@ class Tours:
         self._reprice(robot)
         self.work += 6
 
+    def _reprice_all(self) -> None:
+        self.objective = 0.0
+        for robot in range(self.robot_count):
+            self.price[robot] = 0.0
+            self._reprice(robot)
+        self.keep()
+
     def _reprice(self, robot: int) -> None:
         self.cost[robot] = self.length[robot] * self.paces[robot] + self.service[robot]
-        price = self.price_of(self.cost[robot])
+        price = self.price_of(robot, self.cost[robot])
         self.objective += price - self.price[robot]
         self.price[robot] = price
