@@ -79,11 +79,12 @@ class Splice:
 
     def port(self, node: int, neighbour: int) -> int:
         """Return the port at `node` of its leg to or from `neighbour`."""
-        spot = self.spot[node]
+        spot: int = self.spot[node]
         return 2 * spot if self.spot[neighbour] > spot else 2 * spot - 1
 
     def node_at(self, port: int) -> int:
-        return self.row[(port + 1) >> 1]
+        node: int = self.row[(port + 1) >> 1]
+        return node
 
     def join(self, tours: Tours, port: int, other: int) -> None:
         """Join two ports. Their former mates must be joined anew as well."""
@@ -173,7 +174,8 @@ class Splice:
         return True
 
     def _piece_at(self, port: int) -> int:
-        return self.rank[port >> 1] - 1 + (port & 1)
+        cut: int = self.rank[port >> 1]
+        return cut - 1 + (port & 1)
 
     def _follow(self, port: int, chain: int) -> int:
         """Sum up the chain that is entered at `port`, and return its last node."""
@@ -196,7 +198,8 @@ class Splice:
                 return self.node_at(way_out)
 
     def _cost(self, tours: Tours, robot: int, chain: int) -> float:
-        return self.metres[chain] * tours.paces[robot] + self.service[chain]
+        cost: float = self.metres[chain] * tours.paces[robot] + self.service[chain]
+        return cost
 
     def _objective(self, tours: Tours) -> float:
         objective = 0.0
