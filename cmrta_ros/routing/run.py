@@ -50,12 +50,7 @@ class Run:
             f"robot {name!r} stays put, because {reason}"
             for name, reason in self._screened.stranded.items()
         ]
-        favourite = partial(balanced_index, balance=options.balance)
-        self._rules = (
-            FrontRules(options.front_size, keep_ends=True, by_distance=True, favourite=favourite)
-            if options.engine == "tuned"
-            else FrontRules(options.front_size)
-        )
+        self._rules = _front_rules(options)
 
     def search(self, on_progress: Callable[[Progress], object] | None) -> Front:
         instance, budget = self._screened.instance, self._budget
@@ -174,6 +169,15 @@ class Run:
             and bounds.are_met_by(plans[0].total, plans[0].longest),
             seconds_on_bounds=self._seconds_on_bounds,
         )
+
+
+def _front_rules(options: Options) -> FrontRules:
+    if options.engine == "paper":
+        return FrontRules(options.front_size)
+    favourite = partial(balanced_index, balance=options.balance)
+    return FrontRules(
+        options.front_size, keep_ends=True, favourite=favourite, by_distance=True, by_area=True
+    )
 
 
 def _settled(bound: float, cost: float) -> float:

@@ -112,9 +112,7 @@ def _report(supervisor: Supervisor, stage: Stage) -> int:
     if supervisor.stopped_at is not None:
         show(f"{stage.stop_robot} stopped after {supervisor.stopped_at - supervisor.began:.1f} s.")
     elif stage.stop_robot:
-        show(
-            f"{stage.stop_robot} was not stopped: while at work, it was never clear of walls and goals."
-        )
+        show(f"{stage.stop_robot} was not stopped: at work, it was never clear of walls and goals.")
     referee = supervisor.referee
     if stage.picture:
         tracks = {robot: referee.track(robot) for robot in referee.sightings}

@@ -10,7 +10,7 @@ cdef class Crowd:
     cdef double[::1] spans, crowded_values
     cdef int[::1] members, nearest, second
     cdef int count
-    cdef bint by_distance
+    cdef bint by_distance, by_area
 
     cdef void _thin(self, int size, double[::1] protection) noexcept nogil
     cdef void _update(self, int dropped) noexcept nogil
@@ -22,4 +22,5 @@ cdef class Crowd:
     cdef double _squared_distance(self, int one, int other) noexcept nogil
     @cython.locals(least=double)
     cdef double _crowded_value(self, int member) noexcept nogil
+    cdef double _own_area(self, int slot) noexcept nogil
     cdef double _difference(self, int one, int other, int objective) noexcept nogil

@@ -59,8 +59,10 @@ class Crowd:
     those are found again, with the same outcome as computing every crowded value afresh.
     """
 
-    def __init__(self, costs: Sequence[Sequence[float]], by_distance: bool = False) -> None:
-        self.by_distance = by_distance
+    def __init__(
+        self, costs: Sequence[Sequence[float]], by_distance: bool = False, by_area: bool = False
+    ) -> None:
+        self.by_distance, self.by_area = by_distance, by_area
         self.costs = np.array(costs, np.float64)
         self.count = len(costs)
         self.spans = np.zeros(len(costs[0]))
@@ -100,6 +102,8 @@ class Crowd:
             member = self.members[slot]
             if self.count < 3:
                 self.crowded_values[member] = 1
+            elif self.by_area:
+                self.crowded_values[member] = self._own_area(slot)
             elif rescaled or self.nearest[member] == dropped or self.second[member] == dropped:
                 self._find_neighbours(slot)
                 self.crowded_values[member] = self._crowded_value(member)
@@ -153,6 +157,14 @@ class Crowd:
         for objective in range(len(self.spans)):
             least = min(least, self._difference(one, other, objective))
         return least
+
+    def _own_area(self, slot: int) -> float:
+        """Return the area that one member alone dominates, of two objectives. An end has all."""
+        if slot == 0 or slot == self.count - 1:
+            return 1.0
+        member = self.members[slot]
+        width = self._difference(member, self.members[slot + 1], 0)
+        return width * self._difference(member, self.members[slot - 1], 1)
 
     def _difference(self, one: int, other: int, objective: int) -> float:
         difference = abs(self.costs[one, objective] - self.costs[other, objective])

@@ -19,12 +19,15 @@ class FrontRules:
         favourite: Given a front's costs, names one more member that is never thinned out.
         by_distance: In place of Eq. 10, a member's crowded value is the product of the distances
             to its two nearest neighbours (Kukkonen and Deb, 2006), which spreads a front evenly.
+        by_area: For two objectives, thin out the member whose loss costs the least dominated
+            area. That keeps the corners of a front that has steps.
     """
 
     size: int
     keep_ends: bool = False
     favourite: Callable[[Sequence[Sequence[float]]], int] | None = None
     by_distance: bool = False
+    by_area: bool = False
 
     def non_dominated(
         self, solutions: Sequence[Solution[Position]], settled: Sequence[Solution[Position]] = ()
@@ -48,7 +51,7 @@ class FrontRules:
             protection[np.argmin(costs, axis=0)] = 1
         if self.favourite:
             protection[self.favourite(costs)] = 2
-        crowd = fronts.Crowd(costs, self.by_distance)
+        crowd = fronts.Crowd(costs, self.by_distance, self.by_area)
         return [front[index] for index in crowd.thin(self.size, protection)]
 
     def draw_leader(

@@ -79,6 +79,20 @@ def test_crowding_by_distance_multiplies_the_distances_to_the_two_nearest():
     assert FIVE[1] not in costs_of(FrontRules(4, by_distance=True).refine(solutions(FIVE)))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_thinning_by_area_drops_the_member_whose_loss_costs_least(seed):
+    def area(front):
+        firsts, seconds = np.array(front).T
+        return np.diff(firsts, append=1) @ (1 - seconds)
+
+    firsts, seconds = np.sort(np.random.default_rng(seed).random((2, 12)))
+    left = list(zip(firsts, seconds[::-1], strict=True))
+    thinned = FrontRules(5, keep_ends=True, by_area=True).refine(solutions(left))
+    while len(left) > 5:
+        left = max((left[:n] + left[n + 1 :] for n in range(1, len(left) - 1)), key=area)
+    assert costs_of(thinned) == left
+
+
 @pytest.mark.parametrize("costs", [[(1, 2)], [(1, 2), (2, 1)]])
 def test_fewer_than_three_members_are_equally_crowded(costs):
     assert Crowd(costs).values().tolist() == [1] * len(costs)

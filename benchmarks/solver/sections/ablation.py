@@ -9,6 +9,7 @@ from benchmarks.solver.cases import published_records
 from benchmarks.solver.report import Goal, Report, number, percent
 from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import Run, Setting, ours, ours_without
+from benchmarks.solver.sections.front import FRONT_PARTS
 from benchmarks.solver.suite import Suite
 from cmrta_ros.routing.tuned.parts import PARTS
 
@@ -57,7 +58,8 @@ def report(suite: Suite, results: Results) -> Report:
 
 
 def _reductions() -> list[Setting]:
-    return [_ALONE, *(ours_without(part, 1) for part in PARTS), ours(1, threads=1)]
+    parts = [part for part in PARTS if part not in FRONT_PARTS]
+    return [_ALONE, *(ours_without(part, 1) for part in parts), ours(1, threads=1)]
 
 
 def _compare(suite: Suite, results: Results, reduced: Setting) -> _Comparison:

@@ -1,6 +1,7 @@
 """The whole front, beside one pieced together from many runs of PyVRP."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,12 +15,17 @@ from benchmarks.solver.suite import Suite
 
 Costs = Sequence[tuple[float, float]]
 
+# The parts that are there for the middle of the front, which the ablation on its end cannot show.
+FRONT_PARTS = ("leader draw", "fresh starts")
+
 _TWO_THREADS, _ONE_THREAD = ours(2, "front"), ours(2, "front", threads=1)
 _PEER = Setting(PYVRP, 4 * PYVRP_FRONT_RUNS, "front")
+_REDUCED = [replace(_TWO_THREADS, without=part) for part in FRONT_PARTS]
 _LABELS = {
     _TWO_THREADS: "Ours, two threads, 2 s",
     _ONE_THREAD: "Ours, one thread, 2 s",
     _PEER: f"PyVRP, {PYVRP_FRONT_RUNS} runs of 4 s",
+    **{setting: f"Ours without {setting.without}" for setting in _REDUCED},
 }
 # Beyond the worst of each cost, so that the ends of a front count too.
 _REFERENCE = 1.1
@@ -27,7 +33,7 @@ _REFERENCE = 1.1
 
 def runs(suite: Suite) -> list[Run]:
     cases = suite.kro(is_rounded=False)
-    return suite.runs(cases, [_TWO_THREADS]) + suite.runs(
+    return suite.runs(cases, [_TWO_THREADS, *_REDUCED]) + suite.runs(
         cases, [_PEER, _ONE_THREAD], one_seed=True
     )
 
@@ -36,7 +42,9 @@ def report(suite: Suite, results: Results) -> Report:
     cases = suite.kro(is_rounded=False)
     volumes = {case: _volumes(case, results) for case in cases}
     rows = [[case, *(number(each, ".4f") for each in row)] for case, row in volumes.items()]
-    leads = known(two - theirs for two, _, theirs in volumes.values())
+    means = [mean(column) for column in zip(*volumes.values(), strict=True)]
+    rows.append(["mean", *(number(each, ".4f") for each in means)])
+    leads = known(two - theirs for two, _, theirs, *_ in volumes.values())
     wins = sum(lead >= 0 for lead in leads)
     goal = Goal(
         "Cases where our hypervolume is at least that of PyVRP: all",

@@ -9,15 +9,16 @@ import numpy as np
 from cmrta_ros.model import InputError
 from cmrta_ros.routing.bounds import LowerBounds
 from cmrta_ros.routing.instance import Instance, Routes
-from cmrta_ros.routing.tuned import aims
 from cmrta_ros.routing.tuned.first_plans import first_plans
 from cmrta_ros.routing.tuned.particle import Particle, Trail
 from cmrta_ros.routing.tuned.parts import is_on
 from cmrta_ros.routing.tuned.plan import RouteSolution, rank
 from cmrta_ros.routing.tuned.pursuit import Pursuit
+from cmrta_ros.routing.tuned.roving import Rover
 from cmrta_ros.routing.tuned.stage import Job, Situation
 from cmrta_ros.routing.tuned.terrain import Terrain
 from cmrta_ros.routing.workers import Workers
+from cmrta_ros.swarm import FrontRules
 from cmrta_ros.swarm.fronts import non_dominated
 
 # One move takes some milliseconds: long against the swarm's bookkeeping, short against any limit.
@@ -25,7 +26,10 @@ _USUAL_WORK = 1_000_000
 _MOST_WORK_PER_TASK = 4_000
 _LEAST_WORK_PER_TASK = 300
 _SIDE_SHARE = 0.12
-_LEAST_ROVER_WORK = 30_000
+_LEAST_HOP_WORK = 30_000
+# Who asks for an end of the front has little use for the rest, and gets one hop in each move.
+_HOPS_FOR_A_TRADE_OFF = 4
+_ROVERS_FRONT = FrontRules(40, keep_ends=True, by_area=True)
 # Bounds memory, since each particle stores a front of plans over all nodes.
 _MOST_STORED_NODES = 200_000_000
 # A particle's working arrays take about as much memory as this many plans.
@@ -41,7 +45,7 @@ class _Role:
 
 class TunedSpace:
     """Most work goes to `particles` that pursue the balance asked for. One more pursues each end
-    of the front, and rovers fill it in: each move, they start from the leader.
+    of the front, and rovers fill it in: each move, they set out from the leader.
 
     Args:
         warm_starts: Plans to begin from. They may lack tasks or break constraints.
@@ -67,7 +71,8 @@ class TunedSpace:
         team = [_Role(balance, particles, work)]
         alone = [_Role(balance, 1, work)] * particles
         self._roles = [*(team if is_on("swarm") else alone), *ends]
-        self._rover_count, self._rover_work = len(ends), max(side_work, _LEAST_ROVER_WORK)
+        self._rover_count, self._hop_work = len(ends), max(side_work, _LEAST_HOP_WORK)
+        self._hops = 1 if balance in (0.0, 1.0) else _HOPS_FOR_A_TRADE_OFF
         stored_plans = (particles + 2 * len(ends)) * (front_size + _PLANS_IN_A_SEARCH)
         if stored_plans * instance.node_count > _MOST_STORED_NODES:
             raise InputError(
@@ -82,7 +87,8 @@ class TunedSpace:
         self._warm_starts = warm_starts
         self._is_late = is_late
         self._pursuits: list[Pursuit] = []
-        self._rovers: list[Particle] = []
+        self._rovers: list[Rover] = []
+        self._front: list[RouteSolution] = []
         self._best: list[RouteSolution] = []
 
     def scatter(self, rng: np.random.Generator) -> list[Trail]:
@@ -94,9 +100,13 @@ class TunedSpace:
 
         instance = self._terrain.instance
         self._pursuits = [Pursuit(instance, particles(r.particle_count)) for r in self._roles]
-        self._rovers = particles(self._rover_count)
+        roving = particles(self._rover_count)
+        self._rovers = [
+            Rover(instance, particle, int(rng.integers(2**63)), self._hop_work, self._hops)
+            for particle in roving
+        ]
         plans = first_plans(
-            self._rovers[0],
+            roving[0],
             instance,
             self._warm_starts,
             self._balance,
@@ -104,6 +114,7 @@ class TunedSpace:
             rng,
             self._is_late,
         )
+        self._front = _ROVERS_FRONT.refine(plans)
         self._best = [min(plans, key=partial(rank, role.balance)) for role in self._roles]
         starts = [
             best
@@ -137,10 +148,8 @@ class TunedSpace:
             )
             jobs += pursuit.jobs(now, rng)
         for number, rover in enumerate(self._rovers, start=len(jobs)):
-            start = leaders[number]
-            aim = aims.roving(start.costs[1], bound, rng)
-            donors = [guides[number]] if is_on("merge") else []
-            jobs.append(partial(rover.improve, start, aim, self._rover_work, donors))
+            front = self._front if is_on("swarm") else [guides[number]]
+            jobs.append(partial(rover.rove, leaders[number], front, bound))
         trails = self._workers.run(jobs)
         self._note_best(trails)
         return trails
@@ -150,6 +159,7 @@ class TunedSpace:
 
     def _note_best(self, trails: Sequence[Trail]) -> None:
         front = non_dominated([solution for trail in trails for solution in trail], ())
+        self._front = _ROVERS_FRONT.refine(front, self._front)
         for number, role in enumerate(self._roles):
             seen = front if is_on("swarm") else trails[number]
             self._best[number] = min([self._best[number], *seen], key=partial(rank, role.balance))
