@@ -70,7 +70,7 @@ class Rover:
             if particle.work + self._hop_work // 2 >= stop:
                 break
             if self._draws:
-                start = front[rng.integers(len(front))]
+                start = front[int(rng.integers(len(front)))]
         return found
 
     def _sow(self, beside: RouteSolution, bound: float) -> _FreshPlan | None:
