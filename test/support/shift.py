@@ -16,9 +16,9 @@ ALLOCATOR = {"robot_timeout": 4.0, "return_to_start": False, "time_limit": 0.2, 
 FOLLOWER = {"driver": "direct", "speed": 1.0, "turn_speed": 3.0}
 
 
-# Three in front of each robot.
+# Three in front of each robot, and beyond where one that dies on setting out may come to rest.
 TASKS = [
-    task(f"{robot}-{number}", number / 2, start.y, service_time=1.0)
+    task(f"{robot}-{number}", 2 + number / 2, start.y, service_time=1.0)
     for robot, start in STARTS.items()
     for number in (1, 2, 3)
 ]
