@@ -13,7 +13,6 @@ PARTS: dict[str, str] = {
     "sweep": "starting each route as a trip to a remote task in its own sector",
     "fresh starts": "the rovers' new plans; without them, rovers only change plans of the front",
     "ruin and repair": "removing strings of tasks, and inserting each at its cheapest place",
-    "reversal": "reversing a run of one route",
     "tail swap": "swapping the tails of two routes",
 }
 

@@ -11,7 +11,7 @@ cdef double ROUTE_END_CHANCE, FAR_CHANCE, CHEAP_CARRY
 cdef class Rewire:
     cdef Dice dice
     cdef int one, other
-    cdef bint is_turned, reverses, swaps_tails
+    cdef bint is_turned, swaps_tails
     cdef double[::1] elapsed
     cdef int[::1] visit, carried
 
@@ -22,6 +22,5 @@ cdef class Rewire:
     cdef bint _draw(self, Tours tours) noexcept nogil
     cdef double _estimate(self, Tours tours) noexcept nogil
     cdef int _carry(self, Tours tours) noexcept nogil
-    cdef void _reverse(self, Tours tours) noexcept nogil
     cdef int _lift(self, Tours tours, int place, int last, int count) noexcept nogil
     cdef bint _drop(self, Tours tours, int first, int stop, int place, bint turned) noexcept nogil

@@ -1,6 +1,6 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 # cython: infer_types=True, annotation_typing=False
-"""Cutting two legs and joining the loose ends the other way, which moves long runs of tasks."""
+"""Cutting two routes and joining the loose ends the other way, which moves long runs of tasks."""
 
 import cython
 import numpy as np
@@ -22,17 +22,17 @@ CHEAP_CARRY = 20.0
 
 
 class Rewire:
-    """The legs that leave `one` and `other` are cut.
+    """The legs that leave `one` and `other`, on two routes, are cut.
 
-    On one route, the run between them is reversed. On two, the routes swap their tails or, if
-    `is_turned`, the tail of the first for the head of the second, both reversed.
+    The routes swap their tails or, if `is_turned`, the tail of the first for the head of the
+    second, both reversed.
     """
 
     def __init__(self, terrain: Terrain, dice: Dice) -> None:
         self.dice = dice
         self.one = self.other = NOWHERE
         self.is_turned = False
-        self.reverses, self.swaps_tails = is_on("reversal"), is_on("tail swap")
+        self.swaps_tails = is_on("tail swap")
         self.elapsed = np.zeros(terrain.instance.node_count)
         self.visit = np.zeros(terrain.instance.node_count, np.int32)
         self.carried = np.zeros(terrain.instance.task_count, np.int32)
@@ -68,9 +68,6 @@ class Rewire:
     def apply(self, tours: Tours) -> bool:
         """Make the move. False means that a task met a robot that cannot take it: undo then."""
         one, other = self.one, self.other
-        if tours.route[one] == tours.route[other]:
-            self._reverse(tours)
-            return True
         first_end = tours.task_count + tours.robot_count
         split = self._lift(tours, one, tours.before[first_end + tours.route[one]], 0)
         if self.is_turned:
@@ -98,7 +95,6 @@ class Rewire:
             if tours.route[one] == NOWHERE or tours.route[other] == NOWHERE:
                 return False
             # Choose the cuts so that the two neighbours end up joined.
-            self.is_turned |= tours.route[one] == tours.route[other]
             cut_before = self.dice.below(2) == 0
             if cut_before:
                 one = tours.before[one]
@@ -107,25 +103,19 @@ class Rewire:
         self.one, self.other = one, other
         if tours.route[one] == NOWHERE or tours.route[other] == NOWHERE:
             return False
-        if not (self.reverses if tours.route[one] == tours.route[other] else self.swaps_tails):
-            return False
-        return one != other and tours.after[one] != other and tours.after[other] != one
+        return self.swaps_tails and tours.route[one] != tours.route[other]
 
     def _estimate(self, tours: Tours) -> float:
         """Guess the objective's rise, as if distances were symmetric and robots alike."""
         one, other = self.one, self.other
         first, second = tours.route[one], tours.route[other]
         after_one, after_other = tours.after[one], tours.after[other]
-        if first == second or self.is_turned:
+        if self.is_turned:
             joint = tours.distance(one, other)
             other_joint = tours.gap(after_one, after_other)
         else:
             joint = tours.distance(one, after_other)
             other_joint = tours.distance(other, after_one)
-        if first == second:
-            metres = joint + other_joint - tours.leg[one] - tours.leg[other]
-            cost = tours.cost[first] + metres * tours.paces[first]
-            return tours.price_of(first, cost) - tours.price[first]
         head, other_head = self.elapsed[one], self.elapsed[other]
         tail = tours.cost[first] - head - tours.leg[one] * tours.paces[first]
         other_tail = tours.cost[second] - other_head - tours.leg[other] * tours.paces[second]
@@ -142,24 +132,8 @@ class Rewire:
         """Guess how many tasks the move would carry."""
         first, second = tours.route[self.one], tours.route[self.other]
         head, other_head = self.visit[self.one], self.visit[self.other]
-        if first == second:
-            return max(head - other_head, other_head - head)
         other_part = other_head if self.is_turned else tours.size[second] - other_head
         return tours.size[first] - head + other_part
-
-    def _reverse(self, tours: Tours) -> None:
-        first_end = tours.task_count + tours.robot_count
-        # Walk on from both at once, to learn which comes first in time that fits the run's length.
-        from_one, from_other = self.one, self.other
-        while True:
-            from_one, from_other = tours.after[from_one], tours.after[from_other]
-            if from_one == self.other or from_other >= first_end:
-                place, last = self.one, self.other
-                break
-            if from_other == self.one or from_one >= first_end:
-                place, last = self.other, self.one
-                break
-        self._drop(tours, 0, self._lift(tours, place, last, 0), place, True)
 
     def _lift(self, tours: Tours, place: int, last: int, count: int) -> int:
         """Take the tasks after `place` up to `last` into `carried`, which holds `count` so far."""

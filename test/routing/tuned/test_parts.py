@@ -1,5 +1,5 @@
 import pytest
-from support.brute_force import check_front
+from support.brute_force import check_front, exact_front
 from support.random_problems import plain_problem
 
 from cmrta_ros import InputError, solve
@@ -14,6 +14,20 @@ def test_each_part_changes_the_search_and_none_is_needed_for_a_valid_front(name)
         front = solve(problem, iterations=8)
     check_front(problem, front)
     assert front.allocations != whole.allocations
+
+
+def test_tail_swaps_find_the_exact_front_of_small_problems_more_often():
+    problems = [plain_problem(seed, 6, 3, one_nest=seed % 2) for seed in range(1000, 1100)]
+    exact = [list(map(pytest.approx, exact_front(problem)[1])) for problem in problems]
+
+    def misses():
+        fronts = (solve(each, iterations=5, threads=1, front_size=50) for each in problems)
+        found = ([(plan.total, plan.longest) for plan in front] for front in fronts)
+        return sum(ours != best for ours, best in zip(found, exact, strict=True))
+
+    with_swaps = misses()
+    with without("tail swap"):
+        assert misses() > 2 * with_swaps
 
 
 def test_parts_come_back_after_the_context():
