@@ -143,9 +143,20 @@ def test_a_robot_that_is_too_wide_for_the_lane_says_so():
 @pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
 def test_a_crowded_mission_with_a_death_is_done_without_contact(request, robots, seed):
     floor = read_map(request.config.rootpath / "examples/floor.yaml")
-    world = FloorFleet(random_mission(floor, robots=robots, targets=12, seed=seed))
+    problem = random_mission(floor, robots=robots, targets=12, seed=seed)
+    world = FloorFleet(problem)
+    victim, walls = world.fleet[1], Walls(floor)
+
+    def blocks_nothing():
+        # A body in a door or on a target would make the mission impossible.
+        here = victim.place.position
+        is_off_goals = all(math.dist(here, goal) > 1.2 for goal in problem.points())
+        return is_off_goals and walls.distance([here])[0] > 0.85
+
     world.begin()
     world.run(5)
-    world.fleet[1].is_alive = False
+    world.run_until(blocks_nothing)
+    assert victim.follower.status.activity == "driving"
+    victim.is_alive = False
     result = world.finish()
     assert (result.done, result.bumps) == (12, 0)
