@@ -33,6 +33,14 @@ class Metric(ABC):
         """Say why no robot can stand at `point`, to follow "it is", or return None if one can."""
         return None
 
+    def can_leave(self, point: Point) -> bool:
+        """Tell whether a robot that is at `point` may drive off, as it may from a keep-out zone."""
+        return self.why_blocked(point) is None
+
+    def why_no_way(self, origin: Point, destination: Point) -> str | None:
+        """Say what closes the way between two points that no way joins, if that is known."""
+        return None
+
 
 @dataclass(frozen=True)
 class StraightLines(Metric):

@@ -48,7 +48,7 @@ class Allocator(Node):
         self._links: dict[str, RobotLink] = {}
         self._heartbeat = self.create_publisher(msg.Heartbeat, "heartbeat", 1)
         self._display = Display(self, mission, self._header)
-        self._map = MapLink(self, inbox, mission, frame, preset.map)
+        self._map = MapLink(self, inbox, mission, frame, preset)
         self._commands = Commands(self, inbox, mission, frame, self._send)
         self._action = AllocateAction(self, mission.context, self._header)
         self._searcher = Searcher(mission.planning, self.create_guard_condition(self._turn).trigger)

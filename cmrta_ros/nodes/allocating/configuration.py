@@ -23,6 +23,7 @@ class Startup:
     state_file: str = setting("", "SQLite file that keeps the mission over restarts")
     problem_file: str = setting("", "file of tasks, and perhaps robots and a map, to start with")
     map_file: str = setting("", "Nav2 map file to plan on until a map comes on map_topic")
+    keepout_file: str = setting("", "Nav2 keep-out mask to obey until one comes on keepout_topic")
 
     def __post_init__(self) -> None:
         checks.text(self.frame_id, "frame_id")
@@ -32,6 +33,8 @@ class Startup:
 class MapSettings:
     map_topic: str = setting("map", "topic of the OccupancyGrid to plan on; empty for none")
     map_is_costmap: bool = setting(False, "that grid is a costmap, which has its margin already")
+    keepout_topic: str = setting("keepout_filter_mask", "topic of a keep-out mask; empty for none")
+    occupied_threshold: int = setting(100, "least value of a cell that is a wall", 1, 100)
     robot_radius: float = setting(0.22, "metres to keep from obstacles", 0, 100)
     unknown_is_free: bool = setting(False, "plan through unknown cells")
     snap_tolerance: float = setting(0.5, "metres that a point may move to a free place", 0, 100)

@@ -13,6 +13,7 @@ from cmrta_ros.mission.mission import Mission
 from cmrta_ros.nodes.allocating.configuration import MapSettings
 from cmrta_ros.nodes.allocating.incoming import map_of, refusals
 from cmrta_ros.nodes.allocating.outgoing import map_message
+from cmrta_ros.nodes.allocating.problem_file import Preset
 from cmrta_ros.nodes.geometry import check_frame
 from cmrta_ros.nodes.inbox import LATCHED, Inbox
 
@@ -22,7 +23,7 @@ _MOST_TOPICS_NAMED = 3
 
 class MapLink:
     def __init__(
-        self, node: Node, inbox: Inbox, mission: Mission, frame: str, from_file: OccupancyMap | None
+        self, node: Node, inbox: Inbox, mission: Mission, frame: str, preset: Preset
     ) -> None:
         self._node = node
         self._inbox = inbox
@@ -30,7 +31,7 @@ class MapLink:
         self._notices = mission.context.notices
         self._frame = frame
         self._settings: MapSettings | None = None
-        self._map = from_file
+        self._map = preset.map
         self._is_from_file = True
         self._publisher = node.create_publisher(OccupancyGrid, "planning_map", LATCHED)
         self._is_shared = True
