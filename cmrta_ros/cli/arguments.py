@@ -90,6 +90,13 @@ def _problem_flags(group: argparse._ArgumentGroup) -> None:
 def _map_flags(group: argparse._ArgumentGroup) -> None:
     add = group.add_argument
     add("--map", type=Path, metavar="MAP.yaml", help="a Nav2 map; routes go round its obstacles")
+    add("--keepout", type=Path, metavar="MASK.yaml", help="a Nav2 keep-out mask for that map")
+    add(
+        "--occupied-threshold",
+        type=_whole(1, 100),
+        metavar="N",
+        help="the least value of a cell, from 1 to 100, that is a wall (default: 100)",
+    )
     add("--robot-radius", type=_number(0), metavar="M", help="in metres (default: 0.22)")
     add("--unknown", choices=("blocked", "free"), help="what unknown cells are (default: blocked)")
     add(
@@ -176,21 +183,25 @@ def _count_or_file(word: str) -> int | Path:
     return Path(word) if plain_number(word) is None else _whole(1)(word)
 
 
+def _span(least: float, most: float) -> str:
+    return f"from {least:g}" + (f" to {most:g}" if most < math.inf else " up")
+
+
 def _number(least: float, most: float = math.inf) -> Callable[[str], float]:
     def convert(word: str) -> float:
         value = plain_number(word)
         if value is None or not math.isfinite(value) or not least <= value <= most:
-            span = f"from {least:g}" + (f" to {most:g}" if most < math.inf else " up")
-            raise argparse.ArgumentTypeError(f"must be a number {span}, not {quote(word)}")
+            cause = f"must be a number {_span(least, most)}, not {quote(word)}"
+            raise argparse.ArgumentTypeError(cause)
         return value
 
     return convert
 
 
-def _whole(least: int) -> Callable[[str], int]:
+def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
     def convert(word: str) -> int:
-        if not re.fullmatch(r"[0-9]{1,30}", word) or int(word) < least:
-            cause = f"must be a whole number from {least} up, not {quote(word)}"
+        if not re.fullmatch(r"[0-9]{1,30}", word) or not least <= int(word) <= most:
+            cause = f"must be a whole number {_span(least, most)}, not {quote(word)}"
             raise argparse.ArgumentTypeError(cause)
         return int(word)
 

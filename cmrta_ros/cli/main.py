@@ -74,6 +74,8 @@ def _read(arguments: argparse.Namespace) -> Problem:
         unknown_is_free=None if arguments.unknown is None else arguments.unknown == "free",
         snap_tolerance=arguments.snap_tolerance,
         decimal=arguments.decimal,
+        keepout_file=arguments.keepout,
+        occupied_threshold=arguments.occupied_threshold,
     )
     if not problem.robots:
         raise InputError(
@@ -84,14 +86,15 @@ def _read(arguments: argparse.Namespace) -> Problem:
 
 
 def _inputs(arguments: argparse.Namespace, problem: Problem) -> Iterator[Path]:
-    """Yield every file that was read, the map's image too: `--plot floor.png` is an easy slip."""
+    """Yield every file that was read, the maps' images too: `--plot floor.png` is an easy slip."""
     yield arguments.problem
     if isinstance(arguments.robots, Path):
         yield arguments.robots
-    map_file = arguments.map
-    if not map_file and not isinstance(problem.metric, StraightLines):
-        map_file = read_problem_file(arguments.problem).map_file
-    if map_file:
+    if isinstance(problem.metric, StraightLines):
+        return
+    stated = read_problem_file(arguments.problem, decimal=arguments.decimal)
+    maps = (arguments.map or stated.map_file, arguments.keepout or stated.keepout_file)
+    for map_file in filter(None, maps):
         yield map_file
         yield map_file.parent / read_document(map_file).fields("the map")["image"].text("image")
 

@@ -28,7 +28,7 @@ _FORMATS: dict[str, _Format] = {
     **dict.fromkeys((".yaml", ".yml", ".json"), "document"),
 }
 _DOCUMENT_OPENING = re.compile(r"\A\s*[\[{]|^(?:robots|tasks) *:|^- +\{? *\w+:", re.M)
-_MAP_SETTINGS = ("robot_radius", "unknown_is_free", "snap_tolerance")
+_MAP_SETTINGS = ("robot_radius", "unknown_is_free", "snap_tolerance", "occupied_threshold")
 
 
 def read_problem(
@@ -42,15 +42,18 @@ def read_problem(
     unknown_is_free: bool | None = None,
     snap_tolerance: float | None = None,
     decimal: DecimalMark | None = None,
+    keepout_file: PathLike | None = None,
+    occupied_threshold: int | None = None,
 ) -> Problem:
     """Return the problem in a TSPLIB, CSV, TSV, YAML or JSON file. Arguments outrank the file.
 
     Args:
         robots: A file of robots, or how many equal ones start and end at the first node or row.
         map_file: A Nav2 map, on which distances go round obstacles. The robot's radius, unknown
-            cells and the snap tolerance are as in `MapMetric`.
+            cells, the snap tolerance and the occupied threshold are as in `MapMetric`.
         rounded: Round each straight-line distance to the nearest whole number, as TSPLIB does.
         decimal: The decimal mark of a table whose numbers do not show it.
+        keepout_file: A Nav2 keep-out mask, whose zones routes on the map stay out of.
     """
     place = Place(Path(path))
     stated: dict[str, Any] = {
@@ -58,6 +61,8 @@ def read_problem(
         "robot_radius": robot_radius,
         "unknown_is_free": unknown_is_free,
         "snap_tolerance": snap_tolerance,
+        "keepout_file": None if keepout_file is None else Path(keepout_file),
+        "occupied_threshold": occupied_threshold,
     }
     contents = read_problem_file(path, decimal=decimal)
     contents = replace(contents, **{k: value for k, value in stated.items() if value is not None})
@@ -154,6 +159,11 @@ def _metric(contents: ProblemFile, rounded: bool, place: Place) -> Metric:
     values = {name: getattr(contents, name) for name in _MAP_SETTINGS}
     settings = {name: value for name, value in values.items() if value is not None}
     if contents.map_file is None:
+        if contents.keepout_file:
+            raise place.error(
+                f"the keep-out mask {contents.keepout_file} needs a map; name one with --map, "
+                "or with the key 'map'"
+            )
         if settings:
             place.warn(f"there is no map, so this has no effect: {', '.join(settings)}")
         return StraightLines("nearest") if rounded and own == StraightLines() else own
@@ -161,4 +171,6 @@ def _metric(contents: ProblemFile, rounded: bool, place: Place) -> Metric:
         raise place.error("the file defines its own distances, so it cannot be planned on a map")
     if rounded:
         raise InputError("distances on a map cannot be rounded")
+    if contents.keepout_file:
+        settings["keepout"] = read_map(contents.keepout_file)
     return MapMetric(read_map(contents.map_file), **settings)

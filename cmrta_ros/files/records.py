@@ -29,6 +29,8 @@ class ProblemFile:
     Attributes:
         repeat_after: By task id, the seconds from done to pending again. Only missions use it.
         metric: The distances that the file itself defines, as a TSPLIB file does.
+        keepout_file: A Nav2 keep-out mask for the map.
+        occupied_threshold: The least value of a map's cell, from 1 to 100, that is a wall.
     """
 
     robots: tuple[Robot, ...] = ()
@@ -41,6 +43,8 @@ class ProblemFile:
     unknown_is_free: bool | None = None
     snap_tolerance: float | None = None
     use_all_robots: bool | None = None
+    keepout_file: Path | None = None
+    occupied_threshold: int | None = None
 
 
 @contextmanager

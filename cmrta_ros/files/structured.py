@@ -15,7 +15,8 @@ from cmrta_ros.model import Pose, Robot, checks
 _VERSION = 1
 _LENGTHS = ("robot_radius", "snap_tolerance")
 _FLAGS = ("unknown_is_free", "use_all_robots")
-_KEYS = ("robots", "tasks", "map", *_LENGTHS, *_FLAGS, "version")
+_FILES = ("map", "keepout")
+_KEYS = ("robots", "tasks", *_FILES, *_LENGTHS, "occupied_threshold", *_FLAGS, "version")
 # Keys of the user's own, for notes and for YAML anchors.
 _OWN_PREFIX = "x-"
 
@@ -27,9 +28,9 @@ def problem_of(document: Entry) -> ProblemFile:
     given = _top_fields(document)
     settings: dict[str, Any] = {key: given[key].flag(key) for key in _FLAGS if key in given}
     settings |= {key: _length(given[key], key) for key in _LENGTHS if key in given}
-    if "map" in given:
-        named = Path(os.path.expanduser(given["map"].text("map")))  # noqa: PTH111 (never raises)
-        settings["map_file"] = document.path.parent / named
+    settings |= {f"{key}_file": _path(given[key], key) for key in _FILES if key in given}
+    if "occupied_threshold" in given:
+        settings["occupied_threshold"] = _threshold(given["occupied_threshold"])
     tasks = records.tasks_of(_records(given.get("tasks"), "task", records.TASK_FIELDS))
     return replace(tasks, robots=_robots(given.get("robots")), **settings)
 
@@ -81,6 +82,17 @@ def _value(key: str, entry: Entry) -> object:
         with blamed_on(entry.place):
             return Pose(**fields)
     return entry.number(key)
+
+
+def _path(entry: Entry, key: str) -> Path:
+    named = Path(os.path.expanduser(entry.text(key)))  # noqa: PTH111 (never raises)
+    return entry.path.parent / named
+
+
+def _threshold(entry: Entry) -> int:
+    value = entry.number("occupied_threshold")
+    with blamed_on(entry.place):
+        return checks.whole_number(value, "occupied_threshold", least=1, most=100)
 
 
 def _length(entry: Entry, key: str) -> float:
