@@ -1,23 +1,29 @@
 """Why a task or a robot is left out, in words that an operator can act on."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cmrta_ros.model import Metric, Problem
+from cmrta_ros.model import Metric, Point, Problem
 from cmrta_ros.routing.instance import Instance, Routes
+
+_NO_WAY_OUT = "in a place that it cannot leave"
+_MOST_LEGS_ASKED_ABOUT = 8
 
 
 def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
     """Say why a robot cannot drive even an empty route, or return None if it can."""
     robot = instance.robots[number]
-    if blocked := metric.why_blocked(robot.position):
-        return f"it is {blocked}"
+    if not metric.can_leave(robot.position):
+        return f"it is {metric.why_blocked(robot.position) or _NO_WAY_OUT}"
     way = float(instance.between(instance.starts[number], instance.ends[number]))
     if math.isinf(way):
-        blocked = metric.why_blocked((robot.end_pose or robot).position)
-        return f"its end is {blocked}" if blocked else "no way leads from it to its end"
+        end = (robot.end_pose or robot).position
+        # An end in a place that may be left stands for the edge of that place.
+        if not metric.can_leave(end) and (blocked := metric.why_blocked(end)):
+            return f"its end is {blocked}"
+        return _with_cause("no way leads from it to its end", metric, [(robot.position, end)])
     if way > instance.ranges[number]:
         return f"its end is {way:.6g} m away, but it has a range of {robot.range:.6g} m"
     return None
@@ -41,7 +47,9 @@ def why_unservable(
     trips = instance.between(instance.starts, number) + instance.between(number, instance.ends)
     connected = [robot for robot in capable if np.isfinite(trips[robot])]
     if not connected:
-        return f"no {who} can reach it: no way that a robot fits leads there"
+        legs = [(instance.robots[robot].position, task.position) for robot in capable]
+        no_way = f"no {who} can reach it: no way that a robot fits leads there"
+        return _with_cause(no_way, problem.metric, legs)
     roomy = [robot for robot in connected if task.load <= instance.capacities[robot]]
     if not roomy:
         most = max(instance.robots[robot].capacity for robot in connected)
@@ -79,6 +87,14 @@ def why_crowded_out(instance: Instance, routes: Routes) -> dict[str, str]:
             else "no robot can reach both it and that robot's other tasks"
         )
     return why
+
+
+def _with_cause(no_way: str, metric: Metric, legs: Sequence[tuple[Point, Point]]) -> str:
+    """Add what closes the first of `legs` that the metric has words for."""
+    for origin, destination in list(dict.fromkeys(legs))[:_MOST_LEGS_ASKED_ABOUT]:
+        if cause := metric.why_no_way(origin, destination):
+            return f"{no_way}: {cause}"
+    return no_way
 
 
 def _why_none_is_capable(

@@ -32,6 +32,10 @@ class Screened:
         mobile = [n for n, robot in enumerate(problem.robots) if robot.name not in self.stranded]
         self._all_tasks = whole.subset(mobile, range(whole.task_count))
         self._is_servable = self._all_tasks.can_serve.any(axis=1)
+        # A keep-out zone has distances for the way out of it, but no task is done there.
+        for number, task in enumerate(problem.tasks):
+            if problem.metric.why_blocked(task.position):
+                self._is_servable[number] = False
         servable = np.flatnonzero(self._is_servable).tolist()
         self.instance = self._all_tasks.subset(range(len(mobile)), servable)
 

@@ -1,8 +1,9 @@
 import math
 
+import numpy as np
 import pytest
 
-from cmrta_ros import DistanceTable, Pose, Problem, Robot, Task, solve
+from cmrta_ros import DistanceTable, Metric, Pose, Problem, Robot, StraightLines, Task, solve
 
 
 def plan_for(robots, tasks, **options):
@@ -67,3 +68,37 @@ def test_a_robot_that_cannot_reach_its_end_stays_put():
     assert (flat.stranded, flat.distance, ok.stranded, ok.tasks) == (True, 0, False, ("a",))
     assert "its end is 20 m away, but it has a range of 5 m" in front.warnings[0]
     assert "flat stays put" in reasons(front.pick())["b"]
+
+
+class Fenced(Metric):
+    """Straight lines, with a keep-out zone left of x = 0 and a shut door at x = 10."""
+
+    def matrix(self, points, *, threads=1):
+        is_beyond = points[:, 0] > 10
+        return np.where(is_beyond[:, None] == is_beyond, StraightLines().matrix(points), math.inf)
+
+    def why_blocked(self, point):
+        return "in a keep-out zone" if point[0] < 0 else None
+
+    def can_leave(self, point):
+        return point[0] > -5
+
+    def why_no_way(self, origin, destination):
+        return "the door is shut"
+
+
+def test_a_robot_may_leave_a_zone_in_which_no_task_is_served():
+    robots = [Robot("edge", -1, 0), Robot("deep", -9, 0)]
+    tasks = [Task("out", 1, 0), Task("in", -2, 0), Task("here", -1, 0)]
+    front = solve(Problem(robots, tasks, metric=Fenced()), iterations=2)
+    assert front.pick().route_of("edge").tasks == ("out",)
+    assert front.warnings == ("robot 'deep' stays put, because it is in a keep-out zone",)
+    blocked = "no robot can reach it: it is in a keep-out zone"
+    assert reasons(front.pick()) == {"in": blocked, "here": blocked}
+
+
+def test_what_closes_a_way_is_named():
+    robots = [Robot("home", 0, 0), Robot("through", 0, 0, end=Pose(20, 0))]
+    front = solve(Problem(robots, [Task("a", 11, 0)], metric=Fenced()), iterations=2)
+    assert reasons(front.pick())["a"].endswith("leads there: the door is shut")
+    assert front.warnings[0].endswith("no way leads from it to its end: the door is shut")
