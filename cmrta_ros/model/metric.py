@@ -19,7 +19,14 @@ ROUND_UP_GUARD = 1 - 1e-15
 
 
 class Metric(ABC):
-    """Travel distances between points. Subclass it to plan on distances of your own."""
+    """Travel distances between points. Subclass it to plan on distances of your own.
+
+    Attributes:
+        obeys_triangle_inequality: A promise that no way past a task is shorter than the direct
+            one, which spares the solver the search for such ways.
+    """
+
+    obeys_triangle_inequality = False
 
     @abstractmethod
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
