@@ -5,8 +5,10 @@ volatile publishers, and one that asks for neither loses messages and misses wha
 a topic has one for each QoS on offer, and a message that comes by several is delivered once.
 """
 
-from collections.abc import Callable, Iterator
+from collections import Counter, deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -14,7 +16,11 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
+from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.recent import RecentSet
+from cmrta_ros.model import InputError
+from cmrta_ros.nodes.faults import Faults
+from cmrta_ros.nodes.topics import OF_EVERY_NODE, full_name
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
@@ -22,6 +28,9 @@ except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# The rest waits, so that a flood on one topic cannot starve the rest of the node.
+_MOST_AT_ONCE = 2000
+_MOST_SENDERS_NAMED = 3
 
 
 class _Offer(NamedTuple):
@@ -42,6 +51,7 @@ class _NeverExecuted(ReentrantCallbackGroup):
 
 @dataclass
 class _Topic:
+    full_name: str
     kind: type
     callback: Callable[[Any], object]
     depth: int
@@ -50,17 +60,27 @@ class _Topic:
     heard: RecentSet[int]
     newest: int = 0
     subscriptions: dict[_Offer, Any] = field(default_factory=dict)
+    offers: set[_Offer] = field(default_factory=set)
+    waiting: deque[tuple[int, bytes]] = field(default_factory=deque)
+    lost: int = 0
+
+    @property
+    def needs_every_message(self) -> bool:
+        return not (self.is_stream or self.latest_wins)
 
 
 class Inbox:
     """A node's inputs. Call `deliver` often, and `match_publishers` a few times a second.
 
+    Messages that are lost or cannot be decoded are reported to `notices`, or else to the log.
+
     Attributes:
         sent_at: When the message being delivered was sent, in nanoseconds. It identifies it.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, notices: Notices | None = None) -> None:
         self.sent_at = 0
+        self._faults = Faults(node, notices)
         self._node = node
         self._group = _NeverExecuted()
         self._topics: dict[str, _Topic] = {}
@@ -81,14 +101,20 @@ class Inbox:
             is_stream: Messages come all the time. Then the best-effort subscription is kept only
                 while it is needed, as it doubles the traffic of reliable publishers.
             latest_wins: A message replaces those before it, so a latched one that turns up after
-                a newer one is dropped.
+                a newer one is dropped. If neither holds, the loss of any message is reported.
+
+        Raises:
+            InputError: The name is illegal, or the node has another use for it. Nothing changes.
         """
+        resolved = full_name(self._node, name)
+        self._check_unused(kind, resolved)
         heard = RecentSet[int](4 * depth + 100)
-        self._topics[name] = _Topic(kind, callback, depth, is_stream, latest_wins, heard)
+        self._topics[name] = _Topic(resolved, kind, callback, depth, is_stream, latest_wins, heard)
         self._match(name)
 
     def unsubscribe(self, name: str) -> None:
         if topic := self._topics.pop(name, None):
+            topic.waiting.clear()
             while topic.subscriptions:
                 self._node.destroy_subscription(topic.subscriptions.popitem()[1])
 
@@ -96,21 +122,76 @@ class Inbox:
         for name in self._topics:
             self._match(name)
 
-    def deliver(self) -> None:
-        """Pass on everything that has arrived, topic by topic and in the order of sending."""
+    def deliver(self, *, everything: bool = False) -> None:
+        """Pass on what has arrived, topic by topic and in the order of sending.
+
+        Of a flood only a part is passed on at each call, unless `everything` is asked for.
+        """
         for topic in list(self._topics.values()):
-            for sent_at, offer, data in sorted(_arrivals(topic), key=lambda arrival: arrival[0]):
-                outdated = topic.latest_wins and offer.latched and sent_at < topic.newest
-                # Zero means that the middleware does not tell when a message was sent.
-                if not sent_at or (topic.heard.add(sent_at) and not outdated):
-                    topic.newest = max(topic.newest, sent_at)
-                    self.sent_at = sent_at
-                    topic.callback(deserialize_message(data, topic.kind))
+            self._collect(topic)
+            passed = 0
+            while topic.waiting and (everything or passed < _MOST_AT_ONCE):
+                passed += 1
+                self.sent_at, data = topic.waiting.popleft()
+                try:
+                    message = deserialize_message(data, topic.kind)
+                except (RuntimeError, ValueError, MemoryError):
+                    self._note_undecodable(topic)
+                else:
+                    topic.callback(message)
+        self._faults.tell()
+
+    def _check_unused(self, kind: type, resolved: str) -> None:
+        is_read = any(topic.full_name == resolved for topic in self._topics.values())
+        written = {p.msg_type for p in self._node.publishers if p.topic_name == resolved}
+        if is_read or written - {kind} or resolved in OF_EVERY_NODE:
+            raise InputError(f"the node uses the topic {resolved} for something else")
+
+    def _collect(self, topic: _Topic) -> None:
+        """Move new messages from the middleware's queues, which overflow unseen, to our own."""
+        arrivals = []
+        for offer, subscription in topic.subscriptions.items():
+            taken = _take(subscription, topic)
+            arrivals += [(sent_at, offer, data) for sent_at, data in taken]
+            if topic.needs_every_message and len(taken) == topic.depth:
+                text = f"its queue of {topic.depth:,} was full, so messages may have been lost"
+                self._faults.note(f"{topic.full_name} queue", f"{topic.full_name}: {text}")
+        for sent_at, offer, data in sorted(arrivals, key=lambda arrival: arrival[0]):
+            outdated = topic.latest_wins and offer.latched and sent_at < topic.newest
+            # Zero means that the middleware does not tell when a message was sent.
+            if not sent_at or (topic.heard.add(sent_at) and not outdated):
+                topic.newest = max(topic.newest, sent_at)
+                topic.waiting.append((sent_at, data))
+        if (excess := len(topic.waiting) - max(topic.depth, _MOST_AT_ONCE)) > 0:
+            for _ in range(excess):
+                topic.waiting.popleft()
+            self._note_loss(topic, excess)
+
+    def _hear_of_loss(self, topic: _Topic, offer: _Offer, event: Any) -> None:
+        # A subscription that no publisher needs only loses copies.
+        if offer in (topic.offers or {_RELIABLE}):
+            self._note_loss(topic, event.total_count_change)
+
+    def _note_loss(self, topic: _Topic, count: int) -> None:
+        topic.lost += count
+        self._faults.note(
+            f"{topic.full_name} losses",
+            f"{topic.full_name}: up to {topic.lost:,} messages were lost: publish reliably with "
+            "a deeper queue, or send fewer and larger messages",
+        )
+
+    def _note_undecodable(self, topic: _Topic) -> None:
+        senders = _suspects(self._node.get_publishers_info_by_topic(topic.full_name))
+        self._faults.note(
+            f"{topic.full_name} decoding",
+            f"{topic.full_name}: a message cannot be decoded as {topic.kind.__name__}, and is "
+            f"ignored: is its sender on another build? Look at {senders or 'who has published'}",
+        )
 
     def _match(self, name: str) -> None:
         topic = self._topics[name]
-        publishers = self._node.get_publishers_info_by_topic(self._node.resolve_topic_name(name))
-        offers = {_offer_of(publisher.qos_profile) for publisher in publishers}
+        publishers = self._node.get_publishers_info_by_topic(topic.full_name)
+        offers = topic.offers = {_offer_of(publisher.qos_profile) for publisher in publishers}
         wanted = offers | {_RELIABLE}
         if not (topic.is_stream and offers):
             wanted.add(_BEST_EFFORT)
@@ -125,14 +206,21 @@ class Inbox:
             qos.reliability = ReliabilityPolicy.BEST_EFFORT
         if offer.latched:
             qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
-        return self._node.create_subscription(
+        events = SubscriptionEventCallbacks(use_default_callbacks=False)
+        if topic.needs_every_message:
+            events.message_lost = partial(self._hear_of_loss, topic, offer)
+        subscription = self._node.create_subscription(
             topic.kind,
             name,
             topic.callback,
             qos,
             callback_group=self._group,
-            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+            event_callbacks=events,
         )
+        for handler in subscription.event_handlers:
+            handler.callback_group = self._node.default_callback_group
+            handler.callback_group.add_entity(handler)
+        return subscription
 
 
 def _offer_of(qos: QoSProfile) -> _Offer:
@@ -142,13 +230,26 @@ def _offer_of(qos: QoSProfile) -> _Offer:
     )
 
 
-def _arrivals(topic: _Topic) -> Iterator[tuple[int, _Offer, bytes]]:
-    for offer, subscription in topic.subscriptions.items():
-        with subscription.handle:
-            # Bounded, so that a flood on one topic cannot starve the rest of the node.
-            for _ in range(topic.depth):
-                taken = subscription.handle.take_message(topic.kind, True)
-                if taken is None:
-                    break
-                data, info = taken
-                yield info["source_timestamp"], offer, data
+def _take(subscription: Any, topic: _Topic) -> list[tuple[int, bytes]]:
+    """Return at most a full queue of undecoded messages, each with its time of sending."""
+    messages: list[tuple[int, bytes]] = []
+    with subscription.handle:
+        while len(messages) < topic.depth:
+            taken = subscription.handle.take_message(topic.kind, True)
+            if taken is None:
+                break
+            data, info = taken
+            messages.append((info["source_timestamp"], data))
+    return messages
+
+
+def _suspects(publishers: list[Any]) -> str:
+    """Name a few publishers, those with the rarest definition of the message first."""
+    # Humble has no hashes.
+    builds = {
+        f"{p.node_namespace.rstrip('/')}/{p.node_name}": str(getattr(p, "topic_type_hash", ""))
+        for p in publishers
+    }
+    counts = Counter(builds.values())
+    ranked = sorted(builds, key=lambda node: (counts[builds[node]], node))
+    return ", ".join(ranked[:_MOST_SENDERS_NAMED])

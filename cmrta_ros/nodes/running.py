@@ -5,11 +5,11 @@ import sys
 from collections.abc import Callable
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from cmrta_ros.model import InputError
+from cmrta_ros.nodes.executor import GuardedExecutor
 
 _SIGNAL_CHECK_SECONDS = 0.1
 
@@ -47,8 +47,7 @@ def ignore_signals_to_end() -> None:
 
 
 def _spin(node: Node, *, until: Callable[[], bool]) -> None:
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
+    executor = GuardedExecutor(node)
     try:
         while not until():
             executor.spin_once(timeout_sec=_SIGNAL_CHECK_SECONDS)
