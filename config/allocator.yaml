@@ -1,5 +1,5 @@
 # The allocator's parameters, at their defaults. docs/ros.md gives the range of each.
-# All can be changed with `ros2 param set`, except the four under "Read at the start".
+# All can be changed with `ros2 param set`, except the five under "Read at the start".
 /**:
   ros__parameters:
     # Robots to wait for, and to read <name>/odom and <name>/amcl_pose of: a list, or names with
@@ -11,6 +11,10 @@
     state_file: ""           # an SQLite file that keeps the mission over restarts
     problem_file: ""         # tasks, and perhaps robots and a map, to start with
     map_file: ""             # a Nav2 map to plan on until one comes on map_topic
+    keepout_file: ""         # a Nav2 keep-out mask to obey until one comes on keepout_topic
+
+    # Targets
+    targets_use_heading: false  # true makes a heading of 0 mean +x; false lets it mean any
 
     # What is a good plan
     balance: 0.75            # 0 is least travel, 1 the earliest finish
@@ -22,6 +26,8 @@
     # The map
     map_topic: map           # Nav2 fleets have robot1/map and so on; "" for none
     map_is_costmap: false    # a costmap has the robot's margin in it already
+    keepout_topic: keepout_filter_mask  # Nav2's keep-out mask; "" for none
+    occupied_threshold: 100  # the least value of a cell that is a wall
     robot_radius: 0.22       # metres to keep from obstacles
     unknown_is_free: false
     snap_tolerance: 0.5      # metres that a target or robot may move to a free place

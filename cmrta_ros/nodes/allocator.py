@@ -9,15 +9,23 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
+from cmrta_ros.mission.member import Member
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.store import Store
 from cmrta_ros.nodes.allocating.allocate_action import AllocateAction
 from cmrta_ros.nodes.allocating.commands import Commands
-from cmrta_ros.nodes.allocating.configuration import MapSettings, Roster, Startup, robot_prefix
+from cmrta_ros.nodes.allocating.configuration import (
+    MapSettings,
+    Roster,
+    Startup,
+    TargetSettings,
+    robot_prefix,
+)
 from cmrta_ros.nodes.allocating.display import Display
 from cmrta_ros.nodes.allocating.incoming import refusals
 from cmrta_ros.nodes.allocating.map_link import MapLink
+from cmrta_ros.nodes.allocating.other_allocators import OtherAllocators
 from cmrta_ros.nodes.allocating.outgoing import heartbeat_message
 from cmrta_ros.nodes.allocating.parameters import Parameters
 from cmrta_ros.nodes.allocating.problem_file import read_preset
@@ -44,18 +52,24 @@ class Allocator(Node):
         mission = self._mission = Mission(self._configuration.settings(), store, notices=notices)
         frame = self._frame = startup.frame_id.removeprefix("/")
 
-        inbox = self._inbox = Inbox(self)
+        inbox = self._inbox = Inbox(self, notices)
         self._links: dict[str, RobotLink] = {}
+        self._linked: dict[str, Member] = {}
+        self._started_at = time.monotonic()
         self._heartbeat = self.create_publisher(msg.Heartbeat, "heartbeat", 1)
         self._display = Display(self, mission, self._header)
         self._map = MapLink(self, inbox, mission, frame, preset)
         self._commands = Commands(self, inbox, mission, frame, self._send)
         self._action = AllocateAction(self, mission.context, self._header)
         self._searcher = Searcher(mission.planning, self.create_guard_condition(self._turn).trigger)
+        others = OtherAllocators(self, inbox, mission)
         self._chores = [
             Throttle(0.2, inbox.match_publishers),
             Throttle(0.2, self._map.share),
             Throttle(2.0, self._map.look_for_other_maps),
+            Throttle(2.0, others.look_in_other_namespaces),
+            Throttle(0.2, others.warn),
+            Throttle(0.5, self._warn_of_unknown_robots),
         ]
         self._configure(set())
         if preset.jobs:
@@ -102,6 +116,7 @@ class Allocator(Node):
 
     def _configure(self, changed: set[str]) -> None:
         self._mission.configure(self._configuration.settings())
+        self._commands.target_settings = self._configuration.get(TargetSettings)
         self._map.configure(self._configuration.get(MapSettings))
         with refusals(self._mission.context.notices, "robots"):
             self._mission.list_robots(self._configuration.get(Roster).robots)
@@ -113,8 +128,15 @@ class Allocator(Node):
                 link.locate()
 
     def _link_robots(self) -> None:
-        for robot, member in self._mission.fleet.members.items():
+        members = self._mission.fleet.members
+        # A name that was forgotten may have joined again since, as a new member.
+        for robot in [name for name, old in self._linked.items() if members.get(name) is not old]:
+            del self._linked[robot]
+            self._links.pop(robot).close()
+            self._configuration.forget_robot(robot)
+        for robot, member in members.items():
             if robot not in self._links:
+                self._linked[robot] = member
                 self._configure_robot(robot, set())
                 self._links[robot] = RobotLink(
                     self, self._inbox, self._mission, member, self._frame
@@ -125,6 +147,11 @@ class Allocator(Node):
         settings = self._configuration.robot(robot)
         traits, start = settings.traits(), settings.start_pose()
         self._mission.configure_robot(robot, traits, start, renewed=renewed)
+
+    def _warn_of_unknown_robots(self) -> None:
+        # Followers need a moment to join.
+        if time.monotonic() - self._started_at > self._mission.context.settings.startup_wait:
+            self._configuration.warn_of_unknown_robots(self._mission.fleet.members)
 
     def _header(self) -> Header:
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame)

@@ -12,13 +12,17 @@ import cmrta_ros.msg as msg
 import cmrta_ros.srv as srv
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.protocol import check_robot_name
+from cmrta_ros.mission.record import Job
 from cmrta_ros.model import InputError, Pose
+from cmrta_ros.model.limits import MAX_TASKS
 from cmrta_ros.nodes.allocating import incoming
+from cmrta_ros.nodes.allocating.configuration import TargetSettings
 from cmrta_ros.nodes.allocating.incoming import refusals
+from cmrta_ros.nodes.allocating.topic_names import check_robot_topics
 from cmrta_ros.nodes.geometry import check_frame
 from cmrta_ros.nodes.inbox import Inbox
 
-# Seconds' worth of a large fleet's reports, or of a script that sends tasks one by one.
+# Seconds' worth of a large fleet's reports.
 _DEEP_QUEUE = 2000
 _MOST_FAULTS_NAMED = 3
 
@@ -29,6 +33,8 @@ class Commands:
     def __init__(
         self, node: Node, inbox: Inbox, mission: Mission, frame: str, commit: Callable[[], object]
     ) -> None:
+        self.target_settings = TargetSettings()
+        self._node = node
         self._inbox = inbox
         self._mission = mission
         self._notices = mission.context.notices
@@ -48,7 +54,7 @@ class Commands:
             (PointStamped, "clicked_point", self._take_point),
         ):
             hear = partial(self._hear, topic, take)
-            inbox.subscribe(kind, topic, hear, depth=_DEEP_QUEUE, latest_wins=False)
+            inbox.subscribe(kind, topic, hear, depth=MAX_TASKS, latest_wins=False)
         node.create_service(Trigger, "pause", partial(self._set_paused, True))
         node.create_service(Trigger, "resume", partial(self._set_paused, False))
         node.create_service(Trigger, "replan", self._replan)
@@ -71,7 +77,8 @@ class Commands:
                 self._notices.raise_problem(f"{topic} frame", text, "info")
 
     def _take_targets(self, message: PoseArray) -> None:
-        self._mission.intake.set_targets(incoming.targets_of(message))
+        use_heading = self.target_settings.targets_use_heading
+        self._mission.intake.set_targets(incoming.targets_of(message, use_heading=use_heading))
 
     def _take_point(self, message: PointStamped) -> None:
         task = self._mission.intake.add_point(Pose(message.point.x, message.point.y))
@@ -85,10 +92,14 @@ class Commands:
                 jobs.append(incoming.job_of(task))
             except InputError as error:
                 faults.append(str(error))
+        repeated = _ambiguous_ids(jobs)
+        faults += [f"the task id {task!r} is used for two different tasks" for task in repeated]
+        jobs = [job for job in jobs if job.task.id not in repeated]
         self._mission.intake.put(jobs)
         if faults:
+            ignored = len(message.tasks) - len(jobs)
             named = "; ".join(faults[:_MOST_FAULTS_NAMED])
-            text = f"tasks: {len(faults)} of {len(message.tasks)} ignored: {named}"
+            text = f"tasks: {ignored} of {len(message.tasks)} ignored: {named}"
             self._notices.raise_problem("some tasks", text)
         elif jobs:
             self._notices.clear("some tasks")
@@ -101,6 +112,8 @@ class Commands:
             return
         with refusals(self._notices, f"robot_states of {message.name}"):
             check_frame(message.header.frame_id, self._frame)
+            if message.name not in self._mission.fleet.members:
+                check_robot_topics(self._node, message.name)
             self._mission.hear_status(incoming.status_of(message))
 
     def _set_paused(self, paused: bool, _: object, response: Any) -> Any:
@@ -119,7 +132,7 @@ class Commands:
 
     def _cancel(self, request: Any, response: Any) -> Any:
         # A task that was published just before this call may still be waiting to be read.
-        self._inbox.deliver()
+        self._inbox.deliver(everything=True)
         wanted = [*self._mission.board.open] if request.all else list(request.ids)
         response.cancelled = self._mission.intake.cancel(wanted)
         self._commit()
@@ -130,3 +143,9 @@ class Commands:
             response.message += f"; not open: {', '.join(map(repr, unknown))}"
         self._notices.log(response.message)
         return response
+
+
+def _ambiguous_ids(jobs: list[Job]) -> dict[str, None]:
+    """Return, in order, the ids that stand for more than one task. Exact copies are harmless."""
+    last = {job.task.id: job for job in jobs}
+    return dict.fromkeys(job.task.id for job in jobs if job != last[job.task.id])

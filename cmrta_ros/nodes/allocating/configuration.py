@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, fields
+from itertools import chain
 from typing import Any, TypeVar
-
-from rclpy.exceptions import NameValidationException
-from rclpy.validate_topic_name import validate_topic_name
 
 from cmrta_ros.mission.protocol import check_robot_name
 from cmrta_ros.mission.settings import Settings, Traits, check_ranges, setting
@@ -41,12 +39,11 @@ class MapSettings:
 
     def __post_init__(self) -> None:
         check_ranges(self)
-        try:
-            validate_topic_name(self.map_topic.replace("//", " ") or "map")
-        except NameValidationException:
-            raise InputError(f"map_topic is not a legal topic: {self.map_topic!r}") from None
-        if "{" in self.map_topic:
-            raise InputError(f"map_topic cannot have substitutions: {self.map_topic!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TargetSettings:
+    targets_use_heading: bool = setting(False, "a heading of 0 on targets means +x, and not any")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,11 +107,18 @@ GROUPS: dict[type, str] = {
     Settings: "",
     PaperSettings: "paper.",
     MapSettings: "",
+    TargetSettings: "",
 }
 
 
 def parameters_of(group: type, prefix: str) -> dict[str, Field[Any]]:
     return {prefix + item.name: item for item in fields(group) if "help" in item.metadata}
+
+
+def allocator_parameters() -> dict[str, Field[Any]]:
+    """Return all parameters but those of single robots."""
+    named = (parameters_of(group, prefix).items() for group, prefix in GROUPS.items())
+    return dict(chain.from_iterable(named))
 
 
 def build(group: type[_Group], prefix: str, values: Mapping[str, Any]) -> _Group:
@@ -132,7 +136,7 @@ def typed(name: str, default: object, value: Any) -> Any:
     kind = type(default)
     if kind is tuple and not isinstance(value, bool | int | float):
         words = value.strip("[] ").split(",") if isinstance(value, str) else map(str, value)
-        return tuple(word.strip() for word in words if word.strip())
+        return tuple(filter(None, (word.strip().strip("'\"") for word in words)))
     if kind is float and type(value) is int:
         return float(value)
     if kind is int and type(value) is float and value.is_integer():

@@ -27,7 +27,9 @@ class Display:
         self._status = node.create_publisher(msg.TaskStatusArray, "task_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._robots = node.create_publisher(MarkerArray, "robot_markers", 1)
-        self._diagnostics = node.create_publisher(DiagnosticArray, "diagnostics", 10)
+        # The usual tools read only /diagnostics, whatever a node's namespace.
+        topics = {node.resolve_topic_name(name): name for name in ("diagnostics", "/diagnostics")}
+        self._diagnostics = [node.create_publisher(DiagnosticArray, t, 10) for t in topics.values()]
         self._status_throttle = Throttle(0.05, self._publish_status)
         self._markers_throttle = Throttle(0.25, self._publish_markers)
         self._robots_throttle = Throttle(0.1, self._publish_robots)
@@ -47,7 +49,9 @@ class Display:
         tasks = mission.board.version
         if tasks != self._shown_tasks and self._status_throttle.run():
             self._shown_tasks = tasks
-        routes = (tasks, sum(member.revision for member in mission.fleet.members.values()))
+        revisions = sum(member.revision for member in mission.fleet.members.values())
+        # The floor that is drawn without a map lies round the robots.
+        routes = (tasks, revisions, len(mission.fleet.present()), type(mission.context.metric))
         if routes != self._shown_routes and self._markers_throttle.run():
             self._shown_routes = routes
         self._robots_throttle.run()
@@ -81,4 +85,6 @@ class Display:
             self._mission.context.notices.log(f"waiting: {', '.join(waiting_for)}")
         self._waiting_for = waiting_for
         name = self._node.get_fully_qualified_name().lstrip("/")
-        self._diagnostics.publish(diagnostics_message(self._mission, name, self._header()))
+        message = diagnostics_message(self._mission, name, self._header())
+        for publisher in self._diagnostics:
+            publisher.publish(message)

@@ -50,9 +50,13 @@ def goal_of(message: Any, what: str, *, use_heading: bool = False) -> Pose:
     return pose if pose.yaw or use_heading else Pose(pose.x, pose.y)
 
 
-def targets_of(message: Any) -> list[Pose]:
+def targets_of(message: Any, *, use_heading: bool = False) -> list[Pose]:
+    """With `use_heading`, only a quaternion of all zeros asks for no heading."""
     check_count(len(message.poses))
-    return [goal_of(pose, f"target {n}") for n, pose in enumerate(message.poses, start=1)]
+    return [
+        goal_of(pose, f"target {n}", use_heading=use_heading and bool(pose.orientation.w))
+        for n, pose in enumerate(message.poses, start=1)
+    ]
 
 
 def job_of(message: Any) -> Job:

@@ -4,12 +4,14 @@ import colorsys
 from collections.abc import Iterator
 from typing import Any
 
+from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.record import Record, State
+from cmrta_ros.model import StraightLines
 from cmrta_ros.nodes.geometry import pose_to_message
 
 STATE_COLOURS = {
@@ -22,6 +24,11 @@ STATE_COLOURS = {
     State.CANCELLED: ColorRGBA(r=0.5, g=0.5, b=0.5, a=1.0),
 }
 _ABSENT = ColorRGBA(r=0.3, g=0.3, b=0.3, a=1.0)
+_FLOOR = ColorRGBA(r=0.12, g=0.12, b=0.14, a=1.0)
+_FLOOR_MARGIN_METRES = 50.0
+_FLOOR_THICKNESS = 0.02
+# The arrow of a robot that the mission has forgotten must not stay for ever.
+_ARROW_LIFETIME = Duration(sec=30)
 # More labels than this hide the map and slow RViz down.
 _MOST_LABELS = 100
 # Steps of the golden ratio keep any number of hues far apart.
@@ -35,6 +42,8 @@ def markers_message(mission: Mission, header: Header) -> MarkerArray:
         markers.append(_targets(records, header))
     if len(mission.board.open) <= _MOST_LABELS:
         markers += _labels(list(mission.board.open.values()), header)
+    if isinstance(mission.context.metric, StraightLines):
+        markers.append(_floor(mission, records, header))
     return MarkerArray(markers=markers)
 
 
@@ -46,7 +55,7 @@ def robot_markers_message(mission: Mission, header: Header) -> MarkerArray:
             colour = _colour_of_robot(number) if member.name in present else _ABSENT
             looks = {"pose": pose_to_message(member.place), "color": colour}
             arrow = _marker(header, Marker.ARROW, member.name, 0.2, **looks)
-            arrow.scale.x = 0.6
+            arrow.scale.x, arrow.lifetime = 0.6, _ARROW_LIFETIME
             markers.append(arrow)
     return MarkerArray(markers=markers)
 
@@ -58,6 +67,19 @@ def _colour_of_robot(number: int) -> ColorRGBA:
 
 def _marker(header: Header, kind: int, name: str, size: float, **rest: Any) -> Marker:
     return Marker(header=header, type=kind, ns=name, scale=Vector3(x=size, y=size, z=size), **rest)
+
+
+def _floor(mission: Mission, records: list[Record], header: Header) -> Marker:
+    """A plate under the robots and targets, as Publish Point works only on something drawn."""
+    points = [(record.job.task.x, record.job.task.y) for record in records]
+    points += [member.place.position for member in mission.fleet.members.values() if member.place]
+    xs, ys = zip(*points or [(0.0, 0.0)], strict=True)
+    middle = Point(x=(min(xs) + max(xs)) / 2, y=(min(ys) + max(ys)) / 2, z=-_FLOOR_THICKNESS)
+    looks = {"pose": Pose(position=middle), "color": _FLOOR}
+    floor = _marker(header, Marker.CUBE, "floor", _FLOOR_THICKNESS, **looks)
+    floor.scale.x = max(xs) - min(xs) + 2 * _FLOOR_MARGIN_METRES
+    floor.scale.y = max(ys) - min(ys) + 2 * _FLOOR_MARGIN_METRES
+    return floor
 
 
 def _targets(records: list[Record], header: Header) -> Marker:

@@ -1,7 +1,6 @@
 """Declaring the allocator's parameters, and checking each change to them."""
 
-import difflib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import Field, replace
 from typing import Any, TypeVar
 
@@ -19,6 +18,7 @@ from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocating.configuration import (
     GROUPS,
+    MapSettings,
     RobotSettings,
     Roster,
     Startup,
@@ -27,6 +27,8 @@ from cmrta_ros.nodes.allocating.configuration import (
     robot_prefix,
     typed,
 )
+from cmrta_ros.nodes.allocating.misspellings import UnknownRobots, misspellings
+from cmrta_ros.nodes.allocating.topic_names import check_map_topics, check_robot_topics
 from cmrta_ros.routing import PaperSettings
 
 _Group = TypeVar("_Group")
@@ -44,10 +46,13 @@ class Parameters:
         self._values: dict[str, Any] = {}
         self._groups: dict[str, tuple[type, str]] = {}
         self._changed: set[str] = set()
+        self._set_live: set[str] = set()
         self._from_file: Mapping[str, Any] = {}
         overrides = node.get_parameters_by_prefix("")
         self._given = {name: p.value for name, p in overrides.items() if p.value is not None}
-        self._warn_of_misspellings()
+        for name, meant in misspellings(self._given):
+            self._complain(name, f"there is no such parameter; did you mean {meant}?")
+        self._unknown_robots = UnknownRobots(self._given, notices)
         self._declare(Startup, "")
         node.add_on_set_parameters_callback(self._change)
 
@@ -69,16 +74,29 @@ class Parameters:
     def robot(self, name: str) -> RobotSettings:
         """Return a robot's settings, which become parameters of the node at the first call."""
         prefix = robot_prefix(name)
-        if prefix + "speed" not in self._groups:
+        if not parameters_of(RobotSettings, prefix).keys() <= self._groups.keys():
             self._declare(RobotSettings, prefix)
         return build(RobotSettings, prefix, self._values)
+
+    def forget_robot(self, robot: str) -> None:
+        """Take away a robot's parameters, except those that somebody has set."""
+        for name in parameters_of(RobotSettings, robot_prefix(robot)):
+            is_set = name in self._given or name in self._from_file or name in self._set_live
+            if name in self._groups and not is_set:
+                self._node.undeclare_parameter(name)
+                del self._groups[name], self._values[name]
+
+    def warn_of_unknown_robots(self, fleet: Collection[str]) -> None:
+        self._unknown_robots.warn(fleet)
 
     def take_changes(self) -> set[str]:
         changed, self._changed = self._changed, set()
         return changed
 
     def _declare(self, group: type, prefix: str) -> None:
-        known = parameters_of(group, prefix)
+        known = {
+            n: item for n, item in parameters_of(group, prefix).items() if n not in self._groups
+        }
         values = self._usable(group, prefix, self._wanted(known))
         for name, item in known.items():
             value = typed(name, item.default, values.get(name, item.default))
@@ -100,11 +118,11 @@ class Parameters:
 
     def _usable(self, group: type, prefix: str, wanted: dict[str, Any]) -> dict[str, Any]:
         # Some values are right only together.
-        if not _fault(group, prefix, wanted):
+        if not self._fault(group, prefix, wanted):
             return wanted
         usable: dict[str, Any] = {}
         for name, value in wanted.items():
-            if fault := _fault(group, prefix, usable | {name: value}):
+            if fault := self._fault(group, prefix, usable | {name: value}):
                 self._complain(name, f"{fault}; its default is used")
             else:
                 usable[name] = value
@@ -119,7 +137,7 @@ class Parameters:
         usable: tuple[str, ...] = ()
         faults = []
         for name in (*names, *(name for name in from_file if name not in names)):
-            if fault := _fault(Roster, "", {"robots": (name, *set(usable) & {name})}):
+            if fault := self._fault(Roster, "", {"robots": (name, *set(usable) & {name})}):
                 faults.append(fault)
             else:
                 usable += (name,)
@@ -133,33 +151,29 @@ class Parameters:
             if value is None:
                 return SetParametersResult(successful=False, reason=f"{name} needs a value")
         for name in given:
-            if fault := _fault(*self._groups[name], self._values | given):
+            if fault := self._fault(*self._groups[name], self._values | given):
                 return SetParametersResult(successful=False, reason=fault)
         for name in given:
             self._notices.clear(f"parameter {name}")
         self._values |= given
         self._changed.update(given)
+        self._set_live.update(given)
         return SetParametersResult(successful=True)
 
-    def _warn_of_misspellings(self) -> None:
-        """Names that are like none of ours may be meant for other nodes that share the file."""
-        known = [name for group, prefix in GROUPS.items() for name in parameters_of(group, prefix)]
-        for name in self._given:
-            prefix = name[: name.rfind(".") + 1]
-            names = [*parameters_of(RobotSettings, prefix)] if name.startswith("robot.") else known
-            if name not in names and (like := difflib.get_close_matches(name, names, 1, 0.85)):
-                self._complain(name, f"there is no such parameter; did you mean {like[0]}?")
+    def _fault(self, group: type, prefix: str, values: Mapping[str, Any]) -> str:
+        try:
+            built: object = build(group, prefix, values)
+            if isinstance(built, MapSettings):
+                check_map_topics(self._node, built)
+            elif isinstance(built, Roster):
+                for robot in built.robots:
+                    check_robot_topics(self._node, robot)
+        except InputError as error:
+            return str(error)
+        return ""
 
     def _complain(self, name: str, text: str) -> None:
         self._notices.raise_problem(f"parameter {name}", f"parameter {name}: {text}", "error")
-
-
-def _fault(group: type, prefix: str, values: Mapping[str, Any]) -> str:
-    try:
-        build(group, prefix, values)
-    except InputError as error:
-        return str(error)
-    return ""
 
 
 def _descriptor(item: Field[Any], *, read_only: bool) -> ParameterDescriptor:
