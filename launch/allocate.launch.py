@@ -1,14 +1,9 @@
 """ros2 launch cmrta_ros allocate.launch.py robots:=robot1,robot2"""
 
-from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch_ros.actions import Node
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
 
-from cmrta_ros.nodes.launching import common_arguments, node
-
-
-def allocator(context: LaunchContext) -> list[Node]:
-    return [node(context, "allocator", texts=["robots"])]
+from cmrta_ros.nodes.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -17,6 +12,4 @@ def generate_launch_description() -> LaunchDescription:
         default_value="",
         description="Names with commas between. A robot with a follower joins without this.",
     )
-    return LaunchDescription(
-        [robots, *common_arguments("allocator"), OpaqueFunction(function=allocator)]
-    )
+    return describe("allocator", robots)

@@ -1,19 +1,27 @@
 """What the launch files share."""
 
-from pathlib import Path
-from typing import Any
+import inspect
+from collections.abc import Collection
 
 from ament_index_python.packages import get_package_share_path
-from launch import LaunchContext
-from launch.actions import DeclareLaunchArgument
+from launch import LaunchContext, LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+)
+from launch.logging import get_logger
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from cmrta_ros.model import InputError
+from cmrta_ros.nodes.launch_arguments import PARAMETERS, read_arguments
 
 
-def common_arguments(executable: str) -> list[DeclareLaunchArgument]:
-    return [
+def describe(executable: str, robots: DeclareLaunchArgument) -> LaunchDescription:
+    """Describe the launch of one of our nodes, with an argument for each of its parameters."""
+    arguments = [
         DeclareLaunchArgument("namespace", default_value="", description="Of the allocator."),
         DeclareLaunchArgument(
             "params_file",
@@ -24,27 +32,49 @@ def common_arguments(executable: str) -> list[DeclareLaunchArgument]:
             "use_sim_time", default_value="", description="true takes the time from /clock."
         ),
     ]
+    arguments += [
+        DeclareLaunchArgument(name, default_value="", description=item.metadata["help"])
+        for name, item in PARAMETERS[executable].items()
+        if name != "robots"
+    ]
+    # Without the group, these defaults would replace those of whatever is included next.
+    start = OpaqueFunction(function=_nodes, args=[executable])
+    return LaunchDescription([GroupAction([robots, *arguments, start])])
 
 
-def node(context: LaunchContext, executable: str, *, below: str = "", texts: list[str]) -> Node:
-    """Describe one of our nodes. `texts` names launch arguments that are parameters of it."""
-    arguments = context.launch_configurations
-    params_file = Path(arguments["params_file"]).expanduser()
-    # launch_ros would only warn, and start the node without it.
-    if not params_file.is_file():
-        raise InputError(f"params_file {str(params_file)!r} is not a file")
-    given: dict[str, Any] = {
-        name: ParameterValue(arguments[name], value_type=str) for name in texts if arguments[name]
+def _nodes(context: LaunchContext, executable: str) -> list[Node]:
+    plan = read_arguments(executable, context.launch_configurations, _passed(context))
+    logger = get_logger("cmrta_ros")
+    for text in plan.warnings:
+        logger.warning(text)
+    for text in plan.notes:
+        logger.info(text)
+    given = {
+        name: ParameterValue(value, value_type=type(value))
+        for name, value in plan.parameters.items()
     }
-    if sim_time := arguments["use_sim_time"].lower():
-        if sim_time not in ("true", "false"):
-            raise InputError(f"use_sim_time must be true or false, not {sim_time!r}")
-        given["use_sim_time"] = sim_time == "true"
-    return Node(
-        package="cmrta_ros",
-        executable=executable,
-        name=executable,
-        namespace="/".join(filter(None, [arguments["namespace"].rstrip("/"), below])),
-        parameters=[str(params_file), given],
-        output="screen",
-    )
+    return [
+        Node(
+            package="cmrta_ros",
+            executable=executable,
+            name=executable,
+            namespace=namespace,
+            parameters=[str(plan.params_file), given],
+            output="screen",
+        )
+        for namespace in plan.namespaces
+    ]
+
+
+def _passed(context: LaunchContext) -> Collection[str]:
+    """Return the names given to this launch file. `ros2 launch` includes it too, to give them.
+
+    The context mixes them with the arguments of all including files, and does not tell which
+    include is running. But launch visits its actions recursively, so that one is on the stack.
+    """
+    for caller in inspect.stack(0):
+        for value in caller.frame.f_locals.values():
+            if isinstance(value, IncludeLaunchDescription):
+                names = (normalize_to_list_of_substitutions(n) for n, _ in value.launch_arguments)
+                return {perform_substitutions(context, name) for name in names}
+    return set(context.launch_configurations)
