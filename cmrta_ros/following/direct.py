@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from cmrta_ros.following.base_check import BaseCheck
 from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
 from cmrta_ros.following.patience import LEAST_PROGRESS, Patience
@@ -15,6 +16,7 @@ from cmrta_ros.following.steering import (
     TURN_GAIN,
     WIDEST_ANGLE,
     Helm,
+    SpeedLimit,
     Velocity,
 )
 from cmrta_ros.following.track import ON_LEG, Track, Trail
@@ -40,13 +42,18 @@ __all__ = [
 BRIEF_HALT = 1.0
 # What others are told of work whose length is not known.
 UNKNOWN_WORK = 30.0
+# Seconds out of the fleet after the base has failed its check, doubled each time that it fails.
+FIRST_REST, LONGEST_REST = 10.0, 120.0
+BASE_TROUBLE = "its base does not move when told to: check its motors, its stop switch and cmd_vel"
 
 
 class DirectDriver:
     """A `Driver` that hands each velocity to `command`.
 
     It fails a stop when it has got no further in `stall_timeout` seconds of driving, or when other
-    robots have kept it from getting nearer for `traffic_timeout` seconds.
+    robots have kept it from getting nearer for `traffic_timeout` seconds. Unless it knows of
+    something that there is no way past, it first checks that the base obeys. If that does not, the
+    stop is not at fault: there is no outcome, and the driver has `trouble` for a while.
 
     Attributes:
         surroundings: Keep it told of the map and the other robots, on the clock of `drive`.
@@ -75,9 +82,13 @@ class DirectDriver:
         self._velocity = STANDSTILL
         self._is_driving = False
         self._last_time = -math.inf
+        self._check: BaseCheck | None = None
+        self._failure: Outcome | None = None
+        self._rest = FIRST_REST
+        self._rests_until = -math.inf
 
     def trouble(self, now: float) -> str:
-        return ""
+        return BASE_TROUBLE if now < self._rests_until else ""
 
     def halt(self) -> None:
         self._is_driving = False
@@ -88,6 +99,8 @@ class DirectDriver:
         self._aim_for(stop, pose.position)
         seconds = now - self._last_time if self._is_driving else 0.0
         self._is_driving, self._last_time = True, now
+        if self._check:
+            return self._check_base(self._check, pose, seconds)
         if self._pilot is None:
             # A new route, with a leg from here, follows whatever left the robot off this one.
             self._patience.note(seconds, 0.0, is_waiting=False, is_in_traffic=False)
@@ -97,16 +110,23 @@ class DirectDriver:
         if velocity and not (self._patience.is_stalled or self._patience.is_worn_out):
             self._send(velocity)
             return None
-        self.halt()
-        self._stop = None
-        return DONE if velocity is None else Outcome("failed", self._why_failed())
+        if velocity is None:
+            self._rest = FIRST_REST
+            return self._end(DONE)
+        if self._pilot is None:
+            return self._end(Outcome("handed_back", "its planned way does not start where it is"))
+        failure = self._failure = Outcome("failed", self._why_failed(self._pilot))
+        if self._pilot.detours.is_blocked:
+            return self._end(failure)
+        self._check = BaseCheck(self._helm, pose)
+        return self._check_base(self._check, pose, 0.0)
 
     def intent(self, pose: Pose, follower: Follower) -> Intent:
         """Return what the other robots should be told."""
         robot, radius = self.surroundings.robot, self.surroundings.radius
         if self._is_driving and self._pilot:
             way = (pose.position, *self._pilot.way().corners_from(0.0)[1:])
-            way = way[:1] if self._pilot.must_wait else way
+            way = way[:1] if self._pilot.must_wait or self._check else way
             speeds = self._velocity.forward, self._helm.speed
             return Intent(robot, pose, radius, *speeds, way, self._pilot.rank, stands_for=0.0)
         if follower.status.activity == "working":
@@ -119,6 +139,31 @@ class DirectDriver:
         self._velocity = velocity
         self._command(velocity)
 
+    def _end(self, outcome: Outcome | None) -> Outcome | None:
+        self.halt()
+        self._stop = self._check = None
+        return outcome
+
+    def _check_base(self, check: BaseCheck, pose: Pose, seconds: float) -> Outcome | None:
+        limit = self._speed_limit(self.surroundings.neighbours(self._last_time))
+        velocity = check.steer(pose, seconds, limit)
+        if not check.is_over:
+            self._send(velocity)
+            return None
+        if check.has_passed:
+            self._rest = FIRST_REST
+            return self._end(self._failure)
+        self._rests_until = self._last_time + self._rest
+        self._rest = min(2 * self._rest, LONGEST_REST)
+        return self._end(None)
+
+    def _speed_limit(self, neighbours: Sequence[Neighbour]) -> SpeedLimit:
+        bodies = [other.body for other in neighbours]
+        return lambda place, heading: min(
+            self.surroundings.speed_among(bodies, place, heading),
+            self.surroundings.speed_by_walls(place, heading, self._helm.speed),
+        )
+
     def _new_patience(self) -> Patience:
         return Patience(
             speed=self._helm.speed,
@@ -129,7 +174,7 @@ class DirectDriver:
     def _aim_for(self, stop: Stop, here: Point) -> None:
         before, self._stop = self._stop, stop
         if before is None or not stop.is_same_errand(before):
-            self._patience, self._pilot = self._new_patience(), None
+            self._patience, self._pilot, self._check = self._new_patience(), None, None
         elif stop.leg == before.leg and self._pilot and self._is_driving:
             return
         leg = Track([*(stop.leg or [here]), stop.pose.position])
@@ -150,15 +195,7 @@ class DirectDriver:
         pilot.update(here, neighbours, self._last_time)
         self._note_progress(pilot, pose, neighbours, seconds)
         if not pilot.must_wait and not pilot.course.is_over(here):
-            bodies = [other.body for other in neighbours]
-
-            def limit(place: Point, heading: float) -> float:
-                return min(
-                    self.surroundings.speed_among(bodies, place, heading),
-                    self.surroundings.speed_by_walls(place, heading, self._helm.speed),
-                )
-
-            return self._helm.along(pilot.course, pose, limit)
+            return self._helm.along(pilot.course, pose, self._speed_limit(neighbours))
         if not pilot.is_on_its_way:
             return STANDSTILL
         return self._helm.towards(stop.pose.yaw or 0.0, pose) if stop.use_heading else None
@@ -174,6 +211,7 @@ class DirectDriver:
             or (obstacle is not None and obstacle.intent.stands_for < math.inf)
             or allowed < self._helm.speed / 2
         )
+        self._patience.note_motion(seconds, pose, self._velocity)
         self._patience.note(
             seconds,
             pilot.detours.course.left,
@@ -181,10 +219,8 @@ class DirectDriver:
             is_in_traffic=is_waiting or pilot.detours.is_diverted,
         )
 
-    def _why_failed(self) -> str:
-        if self._pilot is None:
-            return "its planned way does not start where the robot is"
-        detours = self._pilot.detours
+    def _why_failed(self, pilot: Pilot) -> str:
+        detours = pilot.detours
         where = f"{detours.course.left:.1f} m before the target"
         if detours.obstacle:
             return f"there is no way past {detours.obstacle.intent.robot}, {where}"
@@ -192,4 +228,4 @@ class DirectDriver:
             return f"there is no way wide enough for a radius of {self.surroundings.radius:g} m"
         if self._patience.is_stalled:
             return f"stuck {where}"
-        return f"held up by {self._pilot.yields_to or 'other robots'} for too long, {where}"
+        return f"held up by {pilot.yields_to or 'other robots'} for too long, {where}"

@@ -2,28 +2,37 @@
 
 import math
 
+from cmrta_ros.following.steering import Velocity
+from cmrta_ros.model import Pose
+
 # Metres.
 LEAST_PROGRESS = 0.05
+# Radians.
+_LEAST_TURN = 0.2
+# A slower command may rightly leave a base where it is.
+_LEAST_COMMAND = Velocity(0.02, 0.1)
 
 
 class Patience:
-    """Two clocks for one errand.
+    """Three clocks for one errand.
 
-    One runs while the robot gets no further along its course. The other runs while traffic keeps
-    it from getting nearer to its goal than it has been, which also ends dances that go in circles.
+    One runs while the robot gets no further along its course. One runs while traffic keeps it from
+    getting nearer to its goal than it has been, which also ends dances that go in circles. The
+    third runs while it is told to move and stands still, even if it is only giving way.
     """
 
     def __init__(self, *, speed: float, stall_timeout: float, traffic_timeout: float) -> None:
         self._speed = speed
         self._stall_timeout = stall_timeout
         self._traffic_timeout = traffic_timeout
-        self._stalled = self._hindered = 0.0
+        self._stalled = self._hindered = self._unmoved = 0.0
+        self._stood_at: Pose | None = None
         self._left_at_last_progress = self._least_left = math.inf
         self._most_left = 0.0
 
     @property
     def is_stalled(self) -> bool:
-        return self._stalled > self._stall_timeout
+        return max(self._stalled, self._unmoved) > self._stall_timeout
 
     @property
     def is_worn_out(self) -> bool:
@@ -41,3 +50,15 @@ class Patience:
             self._hindered, self._least_left, self._most_left = 0.0, left, left
         self._most_left = max(self._most_left, left)
         self._hindered += seconds if is_in_traffic else 0.0
+
+    def note_motion(self, seconds: float, pose: Pose, command: Velocity) -> None:
+        """Take in that the robot is at `pose`, after `command` has held for `seconds`."""
+        before = self._stood_at
+        if (
+            before is None
+            or math.dist(pose.position, before.position) >= LEAST_PROGRESS
+            or abs(math.remainder((pose.yaw or 0.0) - (before.yaw or 0.0), math.tau)) >= _LEAST_TURN
+        ):
+            self._unmoved, self._stood_at = 0.0, pose
+        elif command.forward >= _LEAST_COMMAND.forward or abs(command.turn) >= _LEAST_COMMAND.turn:
+            self._unmoved += seconds

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from cmrta_ros.following import DONE, Stop
-from cmrta_ros.following.direct import STANDSTILL, DirectDriver
+from cmrta_ros.following import DONE, Outcome, Stop
+from cmrta_ros.following.direct import BASE_TROUBLE, STANDSTILL, DirectDriver
 from cmrta_ros.following.track import Track
 from cmrta_ros.model import Pose
 from cmrta_ros.sim.body import Body
@@ -24,12 +24,16 @@ class Bench:
         self.now = 0.0
         self.places = []
 
-    def run(self, stop, seconds=300, *, blocked=False):
+    def run(self, stop, seconds=300, *, obstacles=(), obeys=lambda velocity: velocity):
+        """Return the outcome, or None if the time runs out or the driver has trouble."""
         for _ in range(round(seconds / STEP)):
             self.now += STEP
             if outcome := self.driver.drive(stop, self.body.pose, self.now):
                 return outcome
-            self.body.move(0 if blocked else STEP)
+            if self.driver.trouble(self.now):
+                break
+            self.body.command(obeys(self.body.velocity))
+            self.body.move(STEP, fleet=obstacles)
             self.places.append(self.body.pose.position)
         return None
 
@@ -77,15 +81,48 @@ def test_a_leg_from_somewhere_else_is_not_driven_to_blindly():
     assert bench.run(elsewhere, seconds=5) is None
     assert bench.body.distance == 0
     assert bench.run(replace(elsewhere, leg=((0, 0), (6, 5)))) == DONE
-    assert "does not start" in Bench().run(elsewhere).reason
+    outcome = Bench().run(elsewhere)
+    assert outcome.kind == "handed_back"
+    assert "does not start" in outcome.reason
 
 
 def test_a_stuck_robot_fails_its_stop_however_often_the_leg_is_planned_again():
     bench = Bench()
     legs = (stop_after((0, 0.001 * count), (3, 0)) for count in range(10))
-    outcomes = (bench.run(leg, seconds=3, blocked=True) for leg in legs)
-    assert next(filter(None, outcomes)).reason == "stuck 3.0 m before the target"
+    pallet = Body(Pose(0.4, 0))
+    outcomes = (bench.run(leg, seconds=3, obstacles=[pallet]) for leg in legs)
+    assert next(filter(None, outcomes)) == Outcome("failed", "stuck 3.0 m before the target")
     assert bench.body.velocity == STANDSTILL
+    assert not bench.driver.trouble(bench.now)
+
+
+@pytest.mark.parametrize(
+    "obeys",
+    [lambda _: STANDSTILL, lambda v: v._replace(forward=0.0), lambda v: v._replace(turn=0.0)],
+    ids=["stands", "only turns", "cannot turn"],
+)
+def test_a_base_that_does_not_obey_is_the_robots_trouble_and_is_tried_ever_less_often(obeys):
+    bench, stop = Bench(yaw=1.0), stop_after((0, 0), (3, 0))
+    for rest in (10, 20, 40, 80, 120, 120):
+        assert bench.run(stop, obeys=obeys) is None
+        assert bench.body.velocity == STANDSTILL
+        assert bench.driver.trouble(bench.now + rest - 0.1) == BASE_TROUBLE
+        bench.now += rest
+        assert not bench.driver.trouble(bench.now)
+    assert bench.run(stop) == DONE
+    assert bench.run(stop_after((3, 0), (3, 3), ticket=2), obeys=obeys) is None
+    assert not bench.driver.trouble(bench.now + 10)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_noisy_pose_does_not_pass_for_a_base_that_obeys(seed):
+    draw, driver = random.Random(seed), DirectDriver(lambda _: None, speed=0.5)
+    now = 0.0
+    while not driver.trouble(now):
+        now += STEP
+        pose = Pose(*(draw.uniform(-0.05, 0.05) for _ in range(3)))
+        assert driver.drive(stop_after((0, 0), (3, 0)), pose, now) is None
+        assert now < 120
 
 
 def test_a_stop_without_a_leg_is_driven_to_straight():

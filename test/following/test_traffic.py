@@ -1,19 +1,22 @@
 """Robots with bodies that meet, on drawn floors."""
 
 import math
+import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from benchmarks.missions.floor_fleet import FloorFleet
+from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet
 from cmrta_ros.files import read_map
 from cmrta_ros.following import DONE, Follower, Stop, TimedWork
 from cmrta_ros.following.direct import DirectDriver
-from cmrta_ros.following.traffic import Surroundings
+from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Pose, Problem, Robot, Task
 from cmrta_ros.sim.body import RADIUS, Body
+from cmrta_ros.sim.power_cut import blocks_nothing
 from cmrta_ros.sim.scenario import random_mission
 
 STEP = 0.05
@@ -49,8 +52,8 @@ class Traveller:
             self.stop = Stop(Pose(*goal), "t", 1, leg=tuple(map(tuple, leg.tolist())))
 
 
-def drive(floor, travellers, seconds=200):
-    """Return when the last one had an outcome. Intents are heard a step late."""
+def drive(floor, travellers, seconds=200, until=lambda now: False):
+    """Return when the last one had an outcome, or `until` held. Intents are heard a step late."""
     walls, bodies, intents = Walls(floor), [t.body for t in travellers], []
     for now in np.arange(0, seconds, STEP).tolist():
         alive = [t for t in travellers if now < t.dies_at]
@@ -63,7 +66,7 @@ def drive(floor, travellers, seconds=200):
             each.body.move(STEP, walls, bodies)
             intents.append(each.driver.intent(each.body.pose, each.follower))
         assert not any(body.bumps for body in bodies), f"contact at {now:.1f} s"
-        if all(each.outcome for each in alive):
+        if until(now) or all(each.outcome for each in alive):
             return now
     pytest.fail(f"it hangs: {[(t.body.pose, t.outcome) for t in travellers]}")
 
@@ -140,23 +143,115 @@ def test_a_robot_that_is_too_wide_for_the_lane_says_so():
     assert "no way wide enough for a radius of 0.55 m" in traveller.outcome.reason
 
 
-@pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
-def test_a_crowded_mission_with_a_death_is_done_without_contact(request, robots, seed):
+# A silent robot may have rolled on by 0.4 m, so this far from its middle a target may be covered.
+COVERED = 0.8
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_target_beside_a_dead_robot_is_reached_unless_it_is_covered(seed):
+    draw = random.Random(seed)
+    apart, angle = draw.choice([0.1, 0.3, 0.6, COVERED]), draw.uniform(-math.pi, math.pi)
+    dead = Intent("b", Pose(7, 4, draw.uniform(-3, 3)), RADIUS, speed=0.5, top_speed=0.5)
+    goal = (7 + apart * math.cos(angle), 4 + apart * math.sin(angle))
+    travellers = fleet(HALL, ((4.5, 4), goal), (dead.pose.position,))
+    travellers[1].dies_at = 0.0
+    travellers[0].surroundings.hear(dead, -10.0)
+    drive(HALL, travellers)
+    is_ahead = math.cos(angle - dead.pose.yaw) > 0
+    if apart < 2 * RADIUS or (travellers[0].outcome != DONE and is_ahead and apart < COVERED):
+        assert "no way past b" in travellers[0].outcome.reason
+    else:
+        assert_arrived(travellers[0])
+
+
+def test_a_robot_that_closes_the_way_far_ahead_is_named_by_one_that_is_off_its_leg():
+    travellers = fleet(ONE_LANE, ((1.5, 1.5), (13, 4)), ((10.8, 4),))
+    travellers[0].stop = Stop(Pose(13, 4), "t", 1, leg=((1.5, 6.5), (3.5, 1.5), (3.5, 4), (13, 4)))
+    travellers[0].surroundings.hear(Intent("b", Pose(10.8, 4), RADIUS), 0.0)
+    drive(ONE_LANE, travellers)
+    assert "no way past b" in travellers[0].outcome.reason
+
+
+def crowded_mission(request, robots, seed):
     floor = read_map(request.config.rootpath / "examples/floor.yaml")
     problem = random_mission(floor, robots=robots, targets=12, seed=seed)
     world = FloorFleet(problem)
-    victim, walls = world.fleet[1], Walls(floor)
-
-    def blocks_nothing():
-        # A body in a door or on a target would make the mission impossible.
-        here = victim.place.position
-        is_off_goals = all(math.dist(here, goal) > 1.2 for goal in problem.points())
-        return is_off_goals and walls.distance([here])[0] > 0.85
-
     world.begin()
     world.run(5)
-    world.run_until(blocks_nothing)
-    assert victim.follower.status.activity == "driving"
-    victim.is_alive = False
+    return problem, world
+
+
+def kill(robot):
+    assert robot.follower.status.activity == "driving"
+    robot.is_alive = False
+
+
+@pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
+def test_a_crowded_mission_with_a_death_out_of_the_way_is_done_without_contact(
+    request, robots, seed
+):
+    problem, world = crowded_mission(request, robots, seed)
+    victim, walls = world.fleet[1], Walls(problem.metric.map)
+    world.run_until(lambda: blocks_nothing(victim.place.position, problem.points(), walls))
+    kill(victim)
     result = world.finish()
     assert (result.done, result.bumps) == (12, 0)
+
+
+@pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
+def test_a_crowded_mission_with_a_death_in_the_way_is_done_without_contact(request, robots, seed):
+    problem, world = crowded_mission(request, robots, seed)
+    victim = world.fleet[1]
+    kill(victim)
+    assert all(math.dist(victim.place.position, t.position) > 2 * RADIUS for t in problem.tasks)
+    result = world.finish()
+    assert (result.done, result.bumps) == (12, 0)
+
+
+def mission_on(floor, starts, targets):
+    robots = [Robot(name, *start, speed=0.5) for name, start in zip("ab", starts, strict=False)]
+    tasks = [Task(name, *place) for name, place in targets.items()]
+    problem = Problem(robots, tasks, metric=MapMetric(floor, robot_radius=0.35))
+    return FloorFleet(problem, replace(SETTINGS, return_to_start=False, max_attempts=2))
+
+
+def records_of(world):
+    return {**world.mission.board.open, **world.mission.board.history}
+
+
+def test_what_a_dead_robot_covers_or_cuts_off_fails_in_its_name_and_the_rest_is_done():
+    targets = {"near": (2, 6), "before": (4.5, 4), "under": (6.5, 4), "behind": (9, 4)}
+    world = mission_on(DEAD_END, [(2, 2), (5.5, 4)], targets)
+    world.begin()
+    victim = world.fleet[1]
+    world.run_until(lambda: victim.place.x > 6.2)
+    kill(victim)
+    assert world.finish().bumps == 0
+    records = records_of(world)
+    states = {task: record.state.value for task, record in records.items()}
+    assert states == {"near": "done", "before": "done", "under": "failed", "behind": "failed"}
+    assert all("no way past b" in records[task].reason for task in ("under", "behind"))
+
+
+def test_a_robot_whose_base_stands_leaves_the_fleet_and_uses_up_no_task():
+    world = mission_on(HALL, [(2, 4)], {"one": (3, 4), "two": (4, 4)})
+    (robot,) = world.fleet
+    robot.trouble = robot.driver.trouble
+    robot.body.move = lambda *_: None
+    world.begin()
+    for _ in range(3):
+        world.run_until(lambda: not world.mission.fleet.present())
+        assert "its base does not move" in world.mission.fleet.members["a"].absence
+        world.run_until(world.mission.fleet.present)
+    del robot.body.move
+    world.run_until(lambda: len(robot.done) == 2)
+    assert [record.failures for record in records_of(world).values()] == [0, 0]
+
+
+def test_a_base_that_stands_while_it_should_give_way_is_noticed_before_the_other_gives_up():
+    travellers = fleet(HALL, ((8, 4), (2, 4)), ((6, 4), (10, 4)))
+    sick = travellers[0]
+    sick.body.move = lambda *_: None
+    assert drive(HALL, travellers, until=sick.driver.trouble) < 30
+    assert sick.outcome is None
+    assert travellers[1].outcome in (None, DONE)

@@ -16,12 +16,17 @@ ALLOCATOR = {"robot_timeout": 4.0, "return_to_start": False, "time_limit": 0.2, 
 FOLLOWER = {"driver": "direct", "speed": 1.0, "turn_speed": 3.0}
 
 
-# Three in front of each robot, and beyond where one that dies on setting out may come to rest.
-TASKS = [
-    task(f"{robot}-{number}", 2 + number / 2, start.y, service_time=1.0)
-    for robot, start in STARTS.items()
-    for number in (1, 2, 3)
-]
+def tasks_from(metres):
+    """Three in front of each robot, half a metre apart, and the first `metres` away."""
+    return [
+        task(f"{robot}-{number}", metres + (number - 1) / 2, start.y, service_time=1.0)
+        for robot, start in STARTS.items()
+        for number in (1, 2, 3)
+    ]
+
+
+# Beyond where a robot that dies on setting out may come to rest.
+TASKS = tasks_from(2.5)
 
 
 class Shift:
@@ -36,10 +41,10 @@ class Shift:
     def tasks(self):
         return {task.id: task for task in self._statuses[-1].tasks} if self._statuses else {}
 
-    def begin(self):
+    def begin(self, tasks=TASKS):
         said = self._world.listen(DiagnosticArray, "diagnostics")
         self._world.until(lambda: said and robots_present(said[-1]) == len(STARTS), "the robots")
-        self.send(*TASKS)
+        self.send(*tasks)
 
     def send(self, *tasks):
         self._tasks.publish(msg.TaskArray(tasks=tasks))

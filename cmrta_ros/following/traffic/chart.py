@@ -13,6 +13,14 @@ from cmrta_ros.model import FloatArray, Point
 
 # Metres. Where something stands too near a goal, a place this close to it will do.
 NEAR_ENOUGH = 0.15
+# Such places are tried more finely than the cells lie, nearest first.
+_OFFSETS = np.array(
+    [
+        (miss * math.cos(angle), miss * math.sin(angle))
+        for miss in np.linspace(0.0, NEAR_ENOUGH, 7)
+        for angle in np.linspace(0.0, math.tau, 32, endpoint=False)
+    ]
+)
 _CELLS_PER_RADIUS = 2
 _MOST_CELLS_A_SIDE = 600
 # A lane is the floor that another robot's way takes up. One waits this far outside it.
@@ -46,7 +54,7 @@ class Chart:
         self._patch = Patch(corners, margin, cell_size)
         self._ground = Ground.of(self._slack(self._patch.centres))
         self._goal = self._standing_place(corners[-1])
-        self._goal_cell = int(self._patch.cells_at([self._goal])[0])
+        self._goal_cell = self._cell_beside(self._goal)
         self._is_goal_free = self._slack(np.array([self._goal]))[0] >= LEAST_SLACK
         self._to_goal = self._patch.ways(self._ground, self._goal_cell, outwards=False)
 
@@ -98,15 +106,17 @@ class Chart:
         return slack
 
     def _standing_place(self, goal: FloatArray) -> Point:
-        """Return the goal, or the nearest place with room if its own cell has none."""
-        centres, slack = self._patch.centres, self._ground.slack
-        has_room = min(
-            slack[self._patch.cells_at(goal[np.newaxis])[0]], self._slack(goal[np.newaxis])[0]
-        )
-        if has_room < LEAST_SLACK:
-            misses = np.where(slack >= LEAST_SLACK, np.hypot(*(centres - goal).T), math.inf)
-            goal = centres[misses.argmin()] if misses.min() <= NEAR_ENOUGH else goal
-        return (float(goal[0]), float(goal[1]))
+        """Return the goal, or the nearest place with room if it has none and one is near enough."""
+        places = goal + _OFFSETS
+        x, y = places[np.argmax(self._slack(places) >= LEAST_SLACK)].tolist()
+        return (x, y)
+
+    def _cell_beside(self, place: Point) -> int:
+        """Return the cell of `place`, or a neighbour with room if that has none."""
+        patch = self._patch
+        misses = np.hypot(*(patch.centres - place).T)
+        will_do = (self._ground.slack >= LEAST_SLACK) & (misses <= 1.5 * patch.cell_size)
+        return int(np.argmin(np.where(will_do, misses, math.inf) if will_do.any() else misses))
 
     def _from_lanes(self, others: Sequence[Neighbour]) -> FloatArray:
         """Return how far each cell is outside the nearest lane, up to a little over the verge."""

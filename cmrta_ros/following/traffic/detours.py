@@ -68,6 +68,9 @@ class Detours:
                 self.course = Course(Track(way + beyond))
                 self._is_astray, self._is_on_chart, self.is_diverted = False, True, True
                 return
+        if mark == math.inf and self._is_astray:
+            # The search reaches further than the course is checked.
+            obstacle = self._obstruction(standing, sight=math.inf)[1]
         self._is_on_chart, self.obstacle = False, obstacle
         self.stop_at = -math.inf if self._is_astray else mark - STAND_OFF
 
@@ -91,9 +94,11 @@ class Detours:
             and not (beyond and self.course.left - beyond < REJOIN_AFTER - SIGHT)
         )
 
-    def _obstruction(self, standing: Sequence[Neighbour]) -> tuple[float, Neighbour | None]:
+    def _obstruction(
+        self, standing: Sequence[Neighbour], sight: float = SIGHT
+    ) -> tuple[float, Neighbour | None]:
         """Return the first mark of the course that is too tight, and the robot that makes it so."""
-        surroundings, ahead = self._surroundings, self.course.rest(SIGHT)
+        surroundings, ahead = self._surroundings, self.course.rest(sight)
         marks = ahead.marks(_SPACING)
         points = ahead.points_at(marks)
         rooms = [(surroundings.slack_to([o.body], points) - LEAST_SLACK, o) for o in standing]

@@ -1,0 +1,42 @@
+"""A follower is killed among its own targets, and its body stays there."""
+
+import math
+
+from support.shift import ALLOCATOR, FOLLOWER, STARTS, Shift, tasks_from, times_done
+from support.world import Base, World
+
+from cmrta_ros.following.traffic.intent import COASTING
+from cmrta_ros.sim.body import RADIUS
+from cmrta_ros.sim.referee import REACH
+
+# Metres from a dead robot's middle: how far it may have rolled on unheard, and room for two bodies.
+COVERED = FOLLOWER["speed"] * COASTING + 2 * RADIUS
+
+
+def test_what_its_body_covers_fails_in_its_name_and_all_else_is_done_without_contact():
+    tasks = tasks_from(0.5)
+    with World() as world:
+        world.start("allocator", **ALLOCATOR, max_attempts=1)
+        alive, dead = (Base(world.node, robot, pose) for robot, pose in STARTS.items())
+        survivor = world.start("follower", "robot1", stall_timeout=2.0, **FOLLOWER)
+        victim = world.start("follower", "robot2", **FOLLOWER)
+        track = []
+        world.node.create_timer(0.02, lambda: track.append(alive.pose.position))
+        shift = Shift(world)
+        shift.begin(tasks)
+        world.until(lambda: dead.pose.x > 0.25, "robot2 to be almost at its first target")
+        victim.kill()
+        world.until(lambda: len(shift.those("done", "failed")) == len(tasks), "all to be closed")
+        statuses, visits = shift.tasks, times_done(survivor, victim)
+
+    assert min(math.dist(place, dead.pose.position) for place in track) > 2 * RADIUS
+    assert statuses["robot2-1"].state == "failed"
+    for name, status in statuses.items():
+        target = (status.position.x, status.position.y)
+        if status.state == "done":
+            assert visits[name] == 1
+            assert min(math.dist(place, target) for place in track) <= REACH
+        else:
+            assert not visits[name]
+            assert math.dist(target, dead.pose.position) < COVERED
+            assert "no way past robot2" in status.reason
