@@ -34,6 +34,9 @@ def nav2_stacks(stage: Stage, folder: Path) -> list[Include]:
             "map": str(stage.map_file),
             "params_file": str(params_file),
             "use_sim_time": "True",
+            # From Kilted on these are on by default, and would wait for masks that we have not.
+            "use_keepout_zones": "False",
+            "use_speed_zones": "False",
         }
         stacks.append(Include(bringup / "launch/bringup_launch.py", arguments))
     return stacks
@@ -43,6 +46,10 @@ def _parameters(stock: dict[str, Any], robot: Robot) -> dict[str, Any]:
     parameters: dict[str, Any] = _namespaced(stock, robot.name)
     start = {"x": robot.x, "y": robot.y, "z": 0.0, "yaw": robot.yaw or 0.0}
     parameters["amcl"]["ros__parameters"] |= {"set_initial_pose": True, "initial_pose": start}
+    # The bridge takes Twist, and from Kilted on Nav2 sends TwistStamped unless told otherwise.
+    for node in parameters.values():
+        if "ros__parameters" in node:
+            node["ros__parameters"]["enable_stamped_cmd_vel"] = False
     return parameters
 
 

@@ -66,7 +66,9 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
         assert by_wheels.yaw == pytest.approx(true.yaw, abs=0.05)
 
 
-def test_each_robot_gets_a_stack_with_its_own_topics_and_start(tmp_path, monkeypatch):
+def test_each_robot_gets_a_stack_with_its_own_topics_and_start_that_sends_twist(
+    tmp_path, monkeypatch
+):
     stage = Stage(robots=2, driver="nav2")
     assert len(stage.problem.robots) == 2
     ours, share = os.environ["AMENT_PREFIX_PATH"], tmp_path / "share"
@@ -76,6 +78,8 @@ def test_each_robot_gets_a_stack_with_its_own_topics_and_start(tmp_path, monkeyp
     monkeypatch.setenv("AMENT_PREFIX_PATH", f"{tmp_path}:{ours}")
     stock = {
         "amcl": {"ros__parameters": {"scan_topic": "scan"}},
+        "controller_server": {"ros__parameters": {"controller_frequency": 20.0}},
+        "collision_monitor": {"ros__parameters": {"enable_stamped_cmd_vel": True}},
         "costmap": {"scan": {"topic": "/scan"}, "odom_topic": "/odom", "tree": "/a/file"},
     }
     for name, text in {
@@ -92,6 +96,9 @@ def test_each_robot_gets_a_stack_with_its_own_topics_and_start(tmp_path, monkeyp
         amcl = given["amcl"]["ros__parameters"]
         assert (amcl["initial_pose"]["x"], amcl["initial_pose"]["y"]) == robot.position
         assert (amcl["set_initial_pose"], amcl["scan_topic"]) == (True, "scan")
+        for sender in ("controller_server", "collision_monitor"):
+            assert given[sender]["ros__parameters"]["enable_stamped_cmd_vel"] is False
+        assert stack.arguments["use_keepout_zones"] == stack.arguments["use_speed_zones"] == "False"
         assert given["costmap"] == {
             "scan": {"topic": f"/{robot.name}/scan"},
             "odom_topic": f"/{robot.name}/odom",
