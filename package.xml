@@ -20,8 +20,10 @@
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>map_msgs</exec_depend>
   <exec_depend>nav2_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
@@ -45,9 +47,11 @@
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ament_cmake</test_depend>
   <test_depend>python3-pytest</test_depend>
-  <!-- Only the simulation needs these, so robots are spared them. -->
-  <test_depend>ros_gz_bridge</test_depend>
-  <test_depend>ros_gz_sim</test_depend>
+
+  <!-- Only the simulation needs these. rosdep installs test dependencies too, so to spare robots
+       Gazebo, they count only where CMRTA_GAZEBO is 1. -->
+  <exec_depend condition="$CMRTA_GAZEBO == 1">ros_gz_bridge</exec_depend>
+  <exec_depend condition="$CMRTA_GAZEBO == 1">ros_gz_sim</exec_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 
