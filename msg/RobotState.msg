@@ -17,7 +17,8 @@ bool localized true
 # False: the robot leaves the fleet. Its tasks go to the others at once. True brings it back.
 bool available true
 
-# Why it is not localized or not available, in words for the operator.
+# Why it is not localized or not available, in words for the operator. From a robot that is both,
+# it is a warning, and shows in `diagnostics`.
 string reason
 
 # What it can do. Where a value is not stated, the allocator's setting for this robot holds.
@@ -75,5 +76,6 @@ float64 work_left -1.0
 # Every outcome that has not been acknowledged yet.
 TaskReport[] reports
 
-# Room for later versions. Unknown keys are ignored.
+# Unknown keys are ignored. "cmrta.odometer" is the metres driven in this `session`. A configured
+# range is then counted by it, and not by the poses.
 diagnostic_msgs/KeyValue[] extras

@@ -39,5 +39,7 @@ RouteStop[] stops
 # The tickets of reports that the allocator has recorded. None of them is among `stops`.
 uint64[] acknowledged
 
-# Room for later versions. Unknown keys are ignored.
+# Unknown keys are ignored. A robot that has a configured range and reports "cmrta.odometer" is sent
+# "cmrta.odometer_limit", the reading at which that range is used up. It stands rather than drive to
+# a stop beyond it, and begins no stop while "cmrta.odometer_session" is not its own session.
 diagnostic_msgs/KeyValue[] extras

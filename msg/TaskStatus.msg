@@ -1,6 +1,6 @@
 # Where one task stands.
 
-# Accepted, and waiting for a plan or for another attempt.
+# Accepted, and waiting for a plan, another attempt, or the next round after one that failed.
 string PENDING="pending"
 # In a robot's route.
 string ASSIGNED="assigned"

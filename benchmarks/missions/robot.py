@@ -34,9 +34,9 @@ class PointRobot:
         self.restart()
 
     def restart(self) -> None:
-        self.follower = Follower(self, self)
+        self.follower = Follower(self, self, session=self._chance.getrandbits(63) + 1)
         self._timer = TimedWork()
-        self._session, self._sequence = self._chance.getrandbits(63) + 1, 0
+        self._sequence = 0
 
     def hear(self, message: Orders | Heartbeat, now: float) -> None:
         if isinstance(message, Orders):
@@ -55,10 +55,10 @@ class PointRobot:
             self.name,
             self.place,
             available=not status.trouble,
-            reason=status.trouble,
+            reason=status.trouble or status.warning,
             traits=self.traits,
             follows_route=True,
-            session=self._session,
+            session=self.follower.session,
             sequence=self._sequence,
             route_session=status.route_session,
             route_revision=status.route_revision,
@@ -67,6 +67,7 @@ class PointRobot:
             ticket=status.ticket,
             work_left=self.follower.work_left,
             reports=status.reports,
+            odometer=self.follower.odometer,
         )
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
@@ -103,6 +104,7 @@ def _as_received(orders: Orders) -> following.Orders:
             stop.task,
             stop.ticket,
             service_time=stop.job.task.service_time if stop.job else 0.0,
+            load=stop.job.task.load if stop.job else 0.0,
             held=stop.held,
             use_heading=stop.use_heading,
             leg=stop.leg,
@@ -110,4 +112,6 @@ def _as_received(orders: Orders) -> following.Orders:
         for stop in orders.stops
     )
     acknowledged = frozenset(orders.acknowledged)
-    return following.Orders(orders.session, orders.revision, stops, orders.paused, acknowledged)
+    return following.Orders(
+        orders.session, orders.revision, stops, orders.paused, acknowledged, orders.odometer_limit
+    )

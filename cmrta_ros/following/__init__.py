@@ -1,7 +1,15 @@
 """What a robot does with its route. No ROS and no clock: the caller brings messages and time."""
 
 from cmrta_ros.following.follower import Driver, Follower, Status, Worker
-from cmrta_ros.following.messages import DONE, Heartbeat, Orders, Outcome, Report, Stop
+from cmrta_ros.following.messages import (
+    DONE,
+    Heartbeat,
+    OdometerReading,
+    Orders,
+    Outcome,
+    Report,
+    Stop,
+)
 from cmrta_ros.following.work import TimedWork
 
 __all__ = [
@@ -9,6 +17,7 @@ __all__ = [
     "Driver",
     "Follower",
     "Heartbeat",
+    "OdometerReading",
     "Orders",
     "Outcome",
     "Report",

@@ -1,12 +1,23 @@
 """Work through a route, stop by stop: rules 3 to 6 of Route.msg."""
 
+import math
+import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from cmrta_ros.following.contact import Contact
-from cmrta_ros.following.messages import Heartbeat, Orders, Outcome, Report, Stop
+from cmrta_ros.following.messages import Heartbeat, OdometerReading, Orders, Outcome, Report, Stop
+from cmrta_ros.following.odometer import Odometer
 from cmrta_ros.model import Pose
+
+# Seconds. Steps come many times a second, so a longer one is the clock being set.
+_LONGEST_STEP = 10.0
+# Seconds before a failed drive to the end of the route is tried again.
+_END_RETRY_DELAY = 10.0
+# Metres per second, and the seconds for which a source may repeat one pose of a moving robot.
+_TOP_SPEED = 5.0
+_LONGEST_POSE_PERIOD = 3.0
 
 
 class Driver(Protocol):
@@ -43,21 +54,37 @@ class Status:
     reports: tuple[Report, ...]
     # Why the robot is not available, or nothing.
     trouble: str
+    # What is wrong although it is available, or nothing.
+    warning: str = ""
+
+
+@dataclass(frozen=True)
+class _FailedEnd:
+    stop: Stop
+    reason: str
+    retry_at: float
 
 
 class Follower:
     """One robot's side of the protocol. Give it every message, and call `step` often.
 
-    Times are seconds on any clock, which may pause or jump back.
+    Times are seconds on any clock, which may pause or jump.
 
     Attributes:
+        session: As in RobotState. Drawn at random unless it is given.
         load_done: The sum of the loads of the tasks that it has reported done.
         excuse: Set it to take the robot out of the fleet, and clear it to bring it back.
     """
 
     def __init__(
-        self, driver: Driver, worker: Worker, *, log: Callable[[str], object] = lambda _: None
+        self,
+        driver: Driver,
+        worker: Worker,
+        *,
+        log: Callable[[str], object] = lambda _: None,
+        session: int = 0,
     ) -> None:
+        self.session = session or secrets.randbits(63) + 1
         self.load_done = 0.0
         self.excuse = ""
         self._driver = driver
@@ -70,8 +97,14 @@ class Follower:
         self._is_moving = False
         self._is_working = False
         self._trouble = ""
+        self._failed_end: _FailedEnd | None = None
+        self._is_short_of_range = False
+        self._odometer = Odometer()
+        self._moved_at = 0.0
         self._clock: float | None = None
         self._now = 0.0
+        # With the leaps, for a process that was suspended has long been given up on.
+        self._contact_time = 0.0
 
     @property
     def status(self) -> Status:
@@ -84,16 +117,21 @@ class Follower:
             ticket=stop.ticket if stop else 0,
             reports=tuple(self._reports.values()),
             trouble=self.excuse or self._trouble,
+            warning=self._warning(),
         )
 
     @property
+    def odometer(self) -> OdometerReading:
+        return OdometerReading(self.session, self._odometer.metres)
+
+    @property
     def now(self) -> float:
-        """The time as the driver and the worker are told it, which never jumps back."""
+        """The time as the driver and the worker are told it, which never jumps."""
         return self._now
 
     @property
     def in_contact(self) -> bool:
-        return self._contact.is_alive(self._now)
+        return self._contact.is_alive(self._contact_time)
 
     @property
     def work_left(self) -> float | None:
@@ -101,17 +139,19 @@ class Follower:
 
     def take_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
         self._advance_to(now)
-        self._contact.take_heartbeat(heartbeat, self._now)
+        self._contact.take_heartbeat(heartbeat, self._contact_time)
 
     def take_orders(self, orders: Orders, now: float) -> bool:
         """Return whether the orders were new. They have been obeyed when this returns."""
         self._advance_to(now)
-        if not self._contact.take_orders(orders, self._now):
+        if not self._contact.take_orders(orders, self._contact_time):
             return False
         for ticket in orders.acknowledged:
             self._reports.pop(ticket, None)
+        first = self._first_open_stop()
+        if self._failed_end and not (first and first.is_same_errand(self._failed_end.stop)):
+            self._failed_end = None
         if self._stop and not self._is_working:
-            first = self._first_open_stop()
             if first and first.is_same_errand(self._stop) and not first.held:
                 self._stop = first
             else:
@@ -123,6 +163,9 @@ class Follower:
     def step(self, now: float, pose: Pose | None) -> None:
         """Go on from `pose`, which is None while the robot does not know where it is."""
         self._advance_to(now)
+        if pose:
+            self._measure(pose)
+        self._is_short_of_range = False
         self._trouble = self._driver.trouble(self._now) or self._worker.trouble(self._now)
         if not self._is_working:
             if self.excuse or self._trouble:
@@ -138,12 +181,29 @@ class Follower:
         """Stand still until the next step."""
         if self._is_moving:
             self._is_moving = False
+            self._odometer.flush()
             self._driver.halt()
 
     def _advance_to(self, clock: float) -> None:
         if self._clock is not None:
-            self._now += max(0.0, clock - self._clock)
+            passed = max(0.0, clock - self._clock)
+            self._contact_time += passed
+            self._now += passed if passed <= _LONGEST_STEP else 0.0
         self._clock = clock
+
+    def _measure(self, pose: Pose) -> None:
+        has_moved = pose.position != self._odometer.place
+        if has_moved:
+            seconds = min(self._now - self._moved_at, _LONGEST_POSE_PERIOD)
+            self._odometer.update(pose.position, reach=_TOP_SPEED * seconds)
+        if has_moved or not self._is_moving:
+            self._moved_at = self._now
+
+    def _warning(self) -> str:
+        if self._stop and self._is_short_of_range:
+            return f"it stands, because {self._stop} is beyond the range that it has left"
+        failed = self._failed_end
+        return f"it keeps trying to get to {failed.stop}: {failed.reason}" if failed else ""
 
     def _first_open_stop(self) -> Stop | None:
         stops = self._contact.orders.stops
@@ -151,17 +211,35 @@ class Follower:
 
     def _stop_to_begin(self) -> Stop | None:
         stop = self._first_open_stop()
-        if not stop or stop.held or not self._contact.orders_are_current(self._now):
+        if not stop or stop.held or not self._contact.orders_are_current(self._contact_time):
             return None
         if self._parked_at and stop.is_same_errand(self._parked_at):
             return None
+        if self._failed_end and self._now < self._failed_end.retry_at:
+            return None
+        limit = self._contact.orders.odometer_limit
+        if limit and limit.session != self.session:
+            # The allocator has yet to hear of the restart, so the range that is left is not known.
+            return None
         self._parked_at = None
+        self._odometer.flush()
         self._log(f"driving to {stop}")
         return stop
+
+    def _is_in_range(self, stop: Stop, pose: Pose) -> bool:
+        limit, way = (
+            self._contact.orders.odometer_limit,
+            math.dist(pose.position, stop.pose.position),
+        )
+        return limit is None or self._odometer.metres + way <= limit.metres
 
     def _drive(self, pose: Pose) -> None:
         stop = self._stop = self._stop or self._stop_to_begin()
         if not stop:
+            return
+        if not self._is_in_range(stop, pose):
+            self._is_short_of_range = True
+            self.halt()
             return
         outcome = self._driver.drive(stop, pose, self._now)
         self._is_moving = outcome is None
@@ -181,7 +259,10 @@ class Follower:
         self._log(": ".join(filter(None, words)))
         self._stop, self._is_working = None, False
         if not stop.ticket:
-            self._parked_at = stop
+            reason = outcome.reason or "the drive failed"
+            failed = _FailedEnd(stop, reason, self._now + _END_RETRY_DELAY)
+            self._parked_at = stop if outcome.kind == "done" else None
+            self._failed_end = None if outcome.kind == "done" else failed
             return
         self._reports[stop.ticket] = Report(stop.task_id, stop.ticket, outcome)
         if outcome.kind == "done":

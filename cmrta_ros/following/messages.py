@@ -1,7 +1,7 @@
 """What passes between a follower and the allocator. The ROS messages explain each field."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from cmrta_ros.model import Pose
 from cmrta_ros.model.pose import Point
@@ -31,15 +31,23 @@ class Stop:
         return self.pose.position == other.pose.position
 
 
+class OdometerReading(NamedTuple):
+    """The metres driven since the follower of one RobotState.session started."""
+
+    session: int
+    metres: float
+
+
 @dataclass(frozen=True)
 class Orders:
-    """A Route message."""
+    """A Route message. `odometer_limit` is the reading at which the robot's range is used up."""
 
     session: int
     revision: int
     stops: tuple[Stop, ...] = ()
     paused: bool = False
     acknowledged: frozenset[int] = frozenset()
+    odometer_limit: OdometerReading | None = None
 
 
 @dataclass(frozen=True)

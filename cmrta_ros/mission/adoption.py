@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 
+from cmrta_ros.mission.absences import Absences
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
+from cmrta_ros.mission.legs import length_of
 from cmrta_ros.mission.member import Member, Presence
 from cmrta_ros.mission.planner import Plan, Proposal
 from cmrta_ros.mission.protocol import Stop
@@ -37,15 +38,22 @@ class Adoption:
         }
         begun = self._begun_since(request)
         stops: dict[str, list[Stop]] = {}
-        for seat in request.seats:
-            member = self._fleet.members[seat.robot.name]
-            if member.presence is Presence.PRESENT:
+        for seat, route in zip(request.seats, proposal.plan.allocation.routes, strict=True):
+            member = self._fleet.members.get(route.robot)
+            if member and member.presence is Presence.PRESENT:
+                self._warn(member, proposal.warnings.get(member.name, ""))
+                member.stranded = route.stranded
                 planned = proposal.stops[member.name]
                 stops[member.name] = self._fitted(planned, seat, member, records, begun)
         self._hand_out(stops)
         self._explain_the_rest(request, proposal.plan, records)
         self._context.ledger.plan += 1
         return self._as_handed_out(proposal.plan, request)
+
+    def _warn(self, member: Member, warning: str) -> None:
+        if warning and not member.warning:
+            self._context.notices.log(f"robot {member.name}: {warning}", "warning")
+        member.warning = warning
 
     def _begun_since(self, request: Request) -> dict[str, str]:
         """Return the robot of each task that has been begun, or reached, during the search."""
@@ -111,6 +119,7 @@ class Adoption:
     def _explain_the_rest(self, request: Request, plan: Plan, records: dict[str, Record]) -> None:
         context = self._context
         reasons = {item.task: item.reason for item in plan.allocation.unassigned}
+        absences = Absences(self._fleet, request)
         for task, record in records.items():
             if record.ticket:
                 continue
@@ -121,14 +130,18 @@ class Adoption:
                 record.avoid = []
                 self._board.put_off(record, context.now.clock + context.settings.retry_delay + 1e-9)
             else:
-                self._board.mark(record, State.UNASSIGNED, reasons[task])
+                reason = absences.explain(record.job.task, reasons[task])
+                self._board.mark(record, State.UNASSIGNED, reason)
         for task in request.deferred:
             if (late := self._board.open.get(task)) and late.state is State.PENDING:
                 self._board.mark(late, State.UNASSIGNED, _BEYOND_THE_LIMIT)
 
     def _as_handed_out(self, plan: Plan, request: Request) -> Plan:
         chosen = plan.allocation
-        routes = tuple(map(self._as_driven, chosen.routes, request.seats))
+        routes = tuple(
+            self._as_driven(route, seat, request.settings.stop_time)
+            for route, seat in zip(chosen.routes, request.seats, strict=True)
+        )
         unassigned = tuple(
             replace(item, reason=record.reason)
             for item in chosen.unassigned
@@ -139,12 +152,16 @@ class Adoption:
         front = replace(plan.front, allocations=tuple(plans))
         return Plan(front, plan.selected, self._context.ledger.plan)
 
-    def _as_driven(self, route: Route, seat: Seat) -> Route:
-        member = self._fleet.members[route.robot]
-        if tuple(member.tasks) == route.tasks:
+    def _as_driven(self, route: Route, seat: Seat, stop_time: float) -> Route:
+        """Return `route`, or what its robot was given in its place, costed as the planner does."""
+        member = self._fleet.members.get(route.robot)
+        stops = member.stops if member else []
+        work = {s.task: s.job.task.service_time + stop_time for s in stops if s.job}
+        is_cut_short = member and member.warning and not route.stranded
+        if tuple(work) == route.tasks and not is_cut_short:
             return route
-        distance = math.fsum(math.dist(*ends) for s in member.stops for ends in pairwise(s.leg))
-        service = math.fsum(stop.job.task.service_time for stop in member.stops if stop.job)
-        return Route(
-            route.robot, tuple(member.tasks), distance / seat.robot.speed + service, distance
-        )
+        if seat.work_left is not None and seat.active in work:
+            work[seat.active] = seat.work_left
+        distance = math.fsum(length_of(stop.leg) for stop in stops)
+        cost = distance / seat.robot.speed + math.fsum(work.values())
+        return Route(route.robot, tuple(work), cost, distance)

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 
+from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.record import Job, Record, State
 from cmrta_ros.mission.saved import Ledger
 from cmrta_ros.mission.store import Store
@@ -16,15 +17,19 @@ class Board:
         version: Rises with every change.
     """
 
-    def __init__(self, store: Store, ledger: Ledger, history_size: int) -> None:
+    def __init__(self, store: Store, ledger: Ledger, notices: Notices, history_size: int) -> None:
         self._store = store
         self._ledger = ledger
+        self._notices = notices
         self._history_size = history_size
         self.open = {record.id: record for record in store.open_records()}
         self.history = OrderedDict((r.id, r) for r in store.latest_closed(history_size))
         self.targets = {record.target: record.id for record in store.targets()}
         self.waiting = {record.id for record in self.open.values() if record.due}
         self.version = 0
+        for record in self.open.values():
+            if record.missed_rounds:
+                self._warn_of_missed_rounds(record)
 
     def find(self, task: str) -> Record | None:
         return self.open.get(task) or self.history.get(task) or self._store.find(task)
@@ -81,6 +86,7 @@ class Board:
         self._ledger.done += 1
         record.times_done += 1
         record.robot, record.letting_go = robot, {}
+        self._end_warning(record)
         repeat_after = record.job.repeat_after
         if repeat_after > 0 and not record.closed_as:
             self.mark(record, State.DONE, f"repeats after {repeat_after:g} s")
@@ -88,7 +94,15 @@ class Board:
         else:
             self._close(record, State.DONE, "")
 
-    def fail(self, record: Record, robot: str, reason: str) -> None:
+    def fail(self, record: Record, robot: str, reason: str, clock: float) -> None:
+        """Give the round up. A task that repeats waits for its next. It must be in no route."""
+        if (repeat_after := record.job.repeat_after) > 0:
+            self.begin_round(record, record.job)
+            record.missed_rounds += 1
+            self.mark(record, State.PENDING, f"its last round was {reason}")
+            self.put_off(record, clock + repeat_after)
+            self._warn_of_missed_rounds(record)
+            return
         self._ledger.failed += 1
         record.robot = robot
         self._close(record, State.FAILED, reason)
@@ -103,7 +117,19 @@ class Board:
             self.history.popitem(last=False)
             self.version += 1
 
+    def _warn_of_missed_rounds(self, record: Record) -> None:
+        rounds = "1 round" if record.missed_rounds == 1 else f"{record.missed_rounds} rounds"
+        text = f"task {record.id!r} has missed {rounds}, and is tried again in each"
+        self._notices.raise_problem(
+            f"task {record.id!r}", "; ".join(filter(None, [text, record.reason]))
+        )
+
+    def _end_warning(self, record: Record) -> None:
+        record.missed_rounds = 0
+        self._notices.clear(f"task {record.id!r}")
+
     def _close(self, record: Record, state: State, reason: str) -> None:
+        self._end_warning(record)
         self._ledger.closings += 1
         record.closed_as, record.letting_go = self._ledger.closings, {}
         self.put_off(record, 0.0)

@@ -8,6 +8,7 @@ from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
 from cmrta_ros.mission.pace import norm_of
 from cmrta_ros.mission.protocol import RobotStatus, check_robot_name
 from cmrta_ros.mission.settings import Traits
+from cmrta_ros.mission.tracking import track
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
 
@@ -29,7 +30,7 @@ class Fleet:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._sampled_at = context.now.clock
+        self._sampled_at = context.now.elapsed
         self.members: dict[str, Member] = {}
         self.norm = 1.0
         self.stirred = False
@@ -42,17 +43,16 @@ class Fleet:
         if name not in self.members:
             check_robot_name(name)
             if len(self.members) >= MAX_ROBOTS:
-                raise InputError(f"robot {name!r} cannot join: the limit is {MAX_ROBOTS:,} robots")
+                self._make_room_for(name)
             now = self._context.now
             self.members[name] = Member(name, now, now, now)
         return self.members[name]
 
-    def locate(self, member: Member, place: Pose) -> None:
+    def locate(self, member: Member, place: Pose, status: RobotStatus | None = None) -> None:
+        """Take a robot's place, and the status that it came in, if any."""
+        track(self._context, member, place, status)
         member.place = place
         member.heard_at = member.located_at = self._context.now
-        if member.first_seen is None:
-            member.first_seen = place
-            self._context.store.put_member(member)
 
     def ignore_status(self, member: Member, status: RobotStatus) -> None:
         member.echoes += status.session in member.left_sessions
@@ -75,7 +75,7 @@ class Fleet:
             context.store.put_member(member)
         member.status, member.heard_at, member.keeps_talking = status, context.now, True
         if status.pose:
-            self.locate(member, status.pose)
+            self.locate(member, status.pose, status)
         confirmed = status.route_revision if status.route_session == context.session else 0
         if confirmed > member.confirmed or confirmed >= member.revision:
             member.in_touch_at = context.now
@@ -93,16 +93,16 @@ class Fleet:
         elif member.presence is Presence.LOST:
             context.notices.log(f"robot {member.name} is lost: {member.absence}", "warning")
         elif member.presence is Presence.LEFT:
-            context.notices.log(f"robot {member.name} has left: {member.absence}")
+            context.notices.log(f"robot {member.name} has left: {member.absence}", "warning")
         return True
 
     def sample(self) -> None:
-        """Measure how far each robot has come. Doing so seldom keeps jitter from adding up."""
+        """See how each robot is getting on. Doing so seldom keeps jitter from adding up."""
         context = self._context
-        seconds = context.now.clock - self._sampled_at
+        seconds = context.now.elapsed - self._sampled_at
         if seconds < _SAMPLE_SECONDS:
             return
-        self._sampled_at = context.now.clock
+        self._sampled_at = context.now.elapsed
         present = self.present()
         self.norm = norm_of(member.pace for member in present)
         for member in present:
@@ -114,6 +114,8 @@ class Fleet:
                 member.pace.note_idling(seconds, self.norm)
             is_late = member.is_working or member.pace.slowdown(self.norm) < 1
             self.stirred |= metres > 0 or is_late
+            if self._has_outgrown_its_plan(member):
+                context.replan()
 
     def awaited(self) -> Iterator[Member]:
         """Yield the robots that are expected and have not shown up."""
@@ -128,14 +130,40 @@ class Fleet:
             return 0.0
         member.sampled_place = member.place
         if member.traits.range is not None:
-            member.driven += metres
             self._context.store.put_member(member)
         return metres
+
+    def _has_outgrown_its_plan(self, member: Member) -> bool:
+        """Whether it can drive after all, or can no longer reach its next stop."""
+        if member.stranded and member.place:
+            member.stranded = not self._context.metric.can_leave(member.place.position)
+            return not member.stranded
+        is_under_way = bool(member.stops) and not member.is_working
+        return is_under_way and member.distance_to(member.stops[0].pose) > member.drivable_metres
+
+    def _make_room_for(self, name: str) -> None:
+        """Forget the robot that has been gone longest, of those that nothing is waiting for."""
+        context = self._context
+        gone = [
+            member
+            for member in self.members.values()
+            if not (member.listed or member.stops or member.withdrawn)
+            if member.presence is not Presence.PRESENT
+            if not (member.status or member.place)
+            or context.now.surely_after(member.heard_at, context.settings.robot_timeout)
+        ]
+        if not gone:
+            raise InputError(f"robot {name!r} cannot join: the limit is {MAX_ROBOTS:,} robots")
+        forgotten = min(gone, key=lambda member: member.heard_at).name
+        del self.members[forgotten]
+        context.store.remove_member(forgotten)
+        context.notices.clear(f"name {forgotten}")
+        context.notices.log(f"robot {forgotten}, long gone, is forgotten to make room for {name}")
 
     def _should_drive(self, member: Member) -> bool:
         context = self._context
         at_work = (
-            member.is_working if member.follows_route else context.now.clock < member.work_ends
+            member.is_working if member.follows_route else context.now.elapsed < member.work_ends
         )
         return bool(member.next_task) and not (at_work or context.ledger.paused)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.record import Job, Record, State
+from cmrta_ros.mission.record import Job, Record
 from cmrta_ros.mission.routes import Routes
 from cmrta_ros.model import InputError, Pose, Task
 from cmrta_ros.model.limits import MAX_TASKS
@@ -86,7 +86,7 @@ class Intake:
         return record
 
     def _update(self, record: Record, job: Job) -> None:
-        if record.state is State.DONE:
+        if record.is_between_rounds:
             due = record.due - record.job.repeat_after + job.repeat_after
             self._board.put_off(record, max(due, math.ulp(0)))
         record.job = job
@@ -102,7 +102,7 @@ def _needs_a_new_round(record: Record, job: Job) -> bool:
         return True
     # A task between two rounds waits on, if only the length of that wait has changed.
     only_the_wait = replace(record.job, repeat_after=job.repeat_after) == job
-    return record.state is State.DONE and not only_the_wait
+    return record.is_between_rounds and not only_the_wait
 
 
 def _identities(poses: Sequence[Pose]) -> list[str]:

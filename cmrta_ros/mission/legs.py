@@ -1,53 +1,21 @@
-"""From the task ids of a route to the places, headings and ways that a robot drives."""
+"""The way between two points, as a robot drives it."""
 
 import math
+from itertools import pairwise
 
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.mission.protocol import Leg, Stop
-from cmrta_ros.mission.record import Job
-from cmrta_ros.mission.request import Request, Seat
-from cmrta_ros.model import Metric, Point, Pose, Route, Task
+from cmrta_ros.mission.protocol import Leg
+from cmrta_ros.model import Metric, Point
 
 
-def stops_of(route: Route, seat: Seat, request: Request) -> list[Stop]:
-    jobs = [request.jobs[task] for task in route.tasks]
-    goals: list[tuple[Job | None, Task | Pose]] = [(job, job.task) for job in jobs]
-    robot, end = seat.robot, seat.robot.end_pose
-    if end and not route.stranded:
-        is_away = route.distance > request.settings.arrival_radius
-        is_homing = bool(seat.stops) and not seat.tasks
-        if jobs or is_away or is_homing:
-            goals.append((None, end))
-    stops: list[Stop] = []
-    origin, heading = robot.position, robot.yaw or 0.0
-    for job, goal in goals:
-        leg = _leg(request.metric, origin, goal.position)
-        heading = _bearing(leg, heading) if goal.yaw is None else goal.yaw
-        pose = Pose(*_standing_place(request.metric, goal.position), heading)
-        if not stops and goal.yaw is None:
-            pose = _as_before(pose, seat)
-        stops.append(Stop(job, pose, leg, use_heading=goal.yaw is not None))
-        origin = goal.position
-    return stops
+def length_of(leg: Leg) -> float:
+    return math.fsum(math.dist(*ends) for ends in pairwise(leg))
 
 
-def _leg(metric: Metric, origin: Point, destination: Point) -> Leg:
+def leg_between(metric: Metric, origin: Point, destination: Point) -> Leg:
+    """Return the corners of the way, or none where no way leads."""
     return tuple((x, y) for x, y in metric.leg(origin, destination).tolist())
 
 
-def _standing_place(metric: Metric, point: Point) -> Point:
+def standing_place(metric: Metric, point: Point) -> Point:
     return (metric.nearest_free(point) or point) if isinstance(metric, MapMetric) else point
-
-
-def _bearing(leg: Leg, otherwise: float) -> float:
-    for x, y in reversed(leg):
-        if (x, y) != leg[-1]:
-            return math.atan2(leg[-1][1] - y, leg[-1][0] - x)
-    return otherwise
-
-
-def _as_before(pose: Pose, seat: Seat) -> Pose:
-    """Keep the heading at the goal that a robot is driving to, or it would seem a new goal."""
-    before = seat.stops[0] if seat.active else None
-    is_same = before and before.leg and not before.use_heading
-    return before.pose if before and is_same and before.pose.position == pose.position else pose

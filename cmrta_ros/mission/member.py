@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass, field
 from enum import Enum
 
+from cmrta_ros.following import OdometerReading
+from cmrta_ros.following.odometer import Odometer
+from cmrta_ros.mission.arrival import Approach
 from cmrta_ros.mission.moment import Moment
 from cmrta_ros.mission.pace import Pace
 from cmrta_ros.mission.protocol import RobotStatus, Stop
@@ -13,6 +16,10 @@ from cmrta_ros.model import Pose, Robot
 
 # Smaller moves may be the jitter of a robot that stands still.
 LEAST_MOVE = 0.1
+# A route that takes all of the range must not be cut short by the noise of counting it.
+_RANGE_TOLERANCE = 0.01
+# Nobody would wait for a robot whose work takes longer than a year.
+_ENDLESS_SECONDS = 365 * 86_400.0
 
 
 class Presence(str, Enum):
@@ -28,6 +35,13 @@ class Member:
 
     Attributes:
         listed: It is named in the configuration, so the first plan waits for it.
+        first_seen: Its home, unless `start` is set. It follows the pose until `has_set_off`.
+        was_sent_off: It has had a route to drive, so a small move is no longer a correction.
+        odometer: Counts its poses, for when it reports no `reading` of an odometer of its own.
+        jumped_from: Where it was before its pose last jumped.
+        warning: Why the last plan could not take it to its end.
+        stranded: The last plan found it where it cannot drive.
+        work_ends: When its work should end, in `Moment.elapsed`.
         driven: Metres that count against a configured range, as `loaded` does against a capacity.
         keeps_talking: False when its place comes from a source that is silent while it is parked.
         in_touch_at: When it last showed that routes reach it.
@@ -49,6 +63,9 @@ class Member:
     follows_route: bool = False
     driven: float = 0.0
     loaded: float = 0.0
+    has_set_off: bool = False
+    odometer: Odometer = field(default_factory=Odometer)
+    reading: OdometerReading | None = None
 
     presence: Presence = Presence.WAITING
     absence: str = "no pose yet"
@@ -57,12 +74,17 @@ class Member:
     keeps_talking: bool = True
     pace: Pace = field(default_factory=Pace)
     sampled_place: Pose | None = None
+    jumped_from: Pose | None = None
     left_sessions: RecentSet[int] = field(default_factory=lambda: RecentSet(8))
     echoes: int = 0
 
     stops: list[Stop] = field(default_factory=list)
     active: str = ""
+    warning: str = ""
+    stranded: bool = False
+    was_sent_off: bool = False
     set_off_from: Pose | None = None
+    approach: Approach = field(default_factory=Approach)
     work_ends: float = 0.0
     withdrawn: set[str] = field(default_factory=set)
     restored: bool = False
@@ -87,6 +109,29 @@ class Member:
     @property
     def is_working(self) -> bool:
         return self.status is not None and self.status.activity == "working"
+
+    @property
+    def works_without_end(self) -> bool:
+        job = self.stops[0].job if self.active and self.is_working else None
+        return job is not None and job.task.service_time > _ENDLESS_SECONDS
+
+    @property
+    def capabilities(self) -> frozenset[str]:
+        stated = self.status.traits.capabilities if self.status else None
+        return stated or self.traits.capabilities or frozenset()
+
+    @property
+    def drivable_metres(self) -> float:
+        """How far it may still drive on a configured range. It watches a range that it states."""
+        if self.traits.range is None or (self.status and self.status.traits.range is not None):
+            return math.inf
+        return max(0.0, self.traits.range * (1 + _RANGE_TOLERANCE) - self.driven)
+
+    @property
+    def odometer_limit(self) -> OdometerReading | None:
+        if self.reading is None or math.isinf(self.drivable_metres):
+            return None
+        return self.reading._replace(metres=self.reading.metres + self.drivable_metres)
 
     def distance_to(self, pose: Pose | None) -> float:
         return math.dist(self.place.position, pose.position) if self.place and pose else math.inf

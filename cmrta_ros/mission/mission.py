@@ -4,12 +4,13 @@ import random
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+from cmrta_ros.following import OdometerReading
 from cmrta_ros.mission.adoption import Adoption
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.intake import Intake
-from cmrta_ros.mission.member import Member, Presence
+from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
 from cmrta_ros.mission.moment import Moment, Timeline
 from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.planning import Planning
@@ -32,6 +33,8 @@ _SAVE_RETRY_SECONDS = 1.0
 _FIRST_ROUND_BITS = 41
 # Rounds that were handed out while the store could not be written must not be used again.
 _ROUNDS_SKIPPED_AT_RESTART = 2**20
+# If not even the skip can be stored, each such run skips a random number more.
+_UNSTORED_SKIP_BITS = 30
 # What a change of these settings means is known only from a new plan.
 _SETTINGS_OF_THE_PLAN = ("balance", "return_to_start", "use_all_robots", "speed", "engine")
 
@@ -64,7 +67,7 @@ class Mission:
         session, timeline = chance.getrandbits(63) + 1, Timeline(ledger.clock)
         context = Context(settings, session, store, ledger, timeline, notices or Notices())
         self.context = context
-        self.board = Board(store, ledger, settings.history_size)
+        self.board = Board(store, ledger, context.notices, settings.history_size)
         self.fleet = Fleet(context)
         self._routes = Routes(context, self.board, self.fleet)
         self._progress = Progress(context, self.board, self.fleet, self._routes)
@@ -72,15 +75,16 @@ class Mission:
         adoption = Adoption(context, self.board, self.fleet, self._routes)
         self.planning = Planning(context, self.board, self.fleet, adoption)
         self._messages = RecentSet(REMEMBERED_MESSAGES, store.messages())
-        self._moved: dict[str, Member] = {}
+        self._rerouted: set[str] = set()
         self._unacknowledged: dict[str, tuple[int, ...]] = {}
         self._heartbeats = 0
         self._beat_at: Moment | None = None
         self._saved_at = context.now
         self._save_failed = False
         self._routes.restore()
-        store.save(ledger)
         self._saved_ledger = replace(ledger)
+        if not self._write():
+            ledger.rounds += chance.getrandbits(_UNSTORED_SKIP_BITS)
         if self.board.open or ledger.plan:
             context.replan()
 
@@ -103,7 +107,9 @@ class Mission:
         if member.is_stale(status, context.now, context.settings.robot_timeout):
             self.fleet.ignore_status(member, status)
             return
+        limit = member.odometer_limit
         self.fleet.take_status(member, status)
+        self._tell_of_new_limit(member, limit)
         self._progress.take_reports(member, status, before)
         self._unacknowledged[member.name] = tuple(r.ticket for r in status.reports if r.ticket)
         self._judge(member)
@@ -133,6 +139,7 @@ class Mission:
         """Set what holds unless the robot says otherwise. A `renewed` limit is whole again."""
         traits.check(robot)
         member = self.fleet.member(robot)
+        limit = member.odometer_limit
         member.driven = 0.0 if "range" in renewed else member.driven
         member.loaded = 0.0 if "capacity" in renewed else member.loaded
         if renewed:
@@ -140,6 +147,7 @@ class Mission:
         if member.place and (renewed or (traits, start) != (member.traits, member.start)):
             self.context.replan()
         member.traits, member.start = traits, start
+        self._tell_of_new_limit(member, limit)
 
     def list_robots(self, robots: Collection[str]) -> None:
         """Name the robots to wait for. One that is no longer named leaves, unless it reports."""
@@ -148,12 +156,12 @@ class Mission:
         for member in self.fleet.members.values():
             if member.listed and member.name not in robots and not member.status:
                 member.place, member.absence = None, "it is no longer among the robots"
-                self._routes.empty(member)
+                self._routes.empty(member, member.absence)
             member.listed = member.name in robots
 
     def set_metric(self, metric: Metric) -> None:
         self.context.metric = metric
-        if self.board.open or any(member.stops for member in self.fleet.members.values()):
+        if self.board.open or any(m.stops or m.warning for m in self.fleet.members.values()):
             self.context.replan()
 
     def set_paused(self, paused: bool) -> None:
@@ -173,17 +181,17 @@ class Mission:
             self._judge(member)
             if member.withdrawn:
                 self._routes.release_holds(member)
-        # A parked robot may say nothing, although its new route begins where it stands.
-        for member in self._moved.values():
-            self._progress.watch(member)
-        self._moved = {}
+            # A parked robot may say nothing, although it stands at a stop of its route.
+            if member.name in self._rerouted or member.approach.is_undecided:
+                self._progress.watch(member)
+        self._rerouted = set()
 
     def flush(self) -> Outbox:
         """Store what has changed, and only then return what may be sent."""
         if self._save():
             self._acknowledge()
         orders = self._routes.take_orders()
-        self._moved = {item.robot: self.fleet.members[item.robot] for item in orders}
+        self._rerouted = {item.robot for item in orders}
         return Outbox(orders, self._heartbeat(at_once=bool(orders)))
 
     def close(self) -> None:
@@ -197,10 +205,22 @@ class Mission:
             return
         had_work = bool(member.stops)
         if member.presence in (Presence.LOST, Presence.LEFT):
-            self._routes.empty(member)
+            self._routes.empty(member, member.absence)
+        # The reason of an unassigned task may name the robot, and why it is absent.
+        plan = self.planning.plan
         matters = had_work or was_present or member.presence is Presence.PRESENT
+        matters |= bool(plan and plan.allocation.unassigned)
         if matters and (self.board.open or self.context.ledger.plan):
             self.context.replan()
+
+    def _tell_of_new_limit(self, member: Member, before: OdometerReading | None) -> None:
+        after = member.odometer_limit
+        if before and after and before.session == after.session:
+            is_new = abs(after.metres - before.metres) > LEAST_MOVE
+        else:
+            is_new = before != after
+        if is_new and member.revision:
+            self._routes.touch(member)
 
     def _save(self) -> bool:
         """Return whether the store holds everything."""
@@ -231,8 +251,8 @@ class Mission:
 
     def _acknowledge(self) -> None:
         for robot, tickets in self._unacknowledged.items():
-            member = self.fleet.members[robot]
-            if not set(tickets).issubset(member.acknowledged):
+            member = self.fleet.members.get(robot)
+            if member and not set(tickets).issubset(member.acknowledged):
                 member.acknowledged = tickets
                 self._routes.touch(member)
         self._unacknowledged = {}

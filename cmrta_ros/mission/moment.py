@@ -6,19 +6,23 @@ from typing import NamedTuple
 _WALL_GRACE_SECONDS = 1.0
 # A clock that takes longer to move has stood still, or else this process has.
 _LONGEST_TICK_SECONDS = 0.5
+# A clock that gains more on the wall in one turn has been set forward.
+_LEAP_SECONDS = 5.0
 
 
 class Moment(NamedTuple):
-    """Three counts of seconds that only rise.
+    """Four counts of seconds that only rise.
 
     Attributes:
         clock: On the mission's clock, which may be simulated.
         running: On the wall, but only while that clock runs.
+        elapsed: On that clock, but without its leaps: the time in which robots drive and work.
     """
 
     clock: float = 0.0
     wall: float = 0.0
     running: float = 0.0
+    elapsed: float = 0.0
 
     def surely_after(self, earlier: "Moment", seconds: float) -> bool:
         """For giving up on something: a clock that stands still or leaps does not bring it on."""
@@ -46,5 +50,6 @@ class Timeline:
         if passed:
             running += min(on_the_wall - self._moved_at, _LONGEST_TICK_SECONDS)
             self._moved_at = on_the_wall
-        self.now = Moment(self.now.clock + passed, on_the_wall, running)
+        elapsed = passed if passed <= wall - last_wall + _LEAP_SECONDS else wall - last_wall
+        self.now = Moment(self.now.clock + passed, on_the_wall, running, self.now.elapsed + elapsed)
         self._readings = (clock, wall)

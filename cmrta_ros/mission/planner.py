@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from cmrta_ros.mission.legs import stops_of
+from cmrta_ros.mission.ends import with_reachable_ends
 from cmrta_ros.mission.protocol import Stop
 from cmrta_ros.mission.request import Request, Seat
+from cmrta_ros.mission.stops import stops_of
 from cmrta_ros.model import Allocation, Front, Problem, Robot, Route, Task
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.model.limits import MAX_MAGNITUDE
@@ -28,10 +29,15 @@ class Plan:
 
 @dataclass(frozen=True)
 class Proposal:
-    """A plan, and the stops of each robot, still without tickets."""
+    """A plan, and the stops of each robot, still without tickets.
+
+    Attributes:
+        warnings: For each robot that it does not take to its end, why not.
+    """
 
     plan: Plan
     stops: dict[str, list[Stop]]
+    warnings: dict[str, str] = field(default_factory=dict)
 
 
 def propose(request: Request) -> Proposal | None:
@@ -41,6 +47,7 @@ def propose(request: Request) -> Proposal | None:
     """
     if request.stop.is_set():
         return None
+    request = with_reachable_ends(request)
     settings = request.settings
     tasks = {
         task: _with_bars(_with_stop_time(job.task, settings.stop_time), request)
@@ -57,7 +64,8 @@ def propose(request: Request) -> Proposal | None:
         metric=request.metric,
         use_all_robots=settings.use_all_robots,
     )
-    routes = {s.robot.name: [t for t in s.tasks if t not in fixed] for s in request.seats}
+    free = tasks.keys() - fixed
+    routes = {s.robot.name: [t for t in s.tasks if t in free] for s in request.seats}
     steady = None
     if any(seat.tasks for seat in request.seats):
         steady = evaluate(rest, routes, complete=True, balance=settings.balance)
@@ -76,9 +84,13 @@ def propose(request: Request) -> Proposal | None:
         plan = _selecting(steady, front)
     plan = replace(plan, front=_with_heads(plan.front, heads))
     pairs = list(zip(request.seats, plan.allocation.routes, strict=True))
-    if request.is_review and all(_is_unchanged(seat, route) for seat, route in pairs):
+    if request.is_review and all(_is_unchanged(seat, route, request) for seat, route in pairs):
         return None
-    return Proposal(plan, {route.robot: stops_of(route, seat, request) for seat, route in pairs})
+    return Proposal(
+        plan,
+        {route.robot: stops_of(route, seat, request) for seat, route in pairs},
+        {seat.robot.name: seat.warning for seat in request.seats if seat.warning},
+    )
 
 
 def _with_stop_time(task: Task, seconds: float) -> Task:
@@ -132,7 +144,7 @@ def _after(head: Route, seat: Seat, tasks: dict[str, Task], request: Request) ->
         robot,
         x=x,
         y=y,
-        busy_for=head.cost,
+        busy_for=min(head.cost, MAX_MAGNITUDE),
         capabilities={*robot.capabilities, *bars},
         range=max(0.0, robot.range - head.distance),
         capacity=max(0.0, robot.capacity - math.fsum(tasks[task].load for task in head.tasks)),
@@ -176,5 +188,14 @@ def _selecting(steady: Allocation, front: Front) -> Plan:
     return Plan(replace(front, allocations=(*before, steady, *after)), len(before))
 
 
-def _is_unchanged(seat: Seat, route: Route) -> bool:
-    return list(route.tasks) == seat.tasks and not (route.stranded and seat.stops)
+def _is_unchanged(seat: Seat, route: Route, request: Request) -> bool:
+    if list(route.tasks) != seat.tasks or bool(seat.warning) != seat.was_warned:
+        return False
+    if not seat.warning:
+        return True
+    # It is short of its end, and may now get nearer to it than before, or less near.
+    ends = [
+        stops[-1].pose.position if stops else seat.robot.position
+        for stops in (seat.stops, stops_of(route, seat, request))
+    ]
+    return math.dist(*ends) <= request.settings.arrival_radius

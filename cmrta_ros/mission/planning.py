@@ -70,7 +70,11 @@ class Planning:
         """Say what keeps the mission from being fully under way."""
         missing = [f"no pose from {member.name}" for member in self._fleet.awaited()]
         if not missing and not self._fleet.present():
-            missing = ["no robots: set the parameter robots, or publish on robot_states"]
+            missing = [
+                "every robot is out of the fleet"
+                if self._fleet.members
+                else "no robots: set the parameter robots, or publish on robot_states"
+            ]
         return missing if self._board.open else ["no targets", *missing]
 
     def _adopt(self, request: Request, proposal: Proposal) -> None:
@@ -99,7 +103,8 @@ class Planning:
         is_due = self._fleet.stirred and context.schedule.is_review_due(
             context.now, context.settings
         )
-        return is_due and len(self._board.open) > len(self._board.waiting)
+        has_tasks = len(self._board.open) > len(self._board.waiting)
+        return is_due and (has_tasks or any(member.warning for member in self._fleet.present()))
 
     def _may_begin(self) -> bool:
         """A first plan made before all are heard would send robots to targets of the others."""

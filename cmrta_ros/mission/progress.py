@@ -11,6 +11,7 @@ from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
 from cmrta_ros.mission.protocol import RobotStatus, Stop
 from cmrta_ros.mission.record import Record, State, round_of
 from cmrta_ros.mission.routes import Routes
+from cmrta_ros.model import Pose
 
 _FINISHES_KEPT = 16
 # Tasks that come this close together are one batch, in which none overtakes another.
@@ -45,24 +46,33 @@ class Progress:
         self._routes.set_active(member, record.id if is_next else "")
         was_working = before and (before.activity, before.task) == ("working", record.id)
         if member.is_working and not was_working:
-            member.work_ends = self._context.now.clock + record.job.task.service_time
+            member.work_ends = self._context.now.elapsed + record.job.task.service_time
+        if member.works_without_end and len(member.stops) > 1:
+            self._routes.empty(member, "its work has no end in sight", kept=1)
+            self._context.replan()
 
     def watch(self, member: Member) -> None:
         """Draw what can be drawn from where the robot is."""
         if not member.stops or member.restored or self._context.ledger.paused:
             return
-        if not member.follows_route:
-            self._watch_silent_driver(member)
-        is_busy = member.follows_route and member.status and member.status.activity != "idle"
-        is_homing = member.stops and not member.next_task
-        if is_homing and not is_busy and self._is_at(member, member.stops[0]):
+        is_busy = member.status and member.status.activity != "idle"
+        if not member.follows_route and member.place:
+            self._watch_silent_driver(member, member.place)
+        elif not (member.next_task or is_busy) and self._is_at(member, member.stops[0]):
             self._routes.set_stops(member, [])
 
-    def _watch_silent_driver(self, member: Member) -> None:
-        for stop in [stop for stop in member.stops if stop.job and self._is_at(member, stop)]:
-            record = self._board.open[stop.task]
-            member.work_ends = self._context.now.clock + record.job.task.service_time
-            self._done(member, record, record.ticket)
+    def _watch_silent_driver(self, member: Member, place: Pose) -> None:
+        now = self._context.now
+        goals = [stop for stop in member.stops if stop.job] or member.stops
+        near = [stop for stop in goals if self._is_at(member, stop)]
+        for stop in member.approach.reached(goals, near, place, now):
+            member.has_set_off = True
+            if stop.job:
+                record = self._board.open[stop.task]
+                member.work_ends = now.elapsed + record.job.task.service_time
+                self._done(member, record, record.ticket)
+            else:
+                self._routes.set_stops(member, [])
         origin = member.set_off_from
         if member.next_task and origin and member.distance_to(origin) >= LEAST_MOVE:
             stop = member.stops[0]
@@ -143,7 +153,7 @@ class Progress:
         reason += f": {outcome.reason}" if outcome.reason else ""
         if has_failed and (not outcome.retry or record.failures >= context.settings.max_attempts):
             reason = f"given up after attempt {record.failures}; {reason}"
-            self._board.fail(record, member.name, reason)
+            self._board.fail(record, member.name, reason, context.now.clock)
         else:
             record.avoid.append(member.name)
             self._board.mark(record, State.PENDING, reason)

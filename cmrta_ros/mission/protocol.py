@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from cmrta_ros.following import Report
+from cmrta_ros.following import OdometerReading, Report
 from cmrta_ros.mission.record import Job
 from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import InputError, Point, Pose
@@ -41,6 +41,7 @@ class RobotStatus:
     ticket: int = 0
     work_left: float | None = None
     reports: tuple[Report, ...] = ()
+    odometer: OdometerReading | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Orders:
     paused: bool
     stops: tuple[Stop, ...]
     acknowledged: tuple[int, ...]
+    odometer_limit: OdometerReading | None = None
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,7 @@ class Record:
         closed_as: Its place in the order of closing, or 0 while it is open.
         ticket: The offer that stands, or 0.
         due: The time before which it is not planned.
+        missed_rounds: Of a task that repeats, how many of the latest rounds failed.
         avoid: The robots that failed or declined this round.
         finishes: The latest tickets that were reported done.
         letting_go: Robots that had it, and the revision of the route that took it from each.
@@ -77,6 +78,7 @@ class Record:
     arrived: float = 0.0
     overtaken: int = 0
     target: str = ""
+    missed_rounds: int = 0
 
     @property
     def id(self) -> str:
@@ -85,6 +87,11 @@ class Record:
     @property
     def wants_doing(self) -> bool:
         return not self.closed_as and self.state is not State.DONE
+
+    @property
+    def is_between_rounds(self) -> bool:
+        has_missed = bool(self.missed_rounds and self.due and not self.offers)
+        return has_missed or (self.state is State.DONE and not self.closed_as)
 
     def issue_ticket(self) -> None:
         self.offers += 1

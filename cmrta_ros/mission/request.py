@@ -12,7 +12,7 @@ from cmrta_ros.mission.protocol import Stop
 from cmrta_ros.mission.record import Job, Record, State
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Metric, Pose, Robot, StraightLines
-from cmrta_ros.model.limits import MAX_MATRIX_POINTS
+from cmrta_ros.model.limits import MAX_MAGNITUDE, MAX_MATRIX_POINTS, MIN_SPEED
 
 _TASKS_PER_REPLAN_LIMIT = 200
 # So few new tasks need no long search, even when they are most of the mission.
@@ -28,6 +28,9 @@ class Seat:
         active: The task that it is driving to or working at, or "".
         kept: How many of its first tasks must stay as they are.
         work_left: Seconds, if work at the first task has begun.
+        was_warned: The last plan could not take it to its end.
+        warning: Why this plan cannot. Like the next, it is filled in by the planner.
+        end_out_of_range: The end that it drives towards, for as far as its range lasts.
     """
 
     robot: Robot
@@ -35,6 +38,9 @@ class Seat:
     active: str = ""
     kept: int = 0
     work_left: float | None = None
+    was_warned: bool = False
+    warning: str = ""
+    end_out_of_range: Pose | None = None
 
     @property
     def tasks(self) -> list[str]:
@@ -72,11 +78,15 @@ def snapshot(context: Context, board: Board, fleet: Fleet, *, searches: int) -> 
     seats = tuple(
         _seat(member, member.place, context, board, fleet.norm)
         for member in sorted(fleet.present(), key=lambda member: member.name)
-        if member.place
+        if member.place and not member.works_without_end
     )
     # A robot that has not been heard since a restart may well be doing its tasks.
-    awaited = {name for name, m in fleet.members.items() if m.presence is Presence.WAITING}
-    ready = [r for r in board.open.values() if not r.due and r.robot not in awaited]
+    keeping_their_tasks = {
+        name
+        for name, member in fleet.members.items()
+        if member.presence is Presence.WAITING or member.works_without_end
+    }
+    ready = [r for r in board.open.values() if not r.due and r.robot not in keeping_their_tasks]
     deferred: list[Record] = []
     room = MAX_MATRIX_POINTS - 2 * len(seats)
     if len(ready) > room and not isinstance(context.metric, StraightLines):
@@ -112,23 +122,24 @@ def _replan_limit(ready: list[Record], settings: Settings) -> float:
 def _seat(member: Member, place: Pose, context: Context, board: Board, norm: float) -> Seat:
     robot = member.as_robot(place, context.settings)
     slowdown = member.pace.slowdown(norm)
-    work_left = _work_left(member, context.now.clock)
+    work_left = _work_left(member, context.now.elapsed)
     kept = int(work_left is not None or (bool(member.active) and slowdown > STUCK))
-    is_overrunning = work_left is not None and context.now.clock > member.work_ends + work_left / 2
+    overrun = context.now.elapsed - member.work_ends
+    is_overrunning = work_left is not None and overrun > work_left / 2
     if slowdown < 1:
-        robot = replace(robot, speed=robot.speed * slowdown)
+        robot = replace(robot, speed=max(MIN_SPEED, robot.speed * slowdown))
     elif not is_overrunning:
         # Fixing a route up to a task ends its wait: nothing more can be put in before it.
         for place_in_route, task in enumerate(member.tasks, start=1):
             if board.open[task].overtaken >= context.settings.max_overtakes:
                 kept = place_in_route
-    return Seat(robot, tuple(member.stops), member.active, kept, work_left)
+    return Seat(robot, tuple(member.stops), member.active, kept, work_left, bool(member.warning))
 
 
-def _work_left(member: Member, clock: float) -> float | None:
+def _work_left(member: Member, elapsed: float) -> float | None:
     if not (member.active and member.is_working and member.status):
         return None
     stated = member.status.work_left
-    expected = member.work_ends - clock if stated is None else stated
+    expected = member.work_ends - elapsed if stated is None else stated
     # Work that has overrun by some time is likely to take as long again.
-    return max(expected, clock - member.work_ends)
+    return min(max(expected, elapsed - member.work_ends), MAX_MAGNITUDE)

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
+from cmrta_ros.following.odometer import Odometer
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
@@ -39,8 +40,10 @@ class Routes:
             member = self._fleet.member(saved.name)
             member.first_seen, member.follows_route = saved.first_seen, saved.follows_route
             member.driven, member.loaded = saved.driven, saved.loaded
+            member.has_set_off, member.reading = saved.has_set_off, saved.reading
+            member.odometer = Odometer(saved.counted_to)
             member.stops = [_bare_stop(self._board.open[task]) for task in saved.tasks]
-            member.restored = bool(member.stops)
+            member.restored = member.was_sent_off = bool(member.stops)
         for record in self._board.open.values():
             if record.state is State.ACTIVE:
                 record.state = State.ASSIGNED
@@ -59,6 +62,7 @@ class Routes:
         member.stops = stops
         if member.next_task != (before[0] if before else ""):
             member.set_off_from = member.place
+            member.odometer.flush()
         if member.active != member.next_task:
             self.set_active(member, "")
         if member.tasks != before:
@@ -122,14 +126,14 @@ class Routes:
         self.set_stops(member, [replace(stop, leg=(here, here)), *member.stops])
         self._context.replan()
 
-    def empty(self, member: Member) -> None:
-        """Take all work from a robot that is gone."""
-        records = [self._board.open[task] for task in member.tasks]
+    def empty(self, member: Member, reason: str, *, kept: int = 0) -> None:
+        """Take all but the first `kept` stops from a robot that will not get to them."""
+        records = [self._board.open[task] for task in member.tasks[kept:]]
         self.withdraw(records)
         for record in records:
-            self._board.mark(record, State.PENDING, f"taken from {member.name}: {member.absence}")
+            self._board.mark(record, State.PENDING, f"taken from {member.name}: {reason}")
         if member.stops or records:
-            self.set_stops(member, [])
+            self.set_stops(member, member.stops[:kept])
         member.restored = False
 
     def release_holds(self, member: Member) -> None:
@@ -162,8 +166,9 @@ class Routes:
     def take_orders(self) -> list[Orders]:
         orders = []
         for name in sorted(self._changed | self._to_resend):
-            member = self._fleet.members[name]
-            if not member.restored:
+            member = self._fleet.members.get(name)
+            if member and not member.restored:
+                member.was_sent_off |= bool(member.stops) and not self._context.ledger.paused
                 member.revision += name in self._changed
                 member.sent_at = self._context.now
                 orders.append(self._orders_for(member))
@@ -184,6 +189,7 @@ class Routes:
             paused=ledger.paused,
             stops=tuple(replace(s, held=True) if self._is_held(s) else s for s in member.stops),
             acknowledged=member.acknowledged,
+            odometer_limit=member.odometer_limit,
         )
 
 

@@ -1,11 +1,23 @@
-"""The form in which a mission is stored. A field may be added with a default, and none may go."""
+"""The form in which a mission is stored.
+
+A new format may add fields, whose defaults say what an older file means. None may go. Format 2 added
+a task's `missed_rounds`, and a robot's `has_set_off`, `counted_to` and `reading`.
+"""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar, cast
 
+from cmrta_ros.following import OdometerReading
 from cmrta_ros.mission.member import Member
 from cmrta_ros.mission.record import Job, Record, State
-from cmrta_ros.model import Pose, Task
+from cmrta_ros.model import Point, Pose, Task
+
+_Row = TypeVar("_Row")
+
+
+class UnknownFieldError(Exception):
+    """A row has a field that this version would lose. The message is the field's name."""
 
 
 @dataclass
@@ -31,6 +43,10 @@ class SavedRobot:
     driven: float = 0.0
     loaded: float = 0.0
     tasks: list[str] = field(default_factory=list)
+    has_set_off: bool = True
+    # Where it was, and what its own odometer read, when it had driven `driven`.
+    counted_to: Point | None = None
+    reading: OdometerReading | None = None
 
 
 def encode_ledger(ledger: Ledger) -> str:
@@ -38,7 +54,7 @@ def encode_ledger(ledger: Ledger) -> str:
 
 
 def decode_ledger(text: str) -> Ledger:
-    return Ledger(**json.loads(text))
+    return _build(Ledger, json.loads(text))
 
 
 def encode_record(record: Record) -> str:
@@ -50,12 +66,12 @@ def decode_record(text: str) -> Record:
     values = json.loads(text)
     asked = values.pop("job")
     extras = tuple((str(key), str(value)) for key, value in asked["extras"])
-    job = Job(**asked | {"task": Task(**asked["task"]), "extras": extras})
-    values["state"] = State(values["state"])
-    return Record(job, **values)
+    job = _build(Job, asked | {"task": _build(Task, asked["task"]), "extras": extras})
+    return _build(Record, values | {"job": job, "state": State(values["state"])})
 
 
 def encode_robot(member: Member) -> str:
+    is_counted = member.traits.range is not None
     return json.dumps(
         {
             "name": member.name,
@@ -64,11 +80,23 @@ def encode_robot(member: Member) -> str:
             "driven": member.driven,
             "loaded": member.loaded,
             "tasks": member.tasks,
+            "has_set_off": member.has_set_off,
+            "counted_to": member.odometer.place if is_counted else None,
+            "reading": member.reading if is_counted else None,
         }
     )
 
 
 def decode_robot(text: str) -> SavedRobot:
     values = json.loads(text)
-    home = values.pop("first_seen")
-    return SavedRobot(first_seen=home and Pose(**home), **values)
+    home, place, reading = (values.get(key) for key in ("first_seen", "counted_to", "reading"))
+    values["first_seen"] = home and _build(Pose, home)
+    values["counted_to"] = place and Pose(*place).position
+    values["reading"] = reading and OdometerReading(*reading)
+    return _build(SavedRobot, values)
+
+
+def _build(kind: type[_Row], values: dict[str, Any]) -> _Row:
+    if unknown := values.keys() - {item.name for item in fields(cast(Any, kind))}:
+        raise UnknownFieldError(min(unknown))
+    return kind(**values)

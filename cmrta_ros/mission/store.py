@@ -12,7 +12,7 @@ from cmrta_ros.mission.member import Member
 from cmrta_ros.mission.record import Record
 from cmrta_ros.model import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 REMEMBERED_MESSAGES = 2000
 _APPLICATION_ID = int.from_bytes(b"cmrt", "big")
 _LOCK_WAIT_SECONDS = 1.0
@@ -48,12 +48,16 @@ class Store:
         self._name = f"the state file {str(path)!r}" if path else "the temporary state file"
         self._records: dict[str, Record] = {}
         self._members: dict[str, Member] = {}
+        self._removed_members: set[str] = set()
+        self._version = FORMAT_VERSION
         self._messages: list[int] = []
         with self._explained("opened"):
             if path:
                 path.parent.mkdir(parents=True, exist_ok=True)
             # An absolute path cannot be mistaken for one of SQLite's special names.
-            self._database = sqlite3.connect(path.absolute() if path else "", _LOCK_WAIT_SECONDS)
+            self._database = sqlite3.connect(
+                path.absolute() if path else "", timeout=_LOCK_WAIT_SECONDS
+            )
             try:
                 self._claim(path)
             except (sqlite3.Error, StoreError):
@@ -62,13 +66,17 @@ class Store:
 
     @property
     def has_changes(self) -> bool:
-        return bool(self._records or self._members)
+        return bool(self._records or self._members or self._removed_members)
 
     def put_record(self, record: Record) -> None:
         self._records[record.id] = record
 
     def put_member(self, member: Member) -> None:
         self._members[member.name] = member
+
+    def remove_member(self, name: str) -> None:
+        self._members.pop(name, None)
+        self._removed_members.add(name)
 
     def put_message(self, sent_at: int) -> None:
         self._messages.append(sent_at)
@@ -91,7 +99,11 @@ class Store:
                 "REPLACE INTO ledger VALUES (1, ?, ?)", _sealed(saved.encode_ledger(ledger))
             )
             database.executemany("REPLACE INTO tasks VALUES (?, ?, ?, ?, ?)", tasks)
+            database.executemany("DELETE FROM robots WHERE name = ?", zip(self._removed_members))
             database.executemany("REPLACE INTO robots VALUES (?, ?, ?)", robots)
+            if self._version < FORMAT_VERSION:
+                # Older rows are read as they are, so the number is all that has to change.
+                database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             if self._messages:
                 database.executemany("INSERT INTO messages VALUES (NULL, ?)", zip(self._messages))
                 database.execute(
@@ -99,6 +111,7 @@ class Store:
                     (REMEMBERED_MESSAGES,),
                 )
         self._records, self._members, self._messages = {}, {}, []
+        self._removed_members, self._version = set(), FORMAT_VERSION
 
     def find(self, task: str) -> Record | None:
         if task in self._records:
@@ -159,13 +172,21 @@ class Store:
             raise self.refusal("is damaged (it ends in the middle of a page)")
         elif health != "ok":
             raise self.refusal(f"is damaged ({' '.join(health.split())})")
+        else:
+            self._version = version
 
     def _read(self, decode: Callable[[str], _Row], rows: str, *values: object) -> list[_Row]:
         with self._explained("read"):
             found = self._database.execute(f"SELECT json, crc FROM {rows}", values).fetchall()
         if any(not isinstance(text, str) or _sealed(text)[1] != crc for text, crc in found):
             raise self.refusal("is damaged (a row does not match its checksum)")
-        return [decode(text) for text, _ in found]
+        try:
+            return [decode(text) for text, _ in found]
+        except saved.UnknownFieldError as error:
+            what = f"is of a newer cmrta_ros (a row has the unknown field {str(error)[:80]!r})"
+            raise self.refusal(what) from None
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise self.refusal(f"is damaged (a row cannot be read: {error!r})") from None
 
     def refusal(self, what: str) -> StoreError:
         return StoreError(

@@ -158,9 +158,10 @@ def test_a_plain_robot_does_no_target_through_a_wall():
     world.mission.set_metric(walled_floor())
     park(world, "p", 4.7, 1)
     give(world, job("t", 5.4, 1))
-    world.run(1)
+    world.run(3)
     assert record(world, "t").state == "assigned"
     park(world, "p", 6.0, 1)
+    world.run(3)
     assert record(world, "t").state == "done"
 
 

@@ -90,7 +90,7 @@ def test_a_file_of_format_1_opens(tmp_path):
 @pytest.mark.parametrize(
     ("statement", "words"),
     [
-        ("PRAGMA user_version = 2", "newer"),
+        ("PRAGMA user_version = 3", "newer"),
         ("PRAGMA application_id = 0", "not a mission"),
         ("UPDATE tasks SET json = replace(json, '50.0', '51.0')", "damaged"),
         ("DELETE FROM tasks WHERE id = 'open'", "damaged"),

@@ -71,9 +71,16 @@ def _robot_status(member: Member, mission: Mission) -> DiagnosticStatus:
         is_expected = member.presence is Presence.WAITING and member.listed
         levels = {Presence.LOST: _ERROR, Presence.WAITING: _WARN if is_expected else _OK}
         text = f"{member.presence.value}: {member.absence}"
-        return _status(name, levels.get(member.presence, _OK), text)
+        return _status(name, levels.get(member.presence, _WARN), text)
     place = member.place and f"{member.place.x:.2f}, {member.place.y:.2f}"
     tasks = len(member.tasks)
-    if member.pace.slowdown(mission.fleet.norm) < 1:
-        return _status(name, _WARN, "far behind, so it sheds work", tasks=tasks, place=place)
-    return _status(name, _OK, "has work" if tasks else "idle", tasks=tasks, place=place)
+    is_behind = member.pace.slowdown(mission.fleet.norm) < 1
+    warnings = [
+        "far behind, so it sheds work" if is_behind else "",
+        member.warning,
+        member.status.reason if member.status else "",
+    ]
+    if any(warnings):
+        return _status(name, _WARN, "; ".join(filter(None, warnings)), tasks=tasks, place=place)
+    doing = "has work" if tasks else "on its way to its end" if member.stops else "idle"
+    return _status(name, _OK, doing, tasks=tasks, place=place)

@@ -16,6 +16,7 @@ from cmrta_ros.mission.record import Job
 from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import InputError, Pose, Task, checks
 from cmrta_ros.model.limits import MAX_MAGNITUDE, MAX_TASKS
+from cmrta_ros.nodes.extras import odometer_of
 from cmrta_ros.nodes.geometry import pose_from_message
 
 _OUTCOMES = ("done", "failed", "handed_back")
@@ -117,6 +118,7 @@ def status_of(message: Any) -> RobotStatus:
         ticket=message.ticket,
         work_left=work_left if 0 <= work_left < math.sqrt(MAX_MAGNITUDE) else None,
         reports=tuple(map(_report_of, message.reports)),
+        odometer=odometer_of(message),
     )
 
 

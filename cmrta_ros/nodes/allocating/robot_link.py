@@ -15,6 +15,7 @@ from cmrta_ros.mission.protocol import Orders, Stop
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.allocating.incoming import refusals, seconds_of
 from cmrta_ros.nodes.allocating.outgoing import stop_message
+from cmrta_ros.nodes.extras import odometer_limit_extras
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
 from cmrta_ros.nodes.inbox import LATCHED, Inbox
 
@@ -23,6 +24,7 @@ class RobotLink:
     def __init__(
         self, node: Node, inbox: Inbox, mission: Mission, member: Member, frame: str
     ) -> None:
+        self._node = node
         self._inbox = inbox
         self._mission = mission
         self._member = member
@@ -38,10 +40,17 @@ class RobotLink:
         self._stop_messages: dict[int, tuple[Stop, msg.RouteStop]] = {}
         self._path_header = Header(frame_id=frame)
 
+    def close(self) -> None:
+        """Give up the topics of a robot that the mission has forgotten."""
+        self._listen(is_needed=False)
+        self._node.destroy_publisher(self._waypoints)
+        self._node.destroy_publisher(self._route)
+
     def listen_if_needed(self) -> None:
         """A follower says where its robot is, which makes the robot's own topics dead weight."""
-        member = self._member
-        is_needed = member.listed and not member.follows_route
+        self._listen(is_needed=self._member.listed and not self._member.follows_route)
+
+    def _listen(self, *, is_needed: bool) -> None:
         if is_needed and not self._is_listening:
             self._inbox.subscribe(Odometry, self._odom, self._hear_odom, depth=20, is_stream=True)
             self._inbox.subscribe(PoseWithCovarianceStamped, self._amcl, self._hear_amcl)
@@ -82,6 +91,7 @@ class RobotLink:
             paused=orders.paused,
             stops=[message for _, message in self._stop_messages.values()],
             acknowledged=list(orders.acknowledged),
+            extras=odometer_limit_extras(orders.odometer_limit),
         )
         self._route.publish(route)
 

@@ -1,6 +1,5 @@
 """What a follower hears from the allocator, and what it tells it."""
 
-import secrets
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ from rclpy.node import Node
 from cmrta_ros import msg
 from cmrta_ros.following import Follower, Heartbeat, Orders, Report, Status, Stop
 from cmrta_ros.model import InputError, Pose, checks
+from cmrta_ros.nodes.extras import odometer_extras, odometer_limit_of
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
 from cmrta_ros.nodes.inbox import Inbox
 
@@ -40,7 +40,6 @@ class AllocatorLink:
         self._robot = robot
         self._frame = frame
         self._now = now
-        self._session = secrets.randbits(63) + 1
         self._sequence = 0
         self._last_sent: tuple[Status, bool] | None = None
         self._publisher = node.create_publisher(msg.RobotState, f"{namespace}robot_states", 10)
@@ -65,7 +64,7 @@ class AllocatorLink:
             available=not status.trouble,
             reason=self.obstacles(place),
             follows_route=True,
-            session=self._session,
+            session=self._follower.session,
             sequence=self._sequence,
             route_session=status.route_session,
             route_revision=status.route_revision,
@@ -74,6 +73,7 @@ class AllocatorLink:
             ticket=status.ticket,
             work_left=-1.0 if work_left is None else work_left,
             reports=[_report_to_message(report) for report in status.reports],
+            extras=odometer_extras(self._follower.odometer),
             **self.traits,
         )
         state.header.frame_id = self._frame
@@ -84,7 +84,8 @@ class AllocatorLink:
 
     def obstacles(self, place: Pose | str) -> str:
         """Say what keeps the robot from working, if anything does."""
-        reasons = [place if isinstance(place, str) else "", self._follower.status.trouble]
+        status = self._follower.status
+        reasons = [place if isinstance(place, str) else "", status.trouble or status.warning]
         return "; ".join(filter(None, reasons))
 
     def leave(self, place: Pose | str) -> None:
@@ -98,13 +99,14 @@ class AllocatorLink:
         try:
             check_frame(route.header.frame_id, self._frame)
             stops = tuple(map(_stop_from_message, route.stops))
+            limit = odometer_limit_of(route)
         except InputError as error:
             self._node.get_logger().warning(
                 f"{self._robot}: ignoring a route: {error}", throttle_duration_sec=5.0
             )
             return
         acknowledged = frozenset(route.acknowledged)
-        orders = Orders(route.session, route.revision, stops, route.paused, acknowledged)
+        orders = Orders(route.session, route.revision, stops, route.paused, acknowledged, limit)
         self._follower.take_orders(orders, self._now())
 
 

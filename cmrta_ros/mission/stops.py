@@ -1,0 +1,50 @@
+"""From the task ids of a route to the places, headings and ways that a robot drives."""
+
+import math
+
+from cmrta_ros.following.track import Track
+from cmrta_ros.mission.legs import leg_between, length_of, standing_place
+from cmrta_ros.mission.protocol import Leg, Stop
+from cmrta_ros.mission.record import Job
+from cmrta_ros.mission.request import Request, Seat
+from cmrta_ros.model import Pose, Route, Task
+
+
+def stops_of(route: Route, seat: Seat, request: Request) -> list[Stop]:
+    """Return the stops of `route`, without tickets, and its end if the robot has to drive there."""
+    jobs = [request.jobs[task] for task in route.tasks]
+    goals: list[tuple[Job | None, Task | Pose]] = [(job, job.task) for job in jobs]
+    robot, end = seat.robot, seat.end_out_of_range or seat.robot.end_pose
+    if end and not route.stranded:
+        goals.append((None, end))
+    stops: list[Stop] = []
+    origin, heading = robot.position, robot.yaw or 0.0
+    for job, goal in goals:
+        leg = leg_between(request.metric, origin, goal.position)
+        if job is None and seat.end_out_of_range:
+            left = max(0.0, robot.range - math.fsum(length_of(stop.leg) for stop in stops))
+            leg = tuple(Track(leg or [origin]).corners_from(0.0, left))
+            goal = Pose(*leg[-1])
+        heading = _bearing(leg, heading) if goal.yaw is None else goal.yaw
+        pose = Pose(*standing_place(request.metric, goal.position), heading)
+        if not stops and goal.yaw is None:
+            pose = _as_before(pose, seat)
+        stops.append(Stop(job, pose, leg, use_heading=goal.yaw is not None))
+        origin = goal.position
+    is_homing = bool(seat.stops) and not seat.tasks
+    is_away = any(length_of(stop.leg) > request.settings.arrival_radius for stop in stops[:1])
+    return stops if jobs or is_away or is_homing else []
+
+
+def _bearing(leg: Leg, otherwise: float) -> float:
+    for x, y in reversed(leg):
+        if (x, y) != leg[-1]:
+            return math.atan2(leg[-1][1] - y, leg[-1][0] - x)
+    return otherwise
+
+
+def _as_before(pose: Pose, seat: Seat) -> Pose:
+    """Keep the heading at the goal that a robot is driving to, or it would seem a new goal."""
+    before = seat.stops[0] if seat.active else None
+    is_same = before and before.leg and not before.use_heading
+    return before.pose if before and is_same and before.pose.position == pose.position else pose
