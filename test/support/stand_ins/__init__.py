@@ -1,4 +1,4 @@
-"""Stand-ins for nav2_msgs, tf2_msgs and tf2_ros, for machines that lack the real ones."""
+"""Stand-ins for map_msgs, nav2_msgs, tf2_msgs and tf2_ros, for machines that lack the real ones."""
 
 import ctypes
 import hashlib
@@ -14,8 +14,8 @@ ROOT = HERE.parents[2]
 
 
 def provide():
-    """Make the three packages importable here and in child processes, by building if need be."""
-    if all(importlib.util.find_spec(name) for name in ("nav2_msgs", "tf2_ros")):
+    """Make the packages importable here and in child processes, by building if need be."""
+    if all(importlib.util.find_spec(name) for name in ("map_msgs", "nav2_msgs", "tf2_ros")):
         return
     install = _built()
     folders = [str(HERE / "python"), *map(str, install.glob("lib/python3*/site-packages"))]

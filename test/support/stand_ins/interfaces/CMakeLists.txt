@@ -3,7 +3,10 @@ project(stand_in_msgs)
 
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
-rosidl_generate_interfaces(${PROJECT_NAME} action/NavigateToPose.action msg/TFMessage.msg
-  DEPENDENCIES geometry_msgs)
+find_package(std_msgs REQUIRED)
+rosidl_generate_interfaces(${PROJECT_NAME}
+  action/NavigateToPose.action msg/OccupancyGridUpdate.msg msg/TFMessage.msg
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 ament_package()

@@ -11,18 +11,27 @@ class TransformException(Exception):  # noqa: N818
     pass
 
 
+def _order(stamp):
+    return stamp.sec, stamp.nanosec
+
+
 class Buffer:
     def __init__(self):
         self._moving, self._static = {}, {}
 
     def set_transform(self, transform, authority):
-        self._moving[transform.child_frame_id] = transform
+        """As in the real one, a transform that comes later never replaces one stamped later."""
+        latest = self._moving.get(transform.child_frame_id, transform)
+        if _order(transform.header.stamp) >= _order(latest.header.stamp):
+            self._moving[transform.child_frame_id] = transform
 
     def set_transform_static(self, transform, authority):
         self._static[transform.child_frame_id] = transform
 
     def clear(self):
+        """Newer distributions clear the static transforms too."""
         self._moving.clear()
+        self._static.clear()
 
     def lookup_transform_core(self, target, source, time):
         place, yaw, stamps = 0j, 0.0, []
@@ -37,7 +46,7 @@ class Buffer:
             yaw, source = yaw + turn, link.header.frame_id
         found = TransformStamped()
         if stamps:
-            found.header.stamp = min(stamps, key=lambda stamp: (stamp.sec, stamp.nanosec))
+            found.header.stamp = min(stamps, key=_order)
         found.transform.translation.x, found.transform.translation.y = place.real, place.imag
         found.transform.rotation = quaternion_of(yaw)
         return found

@@ -1,0 +1,3 @@
+from stand_in_msgs.msg import OccupancyGridUpdate
+
+__all__ = ["OccupancyGridUpdate"]
