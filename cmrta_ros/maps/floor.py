@@ -6,7 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.maps import raster
-from cmrta_ros.maps.ground import INSET, MARGIN, OPEN, UNEXPLORED, WALL, ground_of, nearest_in_cells
+from cmrta_ros.maps.ground import (
+    INSET,
+    KEEPOUT,
+    MARGIN,
+    OPEN,
+    UNEXPLORED,
+    WALL,
+    Rules,
+    ground_of,
+    nearest_in_cells,
+)
 from cmrta_ros.maps.occupancy import OccupancyMap
 from cmrta_ros.maps.snapping import Snapper
 from cmrta_ros.model import FloatArray, Point
@@ -25,47 +35,43 @@ class Place(NamedTuple):
 class Floor:
     """A map as one size of robot finds it, for points given in the world."""
 
-    def __init__(
-        self,
-        grid: OccupancyMap,
-        *,
-        robot_radius: float,
-        unknown_is_free: bool,
-        is_costmap: bool,
-        snap_tolerance: float,
-    ) -> None:
+    def __init__(self, grid: OccupancyMap, zones: NDArray[np.bool_] | None, rules: Rules) -> None:
         self._map = grid
         self._size = np.array(grid.cells.shape[::-1])
-        self._snap_tolerance = snap_tolerance
-        radius = robot_radius / grid.resolution * RADIUS_GUARD
-        self.ground = ground_of(
-            grid, radius, unknown_is_free=unknown_is_free, is_costmap=is_costmap
-        )
-        self._snapper = Snapper(self.ground, radius, snap_tolerance / grid.resolution)
+        self._snap_tolerance = rules.snap_tolerance
+        radius = rules.robot_radius / grid.resolution * RADIUS_GUARD
+        self.ground = ground_of(grid, zones, radius, rules)
+        self._snapper = Snapper(self.ground, radius, rules.snap_tolerance / grid.resolution)
 
     def place(self, point: Point) -> Place | None:
         """Return `point` if a robot can stand there, else the nearest free place, if any."""
         spot = self._spot(point)
-        if spot is None or (kind := self._kind(spot)) == WALL:
+        if spot is None or (kind := self._kind(spot)) in (KEEPOUT, WALL):
             return None
         if kind == OPEN:
             return Place(point, spot)
-        if (free := self._snapper.snapped(spot, kind)) is None:
-            return None
-        x, y = self._map.to_world(free).tolist()
-        return Place((x, y), free)
+        free = self._snapper.snapped(spot, kind)
+        return None if free is None else self.place_at(free)
+
+    def place_at(self, spot: Point) -> Place:
+        x, y = self._map.to_world(spot).tolist()
+        return Place((x, y), spot)
+
+    def kind_at(self, point: Point) -> int | None:
+        """Return the kind of ground at `point`, or None if it is off the map."""
+        spot = self._spot(point)
+        return None if spot is None else self._kind(spot)
 
     def why_blocked(self, point: Point) -> str:
         """Say why `point` has no place."""
-        spot = self._spot(point)
-        if spot is None:
-            return "outside the map"
         nothing_near = f"with no free place within {self._snap_tolerance:g} m"
         return {
+            None: "outside the map",
             MARGIN: f"too close to an obstacle for the robot, {nothing_near}",
             UNEXPLORED: f"in unknown space on the map, {nothing_near}",
+            KEEPOUT: "inside a keep-out zone",
             WALL: "inside an obstacle on the map",
-        }[self._kind(spot)]
+        }[self.kind_at(point)]
 
     def in_sight(self, origin: Point, destination: Point) -> bool:
         ends = _clipped(self._map.to_grid([origin, destination]), self._size)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cmrta_ros.maps.ground import INSCRIBED_COST
 from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
 from cmrta_ros.model import FloatArray
 
@@ -33,8 +34,13 @@ class Walls:
         return np.where(self._values(spots) >= OCCUPIED, 0.0, metres)
 
     def is_charted(self, points: ArrayLike) -> NDArray[np.bool_]:
-        """Tell which points are on the map and not in unknown space."""
-        return self._values(self.map.to_grid(points)) >= 0
+        """Tell which points are on the map, and neither in unknown space nor in a keep-out zone.
+
+        Zones are as in `MapMetric.planning_map`. They are no walls, since a robot may leave one.
+        """
+        values = self._values(self.map.to_grid(points))
+        is_charted: NDArray[np.bool_] = (values >= 0) & (values != INSCRIBED_COST)
+        return is_charted
 
     def _values(self, spots: FloatArray) -> NDArray[np.int8]:
         last = np.array(self.map.cells.shape[::-1]) - 1

@@ -57,7 +57,7 @@ def test_any_series_of_requests_matches_one_fresh_matrix(grid, points):
 
 
 def test_memory_stays_flat_as_points_come_and_go(grid, points, monkeypatch):
-    monkeypatch.setattr("cmrta_ros.maps.metric.MAX_MATRIX_POINTS", 100)
+    monkeypatch.setattr("cmrta_ros.maps.access.MAX_MATRIX_POINTS", 100)
     metric, used = MapMetric(grid), []
     tracemalloc.start()
     for batch in points[:1500].reshape(-1, 30, 2):
