@@ -1,0 +1,6 @@
+image: room.pgm
+resolution: 1.0
+origin: [-1, -1, 0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
