@@ -18,14 +18,14 @@ _MOST_COLOURED_BARS = 100
 _SERVICE_ALPHA = 0.4
 
 
-def draw_front(axes: Axes, front: Front) -> None:
+def draw_front(axes: Axes, front: Front, title: str = "Front") -> None:
     totals, longests = zip(*((plan.total, plan.longest) for plan in front), strict=True)
     pick = front.pick()
     axes.step(totals, longests, where="post", color="0.75", linewidth=1)
     axes.plot(totals, longests, "o", color="0.45", markersize=5)
     axes.plot(pick.total, pick.longest, "*", color="gold", mec=INK, markersize=17)
     axes.set(
-        title=f"Front (★ pick, balance {front.balance:.3g})",
+        title=f"{title} (★ pick, balance {front.balance:.3g})",
         xlabel="total of all routes (s)",
         ylabel="longest route (s)",
     )
@@ -37,18 +37,19 @@ def draw_front(axes: Axes, front: Front) -> None:
     axes.grid()
 
 
-def draw_loads(axes: Axes, problem: Problem, plan: Allocation) -> None:
+def draw_loads(axes: Axes, problem: Problem, plan: Allocation, *, is_driven: bool = False) -> None:
     """Draw each robot's time, split into driving and service. A large fleet omits idle robots."""
     bars = list(zip(problem.robots, plan.routes, colours_of(plan), strict=True))
     if len(bars) > _MOST_NAMED_ROBOTS:
         bars = sorted((bar for bar in bars if bar[1].cost), key=lambda bar: -bar[1].cost)
     idle = len(problem.robots) - len(bars)
-    axes.set_title("Load of each robot" + (f" ({idle:,} idle)" if idle else ""))
+    title = "Load of each robot, as driven" if is_driven else "Planned load of each robot"
+    axes.set_title(title + (f" ({idle:,} idle)" if idle else ""))
     axes.set(xlabel="time (s)", xlim=(0, 1.03 * plan.longest or 1))
     axes.locator_params(axis="x", nbins=5)
     axes.grid(axis="x")
     if bars:
-        _draw_bars(axes, bars)
+        _draw_bars(axes, bars, "working, turning and waiting" if is_driven else "service")
     if len(bars) <= _MOST_NAMED_ROBOTS:
         _name_bars(axes, bars, {task.id: task.load for task in problem.tasks})
     else:
@@ -57,7 +58,8 @@ def draw_loads(axes: Axes, problem: Problem, plan: Allocation) -> None:
     axes.set_ylim(max(len(bars), 3) + 0.6, 0.4)
 
 
-def _draw_bars(axes: Axes, bars: Sequence[_Bar]) -> None:
+def _draw_bars(axes: Axes, bars: Sequence[_Bar], rest: str) -> None:
+    """Draw the time that each distance takes at full speed, and the other time as `rest`."""
     costs = np.array([route.cost for _, route, _ in bars])
     driving = np.array([route.distance / robot.speed for robot, route, _ in bars])
     colours = [colour for _, _, colour in bars] if len(bars) <= _MOST_COLOURED_BARS else ["0.35"]
@@ -68,7 +70,7 @@ def _draw_bars(axes: Axes, bars: Sequence[_Bar]) -> None:
     if not np.allclose(costs, driving):
         kinds = [
             Patch(facecolor=INK, alpha=0.8, label="driving"),
-            Patch(facecolor=INK, alpha=0.8 * _SERVICE_ALPHA, label="service"),
+            Patch(facecolor=INK, alpha=0.8 * _SERVICE_ALPHA, label=rest),
         ]
         axes.legend(
             handles=kinds, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize=9

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from cmrta_ros.files.output import check_output, write_whole
 from cmrta_ros.files.text import PathLike, Place
-from cmrta_ros.model import Front, Problem
+from cmrta_ros.model import Allocation, Front, Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,12 +35,18 @@ _STYLE = {
 
 
 def save_plot(
-    path: PathLike, problem: Problem, front: Front, *, tracks: Mapping[str, ArrayLike] | None = None
+    path: PathLike,
+    problem: Problem,
+    front: Front,
+    *,
+    tracks: Mapping[str, ArrayLike] | None = None,
+    driven: Allocation | None = None,
 ) -> None:
     """Save the picture in the format that the suffix of `path` names.
 
     `tracks` gives, by robot name, the (k, 2) points that a robot really drove through. They are
-    drawn in place of the planned legs.
+    drawn in place of the planned legs. `driven` gives the tasks, metres and seconds that each robot
+    really had, and the tasks that were not done. It is drawn in place of the pick.
     """
     # matplotlib takes longer to import than most plans take to make.
     import matplotlib.style
@@ -53,7 +59,8 @@ def save_plot(
         warnings.catch_warnings(record=True) as said,
     ):
         warnings.filterwarnings("always", _MISSING_LETTER)
-        _figure(problem, front, tracks).savefig(picture, format=path.suffix[1:].lower(), dpi=130)
+        figure = _figure(problem, front, tracks, driven)
+        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
     write_whole(path, picture.getvalue())
     others = [each.message for each in said if not re.match(_MISSING_LETTER, str(each.message))]
     if len(others) < len(said):
@@ -62,7 +69,12 @@ def save_plot(
         warnings.warn(message, stacklevel=2)
 
 
-def _figure(problem: Problem, front: Front, tracks: Mapping[str, ArrayLike] | None) -> "Figure":
+def _figure(
+    problem: Problem,
+    front: Front,
+    tracks: Mapping[str, ArrayLike] | None,
+    driven: Allocation | None = None,
+) -> "Figure":
     from matplotlib.figure import Figure
 
     from cmrta_ros.cli.charts import draw_front, draw_loads
@@ -71,9 +83,10 @@ def _figure(problem: Problem, front: Front, tracks: Mapping[str, ArrayLike] | No
     figure = Figure(figsize=(14, 7.5), layout="constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(2.9, 1), wspace=0.03, hspace=0.05)
     routes = figure.add_subplot(grid[:, 0])
-    draw_routes(routes, problem, front.pick(), tracks)
-    draw_front(figure.add_subplot(grid[0, 1]), front)
-    draw_loads(figure.add_subplot(grid[1, 1]), problem, front.pick())
+    plan, is_driven = driven or front.pick(), driven is not None
+    draw_routes(routes, problem, plan, tracks, is_driven=is_driven)
+    draw_front(figure.add_subplot(grid[0, 1]), front, "Planned front" if is_driven else "Front")
+    draw_loads(figure.add_subplot(grid[1, 1]), problem, plan, is_driven=is_driven)
     # Labels can avoid each other only once the layout is settled.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")

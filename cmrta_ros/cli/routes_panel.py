@@ -35,8 +35,14 @@ _MARKERS = {"start": "s", "task": "o", "fixed end": "D", "unassigned": "X"}
 
 
 def draw_routes(
-    axes: Axes, problem: Problem, plan: Allocation, tracks: Mapping[str, ArrayLike] | None = None
+    axes: Axes,
+    problem: Problem,
+    plan: Allocation,
+    tracks: Mapping[str, ArrayLike] | None = None,
+    *,
+    is_driven: bool = False,
 ) -> None:
+    """Draw the routes, or `tracks`. `is_driven` says that `plan` is what really happened."""
     if isinstance(problem.metric, MapMetric):
         draw_floor(axes, problem.metric.map)
     if tracks is None:
@@ -48,14 +54,17 @@ def draw_routes(
     colours = colours_of(plan)
     lines = LineCollection(ways, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
     axes.add_collection(lines)
-    _draw_places(axes, problem, plan, size)
+    _draw_places(axes, problem, plan, size, "not done" if is_driven else "unassigned")
     axes.margins(0.03)
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
     if sum(len(way) > 1 for way in ways) <= _MOST_ARROWED_ROBOTS:
         for way, colour in zip(ways, colours, strict=True):
             _draw_arrows(axes, way, colour)
-    _describe(axes, problem, plan, "Routes" if tracks is None else "Tracks as driven")
+    subject = "Routes" if tracks is None else "Tracks as driven"
+    if tracks is not None and not is_driven:
+        subject += ", over the plan"
+    _describe(axes, problem, plan, subject, "total" if is_driven else "planned total")
 
 
 def _planned_ways(problem: Problem, plan: Allocation) -> list[FloatArray]:
@@ -71,7 +80,7 @@ def _planned_ways(problem: Problem, plan: Allocation) -> list[FloatArray]:
     return ways
 
 
-def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float) -> None:
+def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float, left: str) -> None:
     places = {task.id: task.position for task in problem.tasks}
     marks: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
     for robot, route, colour in zip(problem.robots, plan.routes, colours_of(plan), strict=True):
@@ -79,7 +88,7 @@ def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float) ->
         marks["task"] += [(places[task], colour) for task in route.tasks]
         if isinstance(robot.end, Pose):
             marks["fixed end"].append((robot.end.position, colour))
-    marks["unassigned"] = [(places[left.task], ALERT) for left in plan.unassigned]
+    marks["unassigned"] = [(places[each.task], ALERT) for each in plan.unassigned]
     robot_area = float(np.clip(1500 / (len(_merged(marks["start"])) + 1), 14, 100))
     looks: dict[str, dict[str, Any]] = {
         "start": {"s": robot_area, "edgecolors": INK, "zorder": 5},
@@ -92,8 +101,8 @@ def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float) ->
         if shown := _merged(marks[kind]):
             xs, ys = zip(*shown, strict=True)
             axes.scatter(xs, ys, c=list(shown.values()), marker=marker, **looks[kind])
-            colour = ALERT if kind == "unassigned" else "0.45"
-            keys.append(Line2D([], [], color=colour, marker=marker, ms=8, ls="", label=kind))
+            colour, label = (ALERT, left) if kind == "unassigned" else ("0.45", kind)
+            keys.append(Line2D([], [], color=colour, marker=marker, ms=8, ls="", label=label))
     if keys:
         axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.065), ncols=len(keys))
 
@@ -121,12 +130,12 @@ def _draw_arrows(axes: Axes, way: FloatArray, colour: str) -> None:
         axes.plot(*(way[index] + 0.6 * steps[index]), marker=head, color=colour, ms=11, mew=0)
 
 
-def _describe(axes: Axes, problem: Problem, plan: Allocation, subject: str) -> None:
+def _describe(axes: Axes, problem: Problem, plan: Allocation, subject: str, total: str) -> None:
     served = len(problem.tasks) - len(plan.unassigned)
     used = sum(1 for route in plan.routes if route.tasks)
     axes.set_title(
         f"{subject}: {served:,} of {count_of(len(problem.tasks), 'task')} on {used:,} of "
-        f"{count_of(len(problem.robots), 'robot')}; planned total {plan.total:,.1f} s, "
+        f"{count_of(len(problem.robots), 'robot')}; {total} {plan.total:,.1f} s, "
         f"longest {plan.longest:,.1f} s"
     )
     across, up = _axis_labels(problem.metric)
