@@ -80,7 +80,7 @@ def _problem_flags(group: argparse._ArgumentGroup) -> None:
         "--robots",
         type=_count_or_file,
         metavar="N|FILE",
-        help="N equal robots whose nest is the first node or row, or a file of robots",
+        help="N equal robots whose depot is the first node or row, or a file of robots",
     )
     add("--use-all-robots", action="store_true", help="give as many robots a task as can have one")
     add("--round", action="store_true", help="round each distance, as TSPLIB does")

@@ -10,12 +10,13 @@ from cmrta_ros import solve
 from cmrta_ros.cli.arguments import paper_settings, parse_arguments
 from cmrta_ros.cli.plot import PLOT_SUFFIXES, save_plot
 from cmrta_ros.cli.report import report
-from cmrta_ros.cli.terminal import plain_warnings, progress_bar, show, tell
-from cmrta_ros.files import read_problem, read_problem_file, save_result
+from cmrta_ros.cli.terminal import plain_warnings, printable, progress_bar, show, tell
+from cmrta_ros.files import ProblemFile, read_problem_file, save_result
 from cmrta_ros.files.documents import read_document
 from cmrta_ros.files.output import check_not_input, check_output
+from cmrta_ros.files.problems import build_problem, outranked
 from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_dict
-from cmrta_ros.model import Front, InputError, Problem, StraightLines
+from cmrta_ros.model import Front, InputError, Problem
 
 _FAILED = 1
 _BAD_INPUT = 2
@@ -44,10 +45,11 @@ def _run(arguments: argparse.Namespace) -> None:
         check_output(path, RESULT_SUFFIXES)
     if arguments.plot:
         check_output(arguments.plot, PLOT_SUFFIXES)
-    problem = _read(arguments)
+    contents = _read(arguments)
+    problem = _build(arguments, contents)
     for path in filter(None, [*arguments.output, arguments.plot]):
         if path.exists():
-            check_not_input(path, _inputs(arguments, problem))
+            check_not_input(path, _inputs(arguments, contents))
     front = _search(arguments, problem)
     for warning in front.warnings:
         tell("warning", warning)
@@ -57,44 +59,50 @@ def _run(arguments: argparse.Namespace) -> None:
         show(json.dumps(front_as_dict(front)))
     else:
         show(report(problem, front, width=shutil.get_terminal_size((100, 24)).columns))
+        if isinstance(arguments.robots, int):
+            depot = printable(contents.tasks[0].id)
+            show(f"The robots' depot is the first row or node, '{depot}', which is no task.")
     for path in arguments.output:
         save_result(path, problem, front)
     if arguments.plot:
         save_plot(arguments.plot, problem, front)
 
 
-def _read(arguments: argparse.Namespace) -> Problem:
-    problem = read_problem(
-        arguments.problem,
-        robots=arguments.robots,
+def _read(arguments: argparse.Namespace) -> ProblemFile:
+    return outranked(
+        read_problem_file(arguments.problem, decimal=arguments.decimal),
         map_file=arguments.map,
-        rounded=arguments.round,
-        use_all_robots=arguments.use_all_robots,
+        keepout_file=arguments.keepout,
+        use_all_robots=arguments.use_all_robots or None,
         robot_radius=arguments.robot_radius,
         unknown_is_free=None if arguments.unknown is None else arguments.unknown == "free",
         snap_tolerance=arguments.snap_tolerance,
-        decimal=arguments.decimal,
-        keepout_file=arguments.keepout,
         occupied_threshold=arguments.occupied_threshold,
+    )
+
+
+def _build(arguments: argparse.Namespace, contents: ProblemFile) -> Problem:
+    problem = build_problem(
+        contents,
+        arguments.problem,
+        robots=arguments.robots,
+        rounded=arguments.round,
+        decimal=arguments.decimal,
     )
     if not problem.robots:
         raise InputError(
             f"{arguments.problem} has no robots; add --robots N, which makes the first node or row "
-            "their nest, or --robots FILE"
+            "their depot, or --robots FILE"
         )
     return problem
 
 
-def _inputs(arguments: argparse.Namespace, problem: Problem) -> Iterator[Path]:
+def _inputs(arguments: argparse.Namespace, contents: ProblemFile) -> Iterator[Path]:
     """Yield every file that was read, the maps' images too: `--plot floor.png` is an easy slip."""
     yield arguments.problem
     if isinstance(arguments.robots, Path):
         yield arguments.robots
-    if isinstance(problem.metric, StraightLines):
-        return
-    stated = read_problem_file(arguments.problem, decimal=arguments.decimal)
-    maps = (arguments.map or stated.map_file, arguments.keepout or stated.keepout_file)
-    for map_file in filter(None, maps):
+    for map_file in filter(None, (contents.map_file, contents.keepout_file)):
         yield map_file
         yield map_file.parent / read_document(map_file).fields("the map")["image"].text("image")
 

@@ -1,11 +1,16 @@
-"""What the headings of a table mean, and in which units."""
+"""What the headings of a table and the keys of a record mean, and in which units."""
 
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
-from cmrta_ros.files.text import Place, likely, quote
+from cmrta_ros.files.pose_words import POSE_WORDS, QUATERNION, ROLE_WORDS, pose_part, words_in
+from cmrta_ros.files.poses import END, BareAngle
+from cmrta_ros.files.text import quote
+from cmrta_ros.model import InputError
 
 Units = Mapping[str, float]
 
@@ -36,12 +41,19 @@ _SYNONYMS = {
     "easting": "x",
     "northing": "y",
 }
-# These may mean something else, so they are only suggested.
-_OTHER_WORDS = {"name": "id", "label": "id", "heading": "yaw", "theta": "yaw", "demand": "load"}
+# The label of the key that a record stands under in a mapping.
+ENCLOSING_KEY = "enclosing_key"
+# Words that give a field only if nothing above does. The earlier one wins.
+_STAND_INS = {
+    "id": ("id", "name", ENCLOSING_KEY, "label", "waypoint", "wp", "point", "location", "task"),
+    "name": ("id", "robot_id", "name", ENCLOSING_KEY, "namespace", "label"),
+    "load": ("demand", "demands"),
+}
+_NAME_OWNERS = POSE_WORDS | ROLE_WORDS | {"task", "stop", "station", "place", "customer", "node"}
+_NUMBERING = ("index", "idx", "number", "no", "nr")
+_FRAME = re.compile(r"(?:field_)?(?:pose_)?(?:header_)?frame(?:_id)?")
 _GEOGRAPHIC = re.compile(r"(?:^|_)(?:lat|latitude|lon|long|lng|longitude|latlon|latlng)(?:_|$)")
 _BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]]\s*")
-# Close enough to be a slip of the finger. `road` beside `load` is not.
-_MISSPELT = 0.85
 
 NOT_METRES = (
     "latitude and longitude are degrees, not metres; project them to the robots' map frame "
@@ -49,91 +61,141 @@ NOT_METRES = (
 )
 
 
+class Meaning(NamedTuple):
+    """The field that a label names. Of two labels for one field, the lower `rank` is read."""
+
+    field: str
+    rank: int = 0
+    unit: str = ""
+
+
 @dataclass(frozen=True)
 class Column:
-    """Where a field stands in each row, and the factor that turns it into SI units."""
+    """Where a field stands in each record, and the factor that turns it into SI units.
+
+    Attributes:
+        scale: None if the label states no unit.
+        is_stand_in: The label is another word for the field, such as `name` for `id`.
+    """
 
     index: int
-    scale: float = 1.0
+    scale: float | None = None
+    is_stand_in: bool = False
+
+    def convert(self, field: str, number: float) -> float:
+        if self.scale is None:
+            return BareAngle(number) if field in ("yaw", "end_yaw") else number
+        return number * self.scale
 
 
-def is_geographic(heading: str) -> bool:
-    return bool(_GEOGRAPHIC.search(_words(heading)))
+@dataclass(frozen=True)
+class Layout:
+    """The column of each field, and for each label that is not read, the one that outranks it."""
+
+    columns: Mapping[str, Column]
+    unread: Mapping[int, str | None]
+
+
+def is_geographic(label: str) -> bool:
+    return bool(_GEOGRAPHIC.search("_".join(words_in(label))))
+
+
+def is_degrees(unit: str) -> bool:
+    return _ANGLE.get(unit.lower(), 1) != 1
 
 
 def names_a_position(headings: Sequence[str]) -> bool:
     """Say whether this row is the header: it has both coordinates, of whichever kind."""
-    named = {_split(heading, ("x", "y"))[0] for heading in headings}
+    named = {meaning_of(heading, ("x", "y")).field for heading in headings}
     return {"x", "y"} <= named or sum(map(is_geographic, headings)) >= 2
 
 
-def columns_of(headings: Sequence[str], fields: Sequence[str], place: Place) -> dict[str, Column]:
-    """Return the column of each field that the header names. Other columns are reported."""
+@lru_cache(256)
+def layout_of(labels: tuple[str, ...], fields: tuple[str, ...], noun: str) -> Layout:
+    """Say which of `labels` gives each of `fields`, the parts of a quaternion and `frame_id`.
+
+    `noun` is what a message calls the labels: "columns" or "keys".
+    """
+    meanings = {index: meaning_of(label, fields) for index, label in enumerate(labels) if label}
+    _join_planar_quaternion(meanings)
+    named = {meaning.field for meaning in meanings.values()}
+    ends = [e for e in ("", END) if f"{e}yaw" in fields and named & {f"{e}qz", f"{e}qw"}]
+    parts = [end + part for end in ends for part in QUATERNION]
     columns: dict[str, Column] = {}
-    others = []
-    for index, heading in enumerate(headings):
-        field, unit = _split(heading, fields)
-        if field in columns:
-            first = headings[columns[field].index]
-            raise place.error(f"the columns {quote(first)} and {quote(heading)} both give {field}")
-        if field in fields:
-            columns[field] = Column(index, _scale(field, unit, heading, place))
-        elif heading:
-            others.append(heading)
-    if not {"x", "y"} <= columns.keys():
-        raise place.error(NOT_METRES)
-    if "name" in fields and "name" not in columns and "id" in map(_words, others):
-        return columns_of(["name" if _words(h) == "id" else h for h in headings], fields, place)
-    _report(others, [field for field in fields if field not in columns], place)
-    return columns
+    unread: dict[int, str | None] = {}
+    for index in sorted(meanings, key=lambda each: (meanings[each].field in parts, meanings[each])):
+        field, rank, unit = meanings[index]
+        rival = columns.get(field) or (columns.get(f"{field[:-2]}yaw") if field in parts else None)
+        if field not in (*fields, *parts, "frame_id"):
+            unread[index] = None
+        elif rival is None:
+            columns[field] = Column(index, _scale(field, unit, labels[index]), rank > 0)
+        elif meanings[rival.index][:2] == (field, rank) and field != "frame_id":
+            first, second = (quote(labels[each]) for each in sorted((rival.index, index)))
+            raise InputError(f"the {noun} {first} and {second} both give {field}")
+        else:
+            unread[index] = labels[rival.index]
+    return Layout(columns, dict(sorted(unread.items())))
 
 
-def _report(others: Sequence[str], absent: Sequence[str], place: Place) -> None:
-    notes = []
-    for heading in others:
-        name = _split(heading, ())[0]
-        if meant := likely(name, absent, similarity=_MISSPELT):
-            raise place.error(
-                f"unknown column {quote(heading)}; did you mean {meant!r}? "
-                "If not, rename it and it will be ignored"
-            )
-        meant = likely(_OTHER_WORDS.get(name, name), absent, similarity=0.7)
-        notes.append(quote(heading) + (f" (did you mean {meant!r}?)" if meant else ""))
-    if notes:
-        more = f" and {len(notes) - 20} more" if len(notes) > 20 else ""
-        place.warn(f"columns ignored: {', '.join(notes[:20])}{more}")
+@lru_cache(4096)
+def meaning_of(label: str, fields: tuple[str, ...]) -> Meaning:
+    """Return the meaning of a label such as `X`, `x (mm)`, `pose.orientation.w` or `yaw_deg`.
+
+    The field of a label that names none is the label's own words.
+    """
+    if bracketed := _BRACKETED.fullmatch(label):
+        unit = "_".join(words_in(bracketed[2]))
+        return _meaning(words_in(bracketed[1]), fields)._replace(unit=unit)
+    words = words_in(label)
+    for cut in range(1, len(words)):
+        meaning, unit = _meaning(words[:cut], fields), "_".join(words[cut:]).removeprefix("in_")
+        if meaning.field in fields and unit in _UNITS.get(meaning.field, ()):
+            return meaning._replace(unit=unit)
+    return _meaning(words, fields)
 
 
-def _words(heading: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", heading[:200])
-    return re.sub(r"[^\w°]+", "_", spaced.lower()).strip("_")
-
-
-def _split(heading: str, fields: Sequence[str]) -> tuple[str, str]:
-    """Return the field and the unit of a heading such as `X`, `x (mm)` or `yaw_deg`."""
-    if bracketed := _BRACKETED.fullmatch(heading):
-        return _field(_words(bracketed[1]), fields), _words(bracketed[2])
-    words = _words(heading)
-    for cut in (match.start() for match in re.finditer("_", words)):
-        field, unit = _field(words[:cut], fields), words[cut + 1 :].removeprefix("in_")
-        if field in fields and unit in _UNITS.get(field, ()):
-            return field, unit
-    return _field(words, fields), ""
-
-
-def _field(words: str, fields: Sequence[str]) -> str:
-    if coordinate := _COORDINATE.fullmatch(words):
-        return coordinate[1]
+def _meaning(words: Sequence[str], fields: Sequence[str]) -> Meaning:
+    joined = "_".join(words)
+    if coordinate := _COORDINATE.fullmatch(joined):
+        return Meaning(coordinate[1])
     run_together = {field.replace("_", ""): field for field in fields}
-    return run_together.get(words) or _SYNONYMS.get(words, words)
+    if (field := run_together.get(joined) or _SYNONYMS.get(joined, joined)) in fields:
+        return Meaning(field)
+    if part := pose_part(words):
+        return Meaning(*part)
+    if joined.startswith(END) and (part := pose_part(words[1:])):
+        return Meaning(END + part[0], part[1])
+    if _FRAME.fullmatch(joined):
+        return Meaning("frame_id")
+    return _stand_in(words, fields) or Meaning(joined)
 
 
-def _scale(field: str, unit: str, heading: str, place: Place) -> float:
+def _stand_in(words: Sequence[str], fields: Sequence[str]) -> Meaning | None:
+    is_owned = len(words) > 1 and words[0] in _NAME_OWNERS
+    word = "_".join(words[1:] if is_owned else words)
+    for field, stand_ins in _STAND_INS.items():
+        if field in fields and word in stand_ins:
+            return Meaning(field, 1 + 2 * stand_ins.index(word) + is_owned)
+    if is_owned and word in _NUMBERING and "id" in fields:
+        return Meaning("id", 1 + 2 * len(_STAND_INS["id"]))
+    return None
+
+
+def _join_planar_quaternion(meanings: dict[int, Meaning]) -> None:
+    """Read `x, y, z, w` as a position and the two parts of a quaternion that a heading needs."""
+    indices = {meaning.field: index for index, meaning in meanings.items()}
+    z = indices.get("qz", indices.get("z"))
+    if "w" in indices and "qw" not in indices and z is not None:
+        meanings[z], meanings[indices["w"]] = Meaning("qz", 1), Meaning("qw", 1)
+
+
+def _scale(field: str, unit: str, label: str) -> float | None:
     if not unit or field not in _UNITS:
-        return 1.0
+        return None
     if unit in _UNITS[field]:
         return _UNITS[field][unit]
     if field in ("x", "y") and (unit in _ANGLE or is_geographic(unit)):
-        raise place.error(NOT_METRES)
+        raise InputError(NOT_METRES)
     known = ", ".join(name.replace("_", "/") for name in _UNITS[field])
-    raise place.error(f"the unit of column {quote(heading)} is not one of: {known}")
+    raise InputError(f"the unit of column {quote(label)} is not one of: {known}")

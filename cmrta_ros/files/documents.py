@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -28,10 +28,17 @@ class _Event(NamedTuple):
 
 def read_document(path: PathLike) -> Entry:
     """Return the top value of a JSON or YAML file."""
-    return parse_document(read_text(Path(path)), Path(path))
+    return only_document(parse_documents(read_text(Path(path)), Path(path)))
 
 
-def parse_document(text: str, path: Path) -> Entry:
+def only_document(documents: Sequence[Entry]) -> Entry:
+    if len(documents) > 1:
+        raise documents[1].error("a second document starts here; a file may hold only one")
+    return documents[0]
+
+
+def parse_documents(text: str, path: Path) -> list[Entry]:
+    """Return the top value of each document that is not empty. There is at least one."""
     suffix = path.suffix.lower()
     is_json = suffix == ".json" or (suffix not in (".yaml", ".yml") and _JSON_OPENING.match(text))
     events = _json_events if is_json else _yaml_events
@@ -39,9 +46,9 @@ def parse_document(text: str, path: Path) -> Entry:
     if text.strip():
         for event in events(text, path):
             builder.take(event)
-    if builder.top is None:
+    if not builder.documents:
         raise Place(path).error("the file is empty")
-    return builder.top
+    return builder.documents
 
 
 @dataclass(slots=True)
@@ -58,7 +65,7 @@ class _Builder:
     """Builds entries from events, so that a limit stops the reading as soon as it is passed."""
 
     def __init__(self, path: Path) -> None:
-        self.top: Entry | None = None
+        self.documents: list[Entry] = []
         self._path = path
         self._open: list[_Open] = []
         self._anchors: dict[str | None, tuple[Entry, int]] = {}
@@ -89,6 +96,7 @@ class _Builder:
         if anchor:
             self._anchors[anchor] = (entry, size)
         if not self._open:
+            self._values += size
             self._finish(entry)
             return
         parent = self._open[-1]
@@ -110,9 +118,9 @@ class _Builder:
     def _finish(self, document: Entry) -> None:
         if document.value is None:
             return
-        if self.top is not None:
-            raise document.error("a second document starts here; a file may hold only one")
-        self.top = document
+        if len(self.documents) == MAX_ROWS:
+            raise document.error(f"there are more documents than the limit of {MAX_ROWS - 1:,}")
+        self.documents.append(document)
 
 
 def _set(mapping: dict[str, Entry], key: Entry, entry: Entry) -> None:

@@ -36,7 +36,7 @@ class Entry:
 
     def text(self, what: str) -> str:
         if not isinstance(self.value, str):
-            raise self._wrong_type(what, "text")
+            raise self.wrong_type(what, "text")
         return self.value
 
     def number(self, what: str) -> float:
@@ -47,17 +47,17 @@ class Entry:
             number = plain_number(_YAML_NOT_FINITE.sub("", text))
         if number is None:
             wanted = "a number with a decimal point and no commas" if "," in text else "a number"
-            raise self._wrong_type(what, wanted)
+            raise self.wrong_type(what, wanted)
         return number
 
     def flag(self, what: str) -> bool:
         if not isinstance(self.value, str) or self.value.lower() not in _FLAGS:
-            raise self._wrong_type(what, "true or false")
+            raise self.wrong_type(what, "true or false")
         return _FLAGS[self.value.lower()]
 
     def items(self, what: str) -> "list[Entry]":
         if not isinstance(self.value, list):
-            raise self._wrong_type(what, "a list")
+            raise self.wrong_type(what, "a list")
         return self.value
 
     def fields(
@@ -65,17 +65,20 @@ class Entry:
     ) -> "dict[str, Entry]":
         """Return a mapping without its empty values. A key outside `known` is refused."""
         if not isinstance(self.value, dict):
-            raise self._wrong_type(what, "a mapping of keys to values")
+            raise self.wrong_type(what, "a mapping of keys to values")
         for key, entry in self.value.items():
             if known is not None and key not in known:
-                raise entry.error(f"unknown key {quote(key)} in {what}; {_advice(key, known)}")
+                raise entry.unknown_key(key, what, known)
         given = {key: entry for key, entry in self.value.items() if entry.value is not None}
         for key in required:
             if key not in given:
                 raise self.error(f"{what} has no {key}")
         return given
 
-    def _wrong_type(self, what: str, wanted: str) -> InputError:
+    def unknown_key(self, key: str, what: str, known: Collection[str]) -> InputError:
+        return self.error(f"unknown key {quote(key)} in {what}; {_advice(key, known)}")
+
+    def wrong_type(self, what: str, wanted: str) -> InputError:
         if isinstance(self.value, str):
             found = quote(self.value)
         elif self.value is None:

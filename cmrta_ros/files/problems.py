@@ -7,13 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from cmrta_ros.files.documents import parse_document
+from cmrta_ros.files.documents import parse_documents
 from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.numbers import DecimalMark
+from cmrta_ros.files.other_formats import refuse_other_formats
 from cmrta_ros.files.records import ProblemFile, blamed_on
 from cmrta_ros.files.structured import fleet_of, problem_of
 from cmrta_ros.files.tabular import parse_robot_table, parse_task_table
-from cmrta_ros.files.text import PathLike, Place, read_text
+from cmrta_ros.files.text import PathLike, Place, quote, read_text
 from cmrta_ros.files.tsplib import parse_tsplib
 from cmrta_ros.files.tsplib_parts import is_tsplib
 from cmrta_ros.maps import MapMetric
@@ -27,7 +28,11 @@ _FORMATS: dict[str, _Format] = {
     **dict.fromkeys((".csv", ".tsv"), "table"),
     **dict.fromkeys((".yaml", ".yml", ".json"), "document"),
 }
-_DOCUMENT_OPENING = re.compile(r"\A\s*[\[{]|^(?:robots|tasks) *:|^- +\{? *\w+:", re.M)
+_DOCUMENT_OPENING = re.compile(
+    r"\A\s*[\[{]|^(?:robots|tasks) *:|^- +(?:\{? *\w+:|\[)|^[\w/*]+: *(?:[\[{]|\n +(?:- |\w+:))",
+    re.M,
+)
+_DEPOT_NAME = re.compile(r"depot|nest|home|base|start|dock|origin|charg", re.I)
 _MAP_SETTINGS = ("robot_radius", "unknown_is_free", "snap_tolerance", "occupied_threshold")
 
 
@@ -55,17 +60,34 @@ def read_problem(
         decimal: The decimal mark of a table whose numbers do not show it.
         keepout_file: A Nav2 keep-out mask, whose zones routes on the map stay out of.
     """
-    place = Place(Path(path))
-    stated: dict[str, Any] = {
-        "map_file": None if map_file is None else Path(map_file),
-        "robot_radius": robot_radius,
-        "unknown_is_free": unknown_is_free,
-        "snap_tolerance": snap_tolerance,
-        "keepout_file": None if keepout_file is None else Path(keepout_file),
-        "occupied_threshold": occupied_threshold,
-    }
-    contents = read_problem_file(path, decimal=decimal)
-    contents = replace(contents, **{k: value for k, value in stated.items() if value is not None})
+    contents = outranked(
+        read_problem_file(path, decimal=decimal),
+        map_file=None if map_file is None else Path(map_file),
+        keepout_file=None if keepout_file is None else Path(keepout_file),
+        use_all_robots=use_all_robots or None,
+        robot_radius=robot_radius,
+        unknown_is_free=unknown_is_free,
+        snap_tolerance=snap_tolerance,
+        occupied_threshold=occupied_threshold,
+    )
+    return build_problem(contents, Path(path), robots=robots, rounded=rounded, decimal=decimal)
+
+
+def outranked(contents: ProblemFile, **stated: Any) -> ProblemFile:
+    """Return `contents` with each stated field that is not None."""
+    return replace(contents, **{name: value for name, value in stated.items() if value is not None})
+
+
+def build_problem(
+    contents: ProblemFile,
+    path: Path,
+    *,
+    robots: int | PathLike | None,
+    rounded: bool,
+    decimal: DecimalMark | None,
+) -> Problem:
+    """Return the problem that was read from `path`, with its map opened, as `read_problem` does."""
+    place = Place(path)
     if robots is not None:
         contents = _with_robots(contents, robots, decimal, place)
     metric = _metric(contents, rounded, place)
@@ -74,7 +96,7 @@ def read_problem(
             contents.robots,
             contents.tasks,
             metric=metric,
-            use_all_robots=use_all_robots or bool(contents.use_all_robots),
+            use_all_robots=bool(contents.use_all_robots),
         )
 
 
@@ -87,7 +109,7 @@ def read_problem_file(path: PathLike, *, decimal: DecimalMark | None = None) -> 
     if kind == "table":
         contents = parse_task_table(text, path, decimal)
     else:
-        contents = problem_of(parse_document(text, path))
+        contents = problem_of(parse_documents(text, path))
     _doubt_degrees(contents.tasks, Place(path))
     return contents
 
@@ -100,7 +122,9 @@ def read_robots(path: PathLike, *, decimal: DecimalMark | None = None) -> tuple[
         raise Place(path).error("robots come from CSV, TSV, YAML or JSON, not from TSPLIB")
     is_table = kind == "table"
     robots = (
-        parse_robot_table(text, path, decimal) if is_table else fleet_of(parse_document(text, path))
+        parse_robot_table(text, path, decimal)
+        if is_table
+        else fleet_of(parse_documents(text, path))
     )
     if not robots:
         raise Place(path).error("the file lists no robots")
@@ -113,7 +137,10 @@ def _open(path: Path, decimal: DecimalMark | None) -> tuple[_Format, str]:
     text = read_text(path)
     if not text.strip():
         raise Place(path).error("the file is empty")
-    if kind := _FORMATS.get(path.suffix.lower()):
+    kind = _FORMATS.get(path.suffix.lower())
+    if kind != "document":
+        refuse_other_formats(text, Place(path))
+    if kind:
         return kind, text
     if is_tsplib(text):
         return "tsplib", text
@@ -148,10 +175,36 @@ def _with_robots(
         return replace(contents, robots=read_robots(robots, decimal=decimal))
     count = checks.whole_number(robots, "the number of robots", least=1, most=MAX_ROBOTS)
     if not contents.tasks:
-        raise place.error("there is no first row or node to be the robots' nest")
-    nest, *tasks = contents.tasks
-    team = (Robot(f"robot{n}", nest.x, nest.y, yaw=nest.yaw) for n in range(1, count + 1))
+        raise place.error("there is no first row or node to be the robots' depot")
+    depot, *tasks = contents.tasks
+    _doubt_depot(contents, place)
+    team = (Robot(f"robot{n}", depot.x, depot.y, yaw=depot.yaw) for n in range(1, count + 1))
     return replace(contents, robots=tuple(team), tasks=tuple(tasks))
+
+
+def _doubt_depot(contents: ProblemFile, place: Place) -> None:
+    """Warn if the first task, which becomes the depot, has work or a name like any other's."""
+    depot, *tasks = contents.tasks
+    work = {
+        "service_time": depot.service_time,
+        "load": depot.load,
+        "priority": depot.priority,
+        "repeat_after": contents.repeat_after.get(depot.id),
+    }
+    dropped = [f"{name} {value:g}" for name, value in work.items() if value]
+    dropped += [f"requires {quote(word)}" for word in sorted(depot.requires)]
+    is_named_so = bool(_DEPOT_NAME.search(depot.id))
+    other = next((task for task in tasks if _DEPOT_NAME.fullmatch(task.id)), None)
+    if not dropped and (is_named_so or (depot.id.isdigit() and not other)):
+        return
+    loss = f", so this is dropped: {', '.join(dropped)}" if dropped else ""
+    advice = (
+        f"put {quote(other.id)} first" if other and not is_named_so else "put their start first"
+    )
+    place.warn(
+        f"the first row, {quote(depot.id)}, is the robots' depot and no task{loss}. "
+        f"To have it served, {advice}, or give the robots in a file"
+    )
 
 
 def _metric(contents: ProblemFile, rounded: bool, place: Place) -> Metric:

@@ -1,6 +1,7 @@
 """Turn the fields that a file gives into robots and tasks, whatever its format."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
@@ -14,6 +15,7 @@ from cmrta_ros.model.limits import MAX_ROBOTS
 POSE_FIELDS = ("x", "y", "yaw")
 TASK_FIELDS = ("id", *POSE_FIELDS, "service_time", "requires", "load", "priority", "repeat_after")
 ROBOT_FIELDS = ("name", *POSE_FIELDS, "end", "speed", "capabilities", "range", "capacity")
+END_FIELDS = tuple(f"end_{name}" for name in POSE_FIELDS)
 NAME_FIELDS = ("id", "name")
 LIST_FIELDS = ("requires", "capabilities")
 
@@ -80,6 +82,21 @@ def robots_of(records: Iterable[Record]) -> tuple[Robot, ...]:
                 fields["end"] = _end_word(fields["end"])
             robots.append(Robot(**fields))
     return tuple(robots)
+
+
+def number_repeats(records: Iterable[Record], key: str) -> None:
+    """Make the names under `key` unique. A list of waypoints may well name one place twice."""
+    counts: Counter[str] = Counter()
+    renamed = []
+    for place, fields in records:
+        if (name := fields.get(key)) is not None:
+            counts[name] += 1
+            if counts[name] > 1:
+                fields[key] = f"{name} ({counts[name]})"
+                renamed.append((place, fields[key]))
+    if renamed:
+        place, name = renamed[0]
+        place.warn(f"names that repeat get a number, as this one does: {quote(name)}")
 
 
 def words_of(text: str) -> list[str]:

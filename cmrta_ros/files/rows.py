@@ -20,6 +20,7 @@ class Row:
     place: Place
     cells: list[str]
     is_remark: bool
+    text: str
 
     @property
     def filled(self) -> list[str]:
@@ -33,6 +34,7 @@ def rows_of(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         if not line.strip():
             continue
         place = Place(path, number)
+        as_typed = line
         is_remark = line.lstrip().startswith("#")
         if len(line) > _LONGEST_LINE:
             raise place.error(f"the line is longer than the limit of {_LONGEST_LINE:,} characters")
@@ -43,7 +45,7 @@ def rows_of(text: str, delimiter: str, path: Path) -> Iterator[Row]:
             cells = _spanning_lines(chain([line], (more for _, more in lines)), delimiter, place)
         if len(cells) > MAX_COLUMNS:
             raise place.error(f"there are more columns than the limit of {MAX_COLUMNS:,}")
-        row = Row(place, [cell.strip() for cell in cells], is_remark)
+        row = Row(place, [cell.strip() for cell in cells], is_remark, as_typed)
         if any(row.cells):
             yield row
 

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 
-from cmrta_ros.files.columns import NOT_METRES, Column, columns_of, is_geographic, names_a_position
+from cmrta_ros.files.columns import NOT_METRES, Column, is_geographic, layout_of, names_a_position
 from cmrta_ros.files.limits import MAX_ROWS, MAX_TITLE_ROWS
 from cmrta_ros.files.numbers import readings
+from cmrta_ros.files.poses import look_like_headings
+from cmrta_ros.files.records import blamed_on
 from cmrta_ros.files.rows import Row, rows_of
 from cmrta_ros.files.text import Place, quote
+from cmrta_ros.files.unread import Unread, report_unread
 from cmrta_ros.model import InputError
 
 # The comma comes late because it may also be the decimal mark.
@@ -32,7 +35,7 @@ class Table:
         return {field: text for field, text in cells.items() if text}
 
 
-def parse_table(text: str, path: Path, fields: Sequence[str]) -> Table:
+def parse_table(text: str, path: Path, fields: tuple[str, ...]) -> Table:
     """Return the table of records with these `fields`, of which the first names a record."""
     delimiters: Sequence[str] = _DELIMITERS
     if stated := _STATED_DELIMITER.match(text):
@@ -127,11 +130,15 @@ def _check_titles(titles: Sequence[Row]) -> None:
             )
 
 
-def _under_header(header: Row, rows: Iterator[Row], delimiter: str, fields: Sequence[str]) -> Table:
-    headings = header.cells
-    if header.is_remark and delimiter == " " and headings[0] == "#":
-        headings = headings[1:]
-    columns = columns_of(headings, fields, header.place)
+def _under_header(
+    header: Row, rows: Iterator[Row], delimiter: str, fields: tuple[str, ...]
+) -> Table:
+    headings = _spaced_headings(header.cells) if delimiter == " " else header.cells
+    with blamed_on(header.place):
+        layout = layout_of(tuple(headings), fields, "columns")
+    columns = layout.columns
+    if not {"x", "y"} <= columns.keys():
+        raise header.place.error(NOT_METRES)
     named = max(index for index, heading in enumerate(headings) if heading) + 1
     records = _records((row for row in rows if row.cells != header.cells), columns)
     for row in records:
@@ -139,7 +146,53 @@ def _under_header(header: Row, rows: Iterator[Row], delimiter: str, fields: Sequ
         beside = row.cells[named : len(headings)] if delimiter == "," else []
         if any(row.cells[len(headings) :]) or any(map(readings, beside)):
             raise _too_wide(row, f"the header on line {header.place.line} has {named}", delimiter)
+    _check_short_rows(header, headings[:named], records, delimiter, len(layout.unread))
+    unread = (
+        Unread(headings[index], header.place, rival, [_cell(row, Column(index)) for row in records])
+        for index, rival in layout.unread.items()
+    )
+    report_unread(unread, fields, columns, "column")
     return Table(delimiter, columns, records)
+
+
+def _spaced_headings(words: Sequence[str]) -> list[str]:
+    """Return the headings of a header that was split at spaces, without a comment's mark."""
+    headings: list[str] = []
+    for word in words[1:] if words[0] in ("#", "%", "//") else words:
+        if headings and word.startswith(("(", "[")):
+            headings[-1] += f" {word}"
+        else:
+            headings.append(word)
+    return headings
+
+
+def _check_short_rows(
+    header: Row, headings: Sequence[str], rows: Sequence[Row], delimiter: str, unread: int
+) -> None:
+    """Refuse a row that lacks cells, unless it is the last ones that it lacks."""
+    short = [row for row in rows if len(row.cells) < len(headings)]
+    # A heading of two words adds one that means nothing, and then no row is as wide as the header.
+    is_split = delimiter == " " and unread > 0 and len(short) == len(rows)
+    gaps = [
+        index for index, heading in enumerate(headings) if not heading and any(headings[:index])
+    ]
+    for row in short:
+        is_askew = delimiter == " " and not _lines_up(row.text, header.text)
+        if is_split or is_askew or any(_cell(row, Column(index)) for index in gaps):
+            raise row.place.error(
+                f"this row has {len(row.cells)} cells under the {len(headings)} of the header on "
+                f"line {header.place.line}, so it is not clear which is which; "
+                "separate the columns by commas"
+            )
+
+
+def _lines_up(line: str, header: str) -> bool:
+    """Say whether a row shows no gap for a missing cell: each is under its heading, or close up."""
+    cells, headings = (list(re.finditer(r"\S+", each.expandtabs())) for each in (line, header))
+    return "  " not in line.expandtabs().rstrip() or all(
+        cell.start() < following.start() and heading.start() < cell.end()
+        for cell, heading, following in zip(cells, headings, headings[1:], strict=False)
+    )
 
 
 def _without_header(rows: Iterator[Row], delimiter: str, name: str) -> Table:
@@ -149,26 +202,47 @@ def _without_header(rows: Iterator[Row], delimiter: str, name: str) -> Table:
     label = [index for index in used if index not in numeric[-2:]]
     columns = {"x": Column(numeric[-2]), "y": Column(numeric[-1])}
     records = _records(chain([first], rows), columns)
-    if len(used) > 3 or (len(numeric) == 3 and not _are_labels(records, Column(used[0]))):
+    if len(used) > 3 or (
+        len(numeric) == 3 and not _are_labels(records, Column(used[0]), columns["y"])
+    ):
         raise first.place.error(
             f"there is no header, so it is not clear which of the {len(used)} columns are x and y; "
-            f"add a first line such as {delimiter.join([name, 'x', 'y'])!r}"
+            f"add a first line that names them, such as {_headers(len(used), delimiter, name)}"
         )
     if label:
         columns[name] = Column(label[0])
         order = ", ".join(sorted(columns, key=lambda field: columns[field].index))
-        first.place.warn(f"there is no header, so the columns are read as {order}")
+        first.place.warn(
+            f"there is no header, so the columns are read as {order}; if they are not, add one"
+        )
     for row in records:
         if any(cell for index, cell in enumerate(row.cells) if index not in used):
             raise _too_wide(row, f"line {first.place.line} has {len(used)}", delimiter)
     return Table(delimiter, columns, records)
 
 
-def _are_labels(rows: Sequence[Row], column: Column) -> bool:
-    """Say whether a column that opens with a number counts the rows, or goes on with words."""
+def _headers(width: int, delimiter: str, name: str) -> str:
+    """Return the headers that a table of this width most often lacks."""
+    usual = {
+        3: ("x y yaw", "x y z", f"{name} x y"),
+        4: (f"{name} x y yaw", "x y z yaw", "x y qz qw"),
+        7: ("x y z qx qy qz qw",),
+        8: (f"{name} x y z qx qy qz qw",),
+    }.get(width, (f"{name} x y yaw ...",))
+    return " or ".join(repr(header.replace(" ", delimiter)) for header in usual)
+
+
+def _are_labels(rows: Sequence[Row], column: Column, last: Column) -> bool:
+    """Say whether a column that opens with a number goes on with words, or counts the rows.
+
+    An x may count the rows too, so that is no proof if the `last` column may be a heading or a z.
+    """
     cells = [_cell(row, column) for row in rows]
+    if not all(map(readings, cells)):
+        return True
     counts = ([str(start + step) for step in range(len(cells))] for start in (0, 1))
-    return (len(cells) > 2 and cells in counts) or not all(map(readings, cells))
+    ends = [min(readings(_cell(row, last)).values(), key=abs, default=0) for row in rows]
+    return len(cells) > 2 and cells in counts and any(ends) and not look_like_headings(ends)
 
 
 def _records(rows: Iterator[Row], columns: Mapping[str, Column]) -> list[Row]:

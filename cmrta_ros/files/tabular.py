@@ -1,36 +1,41 @@
 """Tasks or robots from a CSV or TSV file."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from cmrta_ros.files import records
-from cmrta_ros.files.numbers import DecimalMark, NumberStyle
+from cmrta_ros.files.echo import is_echo, parse_echo
+from cmrta_ros.files.numbers import DecimalMark, NumberStyle, plain_number
+from cmrta_ros.files.poses import look_like_headings, settle_poses
 from cmrta_ros.files.records import ProblemFile, Record, blamed_on
 from cmrta_ros.files.spreadsheet import from_text_cell
 from cmrta_ros.files.table import Table, parse_table
 from cmrta_ros.files.text import Place, quote
-from cmrta_ros.model import InputError, Pose, Robot
+from cmrta_ros.model import InputError, Robot
 
-_END_FIELDS = tuple(f"end_{name}" for name in records.POSE_FIELDS)
-_TEXT_FIELDS = (*records.NAME_FIELDS, *records.LIST_FIELDS, "end")
+_TEXT_FIELDS = (*records.NAME_FIELDS, *records.LIST_FIELDS, "end", "frame_id")
 # What spreadsheets, R and databases put in a cell that has no value.
 _NOT_GIVEN = ("-", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "nan", "null", "none")
 _SUM_LABEL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean):?", re.I)
 
 
 def parse_task_table(text: str, path: Path, decimal: DecimalMark | None) -> ProblemFile:
-    table = parse_table(text, path, records.TASK_FIELDS)
-    return records.tasks_of(_records(table, path, decimal))
+    return records.tasks_of(_records(text, path, records.TASK_FIELDS, decimal))
 
 
 def parse_robot_table(text: str, path: Path, decimal: DecimalMark | None) -> tuple[Robot, ...]:
-    table = parse_table(text, path, (*records.ROBOT_FIELDS, *_END_FIELDS))
-    return records.robots_of(_records(table, path, decimal))
+    fields = (*records.ROBOT_FIELDS, *records.END_FIELDS)
+    return records.robots_of(_records(text, path, fields, decimal))
 
 
-def _records(table: Table, path: Path, decimal: DecimalMark | None) -> Iterator[Record]:
+def _records(
+    text: str, path: Path, fields: tuple[str, ...], decimal: DecimalMark | None
+) -> list[Record]:
+    if is_echo(text):
+        return parse_echo(text, path)
+    table = parse_table(text, path, fields)
     rows = [(row.place, table.cells(row)) for row in table.rows]
     numbers = (text for _, row in rows for name, text in row.items() if name not in _TEXT_FIELDS)
     style = NumberStyle(numbers, table.delimiter, decimal)
@@ -41,10 +46,29 @@ def _records(table: Table, path: Path, decimal: DecimalMark | None) -> Iterator[
         )
     if len(rows) > 1:
         _refuse_sum_row(*rows[-1])
+    found = []
     for place, cells in rows:
         with blamed_on(place):
-            fields = _fields(cells, table, style)
-        yield place, fields
+            found.append((place, _fields(cells, table, style)))
+    if "id" in table.columns:
+        _doubt_ids(found)
+        if table.columns["id"].is_stand_in:
+            records.number_repeats(found, "id")
+    return settle_poses(found)
+
+
+def _doubt_ids(found: Sequence[Record]) -> None:
+    """Warn of rows of x, y, yaw under the header id, x, y."""
+    ids = [plain_number(fields.get("id", "")) for _, fields in found]
+    if (
+        all(
+            number is not None and fields.keys() == {"id", "x", "y"}
+            for number, (_, fields) in zip(ids, found, strict=True)
+        )
+        and any(number and not number.is_integer() for number in ids)
+        and look_like_headings([fields["y"] for _, fields in found])
+    ):
+        found[0][0].warn("the ids look like x, and y like headings; if so, the header is x, y, yaw")
 
 
 def _refuse_sum_row(place: Place, last: dict[str, str]) -> None:
@@ -66,13 +90,10 @@ def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str
         elif name in _TEXT_FIELDS:
             fields[name] = records.words_of(text) if name in records.LIST_FIELDS else text
         else:
-            fields[name] = style.value(text, name) * table.columns[name].scale
+            fields[name] = table.columns[name].convert(name, style.value(text, name))
     _require(fields, ("x", "y"))
-    if any(name in fields for name in _END_FIELDS):
-        _require(fields, _END_FIELDS[:2])
-        if "end" in fields:
-            raise InputError("give either end, or end_x and end_y, not both")
-        fields["end"] = Pose(*(fields.pop(name, None) for name in _END_FIELDS))
+    if any(name in fields for name in records.END_FIELDS):
+        _require(fields, records.END_FIELDS[:2])
     return fields
 
 

@@ -9,6 +9,7 @@ import signal
 from dataclasses import fields
 
 import pytest
+from PIL import Image
 from support.command import EXAMPLES, start_command
 from support.text_files import write
 
@@ -92,6 +93,32 @@ def test_routes_go_round_walls_and_map_flags_count(cmrta, tmp_path):
     assert plan("--snap-tolerance", 0, "--robot-radius", 0.05)["unassigned"] == []
 
 
+def test_a_keepout_mask_closes_its_zone_and_is_no_output(cmrta, tmp_path):
+    floor = "image: {}.png\nresolution: 0.5\norigin: [0, 0, 0]\nnegate: 0\n"
+    floor += "occupied_thresh: 0.65\nfree_thresh: 0.25\n"
+    image = Image.new("L", (20, 20), 255)
+    for name, box in [("map", (0, 0, 20, 1)), ("mask", (12, 0, 20, 20))]:
+        image.paste(0, box)
+        image.save(tmp_path / f"{name}.png")
+        write(tmp_path, f"{name}.yaml", floor.format(name))
+    tasks = "map: map.yaml\ntasks: [{x: 2, y: 2}, {x: 3, y: 3}, {id: inside, x: 8, y: 5}]\n"
+    path = write(tmp_path, "p.yaml", tasks)
+    masked = write(tmp_path, "masked.yaml", tasks + "keepout: mask.yaml")
+
+    def unassigned(*words):
+        plan = json.loads(cmrta(*words, *QUICK, "--json")[1])["front"][0]
+        return [left["task"] for left in plan["unassigned"]]
+
+    assert unassigned(path, "--occupied-threshold", 65) == []
+    assert unassigned(path, "--keepout", tmp_path / "mask.yaml") == unassigned(masked) == ["inside"]
+    assert "is an input" in cmrta(masked, *ENDLESS, "--plot", tmp_path / "mask.png")[2]
+
+
+def test_the_table_says_which_row_is_the_depot(cmrta):
+    _, out, err = cmrta(TARGETS, *QUICK)
+    assert ("depot is the first row or node, 'nest'" in out, err) == (True, "")
+
+
 def test_the_example_fleet_is_served_whole_and_saved(cmrta, tmp_path):
     saved = [tmp_path / name for name in ("plan.json", "plan.csv", "plan.png")]
     outputs = ("--output", saved[0], "--output", saved[1], "--plot", saved[2])
@@ -115,6 +142,8 @@ def test_the_example_fleet_is_served_whole_and_saved(cmrta, tmp_path):
         ("--robots 2 --threads 99999", "threads must be from 1"),
         ("--robots 2 --balanse 1", "did you mean --balance"),
         ("--robots 2 --paper-beta 0.1", "--paper-beta needs --engine paper"),
+        ("--robots 2 --keepout mask.yaml", "mask.yaml needs a map; name one with --map"),
+        ("--robots 2 --occupied-threshold 101", "must be a whole number from 1 to 100"),
         ("--robots 2 --map nowhere.yaml", "nowhere.yaml: cannot read it"),
     ],
 )

@@ -8,17 +8,58 @@ from support.command import EXAMPLES
 from support.text_files import write
 
 from cmrta_ros import InputError, InputWarning, Robot, StraightLines, Task
-from cmrta_ros.files import read_problem
+from cmrta_ros.files import read_problem, read_problem_file
 
 FLEET = EXAMPLES / "mixed_fleet.yaml"
+SOLOMON = "CUST NO.,XCOORD.,YCOORD.,DEMAND,READY TIME,DUE DATE,SERVICE TIME"
 
 
-def test_a_count_of_robots_makes_the_first_row_their_nest(tmp_path):
+def test_a_count_of_robots_makes_the_first_row_their_depot(tmp_path):
     path = write(tmp_path, "t.csv", "x,y\n1,2\n3,4\n")
     problem = read_problem(path, robots=2, rounded=True, use_all_robots=True)
     assert problem.robots == (Robot("robot1", 1, 2), Robot("robot2", 1, 2))
     assert problem.tasks == (Task("2", 3, 4),)
     assert (problem.metric, problem.use_all_robots) == (StraightLines("nearest"), True)
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        (
+            "id,x,y,service_time,load\ngauge,3,4,30,2\nvalve,6,8,30,2\ndepot,0,0,0,0\n",
+            "'gauge', is the robots' depot.*dropped: service_time 30, load 2.*put 'depot' first",
+        ),
+        ("id,x,y,requires\nhome,3,4,lift\na,1,1,\n", "'home'.*dropped: requires 'lift'"),
+        ("id,x,y\ngauge,3,4\nvalve,6,8\n", "'gauge', is the robots' depot and no task"),
+    ],
+)
+def test_a_first_row_that_looks_like_a_task_becomes_the_depot_aloud(tmp_path, content, doubt):
+    with pytest.warns(InputWarning, match=doubt):
+        problem = read_problem(write(tmp_path, "t.csv", content), robots=1)
+    assert problem.robots == (Robot("robot1", 3, 4),)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        ("t.vrp", "NAME : t\nTYPE : CVRP\nCAPACITY : 10\nNODE_COORD_SECTION\n1 3 4\n", "VRPLIB"),
+        ("t.tsp", "NODE_COORD_SECTION\n1 3 4\nDEMAND_SECTION\n1 0\n", "VRPLIB"),
+        ("t.txt", f"T\n\nCUSTOMER\n{SOLOMON.replace(',', '  ')}\n 0 0 0 0 0 500 0\n", "Solomon"),
+        ("t.csv", f"{SOLOMON}\n0,0,0,0,0,500,0\n", "Solomon"),
+        ("t.txt", "2\t10\t1\n0\t4\t5\t0\t0\t99\t0\t0\t0\n", "Li & Lim"),
+        ("t.txt", "StringID Type x y demand\nD0 d 4.0 5.0 0.0\n", "Schneider"),
+    ],
+)
+def test_a_routing_benchmark_is_refused_by_its_kind(tmp_path, name, content, kind):
+    with pytest.raises(InputError, match=f"{name}: this is a {kind} file"):
+        read_problem(write(tmp_path, name, content), robots=2)
+
+
+def test_a_mask_and_a_threshold_are_read_without_opening_a_map(tmp_path):
+    contents = read_problem_file(
+        write(tmp_path, "p.yaml", "keepout: k.yaml\noccupied_threshold: 65")
+    )
+    assert (contents.keepout_file, contents.occupied_threshold) == (tmp_path / "k.yaml", 65)
 
 
 def test_a_file_of_robots_leaves_every_row_a_task():
@@ -44,8 +85,8 @@ def test_arguments_outrank_the_files_map_settings(tmp_path):
 
 
 def test_map_settings_without_a_map_are_said_to_be_idle():
-    with pytest.warns(InputWarning, match="no effect: robot_radius"):
-        read_problem(EXAMPLES / "targets.csv", robot_radius=1)
+    with pytest.warns(InputWarning, match="no effect: robot_radius, occupied_threshold"):
+        read_problem(EXAMPLES / "targets.csv", robot_radius=1, occupied_threshold=65)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +96,7 @@ def test_map_settings_without_a_map_are_said_to_be_idle():
         ({"robots": 10**9}, "from 1 to 1000"),
         ({"robots": 1}, "no first row"),
         ({"rounded": True, "map_file": EXAMPLES / "floor.yaml"}, "cannot be rounded"),
+        ({"keepout_file": "mask.yaml"}, "the keep-out mask mask.yaml needs a map"),
         ({"decimal": ","}, "'point' or 'comma'"),
     ],
 )
@@ -68,6 +110,12 @@ SAMPLES = {
     "  requires: [a]",
     "p.json": json.dumps(yaml.safe_load("{robots: [{x: 0, y: 0}], tasks: [{id: a, x: 1, y: 2}]}")),
     "p.csv": 'Title\nid;x (m);y;load\n"a";1,5;2;1\nb;3;4;\n',
+    "w.yaml": "waypoints:\n  waypoint0:\n    pose: [2, 1, 0]\n    orientation: [1, 0, 0, 0]\n",
+    "v.yaml": "n:\n  xs: [1, 2]\n  ys: [3, 4]\n  names: [a, b]\n  unit: deg\n",
+    "u.yaml": "- [a, 1, 2, 3]\n- b: {pose: {x: 1, y: 2}, rpy: [0, 0, 1]}\n",
+    "t.yaml": "places: {a: [1, 2]}\nrobots: {r: {place: a, end: [1, 2, 3, 0, 0, 0, 1]}}",
+    "e.csv": "1,2,map,1,2,map,1.0,2.0,0.0,0.0,0.0,0.0,1.0\n" * 2,
+    "r.csv": "name x   y  z  w\na    1.5 2  0  1\nb    3   4\n",
     "q.csv": "a,1.5,2\nb,3,4\n",
     "p.tsp": "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 1 1\nEOF",
     "q.tsp": "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"

@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 import yaml
@@ -57,6 +58,34 @@ robots:
     )
 
 
+def test_a_place_stands_wherever_x_and_y_do(tmp_path):
+    content = """
+places:
+  packing: {x: 2, y: 1, yaw: 0.5}
+  dock: {position: [7, 8], orientation: {z: 1, w: 0}}
+robots:
+  a: {place: dock, end: {place: packing}}
+  b: {start: {x: 1, y: 1, theta: 1}, end: [3, 4]}
+tasks:
+  - {id: pack, place: packing, load: 2}
+  - {id: turned, place: packing, yaw_deg: 90}
+"""
+    problem = read_problem(write(tmp_path, "p.yaml", content))
+    assert problem.robots == (
+        Robot("a", 7, 8, yaw=math.pi, end=Pose(2, 1, 0.5)),
+        Robot("b", 1, 1, yaw=1, end=Pose(3, 4)),
+    )
+    assert problem.tasks == (
+        Task("pack", 2, 1, yaw=0.5, load=2),
+        Task("turned", 2, 1, yaw=math.pi / 2),
+    )
+
+
+def test_an_anchor_is_no_task(tmp_path):
+    contents = read_problem_file(write(tmp_path, "p.yaml", "x-dock: &dock {x: 1, y: 2}"))
+    assert contents.tasks == ()
+
+
 def test_a_patrol_needs_no_robots_and_its_map_is_not_opened(tmp_path):
     content = "map: maps/m.yaml\nrobot_radius: 0.3\ntasks: [{id: a, x: 1, y: 2, repeat_after: 60}]"
     contents = read_problem_file(write(tmp_path, "p.yaml", content))
@@ -70,7 +99,18 @@ FAULTY_YAML = {
     "the file is empty": "# nothing\n",
     "line 2: unknown key 'robtos'.*did you mean 'robots'": "tasks: []\nrobtos: []",
     "line 4: unknown key 'servicetime'.*'service_time'": "tasks:\n- x: 1\n  y: 2\n  servicetime: 3",
-    "line 1: unknown key 'z'.*expected one of: id, x, y": "tasks: [{x: 1, y: 2, z: 0}]",
+    "line 1: unknown key 'hue'.*expected one of: id, x, y": "tasks: [{x: 1, y: 2, hue: 0}]",
+    "line 1: unknown key 'taks'.*did you mean 'tasks'": "taks: [{x: 1, y: 2}]",
+    "line 1: unknown key 'mpa'.*did you mean 'map'": "mpa: floor.yaml",
+    "line 1: unknown key 'yew'.*did you mean 'yaw'": "- {x: 1, y: 2, yew: 1}",
+    "line 1: unknown key 'positon'.*did you mean 'position'": "tasks: [{positon: [1, 2]}]",
+    "line 1: unknown key 'speed'": "robots: [{x: 0, y: 0, end: {x: 1, y: 1, speed: 2}}]",
+    "line 2: the place 'dok' is unknown; did you mean 'dock'": "places: {dock: [1, 2]}\n"
+    "tasks: [{place: dok}]",
+    "line 2: give either a place, or x and y": "places: {a: [1, 2]}\ntasks: [{place: a, x: 1}]",
+    "line 2: the id 'a' is already used": "tasks: [{id: a, x: 1, y: 2},\n  {id: a, x: 1, y: 2}]",
+    "line 2: give either tasks or waypoints": "tasks: []\nwaypoints: [[1, 2]]",
+    "line 1: occupied_threshold must be from 1 to 100": "occupied_threshold: 0",
     "line 1: unknown key '5'.*decimal comma": "tasks: [{x: 1,5, y: 2}]",
     "line 2: x must be a number with a decimal point": "tasks:\n- x: 1,5\n  y: 2",
     "line 1: latitude and longitude": "tasks: [{lat: 52, lon: 13}]",
@@ -79,7 +119,7 @@ FAULTY_YAML = {
     "line 1: .*y must be a finite number": "tasks: [{x: 1, y: .nan}]",
     "line 1: repeat_after must be at least 0": "tasks: [{x: 1, y: 1, repeat_after: -1}]",
     "line 1: robots must be a list, not '3'": "robots: 3",
-    "line 1: end must be a mapping": "robots: [{x: 0, y: 0, end: [1, 2]}]",
+    "line 1: this robot has no end_y": "robots: [{x: 0, y: 0, end: {x: 1}}]",
     "line 1: robot_radius must be at least 0": "robot_radius: -1",
     "line 1: use_all_robots must be true or false": "use_all_robots: maybe",
     "line 1: this release reads only version 1": "version: 2",

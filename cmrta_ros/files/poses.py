@@ -1,0 +1,188 @@
+"""Turn the parts of poses into x, y and a yaw in radians, judging by all the records of a file."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from cmrta_ros.files.pose_words import QUATERNION
+from cmrta_ros.files.records import Record, blamed_on
+from cmrta_ros.files.text import Place, quote
+from cmrta_ros.model import InputError, Pose
+
+END = "end_"
+
+# A full turn, as people round it.
+_FULL_TURN = 6.3
+# Radians that were never wrapped may pass a full turn, but hardly go as far as this.
+_SURELY_DEGREES = 15
+_UNIT_TOLERANCE = 0.1
+_SLIGHT_TILT = math.radians(2)
+_MOST_TILT = math.radians(30)
+# A column of that name may also number the frames of a video.
+_FRAME_NAME = re.compile(r"[A-Za-z_/][\w/-]*")
+_SAY_THE_UNIT = "name it yaw_deg or yaw_rad to state the unit"
+
+
+class BareAngle(float):
+    """An angle whose unit the file does not state."""
+
+
+class ListOrder(NamedTuple):
+    """The usual order of a quaternion in such a list, and whether the file's layout vouches for it.
+
+    It is kept in a record under `order`, and the record's qx to qw were filled in that order.
+    """
+
+    axes: str
+    is_sure: bool = True
+
+
+def settle_poses(records: Iterable[Record]) -> list[Record]:
+    """Return the records with a `yaw` in radians, and with a robot's fixed end as a `Pose`."""
+    settled = list(records)
+    check_frames((place, fields.pop("frame_id", "")) for place, fields in settled)
+    _settle_unit(settled)
+    for prefix in ("", END):
+        _settle_order(settled, prefix)
+        _convert_quaternions(settled, prefix)
+    for place, fields in settled:
+        if "end_x" in fields or "end_y" in fields or "end_yaw" in fields:
+            with blamed_on(place):
+                fields["end"] = _end(fields)
+    return settled
+
+
+def check_frames(frames: Iterable[tuple[Place, str]]) -> None:
+    """Refuse poses in several frames, and doubt a frame that is not the map's."""
+    places: dict[str, Place] = {}
+    for place, frame in frames:
+        if _FRAME_NAME.fullmatch(frame):
+            places.setdefault(frame.lstrip("/"), place)
+    if len(places) > 1:
+        first, second, *_ = places
+        raise places[second].error(
+            f"this pose is in the frame {quote(second)}, and an earlier one in {quote(first)}; "
+            "give all poses in one frame"
+        )
+    for frame, place in places.items():
+        if frame != "map":
+            place.warn(f"poses in the frame {quote(frame)} are taken as they are, untransformed")
+
+
+def look_like_headings(values: Sequence[float]) -> bool:
+    """Say whether these are headings as people type them, such as 1.57, or 0, 90 and 180."""
+    if all(abs(value) <= _FULL_TURN for value in values):
+        return any(map(_is_typed_in_radians, values))
+    return all(abs(value) <= 360 and value % 45 == 0 for value in values)
+
+
+def _is_typed_in_radians(angle: float) -> bool:
+    eighths = abs(angle) / (math.pi / 4)
+    return (
+        0.5 < eighths < 8.5 and abs(eighths - round(eighths)) < 0.007 and angle != round(angle, 1)
+    )
+
+
+def _settle_unit(records: Sequence[Record]) -> None:
+    angles = [
+        (place, fields, key)
+        for place, fields in records
+        for key in ("yaw", "end_yaw")
+        if isinstance(fields.get(key), BareAngle) and math.isfinite(fields[key])
+    ]
+    if not angles:
+        return
+    values = [fields[key] for _, fields, key in angles]
+    largest = max(values, key=abs)
+    place = angles[values.index(largest)][0]
+    if abs(largest) <= _FULL_TURN:
+        return
+    cause = f"the heading {largest:g} is more than a full turn in radians"
+    if not _SURELY_DEGREES <= abs(largest) <= 360:
+        place.warn(f"{cause}, but is read as radians; {_SAY_THE_UNIT}")
+        return
+    typed = [value for value in values if not value.is_integer()]
+    if typed and all(map(_is_typed_in_radians, typed)):
+        raise place.error(f"{cause}, but {typed[0]:g} looks like radians; {_SAY_THE_UNIT}")
+    place.warn(f"{cause}, so all headings are read as degrees; {_SAY_THE_UNIT}")
+    for _, fields, key in angles:
+        fields[key] = math.radians(fields[key])
+
+
+def _settle_order(records: Sequence[Record], prefix: str) -> None:
+    """Reorder quaternions that were lists, if only the other order leaves the robot upright."""
+    listed = [record for record in records if f"{prefix}order" in record[1]]
+    if not listed:
+        return
+    orders: list[ListOrder] = [fields.pop(f"{prefix}order") for _, fields in listed]
+    usual, others = [], []
+    for order, (_, fields) in zip(orders, listed, strict=True):
+        values = [fields[f"{prefix}q{axis}"] for axis in order.axes]
+        other = dict(zip(_other_order(order), values, strict=True))
+        usual.append([fields[prefix + part] for part in QUATERNION])
+        others.append([other[axis] for axis in "xyzw"])
+    usual_tilt, other_tilt = (max(map(_tilt, each)) for each in (usual, others))
+    is_sure = orders[0].is_sure and usual_tilt < other_tilt + _SLIGHT_TILT
+    place = listed[0][0]
+    if other_tilt <= _MOST_TILT < usual_tilt:
+        axes = ", ".join(_other_order(orders[0]))
+        place.warn(f"quaternions are read as {axes}: the usual order would tip the robot over")
+        for (_, fields), values in zip(listed, others, strict=True):
+            fields.update(zip((prefix + part for part in QUATERNION), values, strict=True))
+    elif other_tilt <= _MOST_TILT and not is_sure:
+        place.warn(
+            f"quaternions are read as {', '.join(orders[0].axes)}, but the other order fits too; "
+            "write them as {x: 0, y: 0, z: 0, w: 1} to settle it"
+        )
+
+
+def _other_order(order: ListOrder) -> str:
+    return "xyzw" if order.axes == "wxyz" else "wxyz"
+
+
+def _convert_quaternions(records: Sequence[Record], prefix: str) -> None:
+    keys = [prefix + part for part in QUATERNION]
+    empty = []
+    for place, fields in records:
+        if fields.keys().isdisjoint(keys):
+            continue
+        if keys[-1] not in fields:
+            raise place.error("this quaternion has no w; if its z is an angle, name that yaw")
+        quaternion = [fields.pop(key, 0.0) for key in keys]
+        if any(quaternion):
+            with blamed_on(place):
+                fields[f"{prefix}yaw"] = _yaw(quaternion)
+        else:
+            empty.append(place)
+    if empty:
+        empty[0].warn("a quaternion of four zeros is no rotation, so it gives no heading")
+
+
+def _yaw(quaternion: Sequence[float]) -> float:
+    x, y, z, w = quaternion
+    shown = f"the quaternion x {x:g}, y {y:g}, z {z:g}, w {w:g}"
+    length = math.hypot(*quaternion)
+    if not abs(length - 1) <= _UNIT_TOLERANCE:
+        raise InputError(f"{shown} has the length {length:.3g}, not 1; correct it, or give a yaw")
+    if _tilt(quaternion) > _MOST_TILT:
+        raise InputError(
+            f"{shown} tips the robot by {math.degrees(_tilt(quaternion)):.0f}°; "
+            "check the order of its parts, or give a yaw"
+        )
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z) + 0.0
+
+
+def _tilt(quaternion: Sequence[float]) -> float:
+    """Return the angle between the robot's z axis and the vertical."""
+    x, y, z, w = quaternion
+    return 2 * math.atan2(math.hypot(x, y), math.hypot(z, w))
+
+
+def _end(fields: dict[str, Any]) -> Pose:
+    for name in ("end_x", "end_y"):
+        if name not in fields:
+            raise InputError(f"this robot has no {name}")
+    if "end" in fields:
+        raise InputError("give either end, or end_x and end_y, not both")
+    return Pose(*(fields.pop(END + name, None) for name in ("x", "y", "yaw")))
