@@ -1,7 +1,9 @@
 """Read a map as Nav2's map server does: a YAML file, and the image that it names."""
 
+import math
+import os
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 from numpy.typing import NDArray
@@ -94,6 +96,12 @@ def _origin(entry: Entry) -> Pose:
     items = entry.items("origin")
     if len(items) != 3:
         raise entry.error(f"origin must be three numbers, [x, y, yaw], not {len(items)}")
+    if math.isnan(items[2].number("each part of origin")):
+        entry.place.warn(
+            "the origin's yaw is not a number, as ROS 1's map saver writes when the map has no "
+            "orientation; it is taken as 0, so write 0 there"
+        )
+        items = items[:2]
     origin = Pose(*(_number(item, "each part of origin") for item in items))
     if origin.yaw:
         entry.place.warn(
@@ -123,4 +131,15 @@ def _negate(entry: Entry) -> bool:
 
 
 def _image_path(entry: Entry) -> Path:
-    return entry.path.parent / entry.text("image")
+    """A map that was copied from elsewhere often still names its image by the old path."""
+    named = entry.text("image")
+    path = entry.path.parent / named
+    beside = entry.path.parent / PureWindowsPath(named).name
+    # Path's own methods raise where the path leads through somebody else's home.
+    if os.path.exists(path) or not os.path.isfile(beside):  # noqa: PTH110, PTH113
+        return path
+    entry.place.warn(
+        f"there is no image {named!r}, so {beside.name!r} beside this file is used; "
+        f"Nav2 will not find it until this says 'image: {beside.name}'"
+    )
+    return beside

@@ -51,6 +51,27 @@ def test_an_absolute_image_path_and_other_tools_keys_are_accepted(read, tmp_path
     assert read(image=str(tmp_path / "a floor.png"), elevation_image="none").cells == [[100]]
 
 
+@pytest.mark.parametrize(
+    "named", ["/home/someone/maps/floor.png", r"C:\maps\floor.png", "maps/floor.png", "~/floor.png"]
+)
+def test_an_image_that_is_not_at_its_old_path_is_found_beside_the_file(read, named):
+    original = read([[0, 254]])
+    with pytest.warns(InputWarning, match="line 1: .*beside.*Nav2 will not.*'image: floor.png'"):
+        assert read(None, image=named) == original
+
+
+def test_the_named_image_comes_before_one_beside_the_file(read, tmp_path):
+    read([[0]])
+    (tmp_path / "maps").mkdir()
+    assert read([[254]], image="maps/floor.png").cells == [[0]]
+
+
+@pytest.mark.parametrize("yaw", ["-nan", "nan", ".nan"])
+def test_the_yaw_that_ros_1_saves_for_no_orientation_is_0(read, yaw):
+    with pytest.warns(InputWarning, match="line 3: .*yaw is not a number.*write 0"):
+        assert read(origin=f"[1, 2, {yaw}]").origin == Pose(1, 2, 0)
+
+
 @pytest.mark.parametrize("negate", ["1", "true", "True", "2"])
 def test_negate_makes_white_the_obstacle(read, negate):
     assert read([[0, 128, 255]], negate=negate).cells.tolist() == [[0, -1, 100]]
