@@ -6,19 +6,39 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.image import AxesImage
+from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
-from cmrta_ros.maps.occupancy import OCCUPIED, UNKNOWN, OccupancyMap
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.maps.ground import INSCRIBED_COST
+from cmrta_ros.maps.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 
 _MOST_PIXELS_A_SIDE = 1_100
-_FREE_UNKNOWN_OCCUPIED = ListedColormap(["white", "#e2e5e9", "#454b54"])
+_KEEPOUT_COLOUR = "#f6cfc7"
+_FREE_UNKNOWN_KEEPOUT_OCCUPIED = ListedColormap(["white", "#e2e5e9", _KEEPOUT_COLOUR, "#454b54"])
+
+
+def draw_planned_floor(axes: Axes, metric: MapMetric) -> list[Patch]:
+    """Draw the walls and zones that `metric` plans round. Return the keys for a legend."""
+    grid, cells = metric.map, metric.planning_map.cells.copy()
+    if metric.keepout is None:
+        cells[cells == INSCRIBED_COST] = FREE
+    # Unknown space is shown, and cropped, even where robots may drive through it.
+    cells[(cells == FREE) & (grid.cells == UNKNOWN)] = UNKNOWN
+    draw_floor(axes, OccupancyMap(cells, grid.resolution, grid.origin))
+    has_zones = (cells == INSCRIBED_COST).any()
+    return [Patch(color=_KEEPOUT_COLOUR, label="keep-out zone")] if has_zones else []
 
 
 def draw_floor(axes: Axes, floor: OccupancyMap) -> None:
-    """Draw the known part of the map, and widen the view to hold it."""
+    """Draw the known part of a map, and widen the view to hold it.
+
+    Cells are as in `MapMetric.planning_map`.
+    """
     shades = (floor.cells == UNKNOWN).astype(np.uint8)
     is_known = shades == 0
-    shades[floor.cells >= OCCUPIED] = 2
+    shades[floor.cells == INSCRIBED_COST] = 2
+    shades[floor.cells >= OCCUPIED] = 3
     rows, columns = (np.flatnonzero(is_known.any(axis=axis)) for axis in (1, 0))
     if not rows.size:
         return
@@ -33,7 +53,7 @@ def draw_floor(axes: Axes, floor: OccupancyMap) -> None:
     to_world.translate(*floor.origin.position)
     image = AxesImage(
         axes,
-        cmap=_FREE_UNKNOWN_OCCUPIED,
+        cmap=_FREE_UNKNOWN_KEEPOUT_OCCUPIED,
         origin="lower",
         extent=(left, right, bottom, top),
         interpolation_stage="rgba",
@@ -42,7 +62,7 @@ def draw_floor(axes: Axes, floor: OccupancyMap) -> None:
     # matplotlib 3.6 would take the extent for metres, and find no room for the panels.
     image.set_in_layout(False)
     image.set_data(shades)
-    image.set_clim(0, 2)
+    image.set_clim(0, 3)
     # Unlike imshow, this leaves the view alone, which a turned map's extent would mislead.
     axes.add_image(image)
     axes.update_datalim(floor.to_world([(x, y) for x in (left, right) for y in (bottom, top)]))
