@@ -1,20 +1,20 @@
-"""The map that the mission plans on."""
+"""The map and the keep-out mask that the mission plans on."""
 
-from typing import Any
+import warnings
+from functools import partial
 
-import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_msgs.msg import Header
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.maps.occupancy import FREE, UNKNOWN
+from cmrta_ros.maps.occupancy import OCCUPIED
 from cmrta_ros.mission.mission import Mission
+from cmrta_ros.model import InputWarning, StraightLines
 from cmrta_ros.nodes.allocating.configuration import MapSettings
-from cmrta_ros.nodes.allocating.incoming import map_of, refusals
+from cmrta_ros.nodes.allocating.grid_source import GridSource
 from cmrta_ros.nodes.allocating.outgoing import map_message
 from cmrta_ros.nodes.allocating.problem_file import Preset
-from cmrta_ros.nodes.geometry import check_frame
 from cmrta_ros.nodes.inbox import LATCHED, Inbox
 
 _GRID_TYPE = "nav_msgs/msg/OccupancyGrid"
@@ -26,85 +26,137 @@ class MapLink:
         self, node: Node, inbox: Inbox, mission: Mission, frame: str, preset: Preset
     ) -> None:
         self._node = node
-        self._inbox = inbox
         self._mission = mission
         self._notices = mission.context.notices
         self._frame = frame
-        self._settings: MapSettings | None = None
-        self._map = preset.map
-        self._is_from_file = True
+        self._settings = MapSettings()
+        source = partial(GridSource, frame=frame, on_grid=self._use_grids)
+        self._map = source("map", inbox, self._notices, from_file=preset.map)
+        self._mask = source("keep-out mask", inbox, self._notices, from_file=preset.keepout)
+        self._planned: OccupancyMap | None = None
+        self._planned_with: object = None
         self._publisher = node.create_publisher(OccupancyGrid, "planning_map", LATCHED)
         self._is_shared = True
+        self._was_without_map = False
 
     def configure(self, settings: MapSettings) -> None:
         before, self._settings = self._settings, settings
-        if settings == before:
-            return
-        if not before or before.map_topic != settings.map_topic:
-            self._inbox.unsubscribe(before.map_topic if before else "")
-            if settings.map_topic:
-                self._inbox.subscribe(OccupancyGrid, settings.map_topic, self._hear, depth=1)
-        self._use_map()
+        wanted = {self._map: settings.map_topic, self._mask: settings.keepout_topic}
+        # The two may have swapped topics, so both leave before either listens.
+        moved = [source for source, topic in wanted.items() if source.topic != topic]
+        for source in moved:
+            source.leave()
+        for source in moved:
+            source.listen(wanted[source], with_updates=source is self._map)
+        if self._map in moved:
+            self._was_without_map = False
+        if moved or settings != before:
+            self._use_grids()
 
     def share(self) -> None:
-        """Publish the map for followers and RViz. It is large, so it waits for a subscriber."""
-        if self._is_shared or not (self._map and self._publisher.get_subscription_count()):
+        """Plan on the updates so far, and publish the map for followers and RViz.
+
+        The map is large, so it waits for a subscriber. An empty one says that there is none now.
+        """
+        if self._map.is_changed:
+            self._use_grids()
+        if self._is_shared or not self._publisher.get_subscription_count():
             return
-        grid, self._is_shared = self._map, True
-        if self._settings and self._settings.unknown_is_free:
-            cells = np.where(grid.cells == UNKNOWN, np.int8(FREE), grid.cells)
-            grid = OccupancyMap(cells, grid.resolution, grid.origin)
+        self._is_shared = True
         header = Header(frame_id=self._frame, stamp=self._node.get_clock().now().to_msg())
-        self._publisher.publish(map_message(grid, header))
+        grid = self._planned
+        self._publisher.publish(map_message(grid, header) if grid else OccupancyGrid(header=header))
 
     def look_for_other_maps(self) -> None:
         """Straight lines through walls look like a fault, so say when a map is there to be had."""
-        topics = []
-        if self._map is None and self._settings and self._settings.map_topic:
-            own = self._node.resolve_topic_name(self._settings.map_topic)
-            topics = [
-                name
-                for name, types in self._node.get_topic_names_and_types()
-                if _GRID_TYPE in types and name != own and self._node.count_publishers(name)
-                if not name.endswith("/planning_map")
-            ]
-        if not topics:
-            self._notices.clear("map_topic")
+        is_without_map = self._planned is None
+        # What a publisher latched arrives only some time after the publisher is discovered.
+        is_overdue, self._was_without_map = is_without_map and self._was_without_map, is_without_map
+        self._report("map_topic", self._why_no_map() if is_overdue and self._map.topic else "")
+        mask = self._mask.grid()
+        is_unused = is_overdue and mask is not None and mask.cells.max() >= OCCUPIED
+        unused = "the keep-out mask is not used, since there is no map: set map_topic or map_file"
+        self._report("unused mask", unused if is_unused else "")
+        updates = f"{self._map.topic}_updates"
+        is_missed = self._map.topic and self._map.misses_updates and self._is_published(updates)
+        missed = f"changes to the map on {updates} are not followed: install map_msgs"
+        self._report("missed updates", missed if is_missed else "")
+
+    def _why_no_map(self) -> str:
+        own = self._node.resolve_topic_name(self._map.topic)
+        is_published = self._is_published(own)
+        others = "" if is_published else self._other_maps()
+        if not is_published and self._map.topic == MapSettings.map_topic:
+            return others and (
+                f"planning on straight lines, although there is a map on {others}: "
+                "set map_topic to plan round its walls, or set it empty to end this notice"
+            )
+        # The topic was chosen, or has a publisher. Its map is late only once there is work to plan.
+        if not self._mission.board.open:
+            return ""
+        waiting = f"no map has come on {own} yet, so walls are not planned round"
+        if is_published:
+            return f"{waiting}: is its map server active?"
+        return f"{waiting}: nothing publishes there" + (others and f", but there is {others}")
+
+    def _other_maps(self) -> str:
+        mask = self._mask.topic and self._node.resolve_topic_name(self._mask.topic)
+        topics = [
+            name
+            for name, types in self._node.get_topic_names_and_types()
+            if _GRID_TYPE in types and name != mask and self._is_published(name)
+            if not name.endswith(("/planning_map", "filter_mask"))
+        ]
+        return ", ".join(sorted(topics, key=len)[:_MOST_TOPICS_NAMED])
+
+    def _is_published(self, topic: str) -> bool:
+        return bool(self._node.count_publishers(self._node.resolve_topic_name(topic)))
+
+    def _use_grids(self) -> None:
+        self._map.is_changed = False
+        grid, settings = self._map.grid(), self._settings
+        is_costmap = settings.map_is_costmap and self._map.is_from_topic
+        metric = self._metric_on(grid, is_costmap) if grid else None
+        self._report("floor", "; ".join(metric.doubts) if metric else "")
+        planned = metric.planning_map if metric else None
+        rules = metric and (settings.robot_radius, settings.snap_tolerance, is_costmap)
+        # Most changes of a costmap close and open nothing, and the known distances still hold.
+        if planned == self._planned and rules == self._planned_with:
             return
-        named = ", ".join(sorted(topics, key=len)[:_MOST_TOPICS_NAMED])
-        self._notices.raise_problem(
-            "map_topic",
-            f"planning on straight lines, although there is a map on {named}: "
-            "set map_topic to plan round its walls, or set it empty to end this notice",
-        )
+        self._announce(planned)
+        self._is_shared &= planned == self._planned
+        self._planned, self._planned_with = planned, rules
+        self._mission.set_metric(metric or StraightLines())
 
-    def _hear(self, message: Any) -> None:
-        with refusals(self._notices, "map"):
-            check_frame(message.header.frame_id, self._frame)
-            grid = map_of(message)
-            was_from_file, self._is_from_file = self._is_from_file, False
-            is_costmap = self._settings and self._settings.map_is_costmap
-            if grid != self._map or (was_from_file and is_costmap):
-                self._announce(grid)
-                self._map = grid
-                self._use_map()
+    def _metric_on(self, grid: OccupancyMap, is_costmap: bool) -> MapMetric:
+        with warnings.catch_warnings():
+            # Its doubts become standing problems instead.
+            warnings.simplefilter("ignore", InputWarning)
+            return MapMetric(
+                grid,
+                robot_radius=self._settings.robot_radius,
+                unknown_is_free=self._settings.unknown_is_free,
+                is_costmap=is_costmap,
+                snap_tolerance=self._settings.snap_tolerance,
+                keepout=self._mask.grid(),
+                occupied_threshold=self._settings.occupied_threshold,
+            )
 
-    def _announce(self, grid: OccupancyMap) -> None:
-        if self._map is None:
+    def _announce(self, grid: OccupancyMap | None) -> None:
+        before = self._planned
+        if grid is None:
+            self._notices.log("the map is dropped: distances are straight lines until one comes")
+            return
+        if before is None:
             rows, columns = grid.cells.shape
             self._notices.log(f"planning on a map of {columns} by {rows} cells")
-        if grid.origin.yaw and (self._map is None or self._map.origin != grid.origin):
+            self._notices.clear("map_topic")
+            self._notices.clear("unused mask")
+        if grid.origin.yaw and (before is None or before.origin != grid.origin):
             self._notices.log("the map's origin is turned, which Nav2 would ignore", "warning")
 
-    def _use_map(self) -> None:
-        if self._map is None or self._settings is None:
-            return
-        metric = MapMetric(
-            self._map,
-            robot_radius=self._settings.robot_radius,
-            unknown_is_free=self._settings.unknown_is_free,
-            is_costmap=self._settings.map_is_costmap and not self._is_from_file,
-            snap_tolerance=self._settings.snap_tolerance,
-        )
-        self._mission.set_metric(metric)
-        self._is_shared = False
+    def _report(self, source: str, problem: str) -> None:
+        if problem:
+            self._notices.raise_problem(source, problem)
+        else:
+            self._notices.clear(source)

@@ -8,14 +8,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cmrta_ros.files import read_map, read_problem_file
+from cmrta_ros.files import ProblemFile, read_map, read_problem_file
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.record import Job
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot, StraightLines
 from cmrta_ros.nodes.allocating.configuration import Startup, robot_prefix
 
-_FILE_SETTINGS = ("robot_radius", "unknown_is_free", "snap_tolerance", "use_all_robots")
+_FILE_SETTINGS = (
+    "robot_radius",
+    "unknown_is_free",
+    "snap_tolerance",
+    "occupied_threshold",
+    "use_all_robots",
+)
 
 
 @dataclass
@@ -23,21 +29,29 @@ class Preset:
     jobs: list[Job] = field(default_factory=list)
     parameters: dict[str, Any] = field(default_factory=dict)
     map: OccupancyMap | None = None
+    keepout: OccupancyMap | None = None
 
 
 def read_preset(startup: Startup, notices: Notices) -> Preset:
-    """Read `problem_file` and `map_file`. One that cannot be used is reported and left out."""
-    preset, map_file = Preset(), None
+    """Read the files that `startup` names. One that cannot be used is reported and left out."""
+    preset, contents = Preset(), ProblemFile()
     if startup.problem_file:
         with _reported("problem_file", notices):
-            preset, map_file = _read_problem(Path(startup.problem_file).expanduser())
-    if map_file := (Path(startup.map_file).expanduser() if startup.map_file else map_file):
-        with _reported("map_file", notices):
-            preset.map = read_map(map_file)
+            preset, contents = _read_problem(Path(startup.problem_file).expanduser())
+    preset.map = _read_grid("map_file", startup.map_file or contents.map_file, notices)
+    keepout_file = startup.keepout_file or contents.keepout_file
+    preset.keepout = _read_grid("keepout_file", keepout_file, notices)
     return preset
 
 
-def _read_problem(path: Path) -> tuple[Preset, Path | None]:
+def _read_grid(parameter: str, path: str | Path | None, notices: Notices) -> OccupancyMap | None:
+    if path:
+        with _reported(parameter, notices):
+            return read_map(Path(path).expanduser())
+    return None
+
+
+def _read_problem(path: Path) -> tuple[Preset, ProblemFile]:
     contents = read_problem_file(path)
     if contents.metric not in (None, StraightLines()):
         raise InputError(f"{path} has distances of its own, which no robot can drive by")
@@ -47,7 +61,7 @@ def _read_problem(path: Path) -> tuple[Preset, Path | None]:
     for robot in contents.robots:
         stated |= {robot_prefix(robot.name) + key: value for key, value in _settings_of(robot)}
     parameters = {name: value for name, value in stated.items() if value is not None}
-    return Preset(jobs, parameters), contents.map_file
+    return Preset(jobs, parameters), contents
 
 
 def _settings_of(robot: Robot) -> Iterator[tuple[str, Any]]:
