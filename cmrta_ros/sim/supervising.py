@@ -18,6 +18,7 @@ from cmrta_ros.cli.terminal import printable, show
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.running import ignore_signals_to_end
 from cmrta_ros.sim.animation import save_animation
+from cmrta_ros.sim.driven import driven_allocation
 from cmrta_ros.sim.report import report_lines
 from cmrta_ros.sim.stage import Stage
 from cmrta_ros.sim.supervisor import Supervisor
@@ -116,7 +117,8 @@ def _report(supervisor: Supervisor, stage: Stage) -> int:
     referee = supervisor.referee
     if stage.picture:
         tracks = {robot: referee.track(robot) for robot in referee.sightings}
-        save_plot(Path(stage.picture).expanduser(), stage.problem, front, tracks=tracks)
+        path = Path(stage.picture).expanduser()
+        save_plot(path, stage.problem, front, tracks=tracks, driven=driven_allocation(verdict))
         show(f"Picture: {printable(stage.picture)}")
     if stage.animation:
         stopped = {} if supervisor.stopped_at is None else {stage.stop_robot: supervisor.stopped_at}

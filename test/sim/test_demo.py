@@ -51,11 +51,21 @@ def test_no_process_outlives_a_demo_that_is_stopped(tmp_path, how, status):
 
 def test_a_missed_target_is_named_and_fails_the_run(tmp_path):
     """Only the mule can lift the crates."""
-    with demo(tmp_path / "demo.png", "--stop-robot=mule", "--speedup=8") as process:
+    with demo(tmp_path / "demo.svg", "--stop-robot=mule", "--speedup=8") as process:
         output, _ = process.communicate()
     assert process.returncode == 1, output
     assert "MISSED crate-2: unassigned" in output
     assert "No contact" in output
+
+    # The picture tells of the run, as the report does, and not of the first plan.
+    texts = re.findall(r"<!-- (.*) -->", (tmp_path / "demo.svg").read_text())
+    done, finish = (re.search(p, output)[1] for p in (r"(\d+) of 25 tasks", r"Finish: (\S+) s"))
+    (title,) = [text for text in texts if text.startswith("Tracks as driven")]
+    assert f"{done} of 25 tasks" in title
+    assert title.endswith(f"longest {finish} s")
+    rows = re.findall(r"^\w+ +[\d.]+ m  (.*)$", output, re.MULTILINE)
+    counts = [0 if row == "(idle)" else len(row.split(", ")) for row in rows]
+    assert [int(text.split()[0]) for text in texts if re.match(r"\d+ task", text)] == counts
 
 
 def test_a_mission_is_drawn_for_the_users_own_floor(tmp_path):
