@@ -58,9 +58,9 @@ class Access:
         return why
 
     def why_no_way(self, origin: Point, destination: Point) -> str | None:
-        if self._joins(origin, destination):
-            return None
         without_zones, through_unknown = self._without_zones, self._through_unknown
+        if not (without_zones or through_unknown) or self._joins(origin, destination):
+            return None
         if without_zones and without_zones._joins(origin, destination):
             return "a keep-out zone closes the way"
         if through_unknown and through_unknown._joins(origin, destination):
@@ -84,9 +84,8 @@ class Access:
         start, end = self.entrance(origin), self.entrance(destination)
         if not (start and end):
             return False
-        return self._regions.containing(start.place.grid) == self._regions.containing(
-            end.place.grid
-        )
+        region_of = self._regions.containing
+        return region_of(start.place.grid) == region_of(end.place.grid)
 
     def _entrance(self, point: Point) -> Entrance | None:
         if place := self.floor.place(point):

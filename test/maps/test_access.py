@@ -7,6 +7,7 @@ from support.floors import closed_cells, drawn, random_points
 
 from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.maps.regions import Regions
 from cmrta_ros.model import InputError, InputWarning, Pose
 
 WEST, EAST = (1.5, 0.5), (6.5, 0.5)
@@ -121,3 +122,13 @@ def test_the_nearest_reachable_place_matches_brute_force(seed):
         assert math.dist(found, goal) == pytest.approx(least, abs=1e-4)
         assert metric.nearest_free(found) == found
         assert np.isfinite(metric.matrix(np.array([origin, found]))).all()
+
+
+@pytest.mark.parametrize("share", [0, 0.2, 0.4, 0.6, 1])
+def test_regions_are_those_that_scipy_finds(share):
+    closed = np.random.default_rng(0).random((60, 70)) < share
+    regions, (labels, count) = Regions(closed.astype(np.uint8)), ndimage.label(~closed)
+    pairs = {(regions.containing((x, y)), labels[y, x]) for y, x in np.argwhere(~closed)}
+    assert len(pairs) == len(dict(pairs)) == count
+    is_small = ~closed & (np.bincount(labels.ravel())[labels] < 5)
+    assert np.array_equal(regions.smaller_than(5), np.nonzero(is_small))
