@@ -22,10 +22,9 @@ def zones_on(grid: OccupancyMap, mask: OccupancyMap) -> Mask:
         return zones
     # The border answers for all that is off the mask.
     bordered = np.pad(is_forbidden, 1)
+    all_rows, all_columns = (np.arange(side) for side in grid.cells.shape)
     for rows in _row_batches(grid):
-        columns = np.arange(zones.shape[1])
-        at = _cells_under(grid, np.arange(len(zones))[rows, np.newaxis], columns, mask)
-        zones[rows] = bordered[at]
+        zones[rows] = bordered[_cells_under(grid, all_rows[rows, np.newaxis], all_columns, mask)]
     if mask.resolution < grid.resolution:
         bordered = np.pad(zones, 1)
         for rows in _row_batches(mask):

@@ -6,6 +6,8 @@ from support.floors import closed_cells, crosses, drawn, random_points
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
 
+pytestmark = pytest.mark.filterwarnings("ignore:the map has no wall")
+
 
 def wall_at_two_metres(*other_columns):
     """A floor 4 m by 2 m, with a wall from x = 2 to 2.05."""

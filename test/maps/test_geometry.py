@@ -9,6 +9,8 @@ from support.floors import closed_cells, crosses, drawn, length
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.model import Pose
 
+pytestmark = pytest.mark.filterwarnings("ignore:the map has no wall")
+
 
 def distance(metric, a, b):
     """Return the matrix's distance, having checked that the leg is as long."""

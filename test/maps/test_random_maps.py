@@ -6,6 +6,8 @@ from support.floors import brute_force_distances, closed_cells, crosses, length,
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.model import Pose
 
+pytestmark = pytest.mark.filterwarnings("ignore:the map has no wall")
+
 
 def small_map(rng):
     """Speckle, blocks and diagonal walls, which line many corners up exactly."""
