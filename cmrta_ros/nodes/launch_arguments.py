@@ -1,6 +1,7 @@
 """From launch arguments to the parameters of a node. It needs no `launch`."""
 
 import difflib
+import json
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import Field, dataclass, field
@@ -32,13 +33,29 @@ _EMPTY_TEXT = ('""', "''")
 
 @dataclass
 class NodeLaunch:
-    """How to start the nodes of one launch file, and what to tell the user."""
+    """How to start the nodes of one launch file, and what to tell the user.
+
+    Attributes:
+        sections: The node names and patterns that `params_file` has parameters for.
+        parameters: Those that the arguments set.
+    """
 
     params_file: Path
+    sections: list[str]
     namespaces: list[str]
     parameters: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def overrides(self) -> str:
+        """Return a parameter file that outranks `params_file`, when it is read after it.
+
+        rclpy applies sections in the order in which their names first came up, whichever file
+        was the last to write to them. So the arguments are repeated under each name.
+        """
+        sections = {name: {"ros__parameters": self.parameters} for name in ("/**", *self.sections)}
+        # JSON is YAML with every text in quotes, so ROS takes none for a number.
+        return json.dumps(sections, ensure_ascii=False, indent=1)
 
 
 def read_arguments(
@@ -51,10 +68,8 @@ def read_arguments(
         arguments: All launch configurations, also those of including files. Empty is not given.
         passed: The names that the command line or the including file gave to this very file.
     """
-    launch = NodeLaunch(Path(arguments["params_file"]).expanduser(), [arguments["namespace"]])
-    # launch_ros would only warn, and start the node without it.
-    if not launch.params_file.is_file():
-        raise InputError(f"params_file {str(launch.params_file)!r} is not a file")
+    params_file = Path(arguments["params_file"]).expanduser()
+    launch = NodeLaunch(params_file, _read_sections(params_file), [arguments["namespace"]])
     for name, text in arguments.items():
         known = _known(executable, name)
         if name in known and text:
@@ -73,6 +88,24 @@ def read_arguments(
     return launch
 
 
+def _read_sections(params_file: Path) -> list[str]:
+    # launch_ros would only warn, and start the node without it.
+    if not params_file.is_file():
+        raise InputError(f"params_file {str(params_file)!r} is not a file")
+    try:
+        return list(_sections(yaml.load(params_file.read_bytes(), yaml.BaseLoader), ""))
+    except (OSError, yaml.YAMLError) as error:
+        raise InputError(f"params_file {str(params_file)!r} cannot be read: {error}") from None
+
+
+def _sections(tree: object, name: str) -> Iterator[str]:
+    for key, below in tree.items() if isinstance(tree, dict) else ():
+        if key != "ros__parameters":
+            yield from _sections(below, f"{name.removesuffix('/')}/{key}" if name else key)
+        elif name:
+            yield name
+
+
 def _known(executable: str, name: str) -> dict[str, Field[Any]]:
     """Return the node's parameters, with those of the robot that `name` may be about."""
     parts = name.split(".")
@@ -87,7 +120,7 @@ def _unknown(executable: str, name: str, known: Collection[str]) -> Iterator[str
         text = f"the launch argument {name!r} is ignored: the {executable} has no such parameter"
         owner = "".join(node for node, parameters in PARAMETERS.items() if name in parameters)
         [nearest] = difflib.get_close_matches(name, names, 1, 0)
-        yield f"{text}; " + (f"the {owner} has" if owner else f"the nearest name is {nearest}")
+        yield f"{text}; " + (f"it is the {owner}'s" if owner else f"the nearest name is {nearest}")
 
 
 def _value(name: str, default: object, text: str) -> Any:
@@ -113,28 +146,16 @@ def _add_followers(launch: NodeLaunch, robots: tuple[str, ...]) -> None:
         raise InputError("robot would give several followers one name: leave it out")
     above = launch.namespaces[0].rstrip("/")
     launch.namespaces = [f"{above}/{robot}" if above else robot for robot in robots]
-    launch.warnings += _mistyped_sections(launch.params_file, robots)
+    launch.warnings += _mistyped_sections(launch.sections, robots)
 
 
-def _mistyped_sections(params_file: Path, robots: Collection[str]) -> Iterator[str]:
+def _mistyped_sections(sections: list[str], robots: Collection[str]) -> Iterator[str]:
     """Find sections that are almost a robot's. The file may also serve robots started elsewhere."""
-    try:
-        sections = yaml.load(params_file.read_bytes(), yaml.BaseLoader)
-    except yaml.YAMLError as error:
-        raise InputError(f"params_file {str(params_file)!r} is not YAML: {error}") from None
-    named = set(_robots_with_sections(sections, ""))
+    named = {found[1] for name in sections if (found := re.search(r"(\w+)/follower$", name))}
     for robot in robots:
         others = [name for name in named.difference(robots) if _suffix(name) == _suffix(robot)]
         if robot not in named and (like := difflib.get_close_matches(robot, others, 1, 0.75)):
             yield f"params_file has a section for {like[0]!r} and none for {robot!r}: is it a typo?"
-
-
-def _robots_with_sections(sections: object, path: str) -> Iterator[str]:
-    for key, below in sections.items() if isinstance(sections, dict) else ():
-        if key != "ros__parameters":
-            yield from _robots_with_sections(below, f"{path}/{key}")
-        elif found := re.search(r"(\w+)/+follower$", path):
-            yield found[1]
 
 
 def _suffix(robot: str) -> str:

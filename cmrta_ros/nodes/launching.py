@@ -1,7 +1,10 @@
 """What the launch files share."""
 
+import atexit
 import inspect
+import tempfile
 from collections.abc import Collection
+from pathlib import Path
 
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext, LaunchDescription
@@ -14,7 +17,6 @@ from launch.actions import (
 from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from cmrta_ros.nodes.launch_arguments import PARAMETERS, read_arguments
 
@@ -49,17 +51,19 @@ def _nodes(context: LaunchContext, executable: str) -> list[Node]:
         logger.warning(text)
     for text in plan.notes:
         logger.info(text)
-    given = {
-        name: ParameterValue(value, value_type=type(value))
-        for name, value in plan.parameters.items()
-    }
+    files = [str(plan.params_file)]
+    if plan.parameters:
+        with tempfile.NamedTemporaryFile(prefix="cmrta-", suffix=".yaml", delete=False) as file:
+            file.write(plan.overrides().encode())
+        atexit.register(Path(file.name).unlink, missing_ok=True)
+        files.append(file.name)
     return [
         Node(
             package="cmrta_ros",
             executable=executable,
             name=executable,
             namespace=namespace,
-            parameters=[str(plan.params_file), given],
+            parameters=files,
             output="screen",
         )
         for namespace in plan.namespaces
