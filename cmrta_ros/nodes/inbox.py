@@ -5,6 +5,7 @@ volatile publishers, and one that asks for neither loses messages and misses wha
 a topic has one for each QoS on offer, and a message that comes by several is delivered once.
 """
 
+import time
 from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -156,11 +157,14 @@ class Inbox:
             if topic.needs_every_message and len(taken) == topic.depth:
                 text = f"its queue of {topic.depth:,} was full, so messages may have been lost"
                 self._faults.note(f"{topic.full_name} queue", f"{topic.full_name}: {text}")
+        # The system's clock may have been set back.
+        topic.newest = min(topic.newest, time.time_ns())
         for sent_at, offer, data in sorted(arrivals, key=lambda arrival: arrival[0]):
             outdated = topic.latest_wins and offer.latched and sent_at < topic.newest
             # Zero means that the middleware does not tell when a message was sent.
-            if not sent_at or (topic.heard.add(sent_at) and not outdated):
-                topic.newest = max(topic.newest, sent_at)
+            # What only seems outdated is taken when it comes by a volatile subscription too.
+            if not sent_at or (not outdated and topic.heard.add(sent_at)):
+                topic.newest = sent_at
                 topic.waiting.append((sent_at, data))
         if (excess := len(topic.waiting) - max(topic.depth, _MOST_AT_ONCE)) > 0:
             for _ in range(excess):

@@ -113,6 +113,22 @@ def new_targets_are_planned_from_where_the_robots_are(probe):
     assert len(probe.statuses()) == 2
 
 
+def a_repeated_id_costs_only_itself_and_targets_can_face_along_x(probe):
+    two_robots(probe, targets_use_heading=True, balance=0)
+    sound = task("sound", 20, 3)
+    probe.publish("tasks", tasks(task("t", 1, 0), sound, task("t", 2, 0), sound))
+    probe.wait_for_path("robot2", [(20, 3)])
+    probe.wait_until_said("2 of 4 ignored", "'t' is used for two")
+    assert "t" not in probe.statuses()
+
+    message = targets([(0, 3), (0, 6)])
+    message.poses[1].orientation.w = 0.0
+    probe.publish("targets", message)
+    probe.wait_for_path("robot1", [(0, 3), (0, 6)])
+    poses = probe.latest("robot1/waypoints").poses
+    assert [yaw_of(p.pose.orientation) for p in poses] == pytest.approx([0, math.pi / 2])
+
+
 def odometry_is_placed_and_never_guessed(probe):
     probe.set_parameters({"return_to_start": False, "time_limit": 0.1, "startup_wait": 3600})
     probe.repeat("robot1/odom", odometry(5, 5, frame="odom"), RELIABLE)
@@ -157,6 +173,10 @@ def bad_input_leaves_the_last_good_plan(probe):
         ("robots", ["robot-1"], "illegal"),
         ("engine", "fast", "'tuned' or 'paper'"),
         ("map_topic", "a map", "not a legal topic"),
+        ("map_topic", "targets", "the node uses for something else"),
+        ("map_topic", "robot9/route", "kept for a robot"),
+        ("map_topic", "m" * 300, "too long"),
+        ("keepout_topic", "map_updates", "map_topic uses for something else"),
         ("robot.robot1.start", "here", "x, y"),
     ]:
         result = probe.try_parameters({name: value})
@@ -207,6 +227,7 @@ SCENARIOS = [
     it_says_what_it_waits_for,
     repeated_targets_keep_their_identity,
     new_targets_are_planned_from_where_the_robots_are,
+    a_repeated_id_costs_only_itself_and_targets_can_face_along_x,
     odometry_is_placed_and_never_guessed,
     bad_input_leaves_the_last_good_plan,
     a_silent_robot_loses_its_tasks_and_comes_back,

@@ -52,7 +52,7 @@ class UnknownRobots:
                 self._unknown.remove(robot)
                 self._notices.clear(source)
                 continue
-            like = difflib.get_close_matches(robot, plain, 1)
+            like = difflib.get_close_matches(robot, plain or fleet, 1)
             self._notices.raise_problem(
                 source,
                 f"the parameters {robot_prefix(robot)}* are not in use: no robot {robot!r} is in "

@@ -84,6 +84,7 @@ def test_a_problem_file_brings_tasks_robots_and_a_map(probe, start, tmp_path):
 
 def test_bad_parameters_are_named_and_the_rest_is_used(probe, start, tmp_path):
     bad = {"robots": "a,2b,a", "balance": 7.0, "time_limt": 1, "seed": "x", "robot.a.end": "home"}
+    bad |= {"map_topic": "tasks", "robots.a.speed": 2, "robot.a.pace": 1, "robot.aa.speed": 2}
     start(problem_file=tmp_path / "absent.csv", **bad)
     probe.wait_until_said(
         "'2b' is illegal",
@@ -93,7 +94,13 @@ def test_bad_parameters_are_named_and_the_rest_is_used(probe, start, tmp_path):
         "seed must be a whole number",
         "robot.a.end",
         "absent.csv",
+        "map_topic cannot take",
+        "did you mean robot.a.speed?",
+        "robot.a.pace: there is no such parameter",
+        "no robot 'aa' is in robots or has joined; did you mean a?",
     )
+    probe.publish("robot_states", robot_state("aa", 90, 0))
+    probe.wait(lambda: "no robot 'aa'" not in probe.said(), "the warning to end as it joins")
     probe.place("a", 0, 0)
     probe.publish("targets", targets([(1, 0)]))
     probe.wait_for_path("a", [(1, 0)])

@@ -6,6 +6,7 @@ from pathlib import Path
 import yaml
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
+from support import stand_ins
 
 from cmrta_ros.nodes.allocating.configuration import GROUPS, parameters_of
 
@@ -22,6 +23,7 @@ def table(heading):
 
 
 def test_the_reference_has_the_nodes_parameters_and_topics(probe, start):
+    stand_ins.provide()
     start(["--params-file", ROOT / "config/allocator.yaml"], robots="r")
     probe.wait_until_said("no pose from r")
     assert "parameter " not in probe.said()
@@ -57,6 +59,15 @@ def test_the_reference_has_the_nodes_parameters_and_topics(probe, start):
         wanted = {name: row[0] for name, row in table(heading).items()}
         probe.wait(lambda f=found, w=wanted: len(f()) >= len(w), "the whole graph")
         assert found() == wanted
+
+    # The longest legal name here leaves no room for the topic of its updates.
+    longest = "m" * (246 - len(namespace))
+    taken = {*table("Inputs"), *table("Outputs"), "/clock", "/rosout", "allocate/_action/status"}
+    for name in (*taken - {"map", "map_updates"}, longest):
+        assert "map_topic" in probe.try_parameters({"map_topic": name}).reason, name
+    probe.set_parameters({"map_topic": "keepout_filter_mask", "keepout_topic": "map"})
+    probe.set_parameters({"keepout_topic": longest})
+    probe.wait_for_turns()
 
 
 def test_the_example_file_has_every_parameter_at_its_default():

@@ -35,7 +35,7 @@ def test_each_display_gets_its_messages_and_a_click_adds_a_target(probe, start):
     probe.repeat("robot_states", robot_state("r", 4, 1))
     start(unknown_is_free=True)
     probe.wait_until_said("distances=map", "robots=1")
-    for display in MANAGER["Displays"]:
+    for display in (display for display in MANAGER["Displays"] if "Topic" in display):
         probe.node.create_subscription(
             KINDS[display["Class"]],
             display["Topic"]["Value"],
@@ -63,3 +63,26 @@ def test_each_display_gets_its_messages_and_a_click_adds_a_target(probe, start):
     assert (drawn()["r"].pose.position.x, drawn()["r"].color) == (4, drawn()["route/r"].color)
     assert list(shown["Map"].data) == walled_cells().ravel().tolist()
     assert {m.header.frame_id for m in [shown["Map"], *drawn().values()]} == {frame}
+
+
+def test_without_a_map_there_is_a_floor_to_click_on(probe, start):
+    """Publish Point reads the depth of what is drawn under the pointer, and of nothing else."""
+
+    def floor_under(x, y):
+        latest = probe.latest("markers")
+        return [
+            marker
+            for marker in (latest.markers if latest else ())
+            if marker.type == Marker.CUBE and marker.color.a == 1
+            if abs(marker.pose.position.x - x) + 20 < marker.scale.x / 2
+            if abs(marker.pose.position.y - y) + 20 < marker.scale.y / 2
+        ]
+
+    start()
+    view = MANAGER["Views"]["Current"]
+    [floor] = probe.wait(lambda: floor_under(view["X"], view["Y"]), "a floor in the first view")
+    assert floor.pose.position.z + floor.scale.z / 2 < 0
+    probe.repeat("robot_states", robot_state("r", 500, -300))
+    probe.wait(lambda: floor_under(500, -300), "a floor round the robot")
+    probe.publish("map", grid(walled_cells()))
+    probe.wait(lambda: not floor_under(500, -300), "the map to take its place")
