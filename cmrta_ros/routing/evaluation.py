@@ -1,11 +1,18 @@
 """What given routes cost."""
 
-from collections.abc import Mapping, Sequence
+import difflib
+import reprlib
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from cmrta_ros.model import DEFAULT_BALANCE, Allocation, Problem, checks
-from cmrta_ros.routing.instance import Instance
+from cmrta_ros.model import DEFAULT_BALANCE, Allocation, InputError, InputWarning, Problem, checks
 from cmrta_ros.routing.screening import Screened
 from cmrta_ros.routing.tuned.first_plans import completed
+from cmrta_ros.routing.valid_routes import valid_part
+
+_MOST_NAMES_LISTED = 5
+_LONGEST_NAME = 60
 
 
 def evaluate(
@@ -17,37 +24,70 @@ def evaluate(
 ) -> Allocation:
     """Return the allocation in which each named robot visits the given task ids, in order.
 
-    Unknown names and ids are ignored. A task that is on no route, or that would break a
-    constraint where it stands, is unassigned. With `complete`, each of those is then inserted where
-    it suits `balance` best, and nothing else moves.
+    A task that is on no route, or that would break a constraint where it stands, is unassigned.
+    With `complete`, each of those is then inserted where it suits `balance` best, and nothing else
+    moves. Unknown names and ids, and repeated ids, are ignored with an `InputWarning`.
     """
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not {reprlib.repr(problem)}")
+    given = _checked(routes)
+    for doubt in _doubts(problem, given):
+        warnings.warn(doubt, InputWarning, stacklevel=2)
     screened = Screened(problem)
     valid = [
         valid_part(screened.instance, robot, route)
-        for robot, route in enumerate(screened.routes_from(routes))
+        for robot, route in enumerate(screened.routes_from(given))
     ]
     if complete:
         wanted = checks.number(balance, "balance", least=0, most=1)
         return screened.allocation(completed(screened.instance, valid, wanted))
-    return screened.allocation(
-        valid, left_out_because="the given routes have no valid place for it"
-    )
+    names = {robot.name for robot in problem.robots}
+    astray = {task: name for name, route in given.items() if name not in names for task in route}
+
+    def why_left_out(task: str) -> str:
+        if task in astray:
+            return f"it was given to {_quoted(astray[task])}, which is no robot of the problem"
+        return "the given routes have no valid place for it"
+
+    return screened.allocation(valid, why_left_out=why_left_out)
 
 
-def valid_part(instance: Instance, robot: int, route: Sequence[int]) -> list[int]:
-    """Go along a route, skipping each task that the robot cannot serve and still reach its end."""
+def _checked(routes: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+    try:
+        given = {name: list(route) for name, route in routes.items()}
+        # This fails for what cannot be an id, such as a list.
+        set().union(*given.values())
+    except (AttributeError, TypeError):
+        raise InputError(
+            f"routes must give a list of task ids for each robot name, not {reprlib.repr(routes)}"
+        ) from None
+    return given
 
-    def fits(tasks: list[int]) -> bool:
-        return bool(
-            instance.loads[tasks].sum() <= instance.capacities[robot]
-            and instance.measure(robot, tasks)[1] <= instance.ranges[robot]
-        )
 
-    allowed = [task for task in route if instance.can_serve[task, robot]]
-    if fits(allowed):
-        return allowed
-    kept: list[int] = []
-    for task in allowed:
-        if fits([*kept, task]):
-            kept.append(task)
-    return kept
+def _doubts(problem: Problem, routes: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """Yield a message for each kind of name in `routes` that will be ignored."""
+    names = dict.fromkeys(robot.name for robot in problem.robots)
+    ids = dict.fromkeys(task.id for task in problem.tasks)
+    visits = Counter(task for route in routes.values() for task in route)
+    if unknown := [name for name in routes if name not in names]:
+        yield f"routes are ignored for robots that the problem lacks: {_listed(unknown, names)}"
+    if unknown := [task for task in visits if task not in ids]:
+        yield f"task ids that the problem lacks are ignored: {_listed(unknown, ids)}"
+    if repeated := [task for task, count in visits.items() if count > 1 and task in ids]:
+        yield f"tasks that are given more than once count only once: {_listed(repeated, ())}"
+
+
+def _listed(names: Sequence[object], known: Collection[str]) -> str:
+    listed = ", ".join(_quoted(name) + _nearest(name, known) for name in names[:_MOST_NAMES_LISTED])
+    more = len(names) - _MOST_NAMES_LISTED
+    return f"{listed} and {more:,} more" if more > 0 else listed
+
+
+def _nearest(name: object, known: Iterable[str]) -> str:
+    folded = {each[:_LONGEST_NAME].casefold(): each for each in known}
+    matches = difflib.get_close_matches(str(name)[:_LONGEST_NAME].casefold(), folded, 1, 0.5)
+    return f" (did you mean {_quoted(folded[matches[0]])}?)" if matches else ""
+
+
+def _quoted(name: object) -> str:
+    return repr(name[:_LONGEST_NAME]) if isinstance(name, str) else reprlib.repr(name)

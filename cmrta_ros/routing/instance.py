@@ -1,5 +1,6 @@
 """A problem as arrays over numbered nodes, which is all that the engines see of it."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cmrta_ros.model import FloatArray, InputError, Problem, Robot, StraightLines, Task
 from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
+from cmrta_ros.routing.reach import Reach
 
 # For each robot, the numbers of its tasks in the order of its visits.
 Routes = list[list[int]]
@@ -16,10 +18,18 @@ Routes = list[list[int]]
 _LIMIT_TOLERANCE = 1 + 1e-12
 # Stands for "no limit" in a way that a distance of inf, which means "no way", still breaks.
 _NO_LIMIT = 1e300
+# Finding shortcuts takes a matrix, which straight lines are spared on large problems.
+_MOST_ROUNDED_POINTS = 2_000
 
 
 class Distances:
-    """The distances of one problem, measured once and shared by the instances made from it."""
+    """The distances of one problem, measured once and shared by the instances made from it.
+
+    Attributes:
+        is_blocked: For each point, whether the metric lets no task be done there.
+        has_shortcuts: Ways past tasks may be shorter than direct ones, and are looked for.
+        hides_shortcuts: Rounding may make such ways, but there are too many points to look.
+    """
 
     def __init__(self, problem: Problem, *, threads: int = 1) -> None:
         points = problem.points()
@@ -28,6 +38,10 @@ class Distances:
         metric = problem.metric
         # A subclass may have replaced `matrix`, so only the class itself is computed on demand.
         self.lines = metric if type(metric) is StraightLines else None
+        is_rounded = self.lines is not None and self.lines.rounding == "nearest"
+        self.hides_shortcuts = is_rounded and len(points) > _MOST_ROUNDED_POINTS
+        self.has_shortcuts = is_rounded and not self.hides_shortcuts
+        self.is_blocked = np.zeros(len(points), dtype=np.bool_)
         self.table = np.zeros((0, 0))
         if self.lines is None and points:
             self.table = np.asarray(metric.matrix(self.points, threads=threads), dtype=np.float64)
@@ -36,6 +50,8 @@ class Distances:
                     f"{type(metric).__name__} must give {len(points)} by {len(points)} distances, "
                     "none of them negative or NaN"
                 )
+            self.has_shortcuts = not metric.obeys_triangle_inequality
+            self.is_blocked[:] = [bool(metric.why_blocked(point)) for point in points]
 
     def between(self, origins: NDArray[np.intp], destinations: NDArray[np.intp]) -> FloatArray:
         if self.lines:
@@ -70,6 +86,7 @@ class Instance:
         places += [(robot.end_pose or robot).position for robot in robots]
         self._rows = np.array([distances.rows[place] for place in places], dtype=np.intp)
         self.points: FloatArray = distances.points[self._rows]
+        self.is_blocked = distances.is_blocked[self._rows[: len(tasks)]]
         self.is_open_end = np.zeros(self.node_count, dtype=np.bool_)
         self.is_open_end[self.ends] = [robot.end == "open" for robot in robots]
 
@@ -96,10 +113,15 @@ class Instance:
         nodes = np.arange(self.node_count)
         return np.ascontiguousarray(self.between(nodes[:, np.newaxis], nodes))
 
-    def lone_trips(self, robot: int) -> FloatArray:
-        """Return, for each task, how far `robot` would drive to serve it and nothing else."""
-        tasks = np.arange(self.task_count)
-        return self.between(self.starts[robot], tasks) + self.between(tasks, self.ends[robot])
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self)
+
+    @cached_property
+    def needs_tasks(self) -> NDArray[np.bool_]:
+        """Whether each robot cannot drive straight to its end. Without tasks it stays put."""
+        too_far: NDArray[np.bool_] = self.between(self.starts, self.ends) > self.ranges
+        return too_far
 
     @cached_property
     def nearest_tasks(self) -> NDArray[np.int32]:
@@ -125,26 +147,21 @@ class Instance:
 
     @cached_property
     def can_serve(self) -> NDArray[np.bool_]:
-        """Whether each task (row) could be the only task of each robot (column)."""
-        kinds: dict[frozenset[str], int] = {}
-        kind_of = [kinds.setdefault(frozenset(task.requires), len(kinds)) for task in self.tasks]
-        kind_of_task = np.array(kind_of, dtype=np.intp)
-        columns: dict[object, NDArray[np.bool_]] = {}
+        """Whether each task (row) may be on a route of each robot (column).
+
+        False is a proof. Without shortcuts, True means that it could be that robot's only task.
+        """
         table = np.empty((self.robot_count, self.task_count), dtype=np.bool_)
-        for number, robot in enumerate(self.robots):
-            twin = (robot.position, robot.end, robot.capabilities, robot.range, robot.capacity)
-            if twin not in columns:
-                capable = np.array([kind.issubset(robot.capabilities) for kind in kinds], np.bool_)
-                columns[twin] = (
-                    capable[kind_of_task]
-                    & (self.loads <= self.capacities[number])
-                    & (self.lone_trips(number) <= self.ranges[number])
-                )
-            table[number] = columns[twin]
+        for twins in self.reach.twins():
+            ways = self.reach.ways(twins[0])
+            is_in_range = ways.out + ways.back <= self.ranges[twins[0]]
+            table[twins] = self.reach.may_take(twins[0]) & is_in_range
         return np.ascontiguousarray(table.T)
 
     def measure(self, robot: int, route: Sequence[int]) -> tuple[float, float]:
         """Return the (cost, distance) of a route. Every cost that is reported comes from here."""
+        if not len(route) and self.needs_tasks[robot]:
+            return 0.0, 0.0
         nodes = np.array([self.starts[robot], *route, self.ends[robot]])
         distance = float(self.between(nodes[:-1], nodes[1:]).sum())
         service = float(self.service_times[nodes[1:-1]].sum())
@@ -153,12 +170,22 @@ class Instance:
     def subset(self, robots: Sequence[int], tasks: Sequence[int]) -> "Instance":
         if len(robots) == self.robot_count and len(tasks) == self.task_count:
             return self
-        return Instance(
+        part = Instance(
             [self.robots[number] for number in robots],
             [self.tasks[number] for number in tasks],
             self.distances,
             use_all_robots=self.use_all_robots,
         )
+        part.can_serve = self.can_serve[np.ix_(tasks, robots)]
+        return part
+
+    def for_bounds(self) -> "Instance":
+        """Return the instance without the busy times that a robot is spared by staying put."""
+        if not self.busy_times[self.needs_tasks].any():
+            return self
+        relaxed = copy.copy(self)
+        relaxed.busy_times = np.where(self.needs_tasks, 0.0, self.busy_times)
+        return relaxed
 
 
 def _limits(values: Sequence[float]) -> FloatArray:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from cmrta_ros.model import FloatArray
 
 NEIGHBOURS = 32
+_HEADS = 12
 # Below this many points, comparing all pairs is quicker than importing scipy's tree.
 _LEAST_POINTS_FOR_TREE = 3_000
 _ROWS_AT_A_TIME = 128
@@ -33,6 +34,26 @@ def nearest_in_table(table: FloatArray, places: NDArray[np.intp]) -> NDArray[np.
         return np.minimum(there, back.T)
 
     return _nearest(len(places), gaps)
+
+
+def nearest_heads(
+    table_out: FloatArray, table_in: FloatArray, task_count: int
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Return the nearest tasks that a leg leads to from each node (side 0), or from (side 1).
+
+    The first array is by (side, node, rank). The second says, by (side, node), how many there are.
+    """
+    width = min(_HEADS, task_count)
+    heads = np.zeros((2, len(table_out), width), np.int32)
+    counts = np.zeros((2, len(table_out)), np.int32)
+    for side, table in enumerate((table_out, table_in)):
+        for first in range(0, len(table), _ROWS_AT_A_TIME):
+            rows = slice(first, first + _ROWS_AT_A_TIME)
+            legs = table[rows, :task_count].copy()
+            np.fill_diagonal(legs[:, first:], np.inf)
+            heads[side, rows] = np.argsort(legs, axis=1, kind="stable")[:, :width]
+            counts[side, rows] = np.minimum(np.isfinite(legs).sum(axis=1), width)
+    return heads, counts
 
 
 def _nearest(count: int, gaps_of: Callable[[slice], FloatArray]) -> NDArray[np.int32]:

@@ -2,22 +2,29 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cmrta_ros.model import Metric, Point, Problem
 from cmrta_ros.routing.instance import Instance, Routes
 
 _NO_WAY_OUT = "in a place that it cannot leave"
 _MOST_LEGS_ASKED_ABOUT = 8
+# With more places to try than this, what keeps a task out of a plan is not looked into.
+_MOST_INSERTIONS_TRIED = 200_000
+_ADVICE = "add a robot, or raise this task's priority"
 
 
 def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
-    """Say why a robot cannot drive even an empty route, or return None if it can."""
+    """Say why a robot can drive no route at all, or return None if it may."""
     robot = instance.robots[number]
     if not metric.can_leave(robot.position):
         return f"it is {metric.why_blocked(robot.position) or _NO_WAY_OUT}"
-    way = float(instance.between(instance.starts[number], instance.ends[number]))
+    if not instance.needs_tasks[number]:
+        return None
+    way = instance.reach.ways(number).through
     if math.isinf(way):
         end = (robot.end_pose or robot).position
         # An end in a place that may be left stands for the edge of that place.
@@ -25,91 +32,179 @@ def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
             return f"its end is {blocked}"
         return _with_cause("no way leads from it to its end", metric, [(robot.position, end)])
     if way > instance.ranges[number]:
-        return f"its end is {way:.6g} m away, but it has a range of {robot.range:.6g} m"
+        return (
+            f"its end is {_metres(instance, number, way)} away, "
+            f"but it has a range of {robot.range:.6g} m"
+        )
     return None
 
 
-def why_unservable(
-    instance: Instance, number: int, problem: Problem, stranded: Mapping[str, str]
+class Unservable:
+    """Why no robot that can drive could serve the given tasks of a whole problem, on any route.
+
+    What the robots have in common is found for all tasks at once, as there may be very many.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        tasks: NDArray[np.intp],
+        problem: Problem,
+        stranded: Mapping[str, str],
+    ) -> None:
+        self._instance, self._tasks, self._problem = instance, tasks, problem
+        self._stranded = stranded
+        self._mobile = [n for n, r in enumerate(instance.robots) if r.name not in stranded]
+        self._capable = cache(self._find_capable)
+        self._why_none_is_capable = cache(self._explain_capabilities)
+        # Of the capable robots: one that gets there, the most that one which also gets to its end
+        # can take, and the one with room for the load that lacks the least range.
+        self._arriving, self._closest = np.full((2, len(tasks)), -1)
+        self._most_capacity = np.full(len(tasks), -1.0)
+        self._trips, least_lack = np.full((2, len(tasks)), np.inf)
+        loads = instance.loads[tasks]
+        for robot, *_ in instance.reach.twins() if len(tasks) else ():
+            if instance.robots[robot].name in stranded:
+                continue
+            ways, is_capable = instance.reach.ways(robot), instance.reach.is_capable(robot)[tasks]
+            trips = np.where(is_capable, (ways.out + ways.back)[tasks], np.inf)
+            self._arriving[is_capable & np.isfinite(ways.out)[tasks]] = robot
+            capacity = instance.robots[robot].capacity
+            self._most_capacity[np.isfinite(trips) & (self._most_capacity < capacity)] = capacity
+            lack = trips - instance.ranges[robot]
+            is_closer = (lack < least_lack) & (loads <= instance.capacities[robot])
+            np.copyto(least_lack, lack, where=is_closer)
+            np.copyto(self._trips, trips, where=is_closer)
+            self._closest[is_closer] = robot
+
+    def reasons(self) -> dict[str, str]:
+        """Return the reason for each task, by id."""
+        tasks = self._instance.tasks
+        return {tasks[task].id: self._why(row) for row, task in enumerate(self._tasks.tolist())}
+
+    def _why(self, row: int) -> str:
+        instance, metric = self._instance, self._problem.metric
+        task = instance.tasks[self._tasks[row]]
+        if not instance.robots:
+            return "there is no robot"
+        if blocked := metric.why_blocked(task.position):
+            return f"no robot can reach it: it is {blocked}"
+        needs = frozenset(task.requires)
+        starts, most_capacity = self._capable(needs)
+        if not starts:
+            return self._why_none_is_capable(needs)
+
+        who = f"robot with {_listed(needs)}" if needs else "robot"
+        if (closest := int(self._closest[row])) >= 0:
+            robot = instance.robots[closest]
+            return (
+                f"it is out of range of every {who} that could take it: {robot.name} would drive "
+                f"{_metres(instance, closest, self._trips[row])}, "
+                f"but has a range of {robot.range:.6g} m"
+            )
+        if (most := self._most_capacity[row]) >= 0:
+            which = who if most == most_capacity else f"{who} that can reach it"
+            return (
+                f"its load of {task.load:g} is over the capacity of every {which} "
+                f"(at most {most:g})"
+            )
+        if self._arriving[row] < 0:
+            no_way = f"no {who} can reach it: no way that a robot fits leads there"
+            legs = [(start, task.position) for start in starts]
+        else:
+            no_way = f"no {who} can reach it and then its own end: no way leads on from there"
+            robot = instance.robots[self._arriving[row]]
+            legs = [(task.position, (robot.end_pose or robot).position)]
+        if instance.reach.past_tasks:
+            no_way += ", directly or past tasks that it could serve"
+        return _with_cause(no_way, metric, legs)
+
+    def _find_capable(self, needs: frozenset[str]) -> tuple[list[Point], float]:
+        """Return where some of the capable robots start, and the largest capacity of them all."""
+        mobile = (self._instance.robots[number] for number in self._mobile)
+        capable = [robot for robot in mobile if needs.issubset(robot.capabilities)]
+        starts = list(dict.fromkeys(robot.position for robot in capable))
+        return starts[:_MOST_LEGS_ASKED_ABOUT], max((r.capacity for r in capable), default=0.0)
+
+    def _explain_capabilities(self, needs: frozenset[str]) -> str:
+        robots = self._problem.robots
+        for robot in robots:
+            if needs.issubset(robot.capabilities):
+                return (
+                    "no robot that could serve it can drive: "
+                    f"{robot.name} stays put, because {self._stranded[robot.name]}"
+                )
+        missing = needs.difference(*(robot.capabilities for robot in robots))
+        if missing:
+            return f"it requires {_listed(missing)}, which no robot has among its capabilities"
+        return f"it requires {_listed(needs)}, and no one robot has all of these capabilities"
+
+
+def why_crowded_out(instance: Instance, routes: Routes, tasks: NDArray[np.intp]) -> list[str]:
+    """Say what ran short for each of `tasks`, which `routes` leave out but a robot might serve."""
+    carried = np.array([instance.loads[route].sum() for route in routes])
+    room = instance.capacities - carried
+    able = instance.can_serve[tasks]
+    is_full = instance.loads[tasks, np.newaxis] > room
+    has_room = able & ~is_full
+    lacks_range, lacks_way, is_unexplained = _hindrances(instance, routes, tasks, has_room)
+    # Only this proves that no other sharing of the served tasks would make room.
+    is_proven = instance.loads[tasks] > room.sum()
+    facts = ((able & is_full).any(axis=1), lacks_range, lacks_way, is_unexplained, is_proven)
+    return [_crowded_out(*row) for row in np.column_stack(facts).tolist()]
+
+
+def _hindrances(
+    instance: Instance, routes: Routes, tasks: NDArray[np.intp], has_room: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Try each task at every place of the routes with room for it. Return three rows: whether
+    some route lacks the range, whether some lacks a way, and whether neither explains it.
+    """
+    found = np.zeros((3, len(tasks)), dtype=np.bool_)
+    if has_room.sum(axis=0) @ [len(route) + 1 for route in routes] > _MOST_INSERTIONS_TRIED:
+        found[2] = has_room.any(axis=1)
+        return found
+    for robot in np.flatnonzero(has_room.any(axis=0)).tolist():
+        rows, route = np.flatnonzero(has_room[:, robot]), routes[robot]
+        nodes = np.array([instance.starts[robot], *route, instance.ends[robot]])
+        column = tasks[rows, np.newaxis]
+        lengths = instance.between(nodes[:-1], column) + instance.between(column, nodes[1:])
+        if route:
+            legs = instance.between(nodes[:-1], nodes[1:])
+            lengths += legs.sum() - legs
+        least = lengths.min(axis=1)
+        fits = least <= instance.ranges[robot]
+        found[:, rows] |= np.array([~fits & np.isfinite(least), np.isinf(least), fits])
+    return found
+
+
+@cache
+def _crowded_out(
+    lacks_capacity: bool, lacks_range: bool, lacks_way: bool, is_unexplained: bool, is_proven: bool
 ) -> str:
-    """Say why none of the instance's robots could serve a task, even as its only one."""
-    task = instance.tasks[number]
-    if not problem.robots:
-        return "there is no robot"
-    if blocked := problem.metric.why_blocked(task.position):
-        return f"no robot can reach it: it is {blocked}"
-    needs = frozenset(task.requires)
-    capable = [n for n, robot in enumerate(instance.robots) if needs.issubset(robot.capabilities)]
-    if not capable:
-        return _why_none_is_capable(needs, problem, stranded)
-
-    who = f"robot with {_listed(needs)}" if needs else "robot"
-    trips = instance.between(instance.starts, number) + instance.between(number, instance.ends)
-    connected = [robot for robot in capable if np.isfinite(trips[robot])]
-    if not connected:
-        legs = [(instance.robots[robot].position, task.position) for robot in capable]
-        no_way = f"no {who} can reach it: no way that a robot fits leads there"
-        return _with_cause(no_way, problem.metric, legs)
-    roomy = [robot for robot in connected if task.load <= instance.capacities[robot]]
-    if not roomy:
-        most = max(instance.robots[robot].capacity for robot in connected)
-        return f"its load of {task.load:g} is over the capacity of every {who} (at most {most:g})"
-    closest = min(roomy, key=lambda robot: trips[robot] - instance.ranges[robot])
-    robot = instance.robots[closest]
-    return (
-        f"it is out of range of every {who} that could take it: {robot.name} would drive "
-        f"{trips[closest]:.6g} m, but has a range of {robot.range:.6g} m"
-    )
-
-
-def why_crowded_out(instance: Instance, routes: Routes) -> dict[str, str]:
-    """For each task that some robot could serve but `routes` leave out, say what ran short."""
-    is_left_out = np.ones(instance.task_count, dtype=np.bool_)
-    is_left_out[[task for route in routes for task in route]] = False
-    left_out = np.flatnonzero(is_left_out)
-    if not len(left_out):
-        return {}
-    room = instance.capacities - [instance.loads[route].sum() for route in routes]
-    able = instance.can_serve[left_out]
-    is_full = instance.loads[left_out, np.newaxis] > room
-    has_range = np.isfinite([robot.range for robot in instance.robots])
-    shortages = {
-        "capacity": (able & is_full).any(axis=1),
-        "range": (able & ~is_full & has_range).any(axis=1),
-    }
-    why = {}
-    for row, task in enumerate(left_out.tolist()):
-        short = " or ".join(name for name, holds in shortages.items() if holds[row])
-        why[instance.tasks[task].id] = (
-            f"the robots that could serve it have too little {short} left after their other "
-            "tasks: add a robot, or raise this task's priority"
-            if short
-            else "no robot can reach both it and that robot's other tasks"
-        )
-    return why
+    if is_unexplained:
+        return f"the search found no plan that serves it too, but may have missed one: {_ADVICE}"
+    short = " or ".join(["capacity"] * lacks_capacity + ["range"] * lacks_range)
+    causes = [f"have too little {short} left after their other tasks"] * bool(short)
+    causes += ["have no way to it and onward from any place in their routes"] * lacks_way
+    cause = f"the robots that could serve it {', or '.join(causes)}"
+    if is_proven:
+        return f"{cause}: {_ADVICE}"
+    missed = "routes that serve" if lacks_way else "a packing that serves"
+    return f"{cause}, though the search may have missed {missed} it too: {_ADVICE}"
 
 
 def _with_cause(no_way: str, metric: Metric, legs: Sequence[tuple[Point, Point]]) -> str:
     """Add what closes the first of `legs` that the metric has words for."""
-    for origin, destination in list(dict.fromkeys(legs))[:_MOST_LEGS_ASKED_ABOUT]:
+    for origin, destination in legs:
         if cause := metric.why_no_way(origin, destination):
             return f"{no_way}: {cause}"
     return no_way
 
 
-def _why_none_is_capable(
-    needs: frozenset[str], problem: Problem, stranded: Mapping[str, str]
-) -> str:
-    for robot in problem.robots:
-        if needs.issubset(robot.capabilities):
-            return (
-                "no robot that could serve it can drive: "
-                f"{robot.name} stays put, because {stranded[robot.name]}"
-            )
-    missing = needs.difference(*(robot.capabilities for robot in problem.robots))
-    if missing:
-        return f"it requires {_listed(missing)}, which no robot has among its capabilities"
-    return f"it requires {_listed(needs)}, and no one robot has all of these capabilities"
+def _metres(instance: Instance, robot: int, length: float) -> str:
+    """Write a length of `Reach.ways`, which is only a lower bound if it may lead past tasks."""
+    return f"{'at least ' if robot in instance.reach.past_tasks else ''}{length:.6g} m"
 
 
 def _listed(words: frozenset[str]) -> str:

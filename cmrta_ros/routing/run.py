@@ -1,6 +1,7 @@
 """One run of the swarm on one problem."""
 
 import contextlib
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -21,6 +22,9 @@ from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Solution, Swarm
 
 _FIRST_PLANS_SHARE = 0.3
+# The last iteration cannot be timed exactly. A run is late when it is over by more than this.
+_LATE_FACTOR = 1.1
+_LATE_SECONDS = 0.1
 
 
 class Run:
@@ -33,10 +37,13 @@ class Run:
         budget: Budget,
         earlier_plans: Sequence[Allocation],
     ) -> None:
+        self._problem = problem
         self._earlier_plans = earlier_plans
         self._options = options
         self._budget = budget
         self._screened = Screened(problem, threads=options.threads)
+        self._seconds_to_screen = budget.seconds
+        self._was_late_at_first = False
         instance = self._screened.instance
         if instance.task_count:
             # The search needs these anyway, so they are not charged to the bounds.
@@ -60,6 +67,7 @@ class Run:
             budget.start_phase()
             swarm = self._swarm(workers)
             if budget.time_limit is not None and budget.seconds > budget.time_limit:
+                self._was_late_at_first = True
                 self._warnings.append(
                     f"the first valid plan took {budget.seconds:.2g} s, which is over the time "
                     f"limit of {budget.time_limit:g} s, so it was not improved"
@@ -129,7 +137,16 @@ class Run:
     def _serves_all(self, routes: Routes) -> bool:
         instance = self._screened.instance
         wanted = min(instance.robot_count, instance.task_count) if instance.use_all_robots else 0
-        return sum(map(len, routes)) == instance.task_count and sum(map(bool, routes)) >= wanted
+        return (
+            sum(map(len, routes)) == instance.task_count
+            and sum(map(bool, routes)) >= wanted
+            and all(routes[robot] for robot in np.flatnonzero(instance.needs_tasks))
+        )
+
+    def _is_screening_proven(self) -> bool:
+        """Whether what was set aside could be on no route, even past other tasks."""
+        hides_shortcuts = self._screened.instance.distances.hides_shortcuts
+        return not hides_shortcuts or all(math.isinf(r.range) for r in self._problem.robots)
 
     def _seconds_to_answer(self, sample: Solution[Any]) -> float:
         """Estimate how long a full front takes to name and cost, which the limit covers too."""
@@ -164,11 +181,33 @@ class Run:
             seconds=self._budget.seconds,
             iterations=self._budget.iteration,
             interrupted=interrupted,
-            warnings=tuple(self._warnings),
+            warnings=(*self._warnings, *self._left_standing(plans), *self._overrun()),
             optimal=self._serves_all(members[0])
+            and self._is_screening_proven()
             and bounds.are_met_by(plans[0].total, plans[0].longest),
             seconds_on_bounds=self._seconds_on_bounds,
         )
+
+    def _left_standing(self, plans: Sequence[Allocation]) -> list[str]:
+        """Warn of the robots that some plan strands, although another might not."""
+        names = dict.fromkeys(r.robot for plan in plans for r in plan.routes if r.stranded)
+        return [
+            f"robot {name!r} stays put where a plan gives it no task, because only a way past "
+            "tasks could take it to its end"
+            for name in names
+            if name not in self._screened.stranded
+        ]
+
+    def _overrun(self) -> list[str]:
+        limit, seconds = self._budget.time_limit, self._budget.seconds
+        if limit is None or self._was_late_at_first:
+            return []
+        if seconds <= limit * _LATE_FACTOR + _LATE_SECONDS:
+            return []
+        return [
+            f"planning took {seconds:.3g} s, which is over the time limit of {limit:g} s; "
+            f"{self._seconds_to_screen:.2g} s of it went into distances and who can serve what"
+        ]
 
 
 def _front_rules(options: Options) -> FrontRules:

@@ -1,7 +1,7 @@
 """Setting aside the robots that cannot drive and the tasks that nobody can serve."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ class Screened:
 
     Attributes:
         stranded: For each robot that cannot drive to its own end, why not.
+        unservable: The tasks that no robot could serve on any route, by id.
     """
 
     def __init__(self, problem: Problem, *, threads: int = 1) -> None:
@@ -30,14 +31,10 @@ class Screened:
             if (reason := reasons.why_stranded(whole, number, problem.metric))
         }
         mobile = [n for n, robot in enumerate(problem.robots) if robot.name not in self.stranded]
-        self._all_tasks = whole.subset(mobile, range(whole.task_count))
-        self._is_servable = self._all_tasks.can_serve.any(axis=1)
-        # A keep-out zone has distances for the way out of it, but no task is done there.
-        for number, task in enumerate(problem.tasks):
-            if problem.metric.why_blocked(task.position):
-                self._is_servable[number] = False
-        servable = np.flatnonzero(self._is_servable).tolist()
-        self.instance = self._all_tasks.subset(range(len(mobile)), servable)
+        is_servable = whole.can_serve[:, mobile].any(axis=1)
+        self.instance = whole.subset(mobile, np.flatnonzero(is_servable).tolist())
+        why = reasons.Unservable(whole, np.flatnonzero(~is_servable), problem, self.stranded)
+        self.unservable = {task: Unassigned(task, words) for task, words in why.reasons().items()}
 
     def routes_from(self, named: Mapping[str, Sequence[str]]) -> Routes:
         """Number the given routes, leaving out unknown robots and unknown or repeated tasks."""
@@ -63,27 +60,31 @@ class Screened:
             alike.setdefault(dataclasses.replace(robot, name="any"), []).append(number)
         return list(alike.values())
 
-    def allocation(self, routes: Routes, *, left_out_because: str | None = None) -> Allocation:
+    def allocation(
+        self, routes: Routes, *, why_left_out: Callable[[str], str] | None = None
+    ) -> Allocation:
+        """Name and cost valid routes. `why_left_out` explains servable tasks, by id, if given."""
         instance = self.instance
         by_name = {name: Route(name, (), 0.0, 0.0, stranded=True) for name in self.stranded}
         for number, (robot, route) in enumerate(zip(instance.robots, routes, strict=True)):
             ids = tuple(instance.tasks[task].id for task in route)
-            by_name[robot.name] = Route(robot.name, ids, *instance.measure(number, route))
-        why = reasons.why_crowded_out(instance, routes)
-        if left_out_because:
-            why = dict.fromkeys(why, left_out_because)
-        why |= self._why_unservable
-        tasks = self._problem.tasks if why else ()
+            stays_put = bool(not route and instance.needs_tasks[number])
+            cost, distance = instance.measure(number, route)
+            by_name[robot.name] = Route(robot.name, ids, cost, distance, stays_put)
+        left = self.unservable | self._left_out(routes, why_left_out)
+        tasks = self._problem.tasks if left else ()
         return Allocation(
             tuple(by_name[robot.name] for robot in self._problem.robots),
-            tuple(Unassigned(task.id, why[task.id]) for task in tasks if task.id in why),
+            tuple(left[task.id] for task in tasks if task.id in left),
         )
 
-    @cached_property
-    def _why_unservable(self) -> dict[str, str]:
-        return {
-            self._all_tasks.tasks[task].id: reasons.why_unservable(
-                self._all_tasks, task, self._problem, self.stranded
-            )
-            for task in np.flatnonzero(~self._is_servable).tolist()
-        }
+    def _left_out(self, routes: Routes, why: Callable[[str], str] | None) -> dict[str, Unassigned]:
+        instance = self.instance
+        is_left_out = np.ones(instance.task_count, dtype=np.bool_)
+        is_left_out[[task for route in routes for task in route]] = False
+        tasks = np.flatnonzero(is_left_out)
+        if not len(tasks):
+            return {}
+        ids = [instance.tasks[task].id for task in tasks.tolist()]
+        words = map(why, ids) if why else reasons.why_crowded_out(instance, routes, tasks)
+        return {task: Unassigned(task, reason) for task, reason in zip(ids, words, strict=True)}

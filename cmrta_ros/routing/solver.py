@@ -33,7 +33,8 @@ def solve(
     """Return the plans that trade the team's total cost against the longest route.
 
     Args:
-        time_limit: Seconds for distances and search. Only the first valid plan may overrun it.
+        time_limit: Seconds for distances and search. The first valid plan may overrun it.
+            If that or anything else does, `warnings` says so.
         iterations: A limit instead of `time_limit`. With it, a seed gives the same front at any
             number of threads. With neither, `tuned` takes 1 s and `paper` 200 iterations.
         balance: Where on the front `tuned` spends most effort: 0 is the least total, 1 the

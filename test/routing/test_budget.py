@@ -2,6 +2,7 @@ import threading
 
 import pytest
 
+from cmrta_ros import Problem, Robot, StraightLines, Task, solve
 from cmrta_ros.routing.budget import Budget
 
 
@@ -45,3 +46,27 @@ def test_a_counted_run_ignores_the_clock_but_not_a_stop(clock):
     assert (budget.has_room(), budget.is_past(0.3)) == (True, False)
     stop.set()
     assert (budget.has_room(), budget.is_past(0.3)) == (False, True)
+
+
+@pytest.mark.parametrize("task_range", [1, 100])
+def test_slow_distances_are_warned_of_once_even_with_nothing_to_search(clock, task_range):
+    class Slow(StraightLines):
+        def matrix(self, points, *, threads=1):
+            clock.now += 3
+            return super().matrix(points)
+
+    problem = Problem([Robot("r", 0, 0, range=task_range)], [Task("a", 5, 0)], metric=Slow())
+    (warning,) = solve(problem, time_limit=1).warnings
+    assert "took 3 s, which is over the time limit of 1 s" in warning
+
+
+@pytest.mark.parametrize("engine", ["tuned", "paper"])
+@pytest.mark.parametrize(("seconds", "warning_count"), [(1.05, 0), (4, 1)])
+def test_an_iteration_that_overruns_is_warned_of(clock, engine, seconds, warning_count):
+    def dawdle(_):
+        clock.now += seconds
+
+    tasks = [Task(str(n), n % 5, n % 7) for n in range(20)]
+    problem = Problem([Robot("a", 0, 0), Robot("b", 0, 0)], tasks)
+    front = solve(problem, time_limit=1, engine=engine, on_progress=dawdle)
+    assert sum("over the time limit" in warning for warning in front.warnings) == warning_count

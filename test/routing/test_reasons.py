@@ -3,7 +3,18 @@ import math
 import numpy as np
 import pytest
 
-from cmrta_ros import DistanceTable, Metric, Pose, Problem, Robot, StraightLines, Task, solve
+from cmrta_ros import (
+    DistanceTable,
+    Metric,
+    Pose,
+    Problem,
+    Robot,
+    StraightLines,
+    Task,
+    evaluate,
+    solve,
+)
+from cmrta_ros.routing.screening import Screened
 
 
 def plan_for(robots, tasks, **options):
@@ -73,6 +84,8 @@ def test_a_robot_that_cannot_reach_its_end_stays_put():
 class Fenced(Metric):
     """Straight lines, with a keep-out zone left of x = 0 and a shut door at x = 10."""
 
+    obeys_triangle_inequality = True
+
     def matrix(self, points, *, threads=1):
         is_beyond = points[:, 0] > 10
         return np.where(is_beyond[:, None] == is_beyond, StraightLines().matrix(points), math.inf)
@@ -102,3 +115,44 @@ def test_what_closes_a_way_is_named():
     front = solve(Problem(robots, [Task("a", 11, 0)], metric=Fenced()), iterations=2)
     assert reasons(front.pick())["a"].endswith("leads there: the door is shut")
     assert front.warnings[0].endswith("no way leads from it to its end: the door is shut")
+
+
+def test_a_load_is_compared_only_with_robots_that_can_get_there():
+    robots = [Robot("small", 0, 0, capacity=1), Robot("large", 20, 0, capacity=9)]
+    why = reasons(plan_for(robots, [Task("a", 1, 0, load=5)], metric=Fenced()))
+    assert why["a"].endswith("over the capacity of every robot that can reach it (at most 1)")
+
+
+def test_a_packing_that_may_have_been_missed_is_admitted():
+    """These loads fill the ten robots exactly, three at a time."""
+    loads = [50, 48, 2, 6, 48, 46, 34, 32, 34, 52, 11, 37, 39, 23, 38]
+    loads += [46, 29, 25, 28, 37, 35, 18, 19, 63, 18, 79, 3, 13, 67, 20]
+    tasks = [Task(str(n), n % 7, n % 11, load=load) for n, load in enumerate(loads)]
+    robots = [Robot(f"r{n}", 0, 0, capacity=100) for n in range(10)]
+    # Packing the lightest first leaves room that is enough in all, but too little on each robot.
+    by_load = [task.id for task in sorted(tasks, key=lambda task: task.load)]
+    plan = evaluate(Problem(robots, tasks), {"r0": by_load}, complete=True)
+    assert plan.unassigned
+    assert all("may have missed a packing" in left.reason for left in plan.unassigned)
+
+
+def test_a_shortage_that_is_proven_is_stated_without_doubt():
+    plan = plan_for([Robot("r", 0, 0, capacity=1)], [Task(name, 1, 0, load=1) for name in "ab"])
+    assert plan.unassigned[0].reason == (
+        "the robots that could serve it have too little capacity left after their other tasks: "
+        "add a robot, or raise this task's priority"
+    )
+
+
+def test_a_task_that_would_fit_is_not_blamed_on_range():
+    screened = Screened(Problem([Robot("r", 0, 0, range=10)], [Task("a", 1, 0), Task("b", 2, 0)]))
+    assert reasons(screened.allocation([[0]]))["b"].startswith("the search found no plan")
+
+
+def test_each_task_out_of_range_names_the_robot_that_lacks_least():
+    robots = [Robot("west", -9, 0, range=4), Robot("east", 9, 0, range=2)]
+    tasks = [Task(str(x), x, 20) for x in range(-10, 11)]
+    for task, reason in zip(tasks, reasons(plan_for(robots, tasks)).values(), strict=True):
+        trips = {robot: 2 * math.dist(robot.position, task.position) for robot in robots}
+        closest = min(robots, key=lambda robot: trips[robot] - robot.range)
+        assert f"{closest.name} would drive {trips[closest]:.6g} m" in reason

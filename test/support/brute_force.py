@@ -75,10 +75,12 @@ def exact_front(problem):
     """Try every plan. Return the tasks served at each priority, and the (total, longest) front."""
     distance = distance_function(problem)
     options = [_cheapest_routes(robot, problem.tasks, distance) for robot in problem.robots]
+    needs_tasks = [drive(robot, [], distance) is None for robot in problem.robots]
     best_rank, costs = None, []
     for choice in _disjoint_choices(options, frozenset()):
         served = served_by_priority(problem, frozenset().union(*choice))
-        rank = (served, sum(map(bool, choice)) if problem.use_all_robots else 0)
+        working = sum(map(bool, choice)) if problem.use_all_robots else 0
+        rank = (served, working, sum(map(bool, itertools.compress(choice, needs_tasks))))
         if best_rank is None or rank > best_rank:
             best_rank, costs = rank, []
         if rank == best_rank:
@@ -92,9 +94,8 @@ def exact_front(problem):
 
 
 def _cheapest_routes(robot, tasks, distance):
-    if drive(robot, [], distance) is None:
-        return {frozenset(): 0.0}
-    cheapest = {}
+    # A robot that cannot drive straight to its end stays put without tasks, at no cost.
+    cheapest = {frozenset(): 0.0}
     for size in range(len(tasks) + 1):
         for chosen in itertools.combinations(tasks, size):
             driven = [drive(robot, order, distance) for order in itertools.permutations(chosen)]

@@ -39,8 +39,9 @@ class Legs:
 
     @cached_property
     def when_idle(self) -> FloatArray:
-        """Each robot's way from its start straight to its end."""
-        return self.instance.between(self.instance.starts, self.instance.ends)
+        """Each robot's way from its start straight to its end, or 0 if it would stay put."""
+        instance = self.instance
+        return np.where(instance.needs_tasks, 0.0, instance.between(instance.starts, instance.ends))
 
     @cached_property
     def shortest_ways(self) -> FloatArray:

@@ -20,6 +20,7 @@ class LowerBounds:
     """
 
     def __init__(self, instance: Instance, *, time_limit: float | None = None) -> None:
+        instance = instance.for_bounds()
         most_pairs: float = _MOST_PAIRS
         if time_limit is not None:
             most_pairs = min(most_pairs, max(time_limit * _PAIRS_PER_SECOND_OF_LIMIT, _LEAST_PAIRS))

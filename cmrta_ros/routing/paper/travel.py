@@ -26,6 +26,9 @@ class Travel:
         self.is_symmetric = bool(np.array_equal(between_tasks, between_tasks.T))
         if len(blanks):
             direct = self.distances[instance.starts, instance.ends]
+            stays_put = instance.needs_tasks
+            # A robot that stays put costs nothing, so its busy time is taken back.
+            direct[stays_put] = -(self.busy_times * self.speeds)[stays_put]
             wider = np.insert(self.distances, blanks, 0, axis=1)
             wider[instance.starts, self.real_tasks : self.tasks] = direct[:, np.newaxis]
             self.distances = np.insert(wider, blanks, 0, axis=0)
@@ -35,9 +38,12 @@ def _check_connected(instance: Instance, distances: FloatArray) -> None:
     """Refuse an instance in which some sequence of the tasks could not be driven."""
     count = instance.task_count
     no_way = np.isinf(distances[:count, :count])
-    if not instance.can_serve.all():
-        task, robot = np.argwhere(~instance.can_serve)[0]
+    trips = distances[instance.starts, :count].T + distances[:count, instance.ends]
+    is_barred = ~instance.can_serve | np.isinf(trips)
+    if is_barred.any():
+        task, robot = np.argwhere(is_barred)[0]
         gap = f"robot {instance.robots[robot].name!r} cannot serve task {instance.tasks[task].id!r}"
+        gap += " alone" if instance.can_serve[task, robot] else ""
     elif no_way.any():
         origin, goal = (instance.tasks[task].id for task in np.argwhere(no_way)[0])
         gap = f"no way leads from task {origin!r} to task {goal!r}"

@@ -8,6 +8,7 @@ import numpy as np
 from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.tuned.aims import Aim
 from cmrta_ros.routing.tuned.particle import Particle
+from cmrta_ros.routing.tuned.penalty_particle import PenaltyParticle
 from cmrta_ros.routing.tuned.plan import RouteSolution
 from cmrta_ros.routing.tuned.terrain import Terrain
 
@@ -56,9 +57,13 @@ def completed(instance: Instance, routes: Routes, balance: float) -> Routes:
     """Return valid `routes` with the tasks that they lack inserted, where there is room."""
     if sum(map(len, routes)) == instance.task_count:
         return routes
-    builder = Particle(Terrain(instance), 0, 1, balance)
+    terrain = Terrain(instance)
     order = np.argsort(instance.ranks, kind="stable").astype(np.int32)
-    return builder.build(_aim_for(instance, routes, balance), routes, order).position.routes()
+    builder = Particle(terrain, 0, 1, balance)
+    plan = builder.build(_aim_for(instance, routes, balance), routes, order)
+    if terrain.needs_chains:
+        plan = PenaltyParticle(terrain, 0, balance).extend(plan, lambda: False, pinned=routes)
+    return plan.position.routes()
 
 
 def _aim_for(instance: Instance, routes: Routes, balance: float) -> Aim:

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from cmrta_ros.model import FloatArray
 from cmrta_ros.routing.instance import Routes
 from cmrta_ros.routing.tuned.aims import Aim
-from cmrta_ros.routing.tuned.plan import Plan, RouteSolution
+from cmrta_ros.routing.tuned.plan import Plan, RouteSolution, solutions_of
 from cmrta_ros.routing.tuned.search import Search
 from cmrta_ros.routing.tuned.terrain import Terrain
+from cmrta_ros.routing.valid_routes import valid_part
 from cmrta_ros.swarm import Solution
 
 _LEAST_ARCHIVE_SIZE = 8
@@ -25,6 +26,7 @@ class Particle:
 
     def __init__(self, terrain: Terrain, seed: int, front_size: int, balance: float) -> None:
         self._instance = terrain.instance
+        self._needs_chains = terrain.needs_chains
         self._empty = Plan.empty(terrain.instance).successors
         self._search = Search(terrain, seed, max(front_size, _LEAST_ARCHIVE_SIZE), balance)
 
@@ -46,7 +48,12 @@ class Particle:
         The first `petals` of those go to idle robots.
         """
         self._search.aim(aim)
-        self._search.build(self._empty, routes, order, petals)
+        if routes and self._needs_chains:
+            # The search would take the tasks one by one, and reject the first of each chain.
+            valid = [valid_part(self._instance, *numbered) for numbered in enumerate(routes)]
+            self._search.build(Plan.of(self._instance, valid).successors, [], order, petals)
+        else:
+            self._search.build(self._empty, routes, order, petals)
         return self.trail()[-1]
 
     def stand_on(self, start: RouteSolution, aim: Aim, urgencies: FloatArray | None = None) -> None:
@@ -80,6 +87,8 @@ class Particle:
     def trail(self) -> Trail:
         """Return what was found since the last `stand_on` or `build`."""
         found = [*self._search.archive.plans_held(), self._search.plan()]
+        if self._needs_chains:
+            return solutions_of(self._instance, found)
         # The archive holds only plans that serve as much as the present one.
         shortfall = Plan(self._instance, found[-1][0]).shortfall()
         return [

@@ -1,6 +1,7 @@
 """A position in the space of routes."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,13 @@ class Plan:
         successors[instance.starts] = instance.ends
         return cls(instance, successors)
 
+    @classmethod
+    def of(cls, instance: Instance, routes: Routes) -> "Plan":
+        plan = cls.empty(instance)
+        for robot, route in enumerate(routes):
+            plan.successors[[instance.starts[robot], *route]] = [*route, instance.ends[robot]]
+        return plan
+
     def routes(self) -> Routes:
         successors = self.successors.tolist()
         routes: Routes = []
@@ -42,16 +50,29 @@ class Plan:
         return int((self.successors[self.instance.starts] != self.instance.ends).sum())
 
     def shortfall(self) -> tuple[int, ...]:
-        """Count the unserved tasks of each priority, highest first, then robots wrongly idle."""
+        """Count the unserved tasks of each priority, highest first, then robots wrongly idle,
+        and then those that stay put for want of tasks on the way to their ends.
+        """
         instance = self.instance
         unserved = instance.ranks[self.successors[: instance.task_count] < 0]
         counts = np.bincount(unserved, minlength=instance.rank_count).tolist()
         if instance.use_all_robots:
             counts.append(instance.robot_count - self.working_count())
+        if instance.needs_tasks.any():
+            is_idle = self.successors[instance.starts] == instance.ends
+            counts.append(int((is_idle & instance.needs_tasks).sum()))
         return tuple(counts)
 
 
 RouteSolution = Solution[Plan]
+
+
+def solutions_of(
+    instance: Instance, found: Iterable[tuple[NDArray[np.int32], float, float]]
+) -> list[RouteSolution]:
+    """Turn each (successors, total, longest) of a compiled search into a solution."""
+    plans = [(Plan(instance, successors), (total, longest)) for successors, total, longest in found]
+    return [Solution(plan, costs, plan.shortfall()) for plan, costs in plans]
 
 
 def rank(balance: float, solution: RouteSolution) -> tuple[tuple[int, ...], float, float]:

@@ -12,6 +12,7 @@ from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.tuned.first_plans import first_plans
 from cmrta_ros.routing.tuned.particle import Particle, Trail
 from cmrta_ros.routing.tuned.parts import is_on
+from cmrta_ros.routing.tuned.penalty_particle import PenaltyParticle
 from cmrta_ros.routing.tuned.plan import RouteSolution, rank
 from cmrta_ros.routing.tuned.pursuit import Pursuit
 from cmrta_ros.routing.tuned.roving import Rover
@@ -30,6 +31,8 @@ _LEAST_HOP_WORK = 30_000
 # Who asks for an end of the front has little use for the rest, and gets one hop in each move.
 _HOPS_FOR_A_TRADE_OFF = 4
 _ROVERS_FRONT = FrontRules(40, keep_ends=True, by_area=True)
+_PENALTY_PARTICLES = 2
+_PENALTY_SHARE = 3
 # Bounds memory, since each particle stores a front of plans over all nodes.
 _MOST_STORED_NODES = 200_000_000
 # A particle's working arrays take about as much memory as this many plans.
@@ -45,7 +48,8 @@ class _Role:
 
 class TunedSpace:
     """Most work goes to `particles` that pursue the balance asked for. One more pursues each end
-    of the front, and rovers fill it in: each move, they set out from the leader.
+    of the front, and rovers fill it in: each move, they set out from the leader. Where tasks can
+    be served only by way of each other, penalty particles search beside them.
 
     Args:
         warm_starts: Plans to begin from. They may lack tasks or break constraints.
@@ -72,6 +76,7 @@ class TunedSpace:
         alone = [_Role(balance, 1, work)] * particles
         self._roles = [*(team if is_on("swarm") else alone), *ends]
         self._rover_count, self._hop_work = len(ends), max(side_work, _LEAST_HOP_WORK)
+        self._penalty_work = _PENALTY_SHARE * work
         self._hops = 1 if balance in (0.0, 1.0) else _HOPS_FOR_A_TRADE_OFF
         stored_plans = (particles + 2 * len(ends)) * (front_size + _PLANS_IN_A_SEARCH)
         if stored_plans * instance.node_count > _MOST_STORED_NODES:
@@ -88,6 +93,7 @@ class TunedSpace:
         self._is_late = is_late
         self._pursuits: list[Pursuit] = []
         self._rovers: list[Rover] = []
+        self._penalised: list[PenaltyParticle] = []
         self._front: list[RouteSolution] = []
         self._best: list[RouteSolution] = []
 
@@ -114,6 +120,13 @@ class TunedSpace:
             rng,
             self._is_late,
         )
+        if self._terrain.needs_chains:
+            self._penalised = [
+                PenaltyParticle(self._terrain, int(seed), self._balance)
+                for seed in rng.integers(2**63, size=_PENALTY_PARTICLES)
+            ]
+            best = min(plans, key=partial(rank, self._balance))
+            plans.append(self._penalised[0].extend(best, self._is_late))
         self._front = _ROVERS_FRONT.refine(plans)
         self._best = [min(plans, key=partial(rank, role.balance)) for role in self._roles]
         starts = [
@@ -121,7 +134,8 @@ class TunedSpace:
             for role, best in zip(self._roles, self._best, strict=True)
             for _ in range(role.particle_count)
         ]
-        return [[*plans, start] for start in [*starts, *starts[:1] * self._rover_count]]
+        starts += starts[:1] * (self._rover_count + len(self._penalised))
+        return [[*plans, start] for start in starts]
 
     def move(
         self,
@@ -150,6 +164,7 @@ class TunedSpace:
         for number, rover in enumerate(self._rovers, start=len(jobs)):
             front = self._front if is_on("swarm") else [guides[number]]
             jobs.append(partial(rover.rove, leaders[number], front, bound))
+        jobs += [partial(each.move, self._front, self._penalty_work) for each in self._penalised]
         trails = self._workers.run(jobs)
         self._note_best(trails)
         return trails

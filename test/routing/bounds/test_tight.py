@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.brute_force import SLACK, check_front, distance_function, drive, exact_front
+from support.brute_force import SLACK, check_front, exact_front
 from support.random_problems import mixed_problem, plain_problem
 
 from cmrta_ros import DistanceTable, Problem, Robot, StraightLines, Task, solve
@@ -33,21 +33,8 @@ def tightened(problem, plan, seconds=0.02):
     return bounds.like(routes)
 
 
-def with_the_rule_of_lone_trips(problem):
-    """Tell brute force that a task is open only to robots that could serve it alone."""
-    distance = distance_function(problem)
-    robots = [
-        dataclasses.replace(
-            robot, capabilities=[t.id for t in problem.tasks if drive(robot, [t], distance)]
-        )
-        for robot in problem.robots
-    ]
-    tasks = [dataclasses.replace(task, requires=[task.id]) for task in problem.tasks]
-    return dataclasses.replace(problem, robots=robots, tasks=tasks)
-
-
 def assert_valid(problem):
-    served, exact = exact_front(with_the_rule_of_lone_trips(problem))
+    served, exact = exact_front(problem)
     plan = solve(problem, iterations=3, threads=1).pick()
     if len(problem.tasks) - len(plan.unassigned) > sum(served):
         plan = solve(problem, iterations=100, threads=1).pick()

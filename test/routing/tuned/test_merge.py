@@ -6,12 +6,12 @@ import pytest
 from support.random_problems import mixed_problem, plain_problem
 
 from cmrta_ros import DistanceTable, Problem, Robot, Task
-from cmrta_ros.routing.evaluation import valid_part
 from cmrta_ros.routing.screening import Screened
 from cmrta_ros.routing.tuned.aims import Aim
 from cmrta_ros.routing.tuned.particle import Particle
 from cmrta_ros.routing.tuned.sweep import swept_order
 from cmrta_ros.routing.tuned.terrain import Terrain
+from cmrta_ros.routing.valid_routes import valid_part
 
 
 def one_way_problem(seed):
