@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from cmrta_ros.files.output import check_output, write_whole
 from cmrta_ros.files.text import PathLike, Place
-from cmrta_ros.model import Allocation, Front, Problem
+from cmrta_ros.model import Allocation, Front, InputError, Problem
+from cmrta_ros.model.front import as_front
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,12 +38,14 @@ _STYLE = {
 def save_plot(
     path: PathLike,
     problem: Problem,
-    front: Front,
+    front: Front | Allocation,
     *,
     tracks: Mapping[str, ArrayLike] | None = None,
     driven: Allocation | None = None,
 ) -> None:
     """Save the picture in the format that the suffix of `path` names.
+
+    One plan, such as `evaluate` returns, is drawn without the chart of a front.
 
     `tracks` gives, by robot name, the (k, 2) points that a robot really drove through. They are
     drawn in place of the planned legs. `driven` gives the tasks, metres and seconds that each robot
@@ -71,7 +74,7 @@ def save_plot(
 
 def _figure(
     problem: Problem,
-    front: Front,
+    front: Front | Allocation,
     tracks: Mapping[str, ArrayLike] | None,
     driven: Allocation | None = None,
 ) -> "Figure":
@@ -83,12 +86,28 @@ def _figure(
     figure = Figure(figsize=(14, 7.5), layout="constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(2.9, 1), wspace=0.03, hspace=0.05)
     routes = figure.add_subplot(grid[:, 0])
-    plan, is_driven = driven or front.pick(), driven is not None
+    plan, is_driven = driven or as_front(front).pick(), driven is not None
+    _check_belongs(plan, problem)
     draw_routes(routes, problem, plan, tracks, is_driven=is_driven)
-    draw_front(figure.add_subplot(grid[0, 1]), front, "Planned front" if is_driven else "Front")
-    draw_loads(figure.add_subplot(grid[1, 1]), problem, plan, is_driven=is_driven)
+    loads_cell = grid[:, 1]
+    if isinstance(front, Front):
+        draw_front(figure.add_subplot(grid[0, 1]), front, "Planned front" if is_driven else "Front")
+        loads_cell = grid[1, 1]
+    draw_loads(figure.add_subplot(loads_cell), problem, plan, is_driven=is_driven)
     # Labels can avoid each other only once the layout is settled.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     label_tasks(routes, problem)
     return figure
+
+
+def _check_belongs(plan: Allocation, problem: Problem) -> None:
+    if len(plan.routes) != len(problem.robots):
+        raise InputError(
+            f"the plan is for another problem: its number of routes is {len(plan.routes):,}, "
+            f"not {len(problem.robots):,}"
+        )
+    named = {task for route in plan.routes for task in route.tasks}
+    named |= {left.task for left in plan.unassigned}
+    if unknown := named.difference(task.id for task in problem.tasks):
+        raise InputError(f"the plan is for another problem: this one has no task {min(unknown)!r}")

@@ -12,6 +12,7 @@ from cmrta_ros.files.spreadsheet import as_text_cell
 from cmrta_ros.files.text import PathLike
 from cmrta_ros.files.tsplib_metrics import UnplacedTable
 from cmrta_ros.model import Allocation, Front, Problem
+from cmrta_ros.model.front import as_front
 
 RESULT_SUFFIXES = (".json", ".csv")
 
@@ -23,9 +24,12 @@ _COLUMNS = (
 _TEXT_COLUMNS = ("robot", "task", "reason")
 
 
-def save_result(path: PathLike, problem: Problem, front: Front) -> None:
-    """Write the whole front to a `.json` file, or its pick to a `.csv` file."""
-    path = Path(path)
+def save_result(path: PathLike, problem: Problem, front: Front | Allocation) -> None:
+    """Write the whole front to a `.json` file, or its pick to a `.csv` file.
+
+    One plan, such as `evaluate` returns, is saved as a front of that plan.
+    """
+    path, front = Path(path), as_front(front)
     check_output(path, RESULT_SUFFIXES)
     if path.suffix.lower() == ".csv":
         # Without a byte-order mark, Excel reads UTF-8 as the local code page.

@@ -1,11 +1,13 @@
 """The plans that trade the team's total against the longest route, and the pick among them."""
 
 import math
+import reprlib
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from cmrta_ros.model import checks
 from cmrta_ros.model.allocation import Allocation
+from cmrta_ros.model.errors import InputError
 
 DEFAULT_BALANCE = 0.75
 # Costs this close are one cost, summed in different orders.
@@ -100,3 +102,12 @@ class Front:
 
     def __getitem__(self, index: int) -> Allocation:
         return self.allocations[index]
+
+
+def as_front(result: Front | Allocation) -> Front:
+    """Return a front as it is, and one plan as a front of that plan, with nothing proven of it."""
+    if isinstance(result, Allocation):
+        return Front((result,))
+    if not isinstance(result, Front):
+        raise InputError(f"a result must be a Front or an Allocation, not {reprlib.repr(result)}")
+    return result

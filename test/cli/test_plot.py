@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from support.command import EXAMPLES
 
-from cmrta_ros import Front, InputWarning, Problem, Robot, Task, solve
+from cmrta_ros import Front, InputError, InputWarning, Problem, Robot, Task, evaluate, solve
 from cmrta_ros.cli.charts import draw_loads
 from cmrta_ros.cli.floor_image import draw_floor
 from cmrta_ros.cli.plot import save_plot
@@ -94,3 +94,18 @@ def test_names_stay_text_and_missing_letters_are_reported(tmp_path):
     picture = (tmp_path / "p.svg").read_text(encoding="utf-8")
     assert "_$\\nope$" in picture
     assert "\x1b" not in picture
+
+
+def test_evaluated_routes_are_drawn_without_a_front(tmp_path):
+    problem = Problem([Robot("r", 0, 0)], [Task("a", 3, 4), Task("b", 1, 1)])
+    save_plot(tmp_path / "p.svg", problem, evaluate(problem, {"r": ["a"]}))
+    picture = (tmp_path / "p.svg").read_text(encoding="utf-8")
+    assert "1 of 2 tasks on 1 of 1 robot; planned total 10.0 s" in picture
+    assert "Front" not in picture
+
+
+@pytest.mark.parametrize(("robots", "words"), [("r", "no task 'a'"), ("rs", "routes is 1, not 2")])
+def test_a_plan_for_another_problem_is_refused(tmp_path, robots, words):
+    plan = evaluate(Problem([Robot("r", 0, 0)], [Task("a", 3, 4)]), {"r": ["a"]})
+    with pytest.raises(InputError, match=words):
+        save_plot(tmp_path / "p.png", Problem([Robot(name, 0, 0) for name in robots], []), plan)

@@ -93,3 +93,15 @@ def test_saving_again_keeps_links_and_permissions(tmp_path):
     assert link.is_symlink()
     assert real.stat().st_mode & 0o777 == 0o640
     assert "front" in json.loads(real.read_text())
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv"])
+def test_one_plan_is_saved_as_a_front_of_that_plan(tmp_path, suffix):
+    for name, result in (("plan", FRONT[0]), ("front", FRONT)):
+        save_result(tmp_path / f"{name}{suffix}", PROBLEM, result)
+    assert (tmp_path / f"plan{suffix}").read_bytes() == (tmp_path / f"front{suffix}").read_bytes()
+
+
+def test_what_is_no_result_is_refused(tmp_path):
+    with pytest.raises(InputError, match="must be a Front or an Allocation"):
+        save_result(tmp_path / "r.json", PROBLEM, {"b": ["9"]})
