@@ -201,8 +201,10 @@ def _yaml_events(text: str, path: Path) -> Iterator[_Event]:
             raise Place(path, line).error(_TOO_DEEP) from None
         if re.match(rf"(?:.*\n){{{line - 1}}} *\t", text):
             cause = "the line is indented with a tab; use spaces"
-        elif re.match(rf"(?:.*\n){{{line - 1}}}.*\xa0", text):
-            cause = f"{cause}; the line has a no-break space, which YAML does not count as a space"
+        elif re.match(rf"(?:.*\n){{{line - 1}}}```", text):
+            cause = "the line is a Markdown fence; delete it"
+        elif re.match(rf"(?:.*\n){{{max(line - 2, 0)},{line - 1}}}.*\xa0", text):
+            cause = f"{cause}; this line or the one above has a no-break space, which is no space"
         elif error.context_mark and error.context_mark.line + 1 != line:
             cause = f"{cause}, {error.context} from line {error.context_mark.line + 1}"
         raise Place(path, line).error(f"not valid YAML: {cause}") from None

@@ -1,7 +1,9 @@
 """Poses as `ros2 topic echo --csv` prints them: no header, and all of a message on one line."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from cmrta_ros.files.flattening import TRUNCATED
@@ -13,21 +15,23 @@ from cmrta_ros.files.records import Record
 from cmrta_ros.files.text import Place, lines_of, quote
 
 # Seconds, nanoseconds and a frame.
-_HEADER = re.compile(r"\d+,\d+,(?:[A-Za-z_/][\w/.-]*)?,")
-_NUMBER = r"-?\d+\.\d+(?:e[-+]\d+)?|-?\de[-+]\d+"
-_STAMPED = re.compile(
-    rf"\s*{_HEADER.pattern}(?:{_HEADER.pattern})?(?:(?:{_NUMBER})(?:,|$)){{3}}", re.M
-)
-_BARE_POSE = re.compile(rf"\s*(?:(?:{_NUMBER}),){{6}}(?:{_NUMBER})$", re.M)
+_HEADER = re.compile(r"\d+,\d+,(?:[A-Za-z_/][\w/.-]*)?")
 _POSE = ("x", "y", "z", *QUATERNION)
 _COVARIANCE = 36
 
 
 def is_echo(text: str) -> bool:
-    """Say whether a text opens with a stamped message, or with a Pose."""
-    if bare := _BARE_POSE.match(text):
-        return abs(sum(float(part) ** 2 for part in bare[0].split(",")[3:]) - 1) < 0.01
-    return bool(_STAMPED.match(text))
+    """Say whether a text opens with a pose, stamped or not, or with a PointStamped."""
+    cells = _cells(next(lines_of(text.lstrip()[:2_000]), ""))
+    body = cells
+    while _is_stamped(body):
+        body = body[3:]
+    is_stamped = len(body) < len(cells)
+    numbers = [number for number in map(plain_number, body[: len(_POSE)]) if number is not None]
+    if len(numbers) == len(body) == 3:
+        return is_stamped and all("." in cell for cell in body)
+    is_pose = len(numbers) == len(_POSE) and abs(math.hypot(*numbers[3:]) - 1) < 0.01
+    return is_pose and (is_stamped or len(body) == len(_POSE))
 
 
 def parse_echo(text: str, path: Path) -> list[Record]:
@@ -35,35 +39,45 @@ def parse_echo(text: str, path: Path) -> list[Record]:
     messages: list[list[Record]] = []
     count = 0
     for number, line in enumerate(lines_of(text), start=1):
-        if line.strip():
+        if cells := _cells(line):
             place = Place(path, number)
-            messages.append([])
-            for record in _poses(line.strip(), place):
-                messages[-1].append(record)
-                if (count := count + 1) > MAX_ROWS:
-                    raise place.error(f"there are more poses than the limit of {MAX_ROWS - 1:,}")
-    if not _STAMPED.match(text):
-        Place(path).warn(f"there is no header, so the columns are read as {', '.join(_POSE)}")
+            messages.append(list(islice(_poses(cells, place), MAX_ROWS + 1)))
+            if (count := count + len(messages[-1])) > MAX_ROWS:
+                raise place.error(f"there are more poses than the limit of {MAX_ROWS - 1:,}")
+            if len(messages) == 1 and not _is_stamped(cells):
+                place.warn(f"there is no header, so the columns are read as {', '.join(_POSE)}")
     if len(messages) > 1 and any(len(poses) > 1 for poses in messages):
         place.warn(f"of {len(messages)} messages, only this last one is read")
         messages = messages[-1:]
     return settle_poses(record for poses in messages for record in poses)
 
 
-def _poses(line: str, place: Place) -> Iterator[Record]:
-    if line.endswith("..."):
+def _cells(line: str) -> list[str]:
+    """Split a line, also as a spreadsheet saves it again. One with no value has no cells."""
+    if re.search(r"[;|]|\S\t", line):
+        line = re.sub(r"[;|\t]", ",", line.replace(",", "."))
+    cells = [cell.strip().strip('"') for cell in line.split(",")]
+    while cells and not cells[-1].strip("-"):
+        cells.pop()
+    return cells
+
+
+def _is_stamped(cells: Sequence[str]) -> bool:
+    return bool(_HEADER.fullmatch(",".join(cells[:3])))
+
+
+def _poses(cells: Sequence[str], place: Place) -> Iterator[Record]:
+    if cells[-1] == "...":
         raise place.error(TRUNCATED)
-    cells = line.rstrip(",").split(",")
-    if not _HEADER.match(line + ","):
+    if not _is_stamped(cells):
         if len(cells) != len(_POSE):
             raise place.error(f"this row has {len(cells)} cells, but a pose has {len(_POSE)}")
         yield place, _fields(cells, "", place) | {"order": ListOrder("xyzw")}
         return
-    frame, body = "".join(cells[2:3]), cells[3:]
-    is_path = bool(_HEADER.match(",".join(body[:4])))
+    frame, body = cells[2], cells[3:]
+    is_path = _is_stamped(body)
     if not is_path and len(body) in (3, len(_POSE) + _COVARIANCE):
-        body = body[: len(_POSE)]
-        yield place, _fields(body, frame, place)
+        yield place, _fields(body[: len(_POSE)], frame, place)
         return
     step = len(_POSE) + 3 * is_path
     if len(body) % step:

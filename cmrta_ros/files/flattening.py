@@ -9,6 +9,7 @@ from cmrta_ros.files.entry import Entry
 from cmrta_ros.files.numbers import plain_number
 from cmrta_ros.files.pose_words import (
     EULER_WORDS,
+    POSE_WORDS,
     POSITION_WORDS,
     ROTATION_WORDS,
     holds_a_pose,
@@ -16,7 +17,7 @@ from cmrta_ros.files.pose_words import (
     words_in,
 )
 from cmrta_ros.files.poses import END, ListOrder
-from cmrta_ros.files.records import POSE_FIELDS
+from cmrta_ros.files.records import NAME_FIELDS, POSE_FIELDS
 
 TRUNCATED = "'...' shows that this message was cut short; echo it again with --full-length"
 
@@ -52,8 +53,20 @@ def flatten(record: Entry, name: str | None, fields: Collection[str], what: str)
     if not isinstance(record.value, dict):
         raise record.wrong_type(what, "a mapping, or a list such as [x, y, yaw]")
     flat = Flat()
-    _add_mapping(flat, record.value, "", name, fields)
+    _add_mapping(flat, with_plain_pose_key(record.value), "", name, fields)
     return flat
+
+
+def with_plain_pose_key(mapping: dict[str, Entry]) -> dict[str, Entry]:
+    """Shorten a key such as `approach_pose` to `pose`, if a record with a name has no other."""
+    if "x" in mapping or mapping.keys().isdisjoint(NAME_FIELDS):
+        return mapping
+    keys = [key for key in mapping if POSE_WORDS.intersection(words_in(key)[-1:])]
+    if len(keys) != 1 or _opens(keys[0]) or words_in(keys[0])[0] == "end":
+        return mapping
+    if any(_opens(key) and not _is_rotation(key) and key != "header" for key in mapping):
+        return mapping
+    return {words_in(key)[-1] if key in keys else key: entry for key, entry in mapping.items()}
 
 
 def numbers_in(entry: Entry) -> list[Entry]:

@@ -8,7 +8,8 @@ from typing import Any
 from cmrta_ros.files import records
 from cmrta_ros.files.echo import is_echo, parse_echo
 from cmrta_ros.files.numbers import DecimalMark, NumberStyle, plain_number
-from cmrta_ros.files.poses import look_like_headings, settle_poses
+from cmrta_ros.files.pose_words import QUATERNION
+from cmrta_ros.files.poses import END, look_like_headings, settle_poses
 from cmrta_ros.files.records import ProblemFile, Record, blamed_on
 from cmrta_ros.files.spreadsheet import from_text_cell
 from cmrta_ros.files.table import Table, parse_table
@@ -92,6 +93,10 @@ def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str
         else:
             fields[name] = table.columns[name].convert(name, style.value(text, name))
     _require(fields, ("x", "y"))
+    for prefix in ("", END):
+        parts = [prefix + part for part in QUATERNION if prefix + part in table.columns]
+        if not fields.keys().isdisjoint(parts):
+            _require(fields, parts)
     if any(name in fields for name in records.END_FIELDS):
         _require(fields, records.END_FIELDS[:2])
     return fields

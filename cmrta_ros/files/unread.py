@@ -55,6 +55,11 @@ def is_beside_a_pose(label: str) -> bool:
     return bool(_BESIDE_A_POSE.fullmatch(meaning_of(label, ()).field))
 
 
+def names_a_heading(label: str) -> bool:
+    name = "_".join(words_in(label))
+    return bool(_HEADING.search(name)) and not _ABOUT_A_HEADING.search(name)
+
+
 def report_unread(
     unread: Iterable[Unread], fields: Sequence[str], given: Collection[str], noun: str
 ) -> None:
@@ -119,7 +124,7 @@ def _misspelt(name: str, absent: Sequence[str]) -> str | None:
 def _perhaps(unread: Unread, absent: Sequence[str], noun: str) -> str | None:
     """Return the absent field that the label may stand for. A likely heading is refused."""
     name = "_".join(words_in(unread.label))
-    is_heading = bool(_HEADING.search(name)) and not _ABOUT_A_HEADING.search(name)
+    is_heading = names_a_heading(unread.label)
     if "yaw" in absent and (is_heading or _PERHAPS_HEADING.fullmatch(name)):
         if is_heading or _are_headings(name, unread.values):
             raise unread.place.error(

@@ -4,17 +4,17 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, islice
 
 from cmrta_ros.files.columns import NOT_METRES, is_degrees, is_geographic, meaning_of
 from cmrta_ros.files.entry import Entry
-from cmrta_ros.files.flattening import TRUNCATED, numbers_in
+from cmrta_ros.files.flattening import TRUNCATED, numbers_in, with_plain_pose_key
 from cmrta_ros.files.mappings import Item
 from cmrta_ros.files.pose_words import POSE_WORDS, ROTATION_WORDS, holds_a_pose, words_in
 from cmrta_ros.files.poses import check_frames
 from cmrta_ros.files.records import TASK_FIELDS
 from cmrta_ros.files.text import Place, quote
-from cmrta_ros.files.unread import listing
+from cmrta_ros.files.unread import listing, names_a_heading
 
 _COLLECTION = re.compile(
     r"(?:^|_)(?:(?:way_?point|wp|pose|goal|point|target|location|position|place|station|dock|task)"
@@ -27,6 +27,8 @@ _PLURAL = re.compile(
 _SI_UNIT = re.compile(r"m|met(?:er|re)s?|rad(?:ians?)?|s|sec(?:onds?)?|si|metric", re.I)
 _FRAME_KEY = re.compile(r"(?:(?:way_?point|goal|global|map|reference)s?_)?frame(?:_?id)?")
 _NOT_SETTINGS = ("header", "use_sim_time")
+# A document with more collections than this is refused without a look at the rest.
+_MOST_GROUPS = 100
 
 _Keys = tuple[str, ...]
 
@@ -68,10 +70,13 @@ def find_waypoints(documents: Sequence[Entry]) -> Waypoints | None:
         _check_messages(documents)
     if group.keys and group.keys[-1] != "ros__parameters" and not group.is_named_as_poses:
         group.entry.place.warn(f"the poses are taken from {_shown(group.keys)}")
-    items = _split_by_line(group) if not group.items else group.items
+    items = _split_by_line(group) if numbers_in(group.entry) and not group.items else group.items
     around = dict(group.around)
     unit = _stated_unit(around)
     check_frames(_stated_frames(around))
+    for key, entry in around.items():
+        if names_a_heading(key) and _is_nested(entry) and len(entry.value or ()) == len(items):
+            raise entry.error(f"{quote(key)} seems to hold the headings; put each with its pose")
     if ignored := [key for key in around if key not in _NOT_SETTINGS]:
         around[ignored[0]].place.warn(f"keys ignored: {listing(list(map(quote, ignored)))}")
     return Waypoints(items, unit)
@@ -81,17 +86,18 @@ def is_pose(entry: Entry) -> bool:
     """Say whether this is a mapping that gives one position, and is no collection of them."""
     if not isinstance(entry.value, dict):
         return False
-    holders = [key for key, child in entry.value.items() if _holds_position(child)]
+    mapping = with_plain_pose_key(entry.value)
+    holders = [key for key, child in mapping.items() if _holds_position(child)]
     if any(map(_names_poses, holders)):
         return False
-    if any(_axis(key) and not _is_nested(child) for key, child in entry.value.items()):
+    if any(_axis(key) and not _is_nested(child) for key, child in mapping.items()):
         return True
     holders = [key for key in holders if not ROTATION_WORDS.intersection(words_in(key))]
     # `start` and `goal` are a record's pose when alone, and names of places among others.
     return any(
         holds_a_pose(words_in(key))
         and (len(holders) == 1 or POSE_WORDS.issuperset(words_in(key)))
-        and (is_pose(entry.value[key]) or bool(numbers_in(entry.value[key])))
+        and (is_pose(mapping[key]) or bool(numbers_in(mapping[key])))
         for key in holders
     )
 
@@ -120,8 +126,9 @@ def _shown(keys: _Keys) -> str:
 
 
 def _chosen(document: Entry) -> _Group | None:
-    groups = list(_groups(document, (), {}))
-    groups = [group for group in groups if group.is_named_as_poses] or groups
+    groups = list(islice(_groups(document, (), {}), _MOST_GROUPS + 1))
+    if len(groups) <= _MOST_GROUPS:
+        groups = [group for group in groups if group.is_named_as_poses] or groups
     if len(groups) > 1:
         names = listing([_shown(group.keys) for group in groups])
         raise groups[1].entry.error(

@@ -54,6 +54,7 @@ PLAIN_DOCUMENTS = [
     (NAMED, f"- waypoint: {{id: dock, {DOCK}}}\n- waypoint: {{id: shelf, {SHELF}}}"),
     (NAMED, PARAMETERS + "{x: [2, 5], y: [1, 5], yaws_degrees: [90, 0], names: [dock, shelf]}"),
     (NAMED, "waypoints: [[2, 1], [5, 5]]\nheadings: [1.5708, 0]\nwaypoint_names: [dock, shelf]"),
+    (NAMED, f"- {{name: dock, nav_pose: {{{DOCK}}}}}\n- {{name: shelf, nav_pose: {{{SHELF}}}}}"),
     (["start", "goal"], "start: {x: 2, y: 1, yaw: 1.5708}\ngoal: {x: 5, y: 5, yaw: 0}"),
     (NUMBERED, "angle_unit: degrees\ngoals: [{x: 2, y: 1, yaw: 90}, {x: 5, y: 5, yaw: 0}]"),
     (NUMBERED, f"goals: [{{x: 2, y: 1, z: {S}, w: {S}}}, {{x: 5, y: 5, z: 0, w: 1}}]"),
@@ -90,6 +91,7 @@ PLAIN_TABLES = [
     (NUMBERED, f"7,0,map,{DOCK_CSV}\n8,0,map,{SHELF_CSV}\n"),
     (NUMBERED, f"7,0,map,{DOCK_CSV},{COVARIANCE}\n8,0,map,{SHELF_CSV},{COVARIANCE}\n"),
     (NUMBERED, f"7,0,map,{DOCK_CSV},{SHELF_CSV}\n"),
+    (NUMBERED, '7;0;"map";2;1;0;0;0;0,70711;0,70711;\n;;;\n8;0;"map";5;5;0;0;0;0;1;\n'),
     (NUMBERED, f"7,0,map,0,0,,{DOCK_CSV},7,0,map,{SHELF_CSV}\n"),
 ]
 
@@ -205,6 +207,9 @@ def test_rows_of_x_y_yaw_under_id_x_y_are_doubted(tmp_path):
 REFUSED_DOCUMENTS = {
     "line 1: found no poses": "controller: {rate: 20, gains: [1, 0, 0.1]}",
     "line 2: there are several collections.*'goals', 'points'": "goals: [[1, 2]]\npoints: [[3, 4]]",
+    "line 2: there are several collections.*and 81 more": "".join(
+        f"k{n}: [[1, 2]]\n" for n in range(5000)
+    ),
     "line 1: it is not clear what a list of 4": "- [1, 2, 0, 1]",
     "line 1: it is not clear where each pose ends": "waypoints: [1, 2, 0, 3, 4, 0]",
     "line 3: 'b' has no x": "waypoints:\n  a: {x: 1, y: 2}\n  b: {xx: 1, yy: 2}",
@@ -218,6 +223,7 @@ REFUSED_DOCUMENTS = {
     "line 1: .* tips the robot by 180°": "- {position: [1, 2], orientation: {x: 1, w: 0}}",
     "line 1: latitude and longitude": "waypoints: [{latitude: 52, longitude: 13, yaw: 0}]",
     "line 1: the unit 'cm' is not read": "units: cm\nwaypoints: [[100, 200]]",
+    "line 2: 'yaws' seems to hold the headings": "goals: {a: [1, 2]}\nyaws: {a: 1}",
     "line 2: yaws has 1 values for 2 poses": "goals: [[1, 2], [3, 4]]\nyaws: [1]",
     "line 3: .*--full-length": f"poses:\n- {{{DOCK}}}\n- '...'",
     "line 3: a second document": "goals: [[1, 2]]\n---\ngoals: [[3, 4]]",
@@ -234,6 +240,7 @@ REFUSED_TABLES = {
     "line 1: the column 'h' seems to hold a heading": "x,y,h\n1,2,-90\n",
     "line 1: the column 'w' seems to hold a heading": "x,y,w\n1,2,0.707\n",
     "line 1: the column 'quaternion' seems to hold": 'x,y,quaternion\n1,2,"0,0,0,1"\n',
+    "line 2: this row has no qz": "x,y,qz,qw\n1,2,,0.96\n",
     "line 1: unknown column 'headng'": "x,y,headng\n1,2,1\n",
     "line 3: .*frame 'odom', and an earlier one in 'map'": "frame_id,x,y\nmap,1,2\nodom,3,4\n",
     "line 1: .*--full-length": f"7,0,map,{DOCK_CSV},...\n",

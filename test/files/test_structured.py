@@ -127,6 +127,8 @@ FAULTY_YAML = {
     "line 3: the key 'tasks' is repeated from line 1": "tasks: []\nrobots: []\ntasks: []",
     "line 3: a second document": "tasks: []\n---\ntasks: []",
     "line 2: not valid YAML: the line is indented with a tab": "tasks:\n\t- {x: 1, y: 2}",
+    "line 1: not valid YAML: the line is a Markdown fence": "```yaml\ntasks: []\n```",
+    "line 3: not valid YAML.*no-break space": "tasks:\n- x:\xa01\n  y: 2",
     "line 3: not valid YAML.*from line 2": "tasks:\n- {x: 1, y: 2\n- {x: 3, y: 4}",
     "line 2: not valid YAML": "tasks:\n- {id: \x1b, x: 1, y: 2}",
     "line 1: the alias \\*a names no finished anchor": "tasks: &a [*a]",
