@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.base_check import BaseCheck
 from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
@@ -42,8 +43,6 @@ __all__ = [
 BRIEF_HALT = 1.0
 # What others are told of work whose length is not known.
 UNKNOWN_WORK = 30.0
-# Seconds out of the fleet after the base has failed its check, doubled each time that it fails.
-FIRST_REST, LONGEST_REST = 10.0, 120.0
 BASE_TROUBLE = "its base does not move when told to: check its motors, its stop switch and cmd_vel"
 
 
@@ -84,11 +83,10 @@ class DirectDriver:
         self._last_time = -math.inf
         self._check: BaseCheck | None = None
         self._failure: Outcome | None = None
-        self._rest = FIRST_REST
-        self._rests_until = -math.inf
+        self._backoff = Backoff()
 
     def trouble(self, now: float) -> str:
-        return BASE_TROUBLE if now < self._rests_until else ""
+        return self._backoff.reason(now)
 
     def halt(self) -> None:
         self._is_driving = False
@@ -111,7 +109,7 @@ class DirectDriver:
             self._send(velocity)
             return None
         if velocity is None:
-            self._rest = FIRST_REST
+            self._backoff.reset()
             return self._end(DONE)
         if self._pilot is None:
             return self._end(Outcome("handed_back", "its planned way does not start where it is"))
@@ -151,10 +149,9 @@ class DirectDriver:
             self._send(velocity)
             return None
         if check.has_passed:
-            self._rest = FIRST_REST
+            self._backoff.reset()
             return self._end(self._failure)
-        self._rests_until = self._last_time + self._rest
-        self._rest = min(2 * self._rest, LONGEST_REST)
+        self._backoff.begin(BASE_TROUBLE, self._last_time)
         return self._end(None)
 
     def _speed_limit(self, neighbours: Sequence[Neighbour]) -> SpeedLimit:

@@ -103,15 +103,15 @@ def test_a_stuck_robot_fails_its_stop_however_often_the_leg_is_planned_again():
 )
 def test_a_base_that_does_not_obey_is_the_robots_trouble_and_is_tried_ever_less_often(obeys):
     bench, stop = Bench(yaw=1.0), stop_after((0, 0), (3, 0))
-    for rest in (10, 20, 40, 80, 120, 120):
+    for rest in (10, 20, 40, 60, 60):
         assert bench.run(stop, obeys=obeys) is None
         assert bench.body.velocity == STANDSTILL
         assert bench.driver.trouble(bench.now + rest - 0.1) == BASE_TROUBLE
-        bench.now += rest
+        bench.now += rest + 0.01
         assert not bench.driver.trouble(bench.now)
     assert bench.run(stop) == DONE
     assert bench.run(stop_after((3, 0), (3, 3), ticket=2), obeys=obeys) is None
-    assert not bench.driver.trouble(bench.now + 10)
+    assert not bench.driver.trouble(bench.now + 10.01)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -236,7 +236,6 @@ def test_what_a_dead_robot_covers_or_cuts_off_fails_in_its_name_and_the_rest_is_
 def test_a_robot_whose_base_stands_leaves_the_fleet_and_uses_up_no_task():
     world = mission_on(HALL, [(2, 4)], {"one": (3, 4), "two": (4, 4)})
     (robot,) = world.fleet
-    robot.trouble = robot.driver.trouble
     robot.body.move = lambda *_: None
     world.begin()
     for _ in range(3):
