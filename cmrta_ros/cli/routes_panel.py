@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
@@ -14,7 +15,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import ArrayLike
 
-from cmrta_ros.cli.floor_image import draw_floor
+from cmrta_ros.cli.floor_image import draw_planned_floor
 from cmrta_ros.cli.looks import ALERT, INK, colours_of, label_of
 from cmrta_ros.cli.report import count_of
 from cmrta_ros.files.tsplib_metrics import GeoDistances, UnplacedTable
@@ -43,8 +44,8 @@ def draw_routes(
     is_driven: bool = False,
 ) -> None:
     """Draw the routes, or `tracks`. `is_driven` says that `plan` is what really happened."""
-    if isinstance(problem.metric, MapMetric):
-        draw_floor(axes, problem.metric.map)
+    metric = problem.metric
+    floor_keys = draw_planned_floor(axes, metric) if isinstance(metric, MapMetric) else []
     if tracks is None:
         ways = _planned_ways(problem, plan)
     else:
@@ -54,7 +55,9 @@ def draw_routes(
     colours = colours_of(plan)
     lines = LineCollection(ways, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
     axes.add_collection(lines)
-    _draw_places(axes, problem, plan, size, "not done" if is_driven else "unassigned")
+    keys = _draw_places(axes, problem, plan, size, "not done" if is_driven else "unassigned")
+    if keys := [*keys, *floor_keys]:
+        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.065), ncols=len(keys))
     axes.margins(0.03)
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
@@ -80,7 +83,10 @@ def _planned_ways(problem: Problem, plan: Allocation) -> list[FloatArray]:
     return ways
 
 
-def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float, left: str) -> None:
+def _draw_places(
+    axes: Axes, problem: Problem, plan: Allocation, size: float, left: str
+) -> list[Artist]:
+    """Mark the starts, tasks and ends, and return their keys for the legend."""
     places = {task.id: task.position for task in problem.tasks}
     marks: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
     for robot, route, colour in zip(problem.robots, plan.routes, colours_of(plan), strict=True):
@@ -96,15 +102,14 @@ def _draw_places(axes: Axes, problem: Problem, plan: Allocation, size: float, le
         "fixed end": {"s": 0.6 * robot_area, "edgecolors": INK, "zorder": 5},
         "unassigned": {"s": 110 * size, "edgecolors": "white", "linewidths": size, "zorder": 4},
     }
-    keys = []
+    keys: list[Artist] = []
     for kind, marker in _MARKERS.items():
         if shown := _merged(marks[kind]):
             xs, ys = zip(*shown, strict=True)
             axes.scatter(xs, ys, c=list(shown.values()), marker=marker, **looks[kind])
             colour, label = (ALERT, left) if kind == "unassigned" else ("0.45", kind)
             keys.append(Line2D([], [], color=colour, marker=marker, ms=8, ls="", label=label))
-    if keys:
-        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.065), ncols=len(keys))
+    return keys
 
 
 def _merged(marks: Sequence[tuple[Point, str]]) -> dict[Point, str]:
