@@ -24,7 +24,7 @@ class Exits:
         near = np.pad(inside, 1)
         is_exit = outside & (near[:-2, 1:-1] | near[2:, 1:-1] | near[1:-1, :-2] | near[1:-1, 2:])
         self._ground = np.where(inside | is_exit, np.uint8(OPEN), np.uint8(WALL))
-        self._centres: FloatArray = np.argwhere(is_exit)[:, ::-1] + 0.5
+        self._centres: FloatArray = np.argwhere(is_exit)[:, ::-1].astype(np.float64) + 0.5
 
     def way_from(self, spot: Point) -> FloatArray | None:
         """Return the corners of the way out from a spot inside, or None if there is none."""
