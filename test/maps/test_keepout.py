@@ -5,10 +5,12 @@ import weakref
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import ndimage
 from support.floors import brute_force_distances, crosses, drawn, length, random_points
 
 from cmrta_ros import Problem, Robot, Task, solve
+from cmrta_ros.cli.routes_panel import draw_routes
 from cmrta_ros.files import read_map
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.model import InputError, InputWarning, Pose
@@ -228,3 +230,13 @@ def test_nav2s_warehouse_mask_is_kept_out_of(data_folder):
     for ends in points[longer[:10]]:
         assert crosses(grid, zones, plain.leg(*ends))
         assert not crosses(grid, zones, metric.leg(*ends))
+
+
+def test_a_picture_shows_zones_and_the_thresholds_walls():
+    metric = masked(".~.?.+.", "..#....", occupied_threshold=60, unknown_is_free=True)
+    problem = Problem([Robot("a", 0.5, 0.5)], [], metric=metric)
+    axes = Figure().subplots()
+    draw_routes(axes, problem, solve(problem, iterations=1).pick())
+    free, unknown, zone, wall = range(4)
+    assert axes.images[0].get_array().tolist() == [[free, wall, zone, unknown, free, wall, free]]
+    assert "keep-out zone" in [text.get_text() for text in axes.get_legend().get_texts()]
