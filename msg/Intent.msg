@@ -1,5 +1,5 @@
 # Where a robot is and where it is about to drive. Followers tell each other on `traffic`, about ten
-# times a second, and those with the direct driver keep clear of the sender.
+# times a second, and make way for the sender.
 # Each message is complete. A robot that is silent for 1.5 s is taken to stand where it was heard.
 
 # The frame of `pose` and `way`. Empty means the follower's `frame_id`. The stamp is not used.

@@ -51,6 +51,9 @@ class BodyRobot(PointRobot):
     def halt(self) -> None:
         self.driver.halt()
 
+    def trouble(self, now: float) -> str:
+        return self.driver.trouble(now)
+
 
 class Result(NamedTuple):
     planned: float
@@ -66,7 +69,7 @@ class FloorFleet(World):
         super().__init__(settings, seed=seed, step_seconds=STEP)
         if not isinstance(problem.metric, MapMetric):
             raise TypeError("robots with bodies need a map")
-        self._walls = Walls(problem.metric.map)
+        self._walls = Walls(problem.metric.planning_map)
         self._problem = problem
         self._in_flight: deque[list[Intent]] = deque([[]] * _INTENT_DELAY)
         self._steps = 0

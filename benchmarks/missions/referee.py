@@ -1,11 +1,18 @@
 """Holds a simulated mission to its promises, by what was sent and what the robots really did."""
 
+import math
 from collections import Counter, defaultdict
 
+from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.world import World
 from cmrta_ros.mission.member import Presence
 from cmrta_ros.mission.protocol import Orders
 from cmrta_ros.mission.record import State, round_of
+from cmrta_ros.mission.settings import Traits
+
+MOST_OVERRUN = 0.02
+# Metres. Home is taken from a noisy pose, and a robot this near to it stays where it is.
+_NEAR_HOME = 1.0
 
 
 class BrokenPromiseError(Exception):
@@ -23,12 +30,16 @@ class Referee:
     Attributes:
         cut_off: Robots that were ever dead, restarted, or out of touch for the whole timeout.
         forgetful: Those of them that may have lost a report for good.
+        misplaced: Robots whose pose jumped before they had set off, which may move their home.
+        failed_goals: For each task, how often a robot really could not reach it.
     """
 
     def __init__(self, world: World) -> None:
         self.cut_off: set[str] = set()
         self.forgetful: set[str] = set()
+        self.misplaced: set[str] = set()
         self.accepted: set[str] = set()
+        self.failed_goals: Counter[str] = Counter()
         self._world = world
         self._routes: dict[str, Orders] = {}
         self._recorded_done: set[tuple[str, int]] = set()
@@ -66,6 +77,24 @@ class Referee:
             counts["done twice"] += self._duplicates(task, doers[task], record.duplicates)
         return counts
 
+    def check_robot(self, robot: FaultyRobot, limits: Traits) -> float:
+        """Hold a robot to its limits and its home. Return the share of its range that it drove."""
+        used = robot.distance / (limits.range or math.inf)
+        require(used <= 1 + MOST_OVERRUN, f"{robot.name} drove {used:.1%} of its range")
+        # The load of a task whose report died with its follower cannot be counted.
+        fits = robot.carried <= (limits.capacity or math.inf) or robot.name in self.forgetful
+        require(fits, f"{robot.name} took {robot.carried} on a capacity of {limits.capacity}")
+        mission = self._world.mission
+        has_home = mission.context.settings.return_to_start and robot.name not in self.misplaced
+        if robot.is_alive and has_home:
+            away = math.dist(robot.place.position, robot.start.position)
+            has_run_out = (limits.range or math.inf) - robot.distance < _NEAR_HOME or used > 0.9
+            # What a follower drove just before it died can only be guessed, and is guessed high.
+            has_run_out |= robot.name in self.forgetful
+            is_excused = has_run_out and mission.fleet.members[robot.name].warning
+            require(away < _NEAR_HOME or is_excused, f"{robot.name} ended {away:.1f} m from home")
+        return used
+
     def _look_at_the_tasks(self) -> None:
         board = self._world.mission.board
         if self._version == (version := (board, board.version)):
@@ -75,6 +104,8 @@ class Referee:
             require(board.find(task), f"{task} was accepted and is gone")
         for record in [*board.open.values(), *board.history.values()]:
             self.accepted.add(record.id)
+            is_fair = record.failures <= self.failed_goals[record.id]
+            require(is_fair, f"{record.id} was blamed for a robot's trouble")
             if record.state is State.DONE:
                 self._recorded_done.add((record.id, record.round))
 

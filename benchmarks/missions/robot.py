@@ -46,14 +46,18 @@ class PointRobot:
             beat = following.Heartbeat(message.session, message.sequence, message.timeout, revision)
             self.follower.take_heartbeat(beat, now)
 
+    def estimate(self) -> Pose | None:
+        """Return where its localisation takes it to be."""
+        return self.place
+
     def step(self, now: float, seconds: float) -> RobotStatus:
         self._seconds = seconds
-        self.follower.step(now, self.place)
+        self.follower.step(now, self.estimate())
         self._sequence += 1
         status = self.follower.status
         return RobotStatus(
             self.name,
-            self.place,
+            self.estimate(),
             available=not status.trouble,
             reason=status.trouble or status.warning,
             traits=self.traits,

@@ -14,7 +14,7 @@ from cmrta_ros.mission.protocol import Heartbeat, Orders, RobotStatus
 from cmrta_ros.mission.request import Request
 from cmrta_ros.mission.settings import Settings, Traits
 from cmrta_ros.mission.store import Store
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Metric, Pose
 
 Message = RobotStatus | Orders | Heartbeat
 
@@ -63,6 +63,7 @@ class World:
         seed: int = 0,
         step_seconds: float = 0.25,
         state_file: Path | None = None,
+        metric: Metric | None = None,
     ) -> None:
         self.chance = random.Random(seed)
         self.network = Network(self.chance)
@@ -74,14 +75,25 @@ class World:
         self._settings = settings
         self._seconds = step_seconds
         self._state_file = state_file
+        self._metric = metric
+        self._configured: dict[str, Traits] = {}
         self.start_allocator()
 
     def add_robot(self, name: str, x: float, y: float, traits: Traits | None = None) -> PointRobot:
         self.robots[name] = PointRobot(name, Pose(x, y), self.chance, traits or Traits())
         return self.robots[name]
 
+    def configure_robot(self, name: str, traits: Traits) -> None:
+        """Set a robot's parameters on the allocator, as a parameter file does at every start."""
+        self._configured[name] = traits
+        self.mission.configure_robot(name, traits, None)
+
     def start_allocator(self) -> None:
         self.mission = Mission(self._settings, Store(self._state_file), chance=self.chance)
+        if self._metric:
+            self.mission.set_metric(self._metric)
+        for name, traits in self._configured.items():
+            self.mission.configure_robot(name, traits, None)
         self.is_up = True
         self._search: tuple[Request, Proposal | None] | None = None
         self._search_age = 0

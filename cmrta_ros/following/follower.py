@@ -100,6 +100,7 @@ class Follower:
         self._failed_end: _FailedEnd | None = None
         self._is_short_of_range = False
         self._odometer = Odometer()
+        self._has_stopped = False
         self._moved_at = 0.0
         self._clock: float | None = None
         self._now = 0.0
@@ -181,7 +182,7 @@ class Follower:
         """Stand still until the next step."""
         if self._is_moving:
             self._is_moving = False
-            self._odometer.flush()
+            self._has_stopped = True
             self._driver.halt()
 
     def _advance_to(self, clock: float) -> None:
@@ -198,6 +199,9 @@ class Follower:
             self._odometer.update(pose.position, reach=_TOP_SPEED * seconds)
         if has_moved or not self._is_moving:
             self._moved_at = self._now
+        if self._has_stopped:
+            self._has_stopped = False
+            self._odometer.flush()
 
     def _warning(self) -> str:
         if self._stop and self._is_short_of_range:
@@ -222,7 +226,6 @@ class Follower:
             # The allocator has yet to hear of the restart, so the range that is left is not known.
             return None
         self._parked_at = None
-        self._odometer.flush()
         self._log(f"driving to {stop}")
         return stop
 
@@ -242,7 +245,7 @@ class Follower:
             self.halt()
             return
         outcome = self._driver.drive(stop, pose, self._now)
-        self._is_moving = outcome is None
+        self._is_moving, self._has_stopped = outcome is None, outcome is not None
         if outcome and outcome.kind == "done" and stop.ticket:
             self._is_working = True
         elif outcome:

@@ -79,6 +79,15 @@ class Fleet:
         confirmed = status.route_revision if status.route_session == context.session else 0
         if confirmed > member.confirmed or confirmed >= member.revision:
             member.in_touch_at = context.now
+        has_caught_up = member.confirmed < member.revision <= confirmed
+        if has_caught_up and member.set_off_from and not member.stops:
+            # It may have driven on by its old route, and so be away from its end after all.
+            has_end = member.as_robot(member.set_off_from, context.settings).end_pose
+            if (
+                has_end
+                and member.distance_to(member.set_off_from) > context.settings.arrival_radius
+            ):
+                context.replan()
         member.confirmed = confirmed
 
     def update_presence(self, member: Member) -> bool:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import NamedTuple
 
 from cmrta_ros.following import OdometerReading
 from cmrta_ros.following.odometer import Odometer
@@ -29,6 +30,14 @@ class Presence(str, Enum):
     LEFT = "left"
 
 
+class Jump(NamedTuple):
+    """How far a pose moved along each axis, and the robot's home before it did."""
+
+    x: float
+    y: float
+    home: Pose | None
+
+
 @dataclass
 class Member:
     """A robot, what it last said, and its route.
@@ -38,7 +47,7 @@ class Member:
         first_seen: Its home, unless `start` is set. It follows the pose until `has_set_off`.
         was_sent_off: It has had a route to drive, so a small move is no longer a correction.
         odometer: Counts its poses, for when it reports no `reading` of an odometer of its own.
-        jumped_from: Where it was before its pose last jumped.
+        last_jump: Of its pose, unless the pose has come back since.
         warning: Why the last plan could not take it to its end.
         stranded: The last plan found it where it cannot drive.
         work_ends: When its work should end, in `Moment.elapsed`.
@@ -47,7 +56,10 @@ class Member:
         in_touch_at: When it last showed that routes reach it.
         echoes: Messages that came from an earlier session since the present one began.
         active: The task that it is driving to or working at.
+        set_off_from: Where it was when its next task last changed, or its route became empty.
         withdrawn: The tasks that were taken from it, until it confirms that it let go.
+        maybe_loaded: For the ticket of each such task, its load and the revision that took it.
+        overloading: The tickets of its route that are held, for they may exceed its capacity.
         restored: Its route comes from the store, and has no legs before the next plan.
         confirmed: The revision of its route that it has taken in.
     """
@@ -74,7 +86,7 @@ class Member:
     keeps_talking: bool = True
     pace: Pace = field(default_factory=Pace)
     sampled_place: Pose | None = None
-    jumped_from: Pose | None = None
+    last_jump: Jump | None = None
     left_sessions: RecentSet[int] = field(default_factory=lambda: RecentSet(8))
     echoes: int = 0
 
@@ -87,6 +99,8 @@ class Member:
     approach: Approach = field(default_factory=Approach)
     work_ends: float = 0.0
     withdrawn: set[str] = field(default_factory=set)
+    maybe_loaded: dict[int, tuple[float, int]] = field(default_factory=dict)
+    overloading: frozenset[int] = frozenset()
     restored: bool = False
     revision: int = 0
     confirmed: int = 0
@@ -119,6 +133,13 @@ class Member:
     def capabilities(self) -> frozenset[str]:
         stated = self.status.traits.capabilities if self.status else None
         return stated or self.traits.capabilities or frozenset()
+
+    @property
+    def capacity_left(self) -> float:
+        stated = self.status.traits.capacity if self.status else None
+        if stated is not None:
+            return stated
+        return math.inf if self.traits.capacity is None else self.traits.capacity - self.loaded
 
     @property
     def drivable_metres(self) -> float:

@@ -115,6 +115,7 @@ class Mission:
         self._judge(member)
         self._progress.take_activity(member, status, before)
         self._progress.watch(member)
+        self._routes.check_load(member, status)
         self._routes.resend_if_missed(member)
 
     def hear_place(self, robot: str, place: Pose, *, keeps_talking: bool = True) -> None:

@@ -2,9 +2,10 @@
 
 A task is in at most one route. When it leaves a follower's route, the next robot gets it `held`
 until that follower confirms that it let go, or is lost. So late messages cannot make two robots do
-one task.
+one task. Likewise a stop is held while it and such tasks together would overload its robot.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -14,11 +15,13 @@ from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.member import Member
-from cmrta_ros.mission.protocol import Orders, Stop
+from cmrta_ros.mission.protocol import Orders, RobotStatus, Stop
 from cmrta_ros.mission.record import Record, State
 from cmrta_ros.model import Point, Pose
 
 _RESEND_SECONDS = 1.0
+# Sums of loads are inexact.
+_LOAD_TOLERANCE = 1e-9
 
 
 class Routes:
@@ -40,10 +43,10 @@ class Routes:
             member = self._fleet.member(saved.name)
             member.first_seen, member.follows_route = saved.first_seen, saved.follows_route
             member.driven, member.loaded = saved.driven, saved.loaded
-            member.has_set_off, member.reading = saved.has_set_off, saved.reading
-            member.odometer = Odometer(saved.counted_to)
+            member.was_sent_off, member.has_set_off = saved.was_sent_off, saved.has_set_off
+            member.odometer, member.reading = Odometer(saved.counted_to), saved.reading
             member.stops = [_bare_stop(self._board.open[task]) for task in saved.tasks]
-            member.restored = member.was_sent_off = bool(member.stops)
+            member.restored = bool(member.stops)
         for record in self._board.open.values():
             if record.state is State.ACTIVE:
                 record.state = State.ASSIGNED
@@ -54,13 +57,17 @@ class Routes:
                 self.touch(self._fleet.member(robot))
 
     def touch(self, member: Member) -> None:
+        """Have the robot's route sent again, as a new revision."""
         self._changed.add(member.name)
+        if member.stops and not (member.was_sent_off or self._context.ledger.paused):
+            member.was_sent_off = True
+            self._context.store.put_member(member)
 
     def set_stops(self, member: Member, stops: list[Stop]) -> None:
         """Replace a route. The records of its tasks are the caller's to keep in step."""
         before = member.tasks
         member.stops = stops
-        if member.next_task != (before[0] if before else ""):
+        if member.next_task != (before[0] if before else "") or not stops:
             member.set_off_from = member.place
             member.odometer.flush()
         if member.active != member.next_task:
@@ -106,6 +113,8 @@ class Routes:
         if member.confirms_routes:
             record.letting_go[member.name] = member.revision + 1
             member.withdrawn.add(record.id)
+            if record.job.task.load:
+                member.maybe_loaded[record.ticket] = (record.job.task.load, member.revision + 1)
         record.ticket, record.robot = 0, ""
         self._board.save(record)
 
@@ -158,6 +167,20 @@ class Routes:
                     self._changed.add(record.robot)
             member.withdrawn.remove(task)
 
+    def check_load(self, member: Member, status: RobotStatus) -> None:
+        """Hold or free stops, now that `status` has shown what the robot took."""
+        member.maybe_loaded = {
+            ticket: (load, revision)
+            for ticket, (load, revision) in member.maybe_loaded.items()
+            if revision > member.confirmed
+        }
+        if member.overloading or status.reports or status.task != member.active:
+            if (overloading := self._overloading(member)) != member.overloading:
+                self.touch(member)
+            if overloading and not (member.maybe_loaded or status.task):
+                self._context.schedule.note_chance()
+                self._fleet.stirred = True
+
     def resend_if_missed(self, member: Member) -> None:
         is_behind = member.confirms_routes and member.confirmed < member.revision
         if is_behind and self._context.now.possibly_after(member.sent_at, _RESEND_SECONDS):
@@ -168,12 +191,30 @@ class Routes:
         for name in sorted(self._changed | self._to_resend):
             member = self._fleet.members.get(name)
             if member and not member.restored:
-                member.was_sent_off |= bool(member.stops) and not self._context.ledger.paused
-                member.revision += name in self._changed
+                if name in self._changed:
+                    member.revision += 1
+                    member.overloading = self._overloading(member)
                 member.sent_at = self._context.now
                 orders.append(self._orders_for(member))
         self._changed, self._to_resend = set(), set()
         return orders
+
+    def _overloading(self, member: Member) -> frozenset[int]:
+        """Return the tickets that the robot has no room for, if it has done all that it may."""
+        room = member.capacity_left * (1 + _LOAD_TOLERANCE) + _LOAD_TOLERANCE
+        if math.isinf(room) or not member.confirms_routes:
+            return frozenset()
+        loads = {ticket: load for ticket, (load, _) in member.maybe_loaded.items()}
+        if member.status and member.status.task and (on := self._board.find(member.status.task)):
+            loads[member.status.ticket] = on.job.task.load
+        room -= math.fsum(loads.values())
+        tickets = set()
+        for stop in member.stops:
+            if stop.job and stop.job.task.load and stop.ticket not in loads:
+                room -= stop.job.task.load
+                if room < 0:
+                    tickets.add(stop.ticket)
+        return frozenset(tickets)
 
     def _is_held(self, stop: Stop) -> bool:
         """Also when it comes back to the same robot, which may have done the earlier offer."""
@@ -187,7 +228,10 @@ class Routes:
             session=self._context.session,
             revision=member.revision,
             paused=ledger.paused,
-            stops=tuple(replace(s, held=True) if self._is_held(s) else s for s in member.stops),
+            stops=tuple(
+                replace(s, held=True) if self._is_held(s) or s.ticket in member.overloading else s
+                for s in member.stops
+            ),
             acknowledged=member.acknowledged,
             odometer_limit=member.odometer_limit,
         )

@@ -1,7 +1,7 @@
 """The form in which a mission is stored.
 
-A new format may add fields, whose defaults say what an older file means. None may go. Format 2 added
-a task's `missed_rounds`, and a robot's `has_set_off`, `counted_to` and `reading`.
+A new format may add fields, whose defaults say what an older file means. None may go. Format 2
+added a task's `missed_rounds`, and the last four fields of `SavedRobot`.
 """
 
 import json
@@ -43,6 +43,7 @@ class SavedRobot:
     driven: float = 0.0
     loaded: float = 0.0
     tasks: list[str] = field(default_factory=list)
+    was_sent_off: bool = True
     has_set_off: bool = True
     # Where it was, and what its own odometer read, when it had driven `driven`.
     counted_to: Point | None = None
@@ -71,7 +72,7 @@ def decode_record(text: str) -> Record:
 
 
 def encode_robot(member: Member) -> str:
-    is_counted = member.traits.range is not None
+    is_counted = member.traits.range is not None or not member.has_set_off
     return json.dumps(
         {
             "name": member.name,
@@ -80,6 +81,7 @@ def encode_robot(member: Member) -> str:
             "driven": member.driven,
             "loaded": member.loaded,
             "tasks": member.tasks,
+            "was_sent_off": member.was_sent_off,
             "has_set_off": member.has_set_off,
             "counted_to": member.odometer.place if is_counted else None,
             "reading": member.reading if is_counted else None,

@@ -11,9 +11,11 @@ from cmrta_ros.mission import saved
 from cmrta_ros.mission.member import Member
 from cmrta_ros.mission.record import Record
 from cmrta_ros.model import InputError
+from cmrta_ros.model.limits import MAX_TASKS
 
 FORMAT_VERSION = 2
-REMEMBERED_MESSAGES = 2000
+# As many as the node queues, since a latched publisher may send them all again.
+REMEMBERED_MESSAGES = MAX_TASKS
 _APPLICATION_ID = int.from_bytes(b"cmrt", "big")
 _LOCK_WAIT_SECONDS = 1.0
 _SCHEMA = f"""

@@ -7,35 +7,42 @@ from cmrta_ros.following.odometer import DEADBAND, JUMP_MARGIN, Odometer
 from cmrta_ros.following.track import Track
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.legs import leg_between
-from cmrta_ros.mission.member import LEAST_MOVE, Member
+from cmrta_ros.mission.member import Jump, Member
 from cmrta_ros.mission.protocol import RobotStatus
 from cmrta_ros.model import Point, Pose
 
 # A robot may be faster than it is said to be, and its poses may be held up and come together.
 _SPEED_MARGIN = 1.5
 _DELAY_SECONDS = 3.0
-# Radians.
-_LEAST_TURN = 0.2
 # Metres. This near to a leg, a robot is taken to have come along it.
 _ON_ROUTE = 1.0
 
 
 def track(context: Context, member: Member, place: Pose, status: RobotStatus | None) -> None:
     """Take in a robot's new place, before it replaces `member.place`."""
-    before, reading = member.place, status.odometer if status else None
+    before = member.odometer.place
     metres, is_jump = _driven(context, member, place, status)
-    member.reading = reading
+    member.reading = status.odometer if status else None
     if member.traits.range is not None:
         member.driven += metres
-    home = place
     if is_jump and before:
-        origin, member.jumped_from = member.jumped_from, before
-        if origin and 2 * _distance(place, origin) < _distance(before, origin):
-            # The pose is back, and a plan may have been made from the wrong one.
-            member.jumped_from, home = None, origin
-            context.replan()
+        jump, last = (
+            Jump(place.x - before[0], place.y - before[1], member.first_seen),
+            member.last_jump,
+        )
+        member.last_jump = jump
+        if last and 2 * math.hypot(jump.x + last.x, jump.y + last.y) < math.hypot(last.x, last.y):
+            _undo(context, member, last)
+            return
     if not member.has_set_off:
-        _follow_home(context, member, home, is_jump=is_jump)
+        _follow_home(context, member, place, is_jump=is_jump)
+
+
+def _undo(context: Context, member: Member, jump: Jump) -> None:
+    """The pose is back, and the home or a plan may have been taken from the wrong one."""
+    member.last_jump, member.first_seen = None, jump.home
+    context.store.put_member(member)
+    context.replan()
 
 
 def _driven(
@@ -99,8 +106,9 @@ def _follow_home(context: Context, member: Member, place: Pose, *, is_jump: bool
                 member.has_set_off = True
                 context.store.put_member(member)
             return
-    if home is None or _distance(place, home) >= LEAST_MOVE or _turn(place, home) >= _LEAST_TURN:
-        member.first_seen = place
+    member.first_seen = place
+    # Less may be noise, and is stored with the robot's first route.
+    if home is None or _distance(place, home) >= DEADBAND:
         context.store.put_member(member)
         if member.stops or member.warning:
             context.replan()
@@ -108,7 +116,3 @@ def _follow_home(context: Context, member: Member, place: Pose, *, is_jump: bool
 
 def _distance(one: Pose, other: Pose) -> float:
     return math.dist(one.position, other.position)
-
-
-def _turn(one: Pose, other: Pose) -> float:
-    return abs(math.remainder((one.yaw or 0.0) - (other.yaw or 0.0), math.tau))

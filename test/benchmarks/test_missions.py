@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.missions.failures import run_missions
 from benchmarks.missions.referee import BrokenPromiseError
+from cmrta_ros.following.odometer import Odometer
 from cmrta_ros.mission.routes import Routes
 from cmrta_ros.mission.store import Store
 
@@ -19,7 +20,9 @@ def quick(name):
 def test_missions_with_every_kind_of_failure_keep_every_promise():
     output = quick("failures")
     assert "200 missions kept every promise" in output
-    for trouble in ("dead robots", "failed goals", "allocator kills", "network cuts", "done twice"):
+    troubles = ["dead robots", "failed goals", "allocator kills", "network cuts", "done twice"]
+    troubles += ["missions on a map", "pose jumps", "sick robots", "robots filled"]
+    for trouble in [*troubles, "robots that drove over 90% of their range"]:
         assert f"| {trouble} |" in output
 
 
@@ -29,6 +32,7 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
         (Store, "save", "is gone|was lost"),
         (Routes, "release_holds", "did not end"),
         (Routes, "_is_held", "none was cut off"),
+        (Odometer, "flush", "of its range"),
     ],
 )
 def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):

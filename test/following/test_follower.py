@@ -2,7 +2,16 @@ from dataclasses import replace
 
 import pytest
 
-from cmrta_ros.following import DONE, Follower, Heartbeat, Orders, Outcome, Stop, TimedWork
+from cmrta_ros.following import (
+    DONE,
+    Follower,
+    Heartbeat,
+    OdometerReading,
+    Orders,
+    Outcome,
+    Stop,
+    TimedWork,
+)
 from cmrta_ros.model import Pose
 
 HERE = Pose(0, 0, 0)
@@ -187,3 +196,39 @@ def test_a_clock_that_jumps_back_neither_prolongs_work_nor_contact():
     bench.step(5)
     assert bench.reports == [("a", "done")]
     assert not bench.follower.in_contact
+
+
+def test_a_clock_that_leaps_on_finishes_no_work_but_ends_contact():
+    bench = Bench(SLOW, B)
+    bench.arrive()
+    bench.step(3600)
+    assert (bench.reports, bench.follower.in_contact) == ([], False)
+    assert bench.follower.work_left == pytest.approx(4.9)
+
+
+def test_a_failed_drive_to_the_end_is_tried_again_under_a_warning():
+    bench = Bench(END)
+    bench.arrive(Outcome("failed", "no path"))
+    assert bench.heading_for is None
+    for _ in range(11):
+        bench.beat(1)
+        bench.step(1)
+    assert bench.heading_for == END
+    assert bench.follower.status.warning.endswith("the end of its route: no path")
+    bench.arrive()
+    assert (bench.follower.status.warning, bench.follower.status.trouble) == ("", "")
+
+
+def test_a_failed_drive_to_the_end_delays_no_task():
+    bench = Bench(END)
+    bench.arrive(Outcome("failed", "no path"))
+    bench.send(2, A, END)
+    assert (bench.heading_for, bench.follower.status.warning) == (A, "")
+
+
+def test_no_stop_is_begun_under_the_range_limit_of_another_session():
+    bench = Bench()
+    bench.send(1, A, odometer_limit=OdometerReading(bench.follower.session + 1, 100.0))
+    assert bench.heading_for is None
+    bench.send(2, A, odometer_limit=OdometerReading(bench.follower.session, 100.0))
+    assert bench.heading_for == A

@@ -1,0 +1,77 @@
+"""The plain case: a robot that runs nothing of ours, and follows its newest path."""
+
+import math
+import random
+
+import pytest
+from support.missions import give, job, member, record, world_with
+
+from cmrta_ros.model import Pose
+
+
+def follow(world, speed, *, turn_speed=math.inf, keeps_talking=True):
+    """Steer to the first stop until there is none. Return the poses driven through."""
+    track = [Pose(0, 0, 0)]
+    while stops := member(world, "p").stops:
+        assert world.now < 2000
+        here, goal = track[-1], stops[0].pose
+        turn = math.remainder(math.atan2(goal.y - here.y, goal.x - here.x) - here.yaw, math.tau)
+        yaw = here.yaw + math.copysign(min(abs(turn), turn_speed / 4), turn)
+        step = min(speed / 4, math.dist(here.position, goal.position)) * (
+            abs(turn) <= turn_speed / 4
+        )
+        track.append(Pose(here.x + step * math.cos(yaw), here.y + step * math.sin(yaw), yaw))
+        world.mission.hear_place("p", track[-1], keeps_talking=keeps_talking)
+        world.step()
+    return track
+
+
+def begin(*jobs, keeps_talking=True, **settings):
+    world = world_with(**settings)
+    world.mission.hear_place("p", Pose(0, 0, 0), keeps_talking=keeps_talking)
+    give(world, *jobs)
+    return world
+
+
+def drive_through(world, points):
+    for x, y in points:
+        world.mission.hear_place("p", Pose(x, y))
+        world.step()
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(("speed", "turn_speed"), [(0.1, 0.5), (1.0, math.inf)])
+def test_it_gets_within_a_tenth_of_a_metre_of_each_target_and_of_home(seed, speed, turn_speed):
+    chance = random.Random(seed)
+    spots = [(chance.uniform(0, 3), chance.uniform(0, 3)) for _ in range(10)]
+    world = begin(*(job(str(n), *spot) for n, spot in enumerate(spots)), return_to_start=True)
+    track = follow(world, speed, turn_speed=turn_speed)
+    assert world.mission.context.ledger.done == 10
+    assert max(min(math.dist(spot, pose.position) for pose in track) for spot in spots) <= 0.1
+    assert math.hypot(*track[-1].position) <= 0.1
+
+
+@pytest.mark.parametrize("keeps_talking", [True, False])
+def test_one_that_stops_within_the_arrival_radius_is_there(keeps_talking):
+    world = begin(job("t", 2), keeps_talking=keeps_talking)
+    world.mission.hear_place("p", Pose(1.6, 0), keeps_talking=keeps_talking)
+    world.run(1)
+    assert record(world, "t").state == "active"
+    world.run(2)
+    assert record(world, "t").state == "done"
+
+
+@pytest.mark.parametrize(("aside", "state"), [(0.45, "done"), (0.55, "active")])
+def test_one_that_passes_within_the_arrival_radius_was_there(aside, state):
+    world = begin(job("t", 2))
+    drive_through(world, [(x / 4, aside) for x in range(13)])
+    assert record(world, "t").state == state
+
+
+def test_one_that_passes_its_targets_in_another_order_was_at_each():
+    world = begin(job("last", 6))
+    drive_through(world, [(0.5, 0.3)])
+    give(world, job("first", 2), job("second", 4))
+    assert member(world, "p").tasks[0] == "last"
+    drive_through(world, [(x / 4, 0.3) for x in range(3, 29)])
+    assert not world.mission.board.open

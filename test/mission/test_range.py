@@ -1,0 +1,158 @@
+"""Robots keep within their range and capacity, and get as near to their end as they can."""
+
+import math
+
+import pytest
+from support.missions import (
+    add_faulty,
+    finish,
+    give,
+    job,
+    member,
+    next_plan,
+    record,
+    visits,
+    walled_cells,
+    walled_floor,
+    world_with,
+)
+
+from cmrta_ros.following import DONE, Report
+from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.mission.protocol import RobotStatus
+from cmrta_ros.mission.settings import Traits
+from cmrta_ros.model import Pose
+
+
+def test_what_is_driven_while_the_allocator_is_down_counts(tmp_path):
+    world = world_with(state_file=tmp_path / "m.db")
+    robot = add_faulty(world, "a", 0, range=100.0)
+    give(world, job("out", 60))
+    world.run(2)
+    world.kill_allocator()
+    world.run(70)
+    world.start_allocator()
+    give(world, job("back", 0), job("near", 30))
+    world.run(100)
+    assert visits(world)["a"] == ["out", "near"]
+    assert member(world, "a").driven == pytest.approx(robot.distance)
+
+
+@pytest.mark.parametrize(
+    ("place", "reported", "metres"),
+    [((20, 0), False, 20), ((30, 10), False, 40), ((15, 0), True, 45), ((500, 0), False, 96)],
+)
+def test_without_an_odometer_the_unseen_way_is_taken_from_the_route(
+    tmp_path, place, reported, metres
+):
+    world = world_with(state_file=tmp_path / "m.db", return_to_start=True)
+    world.configure_robot("p", Traits(range=200.0))
+    world.mission.hear_status(RobotStatus("p", Pose(0, 0), follows_route=True))
+    give(world, job("first", 30))
+    world.mission.hear_status(RobotStatus("p", Pose(0, 0), follows_route=True, task="first"))
+    if not reported:
+        give(world, job("second", 30, 25))
+    world.kill_allocator()
+    world.start_allocator()
+    reports = (Report("first", 0, DONE),) * reported
+    world.mission.hear_status(RobotStatus("p", Pose(*place), follows_route=True, reports=reports))
+    assert member(world, "p").driven == pytest.approx(metres, rel=0.03)
+
+
+def test_a_follower_that_cannot_be_told_stands_rather_than_overrun():
+    world = world_with(robot_timeout=100.0)
+    robot = add_faulty(world, "a", 0, range=20.0)
+    give(world, job("t", 18))
+    world.run(10)
+    world.network.muted.add("a")
+    robot.place, robot._way = Pose(-5, 0), None
+    world.run(30)
+    assert robot.distance < 11
+    assert "beyond the range" in robot.follower.status.warning
+    world.network.muted.clear()
+    world.run(3)
+    assert "out of range" in record(world, "t").reason
+
+
+def far_from_home(metres_left):
+    world = world_with(return_to_start=True)
+    robot = add_faulty(world, "a", 0, range=100.0)
+    give(world, job("far", 20, service_time=2))
+    world.run_until(lambda: member(world, "a").is_working)
+    world.run(1)
+    world.mission.configure_robot("a", Traits(range=metres_left), None, renewed=["range"])
+    return world, robot
+
+
+@pytest.mark.parametrize("short", [0.1, 5.0])
+def test_a_robot_short_of_range_goes_as_near_home_as_it_can_and_works_on_its_way(short):
+    world, robot = far_from_home(20 - short)
+    give(world, job("on the way", 10), job("aside", 10, 8))
+    assert f"{short:.2f} m short" in member(world, "a").warning
+    assert world.mission.planning.plan.allocation.routes[0].distance == pytest.approx(20 - short)
+    world.run(40)
+    assert visits(world)["a"] == ["far", "on the way"]
+    assert record(world, "aside").state == "unassigned"
+    assert robot.place.x <= short + 0.01
+    assert robot.distance - 20 <= (20 - short) * 1.01
+
+
+def test_it_goes_the_rest_of_the_way_once_it_has_range_again():
+    world, robot = far_from_home(10.0)
+    world.run(20)
+    assert member(world, "a").warning
+    world.mission.configure_robot("a", Traits(range=50.0), None, renewed=["range"])
+    world.run(20)
+    assert robot.place.position == pytest.approx((0, 0))
+    assert not member(world, "a").warning
+
+
+@pytest.mark.parametrize(
+    ("cells", "words", "nearest"),
+    [((slice(0, 25), slice(0, 25)), "its end is in", 1.7), ((slice(None), 50), "no way", 4.3)],
+)
+def test_a_robot_whose_home_is_closed_keeps_working_and_parks_near_it(cells, words, nearest):
+    world = world_with((1, 1), metric=walled_floor(), return_to_start=True)
+    robot, closed = world.robots["a"], walled_cells()
+    give(world, job("first", 8, 8, service_time=2))
+    world.run_until(lambda: member(world, "a").is_working)
+    closed[cells] = 100
+    world.mission.set_metric(MapMetric(OccupancyMap(closed, 0.1), robot_radius=0.2))
+    give(world, job("second", 9, 2))
+    assert words in member(world, "a").warning
+    finish(world)
+    world.run(20)
+    assert math.dist(robot.place.position, (1, 1)) == pytest.approx(nearest, abs=0.15)
+    world.mission.set_metric(walled_floor())
+    world.run(20)
+    assert (robot.place.position, member(world, "a").warning) == ((1, 1), "")
+
+
+def test_a_robot_that_drove_on_by_a_route_that_had_ended_still_goes_home():
+    world = world_with((0, 0), return_to_start=True, robot_timeout=30.0)
+    give(world, job("t", 10))
+    world.network.muted.add("a")
+    world.network.deafened.add("a")
+    world.mission.intake.cancel(["t"])
+    world.run(4)
+    assert world.robots["a"].place.x > 3
+    world.network.muted.clear()
+    world.network.deafened.clear()
+    world.run(15)
+    assert world.robots["a"].place.position == (0, 0)
+
+
+def test_a_load_that_was_taken_unheard_leaves_no_room_for_its_replacement():
+    world = world_with(robot_timeout=30.0)
+    robot = add_faulty(world, "a", 0, capacity=1.0)
+    give(world, job("old", 1, load=1, service_time=2))
+    world.network.muted.add("a")
+    world.run(2)
+    world.mission.intake.cancel(["old"])
+    world.mission.intake.put([job("new", 1.5, load=1)])
+    next_plan(world)
+    world.run(5)
+    world.network.muted.clear()
+    world.run(15)
+    assert robot.carried == 1
+    assert "capacity" in record(world, "new").reason

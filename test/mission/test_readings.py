@@ -1,0 +1,145 @@
+"""One bad reading has no lasting effect."""
+
+import math
+
+import numpy as np
+import pytest
+from support.missions import (
+    add_faulty,
+    finish,
+    give,
+    job,
+    member,
+    record,
+    routes,
+    visits,
+    walled_cells,
+    world_with,
+)
+
+from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.model import Pose
+
+
+def thick_wall():
+    """From x = 4 to x = 7, so that a pose can be further inside it than the snap tolerance."""
+    cells = walled_cells()
+    cells[:80, 40:70] = np.int8(100)
+    return MapMetric(OccupancyMap(cells, 0.1), robot_radius=0.2)
+
+
+def come_home(world, robot):
+    finish(world)
+    world.run_until(lambda: not member(world, robot.name).stops)
+    world.run(2)
+    return robot.place.position
+
+
+@pytest.mark.parametrize("error", [(0.3, 0), (2, 0), (4.5, 0), (-60, 0)])
+@pytest.mark.parametrize("restarts", [False, True])
+def test_home_follows_a_correction_of_the_first_pose(tmp_path, error, restarts):
+    world = world_with(metric=thick_wall(), return_to_start=True, state_file=tmp_path / "m.db")
+    robot = add_faulty(world, "a", 1, 1)
+    robot.offset = error
+    world.run(5)
+    if restarts:
+        world.kill_allocator()
+        world.start_allocator()
+    robot.offset = (0, 0)
+    world.run(1)
+    give(world, job("t", 2, 6))
+    assert come_home(world, robot) == pytest.approx((1, 1))
+
+
+def test_a_robot_first_seen_in_a_wall_works_once_its_pose_is_corrected():
+    world = world_with(metric=thick_wall(), return_to_start=True, review_period=0.0)
+    robot = add_faulty(world, "a", 1, 1)
+    robot.offset = (4.5, 0)
+    give(world, job("t", 2, 6))
+    assert record(world, "t").state == "unassigned"
+    assert "cannot drive" in member(world, "a").warning
+    robot.offset = (0, 0)
+    assert come_home(world, robot) == pytest.approx((1, 1))
+    assert not member(world, "a").warning
+
+
+def test_a_plain_robots_home_follows_a_jump_that_comes_after_its_path():
+    world = world_with(return_to_start=True)
+    world.mission.hear_place("p", Pose(40, 0), keeps_talking=False)
+    give(world, job("t", 5))
+    world.mission.hear_place("p", Pose(0, 0), keeps_talking=False)
+    world.run(1)
+    assert member(world, "p").stops[-1].pose.position == (0, 0)
+
+
+@pytest.mark.parametrize("jumps_after", [0, 3])
+def test_a_jump_that_comes_back_leaves_home_where_it_was(jumps_after):
+    world = world_with(return_to_start=True)
+    robot = add_faulty(world, "a", 0)
+    give(world, job("t", 10))
+    world.run(jumps_after)
+    robot.offset = (0, 60)
+    world.run(2)
+    robot.offset = (0, 0)
+    assert come_home(world, robot) == pytest.approx((0, 0))
+
+
+def test_a_robot_that_is_moved_just_out_of_a_wall_is_planned_again():
+    metric = thick_wall()
+    edge = next(x / 100 for x in range(400, 500) if not metric.can_leave((x / 100, 1)))
+    world = world_with(metric=metric, review_period=0.0)
+    world.mission.hear_place("p", Pose(edge + 0.02, 1), keeps_talking=False)
+    give(world, job("t", 1, 1))
+    assert record(world, "t").state == "unassigned"
+    world.mission.hear_place("p", Pose(edge - 0.04, 1), keeps_talking=False)
+    world.run(2)
+    assert routes(world) == {"p": ["t"]}
+
+
+def test_jumps_and_noise_spend_no_range_of_a_follower():
+    world = world_with()
+    robot = add_faulty(world, "a", 0, range=100.0)
+    robot.noise = 0.05
+    for offset, seconds in [((0, 0), 600), ((60, 0), 20), ((0, 0), 5)]:
+        robot.offset = offset
+        world.run(seconds)
+    assert member(world, "a").driven < 1
+
+
+@pytest.mark.parametrize("keeps_talking", [True, False])
+def test_jumps_and_noise_spend_no_range_of_a_plain_robot(keeps_talking):
+    world = world_with()
+    add_faulty(world, "p", 0, range=100.0).is_alive = False
+    for x, steps in [(0, 2400), (60, 80), (0, 20)]:
+        for _ in range(steps):
+            place = Pose(world.chance.gauss(x, 0.05), world.chance.gauss(0, 0.05))
+            world.mission.hear_place("p", place, keeps_talking=keeps_talking)
+            world.step()
+    assert member(world, "p").driven < 1
+
+
+@pytest.mark.parametrize("seconds", [20, 3600])
+def test_a_clock_step_makes_no_robot_stuck_or_late(seconds):
+    world = world_with((0, 0), (100, 0), balance=1.0)
+    give(world, job("w", 30), job("ww", 45), job("work", 99, service_time=30), job("e", 98))
+    world.run(5)
+    before = routes(world)
+    world.clock_offset += seconds
+    world.run(2)
+    assert member(world, "a").pace.slowdown(world.mission.fleet.norm) == 1
+    finish(world)
+    assert visits(world)["a"] == before["a"] == ["w", "ww"]
+    assert world.mission.context.ledger.plan == 1
+
+
+def test_a_plan_made_from_a_pose_that_had_jumped_is_made_again():
+    world = world_with(review_period=0.0)
+    robot = add_faulty(world, "a", 0, range=30.0)
+    world.run(1)
+    robot.offset = (0, 60)
+    world.run(1)
+    give(world, job("t", 10))
+    assert record(world, "t").state == "unassigned"
+    robot.offset = (0, 0)
+    finish(world)
+    assert math.isclose(robot.distance, 10)

@@ -20,6 +20,7 @@ from cmrta_ros.following import DONE, Report
 from cmrta_ros.mission.protocol import RobotStatus
 from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import InputError, Pose
+from cmrta_ros.model.limits import MAX_ROBOTS
 
 
 def presence(world, robot):
@@ -228,3 +229,21 @@ def test_a_robot_taken_off_the_list_gives_up_its_tasks():
 def test_a_name_that_cannot_be_part_of_a_topic_is_refused(name):
     with pytest.raises(InputError, match="illegal"):
         world_with().mission.hear_status(RobotStatus(name, Pose(0, 0)))
+
+
+def test_long_lost_robots_make_room_for_a_new_one_but_present_ones_do_not(tmp_path):
+    world = world_with((0, 0), state_file=tmp_path / "m.db")
+    for number in range(MAX_ROBOTS - 1):
+        world.mission.hear_status(RobotStatus(f"old{number}", Pose(0, 0)))
+    with pytest.raises(InputError, match="limit is 1,000"):
+        world.mission.hear_status(RobotStatus("new", Pose(0, 0)))
+    world.run(5)
+    for name in ("new", "newer"):
+        world.add_robot(name, 50, len(name))
+        give(world, job(name, 51, len(name)))
+        finish(world)
+        assert visits(world)[name] == [name]
+        world.kill_allocator()
+        world.start_allocator()
+    assert len(world.mission.fleet.members) == MAX_ROBOTS
+    assert {"a", "new", "newer"} <= world.mission.fleet.members.keys()

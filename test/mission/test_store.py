@@ -4,6 +4,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import zlib
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -77,7 +78,7 @@ def test_done_targets_are_not_done_again_when_the_same_set_comes_after_a_restart
     assert visits(world)["a"] == ["target-1", "target-2", "target-3"]
 
 
-def test_a_file_of_format_1_opens(tmp_path):
+def test_a_file_of_format_1_opens_keeps_its_homes_and_becomes_format_2(tmp_path):
     path = tmp_path / "mission.db"
     with closing(sqlite3.connect(path)) as database:
         database.executescript((Path(__file__).parent / "format_1.sql").read_text())
@@ -85,6 +86,10 @@ def test_a_file_of_format_1_opens(tmp_path):
     finish(world)
     assert visits(world)["a"] == ["open"]
     assert record(world, "done").state == "done"
+    assert world.mission.fleet.members["a"].first_seen.position == (0, 0)
+    world.mission.close()
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
 
 
 @pytest.mark.parametrize(
@@ -183,3 +188,44 @@ def test_a_kill_in_the_midst_of_writing_loses_nothing_that_was_accepted(tmp_path
             accepted = int([*lines, *writer.stdout][-1]) + 1
         with opened(path) as mission:
             assert len(mission.board.open) in (20 * accepted, 20 * accepted + 20)
+
+
+def test_a_whole_file_on_a_full_disk_starts_and_catches_up(path):
+    with no_room_to_write():
+        world = world_with((3, 0), state_file=path)
+        finish(world)
+    assert "cannot be written" in world.mission.context.notices.problems["state_file"][1]
+    world.run(2)
+    world.kill_allocator()
+    with opened(path) as mission:
+        assert mission.board.find("open").state == "done"
+
+
+def test_two_starts_on_a_full_disk_issue_different_tickets(path):
+    rounds = set()
+    for _ in range(2):
+        with no_room_to_write(), opened(path) as mission:
+            rounds.add(mission.context.ledger.rounds)
+    assert len(rounds) == 2
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new", "words"),
+    [
+        ("ledger", '"plan"', '"colour": 1, "plan"', "newer.*'colour'"),
+        ("robots", '"driven"', '"colour": 1, "driven"', "newer.*'colour'"),
+        ("robots", '"yaw"', '"z": 1, "yaw"', "newer.*'z'"),
+        ("tasks", '"offers"', '"colour": 1, "offers"', "newer.*'colour'"),
+        ("tasks", '"revision"', '"deadline": 1, "revision"', "newer.*'deadline'"),
+        ("tasks", '"load"', '"dropoff": 1, "load"', "newer.*'dropoff'"),
+        ("tasks", '"state": "', '"state": "un', "damaged"),
+        ("tasks", '"job"', '"work"', "damaged"),
+        ("ledger", "}", "", "damaged"),
+    ],
+)
+def test_a_row_that_cannot_be_read_whole_is_named(path, table, old, new, words):
+    with closing(sqlite3.connect(path)) as database, database:
+        database.create_function("crc32", 1, lambda text: zlib.crc32(text.encode()))
+        database.execute(f"UPDATE {table} SET json = replace(json, ?, ?)", (old, new))
+        database.execute(f"UPDATE {table} SET crc = crc32(json)")
+    assert_refused_and_untouched(path, words)

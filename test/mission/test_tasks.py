@@ -172,3 +172,86 @@ def test_the_stop_time_counts_in_the_plan_and_is_not_waited_out():
     assert world.mission.planning.plan.allocation.longest == 5 + 1 + 2 * 2
     stops = world.mission.fleet.members["a"].stops
     assert [stop.job.task.service_time for stop in stops] == [0, 1]
+
+
+@pytest.mark.parametrize("retry", [True, False])
+def test_a_patrol_behind_a_shut_door_is_tried_each_round_under_a_warning(tmp_path, retry):
+    world = world_with((0, 0), state_file=tmp_path / "m.db", retry_delay=1.0)
+    tries = []
+
+    def door(_):
+        tries.append(world.now)
+        return Outcome("failed", "the door is shut", retry) if world.now < 300 else None
+
+    def warning():
+        return world.mission.context.notices.problems.get("task 'gate'", ("", ""))
+
+    world.robots["a"].mishap = door
+    give(world, job("gate", 1, repeat_after=60))
+    world.run(150)
+    assert len(tries) == 3 * (3 if retry else 1)
+    world.kill_allocator()
+    world.start_allocator()
+    assert warning()[0] == "warning"
+    assert "missed 3 rounds" in warning()[1]
+    assert "the door is shut" in warning()[1]
+    world.run_until(lambda: record(world, "gate").times_done)
+    assert world.now < 370
+    assert warning() == ("", "")
+
+
+def test_cancelling_a_patrol_that_fails_ends_its_warning():
+    world = world_with((0, 0), max_attempts=1)
+    world.robots["a"].mishap = lambda _: Outcome("failed")
+    give(world, job("gate", 1, repeat_after=60))
+    world.run_until(lambda: world.mission.context.notices.problems)
+    world.mission.intake.cancel(["gate"])
+    assert not world.mission.context.notices.problems
+
+
+@pytest.mark.parametrize("others", [0, 1])
+def test_a_task_waits_for_the_only_fit_robot_while_it_is_out_and_says_so(others):
+    world = world_with((0, 0, {"capabilities": frozenset(["camera"])}), *[(9, 9)] * others)
+    give(world, job("photo", 20, requires=["camera"]))
+    world.robots["a"].follower.excuse = "its lidar is silent"
+    world.run(60)
+    task = record(world, "photo")
+    assert (task.state, task.failures) == ("unassigned", 0)
+    assert task.reason == (
+        "it waits for a robot with 'camera'; out of the fleet: "
+        "a (it is not available: its lidar is silent)"
+    )
+    world.robots["a"].follower.excuse = ""
+    finish(world)
+    assert visits(world)["a"] == ["photo"]
+
+
+def test_a_capability_that_no_robot_has_is_still_named_while_one_is_out():
+    world = world_with((0, 0), (9, 9))
+    world.robots["a"].follower.excuse = "repair"
+    world.step()
+    give(world, job("weld", 5, requires=["torch"]))
+    assert "which no robot has" in record(world, "weld").reason
+
+
+@pytest.mark.parametrize("stop_time", [0.0, 10.0])
+def test_the_longest_legal_service_time_holds_up_no_other_task(stop_time):
+    world = world_with((0, 0), (30, 0), stop_time=stop_time)
+    give(world, job("for ever", 5, service_time=1e12))
+    world.run(1)
+    give(world, job("on its way", 6))
+    world.run(10)
+    give(world, job("at work", 5.5))
+    world.run(60)
+    assert set(world.mission.board.open) == {"for ever"}
+    assert record(world, "for ever").state == "active"
+    assert not world.mission.context.notices.problems
+
+
+def test_a_route_that_lost_a_task_during_the_search_is_costed_with_its_stop_times():
+    world = world_with((0, 0), stop_time=10.0)
+    give(world, job("1", 2), job("2", 10), job("3", 20))
+    world.search_steps = 12
+    give(world, job("4", 40))
+    route = world.mission.planning.plan.allocation.routes[0]
+    assert (route.tasks, route.distance, route.cost) == (("2", "3", "4"), 38, 68)

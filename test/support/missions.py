@@ -2,22 +2,35 @@
 
 import numpy as np
 
+from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.world import World
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.mission.record import Job
 from cmrta_ros.mission.settings import Settings, Traits
-from cmrta_ros.model import Task
+from cmrta_ros.model import Pose, Task
 
 QUICK = {"iterations": 3, "threads": 1, "return_to_start": False, "robot_timeout": 4.0}
 
 
-def world_with(*robots, state_file=None, **settings):
+def world_with(*robots, state_file=None, metric=None, **settings):
     """Robots are (x, y) or (x, y, traits), and are named a, b, c and so on."""
-    world = World(Settings(**QUICK | settings), state_file=state_file)
+    world = World(Settings(**QUICK | settings), state_file=state_file, metric=metric)
     for name, (x, y, *traits) in zip("abcdefgh", robots, strict=False):
         world.add_robot(name, x, y, Traits(**dict(*traits)))
     world.step()
     return world
+
+
+def add_faulty(world, name, x, y=0, **limits):
+    """Add a robot whose pose can be wrong. Its `limits` are configured on the allocator."""
+    metric = world.mission.context.metric
+    world.robots[name] = FaultyRobot(name, Pose(x, y), world.chance, Traits(), metric)
+    world.configure_robot(name, Traits(**limits))
+    return world.robots[name]
+
+
+def member(world, robot):
+    return world.mission.fleet.members[robot]
 
 
 def job(name, x, y=0, *, repeat_after=0.0, revision=0, **task):
