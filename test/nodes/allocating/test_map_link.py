@@ -60,6 +60,7 @@ def test_a_live_mask_closes_a_door_and_lets_a_robot_out(probe, start, shown):
     probe.wait_for_path("a", [(2, 9)])
     wait_for_reason(probe, "east", "a keep-out zone closes the way")
     wait_for_reason(probe, "door", "inside a keep-out zone")
+    probe.wait_until_said("distances=map")
     assert "not used" not in probe.said()
 
     probe.publish("keepout_filter_mask", grid(0 * mask, 1.0))
