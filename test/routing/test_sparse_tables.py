@@ -187,3 +187,11 @@ def test_any_routes_give_a_valid_plan_and_completing_it_moves_nothing(seed):
     check_plan(problem, completed)
     for before, after in zip(plain.routes, completed.routes, strict=True):
         assert tuple(task for task in after.tasks if task in before.tasks) == before.tasks
+
+
+def test_the_paper_engine_plans_for_robots_that_reach_their_ends_only_past_a_task():
+    robots = [Robot(name, 0, 0, end=Pose(2, 0), busy_for=50) for name in "ab"]
+    problem = on_legs({(0, 1): 1, (1, 2): 1}, robots)
+    front = solve(problem, iterations=2, engine="paper")
+    check_front(problem, front)
+    assert (front.pick().total, front.pick().unassigned, front.optimal) == (52, (), False)
