@@ -10,12 +10,14 @@
     # What the robot can do. Where it states nothing, the allocator's settings hold.
     available: true                # false takes it out of the fleet
     speed: 0.0                     # m/s; 0 states none, and direct then drives at 0.5
-    radius: 0.0                    # metres; state it, and direct also checks its way for walls
+    radius: 0.0                    # metres; 0 is taken as 0.2. Stated, direct also minds walls
     # capabilities: [camera, tray]
     capacity: -1.0                 # load it can take; set it again after unloading
     battery_topic: battery_state
     full_range: 0.0                # metres on a full battery; 0 ignores the battery
     battery_reserve: 0.1           # share of a full battery that is never planned
+    battery_scale: 1.0             # the percentage of a full battery; 100 if it counts to 100
+    battery_timeout: 120.0         # seconds of driving that one reading lasts
 
     # Where it is.
     frame_id: map                  # as in the allocator
@@ -37,11 +39,17 @@
     arrival_radius: 0.4            # metres within which Nav2's success is believed
     goal_timeout: 120.0            # seconds for any goal,
     goal_timeout_per_metre: 10.0   # and this many more for each metre
+    feedback_timeout: 5.0          # seconds of silence in mid-goal that mean Nav2 has died
+    takeover_time: 30.0            # seconds out of the fleet after a person's goal or cancel
+    make_way: true                 # for other robots; needs the allocator's map
+    plan_topic: plan               # Nav2's path, which the other robots are told
 
     # The direct driver.
     cmd_vel_topic: cmd_vel
-    stamped_cmd_vel: false         # true sends TwistStamped
+    stamped_cmd_vel: false         # false: TwistStamped only if no subscriber takes Twist
     turn_speed: 1.5                # rad/s
-    stall_timeout: 15.0            # seconds without progress that fail a drive
+    stall_timeout: 15.0            # seconds without progress that end a drive
+
+    # Both drivers, among other robots.
     traffic_timeout: 90.0          # seconds held up by other robots that fail a drive
     obstacle_memory: 0.0           # seconds that a silent robot is driven round; 0 is for ever

@@ -8,6 +8,8 @@ from cmrta_ros.following.messages import Stop
 
 Feedback = TypeVar("Feedback")
 Result = TypeVar("Result")
+# A goal is lost when its server has been started anew, and so knows nothing of it.
+State = Literal["sent", "rejected", "running", "succeeded", "aborted", "canceled", "lost"]
 
 # Seconds that a server gets to answer a goal or a cancellation, since an answer can be lost.
 ANSWER_TIMEOUT = 10.0
@@ -18,8 +20,9 @@ class Call(Generic[Feedback, Result]):
     """One goal. The server's side keeps its fields up to date."""
 
     cancel: Callable[[], object]
-    state: Literal["sent", "rejected", "running", "succeeded", "aborted", "canceled"] = "sent"
+    state: State = "sent"
     feedback: Feedback | None = None
+    feedback_count: int = 0
     result: Result | None = None
 
     @property
@@ -29,6 +32,8 @@ class Call(Generic[Feedback, Result]):
 
 class Server(Protocol[Feedback, Result]):
     name: str
+    # How often a new server has appeared.
+    restarts: int
 
     def is_there(self) -> bool: ...
 

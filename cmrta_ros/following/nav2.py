@@ -1,140 +1,134 @@
 """Drive by one NavigateToPose goal for each stop, and take nothing that Nav2 says on trust."""
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 
-from cmrta_ros.following.calls import ANSWER_TIMEOUT, Call, Server
+from cmrta_ros.following.backoff import Backoff
+from cmrta_ros.following.direct import BRIEF_HALT, UNKNOWN_WORK
+from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
+from cmrta_ros.following.nav2_goals import Ending, Nav2Goals, Navigation
+from cmrta_ros.following.right_of_way import RightOfWay
+from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.model import Pose
-from cmrta_ros.model.pose import Point
 
-# Its feedback is where Nav2 takes the robot to be, and its result is Nav2's error, if it names one.
-Goal = Call[Point, str]
-
-RETRY_DELAY = 1.0
-# Nav2 rejects goals until it is activated. After this long the robot leaves the fleet for as long
-# again, so that its tasks do not wait.
-INACTIVE_PATIENCE = 10.0
-# Our pose can lag behind Nav2's result.
-SETTLING_TIME = 2.0
-
-
-@dataclass
-class _Attempt:
-    goal: Goal
-    sent: float
-    deadline: float
-    succeeded: float | None = None
+# Metres per second, for foreseeing where a robot that states no speed will be.
+USUAL_SPEED = 0.4
 
 
 class Nav2Driver:
-    """A `Driver`. A goal may take `timeout` seconds, and `timeout_per_metre` more for its leg."""
+    """A `Driver`. Only a fault of the target fails a stop; one of the robot becomes its `trouble`.
+
+    Args:
+        timeout: The seconds that a goal may take, with `timeout_per_metre` more for its leg.
+        feedback_timeout: The seconds of silence in mid-goal that mean Nav2 has died.
+        takeover_time: The seconds for which the robot is left to someone who has used its Nav2.
+        traffic_timeout: The seconds for which other robots may keep it from getting nearer.
+        surroundings: Keep it told of the map and the other robots, on the clock of `drive`.
+    """
 
     def __init__(
         self,
-        server: Server[Point, str],
+        server: Navigation,
         *,
         arrival_radius: float,
         timeout: float,
         timeout_per_metre: float,
+        feedback_timeout: float = 5.0,
+        takeover_time: float = 30.0,
+        traffic_timeout: float = 90.0,
+        speed: float = USUAL_SPEED,
+        surroundings: Surroundings | None = None,
     ) -> None:
         self._server = server
-        self._arrival_radius = arrival_radius
+        self._goals = Nav2Goals(
+            server, arrival_radius=arrival_radius, feedback_timeout=feedback_timeout
+        )
         self._timeout = timeout
         self._timeout_per_metre = timeout_per_metre
-        self._attempt: _Attempt | None = None
-        self._cancelled: Goal | None = None
-        self._send_at = -math.inf
-        self._resting_until = -math.inf
-        self._rejected_since: float | None = None
-        self._was_aborted = False
-        self._now = 0.0
+        self._takeover_time = takeover_time
+        self._traffic_timeout = traffic_timeout
+        self._speed = speed
+        self._surroundings = surroundings or Surroundings()
+        self._backoff = Backoff()
+        self._restarts = server.restarts
+        self._traffic: RightOfWay | None = None
+        self._aim: Stop | None = None
+        self._takeover = ""
+        self._taken_at = self._driven_at = -math.inf
 
     def trouble(self, now: float) -> str:
+        if self._server.restarts != self._restarts:
+            self._restarts = self._server.restarts
+            self._backoff.end()
+        if self._server.was_taken_over():
+            self._takeover, self._taken_at = "someone else has sent its Nav2 a goal", now
         if not self._server.is_there():
             return f"nothing serves {self._server.name}: is Nav2 running in this namespace?"
-        if now < self._resting_until:
-            return f"{self._server.name} takes no goals: is Nav2 active?"
-        return ""
+        if now - self._taken_at <= self._takeover_time:
+            return f"{self._takeover}: it is left alone until {self._takeover_time:g} s afterwards"
+        return self._backoff.reason(now)
+
+    def resume(self) -> None:
+        """Stop waiting out a fault or a takeover that is over."""
+        self._backoff.end()
+        self._taken_at = -math.inf
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
-        self._now = now
-        if self._attempt is None:
-            self._send_when_due(stop, pose)
-            return None
-        outcome = self._judge(self._attempt, stop, pose)
-        if outcome:
+        self._driven_at = now
+        traffic = self._traffic_for(stop, pose)
+        traffic.update(pose.position, self._server.plan, now)
+        if traffic.held_up_by:
             self.halt()
-        return outcome
+            return Outcome("failed", f"held up by {traffic.held_up_by} for too long")
+        place = traffic.waiting_place
+        aim = Stop(place) if place else None if traffic.yields_to else stop
+        if self._aim and not (aim and aim.is_same_errand(self._aim)):
+            self._goals.drop()
+        self._aim = aim
+        if aim is None:
+            return None
+        corners = (pose.position, *aim.leg, aim.pose.position)
+        metres = sum(math.dist(a, b) for a, b in pairwise(corners))
+        timeout = self._timeout + self._timeout_per_metre * metres
+        ending = self._goals.pursue(aim, pose, now, timeout=timeout)
+        return self._conclude(ending, traffic, pose, now) if ending else None
 
     def halt(self) -> None:
-        self._drop_goal()
-        self._was_aborted, self._rejected_since = False, None
+        self._goals.drop()
+        self._traffic = self._aim = None
 
-    def _drop_goal(self) -> None:
-        if self._attempt and self._attempt.goal.is_open:
-            self._cancelled = self._attempt.goal
-            self._cancelled.cancel()
-            self._send_at = self._now + ANSWER_TIMEOUT
-        self._attempt = None
+    def intent(self, pose: Pose, follower: Follower) -> Intent:
+        """Return what the other robots should be told."""
+        if self._traffic:
+            return self._traffic.intent(pose)
+        stay = 0.0 if follower.now - self._driven_at < BRIEF_HALT else math.inf
+        if follower.status.activity == "working":
+            stay = UNKNOWN_WORK if follower.work_left is None else follower.work_left
+        return Intent(self._surroundings.robot, pose, self._surroundings.radius, stands_for=stay)
 
-    def _send_when_due(self, stop: Stop, pose: Pose) -> None:
-        # A goal that is sent while Nav2 halts for a cancellation would be aborted.
-        has_halted = self._cancelled is not None and not self._cancelled.is_open
-        if has_halted or self._now >= self._send_at:
-            corners = (pose.position, *stop.leg, stop.pose.position)
-            metres = sum(math.dist(a, b) for a, b in pairwise(corners))
-            deadline = self._now + self._timeout + self._timeout_per_metre * metres
-            self._attempt = _Attempt(self._server.send(stop), self._now, deadline)
-            self._cancelled, self._send_at = None, -math.inf
+    def _traffic_for(self, stop: Stop, pose: Pose) -> RightOfWay:
+        if not (self._traffic and self._traffic.stop.is_same_errand(stop)):
+            self._traffic = RightOfWay(
+                self._surroundings,
+                stop,
+                pose.position,
+                speed=self._speed,
+                timeout=self._traffic_timeout,
+            )
+        return self._traffic
 
-    def _judge(self, attempt: _Attempt, stop: Stop, pose: Pose) -> Outcome | None:
-        state = attempt.goal.state
-        if state == "sent" and self._now < attempt.sent + ANSWER_TIMEOUT:
-            return None
-        if state in ("sent", "rejected"):
-            self._wait_for_activation()
-            return None
-        self._rejected_since = None
-        if state == "succeeded":
-            return self._check_arrival(attempt, stop, pose)
-        if state == "aborted":
-            return self._after_abort(attempt.goal)
-        if state == "canceled":
-            return Outcome("handed_back", "someone else cancelled its Nav2 goal")
-        if self._now > attempt.deadline:
-            return Outcome("failed", f"Nav2 did not arrive in {self._now - attempt.sent:.0f} s")
+    def _conclude(
+        self, ending: Ending, traffic: RightOfWay, pose: Pose, now: float
+    ) -> Outcome | None:
+        if ending.kind == "cancelled":
+            self._takeover, self._taken_at = "someone else has cancelled its Nav2 goal", now
+        elif ending.kind == "robot":
+            self._backoff.begin(ending.reason, now)
+        elif traffic.yields_to:
+            traffic.end_drive_aside(pose.position)
+        elif ending.kind == "arrived" or not traffic.excuses_failure():
+            self._backoff.reset()
+            self.halt()
+            return DONE if ending.kind == "arrived" else Outcome("failed", ending.reason)
         return None
-
-    def _wait_for_activation(self) -> None:
-        self._retry()
-        if self._rejected_since is None:
-            self._rejected_since = self._now
-        elif self._now - self._rejected_since >= INACTIVE_PATIENCE:
-            self._resting_until = self._now + INACTIVE_PATIENCE
-
-    def _after_abort(self, goal: Goal) -> Outcome | None:
-        # An abort without an error may be a preemption, or Nav2 being deactivated. Asking once
-        # more tells those from a target that cannot be reached.
-        if goal.result or self._was_aborted:
-            return Outcome("failed", ": ".join(filter(None, ["Nav2 aborted", goal.result])))
-        self._was_aborted = True
-        self._retry()
-        return None
-
-    def _retry(self) -> None:
-        self._drop_goal()
-        self._send_at = self._now + RETRY_DELAY
-
-    def _check_arrival(self, attempt: _Attempt, stop: Stop, pose: Pose) -> Outcome | None:
-        """Nav2 also succeeds at the nearest free place to a goal that is blocked."""
-        places = filter(None, [pose.position, attempt.goal.feedback])
-        miss = min(math.dist(place, stop.pose.position) for place in places)
-        if miss <= self._arrival_radius:
-            return DONE
-        if attempt.succeeded is None:
-            attempt.succeeded = self._now
-        if self._now < attempt.succeeded + SETTLING_TIME:
-            return None
-        return Outcome("failed", f"Nav2 reported success {miss:.2f} m from the target")

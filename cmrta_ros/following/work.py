@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.calls import Call, Server
 from cmrta_ros.following.messages import DONE, Outcome, Stop
 
@@ -28,19 +29,32 @@ class TimedWork:
 
 
 class DelegatedWork:
-    """Have a server do the task. Its feedback is the seconds of work that are left."""
+    """Have a server do the task. Its feedback is the seconds of work that are left.
+
+    A server that dies is the robot's trouble, and the task is handed back.
+    """
 
     def __init__(self, server: Server[float, Outcome], *, timeout: float) -> None:
         self._server = server
         self._timeout = timeout
         self._call: Call[float, Outcome] | None = None
         self._began = 0.0
+        self._backoff = Backoff()
 
     def work(self, stop: Stop, now: float) -> Outcome | None:
         if self._call is None:
             self._call, self._began = self._server.send(stop), now
         call = self._call
-        outcome = self._lost(stop, now) if call.is_open else self._answer(call)
+        outcome = None
+        if fault := self._fault(call, stop, now):
+            self._backoff.begin(fault, now)
+            outcome = Outcome("handed_back", fault)
+        elif not call.is_open:
+            self._backoff.reset()
+            outcome = self._answer(call)
+        elif self._is_overdue(stop, now):
+            seconds = stop.service_time + self._timeout
+            outcome = Outcome("failed", f"{self._server.name} gave no result in {seconds:.0f} s")
         if outcome:
             call.cancel()
             self._call = None
@@ -50,15 +64,22 @@ class DelegatedWork:
         return self._call.feedback if self._call else None
 
     def trouble(self, now: float) -> str:
-        return "" if self._server.is_there() else f"nothing serves {self._server.name}"
-
-    def _lost(self, stop: Stop, now: float) -> Outcome | None:
         if not self._server.is_there():
-            return Outcome("failed", f"the server of {self._server.name} went away")
-        allowed = stop.service_time + self._timeout
-        if now - self._began > allowed:
-            return Outcome("failed", f"{self._server.name} gave no result in {allowed:.0f} s")
-        return None
+            return f"nothing serves {self._server.name}"
+        return self._backoff.reason(now)
+
+    def _is_overdue(self, stop: Stop, now: float) -> bool:
+        return now - self._began > stop.service_time + self._timeout
+
+    def _fault(self, call: Call[float, Outcome], stop: Stop, now: float) -> str:
+        server = f"the server of {self._server.name}"
+        if call.state == "lost":
+            return f"{server} was restarted during the work"
+        if call.is_open and not self._server.is_there():
+            return f"{server} went away"
+        if call.state == "sent" and self._is_overdue(stop, now):
+            return f"{server} did not answer"
+        return ""
 
     def _answer(self, call: Call[float, Outcome]) -> Outcome:
         fallback = f"the goal on {self._server.name} was {call.state}"

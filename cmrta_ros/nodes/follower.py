@@ -2,31 +2,32 @@
 
 import math
 import sys
-from collections.abc import Callable
 from typing import Any
 
-from geometry_msgs.msg import Twist, TwistStamped, Vector3
+from nav_msgs.msg import Path
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
 from cmrta_ros import msg
-from cmrta_ros.following import Driver, Follower, TimedWork, Worker
-from cmrta_ros.following.direct import DirectDriver, Velocity
-from cmrta_ros.following.nav2 import Nav2Driver
-from cmrta_ros.following.traffic import Intent, Surroundings
+from cmrta_ros.following import Follower, TimedWork, Worker
+from cmrta_ros.following.direct import DirectDriver
+from cmrta_ros.following.nav2 import USUAL_SPEED, Nav2Driver
+from cmrta_ros.following.traffic import Surroundings
 from cmrta_ros.following.work import DelegatedWork
 from cmrta_ros.mission.protocol import check_robot_name
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.inbox import Inbox
-from cmrta_ros.nodes.onboard.actions import Navigator, Performer
-from cmrta_ros.nodes.onboard.battery import charge_of
+from cmrta_ros.nodes.onboard.actions import Navigator, Performer, RemoteServer
+from cmrta_ros.nodes.onboard.battery import Battery
 from cmrta_ros.nodes.onboard.link import AllocatorLink
 from cmrta_ros.nodes.onboard.parameters import declare_settings
 from cmrta_ros.nodes.onboard.settings import FollowerSettings
 from cmrta_ros.nodes.onboard.traffic import TrafficLink
+from cmrta_ros.nodes.onboard.velocity import VelocityLink
 from cmrta_ros.nodes.onboard.whereabouts import Fix, Whereabouts
 from cmrta_ros.nodes.running import run
+from cmrta_ros.nodes.topics import action_topics, check_topics
 
 REPORT_PERIOD = 0.2
 DIRECT_SPEED = 0.5
@@ -40,8 +41,12 @@ class FollowerNode(Node):
         self._settings = declare_settings(self, self._change_settings)
         settings = self._settings
         self._robot, allocator = _names(self.get_namespace(), settings)
+        _check_topics(self, settings, self._robot, allocator)
         self._performer: Performer | None = None
-        self._charge: float | None = None
+        self._servers: list[RemoteServer[Any, Any]] = []
+        self._base: VelocityLink | None = None
+        self._battery = self._make_battery()
+        self._last_reading: BatteryState | None = None
         self._place: Pose | str = ""
         self._last_said = ""
         self._inbox = Inbox(self)
@@ -54,8 +59,8 @@ class FollowerNode(Node):
         self._traffic = TrafficLink(
             self, self._follower, namespace=allocator, frame=settings.frame_id
         )
-        if settings.driver == "direct":
-            self._traffic.listen(self._inbox, self._surroundings)
+        use_map = settings.driver == "direct" or settings.make_way
+        self._traffic.listen(self._inbox, self._surroundings, use_map=use_map)
         self._link = AllocatorLink(
             self,
             self._inbox,
@@ -68,11 +73,12 @@ class FollowerNode(Node):
         self._inbox.subscribe(msg.Heartbeat, f"{allocator}heartbeat", self._link.take_heartbeat)
         self._heartbeat_topic = self.resolve_topic_name(f"{allocator}heartbeat")
         self._inbox.subscribe(BatteryState, settings.battery_topic, self._take_battery, depth=1)
-        self.create_timer(1 / settings.rate, self._step)
-        # On the wall clock, so that the robot is still heard while a simulation is paused.
-        self.create_timer(
-            REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        # A timer on the system's clock would sleep for as long as that clock is set back.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        is_simulated = self.get_parameter("use_sim_time").value
+        self.create_timer(1 / settings.rate, self._step, clock=None if is_simulated else steady)
+        # Never on the simulated clock, so that the robot is still heard while that is paused.
+        self.create_timer(REPORT_PERIOD, self._report, clock=steady)
 
     def destroy_node(self) -> None:
         if self._performer:
@@ -86,43 +92,50 @@ class FollowerNode(Node):
     def _say(self, text: str) -> None:
         self.get_logger().info(f"{self._robot}: {text}")
 
-    def _make_driver(self) -> Driver:
+    def _make_driver(self) -> DirectDriver | Nav2Driver:
         settings = self._settings
         if settings.driver == "direct":
+            self._base = VelocityLink(self, settings)
             return DirectDriver(
-                self._velocity_publisher(),
+                self._base.publish,
                 speed=self._speed,
                 turn_speed=settings.turn_speed,
                 stall_timeout=settings.stall_timeout,
                 traffic_timeout=settings.traffic_timeout,
                 surroundings=self._surroundings,
             )
-        frame, tree = settings.frame_id, settings.behavior_tree
+        navigator = Navigator(
+            self,
+            settings.nav2_action,
+            frame=settings.frame_id,
+            robot=self._robot,
+            behavior_tree=settings.behavior_tree,
+            is_working=lambda: bool(self._performer and self._performer.is_busy),
+        )
+        self._servers.append(navigator)
+        self._inbox.subscribe(
+            Path, settings.plan_topic, navigator.take_plan, depth=1, is_stream=True
+        )
         return Nav2Driver(
-            Navigator(self, settings.nav2_action, frame=frame, behavior_tree=tree),
+            navigator,
             arrival_radius=settings.arrival_radius,
             timeout=settings.goal_timeout,
             timeout_per_metre=settings.goal_timeout_per_metre,
+            feedback_timeout=settings.feedback_timeout,
+            takeover_time=settings.takeover_time,
+            traffic_timeout=settings.traffic_timeout,
+            speed=settings.speed or USUAL_SPEED,
+            surroundings=self._surroundings,
         )
 
     @property
     def _speed(self) -> float:
         return self._settings.speed or (DIRECT_SPEED if self._settings.driver == "direct" else 0.0)
 
-    def _velocity_publisher(self) -> Callable[[Velocity], None]:
-        stamped = self._settings.stamped_cmd_vel
-        kind = TwistStamped if stamped else Twist
-        publisher = self.create_publisher(kind, self._settings.cmd_vel_topic, 1)
-
-        def publish(velocity: Velocity) -> None:
-            message = Twist(linear=Vector3(x=velocity.forward), angular=Vector3(z=velocity.turn))
-            if stamped:
-                message = TwistStamped(twist=message)
-                message.header.stamp = self.get_clock().now().to_msg()
-                message.header.frame_id = self._settings.base_frame
-            publisher.publish(message)
-
-        return publish
+    def _make_battery(self) -> Battery:
+        settings = self._settings
+        topic = self.resolve_topic_name(settings.battery_topic)
+        return Battery(topic, scale=settings.battery_scale, timeout=settings.battery_timeout)
 
     def _make_worker(self) -> Worker:
         settings = self._settings
@@ -131,16 +144,24 @@ class FollowerNode(Node):
         self._performer = Performer(
             self, settings.work_action, frame=settings.frame_id, robot=self._robot
         )
+        self._servers.append(self._performer)
         return DelegatedWork(self._performer, timeout=settings.work_timeout)
 
     def _change_settings(self, settings: FollowerSettings, changed: set[str]) -> None:
         self._settings = settings
         if "capacity" in changed:
             self._follower.load_done = 0.0
+        if "battery_scale" in changed:
+            self._battery = self._make_battery()
+            if self._last_reading:
+                self._take_battery(self._last_reading)
+        if "available" in changed and isinstance(self._driver, Nav2Driver):
+            self._driver.resume()
 
     def _take_battery(self, battery: BatteryState) -> None:
+        self._last_reading = battery
         try:
-            self._charge = charge_of(battery)
+            self._battery.take(battery)
         except InputError as error:
             if self._settings.full_range:
                 text = f"{self._robot}: ignoring {self._settings.battery_topic}: {error}"
@@ -150,20 +171,23 @@ class FollowerNode(Node):
         self._inbox.deliver()
         fix = self._whereabouts.fix()
         self._place = fix.pose if isinstance(fix, Fix) else fix
-        self._follower.excuse = (
-            "" if self._settings.available else "its parameter available is false"
-        )
+        is_driving = self._follower.status.activity == "driving"
+        self._battery.note_time(self._follower.now, is_driving=is_driving)
+        self._follower.excuse = self._excuse()
         pose = self._pose_to_drive_by(fix)
         self._follower.step(self._now(), pose)
         if pose and self._traffic.is_due:
-            self._traffic.tell(self._intent(pose))
+            self._traffic.tell(self._driver.intent(pose, self._follower))
         self._link.traits = self._traits()
         self._link.report(self._place, only_news=only_news)
 
-    def _intent(self, pose: Pose) -> Intent:
-        if isinstance(self._driver, DirectDriver):
-            return self._driver.intent(pose, self._follower)
-        return Intent(self._robot, pose, self._surroundings.radius)
+    def _excuse(self) -> str:
+        reasons = [
+            "" if self._settings.available else "its parameter available is false",
+            self._battery.trouble if self._settings.full_range else "",
+            self._base.trouble if self._base else "",
+        ]
+        return "; ".join(filter(None, reasons))
 
     def _pose_to_drive_by(self, fix: Fix | str) -> Pose | None:
         if isinstance(fix, str):
@@ -176,14 +200,17 @@ class FollowerNode(Node):
         traits = {"speed": self._speed, "capabilities": list(settings.capabilities)}
         if settings.capacity >= 0:
             traits["capacity"] = max(0.0, settings.capacity - self._follower.load_done)
-        if settings.full_range and self._charge is not None:
-            traits["range"] = (
-                max(0.0, self._charge - settings.battery_reserve) * settings.full_range
-            )
+        if settings.full_range:
+            charge = max(0.0, self._battery.charge - settings.battery_reserve)
+            traits["range"] = charge * settings.full_range
         return traits
 
     def _report(self) -> None:
         self._inbox.match_publishers()
+        for server in self._servers:
+            server.poll()
+        if self._base:
+            self._base.match_subscribers()
         self._step(only_news=False)
         waits = [
             self._link.obstacles(self._place),
@@ -207,6 +234,17 @@ def _names(namespace: str, settings: FollowerSettings) -> tuple[str, str]:
         )
     check_robot_name(robot)
     return robot, (settings.allocator_namespace or parent).rstrip("/") + "/"
+
+
+def _check_topics(node: Node, settings: FollowerSettings, robot: str, allocator: str) -> None:
+    plain = ("battery_topic", "pose_topic", "odom_topic", "cmd_vel_topic", "plan_topic")
+    chosen = {name: [getattr(settings, name)] for name in plain}
+    chosen["tf_topic"] = [settings.tf_topic, f"{settings.tf_topic}_static"]
+    for name in ("nav2_action", "work_action"):
+        if action := getattr(settings, name):
+            chosen[name] = action_topics(action)
+    shared = ("heartbeat", "robot_states", "traffic", "planning_map", f"{robot}/route")
+    check_topics(node, chosen, [allocator + name for name in shared])
 
 
 def main() -> int:

@@ -44,8 +44,23 @@ def test_work_that_never_ends_is_cancelled_after_its_service_time_and_the_timeou
     assert server.cancelled == ["a"]
 
 
-def test_a_server_that_goes_away_fails_the_task_and_takes_the_robot_out(begun):
+@pytest.mark.parametrize(
+    ("state", "is_present", "now", "reason"),
+    [
+        ("running", False, 1, "went away"),
+        ("lost", True, 1, "restarted"),
+        ("sent", True, 71, "answer"),
+    ],
+)
+def test_a_server_that_dies_hands_the_task_back_and_takes_the_robot_out_for_a_while(
+    begun, state, is_present, now, reason
+):
     server, work = begun
-    server.present = False
-    assert "went away" in work.work(STOP, 1).reason
-    assert "/robot1/action" in work.trouble(1)
+    server.answer(state)
+    server.present = is_present
+    outcome = work.work(STOP, now)
+    assert outcome.kind == "handed_back"
+    assert reason in outcome.reason
+    assert "/robot1/action" in work.trouble(now)
+    server.present = True
+    assert (work.trouble(now + 9), work.trouble(now + 11)) == (outcome.reason, "")

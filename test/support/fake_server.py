@@ -10,9 +10,18 @@ class FakeServer:
         self.present = True
         self.calls = []
         self.cancelled = []
+        self.restarts = 0
+        self.plan = ()
+        self.is_taken_over = self.is_running_a_stray = False
 
     def is_there(self):
         return self.present
+
+    def has_stray_goal(self):
+        return self.is_running_a_stray
+
+    def was_taken_over(self):
+        return self.is_taken_over
 
     def send(self, stop):
         self.calls.append(Call(cancel=lambda: self.cancelled.append(stop.task_id)))
@@ -21,3 +30,4 @@ class FakeServer:
     def answer(self, state, result=None, feedback=None):
         call = self.calls[-1]
         call.state, call.result, call.feedback = state, result, feedback
+        call.feedback_count += feedback is not None

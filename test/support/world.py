@@ -9,8 +9,10 @@ from contextlib import ExitStack
 import rclpy
 from geometry_msgs.msg import Point, Twist
 from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from cmrta_ros import msg
@@ -55,6 +57,15 @@ class World(ExitStack):
 
     def latch(self, topic, message):
         self.node.create_publisher(type(message), topic, LATCHED).publish(message)
+
+    def set_parameters(self, node, **values):
+        """Return whether each value was taken."""
+        client = self.node.create_client(SetParameters, f"{node}/set_parameters")
+        parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+        self.until(client.service_is_ready, "the parameter service")
+        answer = client.call_async(SetParameters.Request(parameters=parameters))
+        self.until(answer.done, "the answer")
+        return [result.successful for result in answer.result().results]
 
     def start(self, executable, below="", prefix=(), **parameters):
         process = NodeProcess(

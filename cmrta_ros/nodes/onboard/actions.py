@@ -2,9 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, Generic
 
 from action_msgs.msg import GoalStatus
+from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from rclpy.node import Node
 from rclpy.task import Future
@@ -12,25 +14,39 @@ from rclpy.task import Future
 from cmrta_ros.action import PerformTask
 from cmrta_ros.following import Outcome, Stop
 from cmrta_ros.following.calls import Call, Feedback, Result
+from cmrta_ros.following.nav2_errors import Nav2Error
+from cmrta_ros.following.nav2_goals import Progress
 from cmrta_ros.model import InputError, Point
 from cmrta_ros.nodes.geometry import pose_to_message, same_frame
+from cmrta_ros.nodes.onboard.goal_watch import GoalWatch
 
-_ERRORS = {
-    105: "no progress",
-    204: "the goal is off the map",
-    205: "the robot is in an obstacle",
-    206: "the goal is in an obstacle",
-    208: "no path",
-}
+# Metres between the corners that are kept of a path of Nav2's.
+_PLAN_SPACING = 0.25
 
 
 class RemoteServer(ABC, Generic[Feedback, Result]):
-    """A `Server` on a ROS action."""
+    """A `Server` on a ROS action. Call `poll` a few times a second."""
 
-    def __init__(self, node: Node, kind: Any, name: str) -> None:
+    def __init__(self, node: Node, kind: Any, name: str, *, robot: str) -> None:
         self.name: str = node.resolve_topic_name(name)
-        self._client = ActionClient(node, kind, name)
+        self.restarts = 0
+        self._client = ActionClient(node, kind, self.name)
         self._latest: Call[Feedback, Result] | None = None
+        self._watch = GoalWatch(
+            node,
+            self.name,
+            f"{node.get_namespace()} {robot}",
+            on_restart=self._note_restart,
+            on_foreign_goal=self._note_foreign_goal,
+        )
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the follower is waiting for a goal of its own."""
+        return bool(self._watch.wanted and self._latest and self._latest.is_open)
+
+    def poll(self) -> None:
+        self._watch.poll()
 
     def is_there(self) -> bool:
         return bool(self._client.server_is_ready())
@@ -38,6 +54,7 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
     def send(self, stop: Stop) -> Call[Feedback, Result]:
         def on_feedback(message: Any) -> None:
             call.feedback = self._feedback(message.feedback)
+            call.feedback_count += 1
 
         def on_answer(_: Future) -> None:
             call.state = "running" if answer.result().accepted else "rejected"
@@ -51,23 +68,36 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
                     call.state = "succeeded"
                 case GoalStatus.STATUS_CANCELED:
                     call.state = "canceled"
+                case GoalStatus.STATUS_UNKNOWN:
+                    call.state = "lost"
                 case _:
                     call.state = "aborted"
 
         def cancel(_: Future | None = None) -> None:
+            if self._latest is call:
+                self._watch.wanted = b""
             if not answer.done():
                 answer.add_done_callback(cancel)
             elif call.is_open and answer.result().accepted:
                 answer.result().cancel_goal_async()
 
+        goal_id = self._watch.new_id()
         call = self._latest = Call[Feedback, Result](cancel)
-        answer = self._client.send_goal_async(self._goal(stop), on_feedback)
+        answer = self._client.send_goal_async(self._goal(stop), on_feedback, goal_id)
         answer.add_done_callback(on_answer)
         return call
 
     def cancel_latest(self) -> None:
         if self._latest:
             self._latest.cancel()
+
+    def _note_restart(self) -> None:
+        self.restarts += 1
+        if self._latest and self._latest.is_open:
+            self._latest.state, self._watch.wanted = "lost", b""
+
+    def _note_foreign_goal(self, goal: bytes) -> None:
+        """Other clients are no concern, unless the server drives the robot."""
 
     @abstractmethod
     def _goal(self, stop: Stop) -> Any: ...
@@ -79,18 +109,55 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
     def _result(self, message: Any) -> Result: ...
 
 
-class Navigator(RemoteServer[Point, str]):
-    def __init__(self, node: Node, name: str, *, frame: str, behavior_tree: str) -> None:
+class Navigator(RemoteServer[Progress, Nav2Error]):
+    """A `Navigation`. Goals that begin while `is_working` are part of the work, and no takeover."""
+
+    def __init__(
+        self,
+        node: Node,
+        name: str,
+        *,
+        frame: str,
+        robot: str,
+        behavior_tree: str,
+        is_working: Callable[[], bool],
+    ) -> None:
         try:
             from nav2_msgs.action import NavigateToPose
         except ImportError as error:
             raise InputError(
                 "the driver 'nav2' needs the package nav2_msgs: install it, or set driver:=direct"
             ) from error
-        super().__init__(node, NavigateToPose, name)
+        super().__init__(node, NavigateToPose, name, robot=robot)
+        self.plan: tuple[Point, ...] = ()
         self._kind = NavigateToPose
         self._frame = frame
         self._behavior_tree = behavior_tree
+        self._is_working = is_working
+        self._foreign_goals: set[bytes] = set()
+
+    def has_stray_goal(self) -> bool:
+        return bool(self._watch.strays)
+
+    def was_taken_over(self) -> bool:
+        was_taken_over = bool(self._foreign_goals)
+        self._foreign_goals &= self._watch.running
+        return was_taken_over
+
+    def take_plan(self, path: Path) -> None:
+        points = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
+        if not (points and same_frame(path.header.frame_id, self._frame)):
+            return
+        if all(math.isfinite(x + y) for x, y in points):
+            corners = points[:1]
+            for point in points:
+                if math.dist(point, corners[-1]) >= _PLAN_SPACING:
+                    corners.append(point)
+            self.plan = (*corners, points[-1])
+
+    def _note_foreign_goal(self, goal: bytes) -> None:
+        if not self._is_working():
+            self._foreign_goals.add(goal)
 
     def _goal(self, stop: Stop) -> Any:
         # The stamp stays zero, which asks for the latest transform on any clock.
@@ -99,22 +166,20 @@ class Navigator(RemoteServer[Point, str]):
         goal.pose.pose = pose_to_message(stop.pose)
         return goal
 
-    def _feedback(self, message: Any) -> Point | None:
+    def _feedback(self, message: Any) -> Progress:
         position = message.current_pose.pose.position
         is_usable = same_frame(message.current_pose.header.frame_id, self._frame)
-        if is_usable and math.isfinite(position.x + position.y):
-            return (position.x, position.y)
-        return None
+        is_usable = is_usable and math.isfinite(position.x + position.y)
+        return Progress((position.x, position.y) if is_usable else None, message.distance_remaining)
 
-    def _result(self, message: Any) -> str:
+    def _result(self, message: Any) -> Nav2Error:
         # Humble has neither field, and Jazzy leaves the text empty.
-        code, text = getattr(message, "error_code", 0), getattr(message, "error_msg", "")
-        return ", ".join(filter(None, [f"error {code}" if code else "", text or _ERRORS.get(code)]))
+        return Nav2Error(getattr(message, "error_code", 0), getattr(message, "error_msg", ""))
 
 
 class Performer(RemoteServer[float, Outcome]):
     def __init__(self, node: Node, name: str, *, frame: str, robot: str) -> None:
-        super().__init__(node, PerformTask, name)
+        super().__init__(node, PerformTask, name, robot=robot)
         self._clock = node.get_clock()
         self._frame = frame
         self._robot = robot

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from cmrta_ros.mission.settings import check_ranges, setting
 from cmrta_ros.model import InputError, Pose, checks
 
-LIVE = frozenset({"available", "capabilities", "capacity", "full_range", "battery_reserve"})
+LIVE = frozenset(
+    {"available", "capabilities", "capacity", "full_range", "battery_reserve", "battery_scale"}
+)
 
 _DAY = 86_400.0
 _CHOICES = {"driver": ("nav2", "direct"), "pose_source": ("auto", "tf", "topics")}
@@ -26,6 +28,8 @@ class FollowerSettings:
     battery_topic: str = setting("battery_state", "a sensor_msgs/BatteryState topic")
     full_range: float = setting(0.0, "metres on a full battery; 0 ignores the battery", 0, 1e9)
     battery_reserve: float = setting(0.1, "share of a full battery that is never planned", 0, 1)
+    battery_scale: float = setting(1.0, "the percentage of a full battery, as 1 or 100", 1, 1e6)
+    battery_timeout: float = setting(120.0, "seconds of driving that a reading lasts", 0.1, _DAY)
 
     frame_id: str = setting("map", "the frame of the plans, as in the allocator")
     pose_source: str = setting("auto", "'tf', 'topics', or 'auto' for TF whenever it has the robot")
@@ -44,11 +48,15 @@ class FollowerSettings:
     arrival_radius: float = setting(0.4, "metres within which Nav2's success counts", 0.001, 1000)
     goal_timeout: float = setting(120.0, "seconds that any Nav2 goal may take", 0.1, _DAY)
     goal_timeout_per_metre: float = setting(10.0, "and more seconds for each metre", 0, _DAY)
+    feedback_timeout: float = setting(5.0, "seconds of silence that end a Nav2 goal", 0.1, _DAY)
+    takeover_time: float = setting(30.0, "seconds left alone after a person's goal", 0, _DAY)
+    make_way: bool = setting(True, "whether 'nav2' makes way for other robots")
+    plan_topic: str = setting("plan", "a nav_msgs/Path topic with the path that Nav2 follows")
 
     cmd_vel_topic: str = setting("cmd_vel", "where 'direct' sends velocities")
-    stamped_cmd_vel: bool = setting(False, "send TwistStamped instead of Twist")
+    stamped_cmd_vel: bool = setting(False, "send TwistStamped even if somebody takes Twist")
     turn_speed: float = setting(1.5, "radians per second that 'direct' turns at most", 0.01, 100)
-    stall_timeout: float = setting(15.0, "seconds without progress that fail a drive", 0.1, _DAY)
+    stall_timeout: float = setting(15.0, "seconds without progress that end a drive", 0.1, _DAY)
     traffic_timeout: float = setting(90.0, "seconds held up by robots that fail a drive", 0.1, _DAY)
     obstacle_memory: float = setting(0.0, "seconds that a silent robot is avoided; 0 is for ever")
 

@@ -47,8 +47,8 @@ class TrafficLink:
         header = Header(frame_id=self._frame, stamp=self._node.get_clock().now().to_msg())
         self._publisher.publish(intent_message(intent, header))
 
-    def listen(self, inbox: Inbox, surroundings: Surroundings) -> None:
-        """Keep `surroundings` told of the other robots and of the allocator's map."""
+    def listen(self, inbox: Inbox, surroundings: Surroundings, *, use_map: bool = True) -> None:
+        """Keep `surroundings` told of the other robots, and of the allocator's map if asked."""
         # The first detour would otherwise wait for this while the base drives on.
         import_module("scipy.sparse.csgraph")
 
@@ -62,7 +62,7 @@ class TrafficLink:
         def take_map(message: OccupancyGrid) -> None:
             try:
                 check_frame(message.header.frame_id, self._frame)
-                surroundings.walls = Walls(map_of(message))
+                surroundings.walls = Walls(map_of(message)) if len(message.data) else None
             except InputError as error:
                 self._complain("planning_map", error)
 
@@ -70,7 +70,8 @@ class TrafficLink:
         inbox.subscribe(
             msg.Intent, traffic, take_intent, depth=100, is_stream=True, latest_wins=False
         )
-        inbox.subscribe(OccupancyGrid, f"{self._namespace}planning_map", take_map, depth=1)
+        if use_map:
+            inbox.subscribe(OccupancyGrid, f"{self._namespace}planning_map", take_map, depth=1)
 
     def _complain(self, topic: str, error: InputError) -> None:
         self._node.get_logger().warning(f"ignoring {topic}: {error}", throttle_duration_sec=5.0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -16,6 +17,9 @@ from cmrta_ros.nodes.geometry import check_frame, pose_from_message, yaw_of
 from cmrta_ros.nodes.inbox import Inbox
 from cmrta_ros.nodes.onboard.settings import FollowerSettings
 
+# Seconds. Transforms may come a little out of order, but not by this much.
+_CLOCK_SET_BACK = 1.0
+
 
 class Fix(NamedTuple):
     """A pose, and the seconds since it was last confirmed."""
@@ -25,20 +29,26 @@ class Fix(NamedTuple):
 
 
 class Freshness:
-    """Measures age from arrival, so that the sender's clock need not agree with ours."""
+    """Measures age from arrival, so that the sender's clock need not agree with ours.
+
+    Ask for the age at every step. No step counts for more than half the timeout, so a clock that
+    is set does not outdate anything.
+    """
 
     def __init__(self, now: Callable[[], float], timeout: float) -> None:
         self._now = now
         self._timeout = timeout
-        self._heard = math.inf
+        self._asked = math.inf
+        self._age = 0.0
 
     def renew(self) -> None:
-        self._heard = self._now()
+        self._asked, self._age = self._now(), 0.0
 
     def age(self, what: str) -> float:
         """Return the age, or raise InputError when it is too great."""
-        self._heard = min(self._heard, self._now())
-        age = self._now() - self._heard
+        now = self._now()
+        age = self._age + min(max(0.0, now - self._asked), self._timeout / 2)
+        self._asked, self._age = now, age
         if age > self._timeout:
             raise InputError(f"{what} has not been updated for over {self._timeout:g} s")
         return age
@@ -56,6 +66,7 @@ class TopicSource:
         self._freshness = Freshness(now, settings.pose_timeout)
         self._logger = node.get_logger()
         self._odometry_frame = ""
+        self._is_outdated = False
         # Only odometry says where a moving robot is now. AMCL is silent while the robot stands.
         self._needs_odometry = settings.driver == "direct"
         inbox.subscribe(Odometry, settings.odom_topic, self._take, is_stream=True)
@@ -68,8 +79,14 @@ class TopicSource:
             pose = self._locator.place()
         except InputError:
             raise InputError(self._what_is_missing()) from None
-        has_odometry = self._locator.has_odometry
-        return Fix(pose, self._freshness.age(self._odom_topic) if has_odometry else 0.0)
+        age = self._freshness.age(self._odom_topic) if self._locator.has_odometry else 0.0
+        if self._is_outdated:
+            raise InputError(f"{self._pose_topic} has nothing newer: is the localisation running?")
+        return Fix(pose, age)
+
+    def outdate(self) -> None:
+        """Give no fix until a topic says anew where the robot is in the frame of the plans."""
+        self._is_outdated = True
 
     def _what_is_missing(self) -> str:
         if not self._locator.has_odometry:
@@ -88,9 +105,12 @@ class TopicSource:
                 self._locator.hear_odometry(stamp, frame, pose)
                 self._odometry_frame = frame
                 self._freshness.renew()
+                if frame.removeprefix("/") == self._frame.removeprefix("/"):
+                    self._is_outdated = False
             else:
                 check_frame(frame, self._frame)
                 self._locator.hear_localisation(stamp, pose)
+                self._is_outdated = False
         except InputError as error:
             topic = self._odom_topic if is_odometry else self._pose_topic
             self._logger.warning(f"ignoring {topic}: {error}", throttle_duration_sec=5.0)
@@ -112,6 +132,10 @@ class TfSource:
         self._what += node.resolve_topic_name(settings.tf_topic)
         self._freshness = Freshness(now, settings.pose_timeout)
         self._stamp = 0.0
+        self._pose: Pose | None = None
+        self._static: dict[str, Any] = {}
+        self._stamps: dict[str, float] = {}
+        self._parents: dict[str, str] = {}
         # tf2_ros.TransformListener would read /tf, where the frames of all robots have one name.
         for suffix, store in (("", self._store), ("_static", self._store_static)):
             inbox.subscribe(
@@ -123,30 +147,57 @@ class TfSource:
                 latest_wins=False,
             )
 
+    @property
+    def tracks_base(self) -> bool:
+        """Whether the robot moves in this tree, even if that does not reach the plans' frame."""
+        return any(frame in self._stamps for frame in self._links_above(self._frames[1]))
+
     def fix(self) -> Fix:
-        try:
+        # A lookup fails for a moment after the clock is set, so the last pose holds for a while.
+        with suppress(self._lookup_error, InputError):
             found = self._buffer.lookup_transform_core(*self._frames, Time())
-        except self._lookup_error:
-            raise InputError(f"{self._what} is missing") from None
-        stamp = seconds_of(found.header.stamp)
-        if stamp != self._stamp or not stamp:
-            self._stamp = stamp
-            self._freshness.renew()
-        try:
-            age = self._freshness.age(self._what)
-        except InputError:
-            # After a simulation restarts, the buffer takes everything new for outdated.
-            self._buffer.clear()
-            raise
-        shift = found.transform.translation
-        return Fix(Pose(shift.x, shift.y, yaw_of(found.transform.rotation)), age)
+            stamp, shift = seconds_of(found.header.stamp), found.transform.translation
+            self._pose = Pose(shift.x, shift.y, yaw_of(found.transform.rotation))
+            if stamp != self._stamp or not stamp:
+                self._stamp = stamp
+                self._freshness.renew()
+        if self._pose is None:
+            raise InputError(f"{self._what} is missing")
+        return Fix(self._pose, self._freshness.age(self._what))
+
+    def _links_above(self, frame: str) -> list[str]:
+        """Return the child frame of each link from `frame` up to the root of its tree."""
+        links: list[str] = []
+        while frame in self._parents and frame not in links:
+            links.append(frame)
+            frame = self._parents[frame]
+        return links
+
+    def _note_link(self, transform: Any) -> str:
+        child: str = transform.child_frame_id.removeprefix("/")
+        self._parents[child] = transform.header.frame_id.removeprefix("/")
+        return child
 
     def _store(self, message: Any) -> None:
         for transform in message.transforms:
+            child, stamp = self._note_link(transform), seconds_of(transform.header.stamp)
+            went_back = stamp < self._stamps.get(child, stamp) - _CLOCK_SET_BACK
+            if went_back and any(child in self._links_above(frame) for frame in self._frames):
+                self._start_over()
+            self._stamps[child] = stamp
             self._buffer.set_transform(transform, "cmrta_ros")
 
     def _store_static(self, message: Any) -> None:
         for transform in message.transforms:
+            self._static[self._note_link(transform)] = transform
+            self._buffer.set_transform_static(transform, "cmrta_ros")
+
+    def _start_over(self) -> None:
+        """Empty the buffer, which takes all that comes after a clock is set back for outdated."""
+        self._buffer.clear()
+        self._stamps.clear()
+        # Newer distributions clear these too, and they are sent only once.
+        for transform in self._static.values():
             self._buffer.set_transform_static(transform, "cmrta_ros")
 
 
@@ -154,22 +205,37 @@ class Whereabouts:
     def __init__(
         self, node: Node, inbox: Inbox, settings: FollowerSettings, now: Callable[[], float]
     ) -> None:
-        self._sources: list[TfSource | TopicSource] = []
+        self._tf: TfSource | None = None
+        self._topics: TopicSource | None = None
+        self._drives_by_tf = settings.driver == "nav2"
+        self._tf_had_robot = False
         if settings.pose_source != "topics":
             try:
-                self._sources.append(TfSource(node, inbox, settings, now))
+                self._tf = TfSource(node, inbox, settings, now)
             except ImportError as error:
                 if settings.pose_source == "tf":
                     raise InputError("pose_source 'tf' needs the package tf2_ros_py") from error
         if settings.pose_source != "tf":
-            self._sources.append(TopicSource(node, inbox, settings, now))
+            self._topics = TopicSource(node, inbox, settings, now)
 
     def fix(self) -> Fix | str:
         """Return where the robot is, or why that is not known."""
-        reasons = []
-        for source in self._sources:
-            try:
-                return source.fix()
-            except InputError as error:
-                reasons.append(str(error))
-        return ", and ".join(reasons)
+        by_tf = _ask(self._tf)
+        # When TF stops, so has the localisation, and its last pose is as old.
+        if self._topics and self._tf_had_robot and isinstance(by_tf, str):
+            self._topics.outdate()
+        self._tf_had_robot = isinstance(by_tf, Fix)
+        by_topics = _ask(self._topics)
+        # Nav2 reads the same tree, and cannot drive by the topics.
+        if isinstance(by_tf, Fix) or (self._drives_by_tf and self._tf and self._tf.tracks_base):
+            return by_tf
+        if isinstance(by_topics, Fix):
+            return by_topics
+        return ", and ".join(filter(None, [by_tf, by_topics]))
+
+
+def _ask(source: TfSource | TopicSource | None) -> Fix | str:
+    try:
+        return source.fix() if source else ""
+    except InputError as error:
+        return str(error)

@@ -17,8 +17,7 @@ from cmrta_ros.model import Pose
 @pytest.mark.parametrize("kind", [Twist, TwistStamped])
 def test_it_drives_round_a_corner_and_waits_out_the_service_time(world, allocator, kind):
     base = Base(world.node, "robot1", Pose(0, 0, 0), kind=kind)
-    stamped = kind is TwistStamped
-    world.start("follower", "robot1", driver="direct", stamped_cmd_vel=stamped, capacity=5)
+    world.start("follower", "robot1", driver="direct", capacity=5)
     allocator.send(stop(1, (0, 0), (0.7, 0), (0.7, 0.7), service_time=1.0, load=2.0))
     (report,) = allocator.reports(1)
     assert (report.ticket, report.outcome) == (1, "done")
@@ -26,6 +25,17 @@ def test_it_drives_round_a_corner_and_waits_out_the_service_time(world, allocato
     assert base.distance > 1.1
     assert (allocator.state().capacity, allocator.state().speed) == (3, 0.5)
     assert any(state.activity == "working" and state.work_left > 0 for state in allocator.states)
+
+
+def test_it_says_when_nobody_takes_the_type_that_it_is_told_to_send(world, allocator):
+    world.start("follower", "robot1", driver="direct", stamped_cmd_vel=True)
+    assert not allocator.state(lambda state: "nothing subscribes to" in state.reason).available
+    plain = world.node.create_subscription(Twist, "robot1/cmd_vel", print, 1)
+    assert not allocator.state(lambda state: "/Twist, not TwistStamped" in state.reason).available
+    world.node.destroy_subscription(plain)
+    base = Base(world.node, "robot1", Pose(0, 0, 0), kind=TwistStamped)
+    allocator.send(stop(1, (0, 0), (5, 0)))
+    assert world.until(lambda: base.commands, "a command")[0].header.frame_id == "base_link"
 
 
 def test_it_stops_when_odometry_does_and_survives_a_bad_route(world, allocator):
@@ -48,7 +58,7 @@ def test_it_stops_when_odometry_does_and_survives_a_bad_route(world, allocator):
 def test_the_users_node_does_the_work_and_says_how_it_went(world, allocator):
     Base(world.node, "robot1", Pose(0, 0, 0))
     world.start("follower", "robot1", driver="direct", work_action="perform_task")
-    assert "robot1/perform_task" in allocator.state().reason
+    assert "robot1/perform_task" in allocator.state(lambda s: "cmd_vel" not in s.reason).reason
     work = HeldGoals(world.node, PerformTask, "robot1/perform_task")
     extras = [KeyValue(key="camera", value="left")]
     allocator.send(stop(1, (0, 0), extras=extras), stop(2, (0, 0)))
@@ -77,8 +87,14 @@ def test_service_time_passes_on_the_simulated_clock_and_a_paused_one_silences_no
     Base(world.node, "robot1", Pose(0, 0, 0))
     world.start("follower", "robot1", driver="direct", use_sim_time=True)
     allocator.state(lambda state: state.header.stamp.sec == 5)
-    allocator.send(stop(1, (0, 0), service_time=3600.0))
+    allocator.send(stop(1, (0, 0), service_time=20.0))
     began = allocator.state(lambda state: state.activity == "working")
-    assert allocator.state(lambda state: state.sequence > began.sequence + 3).work_left == 3600
-    clock.clock.sec += 3600
+    assert allocator.state(lambda state: state.sequence > began.sequence + 3).work_left == 20
+    # A leap is the clock being set, and no time that has passed.
+    clock.clock.sec += 7200
+    leapt = allocator.state(lambda state: state.header.stamp.sec == 7205)
+    assert allocator.state(lambda state: state.sequence > leapt.sequence + 1).work_left >= 10
+    while allocator.state().activity == "working":
+        clock.clock.sec += 5
+        allocator.state(lambda state: state.header.stamp.sec == clock.clock.sec)
     assert allocator.reports(1)[0].outcome == "done"

@@ -1,16 +1,13 @@
-import math
 import re
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
 import yaml
-from rcl_interfaces.srv import SetParameters
-from rclpy.parameter import Parameter
 from sensor_msgs.msg import BatteryState
+from support.world import Base
 
-from cmrta_ros.model import InputError
-from cmrta_ros.nodes.onboard.battery import charge_of
+from cmrta_ros.model import Pose
 from cmrta_ros.nodes.onboard.settings import FollowerSettings
 
 ROOT = Path(__file__).parents[3]
@@ -50,28 +47,19 @@ def test_a_bad_parameter_ends_the_node_with_a_message(world, name, value, compla
 
 
 def test_what_the_robot_can_do_follows_its_battery_and_its_parameters(world, allocator):
-    world.repeat(BatteryState, "robot1/battery_state", lambda: BatteryState(percentage=0.5))
+    Base(world.node, "robot1", Pose(0, 0, 0))
     world.start("follower", "robot1", driver="direct", full_range=1000, capabilities="[arm, lamp]")
-    state = allocator.state(lambda state: state.range >= 0)
+    unknown = allocator.state(
+        lambda state: "nothing has come on" in state.reason and state.localized
+    )
+    assert (unknown.available, unknown.range) == (False, 0)
+    world.repeat(BatteryState, "robot1/battery_state", lambda: BatteryState(percentage=50.0))
+    refused = allocator.state(lambda state: "set battery_scale" in state.reason)
+    assert (refused.available, refused.range) == (False, 0)
+    assert world.set_parameters("robot1/follower", battery_scale=100) == [True]
+    state = allocator.state(lambda state: state.available)
     assert (state.range, state.capabilities) == (pytest.approx(400), ["arm", "lamp"])
 
-    client = world.node.create_client(SetParameters, "robot1/follower/set_parameters")
-    world.until(client.service_is_ready, "the parameter service")
     changes = {"capacity": 4, "available": False, "battery_reserve": 2.0, "driver": "nav2"}
-    parameters = [
-        Parameter(name, value=value).to_parameter_msg() for name, value in changes.items()
-    ]
-    answer = client.call_async(SetParameters.Request(parameters=parameters))
-    world.until(answer.done, "the answer")
-    assert [result.successful for result in answer.result().results] == [True, True, False, False]
+    assert world.set_parameters("robot1/follower", **changes) == [True, True, False, False]
     assert allocator.state(lambda state: not state.available).capacity == 4
-
-
-def test_a_battery_without_a_percentage_is_read_by_its_charge():
-    assert charge_of(BatteryState(percentage=math.nan, charge=1.0, capacity=4.0)) == 0.25
-
-
-@pytest.mark.parametrize("percentage", [math.nan, -0.1, 80.0])
-def test_a_charge_that_is_no_share_is_refused(percentage):
-    with pytest.raises(InputError, match="from 0 to 1"):
-        charge_of(BatteryState(percentage=percentage))

@@ -1,14 +1,18 @@
 """Where the follower takes its robot to be."""
 
 import math
+from collections import defaultdict
 
 import pytest
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
+from nav_msgs.msg import Odometry
 from support.world import Base, ScriptedAllocator
 
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.geometry import pose_to_message, quaternion_of
+from cmrta_ros.nodes.onboard.settings import FollowerSettings
+from cmrta_ros.nodes.onboard.whereabouts import Whereabouts
 
 
 def place_of(state):
@@ -83,3 +87,74 @@ def test_odometry_counts_from_a_configured_start(world, allocator):
     Base(world.node, "robot1", Pose(1, 0, 0), frame="odom")
     world.start("follower", "robot1", driver="direct", start=[4, 2, 0])
     assert place_of(allocator.state(lambda state: state.localized)) == (5, 2)
+
+
+class Bench:
+    """Whereabouts on a clock that the test sets, with messages handed straight to it."""
+
+    def __init__(self, world, **settings):
+        from tf2_msgs.msg import TFMessage
+
+        self.now, self.x = 10_000.0, 0.0
+        self._tree, self._topics = TFMessage, defaultdict(lambda: lambda _: None)
+        self._whereabouts = Whereabouts(
+            world.node, self, FollowerSettings(**settings), lambda: self.now
+        )
+        self._link("tf_static", "base_footprint", "base_link", 0.5)
+        self.localise(1)
+
+    def subscribe(self, _kind, name, callback, **_):
+        self._topics[name] = callback
+
+    def localise(self, x):
+        message = PoseWithCovarianceStamped()
+        message.header.frame_id, message.pose.pose.position.x = "map", float(x)
+        self._topics["amcl_pose"](message)
+
+    def run(self, seconds, *, has_scans=True):
+        """Drive along x, and return each step's x as the follower has it, or the reason."""
+        places = []
+        for _ in range(round(seconds * 10)):
+            self.now += 0.1
+            places.append(self._whereabouts.fix())
+            self.x += 0.01
+            odometry = Odometry()
+            odometry.header.frame_id, odometry.pose.pose.position.x = "odom", self.x
+            self._topics["odom"](odometry)
+            self._link("tf", "odom", "base_footprint", self.x)
+            if has_scans:
+                self._link("tf", "map", "odom", 20)
+        return [place if isinstance(place, str) else place.pose.x for place in places]
+
+    def _link(self, topic, parent, child, x):
+        stamp = Time(sec=int(self.now), nanosec=int(self.now % 1 * 1e9))
+        self._topics[topic](self._tree(transforms=[transform(parent, child, Pose(x, 0, 0), stamp)]))
+
+
+@pytest.mark.parametrize("driver", ["nav2", "direct"])
+def test_when_the_lidar_stops_an_old_amcl_pose_does_not_stand_in_for_tf(world, driver):
+    bench = Bench(world, driver=driver)
+    assert bench.run(1)[-1] == pytest.approx(20.59)
+    assert all("/tf has not been updated" in why for why in bench.run(20, has_scans=False)[35:])
+    assert bench.run(0.3)[-1] == pytest.approx(22.62)
+
+
+def test_a_pose_that_is_newer_than_the_end_of_tf_serves_the_direct_driver(world):
+    bench = Bench(world, driver="direct")
+    bench.run(1)
+    bench.run(4, has_scans=False)
+    bench.localise(7)
+    assert 7 <= bench.run(1, has_scans=False)[-1] < 8
+
+
+def test_a_follower_that_starts_while_the_lidar_is_stopped_does_not_send_nav2_off(world):
+    assert all("/tf is missing" in why for why in Bench(world).run(1, has_scans=False)[1:])
+
+
+@pytest.mark.parametrize("source", ["tf", "topics"])
+@pytest.mark.parametrize("step", [3600, -5, -3600])
+def test_a_step_of_the_clock_loses_neither_the_pose_nor_the_static_transforms(world, source, step):
+    bench = Bench(world, pose_source=source)
+    before = bench.run(1)[-1]
+    bench.now += step
+    assert bench.run(1) == pytest.approx([before + n / 100 for n in range(1, 11)], abs=0.011)

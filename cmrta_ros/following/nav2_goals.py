@@ -1,0 +1,218 @@
+"""One NavigateToPose goal at a time, and whose fault it is when one goes wrong."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol
+
+from cmrta_ros.following.calls import ANSWER_TIMEOUT, Call, Server
+from cmrta_ros.following.messages import Stop
+from cmrta_ros.following.nav2_errors import Nav2Error
+from cmrta_ros.model import Point, Pose
+
+RETRY_DELAY = 1.0
+# Nav2 rejects goals until it is activated, which a robot waits this long for.
+INACTIVE_PATIENCE = 10.0
+# Our pose can lag behind Nav2's result.
+SETTLING_TIME = 2.0
+# Nav2 gives up on a target only after its recoveries, which take longer than this.
+AT_ONCE = 3.0
+# While this process is held up, feedback waits unread. So no step counts for more silence.
+_LONGEST_STEP = 0.5
+# Metres and radians. Nav2's recoveries move a base that obeys by more.
+_LEAST_MOVE, _LEAST_TURN = 0.15, 0.4
+# Metres of driving after which an earlier fault of the robot is over.
+_RECOVERED_AFTER = 1.0
+
+
+class Progress(NamedTuple):
+    """Nav2's feedback: where it takes the robot to be, and the metres left of its path."""
+
+    position: Point | None
+    remaining: float = 0.0
+
+
+Goal = Call[Progress, Nav2Error]
+
+
+class Navigation(Server[Progress, Nav2Error], Protocol):
+    """Nav2, as the driver sees it.
+
+    Attributes:
+        plan: The path that Nav2 planned last, for any goal.
+    """
+
+    plan: tuple[Point, ...]
+
+    def has_stray_goal(self) -> bool:
+        """Tell if a goal of this robot's follower is running, although nobody wants it."""
+
+    def was_taken_over(self) -> bool:
+        """Tell if someone else's goal is running, or has been since the last call."""
+
+
+class Ending(NamedTuple):
+    """How a goal ended: well, through a fault of the robot or the target, or at someone's wish."""
+
+    kind: Literal["arrived", "robot", "target", "cancelled"]
+    reason: str = ""
+
+
+@dataclass
+class _Attempt:
+    goal: Goal
+    start: Pose
+    sent: float
+    deadline: float
+    succeeded: float | None = None
+    has_moved: bool = False
+    feedback_count: int = 0
+    silence: float = 0.0
+
+
+class Nav2Goals:
+    """Sends a goal, and sends it again for as long as Nav2's answers prove nothing."""
+
+    def __init__(
+        self, server: Navigation, *, arrival_radius: float, feedback_timeout: float
+    ) -> None:
+        self._server = server
+        self._arrival_radius = arrival_radius
+        self._feedback_timeout = feedback_timeout
+        self._attempt: _Attempt | None = None
+        self._cancelled: Goal | None = None
+        self._send_at = -math.inf
+        self._blocked_since: float | None = None
+        self._rejected_since: float | None = None
+        self._was_aborted = False
+        self._now = 0.0
+
+    def pursue(self, stop: Stop, pose: Pose, now: float, *, timeout: float) -> Ending | None:
+        """Go on towards `stop`, which must stay the same until there is an ending or a `drop`.
+
+        Args:
+            timeout: The seconds that a goal may take, if one is sent now.
+        """
+        seconds, self._now = now - self._now, now
+        attempt = self._attempt
+        if attempt is None:
+            if self._may_send():
+                self._attempt = _Attempt(self._server.send(stop), pose, now, now + timeout)
+            return None
+        is_silent = attempt.goal.feedback_count == attempt.feedback_count > 0
+        attempt.silence = attempt.silence + min(seconds, _LONGEST_STEP) if is_silent else 0.0
+        attempt.feedback_count = attempt.goal.feedback_count
+        attempt.has_moved = attempt.has_moved or _differ(pose, attempt.start)
+        ending = self._judge(attempt, stop, pose)
+        if ending:
+            self.drop()
+            self._send_at = -math.inf if ending.kind == "arrived" else now + RETRY_DELAY
+        return ending
+
+    def drop(self) -> None:
+        """Cancel the goal, if there is one, and forget what came of earlier tries."""
+        self._cancel()
+        self._was_aborted, self._rejected_since = False, None
+
+    def _cancel(self) -> None:
+        if self._attempt and self._attempt.goal.is_open:
+            self._cancelled = self._attempt.goal
+            self._cancelled.cancel()
+        self._attempt = None
+
+    def _retry(self) -> None:
+        self._cancel()
+        self._cancelled, self._send_at = None, self._now + RETRY_DELAY
+
+    def _may_send(self) -> bool:
+        # A goal that is sent while Nav2 halts for a cancellation would be aborted.
+        if (self._cancelled and self._cancelled.is_open) or self._server.has_stray_goal():
+            if self._blocked_since is None:
+                self._blocked_since = self._now
+            if self._now < self._blocked_since + ANSWER_TIMEOUT:
+                return False
+        if self._now < self._send_at:
+            return False
+        self._cancelled = self._blocked_since = None
+        return True
+
+    def _judge(self, attempt: _Attempt, stop: Stop, pose: Pose) -> Ending | None:
+        state = attempt.goal.state
+        if state == "sent" and self._now < attempt.sent + ANSWER_TIMEOUT:
+            return None
+        if state in ("sent", "rejected"):
+            return self._wait_for_activation(attempt)
+        self._rejected_since = None
+        match state:
+            case "succeeded":
+                return self._check_arrival(attempt, stop, pose)
+            case "aborted":
+                return self._after_abort(attempt, pose)
+            case "canceled":
+                return Ending("cancelled")
+            case "lost":
+                self._retry()
+                return None
+        return self._check_progress(attempt)
+
+    def _wait_for_activation(self, attempt: _Attempt) -> Ending | None:
+        self._retry()
+        if self._rejected_since is None:
+            self._rejected_since = attempt.sent
+        if self._now - self._rejected_since < INACTIVE_PATIENCE:
+            return None
+        return Ending("robot", f"{self._server.name} takes no goals: is Nav2 active?")
+
+    def _check_progress(self, attempt: _Attempt) -> Ending | None:
+        if attempt.silence > self._feedback_timeout:
+            silence = f"no feedback for {self._feedback_timeout:g} s"
+            return Ending("robot", f"{self._server.name} gave {silence}: has Nav2 died?")
+        if self._now > attempt.deadline:
+            seconds = self._now - attempt.sent
+            return self._blame_target(attempt, f"Nav2 did not arrive in {seconds:.0f} s")
+        return None
+
+    def _after_abort(self, attempt: _Attempt, pose: Pose) -> Ending | None:
+        error = attempt.goal.result or Nav2Error()
+        if error.code and error.owner == "target":
+            return self._blame_target(attempt, str(error))
+        # An abort without a code may be a preemption, or Nav2 being deactivated, and a fault of the
+        # robot may be a moment's lag. Asking once more tells those from the rest.
+        has_recovered = math.dist(pose.position, attempt.start.position) > _RECOVERED_AFTER
+        if not self._was_aborted or (error.code and has_recovered):
+            self._was_aborted = True
+            self._retry()
+            return None
+        if error.code:
+            return Ending("robot", str(error))
+        if not attempt.goal.feedback_count:
+            hint = "check behavior_tree, that Nav2 has the robot's pose, and that it is not busy"
+            return Ending("robot", f"{error} before it began to drive: {hint}")
+        if self._now - attempt.sent < AT_ONCE:
+            return Ending("robot", f"{error} at once, and gave no code: its log says why")
+        # Humble has no codes at all.
+        return self._blame_target(attempt, str(error))
+
+    def _blame_target(self, attempt: _Attempt, reason: str) -> Ending:
+        """Return the target's fault, unless Nav2 had a path and could not even turn the robot."""
+        progress = attempt.goal.feedback
+        if attempt.has_moved or not progress or progress.remaining <= self._arrival_radius:
+            return Ending("target", reason)
+        return Ending("robot", f"{reason}, and the base never moved: is it stopped or wedged?")
+
+    def _check_arrival(self, attempt: _Attempt, stop: Stop, pose: Pose) -> Ending | None:
+        """Nav2 also succeeds at the nearest free place to a goal that is blocked."""
+        progress = attempt.goal.feedback
+        places = filter(None, [pose.position, progress.position if progress else None])
+        miss = min(math.dist(place, stop.pose.position) for place in places)
+        if miss <= self._arrival_radius:
+            return Ending("arrived")
+        if attempt.succeeded is None:
+            attempt.succeeded = self._now
+        if self._now < attempt.succeeded + SETTLING_TIME:
+            return None
+        return Ending("target", f"Nav2 reported success {miss:.2f} m from the target")
+
+
+def _differ(one: Pose, other: Pose) -> bool:
+    turn = math.remainder((one.yaw or 0.0) - (other.yaw or 0.0), math.tau)
+    return math.dist(one.position, other.position) > _LEAST_MOVE or abs(turn) > _LEAST_TURN
