@@ -1,6 +1,8 @@
 """How far a robot has driven, from poses that are noisy and may jump."""
 
 import math
+from collections import deque
+from itertools import pairwise
 
 from cmrta_ros.model import Point
 
@@ -8,6 +10,7 @@ from cmrta_ros.model import Point
 DEADBAND = 0.35
 # Metres that a pose may move beyond what the robot can drive, before that is a jump.
 JUMP_MARGIN = 1.0
+_MOST_STRETCH = 2.0
 
 
 class Odometer:
@@ -20,7 +23,8 @@ class Odometer:
     def __init__(self, place: Point | None = None) -> None:
         self.place = place
         self.metres = 0.0
-        self._counted_to = place
+        # The ends of the latest chords of this drive.
+        self._ends: deque[Point] = deque([place] if place else [], maxlen=4)
         self._last_step = 0.0
 
     def update(self, place: Point, *, reach: float) -> bool:
@@ -35,18 +39,33 @@ class Odometer:
             self.restart_at(place, min(self._last_step, reach))
             return True
         self.place, self._last_step = place, step
-        if self._counted_to is None or math.dist(self._counted_to, place) >= DEADBAND:
-            self.flush()
+        if not self._ends:
+            self._ends.append(place)
+        elif (chord := math.dist(self._ends[-1], place)) >= DEADBAND:
+            self._ends.append(place)
+            self.metres += chord + (_cut_corner(*self._ends) if len(self._ends) == 4 else 0.0)
         return False
 
     def flush(self) -> None:
         """Count up to the latest position. Call it where a drive ends, or a chord cuts the turn."""
-        if self.place and self._counted_to:
-            self.metres += math.dist(self._counted_to, self.place)
-        self._counted_to = self.place
+        if self.place:
+            self.metres += math.dist(self._ends[-1], self.place)
+            self._ends = deque([self.place], maxlen=4)
 
     def restart_at(self, place: Point, metres: float) -> None:
         """Go on from `place`, to which the robot came by a way of `metres` that was not seen."""
         self.flush()
         self.metres += metres
-        self.place = self._counted_to = place
+        self.place, self._ends = place, deque([place], maxlen=4)
+
+
+def _cut_corner(*ends: Point) -> float:
+    """Return the metres that the middle one of three chords cut off a corner of the other two."""
+    headings = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(ends)]
+    into, out_of = (math.remainder(b - a, math.tau) for a, b in pairwise(headings))
+    # Noise makes a zigzag, and a corner two turns to one side.
+    if into * out_of <= 0:
+        return 0.0
+    # The law of sines, kept finite for a hairpin.
+    stretch = math.cos((into - out_of) / 2) / max(math.cos((into + out_of) / 2), 1e-9)
+    return math.dist(ends[1], ends[2]) * (min(stretch, _MOST_STRETCH) - 1)

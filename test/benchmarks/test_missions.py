@@ -32,7 +32,7 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
         (Store, "save", "is gone|was lost"),
         (Routes, "release_holds", "did not end"),
         (Routes, "_is_held", "none was cut off"),
-        (Odometer, "flush", "of its range"),
+        (Odometer, "update", "of its range|from home"),
     ],
 )
 def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):
