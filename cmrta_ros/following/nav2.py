@@ -8,6 +8,7 @@ from cmrta_ros.following.direct import BRIEF_HALT, UNKNOWN_WORK
 from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
 from cmrta_ros.following.nav2_goals import Ending, Nav2Goals, Navigation
+from cmrta_ros.following.retreat import Breadcrumbs, Retreat
 from cmrta_ros.following.right_of_way import RightOfWay
 from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.model import Pose
@@ -54,6 +55,8 @@ class Nav2Driver:
         self._restarts = server.restarts
         self._traffic: RightOfWay | None = None
         self._aim: Stop | None = None
+        self._crumbs = Breadcrumbs()
+        self._retreat: Retreat | None = None
         self._takeover = ""
         self._taken_at = self._driven_at = -math.inf
 
@@ -76,7 +79,10 @@ class Nav2Driver:
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
         self._driven_at = now
+        self._crumbs.add(pose.position)
         traffic = self._traffic_for(stop, pose)
+        if self._retreat:
+            return self._drive_back(self._retreat, pose, now)
         traffic.update(pose.position, self._server.plan, now)
         if traffic.held_up_by:
             self.halt()
@@ -86,21 +92,16 @@ class Nav2Driver:
         if self._aim and not (aim and aim.is_same_errand(self._aim)):
             self._goals.drop()
         self._aim = aim
-        if aim is None:
-            return None
-        corners = (pose.position, *aim.leg, aim.pose.position)
-        metres = sum(math.dist(a, b) for a, b in pairwise(corners))
-        timeout = self._timeout + self._timeout_per_metre * metres
-        ending = self._goals.pursue(aim, pose, now, timeout=timeout)
-        return self._conclude(ending, traffic, pose, now) if ending else None
+        ending = self._pursue(aim, pose, now) if aim else None
+        return self._conclude(ending, traffic, pose) if ending else None
 
     def halt(self) -> None:
         self._goals.drop()
-        self._traffic = self._aim = None
+        self._traffic = self._aim = self._retreat = None
 
     def intent(self, pose: Pose, follower: Follower) -> Intent:
         """Return what the other robots should be told."""
-        if self._traffic:
+        if self._traffic and not self._retreat:
             return self._traffic.intent(pose)
         stay = 0.0 if follower.now - self._driven_at < BRIEF_HALT else math.inf
         if follower.status.activity == "working":
@@ -118,17 +119,46 @@ class Nav2Driver:
             )
         return self._traffic
 
-    def _conclude(
-        self, ending: Ending, traffic: RightOfWay, pose: Pose, now: float
-    ) -> Outcome | None:
-        if ending.kind == "cancelled":
-            self._takeover, self._taken_at = "someone else has cancelled its Nav2 goal", now
-        elif ending.kind == "robot":
-            self._backoff.begin(ending.reason, now)
-        elif traffic.yields_to:
-            traffic.end_drive_aside(pose.position)
-        elif ending.kind == "arrived" or not traffic.excuses_failure():
-            self._backoff.reset()
-            self.halt()
-            return DONE if ending.kind == "arrived" else Outcome("failed", ending.reason)
+    def _pursue(self, aim: Stop, pose: Pose, now: float) -> Ending | None:
+        """Return how the goal has ended, unless it has not or that is the robot's trouble."""
+        corners = (pose.position, *aim.leg, aim.pose.position)
+        metres = sum(math.dist(a, b) for a, b in pairwise(corners))
+        timeout = self._timeout + self._timeout_per_metre * metres
+        match ending := self._goals.pursue(aim, pose, now, timeout=timeout):
+            case Ending("cancelled"):
+                self._takeover, self._taken_at = "someone else has cancelled its Nav2 goal", now
+            case Ending("robot", reason):
+                self._backoff.begin(reason, now)
+            case _:
+                return ending
         return None
+
+    def _conclude(self, ending: Ending, traffic: RightOfWay, pose: Pose) -> Outcome | None:
+        if traffic.yields_to:
+            traffic.end_drive_aside(pose.position)
+            return None
+        if ending.kind == "arrived":
+            return self._finish(DONE)
+        if traffic.excuses_failure():
+            return None
+        if ending.kind == "way":
+            self._retreat = self._crumbs.retreat(pose.position, ending.reason)
+        return None if self._retreat else self._finish(Outcome("failed", ending.reason))
+
+    def _drive_back(self, retreat: Retreat, pose: Pose, now: float) -> Outcome | None:
+        if not retreat.has_got_away(pose.position):
+            ending = self._pursue(retreat.goal, pose, now)
+            if ending is None:
+                return None
+            if ending.kind == "way":
+                reason = (
+                    f"{retreat.reason}, and it cannot drive back either: is it shut in or lost?"
+                )
+                self._backoff.begin(reason, now)
+                return None
+        return self._finish(Outcome("failed", retreat.reason))
+
+    def _finish(self, outcome: Outcome) -> Outcome:
+        self._backoff.reset()
+        self.halt()
+        return outcome

@@ -107,6 +107,11 @@ class Nav2Error:
     def owner(self) -> Owner:
         return CODES.get(self.code, _OTHER)[0]
 
+    @property
+    def is_at_goal(self) -> bool:
+        """Whether the fault lies at the goal itself, and not somewhere on the way to it."""
+        return self.code in (204, 206, 304, 306)
+
     def __str__(self) -> str:
         words = f"error {self.code}, {CODES.get(self.code, _OTHER)[1]}" if self.code else ""
         return ": ".join(filter(None, ["Nav2 aborted", words, self.text]))

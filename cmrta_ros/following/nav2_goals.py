@@ -51,9 +51,9 @@ class Navigation(Server[Progress, Nav2Error], Protocol):
 
 
 class Ending(NamedTuple):
-    """How a goal ended: well, through a fault of the robot or the target, or at someone's wish."""
+    """How a goal ended: well, by a fault of the robot, the target or the way, or by a person."""
 
-    kind: Literal["arrived", "robot", "target", "cancelled"]
+    kind: Literal["arrived", "robot", "target", "way", "cancelled"]
     reason: str = ""
 
 
@@ -168,13 +168,15 @@ class Nav2Goals:
             return Ending("robot", f"{self._server.name} gave {silence}: has Nav2 died?")
         if self._now > attempt.deadline:
             seconds = self._now - attempt.sent
-            return self._blame_target(attempt, f"Nav2 did not arrive in {seconds:.0f} s")
+            return self._blame_way(attempt, f"Nav2 did not arrive in {seconds:.0f} s")
         return None
 
     def _after_abort(self, attempt: _Attempt, pose: Pose) -> Ending | None:
         error = attempt.goal.result or Nav2Error()
+        if error.is_at_goal:
+            return Ending("target", str(error))
         if error.code and error.owner == "target":
-            return self._blame_target(attempt, str(error))
+            return self._blame_way(attempt, str(error))
         # An abort without a code may be a preemption, or Nav2 being deactivated, and a fault of the
         # robot may be a moment's lag. Asking once more tells those from the rest.
         has_recovered = math.dist(pose.position, attempt.start.position) > _RECOVERED_AFTER
@@ -190,13 +192,13 @@ class Nav2Goals:
         if self._now - attempt.sent < AT_ONCE:
             return Ending("robot", f"{error} at once, and gave no code: its log says why")
         # Humble has no codes at all.
-        return self._blame_target(attempt, str(error))
+        return self._blame_way(attempt, str(error))
 
-    def _blame_target(self, attempt: _Attempt, reason: str) -> Ending:
-        """Return the target's fault, unless Nav2 had a path and could not even turn the robot."""
+    def _blame_way(self, attempt: _Attempt, reason: str) -> Ending:
+        """Return the way's fault, unless Nav2 had a path and could not even turn the robot."""
         progress = attempt.goal.feedback
         if attempt.has_moved or not progress or progress.remaining <= self._arrival_radius:
-            return Ending("target", reason)
+            return Ending("way", reason)
         return Ending("robot", f"{reason}, and the base never moved: is it stopped or wedged?")
 
     def _check_arrival(self, attempt: _Attempt, stop: Stop, pose: Pose) -> Ending | None:

@@ -171,6 +171,32 @@ def test_no_progress_is_the_robots_fault_if_it_had_a_path_and_never_moved(nav2, 
     assert (bool(outcome), "never moved" in nav2.trouble) == (x > 0, x == 0)
 
 
+def drive_three_metres_and_abort(nav2, code):
+    for step in range(31):
+        nav2.run(0.1, x=step / 10)
+    nav2.answer("aborted", Nav2Error(code))
+    return nav2.run(2, x=3)
+
+
+def test_no_path_fails_the_target_once_the_robot_has_shown_that_it_can_drive_back(nav2):
+    assert drive_three_metres_and_abort(nav2, 208) is None
+    assert nav2.run(1, x=2.6) is None
+    assert nav2.run(0.1, x=2.2) == Outcome("failed", "Nav2 aborted: error 208, no path")
+    assert (len(nav2.calls), nav2.cancelled) == (2, [""])
+
+
+@pytest.mark.parametrize("code", [104, 208])
+def test_a_robot_that_cannot_drive_back_either_is_shut_in_and_fails_nothing(nav2, code):
+    assert drive_three_metres_and_abort(nav2, code) is None
+    nav2.answer("aborted", Nav2Error(code))
+    assert nav2.run(1, x=3) is None
+    assert "cannot drive back" in nav2.trouble
+
+
+def test_a_goal_in_an_obstacle_fails_with_no_drive_back(nav2):
+    assert drive_three_metres_and_abort(nav2, 206).kind == "failed"
+
+
 def test_deactivation_in_mid_goal_is_not_blamed_on_the_target(nav2):
     for state in ("aborted", "rejected", "rejected"):
         nav2.answer(state, Nav2Error())

@@ -63,9 +63,9 @@ def test_one_that_follows_another_into_the_aisle_backs_out_with_it(names):
 
 
 def test_a_robot_waits_by_the_wall_of_a_corridor_that_is_wide_enough_for_two():
-    corridor = OccupancyMap(np.pad(np.zeros((16, 200), np.int8), 1, constant_values=100), 0.1)
-    ends = (10, 0.9), (16, 0.9)
-    robots = [Nav2Robot("a", corridor, *ends), Nav2Robot("b", corridor, ends[1], (2, 0.9))]
+    corridor = OccupancyMap(np.pad(np.zeros((18, 200), np.int8), 1, constant_values=100), 0.1)
+    ends = (10, 1.0), (16, 1.0)
+    robots = [Nav2Robot("a", corridor, *ends), Nav2Robot("b", corridor, ends[1], (2, 1.0))]
     places = []
     move = robots[0].move
     robots[0].move = lambda others: places.append(robots[0].place) or move(others)
