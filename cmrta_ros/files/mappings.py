@@ -78,7 +78,7 @@ class RecordReader:
         for assumption, place in self._assumed.items():
             place.warn(assumption)
         if self._names_may_repeat:
-            records.number_repeats(found, "id")
+            records.number_repeats(found)
         return settle_poses(found)
 
     def _record(self, item: Item) -> dict[str, Any]:

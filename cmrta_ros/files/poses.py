@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from cmrta_ros.files.pose_words import QUATERNION
@@ -14,7 +15,8 @@ END = "end_"
 
 # A full turn, as people round it.
 _FULL_TURN = 6.3
-# Radians that were never wrapped may pass a full turn, but hardly go as far as this.
+_HALF_TURN = _FULL_TURN / 2
+# Radians that were never wrapped may pass a full turn, but only step by step as far as this.
 _SURELY_DEGREES = 15
 _UNIT_TOLERANCE = 0.1
 _SLIGHT_TILT = math.radians(2)
@@ -99,7 +101,7 @@ def _settle_unit(records: Sequence[Record]) -> None:
     if abs(largest) <= _FULL_TURN:
         return
     cause = f"the heading {largest:g} is more than a full turn in radians"
-    if not _SURELY_DEGREES <= abs(largest) <= 360:
+    if not _SURELY_DEGREES <= abs(largest) <= 360 or _may_be_unwrapped(values):
         place.warn(f"{cause}, but is read as radians; {_SAY_THE_UNIT}")
         return
     typed = [value for value in values if not value.is_integer()]
@@ -108,6 +110,13 @@ def _settle_unit(records: Sequence[Record]) -> None:
     place.warn(f"{cause}, so all headings are read as degrees; {_SAY_THE_UNIT}")
     for _, fields, key in angles:
         fields[key] = math.radians(fields[key])
+
+
+def _may_be_unwrapped(angles: Sequence[float]) -> bool:
+    """Say whether these could be radians that wind on from within a turn, as along a spiral."""
+    return abs(angles[0]) <= _FULL_TURN and all(
+        abs(b - a) <= _HALF_TURN for a, b in pairwise(angles)
+    )
 
 
 def _settle_order(records: Sequence[Record], prefix: str) -> None:

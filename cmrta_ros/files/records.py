@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
@@ -84,16 +84,23 @@ def robots_of(records: Iterable[Record]) -> tuple[Robot, ...]:
     return tuple(robots)
 
 
-def number_repeats(records: Iterable[Record], key: str) -> None:
-    """Make the names under `key` unique. A list of waypoints may well name one place twice."""
+def number_repeats(records: Sequence[Record]) -> None:
+    """Give each task an id of its own. A list of waypoints may well name one place twice."""
+    stated = {fields["id"] for _, fields in records if "id" in fields}
+    unused = set(stated)
     counts: Counter[str] = Counter()
     renamed = []
-    for place, fields in records:
-        if (name := fields.get(key)) is not None:
+    for number, (place, fields) in enumerate(records, start=1):
+        name = fields.get("id", str(number))
+        if fields.get("id") in unused:
+            unused.remove(name)
+            continue
+        fields["id"] = name
+        while fields["id"] in stated:
             counts[name] += 1
-            if counts[name] > 1:
-                fields[key] = f"{name} ({counts[name]})"
-                renamed.append((place, fields[key]))
+            fields["id"] = f"{name} ({counts[name] + 1})"
+        if fields["id"] != name:
+            renamed.append((place, fields["id"]))
     if renamed:
         place, name = renamed[0]
         place.warn(f"names that repeat get a number, as this one does: {quote(name)}")

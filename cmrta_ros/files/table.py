@@ -6,16 +6,26 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 
-from cmrta_ros.files.columns import NOT_METRES, Column, is_geographic, layout_of, names_a_position
+from cmrta_ros.files.columns import (
+    NOT_METRES,
+    Column,
+    Layout,
+    is_geographic,
+    layout_of,
+    names_a_position,
+)
 from cmrta_ros.files.limits import MAX_ROWS, MAX_TITLE_ROWS
 from cmrta_ros.files.numbers import readings
+from cmrta_ros.files.pose_words import words_in
 from cmrta_ros.files.poses import look_like_headings
-from cmrta_ros.files.records import blamed_on
+from cmrta_ros.files.records import NAME_FIELDS, blamed_on
 from cmrta_ros.files.rows import Row, rows_of
 from cmrta_ros.files.text import Place, quote
-from cmrta_ros.files.unread import Unread, report_unread
+from cmrta_ros.files.unread import Unread, are_plain_words, report_unread
 from cmrta_ros.model import InputError
 
+# The w of a quaternion is at most 1, but for rounding.
+_MOST_W = 1.1
 # The comma comes late because it may also be the decimal mark.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _STATED_DELIMITER = re.compile(r'"?sep=([^"\n])"?(?=\n)', re.I)
@@ -146,13 +156,40 @@ def _under_header(
         beside = row.cells[named : len(headings)] if delimiter == "," else []
         if any(row.cells[len(headings) :]) or any(map(readings, beside)):
             raise _too_wide(row, f"the header on line {header.place.line} has {named}", delimiter)
+    layout = _without_namesakes(layout, headings, records, fields)
     _check_short_rows(header, headings[:named], records, delimiter, len(layout.unread))
     unread = (
         Unread(headings[index], header.place, rival, [_cell(row, Column(index)) for row in records])
         for index, rival in layout.unread.items()
     )
-    report_unread(unread, fields, columns, "column")
-    return Table(delimiter, columns, records)
+    report_unread(unread, fields, layout.columns, "column")
+    return Table(delimiter, layout.columns, records)
+
+
+def _without_namesakes(
+    layout: Layout, headings: Sequence[str], rows: Sequence[Row], fields: tuple[str, ...]
+) -> Layout:
+    """Leave unread each column that has another word for a field, but cannot hold that field.
+
+    A `rotation` may be "weekly", a `demand` "high", and `w` a width.
+    """
+    others: dict[int, None] = {}
+    for field, column in layout.columns.items():
+        if column.is_stand_in and field not in (*NAME_FIELDS, "x", "y"):
+            cells = [_cell(row, column) for row in rows]
+            is_w = words_in(headings[column.index]) == ["w"]
+            if are_plain_words(cells) or (is_w and any(abs(_least(w)) > _MOST_W for w in cells)):
+                others[column.index] = None
+    if not others:
+        return layout
+    rest = tuple("" if index in others else heading for index, heading in enumerate(headings))
+    layout = layout_of(rest, fields, "columns")
+    return Layout(layout.columns, {**layout.unread, **others})
+
+
+def _least(cell: str) -> float:
+    """Return a cell's number under the decimal mark that makes it smallest, or 0 for words."""
+    return min(readings(cell).values(), key=abs, default=0)
 
 
 def _spaced_headings(words: Sequence[str]) -> list[str]:
@@ -173,12 +210,15 @@ def _check_short_rows(
     short = [row for row in rows if len(row.cells) < len(headings)]
     # A heading of two words adds one that means nothing, and then no row is as wide as the header.
     is_split = delimiter == " " and unread > 0 and len(short) == len(rows)
-    gaps = [
-        index for index, heading in enumerate(headings) if not heading and any(headings[:index])
+    # Tabs that only line the columns up leave empty headings, which a long cell shifts into.
+    padding = [
+        index
+        for index, heading in enumerate(headings)
+        if delimiter == "\t" and not heading and any(headings[:index])
     ]
     for row in short:
         is_askew = delimiter == " " and not _lines_up(row.text, header.text)
-        if is_split or is_askew or any(_cell(row, Column(index)) for index in gaps):
+        if is_split or is_askew or any(_cell(row, Column(index)) for index in padding):
             raise row.place.error(
                 f"this row has {len(row.cells)} cells under the {len(headings)} of the header on "
                 f"line {header.place.line}, so it is not clear which is which; "
@@ -241,7 +281,7 @@ def _are_labels(rows: Sequence[Row], column: Column, last: Column) -> bool:
     if not all(map(readings, cells)):
         return True
     counts = ([str(start + step) for step in range(len(cells))] for start in (0, 1))
-    ends = [min(readings(_cell(row, last)).values(), key=abs, default=0) for row in rows]
+    ends = [_least(_cell(row, last)) for row in rows]
     return len(cells) > 2 and cells in counts and any(ends) and not look_like_headings(ends)
 
 

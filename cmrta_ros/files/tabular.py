@@ -54,7 +54,7 @@ def _records(
     if "id" in table.columns:
         _doubt_ids(found)
         if table.columns["id"].is_stand_in:
-            records.number_repeats(found, "id")
+            records.number_repeats(found)
     return settle_poses(found)
 
 

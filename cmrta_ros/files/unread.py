@@ -14,7 +14,7 @@ from cmrta_ros.files.text import Place, likely, quote
 _BESIDE_A_POSE = re.compile(
     r"(?:end_)?(?:z|roll|pitch)|child_frame_id|(?:\w+_)?(?:header_(?:seq|stamp\w*)|covariance\d*)"
 )
-_HEADING = re.compile(r"yaw|theta|heading|orient|quat|euler|rpy")
+_HEADING = re.compile(r"yaw|theta|heading|orient|(?<![a-z])quat|euler|rpy")
 _ABOUT_A_HEADING = re.compile(
     r"tol|thresh|rate|vel|speed|acc|cov|std|err|gain|m(?:ax|in)|(?:^|_)(?:use|has|is|ignore)_"
 )
@@ -22,7 +22,10 @@ _PERHAPS_HEADING = re.compile(
     r"(?:[ahw]|q\d|r_?z|rot|ang|psi|phi|dir|direction|facing|bearing|azimuth|course)"
     r"(?:_(?:deg|rad)\w*)?"
 )
-_COMPASS = re.compile(r"north|south|east|west", re.I)
+_COMPASS = re.compile(r"(?:(?:north|south|east|west)(?:ward|bound)?[ _-]?){1,3}", re.I)
+_OTHER_DIRECTION = re.compile(
+    r"[nsew]{1,3}|left|right|up|down|front|back|\w+wards?|-?(?:pi|π)", re.I
+)
 _PERHAPS = {
     "load": re.compile(r"demand|(?:^|_)(?:weight|mass|payload|quantity|qty|amount|volume)(?:_|$)"),
     "capacity": re.compile(r"(?:^|_)(?:payload|load|cap)(?:_|$)"),
@@ -60,6 +63,15 @@ def names_a_heading(label: str) -> bool:
     return bool(_HEADING.search(name)) and not _ABOUT_A_HEADING.search(name)
 
 
+def are_plain_words(values: Iterable[str]) -> bool:
+    """Say whether these are words, and none of them could mean a number or a direction."""
+    filled = set(filter(None, values))
+    return bool(filled) and not any(
+        re.search(r"\d", text) or _COMPASS.fullmatch(text) or _OTHER_DIRECTION.fullmatch(text)
+        for text in filled
+    )
+
+
 def report_unread(
     unread: Iterable[Unread], fields: Sequence[str], given: Collection[str], noun: str
 ) -> None:
@@ -84,7 +96,7 @@ def report_unread(
             if name == "z" and any(abs(z) > _ON_THE_FLOOR for z in _numbers(each.values)):
                 advice = "; if it is the heading, name it yaw" if "yaw" in absent else ""
                 each.place.warn(f"z is not read, because plans are for one floor{advice}")
-        elif meant := _misspelt(name, absent):
+        elif meant := _misspelt(name, each.values, absent):
             raise each.place.error(
                 f"unknown {noun} {quote(each.label)}; did you mean {meant!r}? "
                 "If not, rename it and it will be ignored"
@@ -115,8 +127,9 @@ def _called(label: str, noun: str) -> str:
     )
 
 
-def _misspelt(name: str, absent: Sequence[str]) -> str | None:
-    spellings = [word for word in _HEADING_SPELLINGS if "yaw" in absent and word[0] == name[:1]]
+def _misspelt(name: str, values: Sequence[str], absent: Sequence[str]) -> str | None:
+    may_be_yaw = "yaw" in absent and not are_plain_words(values)
+    spellings = [word for word in _HEADING_SPELLINGS if may_be_yaw and word[0] == name[:1]]
     meant = likely(name, [*absent, *spellings], similarity=_MISSPELT)
     return None if meant == name else meant
 
@@ -126,7 +139,9 @@ def _perhaps(unread: Unread, absent: Sequence[str], noun: str) -> str | None:
     name = "_".join(words_in(unread.label))
     is_heading = names_a_heading(unread.label)
     if "yaw" in absent and (is_heading or _PERHAPS_HEADING.fullmatch(name)):
-        if is_heading or _are_headings(name, unread.values):
+        if (is_heading and not are_plain_words(unread.values)) or _are_headings(
+            name, unread.values
+        ):
             raise unread.place.error(
                 f"the {noun} {quote(unread.label)} seems to hold a heading, in a form that is not "
                 "read; give a number named yaw or yaw_deg, or qx, qy, qz and qw. "
@@ -139,7 +154,7 @@ def _perhaps(unread: Unread, absent: Sequence[str], noun: str) -> str | None:
 def _are_headings(name: str, values: Sequence[str]) -> bool:
     numbers = _numbers(values)
     return (
-        any(map(_COMPASS.match, values))
+        any(map(_COMPASS.fullmatch, values))
         or look_like_headings(numbers)
         or any(number < 0 and number != -1 for number in numbers)  # -1 is a gear, or "none".
         or (name == "w" and any(numbers) and max(numbers) <= 1 and min(numbers) < 1)

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from support.text_files import write
 
-from cmrta_ros import InputError, InputWarning, Pose
+from cmrta_ros import InputError, InputWarning, Pose, Task
 from cmrta_ros.files import read_problem_file, read_robots
 
 pytestmark = pytest.mark.filterwarnings("error::cmrta_ros.InputWarning")
@@ -189,6 +189,52 @@ def test_0_0_0_1_is_a_half_turn_only_as_the_rviz_panel_saves_it(tmp_path):
 def test_a_heading_in_doubt_is_left_as_it_is_aloud(tmp_path, content, doubt, yaw):
     with pytest.warns(InputWarning, match=doubt):
         assert [task.yaw for task in tasks_in(tmp_path, "w.csv", content)] == [yaw]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("heading", "Entrance"),
+        ("subheading", "Entrance"),
+        ("rotation", "weekly"),
+        ("direction", "north wing"),
+        ("heating", "on"),
+        ("adequate", "1"),
+        ("demand", "high"),
+        ("z,w,h", "0,1.2,2"),
+        (",note", "5"),
+    ],
+)
+def test_a_column_that_holds_something_else_is_only_warned_of(tmp_path, headings, cells):
+    with pytest.warns(InputWarning, match="not read|ignored"):
+        tasks = tasks_in(tmp_path, "w.csv", f"id,x,y,{headings}\na,1,2,{cells}\n")
+    assert tasks == (Task("a", 1, 2),)
+
+
+@pytest.mark.parametrize("word", ["N", "south-west", "left", "pi", "90°"])
+def test_a_heading_in_words_is_refused(tmp_path, word):
+    with pytest.raises(InputError, match=word):
+        tasks_in(tmp_path, "w.csv", f"x,y,heading\n1,2,{word}\n")
+
+
+def test_radians_that_wind_on_stay_radians(tmp_path):
+    yaws = [1.5 * step for step in range(14)]
+    with pytest.warns(InputWarning, match="but is read as radians"):
+        tasks = tasks_in(tmp_path, "w.csv", "x,y,yaw\n" + "".join(f"1,2,{yaw}\n" for yaw in yaws))
+    assert [task.yaw for task in tasks] == yaws
+
+
+@pytest.mark.parametrize(
+    ("names", "ids"),
+    [
+        (["a", "a", "a (2)", "a"], ["a", "a (3)", "a (2)", "a (4)"]),
+        (["", "1", ""], ["1 (2)", "1", "3"]),
+    ],
+)
+def test_a_numbered_name_takes_no_other_rows_name(tmp_path, names, ids):
+    with pytest.warns(InputWarning, match="get a number"):
+        tasks = tasks_in(tmp_path, "w.csv", "x,y,name\n" + "".join(f"1,2,{n}\n" for n in names))
+    assert [task.id for task in tasks] == ids
 
 
 def test_a_stated_unit_is_believed(tmp_path):
