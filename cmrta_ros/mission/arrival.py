@@ -29,6 +29,7 @@ class Approach:
         self._goal: tuple[int, Point] | None = None
         self._least_distance = self._least_error = math.inf
         self._progress_at = Moment()
+        self._was_near = False
 
     @property
     def is_undecided(self) -> bool:
@@ -50,8 +51,10 @@ class Approach:
         return reached
 
     def _has_ended(self, stop: Stop, place: Pose, now: Moment, *, is_near: bool) -> bool:
-        if _key(stop) != self._goal:
+        # How near it was before it came within the radius may have been through a wall.
+        if _key(stop) != self._goal or (is_near and not self._was_near):
             self._goal, self._least_distance, self._least_error = _key(stop), math.inf, math.inf
+        self._was_near = is_near
         distance = math.dist(place.position, stop.pose.position)
         bearing = math.atan2(stop.pose.y - place.y, stop.pose.x - place.x)
         turn = abs(math.remainder(bearing - (place.yaw or 0.0), math.tau))

@@ -8,7 +8,7 @@ from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
 from cmrta_ros.mission.pace import norm_of
 from cmrta_ros.mission.protocol import RobotStatus, check_robot_name
 from cmrta_ros.mission.settings import Traits
-from cmrta_ros.mission.tracking import track
+from cmrta_ros.mission.tracking import take_place
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
 
@@ -50,7 +50,7 @@ class Fleet:
 
     def locate(self, member: Member, place: Pose, status: RobotStatus | None = None) -> None:
         """Take a robot's place, and the status that it came in, if any."""
-        track(self._context, member, place, status)
+        take_place(self._context, member, place, status)
         member.place = place
         member.heard_at = member.located_at = self._context.now
 
@@ -79,15 +79,8 @@ class Fleet:
         confirmed = status.route_revision if status.route_session == context.session else 0
         if confirmed > member.confirmed or confirmed >= member.revision:
             member.in_touch_at = context.now
-        has_caught_up = member.confirmed < member.revision <= confirmed
-        if has_caught_up and member.set_off_from and not member.stops:
-            # It may have driven on by its old route, and so be away from its end after all.
-            has_end = member.as_robot(member.set_off_from, context.settings).end_pose
-            if (
-                has_end
-                and member.distance_to(member.set_off_from) > context.settings.arrival_radius
-            ):
-                context.replan()
+        if member.confirmed < member.revision <= confirmed and status.pose and not member.stops:
+            self._note_standstill(member)
         member.confirmed = confirmed
 
     def update_presence(self, member: Member) -> bool:
@@ -123,7 +116,8 @@ class Fleet:
                 member.pace.note_idling(seconds, self.norm)
             is_late = member.is_working or member.pace.slowdown(self.norm) < 1
             self.stirred |= metres > 0 or is_late
-            if self._has_outgrown_its_plan(member):
+            if self._needs_a_new_route(member):
+                member.stranded = False
                 context.replan()
 
     def awaited(self) -> Iterator[Member]:
@@ -142,11 +136,19 @@ class Fleet:
             self._context.store.put_member(member)
         return metres
 
-    def _has_outgrown_its_plan(self, member: Member) -> bool:
+    def _note_standstill(self, member: Member) -> None:
+        """Take in that a follower has confirmed an empty route, and so stands."""
+        context, origin = self._context, member.set_off_from
+        member.was_sent_off = member.has_set_off
+        # It may have driven on by its old route, and so be away from its end after all.
+        has_end = origin and member.as_robot(origin, context.settings).end_pose
+        if has_end and member.distance_to(origin) > context.settings.arrival_radius:
+            context.replan()
+
+    def _needs_a_new_route(self, member: Member) -> bool:
         """Whether it can drive after all, or can no longer reach its next stop."""
         if member.stranded and member.place:
-            member.stranded = not self._context.metric.can_leave(member.place.position)
-            return not member.stranded
+            return self._context.metric.can_leave(member.place.position)
         is_under_way = bool(member.stops) and not member.is_working
         return is_under_way and member.distance_to(member.stops[0].pose) > member.drivable_metres
 

@@ -13,14 +13,13 @@ from cmrta_ros.mission.pace import Pace
 from cmrta_ros.mission.protocol import RobotStatus, Stop
 from cmrta_ros.mission.recent import RecentSet
 from cmrta_ros.mission.settings import Settings, Traits
-from cmrta_ros.model import Pose, Robot
+from cmrta_ros.model import Point, Pose, Robot
 
 # Smaller moves may be the jitter of a robot that stands still.
 LEAST_MOVE = 0.1
+ENDLESS_WORK = "its work takes over a year, and only a restart of its follower ends that"
 # A route that takes all of the range must not be cut short by the noise of counting it.
 _RANGE_TOLERANCE = 0.01
-# Nobody would wait for a robot whose work takes longer than a year.
-_ENDLESS_SECONDS = 365 * 86_400.0
 
 
 class Presence(str, Enum):
@@ -31,11 +30,18 @@ class Presence(str, Enum):
 
 
 class Jump(NamedTuple):
-    """How far a pose moved along each axis, and the robot's home before it did."""
+    """A jump of a robot's pose, with what to restore if the pose comes back.
 
-    x: float
-    y: float
+    Attributes:
+        at: In `Moment.elapsed`.
+        home: The robot's home before it.
+        metres: What it was charged to the range.
+    """
+
+    shift: Point
+    at: float
     home: Pose | None
+    metres: float
 
 
 @dataclass
@@ -47,7 +53,6 @@ class Member:
         first_seen: Its home, unless `start` is set. It follows the pose until `has_set_off`.
         was_sent_off: It has had a route to drive, so a small move is no longer a correction.
         odometer: Counts its poses, for when it reports no `reading` of an odometer of its own.
-        last_jump: Of its pose, unless the pose has come back since.
         warning: Why the last plan could not take it to its end.
         stranded: The last plan found it where it cannot drive.
         work_ends: When its work should end, in `Moment.elapsed`.
@@ -98,6 +103,7 @@ class Member:
     set_off_from: Pose | None = None
     approach: Approach = field(default_factory=Approach)
     work_ends: float = 0.0
+    works_without_end: bool = False
     withdrawn: set[str] = field(default_factory=set)
     maybe_loaded: dict[int, tuple[float, int]] = field(default_factory=dict)
     overloading: frozenset[int] = frozenset()
@@ -123,11 +129,6 @@ class Member:
     @property
     def is_working(self) -> bool:
         return self.status is not None and self.status.activity == "working"
-
-    @property
-    def works_without_end(self) -> bool:
-        job = self.stops[0].job if self.active and self.is_working else None
-        return job is not None and job.task.service_time > _ENDLESS_SECONDS
 
     @property
     def capabilities(self) -> frozenset[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from cmrta_ros.following import OdometerReading
 from cmrta_ros.mission.adoption import Adoption
+from cmrta_ros.mission.arrival import Approach
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
@@ -114,6 +115,7 @@ class Mission:
         self._unacknowledged[member.name] = tuple(r.ticket for r in status.reports if r.ticket)
         self._judge(member)
         self._progress.take_activity(member, status, before)
+        self._progress.watch_work(member, status, before)
         self._progress.watch(member)
         self._routes.check_load(member, status)
         self._routes.resend_if_missed(member)
@@ -170,6 +172,8 @@ class Mission:
             self.context.ledger.paused = paused
             self.board.version += 1
             for member in self.fleet.members.values():
+                # Standing for the pause is not stopping short of a target.
+                member.approach = Approach()
                 if member.revision:
                     self._routes.touch(member)
 

@@ -7,7 +7,7 @@ from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
-from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
+from cmrta_ros.mission.member import ENDLESS_WORK, LEAST_MOVE, Member, Presence
 from cmrta_ros.mission.protocol import RobotStatus, Stop
 from cmrta_ros.mission.record import Record, State, round_of
 from cmrta_ros.mission.routes import Routes
@@ -16,6 +16,8 @@ from cmrta_ros.model import Pose
 _FINISHES_KEPT = 16
 # Tasks that come this close together are one batch, in which none overtakes another.
 _SAME_BATCH_SECONDS = 1.0
+# Nobody would wait for a robot whose work takes longer than a year.
+_ENDLESS_SECONDS = 365 * 86_400.0
 
 
 class Progress:
@@ -47,8 +49,21 @@ class Progress:
         was_working = before and (before.activity, before.task) == ("working", record.id)
         if member.is_working and not was_working:
             member.work_ends = self._context.now.elapsed + record.job.task.service_time
-        if member.works_without_end and len(member.stops) > 1:
-            self._routes.empty(member, "its work has no end in sight", kept=1)
+
+    def watch_work(self, member: Member, status: RobotStatus, before: RobotStatus | None) -> None:
+        """Keep other tasks from a robot whose work has no end, which no cancellation stops."""
+        was_endless = member.works_without_end
+        if not member.is_working:
+            member.works_without_end = False
+        elif not before or (before.activity, before.ticket) != ("working", status.ticket):
+            record = self._board.find(status.task)
+            seconds = record.job.task.service_time if record else 0.0
+            member.works_without_end = seconds > _ENDLESS_SECONDS
+        kept = int(bool(member.active))
+        if member.works_without_end and len(member.stops) > kept:
+            self._routes.empty(member, ENDLESS_WORK, kept=kept)
+            self._context.replan()
+        elif member.works_without_end != was_endless:
             self._context.replan()
 
     def watch(self, member: Member) -> None:

@@ -31,7 +31,8 @@ def stops_of(route: Route, seat: Seat, request: Request) -> list[Stop]:
             pose = _as_before(pose, seat)
         stops.append(Stop(job, pose, leg, use_heading=goal.yaw is not None))
         origin = goal.position
-    is_homing = bool(seat.stops) and not seat.tasks
+    # With its range used up, a robot could not even drive the noise in its pose.
+    is_homing = bool(seat.stops) and not (seat.tasks or seat.end_out_of_range)
     is_away = any(length_of(stop.leg) > request.settings.arrival_radius for stop in stops[:1])
     return stops if jobs or is_away or is_homing else []
 

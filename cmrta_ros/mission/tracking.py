@@ -1,7 +1,7 @@
 """What follows from a robot's poses: the range that it has used, and where its home is."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from cmrta_ros.following.odometer import DEADBAND, JUMP_MARGIN, Odometer
 from cmrta_ros.following.track import Track
@@ -14,63 +14,69 @@ from cmrta_ros.model import Point, Pose
 # A robot may be faster than it is said to be, and its poses may be held up and come together.
 _SPEED_MARGIN = 1.5
 _DELAY_SECONDS = 3.0
+# A pose that comes back later than this has jumped anew.
+_JUMP_MEMORY_SECONDS = 60.0
 # Metres. This near to a leg, a robot is taken to have come along it.
 _ON_ROUTE = 1.0
 
 
-def track(context: Context, member: Member, place: Pose, status: RobotStatus | None) -> None:
-    """Take in a robot's new place, before it replaces `member.place`."""
-    before = member.odometer.place
-    metres, is_jump = _driven(context, member, place, status)
+def take_place(context: Context, member: Member, place: Pose, status: RobotStatus | None) -> None:
+    """Count a robot's move to `place`, which is about to replace `member.place`."""
+    before = member.odometer.place or place.position
+    metres, is_jump = _driven(context, member, place.position, status)
     member.reading = status.odometer if status else None
-    if member.traits.range is not None:
-        member.driven += metres
-    if is_jump and before:
-        jump, last = (
-            Jump(place.x - before[0], place.y - before[1], member.first_seen),
-            member.last_jump,
-        )
-        member.last_jump = jump
-        if last and 2 * math.hypot(jump.x + last.x, jump.y + last.y) < math.hypot(last.x, last.y):
-            _undo(context, member, last)
+    metres = 0.0 if member.traits.range is None else metres
+    member.driven += metres
+    if is_jump:
+        # An odometer's own metres are real, whereas those taken from a wrong pose are not.
+        doubtful = 0.0 if member.reading else metres
+        shift = (place.x - before[0], place.y - before[1])
+        jump = Jump(shift, context.now.elapsed, member.first_seen, doubtful)
+        last, member.last_jump = member.last_jump, jump
+        if last and _reverses(jump, last):
+            # The home, the range or a plan may have been taken from the wrong pose.
+            member.first_seen, member.last_jump = last.home, jump._replace(metres=0.0)
+            member.driven = max(0.0, member.driven - last.metres - jump.metres)
+            context.store.put_member(member)
+            context.replan()
             return
     if not member.has_set_off:
-        _follow_home(context, member, place, is_jump=is_jump)
+        is_correction = is_jump or (not member.reading and _is_off_course(member, before, place))
+        _follow_home(context, member, place, is_correction=is_correction)
 
 
-def _undo(context: Context, member: Member, jump: Jump) -> None:
-    """The pose is back, and the home or a plan may have been taken from the wrong one."""
-    member.last_jump, member.first_seen = None, jump.home
-    context.store.put_member(member)
-    context.replan()
+def _reverses(jump: Jump, last: Jump) -> bool:
+    (x, y), (last_x, last_y) = jump.shift, last.shift
+    is_recent = jump.at - last.at <= _JUMP_MEMORY_SECONDS
+    return is_recent and math.hypot(x + last_x, y + last_y) < math.hypot(last_x, last_y) / 2
 
 
 def _driven(
-    context: Context, member: Member, place: Pose, status: RobotStatus | None
+    context: Context, member: Member, place: Point, status: RobotStatus | None
 ) -> tuple[float, bool]:
     """Return the metres driven since the last pose, and whether the pose has jumped."""
     odometer, last = member.odometer, member.reading
     reading = status.odometer if status else None
     if odometer.place is None:
-        member.odometer = Odometer(place.position)
+        member.odometer = Odometer(place)
         return 0.0, False
     if reading and last and reading.session == last.session:
         metres = max(0.0, reading.metres - last.metres)
-        is_jump = math.dist(odometer.place, place.position) > metres + DEADBAND + JUMP_MARGIN
-        member.odometer = Odometer(place.position)
-        return metres, is_jump
-    is_jump = False
-    silence = context.now.elapsed - member.located_at.elapsed
-    was_unseen = member.place is None or reading or silence > _DELAY_SECONDS
-    if was_unseen and member.stops and member.traits.range is not None:
+        member.odometer = Odometer(place)
+        return metres, math.dist(odometer.place, place) > metres + DEADBAND + JUMP_MARGIN
+    silence = context.now.elapsed - member.located_at.elapsed if member.place else math.inf
+    if member.stops and member.traits.range is not None and (reading or silence > _DELAY_SECONDS):
         reported = {report.task_id for report in status.reports} if status else set()
-        way = _way_along_route(context, member, odometer.place, place.position, reported)
-        odometer.restart_at(place.position, way)
+        way, is_jump = _way_along_route(context, member, odometer.place, place, reported)
+        odometer.restart_at(place, way)
     else:
-        # A source that is silent while its robot is parked says nothing of the time to drive.
-        seconds = _DELAY_SECONDS + (silence if member.stops or member.keeps_talking else 0.0)
-        reach = _SPEED_MARGIN * member.speed(context.settings) * seconds
-        is_jump = odometer.update(place.position, reach=reach if member.place else math.inf)
+        if member.stops and not context.ledger.paused:
+            silence += _DELAY_SECONDS
+        elif member.place and not member.keeps_talking:
+            # A source that is silent while its robot is parked says nothing of the time to drive.
+            silence = 0.0
+        reach = _SPEED_MARGIN * member.speed(context.settings) * silence
+        is_jump = odometer.update(place, reach=reach)
     metres, odometer.metres = odometer.metres, 0.0
     # A follower that has restarted may have driven some way before it was heard.
     return max(metres, reading.metres if reading and last else 0.0), is_jump
@@ -78,41 +84,58 @@ def _driven(
 
 def _way_along_route(
     context: Context, member: Member, origin: Point, place: Point, reported: Collection[str]
-) -> float:
-    """Return the least metres from `origin` to `place` along the route, past `reported` tasks."""
-    goals = [stop.pose.position for stop in member.stops]
-    if member.restored and (end := member.as_robot(Pose(*place), context.settings).end_pose):
-        goals.append(end.position)
+) -> tuple[float, bool]:
+    """Return the least metres from `origin` to `place` along the route, past `reported` tasks.
+
+    Also return whether `place` is off that route. It may then be wrong, and the robot is taken to
+    have come straight, but no further than the route is long.
+    """
     visited = sum(stop.task in reported for stop in member.stops)
-    direct, metres = math.dist(origin, place), 0.0
-    for number, goal in enumerate(goals):
-        leg = Track(leg_between(context.metric, origin, goal) or (origin, goal))
+    metres = 0.0
+    for number, leg in enumerate(_legs_from(context, member, origin)):
         mark, gap = leg.nearest(place)
         if number >= visited - 1 and gap <= _ON_ROUTE:
-            return metres + (leg.length + math.dist(goal, place) if number < visited else mark)
-        origin, metres = goal, metres + leg.length
-    # Off its route, the pose may be wrong, and the robot has not driven more than all of it.
-    return min(direct, metres)
+            beyond = leg.length + math.dist(leg.point_at(leg.length), place)
+            return metres + (beyond if number < visited else mark), False
+        metres += leg.length
+    return min(math.dist(origin, place), metres), True
 
 
-def _follow_home(context: Context, member: Member, place: Pose, *, is_jump: bool) -> None:
-    """Until the robot sets off, a change of its pose is a correction of where it began."""
+def _legs_from(context: Context, member: Member, origin: Point) -> Iterator[Track]:
+    """Yield the legs of the route, for a robot at `origin`. A restored one has lost its end."""
+    goals = [(stop.pose.position, stop.leg) for stop in member.stops]
+    if member.restored and (end := member.as_robot(Pose(*origin), context.settings).end_pose):
+        goals.append((end.position, ()))
+    for number, (goal, planned) in enumerate(goals):
+        leg = planned if number and planned else leg_between(context.metric, origin, goal)
+        yield Track(leg or (origin, goal))
+        origin = goal
+
+
+def _is_off_course(member: Member, before: Point, place: Pose) -> bool:
+    """Whether one step has taken the robot further from its first leg than driving it would."""
+    if not member.stops or math.dist(before, place.position) <= _ON_ROUTE:
+        return False
+    first = member.stops[0]
+    _, gap = Track(first.leg or (before, first.pose.position)).nearest(place.position)
+    return gap > _ON_ROUTE
+
+
+def _follow_home(context: Context, member: Member, place: Pose, *, is_correction: bool) -> None:
+    """Move the home with the pose, or note that the robot has set off."""
     home = member.first_seen
-    if home and member.was_sent_off:
-        radius = context.settings.arrival_radius
-        is_at_a_stop = any(_distance(place, s.pose) <= radius for s in member.stops if s.job)
-        if is_at_a_stop or not is_jump:
-            if _distance(place, home) >= DEADBAND:
-                member.has_set_off = True
-                context.store.put_member(member)
-            return
-    member.first_seen = place
-    # Less may be noise, and is stored with the robot's first route.
-    if home is None or _distance(place, home) >= DEADBAND:
-        context.store.put_member(member)
-        if member.stops or member.warning:
+    has_moved = home is None or math.dist(place.position, home.position) >= DEADBAND
+    radius = context.settings.arrival_radius
+    is_at_a_task = any(
+        stop.job and math.dist(place.position, stop.pose.position) <= radius
+        for stop in member.stops
+    )
+    if home and member.was_sent_off and (is_at_a_task or not is_correction):
+        member.has_set_off = has_moved
+    else:
+        member.first_seen = place
+        if has_moved and (member.stops or member.warning):
             context.replan()
-
-
-def _distance(one: Pose, other: Pose) -> float:
-    return math.dist(one.position, other.position)
+    # Less may be noise, and is stored with the robot's first route.
+    if has_moved:
+        context.store.put_member(member)

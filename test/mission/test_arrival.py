@@ -4,7 +4,7 @@ import math
 import random
 
 import pytest
-from support.missions import give, job, member, record, world_with
+from support.missions import give, job, member, record, walled_floor, world_with
 
 from cmrta_ros.model import Pose
 
@@ -75,3 +75,24 @@ def test_one_that_passes_its_targets_in_another_order_was_at_each():
     assert member(world, "p").tasks[0] == "last"
     drive_through(world, [(x / 4, 0.3) for x in range(3, 29)])
     assert not world.mission.board.open
+
+
+def test_having_been_near_a_target_behind_a_wall_does_not_end_the_approach_early():
+    world = world_with(metric=walled_floor(), arrival_radius=1.0)
+    drive_through(world, [(4.75, 1)])
+    give(world, job("t", 5.4, 1))
+    way = [(4.75, y / 4) for y in range(4, 35)] + [(5.4, y / 4) for y in range(34, 4, -1)]
+    drive_through(world, way)
+    assert record(world, "t").state == "active"
+    drive_through(world, [(5.4, 1)])
+    assert record(world, "t").state == "done"
+
+
+def test_a_pause_just_before_a_target_does_not_count_as_stopping_there():
+    world = begin(job("t", 2), robot_timeout=60.0)
+    drive_through(world, [(1, 0), (1.6, 0)])
+    world.mission.set_paused(True)
+    world.run(10)
+    world.mission.set_paused(False)
+    drive_through(world, [(1.6, 0), (1.6, 0), (1.8, 0)])
+    assert record(world, "t").state == "active"

@@ -156,3 +156,15 @@ def test_a_load_that_was_taken_unheard_leaves_no_room_for_its_replacement():
     world.run(15)
     assert robot.carried == 1
     assert "capacity" in record(world, "new").reason
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_noisy_robot_that_has_run_out_of_range_is_not_planned_for_over_and_over(seed):
+    world, robot = far_from_home(10.0)
+    world.chance.seed(seed)
+    robot.noise = 0.05
+    world.run(30)
+    plans = world.mission.context.ledger.plan
+    world.run(30)
+    assert world.mission.context.ledger.plan == plans
+    assert robot.follower.status.activity == "idle"

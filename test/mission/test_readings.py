@@ -18,6 +18,7 @@ from support.missions import (
 )
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import Pose
 
 
@@ -143,3 +144,57 @@ def test_a_plan_made_from_a_pose_that_had_jumped_is_made_again():
     robot.offset = (0, 0)
     finish(world)
     assert math.isclose(robot.distance, 10)
+
+
+@pytest.mark.parametrize("after", [10, 600])
+def test_a_wrong_first_pose_that_returns_for_a_moment_does_not_become_home_again(after):
+    world = world_with(return_to_start=True)
+    robot = add_faulty(world, "a", 8, 3)
+    for offset, seconds in [((-8, -3), 2), ((0, 0), 1)]:
+        robot.offset = offset
+        world.run(seconds)
+    give(world, job("t", 12, 3))
+    for offset, seconds in [((0, 0), after), ((-8, -3), 3), ((0, 0), 1)]:
+        robot.offset = offset
+        world.run(seconds)
+    give(world, job("u", 12, 4))
+    assert come_home(world, robot) == pytest.approx((8, 3))
+
+
+@pytest.mark.parametrize("error", [0.5, 1.3])
+def test_home_follows_a_robot_that_fell_sick_before_it_could_move(error):
+    world = world_with(return_to_start=True)
+    robot = add_faulty(world, "a", 0)
+    robot.offset, robot.speed = (error, 0), 0.0
+    give(world, job("t", 10))
+    robot.fault = "no motors"
+    world.run(2)
+    robot.offset, robot.speed = (0, 0), 1.0
+    world.run(1)
+    robot.fault = ""
+    assert come_home(world, robot) == pytest.approx((0, 0))
+
+
+@pytest.mark.parametrize(("error", "keeps_talking"), [(2, True), (2, False), (20, False)])
+def test_a_plain_robots_home_follows_a_late_correction(error, keeps_talking):
+    world = world_with(return_to_start=True, robot_timeout=60.0)
+    world.mission.hear_place("p", Pose(0, error), keeps_talking=keeps_talking)
+    give(world, job("t", 30, error))
+    world.run(20)
+    world.mission.hear_place("p", Pose(0, 0), keeps_talking=keeps_talking)
+    world.run(1)
+    assert member(world, "p").stops[-1].pose.position == (0, 0)
+
+
+@pytest.mark.parametrize("metres", [5, 60])
+@pytest.mark.parametrize("silence", [0.25, 4, 50])
+def test_a_jump_spends_no_range_of_a_plain_robot_that_stands_with_a_route(metres, silence):
+    world = world_with()
+    world.configure_robot("p", Traits(range=200.0))
+    world.mission.set_paused(True)
+    world.mission.hear_place("p", Pose(0, 0), keeps_talking=False)
+    give(world, job("t", 40))
+    for y in (metres, 0):
+        world.run(silence)
+        world.mission.hear_place("p", Pose(0, y), keeps_talking=False)
+    assert member(world, "p").driven == 0

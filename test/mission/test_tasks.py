@@ -255,3 +255,17 @@ def test_a_route_that_lost_a_task_during_the_search_is_costed_with_its_stop_time
     give(world, job("4", 40))
     route = world.mission.planning.plan.allocation.routes[0]
     assert (route.tasks, route.distance, route.cost) == (("2", "3", "4"), 38, 68)
+
+
+def test_endless_work_that_is_cancelled_keeps_its_robot_out_of_plans_until_it_restarts():
+    world = world_with((0, 0), (30, 0))
+    give(world, job("for ever", 5, service_time=1e12))
+    world.run(10)
+    world.mission.intake.cancel(["for ever"])
+    give(world, job("beside it", 6))
+    finish(world)
+    world.robots["a"].restart()
+    world.step()
+    give(world, job("behind it", 4))
+    finish(world)
+    assert visits(world) == {"a": ["behind it"], "b": ["beside it"]}

@@ -5,7 +5,7 @@ import math
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Header
 
-from cmrta_ros.mission.member import Member, Presence
+from cmrta_ros.mission.member import ENDLESS_WORK, Member, Presence
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import Plan
 from cmrta_ros.model import StraightLines
@@ -77,6 +77,7 @@ def _robot_status(member: Member, mission: Mission) -> DiagnosticStatus:
     is_behind = member.pace.slowdown(mission.fleet.norm) < 1
     warnings = [
         "far behind, so it sheds work" if is_behind else "",
+        ENDLESS_WORK if member.works_without_end else "",
         member.warning,
         member.status.reason if member.status else "",
     ]
