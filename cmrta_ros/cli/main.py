@@ -12,7 +12,7 @@ from cmrta_ros.cli.plot import PLOT_SUFFIXES, save_plot
 from cmrta_ros.cli.report import report
 from cmrta_ros.cli.terminal import plain_warnings, printable, progress_bar, show, tell
 from cmrta_ros.files import ProblemFile, read_problem_file, save_result
-from cmrta_ros.files.documents import read_document
+from cmrta_ros.files.nav2_map import image_of_map
 from cmrta_ros.files.output import check_not_input, check_output
 from cmrta_ros.files.problems import build_problem, outranked
 from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_dict
@@ -104,7 +104,7 @@ def _inputs(arguments: argparse.Namespace, contents: ProblemFile) -> Iterator[Pa
         yield arguments.robots
     for map_file in filter(None, (contents.map_file, contents.keepout_file)):
         yield map_file
-        yield map_file.parent / read_document(map_file).fields("the map")["image"].text("image")
+        yield image_of_map(map_file)
 
 
 def _search(arguments: argparse.Namespace, problem: Problem) -> Front:

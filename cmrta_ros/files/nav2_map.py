@@ -55,7 +55,9 @@ def read_map(path: PathLike) -> OccupancyMap:
     fields = _fields(read_document(path))
     resolution = _number(fields["resolution"], "resolution", least=MIN_RESOLUTION)
     origin, shading = _origin(fields["origin"]), _shading(fields)
-    greys, see_through = read_image(_image_path(fields["image"]), fields["image"].place)
+    image = _image_path(fields["image"])
+    _warn_of_moved_image(fields["image"], image)
+    greys, see_through = read_image(image, fields["image"].place)
     values = shading.value_of_each_grey()
     cells = values[greys]
     if see_through is not None and shading.mode != "raw":
@@ -66,6 +68,11 @@ def read_map(path: PathLike) -> OccupancyMap:
             f"({_UNKNOWN_GREY}) counts as free, as it does for Nav2; 0.196 keeps it unknown"
         )
     return OccupancyMap(cells[::-1], resolution, origin)
+
+
+def image_of_map(path: PathLike) -> Path:
+    """Return the image that `read_map` reads for this YAML file."""
+    return _image_path(read_document(path).fields("a map file")["image"])
 
 
 def _fields(document: Entry) -> dict[str, Entry]:
@@ -136,10 +143,14 @@ def _image_path(entry: Entry) -> Path:
     path = entry.path.parent / named
     beside = entry.path.parent / PureWindowsPath(named).name
     # Path's own methods raise where the path leads through somebody else's home.
-    if os.path.exists(path) or not os.path.isfile(beside):  # noqa: PTH110, PTH113
-        return path
-    entry.place.warn(
-        f"there is no image {named!r}, so {beside.name!r} beside this file is used; "
-        f"Nav2 will not find it until this says 'image: {beside.name}'"
-    )
-    return beside
+    is_moved = not os.path.exists(path) and os.path.isfile(beside)  # noqa: PTH110, PTH113
+    return beside if is_moved else path
+
+
+def _warn_of_moved_image(entry: Entry, image: Path) -> None:
+    named = entry.text("image")
+    if image != entry.path.parent / named:
+        entry.place.warn(
+            f"there is no image {named!r}, so {image.name!r} beside this file is used; "
+            f"Nav2 will not find it until this says 'image: {image.name}'"
+        )

@@ -114,6 +114,15 @@ def test_a_keepout_mask_closes_its_zone_and_is_no_output(cmrta, tmp_path):
     assert "is an input" in cmrta(masked, *ENDLESS, "--plot", tmp_path / "mask.png")[2]
 
 
+def test_an_image_that_was_found_beside_its_map_is_no_output(cmrta, tmp_path):
+    folder = shutil.copytree(EXAMPLES, tmp_path / "copy")
+    floor = folder / "floor.yaml"
+    floor.write_text(floor.read_text().replace("floor.png", "/elsewhere/floor.png"))
+    status, _, err = cmrta(folder / "mixed_fleet.yaml", *QUICK, "--plot", folder / "floor.png")
+    assert (status, "beside this file is used" in err, "is an input" in err) == (2, True, True)
+    assert (folder / "floor.png").read_bytes() == (EXAMPLES / "floor.png").read_bytes()
+
+
 def test_the_table_says_which_row_is_the_depot(cmrta):
     _, out, err = cmrta(TARGETS, *QUICK)
     assert ("depot is the first row or node, 'nest'" in out, err) == (True, "")
