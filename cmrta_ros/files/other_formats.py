@@ -26,6 +26,6 @@ def refuse_other_formats(text: str, place: Place) -> None:
     for kind, signature in _KINDS.items():
         if signature.search(opening):
             raise place.error(
-                f"this is {kind}; that format is not read. "
-                "A table of id, x, y, load and service_time is"
+                f"this is {kind}; that format is not read, "
+                "so give a table of id, x, y, load and service_time"
             )

@@ -18,7 +18,7 @@ from cmrta_ros.model.limits import MAX_MATRIX_POINTS
 
 # Square metres. Less floor than this, shut in by zones and walls, was not left there on purpose.
 POCKET_AREA = 1.0
-_UNKNOWN_CURE = "--unknown free, or unknown_is_free, plans through unknown cells"
+_UNKNOWN_CURE = "use --unknown free, or unknown_is_free, to plan through unknown cells"
 
 
 class Entrance(NamedTuple):

@@ -52,9 +52,17 @@ def test_a_map_with_no_wall_is_doubted():
 @pytest.mark.parametrize(
     ("floor", "mask", "cause"),
     [
-        ("#..?...", ".......", "unknown cells close the way; --unknown free, or unknown_is_free"),
+        (
+            "#..?...",
+            ".......",
+            "unknown cells close the way; use --unknown free, or unknown_is_free",
+        ),
         ("#......", "...#...", "a keep-out zone closes the way"),
-        ("#..?...", "....#..", "a keep-out zone and unknown cells both close the way; --unknown"),
+        (
+            "#..?...",
+            "....#..",
+            "a keep-out zone and unknown cells both close the way; use --unknown",
+        ),
         ("#..?...", "#......", "unknown cells close the way"),
         ("?.....#?", "........", None),
         ("#.?#...", "....#..", None),
@@ -73,7 +81,7 @@ def test_one_unknown_cell_in_a_door_is_named_as_the_reason():
     cells[16, 30] = -1
     grid, robots, tasks = OccupancyMap(cells, 0.05), [Robot("a", 0.5, 0.8)], [Task("t", 2.5, 0.8)]
     [left] = solve(Problem(robots, tasks, metric=MapMetric(grid)), time_limit=0.1).pick().unassigned
-    assert "unknown cells close the way; --unknown free" in left.reason
+    assert "unknown cells close the way; use --unknown free" in left.reason
     freed = MapMetric(grid, unknown_is_free=True)
     assert solve(Problem(robots, tasks, metric=freed), time_limit=0.1).pick().total == 4
 
