@@ -1,6 +1,7 @@
 """An executor that no message from outside can end, and that names those it cannot decode."""
 
 import ctypes
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.action import ActionClient, ActionServer
@@ -13,28 +14,48 @@ from rclpy.subscription import Subscription
 from cmrta_ros.nodes.faults import Faults
 
 _INPUTS = (Subscription, Service, Client, ActionServer, ActionClient)
+_RCUTILS = "librcutils.so"
 
 
 class _ErrorText(ctypes.Structure):
-    """rcutils_error_string_t"""
+    """rcutils_error_string_t, which has 1,024 bytes, with room for a release that makes it more."""
 
-    _fields_ = (("text", ctypes.c_char * 1024),)
+    _fields_ = (("text", ctypes.c_char * 16_384),)
+
+
+def _error_reader() -> Callable[[], str]:
+    """Return a function that takes this thread's rcutils error, which rclpy does not expose.
+
+    Where the library has another name or other functions, there is never an error to take.
+    """
+    try:
+        rcutils = ctypes.CDLL(_RCUTILS)
+        is_set, read = rcutils.rcutils_error_is_set, rcutils.rcutils_get_error_string
+        reset = rcutils.rcutils_reset_error
+    except (OSError, AttributeError):
+        return lambda: ""
+    is_set.restype, read.restype = ctypes.c_bool, _ErrorText
+
+    def take() -> str:
+        if not is_set():
+            return ""
+        text: bytes = read().text
+        reset()
+        return text.decode(errors="replace")
+
+    return take
 
 
 class GuardedExecutor(SingleThreadedExecutor):
     """Spins one node. An exception from a timer still ends it, as that is no fault of an input."""
 
     def __init__(self, node: Node) -> None:
-        super().__init__()
+        super().__init__(context=node.context)
         self.add_node(node)
         self._node = node
         self._faults = Faults(node)
         self._entity: object = None
-        # The middleware drops a request that it cannot decode, and rclpy is told only that nothing
-        # came. The one trace is the error state of the thread, which rclpy does not expose.
-        self._rcutils = ctypes.CDLL("librcutils.so")
-        self._rcutils.rcutils_error_is_set.restype = ctypes.c_bool
-        self._rcutils.rcutils_get_error_string.restype = _ErrorText
+        self._take_error = _error_reader()
 
     def wait_for_ready_callbacks(self, *args: Any, **kwargs: Any) -> Any:
         handler, self._entity, node = super().wait_for_ready_callbacks(*args, **kwargs)
@@ -49,11 +70,9 @@ class GuardedExecutor(SingleThreadedExecutor):
             if not isinstance(self._entity, _INPUTS):
                 raise
             self._note(f"a message was ignored: {error!r}")
-        if self._rcutils.rcutils_error_is_set():
-            left = self._rcutils.rcutils_get_error_string().text.decode(errors="replace")
-            self._rcutils.rcutils_reset_error()
-            if "deserializ" in left and isinstance(self._entity, _INPUTS):
-                self._note("a message cannot be decoded: is its sender on another build?")
+        # The middleware drops a request that it cannot decode, and tells rclpy that nothing came.
+        if "deserializ" in self._take_error() and isinstance(self._entity, _INPUTS):
+            self._note("a message cannot be decoded: is its sender on another build?")
         self._faults.tell()
 
     def _note(self, text: str) -> None:
@@ -65,6 +84,8 @@ class GuardedExecutor(SingleThreadedExecutor):
             return str(entity.topic_name)
         if isinstance(entity, Service | Client):
             return str(self._node.resolve_service_name(entity.srv_name))
-        if isinstance(entity, ActionClient):
-            return str(self._node.resolve_topic_name(entity._action_name))
-        return f"the action {entity.action_type.__name__}"
+        if isinstance(entity, ActionServer):
+            return f"the action {entity.action_type.__name__}"
+        # A client has no public name.
+        name = getattr(entity, "_action_name", None)
+        return str(self._node.resolve_topic_name(name)) if name else "an action client"

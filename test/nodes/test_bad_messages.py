@@ -2,6 +2,7 @@
 
 import cmrta_ros.msg as msg
 import pytest
+import rclpy
 from cmrta_ros.action import Allocate, PerformTask
 from cmrta_ros.srv import CancelTasks
 from geometry_msgs.msg import PointStamped, PoseArray, PoseWithCovarianceStamped
@@ -9,6 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rcl_interfaces.msg import Parameter, ParameterValue
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
+from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import String
@@ -18,6 +20,7 @@ from support.processes import NodeProcess, keep_ros_on_this_host
 from support.world import Base, HeldGoals, ScriptedAllocator, World, stop
 
 from cmrta_ros.model import InputError, Pose
+from cmrta_ros.nodes import executor as executor_module
 from cmrta_ros.nodes import inbox as inbox_module
 from cmrta_ros.nodes.inbox import LATCHED, Inbox
 
@@ -134,6 +137,22 @@ def test_a_follower_with_an_unusable_topic_says_so(parameter, value, words):
         [line] = follower.output.splitlines()
         assert parameter in line
         assert words in line
+
+
+@pytest.mark.parametrize("library", ["libabsent.so", "libm.so.6"])
+def test_a_node_spins_without_the_middlewares_error_state(monkeypatch, library):
+    monkeypatch.setattr(executor_module, "_RCUTILS", library)
+    keep_ros_on_this_host()
+    context, turns = rclpy.Context(), []
+    rclpy.init(context=context, signal_handler_options=SignalHandlerOptions.NO)
+    node = rclpy.create_node("spinner", context=context)
+    node.create_guard_condition(lambda: turns.append(1)).trigger()
+    executor = executor_module.GuardedExecutor(node)
+    executor.spin_once(10)
+    executor.shutdown()
+    node.destroy_node()
+    context.shutdown()
+    assert turns == [1]
 
 
 def test_a_refused_subscription_changes_nothing():
