@@ -1,5 +1,6 @@
 """A grid that comes from a topic, or else from a file."""
 
+import time
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +24,8 @@ except ImportError:  # The private ROS of scripts/run has no map_msgs.
 _UPDATES_QUEUED = 100
 # Small updates can overtake the large grid that they belong to.
 _UPDATES_KEPT = 10
+# Nanoseconds that a publisher's clock may be ahead of ours.
+_MOST_CLOCK_SKEW = 5 * 10**9
 
 
 class GridSource:
@@ -108,14 +111,14 @@ class GridSource:
             self._heard_at, self.is_changed = self._inbox.sent_at, True
             self._notices.clear(f"{self._name} update")
             for sent_at, update in self._updates:
-                if sent_at > self._heard_at:
+                if _was_sent_before(self._heard_at, sent_at):
                     with refusals(self._notices, f"{self._name} update"):
                         self._apply(update, self._heard)
             self._on_grid()
 
     def _hear_update(self, update: Any) -> None:
         # One that was latched may be older than the grid.
-        if self._inbox.sent_at < self._heard_at:
+        if _was_sent_before(self._inbox.sent_at, self._heard_at):
             return
         self._updates.append((self._inbox.sent_at, update))
         if self._heard:
@@ -139,3 +142,8 @@ class GridSource:
         values = np.frombuffer(update.data, dtype=np.int8).reshape(height, width)
         self._updated[y : y + height, x : x + width] = values
         self.is_changed = True
+
+
+def _was_sent_before(sent_at: int, other: int) -> bool:
+    """Compare two times of sending. If `other` lies ahead, the clock has been set back since."""
+    return sent_at < other <= time.time_ns() + _MOST_CLOCK_SKEW

@@ -7,6 +7,9 @@ from std_msgs.msg import Header
 from support import stand_ins
 from support.missions import walled_cells
 from support.probe import LATCHED, grid, robot_state, task, tasks
+from support.world import World
+
+from cmrta_ros.mission.notices import Notices
 
 
 @pytest.fixture
@@ -138,6 +141,36 @@ def test_a_costmaps_updates_are_followed_until_its_topic_is_left(probe, start, s
     assert "ignored" not in probe.said()
     wait_until_shown(probe, shown, np.empty((0, 0)))
     probe.wait(lambda: probe.latest("allocation").routes[0].distance == 2, "the straight way")
+
+
+def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):
+    stand_ins.provide()
+    from map_msgs.msg import OccupancyGridUpdate
+
+    from cmrta_ros.nodes import inbox as inbox_module
+    from cmrta_ros.nodes.allocating import grid_source
+
+    take, hour = inbox_module._take, 3600 * 10**9
+
+    def with_the_grid_an_hour_ahead(subscription, topic):
+        ahead = hour if topic.kind is OccupancyGrid else 0
+        return [(sent_at + ahead, data) for sent_at, data in take(subscription, topic)]
+
+    monkeypatch.setattr(inbox_module, "_take", with_the_grid_an_hour_ahead)
+    # The module may have been imported before there was a map_msgs.
+    monkeypatch.setattr(grid_source, "OccupancyGridUpdate", OccupancyGridUpdate)
+    with World() as world:
+        inbox = inbox_module.Inbox(world.node)
+        source = grid_source.GridSource(
+            "map", inbox, Notices(), frame="map", from_file=None, on_grid=list
+        )
+        source.listen("costmap", with_updates=True)
+        publisher = world.node.create_publisher(OccupancyGrid, "costmap", LATCHED)
+        publisher.publish(grid(np.zeros((1, 1), dtype=np.int8)))
+        world.until(lambda: inbox.match_publishers() or inbox.deliver() or source.grid(), "a grid")
+        update = OccupancyGridUpdate(width=1, height=1, data=[100])
+        world.repeat(OccupancyGridUpdate, "costmap_updates", lambda: update)
+        world.until(lambda: inbox.deliver() or source.grid().cells[0, 0] == 100, "the update")
 
 
 def test_a_chosen_topic_is_not_blamed_for_a_map_that_is_only_late(probe, start):
