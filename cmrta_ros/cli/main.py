@@ -14,7 +14,7 @@ from cmrta_ros.cli.terminal import plain_warnings, printable, progress_bar, show
 from cmrta_ros.files import ProblemFile, read_problem_file, save_result
 from cmrta_ros.files.nav2_map import image_of_map
 from cmrta_ros.files.output import check_not_input, check_output
-from cmrta_ros.files.problems import build_problem, outranked
+from cmrta_ros.files.problems import build_problem, with_overrides
 from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_dict
 from cmrta_ros.model import Front, InputError, Problem
 
@@ -69,7 +69,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _read(arguments: argparse.Namespace) -> ProblemFile:
-    return outranked(
+    return with_overrides(
         read_problem_file(arguments.problem, decimal=arguments.decimal),
         map_file=arguments.map,
         keepout_file=arguments.keepout,

@@ -44,7 +44,7 @@ _SYNONYMS = {
 # The label of the key that a record stands under in a mapping.
 ENCLOSING_KEY = "enclosing_key"
 # Words that give a field only if nothing above does. The earlier one wins.
-_STAND_INS = {
+_ALIASES = {
     "id": ("id", "name", ENCLOSING_KEY, "label", "waypoint", "wp", "point", "location", "task"),
     "name": ("id", "robot_id", "name", ENCLOSING_KEY, "namespace", "label"),
     "load": ("demand", "demands"),
@@ -75,12 +75,12 @@ class Column:
 
     Attributes:
         scale: None if the label states no unit.
-        is_stand_in: The label is another word for the field, such as `name` for `id`.
+        is_alias: The label is another word for the field, such as `name` for `id`.
     """
 
     index: int
     scale: float | None = None
-    is_stand_in: bool = False
+    is_alias: bool = False
 
     def convert(self, field: str, number: float) -> float:
         if self.scale is None:
@@ -168,17 +168,17 @@ def _meaning(words: Sequence[str], fields: Sequence[str]) -> Meaning:
         return Meaning(END + part[0], part[1])
     if _FRAME.fullmatch(joined):
         return Meaning("frame_id")
-    return _stand_in(words, fields) or Meaning(joined)
+    return _alias(words, fields) or Meaning(joined)
 
 
-def _stand_in(words: Sequence[str], fields: Sequence[str]) -> Meaning | None:
+def _alias(words: Sequence[str], fields: Sequence[str]) -> Meaning | None:
     is_owned = len(words) > 1 and words[0] in _NAME_OWNERS
     word = "_".join(words[1:] if is_owned else words)
-    for field, stand_ins in _STAND_INS.items():
-        if field in fields and word in stand_ins:
-            return Meaning(field, 1 + 2 * stand_ins.index(word) + is_owned)
+    for field, aliases in _ALIASES.items():
+        if field in fields and word in aliases:
+            return Meaning(field, 1 + 2 * aliases.index(word) + is_owned)
     if is_owned and word in _NUMBERING and "id" in fields:
-        return Meaning("id", 1 + 2 * len(_STAND_INS["id"]))
+        return Meaning("id", 1 + 2 * len(_ALIASES["id"]))
     return None
 
 

@@ -10,7 +10,7 @@ from cmrta_ros.files.flattening import TRUNCATED
 from cmrta_ros.files.limits import MAX_ROWS
 from cmrta_ros.files.numbers import plain_number
 from cmrta_ros.files.pose_words import QUATERNION
-from cmrta_ros.files.poses import ListOrder, settle_poses
+from cmrta_ros.files.poses import ListOrder, normalise_poses
 from cmrta_ros.files.records import Record
 from cmrta_ros.files.text import Place, lines_of, quote
 
@@ -49,7 +49,7 @@ def parse_echo(text: str, path: Path) -> list[Record]:
     if len(messages) > 1 and any(len(poses) > 1 for poses in messages):
         place.warn(f"of {len(messages)} messages, only this last one is read")
         messages = messages[-1:]
-    return settle_poses(record for poses in messages for record in poses)
+    return normalise_poses(record for poses in messages for record in poses)
 
 
 def _cells(line: str) -> list[str]:

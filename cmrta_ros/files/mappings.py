@@ -15,7 +15,7 @@ from cmrta_ros.files.columns import (
 )
 from cmrta_ros.files.entry import Entry
 from cmrta_ros.files.flattening import flatten
-from cmrta_ros.files.poses import END, BareAngle, settle_poses
+from cmrta_ros.files.poses import END, BareAngle, normalise_poses
 from cmrta_ros.files.records import Record, blamed_on
 from cmrta_ros.files.text import Place, quote, suggestion
 from cmrta_ros.files.unread import Unread, is_beside_a_pose, report_unread
@@ -79,7 +79,7 @@ class RecordReader:
             place.warn(assumption)
         if self._names_may_repeat:
             records.number_repeats(found)
-        return settle_poses(found)
+        return normalise_poses(found)
 
     def _record(self, item: Item) -> dict[str, Any]:
         what = f"this {self._kind}" if item.name is None else quote(item.name)
@@ -104,7 +104,7 @@ class RecordReader:
             if entry.value is not None:
                 fields[field] = self._value(field, column, label, entry)
         self._given.update(fields)
-        self._names_may_repeat |= "id" in fields and layout.columns["id"].is_stand_in
+        self._names_may_repeat |= "id" in fields and layout.columns["id"].is_alias
         for prefix in ("", END):
             if f"{prefix}place" in fields:
                 self._put_at_place(fields, prefix, item.entry)

@@ -22,6 +22,7 @@ _KINDS = {
 
 
 def refuse_other_formats(text: str, place: Place) -> None:
+    """Raise InputError, naming the format, if a file's text is in one of those formats."""
     opening = text[:100_000]
     for kind, signature in _KINDS.items():
         if signature.search(opening):

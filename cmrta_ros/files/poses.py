@@ -40,13 +40,13 @@ class ListOrder(NamedTuple):
     is_sure: bool = True
 
 
-def settle_poses(records: Iterable[Record]) -> list[Record]:
+def normalise_poses(records: Iterable[Record]) -> list[Record]:
     """Return the records with a `yaw` in radians, and with a robot's fixed end as a `Pose`."""
     settled = list(records)
     check_frames((place, fields.pop("frame_id", "")) for place, fields in settled)
-    _settle_unit(settled)
+    _infer_angle_unit(settled)
     for prefix in ("", END):
-        _settle_order(settled, prefix)
+        _infer_quaternion_order(settled, prefix)
         _convert_quaternions(settled, prefix)
     for place, fields in settled:
         if "end_x" in fields or "end_y" in fields or "end_yaw" in fields:
@@ -86,7 +86,7 @@ def _is_typed_in_radians(angle: float) -> bool:
     )
 
 
-def _settle_unit(records: Sequence[Record]) -> None:
+def _infer_angle_unit(records: Sequence[Record]) -> None:
     angles = [
         (place, fields, key)
         for place, fields in records
@@ -119,7 +119,7 @@ def _may_be_unwrapped(angles: Sequence[float]) -> bool:
     )
 
 
-def _settle_order(records: Sequence[Record], prefix: str) -> None:
+def _infer_quaternion_order(records: Sequence[Record], prefix: str) -> None:
     """Reorder quaternions that were lists, if only the other order leaves the robot upright."""
     listed = [record for record in records if f"{prefix}order" in record[1]]
     if not listed:

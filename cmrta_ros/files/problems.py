@@ -60,7 +60,7 @@ def read_problem(
         decimal: The decimal mark of a table whose numbers do not show it.
         keepout_file: A Nav2 keep-out mask, whose zones routes on the map stay out of.
     """
-    contents = outranked(
+    contents = with_overrides(
         read_problem_file(path, decimal=decimal),
         map_file=None if map_file is None else Path(map_file),
         keepout_file=None if keepout_file is None else Path(keepout_file),
@@ -73,7 +73,7 @@ def read_problem(
     return build_problem(contents, Path(path), robots=robots, rounded=rounded, decimal=decimal)
 
 
-def outranked(contents: ProblemFile, **stated: Any) -> ProblemFile:
+def with_overrides(contents: ProblemFile, **stated: Any) -> ProblemFile:
     """Return `contents` with each stated field that is not None."""
     return replace(contents, **{name: value for name, value in stated.items() if value is not None})
 

@@ -156,7 +156,7 @@ def _under_header(
         beside = row.cells[named : len(headings)] if delimiter == "," else []
         if any(row.cells[len(headings) :]) or any(map(readings, beside)):
             raise _too_wide(row, f"the header on line {header.place.line} has {named}", delimiter)
-    layout = _without_namesakes(layout, headings, records, fields)
+    layout = _without_false_aliases(layout, headings, records, fields)
     _check_short_rows(header, headings[:named], records, delimiter, len(layout.unread))
     unread = (
         Unread(headings[index], header.place, rival, [_cell(row, Column(index)) for row in records])
@@ -166,7 +166,7 @@ def _under_header(
     return Table(delimiter, layout.columns, records)
 
 
-def _without_namesakes(
+def _without_false_aliases(
     layout: Layout, headings: Sequence[str], rows: Sequence[Row], fields: tuple[str, ...]
 ) -> Layout:
     """Leave unread each column that has another word for a field, but cannot hold that field.
@@ -175,7 +175,7 @@ def _without_namesakes(
     """
     others: dict[int, None] = {}
     for field, column in layout.columns.items():
-        if column.is_stand_in and field not in (*NAME_FIELDS, "x", "y"):
+        if column.is_alias and field not in (*NAME_FIELDS, "x", "y"):
             cells = [_cell(row, column) for row in rows]
             is_w = words_in(headings[column.index]) == ["w"]
             if are_plain_words(cells) or (is_w and any(abs(_least(w)) > _MOST_W for w in cells)):

@@ -9,7 +9,7 @@ from cmrta_ros.files import records
 from cmrta_ros.files.echo import is_echo, parse_echo
 from cmrta_ros.files.numbers import DecimalMark, NumberStyle, plain_number
 from cmrta_ros.files.pose_words import QUATERNION
-from cmrta_ros.files.poses import END, look_like_headings, settle_poses
+from cmrta_ros.files.poses import END, look_like_headings, normalise_poses
 from cmrta_ros.files.records import ProblemFile, Record, blamed_on
 from cmrta_ros.files.spreadsheet import from_text_cell
 from cmrta_ros.files.table import Table, parse_table
@@ -53,9 +53,9 @@ def _records(
             found.append((place, _fields(cells, table, style)))
     if "id" in table.columns:
         _doubt_ids(found)
-        if table.columns["id"].is_stand_in:
+        if table.columns["id"].is_alias:
             records.number_repeats(found)
-    return settle_poses(found)
+    return normalise_poses(found)
 
 
 def _doubt_ids(found: Sequence[Record]) -> None:

@@ -75,6 +75,7 @@ def _passed(context: LaunchContext) -> Collection[str]:
 
     The context mixes them with the arguments of all including files, and does not tell which
     include is running. But launch visits its actions recursively, so that one is on the stack.
+    Where none is found, every name counts as given.
     """
     for caller in inspect.stack(0):
         for value in caller.frame.f_locals.values():

@@ -23,7 +23,7 @@ Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Ways:
+class DistanceBounds:
     """Lengths that none of one robot's routes can go under.
 
     Attributes:
@@ -66,20 +66,21 @@ class Reach:
         allowed: Mask = self.is_capable(robot) & fits & ~instance.is_blocked
         return allowed
 
-    def ways(self, robot: int) -> Ways:
+    def ways(self, robot: int) -> DistanceBounds:
+        """Return the robot's shortest ways past tasks where those matter, or its direct ones."""
         return self.past_tasks.get(robot) or self.direct_ways(robot)
 
-    def direct_ways(self, robot: int) -> Ways:
+    def direct_ways(self, robot: int) -> DistanceBounds:
         instance = self._instance
         start, end = instance.starts[robot], instance.ends[robot]
         through = float(instance.between(start, end))
         if lines := instance.distances.lines:
             out = lines.between(instance.points[start], self._task_points)
             if instance.robots[robot].end == "start":
-                return Ways(out, out, through)
+                return DistanceBounds(out, out, through)
         else:
             out = instance.between(start, np.arange(instance.task_count))
-        return Ways(out, instance.between(np.arange(instance.task_count), end), through)
+        return DistanceBounds(out, instance.between(np.arange(instance.task_count), end), through)
 
     @cached_property
     def _task_points(self) -> FloatArray:
@@ -87,7 +88,7 @@ class Reach:
         return np.asfortranarray(self._instance.points[: self._instance.task_count])
 
     @cached_property
-    def past_tasks(self) -> dict[int, Ways]:
+    def past_tasks(self) -> dict[int, DistanceBounds]:
         """The shortest ways of each robot whose direct ones rule out its end or some task."""
         instance = self._instance
         if not instance.distances.has_shortcuts or not instance.task_count:
@@ -99,7 +100,7 @@ class Reach:
             groups = [[robot for twins in groups for robot in twins]]
         tasks = np.arange(instance.task_count)
         legs = instance.between(tasks[:, np.newaxis], tasks)
-        found: dict[int, Ways] = {}
+        found: dict[int, DistanceBounds] = {}
         for group in groups:
             found |= dict.fromkeys(group, self._shortest_ways(group, legs))
         return found
@@ -109,13 +110,13 @@ class Reach:
         trips = (ways.out + ways.back)[self.is_capable(robot)]
         return bool(ways.through > most or (trips > most).any())
 
-    def _shortest_ways(self, robots: list[int], legs: FloatArray) -> Ways:
+    def _shortest_ways(self, robots: list[int], legs: FloatArray) -> DistanceBounds:
         direct = [self.direct_ways(robot) for robot in robots]
         passable = np.any([self.may_take(robot) for robot in robots], axis=0)
         out = _shortened(np.min([ways.out for ways in direct], axis=0), legs, passable)
         back = _shortened(np.min([ways.back for ways in direct], axis=0), legs.T, passable)
         through = min(ways.through for ways in direct)
-        return Ways(out, back, float((out + back).min(where=passable, initial=through)))
+        return DistanceBounds(out, back, float((out + back).min(where=passable, initial=through)))
 
 
 def _shortened(ways: FloatArray, legs: FloatArray, passable: Mask) -> FloatArray:
