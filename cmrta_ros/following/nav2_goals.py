@@ -43,8 +43,8 @@ class Navigation(Server[Progress, Nav2Error], Protocol):
 
     plan: tuple[Point, ...]
 
-    def has_stray_goal(self) -> bool:
-        """Tell if a goal of this robot's follower is running, although nobody wants it."""
+    def may_run_another_goal(self) -> bool:
+        """Tell if an unwanted goal of the follower's is running, or it is too soon to know."""
 
     def was_taken_over(self) -> bool:
         """Tell if someone else's goal is running, or has been since the last call."""
@@ -124,8 +124,9 @@ class Nav2Goals:
         self._cancelled, self._send_at = None, self._now + RETRY_DELAY
 
     def _may_send(self) -> bool:
-        # A goal that is sent while Nav2 halts for a cancellation would be aborted.
-        if (self._cancelled and self._cancelled.is_open) or self._server.has_stray_goal():
+        # A goal that is sent while Nav2 halts for a cancellation would be aborted, and one that is
+        # sent too soon might override a person's.
+        if (self._cancelled and self._cancelled.is_open) or self._server.may_run_another_goal():
             if self._blocked_since is None:
                 self._blocked_since = self._now
             if self._now < self._blocked_since + ANSWER_TIMEOUT:

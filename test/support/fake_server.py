@@ -17,7 +17,7 @@ class FakeServer:
     def is_there(self):
         return self.present
 
-    def has_stray_goal(self):
+    def may_run_another_goal(self):
         return self.is_running_a_stray
 
     def was_taken_over(self):

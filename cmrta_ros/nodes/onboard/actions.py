@@ -34,6 +34,7 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
         self._latest: Call[Feedback, Result] | None = None
         self._watch = GoalWatch(
             node,
+            kind,
             self.name,
             f"{node.get_namespace()} {robot}",
             on_restart=self._note_restart,
@@ -73,13 +74,9 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
                 case _:
                     call.state = "aborted"
 
-        def cancel(_: Future | None = None) -> None:
-            if self._latest is call:
-                self._watch.wanted = b""
-            if not answer.done():
-                answer.add_done_callback(cancel)
-            elif call.is_open and answer.result().accepted:
-                answer.result().cancel_goal_async()
+        def cancel() -> None:
+            if call.is_open:
+                self._watch.cancel(goal_id)
 
         goal_id = self._watch.new_id()
         call = self._latest = Call[Feedback, Result](cancel)
@@ -136,8 +133,8 @@ class Navigator(RemoteServer[Progress, Nav2Error]):
         self._is_working = is_working
         self._foreign_goals: set[bytes] = set()
 
-    def has_stray_goal(self) -> bool:
-        return bool(self._watch.strays)
+    def may_run_another_goal(self) -> bool:
+        return bool(self._watch.strays) or not self._watch.is_informed
 
     def was_taken_over(self) -> bool:
         was_taken_over = bool(self._foreign_goals)
