@@ -17,7 +17,6 @@
     full_range: 0.0                # metres on a full battery; 0 ignores the battery
     battery_reserve: 0.1           # share of a full battery that is never planned
     battery_scale: 1.0             # the percentage of a full battery; 100 if it counts to 100
-    battery_timeout: 120.0         # seconds of driving that one reading lasts
 
     # Where it is.
     frame_id: map                  # as in the allocator

@@ -8,6 +8,7 @@ from cmrta_ros.following.base_check import BaseCheck
 from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
 from cmrta_ros.following.patience import LEAST_PROGRESS, Patience
+from cmrta_ros.following.standing import standing_intent
 from cmrta_ros.following.steering import (
     APPROACH_GAIN,
     HEADING_TOLERANCE,
@@ -39,10 +40,6 @@ __all__ = [
     "Velocity",
 ]
 
-# Seconds for which a robot that has just stopped is expected to drive on.
-BRIEF_HALT = 1.0
-# What others are told of work whose length is not known.
-UNKNOWN_WORK = 30.0
 BASE_TROUBLE = "its base does not move when told to: check its motors, its stop switch and cmd_vel"
 
 
@@ -52,7 +49,8 @@ class DirectDriver:
     It fails a stop when it has got no further in `stall_timeout` seconds of driving, or when other
     robots have kept it from getting nearer for `traffic_timeout` seconds. Unless it knows of
     something that there is no way past, it first checks that the base obeys. If that does not, the
-    stop is not at fault: there is no outcome, and the driver has `trouble` for a while.
+    stop is not at fault: there is no outcome, and the driver has `trouble` for a while. If it
+    does, a drive that stalled is tried once more.
 
     Attributes:
         surroundings: Keep it told of the map and the other robots, on the clock of `drive`.
@@ -83,6 +81,7 @@ class DirectDriver:
         self._last_time = -math.inf
         self._check: BaseCheck | None = None
         self._failure: Outcome | None = None
+        self._retried: Stop | None = None
         self._backoff = Backoff()
 
     def trouble(self, now: float) -> str:
@@ -127,19 +126,16 @@ class DirectDriver:
             way = way[:1] if self._pilot.must_wait or self._check else way
             speeds = self._velocity.forward, self._helm.speed
             return Intent(robot, pose, radius, *speeds, way, self._pilot.rank, stands_for=0.0)
-        if follower.status.activity == "working":
-            stands_for = UNKNOWN_WORK if follower.work_left is None else follower.work_left
-        else:
-            stands_for = 0.0 if follower.now - self._last_time < BRIEF_HALT else math.inf
-        return Intent(robot, pose, radius, stands_for=stands_for)
+        return standing_intent(self.surroundings, pose, follower, last_driven=self._last_time)
 
     def _send(self, velocity: Velocity) -> None:
         self._velocity = velocity
         self._command(velocity)
 
     def _end(self, outcome: Outcome | None) -> Outcome | None:
+        """Stand and forget the drive. With no outcome, the next `drive` begins it afresh."""
         self.halt()
-        self._stop = self._check = None
+        self._stop = self._check = self._retried = None
         return outcome
 
     def _check_base(self, check: BaseCheck, pose: Pose, seconds: float) -> Outcome | None:
@@ -148,11 +144,18 @@ class DirectDriver:
         if not check.is_over:
             self._send(velocity)
             return None
-        if check.has_passed:
-            self._backoff.reset()
+        if not check.has_passed:
+            self._backoff.begin(BASE_TROUBLE, self._last_time)
+            return self._end(None)
+        self._backoff.reset()
+        stop = self._stop
+        was_retried = stop and self._retried and stop.is_same_errand(self._retried)
+        if was_retried or not self._patience.is_stalled:
             return self._end(self._failure)
-        self._backoff.begin(BASE_TROUBLE, self._last_time)
-        return self._end(None)
+        # A fault of the base may have ended just before the check.
+        self._end(None)
+        self._retried = stop
+        return None
 
     def _speed_limit(self, neighbours: Sequence[Neighbour]) -> SpeedLimit:
         bodies = [other.body for other in neighbours]

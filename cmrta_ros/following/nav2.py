@@ -4,17 +4,19 @@ import math
 from itertools import pairwise
 
 from cmrta_ros.following.backoff import Backoff
-from cmrta_ros.following.direct import BRIEF_HALT, UNKNOWN_WORK
 from cmrta_ros.following.follower import Follower
 from cmrta_ros.following.messages import DONE, Outcome, Stop
 from cmrta_ros.following.nav2_goals import Ending, Nav2Goals, Navigation
-from cmrta_ros.following.retreat import Breadcrumbs, Retreat
+from cmrta_ros.following.retreat import Retreat, RetreatPlaces
 from cmrta_ros.following.right_of_way import RightOfWay
+from cmrta_ros.following.standing import standing_intent
 from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.model import Pose
 
 # Metres per second, for foreseeing where a robot that states no speed will be.
 USUAL_SPEED = 0.4
+# After failing to find a way to so many tasks in a row, a robot may be shut into a room.
+_SUSPECT_AFTER = 2
 
 
 class Nav2Driver:
@@ -55,8 +57,13 @@ class Nav2Driver:
         self._restarts = server.restarts
         self._traffic: RightOfWay | None = None
         self._aim: Stop | None = None
-        self._crumbs = Breadcrumbs()
+        self._places = RetreatPlaces(self._surroundings)
         self._retreat: Retreat | None = None
+        # The goal of the retreat that has succeeded on this errand, if one has.
+        self._reachable: Stop | None = None
+        # The tasks since the last arrival that it found no way to, and those left to other robots.
+        self._unreached: set[str] = set()
+        self._spared: set[str] = set()
         self._takeover = ""
         self._taken_at = self._driven_at = -math.inf
 
@@ -64,7 +71,7 @@ class Nav2Driver:
         if self._server.restarts != self._restarts:
             self._restarts = self._server.restarts
             self._backoff.end()
-        if self._server.was_taken_over():
+        if self._server.pop_takeover():
             self._takeover, self._taken_at = "someone else has sent its Nav2 a goal", now
         if not self._server.is_there():
             return f"nothing serves {self._server.name}: is Nav2 running in this namespace?"
@@ -79,10 +86,10 @@ class Nav2Driver:
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
         self._driven_at = now
-        self._crumbs.add(pose.position)
+        self._places.add(pose.position)
         traffic = self._traffic_for(stop, pose)
         if self._retreat:
-            return self._drive_back(self._retreat, pose, now)
+            return self._drive_back(self._retreat, stop, pose, now)
         traffic.update(pose.position, self._server.plan, now)
         if traffic.held_up_by:
             self.halt()
@@ -97,16 +104,13 @@ class Nav2Driver:
 
     def halt(self) -> None:
         self._goals.drop()
-        self._traffic = self._aim = self._retreat = None
+        self._traffic = self._aim = self._retreat = self._reachable = None
 
     def intent(self, pose: Pose, follower: Follower) -> Intent:
         """Return what the other robots should be told."""
         if self._traffic and not self._retreat:
             return self._traffic.intent(pose)
-        stay = 0.0 if follower.now - self._driven_at < BRIEF_HALT else math.inf
-        if follower.status.activity == "working":
-            stay = UNKNOWN_WORK if follower.work_left is None else follower.work_left
-        return Intent(self._surroundings.robot, pose, self._surroundings.radius, stands_for=stay)
+        return standing_intent(self._surroundings, pose, follower, last_driven=self._driven_at)
 
     def _traffic_for(self, stop: Stop, pose: Pose) -> RightOfWay:
         if not (self._traffic and self._traffic.stop.is_same_errand(stop)):
@@ -138,27 +142,49 @@ class Nav2Driver:
             traffic.end_drive_aside(pose.position)
             return None
         if ending.kind == "arrived":
+            self._backoff.reset()
+            self._unreached, self._spared = set(), set()
             return self._finish(DONE)
-        if traffic.excuses_failure():
+        traffic.note_failure()
+        if traffic.blocker:
             return None
-        if ending.kind == "way":
-            self._retreat = self._crumbs.retreat(pose.position, ending.reason)
-        return None if self._retreat else self._finish(Outcome("failed", ending.reason))
+        if ending.kind == "target":
+            return self._finish(Outcome("failed", ending.reason))
+        self._retreat = self._places.retreat(pose.position, traffic.stop, ending.reason)
+        if self._reachable:
+            self._retreat.goals.insert(0, self._reachable)
+        return None
 
-    def _drive_back(self, retreat: Retreat, pose: Pose, now: float) -> Outcome | None:
-        if not retreat.has_got_away(pose.position):
-            ending = self._pursue(retreat.goal, pose, now)
-            if ending is None:
-                return None
-            if ending.kind == "way":
-                reason = (
-                    f"{retreat.reason}, and it cannot drive back either: is it shut in or lost?"
-                )
-                self._backoff.begin(reason, now)
-                return None
-        return self._finish(Outcome("failed", retreat.reason))
+    def _drive_back(self, retreat: Retreat, stop: Stop, pose: Pose, now: float) -> Outcome | None:
+        ending = self._pursue(retreat.goals[0], pose, now)
+        if retreat.has_got_away(pose.position) or ending == Ending("arrived"):
+            self._goals.drop()
+            self._retreat, self._places.failures = None, 0
+            if self._reachable:
+                return self._give_up(stop, retreat.reason, now)
+            # The target is tried again, for the robot's fault may have ended only just now.
+            self._reachable = retreat.goals[0]
+        elif ending:
+            retreat.goals.pop(0)
+            if ending.kind == "way" or not retreat.goals:
+                self._retreat = None
+                self._places.failures += 1
+                doubt = "it cannot drive elsewhere either: is it shut in or lost?"
+                self._backoff.begin(f"{retreat.reason}, and {doubt}", now)
+        return None
+
+    def _give_up(self, stop: Stop, reason: str, now: float) -> Outcome | None:
+        """Fail a stop that a sound robot has not reached, or leave it to other robots once."""
+        others = self._unreached - {stop.task_id}
+        if stop.ticket and len(others) >= _SUSPECT_AFTER and stop.task_id not in self._spared:
+            self._spared.add(stop.task_id)
+            doubt = f"as for {len(others)} tasks before: is it shut into a room?"
+            self._backoff.begin(f"{reason}, {doubt}", now)
+            return None
+        if stop.ticket:
+            self._unreached.add(stop.task_id)
+        return self._finish(Outcome("failed", reason))
 
     def _finish(self, outcome: Outcome) -> Outcome:
-        self._backoff.reset()
         self.halt()
         return outcome

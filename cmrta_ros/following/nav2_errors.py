@@ -1,82 +1,83 @@
 """What Nav2's error codes mean, and whose fault each is.
 
 The numbers are those of the action files in nav2_msgs, on Jazzy and Kilted. An error is the robot's
-if it would meet it on the way to any target, and the target's if another target may be reached.
+if it would meet it on the way to any target, and the target's if the fault lies at the goal itself.
+The rest are the way's: they may be either, and only a drive to somewhere else tells which.
 """
 
 from dataclasses import dataclass
 from typing import Literal
 
-Owner = Literal["robot", "target"]
+Owner = Literal["robot", "target", "way"]
 
 _PLANNER: dict[int, tuple[Owner, str]] = {
-    0: ("robot", "the planner failed"),
+    0: ("way", "the planner failed"),
     1: ("robot", "the tree names a planner that is not loaded"),
     2: ("robot", "the planner has no transform to the robot"),
     3: ("robot", "the robot is off the map"),
     4: ("target", "the goal is off the map"),
     5: ("robot", "the robot is in an obstacle"),
     6: ("target", "the goal is in an obstacle"),
-    7: ("target", "the planner ran out of time"),
-    8: ("target", "no path"),
+    7: ("way", "the planner ran out of time"),
+    8: ("way", "no path"),
 }
 _NAVIGATOR: dict[int, tuple[Owner, str]] = {
-    0: ("robot", "the navigator failed"),
+    0: ("way", "the navigator failed"),
     1: ("robot", "the behavior tree cannot be loaded"),
     2: ("robot", "the navigator has no transform to the robot or the goal"),
     3: ("robot", "one of Nav2's servers did not answer in time"),
 }
 CODES: dict[int, tuple[Owner, str]] = {
     # FollowPath
-    100: ("robot", "the controller failed"),
+    100: ("way", "the controller failed"),
     101: ("robot", "the tree names a controller that is not loaded"),
     102: ("robot", "the controller has no transform to the robot"),
-    103: ("robot", "the controller has no path near the robot"),
-    104: ("target", "the controller found no way on for too long"),
-    105: ("target", "no progress"),
-    106: ("target", "the controller found no safe motion"),
+    103: ("way", "the controller has no path near the robot"),
+    104: ("way", "the controller found no way on for too long"),
+    105: ("way", "no progress"),
+    106: ("way", "the controller found no safe motion"),
     107: ("robot", "the local costmap is not being updated"),
     # ComputePathToPose and ComputePathThroughPoses
     **{first + offset: error for first in (200, 300) for offset, error in _PLANNER.items()},
     309: ("robot", "the tree gave the planner no poses"),
     # ComputeRoute and ComputeAndTrackRoute
-    400: ("robot", "the route server failed"),
+    400: ("way", "the route server failed"),
     401: ("robot", "the route server has no transform to the robot"),
     402: ("robot", "the route server has no graph"),
-    403: ("target", "no node of the route graph fits the start or the goal"),
-    404: ("target", "the route server ran out of time"),
-    405: ("target", "no route on the graph"),
-    406: ("target", "an operation on the route failed"),
+    403: ("way", "no node of the route graph fits the start or the goal"),
+    404: ("way", "the route server ran out of time"),
+    405: ("way", "no route on the graph"),
+    406: ("way", "an operation on the route failed"),
     407: ("robot", "an edge scorer of the route server is set up wrongly"),
     # SmoothPath
-    500: ("robot", "the smoother failed"),
+    500: ("way", "the smoother failed"),
     501: ("robot", "the tree names a smoother that is not loaded"),
-    502: ("target", "the smoother ran out of time"),
-    503: ("target", "the smoothed path meets an obstacle"),
-    504: ("target", "the path could not be smoothed"),
-    505: ("target", "the smoother cannot use the path"),
+    502: ("way", "the smoother ran out of time"),
+    503: ("way", "the smoothed path meets an obstacle"),
+    504: ("way", "the path could not be smoothed"),
+    505: ("way", "the smoother cannot use the path"),
     # FollowWaypoints and FollowGPSWaypoints
     600: ("robot", "the waypoint follower failed"),
-    601: ("target", "the task at a waypoint failed"),
+    601: ("way", "the task at a waypoint failed"),
     602: ("robot", "the tree gave the waypoint follower no waypoints"),
-    603: ("target", "a waypoint was missed"),
+    603: ("way", "a waypoint was missed"),
     # Spin, BackUp, DriveOnHeading, AssistedTeleop and Wait
     700: ("robot", "turning on the spot failed"),
-    701: ("target", "turning on the spot took too long"),
+    701: ("way", "turning on the spot took too long"),
     702: ("robot", "no transform to the robot while turning on the spot"),
-    703: ("target", "no room to turn on the spot"),
+    703: ("way", "no room to turn on the spot"),
     710: ("robot", "backing up failed"),
-    711: ("target", "backing up took too long"),
+    711: ("way", "backing up took too long"),
     712: ("robot", "no transform to the robot while backing up"),
     713: ("robot", "the tree asks to back up in a way that is not allowed"),
-    714: ("target", "no room to back up"),
+    714: ("way", "no room to back up"),
     720: ("robot", "driving straight on failed"),
-    721: ("target", "driving straight on took too long"),
+    721: ("way", "driving straight on took too long"),
     722: ("robot", "no transform to the robot while driving straight on"),
-    723: ("target", "no room to drive straight on"),
+    723: ("way", "no room to drive straight on"),
     724: ("robot", "the tree asks to drive straight on in a way that is not allowed"),
     730: ("robot", "assisted teleoperation failed"),
-    731: ("target", "assisted teleoperation took too long"),
+    731: ("way", "assisted teleoperation took too long"),
     732: ("robot", "no transform to the robot during assisted teleoperation"),
     740: ("robot", "waiting failed"),
     741: ("robot", "the behavior server did not answer a wait in time"),
@@ -93,7 +94,7 @@ CODES: dict[int, tuple[Owner, str]] = {
     **{first + offset: error for first in (9000, 9100) for offset, error in _NAVIGATOR.items()},
 }
 # Blaming the robot for a code of the user's own would keep it from ever getting past that target.
-_OTHER: tuple[Owner, str] = ("target", "a code that is not Nav2's own")
+_OTHER: tuple[Owner, str] = ("way", "a code that is not Nav2's own")
 
 
 @dataclass(frozen=True)
@@ -106,11 +107,6 @@ class Nav2Error:
     @property
     def owner(self) -> Owner:
         return CODES.get(self.code, _OTHER)[0]
-
-    @property
-    def is_at_goal(self) -> bool:
-        """Whether the fault lies at the goal itself, and not somewhere on the way to it."""
-        return self.code in (204, 206, 304, 306)
 
     def __str__(self) -> str:
         words = f"error {self.code}, {CODES.get(self.code, _OTHER)[1]}" if self.code else ""

@@ -7,15 +7,14 @@ from typing import Literal, NamedTuple, Protocol
 from cmrta_ros.following.calls import ANSWER_TIMEOUT, Call, Server
 from cmrta_ros.following.messages import Stop
 from cmrta_ros.following.nav2_errors import Nav2Error
+from cmrta_ros.following.patience import has_moved
 from cmrta_ros.model import Point, Pose
 
 RETRY_DELAY = 1.0
 # Nav2 rejects goals until it is activated, which a robot waits this long for.
-INACTIVE_PATIENCE = 10.0
+ACTIVATION_TIMEOUT = 10.0
 # Our pose can lag behind Nav2's result.
 SETTLING_TIME = 2.0
-# Nav2 gives up on a target only after its recoveries, which take longer than this.
-AT_ONCE = 3.0
 # While this process is held up, feedback waits unread. So no step counts for more silence.
 _LONGEST_STEP = 0.5
 # Metres and radians. Nav2's recoveries move a base that obeys by more.
@@ -46,8 +45,8 @@ class Navigation(Server[Progress, Nav2Error], Protocol):
     def may_run_another_goal(self) -> bool:
         """Tell if an unwanted goal of the follower's is running, or it is too soon to know."""
 
-    def was_taken_over(self) -> bool:
-        """Tell if someone else's goal is running, or has been since the last call."""
+    def pop_takeover(self) -> bool:
+        """Tell if someone else's goal is running or has run, and forget those that have ended."""
 
 
 class Ending(NamedTuple):
@@ -101,7 +100,7 @@ class Nav2Goals:
         is_silent = attempt.goal.feedback_count == attempt.feedback_count > 0
         attempt.silence = attempt.silence + min(seconds, _LONGEST_STEP) if is_silent else 0.0
         attempt.feedback_count = attempt.goal.feedback_count
-        attempt.has_moved = attempt.has_moved or _differ(pose, attempt.start)
+        attempt.has_moved |= has_moved(attempt.start, pose, metres=_LEAST_MOVE, radians=_LEAST_TURN)
         ending = self._judge(attempt, stop, pose)
         if ending:
             self.drop()
@@ -159,7 +158,7 @@ class Nav2Goals:
         self._retry()
         if self._rejected_since is None:
             self._rejected_since = attempt.sent
-        if self._now - self._rejected_since < INACTIVE_PATIENCE:
+        if self._now - self._rejected_since < ACTIVATION_TIMEOUT:
             return None
         return Ending("robot", f"{self._server.name} takes no goals: is Nav2 active?")
 
@@ -174,9 +173,9 @@ class Nav2Goals:
 
     def _after_abort(self, attempt: _Attempt, pose: Pose) -> Ending | None:
         error = attempt.goal.result or Nav2Error()
-        if error.is_at_goal:
+        if error.owner == "target":
             return Ending("target", str(error))
-        if error.code and error.owner == "target":
+        if error.code and error.owner == "way":
             return self._blame_way(attempt, str(error))
         # An abort without a code may be a preemption, or Nav2 being deactivated, and a fault of the
         # robot may be a moment's lag. Asking once more tells those from the rest.
@@ -190,15 +189,16 @@ class Nav2Goals:
         if not attempt.goal.feedback_count:
             hint = "check behavior_tree, that Nav2 has the robot's pose, and that it is not busy"
             return Ending("robot", f"{error} before it began to drive: {hint}")
-        if self._now - attempt.sent < AT_ONCE:
-            return Ending("robot", f"{error} at once, and gave no code: its log says why")
         # Humble has no codes at all.
         return self._blame_way(attempt, str(error))
 
     def _blame_way(self, attempt: _Attempt, reason: str) -> Ending:
-        """Return the way's fault, unless Nav2 had a path and could not even turn the robot."""
+        """Return the way's fault, unless Nav2 never moved the robot and cannot show why not."""
         progress = attempt.goal.feedback
-        if attempt.has_moved or not progress or progress.remaining <= self._arrival_radius:
+        has_no_path = (
+            progress.remaining <= self._arrival_radius if progress else attempt.goal.result
+        )
+        if attempt.has_moved or has_no_path:
             return Ending("way", reason)
         return Ending("robot", f"{reason}, and the base never moved: is it stopped or wedged?")
 
@@ -214,8 +214,3 @@ class Nav2Goals:
         if self._now < attempt.succeeded + SETTLING_TIME:
             return None
         return Ending("target", f"Nav2 reported success {miss:.2f} m from the target")
-
-
-def _differ(one: Pose, other: Pose) -> bool:
-    turn = math.remainder((one.yaw or 0.0) - (other.yaw or 0.0), math.tau)
-    return math.dist(one.position, other.position) > _LEAST_MOVE or abs(turn) > _LEAST_TURN

@@ -13,6 +13,12 @@ _LEAST_TURN = 0.2
 _LEAST_COMMAND = Velocity(0.02, 0.1)
 
 
+def has_moved(before: Pose, after: Pose, *, metres: float, radians: float) -> bool:
+    """Tell if a robot has driven or turned by at least so much."""
+    turn = math.remainder((after.yaw or 0.0) - (before.yaw or 0.0), math.tau)
+    return math.dist(before.position, after.position) >= metres or abs(turn) >= radians
+
+
 class Patience:
     """Three clocks for one errand.
 
@@ -54,11 +60,7 @@ class Patience:
     def note_motion(self, seconds: float, pose: Pose, command: Velocity) -> None:
         """Take in that the robot is at `pose`, after `command` has held for `seconds`."""
         before = self._stood_at
-        if (
-            before is None
-            or math.dist(pose.position, before.position) >= LEAST_PROGRESS
-            or abs(math.remainder((pose.yaw or 0.0) - (before.yaw or 0.0), math.tau)) >= _LEAST_TURN
-        ):
+        if before is None or has_moved(before, pose, metres=LEAST_PROGRESS, radians=_LEAST_TURN):
             self._unmoved, self._stood_at = 0.0, pose
         elif command.forward >= _LEAST_COMMAND.forward or abs(command.turn) >= _LEAST_COMMAND.turn:
             self._unmoved += seconds

@@ -22,7 +22,7 @@ CLAIM_PERIOD = 3.0
 LEEWAY = 3.0
 LEEWAY_WHILE_YIELDING = 5.0
 # Seconds at a waiting place after which a robot claims precedence.
-STARVED = 40.0
+YIELD_TIMEOUT = 40.0
 # Metres. A robot drives on while the other is further off than the first, if it can still step
 # aside after the second.
 NEAR = 4.0
@@ -42,6 +42,7 @@ class RightOfWay:
     Attributes:
         waiting_place: Where the robot should drive for now, instead of to its target.
         yields_to: The robot that it makes way for, or "". With no `waiting_place` it stands.
+        blocker: A robot that has lately been close ahead on its way, or "".
     """
 
     def __init__(
@@ -60,13 +61,13 @@ class RightOfWay:
         self._reviewed: tuple[float, Point] | None = None
         self._next_review = self._blocked_at = -math.inf
         self._stood = self._present_speed = 0.0
-        self._blocker = ""
+        self.blocker = ""
         self._was_blocked = False
 
     @property
     def held_up_by(self) -> str:
         """The robot that has kept it from getting nearer for too long, or ""."""
-        return (self.yields_to or self._blocker) if self._patience.is_worn_out else ""
+        return (self.yields_to or self.blocker) if self._patience.is_worn_out else ""
 
     def update(self, here: Point, plan: Sequence[Point], now: float) -> None:
         """Take in where the robot is, and the path that Nav2 planned last."""
@@ -81,15 +82,16 @@ class RightOfWay:
         ahead = _rest(self._route, here)
         neighbours = self._surroundings.neighbours(now)
         self._look_ahead(ahead, neighbours, now)
-        is_in_traffic = bool(self.yields_to or (self._was_blocked and self._blocker))
+        is_in_traffic = bool(self.yields_to or (self._was_blocked and self.blocker))
         self._patience.note(seconds, ahead.length, is_waiting=True, is_in_traffic=is_in_traffic)
         if self._surroundings.walls:
             self._review(here, ahead, neighbours, now)
+        else:
+            self._drive_on()
 
-    def excuses_failure(self) -> bool:
-        """Note that Nav2 did not reach the target, and tell if another robot may be why."""
-        self._was_blocked = bool(self._blocker)
-        return self._was_blocked
+    def note_failure(self) -> None:
+        """Take in that Nav2 did not reach the target. With a `blocker`, that counts as traffic."""
+        self._was_blocked = bool(self.blocker)
 
     def end_drive_aside(self, here: Point) -> None:
         """Note that Nav2 is done with `waiting_place`. If `here` will not do, another is sought."""
@@ -119,9 +121,9 @@ class RightOfWay:
         for other in neighbours:
             mark, gap = ahead.nearest(other.intent.pose.position, last=SENSOR_RANGE)
             if mark > 0 and gap < lane_radius(self._surroundings, other):
-                self._blocker, self._blocked_at = other.intent.robot, now
+                self.blocker, self._blocked_at = other.intent.robot, now
         if now - self._blocked_at > LATELY:
-            self._blocker = ""
+            self.blocker = ""
 
     def _review(
         self, here: Point, ahead: Track, neighbours: Sequence[Neighbour], now: float
@@ -140,7 +142,7 @@ class RightOfWay:
             ahead.point_at(STOPPING_DISTANCE), STOPPING_DISTANCE
         ):
             return
-        if self._stood > STARVED or not self._find_place(here, ahead, places, met):
+        if self._stood > YIELD_TIMEOUT or not self._find_place(here, ahead, places, met):
             level = max(other.intent.rank.level for other in met) + 1
             self._own_rank = self._rank = Rank(level, self._surroundings.robot)
             self._next_review = now + CLAIM_PERIOD

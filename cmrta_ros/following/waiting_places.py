@@ -21,7 +21,7 @@ _PASSING_ROOM = 0.2
 # In metres of driving: what it is worth that the other need not swerve, and the price of each
 # metre by which the other is nearer to a place.
 _PRICE_OF_SWERVING = 3.0
-_PRICE_OF_RACING = 2.0
+_PRICE_OF_ARRIVING_SECOND = 2.0
 _SPACING = 0.1
 _MOST_CELLS_A_SIDE = 400
 
@@ -65,7 +65,7 @@ class WaitingPlaces:
         prices = metres + self._hindrance(places, spare=GOAL_TOLERANCE)
         for other in self._superiors:
             theirs = np.hypot(*(places - other.intent.pose.position).T)
-            prices += _PRICE_OF_RACING * np.maximum(0.0, metres - theirs)
+            prices += _PRICE_OF_ARRIVING_SECOND * np.maximum(0.0, metres - theirs)
         if not np.isfinite(prices).any():
             return None
         way = patch.straightened(ground, ways.to_root(int(cells[prices.argmin()]))[::-1])

@@ -135,7 +135,7 @@ class FollowerNode(Node):
     def _make_battery(self) -> Battery:
         settings = self._settings
         topic = self.resolve_topic_name(settings.battery_topic)
-        return Battery(topic, scale=settings.battery_scale, timeout=settings.battery_timeout)
+        return Battery(topic, scale=settings.battery_scale)
 
     def _make_worker(self) -> Worker:
         settings = self._settings
@@ -161,7 +161,7 @@ class FollowerNode(Node):
     def _take_battery(self, battery: BatteryState) -> None:
         self._last_reading = battery
         try:
-            self._battery.take(battery)
+            self._battery.take(battery, odometer=self._follower.odometer.metres)
         except InputError as error:
             if self._settings.full_range:
                 text = f"{self._robot}: ignoring {self._settings.battery_topic}: {error}"
@@ -171,8 +171,6 @@ class FollowerNode(Node):
         self._inbox.deliver()
         fix = self._whereabouts.fix()
         self._place = fix.pose if isinstance(fix, Fix) else fix
-        is_driving = self._follower.status.activity == "driving"
-        self._battery.note_time(self._follower.now, is_driving=is_driving)
         self._follower.excuse = self._excuse()
         pose = self._pose_to_drive_by(fix)
         self._follower.step(self._now(), pose)
@@ -201,8 +199,11 @@ class FollowerNode(Node):
         if settings.capacity >= 0:
             traits["capacity"] = max(0.0, settings.capacity - self._follower.load_done)
         if settings.full_range:
-            charge = max(0.0, self._battery.charge - settings.battery_reserve)
-            traits["range"] = charge * settings.full_range
+            traits["range"] = self._battery.range(
+                settings.full_range,
+                reserve=settings.battery_reserve,
+                odometer=self._follower.odometer.metres,
+            )
         return traits
 
     def _report(self) -> None:

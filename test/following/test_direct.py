@@ -88,7 +88,7 @@ def test_a_leg_from_somewhere_else_is_not_driven_to_blindly():
 
 def test_a_stuck_robot_fails_its_stop_however_often_the_leg_is_planned_again():
     bench = Bench()
-    legs = (stop_after((0, 0.001 * count), (3, 0)) for count in range(10))
+    legs = (stop_after((0, 0.001 * count), (3, 0)) for count in range(20))
     pallet = Body(Pose(0.4, 0))
     outcomes = (bench.run(leg, seconds=3, obstacles=[pallet]) for leg in legs)
     assert next(filter(None, outcomes)) == Outcome("failed", "stuck 3.0 m before the target")
@@ -123,6 +123,18 @@ def test_a_noisy_pose_does_not_pass_for_a_base_that_obeys(seed):
         pose = Pose(*(draw.uniform(-0.05, 0.05) for _ in range(3)))
         assert driver.drive(stop_after((0, 0), (3, 0)), pose, now) is None
         assert now < 120
+
+
+def test_a_base_that_recovers_just_before_its_check_costs_no_attempt():
+    bench, stop = Bench(), stop_after((0, 0), (3, 0))
+    turned = []
+
+    def obeys(velocity):
+        turned.append(abs(velocity.turn) > 0.5)
+        return velocity if any(turned) else STANDSTILL
+
+    assert bench.run(stop, obeys=obeys) == DONE
+    assert any(turned)
 
 
 def test_a_stop_without_a_leg_is_driven_to_straight():

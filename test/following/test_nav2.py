@@ -83,7 +83,7 @@ def test_a_goal_that_is_never_answered_is_sent_again(nav2):
     assert (len(nav2.calls), nav2.cancelled) == (2, ["a"])
 
 
-@pytest.mark.parametrize("code", [104, 105, 106, 204, 206, 207, 208, 308, 405, 503, 714, 12345])
+@pytest.mark.parametrize("code", [204, 206, 304, 306])
 def test_an_error_of_the_target_fails_it_and_leaves_the_robot_in(nav2, code):
     nav2.answer("aborted", Nav2Error(code))
     outcome = nav2.run(0.1)
@@ -110,20 +110,9 @@ def test_a_moments_error_of_the_robot_now_and_then_does_not_take_it_out(nav2):
     assert len(nav2.calls) == 4
 
 
-@pytest.mark.parametrize(("feedback", "hint"), [(None, "behavior_tree"), (Progress(None), "log")])
-def test_aborts_at_once_without_a_code_are_the_robots_fault(nav2, feedback, hint):
-    nav2.abort_until_out(Nav2Error(), feedback)
-    assert hint in nav2.trouble
-
-
-def test_an_abort_without_a_code_after_a_real_try_is_tried_once_more(nav2):
-    nav2.feedback, outcomes = Progress(None), []
-    for _ in range(2):
-        nav2.answer("running")
-        nav2.run(20)
-        nav2.answer("aborted", Nav2Error(), nav2.feedback)
-        outcomes.append(nav2.run(2))
-    assert outcomes == [None, Outcome("failed", "Nav2 aborted")]
+def test_aborts_without_a_code_or_feedback_are_the_robots_fault(nav2):
+    nav2.abort_until_out(Nav2Error())
+    assert "behavior_tree" in nav2.trouble
 
 
 def test_a_sick_robot_stays_out_for_longer_each_time_until_it_has_arrived_somewhere(nav2):
@@ -167,34 +156,8 @@ def test_a_goal_that_a_restarted_nav2_has_lost_is_sent_again(nav2):
 def test_no_progress_is_the_robots_fault_if_it_had_a_path_and_never_moved(nav2, ending, x):
     nav2.feedback = Progress(None, remaining=4.0)
     nav2.answer(ending, Nav2Error(105), nav2.feedback)
-    outcome = nav2.run(101 if ending == "running" else 1, x=x)
-    assert (bool(outcome), "never moved" in nav2.trouble) == (x > 0, x == 0)
-
-
-def drive_three_metres_and_abort(nav2, code):
-    for step in range(31):
-        nav2.run(0.1, x=step / 10)
-    nav2.answer("aborted", Nav2Error(code))
-    return nav2.run(2, x=3)
-
-
-def test_no_path_fails_the_target_once_the_robot_has_shown_that_it_can_drive_back(nav2):
-    assert drive_three_metres_and_abort(nav2, 208) is None
-    assert nav2.run(1, x=2.6) is None
-    assert nav2.run(0.1, x=2.2) == Outcome("failed", "Nav2 aborted: error 208, no path")
-    assert (len(nav2.calls), nav2.cancelled) == (2, [""])
-
-
-@pytest.mark.parametrize("code", [104, 208])
-def test_a_robot_that_cannot_drive_back_either_is_shut_in_and_fails_nothing(nav2, code):
-    assert drive_three_metres_and_abort(nav2, code) is None
-    nav2.answer("aborted", Nav2Error(code))
-    assert nav2.run(1, x=3) is None
-    assert "cannot drive back" in nav2.trouble
-
-
-def test_a_goal_in_an_obstacle_fails_with_no_drive_back(nav2):
-    assert drive_three_metres_and_abort(nav2, 206).kind == "failed"
+    assert nav2.run(101 if ending == "running" else 1, x=x) is None
+    assert ("never moved" in nav2.trouble) == (x == 0)
 
 
 def test_deactivation_in_mid_goal_is_not_blamed_on_the_target(nav2):
@@ -256,5 +219,6 @@ def test_someone_elses_goal_is_never_overridden_and_the_wait_after_it_can_be_cut
 def test_a_goal_that_never_ends_is_cancelled_at_a_deadline_that_grows_with_the_way(nav2):
     nav2.answer("running")
     assert nav2.run(99) is None
-    assert nav2.run(2) == Outcome("failed", "Nav2 did not arrive in 100 s")
+    assert nav2.run(2) is None
+    assert nav2.trouble.startswith("Nav2 did not arrive in 100 s, and the base never moved")
     assert nav2.cancelled == ["a"]

@@ -6,8 +6,12 @@ import numpy as np
 import pytest
 from support.nav2_model import SECONDS_OF_RECOVERIES, Nav2Robot, drive
 
-from cmrta_ros.following import DONE
+from cmrta_ros.following import DONE, Stop
+from cmrta_ros.following.right_of_way import RightOfWay
+from cmrta_ros.following.traffic import Intent, Rank, Surroundings
 from cmrta_ros.maps import OccupancyMap
+from cmrta_ros.maps.walls import Walls
+from cmrta_ros.model import Pose
 
 
 def floor(width, *, east_room=True):
@@ -50,6 +54,19 @@ def test_without_a_map_neither_makes_way_and_the_failure_names_the_other():
     assert robots[0].outcomes[0].reason == "held up by b for too long"
 
 
+def test_a_robot_whose_map_is_withdrawn_while_it_makes_way_drives_on():
+    surroundings = Surroundings("a")
+    surroundings.walls = Walls(AISLE)
+    traffic = RightOfWay(surroundings, Stop(Pose(12, MIDDLE)), (5, MIDDLE), speed=0.4, timeout=90)
+    way = (8, MIDDLE), (1, MIDDLE)
+    surroundings.hear(Intent("b", Pose(*way[0]), 0.2, 0.4, 0.4, way, Rank(0, "b")), 0)
+    traffic.update((5, MIDDLE), (), 0)
+    assert traffic.yields_to == "b"
+    surroundings.walls = None
+    traffic.update((5, MIDDLE), (), 1)
+    assert (traffic.yields_to, traffic.waiting_place) == ("", None)
+
+
 def test_the_higher_rank_backs_out_for_one_that_is_cornered():
     dead_end = floor(0.9, east_room=False)
     cornered = Nav2Robot("a", dead_end, (8, MIDDLE), WEST)
@@ -84,5 +101,5 @@ def test_a_robot_at_work_in_the_aisle_costs_the_one_behind_it_no_attempt():
 def test_a_target_that_cannot_be_reached_still_fails_with_a_robot_parked_nearby():
     dead_end = floor(0.9, east_room=False)
     robot = Nav2Robot("a", dead_end, (3, MIDDLE), EAST)
-    assert drive([robot, Nav2Robot("b", dead_end, (2, 1))]) < 2 * SECONDS_OF_RECOVERIES
+    assert drive([robot, Nav2Robot("b", dead_end, (2, 1))]) < 3 * SECONDS_OF_RECOVERIES
     assert robot.outcomes[0].reason == "Nav2 aborted: error 208, no path"

@@ -20,7 +20,7 @@ class FakeServer:
     def may_run_another_goal(self):
         return self.is_running_a_stray
 
-    def was_taken_over(self):
+    def pop_takeover(self):
         return self.is_taken_over
 
     def send(self, stop):

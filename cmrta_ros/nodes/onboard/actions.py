@@ -136,7 +136,7 @@ class Navigator(RemoteServer[Progress, Nav2Error]):
     def may_run_another_goal(self) -> bool:
         return bool(self._watch.strays) or not self._watch.is_informed
 
-    def was_taken_over(self) -> bool:
+    def pop_takeover(self) -> bool:
         was_taken_over = bool(self._foreign_goals)
         self._foreign_goals &= self._watch.running
         return was_taken_over

@@ -9,10 +9,10 @@ from cmrta_ros.model import InputError
 # Of a full battery. One that is fresh from its charger can read a little over full,
 _MOST_CHARGE = 1.05
 # but not as much as this.
-_NO_CHARGE = 1.5
+_BEYOND_OVERCHARGE = 1.5
 _PERCENT = 100.0
-# Seconds. A longer step is the clock being set.
-_LONGEST_STEP = 1.0
+# Readings that resume this near to the last good charge show that those between were glitches.
+_RESUMED_WITHIN = 0.05
 
 
 def charge_of(battery: BatteryState, scale: float = 1.0) -> float:
@@ -31,34 +31,33 @@ def charge_of(battery: BatteryState, scale: float = 1.0) -> float:
 
 
 class Battery:
-    """The readings of one topic, on one scale.
+    """The readings of one topic, on one scale."""
 
-    Attributes:
-        charge: From 0 to 1. It is 0 while there is `trouble`.
-    """
-
-    def __init__(self, topic: str, *, scale: float, timeout: float) -> None:
-        self.charge = 0.0
+    def __init__(self, topic: str, *, scale: float) -> None:
         self._topic = topic
         self._scale = scale
-        self._timeout = timeout
-        self._is_known = self._is_on_another_scale = False
+        self._charge: float | None = None
+        self._odometer = 0.0
+        self._is_on_another_scale = False
         self._complaint = ""
         self._too_high: set[float] = set()
-        self._driven = 0.0
-        self._now = math.inf
 
     @property
     def trouble(self) -> str:
-        if self._is_known:
+        """Why the range is not known, or nothing."""
+        if self._charge is not None and not self._is_on_another_scale:
             return ""
         if self._complaint:
             return f"its range is not known from {self._topic}: {self._complaint}"
-        if self._driven:
-            return f"its range is not known: {self._topic} was silent for {self._timeout:g} s"
         return f"its range is not known: nothing has come on {self._topic}"
 
-    def take(self, reading: BatteryState) -> None:
+    def range(self, full_range: float, *, reserve: float, odometer: float) -> float:
+        """Return the metres that the last good reading gave, less those driven since, or 0."""
+        if self._charge is None or self._is_on_another_scale:
+            return 0.0
+        return max(0.0, (self._charge - reserve) * full_range - (odometer - self._odometer))
+
+    def take(self, reading: BatteryState, *, odometer: float) -> None:
         """Use a reading. Raises InputError if it is refused, and an earlier one may then hold."""
         try:
             charge = charge_of(reading, self._scale)
@@ -66,23 +65,16 @@ class Battery:
             self._complaint = str(error)
             self._note_refusal(reading.percentage)
             raise
-        if self._is_on_another_scale:
+        has_resumed = self._charge is not None and abs(charge - self._charge) <= _RESUMED_WITHIN
+        if self._is_on_another_scale and not has_resumed:
             raise InputError(self._complaint)
-        self.charge, self._is_known, self._complaint, self._driven = charge, True, "", 0.0
+        self._charge, self._odometer, self._is_on_another_scale = charge, odometer, False
         self._too_high.clear()
-
-    def note_time(self, now: float, *, is_driving: bool) -> None:
-        """Let the last reading age. Some batteries are silent for as long as nothing changes."""
-        if is_driving:
-            self._driven += min(max(0.0, now - self._now), _LONGEST_STEP)
-        self._now = now
-        if self._driven > self._timeout:
-            self.charge, self._is_known = 0.0, False
 
     def _note_refusal(self, percentage: float) -> None:
         # A battery that counts down from 100 would pass for full at 1. One wrong value, however
         # often it is repeated, is only a glitch.
         if not self._is_on_another_scale and self._scale < percentage <= _PERCENT:
             self._too_high.add(percentage)
-            if len(self._too_high) > 1 and max(self._too_high) > _NO_CHARGE * self._scale:
-                self.charge, self._is_known, self._is_on_another_scale = 0.0, False, True
+            is_far_over = max(self._too_high) > _BEYOND_OVERCHARGE * self._scale
+            self._is_on_another_scale = is_far_over and len(self._too_high) > 1

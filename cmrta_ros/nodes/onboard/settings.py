@@ -29,7 +29,6 @@ class FollowerSettings:
     full_range: float = setting(0.0, "metres on a full battery; 0 ignores the battery", 0, 1e9)
     battery_reserve: float = setting(0.1, "share of a full battery that is never planned", 0, 1)
     battery_scale: float = setting(1.0, "the percentage of a full battery, as 1 or 100", 1, 1e6)
-    battery_timeout: float = setting(120.0, "seconds of driving that a reading lasts", 0.1, _DAY)
 
     frame_id: str = setting("map", "the frame of the plans, as in the allocator")
     pose_source: str = setting("auto", "'tf', 'topics', or 'auto' for TF whenever it has the robot")

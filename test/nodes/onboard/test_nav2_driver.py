@@ -82,7 +82,7 @@ def test_a_goal_that_ends_badly_is_laid_to_the_target_or_the_robot(world, alloca
     world.start("follower", "robot1")
     allocator.send(stop(1, (1, 0)), stop(2, (2, 0)))
     goal_number(world, nav2, 1)
-    nav2.end("abort", error_code=208)
+    nav2.end("abort", error_code=206)
     goal_number(world, nav2, 2)
     nav2.end("abort")
     assert goal_number(world, nav2, 3).request == nav2.goals[1].request
@@ -90,7 +90,7 @@ def test_a_goal_that_ends_badly_is_laid_to_the_target_or_the_robot(world, alloca
     out = allocator.state(lambda state: not state.available and state.reports)
     assert "before it began to drive" in out.reason
     assert [(report.outcome, report.reason) for report in out.reports] == [
-        ("failed", "Nav2 aborted: error 208, no path")
+        ("failed", "Nav2 aborted: error 206, the goal is in an obstacle")
     ]
 
 
@@ -114,11 +114,11 @@ def test_a_superseded_goal_that_ends_aborted_fails_nothing_and_shutdown_cancels(
     assert "Traceback" not in follower.output
 
 
-def test_a_goal_that_never_ends_is_cancelled_and_fails(world, allocator, base):
+def test_a_goal_that_never_ends_or_moves_the_robot_is_cancelled(world, allocator, base):
     nav2 = serve(world)
     world.start("follower", "robot1", goal_timeout=0.5, goal_timeout_per_metre=0)
     allocator.send(stop(1, (1, 0)))
-    assert "did not arrive" in allocator.reports(1)[0].reason
+    out_of_the_fleet(allocator, "did not arrive")
     world.until(lambda: nav2.goals[-1].is_cancel_requested, "the cancellation")
 
 
