@@ -6,7 +6,7 @@ from cmrta_ros.routing.tuned.tours cimport NOWHERE, Tours
 
 cdef double NO_WAY, AT_GAP_CHANCE, ANY_TASK_CHANCE, DROP_CHANCE, REVERSE_CHANCE, SWAP_CHANCE
 cdef double LEAST_PENALTY, MOST_PENALTY
-cdef int SHORT_RUN, LONG_CHAIN_BITS, MIRROR_INTERVAL, NODES_FOR_DOUBT
+cdef int SHORT_RUN, LONG_CHAIN_BITS, MIRROR_INTERVAL, UNFILTERED_WORK
 
 
 @cython.final
@@ -24,8 +24,8 @@ cdef class PenaltySearch:
     cdef const int[:, ::1] near_counts
     cdef const unsigned char[::1] needs_tasks
     cdef const double[::1] task_weights
-    cdef int[::1] sequence, trial, spot, robot_of, gaps, chain, successors, pins, route_stops
-    cdef int[::1] merits, best_merits
+    cdef int[::1] sequence, trial, place_of, robot_of, gaps, chain, successors, pins, route_stops
+    cdef int[::1] served, best_served
     cdef unsigned char[::1] is_chained
 
     @cython.locals(stop=cython.longlong)
@@ -51,12 +51,12 @@ cdef class PenaltySearch:
     cdef int _run_stop(self, int first) noexcept nogil
     @cython.locals(task=int)
     cdef inline int _draw_near(self, int node, int side) noexcept nogil
-    @cython.locals(spot=int)
-    cdef inline int _near_spot(self, int node, int side) noexcept nogil
+    @cython.locals(place=int)
+    cdef inline int _near_place(self, int node, int side) noexcept nogil
     @cython.locals(task=int, first=int, is_free=bint)
     cdef int _draw_unserved(self, int node, int robot, bint nearest) noexcept nogil
     cdef inline void _append(self, int first, int stop) noexcept nogil
-    cdef void _restate(self, bint mirror) noexcept nogil
+    cdef void _recost(self, bint mirror) noexcept nogil
     @cython.locals(place=int, first=int, robot=int, length=double, load=double, service=double)
     @cython.locals(total=double, longest=double, reward=double, violation=double)
     cdef bint _cost_trial(self) noexcept nogil

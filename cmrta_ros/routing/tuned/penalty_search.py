@@ -30,7 +30,7 @@ SHORT_RUN = 3
 LONG_CHAIN_BITS = 14
 MIRROR_INTERVAL = 40
 # On average, a step walks about this many nodes to cost a move that its estimate speaks against.
-NODES_FOR_DOUBT = 10
+UNFILTERED_WORK = 10
 LEAST_PENALTY = 0.5
 MOST_PENALTY = 1e9
 
@@ -54,11 +54,11 @@ class PenaltySearch:
         self.ranks = instance.ranks
         self.needs_tasks = instance.needs_tasks.view(np.uint8)
         self.near, self.near_counts = terrain.heads
-        self.sequence, self.trial, self.spot, self.robot_of = np.zeros((4, nodes), np.int32)
+        self.sequence, self.trial, self.place_of, self.robot_of = np.zeros((4, nodes), np.int32)
         self.gaps, self.chain, self.successors, self.pins = np.zeros((4, nodes), np.int32)
         self.route_stops = np.zeros(instance.robot_count, np.int32)
         self.is_chained = np.zeros(tasks, np.uint8)
-        self.merits, self.best_merits = np.zeros((2, instance.rank_count + 2), np.int32)
+        self.served, self.best_served = np.zeros((2, instance.rank_count + 2), np.int32)
         self.task_weights = np.zeros(tasks)
         self.size = self.trial_size = self.gap_count = self.mirrored = self.pin_count = 0
         self.work = 0
@@ -108,7 +108,7 @@ class PenaltySearch:
         self.archive.count = 0
         stop = self.work + work
         with cython.nogil:
-            self._restate(False)
+            self._recost(False)
             while self.work < stop:
                 self._step()
                 if self.violation > 0:
@@ -116,25 +116,25 @@ class PenaltySearch:
                 else:
                     self.penalty = max(self.penalty / (1 + adaptation), LEAST_PENALTY)
                 if self.dice.below(MIRROR_INTERVAL + self.size // 4) == 0:
-                    self._restate(True)
+                    self._recost(True)
         return self.archive.plans_held()
 
     def _step(self) -> None:
         self.work += 12
-        allowance = -log(self.dice.uniform())
+        threshold = -log(self.dice.uniform())
         place = self.dice.below(self.size - 1)
         if self.gap_count > 0 and self.dice.uniform() < AT_GAP_CHANCE:
             place = self.gaps[self.dice.below(self.gap_count)]
         if place == self._stop_of(place):
             place += 1
         # A move whose estimate is over this is not costed.
-        ceiling = allowance if self.dice.below(self.size) >= NODES_FOR_DOUBT else NO_WAY
+        ceiling = threshold if self.dice.below(self.size) >= UNFILTERED_WORK else NO_WAY
         if not self._propose(place, ceiling) or not self._cost_trial():
             return
         if self.trial_violation == 0:
             self._offer_trial()
         rise = self.trial_energy - self.energy
-        if rise + self.penalty * (self.trial_violation - self.violation) <= allowance:
+        if rise + self.penalty * (self.trial_violation - self.violation) <= threshold:
             self._accept()
 
     def _propose(self, place: int, ceiling: float) -> bool:
@@ -144,7 +144,7 @@ class PenaltySearch:
             task = self.dice.below(self.task_count)
         if self.dice.uniform() < DROP_CHANCE:
             return self._replace(place, self._run_stop(place + 1), 0, ceiling)
-        other = self.spot[task]
+        other = self.place_of[task]
         if other == NOWHERE:
             return self._insert_chain(place, task, ceiling)
         if other == place or other == place + 1:
@@ -176,7 +176,7 @@ class PenaltySearch:
         if choice == 0:
             stop = self._run_stop(stop)
         elif choice == 1:
-            rejoined = self._near_spot(self.chain[count - 1], self.mirrored)
+            rejoined = self._near_place(self.chain[count - 1], self.mirrored)
             stop = rejoined if place < rejoined < self._stop_of(place) else stop
         return self._replace(place, stop, count, ceiling)
 
@@ -184,16 +184,16 @@ class PenaltySearch:
         """Put a run that begins at `first` after `place`, perhaps in exchange for the one there."""
         choice = self.dice.below(3)
         if choice == 0:
-            stop = self._near_spot(self.sequence[place + 1], 1 - self.mirrored) + 1
+            stop = self._near_place(self.sequence[place + 1], 1 - self.mirrored) + 1
         elif choice == 1:
-            stop = self._near_spot(self.sequence[first - 1], self.mirrored)
+            stop = self._near_place(self.sequence[first - 1], self.mirrored)
         else:
             stop = self._run_stop(first)
         if not first < stop <= self._stop_of(first):
             return False
         own_stop = place + 1
         if self.dice.uniform() < SWAP_CHANCE:
-            own_stop = self._near_spot(self.sequence[stop - 1], self.mirrored)
+            own_stop = self._near_place(self.sequence[stop - 1], self.mirrored)
             if stop == self._stop_of(first) and self.dice.below(2) == 0:
                 own_stop = self._stop_of(place)
             elif not place < own_stop <= self._stop_of(place):
@@ -293,10 +293,10 @@ class PenaltySearch:
         task: int = self.near[side, node, self.dice.below(count)] if count > 0 else NOWHERE
         return task
 
-    def _near_spot(self, node: int, side: int) -> int:
+    def _near_place(self, node: int, side: int) -> int:
         task = self._draw_near(node, side)
-        spot: int = NOWHERE if task == NOWHERE else self.spot[task]
-        return spot
+        place: int = NOWHERE if task == NOWHERE else self.place_of[task]
+        return place
 
     def _draw_unserved(self, node: int, robot: int, nearest: bool) -> int:
         """Draw a task that could follow `node`, and that is neither served nor in the chain."""
@@ -304,7 +304,7 @@ class PenaltySearch:
         first = 0 if nearest else self.dice.below(count)
         for index in range(count):
             task: int = self.near[self.mirrored, node, (first + index) % count]
-            is_free = self.spot[task] == NOWHERE and not self.is_chained[task]
+            is_free = self.place_of[task] == NOWHERE and not self.is_chained[task]
             if is_free and self.tours.can_serve[task, robot]:
                 return task
         return NOWHERE
@@ -314,7 +314,7 @@ class PenaltySearch:
             self.trial[self.trial_size + place - first] = self.sequence[place]
         self.trial_size += stop - first
 
-    def _restate(self, mirror: bool) -> None:
+    def _recost(self, mirror: bool) -> None:
         """Cost the present plan afresh, and perhaps turn to its mirror image."""
         for place in range(self.size):
             self.trial[place] = self.sequence[self.size - 1 - place if mirror else place]
@@ -377,13 +377,13 @@ class PenaltySearch:
 
     def _accept(self) -> None:
         for task in range(self.task_count):
-            self.spot[task] = NOWHERE
+            self.place_of[task] = NOWHERE
         self.size, self.gap_count = self.trial_size, 0
         self.energy, self.violation = self.trial_energy, self.trial_violation
         robot = NOWHERE
         for place in range(self.size):
             node = self.sequence[place] = self.trial[place]
-            self.spot[node] = place
+            self.place_of[node] = place
             if node >= self.task_count:
                 robot = (node - self.task_count) % self.robot_count
                 self.route_stops[robot] = place
@@ -396,22 +396,22 @@ class PenaltySearch:
 
     def _offer_trial(self) -> None:
         """Archive the trial, which is valid, unless an earlier plan serves more."""
-        count = len(self.merits)
-        self.merits[:] = 0
+        count = len(self.served)
+        self.served[:] = 0
         for place in range(1, self.trial_size):
             tail, head = self.trial[place - 1], self.trial[place]
             if head < self.task_count:
-                self.merits[self.ranks[head]] += 1
+                self.served[self.ranks[head]] += 1
             elif tail < self.task_count:
-                self.merits[count - 2] += self.tours.use_all_robots
+                self.served[count - 2] += self.tours.use_all_robots
                 robot = (head - self.task_count) % self.robot_count
-                self.merits[count - 1] += self.needs_tasks[robot]
+                self.served[count - 1] += self.needs_tasks[robot]
             self.successors[head if self.mirrored else tail] = tail if self.mirrored else head
         self.work += self.trial_size // 2
         index = 0
-        while index < count and self.merits[index] == self.best_merits[index]:
+        while index < count and self.served[index] == self.best_served[index]:
             index += 1
-        is_better = index < count and self.merits[index] > self.best_merits[index]
+        is_better = index < count and self.served[index] > self.best_served[index]
         if self.archive.count > 0 and index < count and not is_better:
             return
         self.work += self.trial_size
@@ -419,5 +419,5 @@ class PenaltySearch:
             if index < count:
                 self.archive.count = 0
             for index in range(count):
-                self.best_merits[index] = self.merits[index]
+                self.best_served[index] = self.served[index]
             self.archive.offer(self.tours)
