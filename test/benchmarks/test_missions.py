@@ -32,11 +32,11 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
         (Store, "save", "is gone|was lost"),
         (Routes, "release_holds", "did not end"),
         (Routes, "_is_held", "none was cut off"),
-        (Odometer, "update", "of its range|from home"),
+        (Odometer, "update", "of its range"),
     ],
 )
 def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):
-    monkeypatch.setattr(owner, method, lambda *_: None)
+    monkeypatch.setattr(owner, method, lambda *_, **__: None)
     with pytest.raises(BrokenPromiseError, match=promise):
         run_missions(range(200))
 
