@@ -278,8 +278,8 @@ class Ordeal:
     def _jump_pose(self) -> None:
         self.counts["pose jumps"] += 1
         robot, chance = self._robot(), self._chance
-        member = self._world.mission.fleet.members[robot.name]
-        if not (self._world.is_up and member.has_set_off):
+        member = self._world.mission.fleet.members.get(robot.name)
+        if not (self._world.is_up and member and member.has_set_off):
             self._referee.misplaced.add(robot.name)
         metres, angle = chance.choice([5, 60]), chance.uniform(0, math.tau)
         robot.offset = (metres * math.cos(angle), metres * math.sin(angle))

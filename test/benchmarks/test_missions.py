@@ -8,6 +8,8 @@ import pytest
 from benchmarks.missions.failures import run_missions
 from benchmarks.missions.referee import BrokenPromiseError
 from cmrta_ros.following.odometer import Odometer
+from cmrta_ros.mission.member import Member
+from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.routes import Routes
 from cmrta_ros.mission.store import Store
 
@@ -32,12 +34,19 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
         (Store, "save", "is gone|was lost"),
         (Routes, "release_holds", "did not end"),
         (Routes, "_is_held", "none was cut off"),
-        (Odometer, "update", "of its range"),
+        (Odometer, "update", "from home"),
+        (Mission, "configure_robot", "on a capacity of"),
     ],
 )
 def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):
     monkeypatch.setattr(owner, method, lambda *_, **__: None)
     with pytest.raises(BrokenPromiseError, match=promise):
+        run_missions(range(200))
+
+
+def test_the_referee_notices_a_range_that_is_never_counted_down(monkeypatch):
+    monkeypatch.setattr(Member, "driven", property(lambda _: 0.0, lambda *_: None))
+    with pytest.raises(BrokenPromiseError, match="of its range"):
         run_missions(range(200))
 
 
