@@ -25,6 +25,7 @@ from cmrta_ros.model import (
     StraightLines,
     Task,
     Unassigned,
+    Visit,
 )
 from cmrta_ros.routing import PaperSettings, Progress, evaluate, solve
 
@@ -46,6 +47,7 @@ __all__ = [
     "StraightLines",
     "Task",
     "Unassigned",
+    "Visit",
     "evaluate",
     "optimise",
     "solve",

@@ -1,13 +1,15 @@
 """What a problem and its answer are."""
 
-from cmrta_ros.model.allocation import Allocation, Route, Unassigned
+from cmrta_ros.model.allocation import Allocation, Unassigned
 from cmrta_ros.model.errors import InputError, InputWarning
 from cmrta_ros.model.front import DEFAULT_BALANCE, Bounds, Front
 from cmrta_ros.model.metric import DistanceTable, FloatArray, Metric, StraightLines
 from cmrta_ros.model.pose import Point, Pose
 from cmrta_ros.model.problem import Problem
 from cmrta_ros.model.robot import Robot
+from cmrta_ros.model.route import Route
 from cmrta_ros.model.task import Task
+from cmrta_ros.model.visit import Visit
 
 __all__ = [
     "DEFAULT_BALANCE",
@@ -27,4 +29,5 @@ __all__ = [
     "StraightLines",
     "Task",
     "Unassigned",
+    "Visit",
 ]

@@ -4,23 +4,7 @@ import math
 from dataclasses import dataclass
 
 from cmrta_ros.model.errors import InputError
-
-
-@dataclass(frozen=True)
-class Route:
-    """The ids of one robot's tasks, in the order of its visits.
-
-    Attributes:
-        cost: Seconds: `distance` / speed, plus the service times and the robot's `busy_for`.
-        distance: Metres, the way to the robot's end included.
-        stranded: The robot cannot reach its end, or is somewhere it cannot drive, so it stays put.
-    """
-
-    robot: str
-    tasks: tuple[str, ...]
-    cost: float
-    distance: float
-    stranded: bool = False
+from cmrta_ros.model.route import Route
 
 
 @dataclass(frozen=True)
@@ -45,10 +29,11 @@ class Allocation:
 
     @property
     def longest(self) -> float:
-        """The largest of the routes' costs: when the last robot finishes."""
-        return max((route.cost for route in self.routes), default=0.0)
+        """The latest of the routes' finishes, which is the makespan."""
+        return max((route.finish for route in self.routes), default=0.0)
 
     def route_of(self, robot: str) -> Route:
+        """Return the route of the robot with this name, or raise `InputError`."""
         for route in self.routes:
             if route.robot == robot:
                 return route

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cmrta_ros.model import FloatArray, InputError, Problem, Robot, StraightLines, Task
+from cmrta_ros.model import FloatArray, InputError, Problem, Robot, Route, StraightLines, Task
 from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
 from cmrta_ros.routing.reach import Reach
+from cmrta_ros.routing.schedule import schedule_route
 
 # For each robot, the numbers of its tasks in the order of its visits.
 Routes = list[list[int]]
@@ -158,14 +159,17 @@ class Instance:
             table[twins] = self.reach.may_take(twins[0]) & is_in_range
         return np.ascontiguousarray(table.T)
 
-    def measure(self, robot: int, route: Sequence[int]) -> tuple[float, float]:
-        """Return the (cost, distance) of a route. Every cost that is reported comes from here."""
-        if not len(route) and self.needs_tasks[robot]:
-            return 0.0, 0.0
+    def leg_lengths(self, robot: int, route: Sequence[int]) -> FloatArray:
+        """Return the metres to each task of a route from the node before, and then to its end."""
         nodes = np.array([self.starts[robot], *route, self.ends[robot]])
-        distance = float(self.between(nodes[:-1], nodes[1:]).sum())
-        service = float(self.service_times[nodes[1:-1]].sum())
-        return distance / self.robots[robot].speed + service + self.robots[robot].busy_for, distance
+        return self.between(nodes[:-1], nodes[1:])
+
+    def schedule(self, robot: int, route: Sequence[int]) -> Route:
+        """Return the `Route` on which a robot serves the numbered tasks in order."""
+        if not len(route) and self.needs_tasks[robot]:
+            return schedule_route(self.robots[robot], (), (), stranded=True)
+        tasks = [self.tasks[task] for task in route]
+        return schedule_route(self.robots[robot], tasks, self.leg_lengths(robot, route))
 
     def subset(self, robots: Sequence[int], tasks: Sequence[int]) -> "Instance":
         if len(robots) == self.robot_count and len(tasks) == self.task_count:

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from cmrta_ros.model import Allocation, Problem, Robot, Route, Unassigned
+from cmrta_ros.model import Allocation, Problem, Robot, Unassigned
 from cmrta_ros.routing import reasons
 from cmrta_ros.routing.instance import Distances, Instance, Routes
+from cmrta_ros.routing.schedule import schedule_route
 
 
 class Screened:
@@ -64,17 +65,18 @@ class Screened:
         self, routes: Routes, *, why_left_out: Callable[[str], str] | None = None
     ) -> Allocation:
         """Name and cost valid routes. `why_left_out` explains servable tasks, by id, if given."""
-        instance = self.instance
-        by_name = {name: Route(name, (), 0.0, 0.0, stranded=True) for name in self.stranded}
-        for number, (robot, route) in enumerate(zip(instance.robots, routes, strict=True)):
-            ids = tuple(instance.tasks[task].id for task in route)
-            stays_put = bool(not route and instance.needs_tasks[number])
-            cost, distance = instance.measure(number, route)
-            by_name[robot.name] = Route(robot.name, ids, cost, distance, stays_put)
+        robots = self._problem.robots
+        by_name = {
+            robot.name: schedule_route(robot, (), (), stranded=True)
+            for robot in robots
+            if robot.name in self.stranded
+        }
+        for number, route in enumerate(routes):
+            by_name[self.instance.robots[number].name] = self.instance.schedule(number, route)
         left = self.unservable | self._left_out(routes, why_left_out)
         tasks = self._problem.tasks if left else ()
         return Allocation(
-            tuple(by_name[robot.name] for robot in self._problem.robots),
+            tuple(by_name[robot.name] for robot in robots),
             tuple(left[task.id] for task in tasks if task.id in left),
         )
 

@@ -16,7 +16,7 @@ def valid_part(instance: Instance, robot: int, route: Sequence[int]) -> list[int
     def fits(tasks: list[int]) -> bool:
         return bool(
             instance.loads[tasks].sum() <= instance.capacities[robot]
-            and instance.measure(robot, tasks)[1] <= instance.ranges[robot]
+            and instance.schedule(robot, tasks).distance <= instance.ranges[robot]
         )
 
     allowed = [task for task in route if instance.can_serve[task, robot]]

@@ -37,5 +37,5 @@ def mixed_problem(rng, tasks, robots, *, uphill=False):
 
 
 def costs_of_routes(instance, routes):
-    costs = [instance.measure(robot, route)[0] for robot, route in enumerate(routes)]
+    costs = [instance.schedule(robot, route).cost for robot, route in enumerate(routes)]
     return sum(costs), max(costs)

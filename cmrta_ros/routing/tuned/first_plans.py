@@ -68,7 +68,7 @@ def completed(instance: Instance, routes: Routes, balance: float) -> Routes:
 
 def _aim_for(instance: Instance, routes: Routes, balance: float) -> Aim:
     """Price what goes over the present longest route as the pick would."""
-    costs = [instance.measure(robot, route)[0] for robot, route in enumerate(routes)]
+    costs = [instance.schedule(robot, route).cost for robot, route in enumerate(routes)]
     longest = max(costs)
     if not 0 < longest < math.inf:
         return Aim()

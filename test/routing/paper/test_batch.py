@@ -94,7 +94,7 @@ def plain_pass(instance, order, as_printed):
     order = list(order)
     for first, last in combinations(range(len(order)), 2):
         turned = [*order[:first], *order[first : last + 1][::-1], *order[last + 1 :]]
-        if instance.measure(0, turned)[1] <= instance.measure(0, order)[1]:
+        if instance.schedule(0, turned).distance <= instance.schedule(0, order).distance:
             if as_printed:
                 order[first], order[last] = order[last], order[first]
             else:

@@ -51,7 +51,7 @@ def checked_costs(instance, plan):
     assert routes == [valid_part(instance, robot, route) for robot, route in enumerate(routes)]
     assert sum(map(len, routes)) == plan.position.served_count()
     assert plan.shortfall == plan.position.shortfall()
-    costs = np.array([instance.measure(robot, route)[0] for robot, route in enumerate(routes)])
+    costs = np.array([instance.schedule(robot, route).cost for robot, route in enumerate(routes)])
     assert plan.costs == pytest.approx((costs.sum(), costs.max()))
     return costs
 
