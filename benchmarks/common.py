@@ -10,7 +10,7 @@ RESULTS = Path(__file__).parent / "results"
 DATA_HELP = (
     "set CMRTA_DATA to a folder with mtsp/ (github.com/pengfeihe-angers/mils), "
     "tsplib/ (github.com/mastqe/tsplib) and maps/ (nav2_bringup/maps in "
-    "github.com/ros-navigation/navigation2); docs/solver.md gives the layout"
+    "github.com/ros-navigation/navigation2); docs/benchmarks/README.md gives the layout"
 )
 
 

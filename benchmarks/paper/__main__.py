@@ -25,7 +25,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--again", action="store_true", help="forget the parts' runs first")
     exclusive = parser.add_mutually_exclusive_group()
     exclusive.add_argument("--quick", action="store_true", help="a few tiny runs of everything")
-    exclusive.add_argument("--docs", action="store_true", help="put the report in docs/method.md")
+    exclusive.add_argument("--docs", action="store_true", help="put the report in docs/benchmarks")
     arguments = parser.parse_args()
     if arguments.workers < 1:
         parser.error("--workers must be at least 1")

@@ -1,4 +1,4 @@
-"""The tables and figures of docs/method.md, made from whatever runs are stored."""
+"""The tables and figures of docs/benchmarks/method.md, made from whatever runs are stored."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from benchmarks.paper.measures import (
 from benchmarks.paper.store import Samples
 from benchmarks.paper.tables import comparison, evaluations
 
-PAGE = Path(__file__).parents[2] / "docs" / "method.md"
+PAGE = Path(__file__).parents[2] / "docs/benchmarks/method.md"
 _ROUTE_SOLVERS = [*PARTS["routes"].solvers, "tuned"]
 _ZDT_SOLVERS = list(PARTS["zdt"].solvers)
 

@@ -14,7 +14,7 @@ from benchmarks.solver.sections import SECTIONS
 from benchmarks.solver.session import Session
 from benchmarks.solver.suite import Suite
 
-_MANUAL = Path(__file__).parents[2] / "docs/solver.md"
+_MANUAL = Path(__file__).parents[2] / "docs/benchmarks/solver.md"
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -49,7 +49,7 @@ def _arguments(words: Sequence[str] | None) -> argparse.Namespace:
     add("--quick", action="store_true", help="one case of each, at a hundredth of the time")
     add("--no-run", action="store_true", help="only give durations, and report what is stored")
     add("--fresh", action="store_true", help="first forget the chosen sections' and solvers' runs")
-    add("--publish", action="store_true", help="write the tables and plots into docs/solver.md")
+    add("--publish", action="store_true", help="write the tables and plots into docs/benchmarks")
     add("--results", type=Path, default=RESULTS / "solver", help="the folder for stored runs")
     arguments = parser.parse_intermixed_args(words)
     for name in arguments.sections:

@@ -54,7 +54,7 @@ class Session:
             print("warning: with only one core, two threads will gain nothing", file=sys.stderr)
 
     def work(self, *, makes_runs: bool) -> int:
-        """Return the exit status: 1 if any answer was wrong or missing. A missed goal is not."""
+        """Return the exit status: 1 if any answer was wrong or missing."""
         for name in self._runs:
             print(f"\n## {name}\n", flush=True)
             try:
@@ -95,7 +95,7 @@ class Session:
         count = len(runs) if is_complete else f"Only {len(outcomes)} of {len(runs)}"
         hurry = ", at a hundredth of the stated times" if self._suite.is_quick else ""
         source = f"{count} runs on {machines}{hurry}."
-        text = "\n\n".join([*report.tables, report.goal_table(is_complete), source])
+        text = "\n\n".join([*report.tables, source])
         print(text, flush=True)
         for picture in report.pictures:
             (self._page.parent / "images").mkdir(exist_ok=True)

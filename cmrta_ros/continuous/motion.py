@@ -32,7 +32,7 @@ class Motion:
             )
 
 
-# docs/method.md has the experiments behind these values.
+# docs/benchmarks/method.md has the experiments behind these values.
 ENGINES = {
     "paper": Motion(phi1=2, phi2=2, max_speed=1, inertia=1, mutation=0, at_bounds="bounce"),
     "tuned": Motion(phi1=2.5, phi2=1, max_speed=0.5, inertia=0.1, mutation=0.7, at_bounds="stop"),

@@ -35,16 +35,16 @@ def marks(page):
     return re.findall(r"<!-- benchmarks.solver (\w+) -->", page.read_text())
 
 
-def test_the_quick_run_judges_every_goal_and_draws_every_picture(finished):
+def test_the_quick_run_reports_every_section_and_draws_every_picture(finished):
     page = finished / "quick/report.md"
     assert marks(page) == SECTIONS
-    assert len(re.findall(r"\| (met|NOT met) \|", page.read_text())) == 16
+    assert len(re.findall(r"^\d+ runs on ", page.read_text(), re.M)) == len(SECTIONS)
     pictures = re.findall(r"\]\((.*)\)", page.read_text())
     assert [(page.parent / name).read_bytes()[:4] for name in pictures] == [b"\x89PNG"] * 2
 
 
 def test_the_manual_has_a_place_for_every_section():
-    assert sorted(marks(ROOT / "docs/solver.md")) == sorted(SECTIONS)
+    assert sorted(marks(ROOT / "docs/benchmarks/solver.md")) == sorted(SECTIONS)
 
 
 def test_only_lost_damaged_and_outdated_runs_are_made_again(folder):
@@ -64,8 +64,9 @@ def test_forgetting_our_runs_keeps_the_peers_and_reports_what_is_left(folder):
     kept = {path.name.split("-")[0] for path in (folder / "quick/runs").iterdir()}
     assert kept == {"pyvrp", "or"}
     assert "Only 4 of 10 runs" in done.stdout
-    assert "| not measured |" in done.stdout
-    assert "| met" not in (folder / "quick/report.md").read_text()
+    page = (folder / "quick/report.md").read_text()
+    assert "| Ours, two threads |  |  |  |  |" in page
+    assert page.count("Not measured yet.") == len(SECTIONS) - len(["peers", "front"])
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from benchmarks.solver.cases import Case, Record, published_records
 from benchmarks.solver.floors import FLOORS, floor
 from benchmarks.solver.pages import with_block
 from benchmarks.solver.referee import WrongAnswerError, checked_points, costs
-from benchmarks.solver.report import Goal
 from benchmarks.solver.runs import Answer, Plan
 from benchmarks.solver.sections.front import hypervolume
 from benchmarks.solver.session import Session
@@ -126,11 +125,6 @@ def test_the_hypervolume_is_the_dominated_area_in_scaled_costs():
     ends = [(10, 300), (20, 100)]
     assert hypervolume(ends, ends) == pytest.approx(0.21)
     assert hypervolume([*ends, (15, 200), (16, 250), (99, 50)], ends) == pytest.approx(0.46)
-
-
-def test_a_verdict_says_when_runs_are_missing():
-    verdicts = [Goal.at_most("gap", share, 0.01).verdict(False) for share in (0.01, 0.02, np.nan)]
-    assert verdicts == ["met so far", "NOT met so far", "not measured"]
 
 
 def test_a_block_replaces_only_its_own_text():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from benchmarks.common import markdown_table
 from benchmarks.solver.cases import published_records
-from benchmarks.solver.report import Goal, Report, number, percent
+from benchmarks.solver.report import Report, number, percent
 from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import Run, Setting, ours, ours_without
 from benchmarks.solver.sections.front import FRONT_PARTS
@@ -47,14 +47,7 @@ def report(suite: Suite, results: Results) -> Report:
         for setting, each in comparisons.items()
     ]
     header = ["Part", "What it is", "Time", "Gap with", "Gap without", "Loss", "Standard error"]
-    swarm = comparisons[_ALONE]
-    measured = f"{percent(swarm.whole)} against {percent(swarm.reduced)}"
-    goal = Goal(
-        "The swarm's gap at 10 s: under that of its particles alone",
-        "" if math.isnan(swarm.loss) else measured,
-        swarm.loss > 0,
-    )
-    return Report([markdown_table(header, rows)], [goal])
+    return Report([markdown_table(header, rows)])
 
 
 def _reductions() -> list[Setting]:

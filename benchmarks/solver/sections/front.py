@@ -8,8 +8,8 @@ import numpy as np
 from benchmarks.common import markdown_table
 from benchmarks.solver import plots
 from benchmarks.solver.cases import Case
-from benchmarks.solver.report import Goal, Picture, Report, number
-from benchmarks.solver.results import Results, known, mean
+from benchmarks.solver.report import Picture, Report, number
+from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import PYVRP, PYVRP_FRONT_RUNS, Outcome, Run, Setting, ours
 from benchmarks.solver.suite import Suite
 
@@ -44,13 +44,6 @@ def report(suite: Suite, results: Results) -> Report:
     rows = [[case, *(number(each, ".4f") for each in row)] for case, row in volumes.items()]
     means = [mean(column) for column in zip(*volumes.values(), strict=True)]
     rows.append(["mean", *(number(each, ".4f") for each in means)])
-    leads = known(two - theirs for two, _, theirs, *_ in volumes.values())
-    wins = sum(lead >= 0 for lead in leads)
-    goal = Goal(
-        "Cases where our hypervolume is at least that of PyVRP: all",
-        f"{wins} of {len(leads)}" if leads else "",
-        wins == len(leads),
-    )
     panels = {
         str(case): {
             _LABELS[setting]: next(iter(_fronts(case, setting, results)), [])
@@ -59,7 +52,7 @@ def report(suite: Suite, results: Results) -> Report:
         for case in cases
     }
     picture = Picture("solver-fronts.png", "The fronts of the first seed", plots.fronts(panels))
-    return Report([markdown_table(["Hypervolume", *_LABELS.values()], rows)], [goal], [picture])
+    return Report([markdown_table(["Hypervolume", *_LABELS.values()], rows)], [picture])
 
 
 def undominated(costs: Costs) -> Costs:

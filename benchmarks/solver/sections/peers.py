@@ -5,7 +5,7 @@ import math
 from benchmarks.common import markdown_table
 from benchmarks.solver import plots
 from benchmarks.solver.cases import Case, published_records
-from benchmarks.solver.report import Goal, Picture, Report, percent
+from benchmarks.solver.report import Picture, Report, percent
 from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import ORTOOLS, PYVRP, Run, Setting, ours
 from benchmarks.solver.suite import Suite
@@ -57,8 +57,7 @@ def report(suite: Suite, results: Results) -> Report:
         ],
     )
     picture = Picture("solver-over-time.png", "Gap over time", plots.gaps_over_time(curves))
-    goals = [_goal(peer, gaps[_TWO_THREADS][1], gaps[peer][60]) for peer in _PEERS]
-    return Report([over_time, by_case], goals, [picture])
+    return Report([over_time, by_case], [picture])
 
 
 def _ortools_gap(case: Case, seconds: float, results: Results) -> float:
@@ -66,13 +65,4 @@ def _ortools_gap(case: Case, seconds: float, results: Results) -> float:
     return mean(
         min((record.gap(p.longest) for p in each.points if p.seconds <= seconds), default=math.nan)
         for each in results.by_seed(case, Setting(ORTOOLS, 60)).values()
-    )
-
-
-def _goal(peer: str, our_gaps: list[float], their_gaps: list[float]) -> Goal:
-    pairs = [pair for pair in zip(our_gaps, their_gaps, strict=True) if not math.isnan(sum(pair))]
-    our, their = mean(gap for gap, _ in pairs), mean(gap for _, gap in pairs)
-    measured = f"{percent(our)} against {percent(their)}" if pairs else ""
-    return Goal(
-        f"Our mean gap at 1 s: no worse than that of {peer} at 60 s", measured, our <= their
     )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from benchmarks.common import markdown_table
-from benchmarks.solver.report import Goal, Report, number, percent
+from benchmarks.solver.report import Report, number, percent
 from benchmarks.solver.results import Results, worst
 from benchmarks.solver.runs import Run, ours
 from benchmarks.solver.suite import Suite
@@ -16,13 +16,11 @@ def runs(suite: Suite) -> list[Run]:
 
 
 def report(suite: Suite, results: Results) -> Report:
-    rows, all_gaps = [], []
+    rows = []
     for case in suite.public_set(1, is_proven=True):
         if gaps := results.gaps(case, _SETTING):
             seconds = worst(results.values(case, _SETTING, lambda outcome: outcome.seconds))
             solved = f"{gaps.count(0)} of {len(gaps)}"
             rows.append([case, solved, number(seconds, ".2f"), percent(worst(gaps))])
-            all_gaps += gaps
     table = markdown_table(["Case", "Runs at the optimum", "Slowest (s)", "Worst gap"], rows)
-    measured = f"{all_gaps.count(0)} of {len(all_gaps)}" if all_gaps else ""
-    return Report([table], [Goal("Runs at the optimum in 10 s: all", measured, not any(all_gaps))])
+    return Report([table])

@@ -5,8 +5,8 @@ import math
 from benchmarks.common import markdown_table
 from benchmarks.solver.cases import Case
 from benchmarks.solver.floors import FLOORS
-from benchmarks.solver.report import Goal, Report, number, percent
-from benchmarks.solver.results import Results, mean, worst
+from benchmarks.solver.report import Report, number, percent
+from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import Run, Setting, ours
 from benchmarks.solver.suite import Suite
 
@@ -24,27 +24,9 @@ def runs(suite: Suite) -> list[Run]:
 def report(suite: Suite, results: Results) -> Report:
     header = ["Floor", "Targets", "Robots", "First plan (s)", "Limit (s)", "Taken (s)"]
     header += ["On bounds (s)", "Longest above its bound", "Peak MB"]
-    largest = _largest(suite)
-    lines = [*((case, _SHORT) for case in _cases(suite)), (largest, _LONG)]
+    lines = [*((case, _SHORT) for case in _cases(suite)), (_largest(suite), _LONG)]
     rows = [row for case, setting in lines for row in _rows(case, setting, results)]
-
-    first_plan = _first_plan_seconds(largest, results)
-    trip = largest.farthest_round_trip()
-    gap = mean(results.values(largest, _LONG, lambda outcome: outcome.longest / trip - 1))
-    megabytes = mean(results.values(largest, _LONG, lambda outcome: outcome.peak_megabytes))
-    on_bounds = worst(
-        outcome.seconds_on_bounds / (setting.seconds * suite.time_scale)
-        for case, setting in lines
-        for outcome in results.by_seed(case, setting).values()
-    )
-    what = f"{largest.targets:,} uniform targets"
-    goals = [
-        Goal(f"{what}, first plan: at most 2 s", number(first_plan, ".2f"), first_plan <= 2),
-        Goal.at_most(f"{what}, longest above the farthest round trip at 30 s", gap, 0.02),
-        Goal(f"{what}, memory: under 1,000 MB", number(megabytes, ".0f"), megabytes < 1000),
-        Goal.at_most("Share of the limit spent on bounds, in any run", on_bounds, 0.1),
-    ]
-    return Report([markdown_table(header, rows)], goals)
+    return Report([markdown_table(header, rows)])
 
 
 def _rows(case: Case, setting: Setting, results: Results) -> list[list[object]]:

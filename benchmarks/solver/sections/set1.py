@@ -2,8 +2,8 @@
 
 from benchmarks.common import markdown_table
 from benchmarks.solver.cases import published_records
-from benchmarks.solver.report import Goal, Report, percent
-from benchmarks.solver.results import Results, mean, worst
+from benchmarks.solver.report import Report, percent
+from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import Run, ours
 from benchmarks.solver.suite import Suite
 
@@ -22,9 +22,4 @@ def report(suite: Suite, results: Results) -> Report:
         for case, at_short, at_long in zip(cases, short, long, strict=True)
     ]
     rows.append(["mean", "", percent(mean(short)), percent(mean(long))])
-    goals = [
-        Goal.at_most("Mean gap at 1 s", mean(short), 0.005),
-        Goal.at_most("Mean gap at 10 s", mean(long), 0.0015),
-        Goal.at_most("Worst case at 10 s", worst(long), 0.01),
-    ]
-    return Report([markdown_table(["Case", "Best known", "Gap, 1 s", "Gap, 10 s"], rows)], goals)
+    return Report([markdown_table(["Case", "Best known", "Gap, 1 s", "Gap, 10 s"], rows)])

@@ -2,8 +2,8 @@
 
 from benchmarks.common import markdown_table
 from benchmarks.solver.cases import published_records
-from benchmarks.solver.report import Goal, Report, number, percent
-from benchmarks.solver.results import Results, known, mean
+from benchmarks.solver.report import Report, number, percent
+from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import Run, ours
 from benchmarks.solver.suite import Suite
 
@@ -22,9 +22,4 @@ def report(suite: Suite, results: Results) -> Report:
         longest = mean(results.values(case, _SETTING, lambda outcome: outcome.longest))
         rows.append([case, f"{records[case].longest:.2f}", number(longest, ".2f"), percent(gap)])
     rows.append(["mean", "", "", percent(mean(gaps))])
-    beaten = sum(gap < 0 for gap in gaps)
-    goals = [
-        Goal.at_most("Mean gap at 60 s", mean(gaps), 0.002),
-        Goal("Records beaten: at least 5", str(beaten) if known(gaps) else "", beaten >= 5),
-    ]
-    return Report([markdown_table(["Case", "Best known", "Ours, 60 s", "Gap"], rows)], goals)
+    return Report([markdown_table(["Case", "Best known", "Ours, 60 s", "Gap"], rows)])

@@ -2,7 +2,7 @@
 
 from benchmarks.common import markdown_table
 from benchmarks.solver.cases import Case, optimal_tour
-from benchmarks.solver.report import Goal, Report, percent
+from benchmarks.solver.report import Report, percent
 from benchmarks.solver.results import Results, mean, worst
 from benchmarks.solver.runs import Run, ours
 from benchmarks.solver.suite import Suite
@@ -18,12 +18,7 @@ def report(suite: Suite, results: Results) -> Report:
     figures = {case: _figures(case, results) for case in suite.kro(is_rounded=True)}
     header = ["Case", "Gap, two threads", "Worst seed", "Gap, one thread", "Bound below optimum"]
     rows = [[case, *map(percent, row)] for case, row in figures.items()]
-    _, worst_gap, _, worst_bound = map(worst, zip(*figures.values(), strict=True))
-    goals = [
-        Goal.at_most("Total above the optimal tour at 1 s, in any run", worst_gap, 0.003),
-        Goal.at_most("Bound below the optimal tour, in any run", worst_bound, 0.02),
-    ]
-    return Report([markdown_table(header, rows)], goals)
+    return Report([markdown_table(header, rows)])
 
 
 def _figures(case: Case, results: Results) -> list[float]:
