@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, InputError, InputWarning, Problem, checks
-from cmrta_ros.routing.screening import Screened
+from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.tuned.first_plans import completed
 from cmrta_ros.routing.valid_routes import valid_part
 
@@ -33,14 +33,14 @@ def evaluate(
     given = _checked(routes)
     for doubt in _doubts(problem, given):
         warnings.warn(doubt, InputWarning, stacklevel=2)
-    screened = Screened(problem)
+    presolved = Presolved(problem)
     valid = [
-        valid_part(screened.instance, robot, route)
-        for robot, route in enumerate(screened.routes_from(given))
+        valid_part(presolved.instance, robot, route)
+        for robot, route in enumerate(presolved.numbered_routes(given))
     ]
     if complete:
         wanted = checks.number(balance, "balance", least=0, most=1)
-        return screened.allocation(completed(screened.instance, valid, wanted))
+        return presolved.allocation(completed(presolved.instance, valid, wanted))
     names = {robot.name for robot in problem.robots}
     astray = {task: name for name, route in given.items() if name not in names for task in route}
 
@@ -49,7 +49,7 @@ def evaluate(
             return f"it was given to {_quoted(astray[task])}, which is no robot of the problem"
         return "the given routes have no valid place for it"
 
-    return screened.allocation(valid, why_left_out=why_left_out)
+    return presolved.allocation(valid, why_left_out=why_left_out)
 
 
 def _checked(routes: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:

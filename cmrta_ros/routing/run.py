@@ -15,8 +15,8 @@ from cmrta_ros.routing.budget import Budget
 from cmrta_ros.routing.instance import Routes
 from cmrta_ros.routing.options import Options
 from cmrta_ros.routing.paper import PaperSpace
+from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.progress import Progress
-from cmrta_ros.routing.screening import Screened
 from cmrta_ros.routing.tuned.space import TunedSpace
 from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Solution, Swarm
@@ -41,10 +41,10 @@ class Run:
         self._earlier_plans = earlier_plans
         self._options = options
         self._budget = budget
-        self._screened = Screened(problem, threads=options.threads)
-        self._seconds_to_screen = budget.seconds
+        self._presolved = Presolved(problem, threads=options.threads)
+        self._presolve_seconds = budget.seconds
         self._was_late_at_first = False
-        instance = self._screened.instance
+        instance = self._presolved.instance
         if instance.task_count:
             # The search needs these anyway, so they are not charged to the bounds.
             _ = instance.nearest_tasks, instance.remoteness, instance.can_serve
@@ -55,12 +55,12 @@ class Run:
         self._goals: dict[tuple[int, ...], Bounds | None] = {}
         self._warnings = [
             f"robot {name!r} stays put, because {reason}"
-            for name, reason in self._screened.stranded.items()
+            for name, reason in self._presolved.stranded.items()
         ]
         self._rules = _front_rules(options)
 
     def search(self, on_progress: Callable[[Progress], object] | None) -> Front:
-        instance, budget = self._screened.instance, self._budget
+        instance, budget = self._presolved.instance, self._budget
         if not instance.task_count:
             return self._front([[[] for _ in instance.robots]])
         with Workers(self._options.threads) as workers:
@@ -84,9 +84,9 @@ class Run:
         return self._front_of(swarm.elite, interrupted=True)
 
     def _swarm(self, workers: Workers) -> Swarm[Any]:
-        instance, options = self._screened.instance, self._options
+        instance, options = self._presolved.instance, self._options
         warm_starts = [
-            self._screened.routes_from({route.robot: route.tasks for route in plan.routes})
+            self._presolved.numbered_routes({route.robot: route.tasks for route in plan.routes})
             for plan in self._earlier_plans
         ]
         rng = np.random.default_rng(options.seed)
@@ -135,7 +135,7 @@ class Run:
         return goal is not None and goal.are_met_by(*best.costs)
 
     def _serves_all(self, routes: Routes) -> bool:
-        instance = self._screened.instance
+        instance = self._presolved.instance
         wanted = min(instance.robot_count, instance.task_count) if instance.use_all_robots else 0
         return (
             sum(map(len, routes)) == instance.task_count
@@ -143,9 +143,9 @@ class Run:
             and all(routes[robot] for robot in np.flatnonzero(instance.needs_tasks))
         )
 
-    def _is_screening_proven(self) -> bool:
+    def _is_presolve_exact(self) -> bool:
         """Whether what was set aside could be on no route, even past other tasks."""
-        hides_shortcuts = self._screened.instance.distances.hides_shortcuts
+        hides_shortcuts = self._presolved.instance.distances.hides_shortcuts
         return not hides_shortcuts or all(math.isinf(r.range) for r in self._problem.robots)
 
     def _seconds_to_answer(self, sample: Solution[Any]) -> float:
@@ -153,7 +153,7 @@ class Run:
         if self._budget.time_limit is None:
             return 0.0
         started = self._budget.seconds
-        self._screened.allocation(sample.position.routes())
+        self._presolved.allocation(sample.position.routes())
         return (self._budget.seconds - started) * self._options.front_size
 
     def _progress(self, elite: Sequence[Solution[Any]]) -> Progress:
@@ -169,8 +169,8 @@ class Run:
 
     def _front(self, members: Sequence[Routes], interrupted: bool = False) -> Front:
         if not self._earlier_plans:
-            members = [self._screened.idle_last(routes) for routes in members]
-        plans = _strictly_ordered([self._screened.allocation(routes) for routes in members])
+            members = [self._presolved.idle_last(routes) for routes in members]
+        plans = _strictly_ordered([self._presolved.allocation(routes) for routes in members])
         bounds = self._bounds.like(members[0])
         return Front(
             tuple(plans),
@@ -183,7 +183,7 @@ class Run:
             interrupted=interrupted,
             warnings=(*self._warnings, *self._left_standing(plans), *self._overrun()),
             optimal=self._serves_all(members[0])
-            and self._is_screening_proven()
+            and self._is_presolve_exact()
             and bounds.are_met_by(plans[0].total, plans[0].longest),
             seconds_on_bounds=self._seconds_on_bounds,
         )
@@ -195,7 +195,7 @@ class Run:
             f"robot {name!r} stays put where a plan gives it no task, because only a way past "
             "tasks could take it to its end"
             for name in names
-            if name not in self._screened.stranded
+            if name not in self._presolved.stranded
         ]
 
     def _overrun(self) -> list[str]:
@@ -206,7 +206,7 @@ class Run:
             return []
         return [
             f"planning took {seconds:.3g} s, which is over the time limit of {limit:g} s; "
-            f"{self._seconds_to_screen:.2g} s of it went into distances and who can serve what"
+            f"{self._presolve_seconds:.2g} s of it went into distances and who can serve what"
         ]
 
 

@@ -18,7 +18,7 @@ from support.sparse_problems import on_legs, planted_problem, ring, sparse_probl
 
 from cmrta_ros import InputError, Pose, Problem, Robot, StraightLines, Task, evaluate, solve
 from cmrta_ros.routing import instance, reach
-from cmrta_ros.routing.screening import Screened
+from cmrta_ros.routing.presolve import Presolved
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -64,15 +64,15 @@ def test_nothing_is_set_aside_that_some_route_could_have(seed, shares_searches, 
     if shares_searches:
         monkeypatch.setattr(reach, "_MOST_PAIRS", 0)
     problem = sparse_problem(seed, 5, 3)
-    screened, distance = Screened(problem), distance_function(problem)
+    presolved, distance = Presolved(problem), distance_function(problem)
     for robot, size in itertools.product(problem.robots, range(6)):
         for route in itertools.permutations(problem.tasks, size):
             if drive(robot, route, distance):
-                assert robot.name not in screened.stranded
-                assert not any(task.id in screened.unservable for task in route)
+                assert robot.name not in presolved.stranded
+                assert not any(task.id in presolved.unservable for task in route)
     front = solve(problem, iterations=0)
     check_front(problem, front)
-    assert not front.optimal or set(reasons(front.pick())) == set(screened.unservable)
+    assert not front.optimal or set(reasons(front.pick())) == set(presolved.unservable)
 
 
 @pytest.mark.parametrize("seed", range(2))

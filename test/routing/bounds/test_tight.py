@@ -20,15 +20,15 @@ from cmrta_ros.routing.bounds import (
     teams,
     tight,
 )
-from cmrta_ros.routing.screening import Screened
+from cmrta_ros.routing.presolve import Presolved
 
 # test_against_brute_force also checks the bounds of every front that it finds.
 
 
 def tightened(problem, plan, seconds=0.02):
-    screened = Screened(problem)
-    routes = screened.routes_from({route.robot: route.tasks for route in plan.routes})
-    bounds = TightBounds(LowerBounds(screened.instance))
+    presolved = Presolved(problem)
+    routes = presolved.numbered_routes({route.robot: route.tasks for route in plan.routes})
+    bounds = TightBounds(LowerBounds(presolved.instance))
     bounds.tighten(routes, plan.total, Allowance(seconds))
     return bounds.like(routes)
 
@@ -83,7 +83,7 @@ def test_the_tree_of_near_legs_never_costs_more_than_that_of_all(seed):
     rng = np.random.default_rng(seed)
     points = rng.uniform(0, 100, (6, 2)).repeat(40, axis=0) + rng.normal(0, 1 + seed**2, (240, 2))
     tasks = [Task(str(n), *point) for n, point in enumerate(points.tolist())]
-    instance = Screened(Problem([Robot("r", 0, 0)], tasks)).instance
+    instance = Presolved(Problem([Robot("r", 0, 0)], tasks)).instance
     rates, tolls = graphs.Rates(np.ones(1), instance.can_serve, 1e6), rng.normal(0, seed, 240)
     near = graphs.NearGraph(instance, rates).tree(tolls)[2]
     whole = graphs.WholeGraph(LowerBounds(instance).legs.between_tasks, rates).tree(tolls)[2]
@@ -92,7 +92,7 @@ def test_the_tree_of_near_legs_never_costs_more_than_that_of_all(seed):
 
 @pytest.mark.parametrize("task_count", [200, 3500])
 def test_the_neighbours_that_the_proof_rests_on_are_the_nearest(task_count):
-    instance = Screened(plain_problem(0, task_count, 1)).instance
+    instance = Presolved(plain_problem(0, task_count, 1)).instance
     some = np.arange(100)[:, None]
     nearest = np.sort(instance.between(some, np.arange(task_count)))[:, 1 : graphs._NEIGHBOURS + 1]
     listed = instance.between(some, instance.nearest_tasks[:100, : graphs._NEIGHBOURS])

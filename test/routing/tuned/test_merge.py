@@ -6,7 +6,7 @@ import pytest
 from support.random_problems import mixed_problem, plain_problem
 
 from cmrta_ros import DistanceTable, Problem, Robot, Task
-from cmrta_ros.routing.screening import Screened
+from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.tuned.aims import Aim
 from cmrta_ros.routing.tuned.particle import Particle
 from cmrta_ros.routing.tuned.sweep import swept_order
@@ -34,7 +34,7 @@ PROBLEMS = {
 
 
 def particle_for(problem, seed=0):
-    instance = Screened(problem).instance
+    instance = Presolved(problem).instance
     return instance, Particle(Terrain(instance), seed, 8, 1.0)
 
 

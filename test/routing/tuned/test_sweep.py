@@ -3,7 +3,7 @@ import pytest
 from support.random_problems import plain_problem
 
 from cmrta_ros import Problem, Robot, Task
-from cmrta_ros.routing.screening import Screened
+from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.tuned.aims import Aim
 from cmrta_ros.routing.tuned.particle import Particle
 from cmrta_ros.routing.tuned.sweep import swept_order
@@ -13,7 +13,7 @@ from cmrta_ros.routing.tuned.terrain import Terrain
 @pytest.mark.parametrize(("tasks", "robots"), [(1, 1), (5, 5), (6, 5), (80, 7)])
 @pytest.mark.parametrize("seed", range(5))
 def test_each_petal_puts_a_robot_to_work(seed, tasks, robots):
-    instance = Screened(plain_problem(seed, tasks, robots)).instance
+    instance = Presolved(plain_problem(seed, tasks, robots)).instance
     order = swept_order(instance, robots, np.random.default_rng(seed))
     assert sorted(order) == list(range(tasks))
     plan = Particle(Terrain(instance), seed, 8, 1.0).build(Aim(), [], order, robots)
@@ -25,6 +25,6 @@ def test_each_arm_of_a_star_gets_a_tip(seed):
     arms = [(1, 0), (0, 1), (-1, 0), (0, -1)]
     places = [(x * step, y * step) for x, y in arms for step in range(1, 31)]
     tasks = [Task(str(n), *place) for n, place in enumerate(places)]
-    instance = Screened(Problem([Robot(f"r{n}", 0, 0) for n in range(4)], tasks)).instance
+    instance = Presolved(Problem([Robot(f"r{n}", 0, 0) for n in range(4)], tasks)).instance
     tips = swept_order(instance, 4, np.random.default_rng(seed))[:4]
     assert len({tip // 30 for tip in tips}) >= 3

@@ -12,7 +12,7 @@ from cmrta_ros.routing.instance import Distances, Instance, Routes
 from cmrta_ros.routing.schedule import schedule_route
 
 
-class Screened:
+class Presolved:
     """A problem, the `instance` that is left of it to search, and the way back to names and ids.
 
     Attributes:
@@ -37,7 +37,7 @@ class Screened:
         why = reasons.Unservable(whole, np.flatnonzero(~is_servable), problem, self.stranded)
         self.unservable = {task: Unassigned(task, words) for task, words in why.reasons().items()}
 
-    def routes_from(self, named: Mapping[str, Sequence[str]]) -> Routes:
+    def numbered_routes(self, named: Mapping[str, Sequence[str]]) -> Routes:
         """Number the given routes, leaving out unknown robots and unknown or repeated tasks."""
         unused = {task.id: number for number, task in enumerate(self.instance.tasks)}
         return [
