@@ -13,9 +13,9 @@ from tqdm import tqdm
 from benchmarks.common import machine, markdown_table
 from benchmarks.missions.rules import RULES, STEP_SECONDS, Outcome, Workload, simulate
 from benchmarks.missions.world import World
-from cmrta_ros.mission.record import Job
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Point, Task
+from cmrta_ros.protocol import Job
 
 FLOOR_METRES = 50.0
 ROBOTS = 5

@@ -18,12 +18,11 @@ from benchmarks.common import machine, markdown_table
 from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.referee import BrokenPromiseError, Referee, require
 from benchmarks.missions.world import World
-from cmrta_ros.following import Outcome, Stop
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.mission.legs import standing_place
-from cmrta_ros.mission.record import Job
-from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Metric, Pose, StraightLines, Task
+from cmrta_ros.protocol import Job, Outcome, RobotProfile, Stop
 
 SETTINGS = Settings(
     iterations=1,
@@ -65,7 +64,7 @@ class Ordeal:
         self._targets = [self._place() for _ in range(chance.randrange(3))]
         self._dies_next_step = False
         self._robots: list[FaultyRobot] = []
-        self._limits: dict[str, Traits] = {}
+        self._limits: dict[str, RobotProfile] = {}
         self._busy_at = world.now
         self.most_range_used = 0.0
         self.counts: Counter[str] = Counter({"missions on a map": has_map})
@@ -154,15 +153,15 @@ class Ordeal:
     def _add_robot(self, name: str, *, can_do_all: bool) -> None:
         chance = self._chance
         arm = frozenset(["arm"]) if can_do_all or chance.random() < 0.5 else None
-        traits = Traits(speed=chance.uniform(1, 3), capabilities=arm)
-        robot = FaultyRobot(name, self._place(), chance, traits, self._metric)
+        profile = RobotProfile(speed=chance.uniform(1, 3), capabilities=arm)
+        robot = FaultyRobot(name, self._place(), chance, profile, self._metric)
         robot.mishap, robot.noise = self._mishap, chance.choice([0, 0.02, 0.05])
         self.counts["robots with noisy poses"] += robot.noise > 0
-        limits = Traits(
+        limits = RobotProfile(
             range=chance.uniform(10, 40) if chance.random() < 0.7 else None,
             capacity=chance.randint(1, 4) if chance.random() < 0.5 else None,
         )
-        self._limits[name] = Traits() if can_do_all else limits
+        self._limits[name] = RobotProfile() if can_do_all else limits
         self._world.configure_robot(name, self._limits[name])
         self._world.robots[name] = robot
         self._robots.append(robot)

@@ -4,12 +4,10 @@ import math
 import random
 
 from benchmarks.missions.robot import PointRobot
-from cmrta_ros.following import DONE, Outcome, Stop
 from cmrta_ros.following.track import Track
 from cmrta_ros.mission.legs import leg_between
-from cmrta_ros.mission.protocol import RobotStatus
-from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import Metric, Point, Pose
+from cmrta_ros.protocol import DONE, Outcome, RobotProfile, RobotState, Stop
 
 # As the follower node does by default.
 _STEPS_PER_SECOND = 20
@@ -26,9 +24,9 @@ class FaultyRobot(PointRobot):
     """
 
     def __init__(
-        self, name: str, place: Pose, chance: random.Random, traits: Traits, metric: Metric
+        self, name: str, place: Pose, chance: random.Random, profile: RobotProfile, metric: Metric
     ) -> None:
-        super().__init__(name, place, chance, traits)
+        super().__init__(name, place, chance, profile)
         self.start = place
         self.noise = 0.0
         self.offset: Point | None = (0.0, 0.0)
@@ -45,7 +43,7 @@ class FaultyRobot(PointRobot):
         x, y = (self._chance.gauss(shift, self.noise) for shift in self.offset)
         return Pose(self.place.x + x, self.place.y + y)
 
-    def step(self, now: float, seconds: float) -> RobotStatus:
+    def step(self, now: float, seconds: float) -> RobotState:
         steps = round(seconds * _STEPS_PER_SECOND)
         self._seconds = seconds / steps
         for steps_left in range(steps - 1, 0, -1):

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from benchmarks.missions.robot import PointRobot
 from benchmarks.missions.world import World
-from cmrta_ros.following import Outcome, Stop
 from cmrta_ros.following.direct import STANDSTILL, DirectDriver
 from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.mission.record import Job, State
-from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.mission.record import State
+from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Pose, Problem, Robot
+from cmrta_ros.protocol import Job, Outcome, RobotProfile, Stop
 from cmrta_ros.sim.body import RADIUS, Body
 from cmrta_ros.sim.scenario import ALLOCATOR_SETTINGS, TURN_SPEED
 
@@ -30,7 +30,10 @@ SETTINGS = Settings(iterations=20, threads=1, **ALLOCATOR_SETTINGS)
 class BodyRobot(PointRobot):
     def __init__(self, robot: Robot, walls: Walls, chance: random.Random) -> None:
         super().__init__(
-            robot.name, Pose(robot.x, robot.y, robot.yaw or 0.0), chance, Traits(speed=robot.speed)
+            robot.name,
+            Pose(robot.x, robot.y, robot.yaw or 0.0),
+            chance,
+            RobotProfile(speed=robot.speed),
         )
         self.body = Body(self.place)
         surroundings = Surroundings(robot.name, RADIUS)

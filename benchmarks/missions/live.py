@@ -15,10 +15,10 @@ from benchmarks.common import machine, markdown_table
 from benchmarks.missions.bench import FLOOR_METRES, Bench, running
 from benchmarks.missions.world import World
 from cmrta_ros.mission.planner import Plan, propose
-from cmrta_ros.mission.record import Job
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Task
 from cmrta_ros.model.front import balanced_cost
+from cmrta_ros.protocol import Job
 
 ROBOTS = 10
 TASKS = 200
@@ -154,7 +154,7 @@ def _megabytes_after_a_round(bench: Bench) -> float:
 
     bench.add_tasks(_ROUND_OF_TASKS)
     bench.wait(lambda: len(stops()) == _ROUND_OF_TASKS)
-    reports = [msg.TaskReport(task_id=stop.task.id, ticket=stop.ticket) for stop in stops()]
+    reports = [msg.TaskReport(task_id=stop.task_id.id, ticket=stop.ticket) for stop in stops()]
     bench.robots["robot0"].reports = reports
     bench.wait(lambda: not stops())
     bench.robots["robot0"].reports = []

@@ -6,9 +6,8 @@ from collections import Counter, defaultdict
 from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.world import World
 from cmrta_ros.mission.member import Presence
-from cmrta_ros.mission.protocol import Orders
 from cmrta_ros.mission.record import State, round_of
-from cmrta_ros.mission.settings import Traits
+from cmrta_ros.protocol import RobotProfile, RouteOrder
 
 MOST_OVERRUN = 0.02
 # Metres. Home is taken from a noisy pose, and a robot this near to it stays where it is.
@@ -41,7 +40,7 @@ class Referee:
         self.accepted: set[str] = set()
         self.failed_goals: Counter[str] = Counter()
         self._world = world
-        self._routes: dict[str, Orders] = {}
+        self._routes: dict[str, RouteOrder] = {}
         self._recorded_done: set[tuple[str, int]] = set()
         self._version: object = None
         world.on_orders = self._look_at_orders
@@ -56,7 +55,9 @@ class Referee:
             if member.presence is Presence.LOST or now.surely_after(member.in_touch_at, timeout):
                 self.cut_off.add(name)
         self._look_at_the_tasks()
-        tasks = [stop.task for orders in self._routes.values() for stop in orders.stops if stop.job]
+        tasks = [
+            stop.task_id for orders in self._routes.values() for stop in orders.stops if stop.job
+        ]
         require(len(tasks) == len(set(tasks)), f"a task is in two routes: {sorted(tasks)}")
 
     def conclude(self) -> Counter[str]:
@@ -77,7 +78,7 @@ class Referee:
             counts["done twice"] += self._duplicates(task, doers[task], record.duplicates)
         return counts
 
-    def check_robot(self, robot: FaultyRobot, limits: Traits) -> float:
+    def check_robot(self, robot: FaultyRobot, limits: RobotProfile) -> float:
         """Hold a robot to its limits and its home. Return the share of its range that it drove."""
         used = robot.distance / (limits.range or math.inf)
         require(used <= 1 + MOST_OVERRUN, f"{robot.name} drove {used:.1%} of its range")
@@ -109,12 +110,12 @@ class Referee:
             if record.state is State.DONE:
                 self._recorded_done.add((record.id, record.round))
 
-    def _look_at_orders(self, orders: Orders) -> None:
+    def _look_at_orders(self, orders: RouteOrder) -> None:
         self._look_at_the_tasks()
         self._routes[orders.robot] = orders
         for stop in orders.stops:
-            is_done = (stop.task, round_of(stop.ticket)) in self._recorded_done
-            require(not is_done, f"{stop.task} was sent again after it was recorded done")
+            is_done = (stop.task_id, round_of(stop.ticket)) in self._recorded_done
+            require(not is_done, f"{stop.task_id} was sent again after it was recorded done")
 
     def _duplicates(self, task: str, rounds: dict[int, list[str]], reported: int) -> int:
         twice = [robots for robots in rounds.values() if len(robots) > 1]

@@ -10,13 +10,13 @@ from pathlib import Path
 from benchmarks.missions.robot import PointRobot
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import Proposal, propose
-from cmrta_ros.mission.protocol import Heartbeat, Orders, RobotStatus
 from cmrta_ros.mission.request import Request
-from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.store import Store
 from cmrta_ros.model import Metric, Pose
+from cmrta_ros.protocol import Heartbeat, RobotProfile, RobotState, RouteOrder
 
-Message = RobotStatus | Orders | Heartbeat
+Message = RobotState | RouteOrder | Heartbeat
 
 
 @dataclass
@@ -33,7 +33,7 @@ class Network:
     _order: Iterator[int] = field(default_factory=itertools.count)
 
     def send(self, robot: str, message: Message, now: float) -> None:
-        if robot in (self.muted if isinstance(message, RobotStatus) else self.deafened):
+        if robot in (self.muted if isinstance(message, RobotState) else self.deafened):
             return
         for _ in range(1 + (self.chance.random() < self.repeats)):
             if self.chance.random() >= self.loss:
@@ -71,29 +71,31 @@ class World:
         self.now = 1.0
         self.clock_offset = 0.0
         self.search_steps = 0
-        self.on_orders: Callable[[Orders], object] = lambda _: None
+        self.on_orders: Callable[[RouteOrder], object] = lambda _: None
         self._settings = settings
         self._seconds = step_seconds
         self._state_file = state_file
         self._metric = metric
-        self._configured: dict[str, Traits] = {}
+        self._configured: dict[str, RobotProfile] = {}
         self.start_allocator()
 
-    def add_robot(self, name: str, x: float, y: float, traits: Traits | None = None) -> PointRobot:
-        self.robots[name] = PointRobot(name, Pose(x, y), self.chance, traits or Traits())
+    def add_robot(
+        self, name: str, x: float, y: float, profile: RobotProfile | None = None
+    ) -> PointRobot:
+        self.robots[name] = PointRobot(name, Pose(x, y), self.chance, profile or RobotProfile())
         return self.robots[name]
 
-    def configure_robot(self, name: str, traits: Traits) -> None:
+    def configure_robot(self, name: str, profile: RobotProfile) -> None:
         """Set a robot's parameters on the allocator, as a parameter file does at every start."""
-        self._configured[name] = traits
-        self.mission.configure_robot(name, traits, None)
+        self._configured[name] = profile
+        self.mission.configure_robot(name, profile, None)
 
     def start_allocator(self) -> None:
         self.mission = Mission(self._settings, Store(self._state_file), chance=self.chance)
         if self._metric:
             self.mission.set_metric(self._metric)
-        for name, traits in self._configured.items():
-            self.mission.configure_robot(name, traits, None)
+        for name, profile in self._configured.items():
+            self.mission.configure_robot(name, profile, None)
         self.is_up = True
         self._search: tuple[Request, Proposal | None] | None = None
         self._search_age = 0
@@ -133,7 +135,7 @@ class World:
 
     def _deliver(self) -> None:
         for name, message in self.network.arrivals(self.now):
-            if not isinstance(message, RobotStatus):
+            if not isinstance(message, RobotState):
                 self.robots[name].hear(message, self.now)
             elif self.is_up:
                 self.mission.hear_status(message)

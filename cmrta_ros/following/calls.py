@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, Literal, Protocol, TypeVar
 
-from cmrta_ros.following.messages import Stop
+from cmrta_ros.protocol import Stop
 
 Feedback = TypeVar("Feedback")
 Result = TypeVar("Result")

@@ -2,12 +2,13 @@
 
 import math
 
-from cmrta_ros.following.messages import Heartbeat, Orders
+from cmrta_ros.protocol import Heartbeat, RouteOrder
 
 
 class Contact:
-    def __init__(self) -> None:
-        self.orders = Orders(session=0, revision=0)
+    def __init__(self, robot: str) -> None:
+        self.orders = RouteOrder(robot, session=0, revision=0)
+        self._robot = robot
         self._session = 0
         self._last_sequence_of: dict[int, int] = {}
         self._listed_revision: int | None = None
@@ -24,7 +25,7 @@ class Contact:
             and self.orders.revision >= self._listed_revision
         )
 
-    def take_orders(self, orders: Orders, now: float) -> bool:
+    def take_orders(self, orders: RouteOrder, now: float) -> bool:
         """Keep `orders` and return True, unless they are late or repeated."""
         is_old = orders.session == self.orders.session and orders.revision <= self.orders.revision
         if is_old or not self._join(orders.session, now):
@@ -37,7 +38,7 @@ class Contact:
         if is_old or not self._join(heartbeat.session, now):
             return
         self._last_sequence_of[heartbeat.session] = heartbeat.sequence
-        self._listed_revision = heartbeat.revision
+        self._listed_revision = heartbeat.revisions.get(self._robot)
         self._until = now + heartbeat.timeout
 
     def _join(self, session: int, now: float) -> bool:

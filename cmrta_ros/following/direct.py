@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.base_check import BaseCheck
 from cmrta_ros.following.follower import Follower
-from cmrta_ros.following.messages import DONE, Outcome, Stop
 from cmrta_ros.following.patience import LEAST_PROGRESS, Patience
 from cmrta_ros.following.standing import standing_intent
 from cmrta_ros.following.steering import (
@@ -26,6 +25,7 @@ from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.following.traffic.pilot import Pilot
 from cmrta_ros.following.traffic.surroundings import Neighbour
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol import DONE, Outcome, Stop
 
 __all__ = [
     "APPROACH_GAIN",
@@ -149,7 +149,7 @@ class DirectDriver:
             return self._end(None)
         self._backoff.reset()
         stop = self._stop
-        was_retried = stop and self._retried and stop.is_same_errand(self._retried)
+        was_retried = stop and self._retried and stop.is_same_goal(self._retried)
         if was_retried or not self._patience.is_stalled:
             return self._end(self._failure)
         # A fault of the base may have ended just before the check.
@@ -173,7 +173,7 @@ class DirectDriver:
 
     def _aim_for(self, stop: Stop, here: Point) -> None:
         before, self._stop = self._stop, stop
-        if before is None or not stop.is_same_errand(before):
+        if before is None or not stop.is_same_goal(before):
             self._patience, self._pilot, self._check = self._new_patience(), None, None
         elif stop.leg == before.leg and self._pilot and self._is_driving:
             return

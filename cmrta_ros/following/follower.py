@@ -7,9 +7,18 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from cmrta_ros.following.contact import Contact
-from cmrta_ros.following.messages import Heartbeat, OdometerReading, Orders, Outcome, Report, Stop
 from cmrta_ros.following.odometer import Odometer
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import (
+    Heartbeat,
+    OdometerReading,
+    Outcome,
+    RobotProfile,
+    RobotState,
+    RouteOrder,
+    Stop,
+    TaskReport,
+)
 
 # Seconds. Steps come many times a second, so a longer one is the clock being set.
 _LONGEST_STEP = 10.0
@@ -51,7 +60,7 @@ class Status:
     activity: Literal["idle", "driving", "working"]
     task_id: str
     ticket: int
-    reports: tuple[Report, ...]
+    reports: tuple[TaskReport, ...]
     # Why the robot is not available, or nothing.
     trouble: str
     # What is wrong although it is available, or nothing.
@@ -78,20 +87,23 @@ class Follower:
 
     def __init__(
         self,
+        robot: str,
         driver: Driver,
         worker: Worker,
         *,
         log: Callable[[str], object] = lambda _: None,
         session: int = 0,
     ) -> None:
+        self.robot = robot
         self.session = session or secrets.randbits(63) + 1
         self.load_done = 0.0
         self.excuse = ""
         self._driver = driver
         self._worker = worker
         self._log = log
-        self._contact = Contact()
-        self._reports: dict[int, Report] = {}
+        self._contact = Contact(robot)
+        self._sequence = 0
+        self._reports: dict[int, TaskReport] = {}
         self._stop: Stop | None = None
         self._parked_at: Stop | None = None
         self._is_moving = False
@@ -138,11 +150,34 @@ class Follower:
     def work_left(self) -> float | None:
         return self._worker.seconds_left(self._now) if self._is_working else None
 
+    def next_state(self, pose: Pose | None, profile: RobotProfile, reason: str = "") -> RobotState:
+        """Return the next message for the allocator. `reason` says why there is no `pose`."""
+        status = self.status
+        self._sequence += 1
+        return RobotState(
+            self.robot,
+            pose,
+            available=not status.trouble,
+            reason="; ".join(filter(None, [reason, status.trouble or status.warning])),
+            profile=profile,
+            follows_route=True,
+            session=self.session,
+            sequence=self._sequence,
+            route_session=status.route_session,
+            route_revision=status.route_revision,
+            activity=status.activity,
+            task_id=status.task_id,
+            ticket=status.ticket,
+            work_left=self.work_left,
+            reports=status.reports,
+            odometer=self.odometer,
+        )
+
     def take_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
         self._advance_to(now)
         self._contact.take_heartbeat(heartbeat, self._contact_time)
 
-    def take_orders(self, orders: Orders, now: float) -> bool:
+    def take_orders(self, orders: RouteOrder, now: float) -> bool:
         """Return whether the orders were new. They have been obeyed when this returns."""
         self._advance_to(now)
         if not self._contact.take_orders(orders, self._contact_time):
@@ -150,10 +185,10 @@ class Follower:
         for ticket in orders.acknowledged:
             self._reports.pop(ticket, None)
         first = self._first_open_stop()
-        if self._failed_end and not (first and first.is_same_errand(self._failed_end.stop)):
+        if self._failed_end and not (first and first.is_same_goal(self._failed_end.stop)):
             self._failed_end = None
         if self._stop and not self._is_working:
-            if first and first.is_same_errand(self._stop) and not first.held:
+            if first and first.is_same_goal(self._stop) and not first.held:
                 self._stop = first
             else:
                 self._give_up()
@@ -217,7 +252,7 @@ class Follower:
         stop = self._first_open_stop()
         if not stop or stop.held or not self._contact.orders_are_current(self._contact_time):
             return None
-        if self._parked_at and stop.is_same_errand(self._parked_at):
+        if self._parked_at and stop.is_same_goal(self._parked_at):
             return None
         if self._failed_end and self._now < self._failed_end.retry_at:
             return None
@@ -267,6 +302,6 @@ class Follower:
             self._parked_at = stop if outcome.kind == "done" else None
             self._failed_end = None if outcome.kind == "done" else failed
             return
-        self._reports[stop.ticket] = Report(stop.task_id, stop.ticket, outcome)
+        self._reports[stop.ticket] = TaskReport(stop.task_id, stop.ticket, outcome)
         if outcome.kind == "done":
             self.load_done += stop.load

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.follower import Follower
-from cmrta_ros.following.messages import DONE, Outcome, Stop
 from cmrta_ros.following.nav2_goals import Ending, Nav2Goals, Navigation
 from cmrta_ros.following.retreat import Retreat, RetreatPlaces
 from cmrta_ros.following.right_of_way import RightOfWay
 from cmrta_ros.following.standing import standing_intent
 from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, Outcome, Stop
 
 # Metres per second, for foreseeing where a robot that states no speed will be.
 USUAL_SPEED = 0.4
@@ -96,7 +96,7 @@ class Nav2Driver:
             return Outcome("failed", f"held up by {traffic.held_up_by} for too long")
         place = traffic.waiting_place
         aim = Stop(place) if place else None if traffic.yields_to else stop
-        if self._aim and not (aim and aim.is_same_errand(self._aim)):
+        if self._aim and not (aim and aim.is_same_goal(self._aim)):
             self._goals.drop()
         self._aim = aim
         ending = self._pursue(aim, pose, now) if aim else None
@@ -113,7 +113,7 @@ class Nav2Driver:
         return standing_intent(self._surroundings, pose, follower, last_driven=self._driven_at)
 
     def _traffic_for(self, stop: Stop, pose: Pose) -> RightOfWay:
-        if not (self._traffic and self._traffic.stop.is_same_errand(stop)):
+        if not (self._traffic and self._traffic.stop.is_same_goal(stop)):
             self._traffic = RightOfWay(
                 self._surroundings,
                 stop,

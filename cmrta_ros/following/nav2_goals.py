@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
 from cmrta_ros.following.calls import ANSWER_TIMEOUT, Call, Server
-from cmrta_ros.following.messages import Stop
 from cmrta_ros.following.nav2_errors import Nav2Error
 from cmrta_ros.following.patience import has_moved
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol import Stop
 
 RETRY_DELAY = 1.0
 # Nav2 rejects goals until it is activated, which a robot waits this long for.

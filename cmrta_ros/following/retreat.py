@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from cmrta_ros.following.messages import Stop
 from cmrta_ros.following.track import Track, Trail
 from cmrta_ros.following.traffic import Surroundings
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol import Stop
 
 # Metres: how far off a goal lies, and how far the robot must get, which no recovery of Nav2's does.
 _GOAL_DISTANCE = 1.5

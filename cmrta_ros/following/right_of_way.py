@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from cmrta_ros.following.messages import Stop
 from cmrta_ros.following.patience import Patience
 from cmrta_ros.following.track import Track
 from cmrta_ros.following.traffic import Intent, Rank, Surroundings
@@ -14,6 +13,7 @@ from cmrta_ros.following.traffic.pilot import ANNOUNCED, MOST_HOPS
 from cmrta_ros.following.traffic.surroundings import Neighbour
 from cmrta_ros.following.waiting_places import WaitingPlaces, way_back
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol import Stop
 
 # Seconds between reviews, and before the next one once the robot has claimed precedence.
 REVIEW_PERIOD = 0.5

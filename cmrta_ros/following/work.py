@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.calls import Call, Server
-from cmrta_ros.following.messages import DONE, Outcome, Stop
+from cmrta_ros.protocol import DONE, Outcome, Stop
 
 
 class TimedWork:

@@ -7,15 +7,14 @@ from cmrta_ros.mission.absences import Absences
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
-from cmrta_ros.mission.legs import length_of
 from cmrta_ros.mission.member import Member, Presence
 from cmrta_ros.mission.planner import Plan, Proposal
-from cmrta_ros.mission.protocol import Stop
 from cmrta_ros.mission.record import Record, State
 from cmrta_ros.mission.request import Request, Seat
 from cmrta_ros.mission.routes import Routes, without
 from cmrta_ros.model import Route
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
+from cmrta_ros.protocol import Stop, leg_length
 
 _BEYOND_THE_LIMIT = (
     f"it waits its turn: on a map, one plan has at most {MAX_MATRIX_POINTS:,} points"
@@ -52,7 +51,7 @@ class Adoption:
 
     def _warn(self, member: Member, warning: str) -> None:
         if warning and not member.warning:
-            self._context.notices.log(f"robot {member.name}: {warning}", "warning")
+            self._context.alerts.log(f"robot {member.name}: {warning}", "warning")
         member.warning = warning
 
     def _begun_since(self, request: Request) -> dict[str, str]:
@@ -78,14 +77,18 @@ class Adoption:
             is_free = begun.get(task, member.name) == member.name
             return task in records and is_free and member.name not in records[task].avoid
 
-        wanted = {stop.task for stop in planned if stop.job}
+        wanted = {stop.task_id for stop in planned if stop.job}
         finished = set(seat.tasks).difference(member.tasks)
         outdated = {task for task in wanted if not still_applies(task)}
         has_strayed = bool(finished - wanted)
-        while planned and planned[0].task in outdated and self._was_done(planned[0].task, member):
+        while (
+            planned
+            and planned[0].task_id in outdated
+            and self._was_done(planned[0].task_id, member)
+        ):
             planned = planned[1:]
         stops = without(planned, outdated)
-        has_strayed |= member.active in begun and (not stops or stops[0].task != member.active)
+        has_strayed |= member.active in begun and (not stops or stops[0].task_id != member.active)
         if not has_strayed:
             member.restored = False
             return stops
@@ -101,7 +104,7 @@ class Adoption:
     def _hand_out(self, stops: dict[str, list[Stop]]) -> None:
         members, board = self._fleet.members, self._board
         for name, route in stops.items():
-            for task in set(members[name].tasks).difference(stop.task for stop in route):
+            for task in set(members[name].tasks).difference(stop.task_id for stop in route):
                 self._routes.revoke(board.open[task])
                 board.mark(board.open[task], State.PENDING)
         for name, route in stops.items():
@@ -109,12 +112,12 @@ class Adoption:
             self._routes.set_stops(members[name], ticketed)
 
     def _ticketed(self, stop: Stop, member: Member) -> Stop:
-        record = self._board.open[stop.task]
+        record = self._board.open[stop.task_id]
         if not record.ticket:
             self._routes.offer(record, member)
             reason = record.reason if record.state is State.PENDING else ""
             self._board.mark(record, State.ASSIGNED, reason)
-        return Stop(stop.job, stop.pose, stop.leg, stop.use_heading, record.ticket)
+        return Stop(stop.pose, stop.job, record.ticket, use_heading=stop.use_heading, leg=stop.leg)
 
     def _explain_the_rest(self, request: Request, plan: Plan, records: dict[str, Record]) -> None:
         context = self._context
@@ -156,12 +159,12 @@ class Adoption:
         """Return `route`, or what its robot was given in its place, costed as the planner does."""
         member = self._fleet.members.get(route.robot)
         stops = member.stops if member else []
-        work = {s.task: s.job.task.service_time + stop_time for s in stops if s.job}
+        work = {s.task_id: s.job.task.service_time + stop_time for s in stops if s.job}
         is_cut_short = member and member.warning and not route.stranded
         if tuple(work) == route.tasks and not is_cut_short:
             return route
         if seat.work_left is not None and seat.active in work:
             work[seat.active] = seat.work_left
-        distance = math.fsum(length_of(stop.leg) for stop in stops)
+        distance = math.fsum(leg_length(stop.leg) for stop in stops)
         cost = distance / seat.robot.speed + math.fsum(work.values())
         return Route(route.robot, tuple(work), cost, distance)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from cmrta_ros.mission.moment import Moment
-from cmrta_ros.mission.protocol import Stop
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol import Stop
 
 # Metres. This near, a stop is reached at once.
 _ON_TARGET = 0.1

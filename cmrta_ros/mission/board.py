@@ -2,10 +2,11 @@
 
 from collections import OrderedDict
 
-from cmrta_ros.mission.notices import Notices
-from cmrta_ros.mission.record import Job, Record, State
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.mission.record import Record, State
 from cmrta_ros.mission.saved import Ledger
 from cmrta_ros.mission.store import Store
+from cmrta_ros.protocol import Job
 
 
 class Board:
@@ -17,10 +18,10 @@ class Board:
         version: Rises with every change.
     """
 
-    def __init__(self, store: Store, ledger: Ledger, notices: Notices, history_size: int) -> None:
+    def __init__(self, store: Store, ledger: Ledger, alerts: Alerts, history_size: int) -> None:
         self._store = store
         self._ledger = ledger
-        self._notices = notices
+        self._alerts = alerts
         self._history_size = history_size
         self.open = {record.id: record for record in store.open_records()}
         self.history = OrderedDict((r.id, r) for r in store.latest_closed(history_size))
@@ -120,13 +121,11 @@ class Board:
     def _warn_of_missed_rounds(self, record: Record) -> None:
         rounds = "1 round" if record.missed_rounds == 1 else f"{record.missed_rounds} rounds"
         text = f"task {record.id!r} has missed {rounds}, and is tried again in each"
-        self._notices.raise_problem(
-            f"task {record.id!r}", "; ".join(filter(None, [text, record.reason]))
-        )
+        self._alerts.set(f"task {record.id!r}", "; ".join(filter(None, [text, record.reason])))
 
     def _end_warning(self, record: Record) -> None:
         record.missed_rounds = 0
-        self._notices.clear(f"task {record.id!r}")
+        self._alerts.clear(f"task {record.id!r}")
 
     def _close(self, record: Record, state: State, reason: str) -> None:
         self._end_warning(record)

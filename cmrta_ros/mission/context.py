@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.moment import Moment, Timeline
-from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.saved import Ledger
 from cmrta_ros.mission.schedule import Schedule
 from cmrta_ros.mission.settings import Settings
@@ -18,7 +18,7 @@ class Context:
     store: Store
     ledger: Ledger
     timeline: Timeline
-    notices: Notices
+    alerts: Alerts
     metric: Metric = field(default_factory=StraightLines)
     schedule: Schedule = field(default_factory=Schedule)
 

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
 from cmrta_ros.mission.pace import norm_of
-from cmrta_ros.mission.protocol import RobotStatus, check_robot_name
-from cmrta_ros.mission.settings import Traits
 from cmrta_ros.mission.tracking import take_place
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
+from cmrta_ros.protocol import RobotProfile, RobotState, check_robot_name
 
 _SAMPLE_SECONDS = 1.0
 # More late messages than a network holds: their sender is alive.
@@ -48,27 +47,27 @@ class Fleet:
             self.members[name] = Member(name, now, now, now)
         return self.members[name]
 
-    def locate(self, member: Member, place: Pose, status: RobotStatus | None = None) -> None:
+    def locate(self, member: Member, place: Pose, status: RobotState | None = None) -> None:
         """Take a robot's place, and the status that it came in, if any."""
         take_place(self._context, member, place, status)
         member.place = place
         member.heard_at = member.located_at = self._context.now
 
-    def ignore_status(self, member: Member, status: RobotStatus) -> None:
+    def ignore_status(self, member: Member, status: RobotState) -> None:
         member.echoes += status.session in member.left_sessions
         if member.echoes == _MOST_ECHOES:
             text = f"two robots report as {member.name!r}, and one is ignored: rename it"
-            self._context.notices.raise_problem(f"name {member.name}", text)
+            self._context.alerts.set(f"name {member.name}", text)
 
-    def take_status(self, member: Member, status: RobotStatus) -> None:
+    def take_status(self, member: Member, status: RobotState) -> None:
         context, before = self._context, member.status
         if before and before.session != status.session:
             member.left_sessions.add(before.session)
             member.echoes = 0
-            context.notices.clear(f"name {member.name}")
-        if before is None or before.traits != status.traits:
+            context.alerts.clear(f"name {member.name}")
+        if before is None or before.profile != status.profile:
             self.stirred = True
-            if _is_news(before.traits if before else Traits(), status):
+            if _is_news(before.profile if before else RobotProfile(), status):
                 context.replan()
         if member.follows_route != status.follows_route:
             member.follows_route = status.follows_route
@@ -91,11 +90,11 @@ class Fleet:
             return False
         if member.presence is Presence.PRESENT:
             verb = "has joined" if before is Presence.WAITING else "is back"
-            context.notices.log(f"robot {member.name} {verb}")
+            context.alerts.log(f"robot {member.name} {verb}")
         elif member.presence is Presence.LOST:
-            context.notices.log(f"robot {member.name} is lost: {member.absence}", "warning")
+            context.alerts.log(f"robot {member.name} is lost: {member.absence}", "warning")
         elif member.presence is Presence.LEFT:
-            context.notices.log(f"robot {member.name} has left: {member.absence}", "warning")
+            context.alerts.log(f"robot {member.name} has left: {member.absence}", "warning")
         return True
 
     def sample(self) -> None:
@@ -132,7 +131,7 @@ class Fleet:
         if metres < LEAST_MOVE:
             return 0.0
         member.sampled_place = member.place
-        if member.traits.range is not None:
+        if member.profile.range is not None:
             self._context.store.put_member(member)
         return metres
 
@@ -168,8 +167,8 @@ class Fleet:
         forgotten = min(gone, key=lambda member: member.heard_at).name
         del self.members[forgotten]
         context.store.remove_member(forgotten)
-        context.notices.clear(f"name {forgotten}")
-        context.notices.log(f"robot {forgotten}, long gone, is forgotten to make room for {name}")
+        context.alerts.clear(f"name {forgotten}")
+        context.alerts.log(f"robot {forgotten}, long gone, is forgotten to make room for {name}")
 
     def _should_drive(self, member: Member) -> bool:
         context = self._context
@@ -179,9 +178,9 @@ class Fleet:
         return bool(member.next_task) and not (at_work or context.ledger.paused)
 
 
-def _is_news(before: Traits, status: RobotStatus) -> bool:
+def _is_news(before: RobotProfile, status: RobotState) -> bool:
     """Whether the robot has changed in a way that driving its route does not explain."""
-    after = status.traits
+    after = status.profile
     if (before.capabilities, before.end) != (after.capabilities, after.end):
         return True
     if before.capacity != after.capacity and not (status.reports and _fell(before, after)):
@@ -191,7 +190,7 @@ def _is_news(before: Traits, status: RobotStatus) -> bool:
     )
 
 
-def _fell(before: Traits, after: Traits) -> bool:
+def _fell(before: RobotProfile, after: RobotProfile) -> bool:
     return (after.capacity or 0.0) < (before.capacity or 0.0) < math.inf
 
 

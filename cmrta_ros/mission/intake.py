@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.record import Job, Record
+from cmrta_ros.mission.record import Record
 from cmrta_ros.mission.routes import Routes
 from cmrta_ros.model import InputError, Pose, Task
 from cmrta_ros.model.limits import MAX_TASKS
+from cmrta_ros.protocol import Job
 
 
 class Intake:
@@ -25,12 +26,13 @@ class Intake:
         """Add tasks, or update them by id. One that is sent again unchanged stays as it is."""
         by_id = {job.task.id: job for job in jobs}
         for job in jobs:
+            job.check_extras()
             if by_id[job.task.id] != job:
                 raise InputError(f"the task id {job.task.id!r} is used for two different tasks")
         found = [(job, self._board.find(task)) for task, job in by_id.items()]
         changes = [(job, record) for job, record in found if not record or record.job != job]
         self._check_room(sum(job.task.id not in self._board.open for job, _ in changes))
-        self._routes.withdraw(r for job, r in changes if r and not job.is_at_the_place_of(r.job))
+        self._routes.withdraw(r for job, r in changes if r and not _is_same_place(job, r.job))
         for job, record in changes:
             if record is None or _needs_a_new_round(record, job):
                 self._board.begin_round(record or Record(job), job)
@@ -97,8 +99,13 @@ class Intake:
             raise InputError(f"that would make more open tasks than the limit of {MAX_TASKS:,}")
 
 
+def _is_same_place(one: Job, other: Job) -> bool:
+    a, b = one.task, other.task
+    return math.dist(a.position, b.position) < 1e-3 and a.yaw == b.yaw
+
+
 def _needs_a_new_round(record: Record, job: Job) -> bool:
-    if record.closed_as or not job.is_at_the_place_of(record.job):
+    if record.closed_as or not _is_same_place(job, record.job):
         return True
     # A task between two rounds waits on, if only the length of that wait has changed.
     only_the_wait = replace(record.job, repeat_after=job.repeat_after) == job

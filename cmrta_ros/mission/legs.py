@@ -1,15 +1,8 @@
 """The way between two points, as a robot drives it."""
 
-import math
-from itertools import pairwise
-
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.mission.protocol import Leg
 from cmrta_ros.model import Metric, Point
-
-
-def length_of(leg: Leg) -> float:
-    return math.fsum(math.dist(*ends) for ends in pairwise(leg))
+from cmrta_ros.protocol import Leg
 
 
 def leg_between(metric: Metric, origin: Point, destination: Point) -> Leg:

@@ -5,15 +5,14 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from cmrta_ros.following import OdometerReading
+from cmrta_ros.common.recent_set import RecentSet
 from cmrta_ros.following.odometer import Odometer
 from cmrta_ros.mission.arrival import Approach
 from cmrta_ros.mission.moment import Moment
 from cmrta_ros.mission.pace import Pace
-from cmrta_ros.mission.protocol import RobotStatus, Stop
-from cmrta_ros.mission.recent import RecentSet
-from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Point, Pose, Robot
+from cmrta_ros.protocol import OdometerReading, RobotProfile, RobotState, Stop
 
 # Smaller moves may be the jitter of a robot that stands still.
 LEAST_MOVE = 0.1
@@ -74,7 +73,7 @@ class Member:
     located_at: Moment
     in_touch_at: Moment
     listed: bool = False
-    traits: Traits = field(default_factory=Traits)
+    profile: RobotProfile = field(default_factory=RobotProfile)
     start: Pose | None = None
     first_seen: Pose | None = None
     follows_route: bool = False
@@ -86,7 +85,7 @@ class Member:
 
     presence: Presence = Presence.WAITING
     absence: str = "no pose yet"
-    status: RobotStatus | None = None
+    status: RobotState | None = None
     place: Pose | None = None
     keeps_talking: bool = True
     pace: Pace = field(default_factory=Pace)
@@ -115,11 +114,11 @@ class Member:
 
     @property
     def tasks(self) -> list[str]:
-        return [stop.task for stop in self.stops if stop.job]
+        return [stop.task_id for stop in self.stops if stop.job]
 
     @property
     def next_task(self) -> str:
-        return self.stops[0].task if self.stops else ""
+        return self.stops[0].task_id if self.stops else ""
 
     @property
     def confirms_routes(self) -> bool:
@@ -132,22 +131,22 @@ class Member:
 
     @property
     def capabilities(self) -> frozenset[str]:
-        stated = self.status.traits.capabilities if self.status else None
-        return stated or self.traits.capabilities or frozenset()
+        stated = self.status.profile.capabilities if self.status else None
+        return stated or self.profile.capabilities or frozenset()
 
     @property
     def capacity_left(self) -> float:
-        stated = self.status.traits.capacity if self.status else None
+        stated = self.status.profile.capacity if self.status else None
         if stated is not None:
             return stated
-        return math.inf if self.traits.capacity is None else self.traits.capacity - self.loaded
+        return math.inf if self.profile.capacity is None else self.profile.capacity - self.loaded
 
     @property
     def drivable_metres(self) -> float:
         """How far it may still drive on a configured range. It watches a range that it states."""
-        if self.traits.range is None or (self.status and self.status.traits.range is not None):
+        if self.profile.range is None or (self.status and self.status.profile.range is not None):
             return math.inf
-        return max(0.0, self.traits.range * (1 + _RANGE_TOLERANCE) - self.driven)
+        return max(0.0, self.profile.range * (1 + _RANGE_TOLERANCE) - self.driven)
 
     @property
     def odometer_limit(self) -> OdometerReading | None:
@@ -159,23 +158,23 @@ class Member:
         return math.dist(self.place.position, pose.position) if self.place and pose else math.inf
 
     def speed(self, settings: Settings) -> float:
-        stated = self.status.traits.speed if self.status else None
-        return stated or self.traits.speed or settings.speed
+        stated = self.status.profile.speed if self.status else None
+        return stated or self.profile.speed or settings.speed
 
     def as_robot(self, place: Pose, settings: Settings) -> Robot:
         """Return the robot at `place`, with the range and capacity that it has left."""
-        traits = self.traits.stated()
+        profile = self.profile.stated()
         for name, used in (("range", self.driven), ("capacity", self.loaded)):
-            if name in traits:
-                traits[name] = max(0.0, traits[name] - used)
+            if name in profile:
+                profile[name] = max(0.0, profile[name] - used)
         if self.status:
-            traits |= self.status.traits.stated()
-        end = traits.get("end", "start" if settings.return_to_start else "open")
-        traits["end"] = (self.start or self.first_seen or place) if end == "start" else end
-        traits["speed"] = self.speed(settings)
-        return Robot(self.name, place.x, place.y, yaw=place.yaw, **traits)
+            profile |= self.status.profile.stated()
+        end = profile.get("end", "start" if settings.return_to_start else "open")
+        profile["end"] = (self.start or self.first_seen or place) if end == "start" else end
+        profile["speed"] = self.speed(settings)
+        return Robot(self.name, place.x, place.y, yaw=place.yaw, **profile)
 
-    def is_stale(self, status: RobotStatus, now: Moment, timeout: float) -> bool:
+    def is_stale(self, status: RobotState, now: Moment, timeout: float) -> bool:
         """Whether `status` was overtaken by one that has been heard."""
         if not self.status or not status.session:
             return False

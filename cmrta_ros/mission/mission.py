@@ -4,7 +4,8 @@ import random
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from cmrta_ros.following import OdometerReading
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.common.recent_set import RecentSet
 from cmrta_ros.mission.adoption import Adoption
 from cmrta_ros.mission.arrival import Approach
 from cmrta_ros.mission.board import Board
@@ -13,16 +14,14 @@ from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.intake import Intake
 from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
 from cmrta_ros.mission.moment import Moment, Timeline
-from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.planning import Planning
 from cmrta_ros.mission.progress import Progress
-from cmrta_ros.mission.protocol import Heartbeat, Orders, RobotStatus
-from cmrta_ros.mission.recent import RecentSet
 from cmrta_ros.mission.routes import Routes
 from cmrta_ros.mission.saved import Ledger
-from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.store import REMEMBERED_MESSAGES, Store, StoreError
 from cmrta_ros.model import Metric, Pose
+from cmrta_ros.protocol import Heartbeat, OdometerReading, RobotProfile, RobotState, RouteOrder
 
 # Followers must stop beginning tasks well before those go to others.
 _CONTACT_SHARE_OF_TIMEOUT = 0.5
@@ -44,7 +43,7 @@ _SETTINGS_OF_THE_PLAN = ("balance", "return_to_start", "use_all_robots", "speed"
 class Outbox:
     """What is to be sent, in this order. Orders always come with a heartbeat."""
 
-    orders: list[Orders]
+    orders: list[RouteOrder]
     heartbeat: Heartbeat | None
 
 
@@ -59,16 +58,16 @@ class Mission:
         settings: Settings,
         store: Store,
         *,
-        notices: Notices | None = None,
+        alerts: Alerts | None = None,
         chance: random.Random | None = None,
     ) -> None:
         chance = chance or random.SystemRandom()
         ledger = store.ledger() or Ledger(rounds=chance.getrandbits(_FIRST_ROUND_BITS))
         ledger.rounds += _ROUNDS_SKIPPED_AT_RESTART
         session, timeline = chance.getrandbits(63) + 1, Timeline(ledger.clock)
-        context = Context(settings, session, store, ledger, timeline, notices or Notices())
+        context = Context(settings, session, store, ledger, timeline, alerts or Alerts())
         self.context = context
-        self.board = Board(store, ledger, context.notices, settings.history_size)
+        self.board = Board(store, ledger, context.alerts, settings.history_size)
         self.fleet = Fleet(context)
         self._routes = Routes(context, self.board, self.fleet)
         self._progress = Progress(context, self.board, self.fleet, self._routes)
@@ -102,7 +101,7 @@ class Mission:
         if message and self._messages.add(message):
             self.context.store.put_message(message)
 
-    def hear_status(self, status: RobotStatus) -> None:
+    def hear_status(self, status: RobotState) -> None:
         context, member = self.context, self.fleet.member(status.name)
         before = member.status
         if member.is_stale(status, context.now, context.settings.robot_timeout):
@@ -137,19 +136,24 @@ class Mission:
             self.context.replan(afresh=True)
 
     def configure_robot(
-        self, robot: str, traits: Traits, start: Pose | None, *, renewed: Collection[str] = ()
+        self,
+        robot: str,
+        profile: RobotProfile,
+        start: Pose | None,
+        *,
+        renewed: Collection[str] = (),
     ) -> None:
         """Set what holds unless the robot says otherwise. A `renewed` limit is whole again."""
-        traits.check(robot)
+        profile.check(robot)
         member = self.fleet.member(robot)
         limit = member.odometer_limit
         member.driven = 0.0 if "range" in renewed else member.driven
         member.loaded = 0.0 if "capacity" in renewed else member.loaded
         if renewed:
             self.context.store.put_member(member)
-        if member.place and (renewed or (traits, start) != (member.traits, member.start)):
+        if member.place and (renewed or (profile, start) != (member.profile, member.start)):
             self.context.replan()
-        member.traits, member.start = traits, start
+        member.profile, member.start = profile, start
         self._tell_of_new_limit(member, limit)
 
     def list_robots(self, robots: Collection[str]) -> None:
@@ -245,12 +249,12 @@ class Mission:
             context.store.save(context.ledger)
         except StoreError as error:
             consequence = "the mission goes on, but a restart would forget what happens from now"
-            context.notices.raise_problem("state_file", f"{error}; {consequence}", "error")
+            context.alerts.set("state_file", f"{error}; {consequence}", "error")
             self._save_failed = True
             return False
         if self._save_failed:
-            context.notices.log("the state file can be written again, and is up to date")
-        context.notices.clear("state_file")
+            context.alerts.log("the state file can be written again, and is up to date")
+        context.alerts.clear("state_file")
         self._saved_ledger, self._save_failed = replace(context.ledger), False
         return True
 

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from cmrta_ros.mission.ends import with_reachable_ends
-from cmrta_ros.mission.protocol import Stop
 from cmrta_ros.mission.request import Request, Seat
 from cmrta_ros.mission.stops import stops_of
 from cmrta_ros.model import Allocation, Front, Problem, Robot, Route, Task
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.model.limits import MAX_MAGNITUDE
+from cmrta_ros.protocol import Stop
 from cmrta_ros.routing import evaluate, solve
 
 

@@ -55,7 +55,7 @@ class Planning:
 
     def answer(self, request: Request, proposal: Proposal | None) -> None:
         if request is self._request:
-            self._context.notices.clear("planning")
+            self._context.alerts.clear("planning")
             self._searches += 1
             self._proposal = proposal
             self._request = request if proposal else None
@@ -80,21 +80,21 @@ class Planning:
     def _adopt(self, request: Request, proposal: Proposal) -> None:
         self._request = self._proposal = None
         self.plan = self._adoption.adopt(request, proposal)
-        chosen, notices = self.plan.allocation, self._context.notices
+        chosen, alerts = self.plan.allocation, self._context.alerts
         working = [route for route in chosen.routes if route.tasks]
-        notices.log(
+        alerts.log(
             f"plan {self.plan.number}: {sum(len(route.tasks) for route in working)} tasks for "
             f"{len(working)} of {len(chosen.routes)} robots, {len(chosen.unassigned)} unassigned; "
             f"total {chosen.total:.1f} s, longest {chosen.longest:.1f} s"
         )
         if self.plan.front.warnings:
-            notices.raise_problem("plan", "; ".join(self.plan.front.warnings))
+            alerts.set("plan", "; ".join(self.plan.front.warnings))
         else:
-            notices.clear("plan")
+            alerts.clear("plan")
 
     def _report(self, reason: str) -> None:
         text = f"no new plan could be made, so the last one stands: {reason}"
-        self._context.notices.raise_problem("planning", text, "error")
+        self._context.alerts.set("planning", text, "error")
 
     def _is_wanted(self) -> bool:
         context = self._context

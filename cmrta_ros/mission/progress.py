@@ -2,16 +2,15 @@
 
 import math
 
-from cmrta_ros.following import Outcome, Report
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.member import ENDLESS_WORK, LEAST_MOVE, Member, Presence
-from cmrta_ros.mission.protocol import RobotStatus, Stop
 from cmrta_ros.mission.record import Record, State, round_of
 from cmrta_ros.mission.routes import Routes
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import Outcome, RobotState, Stop, TaskReport
 
 _FINISHES_KEPT = 16
 # Tasks that come this close together are one batch, in which none overtakes another.
@@ -27,17 +26,15 @@ class Progress:
         self._fleet = fleet
         self._routes = routes
 
-    def take_reports(self, member: Member, status: RobotStatus, before: RobotStatus | None) -> None:
+    def take_reports(self, member: Member, status: RobotState, before: RobotState | None) -> None:
         known = set(before.reports) if before else set()
         for report in status.reports:
             if report not in known and (record := self._board.find(report.task_id)):
                 self._take_report(member, record, report)
 
-    def take_activity(
-        self, member: Member, status: RobotStatus, before: RobotStatus | None
-    ) -> None:
+    def take_activity(self, member: Member, status: RobotState, before: RobotState | None) -> None:
         """Note which task the robot says it is on."""
-        record = self._board.open.get(status.task)
+        record = self._board.open.get(status.task_id)
         if not (record and record.wants_doing and member.presence is Presence.PRESENT):
             if member.follows_route:
                 self._routes.set_active(member, "")
@@ -46,17 +43,17 @@ class Progress:
             self._routes.give_back(record, member, status.ticket)
         is_next = member.next_task == record.id and status.ticket in (0, record.ticket)
         self._routes.set_active(member, record.id if is_next else "")
-        was_working = before and (before.activity, before.task) == ("working", record.id)
+        was_working = before and (before.activity, before.task_id) == ("working", record.id)
         if member.is_working and not was_working:
             member.work_ends = self._context.now.elapsed + record.job.task.service_time
 
-    def watch_work(self, member: Member, status: RobotStatus, before: RobotStatus | None) -> None:
+    def watch_work(self, member: Member, status: RobotState, before: RobotState | None) -> None:
         """Keep other tasks from a robot whose work has no end, which no cancellation stops."""
         was_endless = member.works_without_end
         if not member.is_working:
             member.works_without_end = False
         elif not before or (before.activity, before.ticket) != ("working", status.ticket):
-            record = self._board.find(status.task)
+            record = self._board.find(status.task_id)
             seconds = record.job.task.service_time if record else 0.0
             member.works_without_end = seconds > _ENDLESS_SECONDS
         kept = int(bool(member.active))
@@ -83,7 +80,7 @@ class Progress:
         for stop in member.approach.reached(goals, near, place, now):
             member.has_set_off = True
             if stop.job:
-                record = self._board.open[stop.task]
+                record = self._board.open[stop.task_id]
                 member.work_ends = now.elapsed + record.job.task.service_time
                 self._done(member, record, record.ticket)
             else:
@@ -96,7 +93,7 @@ class Progress:
             )
             # A way round a wall may first lead away from its goal.
             if is_nearer or len(stop.leg) > 2:
-                self._routes.set_active(member, stop.task)
+                self._routes.set_active(member, stop.task_id)
 
     def _is_at(self, member: Member, stop: Stop) -> bool:
         metric = self._context.metric
@@ -118,7 +115,7 @@ class Progress:
         holder = self._fleet.members.get(record.robot)
         return not (holder and holder.active == record.id and holder.is_working)
 
-    def _take_report(self, member: Member, record: Record, report: Report) -> None:
+    def _take_report(self, member: Member, record: Record, report: TaskReport) -> None:
         standing = record.ticket if record.robot == member.name else 0
         ticket = report.ticket or standing
         if ticket and report.outcome.kind == "done":
@@ -133,14 +130,14 @@ class Progress:
         is_second = round_of(ticket) in map(round_of, record.finishes)
         record.finishes = [*record.finishes, ticket][-_FINISHES_KEPT:]
         self._board.save(record)
-        if member.traits.capacity is not None:
+        if member.profile.capacity is not None:
             member.loaded += record.job.task.load
             context.store.put_member(member)
         if is_second:
             record.duplicates += 1
             text = f"done twice: {member.name} did it too, and the report came late"
             record.reason = text if record.state is State.DONE else record.reason
-            context.notices.log(f"task {record.id!r} was {text}", "warning")
+            context.alerts.log(f"task {record.id!r} was {text}", "warning")
         elif round_of(ticket) == record.round and record.state is State.CANCELLED:
             record.reason = f"{member.name} finished it before the cancellation arrived"
         elif round_of(ticket) == record.round:
@@ -156,7 +153,7 @@ class Progress:
             waiting = self._board.open[task]
             waiting.overtaken += record.arrived > waiting.arrived + _SAME_BATCH_SECONDS
         self._board.finish(record, member.name, self._context.now.clock)
-        self._context.notices.log(f"robot {member.name} has done task {record.id!r}")
+        self._context.alerts.log(f"robot {member.name} has done task {record.id!r}")
 
     def _not_done(self, member: Member, record: Record, outcome: Outcome) -> None:
         context = self._context
@@ -173,4 +170,4 @@ class Progress:
             record.avoid.append(member.name)
             self._board.mark(record, State.PENDING, reason)
             self._board.save(record)
-        context.notices.log(f"task {record.id!r}: {reason}", "warning")
+        context.alerts.log(f"task {record.id!r}: {reason}", "warning")

@@ -1,12 +1,10 @@
 """A task of a mission: what was asked for, and what has come of it."""
 
-import math
 from dataclasses import dataclass, field
 from enum import Enum
 
-from cmrta_ros.model import InputError, Task, checks
+from cmrta_ros.protocol import Job
 
-_RESERVED_PREFIX = "cmrta."
 _OFFERS_PER_ROUND = 2**20
 
 
@@ -18,27 +16,6 @@ class State(str, Enum):
     DONE = "done"
     FAILED = "failed"
     CANCELLED = "cancelled"
-
-
-@dataclass(frozen=True)
-class Job:
-    """A task, with what only a mission knows of it. msg/Task.msg explains the fields."""
-
-    task: Task
-    repeat_after: float = 0.0
-    revision: int = 0
-    extras: tuple[tuple[str, str], ...] = ()
-
-    def __post_init__(self) -> None:
-        what = f"task {self.task.id!r}"
-        checks.number(self.repeat_after, f"{what}: repeat_after")
-        for key, _ in self.extras:
-            if key.startswith(_RESERVED_PREFIX):
-                raise InputError(f"{what}: this version does not know the extra {key!r}")
-
-    def is_at_the_place_of(self, other: "Job") -> bool:
-        mine, theirs = self.task, other.task
-        return math.dist(mine.position, theirs.position) < 1e-3 and mine.yaw == theirs.yaw
 
 
 @dataclass

@@ -8,11 +8,11 @@ from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.member import Member, Presence
 from cmrta_ros.mission.pace import STUCK
-from cmrta_ros.mission.protocol import Stop
-from cmrta_ros.mission.record import Job, Record, State
+from cmrta_ros.mission.record import Record, State
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Metric, Pose, Robot, StraightLines
 from cmrta_ros.model.limits import MAX_MAGNITUDE, MAX_MATRIX_POINTS, MIN_SPEED
+from cmrta_ros.protocol import Job, Stop
 
 _TASKS_PER_REPLAN_LIMIT = 200
 # So few new tasks need no long search, even when they are most of the mission.
@@ -44,7 +44,7 @@ class Seat:
 
     @property
     def tasks(self) -> list[str]:
-        return [stop.task for stop in self.stops if stop.job]
+        return [stop.task_id for stop in self.stops if stop.job]
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from cmrta_ros.mission.board import Board
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.member import Member
-from cmrta_ros.mission.protocol import Orders, RobotStatus, Stop
 from cmrta_ros.mission.record import Record, State
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol import RobotState, RouteOrder, Stop
 
 _RESEND_SECONDS = 1.0
 # Sums of loads are inexact.
@@ -153,7 +153,7 @@ class Routes:
         is_out = context.now.surely_after(member.in_touch_at, timeout)
         still_on = ""
         if status and not is_silent:
-            still_on = status.task if status.available or member.is_working else ""
+            still_on = status.task_id if status.available or member.is_working else ""
             is_out |= not status.available
         for task in list(member.withdrawn):
             record = self._board.open.get(task)
@@ -167,17 +167,17 @@ class Routes:
                     self._changed.add(record.robot)
             member.withdrawn.remove(task)
 
-    def check_load(self, member: Member, status: RobotStatus) -> None:
+    def check_load(self, member: Member, status: RobotState) -> None:
         """Hold or free stops, now that `status` has shown what the robot took."""
         member.maybe_loaded = {
             ticket: (load, revision)
             for ticket, (load, revision) in member.maybe_loaded.items()
             if revision > member.confirmed
         }
-        if member.overloading or status.reports or status.task != member.active:
+        if member.overloading or status.reports or status.task_id != member.active:
             if (overloading := self._overloading(member)) != member.overloading:
                 self.touch(member)
-            if overloading and not (member.maybe_loaded or status.task):
+            if overloading and not (member.maybe_loaded or status.task_id):
                 self._context.schedule.note_chance()
                 self._fleet.stirred = True
 
@@ -186,7 +186,7 @@ class Routes:
         if is_behind and self._context.now.possibly_after(member.sent_at, _RESEND_SECONDS):
             self._to_resend.add(member.name)
 
-    def take_orders(self) -> list[Orders]:
+    def take_orders(self) -> list[RouteOrder]:
         orders = []
         for name in sorted(self._changed | self._to_resend):
             member = self._fleet.members.get(name)
@@ -205,7 +205,11 @@ class Routes:
         if math.isinf(room) or not member.confirms_routes:
             return frozenset()
         loads = {ticket: load for ticket, (load, _) in member.maybe_loaded.items()}
-        if member.status and member.status.task and (on := self._board.find(member.status.task)):
+        if (
+            member.status
+            and member.status.task_id
+            and (on := self._board.find(member.status.task_id))
+        ):
             loads[member.status.ticket] = on.job.task.load
         room -= math.fsum(loads.values())
         tickets = set()
@@ -218,11 +222,11 @@ class Routes:
 
     def _is_held(self, stop: Stop) -> bool:
         """Also when it comes back to the same robot, which may have done the earlier offer."""
-        return bool(stop.job and self._board.open[stop.task].letting_go)
+        return bool(stop.job and self._board.open[stop.task_id].letting_go)
 
-    def _orders_for(self, member: Member) -> Orders:
+    def _orders_for(self, member: Member) -> RouteOrder:
         ledger = self._context.ledger
-        return Orders(
+        return RouteOrder(
             robot=member.name,
             plan=ledger.plan,
             session=self._context.session,
@@ -242,7 +246,7 @@ def without(stops: Sequence[Stop], tasks: Collection[str]) -> list[Stop]:
     kept: list[Stop] = []
     detour: list[Point] = []
     for stop in stops:
-        if stop.task in tasks:
+        if stop.task_id in tasks:
             detour += stop.leg[:-1]
         else:
             kept.append(replace(stop, leg=(*detour, *stop.leg)) if detour else stop)
@@ -253,4 +257,4 @@ def without(stops: Sequence[Stop], tasks: Collection[str]) -> list[Stop]:
 def _bare_stop(record: Record) -> Stop:
     task = record.job.task
     pose = Pose(task.x, task.y, task.yaw)
-    return Stop(record.job, pose, use_heading=task.yaw is not None, ticket=record.ticket)
+    return Stop(pose, record.job, record.ticket, use_heading=task.yaw is not None)

@@ -8,10 +8,10 @@ import json
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar, cast
 
-from cmrta_ros.following import OdometerReading
 from cmrta_ros.mission.member import Member
-from cmrta_ros.mission.record import Job, Record, State
+from cmrta_ros.mission.record import Record, State
 from cmrta_ros.model import Point, Pose, Task
+from cmrta_ros.protocol import Job, OdometerReading
 
 _Row = TypeVar("_Row")
 
@@ -72,7 +72,7 @@ def decode_record(text: str) -> Record:
 
 
 def encode_robot(member: Member) -> str:
-    is_counted = member.traits.range is not None or not member.has_set_off
+    is_counted = member.profile.range is not None or not member.has_set_off
     return json.dumps(
         {
             "name": member.name,

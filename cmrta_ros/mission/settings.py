@@ -1,28 +1,14 @@
 """What an operator can tune. Each field carries its description and its range."""
 
-import math
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any
 
-from cmrta_ros.model import DEFAULT_BALANCE, InputError, Pose, Robot, checks
+from cmrta_ros.common.settings import check_ranges, setting
+from cmrta_ros.model import DEFAULT_BALANCE, InputError
 from cmrta_ros.routing import PaperSettings
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE, ENGINES
 
 _DAY = 86_400.0
-
-
-def setting(default: Any, description: str, least: float = 0, most: float = math.inf) -> Any:
-    return field(default=default, metadata={"help": description, "least": least, "most": most})
-
-
-def check_ranges(settings: Any) -> None:
-    for item in fields(settings):
-        value = getattr(settings, item.name)
-        limits = {key: item.metadata.get(key, 0) for key in ("least", "most")}
-        if type(item.default) is float:
-            checks.number(value, item.name, **limits)
-        elif type(item.default) is int:
-            checks.whole_number(value, item.name, **limits)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,22 +74,3 @@ class Settings:
             "particles": self.particles or None,
             "paper": self.paper if self.engine == "paper" else None,
         }
-
-
-@dataclass(frozen=True, kw_only=True)
-class Traits:
-    """What a robot can do, as configured or as it says itself. None means "not stated"."""
-
-    speed: float | None = None
-    capabilities: frozenset[str] | None = None
-    range: float | None = None
-    capacity: float | None = None
-    end: Literal["start", "open"] | Pose | None = None
-
-    def stated(self) -> dict[str, Any]:
-        """Return the stated values, as arguments of `Robot`."""
-        return {name: value for name, value in vars(self).items() if value is not None}
-
-    def check(self, robot: str) -> None:
-        if stated := self.stated():
-            Robot(robot, 0, 0, **stated)

@@ -3,11 +3,10 @@
 import math
 
 from cmrta_ros.following.track import Track
-from cmrta_ros.mission.legs import leg_between, length_of, standing_place
-from cmrta_ros.mission.protocol import Leg, Stop
-from cmrta_ros.mission.record import Job
+from cmrta_ros.mission.legs import leg_between, standing_place
 from cmrta_ros.mission.request import Request, Seat
 from cmrta_ros.model import Pose, Route, Task
+from cmrta_ros.protocol import Job, Leg, Stop, leg_length
 
 
 def stops_of(route: Route, seat: Seat, request: Request) -> list[Stop]:
@@ -22,18 +21,18 @@ def stops_of(route: Route, seat: Seat, request: Request) -> list[Stop]:
     for job, goal in goals:
         leg = leg_between(request.metric, origin, goal.position)
         if job is None and seat.end_out_of_range:
-            left = max(0.0, robot.range - math.fsum(length_of(stop.leg) for stop in stops))
+            left = max(0.0, robot.range - math.fsum(leg_length(stop.leg) for stop in stops))
             leg = tuple(Track(leg or [origin]).corners_from(0.0, left))
             goal = Pose(*leg[-1])
         heading = _bearing(leg, heading) if goal.yaw is None else goal.yaw
         pose = Pose(*standing_place(request.metric, goal.position), heading)
         if not stops and goal.yaw is None:
             pose = _as_before(pose, seat)
-        stops.append(Stop(job, pose, leg, use_heading=goal.yaw is not None))
+        stops.append(Stop(pose, job, leg=leg, use_heading=goal.yaw is not None))
         origin = goal.position
     # With its range used up, a robot could not even drive the noise in its pose.
     is_homing = bool(seat.stops) and not (seat.tasks or seat.end_out_of_range)
-    is_away = any(length_of(stop.leg) > request.settings.arrival_radius for stop in stops[:1])
+    is_away = any(leg_length(stop.leg) > request.settings.arrival_radius for stop in stops[:1])
     return stops if jobs or is_away or is_homing else []
 
 

@@ -8,8 +8,8 @@ from cmrta_ros.following.track import Track
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.legs import leg_between
 from cmrta_ros.mission.member import Jump, Member
-from cmrta_ros.mission.protocol import RobotStatus
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol import RobotState
 
 # A robot may be faster than it is said to be, and its poses may be held up and come together.
 _SPEED_MARGIN = 1.5
@@ -20,12 +20,12 @@ _JUMP_MEMORY_SECONDS = 60.0
 _ON_ROUTE = 1.0
 
 
-def take_place(context: Context, member: Member, place: Pose, status: RobotStatus | None) -> None:
+def take_place(context: Context, member: Member, place: Pose, status: RobotState | None) -> None:
     """Count a robot's move to `place`, which is about to replace `member.place`."""
     before = member.odometer.place or place.position
     metres, is_jump = _driven(context, member, place.position, status)
     member.reading = status.odometer if status else None
-    metres = 0.0 if member.traits.range is None else metres
+    metres = 0.0 if member.profile.range is None else metres
     member.driven += metres
     if is_jump:
         # An odometer's own metres are real, whereas those taken from a wrong pose are not.
@@ -52,7 +52,7 @@ def _reverses(jump: Jump, last: Jump) -> bool:
 
 
 def _driven(
-    context: Context, member: Member, place: Point, status: RobotStatus | None
+    context: Context, member: Member, place: Point, status: RobotState | None
 ) -> tuple[float, bool]:
     """Return the metres driven since the last pose, and whether the pose has jumped."""
     odometer, last = member.odometer, member.reading
@@ -65,7 +65,7 @@ def _driven(
         member.odometer = Odometer(place)
         return metres, math.dist(odometer.place, place) > metres + DEADBAND + JUMP_MARGIN
     silence = context.now.elapsed - member.located_at.elapsed if member.place else math.inf
-    if member.stops and member.traits.range is not None and (reading or silence > _DELAY_SECONDS):
+    if member.stops and member.profile.range is not None and (reading or silence > _DELAY_SECONDS):
         reported = {report.task_id for report in status.reports} if status else set()
         way, is_jump = _way_along_route(context, member, odometer.place, place, reported)
         odometer.restart_at(place, way)
@@ -90,7 +90,7 @@ def _way_along_route(
     Also return whether `place` is off that route. It may then be wrong, and the robot is taken to
     have come straight, but no further than the route is long.
     """
-    visited = sum(stop.task in reported for stop in member.stops)
+    visited = sum(stop.task_id in reported for stop in member.stops)
     metres = 0.0
     for number, leg in enumerate(_legs_from(context, member, origin)):
         mark, gap = leg.nearest(place)

@@ -9,9 +9,9 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.member import Member
 from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.notices import Notices
 from cmrta_ros.mission.store import Store
 from cmrta_ros.nodes.allocating.allocate_action import AllocateAction
 from cmrta_ros.nodes.allocating.commands import Commands
@@ -43,16 +43,16 @@ class Allocator(Node):
 
     def __init__(self) -> None:
         super().__init__("allocator", automatically_declare_parameters_from_overrides=True)
-        notices = Notices()
-        self._configuration = Parameters(self, notices)
+        alerts = Alerts()
+        self._configuration = Parameters(self, alerts)
         startup = self._configuration.get(Startup)
-        preset = read_preset(startup, notices)
+        preset = read_preset(startup, alerts)
         self._configuration.declare_the_rest(preset.parameters)
         store = Store(Path(startup.state_file).expanduser() if startup.state_file else None)
-        mission = self._mission = Mission(self._configuration.settings(), store, notices=notices)
+        mission = self._mission = Mission(self._configuration.settings(), store, alerts=alerts)
         frame = self._frame = startup.frame_id.removeprefix("/")
 
-        inbox = self._inbox = Inbox(self, notices)
+        inbox = self._inbox = Inbox(self, alerts)
         self._links: dict[str, RobotLink] = {}
         self._linked: dict[str, Member] = {}
         self._started_at = time.monotonic()
@@ -73,11 +73,11 @@ class Allocator(Node):
         ]
         self._configure(set())
         if preset.jobs:
-            with refusals(notices, "problem_file"):
+            with refusals(alerts, "problem_file"):
                 # The file is older than any change that a restarted mission remembers.
                 for task in mission.intake.put_unknown(preset.jobs):
                     text = f"problem_file: task {task!r} differs in state_file, which holds"
-                    notices.log(f"{text}; publish it on tasks to change it", "warning")
+                    alerts.log(f"{text}; publish it on tasks to change it", "warning")
         self.create_timer(_TURN_SECONDS, self._turn, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def destroy_node(self) -> None:
@@ -118,7 +118,7 @@ class Allocator(Node):
         self._mission.configure(self._configuration.settings())
         self._commands.target_settings = self._configuration.get(TargetSettings)
         self._map.configure(self._configuration.get(MapSettings))
-        with refusals(self._mission.context.notices, "robots"):
+        with refusals(self._mission.context.alerts, "robots"):
             self._mission.list_robots(self._configuration.get(Roster).robots)
         self._link_robots()
         for robot, link in self._links.items():
@@ -145,8 +145,8 @@ class Allocator(Node):
 
     def _configure_robot(self, robot: str, renewed: set[str]) -> None:
         settings = self._configuration.robot(robot)
-        traits, start = settings.traits(), settings.start_pose()
-        self._mission.configure_robot(robot, traits, start, renewed=renewed)
+        profile, start = settings.profile(), settings.start_pose()
+        self._mission.configure_robot(robot, profile, start, renewed=renewed)
 
     def _warn_of_unknown_robots(self) -> None:
         # Followers need a moment to join.

@@ -4,8 +4,8 @@ from typing import Any
 
 from diagnostic_msgs.msg import KeyValue
 
-from cmrta_ros.following import OdometerReading
 from cmrta_ros.model import InputError, checks
+from cmrta_ros.protocol import OdometerReading
 
 _ODOMETER = "cmrta.odometer"
 _LIMIT = "cmrta.odometer_limit"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rclpy.node import Node
 
-from cmrta_ros.mission.notices import Notices, printable
+from cmrta_ros.common.alerts import Alerts, printable
 
 _SECONDS_BETWEEN_LINES = 5.0
 _SECONDS_STANDING = 60.0
@@ -23,12 +23,12 @@ class _Fault:
 class Faults:
     """Warns of what may happen many times a second, without flooding the log. Call `tell` often.
 
-    A fault stands among `notices` until a minute has passed without it. Without them it is logged.
+    A fault stands among `alerts` until a minute has passed without it. Without them it is logged.
     """
 
-    def __init__(self, node: Node, notices: Notices | None = None) -> None:
+    def __init__(self, node: Node, alerts: Alerts | None = None) -> None:
         self._node = node
-        self._notices = notices
+        self._alerts = alerts
         self._faults: dict[str, _Fault] = {}
 
     def note(self, source: str, text: str) -> None:
@@ -44,11 +44,11 @@ class Faults:
                     self._warn(source, fault.text)
             elif now - fault.seen_at > _SECONDS_STANDING:
                 del self._faults[source]
-                if self._notices:
-                    self._notices.clear(source)
+                if self._alerts:
+                    self._alerts.clear(source)
 
     def _warn(self, source: str, text: str) -> None:
-        if self._notices:
-            self._notices.raise_problem(source, text)
+        if self._alerts:
+            self._alerts.set(source, text)
         else:
             self._node.get_logger().warning(printable(text))

@@ -15,7 +15,6 @@ from cmrta_ros.following.direct import DirectDriver
 from cmrta_ros.following.nav2 import USUAL_SPEED, Nav2Driver
 from cmrta_ros.following.traffic import Surroundings
 from cmrta_ros.following.work import DelegatedWork
-from cmrta_ros.mission.protocol import check_robot_name
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.inbox import Inbox
 from cmrta_ros.nodes.onboard.actions import Navigator, Performer, RemoteServer
@@ -28,6 +27,7 @@ from cmrta_ros.nodes.onboard.velocity import VelocityLink
 from cmrta_ros.nodes.onboard.whereabouts import Fix, Whereabouts
 from cmrta_ros.nodes.running import run
 from cmrta_ros.nodes.topics import action_topics, check_topics
+from cmrta_ros.protocol import check_robot_name
 
 REPORT_PERIOD = 0.2
 DIRECT_SPEED = 0.5
@@ -55,7 +55,7 @@ class FollowerNode(Node):
             self._robot, settings.radius or None, memory=settings.obstacle_memory or math.inf
         )
         self._driver = self._make_driver()
-        self._follower = Follower(self._driver, self._make_worker(), log=self._say)
+        self._follower = Follower(self._robot, self._driver, self._make_worker(), log=self._say)
         self._traffic = TrafficLink(
             self, self._follower, namespace=allocator, frame=settings.frame_id
         )

@@ -17,8 +17,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
-from cmrta_ros.mission.notices import Notices
-from cmrta_ros.mission.recent import RecentSet
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.common.recent_set import RecentSet
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.faults import Faults
 from cmrta_ros.nodes.topics import OF_EVERY_NODE, full_name
@@ -73,15 +73,15 @@ class _Topic:
 class Inbox:
     """A node's inputs. Call `deliver` often, and `match_publishers` a few times a second.
 
-    Messages that are lost or cannot be decoded are reported to `notices`, or else to the log.
+    Messages that are lost or cannot be decoded are reported to `alerts`, or else to the log.
 
     Attributes:
         sent_at: When the message being delivered was sent, in nanoseconds. It identifies it.
     """
 
-    def __init__(self, node: Node, notices: Notices | None = None) -> None:
+    def __init__(self, node: Node, alerts: Alerts | None = None) -> None:
         self.sent_at = 0
-        self._faults = Faults(node, notices)
+        self._faults = Faults(node, alerts)
         self._node = node
         self._group = _NeverExecuted()
         self._topics: dict[str, _Topic] = {}

@@ -10,7 +10,6 @@ from typing import Any
 
 import yaml
 
-from cmrta_ros.mission.protocol import check_robot_name
 from cmrta_ros.model import InputError, checks
 from cmrta_ros.nodes.allocating.configuration import (
     RobotSettings,
@@ -19,6 +18,7 @@ from cmrta_ros.nodes.allocating.configuration import (
     typed,
 )
 from cmrta_ros.nodes.onboard.settings import FollowerSettings
+from cmrta_ros.protocol import check_robot_name
 
 PARAMETERS = {"allocator": allocator_parameters(), "follower": parameters_of(FollowerSettings, "")}
 

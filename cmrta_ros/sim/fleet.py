@@ -56,7 +56,7 @@ class SimulatedRobot:
             turn_speed=TURN_SPEED,
             surroundings=self._surroundings,
         )
-        self._follower = Follower(self._driver, TimedWork())
+        self._follower = Follower(robot.name, self._driver, TimedWork())
         self._odometry = node.create_publisher(Odometry, f"{robot.name}/odom", 10)
         inbox.subscribe(Empty, f"{robot.name}/{power_cut.TOPIC}", self._lose_power)
         self.link = AllocatorLink(

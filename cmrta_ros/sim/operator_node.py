@@ -9,10 +9,10 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
-from cmrta_ros.mission.record import Job
 from cmrta_ros.model import Allocation, Bounds, Front, Point, Problem, Route, Unassigned
 from cmrta_ros.nodes.allocating.outgoing import task_message
 from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.protocol import Job
 
 
 class Operator(Node):

@@ -9,9 +9,9 @@ from typing import Any
 from ament_index_python.packages import get_package_share_path
 
 from cmrta_ros.cli.plot import PLOT_SUFFIXES
+from cmrta_ros.common.settings import check_ranges, setting
 from cmrta_ros.files import read_map, read_problem
 from cmrta_ros.files.output import check_output
-from cmrta_ros.mission.settings import check_ranges, setting
 from cmrta_ros.model import InputError, Problem
 from cmrta_ros.sim.scenario import MOST_ROBOTS, MOST_TARGETS, random_mission
 

@@ -3,18 +3,19 @@ import random
 from dataclasses import replace
 
 import pytest
+from support.stops import task_stop
 
-from cmrta_ros.following import DONE, Outcome, Stop
 from cmrta_ros.following.direct import BASE_TROUBLE, STANDSTILL, DirectDriver
 from cmrta_ros.following.track import Track
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, Outcome
 from cmrta_ros.sim.body import Body
 
 STEP = 0.05
 
 
 def stop_after(*corners, ticket=1, **fields):
-    return Stop(Pose(*corners[-1], 1.0), "a", ticket, leg=corners, **fields)
+    return task_stop(Pose(*corners[-1], 1.0), "a", ticket, leg=corners, **fields)
 
 
 class Bench:
@@ -138,4 +139,4 @@ def test_a_base_that_recovers_just_before_its_check_costs_no_attempt():
 
 
 def test_a_stop_without_a_leg_is_driven_to_straight():
-    assert Bench().run(Stop(Pose(-1, 1), "a", 1)) == DONE
+    assert Bench().run(task_stop(Pose(-1, 1), "a", 1)) == DONE

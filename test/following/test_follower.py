@@ -1,23 +1,16 @@
 from dataclasses import replace
 
 import pytest
+from support.stops import task_stop
 
-from cmrta_ros.following import (
-    DONE,
-    Follower,
-    Heartbeat,
-    OdometerReading,
-    Orders,
-    Outcome,
-    Stop,
-    TimedWork,
-)
+from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, Heartbeat, OdometerReading, Outcome, RouteOrder, Stop
 
 HERE = Pose(0, 0, 0)
-A = Stop(Pose(1, 0), "a", 11, load=2)
-B = Stop(Pose(2, 0), "b", 12)
-SLOW = replace(A, service_time=5)
+A = task_stop(Pose(1, 0), "a", 11, load=2)
+B = task_stop(Pose(2, 0), "b", 12)
+SLOW = task_stop(Pose(1, 0), "a", 11, load=2, service_time=5)
 END = Stop(Pose(9, 9))
 
 
@@ -29,7 +22,7 @@ class Bench:
         self.fault = ""
         self.now = 100.0
         self.sequence = 0
-        self.follower = Follower(self, TimedWork())
+        self.follower = Follower("r", self, TimedWork())
         if stops:
             self.send(1, *stops)
 
@@ -46,10 +39,12 @@ class Bench:
 
     def beat(self, revision, session=7):
         self.sequence += 1
-        self.follower.take_heartbeat(Heartbeat(session, self.sequence, 3.0, revision), self.now)
+        self.follower.take_heartbeat(
+            Heartbeat(session, self.sequence, 3.0, {"r": revision}), self.now
+        )
 
     def send(self, revision, *stops, session=7, **fields):
-        self.follower.take_orders(Orders(session, revision, stops, **fields), self.now)
+        self.follower.take_orders(RouteOrder("r", session, revision, stops, **fields), self.now)
         self.beat(revision, session)
         self.step()
 
@@ -93,7 +88,7 @@ def test_cut_off_it_finishes_its_stop_and_waits_for_the_allocator():
 @pytest.mark.parametrize("listed", [2, None])
 def test_a_route_that_the_heartbeat_does_not_vouch_for_is_not_begun(listed):
     bench = Bench()
-    bench.follower.take_orders(Orders(7, 1, (A,)), bench.now)
+    bench.follower.take_orders(RouteOrder("r", 7, 1, (A,)), bench.now)
     bench.beat(listed)
     bench.step()
     assert bench.heading_for is None
@@ -102,14 +97,14 @@ def test_a_route_that_the_heartbeat_does_not_vouch_for_is_not_begun(listed):
 def test_a_late_route_is_ignored():
     bench = Bench()
     bench.send(5, B)
-    assert not bench.follower.take_orders(Orders(7, 4, (A,)), bench.now)
+    assert not bench.follower.take_orders(RouteOrder("r", 7, 4, (A,)), bench.now)
     assert bench.heading_for == B
 
 
 def test_a_repeated_heartbeat_does_not_keep_contact():
     bench = Bench(A)
     bench.step(10)
-    bench.follower.take_heartbeat(Heartbeat(7, 1, 3.0, 1), bench.now)
+    bench.follower.take_heartbeat(Heartbeat(7, 1, 3.0, {"r": 1}), bench.now)
     assert not bench.follower.in_contact
 
 
@@ -127,7 +122,7 @@ def test_a_restarted_allocator_is_obeyed_and_the_old_one_only_once_that_falls_si
 @pytest.mark.parametrize("stops", [(B, A), (replace(A, held=True),), ()])
 def test_a_drive_is_given_up_before_the_new_revision_is_confirmed(stops):
     bench = Bench(A)
-    bench.follower.take_orders(Orders(7, 2, stops), bench.now)
+    bench.follower.take_orders(RouteOrder("r", 7, 2, stops), bench.now)
     status = bench.follower.status
     assert (status.route_revision, status.ticket, bench.heading_for) == (2, 0, None)
     assert bench.reports == []

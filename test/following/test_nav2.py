@@ -1,14 +1,15 @@
 import pytest
 from support.fake_server import FakeServer
+from support.stops import task_stop
 
-from cmrta_ros.following import DONE, Outcome, Stop
 from cmrta_ros.following.nav2 import Nav2Driver
 from cmrta_ros.following.nav2_errors import CODES, Nav2Error
 from cmrta_ros.following.nav2_goals import Progress
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, Outcome
 
-A = Stop(Pose(4, 0, 0), "a", 1)
-B = Stop(Pose(0, 4, 0), "b", 2)
+A = task_stop(Pose(4, 0, 0), "a", 1)
+B = task_stop(Pose(0, 4, 0), "b", 2)
 
 
 class Bench(FakeServer):

@@ -4,13 +4,15 @@ import math
 
 import pytest
 from support.fake_server import FakeServer
+from support.stops import task_stop
 
-from cmrta_ros.following import Follower, Heartbeat, Orders, Stop, TimedWork
+from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.following.calls import Call
 from cmrta_ros.following.nav2 import Nav2Driver
 from cmrta_ros.following.nav2_errors import Nav2Error
 from cmrta_ros.following.nav2_goals import Progress
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import Heartbeat, RouteOrder
 
 STEP = 0.5
 NO_PATH = 208
@@ -24,12 +26,12 @@ class Run(FakeServer):
         self.place, self.goal, self.now = 0j, 0j, 0.0
         self.troubles = set()
         driver = Nav2Driver(self, arrival_radius=0.4, timeout=120, timeout_per_metre=10)
-        follower = Follower(driver, TimedWork())
-        stops = tuple(Stop(Pose(x, 0, 0), str(x), n) for n, x in enumerate(targets, 1))
-        follower.take_orders(Orders(1, 1, stops), 0)
+        follower = Follower("r", driver, TimedWork())
+        stops = tuple(task_stop(Pose(x, 0, 0), str(x), n) for n, x in enumerate(targets, 1))
+        follower.take_orders(RouteOrder("r", 1, 1, stops), 0)
         while self.now < seconds and len(follower.status.reports) < len(stops):
             self.now += STEP
-            follower.take_heartbeat(Heartbeat(1, round(self.now / STEP), 30, 1), self.now)
+            follower.take_heartbeat(Heartbeat(1, round(self.now / STEP), 30, {"r": 1}), self.now)
             follower.step(self.now, Pose(self.place.real, self.place.imag, 0))
             self.troubles.add(follower.status.trouble)
             if self.calls and self.calls[-1].is_open:

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from support.nav2_model import SECONDS_OF_RECOVERIES, Nav2Robot, drive
 
-from cmrta_ros.following import DONE, Stop
 from cmrta_ros.following.right_of_way import RightOfWay
 from cmrta_ros.following.traffic import Intent, Rank, Surroundings
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, Stop
 
 
 def floor(width, *, east_room=True):

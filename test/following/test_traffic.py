@@ -6,15 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.stops import task_stop
 
 from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet
 from cmrta_ros.files import read_map
-from cmrta_ros.following import DONE, Follower, Stop, TimedWork
+from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.following.direct import DirectDriver
 from cmrta_ros.following.traffic import Intent, Surroundings
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Problem, Robot, Task
+from cmrta_ros.protocol import DONE
 from cmrta_ros.sim.body import RADIUS, Body
 from cmrta_ros.sim.power_cut import blocks_nothing
 from cmrta_ros.sim.scenario import random_mission
@@ -44,12 +46,12 @@ class Traveller:
         self.surroundings = Surroundings(name, radius)
         self.surroundings.walls = Walls(floor)
         self.driver = DirectDriver(self.body.command, speed=0.5, surroundings=self.surroundings)
-        self.follower = Follower(self.driver, TimedWork())
+        self.follower = Follower("r", self.driver, TimedWork())
         self.outcome = None if goal else DONE
         self.dies_at = math.inf
         if goal:
             leg = MapMetric(floor, robot_radius=0.35).leg(start, goal)
-            self.stop = Stop(Pose(*goal), "t", 1, leg=tuple(map(tuple, leg.tolist())))
+            self.stop = task_stop(Pose(*goal), "t", 1, leg=tuple(map(tuple, leg.tolist())))
 
 
 def drive(floor, travellers, seconds=200, until=lambda now: False):
@@ -132,7 +134,7 @@ def test_what_cannot_be_passed_fails_the_drive_and_is_named(parked):
 
 def test_a_leg_through_a_wall_is_not_followed():
     (traveller,) = fleet(ONE_LANE, ((2, 6), (13, 6)))
-    traveller.stop = Stop(Pose(13, 6), "t", 1, leg=((2, 6), (13, 6)))
+    traveller.stop = task_stop(Pose(13, 6), "t", 1, leg=((2, 6), (13, 6)))
     drive(ONE_LANE, [traveller])
     assert_arrived(traveller)
 
@@ -166,7 +168,9 @@ def test_a_target_beside_a_dead_robot_is_reached_unless_it_is_covered(seed):
 
 def test_a_robot_that_closes_the_way_far_ahead_is_named_by_one_that_is_off_its_leg():
     travellers = fleet(ONE_LANE, ((1.5, 1.5), (13, 4)), ((10.8, 4),))
-    travellers[0].stop = Stop(Pose(13, 4), "t", 1, leg=((1.5, 6.5), (3.5, 1.5), (3.5, 4), (13, 4)))
+    travellers[0].stop = task_stop(
+        Pose(13, 4), "t", 1, leg=((1.5, 6.5), (3.5, 1.5), (3.5, 4), (13, 4))
+    )
     travellers[0].surroundings.hear(Intent("b", Pose(10.8, 4), RADIUS), 0.0)
     drive(ONE_LANE, travellers)
     assert "no way past b" in travellers[0].outcome.reason

@@ -1,11 +1,12 @@
 import pytest
 from support.fake_server import FakeServer
+from support.stops import task_stop
 
-from cmrta_ros.following import DONE, Outcome, Stop
 from cmrta_ros.following.work import DelegatedWork
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, Outcome
 
-STOP = Stop(Pose(0, 0), "a", 1, service_time=10)
+STOP = task_stop(Pose(0, 0), "a", 1, service_time=10)
 HOPELESS = Outcome("failed", "shelf is gone", retry=False)
 DECLINED = Outcome("handed_back", "arm is hot")
 

@@ -11,8 +11,7 @@ import pytest
 from support.missions import finish, give, job, next_plan, record, routes, visits, world_with
 
 from cmrta_ros import DistanceTable, Problem, Robot, Task, solve
-from cmrta_ros.following import Outcome
-from cmrta_ros.mission.settings import Traits
+from cmrta_ros.protocol import Outcome, RobotProfile
 
 
 def test_clustered_jobs_do_not_all_go_to_one_robot():
@@ -135,6 +134,6 @@ def test_a_robot_whose_pose_comes_late_holds_nobody_up_and_then_gets_work():
     give(world, job("near", 10), job("far", 100))
     assert routes(world) == {"a": ["near", "far"], "late": []}
     assert world.mission.planning.waiting_for() == ["no pose from late"]
-    world.add_robot("late", 99, 0, Traits())
+    world.add_robot("late", 99, 0, RobotProfile())
     finish(world)
     assert visits(world) == {"a": ["near"], "late": ["far"]}

@@ -17,11 +17,9 @@ from support.missions import (
     world_with,
 )
 
-from cmrta_ros.following import DONE, Report
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.mission.protocol import RobotStatus
-from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, RobotProfile, RobotState, TaskReport
 
 
 def test_what_is_driven_while_the_allocator_is_down_counts(tmp_path):
@@ -46,16 +44,16 @@ def test_without_an_odometer_the_unseen_way_is_taken_from_the_route(
     tmp_path, place, reported, metres
 ):
     world = world_with(state_file=tmp_path / "m.db", return_to_start=True)
-    world.configure_robot("p", Traits(range=200.0))
-    world.mission.hear_status(RobotStatus("p", Pose(0, 0), follows_route=True))
+    world.configure_robot("p", RobotProfile(range=200.0))
+    world.mission.hear_status(RobotState("p", Pose(0, 0), follows_route=True))
     give(world, job("first", 30))
-    world.mission.hear_status(RobotStatus("p", Pose(0, 0), follows_route=True, task="first"))
+    world.mission.hear_status(RobotState("p", Pose(0, 0), follows_route=True, task_id="first"))
     if not reported:
         give(world, job("second", 30, 25))
     world.kill_allocator()
     world.start_allocator()
-    reports = (Report("first", 0, DONE),) * reported
-    world.mission.hear_status(RobotStatus("p", Pose(*place), follows_route=True, reports=reports))
+    reports = (TaskReport("first", 0, DONE),) * reported
+    world.mission.hear_status(RobotState("p", Pose(*place), follows_route=True, reports=reports))
     assert member(world, "p").driven == pytest.approx(metres, rel=0.03)
 
 
@@ -80,7 +78,7 @@ def far_from_home(metres_left):
     give(world, job("far", 20, service_time=2))
     world.run_until(lambda: member(world, "a").is_working)
     world.run(1)
-    world.mission.configure_robot("a", Traits(range=metres_left), None, renewed=["range"])
+    world.mission.configure_robot("a", RobotProfile(range=metres_left), None, renewed=["range"])
     return world, robot
 
 
@@ -101,7 +99,7 @@ def test_it_goes_the_rest_of_the_way_once_it_has_range_again():
     world, robot = far_from_home(10.0)
     world.run(20)
     assert member(world, "a").warning
-    world.mission.configure_robot("a", Traits(range=50.0), None, renewed=["range"])
+    world.mission.configure_robot("a", RobotProfile(range=50.0), None, renewed=["range"])
     world.run(20)
     assert robot.place.position == pytest.approx((0, 0))
     assert not member(world, "a").warning

@@ -18,8 +18,8 @@ from support.missions import (
 )
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import RobotProfile
 
 
 def thick_wall():
@@ -190,7 +190,7 @@ def test_a_plain_robots_home_follows_a_late_correction(error, keeps_talking):
 @pytest.mark.parametrize("silence", [0.25, 4, 50])
 def test_a_jump_spends_no_range_of_a_plain_robot_that_stands_with_a_route(metres, silence):
     world = world_with()
-    world.configure_robot("p", Traits(range=200.0))
+    world.configure_robot("p", RobotProfile(range=200.0))
     world.mission.set_paused(True)
     world.mission.hear_place("p", Pose(0, 0), keeps_talking=False)
     give(world, job("t", 40))

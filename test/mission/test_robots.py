@@ -16,11 +16,9 @@ from support.missions import (
     world_with,
 )
 
-from cmrta_ros.following import DONE, Report
-from cmrta_ros.mission.protocol import RobotStatus
-from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
+from cmrta_ros.protocol import DONE, RobotProfile, RobotState, TaskReport
 
 
 def presence(world, robot):
@@ -124,7 +122,7 @@ def test_a_fall_in_reported_range_takes_a_robot_off_the_target_it_is_driving_to(
     world = world_with((0, 0, {"range": 100.0}), (50, 0))
     give(world, job("t", 20))
     world.run(2)
-    world.robots["a"].traits = Traits(range=5.0)
+    world.robots["a"].profile = RobotProfile(range=5.0)
     finish(world)
     assert visits(world) == {"a": [], "b": ["t"]}
 
@@ -132,15 +130,15 @@ def test_a_fall_in_reported_range_takes_a_robot_off_the_target_it_is_driving_to(
 @pytest.mark.parametrize("limit", ["range", "capacity"])
 def test_a_configured_limit_counts_down_until_it_is_set_again(limit):
     world = world_with((0, 0))
-    traits = Traits(**{limit: 15.0})
-    world.mission.configure_robot("a", traits, None)
+    profile = RobotProfile(**{limit: 15.0})
+    world.mission.configure_robot("a", profile, None)
     give(world, job("out", 10, load=10))
     finish(world)
     world.run(2)
     give(world, job("back", 0, load=10))
     assert record(world, "back").state == "unassigned"
     assert limit in record(world, "back").reason
-    world.mission.configure_robot("a", traits, None, renewed=[limit])
+    world.mission.configure_robot("a", profile, None, renewed=[limit])
     finish(world)
 
 
@@ -189,11 +187,11 @@ def test_stops_face_the_way_of_arrival_round_a_wall_and_stand_clear_of_it():
 
 def test_a_report_without_a_ticket_counts_once():
     world = world_with()
-    status = RobotStatus("s", Pose(0, 0), follows_route=True)
+    status = RobotState("s", Pose(0, 0), follows_route=True)
     world.mission.hear_status(status)
     give(world, job("t", 5, repeat_after=1))
     for _ in range(20):
-        world.mission.hear_status(replace(status, reports=(Report("t", 0, DONE),)))
+        world.mission.hear_status(replace(status, reports=(TaskReport("t", 0, DONE),)))
         world.step()
     assert record(world, "t").times_done == 1
     assert routes(world) == {"s": ["t"]}
@@ -202,7 +200,7 @@ def test_a_report_without_a_ticket_counts_once():
 def test_a_late_state_does_not_move_a_robot_back():
     mission = world_with().mission
     for session, sequence, x in [(7, 1, 1), (7, 3, 3), (7, 2, 2), (8, 1, 4), (7, 4, 5)]:
-        mission.hear_status(RobotStatus("s", Pose(x, 0), session=session, sequence=sequence))
+        mission.hear_status(RobotState("s", Pose(x, 0), session=session, sequence=sequence))
         assert mission.fleet.members["s"].place.x in (1, 3, 4)
 
 
@@ -210,8 +208,8 @@ def test_two_robots_with_one_name_are_pointed_out():
     mission = world_with().mission
     for sequence in range(1, 40):
         for session in (7, 8):
-            mission.hear_status(RobotStatus("s", Pose(0, 0), session=session, sequence=sequence))
-    assert "two robots report as 's'" in mission.context.notices.problems["name s"][1]
+            mission.hear_status(RobotState("s", Pose(0, 0), session=session, sequence=sequence))
+    assert "two robots report as 's'" in mission.context.alerts.active["name s"][1]
 
 
 def test_a_robot_taken_off_the_list_gives_up_its_tasks():
@@ -228,15 +226,15 @@ def test_a_robot_taken_off_the_list_gives_up_its_tasks():
 @pytest.mark.parametrize("name", ["", "1st", "a-b", "a/b", "a__b", "é", "a\n", "x" * 101])
 def test_a_name_that_cannot_be_part_of_a_topic_is_refused(name):
     with pytest.raises(InputError, match="illegal"):
-        world_with().mission.hear_status(RobotStatus(name, Pose(0, 0)))
+        world_with().mission.hear_status(RobotState(name, Pose(0, 0)))
 
 
 def test_long_lost_robots_make_room_for_a_new_one_but_present_ones_do_not(tmp_path):
     world = world_with((0, 0), state_file=tmp_path / "m.db")
     for number in range(MAX_ROBOTS - 1):
-        world.mission.hear_status(RobotStatus(f"old{number}", Pose(0, 0)))
+        world.mission.hear_status(RobotState(f"old{number}", Pose(0, 0)))
     with pytest.raises(InputError, match="limit is 1,000"):
-        world.mission.hear_status(RobotStatus("new", Pose(0, 0)))
+        world.mission.hear_status(RobotState("new", Pose(0, 0)))
     world.run(5)
     for name in ("new", "newer"):
         world.add_robot(name, 50, len(name))

@@ -7,8 +7,8 @@ import pytest
 from support.missions import QUICK, finish, give, job, next_plan, record, routes, visits, world_with
 
 from benchmarks.missions.world import World
-from cmrta_ros.following import Outcome
 from cmrta_ros.mission.settings import Settings
+from cmrta_ros.protocol import Outcome
 
 
 def test_a_robot_keeps_the_target_that_it_is_driving_to():

@@ -12,10 +12,10 @@ import pytest
 from support.missions import finish, give, job, record, visits, world_with
 
 from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.record import Job
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.store import Store, StoreError
 from cmrta_ros.model import Pose, Task
+from cmrta_ros.protocol import Job
 
 
 @pytest.fixture
@@ -148,7 +148,7 @@ def no_room_to_write():
 
 def test_with_a_full_disk_the_mission_goes_on_and_catches_up(path):
     world = world_with((3, 0), state_file=path)
-    problems, follower = world.mission.context.notices.problems, world.robots["a"].follower
+    problems, follower = world.mission.context.alerts.active, world.robots["a"].follower
     with no_room_to_write():
         give(world, job("new", 4))
         finish(world)
@@ -166,7 +166,7 @@ def test_with_a_full_disk_the_mission_goes_on_and_catches_up(path):
 ACCEPTING_FOR_EVER = """
 import itertools, pathlib, sys
 from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.record import Job
+from cmrta_ros.protocol import Job
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.store import Store
 from cmrta_ros.model import Task
@@ -194,7 +194,7 @@ def test_a_whole_file_on_a_full_disk_starts_and_catches_up(path):
     with no_room_to_write():
         world = world_with((3, 0), state_file=path)
         finish(world)
-    assert "cannot be written" in world.mission.context.notices.problems["state_file"][1]
+    assert "cannot be written" in world.mission.context.alerts.active["state_file"][1]
     world.run(2)
     world.kill_allocator()
     with opened(path) as mission:

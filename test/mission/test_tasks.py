@@ -15,11 +15,9 @@ from support.missions import (
     world_with,
 )
 
-from cmrta_ros.following import Outcome
-from cmrta_ros.mission.record import Job
-from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import InputError, Pose, Task
 from cmrta_ros.model.limits import MAX_TASKS
+from cmrta_ros.protocol import Job, Outcome, RobotProfile
 
 
 def test_a_task_goes_from_pending_to_done():
@@ -99,7 +97,7 @@ def test_an_unassigned_task_says_why_and_is_taken_when_a_fit_robot_joins():
     give(world, job("weld", 5, requires=["torch"]), job("look", 2))
     assert record(world, "weld").state == "unassigned"
     assert "'torch'" in record(world, "weld").reason
-    world.add_robot("b", 9, 0, Traits(capabilities=frozenset(["torch"])))
+    world.add_robot("b", 9, 0, RobotProfile(capabilities=frozenset(["torch"])))
     finish(world)
     assert visits(world) == {"a": ["look"], "b": ["weld"]}
 
@@ -162,7 +160,7 @@ def test_what_is_refused_changes_nothing():
     with pytest.raises(InputError, match="limit of 50,000"):
         world.mission.intake.set_targets([Pose(0, 0)] * (MAX_TASKS + 1))
     with pytest.raises(InputError, match=r"cmrta\.deadline"):
-        Job(Task("t", 0, 0), extras=(("cmrta.deadline", "noon"),))
+        world.mission.intake.put([Job(Task("t", 0, 0), extras=(("cmrta.deadline", "noon"),))])
     assert not world.mission.board.open
 
 
@@ -184,7 +182,7 @@ def test_a_patrol_behind_a_shut_door_is_tried_each_round_under_a_warning(tmp_pat
         return Outcome("failed", "the door is shut", retry) if world.now < 300 else None
 
     def warning():
-        return world.mission.context.notices.problems.get("task 'gate'", ("", ""))
+        return world.mission.context.alerts.active.get("task 'gate'", ("", ""))
 
     world.robots["a"].mishap = door
     give(world, job("gate", 1, repeat_after=60))
@@ -204,9 +202,9 @@ def test_cancelling_a_patrol_that_fails_ends_its_warning():
     world = world_with((0, 0), max_attempts=1)
     world.robots["a"].mishap = lambda _: Outcome("failed")
     give(world, job("gate", 1, repeat_after=60))
-    world.run_until(lambda: world.mission.context.notices.problems)
+    world.run_until(lambda: world.mission.context.alerts.active)
     world.mission.intake.cancel(["gate"])
-    assert not world.mission.context.notices.problems
+    assert not world.mission.context.alerts.active
 
 
 @pytest.mark.parametrize("others", [0, 1])
@@ -245,7 +243,7 @@ def test_the_longest_legal_service_time_holds_up_no_other_task(stop_time):
     world.run(60)
     assert set(world.mission.board.open) == {"for ever"}
     assert record(world, "for ever").state == "active"
-    assert not world.mission.context.notices.problems
+    assert not world.mission.context.alerts.active
 
 
 def test_a_route_that_lost_a_task_during_the_search_is_costed_with_its_stop_times():

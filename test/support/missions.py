@@ -5,18 +5,18 @@ import numpy as np
 from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.world import World
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.mission.record import Job
-from cmrta_ros.mission.settings import Settings, Traits
+from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Pose, Task
+from cmrta_ros.protocol import Job, RobotProfile
 
 QUICK = {"iterations": 3, "threads": 1, "return_to_start": False, "robot_timeout": 4.0}
 
 
 def world_with(*robots, state_file=None, metric=None, **settings):
-    """Robots are (x, y) or (x, y, traits), and are named a, b, c and so on."""
+    """Robots are (x, y) or (x, y, profile), and are named a, b, c and so on."""
     world = World(Settings(**QUICK | settings), state_file=state_file, metric=metric)
-    for name, (x, y, *traits) in zip("abcdefgh", robots, strict=False):
-        world.add_robot(name, x, y, Traits(**dict(*traits)))
+    for name, (x, y, *profile) in zip("abcdefgh", robots, strict=False):
+        world.add_robot(name, x, y, RobotProfile(**dict(*profile)))
     world.step()
     return world
 
@@ -24,8 +24,8 @@ def world_with(*robots, state_file=None, metric=None, **settings):
 def add_faulty(world, name, x, y=0, **limits):
     """Add a robot whose pose can be wrong. Its `limits` are configured on the allocator."""
     metric = world.mission.context.metric
-    world.robots[name] = FaultyRobot(name, Pose(x, y), world.chance, Traits(), metric)
-    world.configure_robot(name, Traits(**limits))
+    world.robots[name] = FaultyRobot(name, Pose(x, y), world.chance, RobotProfile(), metric)
+    world.configure_robot(name, RobotProfile(**limits))
     return world.robots[name]
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cmrta_ros.following import Follower, Heartbeat, Orders, Stop, TimedWork
+from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.following.calls import Call
 from cmrta_ros.following.nav2 import Nav2Driver
 from cmrta_ros.following.nav2_errors import Nav2Error
@@ -14,7 +14,9 @@ from cmrta_ros.following.traffic import Surroundings
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import Heartbeat, RouteOrder
 from support.fake_server import FakeServer
+from support.stops import task_stop
 
 STEP = 0.25
 RADIUS = 0.22
@@ -43,9 +45,15 @@ class Nav2Robot(FakeServer):
             timeout_per_metre=10,
             surroundings=self.surroundings,
         )
-        self.follower = Follower(self.driver, TimedWork())
+        self.follower = Follower("r", self.driver, TimedWork())
         self.stops = tuple(
-            Stop(Pose(*b), f"t{ticket}", ticket, service_time, leg=tuple(_path(floor, a, b)))
+            task_stop(
+                Pose(*b),
+                f"t{ticket}",
+                ticket,
+                service_time=service_time,
+                leg=tuple(_path(floor, a, b)),
+            )
             for ticket, (a, b) in enumerate(zip((start, *targets), targets, strict=False), 1)
         )
         self._floor = floor
@@ -102,11 +110,11 @@ def _path(floor, start, end, obstacles=()):
 def drive(robots, seconds=400):
     """Step until every stop has its report, and return the time."""
     for robot in robots:
-        robot.follower.take_orders(Orders(1, 1, robot.stops), 0.0)
+        robot.follower.take_orders(RouteOrder("r", 1, 1, robot.stops), 0.0)
     for number, now in enumerate(np.arange(0, seconds, STEP).tolist(), 1):
         for robot in robots:
             pose = Pose(*robot.place, 0.0)
-            robot.follower.take_heartbeat(Heartbeat(1, number, 30.0, 1), now)
+            robot.follower.take_heartbeat(Heartbeat(1, number, 30.0, {"r": 1}), now)
             robot.follower.step(now, pose)
             intent = robot.driver.intent(pose, robot.follower)
             others = [other for other in robots if other is not robot]

@@ -113,7 +113,7 @@ def _search(goal: _Goal, settings: Settings, metric: Metric, frame: str) -> Fron
         raise InputError(f"this version does not know the extra {asked.extras[0].key!r}")
     problem = Problem(
         [_robot(robot, settings) for robot in asked.robots],
-        [incoming.job_of(task).task for task in asked.tasks],
+        [incoming.checked_job_of(task).task for task in asked.tasks],
         metric=metric if asked.use_map else StraightLines(),
         use_all_robots=asked.use_all_robots,
     )
@@ -136,5 +136,5 @@ def _search(goal: _Goal, settings: Settings, metric: Metric, frame: str) -> Fron
 def _robot(message: Any, settings: Settings) -> Robot:
     place = incoming.place_of(message)
     usual = {"speed": settings.speed, "end": "start" if settings.return_to_start else "open"}
-    traits: dict[str, Any] = usual | incoming.traits_of(message).stated()
-    return Robot(message.name, place.x, place.y, yaw=place.yaw, **traits)
+    profile: dict[str, Any] = usual | incoming.profile_of(message).stated()
+    return Robot(message.name, place.x, place.y, yaw=place.yaw, **profile)

@@ -11,8 +11,6 @@ from std_srvs.srv import Trigger
 import cmrta_ros.msg as msg
 import cmrta_ros.srv as srv
 from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.protocol import check_robot_name
-from cmrta_ros.mission.record import Job
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_TASKS
 from cmrta_ros.nodes.allocating import incoming
@@ -21,6 +19,7 @@ from cmrta_ros.nodes.allocating.incoming import refusals
 from cmrta_ros.nodes.allocating.topic_names import check_robot_topics
 from cmrta_ros.nodes.geometry import check_frame
 from cmrta_ros.nodes.inbox import Inbox
+from cmrta_ros.protocol import Job, check_robot_name
 
 # Seconds' worth of a large fleet's reports.
 _DEEP_QUEUE = 2000
@@ -37,7 +36,7 @@ class Commands:
         self._node = node
         self._inbox = inbox
         self._mission = mission
-        self._notices = mission.context.notices
+        self._alerts = mission.context.alerts
         self._frame = frame
         self._commit = commit
         inbox.subscribe(
@@ -65,7 +64,7 @@ class Commands:
         # bring back an earlier form of a task that has since been changed and done.
         if self._mission.has_taken(self._inbox.sent_at):
             return
-        with refusals(self._notices, topic):
+        with refusals(self._alerts, topic):
             check_frame(message.header.frame_id, self._frame)
             version = self._mission.board.version
             take(message)
@@ -74,7 +73,7 @@ class Commands:
                 self._mission.note_taken(self._inbox.sent_at)
             if not message.header.frame_id:
                 text = f"{topic}: the frame is empty, so {self._frame!r} is assumed"
-                self._notices.raise_problem(f"{topic} frame", text, "info")
+                self._alerts.set(f"{topic} frame", text, "info")
 
     def _take_targets(self, message: PoseArray) -> None:
         use_heading = self.target_settings.targets_use_heading
@@ -82,14 +81,14 @@ class Commands:
 
     def _take_point(self, message: PointStamped) -> None:
         task = self._mission.intake.add_point(Pose(message.point.x, message.point.y))
-        self._notices.log(f"the clicked point is task {task!r}")
+        self._alerts.log(f"the clicked point is task {task!r}")
 
     def _take_tasks(self, message: msg.TaskArray) -> None:
         incoming.check_count(len(message.tasks))
         jobs, faults = [], []
         for task in message.tasks:
             try:
-                jobs.append(incoming.job_of(task))
+                jobs.append(incoming.checked_job_of(task))
             except InputError as error:
                 faults.append(str(error))
         repeated = _ambiguous_ids(jobs)
@@ -100,17 +99,17 @@ class Commands:
             ignored = len(message.tasks) - len(jobs)
             named = "; ".join(faults[:_MOST_FAULTS_NAMED])
             text = f"tasks: {ignored} of {len(message.tasks)} ignored: {named}"
-            self._notices.raise_problem("some tasks", text)
+            self._alerts.set("some tasks", text)
         elif jobs:
-            self._notices.clear("some tasks")
+            self._alerts.clear("some tasks")
 
     def _hear_robot(self, message: msg.RobotState) -> None:
         try:
             check_robot_name(message.name)
         except InputError as error:
-            self._notices.raise_problem(f"robot_states of {message.name[:100]!r}", str(error))
+            self._alerts.set(f"robot_states of {message.name[:100]!r}", str(error))
             return
-        with refusals(self._notices, f"robot_states of {message.name}"):
+        with refusals(self._alerts, f"robot_states of {message.name}"):
             check_frame(message.header.frame_id, self._frame)
             if message.name not in self._mission.fleet.members:
                 check_robot_topics(self._node, message.name)
@@ -120,7 +119,7 @@ class Commands:
         self._mission.set_paused(paused)
         self._commit()
         response.success, response.message = True, "paused" if paused else "running"
-        self._notices.log(f"the mission is {response.message}")
+        self._alerts.log(f"the mission is {response.message}")
         return response
 
     def _replan(self, _: object, response: Any) -> Any:
@@ -141,7 +140,7 @@ class Commands:
         response.message = f"cancelled {len(response.cancelled)} tasks"
         if unknown:
             response.message += f"; not open: {', '.join(map(repr, unknown))}"
-        self._notices.log(response.message)
+        self._alerts.log(response.message)
         return response
 
 

@@ -5,9 +5,10 @@ from dataclasses import Field, dataclass, fields
 from itertools import chain
 from typing import Any, TypeVar
 
-from cmrta_ros.mission.protocol import check_robot_name
-from cmrta_ros.mission.settings import Settings, Traits, check_ranges, setting
+from cmrta_ros.common.settings import check_ranges, setting
+from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import InputError, Pose, checks
+from cmrta_ros.protocol import RobotProfile, check_robot_name
 from cmrta_ros.routing import PaperSettings
 
 _Group = TypeVar("_Group")
@@ -69,12 +70,12 @@ class RobotSettings:
 
     def __post_init__(self) -> None:
         check_ranges(self)
-        self.traits().check("robot")
+        self.profile().check("robot")
         self.start_pose()
 
-    def traits(self) -> Traits:
+    def profile(self) -> RobotProfile:
         end: Any = self.end[0] if self.end in (("start",), ("open",)) else _pose(self.end, "end")
-        return Traits(
+        return RobotProfile(
             speed=self.speed or None,
             capabilities=frozenset(self.capabilities) or None,
             range=self.range if self.range >= 0 else None,

@@ -20,7 +20,7 @@ def diagnostics_message(mission: Mission, node: str, header: Header) -> Diagnost
     statuses += [_robot_status(member, mission) for member in mission.fleet.members.values()]
     statuses += [
         _status(source, _LEVELS[level], text)
-        for source, (level, text) in mission.context.notices.problems.items()
+        for source, (level, text) in mission.context.alerts.active.items()
     ]
     for status in statuses:
         status.name, status.hardware_id = f"{node}: {status.name}", node

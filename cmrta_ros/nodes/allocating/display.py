@@ -61,7 +61,7 @@ class Display:
     def write_log(self) -> None:
         logger = self._node.get_logger()
         # rclpy ties a severity to the line that logs, so each needs a line of its own.
-        for level, text in self._mission.context.notices.take_lines():
+        for level, text in self._mission.context.alerts.take_messages():
             if level == "error":
                 logger.error(text)
             elif level == "warning":
@@ -82,7 +82,7 @@ class Display:
     def _publish_diagnostics(self) -> None:
         waiting_for = self._mission.planning.waiting_for()
         if waiting_for and waiting_for != self._waiting_for:
-            self._mission.context.notices.log(f"waiting: {', '.join(waiting_for)}")
+            self._mission.context.alerts.log(f"waiting: {', '.join(waiting_for)}")
         self._waiting_for = waiting_for
         name = self._node.get_fully_qualified_name().lstrip("/")
         message = diagnostics_message(self._mission, name, self._header())

@@ -9,8 +9,8 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from numpy.typing import NDArray
 
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.maps import OccupancyMap
-from cmrta_ros.mission.notices import Notices
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocating.incoming import map_of, refusals
 from cmrta_ros.nodes.geometry import check_frame
@@ -32,7 +32,7 @@ class GridSource:
     """The newest grid of a topic with its updates applied, or the file's until there is one.
 
     Args:
-        name: What the grid is called in notices.
+        name: What the grid is called in alerts.
         on_grid: Called when a whole grid has come. After an update, `is_changed` is only set.
 
     Attributes:
@@ -43,7 +43,7 @@ class GridSource:
         self,
         name: str,
         inbox: Inbox,
-        notices: Notices,
+        alerts: Alerts,
         *,
         frame: str,
         from_file: OccupancyMap | None,
@@ -53,7 +53,7 @@ class GridSource:
         self.is_changed = False
         self._name = name
         self._inbox = inbox
-        self._notices = notices
+        self._alerts = alerts
         self._frame = frame
         self._from_file = from_file
         self._on_grid = on_grid
@@ -101,18 +101,18 @@ class GridSource:
         self.topic, self.is_changed = "", True
         self._heard, self._heard_at, self._updated = None, 0, None
         self._updates.clear()
-        self._notices.clear(self._name)
-        self._notices.clear(f"{self._name} update")
+        self._alerts.clear(self._name)
+        self._alerts.clear(f"{self._name} update")
 
     def _hear(self, message: Any) -> None:
-        with refusals(self._notices, self._name):
+        with refusals(self._alerts, self._name):
             check_frame(message.header.frame_id, self._frame)
             self._heard, self._updated = map_of(message), None
             self._heard_at, self.is_changed = self._inbox.sent_at, True
-            self._notices.clear(f"{self._name} update")
+            self._alerts.clear(f"{self._name} update")
             for sent_at, update in self._updates:
                 if _was_sent_before(self._heard_at, sent_at):
-                    with refusals(self._notices, f"{self._name} update"):
+                    with refusals(self._alerts, f"{self._name} update"):
                         self._apply(update, self._heard)
             self._on_grid()
 
@@ -122,7 +122,7 @@ class GridSource:
             return
         self._updates.append((self._inbox.sent_at, update))
         if self._heard:
-            with refusals(self._notices, f"{self._name} update"):
+            with refusals(self._alerts, f"{self._name} update"):
                 self._apply(update, self._heard)
 
     def _apply(self, update: Any, grid: OccupancyMap) -> None:

@@ -7,30 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from cmrta_ros.following import Outcome, Report
+from cmrta_ros.common.alerts import Alerts, printable
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.maps.limits import check_size
-from cmrta_ros.mission.notices import Notices, printable
-from cmrta_ros.mission.protocol import RobotStatus, check_robot_name
-from cmrta_ros.mission.record import Job
-from cmrta_ros.mission.settings import Traits
 from cmrta_ros.model import InputError, Pose, Task, checks
 from cmrta_ros.model.limits import MAX_MAGNITUDE, MAX_TASKS
 from cmrta_ros.nodes.extras import odometer_of
 from cmrta_ros.nodes.geometry import pose_from_message
+from cmrta_ros.protocol import Job, Outcome, RobotProfile, RobotState, TaskReport, check_robot_name
 
 _OUTCOMES = ("done", "failed", "handed_back")
 
 
 @contextmanager
-def refusals(notices: Notices, source: str) -> Iterator[None]:
-    """Report a refused message as a problem of `source`, which its next good message clears."""
+def refusals(alerts: Alerts, source: str) -> Iterator[None]:
+    """TaskReport a refused message as a problem of `source`, which its next good message clears."""
     try:
         yield
     except InputError as error:
-        notices.raise_problem(source, f"{source}: message ignored: {error}")
+        alerts.set(source, f"{source}: message ignored: {error}")
     else:
-        notices.clear(source)
+        alerts.clear(source)
 
 
 def seconds_of(stamp: Any) -> float:
@@ -76,20 +73,27 @@ def job_of(message: Any) -> Job:
     return Job(task, message.repeat_after, message.revision, extras)
 
 
-def traits_of(message: Any) -> Traits:
+def checked_job_of(message: Any) -> Job:
+    """Return a job that is to be planned, which must not hold a rule of a later version."""
+    job = job_of(message)
+    job.check_extras()
+    return job
+
+
+def profile_of(message: Any) -> RobotProfile:
     end = message.end or None
     if end == "pose":
         end = goal_of(message.end_pose, f"robot {message.name!r}: end_pose")
     # Written so that NaN counts as stated, and is then refused.
-    traits = Traits(
+    profile = RobotProfile(
         speed=None if message.speed <= 0 else message.speed,
         capabilities=frozenset(message.capabilities) or None,
         range=None if message.range < 0 else message.range,
         capacity=None if message.capacity < 0 else message.capacity,
         end=end,
     )
-    traits.check(message.name)
-    return traits
+    profile.check(message.name)
+    return profile
 
 
 def place_of(message: Any) -> Pose:
@@ -99,22 +103,22 @@ def place_of(message: Any) -> Pose:
         raise InputError(f"robot {message.name!r}: {error}") from None
 
 
-def status_of(message: Any) -> RobotStatus:
+def status_of(message: Any) -> RobotState:
     check_robot_name(message.name)
     work_left = message.work_left
-    return RobotStatus(
+    return RobotState(
         name=message.name,
         pose=place_of(message) if message.localized else None,
         available=message.available,
         reason=printable(message.reason),
-        traits=traits_of(message),
+        profile=profile_of(message),
         follows_route=message.follows_route,
         session=message.session,
         sequence=message.sequence,
         route_session=message.route_session,
         route_revision=message.route_revision,
         activity=message.activity,
-        task=message.task_id,
+        task_id=message.task_id,
         ticket=message.ticket,
         work_left=work_left if 0 <= work_left < math.sqrt(MAX_MAGNITUDE) else None,
         reports=tuple(map(_report_of, message.reports)),
@@ -122,14 +126,14 @@ def status_of(message: Any) -> RobotStatus:
     )
 
 
-def _report_of(message: Any) -> Report:
+def _report_of(message: Any) -> TaskReport:
     if message.outcome not in _OUTCOMES:
         raise InputError(
             f"the outcome of task {message.task_id!r} is {message.outcome!r}, "
             f"which is none of {', '.join(_OUTCOMES)}"
         )
     outcome = Outcome(message.outcome, printable(message.reason), message.retry)
-    return Report(message.task_id, message.ticket, outcome)
+    return TaskReport(message.task_id, message.ticket, outcome)
 
 
 def map_of(message: Any) -> OccupancyMap:

@@ -27,12 +27,12 @@ class MapLink:
     ) -> None:
         self._node = node
         self._mission = mission
-        self._notices = mission.context.notices
+        self._alerts = mission.context.alerts
         self._frame = frame
         self._settings = MapSettings()
         source = partial(GridSource, frame=frame, on_grid=self._use_grids)
-        self._map = source("map", inbox, self._notices, from_file=preset.map)
-        self._mask = source("keep-out mask", inbox, self._notices, from_file=preset.keepout)
+        self._map = source("map", inbox, self._alerts, from_file=preset.map)
+        self._mask = source("keep-out mask", inbox, self._alerts, from_file=preset.keepout)
         self._planned: OccupancyMap | None = None
         self._planned_with: object = None
         self._publisher = node.create_publisher(OccupancyGrid, "planning_map", LATCHED)
@@ -145,18 +145,18 @@ class MapLink:
     def _announce(self, grid: OccupancyMap | None) -> None:
         before = self._planned
         if grid is None:
-            self._notices.log("the map is dropped: distances are straight lines until one comes")
+            self._alerts.log("the map is dropped: distances are straight lines until one comes")
             return
         if before is None:
             rows, columns = grid.cells.shape
-            self._notices.log(f"planning on a map of {columns} by {rows} cells")
-            self._notices.clear("map_topic")
-            self._notices.clear("unused mask")
+            self._alerts.log(f"planning on a map of {columns} by {rows} cells")
+            self._alerts.clear("map_topic")
+            self._alerts.clear("unused mask")
         if grid.origin.yaw and (before is None or before.origin != grid.origin):
-            self._notices.log("the map's origin is turned, which Nav2 would ignore", "warning")
+            self._alerts.log("the map's origin is turned, which Nav2 would ignore", "warning")
 
     def _report(self, source: str, problem: str) -> None:
         if problem:
-            self._notices.raise_problem(source, problem)
+            self._alerts.set(source, problem)
         else:
-            self._notices.clear(source)
+            self._alerts.clear(source)

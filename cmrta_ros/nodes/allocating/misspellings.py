@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Collection, Iterable, Iterator
 
-from cmrta_ros.mission.notices import Notices
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.nodes.allocating.configuration import (
     RobotSettings,
     allocator_parameters,
@@ -38,8 +38,8 @@ def misspellings(given: Iterable[str]) -> Iterator[tuple[str, str]]:
 class UnknownRobots:
     """The robots that `given` has parameters for, until each is listed or has joined."""
 
-    def __init__(self, given: Iterable[str], notices: Notices) -> None:
-        self._notices = notices
+    def __init__(self, given: Iterable[str], alerts: Alerts) -> None:
+        self._alerts = alerts
         split = (name.split(".") for name in given)
         self._configured = {parts[1] for parts in split if len(parts) == 3 and parts[0] == "robot"}
         self._unknown = set(self._configured)
@@ -50,10 +50,10 @@ class UnknownRobots:
             source = f"parameters of {robot}"
             if robot in fleet:
                 self._unknown.remove(robot)
-                self._notices.clear(source)
+                self._alerts.clear(source)
                 continue
             like = difflib.get_close_matches(robot, plain or fleet, 1)
-            self._notices.raise_problem(
+            self._alerts.set(
                 source,
                 f"the parameters {robot_prefix(robot)}* are not in use: no robot {robot!r} is in "
                 "robots or has joined" + (f"; did you mean {like[0]}?" if like else ""),

@@ -64,12 +64,12 @@ class OtherAllocators:
         oldest = time.monotonic() - _SILENCE_SECONDS
         self._others = {key: o for key, o in self._others.items() if o.heard_at > oldest}
         alive = [other for other in self._others.values() if other.heartbeats >= _LEAST_HEARTBEATS]
-        notices = self._mission.context.notices
+        alerts = self._mission.context.alerts
         if alive:
-            notices.raise_problem(_SOURCE, self._complaint(alive[0]), "error")
-        elif _SOURCE in notices.problems:
-            notices.clear(_SOURCE)
-            notices.log("the other allocator has gone")
+            alerts.set(_SOURCE, self._complaint(alive[0]), "error")
+        elif _SOURCE in alerts.active:
+            alerts.clear(_SOURCE)
+            alerts.log("the other allocator has gone")
 
     def _complaint(self, other: _Other) -> str:
         both = sorted(

@@ -10,10 +10,10 @@ from std_msgs.msg import Header
 import cmrta_ros.msg as msg
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.protocol import Heartbeat, Stop
-from cmrta_ros.mission.record import Job, Record
+from cmrta_ros.mission.record import Record
 from cmrta_ros.model import Allocation, Front, Pose
 from cmrta_ros.nodes.geometry import pose_to_message
+from cmrta_ros.protocol import Heartbeat, Job, Stop
 
 
 def task_message(job: Job) -> msg.Task:

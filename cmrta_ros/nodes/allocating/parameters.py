@@ -13,7 +13,7 @@ from rcl_interfaces.msg import (
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from cmrta_ros.mission.notices import Notices
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocating.configuration import (
@@ -40,9 +40,9 @@ class Parameters:
     A bad value at the start is reported and its default taken. A bad change is refused.
     """
 
-    def __init__(self, node: Node, notices: Notices) -> None:
+    def __init__(self, node: Node, alerts: Alerts) -> None:
         self._node = node
-        self._notices = notices
+        self._alerts = alerts
         self._values: dict[str, Any] = {}
         self._groups: dict[str, tuple[type, str]] = {}
         self._changed: set[str] = set()
@@ -52,7 +52,7 @@ class Parameters:
         self._given = {name: p.value for name, p in overrides.items() if p.value is not None}
         for name, meant in misspellings(self._given):
             self._complain(name, f"there is no such parameter; did you mean {meant}?")
-        self._unknown_robots = UnknownRobots(self._given, notices)
+        self._unknown_robots = UnknownRobots(self._given, alerts)
         self._declare(Startup, "")
         node.add_on_set_parameters_callback(self._change)
 
@@ -154,7 +154,7 @@ class Parameters:
             if fault := self._fault(*self._groups[name], self._values | given):
                 return SetParametersResult(successful=False, reason=fault)
         for name in given:
-            self._notices.clear(f"parameter {name}")
+            self._alerts.clear(f"parameter {name}")
         self._values |= given
         self._changed.update(given)
         self._set_live.update(given)
@@ -173,7 +173,7 @@ class Parameters:
         return ""
 
     def _complain(self, name: str, text: str) -> None:
-        self._notices.raise_problem(f"parameter {name}", f"parameter {name}: {text}", "error")
+        self._alerts.set(f"parameter {name}", f"parameter {name}: {text}", "error")
 
 
 def _descriptor(item: Field[Any], *, read_only: bool) -> ParameterDescriptor:

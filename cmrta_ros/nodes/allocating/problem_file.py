@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.files import ProblemFile, read_map, read_problem_file
 from cmrta_ros.maps import OccupancyMap
-from cmrta_ros.mission.notices import Notices
-from cmrta_ros.mission.record import Job
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot, StraightLines
 from cmrta_ros.nodes.allocating.configuration import Startup, robot_prefix
+from cmrta_ros.protocol import Job
 
 _FILE_SETTINGS = (
     "robot_radius",
@@ -32,21 +32,21 @@ class Preset:
     keepout: OccupancyMap | None = None
 
 
-def read_preset(startup: Startup, notices: Notices) -> Preset:
+def read_preset(startup: Startup, alerts: Alerts) -> Preset:
     """Read the files that `startup` names. One that cannot be used is reported and left out."""
     preset, contents = Preset(), ProblemFile()
     if startup.problem_file:
-        with _reported("problem_file", notices):
+        with _reported("problem_file", alerts):
             preset, contents = _read_problem(Path(startup.problem_file).expanduser())
-    preset.map = _read_grid("map_file", startup.map_file or contents.map_file, notices)
+    preset.map = _read_grid("map_file", startup.map_file or contents.map_file, alerts)
     keepout_file = startup.keepout_file or contents.keepout_file
-    preset.keepout = _read_grid("keepout_file", keepout_file, notices)
+    preset.keepout = _read_grid("keepout_file", keepout_file, alerts)
     return preset
 
 
-def _read_grid(parameter: str, path: str | Path | None, notices: Notices) -> OccupancyMap | None:
+def _read_grid(parameter: str, path: str | Path | None, alerts: Alerts) -> OccupancyMap | None:
     if path:
-        with _reported(parameter, notices):
+        with _reported(parameter, alerts):
             return read_map(Path(path).expanduser())
     return None
 
@@ -81,12 +81,12 @@ def _words(pose: Pose) -> list[float]:
 
 
 @contextmanager
-def _reported(parameter: str, notices: Notices) -> Iterator[None]:
+def _reported(parameter: str, alerts: Alerts) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:
             yield
         except InputError as error:
-            notices.raise_problem(parameter, f"{parameter} was not loaded: {error}", "error")
+            alerts.set(parameter, f"{parameter} was not loaded: {error}", "error")
     for warning in caught:
-        notices.log(str(warning.message), "warning")
+        alerts.log(str(warning.message), "warning")

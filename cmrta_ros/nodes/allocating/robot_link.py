@@ -8,16 +8,16 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
-from cmrta_ros.mission.locator import Locator
+from cmrta_ros.following.locator import Locator
 from cmrta_ros.mission.member import Member
 from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.protocol import Orders, Stop
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.allocating.incoming import refusals, seconds_of
 from cmrta_ros.nodes.allocating.outgoing import stop_message
 from cmrta_ros.nodes.extras import odometer_limit_extras
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
 from cmrta_ros.nodes.inbox import LATCHED, Inbox
+from cmrta_ros.protocol import RouteOrder, Stop
 
 
 class RobotLink:
@@ -57,10 +57,10 @@ class RobotLink:
         elif self._is_listening and not is_needed:
             for topic in (self._odom, self._amcl):
                 self._inbox.unsubscribe(topic)
-                self._mission.context.notices.clear(topic)
+                self._mission.context.alerts.clear(topic)
         self._is_listening = is_needed
 
-    def send_waypoints(self, orders: Orders, header: Header) -> None:
+    def send_waypoints(self, orders: RouteOrder, header: Header) -> None:
         poses = [] if orders.paused else [stop.pose for stop in orders.stops]
         if poses == self._sent_poses:
             return
@@ -74,7 +74,7 @@ class RobotLink:
         path = Path(header=header, poses=[self._pose_messages[pose] for pose in poses])
         self._waypoints.publish(path)
 
-    def send_route(self, orders: Orders, header: Header) -> None:
+    def send_route(self, orders: RouteOrder, header: Header) -> None:
         known, self._stop_messages = self._stop_messages, {}
         for stop in orders.stops:
             before = known.get(stop.ticket)
@@ -100,7 +100,7 @@ class RobotLink:
         if not (self._is_listening and self._locator.has_heard):
             return
         self._locator.start = self._member.start
-        with refusals(self._mission.context.notices, self._odom):
+        with refusals(self._mission.context.alerts, self._odom):
             try:
                 place = self._locator.place()
             except InputError:
@@ -115,13 +115,13 @@ class RobotLink:
             pose = pose_from_message(message.pose.pose)
         except InputError as error:
             text = f"{self._odom}: message ignored: {error}"
-            self._mission.context.notices.raise_problem(self._odom, text)
+            self._mission.context.alerts.set(self._odom, text)
             return
         self._locator.hear_odometry(seconds_of(message.header.stamp), message.header.frame_id, pose)
         self.locate()
 
     def _hear_amcl(self, message: Any) -> None:
-        with refusals(self._mission.context.notices, self._amcl):
+        with refusals(self._mission.context.alerts, self._amcl):
             check_frame(message.header.frame_id, self._frame)
             pose = pose_from_message(message.pose.pose)
             self._locator.hear_localisation(seconds_of(message.header.stamp), pose)

@@ -12,13 +12,14 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from cmrta_ros.action import PerformTask
-from cmrta_ros.following import Outcome, Stop
 from cmrta_ros.following.calls import Call, Feedback, Result
 from cmrta_ros.following.nav2_errors import Nav2Error
 from cmrta_ros.following.nav2_goals import Progress
 from cmrta_ros.model import InputError, Point
+from cmrta_ros.nodes.allocating.outgoing import task_message
 from cmrta_ros.nodes.geometry import pose_to_message, same_frame
 from cmrta_ros.nodes.onboard.goal_watch import GoalWatch
+from cmrta_ros.protocol import Outcome, Stop
 
 # Metres between the corners that are kept of a path of Nav2's.
 _PLAN_SPACING = 0.25
@@ -182,7 +183,9 @@ class Performer(RemoteServer[float, Outcome]):
         self._robot = robot
 
     def _goal(self, stop: Stop) -> Any:
-        goal = PerformTask.Goal(robot=self._robot, task=stop.request, ticket=stop.ticket)
+        goal = PerformTask.Goal(robot=self._robot, ticket=stop.ticket)
+        if stop.job:
+            goal.task = task_message(stop.job)
         goal.header.frame_id = self._frame
         goal.header.stamp = self._clock.now().to_msg()
         return goal

@@ -7,11 +7,13 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from cmrta_ros import msg
-from cmrta_ros.following import Follower, Heartbeat, Orders, Report, Status, Stop
-from cmrta_ros.model import InputError, Pose, checks
+from cmrta_ros.following import Follower, Status
+from cmrta_ros.model import InputError, Pose
+from cmrta_ros.nodes.allocating.incoming import job_of
 from cmrta_ros.nodes.extras import odometer_extras, odometer_limit_of
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
 from cmrta_ros.nodes.inbox import Inbox
+from cmrta_ros.protocol import Heartbeat, RouteOrder, Stop, TaskReport
 
 _FAREWELL_SECONDS = 1.0
 
@@ -46,8 +48,8 @@ class AllocatorLink:
         inbox.subscribe(msg.Route, f"{namespace}{robot}/route", self._take_route)
 
     def take_heartbeat(self, message: msg.Heartbeat) -> None:
-        revision = dict(zip(message.robots, message.revisions, strict=False)).get(self._robot)
-        heartbeat = Heartbeat(message.session, message.sequence, message.timeout, revision)
+        revisions = dict(zip(message.robots, message.revisions, strict=False))
+        heartbeat = Heartbeat(message.session, message.sequence, message.timeout, revisions)
         self._follower.take_heartbeat(heartbeat, self._now())
 
     def report(self, place: Pose | str, *, only_news: bool = False) -> None:
@@ -105,8 +107,16 @@ class AllocatorLink:
                 f"{self._robot}: ignoring a route: {error}", throttle_duration_sec=5.0
             )
             return
-        acknowledged = frozenset(route.acknowledged)
-        orders = Orders(route.session, route.revision, stops, route.paused, acknowledged, limit)
+        orders = RouteOrder(
+            self._robot,
+            route.session,
+            route.revision,
+            stops,
+            plan=route.plan,
+            paused=route.paused,
+            acknowledged=tuple(route.acknowledged),
+            odometer_limit=limit,
+        )
         self._follower.take_orders(orders, self._now())
 
 
@@ -118,20 +128,11 @@ def _stop_from_message(stop: msg.RouteStop) -> Stop:
     what = f"task {stop.task.id!r}"
     if not stop.ticket:
         raise InputError(f"{what} has no ticket")
-    return Stop(
-        pose,
-        stop.task.id,
-        stop.ticket,
-        service_time=checks.number(stop.task.service_time, f"{what}: service_time", least=0),
-        load=checks.number(stop.task.load, f"{what}: load", least=0),
-        held=stop.held,
-        use_heading=stop.use_heading,
-        leg=leg,
-        request=stop.task,
-    )
+    job = job_of(stop.task)
+    return Stop(pose, job, stop.ticket, held=stop.held, use_heading=stop.use_heading, leg=leg)
 
 
-def _report_to_message(report: Report) -> msg.TaskReport:
+def _report_to_message(report: TaskReport) -> msg.TaskReport:
     return msg.TaskReport(
         task_id=report.task_id,
         ticket=report.ticket,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cmrta_ros.mission.settings import check_ranges, setting
+from cmrta_ros.common.settings import check_ranges, setting
 from cmrta_ros.model import InputError, Pose, checks
 
 LIVE = frozenset(

@@ -12,11 +12,11 @@ from cmrta_ros import msg
 from cmrta_ros.following import Follower
 from cmrta_ros.following.traffic import Intent, Rank, Surroundings
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.mission.protocol import check_robot_name
 from cmrta_ros.model import InputError, Pose, checks
 from cmrta_ros.nodes.allocating.incoming import map_of
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
 from cmrta_ros.nodes.inbox import Inbox
+from cmrta_ros.protocol import check_robot_name
 
 # Seconds. A little under a tenth, so that a step that comes early is not passed over.
 _PERIOD = 0.09

@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.time import Time
 
-from cmrta_ros.mission.locator import Locator
+from cmrta_ros.following.locator import Locator
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.allocating.incoming import seconds_of
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, yaw_of

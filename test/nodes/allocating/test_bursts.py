@@ -10,7 +10,7 @@ from std_msgs.msg import String
 from support.probe import task, tasks
 from support.world import World
 
-from cmrta_ros.mission.notices import Notices
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.nodes.inbox import Inbox
 
 
@@ -50,8 +50,8 @@ def test_a_burst_arrives_whole_and_any_loss_is_told(probe, start):
 
 def test_a_queue_that_overflows_is_told():
     with World() as world:
-        notices, heard = Notices(), []
-        inbox = Inbox(world.node, notices)
+        alerts, heard = Alerts(), []
+        inbox = Inbox(world.node, alerts)
         inbox.subscribe(String, "news", heard.append, depth=5, latest_wins=False)
         publisher = world.node.create_publisher(String, "news", 100)
         world.until(lambda: publisher.get_subscription_count() == 2, "both subscriptions")
@@ -60,4 +60,4 @@ def test_a_queue_that_overflows_is_told():
         assert publisher.wait_for_all_acked()
         inbox.deliver()
         assert [message.data for message in heard] == ["15", "16", "17", "18", "19"]
-        assert "news: its queue of 5 was full" in str(notices.problems)
+        assert "news: its queue of 5 was full" in str(alerts.active)

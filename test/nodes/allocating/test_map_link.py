@@ -9,7 +9,7 @@ from support.missions import walled_cells
 from support.probe import LATCHED, grid, robot_state, task, tasks
 from support.world import World
 
-from cmrta_ros.mission.notices import Notices
+from cmrta_ros.common.alerts import Alerts
 
 
 @pytest.fixture
@@ -162,7 +162,7 @@ def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):
     with World() as world:
         inbox = inbox_module.Inbox(world.node)
         source = grid_source.GridSource(
-            "map", inbox, Notices(), frame="map", from_file=None, on_grid=list
+            "map", inbox, Alerts(), frame="map", from_file=None, on_grid=list
         )
         source.listen("costmap", with_updates=True)
         publisher = world.node.create_publisher(OccupancyGrid, "costmap", LATCHED)

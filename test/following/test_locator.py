@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from cmrta_ros.mission.locator import Locator
+from cmrta_ros.following.locator import Locator
 from cmrta_ros.model import InputError, Pose
 
 

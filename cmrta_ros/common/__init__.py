@@ -1,0 +1,1 @@
+"""Small parts that the mission, the simulator and the nodes all use."""

@@ -1,0 +1,32 @@
+"""What the allocator and a robot tell each other, without ROS. The files in msg/ give the rules.
+
+Every message holds its sender's whole state, so any of them may be lost.
+"""
+
+from cmrta_ros.protocol.job import Job
+from cmrta_ros.protocol.names import check_robot_name
+from cmrta_ros.protocol.route import Heartbeat, Leg, RouteOrder, Stop, leg_length
+from cmrta_ros.protocol.state import (
+    DONE,
+    OdometerReading,
+    Outcome,
+    RobotProfile,
+    RobotState,
+    TaskReport,
+)
+
+__all__ = [
+    "DONE",
+    "Heartbeat",
+    "Job",
+    "Leg",
+    "OdometerReading",
+    "Outcome",
+    "RobotProfile",
+    "RobotState",
+    "RouteOrder",
+    "Stop",
+    "TaskReport",
+    "check_robot_name",
+    "leg_length",
+]

@@ -1,0 +1,34 @@
+"""A task as it is given to a mission and passed on to a robot."""
+
+from dataclasses import dataclass
+
+from cmrta_ros.model import InputError, Task, checks
+
+_RESERVED_PREFIX = "cmrta."
+
+
+@dataclass(frozen=True)
+class Job:
+    """A `Task` with the fields that the solver does not see: msg/Task.msg.
+
+    Attributes:
+        repeat_after: Seconds from one completion until it is due again, or 0 to do it once.
+        revision: Changing it asks for a task again that is otherwise the same.
+        extras: The sender's own keys and values, handed untouched to the robot.
+    """
+
+    task: Task
+    repeat_after: float = 0.0
+    revision: int = 0
+    extras: tuple[tuple[str, str], ...] = ()
+
+    def __post_init__(self) -> None:
+        checks.number(self.repeat_after, f"task {self.task.id!r}: repeat_after")
+
+    def check_extras(self) -> None:
+        """Raise InputError for a key of a later version, whose rule an allocator would ignore."""
+        for key, _ in self.extras:
+            if key.startswith(_RESERVED_PREFIX):
+                raise InputError(
+                    f"task {self.task.id!r}: this version does not know the extra {key!r}"
+                )

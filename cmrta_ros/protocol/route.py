@@ -1,0 +1,98 @@
+"""What the allocator sends to a robot."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import pairwise
+
+from cmrta_ros.model import Point, Pose
+from cmrta_ros.protocol.job import Job
+from cmrta_ros.protocol.state import OdometerReading
+
+# The corners of the path from one stop to the next, both included.
+Leg = tuple[Point, ...]
+
+
+def leg_length(leg: Sequence[Point]) -> float:
+    """Return the metres along the corners."""
+    return math.fsum(math.dist(*ends) for ends in pairwise(leg))
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A place to drive to, and the job to do there: msg/RouteStop.msg.
+
+    Attributes:
+        job: None at the end of a route.
+        ticket: Identifies this offer of the job to this robot. 0 at the end of a route.
+        held: The robot must not begin it yet.
+        use_heading: The robot must also turn to the yaw of `pose`.
+        leg: The planned path to it, or nothing if there is none yet.
+    """
+
+    pose: Pose
+    job: Job | None = None
+    ticket: int = 0
+    _: KW_ONLY
+    held: bool = False
+    use_heading: bool = False
+    leg: Leg = ()
+
+    def __str__(self) -> str:
+        return f"task {self.task_id!r}" if self.job else "the end of its route"
+
+    @property
+    def task_id(self) -> str:
+        return self.job.task.id if self.job else ""
+
+    @property
+    def service_time(self) -> float:
+        return self.job.task.service_time if self.job else 0.0
+
+    @property
+    def load(self) -> float:
+        return self.job.task.load if self.job else 0.0
+
+    def is_same_goal(self, other: "Stop") -> bool:
+        """Return whether both are one offer of a job, or ends at one position."""
+        if self.ticket or other.ticket:
+            return self.ticket == other.ticket
+        return self.pose.position == other.pose.position
+
+
+@dataclass(frozen=True)
+class RouteOrder:
+    """All that one robot is to do from now on: msg/Route.msg.
+
+    Attributes:
+        session: Identifies one run of the allocator.
+        revision: Rises with every change of this robot's order within a session.
+        plan: The number of the plan that it comes from.
+        acknowledged: The tickets whose reports have been stored.
+        odometer_limit: The reading at which the robot's range is used up, if it has a limit.
+    """
+
+    robot: str
+    session: int
+    revision: int
+    stops: tuple[Stop, ...] = ()
+    _: KW_ONLY
+    plan: int = 0
+    paused: bool = False
+    acknowledged: tuple[int, ...] = ()
+    odometer_limit: OdometerReading | None = None
+
+
+@dataclass(frozen=True)
+class Heartbeat:
+    """Shows that the allocator is alive: msg/Heartbeat.msg.
+
+    Attributes:
+        timeout: Seconds for which a robot may begin stops without a further heartbeat.
+        revisions: The latest revision of each robot's order, by name.
+    """
+
+    session: int
+    sequence: int
+    timeout: float
+    revisions: Mapping[str, int]
