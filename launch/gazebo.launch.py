@@ -20,8 +20,8 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 
 from cmrta_ros.sim.gazebo.nav2 import Include, nav2_stacks
 from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor
-from cmrta_ros.sim.programs import Program
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
+from cmrta_ros.sim.ros.programs import Program
 
 
 def process(program: Program) -> ExecuteProcess:
@@ -44,21 +44,21 @@ def stack(include: Include) -> GroupAction:
 
 
 def simulation(context: LaunchContext) -> list[Action]:
-    stage = Stage.from_texts(context.launch_configurations)
-    stage.check()
+    options = DemoOptions.from_texts(context.launch_configurations)
+    options.check()
     folder = Path(tempfile.mkdtemp(prefix="cmrta-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    programs = [*gazebo_programs(stage, folder), supervisor(stage)]
-    stacks = nav2_stacks(stage, folder) if stage.driver == "nav2" else []
+    programs = [*gazebo_programs(options, folder), supervisor(options)]
+    stacks = nav2_stacks(options, folder) if options.driver == "nav2" else []
     return [*map(process, programs), *map(stack, stacks)]
 
 
 def generate_launch_description() -> LaunchDescription:
-    defaults = Stage(picture="gazebo_mission.png").texts()
+    defaults = DemoOptions(picture="gazebo_mission.png").texts()
     arguments = [
         DeclareLaunchArgument(
             field.name, default_value=defaults[field.name], description=field.metadata["help"]
         )
-        for field in fields(Stage)
+        for field in fields(DemoOptions)
     ]
     return LaunchDescription([*arguments, OpaqueFunction(function=simulation)])

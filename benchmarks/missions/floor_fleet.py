@@ -15,7 +15,7 @@ from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Pose, Problem, Robot
 from cmrta_ros.protocol import Job, Outcome, RobotProfile, Stop
 from cmrta_ros.sim.body import RADIUS, Body
-from cmrta_ros.sim.scenario import ALLOCATOR_SETTINGS, TURN_SPEED
+from cmrta_ros.sim.placement import ALLOCATOR_SETTINGS, TURN_SPEED
 
 STEP = 0.05
 # Steps between a robot's intents, and until the others hear one.

@@ -16,7 +16,7 @@ from benchmarks.common import RESULTS, markdown_table
 from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet, Result
 from cmrta_ros.files import read_map
 from cmrta_ros.model import Problem
-from cmrta_ros.sim.scenario import random_mission
+from cmrta_ros.sim.placement import random_mission
 
 FLOOR = Path(__file__).parents[2] / "examples/floor.yaml"
 HEADER = (

@@ -8,15 +8,17 @@ from pathlib import Path
 
 from cmrta_ros import solve
 from cmrta_ros.cli.arguments import paper_settings, parse_arguments
-from cmrta_ros.cli.plot import PLOT_SUFFIXES, save_plot
+from cmrta_ros.cli.progress import progress_bar
 from cmrta_ros.cli.report import report
-from cmrta_ros.cli.terminal import plain_warnings, printable, progress_bar, show, tell
+from cmrta_ros.common.terminal import plain_warnings, show, tell
+from cmrta_ros.common.text import printable
 from cmrta_ros.files import ProblemFile, read_problem_file, save_result
 from cmrta_ros.files.nav2_map import image_of_map
 from cmrta_ros.files.output import check_not_input, check_output
 from cmrta_ros.files.problems import build_problem, with_overrides
 from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_dict
 from cmrta_ros.model import Front, InputError, Problem
+from cmrta_ros.viz.plot import PLOT_SUFFIXES, save_plot
 
 _FAILED = 1
 _BAD_INPUT = 2

@@ -1,15 +1,11 @@
 """The front and its pick, as text for people."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
-from cmrta_ros.cli.terminal import printable, width_of
+from cmrta_ros.common.text import align_columns, count_of, printable, wrap_names
 from cmrta_ros.model import Allocation, Front, Problem, Route
 from cmrta_ros.model.front import percent_at_most
-
-_NARROWEST_LIST = 30
-# A longer name pushes its own line to the right, and not every line.
-_WIDEST_COLUMN = 32
 
 
 def report(problem: Problem, front: Front, *, width: int = 100) -> str:
@@ -28,17 +24,13 @@ def report(problem: Problem, front: Front, *, width: int = 100) -> str:
     return "\n\n".join(text for lines in sections if (text := "\n".join(lines)))
 
 
-def count_of(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
 def _front_lines(front: Front) -> Iterator[str]:
     rows = [("plan", "total", "longest", "robots used")]
     for number, plan in enumerate(front, start=1):
         used = sum(1 for route in plan.routes if route.tasks)
         rows.append((str(number), f"{plan.total:.2f}", f"{plan.longest:.2f}", str(used)))
     picked = front.pick_index() + 1
-    for number, line in enumerate(_aligned(rows)):
+    for number, line in enumerate(align_columns(rows)):
         yield line + (f"  <- pick (balance {front.balance:g})" if number == picked else "")
 
 
@@ -53,10 +45,10 @@ def _route_lines(plan: Allocation, width: int) -> Iterator[str]:
         )
         for route in plan.routes
     ]
-    header, *lines = _aligned(rows)
+    header, *lines = align_columns(rows)
     yield f"{header}  route of the pick"
     for line, route in zip(lines, plan.routes, strict=True):
-        yield from _listed(f"{line}  ", route.tasks or [_without_tasks(route)], width)
+        yield from wrap_names(f"{line}  ", route.tasks or [_without_tasks(route)], width)
 
 
 def _without_tasks(route: Route) -> str:
@@ -72,7 +64,7 @@ def _unassigned_lines(plan: Allocation, width: int) -> Iterator[str]:
     if by_reason:
         yield f"{count_of(len(plan.unassigned), 'task')} unassigned:"
     for reason, tasks in by_reason.items():
-        *lines, last = _listed("  ", tasks, width)
+        *lines, last = wrap_names("  ", tasks, width)
         yield from (*lines, f"{last}: {printable(reason)}")
 
 
@@ -91,24 +83,3 @@ def _bound_lines(front: Front) -> Iterator[str]:
                 f"The pick's {name} is at most {percent_at_most(gap)} above the least possible "
                 f"(lower bound {bound:.2f})."
             )
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Yield the rows with the first column to the left and the others to the right."""
-    widths = [min(max(map(width_of, c)), _WIDEST_COLUMN) for c in zip(*rows, strict=True)]
-    for first, *others in rows:
-        right = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        yield "  ".join([first + " " * (widths[0] - width_of(first)), *right])
-
-
-def _listed(opening: str, names: Iterable[str], width: int) -> Iterator[str]:
-    """Yield `opening` and the names, wrapped between names and never inside one."""
-    indent = width_of(opening)
-    room = max(width - indent, _NARROWEST_LIST)
-    line = ""
-    for name in map(printable, names):
-        if line and width_of(f"{line}, {name},") > room:
-            yield f"{opening}{line},"
-            opening, line = " " * indent, ""
-        line += f", {name}" if line else name
-    yield opening + line

@@ -53,8 +53,8 @@ def _frames(
     from matplotlib.figure import Figure
     from matplotlib.patches import Circle
 
-    from cmrta_ros.cli.floor_image import draw_floor
-    from cmrta_ros.cli.looks import ALERT, INK, colours_of
+    from cmrta_ros.viz.floor import draw_floor
+    from cmrta_ros.viz.style import ALERT, INK, robot_colours
 
     figure = Figure(figsize=_INCHES, dpi=100)
     canvas = FigureCanvasAgg(figure)
@@ -62,7 +62,7 @@ def _frames(
     axes.set_axis_off()
     if referee.walls:
         draw_floor(axes, referee.walls.map)
-    colours = dict(zip(referee.sightings, colours_of(verdict.plan), strict=True))
+    colours = dict(zip(referee.sightings, robot_colours(verdict.plan), strict=True))
     xs, ys = np.reshape([task.position for task in problem.tasks], (-1, 2)).T
     targets = axes.scatter(xs, ys, s=22, marker="D", edgecolors=INK, linewidths=0.7, zorder=3)
     axes.autoscale_view()

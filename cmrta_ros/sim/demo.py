@@ -14,21 +14,17 @@ from contextlib import ExitStack
 from dataclasses import fields
 from pathlib import Path
 
-from cmrta_ros.cli.terminal import plain_warnings, show
+from cmrta_ros.common.terminal import plain_warnings, show
 from cmrta_ros.model import InputError
-from cmrta_ros.sim.children import Child
 from cmrta_ros.sim.gazebo.programs import gazebo_programs
-from cmrta_ros.sim.programs import Program, kinematic_programs
-from cmrta_ros.sim.scenario import PLANNING_RADIUS
-from cmrta_ros.sim.stage import ExampleStage, Stage
-from cmrta_ros.sim.supervising import (
-    MOST_SECONDS_WITHOUT_NEWS,
+from cmrta_ros.sim.ros.options import DemoOptions, ExampleOptions
+from cmrta_ros.sim.ros.process import ChildProcess
+from cmrta_ros.sim.ros.programs import Program, kinematic_programs
+from cmrta_ros.sim.ros.runner import (
     DemoError,
     note_signals,
     supervise,
 )
-
-__all__ = ["MOST_SECONDS_WITHOUT_NEWS", "PLANNING_RADIUS", "SPEEDUP", "DemoError", "main"]
 
 # Of the kinematic fleet, which slows down by itself on a busy machine.
 SPEEDUP = 4.0
@@ -41,9 +37,9 @@ def main() -> int:
     signals = note_signals()
     try:
         with plain_warnings():
-            stage = _stage(given, in_gazebo=in_gazebo)
-            stage.check()
-            return _demonstrate(stage, signals, in_gazebo=in_gazebo)
+            options = _options(given, in_gazebo=in_gazebo)
+            options.check()
+            return _demonstrate(options, signals, in_gazebo=in_gazebo)
     except (InputError, DemoError) as error:
         print(f"demo: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -60,7 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--gazebo", action="store_true", default=False, help="drive in Gazebo, not on ideal bases"
     )
-    for field in (field for field in fields(Stage) if field.name != "driver"):
+    for field in (field for field in fields(DemoOptions) if field.name != "driver"):
         flag, words = f"--{field.name.replace('_', '-')}", field.metadata["help"]
         if isinstance(field.default, bool):
             parser.add_argument(flag, action="store_const", const="true", help=words)
@@ -69,31 +65,35 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _stage(given: Mapping[str, str], *, in_gazebo: bool) -> Stage:
+def _options(given: Mapping[str, str], *, in_gazebo: bool) -> DemoOptions:
     texts = {"picture": "demo.png", **given}
     if in_gazebo:
-        return Stage.from_texts(texts)
+        return DemoOptions.from_texts(texts)
     if "gui" in given:
         raise InputError("--gui is Gazebo's window, and needs --gazebo")
     is_example = given.keys().isdisjoint({"robots", "targets", "seed", "map"})
-    return (ExampleStage if is_example else Stage).from_texts({"speedup": str(SPEEDUP), **texts})
+    return (ExampleOptions if is_example else DemoOptions).from_texts(
+        {"speedup": str(SPEEDUP), **texts}
+    )
 
 
-def _demonstrate(stage: Stage, signals: Sequence[int], *, in_gazebo: bool) -> int:
+def _demonstrate(options: DemoOptions, signals: Sequence[int], *, in_gazebo: bool) -> int:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cmrta-")))
-        programs = (gazebo_programs if in_gazebo else kinematic_programs)(stage, folder)
+        programs = (gazebo_programs if in_gazebo else kinematic_programs)(options, folder)
         show(
-            f"{len(stage.problem.robots)} robots and {len(stage.problem.tasks)} tasks"
-            f"{' in Gazebo' * in_gazebo}, at up to {stage.speedup:g} times real time, "
+            f"{len(options.problem.robots)} robots and {len(options.problem.tasks)} tasks"
+            f"{' in Gazebo' * in_gazebo}, at up to {options.speedup:g} times real time, "
             f"on ROS_DOMAIN_ID={_take_own_domain()}"
         )
-        children = [(program, stack.enter_context(Child(program.command))) for program in programs]
+        children = [
+            (program, stack.enter_context(ChildProcess(program.command))) for program in programs
+        ]
         for _, child in children:
             # All at once, since each takes a moment.
             stack.callback(child.ask_to_end)
         try:
-            return supervise(stage, signals, in_gazebo=in_gazebo, check=lambda: _check(children))
+            return supervise(options, signals, in_gazebo=in_gazebo, check=lambda: _check(children))
         except DemoError as error:
             ended = [(p, child) for p, child in children if child.has_ended and not p.may_end]
             logs = [_last_words(program, child) for program, child in ended or children]
@@ -109,13 +109,13 @@ def _take_own_domain() -> str:
     return domain
 
 
-def _check(children: Sequence[tuple[Program, Child]]) -> None:
+def _check(children: Sequence[tuple[Program, ChildProcess]]) -> None:
     for program, child in children:
         if child.has_ended and not program.may_end:
             raise DemoError(f"{program.name} ended early")
 
 
-def _last_words(program: Program, child: Child) -> str:
+def _last_words(program: Program, child: ChildProcess) -> str:
     lines = child.output().splitlines()[-_LAST_LINES_OF_A_LOG:]
     return "\n".join([f"--- {program.name}", *lines])
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from cmrta_ros.cli.terminal import printable
+from cmrta_ros.common.text import printable
 from cmrta_ros.sim.referee import REACH, Verdict
 
 

@@ -10,10 +10,10 @@ from scipy import ndimage
 from support.floors import brute_force_distances, crosses, drawn, length, random_points
 
 from cmrta_ros import Problem, Robot, Task, solve
-from cmrta_ros.cli.routes_panel import draw_routes
 from cmrta_ros.files import read_map
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.model import InputError, InputWarning, Pose
+from cmrta_ros.viz.routes import draw_routes
 
 HALL = """
     ...........

@@ -10,7 +10,7 @@ from support.gazebo import write_small_floor
 from support.processes import wait_until
 
 from cmrta_ros.files import read_problem
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
 
 ROOT = Path(__file__).parents[2]
 
@@ -79,4 +79,4 @@ def test_a_mission_is_drawn_for_the_users_own_floor(tmp_path):
 def test_the_manual_has_every_option():
     page = (ROOT / "docs/simulation.md").read_text().split("## The report")[0]
     rows = dict(re.findall(r"(?m)^\| `(\w+)` \| `?(.*?)`? ?\|", page))
-    assert rows == Stage().texts() | {"picture": rows["picture"]}
+    assert rows == DemoOptions().texts() | {"picture": rows["picture"]}

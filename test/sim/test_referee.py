@@ -5,9 +5,9 @@ import pytest
 from support.missions import walled_floor
 
 from cmrta_ros.model import Allocation, Pose, Problem, Robot, Route, Task
-from cmrta_ros.sim.power_cut import is_time_to_cut
 from cmrta_ros.sim.referee import Referee
 from cmrta_ros.sim.report import report_lines
+from cmrta_ros.sim.ros.power_cut import is_time_to_cut
 
 PROBLEM = Problem(
     [Robot("a", 1, 1), Robot("b", 1, 3)],

@@ -8,7 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from cmrta_ros import msg
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.inbox import LATCHED
-from cmrta_ros.sim.operator_node import robots_present
+from cmrta_ros.sim.ros.monitor import robots_present
 from support.probe import task
 
 STARTS = {"robot1": Pose(0, 0, 0), "robot2": Pose(0, 2, 0)}

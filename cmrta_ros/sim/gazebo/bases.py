@@ -7,21 +7,21 @@ from rclpy.node import Node
 
 from cmrta_ros.nodes.inbox import LATCHED, Inbox
 from cmrta_ros.sim.gazebo.robot import BASE, BASE_HEIGHT, FOOT, LIDAR, LIDAR_ABOVE_BASE
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
 
 # Simulated seconds. Gazebo would keep the last command of a dead follower for ever.
 COMMAND_TIMEOUT = 0.35
 
 
 class Bases:
-    def __init__(self, node: Node, inbox: Inbox, stage: Stage) -> None:
-        names = [robot.name for robot in stage.problem.robots]
+    def __init__(self, node: Node, inbox: Inbox, options: DemoOptions) -> None:
+        names = [robot.name for robot in options.problem.robots]
         self._just_moved: set[str] = set()
         self._moved_at: dict[str, float] = {}
         self._brakes = {name: node.create_publisher(Twist, f"{name}/cmd_vel", 1) for name in names}
         for name in names:
             inbox.subscribe(Twist, f"{name}/cmd_vel", partial(self._hear, name), is_stream=True)
-            if stage.driver == "nav2":
+            if options.driver == "nav2":
                 _publish_fixed_frames(node, name)
 
     def stop_the_uncommanded(self, now: float) -> None:

@@ -7,7 +7,7 @@ import yaml
 from ament_index_python.packages import PackageNotFoundError, get_package_share_path
 
 from cmrta_ros.model import InputError, Robot
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
 
 
 class Include(NamedTuple):
@@ -15,7 +15,7 @@ class Include(NamedTuple):
     arguments: dict[str, str]
 
 
-def nav2_stacks(stage: Stage, folder: Path) -> list[Include]:
+def nav2_stacks(options: DemoOptions, folder: Path) -> list[Include]:
     """Return what to include for each robot. Their parameter files are written to `folder`."""
     try:
         bringup = Path(get_package_share_path("nav2_bringup"))
@@ -25,13 +25,13 @@ def nav2_stacks(stage: Stage, folder: Path) -> list[Include]:
         ) from None
     stock = yaml.safe_load((bringup / "params/nav2_params.yaml").read_text())
     stacks = []
-    for robot in stage.problem.robots:
+    for robot in options.problem.robots:
         params_file = folder / f"{robot.name}_nav2.yaml"
         params_file.write_text(yaml.safe_dump(_parameters(stock, robot)))
         arguments = {
             "namespace": robot.name,
             "use_namespace": "True",
-            "map": str(stage.map_file),
+            "map": str(options.map_file),
             "params_file": str(params_file),
             "use_sim_time": "True",
             # From Kilted on these are on by default, and would wait for masks that we have not.

@@ -1,24 +1,24 @@
 """What crosses between Gazebo and ROS, as ros_gz_bridge is configured. Our relay reads it too."""
 
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
 
 TO_ROS, TO_GAZEBO = "GZ_TO_ROS", "ROS_TO_GZ"
 
 
-def bridge_config(stage: Stage) -> list[dict[str, str]]:
+def bridge_config(options: DemoOptions) -> list[dict[str, str]]:
     odometry = "nav_msgs/msg/Odometry", "Odometry", TO_ROS
     of_each_robot = {
         "cmd_vel": ("geometry_msgs/msg/Twist", "Twist", TO_GAZEBO),
-        stage.truth_topic: odometry,
+        options.truth_topic: odometry,
     }
-    if stage.driver == "nav2":
+    if options.driver == "nav2":
         of_each_robot |= {
             "odom": odometry,
             "scan": ("sensor_msgs/msg/LaserScan", "LaserScan", TO_ROS),
             "tf": ("tf2_msgs/msg/TFMessage", "Pose_V", TO_ROS),
         }
     config = [_entry("/clock", "rosgraph_msgs/msg/Clock", "Clock", TO_ROS)]
-    for robot in stage.problem.robots:
+    for robot in options.problem.robots:
         config += [_entry(f"/{robot.name}/{name}", *how) for name, how in of_each_robot.items()]
     return config
 

@@ -11,7 +11,7 @@ from support.gazebo import SHORT_MISSION, check_short_mission, require_gazebo
 
 from cmrta_ros.model import InputError
 from cmrta_ros.sim.gazebo.programs import RELAY_PYTHON, gazebo_programs
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
 
 
 def test_the_others_finish_the_mission_of_a_robot_that_dies(tmp_path, small_floor):
@@ -45,7 +45,9 @@ def test_ros_gz_bridge_is_preferred_to_the_relay(tmp_path, monkeypatch):
     marker = tmp_path / "share/ament_index/resource_index/packages/ros_gz_bridge"
     marker.parent.mkdir(parents=True)
     marker.touch()
-    commands = {program.name: program.command for program in gazebo_programs(Stage(), tmp_path)}
+    commands = {
+        program.name: program.command for program in gazebo_programs(DemoOptions(), tmp_path)
+    }
     assert "relay" not in commands
     assert commands["bridge"] == [
         f"{tmp_path}/lib/ros_gz_bridge/parameter_bridge",
@@ -58,8 +60,8 @@ def test_rviz_is_started_with_our_config_or_named_as_missing(tmp_path, monkeypat
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv(RELAY_PYTHON, "python")
     with pytest.raises(InputError, match="rviz2 is not on PATH"):
-        gazebo_programs(Stage(rviz=True), tmp_path)
+        gazebo_programs(DemoOptions(rviz=True), tmp_path)
     (tmp_path / "rviz2").touch(0o755)
-    viewers = [p for p in gazebo_programs(Stage(rviz=True, gui=True), tmp_path) if p.may_end]
+    viewers = [p for p in gazebo_programs(DemoOptions(rviz=True, gui=True), tmp_path) if p.may_end]
     assert [viewer.command[:2] for viewer in viewers] == [["gz", "sim"], ["rviz2", "-d"]]
     assert os.access(viewers[1].command[2], os.R_OK)

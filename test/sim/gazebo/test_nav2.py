@@ -18,10 +18,10 @@ from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.geometry import pose_from_message
 from cmrta_ros.nodes.inbox import LATCHED
-from cmrta_ros.sim.children import Child
 from cmrta_ros.sim.gazebo.nav2 import nav2_stacks
 from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
+from cmrta_ros.sim.ros.process import ChildProcess
 
 
 def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, small_floor):
@@ -29,11 +29,11 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
     stand_ins.provide()
     from tf2_msgs.msg import TFMessage
 
-    stage = Stage(robots=2, driver="nav2", map=str(small_floor), targets=1, speedup=1)
-    first, second = stage.problem.robots
+    options = DemoOptions(robots=2, driver="nav2", map=str(small_floor), targets=1, speedup=1)
+    first, second = options.problem.robots
     with ExitStack() as stack:
-        for program in [*gazebo_programs(stage, tmp_path)[:2], supervisor(stage)]:
-            child = stack.enter_context(Child(program.command))
+        for program in [*gazebo_programs(options, tmp_path)[:2], supervisor(options)]:
+            child = stack.enter_context(ChildProcess(program.command))
             stack.callback(lambda child=child: print(child.output()))
         world = stack.enter_context(World("/robot1"))
         scans, truth = world.listen(LaserScan, "scan"), world.listen(Odometry, "ground_truth")
@@ -51,7 +51,7 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
         angles = scans[-1].angle_min + scans[-1].angle_increment * np.arange(360)
         hits = ranges[:, np.newaxis] * np.column_stack([np.cos(angles), np.sin(angles)])
         hits += first.position
-        on_wall = Walls(stage.problem.metric.map).distance(hits) < 0.05
+        on_wall = Walls(options.problem.metric.map).distance(hits) < 0.05
         on_robot = abs(np.hypot(*(hits - second.position).T) - 0.2) < 0.05
         assert on_robot.sum() > 10
         assert (on_wall | on_robot).mean() > 0.97
@@ -69,12 +69,12 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
 def test_each_robot_gets_a_stack_with_its_own_topics_and_start_that_sends_twist(
     tmp_path, monkeypatch
 ):
-    stage = Stage(robots=2, driver="nav2")
-    assert len(stage.problem.robots) == 2
+    options = DemoOptions(robots=2, driver="nav2")
+    assert len(options.problem.robots) == 2
     ours, share = os.environ["AMENT_PREFIX_PATH"], tmp_path / "share"
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
     with pytest.raises(InputError, match="needs nav2_bringup"):
-        nav2_stacks(stage, tmp_path)
+        nav2_stacks(options, tmp_path)
     monkeypatch.setenv("AMENT_PREFIX_PATH", f"{tmp_path}:{ours}")
     stock = {
         "amcl": {"ros__parameters": {"scan_topic": "scan"}},
@@ -88,10 +88,10 @@ def test_each_robot_gets_a_stack_with_its_own_topics_and_start_that_sends_twist(
     }.items():
         (share / name).parent.mkdir(parents=True)
         (share / name).write_text(text)
-    for robot, stack in zip(stage.problem.robots, nav2_stacks(stage, tmp_path), strict=True):
+    for robot, stack in zip(options.problem.robots, nav2_stacks(options, tmp_path), strict=True):
         assert stack.launch_file == share / "nav2_bringup/launch/bringup_launch.py"
         assert stack.arguments["namespace"] == robot.name
-        assert stack.arguments["map"] == str(stage.map_file)
+        assert stack.arguments["map"] == str(options.map_file)
         given = yaml.safe_load((tmp_path / stack.arguments["params_file"]).read_text())
         amcl = given["amcl"]["ros__parameters"]
         assert (amcl["initial_pose"]["x"], amcl["initial_pose"]["y"]) == robot.position

@@ -16,9 +16,9 @@ def numbers(element, path):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_boxes_cover_each_occupied_cell_once_and_nothing_else(seed):
-    chance = np.random.default_rng(seed)
-    cells = chance.choice([0, -1, 60, 100, 100, 100], chance.integers(1, 12, 2))
-    floor = OccupancyMap(cells, 0.05 * (1 + seed), Pose(*chance.uniform(-3, 3, 3)))
+    rng = np.random.default_rng(seed)
+    cells = rng.choice([0, -1, 60, 100, 100, 100], rng.integers(1, 12, 2))
+    floor = OccupancyMap(cells, 0.05 * (1 + seed), Pose(*rng.uniform(-3, 3, 3)))
     text = world_text(floor, [], speedup=1, has_sensors=False)
     building = ElementTree.fromstring(text).find("world/model")
     x, y, *_, yaw = numbers(building, "pose")

@@ -15,12 +15,12 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import ArrayLike
 
-from cmrta_ros.cli.floor_image import draw_planned_floor
-from cmrta_ros.cli.looks import ALERT, INK, colours_of, label_of
-from cmrta_ros.cli.report import count_of
+from cmrta_ros.common.text import count_of
 from cmrta_ros.files.tsplib_metrics import GeoDistances, UnplacedTable
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import Allocation, DistanceTable, FloatArray, Metric, Point, Pose, Problem
+from cmrta_ros.viz.floor import draw_planned_floor
+from cmrta_ros.viz.style import ALERT, INK, robot_colours, short_label
 
 _MOST_LABELS = 60
 _MOST_ARROWED_ROBOTS = 16
@@ -52,7 +52,7 @@ def draw_routes(
         ways = [np.reshape(tracks.get(robot.name, []), (-1, 2)) for robot in problem.robots]
     # Marks shrink as they crowd, from full size at about 60 of them.
     size = float(np.clip(8 / np.sqrt(len(problem.tasks) + 1), 0.13, 1))
-    colours = colours_of(plan)
+    colours = robot_colours(plan)
     lines = LineCollection(ways, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
     axes.add_collection(lines)
     keys = _draw_places(axes, problem, plan, size, "not done" if is_driven else "unassigned")
@@ -89,14 +89,14 @@ def _draw_places(
     """Mark the starts, tasks and ends, and return their keys for the legend."""
     places = {task.id: task.position for task in problem.tasks}
     marks: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
-    for robot, route, colour in zip(problem.robots, plan.routes, colours_of(plan), strict=True):
+    for robot, route, colour in zip(problem.robots, plan.routes, robot_colours(plan), strict=True):
         marks["start"].append((robot.position, colour))
         marks["task"] += [(places[task], colour) for task in route.tasks]
         if isinstance(robot.end, Pose):
             marks["fixed end"].append((robot.end.position, colour))
     marks["unassigned"] = [(places[each.task], ALERT) for each in plan.unassigned]
     robot_area = float(np.clip(1500 / (len(_merged(marks["start"])) + 1), 14, 100))
-    looks: dict[str, dict[str, Any]] = {
+    styles: dict[str, dict[str, Any]] = {
         "start": {"s": robot_area, "edgecolors": INK, "zorder": 5},
         "task": {"s": 60 * size**1.6, "edgecolors": "white", "linewidths": size**2, "zorder": 3},
         "fixed end": {"s": 0.6 * robot_area, "edgecolors": INK, "zorder": 5},
@@ -106,7 +106,7 @@ def _draw_places(
     for kind, marker in _MARKERS.items():
         if shown := _merged(marks[kind]):
             xs, ys = zip(*shown, strict=True)
-            axes.scatter(xs, ys, c=list(shown.values()), marker=marker, **looks[kind])
+            axes.scatter(xs, ys, c=list(shown.values()), marker=marker, **styles[kind])
             colour, label = (ALERT, left) if kind == "unassigned" else ("0.45", kind)
             keys.append(Line2D([], [], color=colour, marker=marker, ms=8, ls="", label=label))
     return keys
@@ -171,7 +171,7 @@ def label_tasks(axes: Axes, problem: Problem) -> None:
     for task in problem.tasks:
         for offset, across, up in _LABEL_SIDES:
             label = axes.annotate(
-                label_of(task.id),
+                short_label(task.id),
                 task.position,
                 offset,
                 textcoords="offset points",

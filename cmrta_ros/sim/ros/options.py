@@ -8,12 +8,12 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_path
 
-from cmrta_ros.cli.plot import PLOT_SUFFIXES
 from cmrta_ros.common.settings import check_ranges, setting
 from cmrta_ros.files import read_map, read_problem
 from cmrta_ros.files.output import check_output
 from cmrta_ros.model import InputError, Problem
-from cmrta_ros.sim.scenario import MOST_ROBOTS, MOST_TARGETS, random_mission
+from cmrta_ros.sim.placement import MOST_ROBOTS, MOST_TARGETS, random_mission
+from cmrta_ros.viz.plot import PLOT_SUFFIXES
 
 
 def examples() -> Path:
@@ -21,7 +21,7 @@ def examples() -> Path:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stage:
+class DemoOptions:
     robots: int = setting(4, "how many robots", 1, MOST_ROBOTS)
     targets: int = setting(30, "how many targets to scatter", 0, MOST_TARGETS)
     seed: int = setting(0, "decides where the targets are", 0, 2**31 - 1)
@@ -40,7 +40,7 @@ class Stage:
             raise InputError(f"driver must be 'direct' or 'nav2', not {self.driver!r}")
 
     @classmethod
-    def from_texts(cls, texts: Mapping[str, str]) -> "Stage":
+    def from_texts(cls, texts: Mapping[str, str]) -> "DemoOptions":
         given = (field for field in fields(cls) if field.name in texts)
         return cls(**{f.name: _parsed(f.name, texts[f.name], f.default) for f in given})
 
@@ -80,7 +80,7 @@ class Stage:
             raise InputError("stop_robot needs a second robot to take over")
 
 
-class ExampleStage(Stage):
+class ExampleOptions(DemoOptions):
     """The mixed fleet of the examples, in place of a mission drawn from a seed."""
 
     @cached_property

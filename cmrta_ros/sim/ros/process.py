@@ -1,24 +1,22 @@
-"""Child processes that never outlive their parent."""
+"""ChildProcess processes that never outlive their parent."""
 
 import ctypes
 import signal
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
-
-from cmrta_ros.sim.programs import node_command
+from collections.abc import Sequence
 
 _PR_SET_PDEATHSIG = 1
 _SECONDS_TO_EXIT = 10
 
 
-class Child:
+class ChildProcess:
     """Runs a command for the length of a `with` block, and keeps its output."""
 
     def __init__(self, command: Sequence[str]) -> None:
         self._command = command
 
-    def __enter__(self) -> "Child":
+    def __enter__(self) -> "ChildProcess":
         self._output = tempfile.TemporaryFile("a+", errors="replace")
         prctl = ctypes.CDLL(None).prctl
         # In a session of its own it is spared the terminal's Ctrl-C, and is stopped in order.
@@ -51,11 +49,3 @@ class Child:
     def output(self) -> str:
         self._output.seek(0)
         return self._output.read()
-
-
-class ChildNode(Child):
-    """Runs `python -m module`, with ROS parameters."""
-
-    def __init__(self, module: str, parameters: Mapping[str, object]) -> None:
-        super().__init__(node_command(module, parameters))
-        self.module = module

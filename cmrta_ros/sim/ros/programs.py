@@ -11,8 +11,8 @@ import yaml
 from ament_index_python.packages import get_package_share_path
 
 from cmrta_ros.model import InputError
-from cmrta_ros.sim.scenario import ALLOCATOR_SETTINGS, MOST_TARGETS, PLANNING_RADIUS
-from cmrta_ros.sim.stage import ExampleStage, Stage, examples
+from cmrta_ros.sim.placement import ALLOCATOR_SETTINGS, MOST_TARGETS, PLANNING_RADIUS
+from cmrta_ros.sim.ros.options import DemoOptions, ExampleOptions, examples
 
 
 class Program(NamedTuple):
@@ -31,21 +31,21 @@ def node_command(module: str, parameters: Mapping[str, object], namespace: str =
     return [*command, "-r", f"__ns:=/{namespace}"] if namespace else command
 
 
-def allocator(stage: Stage) -> Program:
+def allocator(options: DemoOptions) -> Program:
     parameters = {
         "use_sim_time": True,
-        "map_file": str(stage.map_file),
+        "map_file": str(options.map_file),
         "robot_radius": PLANNING_RADIUS,
         # A busy machine delays messages by real seconds, and the timeout counts simulated ones.
-        "robot_timeout": max(10.0, 5 * stage.speedup),
+        "robot_timeout": max(10.0, 5 * options.speedup),
         "history_size": 2 * MOST_TARGETS,
-        **({"stop_time": 0.5} if isinstance(stage, ExampleStage) else ALLOCATOR_SETTINGS),
+        **({"stop_time": 0.5} if isinstance(options, ExampleOptions) else ALLOCATOR_SETTINGS),
     }
     return Program("allocator", node_command("cmrta_ros.nodes.allocator", parameters))
 
 
-def viewers(stage: Stage) -> list[Program]:
-    if not stage.rviz:
+def viewers(options: DemoOptions) -> list[Program]:
+    if not options.rviz:
         return []
     if not shutil.which("rviz2"):
         raise InputError("rviz2 is not on PATH: sudo apt install ros-$ROS_DISTRO-rviz2")
@@ -54,23 +54,23 @@ def viewers(stage: Stage) -> list[Program]:
     return [Program("rviz", command, may_end=True)]
 
 
-def kinematic_programs(stage: Stage, folder: Path) -> list[Program]:
+def kinematic_programs(options: DemoOptions, folder: Path) -> list[Program]:
     """Return all but the supervisor. What they need is written to `folder`."""
-    fleet = {"problem_file": str(_fleet_file(stage, folder)), "speedup": stage.speedup}
+    fleet = {"problem_file": str(_fleet_file(options, folder)), "speedup": options.speedup}
     return [
-        allocator(stage),
-        Program("fleet", node_command("cmrta_ros.sim.fleet", fleet)),
-        *viewers(stage),
+        allocator(options),
+        Program("fleet", node_command("cmrta_ros.sim.ros.fleet", fleet)),
+        *viewers(options),
     ]
 
 
-def _fleet_file(stage: Stage, folder: Path) -> Path:
-    if isinstance(stage, ExampleStage):
+def _fleet_file(options: DemoOptions, folder: Path) -> Path:
+    if isinstance(options, ExampleOptions):
         return examples() / "mixed_fleet.yaml"
     robots = [
         {"name": robot.name, "x": robot.x, "y": robot.y, "speed": robot.speed}
-        for robot in stage.problem.robots
+        for robot in options.problem.robots
     ]
     path = folder / "fleet.json"
-    path.write_text(json.dumps({"map": str(stage.map_file), "robots": robots, "tasks": []}))
+    path.write_text(json.dumps({"map": str(options.map_file), "robots": robots, "tasks": []}))
     return path

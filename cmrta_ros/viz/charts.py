@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from cmrta_ros.cli.looks import INK, colours_of, label_of
-from cmrta_ros.cli.report import count_of
+from cmrta_ros.common.text import count_of
 from cmrta_ros.model import Allocation, Front, Problem, Robot, Route
+from cmrta_ros.viz.style import INK, robot_colours, short_label
 
 _Bar = tuple[Robot, Route, str]
 
@@ -39,7 +39,7 @@ def draw_front(axes: Axes, front: Front, title: str = "Front") -> None:
 
 def draw_loads(axes: Axes, problem: Problem, plan: Allocation, *, is_driven: bool = False) -> None:
     """Draw each robot's time, split into driving and service. A large fleet omits idle robots."""
-    bars = list(zip(problem.robots, plan.routes, colours_of(plan), strict=True))
+    bars = list(zip(problem.robots, plan.routes, robot_colours(plan), strict=True))
     if len(bars) > _MOST_NAMED_ROBOTS:
         bars = sorted((bar for bar in bars if bar[1].cost), key=lambda bar: -bar[1].cost)
     idle = len(problem.robots) - len(bars)
@@ -79,7 +79,7 @@ def _draw_bars(axes: Axes, bars: Sequence[_Bar], rest: str) -> None:
 
 def _name_bars(axes: Axes, bars: Sequence[_Bar], loads: dict[str, float]) -> None:
     ranks, size = np.arange(1, len(bars) + 1), min(9.0, 170 / (len(bars) + 1))
-    axes.set_yticks(ranks, [label_of(robot.name) for robot, _, _ in bars], fontsize=size)
+    axes.set_yticks(ranks, [short_label(robot.name) for robot, _, _ in bars], fontsize=size)
     notes = axes.secondary_yaxis("right")
     notes.set_yticks(ranks, [_note(robot, route, loads) for robot, route, _ in bars], fontsize=size)
     notes.tick_params(length=0)

@@ -5,12 +5,12 @@ import pytest
 
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros.options import DemoOptions
 
 
-def test_a_stage_comes_back_from_its_texts():
-    stage = Stage(robots=7, map="my = floor.yaml", speedup=0.5, gui=True, driver="nav2")
-    assert Stage.from_texts(stage.texts()) == stage
+def test_options_come_back_from_their_texts():
+    options = DemoOptions(robots=7, map="my = floor.yaml", speedup=0.5, gui=True, driver="nav2")
+    assert DemoOptions.from_texts(options.texts()) == options
 
 
 @pytest.mark.parametrize(
@@ -31,12 +31,12 @@ def test_a_stage_comes_back_from_its_texts():
 )
 def test_a_mistake_is_named_before_anything_starts(texts, complaint):
     with pytest.raises(InputError, match=complaint):
-        Stage.from_texts(texts).check()
+        DemoOptions.from_texts(texts).check()
 
 
 @pytest.mark.parametrize("name", ["depot", "tb3_sandbox", "warehouse"])
 def test_a_drawn_mission_can_be_driven(data_folder, name):
-    problem = Stage(map=str(data_folder / f"maps/{name}.yaml"), robots=2, targets=6).problem
+    problem = DemoOptions(map=str(data_folder / f"maps/{name}.yaml"), robots=2, targets=6).problem
     places = [each.position for each in (*problem.robots, *problem.tasks)]
     assert min(math.dist(*pair) for pair in combinations(places, 2)) >= 1
     assert Walls(problem.metric.map).distance(places).min() > 0.4

@@ -26,8 +26,8 @@ from cmrta_ros.nodes.geometry import pose_to_message
 from cmrta_ros.nodes.inbox import Inbox
 from cmrta_ros.nodes.onboard.link import AllocatorLink
 from cmrta_ros.nodes.running import run
-from cmrta_ros.sim import power_cut
 from cmrta_ros.sim.body import RADIUS, Body
+from cmrta_ros.sim.ros import power_cut
 
 STEP = 0.05
 STEPS_PER_REPORT = 4

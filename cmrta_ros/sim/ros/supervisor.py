@@ -12,43 +12,45 @@ from cmrta_ros.nodes.allocating.incoming import seconds_of
 from cmrta_ros.nodes.allocating.outgoing import map_message
 from cmrta_ros.nodes.geometry import pose_from_message
 from cmrta_ros.nodes.inbox import LATCHED, Inbox
-from cmrta_ros.sim import power_cut
 from cmrta_ros.sim.gazebo.bases import Bases
-from cmrta_ros.sim.operator_node import Operator
 from cmrta_ros.sim.referee import Referee, Verdict
-from cmrta_ros.sim.stage import Stage
+from cmrta_ros.sim.ros import power_cut
+from cmrta_ros.sim.ros.monitor import MissionMonitor
+from cmrta_ros.sim.ros.options import DemoOptions
 
 _TURN_SECONDS = 0.02
 # Simulated seconds that must pass quietly at the end: routes and states come on separate topics.
 _CALM_SECONDS = 1.0
 
 
-class Supervisor(Operator):
+class Supervisor(MissionMonitor):
     """Its times are on the simulated clock, which it reads off the true poses.
 
     Attributes:
         began: When the first plan was made.
         done: By robot, when it reported each of its tasks done.
-        stopped_at: When the power of `stage.stop_robot` was cut.
+        stopped_at: When the power of `options.stop_robot` was cut.
     """
 
-    def __init__(self, stage: Stage, *, in_gazebo: bool, say: Callable[[str], object]) -> None:
-        problem = stage.problem
+    def __init__(
+        self, options: DemoOptions, *, in_gazebo: bool, say: Callable[[str], object]
+    ) -> None:
+        problem = options.problem
         super().__init__(problem)
         self.referee = Referee(problem)
         self.began = 0.0
         self.done: dict[str, dict[str, float]] = {robot.name: {} for robot in problem.robots}
         self.stopped_at: float | None = None
-        self._stage = stage
+        self._options = options
         self._say = say
         self._busy_at = 0.0
         self._inbox = Inbox(self)
         for robot in self.done:
-            topic, see = f"{robot}/{stage.truth_topic}", partial(self._see, robot)
+            topic, see = f"{robot}/{options.truth_topic}", partial(self._see, robot)
             self._inbox.subscribe(Odometry, topic, see, depth=200, is_stream=True)
-        self._bases = Bases(self, self._inbox, stage) if in_gazebo else None
-        if stage.stop_robot:
-            self._cut = self.create_publisher(Empty, f"{stage.stop_robot}/{power_cut.TOPIC}", 1)
+        self._bases = Bases(self, self._inbox, options) if in_gazebo else None
+        if options.stop_robot:
+            self._cut = self.create_publisher(Empty, f"{options.stop_robot}/{power_cut.TOPIC}", 1)
         if self.referee.walls:
             floor = map_message(self.referee.walls.map, Header(frame_id="map"))
             self.create_publisher(OccupancyGrid, "map", LATCHED).publish(floor)
@@ -73,10 +75,10 @@ class Supervisor(Operator):
 
     @property
     def _followers_with_maps(self) -> int:
-        return len(self.done) if self._bases and self._stage.driver == "direct" else 0
+        return len(self.done) if self._bases and self._options.driver == "direct" else 0
 
     def _is_out(self, robot: str) -> bool:
-        return robot == self._stage.stop_robot and self.stopped_at is not None
+        return robot == self._options.stop_robot and self.stopped_at is not None
 
     def _see(self, robot: str, odometry: Odometry) -> None:
         state = self._states.get(robot)
@@ -100,8 +102,8 @@ class Supervisor(Operator):
             for task in (task for task in tasks if task not in self.done[robot]):
                 self.done[robot][task] = now
                 self._say(f"{sum(map(len, self.done.values())):4}  {robot} did {task}")
-        if self._stage.stop_robot and self.stopped_at is None:
-            self._consider_cut(self._stage.stop_robot)
+        if self._options.stop_robot and self.stopped_at is None:
+            self._consider_cut(self._options.stop_robot)
 
     def _consider_cut(self, robot: str) -> None:
         if self.first_front is None:

@@ -5,13 +5,13 @@ from PIL import Image
 from support.command import EXAMPLES
 
 from cmrta_ros import Front, InputError, InputWarning, Problem, Robot, Task, evaluate, solve
-from cmrta_ros.cli.charts import draw_loads
-from cmrta_ros.cli.floor_image import draw_floor
 from cmrta_ros.cli.plot import save_plot
-from cmrta_ros.cli.routes_panel import draw_routes
 from cmrta_ros.files import read_problem
 from cmrta_ros.files.tsplib_metrics import UnplacedTable, ring_of
 from cmrta_ros.maps import OccupancyMap
+from cmrta_ros.viz.charts import draw_loads
+from cmrta_ros.viz.floor import draw_floor
+from cmrta_ros.viz.routes import draw_routes
 
 pytestmark = pytest.mark.filterwarnings("error:constrained_layout not applied")
 

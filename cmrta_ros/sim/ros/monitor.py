@@ -15,7 +15,7 @@ from cmrta_ros.nodes.inbox import LATCHED
 from cmrta_ros.protocol import Job
 
 
-class Operator(Node):
+class MissionMonitor(Node):
     """Publishes the problem's tasks once all of its robots have joined.
 
     Attributes:

@@ -5,7 +5,7 @@ import colorsys
 import numpy as np
 from matplotlib.colors import to_hex
 
-from cmrta_ros.cli.terminal import printable
+from cmrta_ros.common.text import printable
 from cmrta_ros.model import Allocation
 
 INK = "#262626"
@@ -21,7 +21,7 @@ _HUE_STEP = 0.618034
 _LONGEST_LABEL = 20
 
 
-def colours_of(plan: Allocation) -> list[str]:
+def robot_colours(plan: Allocation) -> list[str]:
     """Return each robot's colour. In a large fleet, the clearest go to the robots that drive."""
     order = list(range(len(plan.routes)))
     if len(order) > len(_FIRST_COLOURS):
@@ -36,7 +36,7 @@ def colour_at(rank: int) -> str:
     return to_hex(colorsys.hsv_to_rgb(hue, 0.75, (0.8, 0.6)[rank % 2]))
 
 
-def label_of(name: str) -> str:
+def short_label(name: str) -> str:
     """Shorten a long name in the middle, because names tend to differ at their ends."""
     label, half = printable(name), _LONGEST_LABEL // 2
     return label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}"

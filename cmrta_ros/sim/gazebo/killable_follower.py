@@ -7,14 +7,14 @@ from std_msgs.msg import Empty
 
 from cmrta_ros.nodes.follower import FollowerNode
 from cmrta_ros.nodes.running import run
-from cmrta_ros.sim import power_cut
+from cmrta_ros.sim.ros import power_cut
 
 
-class MortalFollower(FollowerNode):
+class KillableFollower(FollowerNode):
     def __init__(self) -> None:
         super().__init__()
         self.create_subscription(Empty, power_cut.TOPIC, lambda _: os._exit(0), 1)
 
 
 if __name__ == "__main__":
-    sys.exit(run(MortalFollower))
+    sys.exit(run(KillableFollower))

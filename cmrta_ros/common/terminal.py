@@ -1,0 +1,50 @@
+"""Write to a terminal or a pipe: users' text stays text, and a closed pipe is no fault."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
+
+from cmrta_ros.common.text import printable
+from cmrta_ros.model import InputWarning
+
+
+def show(text: str) -> None:
+    """Print the result. A reader that has left, as `head` does, has all that it wanted."""
+    with suppress(BrokenPipeError):
+        _write(sys.stdout, text)
+
+
+def tell(kind: str, message: object) -> None:
+    with suppress(OSError):
+        _write(sys.stderr, f"cmrta: {kind}: {printable(str(message))}")
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Show each warning once, as a plain line."""
+    seen: set[str] = set()
+
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            tell("warning", message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show_warning
+        yield
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except OSError:
+        # Python flushes once more as it exits, and would report the same fault with a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise

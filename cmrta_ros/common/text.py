@@ -1,0 +1,48 @@
+"""Format text for people: counts, tables and lists. Users' text stays text."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+
+_NARROWEST_LIST = 30
+# A longer name pushes its own line to the right, and not every line.
+_WIDEST_COLUMN = 32
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which could move the cursor or forge a line."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def width_of(text: str) -> int:
+    """Return how many columns `text` takes on a terminal."""
+    if text.isascii():
+        return len(text)
+    letters = (letter for letter in text if not unicodedata.combining(letter))
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in letters)
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def align_columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Yield the rows with the first column to the left and the others to the right."""
+    widths = [min(max(map(width_of, c)), _WIDEST_COLUMN) for c in zip(*rows, strict=True)]
+    for first, *others in rows:
+        right = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
+        yield "  ".join([first + " " * (widths[0] - width_of(first)), *right])
+
+
+def wrap_names(opening: str, names: Iterable[str], width: int) -> Iterator[str]:
+    """Yield `opening` and the names, wrapped between names and never inside one."""
+    indent = width_of(opening)
+    room = max(width - indent, _NARROWEST_LIST)
+    line = ""
+    for name in map(printable, names):
+        if line and width_of(f"{line}, {name},") > room:
+            yield f"{opening}{line},"
+            opening, line = " " * indent, ""
+        line += f", {name}" if line else name
+    yield opening + line

@@ -1,0 +1,1 @@
+"""Pictures and animations, shared by the command and the simulators."""
