@@ -14,7 +14,7 @@ from cmrta_ros.mission.record import State
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Pose, Problem, Robot
 from cmrta_ros.protocol import Job, Outcome, RobotProfile, Stop
-from cmrta_ros.sim.body import RADIUS, Body
+from cmrta_ros.sim.headless.body import RADIUS, Body
 from cmrta_ros.sim.placement import ALLOCATOR_SETTINGS, TURN_SPEED
 
 STEP = 0.05

@@ -94,6 +94,10 @@ class MapMetric(Metric):
         return self._keepout
 
     @property
+    def robot_radius(self) -> float:
+        return self._rules.robot_radius
+
+    @property
     def planning_map(self) -> OccupancyMap:
         """The map as it is planned on: 100 is a wall, -1 unknown and closed, and 0 free.
 

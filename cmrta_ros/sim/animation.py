@@ -10,7 +10,7 @@ from PIL import Image
 
 from cmrta_ros.files.output import write_whole
 from cmrta_ros.model import FloatArray, Problem
-from cmrta_ros.sim.body import RADIUS
+from cmrta_ros.sim.headless.body import RADIUS
 from cmrta_ros.sim.referee import Referee, Verdict
 
 _FRAMES = 200

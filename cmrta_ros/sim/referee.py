@@ -12,7 +12,7 @@ from cmrta_ros.following.track import Track
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Allocation, FloatArray, Pose, Problem
-from cmrta_ros.sim.body import RADIUS
+from cmrta_ros.sim.headless.body import RADIUS
 
 # Metres within which a target is reached, and a gap that is too small to tell from a touch.
 REACH = 0.25

@@ -9,7 +9,7 @@ from cmrta_ros.following.direct import BASE_TROUBLE, STANDSTILL, DirectDriver
 from cmrta_ros.following.track import Track
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE, Outcome
-from cmrta_ros.sim.body import Body
+from cmrta_ros.sim.headless.body import Body
 
 STEP = 0.05
 

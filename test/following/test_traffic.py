@@ -17,7 +17,7 @@ from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Problem, Robot, Task
 from cmrta_ros.protocol import DONE
-from cmrta_ros.sim.body import RADIUS, Body
+from cmrta_ros.sim.headless.body import RADIUS, Body
 from cmrta_ros.sim.placement import random_mission
 from cmrta_ros.sim.ros.power_cut import blocks_nothing
 

@@ -20,7 +20,7 @@ from cmrta_ros.following.direct import STANDSTILL, Velocity
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.geometry import pose_to_message
 from cmrta_ros.nodes.inbox import LATCHED
-from cmrta_ros.sim.body import Body
+from cmrta_ros.sim.headless.body import Body
 from support.processes import NodeProcess, keep_ros_on_this_host, wait_until
 
 _counter = itertools.count()

@@ -10,11 +10,11 @@ from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
 from cmrta_ros.files import read_map
 from cmrta_ros.model import InputError
-from cmrta_ros.sim.body import RADIUS
 from cmrta_ros.sim.gazebo.bindings import find_bindings
 from cmrta_ros.sim.gazebo.robot import robot_model
 from cmrta_ros.sim.gazebo.topics import bridge_config
 from cmrta_ros.sim.gazebo.world import world_text
+from cmrta_ros.sim.headless.body import RADIUS
 from cmrta_ros.sim.placement import SPEED, TURN_SPEED
 from cmrta_ros.sim.ros.options import DemoOptions
 from cmrta_ros.sim.ros.programs import Program, allocator, node_command, viewers

@@ -4,8 +4,8 @@ import math
 from xml.etree.ElementTree import Element
 
 from cmrta_ros.model import Robot
-from cmrta_ros.sim.body import RADIUS
 from cmrta_ros.sim.gazebo.sdf import paint, pose, shape, system, tag, tags
+from cmrta_ros.sim.headless.body import RADIUS
 
 # The frames that Nav2's stock parameters expect, and their heights.
 FOOT, BASE, LIDAR = "base_footprint", "base_link", "base_scan"

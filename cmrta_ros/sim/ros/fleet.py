@@ -26,7 +26,7 @@ from cmrta_ros.nodes.geometry import pose_to_message
 from cmrta_ros.nodes.inbox import Inbox
 from cmrta_ros.nodes.onboard.link import AllocatorLink
 from cmrta_ros.nodes.running import run
-from cmrta_ros.sim.body import RADIUS, Body
+from cmrta_ros.sim.headless.body import RADIUS, Body
 from cmrta_ros.sim.ros import power_cut
 
 STEP = 0.05

@@ -6,7 +6,7 @@ from support.shift import ALLOCATOR, FOLLOWER, STARTS, Shift, tasks_from, times_
 from support.world import Base, World
 
 from cmrta_ros.following.traffic.intent import COASTING
-from cmrta_ros.sim.body import RADIUS
+from cmrta_ros.sim.headless.body import RADIUS
 from cmrta_ros.sim.referee import REACH
 
 # Metres from a dead robot's middle: how far it may have rolled on unheard, and room for two bodies.

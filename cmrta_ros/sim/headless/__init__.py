@@ -1,0 +1,24 @@
+"""The nodes' own mission, follower and driver on simulated bodies, without ROS or a real clock."""
+
+from cmrta_ros.sim.headless.result import (
+    Collision,
+    Completion,
+    RobotResult,
+    SimulationProgress,
+    SimulationResult,
+    TaskResult,
+)
+from cmrta_ros.sim.headless.scenario import Fault, Scenario
+from cmrta_ros.sim.headless.trace import Trace
+
+__all__ = [
+    "Collision",
+    "Completion",
+    "Fault",
+    "RobotResult",
+    "Scenario",
+    "SimulationProgress",
+    "SimulationResult",
+    "TaskResult",
+    "Trace",
+]

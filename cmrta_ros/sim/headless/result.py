@@ -1,0 +1,114 @@
+"""What came of a simulation. Times are seconds from its start."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from cmrta_ros.model import Front
+from cmrta_ros.sim.headless.trace import Trace
+
+Ending = Literal["finished", "duration", "stuck", "interrupted"]
+
+
+class SimulationProgress(NamedTuple):
+    """How far a run has got: `settled` of its `tasks` are done at least once, or have failed."""
+
+    time: float
+    settled: int
+    tasks: int
+
+
+class Completion(NamedTuple):
+    """A robot finished the work of a task."""
+
+    task_id: str
+    time: float
+
+
+class Collision(NamedTuple):
+    """A robot began to touch the robot `other`, or a wall if that is None. It was at `x`, `y`."""
+
+    time: float
+    robot: str
+    other: str | None
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    """What became of one task.
+
+    Attributes:
+        state: As in `task_status` at the end: "pending", "assigned", "active", "unassigned",
+            "done", "failed" or "cancelled". One that repeats stays open.
+        robot: The robot that did it last, or else the one that has it, or "".
+        released: When it became known, or None if the run ended before that.
+        done: Each time at which a robot really finished it.
+        reason: Why it is not done, if that is known.
+    """
+
+    id: str
+    state: str
+    robot: str
+    released: float | None
+    done: tuple[float, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class RobotResult:
+    """What one robot did.
+
+    Attributes:
+        distance: The metres that it drove.
+        waited: The seconds for which it stood although it had somewhere to drive to.
+        least_range: The fewest metres of range that it had left, or None without a limit.
+        finish: When it last moved or finished a task.
+        died: When it died, if it was still dead at the end.
+        warning: What was wrong with it at the end, or nothing.
+    """
+
+    name: str
+    radius: float
+    distance: float
+    waited: float
+    least_range: float | None
+    finish: float
+    completions: tuple[Completion, ...]
+    died: float | None
+    warning: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationResult:
+    """A whole run. Tasks and robots are in the order of the problem.
+
+    Attributes:
+        ending: `"finished"`: nothing was left that the fleet could do. `"duration"`: the
+            scenario's time was up. `"stuck"`: work was left, but had long made no progress.
+            `"interrupted"`: by Ctrl-C.
+        duration: The seconds that were simulated.
+        first_front: The first plan with a task in it, and its alternatives. None without one.
+        wall_clearance: The least metres between a body and a wall. Infinite without a map.
+        robot_clearance: The least metres between two bodies. Infinite for one robot.
+    """
+
+    ending: Ending
+    duration: float
+    tasks: tuple[TaskResult, ...]
+    robots: tuple[RobotResult, ...]
+    trace: Trace
+    first_front: Front | None
+    collisions: tuple[Collision, ...]
+    wall_clearance: float
+    robot_clearance: float
+
+    @property
+    def finish(self) -> float:
+        """When a robot last moved or finished a task."""
+        return max((robot.finish for robot in self.robots), default=0.0)
+
+    @property
+    def contacts(self) -> int:
+        """How often a robot began to touch a wall or another robot."""
+        return len(self.collisions)

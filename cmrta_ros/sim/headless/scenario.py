@@ -1,0 +1,110 @@
+"""What is to be simulated."""
+
+import reprlib
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal, get_args
+
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.mission.settings import Settings
+from cmrta_ros.model import InputError, Problem, StraightLines, checks
+from cmrta_ros.sim.headless.body import RADIUS
+
+FaultKind = Literal["dead", "stall", "silent", "restart"]
+# A week. The trace of a longer run would fill a disk.
+MAX_SECONDS = 604_800.0
+MIN_RADIUS = 0.01
+MAX_RADIUS = 100.0
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something that goes wrong `at` seconds after the start.
+
+    Attributes:
+        kind: A `"dead"` robot stands and says nothing. One in a `"stall"` talks, but its wheels do
+            not turn. A `"silent"` one runs on, but sends and receives nothing. A `"restart"` kills
+            the allocator, and starts it again from its state file.
+        robot: The robot that it hits. Empty for a restart.
+        duration: Seconds until it is over. With None, a restart takes no time, and the other kinds
+            last for ever. A dead robot comes back with a new follower.
+    """
+
+    at: float
+    kind: FaultKind
+    robot: str = ""
+    duration: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(FaultKind):
+            kinds, given = ", ".join(get_args(FaultKind)), reprlib.repr(self.kind)
+            raise InputError(f"a fault's kind must be one of {kinds}, not {given}")
+        what = f"the fault {self.kind!r}"
+        checks.number(self.at, f"{what}: at", least=0, most=MAX_SECONDS)
+        if self.duration is not None:
+            checks.number(self.duration, f"{what}: for", least=0, most=MAX_SECONDS)
+        if self.kind == "restart" and self.robot:
+            raise InputError(f"{what} restarts the allocator, and takes no robot")
+        if self.kind != "restart" and not self.robot:
+            raise InputError(f"{what} needs a robot")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A problem, and the conditions under which a fleet works through it.
+
+    Attributes:
+        settings: The allocator's. `use_all_robots` also holds if the problem says so, and without
+            `return_to_start` a robot whose end is its start stays at its last task.
+        repeat_after: By task id, the seconds from one completion until it is due again.
+        release: By task id, the second at which it becomes known. By default 0.
+        radii: By robot name, the radius of its body in metres. See `radius_of` for the default.
+        duration: The seconds to simulate. With None, the run ends when all is done.
+        message_loss: The share of all messages that is lost, from 0 to 1.
+    """
+
+    problem: Problem
+    _: KW_ONLY
+    settings: Settings = field(default_factory=Settings)
+    repeat_after: Mapping[str, float] = field(default_factory=dict)
+    release: Mapping[str, float] = field(default_factory=dict)
+    radii: Mapping[str, float] = field(default_factory=dict)
+    duration: float | None = None
+    message_loss: float = 0.0
+    faults: Sequence[Fault] = ()
+
+    def __post_init__(self) -> None:
+        metric = self.problem.metric
+        if not isinstance(metric, MapMetric) and metric != StraightLines():
+            raise InputError("the problem has distances of its own, which no robot can drive by")
+        tasks = {task.id for task in self.problem.tasks}
+        robots = {robot.name for robot in self.problem.robots}
+        _check_numbers(self.repeat_after, "repeat_after", "task", tasks, 0, MAX_SECONDS)
+        _check_numbers(self.release, "release", "task", tasks, 0, MAX_SECONDS)
+        _check_numbers(self.radii, "radius", "robot", robots, MIN_RADIUS, MAX_RADIUS)
+        if self.duration is not None:
+            checks.number(self.duration, "duration", least=0, most=MAX_SECONDS)
+        checks.number(self.message_loss, "message_loss", least=0, most=1)
+        for fault in self.faults:
+            if fault.robot and fault.robot not in robots:
+                raise InputError(f"the fault {fault.kind!r} names an unknown robot {fault.robot!r}")
+
+    def radius_of(self, robot: str) -> float:
+        """Return a robot's radius: by default 0.2 m, or the map's `robot_radius` if less."""
+        metric = self.problem.metric
+        planned = metric.robot_radius if isinstance(metric, MapMetric) else 0.0
+        return self.radii.get(robot, planned if MIN_RADIUS <= planned < RADIUS else RADIUS)
+
+
+def _check_numbers(
+    values: Mapping[str, float],
+    name: str,
+    owner: str,
+    known: Collection[str],
+    least: float,
+    most: float,
+) -> None:
+    for key, value in values.items():
+        if key not in known:
+            raise InputError(f"{name} is given for an unknown {owner} {key!r}")
+        checks.number(value, f"{owner} {key!r}: {name}", least=least, most=most)
