@@ -58,7 +58,7 @@ def _run(arguments: argparse.Namespace) -> None:
     if front.interrupted:
         tell("warning", "interrupted; this is the best front so far")
     if arguments.json:
-        show(json.dumps(front_as_dict(front)))
+        show(json.dumps(front_as_dict(problem, front)))
     else:
         show(report(problem, front, width=shutil.get_terminal_size((100, 24)).columns))
         if isinstance(arguments.robots, int):

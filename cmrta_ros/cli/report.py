@@ -1,7 +1,7 @@
 """The front and its pick, as text for people."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from cmrta_ros.common.text import align_columns, count_of, printable, wrap_names
 from cmrta_ros.model import Allocation, Front, Problem, Route
@@ -9,6 +9,7 @@ from cmrta_ros.model.front import percent_at_most
 
 
 def report(problem: Problem, front: Front, *, width: int = 100) -> str:
+    """Return the tables of the front and of its pick, with lists wrapped to `width` columns."""
     pick = front.pick()
     sections = [
         [
@@ -35,20 +36,26 @@ def _front_lines(front: Front) -> Iterator[str]:
 
 
 def _route_lines(plan: Allocation, width: int) -> Iterator[str]:
-    rows = [("robot", "cost", "distance", "tasks")]
+    rows = [("robot", "cost", "distance", "finish", "tasks")]
     rows += [
         (
             printable(route.robot),
             f"{route.cost:.2f}",
             f"{route.distance:.2f}",
+            f"{route.finish:.2f}",
             str(len(route.tasks)),
         )
         for route in plan.routes
     ]
     header, *lines = align_columns(rows)
-    yield f"{header}  route of the pick"
+    yield f"{header}  the pick, as task@arrival"
     for line, route in zip(lines, plan.routes, strict=True):
-        yield from wrap_names(f"{line}  ", route.tasks or [_without_tasks(route)], width)
+        yield from wrap_names(f"{line}  ", _visit_words(route) or [_without_tasks(route)], width)
+
+
+def _visit_words(route: Route) -> Sequence[str]:
+    """Return each visit with its arrival, or just the ids of a route that was made by hand."""
+    return [f"{visit.id}@{visit.arrival:.1f}" for visit in route.visits] or route.tasks
 
 
 def _without_tasks(route: Route) -> str:

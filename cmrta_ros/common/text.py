@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
-_NARROWEST_LIST = 30
+_NARROWEST_LIST = 24
 # A longer name pushes its own line to the right, and not every line.
 _WIDEST_COLUMN = 32
 

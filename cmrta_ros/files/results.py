@@ -11,15 +11,18 @@ from cmrta_ros.files.output import check_output, write_whole
 from cmrta_ros.files.spreadsheet import as_text_cell
 from cmrta_ros.files.text import PathLike
 from cmrta_ros.files.tsplib_metrics import UnplacedTable
-from cmrta_ros.model import Allocation, Front, Problem
+from cmrta_ros.model import Allocation, Front, Problem, Route, Visit
 from cmrta_ros.model.front import as_front
 
 RESULT_SUFFIXES = (".json", ".csv")
 
+# Added keys and columns keep the version, since a reader of version 1 finds all that it knows.
+# New columns go last, for readers that count them.
 _VERSION = 1
 _COLUMNS = (
     *("robot", "order", "task", "x", "y", "yaw", "status", "reason"),
     *("route_cost", "route_distance", "format_version"),
+    *("arrival", "start", "departure", "load_on_board", "range_left", "route_finish"),
 )
 _TEXT_COLUMNS = ("robot", "task", "reason")
 
@@ -37,7 +40,7 @@ def save_result(path: PathLike, problem: Problem, front: Front | Allocation) -> 
     else:
         stored = {
             "format_version": _VERSION,
-            **front_as_dict(front),
+            **front_as_dict(problem, front),
             "balance": front.balance,
             "iterations": front.iterations,
             "interrupted": front.interrupted,
@@ -47,30 +50,46 @@ def save_result(path: PathLike, problem: Problem, front: Front | Allocation) -> 
     write_whole(path, data)
 
 
-def front_as_dict(front: Front) -> dict[str, Any]:
+def front_as_dict(problem: Problem, front: Front) -> dict[str, Any]:
     """Return what `cmrta solve --json` prints."""
+    hidden = {} if _has_positions(problem) else {"x": None, "y": None}
     return {
-        "front": [_plan_as_dict(plan) for plan in front],
+        "front": [_plan_as_dict(plan, hidden) for plan in front],
         "selected": front.pick_index(),
         "bounds": {"total": front.bounds.total, "longest": front.bounds.longest},
         "seconds": front.seconds,
     }
 
 
-def _plan_as_dict(plan: Allocation) -> dict[str, Any]:
+def _has_positions(problem: Problem) -> bool:
+    """Return False if the file gave only distances, so that the positions are made up."""
+    return not isinstance(problem.metric, UnplacedTable)
+
+
+def _plan_as_dict(plan: Allocation, hidden: dict[str, None]) -> dict[str, Any]:
     return {
         "total": plan.total,
         "longest": plan.longest,
-        "routes": [
-            {"robot": r.robot, "tasks": list(r.tasks), "cost": r.cost, "distance": r.distance}
-            for r in plan.routes
-        ],
+        # No task has a deadline, so none can be late.
+        "lateness": 0.0,
+        "routes": [_route_as_dict(route, hidden) for route in plan.routes],
         "unassigned": [{"task": left.task, "reason": left.reason} for left in plan.unassigned],
     }
 
 
+def _route_as_dict(route: Route, hidden: dict[str, None]) -> dict[str, Any]:
+    return {
+        "robot": route.robot,
+        "tasks": list(route.tasks),
+        "cost": route.cost,
+        "distance": route.distance,
+        "finish": route.finish,
+        "visits": [vars(visit) | hidden for visit in route.visits],
+    }
+
+
 def _csv_text(problem: Problem, plan: Allocation) -> str:
-    placed = () if isinstance(problem.metric, UnplacedTable) else problem.tasks
+    placed = problem.tasks if _has_positions(problem) else ()
     poses = {task.id: {"x": task.x, "y": task.y, "yaw": task.yaw} for task in placed}
     text = io.StringIO()
     writer = csv.DictWriter(text, _COLUMNS)
@@ -85,9 +104,23 @@ def _csv_text(problem: Problem, plan: Allocation) -> str:
 def _rows(plan: Allocation) -> Iterator[dict[str, Any]]:
     for route in plan.routes:
         shared = {"robot": route.robot, "route_cost": route.cost, "route_distance": route.distance}
+        shared["route_finish"] = route.finish
+        visits = {visit.id: _visit_cells(visit) for visit in route.visits}
         for order, task in enumerate(route.tasks, start=1):
-            yield {**shared, "order": order, "task": task, "status": "assigned"}
+            cells = {"order": order, "task": task, "status": "assigned"}
+            yield shared | cells | visits.get(task, {})
         if not route.tasks:
             yield {**shared, "status": "stranded" if route.stranded else "idle"}
     for left in plan.unassigned:
         yield {"task": left.task, "status": "unassigned", "reason": left.reason}
+
+
+def _visit_cells(visit: Visit) -> dict[str, Any]:
+    # A column named `load` would be taken for the task's own if the table is read as a problem.
+    return {
+        "arrival": visit.arrival,
+        "start": visit.start,
+        "departure": visit.departure,
+        "load_on_board": visit.load,
+        "range_left": visit.range,
+    }

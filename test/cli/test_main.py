@@ -43,11 +43,14 @@ def test_json_has_exactly_the_documented_shape(cmrta, tmp_path):
     assert list(answer["bounds"]) == ["total", "longest"]
     assert [(plan["total"], plan["longest"]) for plan in answer["front"]] == [(12, 12), (14, 8)]
     pick = answer["front"][answer["selected"]]
-    assert list(pick) == ["total", "longest", "routes", "unassigned"]
+    assert list(pick) == ["total", "longest", "lateness", "routes", "unassigned"]
     assert [route.pop("robot") for route in pick["routes"]] == ["robot1", "robot2"]
+    visit = {"kind": "task", "load": 0, "range": None}
+    at_2 = visit | {"id": "2", "x": 3, "y": 0, "arrival": 3, "start": 3, "departure": 3}
+    at_3 = visit | {"id": "3", "x": 0, "y": 4, "arrival": 4, "start": 4, "departure": 4}
     assert sorted(pick["routes"], key=lambda route: route["cost"]) == [
-        {"tasks": ["2"], "cost": 6, "distance": 6},
-        {"tasks": ["3"], "cost": 8, "distance": 8},
+        {"tasks": ["2"], "cost": 6, "distance": 6, "finish": 6, "visits": [at_2]},
+        {"tasks": ["3"], "cost": 8, "distance": 8, "finish": 8, "visits": [at_3]},
     ]
     (left,) = pick["unassigned"]
     assert (list(left), left["task"]) == (["task", "reason"], "4")

@@ -1,4 +1,4 @@
-from cmrta_ros import Allocation, Bounds, Front, Problem, Robot, Route, Task, Unassigned
+from cmrta_ros import Allocation, Bounds, Front, Problem, Robot, Route, Task, Unassigned, evaluate
 from cmrta_ros.cli.report import report
 
 
@@ -15,9 +15,9 @@ def test_the_report_marks_the_pick_and_explains_it():
         "1     12.00    12.00            1",
         "2     14.00     8.00            2  <- pick (balance 0.75)",
         "",
-        "robot  cost  distance  tasks  route of the pick",
-        "a      6.00      5.00      1  1",
-        "b      8.00      8.00      1  2",
+        "robot  cost  distance  finish  tasks  the pick, as task@arrival",
+        "a      6.00      5.00    6.00      1  1",
+        "b      8.00      8.00    8.00      1  2",
         "",
         "2 tasks unassigned:",
         "  3, 4: too far",
@@ -25,6 +25,12 @@ def test_the_report_marks_the_pick_and_explains_it():
         "The pick's total is at most 55.6% above the least possible (lower bound 9.00).",
         "The pick's longest route is the least possible.",
     ]
+
+
+def test_each_task_is_shown_with_its_arrival():
+    problem = Problem([Robot("a", 0, 0)], [Task("p", 3, 0, service_time=2), Task("q", 3, 4)])
+    front = Front((evaluate(problem, {"a": ["p", "q"]}),))
+    assert "a      14.00     12.00   14.00      2  p@3.0, q@9.0" in report(problem, front)
 
 
 def test_long_routes_wrap_between_ids_and_escape_codes_are_spelt_out():

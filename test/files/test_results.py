@@ -5,8 +5,19 @@ import os
 import pytest
 from support.text_files import write
 
-from cmrta_ros import Allocation, Front, InputError, Problem, Robot, Route, Task, Unassigned
-from cmrta_ros.files import read_problem, save_result
+from cmrta_ros import (
+    Allocation,
+    Front,
+    InputError,
+    InputWarning,
+    Problem,
+    Robot,
+    Route,
+    Task,
+    Unassigned,
+    evaluate,
+)
+from cmrta_ros.files import read_problem, read_problem_file, save_result
 from cmrta_ros.files.spreadsheet import as_text_cell, from_text_cell
 
 PROBLEM = Problem(
@@ -20,11 +31,12 @@ FRONT = Front((Allocation(ROUTES, (Unassigned("9", "too far"),)),))
 def test_the_csv_has_a_row_for_each_task_and_idle_robot(tmp_path):
     save_result(tmp_path / "r.csv", PROBLEM, FRONT)
     assert (tmp_path / "r.csv").read_text(encoding="utf-8").splitlines() == [
-        "\ufeffrobot,order,task,x,y,yaw,status,reason,route_cost,route_distance,format_version",
-        "'=a,1,'007,3.0,-4.0,1.0,assigned,,14,12,1",
-        "'=a,2,Kühl,3.0,0.0,,assigned,,14,12,1",
-        "b,,,,,,idle,,0,0,1",
-        ",,9,1.0,1.0,,unassigned,too far,,,1",
+        "\ufeffrobot,order,task,x,y,yaw,status,reason,route_cost,route_distance,format_version,"
+        "arrival,start,departure,load_on_board,range_left,route_finish",
+        "'=a,1,'007,3.0,-4.0,1.0,assigned,,14,12,1,,,,,,14.0",
+        "'=a,2,Kühl,3.0,0.0,,assigned,,14,12,1,,,,,,14.0",
+        "b,,,,,,idle,,0,0,1,,,,,,0.0",
+        ",,9,1.0,1.0,,unassigned,too far,,,1,,,,,,",
     ]
 
 
@@ -35,12 +47,28 @@ def test_the_json_has_a_version_and_plain_ids(tmp_path):
     assert stored["front"][0]["routes"][0]["tasks"] == ["007", "Kühl"]
 
 
+def test_both_formats_hold_the_schedule(tmp_path):
+    problem = Problem([Robot("a", 0, 0, range=20)], [Task("7", 3, 4, service_time=2, load=1)])
+    for name in ("r.json", "r.csv"):
+        save_result(tmp_path / name, problem, evaluate(problem, {"a": ["7"]}))
+    (plan,) = json.loads((tmp_path / "r.json").read_text())["front"]
+    assert (plan["lateness"], plan["routes"][0]["finish"]) == (0, 12)
+    times = {"arrival": 5, "start": 5, "departure": 7}
+    assert plan["routes"][0]["visits"] == [
+        {"kind": "task", "id": "7", "x": 3, "y": 4, **times, "load": 1, "range": 15}
+    ]
+    assert (tmp_path / "r.csv").read_text().split()[-1].endswith(",1,5.0,5.0,7.0,1.0,15.0,12.0")
+    with pytest.warns(InputWarning):
+        assert read_problem_file(tmp_path / "r.csv").tasks == (Task("7", 3, 4),)
+
+
 def test_made_up_positions_are_not_saved(tmp_path):
     content = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
     problem = read_problem(write(tmp_path, "t.tsp", content + "EDGE_WEIGHT_SECTION\n5"), robots=1)
-    save_result(
-        tmp_path / "r.csv", problem, Front((Allocation((Route("robot1", ("2",), 10, 10),)),))
-    )
+    for name in ("r.csv", "r.json"):
+        save_result(tmp_path / name, problem, evaluate(problem, {"robot1": ["2"]}))
+    (visit,) = json.loads((tmp_path / "r.json").read_text())["front"][0]["routes"][0]["visits"]
+    assert (visit["x"], visit["y"], visit["arrival"]) == (None, None, 5)
     (row,) = csv.DictReader((tmp_path / "r.csv").read_text(encoding="utf-8-sig").splitlines())
     assert (row["task"], row["x"], row["y"]) == ("2", "", "")
 
