@@ -60,6 +60,7 @@ def decode_ledger(text: str) -> Ledger:
 
 def encode_record(record: Record) -> str:
     task = vars(record.job.task) | {"requires": sorted(record.job.task.requires)}
+    del task["robots"], task["excluded_robots"]
     return json.dumps(vars(record) | {"job": vars(record.job) | {"task": task}})
 
 

@@ -3,11 +3,14 @@
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from numbers import Integral, Real
 
 from cmrta_ros.model.errors import InputError
 from cmrta_ros.model.limits import MAX_MAGNITUDE
+
+# One shared default, which spares 50,000 tasks a check and an empty set for each such field.
+NO_LABELS: frozenset[str] = frozenset()
 
 
 def number(
@@ -48,11 +51,22 @@ def text(value: object, what: str) -> str:
 
 def labels(values: object, what: str) -> frozenset[str]:
     """Return `values` as a set of words. A lone string is one word, not a set of letters."""
+    if values is NO_LABELS:
+        return NO_LABELS
     if isinstance(values, str):
         values = [values]
     if not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list of words, not {reprlib.repr(values)}")
     return frozenset(text(value, f"each of {what}") for value in values)
+
+
+def ordered_labels(values: object, what: str) -> tuple[str, ...]:
+    """Return `values` as a tuple of words, in their order. A lone string is one word."""
+    if isinstance(values, str):
+        values = [values]
+    if not isinstance(values, Iterable) or isinstance(values, Set):
+        raise InputError(f"{what} must be a list of words, in order, not {reprlib.repr(values)}")
+    return tuple(text(value, f"each of {what}") for value in values)
 
 
 def unique(names: Iterable[str], what: str) -> None:

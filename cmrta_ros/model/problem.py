@@ -1,5 +1,6 @@
 """What is to be planned."""
 
+import difflib
 import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -14,6 +15,7 @@ from cmrta_ros.model.robot import Robot
 from cmrta_ros.model.task import Task
 
 _Item = TypeVar("_Item", Robot, Task)
+_LONGEST_NAME_COMPARED = 60
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Problem:
         object.__setattr__(self, "tasks", _tuple_of(Task, self.tasks, "tasks", MAX_TASKS))
         checks.unique((robot.name for robot in self.robots), "the robot name")
         checks.unique((task.id for task in self.tasks), "the task id")
+        _check_named_robots(self.robots, self.tasks)
+        _check_locks(self.robots, self.tasks)
         if not isinstance(self.metric, Metric):
             raise InputError(f"metric must be a Metric, not {reprlib.repr(self.metric)}")
         if not isinstance(self.metric, StraightLines) and len(self.points()) > MAX_MATRIX_POINTS:
@@ -47,6 +51,41 @@ class Problem:
         ends = [end for robot in self.robots if (end := robot.end_pose)]
         places: list[Task | Robot] = [*self.tasks, *self.robots]
         return list(dict.fromkeys([p.position for p in places] + [end.position for end in ends]))
+
+
+def _check_named_robots(robots: Sequence[Robot], tasks: Sequence[Task]) -> None:
+    names = {robot.name for robot in robots}
+    for task in tasks:
+        if task.robots or task.excluded_robots:
+            for what, named in (("robots", task.robots), ("excluded_robots", task.excluded_robots)):
+                if unknown := set(named) - names:
+                    raise _unknown(f"task {task.id!r}: {what}", min(unknown), "robot", names)
+
+
+def _check_locks(robots: Sequence[Robot], tasks: Sequence[Task]) -> None:
+    if not any(robot.locked for robot in robots):
+        return
+    by_id = {task.id: task for task in tasks}
+    owners: dict[str, str] = {}
+    for robot in robots:
+        for task in robot.locked:
+            if task not in by_id:
+                raise _unknown(f"robot {robot.name!r}: locked", task, "task", by_id)
+            if task in owners:
+                who = dict.fromkeys([repr(owners[task]), repr(robot.name)])
+                raise InputError(f"task {task!r} is locked twice, to robot {' and to '.join(who)}")
+            if not by_id[task].permits(robot.name):
+                rule = "robots" if by_id[task].robots else "excluded_robots"
+                raise InputError(
+                    f"task {task!r} is locked to robot {robot.name!r}, which its {rule} rule out"
+                )
+            owners[task] = robot.name
+
+
+def _unknown(what: str, name: str, kind: str, known: Iterable[str]) -> InputError:
+    similar = difflib.get_close_matches(name[:_LONGEST_NAME_COMPARED], list(known), 1)
+    advice = f"; did you mean {similar[0]!r}?" if similar else ""
+    return InputError(f"{what} names {name!r}, which is no {kind} of the problem{advice}")
 
 
 def _tuple_of(kind: type[_Item], given: object, what: str, limit: int) -> tuple[_Item, ...]:

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
@@ -24,6 +24,8 @@ class Robot:
         range: The metres that it can still drive, the way to its end included.
         capacity: The sum of task loads that it can still take.
         busy_for: Seconds until it can set off, which are part of its route's cost.
+        locked: The ids of the tasks that it visits first, in this order. No other robot gets
+            them, so one that it cannot do is unassigned.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Robot:
     range: float = math.inf
     capacity: float = math.inf
     busy_for: float = 0.0
+    locked: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         what = f"robot {checks.text(self.name, 'a robot name')!r}"
@@ -52,12 +55,14 @@ class Robot:
             "range": checks.number(self.range, f"{what}: range", least=0, most=math.inf),
             "capacity": checks.number(self.capacity, f"{what}: capacity", least=0, most=math.inf),
             "busy_for": checks.number(self.busy_for, f"{what}: busy_for", least=0),
+            "locked": checks.ordered_labels(self.locked, f"{what}: locked"),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
     @property
     def position(self) -> Point:
+        """The (x, y) of its start."""
         return (self.x, self.y)
 
     @property

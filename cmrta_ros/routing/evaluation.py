@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, InputError, InputWarning, Problem, checks
+from cmrta_ros.routing import features
 from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.tuned.first_plans import completed
 from cmrta_ros.routing.valid_routes import valid_part
@@ -27,9 +28,11 @@ def evaluate(
     A task that is on no route, or that would break a constraint where it stands, is unassigned.
     With `complete`, each of those is then inserted where it suits `balance` best, and nothing else
     moves. Unknown names and ids, and repeated ids, are ignored with an `InputWarning`.
+    Locked tasks come first on their robots' routes, whether or not `routes` lists them.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not {reprlib.repr(problem)}")
+    features.check_features(problem, features.EVALUATION, "evaluate")
     given = _checked(routes)
     for doubt in _doubts(problem, given):
         warnings.warn(doubt, InputWarning, stacklevel=2)
@@ -75,6 +78,20 @@ def _doubts(problem: Problem, routes: Mapping[str, Sequence[str]]) -> Iterator[s
         yield f"task ids that the problem lacks are ignored: {_listed(unknown, ids)}"
     if repeated := [task for task, count in visits.items() if count > 1 and task in ids]:
         yield f"tasks that are given more than once count only once: {_listed(repeated, ())}"
+    if misplaced := _misplaced_locks(problem, routes):
+        yield f"locked tasks stay first on their own robots' routes: {_listed(misplaced, ())}"
+
+
+def _misplaced_locks(problem: Problem, routes: Mapping[str, Sequence[str]]) -> list[str]:
+    """Return the locked tasks that `routes` give to another robot, or put out of their order."""
+    locks = {robot.name: robot.locked for robot in problem.robots}
+    locked = set[str]().union(*locks.values())
+    misplaced = []
+    for name, route in routes.items() if locked else ():
+        listed = set(route)
+        places = {task: n for n, task in enumerate(t for t in locks.get(name, ()) if t in listed)}
+        misplaced += [t for n, t in enumerate(route) if t in locked and places.get(t) != n]
+    return misplaced
 
 
 def _listed(names: Sequence[object], known: Collection[str]) -> str:

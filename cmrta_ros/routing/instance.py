@@ -3,11 +3,14 @@
 import copy
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cmrta_ros.model import FloatArray, InputError, Problem, Robot, Route, StraightLines, Task
+from cmrta_ros.routing.eligibility import Eligibility
+from cmrta_ros.routing.features import Features
 from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
 from cmrta_ros.routing.reach import Reach
 from cmrta_ros.routing.schedule import schedule_route
@@ -16,7 +19,7 @@ from cmrta_ros.routing.schedule import schedule_route
 Routes = list[list[int]]
 
 # Sums of floats are inexact, and loads of 0.1 and 0.2 must still fit a capacity of 0.3.
-_LIMIT_TOLERANCE = 1 + 1e-12
+LIMIT_TOLERANCE = 1 + 1e-12
 # Stands for "no limit" in a way that a distance of inf, which means "no way", still breaks.
 _NO_LIMIT = 1e300
 # Finding shortcuts takes a matrix, which straight lines are spared on large problems.
@@ -63,6 +66,13 @@ class Distances:
 class Instance:
     """With n tasks and m robots, nodes 0 to n - 1 are the tasks, n + r is the start of robot r,
     and n + m + r is its end. An open end is at no distance from any node.
+
+    A robot's `locked` tasks are behind it: the presolve has moved its start past them.
+
+    Attributes:
+        features: Those that the problem uses.
+        should_work: For each robot, whether a plan is worse for giving it no task here. That is
+            so under `use_all_robots`, unless it has locked tasks.
     """
 
     def __init__(
@@ -72,11 +82,13 @@ class Instance:
         distances: Distances,
         *,
         use_all_robots: bool = False,
+        features: Features = frozenset(),
     ) -> None:
         self.robots = robots
         self.tasks = tasks
         self.distances = distances
         self.use_all_robots = use_all_robots
+        self.features = features
         self.task_count = len(tasks)
         self.robot_count = len(robots)
         self.node_count = len(tasks) + 2 * len(robots)
@@ -91,6 +103,8 @@ class Instance:
         self.is_open_end = np.zeros(self.node_count, dtype=np.bool_)
         self.is_open_end[self.ends] = [robot.end == "open" for robot in robots]
 
+        self._has_locks = np.array([bool(robot.locked) for robot in robots], dtype=np.bool_)
+        self.should_work = ~self._has_locks & use_all_robots
         self.speeds = np.array([robot.speed for robot in robots], dtype=np.float64)
         self.busy_times = np.array([robot.busy_for for robot in robots], dtype=np.float64)
         self.ranges = _limits([robot.range for robot in robots])
@@ -115,6 +129,10 @@ class Instance:
         return np.ascontiguousarray(self.between(nodes[:, np.newaxis], nodes))
 
     @cached_property
+    def eligibility(self) -> Eligibility:
+        return Eligibility(self.robots, self.tasks)
+
+    @cached_property
     def reach(self) -> Reach:
         return Reach(self)
 
@@ -123,6 +141,11 @@ class Instance:
         """Whether each robot cannot drive straight to its end. Without tasks it stays put."""
         too_far: NDArray[np.bool_] = self.between(self.starts, self.ends) > self.ranges
         return too_far
+
+    @cached_property
+    def spared_times(self) -> FloatArray:
+        """The busy time that each robot is spared without tasks, as it then stays put for free."""
+        return np.where(self.needs_tasks & ~self._has_locks, self.busy_times, 0.0)
 
     @cached_property
     def nearest_tasks(self) -> NDArray[np.int32]:
@@ -171,26 +194,36 @@ class Instance:
         tasks = [self.tasks[task] for task in route]
         return schedule_route(self.robots[robot], tasks, self.leg_lengths(robot, route))
 
-    def subset(self, robots: Sequence[int], tasks: Sequence[int]) -> "Instance":
-        if len(robots) == self.robot_count and len(tasks) == self.task_count:
-            return self
-        part = Instance(
-            [self.robots[number] for number in robots],
-            [self.tasks[number] for number in tasks],
+    def working_count(self, routes: Routes) -> int:
+        """Return how many of the robots that `should_work` have a task in `routes`."""
+        return sum(map(bool, compress(routes, self.should_work)))
+
+    def with_members(self, robots: Sequence[Robot], tasks: Sequence[Task]) -> "Instance":
+        """Return an instance of the same problem with other robots and tasks at its points."""
+        return Instance(
+            robots,
+            tasks,
             self.distances,
             use_all_robots=self.use_all_robots,
+            features=self.features,
         )
+
+    def subset(self, robots: Sequence[int], tasks: Sequence[int]) -> "Instance":
+        """Return the instance of the numbered robots and tasks."""
+        if len(robots) == self.robot_count and len(tasks) == self.task_count:
+            return self
+        part = self.with_members([self.robots[n] for n in robots], [self.tasks[n] for n in tasks])
         part.can_serve = self.can_serve[np.ix_(tasks, robots)]
         return part
 
     def for_bounds(self) -> "Instance":
         """Return the instance without the busy times that a robot is spared by staying put."""
-        if not self.busy_times[self.needs_tasks].any():
+        if not self.spared_times.any():
             return self
         relaxed = copy.copy(self)
-        relaxed.busy_times = np.where(self.needs_tasks, 0.0, self.busy_times)
+        relaxed.busy_times = self.busy_times - self.spared_times
         return relaxed
 
 
 def _limits(values: Sequence[float]) -> FloatArray:
-    return np.minimum(np.array(values, dtype=np.float64), _NO_LIMIT) * _LIMIT_TOLERANCE
+    return np.minimum(np.array(values, dtype=np.float64), _NO_LIMIT) * LIMIT_TOLERANCE

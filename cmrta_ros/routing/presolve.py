@@ -1,4 +1,4 @@
-"""Setting aside the robots that cannot drive and the tasks that nobody can serve."""
+"""The part of a problem that is left to search, and the way from its routes back to a plan."""
 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
@@ -6,39 +6,57 @@ from functools import cached_property
 
 import numpy as np
 
-from cmrta_ros.model import Allocation, Problem, Robot, Unassigned
+from cmrta_ros.model import Allocation, Problem, Robot, Route, Unassigned
 from cmrta_ros.routing import reasons
+from cmrta_ros.routing.features import features_of
 from cmrta_ros.routing.instance import Distances, Instance, Routes
+from cmrta_ros.routing.locks import LockedPrefix, locked_prefixes
 from cmrta_ros.routing.schedule import schedule_route
 
 
 class Presolved:
-    """A problem, the `instance` that is left of it to search, and the way back to names and ids.
+    """A problem without its locked tasks, stranded robots and tasks that no robot can serve.
 
     Attributes:
-        stranded: For each robot that cannot drive to its own end, why not.
-        unservable: The tasks that no robot could serve on any route, by id.
+        instance: What is left to search. Each robot starts where its locked tasks leave it.
+        stranded: For each robot that cannot drive to its own end, by name, why not.
+        unservable: The tasks that no plan can serve, by id.
     """
 
     def __init__(self, problem: Problem, *, threads: int = 1) -> None:
         self._problem = problem
         distances = Distances(problem, threads=threads)
         whole = Instance(
-            problem.robots, problem.tasks, distances, use_all_robots=problem.use_all_robots
+            problem.robots,
+            problem.tasks,
+            distances,
+            use_all_robots=problem.use_all_robots,
+            features=features_of(problem),
         )
+        self._prefixes = [LockedPrefix(robot) for robot in problem.robots]
+        if locked := {task for robot in problem.robots for task in robot.locked}:
+            self._prefixes = locked_prefixes(whole, problem.metric)
+            whole = whole.with_members(
+                [prefix.robot_afterwards() for prefix in self._prefixes],
+                [task for task in problem.tasks if task.id not in locked],
+            )
         self.stranded = {
             robot.name: reason
-            for number, robot in enumerate(problem.robots)
+            for number, robot in enumerate(whole.robots)
             if (reason := reasons.why_stranded(whole, number, problem.metric))
         }
-        mobile = [n for n, robot in enumerate(problem.robots) if robot.name not in self.stranded]
+        mobile = [n for n, robot in enumerate(whole.robots) if robot.name not in self.stranded]
         is_servable = whole.can_serve[:, mobile].any(axis=1)
         self.instance = whole.subset(mobile, np.flatnonzero(is_servable).tolist())
-        why = reasons.Unservable(whole, np.flatnonzero(~is_servable), problem, self.stranded)
-        self.unservable = {task: Unassigned(task, words) for task, words in why.reasons().items()}
+        self._numbers = {robot.name: number for number, robot in enumerate(self.instance.robots)}
+        unservable = np.flatnonzero(~is_servable)
+        why = reasons.Unservable(whole, unservable, problem.metric, self.stranded).reasons()
+        for prefix in self._prefixes:
+            why |= prefix.refused
+        self.unservable = {task: Unassigned(task, reason) for task, reason in why.items()}
 
     def numbered_routes(self, named: Mapping[str, Sequence[str]]) -> Routes:
-        """Number the given routes, leaving out unknown robots and unknown or repeated tasks."""
+        """Return routes of task ids as routes of `instance`, without repeats and what it lacks."""
         unused = {task.id: number for number, task in enumerate(self.instance.tasks)}
         return [
             [unused.pop(task) for task in named.get(robot.name, ()) if task in unused]
@@ -46,39 +64,45 @@ class Presolved:
         ]
 
     def idle_last(self, routes: Routes) -> Routes:
-        """Among robots that differ only in name, hand the work to the first ones."""
-        tidy = list(routes)
-        for twins in self._twins:
-            in_order = sorted((routes[number] for number in twins), key=lambda route: not route)
-            for number, route in zip(twins, in_order, strict=True):
-                tidy[number] = route
-        return tidy
+        """Return the routes with the work of interchangeable robots given to the first of them."""
+        result = list(routes)
+        for group in self._interchangeable_robots:
+            in_order = sorted((routes[number] for number in group), key=lambda route: not route)
+            for number, route in zip(group, in_order, strict=True):
+                result[number] = route
+        return result
 
     @cached_property
-    def _twins(self) -> list[list[int]]:
-        alike: dict[Robot, list[int]] = {}
+    def _interchangeable_robots(self) -> list[list[int]]:
+        """Groups of robots that differ only in name, and that no task tells apart by name."""
+        groups: dict[tuple[Robot, int], list[int]] = {}
         for number, robot in enumerate(self.instance.robots):
-            alike.setdefault(dataclasses.replace(robot, name="any"), []).append(number)
-        return list(alike.values())
+            key = dataclasses.replace(robot, name="any"), self.instance.eligibility.groups[number]
+            groups.setdefault(key, []).append(number)
+        return list(groups.values())
 
     def allocation(
         self, routes: Routes, *, why_left_out: Callable[[str], str] | None = None
     ) -> Allocation:
-        """Name and cost valid routes. `why_left_out` explains servable tasks, by id, if given."""
-        robots = self._problem.robots
-        by_name = {
-            robot.name: schedule_route(robot, (), (), stranded=True)
-            for robot in robots
-            if robot.name in self.stranded
-        }
-        for number, route in enumerate(routes):
-            by_name[self.instance.robots[number].name] = self.instance.schedule(number, route)
+        """Return the plan for the whole problem, given valid routes of `instance`.
+
+        Args:
+            why_left_out: Gives the reason for the id of a servable task that is on no route.
+        """
         left = self.unservable | self._left_out(routes, why_left_out)
         tasks = self._problem.tasks if left else ()
         return Allocation(
-            tuple(by_name[robot.name] for robot in robots),
+            tuple(self._whole_route(prefix, routes) for prefix in self._prefixes),
             tuple(left[task.id] for task in tasks if task.id in left),
         )
+
+    def _whole_route(self, prefix: LockedPrefix, routes: Routes) -> Route:
+        instance, number = self.instance, self._numbers.get(prefix.robot.name)
+        if number is None or (not routes[number] and instance.needs_tasks[number]):
+            return schedule_route(prefix.robot, prefix.tasks, prefix.leg_lengths, stranded=True)
+        tasks = prefix.tasks + [instance.tasks[task] for task in routes[number]]
+        legs = np.concatenate([prefix.leg_lengths, instance.leg_lengths(number, routes[number])])
+        return schedule_route(prefix.robot, tasks, legs)
 
     def _left_out(self, routes: Routes, why: Callable[[str], str] | None) -> dict[str, Unassigned]:
         instance = self.instance

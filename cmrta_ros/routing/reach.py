@@ -41,29 +41,21 @@ class Reach:
 
     def __init__(self, instance: "Instance") -> None:
         self._instance = instance
-        kinds: dict[frozenset[str], int] = {}
-        kind_of = [kinds.setdefault(frozenset(t.requires), len(kinds)) for t in instance.tasks]
-        self._kinds, self._kind_of_task = list(kinds), np.array(kind_of, dtype=np.intp)
 
     def twins(self) -> Iterator[list[int]]:
         """Yield the numbers of robots that can serve the same tasks, group by group."""
         alike: dict[object, list[int]] = {}
         for number, robot in enumerate(self._instance.robots):
-            key = (robot.position, robot.end, robot.capabilities, robot.range, robot.capacity)
+            group = self._instance.eligibility.groups[number]
+            key = (robot.position, robot.end, group, robot.range, robot.capacity)
             alike.setdefault(key, []).append(number)
         return iter(alike.values())
-
-    def is_capable(self, robot: int) -> Mask:
-        """Return, for each task, whether the robot has all that it requires."""
-        capabilities = self._instance.robots[robot].capabilities
-        by_kind = np.array([kind.issubset(capabilities) for kind in self._kinds], np.bool_)
-        return by_kind[self._kind_of_task]
 
     def may_take(self, robot: int) -> Mask:
         """Return, for each task, whether only distances could keep the robot from it."""
         instance = self._instance
         fits = instance.loads <= instance.capacities[robot]
-        allowed: Mask = self.is_capable(robot) & fits & ~instance.is_blocked
+        allowed: Mask = instance.eligibility.of(robot) & fits & ~instance.is_blocked
         return allowed
 
     def ways(self, robot: int) -> DistanceBounds:
@@ -81,6 +73,12 @@ class Reach:
         else:
             out = instance.between(start, np.arange(instance.task_count))
         return DistanceBounds(out, instance.between(np.arange(instance.task_count), end), through)
+
+    def distances_to_end(self, robot: int, passable: Mask) -> FloatArray:
+        """Return the shortest distance from each task to the robot's end, via `passable` tasks."""
+        tasks = np.arange(self._instance.task_count)
+        legs = self._instance.between(tasks, tasks[:, np.newaxis])
+        return _shortened(self.direct_ways(robot).back, legs, passable & self.may_take(robot))
 
     @cached_property
     def _task_points(self) -> FloatArray:
@@ -107,7 +105,7 @@ class Reach:
 
     def _is_ever_too_far(self, robot: int) -> bool:
         ways, most = self.direct_ways(robot), self._instance.ranges[robot]
-        trips = (ways.out + ways.back)[self.is_capable(robot)]
+        trips = (ways.out + ways.back)[self._instance.eligibility.of(robot)]
         return bool(ways.through > most or (trips > most).any())
 
     def _shortest_ways(self, robots: list[int], legs: FloatArray) -> DistanceBounds:

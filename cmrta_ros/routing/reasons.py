@@ -1,13 +1,14 @@
 """Why a task or a robot is left out, in words that an operator can act on."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cmrta_ros.model import Metric, Point, Problem
+from cmrta_ros.model import Metric, Point, Robot, Task
 from cmrta_ros.routing.instance import Instance, Routes
 
 _NO_WAY_OUT = "in a place that it cannot leave"
@@ -34,9 +35,29 @@ def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
     if way > instance.ranges[number]:
         return (
             f"its end is {_metres(instance, number, way)} away, "
-            f"but it has a range of {robot.range:.6g} m"
+            f"but it has a range of {robot.range:.6g} m{_after_locks([robot])}"
         )
     return None
+
+
+@dataclass(frozen=True)
+class _Rules:
+    """What decides which robots are eligible for `task`. Tasks that share it compare equal."""
+
+    requires: frozenset[str]
+    names: tuple[Collection[str], Collection[str]]
+    task: Task = field(compare=False)
+
+    @classmethod
+    def of(cls, task: Task) -> "_Rules":
+        return cls(frozenset(task.requires), (task.robots, task.excluded_robots), task)
+
+    @property
+    def noun(self) -> str:
+        return "permitted robot" if any(self.names) else "robot"
+
+    def admit(self, robot: Robot) -> bool:
+        return self.requires.issubset(robot.capabilities) and self.task.permits(robot.name)
 
 
 class Unservable:
@@ -49,11 +70,12 @@ class Unservable:
         self,
         instance: Instance,
         tasks: NDArray[np.intp],
-        problem: Problem,
+        metric: Metric,
         stranded: Mapping[str, str],
     ) -> None:
-        self._instance, self._tasks, self._problem = instance, tasks, problem
+        self._instance, self._tasks, self._metric = instance, tasks, metric
         self._stranded = stranded
+        self._after_locks = _after_locks(instance.robots)
         self._mobile = [n for n, r in enumerate(instance.robots) if r.name not in stranded]
         self._capable = cache(self._find_capable)
         self._why_none_is_capable = cache(self._explain_capabilities)
@@ -66,7 +88,7 @@ class Unservable:
         for robot, *_ in instance.reach.twins() if len(tasks) else ():
             if instance.robots[robot].name in stranded:
                 continue
-            ways, is_capable = instance.reach.ways(robot), instance.reach.is_capable(robot)[tasks]
+            ways, is_capable = instance.reach.ways(robot), instance.eligibility.of(robot)[tasks]
             trips = np.where(is_capable, (ways.out + ways.back)[tasks], np.inf)
             self._arriving[is_capable & np.isfinite(ways.out)[tasks]] = robot
             capacity = instance.robots[robot].capacity
@@ -83,30 +105,30 @@ class Unservable:
         return {tasks[task].id: self._why(row) for row, task in enumerate(self._tasks.tolist())}
 
     def _why(self, row: int) -> str:
-        instance, metric = self._instance, self._problem.metric
+        instance, metric = self._instance, self._metric
         task = instance.tasks[self._tasks[row]]
         if not instance.robots:
             return "there is no robot"
         if blocked := metric.why_blocked(task.position):
             return f"no robot can reach it: it is {blocked}"
-        needs = frozenset(task.requires)
-        starts, most_capacity = self._capable(needs)
+        rules = _Rules.of(task)
+        starts, most_capacity = self._capable(rules)
         if not starts:
-            return self._why_none_is_capable(needs)
+            return self._why_none_is_capable(rules)
 
-        who = f"robot with {_listed(needs)}" if needs else "robot"
+        who = f"{rules.noun} with {_listed(rules.requires)}" if rules.requires else rules.noun
         if (closest := int(self._closest[row])) >= 0:
             robot = instance.robots[closest]
             return (
                 f"it is out of range of every {who} that could take it: {robot.name} would drive "
                 f"{_metres(instance, closest, self._trips[row])}, "
-                f"but has a range of {robot.range:.6g} m"
+                f"but has a range of {robot.range:.6g} m{_after_locks([robot])}"
             )
         if (most := self._most_capacity[row]) >= 0:
             which = who if most == most_capacity else f"{who} that can reach it"
             return (
                 f"its load of {task.load:g} is over the capacity of every {which} "
-                f"(at most {most:g})"
+                f"(at most {most:g}{self._after_locks})"
             )
         if self._arriving[row] < 0:
             no_way = f"no {who} can reach it: no way that a robot fits leads there"
@@ -117,17 +139,20 @@ class Unservable:
             legs = [(task.position, (robot.end_pose or robot).position)]
         if instance.reach.past_tasks:
             no_way += ", directly or past tasks that it could serve"
-        return _with_cause(no_way, metric, legs)
+        return _with_cause(no_way + self._after_locks, metric, legs)
 
-    def _find_capable(self, needs: frozenset[str]) -> tuple[list[Point], float]:
+    def _find_capable(self, rules: _Rules) -> tuple[list[Point], float]:
         """Return where some of the capable robots start, and the largest capacity of them all."""
         mobile = (self._instance.robots[number] for number in self._mobile)
-        capable = [robot for robot in mobile if needs.issubset(robot.capabilities)]
+        capable = [robot for robot in mobile if rules.admit(robot)]
         starts = list(dict.fromkeys(robot.position for robot in capable))
         return starts[:_MOST_LEGS_ASKED_ABOUT], max((r.capacity for r in capable), default=0.0)
 
-    def _explain_capabilities(self, needs: frozenset[str]) -> str:
-        robots = self._problem.robots
+    def _explain_capabilities(self, rules: _Rules) -> str:
+        needs, who = rules.requires, rules.noun
+        robots = [robot for robot in self._instance.robots if rules.task.permits(robot.name)]
+        if not robots:
+            return "every robot is among its excluded_robots"
         for robot in robots:
             if needs.issubset(robot.capabilities):
                 return (
@@ -136,8 +161,8 @@ class Unservable:
                 )
         missing = needs.difference(*(robot.capabilities for robot in robots))
         if missing:
-            return f"it requires {_listed(missing)}, which no robot has among its capabilities"
-        return f"it requires {_listed(needs)}, and no one robot has all of these capabilities"
+            return f"it requires {_listed(missing)}, which no {who} has among its capabilities"
+        return f"it requires {_listed(needs)}, and no one {who} has all of these capabilities"
 
 
 def why_crowded_out(instance: Instance, routes: Routes, tasks: NDArray[np.intp]) -> list[str]:
@@ -205,6 +230,11 @@ def _with_cause(no_way: str, metric: Metric, legs: Sequence[tuple[Point, Point]]
 def _metres(instance: Instance, robot: int, length: float) -> str:
     """Write a length of `Reach.ways`, which is only a lower bound if it may lead past tasks."""
     return f"{'at least ' if robot in instance.reach.past_tasks else ''}{length:.6g} m"
+
+
+def _after_locks(robots: Sequence[Robot]) -> str:
+    """Return the words that say that figures count from the end of locked tasks, if they do."""
+    return " after locked tasks" if any(robot.locked for robot in robots) else ""
 
 
 def _listed(words: frozenset[str]) -> str:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, Front, InputError, Problem
+from cmrta_ros.routing import features
 from cmrta_ros.routing.budget import Budget
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE, checked_options
 from cmrta_ros.routing.paper import PaperSettings, check_supported
@@ -73,6 +74,8 @@ def solve(
         )
     if options.engine == "paper":
         check_supported(problem)
+    else:
+        features.check_features(problem, features.TUNED_ENGINE, "the tuned engine")
     earlier_plans = _earlier_plans(warm_start, options.balance)
     budget = Budget(options.time_limit, options.iterations, stop)
     return Run(problem, options, budget, earlier_plans).search(on_progress)

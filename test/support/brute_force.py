@@ -33,6 +33,9 @@ def drive(robot, tasks, distance):
         or metres > robot.range + SLACK
         or sum(task.load for task in tasks) > robot.capacity + SLACK
         or any(not task.requires <= robot.capabilities for task in tasks)
+        or any(robot.name not in (task.robots or [robot.name]) for task in tasks)
+        or any(robot.name in task.excluded_robots for task in tasks)
+        or tuple(task.id for task in tasks[: len(robot.locked)]) != robot.locked
     ):
         return None
     return metres / robot.speed + sum(task.service_time for task in tasks) + robot.busy_for, metres
@@ -53,6 +56,21 @@ def check_plan(problem, plan):
         else:
             assert driven is not None, f"{route} breaks a constraint"
             assert (route.cost, route.distance) == pytest.approx(driven)
+            _check_visits(robot, [tasks[task] for task in route.tasks], route, distance)
+
+
+def _check_visits(robot, tasks, route, distance):
+    here, clock, load, left = robot.position, robot.busy_for, 0, robot.range
+    for task, visit in zip(tasks, route.visits, strict=True):
+        metres = distance(here, task.position)
+        arrival = clock + metres / robot.speed
+        here, clock, load = task.position, arrival + task.service_time, load + task.load
+        left -= metres
+        assert (visit.id, visit.x, visit.y) == (task.id, *here)
+        found = (visit.arrival, visit.start, visit.departure, visit.load)
+        assert math.dist(found, (arrival, arrival, clock, load)) <= SLACK * (1 + clock)
+        assert visit.range is None if math.isinf(left) else abs(visit.range - left) <= 1e-6
+        assert visit.departure <= route.finish == route.cost
 
 
 def check_front(problem, front):
@@ -95,7 +113,7 @@ def exact_front(problem):
 
 def _cheapest_routes(robot, tasks, distance):
     # A robot that cannot drive straight to its end stays put without tasks, at no cost.
-    cheapest = {frozenset(): 0.0}
+    cheapest = {} if robot.locked else {frozenset(): 0.0}
     for size in range(len(tasks) + 1):
         for chosen in itertools.combinations(tasks, size):
             driven = [drive(robot, order, distance) for order in itertools.permutations(chosen)]

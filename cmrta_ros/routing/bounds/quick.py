@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.model import Bounds, FloatArray
+from cmrta_ros.routing import features
 from cmrta_ros.routing.bounds.legs import Legs
 from cmrta_ros.routing.instance import Instance
 
@@ -37,7 +38,7 @@ class LowerBounds:
     def serving(self, count: int) -> Bounds:
         """Return bounds on every plan that serves at least `count` tasks."""
         busy_times = self.legs.instance.busy_times
-        if not len(busy_times):
+        if not len(busy_times) or not self.legs.instance.features <= features.SIMPLE_BOUNDS:
             return Bounds()
         longest = float(self._lone_costs[:count].max(initial=self._least_costs.max()))
         work = float(self._shares[:count].sum() + busy_times.sum())
@@ -50,8 +51,9 @@ def _lone_costs(legs: Legs) -> FloatArray:
     instance = legs.instance
     trips = instance.remoteness + legs.to_nearest_end
     least: FloatArray = trips / instance.speeds.max() + instance.busy_times.min()
+    groups = instance.eligibility.groups
     kinds = {
-        (r.position, r.end, r.speed, r.busy_for, r.capabilities, r.range, r.capacity): number
+        (r.position, r.end, r.speed, r.busy_for, groups[number], r.range, r.capacity): number
         for number, r in enumerate(instance.robots)
     }
     robots = np.array(list(kinds.values()))

@@ -89,7 +89,7 @@ class Team:
         alike: dict[object, list[int]] = {}
         for place in np.argsort(fixed, kind="stable").tolist():
             robot = instance.robots[self.robots[place]]
-            limits = (robot.capabilities, robot.range, robot.capacity)
+            limits = (instance.eligibility.groups[self.robots[place]], robot.range, robot.capacity)
             alike.setdefault((robot.position, robot.end, rates[place], limits), []).append(place)
         crews = list(alike.values())
         if len(crews) > 1 and len(crews) * len(self.tasks) > _MOST_END_LEGS and not self._is_part():

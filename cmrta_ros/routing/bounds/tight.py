@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cmrta_ros.model import Bounds
+from cmrta_ros.routing import features
 from cmrta_ros.routing.bounds.allowance import Allowance
 from cmrta_ros.routing.bounds.graphs import NearGraph, WholeGraph
 from cmrta_ros.routing.bounds.quick import LowerBounds
@@ -41,6 +42,8 @@ class TightBounds:
     def tighten(self, routes: Routes, total: float, allowance: Allowance) -> None:
         """Work on the bounds for plans like `routes`, which cost `total`."""
         instance = self._instance
+        if not instance.features <= features.HELD_KARP_BOUNDS:
+            return
         left_out, working = self._sizes(routes)
         if left_out == instance.task_count or total <= 0:
             return
@@ -86,8 +89,8 @@ class TightBounds:
         return Bounds(total, longest)
 
     def _sizes(self, routes: Routes) -> tuple[int, int]:
-        working = sum(map(bool, routes)) if self._instance.use_all_robots else 0
-        return self._instance.task_count - sum(map(len, routes)), working
+        instance = self._instance
+        return instance.task_count - sum(map(len, routes)), instance.working_count(routes)
 
     def _top_speed(self, routes: Routes) -> float:
         instance = self._instance

@@ -1,10 +1,12 @@
 """Which problems the paper's method can plan for."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from cmrta_ros.model import InputError, Problem, StraightLines
+from cmrta_ros.model import InputError, Problem, StraightLines, Task
+from cmrta_ros.routing import features
 
 # One move takes time in the square of the tasks and cannot be cut short. At these sizes it still
 # takes hundredths of a second, and the full matrix of distances stays under 50 MB.
@@ -13,7 +15,10 @@ MAX_ROBOTS = 200
 
 
 def check_supported(problem: Problem) -> None:
-    """Raise InputError if the problem is too large, or has a constraint that could bind."""
+    """Raise InputError if the problem is too large, or has a constraint that could bind.
+
+    Locked tasks never reach the engine, so only the free ones can make a constraint bind.
+    """
     for what, count, limit in (
         ("tasks", len(problem.tasks), MAX_TASKS),
         ("robots", len(problem.robots), MAX_ROBOTS),
@@ -23,17 +28,20 @@ def check_supported(problem: Problem) -> None:
                 f"the paper engine takes at most {limit:,} {what}, not {count:,}; "
                 "use the tuned engine"
             )
-    if problem.tasks and problem.robots:
-        found = [_capabilities(problem), _range(problem), _capacity(problem)]
-        if any(found):
+    accepted = features.PAPER_ENGINE | features.PAPER_ENGINE_UNLESS_BINDING
+    features.check_features(problem, accepted, "the paper engine")
+    locked = {task for robot in problem.robots for task in robot.locked}
+    free = [task for task in problem.tasks if task.id not in locked]
+    if free and problem.robots:
+        checks = (_capabilities, _named_robots, _range, _capacity)
+        if found := [words for check in checks if (words := check(problem, free))]:
             raise InputError(
-                f"the paper engine does not handle {' or '.join(filter(None, found))}; "
-                "use the tuned engine"
+                f"the paper engine does not handle {' or '.join(found)}; use the tuned engine"
             )
 
 
-def _capabilities(problem: Problem) -> str | None:
-    for task in problem.tasks:
+def _capabilities(problem: Problem, free: Sequence[Task]) -> str | None:
+    for task in free:
         for robot in problem.robots:
             if lacking := set(task.requires).difference(robot.capabilities):
                 return (
@@ -43,20 +51,31 @@ def _capabilities(problem: Problem) -> str | None:
     return None
 
 
-def _range(problem: Problem) -> str | None:
+def _named_robots(problem: Problem, free: Sequence[Task]) -> str | None:
+    for task in free:
+        for robot in problem.robots if task.robots or task.excluded_robots else ():
+            if not task.permits(robot.name):
+                rule = "excluded_robots" if robot.name in task.excluded_robots else "robots"
+                return f"{rule} (task {task.id!r} may not go to robot {robot.name!r})"
+    return None
+
+
+def _range(problem: Problem, free: Sequence[Task]) -> str | None:
     longest_leg = math.inf
     if type(problem.metric) is StraightLines:
         points = np.array(problem.points())
         longest_leg = float(problem.metric.between(points.min(axis=0), points.max(axis=0)))
-    robot = min(problem.robots, key=lambda robot: robot.range)
-    if robot.range < longest_leg * (len(problem.tasks) + 1):
-        return f"range (robot {robot.name!r} has only {robot.range:g} m)"
+    for robot in sorted(problem.robots, key=lambda robot: robot.range):
+        if robot.range < longest_leg * (len(robot.locked) + len(free) + 1):
+            return f"range (robot {robot.name!r} has only {robot.range:g} m)"
     return None
 
 
-def _capacity(problem: Problem) -> str | None:
-    load = math.fsum(task.load for task in problem.tasks)
-    robot = min(problem.robots, key=lambda robot: robot.capacity)
-    if robot.capacity < load:
-        return f"capacity (robot {robot.name!r} takes {robot.capacity:g} of a load of {load:g})"
+def _capacity(problem: Problem, free: Sequence[Task]) -> str | None:
+    loads = {task.id: task.load for task in problem.tasks}
+    free_load = math.fsum(task.load for task in free)
+    for robot in sorted(problem.robots, key=lambda robot: robot.capacity):
+        load = free_load + math.fsum(loads[task] for task in robot.locked)
+        if robot.capacity < load:
+            return f"capacity (robot {robot.name!r} takes {robot.capacity:g} of a load of {load:g})"
     return None

@@ -28,7 +28,7 @@ class Travel:
             direct = self.distances[instance.starts, instance.ends]
             stays_put = instance.needs_tasks
             # A robot that stays put costs nothing, so its busy time is taken back.
-            direct[stays_put] = -(self.busy_times * self.speeds)[stays_put]
+            direct[stays_put] = -(instance.spared_times * self.speeds)[stays_put]
             wider = np.insert(self.distances, blanks, 0, axis=1)
             wider[instance.starts, self.real_tasks : self.tasks] = direct[:, np.newaxis]
             self.distances = np.insert(wider, blanks, 0, axis=0)

@@ -1,0 +1,67 @@
+"""The features that a problem uses, and those that each engine and each bound supports.
+
+A feature is a field of the model, such as "Task.load". A problem uses it if any of its values
+differs from the default. So a field that is added to the model is refused by every engine, and
+switches every bound off, until it is declared here.
+"""
+
+import dataclasses
+from collections.abc import Iterable
+from operator import attrgetter, countOf
+
+from cmrta_ros.model import InputError, Problem, Robot, Task
+
+Features = frozenset[str]
+
+# Fields that are only passed on to the robot, and cannot change a plan.
+_PASSED_ON = frozenset({"Task.yaw", "Robot.yaw"})
+# Fields that the presolve removes from the instance.
+_PRESOLVED = frozenset({"Robot.locked"})
+# The min-max multi-depot travelling salesman problem, with service times and mixed speeds.
+_BASIC = frozenset(
+    {"Problem.robots", "Problem.tasks", "Problem.metric", "Problem.use_all_robots"}
+    | {"Task.id", "Task.x", "Task.y", "Task.service_time", "Task.priority"}
+    | {"Robot.name", "Robot.x", "Robot.y", "Robot.end", "Robot.speed", "Robot.busy_for"}
+    | _PASSED_ON
+    | _PRESOLVED
+)
+_CAPABILITIES = frozenset({"Task.requires", "Robot.capabilities"})
+_NAMED_ROBOTS = frozenset({"Task.robots", "Task.excluded_robots"})
+_CAPACITY = frozenset({"Task.load", "Robot.capacity"})
+_RANGE = frozenset({"Robot.range"})
+
+TUNED_ENGINE = _BASIC | _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE
+PAPER_ENGINE = _BASIC
+# It accepts these only where they cannot bind, which paper/support.py checks.
+PAPER_ENGINE_UNLESS_BINDING = _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE
+# `evaluate` checks routes with `valid_routes`, and completes them with the tuned engine.
+EVALUATION = (_BASIC | _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE) & TUNED_ENGINE
+
+# A bound supports a feature if it remains a proof in its presence.
+SIMPLE_BOUNDS = _BASIC | _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE
+HELD_KARP_BOUNDS = _BASIC | _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE
+
+
+def features_of(problem: Problem) -> Features:
+    """Return the features that a problem uses.
+
+    Fields that a caller's own subclass adds are the caller's data, and no features.
+    """
+    items = {Problem: [problem], Robot: problem.robots, Task: problem.tasks}
+    return frozenset(
+        f"{kind.__name__}.{field.name}"
+        for kind, members in items.items()
+        for field in dataclasses.fields(kind)
+        if countOf(map(attrgetter(field.name), members), _default(field)) < len(members)
+    )
+
+
+def check_features(problem: Problem, supported: Iterable[str], user: str) -> None:
+    """Raise `InputError`, naming `user` and each feature of the problem that is not `supported`."""
+    if unsupported := features_of(problem).difference(supported):
+        raise InputError(f"{user} does not handle {' or '.join(sorted(unsupported))}")
+
+
+def _default(field: "dataclasses.Field[object]") -> object:
+    factory = field.default_factory
+    return field.default if factory is dataclasses.MISSING else factory()
