@@ -1,36 +1,18 @@
 """What the headings of a table and the keys of a record mean, and in which units."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+from cmrta_ros.files.fields import ANGLE, FIELDS
 from cmrta_ros.files.pose_words import POSE_WORDS, QUATERNION, ROLE_WORDS, pose_part, words_in
 from cmrta_ros.files.poses import END, BareAngle
 from cmrta_ros.files.text import quote
 from cmrta_ros.model import InputError
 
-Units = Mapping[str, float]
-
-_LENGTH = {"mm": 1e-3, "cm": 1e-2, "km": 1e3, "in": 0.0254, "ft": 0.3048, "feet": 0.3048} | (
-    dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0)
-)
-_ANGLE = dict.fromkeys(("rad", "radians"), 1.0) | (
-    dict.fromkeys(("deg", "degrees", "°"), math.pi / 180)
-)
-_TIME = {"ms": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hours": 3600.0} | (
-    dict.fromkeys(("s", "sec", "seconds"), 1.0)
-)
-_SPEED = {"m_s": 1.0, "mps": 1.0, "km_h": 1 / 3.6, "kmh": 1 / 3.6, "mm_s": 1e-3, "cm_s": 1e-2}
-# Loads only have to agree with capacities, so their unit is the user's own affair.
-_UNITS: dict[str, Units] = {
-    **dict.fromkeys(("x", "y", "end_x", "end_y", "range"), _LENGTH),
-    **dict.fromkeys(("yaw", "end_yaw"), _ANGLE),
-    **dict.fromkeys(("service_time", "repeat_after"), _TIME),
-    "speed": _SPEED,
-}
+_UNITS = {name: field.units for name, field in FIELDS.items() if field.units}
 _POSITION_WORDS = r"(?:pos|position|pose|pose_position|coord|coordinate|start)"
 _COORDINATE = re.compile(rf"(?:{_POSITION_WORDS}_?)?([xy])(?:_?{_POSITION_WORDS})?")
 _SYNONYMS = {
@@ -101,7 +83,7 @@ def is_geographic(label: str) -> bool:
 
 
 def is_degrees(unit: str) -> bool:
-    return _ANGLE.get(unit.lower(), 1) != 1
+    return ANGLE.get(unit.lower(), 1) != 1
 
 
 def names_a_position(headings: Sequence[str]) -> bool:
@@ -195,7 +177,7 @@ def _scale(field: str, unit: str, label: str) -> float | None:
         return None
     if unit in _UNITS[field]:
         return _UNITS[field][unit]
-    if field in ("x", "y") and (unit in _ANGLE or is_geographic(unit)):
+    if field in ("x", "y") and (unit in ANGLE or is_geographic(unit)):
         raise InputError(NOT_METRES)
     known = ", ".join(name.replace("_", "/") for name in _UNITS[field])
     raise InputError(f"the unit of column {quote(label)} is not one of: {known}")

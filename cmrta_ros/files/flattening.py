@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from cmrta_ros.files.entry import Entry
+from cmrta_ros.files.fields import NAME_FIELDS, POSE_FIELDS
 from cmrta_ros.files.numbers import plain_number
 from cmrta_ros.files.pose_words import (
     EULER_WORDS,
@@ -17,7 +18,6 @@ from cmrta_ros.files.pose_words import (
     words_in,
 )
 from cmrta_ros.files.poses import END, ListOrder
-from cmrta_ros.files.records import NAME_FIELDS, POSE_FIELDS
 
 TRUNCATED = "'...' shows that this message was cut short; echo it again with --full-length"
 

@@ -14,6 +14,14 @@ from cmrta_ros.files.columns import (
     layout_of,
 )
 from cmrta_ros.files.entry import Entry
+from cmrta_ros.files.fields import (
+    END_FIELDS,
+    LIST_FIELDS,
+    POSE_FIELDS,
+    ROBOT_FIELDS,
+    TASK_FIELDS,
+    TEXT_FIELDS,
+)
 from cmrta_ros.files.flattening import flatten
 from cmrta_ros.files.poses import END, BareAngle, normalise_poses
 from cmrta_ros.files.records import Record, blamed_on
@@ -22,11 +30,11 @@ from cmrta_ros.files.unread import Unread, is_beside_a_pose, report_unread
 from cmrta_ros.model import Pose
 
 _FIELDS = {
-    "task": (*records.TASK_FIELDS, "place"),
-    "robot": (*records.ROBOT_FIELDS, *records.END_FIELDS, "place", "end_place"),
-    "place": ("id", *records.POSE_FIELDS),
+    "task": (*TASK_FIELDS, "place"),
+    "robot": (*ROBOT_FIELDS, *END_FIELDS, "place", "end_place"),
+    "place": ("id", *POSE_FIELDS),
 }
-_TEXT_FIELDS = (*records.NAME_FIELDS, "end", "frame_id", "place", "end_place")
+_TEXT_FIELDS = (*TEXT_FIELDS, "frame_id", "place", "end_place")
 
 
 class Item(NamedTuple):
@@ -132,7 +140,7 @@ class RecordReader:
                 self._unread[label].values.append(entry.value)
 
     def _value(self, field: str, column: Column, label: str, entry: Entry) -> object:
-        if field in records.LIST_FIELDS:
+        if field in LIST_FIELDS:
             if isinstance(entry.value, str):
                 return records.words_of(entry.value)
             return [word.text(f"each of {label}") for word in entry.items(label)]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cmrta_ros.files.documents import parse_documents
+from cmrta_ros.files.fields import FIELDS, LIST_FIELDS, POSE_FIELDS, TASK_FIELDS
 from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.numbers import DecimalMark
 from cmrta_ros.files.other_formats import refuse_other_formats
@@ -185,14 +186,14 @@ def _with_robots(
 def _doubt_depot(contents: ProblemFile, place: Place) -> None:
     """Warn if the first task, which becomes the depot, has work or a name like any other's."""
     depot, *tasks = contents.tasks
-    work = {
-        "service_time": depot.service_time,
-        "load": depot.load,
-        "priority": depot.priority,
-        "repeat_after": contents.repeat_after.get(depot.id),
-    }
-    dropped = [f"{name} {value:g}" for name, value in work.items() if value]
-    dropped += [f"requires {quote(word)}" for word in sorted(depot.requires)]
+    values = vars(depot) | {"repeat_after": contents.repeat_after.get(depot.id)}
+    work = {name: values[name] for name in TASK_FIELDS if name not in ("id", *POSE_FIELDS)}
+    dropped = [
+        f"{name} {value:g}" if FIELDS[name].kind == "number" else f"{name} {quote(value)}"
+        for name, value in work.items()
+        if value and name not in LIST_FIELDS
+    ]
+    dropped += [f"{n} {quote(word)}" for n in LIST_FIELDS for word in sorted(work.get(n, ()))]
     is_named_so = bool(_DEPOT_NAME.search(depot.id))
     other = next((task for task in tasks if _DEPOT_NAME.fullmatch(task.id)), None)
     if not dropped and (is_named_so or (depot.id.isdigit() and not other)):

@@ -12,13 +12,6 @@ from cmrta_ros.files.text import Place, quote, suggestion
 from cmrta_ros.model import InputError, Metric, Robot, Task, checks
 from cmrta_ros.model.limits import MAX_ROBOTS
 
-POSE_FIELDS = ("x", "y", "yaw")
-TASK_FIELDS = ("id", *POSE_FIELDS, "service_time", "requires", "load", "priority", "repeat_after")
-ROBOT_FIELDS = ("name", *POSE_FIELDS, "end", "speed", "capabilities", "range", "capacity")
-END_FIELDS = tuple(f"end_{name}" for name in POSE_FIELDS)
-NAME_FIELDS = ("id", "name")
-LIST_FIELDS = ("requires", "capabilities")
-
 _END_WORDS = ("start", "open")
 
 Record = tuple[Place, dict[str, Any]]

@@ -14,11 +14,12 @@ from cmrta_ros.files.columns import (
     layout_of,
     names_a_position,
 )
+from cmrta_ros.files.fields import NAME_FIELDS
 from cmrta_ros.files.limits import MAX_ROWS, MAX_TITLE_ROWS
 from cmrta_ros.files.numbers import readings
 from cmrta_ros.files.pose_words import words_in
 from cmrta_ros.files.poses import look_like_headings
-from cmrta_ros.files.records import NAME_FIELDS, blamed_on
+from cmrta_ros.files.records import blamed_on
 from cmrta_ros.files.rows import Row, rows_of
 from cmrta_ros.files.text import Place, quote
 from cmrta_ros.files.unread import Unread, are_plain_words, report_unread

@@ -7,6 +7,14 @@ from typing import Any
 
 from cmrta_ros.files import records
 from cmrta_ros.files.echo import is_echo, parse_echo
+from cmrta_ros.files.fields import (
+    END_FIELDS,
+    LIST_FIELDS,
+    NAME_FIELDS,
+    ROBOT_FIELDS,
+    TASK_FIELDS,
+    TEXT_FIELDS,
+)
 from cmrta_ros.files.numbers import DecimalMark, NumberStyle, plain_number
 from cmrta_ros.files.pose_words import QUATERNION
 from cmrta_ros.files.poses import END, look_like_headings, normalise_poses
@@ -16,18 +24,18 @@ from cmrta_ros.files.table import Table, parse_table
 from cmrta_ros.files.text import Place, quote
 from cmrta_ros.model import InputError, Robot
 
-_TEXT_FIELDS = (*records.NAME_FIELDS, *records.LIST_FIELDS, "end", "frame_id")
+_TEXT_FIELDS = (*TEXT_FIELDS, "frame_id")
 # What spreadsheets, R and databases put in a cell that has no value.
 _NOT_GIVEN = ("-", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "nan", "null", "none")
 _SUM_LABEL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean):?", re.I)
 
 
 def parse_task_table(text: str, path: Path, decimal: DecimalMark | None) -> ProblemFile:
-    return records.tasks_of(_records(text, path, records.TASK_FIELDS, decimal))
+    return records.tasks_of(_records(text, path, TASK_FIELDS, decimal))
 
 
 def parse_robot_table(text: str, path: Path, decimal: DecimalMark | None) -> tuple[Robot, ...]:
-    fields = (*records.ROBOT_FIELDS, *records.END_FIELDS)
+    fields = (*ROBOT_FIELDS, *END_FIELDS)
     return records.robots_of(_records(text, path, fields, decimal))
 
 
@@ -84,12 +92,12 @@ def _refuse_sum_row(place: Place, last: dict[str, str]) -> None:
 def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for name, text in cells.items():
-        if name in records.NAME_FIELDS:
+        if name in NAME_FIELDS:
             fields[name] = from_text_cell(text)
         elif text.lower() in _NOT_GIVEN and name not in ("x", "y"):
             continue
         elif name in _TEXT_FIELDS:
-            fields[name] = records.words_of(text) if name in records.LIST_FIELDS else text
+            fields[name] = records.words_of(text) if name in LIST_FIELDS else text
         else:
             fields[name] = table.columns[name].convert(name, style.value(text, name))
     _require(fields, ("x", "y"))
@@ -97,8 +105,8 @@ def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str
         parts = [prefix + part for part in QUATERNION if prefix + part in table.columns]
         if not fields.keys().isdisjoint(parts):
             _require(fields, parts)
-    if any(name in fields for name in records.END_FIELDS):
-        _require(fields, records.END_FIELDS[:2])
+    if any(name in fields for name in END_FIELDS):
+        _require(fields, END_FIELDS[:2])
     return fields
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from cmrta_ros.files.columns import ENCLOSING_KEY, meaning_of
+from cmrta_ros.files.fields import FIELDS
 from cmrta_ros.files.numbers import readings
 from cmrta_ros.files.pose_words import words_in
 from cmrta_ros.files.poses import look_like_headings
@@ -130,7 +131,8 @@ def _called(label: str, noun: str) -> str:
 def _misspelt(name: str, values: Sequence[str], absent: Sequence[str]) -> str | None:
     may_be_yaw = "yaw" in absent and not are_plain_words(values)
     spellings = [word for word in _HEADING_SPELLINGS if may_be_yaw and word[0] == name[:1]]
-    meant = likely(name, [*absent, *spellings], similarity=_MISSPELT)
+    strict = [each for each in absent if each not in FIELDS or FIELDS[each].refuses_misspelling]
+    meant = likely(name, [*strict, *spellings], similarity=_MISSPELT)
     return None if meant == name else meant
 
 

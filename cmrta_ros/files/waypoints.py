@@ -8,11 +8,11 @@ from itertools import groupby, islice
 
 from cmrta_ros.files.columns import NOT_METRES, is_degrees, is_geographic, meaning_of
 from cmrta_ros.files.entry import Entry
+from cmrta_ros.files.fields import TASK_FIELDS
 from cmrta_ros.files.flattening import TRUNCATED, numbers_in, with_plain_pose_key
 from cmrta_ros.files.mappings import Item
 from cmrta_ros.files.pose_words import POSE_WORDS, ROTATION_WORDS, holds_a_pose, words_in
 from cmrta_ros.files.poses import check_frames
-from cmrta_ros.files.records import TASK_FIELDS
 from cmrta_ros.files.text import Place, quote
 from cmrta_ros.files.unread import listing, names_a_heading
 
