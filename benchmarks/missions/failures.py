@@ -122,8 +122,8 @@ class Ordeal:
 
     def _has_ended(self) -> bool:
         world = self._world
-        statuses = [robot.follower.status for robot in self._robots if robot.is_alive]
-        is_busy = any(status.reports or status.activity != "idle" for status in statuses)
+        followers = [robot.follower for robot in self._robots if robot.is_alive]
+        is_busy = any(each.reports or each.activity != "idle" for each in followers)
         members = [world.mission.fleet.members.get(r.name) for r in self._robots if r.is_alive]
         is_busy |= any(not m or m.stops or m.presence != "present" for m in members)
         if is_busy or self._events or world.mission.board.open:
@@ -244,8 +244,10 @@ class Ordeal:
 
     def _excuse(self) -> None:
         robot = self._robot()
-        robot.follower.excuse = "charging"
-        self._after(self._chance.uniform(1, 6), lambda: setattr(robot.follower, "excuse", ""))
+        robot.follower.unavailable_reason = "charging"
+        self._after(
+            self._chance.uniform(1, 6), lambda: setattr(robot.follower, "unavailable_reason", "")
+        )
 
     def _restart_allocator(self) -> None:
         def start() -> None:
@@ -294,8 +296,8 @@ class Ordeal:
             robot.offset = None
             self._after(seconds, partial(self._localize, robot))
         else:
-            robot.fault = "its drive has failed"
-            self._after(seconds, partial(setattr, robot, "fault", ""))
+            robot.drive_fault = "its drive has failed"
+            self._after(seconds, partial(setattr, robot, "drive_fault", ""))
 
 
 def _walled_floor(chance: random.Random) -> Metric:

@@ -4,7 +4,7 @@ import math
 import random
 
 from benchmarks.missions.robot import PointRobot
-from cmrta_ros.following.track import Track
+from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.mission.legs import leg_between
 from cmrta_ros.model import Metric, Point, Pose
 from cmrta_ros.protocol import DONE, Outcome, RobotProfile, RobotState, Stop
@@ -30,10 +30,10 @@ class FaultyRobot(PointRobot):
         self.start = place
         self.noise = 0.0
         self.offset: Point | None = (0.0, 0.0)
-        self.fault = ""
+        self.drive_fault = ""
         self.carried = 0.0
         self._metric = metric
-        self._way: Track | None = None
+        self._way: Polyline | None = None
         self._goal: Point | None = None
         self._mark = 0.0
 
@@ -55,7 +55,7 @@ class FaultyRobot(PointRobot):
             here, self._goal, self._mark = self.place.position, stop.pose.position, 0.0
             if not (leg := leg_between(self._metric, here, self._goal)):
                 return Outcome("failed", "no path")
-            self._way = Track([here, *leg])
+            self._way = Polyline([here, *leg])
         step = min(self.speed * self._seconds, self._way.length - self._mark)
         self._mark += step
         self.distance += step
@@ -70,5 +70,5 @@ class FaultyRobot(PointRobot):
         self.carried += stop.load if outcome else 0.0
         return outcome
 
-    def trouble(self, now: float) -> str:
-        return self.fault
+    def fault(self, now: float) -> str:
+        return self.drive_fault

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from benchmarks.missions.robot import PointRobot
 from benchmarks.missions.world import World
-from cmrta_ros.following.direct import STANDSTILL, DirectDriver
-from cmrta_ros.following.traffic import Intent, Surroundings
+from cmrta_ros.following.avoidance import Intent, WorldModel
+from cmrta_ros.following.drivers.direct import DirectDriver
+from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.mission.record import State
@@ -36,10 +37,10 @@ class BodyRobot(PointRobot):
             RobotProfile(speed=robot.speed),
         )
         self.body = Body(self.place)
-        surroundings = Surroundings(robot.name, RADIUS)
-        surroundings.walls = walls
+        world_model = WorldModel(robot.name, RADIUS)
+        world_model.walls = walls
         self.driver = DirectDriver(
-            self.body.command, speed=robot.speed, turn_speed=TURN_SPEED, surroundings=surroundings
+            self.body.command, speed=robot.speed, turn_speed=TURN_SPEED, world_model=world_model
         )
         self.failures: list[str] = []
         self.waited = 0.0
@@ -54,8 +55,8 @@ class BodyRobot(PointRobot):
     def halt(self) -> None:
         self.driver.halt()
 
-    def trouble(self, now: float) -> str:
-        return self.driver.trouble(now)
+    def fault(self, now: float) -> str:
+        return self.driver.fault(now)
 
 
 class Result(NamedTuple):
@@ -90,7 +91,7 @@ class FloorFleet(World):
                 robot.place = robot.body.pose
         for intent in self._in_flight.popleft():
             for robot in self.fleet:
-                robot.driver.surroundings.hear(intent, robot.follower.now)
+                robot.driver.world_model.receive_intent(intent, robot.follower.now)
         super().step(die_before_saving=die_before_saving)
         if not self._is_finished():
             self._busy_at = self.now
@@ -102,7 +103,7 @@ class FloorFleet(World):
     def _is_finished(self) -> bool:
         is_open = any(r.state is not State.UNASSIGNED for r in self.mission.board.open.values())
         alive = [robot for robot in self.fleet if robot.is_alive]
-        return not is_open and all(robot.follower.status.activity == "idle" for robot in alive)
+        return not is_open and all(robot.follower.activity == "idle" for robot in alive)
 
     def begin(self) -> None:
         """Hand out the tasks, and wait for the first plan."""

@@ -39,9 +39,9 @@ class PointRobot:
 
     def hear(self, message: RouteOrder | Heartbeat, now: float) -> None:
         if isinstance(message, RouteOrder):
-            self.follower.take_orders(message, now)
+            self.follower.receive_order(message, now)
         else:
-            self.follower.take_heartbeat(message, now)
+            self.follower.receive_heartbeat(message, now)
 
     def estimate(self) -> Pose | None:
         """Return where its localisation takes it to be."""
@@ -75,5 +75,5 @@ class PointRobot:
     def halt(self) -> None:
         """It moves only while it is driven."""
 
-    def trouble(self, now: float) -> str:
+    def fault(self, now: float) -> str:
         return ""

@@ -1,6 +1,6 @@
 """What a robot does with its route. No ROS and no clock: the caller brings messages and time."""
 
-from cmrta_ros.following.follower import Driver, Follower, Status, Worker
+from cmrta_ros.following.follower import Driver, Follower, Worker
 from cmrta_ros.following.work import TimedWork
 
-__all__ = ["Driver", "Follower", "Status", "TimedWork", "Worker"]
+__all__ = ["Driver", "Follower", "TimedWork", "Worker"]

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from cmrta_ros.following.contact import Contact
 from cmrta_ros.following.odometer import Odometer
+from cmrta_ros.following.session import AllocatorSession
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import (
     Heartbeat,
@@ -36,7 +36,7 @@ class Driver(Protocol):
     def halt(self) -> None:
         """Stand still. The next `drive` may be to the same stop or to another."""
 
-    def trouble(self, now: float) -> str:
+    def fault(self, now: float) -> str:
         """Why this robot cannot drive anywhere for now, or nothing."""
 
 
@@ -47,24 +47,8 @@ class Worker(Protocol):
     def seconds_left(self, now: float) -> float | None:
         """How long the work that has begun will still take, if that is known."""
 
-    def trouble(self, now: float) -> str:
+    def fault(self, now: float) -> str:
         """Why this robot cannot do any work for now, or nothing."""
-
-
-@dataclass(frozen=True)
-class Status:
-    """The progress part of a RobotState. Any change to it is worth a message at once."""
-
-    route_session: int
-    route_revision: int
-    activity: Literal["idle", "driving", "working"]
-    task_id: str
-    ticket: int
-    reports: tuple[TaskReport, ...]
-    # Why the robot is not available, or nothing.
-    trouble: str
-    # What is wrong although it is available, or nothing.
-    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -82,7 +66,7 @@ class Follower:
     Attributes:
         session: As in RobotState. Drawn at random unless it is given.
         load_done: The sum of the loads of the tasks that it has reported done.
-        excuse: Set it to take the robot out of the fleet, and clear it to bring it back.
+        unavailable_reason: Set it to take the robot out of the fleet, and clear it afterwards.
     """
 
     def __init__(
@@ -97,18 +81,19 @@ class Follower:
         self.robot = robot
         self.session = session or secrets.randbits(63) + 1
         self.load_done = 0.0
-        self.excuse = ""
+        self.unavailable_reason = ""
         self._driver = driver
         self._worker = worker
         self._log = log
-        self._contact = Contact(robot)
+        self._contact = AllocatorSession(robot)
         self._sequence = 0
+        self._last_reported: tuple[object, ...] = ()
         self._reports: dict[int, TaskReport] = {}
         self._stop: Stop | None = None
         self._parked_at: Stop | None = None
         self._is_moving = False
         self._is_working = False
-        self._trouble = ""
+        self._fault = ""
         self._failed_end: _FailedEnd | None = None
         self._is_short_of_range = False
         self._odometer = Odometer()
@@ -120,18 +105,31 @@ class Follower:
         self._contact_time = 0.0
 
     @property
-    def status(self) -> Status:
-        orders, stop = self._contact.orders, self._stop
-        return Status(
-            route_session=orders.session,
-            route_revision=orders.revision,
-            activity="working" if self._is_working else "driving" if stop else "idle",
-            task_id=stop.task_id if stop else "",
-            ticket=stop.ticket if stop else 0,
-            reports=tuple(self._reports.values()),
-            trouble=self.excuse or self._trouble,
-            warning=self._warning(),
-        )
+    def stop(self) -> Stop | None:
+        """The stop that the robot is driving to or working at."""
+        return self._stop
+
+    @property
+    def activity(self) -> Literal["idle", "driving", "working"]:
+        return "working" if self._is_working else "driving" if self._stop else "idle"
+
+    @property
+    def reports(self) -> tuple[TaskReport, ...]:
+        """The outcomes that the allocator has not acknowledged."""
+        return tuple(self._reports.values())
+
+    @property
+    def fault(self) -> str:
+        """Why the robot is not available, or ""."""
+        return self.unavailable_reason or self._fault
+
+    @property
+    def warning(self) -> str:
+        """What is wrong although the robot is available, or ""."""
+        if self._stop and self._is_short_of_range:
+            return f"it stands, because {self._stop} is beyond the range that it has left"
+        failed = self._failed_end
+        return f"it keeps trying to get to {failed.stop}: {failed.reason}" if failed else ""
 
     @property
     def odometer(self) -> OdometerReading:
@@ -143,44 +141,49 @@ class Follower:
         return self._now
 
     @property
-    def in_contact(self) -> bool:
+    def is_connected(self) -> bool:
         return self._contact.is_alive(self._contact_time)
 
     @property
     def work_left(self) -> float | None:
         return self._worker.seconds_left(self._now) if self._is_working else None
 
+    def has_state_changed(self, pose: Pose | None) -> bool:
+        """Return whether a state is due at once: it differs from the last in more than motion."""
+        return self._discrete_state(pose) != self._last_reported
+
     def next_state(self, pose: Pose | None, profile: RobotProfile, reason: str = "") -> RobotState:
         """Return the next message for the allocator. `reason` says why there is no `pose`."""
-        status = self.status
+        order, stop = self._contact.orders, self._stop
+        self._last_reported = self._discrete_state(pose)
         self._sequence += 1
         return RobotState(
             self.robot,
             pose,
-            available=not status.trouble,
-            reason="; ".join(filter(None, [reason, status.trouble or status.warning])),
+            available=not self.fault,
+            reason="; ".join(filter(None, [reason, self.fault or self.warning])),
             profile=profile,
             follows_route=True,
             session=self.session,
             sequence=self._sequence,
-            route_session=status.route_session,
-            route_revision=status.route_revision,
-            activity=status.activity,
-            task_id=status.task_id,
-            ticket=status.ticket,
+            route_session=order.session,
+            route_revision=order.revision,
+            activity=self.activity,
+            task_id=stop.task_id if stop else "",
+            ticket=stop.ticket if stop else 0,
             work_left=self.work_left,
-            reports=status.reports,
+            reports=self.reports,
             odometer=self.odometer,
         )
 
-    def take_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
+    def receive_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
         self._advance_to(now)
-        self._contact.take_heartbeat(heartbeat, self._contact_time)
+        self._contact.receive_heartbeat(heartbeat, self._contact_time)
 
-    def take_orders(self, orders: RouteOrder, now: float) -> bool:
+    def receive_order(self, orders: RouteOrder, now: float) -> bool:
         """Return whether the orders were new. They have been obeyed when this returns."""
         self._advance_to(now)
-        if not self._contact.take_orders(orders, self._contact_time):
+        if not self._contact.receive_order(orders, self._contact_time):
             return False
         for ticket in orders.acknowledged:
             self._reports.pop(ticket, None)
@@ -202,9 +205,9 @@ class Follower:
         if pose:
             self._measure(pose)
         self._is_short_of_range = False
-        self._trouble = self._driver.trouble(self._now) or self._worker.trouble(self._now)
+        self._fault = self._driver.fault(self._now) or self._worker.fault(self._now)
         if not self._is_working:
-            if self.excuse or self._trouble:
+            if self.unavailable_reason or self._fault:
                 self._give_up()
             elif pose is None or self._contact.orders.paused:
                 self.halt()
@@ -220,6 +223,11 @@ class Follower:
             self._has_stopped = True
             self._driver.halt()
 
+    def _discrete_state(self, pose: Pose | None) -> tuple[object, ...]:
+        order, stop = self._contact.orders, self._stop
+        progress = self.activity, stop.ticket if stop else 0, self.reports
+        return order.session, order.revision, progress, self.fault, self.warning, pose is None
+
     def _advance_to(self, clock: float) -> None:
         if self._clock is not None:
             passed = max(0.0, clock - self._clock)
@@ -228,21 +236,15 @@ class Follower:
         self._clock = clock
 
     def _measure(self, pose: Pose) -> None:
-        has_moved = pose.position != self._odometer.place
+        has_moved = pose.position != self._odometer.position
         if has_moved:
             seconds = min(self._now - self._moved_at, _LONGEST_POSE_PERIOD)
-            self._odometer.update(pose.position, reach=_TOP_SPEED * seconds)
+            self._odometer.update(pose.position, max_distance=_TOP_SPEED * seconds)
         if has_moved or not self._is_moving:
             self._moved_at = self._now
         if self._has_stopped:
             self._has_stopped = False
             self._odometer.flush()
-
-    def _warning(self) -> str:
-        if self._stop and self._is_short_of_range:
-            return f"it stands, because {self._stop} is beyond the range that it has left"
-        failed = self._failed_end
-        return f"it keeps trying to get to {failed.stop}: {failed.reason}" if failed else ""
 
     def _first_open_stop(self) -> Stop | None:
         stops = self._contact.orders.stops

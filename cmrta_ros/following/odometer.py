@@ -17,46 +17,46 @@ class Odometer:
     """Adds up chords of at least `DEADBAND`, so that the noise of a parked robot counts nothing.
 
     Attributes:
-        place: The latest position, if there was one.
+        position: The latest position, if there was one.
     """
 
-    def __init__(self, place: Point | None = None) -> None:
-        self.place = place
+    def __init__(self, position: Point | None = None) -> None:
+        self.position = position
         self.metres = 0.0
         # The ends of the latest chords of this drive.
-        self._ends: deque[Point] = deque([place] if place else [], maxlen=4)
+        self._ends: deque[Point] = deque([position] if position else [], maxlen=4)
         self._last_step = 0.0
 
-    def update(self, place: Point, *, reach: float) -> bool:
+    def update(self, position: Point, *, max_distance: float) -> bool:
         """Take a position, and return whether it is a jump of the localisation.
 
         Args:
-            reach: The most metres that the robot can have driven since the position before.
+            max_distance: The most metres that the robot can have driven since the position before.
         """
-        step = math.dist(self.place or place, place)
-        if step > reach + JUMP_MARGIN:
+        step = math.dist(self.position or position, position)
+        if step > max_distance + JUMP_MARGIN:
             # The jump hides one step of the drive, and the step before is the best guess of it.
-            self.restart_at(place, min(self._last_step, reach))
+            self.restart_at(position, min(self._last_step, max_distance))
             return True
-        self.place, self._last_step = place, step
+        self.position, self._last_step = position, step
         if not self._ends:
-            self._ends.append(place)
-        elif (chord := math.dist(self._ends[-1], place)) >= DEADBAND:
-            self._ends.append(place)
+            self._ends.append(position)
+        elif (chord := math.dist(self._ends[-1], position)) >= DEADBAND:
+            self._ends.append(position)
             self.metres += chord + (_cut_corner(*self._ends) if len(self._ends) == 4 else 0.0)
         return False
 
     def flush(self) -> None:
         """Count up to the latest position. Call it where a drive ends, or a chord cuts the turn."""
-        if self.place:
-            self.metres += math.dist(self._ends[-1], self.place)
-            self._ends = deque([self.place], maxlen=4)
+        if self.position:
+            self.metres += math.dist(self._ends[-1], self.position)
+            self._ends = deque([self.position], maxlen=4)
 
-    def restart_at(self, place: Point, metres: float) -> None:
-        """Go on from `place`, to which the robot came by a way of `metres` that was not seen."""
+    def restart_at(self, position: Point, metres: float) -> None:
+        """Go on from `position`, to which the robot came by a way of `metres` that was not seen."""
         self.flush()
         self.metres += metres
-        self.place, self._ends = place, deque([place], maxlen=4)
+        self.position, self._ends = position, deque([position], maxlen=4)
 
 
 def _cut_corner(*ends: Point) -> float:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from cmrta_ros.following.actions import GoalHandle, RemoteAction
 from cmrta_ros.following.backoff import Backoff
-from cmrta_ros.following.calls import Call, Server
 from cmrta_ros.protocol import DONE, Outcome, Stop
 
 
@@ -24,7 +24,7 @@ class TimedWork:
     def seconds_left(self, now: float) -> float | None:
         return None if self._until is None else max(0.0, self._until - now)
 
-    def trouble(self, now: float) -> str:
+    def fault(self, now: float) -> str:
         return ""
 
 
@@ -34,10 +34,10 @@ class DelegatedWork:
     A server that dies is the robot's trouble, and the task is handed back.
     """
 
-    def __init__(self, server: Server[float, Outcome], *, timeout: float) -> None:
+    def __init__(self, server: RemoteAction[float, Outcome], *, timeout: float) -> None:
         self._server = server
         self._timeout = timeout
-        self._call: Call[float, Outcome] | None = None
+        self._call: GoalHandle[float, Outcome] | None = None
         self._began = 0.0
         self._backoff = Backoff()
 
@@ -46,7 +46,7 @@ class DelegatedWork:
             self._call, self._began = self._server.send(stop), now
         call = self._call
         outcome = None
-        if fault := self._fault(call, stop, now):
+        if fault := self._server_fault(call, stop, now):
             self._backoff.begin(fault, now)
             outcome = Outcome("handed_back", fault)
         elif not call.is_open:
@@ -63,25 +63,25 @@ class DelegatedWork:
     def seconds_left(self, now: float) -> float | None:
         return self._call.feedback if self._call else None
 
-    def trouble(self, now: float) -> str:
-        if not self._server.is_there():
+    def fault(self, now: float) -> str:
+        if not self._server.is_ready():
             return f"nothing serves {self._server.name}"
         return self._backoff.reason(now)
 
     def _is_overdue(self, stop: Stop, now: float) -> bool:
         return now - self._began > stop.service_time + self._timeout
 
-    def _fault(self, call: Call[float, Outcome], stop: Stop, now: float) -> str:
+    def _server_fault(self, call: GoalHandle[float, Outcome], stop: Stop, now: float) -> str:
         server = f"the server of {self._server.name}"
         if call.state == "lost":
             return f"{server} was restarted during the work"
-        if call.is_open and not self._server.is_there():
+        if call.is_open and not self._server.is_ready():
             return f"{server} went away"
         if call.state == "sent" and self._is_overdue(stop, now):
             return f"{server} did not answer"
         return ""
 
-    def _answer(self, call: Call[float, Outcome]) -> Outcome:
+    def _answer(self, call: GoalHandle[float, Outcome]) -> Outcome:
         fallback = f"the goal on {self._server.name} was {call.state}"
         said = call.result or DONE
         if call.state == "succeeded":

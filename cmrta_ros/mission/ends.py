@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cmrta_ros.following.track import Track
+from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import leg_between, standing_place
 from cmrta_ros.mission.request import Request, Seat
@@ -33,7 +33,7 @@ def _less_the_way_to_free_floor(seat: Seat, metric: Metric) -> Seat:
     robot = seat.robot
     if metric.why_blocked(robot.position):
         return seat
-    way = Track([robot.position, standing_place(metric, robot.position)]).length
+    way = Polyline([robot.position, standing_place(metric, robot.position)]).length
     return replace(seat, robot=replace(robot, range=max(0.0, robot.range - way))) if way else seat
 
 
@@ -48,7 +48,7 @@ def _with_nearer_end(seat: Seat, metric: Metric) -> Seat:
         faults.append(f"its end is {blocked}" if blocked else "no way leads to its end")
         end = Pose(*(metric.nearest_reachable(robot.position, end.position) or robot.position))
         leg = leg_between(metric, robot.position, end.position)
-    way = Track(leg or [robot.position])
+    way = Polyline(leg or [robot.position])
     robot, out_of_range = replace(robot, end=end), None
     if way.length > robot.range:
         faults.append(f"its range is {way.length - robot.range:.2f} m short of its end")

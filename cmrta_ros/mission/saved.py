@@ -84,7 +84,7 @@ def encode_robot(member: Member) -> str:
             "tasks": member.tasks,
             "was_sent_off": member.was_sent_off,
             "has_set_off": member.has_set_off,
-            "counted_to": member.odometer.place if is_counted else None,
+            "counted_to": member.odometer.position if is_counted else None,
             "reading": member.reading if is_counted else None,
         }
     )

@@ -2,7 +2,7 @@
 
 import math
 
-from cmrta_ros.following.track import Track
+from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.mission.legs import leg_between, standing_place
 from cmrta_ros.mission.request import Request, Seat
 from cmrta_ros.model import Pose, Route, Task
@@ -22,7 +22,7 @@ def stops_of(route: Route, seat: Seat, request: Request) -> list[Stop]:
         leg = leg_between(request.metric, origin, goal.position)
         if job is None and seat.end_out_of_range:
             left = max(0.0, robot.range - math.fsum(leg_length(stop.leg) for stop in stops))
-            leg = tuple(Track(leg or [origin]).corners_from(0.0, left))
+            leg = tuple(Polyline(leg or [origin]).corners_between(0.0, left))
             goal = Pose(*leg[-1])
         heading = _bearing(leg, heading) if goal.yaw is None else goal.yaw
         pose = Pose(*standing_place(request.metric, goal.position), heading)

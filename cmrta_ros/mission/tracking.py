@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 
 from cmrta_ros.following.odometer import DEADBAND, JUMP_MARGIN, Odometer
-from cmrta_ros.following.track import Track
+from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.legs import leg_between
 from cmrta_ros.mission.member import Jump, Member
@@ -22,7 +22,7 @@ _ON_ROUTE = 1.0
 
 def take_place(context: Context, member: Member, place: Pose, status: RobotState | None) -> None:
     """Count a robot's move to `place`, which is about to replace `member.place`."""
-    before = member.odometer.place or place.position
+    before = member.odometer.position or place.position
     metres, is_jump = _driven(context, member, place.position, status)
     member.reading = status.odometer if status else None
     metres = 0.0 if member.profile.range is None else metres
@@ -57,17 +57,17 @@ def _driven(
     """Return the metres driven since the last pose, and whether the pose has jumped."""
     odometer, last = member.odometer, member.reading
     reading = status.odometer if status else None
-    if odometer.place is None:
+    if odometer.position is None:
         member.odometer = Odometer(place)
         return 0.0, False
     if reading and last and reading.session == last.session:
         metres = max(0.0, reading.metres - last.metres)
         member.odometer = Odometer(place)
-        return metres, math.dist(odometer.place, place) > metres + DEADBAND + JUMP_MARGIN
+        return metres, math.dist(odometer.position, place) > metres + DEADBAND + JUMP_MARGIN
     silence = context.now.elapsed - member.located_at.elapsed if member.place else math.inf
     if member.stops and member.profile.range is not None and (reading or silence > _DELAY_SECONDS):
         reported = {report.task_id for report in status.reports} if status else set()
-        way, is_jump = _way_along_route(context, member, odometer.place, place, reported)
+        way, is_jump = _way_along_route(context, member, odometer.position, place, reported)
         odometer.restart_at(place, way)
     else:
         if member.stops and not context.ledger.paused:
@@ -76,7 +76,7 @@ def _driven(
             # A source that is silent while its robot is parked says nothing of the time to drive.
             silence = 0.0
         reach = _SPEED_MARGIN * member.speed(context.settings) * silence
-        is_jump = odometer.update(place, reach=reach)
+        is_jump = odometer.update(place, max_distance=reach)
     metres, odometer.metres = odometer.metres, 0.0
     # A follower that has restarted may have driven some way before it was heard.
     return max(metres, reading.metres if reading and last else 0.0), is_jump
@@ -93,7 +93,7 @@ def _way_along_route(
     visited = sum(stop.task_id in reported for stop in member.stops)
     metres = 0.0
     for number, leg in enumerate(_legs_from(context, member, origin)):
-        mark, gap = leg.nearest(place)
+        mark, gap = leg.project(place)
         if number >= visited - 1 and gap <= _ON_ROUTE:
             beyond = leg.length + math.dist(leg.point_at(leg.length), place)
             return metres + (beyond if number < visited else mark), False
@@ -101,14 +101,14 @@ def _way_along_route(
     return min(math.dist(origin, place), metres), True
 
 
-def _legs_from(context: Context, member: Member, origin: Point) -> Iterator[Track]:
+def _legs_from(context: Context, member: Member, origin: Point) -> Iterator[Polyline]:
     """Yield the legs of the route, for a robot at `origin`. A restored one has lost its end."""
     goals = [(stop.pose.position, stop.leg) for stop in member.stops]
     if member.restored and (end := member.as_robot(Pose(*origin), context.settings).end_pose):
         goals.append((end.position, ()))
     for number, (goal, planned) in enumerate(goals):
         leg = planned if number and planned else leg_between(context.metric, origin, goal)
-        yield Track(leg or (origin, goal))
+        yield Polyline(leg or (origin, goal))
         origin = goal
 
 
@@ -117,7 +117,7 @@ def _is_off_course(member: Member, before: Point, place: Pose) -> bool:
     if not member.stops or math.dist(before, place.position) <= _ON_ROUTE:
         return False
     first = member.stops[0]
-    _, gap = Track(first.leg or (before, first.pose.position)).nearest(place.position)
+    _, gap = Polyline(first.leg or (before, first.pose.position)).project(place.position)
     return gap > _ON_ROUTE
 
 

@@ -11,9 +11,9 @@ from sensor_msgs.msg import BatteryState
 
 from cmrta_ros import msg
 from cmrta_ros.following import Follower, TimedWork, Worker
-from cmrta_ros.following.direct import DirectDriver
-from cmrta_ros.following.nav2 import USUAL_SPEED, Nav2Driver
-from cmrta_ros.following.traffic import Surroundings
+from cmrta_ros.following.avoidance import WorldModel
+from cmrta_ros.following.drivers.direct import DirectDriver
+from cmrta_ros.following.drivers.nav2 import DEFAULT_SPEED, Nav2Driver
 from cmrta_ros.following.work import DelegatedWork
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.inbox import Inbox
@@ -51,7 +51,7 @@ class FollowerNode(Node):
         self._last_said = ""
         self._inbox = Inbox(self)
         self._whereabouts = Whereabouts(self, self._inbox, settings, self._now)
-        self._surroundings = Surroundings(
+        self._world_model = WorldModel(
             self._robot, settings.radius or None, memory=settings.obstacle_memory or math.inf
         )
         self._driver = self._make_driver()
@@ -60,7 +60,7 @@ class FollowerNode(Node):
             self, self._follower, namespace=allocator, frame=settings.frame_id
         )
         use_map = settings.driver == "direct" or settings.make_way
-        self._traffic.listen(self._inbox, self._surroundings, use_map=use_map)
+        self._traffic.listen(self._inbox, self._world_model, use_map=use_map)
         self._link = AllocatorLink(
             self,
             self._inbox,
@@ -102,7 +102,7 @@ class FollowerNode(Node):
                 turn_speed=settings.turn_speed,
                 stall_timeout=settings.stall_timeout,
                 traffic_timeout=settings.traffic_timeout,
-                surroundings=self._surroundings,
+                world_model=self._world_model,
             )
         navigator = Navigator(
             self,
@@ -124,8 +124,8 @@ class FollowerNode(Node):
             feedback_timeout=settings.feedback_timeout,
             takeover_time=settings.takeover_time,
             traffic_timeout=settings.traffic_timeout,
-            speed=settings.speed or USUAL_SPEED,
-            surroundings=self._surroundings,
+            speed=settings.speed or DEFAULT_SPEED,
+            world_model=self._world_model,
         )
 
     @property
@@ -171,7 +171,7 @@ class FollowerNode(Node):
         self._inbox.deliver()
         fix = self._whereabouts.fix()
         self._place = fix.pose if isinstance(fix, Fix) else fix
-        self._follower.excuse = self._excuse()
+        self._follower.unavailable_reason = self._excuse()
         pose = self._pose_to_drive_by(fix)
         self._follower.step(self._now(), pose)
         if pose and self._traffic.is_due:
@@ -216,7 +216,7 @@ class FollowerNode(Node):
         waits = [
             self._link.obstacles(self._place),
             ""
-            if self._follower.in_contact
+            if self._follower.is_connected
             else f"no allocator is heard on {self._heartbeat_topic}",
         ]
         text = f"waiting: {'; '.join(filter(None, waits))}" if any(waits) else "ready"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmrta_ros.following.track import Track
+from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Allocation, FloatArray, Pose, Problem
@@ -92,9 +92,9 @@ class Referee:
         """Judge a mission. `done` has, by robot, when it reported each of its tasks done."""
         misses = dict.fromkeys((task.id for task in self._problem.tasks), math.inf)
         for robot, tasks in done.items():
-            track = Track([(x, y) for x, y in self.track(robot).tolist()])
+            track = Polyline([(x, y) for x, y in self.track(robot).tolist()])
             for task in (task for task in self._problem.tasks if task.id in tasks):
-                misses[task.id] = min(misses[task.id], track.nearest(task.position)[1])
+                misses[task.id] = min(misses[task.id], track.project(task.position)[1])
         times = np.arange(began, self.now + _SAMPLE_SECONDS, _SAMPLE_SECONDS)
         places = [self.poses_at(robot, times)[:, :2] for robot in self.sightings]
         apart = [np.hypot(*(one - other).T).min() for one, other in combinations(places, 2)]

@@ -5,7 +5,15 @@ from support.stops import task_stop
 
 from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.model import Pose
-from cmrta_ros.protocol import DONE, Heartbeat, OdometerReading, Outcome, RouteOrder, Stop
+from cmrta_ros.protocol import (
+    DONE,
+    Heartbeat,
+    OdometerReading,
+    Outcome,
+    RobotProfile,
+    RouteOrder,
+    Stop,
+)
 
 HERE = Pose(0, 0, 0)
 A = task_stop(Pose(1, 0), "a", 11, load=2)
@@ -19,7 +27,7 @@ class Bench:
 
     def __init__(self, *stops):
         self.heading_for = self.verdict = None
-        self.fault = ""
+        self.driver_fault = ""
         self.now = 100.0
         self.sequence = 0
         self.follower = Follower("r", self, TimedWork())
@@ -34,17 +42,17 @@ class Bench:
     def halt(self):
         self.heading_for = None
 
-    def trouble(self, now):
-        return self.fault
+    def fault(self, now):
+        return self.driver_fault
 
     def beat(self, revision, session=7):
         self.sequence += 1
-        self.follower.take_heartbeat(
+        self.follower.receive_heartbeat(
             Heartbeat(session, self.sequence, 3.0, {"r": revision}), self.now
         )
 
     def send(self, revision, *stops, session=7, **fields):
-        self.follower.take_orders(RouteOrder("r", session, revision, stops, **fields), self.now)
+        self.follower.receive_order(RouteOrder("r", session, revision, stops, **fields), self.now)
         self.beat(revision, session)
         self.step()
 
@@ -59,7 +67,7 @@ class Bench:
 
     @property
     def reports(self):
-        return [(report.task_id, report.outcome.kind) for report in self.follower.status.reports]
+        return [(report.task_id, report.outcome.kind) for report in self.follower.reports]
 
 
 def test_reports_are_repeated_until_acknowledged():
@@ -88,7 +96,7 @@ def test_cut_off_it_finishes_its_stop_and_waits_for_the_allocator():
 @pytest.mark.parametrize("listed", [2, None])
 def test_a_route_that_the_heartbeat_does_not_vouch_for_is_not_begun(listed):
     bench = Bench()
-    bench.follower.take_orders(RouteOrder("r", 7, 1, (A,)), bench.now)
+    bench.follower.receive_order(RouteOrder("r", 7, 1, (A,)), bench.now)
     bench.beat(listed)
     bench.step()
     assert bench.heading_for is None
@@ -97,15 +105,15 @@ def test_a_route_that_the_heartbeat_does_not_vouch_for_is_not_begun(listed):
 def test_a_late_route_is_ignored():
     bench = Bench()
     bench.send(5, B)
-    assert not bench.follower.take_orders(RouteOrder("r", 7, 4, (A,)), bench.now)
+    assert not bench.follower.receive_order(RouteOrder("r", 7, 4, (A,)), bench.now)
     assert bench.heading_for == B
 
 
 def test_a_repeated_heartbeat_does_not_keep_contact():
     bench = Bench(A)
     bench.step(10)
-    bench.follower.take_heartbeat(Heartbeat(7, 1, 3.0, {"r": 1}), bench.now)
-    assert not bench.follower.in_contact
+    bench.follower.receive_heartbeat(Heartbeat(7, 1, 3.0, {"r": 1}), bench.now)
+    assert not bench.follower.is_connected
 
 
 def test_a_restarted_allocator_is_obeyed_and_the_old_one_only_once_that_falls_silent():
@@ -122,9 +130,9 @@ def test_a_restarted_allocator_is_obeyed_and_the_old_one_only_once_that_falls_si
 @pytest.mark.parametrize("stops", [(B, A), (replace(A, held=True),), ()])
 def test_a_drive_is_given_up_before_the_new_revision_is_confirmed(stops):
     bench = Bench(A)
-    bench.follower.take_orders(RouteOrder("r", 7, 2, stops), bench.now)
-    status = bench.follower.status
-    assert (status.route_revision, status.ticket, bench.heading_for) == (2, 0, None)
+    bench.follower.receive_order(RouteOrder("r", 7, 2, stops), bench.now)
+    state = bench.follower.next_state(HERE, RobotProfile())
+    assert (state.route_revision, state.ticket, bench.heading_for) == (2, 0, None)
     assert bench.reports == []
 
 
@@ -144,7 +152,7 @@ def test_work_that_has_begun_is_finished_whatever_the_route_says():
     bench = Bench(SLOW)
     bench.arrive()
     bench.send(2, B, paused=True)
-    assert bench.follower.status.activity == "working"
+    assert bench.follower.activity == "working"
     assert bench.follower.work_left == pytest.approx(4.8)
     bench.step(5)
     assert bench.reports == [("a", "done")]
@@ -153,7 +161,7 @@ def test_work_that_has_begun_is_finished_whatever_the_route_says():
 def test_a_pause_halts_the_robot_which_keeps_its_stop():
     bench = Bench(A)
     bench.send(2, A, paused=True)
-    assert (bench.heading_for, bench.follower.status.task_id) == (None, "a")
+    assert (bench.heading_for, bench.follower.stop.task_id) == (None, "a")
     bench.send(3, A)
     assert bench.heading_for == A
 
@@ -178,10 +186,10 @@ def test_the_end_is_driven_to_once_and_never_reported():
 
 def test_a_driver_in_trouble_takes_the_robot_out_and_blames_no_task():
     bench = Bench(A)
-    bench.fault = "no motors"
+    bench.driver_fault = "no motors"
     bench.step()
-    status = bench.follower.status
-    assert (status.trouble, status.activity, status.reports) == ("no motors", "idle", ())
+    follower = bench.follower
+    assert (follower.fault, follower.activity, follower.reports) == ("no motors", "idle", ())
 
 
 def test_a_clock_that_jumps_back_neither_prolongs_work_nor_contact():
@@ -190,14 +198,14 @@ def test_a_clock_that_jumps_back_neither_prolongs_work_nor_contact():
     bench.step(-100)
     bench.step(5)
     assert bench.reports == [("a", "done")]
-    assert not bench.follower.in_contact
+    assert not bench.follower.is_connected
 
 
 def test_a_clock_that_leaps_on_finishes_no_work_but_ends_contact():
     bench = Bench(SLOW, B)
     bench.arrive()
     bench.step(3600)
-    assert (bench.reports, bench.follower.in_contact) == ([], False)
+    assert (bench.reports, bench.follower.is_connected) == ([], False)
     assert bench.follower.work_left == pytest.approx(4.9)
 
 
@@ -209,16 +217,16 @@ def test_a_failed_drive_to_the_end_is_tried_again_under_a_warning():
         bench.beat(1)
         bench.step(1)
     assert bench.heading_for == END
-    assert bench.follower.status.warning.endswith("the end of its route: no path")
+    assert bench.follower.warning.endswith("the end of its route: no path")
     bench.arrive()
-    assert (bench.follower.status.warning, bench.follower.status.trouble) == ("", "")
+    assert (bench.follower.warning, bench.follower.fault) == ("", "")
 
 
 def test_a_failed_drive_to_the_end_delays_no_task():
     bench = Bench(END)
     bench.arrive(Outcome("failed", "no path"))
     bench.send(2, A, END)
-    assert (bench.heading_for, bench.follower.status.warning) == (A, "")
+    assert (bench.heading_for, bench.follower.warning) == (A, "")
 
 
 def test_no_stop_is_begun_under_the_range_limit_of_another_session():

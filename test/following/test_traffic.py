@@ -11,8 +11,8 @@ from support.stops import task_stop
 from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet
 from cmrta_ros.files import read_map
 from cmrta_ros.following import Follower, TimedWork
-from cmrta_ros.following.direct import DirectDriver
-from cmrta_ros.following.traffic import Intent, Surroundings
+from cmrta_ros.following.avoidance import Intent, WorldModel
+from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Problem, Robot, Task
@@ -43,9 +43,9 @@ DEAD_END = floor_of(WEST, LANE)
 class Traveller:
     def __init__(self, name, floor, start, goal=None, radius=RADIUS):
         self.body = Body(Pose(*start, 0.0), radius)
-        self.surroundings = Surroundings(name, radius)
-        self.surroundings.walls = Walls(floor)
-        self.driver = DirectDriver(self.body.command, speed=0.5, surroundings=self.surroundings)
+        self.world_model = WorldModel(name, radius)
+        self.world_model.walls = Walls(floor)
+        self.driver = DirectDriver(self.body.command, speed=0.5, world_model=self.world_model)
         self.follower = Follower("r", self.driver, TimedWork())
         self.outcome = None if goal else DONE
         self.dies_at = math.inf
@@ -63,7 +63,7 @@ def drive(floor, travellers, seconds=200, until=lambda now: False):
         for each in alive:
             each.follower.step(now, each.body.pose)
             for intent in heard:
-                each.surroundings.hear(intent, now)
+                each.world_model.receive_intent(intent, now)
             each.outcome = each.outcome or each.driver.drive(each.stop, each.body.pose, now)
             each.body.move(STEP, walls, bodies)
             intents.append(each.driver.intent(each.body.pose, each.follower))
@@ -157,7 +157,7 @@ def test_a_target_beside_a_dead_robot_is_reached_unless_it_is_covered(seed):
     goal = (7 + apart * math.cos(angle), 4 + apart * math.sin(angle))
     travellers = fleet(HALL, ((4.5, 4), goal), (dead.pose.position,))
     travellers[1].dies_at = 0.0
-    travellers[0].surroundings.hear(dead, -10.0)
+    travellers[0].world_model.receive_intent(dead, -10.0)
     drive(HALL, travellers)
     is_ahead = math.cos(angle - dead.pose.yaw) > 0
     if apart < 2 * RADIUS or (travellers[0].outcome != DONE and is_ahead and apart < COVERED):
@@ -171,7 +171,7 @@ def test_a_robot_that_closes_the_way_far_ahead_is_named_by_one_that_is_off_its_l
     travellers[0].stop = task_stop(
         Pose(13, 4), "t", 1, leg=((1.5, 6.5), (3.5, 1.5), (3.5, 4), (13, 4))
     )
-    travellers[0].surroundings.hear(Intent("b", Pose(10.8, 4), RADIUS), 0.0)
+    travellers[0].world_model.receive_intent(Intent("b", Pose(10.8, 4), RADIUS), 0.0)
     drive(ONE_LANE, travellers)
     assert "no way past b" in travellers[0].outcome.reason
 
@@ -186,7 +186,7 @@ def crowded_mission(request, robots, seed):
 
 
 def kill(robot):
-    assert robot.follower.status.activity == "driving"
+    assert robot.follower.activity == "driving"
     robot.is_alive = False
 
 
@@ -255,6 +255,6 @@ def test_a_base_that_stands_while_it_should_give_way_is_noticed_before_the_other
     travellers = fleet(HALL, ((8, 4), (2, 4)), ((6, 4), (10, 4)))
     sick = travellers[0]
     sick.body.move = lambda *_: None
-    assert drive(HALL, travellers, until=sick.driver.trouble) < 30
+    assert drive(HALL, travellers, until=sick.driver.fault) < 30
     assert sick.outcome is None
     assert travellers[1].outcome in (None, DONE)

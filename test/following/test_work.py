@@ -62,6 +62,6 @@ def test_a_server_that_dies_hands_the_task_back_and_takes_the_robot_out_for_a_wh
     outcome = work.work(STOP, now)
     assert outcome.kind == "handed_back"
     assert reason in outcome.reason
-    assert "/robot1/action" in work.trouble(now)
+    assert "/robot1/action" in work.fault(now)
     server.present = True
-    assert (work.trouble(now + 9), work.trouble(now + 11)) == (outcome.reason, "")
+    assert (work.fault(now + 9), work.fault(now + 11)) == (outcome.reason, "")

@@ -81,10 +81,12 @@ def test_the_queue_of_a_robot_that_goes_moves_on_and_the_robot_can_rejoin(how):
     give(world, job("west", 20), job("east", 80), job("far east", 120))
     assert set(routes(world)["b"]) == {"east", "far east"}
     leaver = world.robots["b"]
-    leaver.follower.excuse, leaver.is_alive = ("repair", True) if how == "repair" else ("", False)
+    leaver.follower.unavailable_reason, leaver.is_alive = (
+        ("repair", True) if how == "repair" else ("", False)
+    )
     next_plan(world)
     assert routes(world) == {"a": ["west", "east", "far east"], "b": []}
-    leaver.follower.excuse, leaver.is_alive = "", True
+    leaver.follower.unavailable_reason, leaver.is_alive = "", True
     finish(world)
     assert visits(world)["a"] == ["west"]
 

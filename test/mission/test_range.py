@@ -66,7 +66,7 @@ def test_a_follower_that_cannot_be_told_stands_rather_than_overrun():
     robot.place, robot._way = Pose(-5, 0), None
     world.run(30)
     assert robot.distance < 11
-    assert "beyond the range" in robot.follower.status.warning
+    assert "beyond the range" in robot.follower.warning
     world.network.muted.clear()
     world.run(3)
     assert "out of range" in record(world, "t").reason
@@ -165,4 +165,4 @@ def test_a_noisy_robot_that_has_run_out_of_range_is_not_planned_for_over_and_ove
     plans = world.mission.context.ledger.plan
     world.run(30)
     assert world.mission.context.ledger.plan == plans
-    assert robot.follower.status.activity == "idle"
+    assert robot.follower.activity == "idle"

@@ -167,11 +167,11 @@ def test_home_follows_a_robot_that_fell_sick_before_it_could_move(error):
     robot = add_faulty(world, "a", 0)
     robot.offset, robot.speed = (error, 0), 0.0
     give(world, job("t", 10))
-    robot.fault = "no motors"
+    robot.drive_fault = "no motors"
     world.run(2)
     robot.offset, robot.speed = (0, 0), 1.0
     world.run(1)
-    robot.fault = ""
+    robot.drive_fault = ""
     assert come_home(world, robot) == pytest.approx((0, 0))
 
 

@@ -35,7 +35,7 @@ def test_a_cut_off_robot_finishes_one_task_unheard_and_the_duplicate_is_reported
     world = world_with((0, 0), (12, 0))
     give(world, job("first", 4), job("second", 3, 3))
     world.run(1)
-    begun = world.robots["a"].follower.status.task_id
+    begun = world.robots["a"].follower.stop.task_id
     world.network.muted.add("a")
     world.network.deafened.add("a")
     finish(world)
@@ -47,7 +47,7 @@ def test_a_cut_off_robot_finishes_one_task_unheard_and_the_duplicate_is_reported
     assert record(world, begun).duplicates == 1
     assert "twice" in record(world, begun).reason
     assert presence(world, "a") == "present"
-    assert not world.robots["a"].follower.status.reports
+    assert not world.robots["a"].follower.reports
 
 
 def test_a_robot_that_is_heard_but_hears_nothing_loses_its_tasks():

@@ -154,10 +154,10 @@ def test_with_a_full_disk_the_mission_goes_on_and_catches_up(path):
         finish(world)
         world.run(2)
     assert "cannot be written" in problems["state_file"][1]
-    assert len(follower.status.reports) == 2
+    assert len(follower.reports) == 2
     world.run(2)
     assert not problems
-    assert not follower.status.reports
+    assert not follower.reports
     world.kill_allocator()
     with opened(path) as mission:
         assert mission.board.find("new").state == "done"

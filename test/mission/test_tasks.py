@@ -111,7 +111,7 @@ def test_a_change_of_the_map_moves_a_task_and_then_frees_it():
     next_plan(world)
     assert routes(world) == {"a": [], "b": ["t"]}
 
-    world.robots["b"].follower.excuse = "charging"
+    world.robots["b"].follower.unavailable_reason = "charging"
     next_plan(world)
     assert max(y for _, y in world.mission.fleet.members["a"].stops[0].leg) > 8
     world.mission.set_metric(walled_floor(door=False))
@@ -211,7 +211,7 @@ def test_cancelling_a_patrol_that_fails_ends_its_warning():
 def test_a_task_waits_for_the_only_fit_robot_while_it_is_out_and_says_so(others):
     world = world_with((0, 0, {"capabilities": frozenset(["camera"])}), *[(9, 9)] * others)
     give(world, job("photo", 20, requires=["camera"]))
-    world.robots["a"].follower.excuse = "its lidar is silent"
+    world.robots["a"].follower.unavailable_reason = "its lidar is silent"
     world.run(60)
     task = record(world, "photo")
     assert (task.state, task.failures) == ("unassigned", 0)
@@ -219,14 +219,14 @@ def test_a_task_waits_for_the_only_fit_robot_while_it_is_out_and_says_so(others)
         "it waits for a robot with 'camera'; out of the fleet: "
         "a (it is not available: its lidar is silent)"
     )
-    world.robots["a"].follower.excuse = ""
+    world.robots["a"].follower.unavailable_reason = ""
     finish(world)
     assert visits(world)["a"] == ["photo"]
 
 
 def test_a_capability_that_no_robot_has_is_still_named_while_one_is_out():
     world = world_with((0, 0), (9, 9))
-    world.robots["a"].follower.excuse = "repair"
+    world.robots["a"].follower.unavailable_reason = "repair"
     world.step()
     give(world, job("weld", 5, requires=["torch"]))
     assert "which no robot has" in record(world, "weld").reason

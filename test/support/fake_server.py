@@ -1,6 +1,6 @@
 """An action server whose goals a test moves on by hand."""
 
-from cmrta_ros.following.calls import Call
+from cmrta_ros.following.actions import GoalHandle
 
 
 class FakeServer:
@@ -14,7 +14,7 @@ class FakeServer:
         self.plan = ()
         self.is_taken_over = self.is_running_a_stray = False
 
-    def is_there(self):
+    def is_ready(self):
         return self.present
 
     def may_run_another_goal(self):
@@ -24,7 +24,7 @@ class FakeServer:
         return self.is_taken_over
 
     def send(self, stop):
-        self.calls.append(Call(cancel=lambda: self.cancelled.append(stop.task_id)))
+        self.calls.append(GoalHandle(cancel=lambda: self.cancelled.append(stop.task_id)))
         return self.calls[-1]
 
     def answer(self, state, result=None, feedback=None):

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from cmrta_ros.following import Follower, TimedWork
-from cmrta_ros.following.calls import Call
-from cmrta_ros.following.nav2 import Nav2Driver
-from cmrta_ros.following.nav2_errors import Nav2Error
-from cmrta_ros.following.nav2_goals import Progress
-from cmrta_ros.following.track import Track
-from cmrta_ros.following.traffic import Surroundings
+from cmrta_ros.following.actions import GoalHandle
+from cmrta_ros.following.avoidance import WorldModel
+from cmrta_ros.following.drivers.nav2 import Nav2Driver
+from cmrta_ros.following.drivers.nav2.errors import Nav2Error
+from cmrta_ros.following.drivers.nav2.goals import NavigationFeedback
+from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose
@@ -36,14 +36,14 @@ class Nav2Robot(FakeServer):
     def __init__(self, name, floor, start, *targets, service_time=0.0, has_map=True):
         super().__init__()
         self.place = start
-        self.surroundings = Surroundings(name, RADIUS)
-        self.surroundings.walls = Walls(floor) if has_map else None
+        self.world_model = WorldModel(name, RADIUS)
+        self.world_model.walls = Walls(floor) if has_map else None
         self.driver = Nav2Driver(
             self,
             arrival_radius=0.4,
             timeout=120,
             timeout_per_metre=10,
-            surroundings=self.surroundings,
+            world_model=self.world_model,
         )
         self.follower = Follower("r", self.driver, TimedWork())
         self.stops = tuple(
@@ -62,10 +62,10 @@ class Nav2Robot(FakeServer):
 
     @property
     def outcomes(self):
-        return [report.outcome for report in self.follower.status.reports]
+        return [report.outcome for report in self.follower.reports]
 
     def send(self, stop):
-        call = Call(cancel=lambda: setattr(call, "state", "canceled"), state="running")
+        call = GoalHandle(cancel=lambda: setattr(call, "state", "canceled"), state="running")
         self.calls.append(call)
         self._goal, self._path, self._stood = stop.pose.position, None, 0
         self._ticks = -round(SECONDS_TO_SET_OFF / STEP)
@@ -74,19 +74,19 @@ class Nav2Robot(FakeServer):
     def move(self, others):
         if not (self.calls and self.calls[-1].is_open):
             return
-        self.answer("running", feedback=Progress(self.place))
+        self.answer("running", feedback=NavigationFeedback(self.place))
         seen = [other for other in others if math.dist(other, self.place) < SENSOR_RANGE]
         self._ticks += 1
         if self._ticks < 0:
             return
         if self._ticks % 4 == 0 and not self._is_clear(seen, math.inf):
             corners = _path(self._floor, self.place, self._goal, seen)
-            self._path, self.plan = corners and Track(corners), tuple(corners) or self.plan
+            self._path, self.plan = corners and Polyline(corners), tuple(corners) or self.plan
         if math.dist(self.place, self._goal) <= GOAL_TOLERANCE:
             self.answer("succeeded")
         elif self._is_clear(seen, 0.3):
             self.place, self._stood = self._path.point_at(SPEED * STEP), 0
-            self._path = Track(self._path.corners_from(SPEED * STEP))
+            self._path = Polyline(self._path.corners_between(SPEED * STEP))
         elif (stood := self._stood + STEP) < SECONDS_OF_RECOVERIES:
             self._stood = stood
         else:
@@ -94,7 +94,7 @@ class Nav2Robot(FakeServer):
 
     def _is_clear(self, seen, metres):
         """Tell if the path comes too close to nobody, unless it is already leaving them."""
-        nearest = self._path and [self._path.nearest(other, last=metres) for other in seen]
+        nearest = self._path and [self._path.project(other, end=metres) for other in seen]
         return bool(self._path) and all(gap > 2 * RADIUS or mark == 0 for mark, gap in nearest)
 
 
@@ -110,16 +110,16 @@ def _path(floor, start, end, obstacles=()):
 def drive(robots, seconds=400):
     """Step until every stop has its report, and return the time."""
     for robot in robots:
-        robot.follower.take_orders(RouteOrder("r", 1, 1, robot.stops), 0.0)
+        robot.follower.receive_order(RouteOrder("r", 1, 1, robot.stops), 0.0)
     for number, now in enumerate(np.arange(0, seconds, STEP).tolist(), 1):
         for robot in robots:
             pose = Pose(*robot.place, 0.0)
-            robot.follower.take_heartbeat(Heartbeat(1, number, 30.0, {"r": 1}), now)
+            robot.follower.receive_heartbeat(Heartbeat(1, number, 30.0, {"r": 1}), now)
             robot.follower.step(now, pose)
             intent = robot.driver.intent(pose, robot.follower)
             others = [other for other in robots if other is not robot]
             for other in others:
-                other.surroundings.hear(intent, now)
+                other.world_model.receive_intent(intent, now)
             robot.move([other.place for other in others])
         if all(len(robot.outcomes) == len(robot.stops) for robot in robots):
             return now

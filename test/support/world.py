@@ -16,7 +16,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from cmrta_ros import msg
-from cmrta_ros.following.direct import STANDSTILL, Velocity
+from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.geometry import pose_to_message
 from cmrta_ros.nodes.inbox import LATCHED

@@ -8,7 +8,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
-from cmrta_ros.following.locator import Locator
+from cmrta_ros.following.pose_estimator import PoseEstimator
 from cmrta_ros.mission.member import Member
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.model import InputError, Pose
@@ -29,7 +29,7 @@ class RobotLink:
         self._mission = mission
         self._member = member
         self._frame = frame
-        self._locator = Locator(member.name, frame)
+        self._estimator = PoseEstimator(member.name, frame)
         self._odom, self._amcl = f"{member.name}/odom", f"{member.name}/amcl_pose"
         self._is_listening = False
         self._waypoints = node.create_publisher(Path, f"{member.name}/waypoints", LATCHED)
@@ -97,17 +97,17 @@ class RobotLink:
 
     def locate(self) -> None:
         """Tell the mission the place that follows from what has been heard, if one does."""
-        if not (self._is_listening and self._locator.has_heard):
+        if not (self._is_listening and self._estimator.has_input):
             return
-        self._locator.start = self._member.start
+        self._estimator.start = self._member.start
         with refusals(self._mission.context.alerts, self._odom):
             try:
-                place = self._locator.place()
+                place = self._estimator.pose()
             except InputError:
                 if self._member.status:
                     return
                 raise
-            keeps_talking = self._locator.has_odometry or self._member.status is not None
+            keeps_talking = self._estimator.has_odometry or self._member.status is not None
             self._mission.hear_place(self._member.name, place, keeps_talking=keeps_talking)
 
     def _hear_odom(self, message: Any) -> None:
@@ -117,12 +117,14 @@ class RobotLink:
             text = f"{self._odom}: message ignored: {error}"
             self._mission.context.alerts.set(self._odom, text)
             return
-        self._locator.hear_odometry(seconds_of(message.header.stamp), message.header.frame_id, pose)
+        self._estimator.update_odometry(
+            seconds_of(message.header.stamp), message.header.frame_id, pose
+        )
         self.locate()
 
     def _hear_amcl(self, message: Any) -> None:
         with refusals(self._mission.context.alerts, self._amcl):
             check_frame(message.header.frame_id, self._frame)
             pose = pose_from_message(message.pose.pose)
-            self._locator.hear_localisation(seconds_of(message.header.stamp), pose)
+            self._estimator.update_localization(seconds_of(message.header.stamp), pose)
             self.locate()

@@ -12,9 +12,9 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from cmrta_ros.action import PerformTask
-from cmrta_ros.following.calls import Call, Feedback, Result
-from cmrta_ros.following.nav2_errors import Nav2Error
-from cmrta_ros.following.nav2_goals import Progress
+from cmrta_ros.following.actions import Feedback, GoalHandle, Result
+from cmrta_ros.following.drivers.nav2.errors import Nav2Error
+from cmrta_ros.following.drivers.nav2.goals import NavigationFeedback
 from cmrta_ros.model import InputError, Point
 from cmrta_ros.nodes.allocating.outgoing import task_message
 from cmrta_ros.nodes.geometry import pose_to_message, same_frame
@@ -26,13 +26,13 @@ _PLAN_SPACING = 0.25
 
 
 class RemoteServer(ABC, Generic[Feedback, Result]):
-    """A `Server` on a ROS action. Call `poll` a few times a second."""
+    """A `Server` on a ROS action. GoalHandle `poll` a few times a second."""
 
     def __init__(self, node: Node, kind: Any, name: str, *, robot: str) -> None:
         self.name: str = node.resolve_topic_name(name)
         self.restarts = 0
         self._client = ActionClient(node, kind, self.name)
-        self._latest: Call[Feedback, Result] | None = None
+        self._latest: GoalHandle[Feedback, Result] | None = None
         self._watch = GoalWatch(
             node,
             kind,
@@ -50,10 +50,10 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
     def poll(self) -> None:
         self._watch.poll()
 
-    def is_there(self) -> bool:
+    def is_ready(self) -> bool:
         return bool(self._client.server_is_ready())
 
-    def send(self, stop: Stop) -> Call[Feedback, Result]:
+    def send(self, stop: Stop) -> GoalHandle[Feedback, Result]:
         def on_feedback(message: Any) -> None:
             call.feedback = self._feedback(message.feedback)
             call.feedback_count += 1
@@ -80,7 +80,7 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
                 self._watch.cancel(goal_id)
 
         goal_id = self._watch.new_id()
-        call = self._latest = Call[Feedback, Result](cancel)
+        call = self._latest = GoalHandle[Feedback, Result](cancel)
         answer = self._client.send_goal_async(self._goal(stop), on_feedback, goal_id)
         answer.add_done_callback(on_answer)
         return call
@@ -107,7 +107,7 @@ class RemoteServer(ABC, Generic[Feedback, Result]):
     def _result(self, message: Any) -> Result: ...
 
 
-class Navigator(RemoteServer[Progress, Nav2Error]):
+class Navigator(RemoteServer[NavigationFeedback, Nav2Error]):
     """A `Navigation`. Goals that begin while `is_working` are part of the work, and no takeover."""
 
     def __init__(
@@ -164,11 +164,13 @@ class Navigator(RemoteServer[Progress, Nav2Error]):
         goal.pose.pose = pose_to_message(stop.pose)
         return goal
 
-    def _feedback(self, message: Any) -> Progress:
+    def _feedback(self, message: Any) -> NavigationFeedback:
         position = message.current_pose.pose.position
         is_usable = same_frame(message.current_pose.header.frame_id, self._frame)
         is_usable = is_usable and math.isfinite(position.x + position.y)
-        return Progress((position.x, position.y) if is_usable else None, message.distance_remaining)
+        return NavigationFeedback(
+            (position.x, position.y) if is_usable else None, message.distance_remaining
+        )
 
     def _result(self, message: Any) -> Nav2Error:
         # Humble has neither field, and Jazzy leaves the text empty.

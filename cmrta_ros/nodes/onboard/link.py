@@ -7,13 +7,13 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from cmrta_ros import msg
-from cmrta_ros.following import Follower, Status
+from cmrta_ros.following import Follower
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.allocating.incoming import job_of
 from cmrta_ros.nodes.extras import odometer_extras, odometer_limit_of
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, pose_to_message
 from cmrta_ros.nodes.inbox import Inbox
-from cmrta_ros.protocol import Heartbeat, RouteOrder, Stop, TaskReport
+from cmrta_ros.protocol import Heartbeat, RobotProfile, RouteOrder, Stop, TaskReport
 
 _FAREWELL_SECONDS = 1.0
 
@@ -42,32 +42,29 @@ class AllocatorLink:
         self._robot = robot
         self._frame = frame
         self._now = now
-        self._sequence = 0
-        self._last_sent: tuple[Status, bool] | None = None
         self._publisher = node.create_publisher(msg.RobotState, f"{namespace}robot_states", 10)
         inbox.subscribe(msg.Route, f"{namespace}{robot}/route", self._take_route)
 
     def take_heartbeat(self, message: msg.Heartbeat) -> None:
         revisions = dict(zip(message.robots, message.revisions, strict=False))
         heartbeat = Heartbeat(message.session, message.sequence, message.timeout, revisions)
-        self._follower.take_heartbeat(heartbeat, self._now())
+        self._follower.receive_heartbeat(heartbeat, self._now())
 
     def report(self, place: Pose | str, *, only_news: bool = False) -> None:
         """Send a RobotState. `place` is the pose, or the reason why there is none."""
-        status, localized = self._follower.status, isinstance(place, Pose)
-        if only_news and (status, localized) == self._last_sent:
+        pose = place if isinstance(place, Pose) else None
+        if only_news and not self._follower.has_state_changed(pose):
             return
-        self._last_sent = (status, localized)
-        self._sequence += 1
+        status = self._follower.next_state(pose, RobotProfile())
         work_left = self._follower.work_left
         state = msg.RobotState(
             name=self._robot,
-            localized=localized,
-            available=not status.trouble,
+            localized=pose is not None,
+            available=status.available,
             reason=self.obstacles(place),
             follows_route=True,
             session=self._follower.session,
-            sequence=self._sequence,
+            sequence=status.sequence,
             route_session=status.route_session,
             route_revision=status.route_revision,
             activity=status.activity,
@@ -86,14 +83,14 @@ class AllocatorLink:
 
     def obstacles(self, place: Pose | str) -> str:
         """Say what keeps the robot from working, if anything does."""
-        status = self._follower.status
-        reasons = [place if isinstance(place, str) else "", status.trouble or status.warning]
+        follower = self._follower
+        reasons = [place if isinstance(place, str) else "", follower.fault or follower.warning]
         return "; ".join(filter(None, reasons))
 
     def leave(self, place: Pose | str) -> None:
         """Halt, and tell the allocator that the robot's tasks are free."""
         self._follower.halt()
-        self._follower.excuse = "its follower was shut down"
+        self._follower.unavailable_reason = "its follower was shut down"
         self.report(place)
         self._publisher.wait_for_all_acked(Duration(seconds=_FAREWELL_SECONDS))
 
@@ -117,7 +114,7 @@ class AllocatorLink:
             acknowledged=tuple(route.acknowledged),
             odometer_limit=limit,
         )
-        self._follower.take_orders(orders, self._now())
+        self._follower.receive_order(orders, self._now())
 
 
 def _stop_from_message(stop: msg.RouteStop) -> Stop:

@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 
 from cmrta_ros import msg
 from cmrta_ros.following import Follower
-from cmrta_ros.following.traffic import Intent, Rank, Surroundings
+from cmrta_ros.following.avoidance import Intent, Rank, WorldModel
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError, Pose, checks
 from cmrta_ros.nodes.allocating.incoming import map_of
@@ -47,22 +47,22 @@ class TrafficLink:
         header = Header(frame_id=self._frame, stamp=self._node.get_clock().now().to_msg())
         self._publisher.publish(intent_message(intent, header))
 
-    def listen(self, inbox: Inbox, surroundings: Surroundings, *, use_map: bool = True) -> None:
-        """Keep `surroundings` told of the other robots, and of the allocator's map if asked."""
+    def listen(self, inbox: Inbox, world_model: WorldModel, *, use_map: bool = True) -> None:
+        """Keep `world_model` told of the other robots, and of the allocator's map if asked."""
         # The first detour would otherwise wait for this while the base drives on.
         import_module("scipy.sparse.csgraph")
 
         def take_intent(message: msg.Intent) -> None:
             try:
                 check_frame(message.header.frame_id, self._frame)
-                surroundings.hear(intent_of(message), self._follower.now)
+                world_model.receive_intent(intent_of(message), self._follower.now)
             except InputError as error:
                 self._complain("traffic", error)
 
         def take_map(message: OccupancyGrid) -> None:
             try:
                 check_frame(message.header.frame_id, self._frame)
-                surroundings.walls = Walls(map_of(message)) if len(message.data) else None
+                world_model.walls = Walls(map_of(message)) if len(message.data) else None
             except InputError as error:
                 self._complain("planning_map", error)
 

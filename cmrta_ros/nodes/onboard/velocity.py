@@ -5,7 +5,7 @@ from typing import Any
 from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from rclpy.node import Node
 
-from cmrta_ros.following.steering import Velocity
+from cmrta_ros.following.velocity import Velocity
 from cmrta_ros.nodes.onboard.settings import FollowerSettings
 
 _KINDS = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
@@ -29,7 +29,7 @@ class VelocityLink:
         self.match_subscribers()
 
     def publish(self, velocity: Velocity) -> None:
-        message = Twist(linear=Vector3(x=velocity.forward), angular=Vector3(z=velocity.turn))
+        message = Twist(linear=Vector3(x=velocity.linear), angular=Vector3(z=velocity.angular))
         if self._kind is TwistStamped:
             message = TwistStamped(twist=message)
             message.header.stamp = self._node.get_clock().now().to_msg()

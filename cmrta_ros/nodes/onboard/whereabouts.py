@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.time import Time
 
-from cmrta_ros.following.locator import Locator
+from cmrta_ros.following.pose_estimator import PoseEstimator
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.allocating.incoming import seconds_of
 from cmrta_ros.nodes.geometry import check_frame, pose_from_message, yaw_of
@@ -61,8 +61,8 @@ class TopicSource:
         self._frame = settings.frame_id
         self._odom_topic = node.resolve_topic_name(settings.odom_topic)
         self._pose_topic = node.resolve_topic_name(settings.pose_topic)
-        self._locator = Locator("", self._frame)
-        self._locator.start = settings.start_pose()
+        self._estimator = PoseEstimator("", self._frame)
+        self._estimator.start = settings.start_pose()
         self._freshness = Freshness(now, settings.pose_timeout)
         self._logger = node.get_logger()
         self._odometry_frame = ""
@@ -73,13 +73,13 @@ class TopicSource:
         inbox.subscribe(PoseWithCovarianceStamped, settings.pose_topic, self._take)
 
     def fix(self) -> Fix:
-        if self._needs_odometry and not self._locator.has_odometry:
+        if self._needs_odometry and not self._estimator.has_odometry:
             raise InputError(f"nothing has come on {self._odom_topic}")
         try:
-            pose = self._locator.place()
+            pose = self._estimator.pose()
         except InputError:
             raise InputError(self._what_is_missing()) from None
-        age = self._freshness.age(self._odom_topic) if self._locator.has_odometry else 0.0
+        age = self._freshness.age(self._odom_topic) if self._estimator.has_odometry else 0.0
         if self._is_outdated:
             raise InputError(f"{self._pose_topic} has nothing newer: is the localisation running?")
         return Fix(pose, age)
@@ -89,7 +89,7 @@ class TopicSource:
         self._is_outdated = True
 
     def _what_is_missing(self) -> str:
-        if not self._locator.has_odometry:
+        if not self._estimator.has_odometry:
             return f"no pose has come on {self._pose_topic} or {self._odom_topic}"
         return (
             f"{self._odom_topic} is in the frame {self._odometry_frame!r}, not {self._frame!r}: "
@@ -102,14 +102,14 @@ class TopicSource:
         try:
             pose = pose_from_message(message.pose.pose)
             if is_odometry:
-                self._locator.hear_odometry(stamp, frame, pose)
+                self._estimator.update_odometry(stamp, frame, pose)
                 self._odometry_frame = frame
                 self._freshness.renew()
                 if frame.removeprefix("/") == self._frame.removeprefix("/"):
                     self._is_outdated = False
             else:
                 check_frame(frame, self._frame)
-                self._locator.hear_localisation(stamp, pose)
+                self._estimator.update_localization(stamp, pose)
                 self._is_outdated = False
         except InputError as error:
             topic = self._odom_topic if is_odometry else self._pose_topic

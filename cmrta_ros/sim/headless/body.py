@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from cmrta_ros.following.direct import STANDSTILL, Velocity
+from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Point, Pose
 
@@ -26,7 +26,7 @@ class Body:
     def move(
         self, seconds: float, walls: Walls | None = None, fleet: Sequence["Body"] = ()
     ) -> None:
-        forward, turn = self.velocity.forward * seconds, self.velocity.turn * seconds
+        forward, turn = self.velocity.linear * seconds, self.velocity.angular * seconds
         x, y, yaw = self.pose.x, self.pose.y, self.pose.yaw or 0.0
         there = (x + forward * math.cos(yaw + turn / 2), y + forward * math.sin(yaw + turn / 2))
         if forward and (gap := self._gap(there, walls, fleet)) < 0:

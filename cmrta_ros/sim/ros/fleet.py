@@ -17,8 +17,8 @@ from std_msgs.msg import Empty
 from cmrta_ros import msg
 from cmrta_ros.files import read_problem
 from cmrta_ros.following import Follower, TimedWork
-from cmrta_ros.following.direct import DirectDriver
-from cmrta_ros.following.traffic import Intent, Surroundings
+from cmrta_ros.following.avoidance import Intent, WorldModel
+from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Robot, checks
@@ -48,13 +48,13 @@ class SimulatedRobot:
         self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0))
         self._robot = robot
         self._walls = walls
-        self._surroundings = Surroundings(robot.name, RADIUS)
-        self._surroundings.walls = walls
+        self._world_model = WorldModel(robot.name, RADIUS)
+        self._world_model.walls = walls
         self._driver = DirectDriver(
             self.body.command,
             speed=robot.speed,
             turn_speed=TURN_SPEED,
-            surroundings=self._surroundings,
+            world_model=self._world_model,
         )
         self._follower = Follower(robot.name, self._driver, TimedWork())
         self._odometry = node.create_publisher(Odometry, f"{robot.name}/odom", 10)
@@ -78,7 +78,7 @@ class SimulatedRobot:
         return self._driver.intent(self.body.pose, self._follower)
 
     def hear(self, intent: Intent) -> None:
-        self._surroundings.hear(intent, self._follower.now)
+        self._world_model.receive_intent(intent, self._follower.now)
 
     def _lose_power(self, _: Empty) -> None:
         self.has_power = False

@@ -12,7 +12,7 @@ from support.probe import grid, pose
 from support.world import Base, ScriptedAllocator, stop
 
 from cmrta_ros import msg
-from cmrta_ros.following.traffic import Intent, Rank
+from cmrta_ros.following.avoidance import Intent, Rank
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.onboard.traffic import intent_message, intent_of
 

@@ -5,12 +5,12 @@ import math
 from support.shift import ALLOCATOR, FOLLOWER, STARTS, Shift, tasks_from, times_done
 from support.world import Base, World
 
-from cmrta_ros.following.traffic.intent import COASTING
+from cmrta_ros.following.avoidance.intent import MAX_COASTING_TIME
 from cmrta_ros.sim.headless.body import RADIUS
 from cmrta_ros.sim.referee import REACH
 
 # Metres from a dead robot's middle: how far it may have rolled on unheard, and room for two bodies.
-COVERED = FOLLOWER["speed"] * COASTING + 2 * RADIUS
+COVERED = FOLLOWER["speed"] * MAX_COASTING_TIME + 2 * RADIUS
 
 
 def test_what_its_body_covers_fails_in_its_name_and_all_else_is_done_without_contact():

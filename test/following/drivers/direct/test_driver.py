@@ -1,0 +1,144 @@
+import math
+import random
+from dataclasses import replace
+
+import pytest
+from support.stops import task_stop
+
+from cmrta_ros.following.drivers.direct import DirectDriver
+from cmrta_ros.following.drivers.direct.driver import BASE_FAULT
+from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.following.velocity import STANDSTILL
+from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DONE, Outcome
+from cmrta_ros.sim.headless.body import Body
+
+STEP = 0.05
+
+
+def stop_after(*corners, ticket=1, **fields):
+    return task_stop(Pose(*corners[-1], 1.0), "a", ticket, leg=corners, **fields)
+
+
+class Bench:
+    def __init__(self, *, yaw=0.0, speed=0.5):
+        self.body = Body(Pose(0, 0, yaw))
+        self.driver = DirectDriver(self.body.command, speed=speed)
+        self.now = 0.0
+        self.places = []
+
+    def run(self, stop, seconds=300, *, obstacles=(), obeys=lambda velocity: velocity):
+        """Return the outcome, or None if the time runs out or the driver has trouble."""
+        for _ in range(round(seconds / STEP)):
+            self.now += STEP
+            if outcome := self.driver.drive(stop, self.body.pose, self.now):
+                return outcome
+            if self.driver.fault(self.now):
+                break
+            self.body.command(obeys(self.body.velocity))
+            self.body.move(STEP, fleet=obstacles)
+            self.places.append(self.body.pose.position)
+        return None
+
+    def widest_from(self, *corners):
+        track = Polyline(corners)
+        return max(track.project(place)[1] for place in self.places)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_any_leg_is_driven_closely_to_its_end(seed):
+    draw = random.Random(seed)
+    corners = [(0.0, 0.0)] + [(draw.uniform(-2, 2), draw.uniform(-2, 2)) for _ in range(4)]
+    bench = Bench(yaw=draw.uniform(-3, 3), speed=draw.uniform(0.2, 1.5))
+    assert bench.run(stop_after(*corners)) == DONE
+    assert math.dist(bench.body.pose.position, corners[-1]) < 0.1
+    assert bench.widest_from(*corners) < 0.15
+    assert bench.body.velocity == STANDSTILL
+
+
+def test_a_hairpin_round_a_thin_wall_is_not_cut():
+    bench = Bench()
+    assert bench.run(stop_after((0, 0), (3, 0), (3, 0.5), (0, 0.5))) == DONE
+    assert max(x for x, _ in bench.places) > 2.85
+
+
+@pytest.mark.parametrize(("use_heading", "yaw"), [(True, 1.0), (False, 0.0)])
+def test_it_turns_at_the_target_only_when_a_heading_was_asked_for(use_heading, yaw):
+    bench = Bench()
+    assert bench.run(stop_after((0, 0), (1, 0), use_heading=use_heading)) == DONE
+    assert bench.body.pose.yaw == pytest.approx(yaw, abs=0.06)
+
+
+def test_a_leg_planned_from_where_it_was_is_reached_by_the_way_it_came():
+    bench = Bench()
+    bench.run(stop_after((0, 0), (2, 0), (2, 9)), seconds=9)
+    assert bench.body.pose.y > 1.5
+    bench.driver.halt()
+    assert bench.run(stop_after((0.5, 0), (0.5, -2), ticket=2)) == DONE
+    assert bench.widest_from((0, 0), (2, 0), (2, 9), (2, 0), (0.5, 0), (0.5, -2)) < 0.15
+
+
+def test_a_leg_from_somewhere_else_is_not_driven_to_blindly():
+    bench = Bench()
+    elsewhere = stop_after((5, 5), (6, 5))
+    assert bench.run(elsewhere, seconds=5) is None
+    assert bench.body.distance == 0
+    assert bench.run(replace(elsewhere, leg=((0, 0), (6, 5)))) == DONE
+    outcome = Bench().run(elsewhere)
+    assert outcome.kind == "handed_back"
+    assert "does not start" in outcome.reason
+
+
+def test_a_stuck_robot_fails_its_stop_however_often_the_leg_is_planned_again():
+    bench = Bench()
+    legs = (stop_after((0, 0.001 * count), (3, 0)) for count in range(20))
+    pallet = Body(Pose(0.4, 0))
+    outcomes = (bench.run(leg, seconds=3, obstacles=[pallet]) for leg in legs)
+    assert next(filter(None, outcomes)) == Outcome("failed", "stuck 3.0 m before the target")
+    assert bench.body.velocity == STANDSTILL
+    assert not bench.driver.fault(bench.now)
+
+
+@pytest.mark.parametrize(
+    "obeys",
+    [lambda _: STANDSTILL, lambda v: v._replace(linear=0.0), lambda v: v._replace(angular=0.0)],
+    ids=["stands", "only turns", "cannot turn"],
+)
+def test_a_base_that_does_not_obey_is_the_robots_trouble_and_is_tried_ever_less_often(obeys):
+    bench, stop = Bench(yaw=1.0), stop_after((0, 0), (3, 0))
+    for rest in (10, 20, 40, 60, 60):
+        assert bench.run(stop, obeys=obeys) is None
+        assert bench.body.velocity == STANDSTILL
+        assert bench.driver.fault(bench.now + rest - 0.1) == BASE_FAULT
+        bench.now += rest + 0.01
+        assert not bench.driver.fault(bench.now)
+    assert bench.run(stop) == DONE
+    assert bench.run(stop_after((3, 0), (3, 3), ticket=2), obeys=obeys) is None
+    assert not bench.driver.fault(bench.now + 10.01)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_noisy_pose_does_not_pass_for_a_base_that_obeys(seed):
+    draw, driver = random.Random(seed), DirectDriver(lambda _: None, speed=0.5)
+    now = 0.0
+    while not driver.fault(now):
+        now += STEP
+        pose = Pose(*(draw.uniform(-0.05, 0.05) for _ in range(3)))
+        assert driver.drive(stop_after((0, 0), (3, 0)), pose, now) is None
+        assert now < 120
+
+
+def test_a_base_that_recovers_just_before_its_check_costs_no_attempt():
+    bench, stop = Bench(), stop_after((0, 0), (3, 0))
+    turned = []
+
+    def obeys(velocity):
+        turned.append(abs(velocity.angular) > 0.5)
+        return velocity if any(turned) else STANDSTILL
+
+    assert bench.run(stop, obeys=obeys) == DONE
+    assert any(turned)
+
+
+def test_a_stop_without_a_leg_is_driven_to_straight():
+    assert Bench().run(task_stop(Pose(-1, 1), "a", 1)) == DONE
