@@ -10,8 +10,8 @@ Mask = NDArray[np.bool_]
 _CELLS_PER_BATCH = 1_000_000
 
 
-def zones_on(grid: OccupancyMap, mask: OccupancyMap) -> Mask:
-    """Tell which cells of `grid` lie in a keep-out zone of `mask`, which may be laid out otherwise.
+def keepout_cells(grid: OccupancyMap, mask: OccupancyMap) -> Mask:
+    """Return which cells of `grid` lie in a keep-out zone of `mask`, which may be of any layout.
 
     As for Nav2's KeepoutFilter, only 100 forbids, and the value at a cell's centre counts. A cell
     that holds the centre of a finer mask's zone cell counts too, or thin zones would have gaps.

@@ -3,12 +3,12 @@
 from cmrta_ros.model import InputError
 
 MAX_CELLS = 100_000_000
-# Sight lines pass a millionth of a cell from corners, which is exact only over so many cells.
+# Lines of sight pass a millionth of a cell from corners, which is exact only over so many cells.
 MAX_SIDE = 100_000
 MIN_RESOLUTION = 1e-6
-# Noise, not size, decides these two. They hold the graph of corners to about 2 GB.
+# Noise, not size, decides these two. They hold the visibility graph to about 2 GB.
 MAX_CORNERS = 4_000_000
-MAX_SIGHT_LINES = 20_000_000
+MAX_EDGES = 20_000_000
 
 
 def check_size(columns: int, rows: int) -> None:
@@ -24,6 +24,7 @@ def check_size(columns: int, rows: int) -> None:
 
 
 def check_detail(count: int, limit: int, what: str) -> None:
+    """Refuse a map whose visibility graph has a `count` of `what` that is over `limit`."""
     if count > limit:
         raise InputError(
             f"the map is too speckled to plan on: its obstacles have more than {limit:,} {what}; "

@@ -8,29 +8,35 @@ from functools import partial
 
 import numpy as np
 
-from cmrta_ros.maps.access import Access
 from cmrta_ros.maps.cache import DistanceCache
-from cmrta_ros.maps.ground import Rules, values_of
-from cmrta_ros.maps.keepout import Mask, zones_on
+from cmrta_ros.maps.cell_types import MapSettings, occupancy_values
+from cmrta_ros.maps.keepout import Mask, keepout_cells
 from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
-from cmrta_ros.maps.ways import Ways
+from cmrta_ros.maps.reachability import Reachability
+from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.model import FloatArray, InputError, InputWarning, Metric, Point, checks
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
 
 
 class MapMetric(Metric):
-    """The shortest ways, at any angle, for a round robot on an occupancy map.
+    """The shortest paths, at any angle, for a round robot on an occupancy map.
 
-    A point too close to an obstacle stands for the nearest free place within `snap_tolerance`
-    metres, and distances and legs run between such places. A costmap has the robot's margin in it
-    already, and gets no other. Distances are kept between calls, and threads can share the metric.
+    Distances are kept between calls, and threads can share the metric.
 
-    Cells from `occupied_threshold` up are walls. No way enters a zone of the Nav2 mask `keepout`,
-    and a point inside one is blocked. A robot there may still leave: ways from it begin with the
-    shortest way out, and ways to it stop where that ends.
+    Args:
+        map: The occupancy grid.
+        robot_radius: The metres by which obstacles are inflated.
+        unknown_is_free: Plan through unknown cells. Otherwise they are obstacles.
+        is_costmap: The map is inflated already, and gets no further margin.
+        snap_tolerance: A point too close to an obstacle stands for the nearest free point within
+            this many metres. Distances and legs run between such points.
+        keepout: A Nav2 keep-out mask. No path enters its zones, and a point inside one is blocked.
+            A robot there may still leave: paths from it begin with the shortest way out, and paths
+            to it stop where that ends.
+        occupied_threshold: The least value of a cell, from 1 to 100, that is a wall.
 
     Attributes:
-        doubts: What looks wrong with the map or the mask. Each is also an `InputWarning`.
+        warnings: What looks wrong with the map or the mask. Each is also an `InputWarning`.
     """
 
     obeys_triangle_inequality = True
@@ -52,7 +58,7 @@ class MapMetric(Metric):
             raise InputError(f"keepout must be an OccupancyMap, not {reprlib.repr(keepout)}")
         self._map = map
         self._keepout = keepout
-        self._afresh = partial(
+        self._rebuild = partial(
             MapMetric,
             map,
             robot_radius=robot_radius,
@@ -62,7 +68,7 @@ class MapMetric(Metric):
             keepout=keepout,
             occupied_threshold=occupied_threshold,
         )
-        self._rules = Rules(
+        self._settings = MapSettings(
             robot_radius=checks.number(robot_radius, "robot_radius", least=0),
             unknown_is_free=unknown_is_free,
             is_costmap=is_costmap,
@@ -71,26 +77,28 @@ class MapMetric(Metric):
                 occupied_threshold, "occupied_threshold", least=1, most=OCCUPIED
             ),
         )
-        zones = None if keepout is None else zones_on(map, keepout)
+        zones = None if keepout is None else keepout_cells(map, keepout)
         if zones is not None and not zones.any():
             zones = None
-        self._access = Access(map, zones, self._rules)
-        self._floor = self._access.floor
-        self._ways: Ways | None = None
-        self._ways_lock = threading.Lock()
+        self._reachability = Reachability(map, zones, self._settings)
+        self._space = self._reachability.space
+        self._paths: ShortestPaths | None = None
+        self._paths_lock = threading.Lock()
         self._cache = DistanceCache()
         self._cache_lock = threading.Lock()
-        doubts = _doubt_about_walls(map, self._rules), _doubt_about_mask(keepout, zones)
-        self.doubts = tuple(filter(None, doubts))
-        for doubt in self.doubts:
-            warnings.warn(doubt, InputWarning, stacklevel=2)
+        messages = _wall_warning(map, self._settings), _mask_warning(keepout, zones)
+        self.warnings = tuple(filter(None, messages))
+        for message in self.warnings:
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     @property
     def map(self) -> OccupancyMap:
+        """The map, as it was given."""
         return self._map
 
     @property
     def keepout(self) -> OccupancyMap | None:
+        """The keep-out mask, as it was given."""
         return self._keepout
 
     @property
@@ -103,90 +111,95 @@ class MapMetric(Metric):
 
         99 is closed to a robot's centre: a keep-out zone, or the margin that a costmap came with.
         """
-        cells = values_of(self._floor.ground, self._rules)
+        cells = occupancy_values(self._space.cell_types, self._settings)
         return OccupancyMap(cells, self._map.resolution, self._map.origin)
 
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
+        """Return the metres from each of the (n, 2) `points` to each, `inf` where no path leads."""
         if len(points) > MAX_MATRIX_POINTS:
             raise InputError(
                 f"distances among {len(points):,} points were asked for, "
                 f"but on a map the limit is {MAX_MATRIX_POINTS:,}"
             )
-        entrances = [self._access.entrance(_checked(point)) for point in points]
-        places = [entrance.place if entrance else None for entrance in entrances]
+        entries = [self._reachability.entry(_checked(point)) for point in points]
+        free_points = [entry.free_point if entry else None for entry in entries]
         with self._cache_lock:
-            distances = self._cache.matrix(self._prepared(threads), places, threads)
-        for row, entrance in zip(distances, entrances, strict=True):
-            if entrance and entrance.metres:
-                row += entrance.metres
+            distances = self._cache.matrix(self._shortest_paths(threads), free_points, threads)
+        for row, entry in zip(distances, entries, strict=True):
+            if entry and entry.escape_length:
+                row += entry.escape_length
         np.fill_diagonal(distances, 0)
         return distances
 
     def leg(self, origin: Point, destination: Point) -> FloatArray:
-        """Return the corners of the shortest way as a (k, 2) array, which is empty if none leads.
+        """Return the vertices of the shortest path as a (k, 2) array, empty if there is none.
 
-        The first and last are `nearest_free` of `origin` and of `destination`, but a way out of a
+        The first and last are `nearest_free` of `origin` and of `destination`, but a path out of a
         keep-out zone begins inside it.
         """
         origin, destination = _checked(origin), _checked(destination)
-        start, end = self._access.entrance(origin), self._access.entrance(destination)
+        start, end = (self._reachability.entry(origin), self._reachability.entry(destination))
         if start and end:
-            way = self._prepared().leg(start.place, end.place)
-            return np.vstack([start.way_out, way]) if len(way) else way
+            path = self._shortest_paths().leg(start.free_point, end.free_point)
+            return np.vstack([start.escape_path, path]) if len(path) else path
         return np.array([origin, destination]) if origin == destination else np.empty((0, 2))
 
     def why_blocked(self, point: Point) -> str | None:
-        return self._access.why_blocked(_checked(point))
+        """Return why no task can be done at `point`, or None if one can."""
+        return self._reachability.why_blocked(_checked(point))
 
     def can_leave(self, point: Point) -> bool:
-        return self._access.entrance(_checked(point)) is not None
+        """Return whether a robot at `point` can drive off."""
+        return self._reachability.entry(_checked(point)) is not None
 
     def why_no_way(self, origin: Point, destination: Point) -> str | None:
-        return self._access.why_no_way(_checked(origin), _checked(destination))
+        """Return a message if unknown cells or keep-out zones are all that part two points."""
+        return self._reachability.why_no_way(_checked(origin), _checked(destination))
 
     def nearest_free(self, point: Point) -> Point | None:
         """Return where a robot stands to be at `point`: itself, a place nearby, or None.
 
         For a point in a keep-out zone, that is the end of the way out.
         """
-        entrance = self._access.entrance(_checked(point))
-        return entrance.place.world if entrance else None
+        entry = self._reachability.entry(_checked(point))
+        return entry.free_point.world if entry else None
 
     def nearest_reachable(self, origin: Point, goal: Point) -> Point | None:
         """Return the place nearest to `goal` that a robot at `origin` can drive to.
 
         That is `nearest_free(goal)` if a way leads there, and None if the robot cannot drive.
         """
-        return self._access.nearest_reachable(_checked(origin), _checked(goal))
+        return self._reachability.nearest_reachable(_checked(origin), _checked(goal))
 
     def in_sight(self, a: Point, b: Point) -> bool:
-        """Tell whether the straight line from `a` to `b` meets no occupied cell."""
-        return self._floor.in_sight(_checked(a), _checked(b))
+        """Return whether the straight line from `a` to `b` meets no occupied cell."""
+        return self._space.in_sight(_checked(a), _checked(b))
 
     def __reduce__(self) -> tuple[Callable[[], "MapMetric"], tuple[()]]:
         """A copy, or a metric sent to another process, starts without the locks and the cache."""
-        return self._afresh, ()
+        return self._rebuild, ()
 
-    def _prepared(self, threads: int = 1) -> Ways:
-        with self._ways_lock:
-            self._ways = self._ways or Ways(self._map, self._floor, threads)
-            return self._ways
+    def _shortest_paths(self, threads: int = 1) -> ShortestPaths:
+        """Return the path finder, whose visibility graph is built by the first call."""
+        with self._paths_lock:
+            self._paths = self._paths or ShortestPaths(self._map, self._space, threads)
+            return self._paths
 
 
-def _doubt_about_walls(grid: OccupancyMap, rules: Rules) -> str | None:
+def _wall_warning(grid: OccupancyMap, settings: MapSettings) -> str | None:
     highest = int(grid.cells.max())
-    if highest >= rules.occupied_threshold:
+    if highest >= settings.occupied_threshold:
         return None
     if highest < 1:
         return "the map has no wall at all: none of its cells is occupied"
     return (
         f"the map has no wall at all: its cells go up to {highest}, and only those from "
-        f"{rules.occupied_threshold} up are walls; set --occupied-threshold, or "
+        f"{settings.occupied_threshold} up are walls; set --occupied-threshold, or "
         f"occupied_threshold, to {highest} or less"
     )
 
 
-def _doubt_about_mask(mask: OccupancyMap | None, zones: Mask | None) -> str | None:
+def _mask_warning(mask: OccupancyMap | None, zones: Mask | None) -> str | None:
     if mask is None or zones is not None or (highest := int(mask.cells.max())) < 1:
         return None
     if highest >= OCCUPIED:

@@ -35,14 +35,17 @@ class OccupancyMap:
 
     @property
     def cells(self) -> NDArray[np.int8]:
+        """The occupancy values, as a read-only array of rows and columns."""
         return self._cells
 
     @property
     def resolution(self) -> float:
+        """The side of a cell, in metres."""
         return self._resolution
 
     @property
     def origin(self) -> Pose:
+        """The pose of the outer corner of cell (0, 0)."""
         return self._origin
 
     def to_grid(self, points: ArrayLike) -> FloatArray:
@@ -51,7 +54,7 @@ class OccupancyMap:
         return _combine(offsets, self._axes.T) / self._resolution
 
     def to_world(self, points: ArrayLike) -> FloatArray:
-        """Undo `to_grid`."""
+        """Turn grid coordinates (column, row) into world points (x, y)."""
         offsets = _combine(np.asarray(points, dtype=np.float64) * self._resolution, self._axes)
         offsets += self._origin.position
         return offsets
@@ -75,12 +78,14 @@ class OccupancyMap:
 
 
 def _combine(weights: FloatArray, axes: FloatArray) -> FloatArray:
+    """Return the sum of the two `axes` under each pair of `weights`."""
     # A matrix product would round one point differently alone than among many.
     combined: FloatArray = weights[..., :1] * axes[0] + weights[..., 1:] * axes[1]
     return combined
 
 
 def _checked_copy(given: ArrayLike) -> NDArray[np.int8]:
+    """Return the cells as a read-only array of bytes, or raise InputError."""
     try:
         cells = np.asarray(given)
     except ValueError:

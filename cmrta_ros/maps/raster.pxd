@@ -2,9 +2,9 @@ cimport cython
 
 
 @cython.locals(rows_since_obstacle="int[::1]", widths="int[::1]", reach=int)
-cpdef mark_margin(unsigned char[:, :] ground, int[::1] half_widths, unsigned char margin)
+cpdef inflate_upward(unsigned char[:, :] cell_types, int[::1] half_widths, unsigned char inflated)
 
 @cython.locals(column=int, row=int, rightward=int, upward=int)
-cpdef int hardest_on_line(
-    unsigned char[:, ::1] ground, double from_x, double from_y, double to_x, double to_y
+cpdef int max_on_line(
+    unsigned char[:, ::1] cell_types, double from_x, double from_y, double to_x, double to_y
 )

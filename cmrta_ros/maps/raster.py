@@ -1,6 +1,6 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 # cython: infer_types=True, annotation_typing=False
-"""Loops over a grid of bytes, in which a higher value is harder ground and 0 is free."""
+"""Loops over a grid of cell types, in which 0 is free and a higher value is more restrictive."""
 
 import cython
 import numpy as np
@@ -8,40 +8,38 @@ from cython.cimports.libc.math import fabs
 from numpy.typing import NDArray
 
 
-def mark_margin(ground: NDArray[np.uint8], half_widths: NDArray[np.intc], margin: int) -> None:
-    """Give the value `margin` to the free cells beside and above each harder cell.
+def inflate_upward(
+    cell_types: NDArray[np.uint8], half_widths: NDArray[np.intc], inflated: int
+) -> None:
+    """Give the value `inflated` to the free cells beside and above each cell of a higher value.
 
-    The marks reach `half_widths[k]` columns to each side, k rows up. The time taken does not depend
-    on their size.
+    The inflation reaches `half_widths[k]` columns to each side, k rows up. The time taken does not
+    depend on its size.
     """
-    columns = ground.shape[1]
+    columns = cell_types.shape[1]
     depth = half_widths.shape[0]
     rows_since_obstacle = np.full(columns, depth, dtype=np.intc)
     widths = np.append(half_widths, -1).astype(np.intc)
     with cython.nogil:
-        for row in range(ground.shape[0]):
+        for row in range(cell_types.shape[0]):
             reach = -1
             for column in range(columns):
-                if ground[row, column] > margin:
+                if cell_types[row, column] > inflated:
                     rows_since_obstacle[column] = 0
                 elif rows_since_obstacle[column] < depth:
                     rows_since_obstacle[column] += 1
                 reach = max(reach - 1, widths[rows_since_obstacle[column]])
                 if reach >= 0:
-                    ground[row, column] = max(ground[row, column], margin)
+                    cell_types[row, column] = max(cell_types[row, column], inflated)
             reach = -1
             for column in range(columns - 1, -1, -1):
                 reach = max(reach - 1, widths[rows_since_obstacle[column]])
                 if reach >= 0:
-                    ground[row, column] = max(ground[row, column], margin)
+                    cell_types[row, column] = max(cell_types[row, column], inflated)
 
 
-def hardest_on_line(
-    ground: NDArray[np.uint8],
-    from_x: float,
-    from_y: float,
-    to_x: float,
-    to_y: float,
+def max_on_line(
+    cell_types: NDArray[np.uint8], from_x: float, from_y: float, to_x: float, to_y: float
 ) -> int:
     """Return the highest value that a line meets. Both of its ends must be on the grid.
 
@@ -53,7 +51,7 @@ def hardest_on_line(
     last_row = cython.cast(cython.int, to_y)
     rightward = last_column > column
     upward = last_row > row
-    hardest = ground[row, column]
+    highest = cell_types[row, column]
     while column != last_column or row != last_row:
         to_next_column = fabs((column + rightward - from_x) * (to_y - from_y))
         to_next_row = fabs((row + upward - from_y) * (to_x - from_x))
@@ -61,5 +59,5 @@ def hardest_on_line(
             column += 1 if rightward else -1
         else:
             row += 1 if upward else -1
-        hardest = max(hardest, ground[row, column])
-    return int(hardest)
+        highest = max(highest, cell_types[row, column])
+    return int(highest)

@@ -1,4 +1,4 @@
-"""Moving a point off ground where a robot cannot stand."""
+"""Move a point to the nearest free space."""
 
 import math
 from collections.abc import Iterator
@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cmrta_ros.maps import raster
-from cmrta_ros.maps.ground import INSET, OPEN, WALL, nearest_in_cells
+from cmrta_ros.maps.cell_types import INSET, CellType, nearest_in_cells
 from cmrta_ros.model import Point
 
 # In cells. They bound the work of moving one point on a fine map.
 FIRST_SNAP_REACH = 16.0
-LARGEST_SPECK = 400
+LARGEST_ISLAND = 400
 # Along a smooth wall a cell away or more, the distance to the nearest centre varies by less.
 CLEARANCE_RIPPLE = 0.125
 
@@ -20,49 +20,58 @@ Cell = tuple[int, int]
 
 
 class Snapper:
-    """Finds free spots. The robot's `radius`, the `tolerance` and all spots are in cells."""
+    """Finds free points. The robot's `radius`, the `tolerance` and all points are in cells."""
 
-    def __init__(self, ground: NDArray[np.uint8], radius: float, tolerance: float) -> None:
-        self._ground = ground
+    def __init__(self, cell_types: NDArray[np.uint8], radius: float, tolerance: float) -> None:
+        self._cell_types = cell_types
         self._radius = radius
-        self._tolerance = min(tolerance, sum(ground.shape)) + 2 * INSET
+        self._tolerance = min(tolerance, sum(cell_types.shape)) + 2 * INSET
 
-    def snapped(self, spot: Point, kind: int) -> Point | None:
-        """Return the nearest free spot in reach over nothing harder than the spot's own ground."""
-        in_speck = None
-        specks: set[Cell] = set()
-        for x, y in self._free_spots_near(spot):
+    def snap(self, point: Point, cell_type: int) -> Point | None:
+        """Return the nearest free point within the tolerance, or None.
+
+        The line to it crosses nothing more restrictive than `cell_type`, which is that of `point`.
+        """
+        on_island = None
+        islands: set[Cell] = set()
+        for x, y in self._free_points_near(point):
             cell = int(x), int(y)
-            if cell in specks or raster.hardest_on_line(self._ground, *spot, x, y) > kind:
+            if cell in islands or raster.max_on_line(self._cell_types, *point, x, y) > cell_type:
                 continue
-            if self._squeezes(spot, (x, y)):
+            if self._approaches_wall(point, (x, y)):
                 continue
-            # A speck of open floor among ragged obstacles would strand the robot, so it comes last.
-            if not (speck := self._speck(cell)):
+            # An island among ragged obstacles would strand the robot, so it is the last choice.
+            if not (island := self._island(cell)):
                 return x, y
-            specks |= speck
-            in_speck = in_speck or (x, y)
-        return in_speck
+            islands |= island
+            on_island = on_island or (x, y)
+        return on_island
 
-    def _free_spots_near(self, spot: Point) -> Iterator[list[float]]:
-        """Yield the nearest spot of each open cell within the tolerance, the nearest first."""
+    def _free_points_near(self, point: Point) -> Iterator[list[float]]:
+        """Yield the nearest point of each free cell within the tolerance, the nearest first."""
         inner, outer = 0.0, min(FIRST_SNAP_REACH, self._tolerance)
         while inner < self._tolerance:
-            spots = nearest_in_cells(np.array(spot), self._cells_near(spot, spot, outer, OPEN))
-            distances = np.hypot(*(spots - spot).T)
+            points = nearest_in_cells(
+                np.array(point), self._cells_near(point, point, outer, CellType.FREE)
+            )
+            distances = np.hypot(*(points - point).T)
             in_ring = (distances > inner) & (distances <= outer)
             for index in np.flatnonzero(in_ring)[np.argsort(distances[in_ring], kind="stable")]:
-                yield spots[index].tolist()
+                yield points[index].tolist()
             inner, outer = outer, min(2 * outer, self._tolerance)
 
-    def _squeezes(self, start: Point, end: Point) -> bool:
-        """Tell if a move closes in on a wall, as it does when it slips through a hole in one.
+    def _approaches_wall(self, start: Point, end: Point) -> bool:
+        """Return whether a move closes in on a wall, as when it slips through a hole in one.
 
-        Walls that a scanner drew have such holes, and what lies behind them is another room.
+        Walls that a lidar drew have such holes, and what lies behind them is another room.
         """
         narrow = self._radius / 2 + 0.5
         ends = np.array([start, end])
-        walls = self._cells_near(ends.min(axis=0), ends.max(axis=0), narrow, WALL) + 0.5 - ends[0]
+        walls = (
+            self._cells_near(ends.min(axis=0), ends.max(axis=0), narrow, CellType.WALL)
+            + 0.5
+            - ends[0]
+        )
         if not len(walls):
             return False
         step = ends[1] - ends[0]
@@ -71,19 +80,19 @@ class Snapper:
         return bool(clearance < min(narrow, np.hypot(*walls.T).min() - CLEARANCE_RIPPLE))
 
     def _cells_near(
-        self, low: ArrayLike, high: ArrayLike, reach: float, kind: int
+        self, low: ArrayLike, high: ArrayLike, reach: float, cell_type: int
     ) -> NDArray[np.intp]:
-        """Return the (column, row) of the cells of one kind in a box that is grown by `reach`."""
+        """Return the (column, row) of the cells of one type in a box that is grown by `reach`."""
         first = np.maximum(np.subtract(low, reach), 0).astype(np.intp)
-        stop = np.minimum(np.add(high, reach + 1), self._ground.shape[::-1]).astype(np.intp)
-        cells = np.argwhere(kind == self._ground[first[1] : stop[1], first[0] : stop[0]].T)
+        stop = np.minimum(np.add(high, reach + 1), self._cell_types.shape[::-1]).astype(np.intp)
+        cells = np.argwhere(cell_type == self._cell_types[first[1] : stop[1], first[0] : stop[0]].T)
         cells += first
         return cells
 
-    def _speck(self, start: Cell) -> set[Cell]:
-        """Return the open region round `start` if it is smaller than the robot, else nothing."""
-        area = min(math.pi * self._radius**2, LARGEST_SPECK)
-        rows, columns = self._ground.shape
+    def _island(self, start: Cell) -> set[Cell]:
+        """Return the free cells connected to `start` if they are fewer than the robot covers."""
+        area = min(math.pi * self._radius**2, LARGEST_ISLAND)
+        rows, columns = self._cell_types.shape
         region, frontier = {start}, [start]
         while frontier and len(region) < area:
             x, y = frontier.pop()
@@ -91,7 +100,7 @@ class Snapper:
                 if (
                     0 <= cell[0] < columns
                     and 0 <= cell[1] < rows
-                    and self._ground[cell[::-1]] == OPEN
+                    and self._cell_types[cell[::-1]] == CellType.FREE
                 ):
                     region.add(cell)
                     frontier.append(cell)

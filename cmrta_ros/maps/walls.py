@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cmrta_ros.maps.ground import INSCRIBED_COST
+from cmrta_ros.maps.cell_types import INSCRIBED_COST
 from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
 from cmrta_ros.model import FloatArray
 
@@ -27,24 +27,26 @@ class Walls:
 
     def distance(self, points: ArrayLike, *, within: float = math.inf) -> FloatArray:
         """Return the metres to the nearest wall, or `within` if that is less."""
-        spots = self.map.to_grid(points)
-        _, nearest = self._tree.query(spots, distance_upper_bound=within / self.map.resolution + 1)
-        outside = np.maximum(np.abs(spots - self._centres[nearest]) - 0.5, 0.0)
+        on_grid = self.map.to_grid(points)
+        reach = within / self.map.resolution + 1
+        _, nearest = self._tree.query(on_grid, distance_upper_bound=reach)
+        outside = np.maximum(np.abs(on_grid - self._centres[nearest]) - 0.5, 0.0)
         metres = np.minimum(np.hypot(*outside.T) * self.map.resolution, within)
-        return np.where(self._values(spots) >= OCCUPIED, 0.0, metres)
+        return np.where(self._values(on_grid) >= OCCUPIED, 0.0, metres)
 
-    def is_charted(self, points: ArrayLike) -> NDArray[np.bool_]:
-        """Tell which points are on the map, and neither in unknown space nor in a keep-out zone.
+    def is_permitted(self, points: ArrayLike) -> NDArray[np.bool_]:
+        """Return which points are on the map, and neither in unknown space nor in a keep-out zone.
 
         Zones are as in `MapMetric.planning_map`. They are no walls, since a robot may leave one.
         """
         values = self._values(self.map.to_grid(points))
-        is_charted: NDArray[np.bool_] = (values >= 0) & (values != INSCRIBED_COST)
-        return is_charted
+        is_permitted: NDArray[np.bool_] = (values >= 0) & (values != INSCRIBED_COST)
+        return is_permitted
 
-    def _values(self, spots: FloatArray) -> NDArray[np.int8]:
+    def _values(self, on_grid: FloatArray) -> NDArray[np.int8]:
+        """Return the occupancy value at each (column, row), which is unknown off the map."""
         last = np.array(self.map.cells.shape[::-1]) - 1
-        cells = np.floor(spots)
+        cells = np.floor(on_grid)
         inside = np.clip(cells, 0, last)
         columns, rows = inside.astype(np.intp).T
         return np.where((cells == inside).all(axis=1), self.map.cells[rows, columns], np.int8(-1))

@@ -127,4 +127,4 @@ class _ParkingFloor:
         """Return the metres from each point to a wall, or 0 where no robot may park."""
         if self._walls is None:
             return np.full(len(points), math.inf)
-        return np.where(self._walls.is_charted(points), self._walls.distance(points), 0.0)
+        return np.where(self._walls.is_permitted(points), self._walls.distance(points), 0.0)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.maps.ground import OPEN, Rules, ground_of
+from cmrta_ros.maps.cell_types import CellType, MapSettings, classify_cells
 from cmrta_ros.maps.occupancy import OCCUPIED
 from cmrta_ros.model import FloatArray, InputError, Point, Problem, Robot, Task, checks
 
@@ -54,14 +54,14 @@ def random_mission(floor: OccupancyMap, *, robots: int, targets: int, seed: int)
 
 
 def _open_cells(floor: OccupancyMap, radius: float) -> NDArray[np.bool_]:
-    rules = Rules(
+    settings = MapSettings(
         radius,
         unknown_is_free=False,
         is_costmap=False,
         snap_tolerance=0.0,
         occupied_threshold=OCCUPIED,
     )
-    return np.equal(ground_of(floor, None, radius / floor.resolution, rules), OPEN)
+    return np.equal(classify_cells(floor, None, radius / floor.resolution, settings), CellType.FREE)
 
 
 def _largest_area(is_open: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.maps.ground import INSCRIBED_COST
+from cmrta_ros.maps.cell_types import INSCRIBED_COST
 from cmrta_ros.maps.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 
 _MOST_PIXELS_A_SIDE = 1_100

@@ -185,12 +185,12 @@ def test_ways_round_and_out_of_zones_match_brute_force(seed):
                 assert driven == pytest.approx(distance(metric, point, goal), abs=1e-4)
 
 
-def test_a_mask_that_closes_nothing_is_doubted_unless_it_is_blank():
+def test_a_mask_that_closes_nothing_draws_a_warning_unless_it_is_blank():
     with pytest.warns(InputWarning, match="up to 60, and as for Nav2 only those of 100"):
         masked(HALL, HALL_MASK.replace("#", "~"))
     with pytest.warns(InputWarning, match="off the map; check its origin"):
         MapMetric(drawn(HALL), keepout=OccupancyMap([[100]], 1, Pose(50, 0)))
-    assert not masked(HALL, "..?").doubts
+    assert not masked(HALL, "..?").warnings
 
 
 def test_a_mask_must_be_a_map():

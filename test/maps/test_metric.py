@@ -7,7 +7,8 @@ import pytest
 from support.floors import closed_cells, drawn, length, random_points
 
 from cmrta_ros import Problem, Robot, Task, solve
-from cmrta_ros.maps import MapMetric, OccupancyMap, limits, ways
+from cmrta_ros.maps import MapMetric, OccupancyMap, limits
+from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.model import InputError
 
 
@@ -24,14 +25,14 @@ def points(grid):
 @pytest.fixture
 def searches(monkeypatch):
     """A list that grows by one for each search from a place."""
-    made, distances = [], ways.Ways.distances
+    made, distances = [], ShortestPaths.distances
 
     def counted(*arguments):
         for row in distances(*arguments):
             made.append(1)
             yield row
 
-    monkeypatch.setattr(ways.Ways, "distances", counted)
+    monkeypatch.setattr(ShortestPaths, "distances", counted)
     return made
 
 
@@ -57,7 +58,7 @@ def test_any_series_of_requests_matches_one_fresh_matrix(grid, points):
 
 
 def test_memory_stays_flat_as_points_come_and_go(grid, points, monkeypatch):
-    monkeypatch.setattr("cmrta_ros.maps.access.MAX_MATRIX_POINTS", 100)
+    monkeypatch.setattr("cmrta_ros.maps.reachability.MAX_MATRIX_POINTS", 100)
     metric, used = MapMetric(grid), []
     tracemalloc.start()
     for batch in points[:1500].reshape(-1, 30, 2):
@@ -68,7 +69,7 @@ def test_memory_stays_flat_as_points_come_and_go(grid, points, monkeypatch):
 
 
 def test_an_interrupted_request_leaves_the_cache_right(grid, points, monkeypatch):
-    metric, distances = MapMetric(grid), ways.Ways.distances
+    metric, distances = MapMetric(grid), ShortestPaths.distances
 
     def interrupted(*arguments):
         yield next(distances(*arguments))
@@ -76,7 +77,7 @@ def test_an_interrupted_request_leaves_the_cache_right(grid, points, monkeypatch
 
     metric.matrix(points[:10])
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(ways.Ways, "distances", interrupted)
+        patch.setattr(ShortestPaths, "distances", interrupted)
         metric.matrix(points[:20])
     np.testing.assert_allclose(metric.matrix(points[:20]), MapMetric(grid).matrix(points[:20]))
 
@@ -150,7 +151,7 @@ def test_bad_maps_and_points_are_refused(grid):
         MapMetric(grid).matrix(np.zeros((6001, 2)))
 
 
-@pytest.mark.parametrize("limit", ["MAX_CORNERS", "MAX_SIGHT_LINES"])
+@pytest.mark.parametrize("limit", ["MAX_CORNERS", "MAX_EDGES"])
 def test_too_much_speckle_is_refused_with_advice(grid, points, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 50)
     with pytest.raises(InputError, match=r"too speckled.*more than 50.*coarser resolution"):

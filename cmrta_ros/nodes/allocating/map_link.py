@@ -117,7 +117,7 @@ class MapLink:
         grid, settings = self._map.grid(), self._settings
         is_costmap = settings.map_is_costmap and self._map.is_from_topic
         metric = self._metric_on(grid, is_costmap) if grid else None
-        self._report("floor", "; ".join(metric.doubts) if metric else "")
+        self._report("floor", "; ".join(metric.warnings) if metric else "")
         planned = metric.planning_map if metric else None
         rules = metric and (settings.robot_radius, settings.snap_tolerance, is_costmap)
         # Most changes of a costmap close and open nothing, and the known distances still hold.

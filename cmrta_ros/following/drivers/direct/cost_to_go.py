@@ -99,7 +99,7 @@ class CostToGoField:
             world_model.slack_to_walls(points), world_model.slack_to(self._standing, points)
         )
         if world_model.walls:
-            np.minimum(slack, 0.0, out=slack, where=~world_model.walls.is_charted(points))
+            np.minimum(slack, 0.0, out=slack, where=~world_model.walls.is_permitted(points))
         return slack
 
     def _standing_place(self, goal: FloatArray) -> Point:

@@ -115,5 +115,5 @@ def _slack_to_walls(world_model: WorldModel, points: FloatArray) -> FloatArray:
     """As that of `world_model`, and none where the map shows no floor."""
     slack = world_model.slack_to_walls(points)
     if world_model.walls:
-        slack[~world_model.walls.is_charted(points)] = -world_model.radius
+        slack[~world_model.walls.is_permitted(points)] = -world_model.radius
     return slack

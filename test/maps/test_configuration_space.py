@@ -87,7 +87,7 @@ def test_a_point_on_unknown_cells_moves_off_them_if_it_is_near_their_edge():
     assert metric.why_blocked((0.75, 0.05)).startswith("in unknown space")
 
 
-def test_a_speck_of_open_floor_is_the_last_choice():
+def test_an_island_of_free_space_is_the_last_choice():
     settings = {"robot_radius": 1, "is_costmap": True, "snap_tolerance": 3}
     with_room = MapMetric(drawn(".+++......"), **settings)
     assert with_room.nearest_free((1.5, 0.5)) == pytest.approx((4, 0.5), abs=1e-5)
@@ -132,13 +132,13 @@ def test_moved_points_are_free_near_and_reached_without_crossing_a_wall(seed):
         assert not crosses(grid, cells == 100, move)
 
 
-def test_sight_is_blocked_by_walls_alone():
+def test_line_of_sight_is_blocked_by_walls_alone():
     metric = MapMetric(drawn("..?.#.."), robot_radius=1)
     assert metric.in_sight((0.5, 0.5), (3.9, 0.5))
     assert not metric.in_sight((3.9, 0.5), (5.1, 0.5))
 
 
-def test_sight_works_from_off_the_map():
+def test_line_of_sight_works_from_off_the_map():
     metric = MapMetric(wall_at_two_metres())
     assert not metric.in_sight((-1e9, 1), (1e9, 1))
     assert metric.in_sight((-5, 1), (1, 1))
@@ -146,7 +146,7 @@ def test_sight_works_from_off_the_map():
     assert metric.in_sight((-5, 2), (9, 9))
 
 
-def test_sight_agrees_with_a_check_of_every_cell():
+def test_line_of_sight_agrees_with_a_check_of_every_cell():
     rng = np.random.default_rng(0)
     grid = OccupancyMap(100 * (rng.random((20, 30)) < 0.05), 0.1)
     metric, walls = MapMetric(grid), grid.cells == 100

@@ -7,7 +7,7 @@ from support.floors import closed_cells, drawn, random_points
 
 from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.maps.regions import Regions
+from cmrta_ros.maps.components import Components
 from cmrta_ros.model import InputError, InputWarning, Pose
 
 WEST, EAST = (1.5, 0.5), (6.5, 0.5)
@@ -41,12 +41,12 @@ def test_the_threshold_is_a_cell_value(threshold):
         MapMetric(drawn("#."), occupied_threshold=threshold)
 
 
-def test_a_map_with_no_wall_is_doubted():
+def test_a_map_with_no_wall_draws_a_warning():
     with pytest.warns(InputWarning, match="no wall at all.*--occupied-threshold.*to 60 or less"):
         MapMetric(drawn(".~.?"))
     with pytest.warns(InputWarning, match="no wall at all: none of its cells is occupied$"):
         MapMetric(drawn("..?"))
-    assert not MapMetric(drawn(".~.?"), occupied_threshold=60).doubts
+    assert not MapMetric(drawn(".~.?"), occupied_threshold=60).warnings
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_one_unknown_cell_in_a_door_is_named_as_the_reason():
     assert solve(Problem(robots, tasks, metric=freed), time_limit=0.1).pick().total == 4
 
 
-def test_a_point_that_only_unknown_cells_block_is_told_the_cure():
+def test_a_point_that_only_unknown_cells_block_is_given_advice():
     metric = MapMetric(drawn("..???..#?#"), robot_radius=1, snap_tolerance=0.1)
     assert "--unknown free" in metric.why_blocked((3.5, 0.5))
     assert "--unknown free" in metric.why_blocked((1.5, 0.5))
@@ -133,9 +133,9 @@ def test_the_nearest_reachable_place_matches_brute_force(seed):
 
 
 @pytest.mark.parametrize("share", [0, 0.2, 0.4, 0.6, 1])
-def test_regions_are_those_that_scipy_finds(share):
+def test_components_are_those_that_scipy_finds(share):
     closed = np.random.default_rng(0).random((60, 70)) < share
-    regions, (labels, count) = Regions(closed.astype(np.uint8)), ndimage.label(~closed)
+    regions, (labels, count) = Components(closed.astype(np.uint8)), ndimage.label(~closed)
     pairs = {(regions.containing((x, y)), labels[y, x]) for y, x in np.argwhere(~closed)}
     assert len(pairs) == len(dict(pairs)) == count
     is_small = ~closed & (np.bincount(labels.ravel())[labels] < 5)

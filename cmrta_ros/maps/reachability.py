@@ -1,0 +1,142 @@
+"""Which points of a map a robot can get to, and what keeps it from the others."""
+
+import weakref
+from dataclasses import replace
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from cmrta_ros.maps.cell_types import CellType, MapSettings
+from cmrta_ros.maps.components import Components
+from cmrta_ros.maps.configuration_space import ConfigurationSpace, FreePoint
+from cmrta_ros.maps.escape import EscapePlanner, path_length
+from cmrta_ros.maps.keepout import Mask
+from cmrta_ros.maps.occupancy import OccupancyMap
+from cmrta_ros.model import FloatArray, Point
+from cmrta_ros.model.limits import MAX_MATRIX_POINTS
+
+# Square metres. Less free space than this, shut in by zones and walls, is there by accident.
+POCKET_AREA = 1.0
+_UNKNOWN_ADVICE = "use --unknown free, or unknown_is_free, to plan through unknown cells"
+
+
+class FreeSpaceEntry(NamedTuple):
+    """Where a robot that stands at some point enters free space.
+
+    Attributes:
+        escape_path: The vertices before `free_point`, in the world, of its path out of a keep-out
+            zone. Outside the zones there are none.
+        escape_length: The metres of that path.
+    """
+
+    free_point: FreePoint
+    escape_path: FloatArray = np.empty((0, 2))
+    escape_length: float = 0.0
+
+
+class Reachability:
+    """Answers `MapMetric`'s questions of the same names, for points in the world.
+
+    To name what blocks a path, it asks again on the map without zones, or with unknown cells free.
+    Those variants are built when first needed.
+    """
+
+    def __init__(self, grid: OccupancyMap, zones: Mask | None, settings: MapSettings) -> None:
+        self._map = grid
+        self._zones = zones
+        self._settings = settings
+        self.space = ConfigurationSpace(grid, zones, settings)
+        # A bound method would make a cycle, and keep each outdated map until a full collection.
+        find_entry = partial(Reachability._find_entry, weakref.proxy(self))
+        self.entry = lru_cache(2 * MAX_MATRIX_POINTS)(find_entry)
+
+    def why_blocked(self, point: Point) -> str | None:
+        entry = self.entry(point)
+        if entry and not len(entry.escape_path):
+            return None
+        reason = self.space.why_blocked(point)
+        if self.space.type_at(point) not in (CellType.INFLATED, CellType.UNKNOWN):
+            return reason
+        if self._without_zones and self._without_zones.entry(point):
+            return f"{reason} outside a keep-out zone"
+        if self._through_unknown and not self._through_unknown.why_blocked(point):
+            return f"{reason}; {_UNKNOWN_ADVICE}"
+        return reason
+
+    def why_no_way(self, origin: Point, destination: Point) -> str | None:
+        without_zones, through_unknown = self._without_zones, self._through_unknown
+        if not (without_zones or through_unknown) or self._are_connected(origin, destination):
+            return None
+        if without_zones and without_zones._are_connected(origin, destination):
+            return "a keep-out zone closes the way"
+        if through_unknown and through_unknown._are_connected(origin, destination):
+            return f"unknown cells close the way; {_UNKNOWN_ADVICE}"
+        without_both = without_zones and without_zones._through_unknown
+        if without_both and without_both._are_connected(origin, destination):
+            return f"a keep-out zone and unknown cells both close the way; {_UNKNOWN_ADVICE}"
+        return None
+
+    def nearest_reachable(self, origin: Point, goal: Point) -> Point | None:
+        start, end = self.entry(origin), self.entry(goal)
+        if not start:
+            return None
+        if end and self._are_connected(origin, goal):
+            return end.free_point.world
+        column, row = self._map.to_grid(goal).tolist()
+        component = self._components.containing(start.free_point.grid)
+        return self.space.from_grid(self._components.nearest_in(component, (column, row))).world
+
+    def _are_connected(self, origin: Point, destination: Point) -> bool:
+        start, end = self.entry(origin), self.entry(destination)
+        if not (start and end):
+            return False
+        component_of = self._components.containing
+        return component_of(start.free_point.grid) == component_of(end.free_point.grid)
+
+    def _find_entry(self, point: Point) -> FreeSpaceEntry | None:
+        """Return where a robot at `point` enters free space, or None if it cannot drive."""
+        if free_point := self.space.nearest_free(point):
+            return FreeSpaceEntry(free_point)
+        inside = self._without_zones.entry(point) if self._without_zones else None
+        if not inside:
+            return None
+        start = inside.free_point
+        if self.space.type_at(start.world) == CellType.FREE:
+            return FreeSpaceEntry(start, np.array([start.world]))
+        path = self._escapes.path_from(start.grid)
+        if path is None and (path := self._escapes_to_pockets.path_from(start.grid)) is None:
+            return None
+        corners = np.vstack([start.world, self._map.to_world(path[1:-1])])
+        free_point = self.space.from_grid((float(path[-1, 0]), float(path[-1, 1])))
+        return FreeSpaceEntry(free_point, corners, path_length(path) * self._map.resolution)
+
+    @cached_property
+    def _components(self) -> Components:
+        return Components(self.space.cell_types)
+
+    @cached_property
+    def _escapes(self) -> EscapePlanner:
+        outside = self.space.cell_types == CellType.FREE
+        outside[tuple(self._components.smaller_than(POCKET_AREA / self._map.resolution**2))] = False
+        return self._escapes_to(outside)
+
+    @cached_property
+    def _escapes_to_pockets(self) -> EscapePlanner:
+        return self._escapes_to(self.space.cell_types == CellType.FREE)
+
+    def _escapes_to(self, outside: Mask) -> EscapePlanner:
+        drivable = (self._without_zones or self).space.cell_types == CellType.FREE
+        return EscapePlanner(drivable & ~outside, outside)
+
+    @cached_property
+    def _without_zones(self) -> "Reachability | None":
+        if self._zones is None or not self._settings.obeys_zones:
+            return None
+        return Reachability(self._map, self._zones, replace(self._settings, obeys_zones=False))
+
+    @cached_property
+    def _through_unknown(self) -> "Reachability | None":
+        if not (self.space.cell_types == CellType.UNKNOWN).any():
+            return None
+        return Reachability(self._map, self._zones, replace(self._settings, unknown_is_free=True))
