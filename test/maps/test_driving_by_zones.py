@@ -29,7 +29,7 @@ def forbid(world):
     metric = MapMetric(HALL, keepout=OccupancyMap(mask, 1.0))
     world.mission.set_metric(metric)
     for robot in world.fleet:
-        robot.driver.surroundings.walls = Walls(metric.planning_map)
+        robot.driver.world_model.walls = Walls(metric.planning_map)
 
 
 def depths_until_done(world):
