@@ -1,7 +1,6 @@
 """The `cmrta` command."""
 
 import argparse
-import json
 import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -16,7 +15,7 @@ from cmrta_ros.files import ProblemFile, read_problem_file, save_result
 from cmrta_ros.files.nav2_map import image_of_map
 from cmrta_ros.files.output import check_not_input, check_output
 from cmrta_ros.files.problems import build_problem, with_overrides
-from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_dict
+from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_json
 from cmrta_ros.model import Front, InputError, Problem
 from cmrta_ros.viz.plot import PLOT_SUFFIXES, save_plot
 
@@ -58,7 +57,7 @@ def _run(arguments: argparse.Namespace) -> None:
     if front.interrupted:
         tell("warning", "interrupted; this is the best front so far")
     if arguments.json:
-        show(json.dumps(front_as_dict(problem, front)))
+        show(front_as_json(problem, front))
     else:
         show(report(problem, front, width=shutil.get_terminal_size((100, 24)).columns))
         if isinstance(arguments.robots, int):

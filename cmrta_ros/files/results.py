@@ -1,6 +1,7 @@
 """Save a front as JSON, or its pick as CSV."""
 
 import csv
+import dataclasses
 import io
 import json
 from collections.abc import Iterator
@@ -25,6 +26,9 @@ _COLUMNS = (
     *("arrival", "start", "departure", "load_on_board", "range_left", "route_finish"),
 )
 _TEXT_COLUMNS = ("robot", "task", "reason")
+_VISIT_KEYS = tuple(field.name for field in dataclasses.fields(Visit))
+# Python writes indented JSON several times as slowly.
+_MAX_INDENTED_VISITS = 20_000
 
 
 def save_result(path: PathLike, problem: Problem, front: Front | Allocation) -> None:
@@ -40,21 +44,35 @@ def save_result(path: PathLike, problem: Problem, front: Front | Allocation) -> 
     else:
         stored = {
             "format_version": _VERSION,
-            **front_as_dict(problem, front),
+            **_front_as_dict(front),
             "balance": front.balance,
             "iterations": front.iterations,
             "interrupted": front.interrupted,
             "warnings": front.warnings,
         }
-        data = (json.dumps(stored, indent=1) + "\n").encode()
+        is_small = len(problem.tasks) * len(front) <= _MAX_INDENTED_VISITS
+        data = (_json_text(problem, stored, indent=1 if is_small else None) + "\n").encode()
     write_whole(path, data)
 
 
-def front_as_dict(problem: Problem, front: Front) -> dict[str, Any]:
+def front_as_json(problem: Problem, front: Front) -> str:
     """Return what `cmrta solve --json` prints."""
+    return _json_text(problem, _front_as_dict(front))
+
+
+def _json_text(problem: Problem, value: dict[str, Any], indent: int | None = None) -> str:
+    """Encode `value`. Its visits become mappings one at a time, as there may be very many."""
     hidden = {} if _has_positions(problem) else {"x": None, "y": None}
+
+    def as_mapping(visit: Visit) -> dict[str, Any]:
+        return {key: getattr(visit, key) for key in _VISIT_KEYS} | hidden
+
+    return json.dumps(value, indent=indent, default=as_mapping)
+
+
+def _front_as_dict(front: Front) -> dict[str, Any]:
     return {
-        "front": [_plan_as_dict(plan, hidden) for plan in front],
+        "front": [_plan_as_dict(plan) for plan in front],
         "selected": front.pick_index(),
         "bounds": {"total": front.bounds.total, "longest": front.bounds.longest},
         "seconds": front.seconds,
@@ -66,25 +84,25 @@ def _has_positions(problem: Problem) -> bool:
     return not isinstance(problem.metric, UnplacedTable)
 
 
-def _plan_as_dict(plan: Allocation, hidden: dict[str, None]) -> dict[str, Any]:
+def _plan_as_dict(plan: Allocation) -> dict[str, Any]:
     return {
         "total": plan.total,
         "longest": plan.longest,
         # No task has a deadline, so none can be late.
         "lateness": 0.0,
-        "routes": [_route_as_dict(route, hidden) for route in plan.routes],
+        "routes": [_route_as_dict(route) for route in plan.routes],
         "unassigned": [{"task": left.task, "reason": left.reason} for left in plan.unassigned],
     }
 
 
-def _route_as_dict(route: Route, hidden: dict[str, None]) -> dict[str, Any]:
+def _route_as_dict(route: Route) -> dict[str, Any]:
     return {
         "robot": route.robot,
         "tasks": list(route.tasks),
         "cost": route.cost,
         "distance": route.distance,
         "finish": route.finish,
-        "visits": [vars(visit) | hidden for visit in route.visits],
+        "visits": route.visits,
     }
 
 
