@@ -16,7 +16,7 @@ from support.text_files import write
 from cmrta_ros import solve
 from cmrta_ros.cli.main import main
 from cmrta_ros.files import read_problem
-from cmrta_ros.files.results import front_as_dict
+from cmrta_ros.files.results import front_as_json
 from cmrta_ros.routing.paper import PaperSettings
 
 TARGETS = EXAMPLES / "targets.csv"
@@ -70,7 +70,7 @@ def test_json_has_exactly_the_documented_shape(cmrta, tmp_path):
 def test_flags_reach_the_solver(cmrta, flags, options):
     _, out, _ = cmrta(TARGETS, *QUICK, "--round", "--use-all-robots", "--json", *flags.split())
     problem = read_problem(TARGETS, robots=3, rounded=True, use_all_robots=True)
-    expected = front_as_dict(solve(problem, iterations=2, **options))
+    expected = json.loads(front_as_json(problem, solve(problem, iterations=2, **options)))
     assert json.loads(out) | {"seconds": 0} == expected | {"seconds": 0}
 
 
