@@ -36,7 +36,7 @@ class BodyRobot(PointRobot):
             chance,
             RobotProfile(speed=robot.speed),
         )
-        self.body = Body(self.place)
+        self.body = Body(self.place, walls=walls)
         world_model = WorldModel(robot.name, RADIUS)
         world_model.walls = walls
         self.driver = DirectDriver(
@@ -87,7 +87,8 @@ class FloorFleet(World):
         bodies = [robot.body for robot in self.fleet]
         for robot in self.fleet:
             if robot.is_alive:
-                robot.body.move(STEP, self._walls, bodies)
+                robot.body.neighbours = bodies
+                robot.body.move(STEP)
                 robot.place = robot.body.pose
         for intent in self._in_flight.popleft():
             for robot in self.fleet:

@@ -42,7 +42,7 @@ DEAD_END = floor_of(WEST, LANE)
 
 class Traveller:
     def __init__(self, name, floor, start, goal=None, radius=RADIUS):
-        self.body = Body(Pose(*start, 0.0), radius)
+        self.body = Body(Pose(*start, 0.0), radius, Walls(floor))
         self.world_model = WorldModel(name, radius)
         self.world_model.walls = Walls(floor)
         self.driver = DirectDriver(self.body.command, speed=0.5, world_model=self.world_model)
@@ -56,7 +56,7 @@ class Traveller:
 
 def drive(floor, travellers, seconds=200, until=lambda now: False):
     """Return when the last one had an outcome, or `until` held. Intents are heard a step late."""
-    walls, bodies, intents = Walls(floor), [t.body for t in travellers], []
+    bodies, intents = [t.body for t in travellers], []
     for now in np.arange(0, seconds, STEP).tolist():
         alive = [t for t in travellers if now < t.dies_at]
         heard, intents = intents, []
@@ -65,7 +65,8 @@ def drive(floor, travellers, seconds=200, until=lambda now: False):
             for intent in heard:
                 each.world_model.receive_intent(intent, now)
             each.outcome = each.outcome or each.driver.drive(each.stop, each.body.pose, now)
-            each.body.move(STEP, walls, bodies)
+            each.body.neighbours = bodies
+            each.body.move(STEP)
             intents.append(each.driver.intent(each.body.pose, each.follower))
         assert not any(body.bumps for body in bodies), f"contact at {now:.1f} s"
         if until(now) or all(each.outcome for each in alive):

@@ -1,4 +1,4 @@
-"""A round differential base that does exactly what it is told, unless something is in the way."""
+"""The body of a simulated robot."""
 
 import math
 from collections.abc import Sequence
@@ -8,39 +8,68 @@ from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Point, Pose
 
 RADIUS = 0.2
+# Metres beyond its edge within which a body looks for walls.
+_WALL_SEARCH = 2.0
 
 
 class Body:
-    """`bumps` counts the moves that a wall or another body stopped."""
+    """A round differential base that does exactly what it is told, unless something is in the way.
 
-    def __init__(self, pose: Pose, radius: float = RADIUS) -> None:
+    Attributes:
+        neighbours: The bodies that can stop it. It may be among them itself.
+        distance: The metres that it has moved.
+        bumps: How many of its moves a wall or another body has cut short.
+    """
+
+    def __init__(self, pose: Pose, radius: float = RADIUS, walls: Walls | None = None) -> None:
         self.pose = pose
         self.radius = radius
+        self.neighbours: Sequence[Body] = ()
         self.velocity = STANDSTILL
         self.distance = 0.0
         self.bumps = 0
+        self._walls = walls
+        self._measured_at = pose.position
+        self._measured_wall_gap = 0.0
 
     def command(self, velocity: Velocity) -> None:
         self.velocity = velocity
 
-    def move(
-        self, seconds: float, walls: Walls | None = None, fleet: Sequence["Body"] = ()
-    ) -> None:
-        forward, turn = self.velocity.linear * seconds, self.velocity.angular * seconds
+    def move(self, seconds: float, *, max_metres: float = math.inf) -> None:
+        """Move at the commanded velocity, but no further than `max_metres` or the first touch."""
+        if self.velocity == STANDSTILL:
+            return
+        metres = max(-max_metres, min(self.velocity.linear * seconds, max_metres))
+        angle = self.velocity.angular * seconds
         x, y, yaw = self.pose.x, self.pose.y, self.pose.yaw or 0.0
-        there = (x + forward * math.cos(yaw + turn / 2), y + forward * math.sin(yaw + turn / 2))
-        if forward and (gap := self._gap(there, walls, fleet)) < 0:
-            before = self._gap((x, y), walls, fleet)
-            if gap < before:
-                # It goes on as far as the touch, so that whoever watches the poses sees one.
-                share = max(before, 0.0) / (max(before, 0.0) - gap)
-                there, forward = (x + (there[0] - x) * share, y + (there[1] - y) * share), 0.0
+        dx, dy = metres * math.cos(yaw + angle / 2), metres * math.sin(yaw + angle / 2)
+        share = 1.0
+        if metres and (after := self._gap((x + dx, y + dy))) < 0:
+            before = self._gap((x, y))
+            if after < before:
+                # It goes on as far as the touch, so that the touch shows in the trace.
+                share = max(before, 0.0) / (max(before, 0.0) - after)
                 self.bumps += 1
-        self.pose = Pose(*there, math.remainder(yaw + turn, math.tau))
-        self.distance += abs(forward)
+        self.pose = Pose(x + dx * share, y + dy * share, math.remainder(yaw + angle, math.tau))
+        self.distance += abs(metres) * share
 
-    def _gap(self, place: Point, walls: Walls | None, fleet: Sequence["Body"]) -> float:
-        gaps = [math.dist(place, o.pose.position) - o.radius for o in fleet if o is not self]
-        if walls:
-            gaps.append(float(walls.distance([place], within=2 * self.radius)[0]))
-        return min(gaps, default=math.inf) - self.radius
+    def _gap(self, centre: Point) -> float:
+        """Return the room between the body at `centre` and the nearest obstacle, or less."""
+        x, y = centre
+        gaps = [
+            math.hypot(other.pose.x - x, other.pose.y - y) - other.radius - self.radius
+            for other in self.neighbours
+            if other is not self
+        ]
+        return min([self._wall_gap(centre), *gaps])
+
+    def _wall_gap(self, centre: Point) -> float:
+        if self._walls is None:
+            return math.inf
+        # A look-up costs more than all the rest of a move, and one is good for some way round it.
+        lower_bound = self._measured_wall_gap - math.dist(centre, self._measured_at)
+        if lower_bound > self.radius / 4:
+            return lower_bound
+        nearest = float(self._walls.distance([centre], within=self.radius + _WALL_SEARCH)[0])
+        self._measured_at, self._measured_wall_gap = centre, nearest - self.radius
+        return self._measured_wall_gap

@@ -3,9 +3,11 @@
 import reprlib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from typing import Literal, get_args
 
 from cmrta_ros.maps import MapMetric
+from cmrta_ros.maps.walls import Walls
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import InputError, Problem, StraightLines, checks
 from cmrta_ros.sim.headless.body import RADIUS
@@ -77,6 +79,9 @@ class Scenario:
         metric = self.problem.metric
         if not isinstance(metric, MapMetric) and metric != StraightLines():
             raise InputError("the problem has distances of its own, which no robot can drive by")
+        for robot in self.problem.robots:
+            if robot.locked:
+                raise InputError(f"robot {robot.name!r}: a mission cannot honour locked tasks")
         tasks = {task.id for task in self.problem.tasks}
         robots = {robot.name for robot in self.problem.robots}
         _check_numbers(self.repeat_after, "repeat_after", "task", tasks, 0, MAX_SECONDS)
@@ -88,6 +93,12 @@ class Scenario:
         for fault in self.faults:
             if fault.robot and fault.robot not in robots:
                 raise InputError(f"the fault {fault.kind!r} names an unknown robot {fault.robot!r}")
+
+    @cached_property
+    def walls(self) -> Walls | None:
+        """The walls of the map as it is planned on, or None without a map."""
+        metric = self.problem.metric
+        return Walls(metric.planning_map) if isinstance(metric, MapMetric) else None
 
     def radius_of(self, robot: str) -> float:
         """Return a robot's radius: by default 0.2 m, or the map's `robot_radius` if less."""

@@ -45,7 +45,7 @@ class SimulatedRobot:
         walls: Walls | None = None,
     ) -> None:
         self.has_power = True
-        self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0))
+        self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0), walls=walls)
         self._robot = robot
         self._walls = walls
         self._world_model = WorldModel(robot.name, RADIUS)
@@ -65,7 +65,8 @@ class SimulatedRobot:
 
     def step(self, now: float, *, must_report: bool, fleet: Sequence[Body] = ()) -> None:
         if self.has_power:
-            self.body.move(STEP, self._walls, fleet)
+            self.body.neighbours = fleet
+            self.body.move(STEP)
             self._follower.step(now, self.body.pose)
             self.link.traits = self._traits()
             self.link.report(self.body.pose, only_news=not must_report)

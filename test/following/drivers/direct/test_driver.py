@@ -36,7 +36,8 @@ class Bench:
             if self.driver.fault(self.now):
                 break
             self.body.command(obeys(self.body.velocity))
-            self.body.move(STEP, fleet=obstacles)
+            self.body.neighbours = obstacles
+            self.body.move(STEP)
             self.places.append(self.body.pose.position)
         return None
 

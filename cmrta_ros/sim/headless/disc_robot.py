@@ -1,0 +1,135 @@
+"""A simulated robot with a round body and the direct driver."""
+
+import math
+import random
+from itertools import combinations
+
+from cmrta_ros.following.avoidance import Intent, WorldModel
+from cmrta_ros.following.drivers.direct import DirectDriver
+from cmrta_ros.following.velocity import STANDSTILL
+from cmrta_ros.maps.walls import Walls
+from cmrta_ros.model import InputError, Pose, Robot
+from cmrta_ros.protocol import RobotProfile
+from cmrta_ros.sim.headless.body import RADIUS, Body
+from cmrta_ros.sim.headless.referee import TOUCH
+from cmrta_ros.sim.headless.robot import SimulatedRobot
+from cmrta_ros.sim.headless.scenario import Scenario
+
+# Radians a second.
+TURN_SPEED = 2.0
+
+
+class DiscRobot(SimulatedRobot):
+    """One robot of a problem. It states its own limits, and stops for good when its range is gone.
+
+    Attributes:
+        is_stalled: While it is True, the wheels do not turn.
+        waited: The seconds for which it has stood although it had somewhere to drive to.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        rng: random.Random,
+        *,
+        radius: float = RADIUS,
+        walls: Walls | None = None,
+        turn_speed: float = TURN_SPEED,
+    ) -> None:
+        self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0), radius, walls)
+        self.is_stalled = False
+        self.waited = 0.0
+        self._robot = robot
+        self._walls = walls
+        self._turn_speed = turn_speed
+        super().__init__(robot.name, rng)
+
+    @property
+    def pose(self) -> Pose:
+        return self.body.pose
+
+    @property
+    def range_left(self) -> float:
+        return max(0.0, self._robot.range - self.body.distance)
+
+    @property
+    def profile(self) -> RobotProfile:
+        robot = self._robot
+        return RobotProfile(
+            speed=robot.speed,
+            capabilities=frozenset(robot.capabilities),
+            range=self.range_left,
+            capacity=max(0.0, robot.capacity - self.load),
+            # The default is left to the allocator's `return_to_start`.
+            end=None if robot.end == "start" else robot.end,
+        )
+
+    def move(self, seconds: float) -> None:
+        before = self.body.pose
+        if not self.is_stalled and self.range_left:
+            self.body.move(seconds, max_metres=self.range_left)
+        if self.body.pose is before and self.follower.activity == "driving":
+            self.waited += seconds
+
+    def step(self, now: float, seconds: float) -> None:
+        if now < self._robot.busy_for:
+            self.follower.unavailable_reason = "it is still busy"
+        elif not self.range_left and self.body.distance:
+            self.follower.unavailable_reason = "its range is used up"
+        else:
+            self.follower.unavailable_reason = ""
+        super().step(now, seconds)
+
+    def intent(self) -> Intent:
+        return self.driver.intent(self.body.pose, self.follower)
+
+    def _create_driver(self) -> DirectDriver:
+        self.body.command(STANDSTILL)
+        world_model = WorldModel(self.name, self.body.radius)
+        world_model.walls = self._walls
+        self.driver = DirectDriver(
+            self.body.command,
+            speed=self._robot.speed,
+            turn_speed=self._turn_speed,
+            world_model=world_model,
+        )
+        return self.driver
+
+    def _receive_intent(self, intent: Intent) -> None:
+        self.driver.world_model.receive_intent(intent, self.follower.now)
+
+
+def disc_robots(scenario: Scenario, rng: random.Random) -> list[DiscRobot]:
+    """Return the robots of a scenario at their starts, with bodies that stop one another.
+
+    Raises InputError if one would start in touch with a wall or another robot.
+    """
+    walls = scenario.walls
+    robots = [
+        DiscRobot(robot, rng, radius=scenario.radius_of(robot.name), walls=walls)
+        for robot in scenario.problem.robots
+    ]
+    _check_starts(robots, walls)
+    bodies = [robot.body for robot in robots]
+    for body in bodies:
+        body.neighbours = bodies
+    return robots
+
+
+def _check_starts(robots: list[DiscRobot], walls: Walls | None) -> None:
+    for robot in robots:
+        (x, y), radius = robot.pose.position, robot.body.radius
+        room = float(walls.distance([(x, y)])[0]) if walls else math.inf
+        if room < radius + TOUCH:
+            where = f"{room:.2f} m from a wall, but its radius is {radius:g} m"
+            raise InputError(
+                f"robot {robot.name!r} starts at ({x:g}, {y:g}), "
+                f"which is {where if room else 'inside a wall'}"
+            )
+    for one, other in combinations(robots, 2):
+        apart = math.dist(one.pose.position, other.pose.position)
+        if apart < (needed := one.body.radius + other.body.radius) + TOUCH:
+            raise InputError(
+                f"robots {one.name!r} and {other.name!r} start {apart:.2f} m apart, "
+                f"but their bodies need more than {needed:g} m"
+            )

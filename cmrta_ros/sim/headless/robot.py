@@ -1,0 +1,102 @@
+"""What all simulated robots share: the real follower, and a record of the work really done."""
+
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from cmrta_ros.following import Driver, Follower, TimedWork
+from cmrta_ros.following.avoidance import Intent
+from cmrta_ros.model import Pose
+from cmrta_ros.protocol import Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
+from cmrta_ros.sim.headless.network import Message
+
+
+class SimulatedRobot(ABC):
+    """A follower on a simulated base. A subclass supplies the body and the driver.
+
+    Attributes:
+        is_alive: While it is False, the robot neither moves, sends nor receives.
+        completed: Each stop whose work it has finished, and when, whether or not that was reported.
+        load: The sum of their loads.
+    """
+
+    def __init__(self, name: str, rng: random.Random) -> None:
+        self.name = name
+        self.is_alive = True
+        self.completed: list[tuple[Stop, float]] = []
+        self.load = 0.0
+        self._rng = rng
+        self._now = 0.0
+        self.restart()
+
+    @property
+    @abstractmethod
+    def pose(self) -> Pose:
+        """Where it really is."""
+
+    @property
+    @abstractmethod
+    def profile(self) -> RobotProfile:
+        """What it tells the allocator that it can do."""
+
+    @abstractmethod
+    def move(self, seconds: float) -> None:
+        """Move the body as its driver has told it to."""
+
+    @abstractmethod
+    def _create_driver(self) -> Driver:
+        """Return the driver for a follower that starts now."""
+
+    def restart(self) -> None:
+        """Start a new follower and driver, which know nothing of the old ones."""
+        session = self._rng.getrandbits(63) + 1
+        worker = _ObservedWork(self._record_completion)
+        self.follower = Follower(self.name, self._create_driver(), worker, session=session)
+
+    def estimate_pose(self) -> Pose | None:
+        """Return where its localization takes it to be, if anywhere."""
+        return self.pose
+
+    def step(self, now: float, seconds: float) -> None:
+        """Run the follower at `now`, which is `seconds` after the step before."""
+        self._now = now
+        self.follower.step(now, self.estimate_pose())
+
+    def next_state(self, *, only_if_changed: bool = False) -> RobotState | None:
+        """Return its next message for the allocator."""
+        pose = self.estimate_pose()
+        if only_if_changed and not self.follower.has_state_changed(pose):
+            return None
+        return self.follower.next_state(pose, self.profile)
+
+    def intent(self) -> Intent | None:
+        """Return what it tells the other robots, or None if it takes no notice of them."""
+        return None
+
+    def receive(self, message: Message, now: float) -> None:
+        if not self.is_alive:
+            return
+        if isinstance(message, Intent):
+            self._receive_intent(message)
+        elif isinstance(message, Heartbeat):
+            self.follower.receive_heartbeat(message, now)
+        elif isinstance(message, RouteOrder):
+            self.follower.receive_order(message, now)
+
+    def _receive_intent(self, intent: Intent) -> None:  # noqa: B027
+        """Pass another robot's intent to a driver that avoids robots."""
+
+    def _record_completion(self, stop: Stop) -> None:
+        self.completed.append((stop, self._now))
+        self.load += stop.load
+
+
+class _ObservedWork(TimedWork):
+    def __init__(self, on_done: Callable[[Stop], object]) -> None:
+        super().__init__()
+        self._on_done = on_done
+
+    def work(self, stop: Stop, now: float) -> Outcome | None:
+        if outcome := super().work(stop, now):
+            self._on_done(stop)
+        return outcome
