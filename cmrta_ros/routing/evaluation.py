@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, InputError, InputWarning, Problem, checks
 from cmrta_ros.routing import features
 from cmrta_ros.routing.presolve import Presolved
-from cmrta_ros.routing.tuned.first_plans import completed
+from cmrta_ros.routing.search.construction import completed
 from cmrta_ros.routing.valid_routes import valid_part
 
 _MOST_NAMES_LISTED = 5

@@ -17,7 +17,7 @@ from cmrta_ros.routing.options import Options
 from cmrta_ros.routing.paper import PaperSpace
 from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.progress import Progress
-from cmrta_ros.routing.tuned.space import TunedSpace
+from cmrta_ros.routing.search.space import TunedSpace
 from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Solution, Swarm
 

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, Front, InputError, Problem
 from cmrta_ros.routing import features
 from cmrta_ros.routing.budget import Budget
+from cmrta_ros.routing.kernels.linked import annealer
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE, checked_options
 from cmrta_ros.routing.paper import PaperSettings, check_supported
 from cmrta_ros.routing.progress import Progress
 from cmrta_ros.routing.run import Run
-from cmrta_ros.routing.tuned import search
 
 
 def solve(
@@ -65,7 +65,7 @@ def solve(
         particles=particles,
         paper=paper,
     )
-    if str(search.__file__).endswith(".py"):
+    if str(annealer.__file__).endswith(".py"):
         warnings.warn(
             "cmrta_ros is NOT COMPILED, so it searches hundreds of times slower and its plans are "
             "poor. Install it with pip, or build it with colcon or scripts/run.",

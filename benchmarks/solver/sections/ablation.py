@@ -11,7 +11,7 @@ from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import Run, Setting, ours, ours_without
 from benchmarks.solver.sections.front import FRONT_PARTS
 from benchmarks.solver.suite import Suite
-from cmrta_ros.routing.tuned.parts import PARTS
+from cmrta_ros.routing.ablation import PARTS
 
 _ALONE = ours_without("swarm", 10)
 

@@ -9,7 +9,7 @@ from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.files import read_problem
 from cmrta_ros.model import DEFAULT_BALANCE
 from cmrta_ros.routing import Progress
-from cmrta_ros.routing.tuned.parts import without
+from cmrta_ros.routing.ablation import without
 
 _BALANCES = {"total": 0.0, "front": DEFAULT_BALANCE, "longest": 1.0}
 

@@ -1,0 +1,19 @@
+cimport cython
+
+from cmrta_ros.routing.kernels.linked.linked_routes cimport Tours
+
+cdef double TOLERANCE
+
+
+@cython.final
+cdef class Archive:
+    cdef int capacity, count
+    cdef double balance
+    cdef double[::1] totals, longests
+    cdef int[::1] slots
+    cdef int[:, ::1] plans
+
+    @cython.locals(is_no_cheaper=bint)
+    cdef void offer(self, Tours tours) noexcept nogil
+    cdef void _drop(self, int index) noexcept nogil
+    cdef int _most_crowded(self) noexcept nogil

@@ -1,0 +1,43 @@
+import pytest
+from support.brute_force import check_front, exact_front
+from support.random_problems import plain_problem
+
+from cmrta_ros import InputError, solve
+from cmrta_ros.routing.ablation import PARTS, is_on, without
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_each_part_changes_the_search_and_none_is_needed_for_a_valid_front(name):
+    problem = plain_problem(0, 200, 4)
+    whole = solve(problem, iterations=8)
+    with without(name):
+        front = solve(problem, iterations=8)
+    check_front(problem, front)
+    assert front.allocations != whole.allocations
+
+
+def test_tail_swaps_find_the_exact_front_of_small_problems_more_often():
+    problems = [plain_problem(seed, 6, 3, one_nest=seed % 2) for seed in range(1000, 1100)]
+    exact = [list(map(pytest.approx, exact_front(problem)[1])) for problem in problems]
+
+    def misses():
+        fronts = (solve(each, iterations=5, threads=1, front_size=50) for each in problems)
+        found = ([(plan.total, plan.longest) for plan in front] for front in fronts)
+        return sum(ours != best for ours, best in zip(found, exact, strict=True))
+
+    with_swaps = misses()
+    with without("tail swap"):
+        assert misses() > 2 * with_swaps
+
+
+def test_parts_come_back_after_the_context():
+    with without("merge"):
+        with without("swarm"):
+            assert not is_on("merge")
+        assert is_on("swarm")
+    assert is_on("merge")
+
+
+def test_an_unknown_part_is_named():
+    with pytest.raises(InputError, match="no part named 'wings'"), without("wings"):
+        pass
