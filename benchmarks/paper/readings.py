@@ -67,7 +67,7 @@ class Separators:
         tokens = [*instance.tasks, *instance.tasks[: instance.robot_count - 1]]
         self._tokens = Travel(Instance(instance.robots, tokens, instance.distances))
 
-    def scatter(self, rng: np.random.Generator) -> list[list[Genome]]:
+    def initialise(self, rng: np.random.Generator) -> list[list[Genome]]:
         genomes = [rng.permutation(self._tokens.tasks) for _ in range(routes.PARTICLES)]
         return self._trails(np.array(genomes, np.int32))
 

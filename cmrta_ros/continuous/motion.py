@@ -8,7 +8,7 @@ from cmrta_ros.model import InputError, checks
 
 AtBounds = Literal["stop", "bounce", "press"]
 
-_MOST = {"phi1": 100, "phi2": 100, "max_speed": 1, "inertia": 1, "mutation": 1}
+_MAXIMA = {"phi1": 100, "phi2": 100, "max_speed": 1, "inertia": 1, "mutation": 1}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +23,8 @@ class Motion:
     at_bounds: AtBounds
 
     def __post_init__(self) -> None:
-        for name, most in _MOST.items():
-            value = checks.number(getattr(self, name), name, least=0, most=most)
+        for name, maximum in _MAXIMA.items():
+            value = checks.number(getattr(self, name), name, least=0, most=maximum)
             object.__setattr__(self, name, value)
         if not isinstance(self.at_bounds, str) or self.at_bounds not in get_args(AtBounds):
             raise InputError(

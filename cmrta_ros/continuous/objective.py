@@ -31,22 +31,22 @@ class Objective:
         self.variables = len(self._lower)
         self.evaluations = 0
 
-    def points(self, shares: FloatArray) -> FloatArray:
+    def points(self, unit_points: FloatArray) -> FloatArray:
         """Return the user's points for rows of the unit cube."""
-        points: FloatArray = self._lower * (1 - shares) + self._upper * shares
+        points: FloatArray = self._lower * (1 - unit_points) + self._upper * unit_points
         return np.clip(points, self._lower, self._upper)
 
-    def costs(self, shares: FloatArray) -> FloatArray:
+    def costs(self, unit_points: FloatArray) -> FloatArray:
         """Return a row of costs for each row of the unit cube. A cost may be +inf."""
-        points = self.points(shares)
+        points = self.points(unit_points)
         answer = self._function(points) if self._vectorised else [*map(self._function, points)]
-        self.evaluations += len(shares)
+        self.evaluations += len(unit_points)
         costs = _numbers(answer, "the objective's costs")
-        self._check_shape(costs.shape, len(shares))
+        self._check_shape(costs.shape, len(unit_points))
         unusable = ~((np.abs(costs) <= _MAX_MAGNITUDE) | (costs == np.inf))
         if unusable.any():
             row, column = np.argwhere(unusable)[0]
-            point = np.array2string(self.points(shares[row]), threshold=12, separator=", ")
+            point = np.array2string(self.points(unit_points[row]), threshold=12, separator=", ")
             raise InputError(
                 f"the objective gave {costs[row, column]} as cost {column} at {point}; a cost "
                 f"must be a number within ±{_MAX_MAGNITUDE:g}, or inf where a point is not allowed"
@@ -72,6 +72,7 @@ class Objective:
 
 
 def _numbers(values: object, what: str) -> FloatArray:
+    """Return `values` as floats, or raise an `InputError` that calls them `what`."""
     try:
         array = np.asarray(values)
         if array.dtype.kind in "cSU" or values is None:
@@ -82,6 +83,7 @@ def _numbers(values: object, what: str) -> FloatArray:
 
 
 def _checked_bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    """Return a lower and an upper bound for each variable, or raise `InputError`."""
     low, high = _numbers(lower, "the lower bounds"), _numbers(upper, "the upper bounds")
     shapes = {low.shape, high.shape} - {()}
     if len(shapes) != 1 or max(low.ndim, high.ndim) != 1 or not low.size or not high.size:

@@ -87,7 +87,7 @@ def optimise(
         for iteration in range(iterations):
             if is_tuned:
                 leaders = rules.draw_leaders(swarm.global_front, particles, rng)
-                swarm.record(space.follow(swarm.positions, leaders, swarm.draw_guides(), rng))
+                swarm.record(space.move_each(swarm.positions, leaders, swarm.draw_guides(), rng))
             else:
                 swarm.iterate(iteration / iterations)
     except KeyboardInterrupt:

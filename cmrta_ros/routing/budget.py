@@ -1,11 +1,18 @@
-"""When a search ends."""
+"""The stopping criterion of a search."""
 
 import threading
 import time
 
 
 class Budget:
-    """A limit in seconds or in iterations. The clock runs from when this is made."""
+    """A limit in seconds or in iterations. The clock runs from when this is made.
+
+    Args:
+        stop: Setting this event ends the search too.
+
+    Attributes:
+        iteration: How many iterations are done. The caller counts them.
+    """
 
     def __init__(
         self, time_limit: float | None, iterations: int | None, stop: threading.Event | None
@@ -19,20 +26,22 @@ class Budget:
 
     @property
     def seconds(self) -> float:
+        """The seconds since this was made."""
         return time.monotonic() - self._started
 
     @property
     def is_stopped(self) -> bool:
+        """Whether the `stop` event is set."""
         return self._stop is not None and self._stop.is_set()
 
     def is_past(self, share: float) -> bool:
-        """Whether to hurry: stopped, or over `share` of the time left at the last `start_phase`."""
+        """Return whether the search is stopped, or has used `share` of the phase's seconds."""
         return self.is_stopped or (self.time_limit is not None and self.progress() >= share)
 
     def start_phase(self, *, reserve: float = 0.0) -> None:
-        """Count progress from here, so that slow distances do not eat the search's hot phase.
+        """Count progress from now on, so that slow set-up does not use up the high temperatures.
 
-        `reserve` seconds, but never most of what is left, are kept for after the phase.
+        `reserve` seconds, but at most a third of those left, are kept for after the phase.
         """
         self._phase_started = time.monotonic()
         if self.time_limit is not None:
@@ -48,7 +57,7 @@ class Budget:
         return min((time.monotonic() - self._phase_started) / self._phase_seconds, 1.0)
 
     def has_room(self) -> bool:
-        """Whether one more iteration of the usual length would end within the limit."""
+        """Return whether one more iteration of the usual length would end within the limit."""
         if self.is_stopped or self.progress() >= 1:
             return False
         if self.time_limit is None or self.iteration == 0:

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, InputError, InputWarning, Problem, checks
 from cmrta_ros.routing import features
 from cmrta_ros.routing.presolve import Presolved
-from cmrta_ros.routing.search.construction import completed
+from cmrta_ros.routing.search.construction import complete_routes
 from cmrta_ros.routing.valid_routes import valid_part
 
 _MOST_NAMES_LISTED = 5
@@ -43,7 +43,7 @@ def evaluate(
     ]
     if complete:
         wanted = checks.number(balance, "balance", least=0, most=1)
-        return presolved.allocation(completed(presolved.instance, valid, wanted))
+        return presolved.allocation(complete_routes(presolved.instance, valid, wanted))
     names = {robot.name for robot in problem.robots}
     astray = {task: name for name, route in given.items() if name not in names for task in route}
 

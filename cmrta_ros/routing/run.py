@@ -21,14 +21,18 @@ from cmrta_ros.routing.search.space import TunedSpace
 from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Solution, Swarm
 
-_FIRST_PLANS_SHARE = 0.3
+_INITIAL_SOLUTIONS_SHARE = 0.3
 # The last iteration cannot be timed exactly. A run is late when it is over by more than this.
 _LATE_FACTOR = 1.1
 _LATE_SECONDS = 0.1
 
 
-class Run:
-    """One call of `solve`."""
+class SolverRun:
+    """One call of `solve`: it prepares the problem, iterates the swarm, and reports the front.
+
+    Args:
+        earlier_plans: The warm starts.
+    """
 
     def __init__(
         self,
@@ -43,7 +47,7 @@ class Run:
         self._budget = budget
         self._presolved = Presolved(problem, threads=options.threads)
         self._presolve_seconds = budget.seconds
-        self._was_late_at_first = False
+        self._first_plan_was_late = False
         instance = self._presolved.instance
         if instance.task_count:
             # The search needs these anyway, so they are not charged to the bounds.
@@ -52,7 +56,7 @@ class Run:
         self._quick_bounds = LowerBounds(instance, time_limit=budget.time_limit)
         self._seconds_on_bounds = budget.seconds - started
         self._bounds = TightBounds(self._quick_bounds)
-        self._goals: dict[tuple[int, ...], Bounds | None] = {}
+        self._stopping_bounds: dict[tuple[int, ...], Bounds | None] = {}
         self._warnings = [
             f"robot {name!r} stays put, because {reason}"
             for name, reason in self._presolved.stranded.items()
@@ -60,14 +64,15 @@ class Run:
         self._rules = _front_rules(options)
 
     def search(self, on_progress: Callable[[Progress], object] | None) -> Front:
+        """Iterate until the budget ends, calling `on_progress` each time. Return the front."""
         instance, budget = self._presolved.instance, self._budget
         if not instance.task_count:
             return self._front([[[] for _ in instance.robots]])
         with Workers(self._options.threads) as workers:
             budget.start_phase()
-            swarm = self._swarm(workers)
+            swarm = self._make_swarm(workers)
             if budget.time_limit is not None and budget.seconds > budget.time_limit:
-                self._was_late_at_first = True
+                self._first_plan_was_late = True
                 self._warnings.append(
                     f"the first valid plan took {budget.seconds:.2g} s, which is over the time "
                     f"limit of {budget.time_limit:g} s, so it was not improved"
@@ -75,7 +80,7 @@ class Run:
             with contextlib.suppress(KeyboardInterrupt):
                 self._tighten_bounds(swarm.elite)
                 budget.start_phase(reserve=self._seconds_to_answer(swarm.elite[0]))
-                while budget.has_room() and not self._is_done(swarm.elite):
+                while budget.has_room() and not self._is_optimal(swarm.elite):
                     swarm.iterate(budget.progress())
                     budget.iteration += 1
                     if on_progress:
@@ -83,7 +88,7 @@ class Run:
                 return self._front_of(swarm.elite, interrupted=budget.is_stopped)
         return self._front_of(swarm.elite, interrupted=True)
 
-    def _swarm(self, workers: Workers) -> Swarm[Any]:
+    def _make_swarm(self, workers: Workers) -> Swarm[Any]:
         instance, options = self._presolved.instance, self._options
         warm_starts = [
             self._presolved.numbered_routes({route.robot: route.tasks for route in plan.routes})
@@ -108,31 +113,34 @@ class Run:
             particles=options.particles,
             front_size=options.front_size,
             warm_starts=warm_starts,
-            is_late=partial(self._budget.is_past, _FIRST_PLANS_SHARE),
+            is_late=partial(self._budget.is_past, _INITIAL_SOLUTIONS_SHARE),
         )
         return Swarm(space, self._rules, rng)
 
     def _tighten_bounds(self, elite: Sequence[Solution[Any]]) -> None:
+        """Spend the bounds' share of the budget, with the least total so far as upper bound."""
         cheapest = min(elite, key=lambda solution: solution.costs[0])
         allowance = Allowance.within(self._budget, spent=self._seconds_on_bounds)
         started = self._budget.seconds
         self._bounds.tighten(cheapest.position.routes(), cheapest.costs[0], allowance)
         self._seconds_on_bounds += self._budget.seconds - started
 
-    def _is_done(self, elite: Sequence[Solution[Any]]) -> bool:
-        """Whether one plan serves all and meets both bounds, so that it is the whole front.
+    def _is_optimal(self, elite: Sequence[Solution[Any]]) -> bool:
+        """Return whether one plan serves all and meets both bounds, and so is the whole front.
 
         One bound is not enough: the other cost of that plan, and the other plans, may yet improve.
         """
         if self._options.engine == "paper":
             return False
         best = min(elite, key=lambda solution: sum(solution.costs))
-        if best.shortfall not in self._goals:
+        if best.shortfall not in self._stopping_bounds:
             routes = best.position.routes()
-            is_whole = self._serves_all(routes)
-            self._goals[best.shortfall] = self._bounds.like(routes) if is_whole else None
-        goal = self._goals[best.shortfall]
-        return goal is not None and goal.are_met_by(*best.costs)
+            serves_all = self._serves_all(routes)
+            self._stopping_bounds[best.shortfall] = (
+                self._bounds.like(routes) if serves_all else None
+            )
+        bounds = self._stopping_bounds[best.shortfall]
+        return bounds is not None and bounds.are_met_by(*best.costs)
 
     def _serves_all(self, routes: Routes) -> bool:
         instance = self._presolved.instance
@@ -149,7 +157,7 @@ class Run:
         return not hides_shortcuts or all(math.isinf(r.range) for r in self._problem.robots)
 
     def _seconds_to_answer(self, sample: Solution[Any]) -> float:
-        """Estimate how long a full front takes to name and cost, which the limit covers too."""
+        """Return about how long a full front takes to report, which the limit covers too."""
         if self._budget.time_limit is None:
             return 0.0
         started = self._budget.seconds
@@ -176,20 +184,21 @@ class Run:
             tuple(plans),
             balance=self._options.balance,
             bounds=Bounds(
-                _settled(bounds.total, plans[0].total), _settled(bounds.longest, plans[-1].longest)
+                _snap_to_cost(bounds.total, plans[0].total),
+                _snap_to_cost(bounds.longest, plans[-1].longest),
             ),
             seconds=self._budget.seconds,
             iterations=self._budget.iteration,
             interrupted=interrupted,
-            warnings=(*self._warnings, *self._left_standing(plans), *self._overrun()),
+            warnings=(*self._warnings, *self._stranded_warnings(plans), *self._overrun_warnings()),
             optimal=self._serves_all(members[0])
             and self._is_presolve_exact()
             and bounds.are_met_by(plans[0].total, plans[0].longest),
             seconds_on_bounds=self._seconds_on_bounds,
         )
 
-    def _left_standing(self, plans: Sequence[Allocation]) -> list[str]:
-        """Warn of the robots that some plan strands, although another might not."""
+    def _stranded_warnings(self, plans: Sequence[Allocation]) -> list[str]:
+        """Return a warning for each robot that some plan strands, although another might not."""
         names = dict.fromkeys(r.robot for plan in plans for r in plan.routes if r.stranded)
         return [
             f"robot {name!r} stays put where a plan gives it no task, because only a way past "
@@ -198,9 +207,10 @@ class Run:
             if name not in self._presolved.stranded
         ]
 
-    def _overrun(self) -> list[str]:
+    def _overrun_warnings(self) -> list[str]:
+        """Return a warning if the run took clearly longer than its limit."""
         limit, seconds = self._budget.time_limit, self._budget.seconds
-        if limit is None or self._was_late_at_first:
+        if limit is None or self._first_plan_was_late:
             return []
         if seconds <= limit * _LATE_FACTOR + _LATE_SECONDS:
             return []
@@ -211,15 +221,16 @@ class Run:
 
 
 def _front_rules(options: Options) -> FrontRules:
+    """Return the paper's rules for its engine, and else rules that keep the ends and the pick."""
     if options.engine == "paper":
         return FrontRules(options.front_size)
-    favourite = partial(balanced_index, balance=options.balance)
+    preferred = partial(balanced_index, balance=options.balance)
     return FrontRules(
-        options.front_size, keep_ends=True, favourite=favourite, by_distance=True, by_area=True
+        options.front_size, keep_ends=True, preferred=preferred, by_distance=True, by_area=True
     )
 
 
-def _settled(bound: float, cost: float) -> float:
+def _snap_to_cost(bound: float, cost: float) -> float:
     """Return the cost in place of a bound that differs from it only by rounding error."""
     return cost if cost <= bound * SAME_COST and bound <= cost * SAME_COST else bound
 

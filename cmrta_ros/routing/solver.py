@@ -8,11 +8,11 @@ from collections.abc import Callable
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, Front, InputError, Problem
 from cmrta_ros.routing import features
 from cmrta_ros.routing.budget import Budget
-from cmrta_ros.routing.kernels.linked import annealer
+from cmrta_ros.routing.kernels import is_compiled
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE, checked_options
 from cmrta_ros.routing.paper import PaperSettings, check_supported
 from cmrta_ros.routing.progress import Progress
-from cmrta_ros.routing.run import Run
+from cmrta_ros.routing.run import SolverRun
 
 
 def solve(
@@ -65,7 +65,7 @@ def solve(
         particles=particles,
         paper=paper,
     )
-    if str(annealer.__file__).endswith(".py"):
+    if not is_compiled():
         warnings.warn(
             "cmrta_ros is NOT COMPILED, so it searches hundreds of times slower and its plans are "
             "poor. Install it with pip, or build it with colcon or scripts/run.",
@@ -78,7 +78,7 @@ def solve(
         features.check_features(problem, features.TUNED_ENGINE, "the tuned engine")
     earlier_plans = _earlier_plans(warm_start, options.balance)
     budget = Budget(options.time_limit, options.iterations, stop)
-    return Run(problem, options, budget, earlier_plans).search(on_progress)
+    return SolverRun(problem, options, budget, earlier_plans).search(on_progress)
 
 
 def _earlier_plans(warm_start: object, balance: float) -> list[Allocation]:

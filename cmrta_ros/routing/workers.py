@@ -1,4 +1,4 @@
-"""Threads for compiled jobs, which release the interpreter lock."""
+"""A thread pool for compiled code, which releases the interpreter lock."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -9,13 +9,14 @@ _Result = TypeVar("_Result")
 
 
 def usable_cores() -> int:
+    """Return how many cores this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 class Workers:
-    """A context in which jobs run on up to `threads` threads, the caller's among them."""
+    """A context in which calls run on up to `threads` threads, the caller's among them."""
 
     def __init__(self, threads: int) -> None:
         self._threads = threads
@@ -27,17 +28,17 @@ class Workers:
     def __exit__(self, *exception: object) -> None:
         self._pool.shutdown()
 
-    def run(self, jobs: Sequence[Callable[[], _Result]]) -> list[_Result]:
-        """Start the jobs in order, and return their results in that order."""
+    def run(self, calls: Sequence[Callable[[], _Result]]) -> list[_Result]:
+        """Start the calls in order, and return their results in that order."""
         results: dict[int, _Result] = {}
-        waiting = iter(list(enumerate(jobs)))
+        waiting = iter(list(enumerate(calls)))
 
         def work() -> None:
-            for index, job in waiting:
-                results[index] = job()
+            for index, call in waiting:
+                results[index] = call()
 
-        helpers = [self._pool.submit(work) for _ in range(min(self._threads, len(jobs)) - 1)]
+        futures = [self._pool.submit(work) for _ in range(min(self._threads, len(calls)) - 1)]
         work()
-        for helper in helpers:
-            helper.result()
-        return [results[index] for index in range(len(jobs))]
+        for future in futures:
+            future.result()
+        return [results[index] for index in range(len(calls))]

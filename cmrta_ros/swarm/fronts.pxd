@@ -1,11 +1,11 @@
 cimport cython
 
-@cython.locals(rival=tuple, cost=double, rival_cost=double)
-cdef bint _covered(tuple costs, list rivals) except -1
+@cython.locals(other=tuple, cost=double, other_cost=double)
+cdef bint _is_dominated(tuple costs, list others) except -1
 
 
 @cython.final
-cdef class Crowd:
+cdef class Crowding:
     cdef double[:, ::1] costs
     cdef double[::1] spans, crowded_values
     cdef int[::1] members, nearest, second
@@ -20,7 +20,7 @@ cdef class Crowd:
     cdef void _find_neighbours(self, int slot) noexcept nogil
     @cython.locals(total=double)
     cdef double _squared_distance(self, int one, int other) noexcept nogil
-    @cython.locals(least=double)
+    @cython.locals(smallest=double)
     cdef double _crowded_value(self, int member) noexcept nogil
-    cdef double _own_area(self, int slot) noexcept nogil
+    cdef double _hypervolume_contribution(self, int slot) noexcept nogil
     cdef double _difference(self, int one, int other, int objective) noexcept nogil

@@ -14,49 +14,54 @@ by_costs = attrgetter("costs")
 
 
 def non_dominated(
-    solutions: Sequence[Solution[Position]], settled: Sequence[Solution[Position]]
+    solutions: Sequence[Solution[Position]], front: Sequence[Solution[Position]]
 ) -> list[Solution[Position]]:
-    """Return those of both that no other dominates. The `settled` are not compared in pairs."""
-    candidates = [*settled, *solutions]
-    least = min([solution.shortfall for solution in candidates], default=())
+    """Return the non-dominated among `solutions` and `front`, sorted by cost.
+
+    The members of `front` are known not to dominate each other, and are not compared in pairs.
+    """
+    candidates = [*front, *solutions]
+    smallest = min([solution.shortfall for solution in candidates], default=())
     # In this order, a solution can only be dominated by one that comes before it.
     candidates.sort(key=by_costs)
-    unseen_settled = set(settled)
+    unseen_members = set(front)
     kept = []
-    rivals: list[tuple[float, ...]] = []
-    new_rivals: list[tuple[float, ...]] = []
+    kept_costs: list[tuple[float, ...]] = []
+    new_costs: list[tuple[float, ...]] = []
     for solution in candidates:
         costs = solution.costs
-        is_new = solution not in unseen_settled
-        unseen_settled.discard(solution)
-        if solution.shortfall == least and not _covered(costs, rivals if is_new else new_rivals):
+        is_new = solution not in unseen_members
+        unseen_members.discard(solution)
+        others = kept_costs if is_new else new_costs
+        if solution.shortfall == smallest and not _is_dominated(costs, others):
             kept.append(solution)
-            rivals.append(costs)
+            kept_costs.append(costs)
             if is_new:
-                new_rivals.append(costs)
+                new_costs.append(costs)
     return kept
 
 
-def _covered(costs: tuple[float, ...], rivals: list[tuple[float, ...]]) -> bool:
-    """Say whether one of `rivals`, a sorted front that is no worse in cost 0, is nowhere worse."""
-    # With two objectives the last rival has the least second cost, so it alone decides.
-    first = max(len(rivals) - 1, 0) if len(costs) == 2 else 0
-    for index in range(len(rivals) - 1, first - 1, -1):
-        rival = rivals[index]
-        for objective in range(1, min(len(costs), len(rival))):
-            cost, rival_cost = costs[objective], rival[objective]
-            if rival_cost > cost:
+def _is_dominated(costs: tuple[float, ...], others: list[tuple[float, ...]]) -> bool:
+    """Return whether one of `others`, a sorted front that is no worse in cost 0, is no worse."""
+    # With two objectives the last of them has the least second cost, so it alone decides.
+    first = max(len(others) - 1, 0) if len(costs) == 2 else 0
+    for index in range(len(others) - 1, first - 1, -1):
+        other = others[index]
+        for objective in range(1, min(len(costs), len(other))):
+            cost, other_cost = costs[objective], other[objective]
+            if other_cost > cost:
                 break
         else:
             return True
     return False
 
 
-class Crowd:
-    """The costs of a front, sorted by the first, and each member's two nearest neighbours.
+class Crowding:
+    """The crowded values of a front, given its members' costs sorted by the first.
 
-    Dropping a member changes the neighbours of few others, unless it changes the scale. So only
-    those are found again, with the same outcome as computing every crowded value afresh.
+    Dropping a member changes the nearest neighbours of few others, unless it changes the scale. So
+    only those are found again, with the same outcome as computing every value afresh. See
+    `FrontRules` for `by_distance` and `by_area`.
     """
 
     def __init__(
@@ -76,40 +81,44 @@ class Crowd:
         return np.take(self.crowded_values, self.members[: self.count])
 
     def thin(self, size: int, protection: np.ndarray) -> list[int]:
-        """Return who is left after dropping the least protected, the most crowded of them first."""
+        """Drop members until `size` are left, and return the indices of those.
+
+        The member with the least `protection` goes first, and among equals the most crowded.
+        """
         self._thin(max(size, 1), protection)
         return [self.members[slot] for slot in range(self.count)]
 
     def _thin(self, size: int, protection: np.ndarray) -> None:
         while self.count > size:
-            weakest = 0
+            worst = 0
             for slot in range(1, self.count):
-                member, other = self.members[slot], self.members[weakest]
+                member, other = self.members[slot], self.members[worst]
                 if protection[member] < protection[other] or (
                     protection[member] == protection[other]
                     and self.crowded_values[member] < self.crowded_values[other]
                 ):
-                    weakest = slot
-            dropped = self.members[weakest]
+                    worst = slot
+            dropped = self.members[worst]
             self.count -= 1
-            for slot in range(weakest, self.count):
+            for slot in range(worst, self.count):
                 self.members[slot] = self.members[slot + 1]
             self._update(dropped)
 
     def _update(self, dropped: int) -> None:
+        """Bring the crowded values up to date after the member `dropped` has gone."""
         rescaled = self._measure_spans()
         for slot in range(self.count):
             member = self.members[slot]
             if self.count < 3:
                 self.crowded_values[member] = 1
             elif self.by_area:
-                self.crowded_values[member] = self._own_area(slot)
+                self.crowded_values[member] = self._hypervolume_contribution(slot)
             elif rescaled or self.nearest[member] == dropped or self.second[member] == dropped:
                 self._find_neighbours(slot)
                 self.crowded_values[member] = self._crowded_value(member)
 
     def _measure_spans(self) -> bool:
-        """Find the range of each objective, taking 1 for none, and say whether any has changed."""
+        """Set the range of each objective, taking 1 for none. Return whether any has changed."""
         changed = False
         for objective in range(len(self.spans)):
             low = high = self.costs[self.members[0], objective]
@@ -122,7 +131,7 @@ class Crowd:
         return changed
 
     def _find_neighbours(self, slot: int) -> None:
-        """Look to each side until the first objective alone is too far. Ties go to the earlier."""
+        """Set the two nearest neighbours of the member in `slot`. Ties go to the earlier."""
         member = self.members[slot]
         nearest = second = -1
         nearest_gap = second_gap = 0.0
@@ -153,13 +162,13 @@ class Crowd:
         one, other = self.nearest[member], self.second[member]
         if self.by_distance:
             return sqrt(self._squared_distance(member, one) * self._squared_distance(member, other))
-        least = 1.0
+        smallest = 1.0
         for objective in range(len(self.spans)):
-            least = min(least, self._difference(one, other, objective))
-        return least
+            smallest = min(smallest, self._difference(one, other, objective))
+        return smallest
 
-    def _own_area(self, slot: int) -> float:
-        """Return the area that one member alone dominates, of two objectives. An end has all."""
+    def _hypervolume_contribution(self, slot: int) -> float:
+        """Return the area that one member alone dominates, of two objectives; 1 for an end."""
         if slot == 0 or slot == self.count - 1:
             return 1.0
         member = self.members[slot]
@@ -167,6 +176,7 @@ class Crowd:
         return width * self._difference(member, self.members[slot - 1], 1)
 
     def _difference(self, one: int, other: int, objective: int) -> float:
+        """Return how far two members are apart in one objective, as a share of its range."""
         difference = abs(self.costs[one, objective] - self.costs[other, objective])
         scaled: float = difference / self.spans[objective]
         return scaled

@@ -8,15 +8,15 @@ import numpy as np
 from cmrta_ros.swarm.rules import FrontRules
 from cmrta_ros.swarm.solution import Position, Solution
 
-# What one particle met in one move. The last is where it now stands.
-Trail = Sequence[Solution[Position]]
+# The solutions that one particle met in one move. The last is its new position.
+Trajectory = Sequence[Solution[Position]]
 
 
 class Space(Protocol[Position]):
     """What is searched. It moves all particles in one call, so it may vectorise or use threads."""
 
-    def scatter(self, rng: np.random.Generator) -> Sequence[Trail[Position]]:
-        """Return the first position of each particle."""
+    def initialise(self, rng: np.random.Generator) -> Sequence[Trajectory[Position]]:
+        """Return each particle's first trajectory, which ends at its first position."""
 
     def move(
         self,
@@ -25,8 +25,11 @@ class Space(Protocol[Position]):
         guides: Sequence[Solution[Position]],
         progress: float,
         rng: np.random.Generator,
-    ) -> Sequence[Trail[Position]]:
-        """Move each particle by the leader and its own guide. `progress` runs from 0 to 1."""
+    ) -> Sequence[Trajectory[Position]]:
+        """Move each particle from its position, by the leader and by its own guide.
+
+        Return each particle's trajectory. `progress` is the share of the run that has passed.
+        """
 
 
 class Swarm(Generic[Position]):
@@ -40,12 +43,12 @@ class Swarm(Generic[Position]):
         self._space = space
         self._rules = rules
         self._rng = rng
-        trails = space.scatter(rng)
+        trajectories = space.initialise(rng)
         self.positions: list[Solution[Position]] = []
-        self.private_fronts: list[list[Solution[Position]]] = [[] for _ in trails]
+        self.private_fronts: list[list[Solution[Position]]] = [[] for _ in trajectories]
         self.global_front: list[Solution[Position]] = []
         self.elite: list[Solution[Position]] = []
-        self.record(trails)
+        self.record(trajectories)
 
     def iterate(self, progress: float) -> None:
         """Move every particle once. `progress` is the share of the whole run that has passed."""
@@ -55,7 +58,7 @@ class Swarm(Generic[Position]):
         )
 
     def draw_guides(self) -> list[Solution[Position]]:
-        """Draw one member of each private front."""
+        """Return a guide for each particle: a random member of its private front."""
         # Each member of a private front gives one candidate, and one candidate is drawn (Eq. 9).
         # Drawing the member first gives the same distribution for one evaluation.
         drawn = self._rng.integers([len(front) for front in self.private_fronts])
@@ -65,12 +68,12 @@ class Swarm(Generic[Position]):
         """Return the refined elite set."""
         return self._rules.refine(self.elite)
 
-    def record(self, trails: Sequence[Trail[Position]]) -> None:
-        """Put each particle at the end of its trail, and bring all fronts up to date."""
-        self.positions = [trail[-1] for trail in trails]
+    def record(self, trajectories: Sequence[Trajectory[Position]]) -> None:
+        """Put each particle at the end of its trajectory, and bring all fronts up to date."""
+        self.positions = [trajectory[-1] for trajectory in trajectories]
         self.private_fronts = [
-            self._rules.refine(trail, front)
-            for front, trail in zip(self.private_fronts, trails, strict=True)
+            self._rules.refine(trajectory, front)
+            for front, trajectory in zip(self.private_fronts, trajectories, strict=True)
         ]
         self.global_front = self._rules.refine([s for front in self.private_fronts for s in front])
         self.elite = self._rules.non_dominated(self.global_front, self.elite)

@@ -3,11 +3,11 @@ from support.brute_force import check_front, exact_front
 from support.random_problems import plain_problem
 
 from cmrta_ros import InputError, solve
-from cmrta_ros.routing.ablation import PARTS, is_on, without
+from cmrta_ros.routing.ablation import COMPONENTS, is_enabled, without
 
 
-@pytest.mark.parametrize("name", PARTS)
-def test_each_part_changes_the_search_and_none_is_needed_for_a_valid_front(name):
+@pytest.mark.parametrize("name", COMPONENTS)
+def test_each_component_changes_the_search_and_none_is_needed_for_a_valid_front(name):
     problem = plain_problem(0, 200, 4)
     whole = solve(problem, iterations=8)
     with without(name):
@@ -26,18 +26,18 @@ def test_tail_swaps_find_the_exact_front_of_small_problems_more_often():
         return sum(ours != best for ours, best in zip(found, exact, strict=True))
 
     with_swaps = misses()
-    with without("tail swap"):
+    with without("swap tails"):
         assert misses() > 2 * with_swaps
 
 
-def test_parts_come_back_after_the_context():
-    with without("merge"):
+def test_components_come_back_after_the_context():
+    with without("crossover"):
         with without("swarm"):
-            assert not is_on("merge")
-        assert is_on("swarm")
-    assert is_on("merge")
+            assert not is_enabled("crossover")
+        assert is_enabled("swarm")
+    assert is_enabled("crossover")
 
 
-def test_an_unknown_part_is_named():
-    with pytest.raises(InputError, match="no part named 'wings'"), without("wings"):
+def test_an_unknown_component_is_named():
+    with pytest.raises(InputError, match="no component named 'wings'"), without("wings"):
         pass

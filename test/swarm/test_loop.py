@@ -4,13 +4,15 @@ from cmrta_ros.swarm import FrontRules, Solution, Swarm
 
 
 class Scripted:
-    """A space whose particles meet given costs. Each round is a list of trails."""
+    """A space whose particles meet given costs. Each round is a list of trajectories."""
 
     def __init__(self, *rounds):
-        self.rounds = [[[Solution(None, c) for c in trail] for trail in each] for each in rounds]
+        self.rounds = [
+            [[Solution(None, c) for c in trajectory] for trajectory in each] for each in rounds
+        ]
         self.calls = []
 
-    def scatter(self, rng):
+    def initialise(self, rng):
         return self.rounds[0]
 
     def move(self, positions, leader, guides, progress, rng):
@@ -26,7 +28,7 @@ def swarm_on(space, size=9):
     return Swarm(space, FrontRules(size), np.random.default_rng(0))
 
 
-def test_a_trail_joins_the_private_front_and_its_end_is_the_position():
+def test_a_trajectory_joins_the_private_front_and_its_end_is_the_position():
     swarm = swarm_on(Scripted([[(5, 5)], [(1, 9)]], [[(4, 6), (7, 7)], [(0, 8)]]))
     swarm.iterate(0)
     assert costs_of(swarm.positions) == [(7, 7), (0, 8)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cmrta_ros.swarm import FrontRules, Solution
-from cmrta_ros.swarm.fronts import Crowd
+from cmrta_ros.swarm.fronts import Crowding
 
 # Scaled, these are (0, 1), (0.1, 0.7), (0.2, 0.6), (0.6, 0.3) and (1, 0).
 FIVE = [(0, 100), (1, 70), (2, 60), (6, 30), (10, 0)]
@@ -60,22 +60,22 @@ def test_eq_5_with_three_costs_looks_past_the_latest_member():
 def test_a_smaller_shortfall_outranks_any_costs():
     cheap, fuller = Solution("cheap", (0, 0), (1, 0)), Solution("fuller", (9, 9), (0, 5))
     assert FrontRules(9).refine([cheap, fuller]) == [fuller]
-    assert FrontRules(9).refine([fuller], settled=[cheap]) == [fuller]
+    assert FrontRules(9).refine([fuller], front=[cheap]) == [fuller]
 
 
 def test_a_member_offered_again_is_kept_once():
     front = solutions(FIVE)
-    assert FrontRules(9).non_dominated(front[1:3], settled=front) == front
+    assert FrontRules(9).non_dominated(front[1:3], front=front) == front
 
 
 def test_eq_10_is_the_least_difference_between_the_two_nearest_neighbours():
     # The neighbours are members (1, 2), (2, 0), (1, 0), (2, 4) and (3, 2), counting from 0.
-    assert Crowd(FIVE).values() == pytest.approx([0.1, 0.2, 0.1, 0.6, 0.3])
+    assert Crowding(FIVE).values() == pytest.approx([0.1, 0.2, 0.1, 0.6, 0.3])
 
 
 def test_crowding_by_distance_multiplies_the_distances_to_the_two_nearest():
     squares = [0.1 * 0.2, 0.02 * 0.1, 0.02 * 0.2, 0.25 * 0.25, 0.25 * 1]
-    assert Crowd(FIVE, True).values() == pytest.approx(np.sqrt(squares))
+    assert Crowding(FIVE, True).values() == pytest.approx(np.sqrt(squares))
     assert FIVE[1] not in costs_of(FrontRules(4, by_distance=True).refine(solutions(FIVE)))
 
 
@@ -95,18 +95,18 @@ def test_thinning_by_area_drops_the_member_whose_loss_costs_least(seed):
 
 @pytest.mark.parametrize("costs", [[(1, 2)], [(1, 2), (2, 1)]])
 def test_fewer_than_three_members_are_equally_crowded(costs):
-    assert Crowd(costs).values().tolist() == [1] * len(costs)
+    assert Crowding(costs).values().tolist() == [1] * len(costs)
 
 
 def test_alg_1_computes_the_values_afresh_after_each_drop():
     # Going by the first values alone would drop (0, 100) and then (2, 60).
     assert costs_of(FrontRules(4).refine(solutions(FIVE))) == FIVE[1:]
     # But without the first the values are 3/7, 5/9, 6/7 and 3/7, and the next end goes.
-    assert Crowd(FIVE[1:]).values() == pytest.approx([3 / 7, 5 / 9, 6 / 7, 3 / 7])
+    assert Crowding(FIVE[1:]).values() == pytest.approx([3 / 7, 5 / 9, 6 / 7, 3 / 7])
     assert costs_of(FrontRules(3).refine(solutions(FIVE))) == FIVE[2:]
 
 
-def test_kept_ends_and_the_favourite_survive():
+def test_kept_ends_and_the_preferred_member_survive():
     def second(costs):
         return costs.index((1, 70))
 
@@ -121,11 +121,11 @@ def test_refinement_equals_the_plain_algorithm(objectives):
     for _ in range(40):
         old, new = random_costs(rng, objectives), random_costs(rng, objectives)
         rules = FrontRules(int(rng.integers(1, 20)))
-        settled = rules.non_dominated(solutions(old))
+        known = rules.non_dominated(solutions(old))
         expected = plain_refine(old + new, rules.size)
         assert costs_of(rules.refine(solutions(old + new))) == expected
-        assert costs_of(rules.refine(solutions(new), settled)) == expected
-        assert Crowd(expected).values() == pytest.approx(plain_values(expected))
+        assert costs_of(rules.refine(solutions(new), known)) == expected
+        assert Crowding(expected).values() == pytest.approx(plain_values(expected))
 
 
 @pytest.mark.parametrize(

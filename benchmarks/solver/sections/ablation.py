@@ -11,7 +11,7 @@ from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import Run, Setting, ours, ours_without
 from benchmarks.solver.sections.front import FRONT_PARTS
 from benchmarks.solver.suite import Suite
-from cmrta_ros.routing.ablation import PARTS
+from cmrta_ros.routing.ablation import COMPONENTS
 
 _ALONE = ours_without("swarm", 10)
 
@@ -38,7 +38,7 @@ def report(suite: Suite, results: Results) -> Report:
     rows = [
         [
             setting.without or "second thread",
-            PARTS.get(setting.without, "the work of a second core"),
+            COMPONENTS.get(setting.without, "the work of a second core"),
             f"{setting.seconds:g} s",
             *map(percent, (each.whole, each.reduced)),
             number(100 * each.loss, "+.2f"),
@@ -51,7 +51,7 @@ def report(suite: Suite, results: Results) -> Report:
 
 
 def _reductions() -> list[Setting]:
-    parts = [part for part in PARTS if part not in FRONT_PARTS]
+    parts = [part for part in COMPONENTS if part not in FRONT_PARTS]
     return [_ALONE, *(ours_without(part, 1) for part in parts), ours(1, threads=1)]
 
 

@@ -1,1 +1,28 @@
-"""The compiled route searches."""
+"""The compiled route searches, and the interface through which the tuned engine uses them."""
+
+from cmrta_ros.routing.instance import Instance
+from cmrta_ros.routing.kernels.interface import Kernel, LocalSearch, PenaltySearch
+from cmrta_ros.routing.kernels.linked import LinkedKernel, annealer
+from cmrta_ros.routing.kernels.parameters import SearchParameters
+from cmrta_ros.routing.kernels.solution import RouteSolution, pick_key
+
+__all__ = [
+    "Kernel",
+    "LocalSearch",
+    "PenaltySearch",
+    "RouteSolution",
+    "SearchParameters",
+    "is_compiled",
+    "kernel_for",
+    "pick_key",
+]
+
+
+def kernel_for(instance: Instance) -> Kernel:
+    """Return a kernel that honours every rule of the instance."""
+    return LinkedKernel(instance)
+
+
+def is_compiled() -> bool:
+    """Return whether the kernels run as C, and not as the Python that they are written in."""
+    return not str(annealer.__file__).endswith(".py")

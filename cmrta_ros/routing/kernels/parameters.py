@@ -1,46 +1,28 @@
-"""What a particle minimises in one move, and how hot it anneals."""
+"""What a local search minimises, and at what temperature."""
 
-import math
 from dataclasses import dataclass
 
-import numpy as np
 
-_ROVER_TEMPERATURE = 0.5
-_BLINK_INTERVAL = 20
+@dataclass(frozen=True, kw_only=True)
+class SearchParameters:
+    """The objective weights and annealing settings. The defaults descend on the total alone.
 
-
-@dataclass(frozen=True)
-class Aim:
-    """Minimise the total, plus a charge on long routes that is hard, soft or both.
+    The objective is the total, plus a penalty on routes over a cap, plus a weighted smooth
+    approximation of the longest route.
 
     Attributes:
-        cap, weight: The hard charge: `weight` for each second that a route is over `cap`.
-        pull: The soft charge: `pull` times the longest route, for each robot fully at work.
-        width: The seconds by which the soft charge lets routes differ from each other.
+        cap, cap_weight: Each second that a route is over `cap` costs `cap_weight`.
+        longest_weight: The weight of the longest route, for each robot that is fully at work.
+        smoothing: The seconds by which that approximation lets routes differ from each other.
         temperature: In units of the time that a typical leg takes.
-        blink_interval: Repair overlooks about one in this many better places.
-        explores: Rejected plans are offered to the front too, which makes each step slower.
+        blink_interval: About one in this many improving insertions is skipped.
+        archives_rejected: Rejected solutions may enter the archive too, which slows each step.
     """
 
     cap: float = 0.0
-    weight: float = 0.0
+    cap_weight: float = 0.0
+    longest_weight: float = 0.0
+    smoothing: float = 0.0
     temperature: float = 0.0
-    blink_interval: int = _BLINK_INTERVAL
-    explores: bool = False
-    pull: float = 0.0
-    width: float = 0.0
-
-
-def roving(longest: float, bound: float, rng: np.random.Generator) -> Aim:
-    """Aim at a neighbour on the front of a plan with this longest route, mostly a quicker one.
-
-    Everything is drawn over a wide range, because neighbours lie at every distance and slope.
-    """
-    factor = (1 + 10 ** rng.uniform(-3, -0.5)) ** (-1, -1, 0, 1)[rng.integers(4)]
-    return Aim(
-        cap=max(longest * factor, bound),
-        weight=10 ** rng.uniform(0.5, 3),
-        temperature=_ROVER_TEMPERATURE * math.exp(rng.normal(0, 1.5)),
-        blink_interval=int(2 ** rng.uniform(1, 6)),
-        explores=True,
-    )
+    blink_interval: int = 20
+    archives_rejected: bool = False

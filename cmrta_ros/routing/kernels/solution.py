@@ -1,4 +1,4 @@
-"""A position in the space of routes."""
+"""The form in which kernels take and give solutions."""
 
 import math
 from collections.abc import Iterable
@@ -13,26 +13,29 @@ from cmrta_ros.swarm import Solution
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """For each node of the instance, the node that follows it; negative for an unserved task."""
+class SuccessorArray:
+    """A particle's position: the node that follows each node; negative for an unassigned task."""
 
     instance: Instance
     successors: NDArray[np.int32]
 
     @classmethod
-    def empty(cls, instance: Instance) -> "Plan":
+    def empty(cls, instance: Instance) -> "SuccessorArray":
+        """Return the position in which no robot has a task."""
         successors = np.full(instance.node_count, -1, np.int32)
         successors[instance.starts] = instance.ends
         return cls(instance, successors)
 
     @classmethod
-    def of(cls, instance: Instance, routes: Routes) -> "Plan":
-        plan = cls.empty(instance)
+    def from_routes(cls, instance: Instance, routes: Routes) -> "SuccessorArray":
+        """Return the position in which each robot serves its list of tasks."""
+        array = cls.empty(instance)
         for robot, route in enumerate(routes):
-            plan.successors[[instance.starts[robot], *route]] = [*route, instance.ends[robot]]
-        return plan
+            array.successors[[instance.starts[robot], *route]] = [*route, instance.ends[robot]]
+        return array
 
     def routes(self) -> Routes:
+        """Return each robot's tasks, in order."""
         successors = self.successors.tolist()
         routes: Routes = []
         for start in self.instance.starts:
@@ -44,39 +47,46 @@ class Plan:
         return routes
 
     def served_count(self) -> int:
+        """Return how many tasks are on a route."""
         return int(np.count_nonzero(self.successors[: self.instance.task_count] >= 0))
 
-    def working_count(self) -> int:
+    def used_robot_count(self) -> int:
+        """Return how many robots have a task."""
         return int((self.successors[self.instance.starts] != self.instance.ends).sum())
 
     def shortfall(self) -> tuple[int, ...]:
-        """Count the unserved tasks of each priority, highest first, then robots wrongly idle,
-        and then those that stay put for want of tasks on the way to their ends.
+        """Return the counts that outrank both costs, the most important first.
+
+        They are the unassigned tasks of each priority; with `use_all_robots`, the idle robots; and
+        the idle robots that can reach their ends only via tasks.
         """
         instance = self.instance
-        unserved = instance.ranks[self.successors[: instance.task_count] < 0]
-        counts = np.bincount(unserved, minlength=instance.rank_count).tolist()
+        unassigned = instance.ranks[self.successors[: instance.task_count] < 0]
+        counts = np.bincount(unassigned, minlength=instance.rank_count).tolist()
         if instance.use_all_robots:
-            counts.append(instance.robot_count - self.working_count())
+            counts.append(instance.robot_count - self.used_robot_count())
         if instance.needs_tasks.any():
             is_idle = self.successors[instance.starts] == instance.ends
             counts.append(int((is_idle & instance.needs_tasks).sum()))
         return tuple(counts)
 
 
-RouteSolution = Solution[Plan]
+RouteSolution = Solution[SuccessorArray]
 
 
-def solutions_of(
-    instance: Instance, found: Iterable[tuple[NDArray[np.int32], float, float]]
+def to_solutions(
+    instance: Instance, entries: Iterable[tuple[NDArray[np.int32], float, float]]
 ) -> list[RouteSolution]:
-    """Turn each (successors, total, longest) of a compiled search into a solution."""
-    plans = [(Plan(instance, successors), (total, longest)) for successors, total, longest in found]
-    return [Solution(plan, costs, plan.shortfall()) for plan, costs in plans]
+    """Return a solution for each (successors, total, longest) of a compiled search."""
+    arrays = [
+        (SuccessorArray(instance, successors), (total, longest))
+        for successors, total, longest in entries
+    ]
+    return [Solution(array, costs, array.shortfall()) for array, costs in arrays]
 
 
-def rank(balance: float, solution: RouteSolution) -> tuple[tuple[int, ...], float, float]:
-    """Return a key that is least for the plan that `balance` would pick."""
+def pick_key(balance: float, solution: RouteSolution) -> tuple[tuple[int, ...], float, float]:
+    """Return a sort key that is least for the solution that `balance` would pick."""
     total, longest = solution.costs
     # Costs that differ only by rounding must tie, so that the other cost decides.
     mantissa, exponent = math.frexp(balanced_cost(total, longest, balance))

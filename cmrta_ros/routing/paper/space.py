@@ -78,7 +78,7 @@ class PaperSpace:
         self._warm_starts = warm_starts[:particles]
         self._is_late = is_late
 
-    def scatter(self, rng: np.random.Generator) -> list[list[Plan]]:
+    def initialise(self, rng: np.random.Generator) -> list[list[Plan]]:
         orders = rng.permuted(np.tile(np.arange(self.travel.tasks), (self._particles, 1)), axis=1)
         for order, routes in zip(orders, self._warm_starts, strict=False):
             planned = list(chain.from_iterable(routes))

@@ -1,1 +1,1 @@
-"""The default engine: the swarm, with annealing for its route improvement."""
+"""The tuned engine: the swarm's particles and their stages, over any kernel."""

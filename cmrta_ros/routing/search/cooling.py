@@ -1,49 +1,69 @@
-"""How the aim of a pursuit changes over a stage."""
+"""How the parameters of a scalarised search change over a stage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from cmrta_ros.routing.kernels.parameters import Aim
-from cmrta_ros.routing.search.stage import Situation
+from cmrta_ros.routing.kernels import SearchParameters
+from cmrta_ros.routing.search.stage import SearchState
 
-_FULL_PULL = 20.0
-# The pull makes every leg dearer, and the heat has to keep up. A fleet with limits needs heat
-# even without a pull, since its tasks often change hands only by way of much worse plans.
-_LEAST_HEAT = 3.0
-_LEAST_HEAT_IF_LIMITED = 9.0
+_MAX_LONGEST_WEIGHT = 20.0
+# The longest route's weight makes every leg dearer, and the temperature has to keep up. With
+# constraints it must be high in any case, since tasks change robots only via much worse solutions.
+_MIN_TEMPERATURE_SCALE = 3.0
+_MIN_TEMPERATURE_SCALE_IF_CONSTRAINED = 9.0
 # Within this ratio of its bound, the longest route may be able to meet it.
 _NEAR_BOUND = 1.005
 _AT_BOUND = 1 + 1e-9
-_LAST_WEIGHT_AT_BOUND = 3000.0
+_FINAL_CAP_WEIGHT = 3000.0
 
 
 @dataclass(frozen=True)
-class Cooling:
-    """From `hot` to `cold`, in typical legs, and from `wide` to `narrow`, in longest routes."""
+class CoolingSchedule:
+    """A geometric fall of the temperature and the smoothing.
 
-    hot: float
-    cold: float
-    wide: float
-    narrow: float
+    Attributes:
+        temperatures: The first and last, in typical legs.
+        smoothings: The first and last, as shares of the best solution's longest route.
+    """
 
-    def aim(self, now: Situation, progress: float) -> Aim:
-        pull = pull_for(now.balance)
-        heat = max(1 + pull, _LEAST_HEAT_IF_LIMITED if now.is_limited else _LEAST_HEAT)
-        temperature = heat * self.hot * (self.cold / self.hot) ** progress
-        width = now.best.costs[1] * self.wide * (self.narrow / self.wide) ** progress
-        return Aim(temperature=temperature, pull=pull, width=width)
+    temperatures: tuple[float, float]
+    smoothings: tuple[float, float]
 
-    def aim_at_bound(self, now: Situation, progress: float) -> Aim:
-        """Like `aim`, but no saving in travel is worth missing a bound that can be met."""
-        aim, longest = self.aim(now, progress), now.best.costs[1]
-        if now.balance < 1 or longest > now.bound * _NEAR_BOUND:
-            return aim
-        weight = _LAST_WEIGHT_AT_BOUND**progress
-        if longest <= now.bound * _AT_BOUND:
+    def parameters(self, state: SearchState, progress: float) -> SearchParameters:
+        """Return the parameters when the share `progress` of the stage has passed."""
+        weight = longest_weight_for(state.balance)
+        min_scale = (
+            _MIN_TEMPERATURE_SCALE_IF_CONSTRAINED
+            if state.is_constrained
+            else _MIN_TEMPERATURE_SCALE
+        )
+        return SearchParameters(
+            longest_weight=weight,
+            temperature=_interpolate(max(1 + weight, min_scale), self.temperatures, progress),
+            smoothing=_interpolate(state.best.costs[1], self.smoothings, progress),
+        )
+
+    def capped_parameters(self, state: SearchState, progress: float) -> SearchParameters:
+        """Return `parameters`, with a cap at the longest route's bound if that may be met."""
+        parameters, longest = self.parameters(state, progress), state.best.costs[1]
+        bound = state.longest_bound
+        if state.balance < 1 or longest > bound * _NEAR_BOUND:
+            return parameters
+        cap_weight = _FINAL_CAP_WEIGHT**progress
+        if longest <= bound * _AT_BOUND:
             # Only the total is left to improve.
-            return Aim(now.bound, weight * aim.pull, aim.temperature / 4)
-        return Aim(now.bound, weight, aim.temperature, pull=aim.pull, width=aim.width)
+            return SearchParameters(
+                cap=bound,
+                cap_weight=cap_weight * parameters.longest_weight,
+                temperature=parameters.temperature / 4,
+            )
+        return replace(parameters, cap=bound, cap_weight=cap_weight)
 
 
-def pull_for(balance: float) -> float:
-    """Return the pull under which small changes are judged as the pick judges them."""
-    return min(balance / (1 - balance), _FULL_PULL) if balance < 1 else _FULL_PULL
+def longest_weight_for(balance: float) -> float:
+    """Return the `longest_weight` under which small changes rank as the pick ranks them."""
+    return min(balance / (1 - balance), _MAX_LONGEST_WEIGHT) if balance < 1 else _MAX_LONGEST_WEIGHT
+
+
+def _interpolate(scale: float, ends: tuple[float, float], progress: float) -> float:
+    first, last = ends
+    return float(scale * first * (last / first) ** progress)

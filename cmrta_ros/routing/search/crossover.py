@@ -1,4 +1,4 @@
-"""The second stage of a pursuit: the plans of a flock take over each other's best legs."""
+"""The second stage of a scalarised search: crossover within the population."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -6,64 +6,74 @@ from functools import partial
 
 import numpy as np
 
-from cmrta_ros.routing.kernels.linked.local_search import Particle, Trail
-from cmrta_ros.routing.kernels.parameters import Aim
-from cmrta_ros.routing.search.cooling import pull_for
-from cmrta_ros.routing.search.stage import Job, Member, Situation
+from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters
+from cmrta_ros.routing.search.cooling import longest_weight_for
+from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
-# A merge moves long runs between routes, and nearly all would fail under a strict balance.
-_WIDTH_IN_LONGEST_ROUTES = 0.09
-_DONORS_IN_A_ROW = 3
-# Small steps keep the flock varied for longer.
-_CYCLES = 2
-# The flock has settled when fewer than this share of recent merges changed a plan.
-_LEAST_YIELD = 0.03
+# As a share of the longest route. A crossover moves long segments between routes, and nearly all
+# would fail if routes had to stay equal.
+_SMOOTHING = 0.09
+_PARENTS_PER_TURN = 3
+# Small steps keep the population diverse for longer.
+_MAX_CYCLES = 2
+# The population has converged when fewer than this share of recent crossovers gave a better child.
+_MIN_SUCCESS_RATE = 0.03
 
 
-class Breeding:
-    """Each member in turn merges with a few others, drawn at random."""
+class CrossoverStage:
+    """Crosses each individual in turn with a few others, and replaces it by a better child.
 
-    def __init__(self, flock: Sequence[Member], particles: Sequence[Particle]) -> None:
-        self._flock = flock
-        self._particles = particles
-        # A column of successors for each member, so that a leg's holders are counted in one row.
-        self._legs = np.column_stack([member.plan.position.successors for member in flock])
-        shares = np.array_split(np.arange(len(flock)), len(particles))
-        self._turns = [deque(share.tolist()) for share in shares]
-        self._yields = np.ones(len(flock))
-        self._plans = [member.plan for member in flock]
+    Each particle has a fixed share of the population, and one of `searches`.
+    """
 
-    def is_settled(self) -> bool:
-        return bool(self._yields.mean() < _LEAST_YIELD)
+    def __init__(self, population: Sequence[Individual], searches: Sequence[LocalSearch]) -> None:
+        self._population = population
+        self._searches = searches
+        self._parents = [individual.current for individual in population]
+        # A column for each individual, so that an edge's frequency is counted along one row.
+        self._edges = np.column_stack([parent.position.successors for parent in self._parents])
+        shares = np.array_split(np.arange(len(population)), len(searches))
+        self._queues = [deque(share.tolist()) for share in shares]
+        self._success_rates = np.ones(len(population))
 
-    def jobs(self, now: Situation, rng: np.random.Generator) -> list[Job]:
-        # Jobs change their own members, so they read the others from this copy.
-        for number, member in enumerate(self._flock):
-            if member.plan is not self._plans[number]:
-                self._plans[number] = member.plan
-                self._legs[:, number] = member.plan.position.successors
+    def has_converged(self) -> bool:
+        """Return whether crossover has all but stopped improving the population."""
+        return bool(self._success_rates.mean() < _MIN_SUCCESS_RATE)
+
+    def moves(self, state: SearchState, rng: np.random.Generator) -> list[Move]:
+        """Return each particle's move for this iteration."""
+        # Moves change their own individuals, so they read the others from this copy.
+        for index, individual in enumerate(self._population):
+            if individual.current is not self._parents[index]:
+                self._parents[index] = individual.current
+                self._edges[:, index] = individual.current.position.successors
         return [
-            partial(self._breed, particle, turns, now, int(rng.integers(2**63)))
-            for particle, turns in zip(self._particles, self._turns, strict=True)
+            partial(self._move, search, queue, state, int(rng.integers(2**63)))
+            for search, queue in zip(self._searches, self._queues, strict=True)
         ]
 
-    def _breed(self, particle: Particle, turns: deque[int], now: Situation, seed: int) -> Trail:
+    def _move(
+        self, search: LocalSearch, queue: deque[int], state: SearchState, seed: int
+    ) -> list[RouteSolution]:
         rng = np.random.default_rng(seed)
-        aim = Aim(pull=pull_for(now.balance), width=_WIDTH_IN_LONGEST_ROUTES * now.best.costs[1])
-        stop = particle.work + now.work
-        size = len(self._flock)
-        found: Trail = []
-        # Donors are as they were before the move, so more than one round would gain little.
-        for steps in rng.integers(1, size, (len(turns), _DONORS_IN_A_ROW)).tolist():
-            number = turns[0]
-            turns.rotate(-1)
-            member = self._flock[number]
-            donors = [self._plans[(number + step) % size] for step in steps]
-            particle.stand_on(member.plan, aim, member.urgencies)
-            gifts = particle.breed(self._legs, donors, _CYCLES)
-            self._yields[number] += (gifts / len(donors) - self._yields[number]) / 2
-            if gifts:
-                found += member.follow(particle, now.balance, remembers=True)
-            if particle.work >= stop:
+        parameters = SearchParameters(
+            longest_weight=longest_weight_for(state.balance),
+            smoothing=_SMOOTHING * state.best.costs[1],
+        )
+        stop = search.work + state.work
+        size = len(self._population)
+        trajectory: list[RouteSolution] = []
+        # Parents are as they were before the move, so a second turn for each would gain little.
+        for offsets in rng.integers(1, size, (len(queue), _PARENTS_PER_TURN)).tolist():
+            index = queue[0]
+            queue.rotate(-1)
+            individual = self._population[index]
+            parents = [self._parents[(index + offset) % size] for offset in offsets]
+            search.start_from(individual.current, parameters, individual.multipliers)
+            gains = search.crossover(parents, max_cycles=_MAX_CYCLES, population_edges=self._edges)
+            self._success_rates[index] += (gains / len(parents) - self._success_rates[index]) / 2
+            if gains:
+                trajectory += individual.update(search, state.balance, keep_best=True)
+            if search.work >= stop:
                 break
-        return found or [now.best]
+        return trajectory or [state.best]

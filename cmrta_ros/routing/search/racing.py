@@ -1,97 +1,108 @@
-"""The last stage of a pursuit: a few plans anneal side by side, and the worse ones drop out."""
+"""The last stage of a scalarised search: a few solutions anneal, and the worse ones drop out."""
 
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from cmrta_ros.routing.ablation import is_on
-from cmrta_ros.routing.kernels.linked.local_search import Particle, Trail
-from cmrta_ros.routing.kernels.parameters import Aim
-from cmrta_ros.routing.kernels.solution import RouteSolution, rank
-from cmrta_ros.routing.search.cooling import Cooling
-from cmrta_ros.routing.search.stage import Job, Member, Situation
+from cmrta_ros.routing.ablation import is_enabled
+from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters, pick_key
+from cmrta_ros.routing.search.cooling import CoolingSchedule
+from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
-_AFTER_BREEDING = Cooling(hot=0.7, cold=0.03, wide=0.05, narrow=0.001)
-_FROM_SCRATCH = Cooling(hot=1.4, cold=0.03, wide=0.08, narrow=0.001)
-_MEMBERS_PER_RIVAL = 6
-# A shorter turn would go mostly into taking up the plan and merging.
-_LEAST_WORK_PER_NODE = 300
-# By this share of the contest, one rival for each particle is left.
-_LAST_DROP = 0.8
-# At these shares of the contest, the best plan so far takes the place of the worst rival.
-_GATHERINGS = (0.55, 0.75, 0.9)
+_AFTER_CROSSOVER = CoolingSchedule(temperatures=(0.7, 0.03), smoothings=(0.05, 0.001))
+_WITHOUT_POPULATION = CoolingSchedule(temperatures=(1.4, 0.03), smoothings=(0.08, 0.001))
+_INDIVIDUALS_PER_CANDIDATE = 6
+# A shorter turn would go mostly into loading the solution and into crossover.
+_MIN_WORK_PER_NODE = 300
+# By this share of the stage, one candidate for each particle is left.
+_LAST_ELIMINATION = 0.8
+# At these shares of the stage, the best solution so far replaces the worst candidate.
+_REPLACEMENTS = (0.55, 0.75, 0.9)
 
 
-class Contest:
-    """The rivals take turns. Each merges with the leader, the best plan and one of the flock."""
+class RacingStage:
+    """Anneals the best of the population in turns, and eliminates the worst after each round.
+
+    Before its turn a candidate is crossed with one of the population, the leader and the best
+    solution. With no population, each particle has one candidate, which starts as the best.
+    """
 
     def __init__(
-        self, flock: Sequence[Member], particles: Sequence[Particle], now: Situation
+        self, population: Sequence[Individual], searches: Sequence[LocalSearch], state: SearchState
     ) -> None:
-        self._particles = particles
-        self._donors = [member.plan for member in flock]
-        self._cooling = _AFTER_BREEDING if flock else _FROM_SCRATCH
-        self._begin, self._last_progress = now.progress, 0.0
-        self._merges = is_on("merge")
-        self._first_turns = max(round(len(flock) / _MEMBERS_PER_RIVAL / len(particles)), 1)
-        count = self._first_turns * len(particles)
-        ranked = sorted(flock, key=lambda member: rank(now.balance, member.best))[:count]
-        # A member's last plan has the better legs, but may be too unbalanced to mend.
-        plans = [member.plan if n % 2 else member.best for n, member in enumerate(ranked)]
-        if plans and rank(now.balance, now.best) < rank(now.balance, plans[0]):
-            plans.insert(0, now.best)
-        self._rivals = [Member(plan, plan) for plan in [*plans, *[now.best] * count][:count]]
-        self._waiting = list(self._rivals)
+        self._searches = searches
+        self._parents = [individual.current for individual in population]
+        self._cooling = _AFTER_CROSSOVER if population else _WITHOUT_POPULATION
+        self._begin, self._last_progress = state.progress, 0.0
+        self._uses_crossover = is_enabled("crossover")
+        per_particle = len(population) / _INDIVIDUALS_PER_CANDIDATE / len(searches)
+        self._first_per_particle = max(round(per_particle), 1)
+        count = self._first_per_particle * len(searches)
+        key = partial(pick_key, state.balance)
+        ranked = sorted(population, key=lambda individual: key(individual.best))[:count]
+        # An individual's current solution has the better edges, but may be too uneven to repair.
+        starts = [each.current if rank % 2 else each.best for rank, each in enumerate(ranked)]
+        if starts and key(state.best) < key(starts[0]):
+            starts.insert(0, state.best)
+        starts += [state.best] * count
+        self._candidates = [Individual(start, start) for start in starts[:count]]
+        self._waiting = list(self._candidates)
 
-    def jobs(self, now: Situation, rng: np.random.Generator) -> list[Job]:
-        progress = (now.progress - self._begin) / (1 - self._begin) if self._begin < 1 else 1.0
+    def moves(self, state: SearchState, rng: np.random.Generator) -> list[Move]:
+        """Return each particle's move for this iteration."""
+        progress = (state.progress - self._begin) / (1 - self._begin) if self._begin < 1 else 1.0
         if not self._waiting:
-            self._start_round(now, progress)
-        aim = self._cooling.aim_at_bound(now, progress)
-        most_turns = now.work // (_LEAST_WORK_PER_NODE * len(now.best.position.successors))
-        turns = max(min(len(self._waiting) // len(self._particles), most_turns), 1)
-        jobs: list[Job] = []
-        for particle in self._particles:
-            rivals = [(self._waiting.pop(), self._draw_donors(now, rng)) for _ in range(turns)]
-            jobs.append(partial(self._compete, particle, rivals, now, aim))
-        return jobs
+            self._start_round(state, progress)
+        parameters = self._cooling.capped_parameters(state, progress)
+        max_turns = state.work // (_MIN_WORK_PER_NODE * len(state.best.position.successors))
+        turn_count = max(min(len(self._waiting) // len(self._searches), max_turns), 1)
+        moves: list[Move] = []
+        for search in self._searches:
+            turns = [
+                (self._waiting.pop(), self._draw_parents(state, rng)) for _ in range(turn_count)
+            ]
+            moves.append(partial(self._move, search, turns, state, parameters))
+        return moves
 
-    def _start_round(self, now: Situation, progress: float) -> None:
-        self._rivals.sort(key=lambda rival: rank(now.balance, rival.best))
-        turns = round(self._first_turns ** max(1 - progress / _LAST_DROP, 0))
-        del self._rivals[turns * len(self._particles) :]
-        if any(self._last_progress < share <= progress for share in _GATHERINGS):
-            self._rivals[-1] = Member(now.best, now.best)
+    def _start_round(self, state: SearchState, progress: float) -> None:
+        """Eliminate as many candidates as `progress` asks for, and queue the rest."""
+        self._candidates.sort(key=lambda candidate: pick_key(state.balance, candidate.best))
+        per_particle = round(self._first_per_particle ** max(1 - progress / _LAST_ELIMINATION, 0))
+        del self._candidates[per_particle * len(self._searches) :]
+        if any(self._last_progress < share <= progress for share in _REPLACEMENTS):
+            self._candidates[-1] = Individual(state.best, state.best)
         self._last_progress = progress
-        for rival in self._rivals:
-            if now.best.shortfall < rival.plan.shortfall:
-                rival.plan = now.best
-        self._waiting = list(self._rivals)
+        for candidate in self._candidates:
+            if state.best.shortfall < candidate.current.shortfall:
+                candidate.current = state.best
+        self._waiting = list(self._candidates)
 
-    def _draw_donors(self, now: Situation, rng: np.random.Generator) -> list[RouteSolution]:
-        if not self._merges:
+    def _draw_parents(self, state: SearchState, rng: np.random.Generator) -> list[RouteSolution]:
+        if not self._uses_crossover:
             return []
-        drawn = [self._donors[rng.integers(len(self._donors))]] if self._donors else []
-        return [*drawn, now.leader, now.best]
+        drawn = [self._parents[rng.integers(len(self._parents))]] if self._parents else []
+        return [*drawn, state.leader, state.best]
 
-    def _compete(
+    def _move(
         self,
-        particle: Particle,
-        rivals: Sequence[tuple[Member, Sequence[RouteSolution]]],
-        now: Situation,
-        aim: Aim,
-    ) -> Trail:
-        found: Trail = []
-        for rival, donors in rivals:
-            if self._merges:
-                # A hot plan is worse as a whole than the best, but better in places.
-                particle.stand_on(now.best, self._cooling.aim_at_bound(now, 1))
-                particle.merge([rival.plan])
-                found += particle.trail()
-            stop = particle.work + now.work // len(rivals)
-            particle.stand_on(rival.plan, aim, rival.urgencies)
-            particle.merge(donors)
-            particle.anneal(max(stop - particle.work, now.work // len(rivals) // 2))
-            found += rival.follow(particle, now.balance, remembers=False)
-        return found
+        search: LocalSearch,
+        turns: Sequence[tuple[Individual, Sequence[RouteSolution]]],
+        state: SearchState,
+        parameters: SearchParameters,
+    ) -> list[RouteSolution]:
+        """Give each (candidate, parents) of `turns` an equal share of the work."""
+        work = state.work // len(turns)
+        trajectory: list[RouteSolution] = []
+        for candidate, parents in turns:
+            if self._uses_crossover:
+                # A hot solution is worse than the best as a whole, but better in places.
+                search.start_from(state.best, self._cooling.capped_parameters(state, 1))
+                search.crossover([candidate.current])
+                trajectory += search.trajectory()
+            stop = search.work + work
+            search.start_from(candidate.current, parameters, candidate.multipliers)
+            search.crossover(parents)
+            search.anneal(max(stop - search.work, work // 2))
+            trajectory += candidate.update(search, state.balance, keep_best=False)
+        return trajectory

@@ -1,4 +1,4 @@
-"""The search for one balance, which goes through as many stages as its work allows."""
+"""The search for the best solution at one balance, in as many stages as its work allows."""
 
 import math
 from collections.abc import Sequence
@@ -6,75 +6,76 @@ from functools import partial
 
 import numpy as np
 
-from cmrta_ros.routing.ablation import is_on
+from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.instance import Instance
-from cmrta_ros.routing.kernels.linked.local_search import Particle
-from cmrta_ros.routing.search.crossover import Breeding
-from cmrta_ros.routing.search.initial_population import Sower
-from cmrta_ros.routing.search.racing import Contest
-from cmrta_ros.routing.search.stage import Job, Member, Situation
+from cmrta_ros.routing.kernels import LocalSearch
+from cmrta_ros.routing.search.crossover import CrossoverStage
+from cmrta_ros.routing.search.initial_population import PopulationBuilder
+from cmrta_ros.routing.search.racing import RacingStage
+from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
 # The shares of the run by which these stages end.
-_SOWN = 0.3
-_BRED = 0.7
-# A flock's size and the care for each of its plans both grow as the root of the work per task.
-_MEMBERS_PER_ROOT = 0.07
-_LEAST_MEMBERS = 8
-_MOST_MEMBERS = 150
+_INITIAL_POPULATION_END = 0.3
+_CROSSOVER_END = 0.7
+# The population's size and the work for each individual both grow as the root of the work per node.
+_INDIVIDUALS_PER_ROOT = 0.07
+_MIN_POPULATION = 8
+_MAX_POPULATION = 150
 # Bounds memory.
-_MOST_FLOCK_NODES = 5_000_000
+_MAX_POPULATION_NODES = 5_000_000
 
 
-class Pursuit:
-    """Sows a flock of plans, breeds it, and lets the best of it compete.
+class ScalarisedSearch:
+    """Builds a population, improves it by crossover, and races its best individuals.
 
-    The first move only anneals the best plan, which shows how much work the run has room for. If
-    that is too little for a flock, the annealing simply goes on. So it does for a fleet with
-    limits, which most merges would break.
+    It has one particle for each of `searches`. Their first move only anneals the best solution,
+    which shows how much work the run has room for. If that is too little for a population, the
+    annealing simply goes on. So it does under constraints, which most children would break.
     """
 
-    def __init__(self, instance: Instance, particles: Sequence[Particle]) -> None:
+    def __init__(self, instance: Instance, searches: Sequence[LocalSearch]) -> None:
         self._instance = instance
-        self._particles = particles
-        self._sowers: list[Sower] = []
-        self._flock: list[Member] = []
-        self._breeding: Breeding | None = None
-        self._contest: Contest | None = None
+        self._searches = searches
+        self._builders: list[PopulationBuilder] = []
+        self._population: list[Individual] = []
+        self._crossover: CrossoverStage | None = None
+        self._racing: RacingStage | None = None
         self._work_done = 0
-        self._may_sow = is_on("swarm")
+        self._may_build = is_enabled("swarm")
 
-    def jobs(self, now: Situation, rng: np.random.Generator) -> list[Job]:
-        """Return a job for each particle. All must have run before the next call."""
-        whole_work = self._work_done / now.progress if now.progress else 0.0
-        self._work_done += now.work * len(self._particles)
-        size = self._flock_size(whole_work)
-        is_time_to_sow = size > 0 and now.progress < _SOWN
-        if is_time_to_sow and self._may_sow and not now.is_limited:
-            self._may_sow = False
-            self._sowers = [
-                Sower(self._instance, particle, int(rng.integers(2**63)))
-                for particle in self._particles
+    def moves(self, state: SearchState, rng: np.random.Generator) -> list[Move]:
+        """Return each particle's move for this iteration. All must run before the next call."""
+        run_work = self._work_done / state.progress if state.progress else 0.0
+        self._work_done += state.work * len(self._searches)
+        size = self._population_size(run_work)
+        is_time_to_build = size > 0 and state.progress < _INITIAL_POPULATION_END
+        if is_time_to_build and self._may_build and not state.is_constrained:
+            self._may_build = False
+            self._builders = [
+                PopulationBuilder(self._instance, search, int(rng.integers(2**63)))
+                for search in self._searches
             ]
-        if is_time_to_sow and self._sowers:
-            work_per_plan = math.ceil(whole_work * _SOWN / size)
-            return [partial(sower.sow, now, work_per_plan) for sower in self._sowers]
-        if self._sowers:
-            self._harvest()
-        if self._breeding and now.progress < _BRED and not self._breeding.is_settled():
-            return self._breeding.jobs(now, rng)
-        self._breeding = None
-        self._contest = self._contest or Contest(self._flock, self._particles, now)
-        return self._contest.jobs(now, rng)
+        if is_time_to_build and self._builders:
+            work_per_individual = math.ceil(run_work * _INITIAL_POPULATION_END / size)
+            return [partial(each.move, state, work_per_individual) for each in self._builders]
+        if self._builders:
+            self._collect_population()
+        is_time_to_cross = state.progress < _CROSSOVER_END
+        if self._crossover and is_time_to_cross and not self._crossover.has_converged():
+            return self._crossover.moves(state, rng)
+        self._crossover = None
+        self._racing = self._racing or RacingStage(self._population, self._searches, state)
+        return self._racing.moves(state, rng)
 
-    def _flock_size(self, whole_work: float) -> int:
-        """Return how many plans to sow, or 0 if too few to be worth it."""
+    def _population_size(self, run_work: float) -> int:
+        """Return the size that suits a run of this much work, or 0 if too small to be worth it."""
         nodes = self._instance.node_count
-        size = _MEMBERS_PER_ROOT * math.sqrt(whole_work / nodes)
-        size = min(size, _MOST_MEMBERS, _MOST_FLOCK_NODES / nodes)
-        return int(size) if size >= _LEAST_MEMBERS else 0
+        size = _INDIVIDUALS_PER_ROOT * math.sqrt(run_work / nodes)
+        size = min(size, _MAX_POPULATION, _MAX_POPULATION_NODES / nodes)
+        return int(size) if size >= _MIN_POPULATION else 0
 
-    def _harvest(self) -> None:
-        self._flock = [member for sower in self._sowers for member in sower.grown]
-        self._sowers, self._contest = [], None
-        if len(self._flock) > 1 and is_on("merge"):
-            self._breeding = Breeding(self._flock, self._particles)
+    def _collect_population(self) -> None:
+        self._population = [each for builder in self._builders for each in builder.individuals]
+        self._builders, self._racing = [], None
+        if len(self._population) > 1 and is_enabled("crossover"):
+            self._crossover = CrossoverStage(self._population, self._searches)

@@ -1,4 +1,4 @@
-"""The space that the tuned engine searches, and how its particles share the front."""
+"""The space that the tuned engine searches, and how its particles share the work."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,53 +7,61 @@ from functools import partial
 import numpy as np
 
 from cmrta_ros.model import InputError
-from cmrta_ros.routing.ablation import is_on
+from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.bounds import LowerBounds
 from cmrta_ros.routing.instance import Instance, Routes
-from cmrta_ros.routing.kernels.linked.local_search import Particle, Trail
-from cmrta_ros.routing.kernels.linked.penalty_search import PenaltyParticle
-from cmrta_ros.routing.kernels.linked.problem_data import Terrain
-from cmrta_ros.routing.kernels.solution import RouteSolution, rank
-from cmrta_ros.routing.search.construction import first_plans
-from cmrta_ros.routing.search.front_explorer import Rover
-from cmrta_ros.routing.search.scalarised import Pursuit
-from cmrta_ros.routing.search.stage import Job, Situation
+from cmrta_ros.routing.kernels import (
+    LocalSearch,
+    PenaltySearch,
+    RouteSolution,
+    kernel_for,
+    pick_key,
+)
+from cmrta_ros.routing.search.construction import initial_solutions
+from cmrta_ros.routing.search.front_explorer import FrontExplorer
+from cmrta_ros.routing.search.scalarised import ScalarisedSearch
+from cmrta_ros.routing.search.stage import Move, SearchState
 from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules
 from cmrta_ros.swarm.fronts import non_dominated
 
 # One move takes some milliseconds: long against the swarm's bookkeeping, short against any limit.
 _USUAL_WORK = 1_000_000
-_MOST_WORK_PER_TASK = 4_000
-_LEAST_WORK_PER_TASK = 300
-_SIDE_SHARE = 0.12
-_LEAST_HOP_WORK = 30_000
-# Who asks for an end of the front has little use for the rest, and gets one hop in each move.
-_HOPS_FOR_A_TRADE_OFF = 4
-_ROVERS_FRONT = FrontRules(40, keep_ends=True, by_area=True)
+_MAX_WORK_PER_TASK = 4_000
+_MIN_WORK_PER_TASK = 300
+# The share of that work for a particle at an end of the front, and for an explorer's step.
+_MINOR_WORK_SHARE = 0.12
+_MIN_STEP_WORK = 30_000
+# Who asks for an end of the front has little use for the rest, and gets one step in each move.
+_STEPS_FOR_A_TRADE_OFF = 4
+_ARCHIVE_RULES = FrontRules(40, keep_ends=True, by_area=True)
 _PENALTY_PARTICLES = 2
-_PENALTY_SHARE = 3
-# Bounds memory, since each particle stores a front of plans over all nodes.
-_MOST_STORED_NODES = 200_000_000
-# A particle's working arrays take about as much memory as this many plans.
-_PLANS_IN_A_SEARCH = 70
+_PENALTY_WORK_FACTOR = 3
+# Bounds memory, since each particle stores a front of solutions over all nodes.
+_MAX_STORED_NODES = 200_000_000
+# A local search's arrays take about as much memory as this many solutions.
+_SOLUTIONS_PER_SEARCH = 70
 
 
 @dataclass(frozen=True)
-class _Role:
+class _Subswarm:
+    """The particles of one scalarised search, and the work for each of their moves."""
+
     balance: float
     particle_count: int
     work: int
 
 
 class TunedSpace:
-    """Most work goes to `particles` that pursue the balance asked for. One more pursues each end
-    of the front, and rovers fill it in: each move, they set out from the leader. Where tasks can
-    be served only by way of each other, penalty particles search beside them.
+    """A `Space` of routes whose particles move by a kernel's crossover and annealing.
+
+    The particles are, in this order: `particles` in a scalarised search for `balance`, which get
+    most of the work; one for each other end of the front; as many front explorers; and penalty
+    searches, if the kernel needs them.
 
     Args:
-        warm_starts: Plans to begin from. They may lack tasks or break constraints.
-        is_late: Once it says yes, no more first plans are made than are needed.
+        warm_starts: Routes to begin from. They may lack tasks or break constraints.
+        is_late: Once it returns True, no more initial solutions are built than are needed.
     """
 
     def __init__(
@@ -68,74 +76,74 @@ class TunedSpace:
         warm_starts: Sequence[Routes],
         is_late: Callable[[], bool],
     ) -> None:
-        work = max(_USUAL_WORK, _LEAST_WORK_PER_TASK * instance.task_count)
-        work = min(work, _MOST_WORK_PER_TASK * instance.task_count)
-        side_work = int(work * _SIDE_SHARE)
-        ends = [_Role(end, 1, side_work) for end in (0.0, 1.0) if end != balance]
-        team = [_Role(balance, particles, work)]
-        alone = [_Role(balance, 1, work)] * particles
-        self._roles = [*(team if is_on("swarm") else alone), *ends]
-        self._rover_count, self._hop_work = len(ends), max(side_work, _LEAST_HOP_WORK)
-        self._penalty_work = _PENALTY_SHARE * work
-        self._hops = 1 if balance in (0.0, 1.0) else _HOPS_FOR_A_TRADE_OFF
-        stored_plans = (particles + 2 * len(ends)) * (front_size + _PLANS_IN_A_SEARCH)
-        if stored_plans * instance.node_count > _MOST_STORED_NODES:
+        work = max(_USUAL_WORK, _MIN_WORK_PER_TASK * instance.task_count)
+        work = min(work, _MAX_WORK_PER_TASK * instance.task_count)
+        minor_work = int(work * _MINOR_WORK_SHARE)
+        ends = [_Subswarm(end, 1, minor_work) for end in (0.0, 1.0) if end != balance]
+        together = [_Subswarm(balance, particles, work)]
+        alone = [_Subswarm(balance, 1, work)] * particles
+        self._subswarms = [*(together if is_enabled("swarm") else alone), *ends]
+        self._explorer_count, self._step_work = len(ends), max(minor_work, _MIN_STEP_WORK)
+        self._steps = 1 if balance in (0.0, 1.0) else _STEPS_FOR_A_TRADE_OFF
+        self._penalty_work = _PENALTY_WORK_FACTOR * work
+        stored_solutions = (particles + 2 * len(ends)) * (front_size + _SOLUTIONS_PER_SEARCH)
+        if stored_solutions * instance.node_count > _MAX_STORED_NODES:
             raise InputError(
                 f"{particles:,} particles with fronts of {front_size:,} need too much memory on "
                 f"{instance.task_count:,} tasks: lower particles or front_size"
             )
-        self._terrain = Terrain(instance)
+        self._kernel = kernel_for(instance)
         self._bounds = bounds
         self._workers = workers
         self._balance = balance
         self._front_size = front_size
         self._warm_starts = warm_starts
         self._is_late = is_late
-        self._pursuits: list[Pursuit] = []
-        self._rovers: list[Rover] = []
-        self._penalised: list[PenaltyParticle] = []
-        self._front: list[RouteSolution] = []
+        self._scalarised: list[ScalarisedSearch] = []
+        self._explorers: list[FrontExplorer] = []
+        self._penalty_searches: list[PenaltySearch] = []
+        self._archive: list[RouteSolution] = []
         self._best: list[RouteSolution] = []
 
-    def scatter(self, rng: np.random.Generator) -> list[Trail]:
-        def particles(count: int) -> list[Particle]:
-            return [
-                Particle(self._terrain, int(seed), self._front_size, self._balance)
-                for seed in rng.integers(2**63, size=count)
-            ]
-
-        instance = self._terrain.instance
-        self._pursuits = [Pursuit(instance, particles(r.particle_count)) for r in self._roles]
-        roving = particles(self._rover_count)
-        self._rovers = [
-            Rover(instance, particle, int(rng.integers(2**63)), self._hop_work, self._hops)
-            for particle in roving
+    def initialise(self, rng: np.random.Generator) -> list[list[RouteSolution]]:
+        """Return each particle's first trajectory: all initial solutions, and last its own."""
+        instance = self._kernel.instance
+        self._scalarised = [
+            ScalarisedSearch(instance, self._local_searches(subswarm.particle_count, rng))
+            for subswarm in self._subswarms
         ]
-        plans = first_plans(
-            roving[0],
+        searches = self._local_searches(self._explorer_count, rng)
+        self._explorers = [
+            FrontExplorer(instance, search, int(rng.integers(2**63)), self._step_work, self._steps)
+            for search in searches
+        ]
+        solutions = initial_solutions(
             instance,
-            self._warm_starts,
-            self._balance,
-            self._longest_bound,
+            searches[0],
             rng,
-            self._is_late,
+            warm_starts=self._warm_starts,
+            balance=self._balance,
+            longest_bound=self._longest_bound,
+            is_late=self._is_late,
         )
-        if self._terrain.needs_chains:
-            self._penalised = [
-                PenaltyParticle(self._terrain, int(seed), self._balance)
+        if self._kernel.needs_penalty_search:
+            self._penalty_searches = [
+                self._kernel.penalty_search(int(seed), balance=self._balance)
                 for seed in rng.integers(2**63, size=_PENALTY_PARTICLES)
             ]
-            best = min(plans, key=partial(rank, self._balance))
-            plans.append(self._penalised[0].extend(best, self._is_late))
-        self._front = _ROVERS_FRONT.refine(plans)
-        self._best = [min(plans, key=partial(rank, role.balance)) for role in self._roles]
+            best = min(solutions, key=partial(pick_key, self._balance))
+            solutions.append(self._penalty_searches[0].serve_more(best, self._is_late))
+        self._archive = _ARCHIVE_RULES.refine(solutions)
+        self._best = [
+            min(solutions, key=partial(pick_key, subswarm.balance)) for subswarm in self._subswarms
+        ]
         starts = [
             best
-            for role, best in zip(self._roles, self._best, strict=True)
-            for _ in range(role.particle_count)
+            for subswarm, best in zip(self._subswarms, self._best, strict=True)
+            for _ in range(subswarm.particle_count)
         ]
-        starts += starts[:1] * (self._rover_count + len(self._penalised))
-        return [[*plans, start] for start in starts]
+        starts += starts[:1] * (self._explorer_count + len(self._penalty_searches))
+        return [[*solutions, start] for start in starts]
 
     def move(
         self,
@@ -144,37 +152,51 @@ class TunedSpace:
         guides: Sequence[RouteSolution],
         progress: float,
         rng: np.random.Generator,
-    ) -> list[Trail]:
-        bound = self._longest_bound(leader)
-        if not is_on("leader draw"):
+    ) -> list[list[RouteSolution]]:
+        """Move every particle once, on the workers' threads. Return each one's trajectory."""
+        longest_bound = self._longest_bound(leader)
+        if not is_enabled("leader draw"):
             leader = self._best[0]
-        leaders = [leader] * len(guides) if is_on("swarm") else guides
-        jobs: list[Job] = []
-        for role, pursuit, best in zip(self._roles, self._pursuits, self._best, strict=True):
-            now = Situation(
-                balance=role.balance,
+        leaders = [leader] * len(guides) if is_enabled("swarm") else guides
+        moves: list[Move] = []
+        for subswarm, search, best in zip(
+            self._subswarms, self._scalarised, self._best, strict=True
+        ):
+            state = SearchState(
+                balance=subswarm.balance,
                 best=best,
-                leader=leaders[len(jobs)],
-                bound=bound,
+                leader=leaders[len(moves)],
+                longest_bound=longest_bound,
                 progress=progress,
-                work=role.work,
-                is_limited=self._terrain.is_limited,
+                work=subswarm.work,
+                is_constrained=self._kernel.is_constrained,
             )
-            jobs += pursuit.jobs(now, rng)
-        for number, rover in enumerate(self._rovers, start=len(jobs)):
-            front = self._front if is_on("swarm") else [guides[number]]
-            jobs.append(partial(rover.rove, leaders[number], front, bound))
-        jobs += [partial(each.move, self._front, self._penalty_work) for each in self._penalised]
-        trails = self._workers.run(jobs)
-        self._note_best(trails)
-        return trails
+            moves += search.moves(state, rng)
+        for index, explorer in enumerate(self._explorers, start=len(moves)):
+            front = self._archive if is_enabled("swarm") else [guides[index]]
+            moves.append(partial(explorer.move, leaders[index], front, longest_bound))
+        for penalty_search in self._penalty_searches:
+            moves.append(partial(penalty_search.search, self._archive, self._penalty_work))
+        trajectories = self._workers.run(moves)
+        self._record(trajectories)
+        return trajectories
+
+    def _local_searches(self, count: int, rng: np.random.Generator) -> list[LocalSearch]:
+        return [
+            self._kernel.local_search(
+                int(seed), archive_size=self._front_size, balance=self._balance
+            )
+            for seed in rng.integers(2**63, size=count)
+        ]
 
     def _longest_bound(self, solution: RouteSolution) -> float:
         return self._bounds.serving(solution.position.served_count()).longest
 
-    def _note_best(self, trails: Sequence[Trail]) -> None:
-        front = non_dominated([solution for trail in trails for solution in trail], ())
-        self._front = _ROVERS_FRONT.refine(front, self._front)
-        for number, role in enumerate(self._roles):
-            seen = front if is_on("swarm") else trails[number]
-            self._best[number] = min([self._best[number], *seen], key=partial(rank, role.balance))
+    def _record(self, trajectories: Sequence[Sequence[RouteSolution]]) -> None:
+        """Update the archive, and each subswarm's best solution."""
+        front = non_dominated([solution for each in trajectories for solution in each], ())
+        self._archive = _ARCHIVE_RULES.refine(front, self._archive)
+        for index, subswarm in enumerate(self._subswarms):
+            seen = front if is_enabled("swarm") else trajectories[index]
+            key = partial(pick_key, subswarm.balance)
+            self._best[index] = min([self._best[index], *seen], key=key)

@@ -1,48 +1,61 @@
-"""What the stages of a pursuit have in common."""
+"""What the stages of a scalarised search have in common."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from cmrta_ros.model import FloatArray
-from cmrta_ros.routing.kernels.linked.local_search import Particle, Trail
-from cmrta_ros.routing.kernels.solution import RouteSolution, rank
+from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, pick_key
 
-# One particle's share of a move. Jobs run side by side, so none may change what another reads.
-Job = Callable[[], Trail]
+# One particle's move, which returns its trajectory. The moves of an iteration run side by side, so
+# none may change what another reads.
+Move = Callable[[], list[RouteSolution]]
 
 
 @dataclass(frozen=True)
-class Situation:
-    """What a pursuit knows at the start of a move.
+class SearchState:
+    """What a scalarised search knows at the start of an iteration.
 
     Attributes:
-        best: The best plan so far for `balance`.
-        bound: A lower bound on the longest route.
-        work: The basic operations that each particle may spend on the move.
-        is_limited: As in `Terrain`.
+        best: The best solution so far for `balance`.
+        leader: The swarm's leader in this iteration.
+        longest_bound: A lower bound on the longest route.
+        progress: The share of the run that has passed.
+        work: The basic operations that each particle may spend on its move.
+        is_constrained: As in `Kernel`.
     """
 
     balance: float
     best: RouteSolution
     leader: RouteSolution
-    bound: float
+    longest_bound: float
     progress: float
     work: int
-    is_limited: bool
+    is_constrained: bool
 
 
 @dataclass(eq=False)
-class Member:
-    """A plan that is being worked on, and the best for the balance that it has been of late."""
+class Individual:
+    """A member of a population.
 
-    plan: RouteSolution
+    Attributes:
+        current: The solution that its search goes on from, with `multipliers`.
+        best: The best for the balance among its recent solutions.
+    """
+
+    current: RouteSolution
     best: RouteSolution
-    urgencies: FloatArray | None = None
+    multipliers: FloatArray | None = None
 
-    def follow(self, particle: Particle, balance: float, *, remembers: bool) -> Trail:
-        """Become what `particle` has made of this plan, and return the particle's trail."""
-        trail = particle.trail()
-        self.plan, self.urgencies = trail[-1], particle.urgencies
-        self.best = min([self.best, *trail] if remembers else trail, key=partial(rank, balance))
-        return trail
+    def update(
+        self, search: LocalSearch, balance: float, *, keep_best: bool
+    ) -> list[RouteSolution]:
+        """Take over the state of `search`, and return its trajectory.
+
+        Without `keep_best`, `best` is chosen from that trajectory alone.
+        """
+        trajectory = search.trajectory()
+        self.current, self.multipliers = trajectory[-1], search.multipliers
+        candidates = [self.best, *trajectory] if keep_best else trajectory
+        self.best = min(candidates, key=partial(pick_key, balance))
+        return trajectory

@@ -39,7 +39,7 @@ def test_eq_12_merges_with_the_guide_last(chance, follows_guide):
         instance, settings, Workers(1), particles=3, warm_starts=[own, leading, guiding]
     )
     rng = np.random.default_rng(0)
-    [position], [leader], [guide] = space.scatter(rng)
+    [position], [leader], [guide] = space.initialise(rng)
     [[moved]] = space.move([position], leader, [guide], 0, rng)
     assert moved.position.routes() == (guiding if follows_guide else own)
 

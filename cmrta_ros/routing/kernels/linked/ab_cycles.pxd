@@ -1,24 +1,24 @@
 cimport cython
 
-from cmrta_ros.routing.kernels.linked.rng cimport Dice
-from cmrta_ros.routing.kernels.linked.linked_routes cimport NOWHERE, Tours
+from cmrta_ros.routing.kernels.linked.rng cimport Rng
+from cmrta_ros.routing.kernels.linked.linked_routes cimport NONE, LinkedRoutes
 
-cdef int OURS, THEIRS
+cdef int SIDE_A, SIDE_B
 
 
 @cython.final
-cdef class Cycles:
-    cdef Dice dice
+cdef class ABCycles:
+    cdef Rng rng
     cdef int count
-    cdef const int[::1] places
-    cdef int[:, ::1] links, met_at
-    cdef int[::1] nodes, path, firsts, stand_in, loose
+    cdef const int[::1] depot_of
+    cdef int[:, ::1] edges, path_index
+    cdef int[::1] nodes, path, offsets, matched, unmatched
 
-    cdef void find(self, Tours tours, const int[::1] donor) noexcept nogil
-    cdef void _match_terminals(self, Tours tours, const int[::1] donor) noexcept nogil
-    cdef void _match_beside(self, Tours tours, int terminal, int task) noexcept nogil
-    cdef inline void _match(self, int terminal, int ours) noexcept nogil
-    cdef inline void _unlink(self, int one, int other, int side) noexcept nogil
+    cdef void find(self, LinkedRoutes routes, const int[::1] parent) noexcept nogil
+    cdef void _match_depots(self, LinkedRoutes routes, const int[::1] parent) noexcept nogil
+    cdef void _match_beside(self, LinkedRoutes routes, int depot, int task) noexcept nogil
+    cdef inline void _match(self, int depot, int own_depot) noexcept nogil
+    cdef inline void _remove_edge(self, int u, int v, int side) noexcept nogil
     @cython.locals(length=int)
     cdef void _walk_from(self, int node) noexcept nogil
-    cdef void _set_aside(self, int first, int stop) noexcept nogil
+    cdef void _store_cycle(self, int first, int stop) noexcept nogil

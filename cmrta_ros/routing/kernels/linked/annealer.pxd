@@ -1,47 +1,54 @@
 cimport cython
 
 from cmrta_ros.routing.kernels.linked.archive cimport Archive
-from cmrta_ros.routing.kernels.linked.rng cimport Dice
-from cmrta_ros.routing.kernels.linked.edge_assembly cimport Merge
-from cmrta_ros.routing.kernels.linked.insertion cimport Repair
-from cmrta_ros.routing.kernels.linked.swap_tails cimport Rewire
-from cmrta_ros.routing.kernels.linked.linked_routes cimport NOWHERE, Tours
+from cmrta_ros.routing.kernels.linked.rng cimport Rng
+from cmrta_ros.routing.kernels.linked.edge_assembly cimport EdgeAssembly
+from cmrta_ros.routing.kernels.linked.insertion cimport GreedyInsertion
+from cmrta_ros.routing.kernels.linked.swap_tails cimport SwapTails
+from cmrta_ros.routing.kernels.linked.linked_routes cimport NONE, LinkedRoutes
 
-cdef int MOST_STRINGS, LONGEST_STRING, MOST_LEFT_OUT_TRIED, STRING_GAP, ROUTE_ENDS_TRIED
-cdef int SURVEY_INTERVAL_PER_TASK, NO_BLINK, FOCUS_INTERVAL, FOCUS_INTERVAL_PER_ROBOT
-cdef int PLACED_PER_FOCUS
-cdef double REWIRE_CHANCE, REWIRE_SLACK, NO_CEILING, ELSEWHERE_CHANCE, REDRAW_CHANCE
-cdef double SAME, LEARNING_RATE
+cdef int MAX_STRINGS, MAX_STRING_LENGTH, MAX_UNASSIGNED_TRIED, STRING_GAP, ROUTE_ENDS_TRIED
+cdef int TIMES_INTERVAL_PER_TASK, NO_BLINK, THRESHOLD_INTERVAL, THRESHOLD_INTERVAL_PER_ROBOT
+cdef int INSERTIONS_PER_THRESHOLD
+cdef double SWAP_TAILS_PROBABILITY, SWAP_TAILS_MARGIN, NO_LIMIT, FAR_RUIN_PROBABILITY
+cdef double REDRAW_PROBABILITY
+cdef double MIN_RELATIVE_CHANGE, LEARNING_RATE
 
-cdef double _between(double low, double high, double share) noexcept nogil
+cdef double _interpolate(double low, double high, double share) noexcept nogil
 
 
 @cython.final
-cdef class Search:
-    cdef Tours tours
-    cdef Dice dice
-    cdef Repair repair
-    cdef Rewire rewire
-    cdef Merge merge
+cdef class Annealer:
+    cdef LinkedRoutes routes
+    cdef Rng rng
+    cdef GreedyInsertion insertion
+    cdef SwapTails swap_tails
+    cdef EdgeAssembly eax
     cdef readonly Archive archive
-    cdef int left_out_count
-    cdef double spacing, temperature, width
-    cdef bint is_service_changed, offers_rejected, ruins
-    cdef int[::1] left_out, change_by_rank
+    cdef int unassigned_count
+    cdef double typical_leg_time, temperature, smoothing
+    cdef bint is_service_changed, archives_rejected, is_ruin_enabled
+    cdef int[::1] unassigned, change_by_rank
 
-    cpdef void stand_on(self, const int[::1] successors, const double[::1] urgencies)
+    cpdef void start_from(self, const int[::1] successors, const double[::1] multipliers)
     @cython.locals(is_changed=bint)
-    cpdef bint merge_with(self, const int[::1] donor, int most_cycles, const int[:, ::1] flock=*)
-    @cython.locals(cold=double, narrow=double, focus_interval=int)
-    cpdef void anneal(self, long long work, last)
-    cdef void _step(self, Tours tours, double temperature) noexcept nogil
-    cdef int _draw_seed(self, Tours tours) noexcept nogil
-    cdef void _ruin(self, Tours tours, int seed, int strings) noexcept nogil
-    cdef void _remove_string(self, Tours tours, int task) noexcept nogil
-    cdef void _queue_left_out(self, Tours tours, int seed) noexcept nogil
-    @cython.locals(may_serve_more=bint, is_accepted=bint, is_whole=bint, is_new=bint)
-    cdef void _settle(self, Tours tours, int seed, double ceiling) noexcept nogil
-    @cython.locals(is_out=bint)
-    cdef int _shortfall_change(self, Tours tours) noexcept nogil
-    cdef void _list_left_out(self, Tours tours) noexcept nogil
-    cdef void _place_all(self, const int[::1] order, int petals)
+    cpdef bint crossover(
+        self, const int[::1] parent, int max_cycles, const int[:, ::1] population_edges=*
+    )
+    @cython.locals(final_temperature=double, final_smoothing=double, threshold_interval=int)
+    cpdef void anneal(self, long long work, final)
+    @cython.locals(tries_swap=bint)
+    cdef void _step(self, LinkedRoutes routes, double temperature) noexcept nogil
+    cdef int _draw_seed_task(self, LinkedRoutes routes) noexcept nogil
+    cdef void _ruin(self, LinkedRoutes routes, int seed_task, int strings) noexcept nogil
+    cdef void _remove_string(self, LinkedRoutes routes, int task) noexcept nogil
+    cdef void _enqueue_unassigned(self, LinkedRoutes routes, int seed_task) noexcept nogil
+    @cython.locals(may_serve_more=bint, is_accepted=bint, is_complete=bint, is_new=bint)
+    @cython.locals(by_priority=bint)
+    cdef void _recreate(
+        self, LinkedRoutes routes, int seed_task, double max_objective
+    ) noexcept nogil
+    @cython.locals(is_unassigned=bint)
+    cdef int _shortfall_change(self, LinkedRoutes routes) noexcept nogil
+    cdef void _list_unassigned(self, LinkedRoutes routes) noexcept nogil
+    cdef void _insert_all(self, const int[::1] order, int route_count)

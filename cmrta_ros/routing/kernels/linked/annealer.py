@@ -1,293 +1,320 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 # cython: infer_types=True, annotation_typing=False
-"""One particle's route improvement: annealing by ruin and repair.
+"""Simulated annealing by ruin and recreate.
 
-Removing strings of tasks near each other follows Christiaens and Vanden Berghe (2020).
+The method is SISR, of Christiaens and Vanden Berghe (2020), with swap-tails moves added.
 """
 
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp, log
 
-from cmrta_ros.routing.ablation import is_on
+from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.kernels.linked.archive import Archive
-from cmrta_ros.routing.kernels.linked.edge_assembly import Merge
-from cmrta_ros.routing.kernels.linked.insertion import Repair
-from cmrta_ros.routing.kernels.linked.linked_routes import Tours
-from cmrta_ros.routing.kernels.linked.problem_data import Terrain
-from cmrta_ros.routing.kernels.linked.rng import Dice
-from cmrta_ros.routing.kernels.linked.swap_tails import Rewire
-from cmrta_ros.routing.kernels.parameters import Aim
+from cmrta_ros.routing.kernels.linked.edge_assembly import EdgeAssembly
+from cmrta_ros.routing.kernels.linked.insertion import GreedyInsertion
+from cmrta_ros.routing.kernels.linked.linked_routes import LinkedRoutes
+from cmrta_ros.routing.kernels.linked.problem_data import ProblemData
+from cmrta_ros.routing.kernels.linked.rng import Rng
+from cmrta_ros.routing.kernels.linked.swap_tails import SwapTails
+from cmrta_ros.routing.kernels.parameters import SearchParameters
 
 if not cython.compiled:
-    from cmrta_ros.routing.kernels.linked.linked_routes import NOWHERE
+    from cmrta_ros.routing.kernels.linked.linked_routes import NONE
 
-MOST_STRINGS = 3
-LONGEST_STRING = 8
+MAX_STRINGS = 3
+MAX_STRING_LENGTH = 8
 # Strings start at the seed's nearest tasks, but up to this many less one are passed over.
 STRING_GAP = 2
 # Room for a task, in range or capacity, may have to be made far from it.
-ELSEWHERE_CHANCE = 0.1
-REDRAW_CHANCE = 0.5
-MOST_LEFT_OUT_TRIED = 6
+FAR_RUIN_PROBABILITY = 0.1
+REDRAW_PROBABILITY = 0.5
+MAX_UNASSIGNED_TRIED = 6
 ROUTE_ENDS_TRIED = 4
-REWIRE_CHANCE = 0.2
-# How many typical legs a rewiring may lose, in the hope that the repair after it wins them back.
-REWIRE_SLACK = 2.0
+SWAP_TAILS_PROBABILITY = 0.2
+# How many typical legs a swap of tails may lose, in the hope that recreating wins them back.
+SWAP_TAILS_MARGIN = 2.0
 # Intervals are in basic operations.
-SURVEY_INTERVAL_PER_TASK = 50
-FOCUS_INTERVAL = 5000
-NO_CEILING = 1e300
-FOCUS_INTERVAL_PER_ROBOT = 100
-PLACED_PER_FOCUS = 8
+TIMES_INTERVAL_PER_TASK = 50
+THRESHOLD_INTERVAL = 5000
+THRESHOLD_INTERVAL_PER_ROBOT = 100
+INSERTIONS_PER_THRESHOLD = 8
 LEARNING_RATE = 0.03
 # A step that changes the objective by less than this share has put all back as it was.
-SAME = 1e-13
+MIN_RELATIVE_CHANGE = 1e-13
 NO_BLINK = 1 << 30
+NO_LIMIT = 1e300
 
 
-def _between(low: float, high: float, share: float) -> float:
+def _interpolate(low: float, high: float, share: float) -> float:
+    """Return the value that is `share` of the way from `low` to `high`, on a log scale."""
     return low * exp(share * log(high / low)) if low > 0 else 0.0
 
 
-class Search:
-    """A plan that never breaks a constraint, and the means to improve it."""
+class Annealer:
+    """A current solution that is always feasible, and the operators that change it.
 
-    def __init__(self, terrain: Terrain, seed: int, front_size: int, balance: float) -> None:
-        instance = terrain.instance
-        self.tours = Tours(terrain)
-        self.dice = Dice(seed)
-        self.repair = Repair(terrain, self.dice)
-        self.rewire = Rewire(terrain, self.dice)
-        self.merge = Merge(terrain, self.dice)
-        self.archive = Archive(front_size, instance.node_count, balance)
-        self.repair.route_ends_tried = ROUTE_ENDS_TRIED
-        self.spacing = terrain.spacing
-        self.left_out = np.zeros(instance.task_count, np.int32)
-        self.left_out_count = 0
-        self.temperature = self.width = 0.0
+    Attributes:
+        archive: The non-dominated solutions met since the last `start_from` or `construct`.
+    """
+
+    def __init__(self, data: ProblemData, seed: int, archive_size: int, balance: float) -> None:
+        instance = data.instance
+        self.routes = LinkedRoutes(data)
+        self.rng = Rng(seed)
+        self.insertion = GreedyInsertion(data, self.rng)
+        self.swap_tails = SwapTails(data, self.rng)
+        self.eax = EdgeAssembly(data, self.rng)
+        self.archive = Archive(archive_size, instance.node_count, balance)
+        self.insertion.route_ends_tried = ROUTE_ENDS_TRIED
+        self.typical_leg_time = data.typical_leg_time
+        self.unassigned = np.zeros(instance.task_count, np.int32)
+        self.unassigned_count = 0
+        self.temperature = self.smoothing = 0.0
         self.change_by_rank = np.zeros(instance.rank_count, np.int32)
-        self.is_service_changed = self.offers_rejected = False
-        self.ruins = is_on("ruin and repair")
+        self.is_service_changed = self.archives_rejected = False
+        self.is_ruin_enabled = is_enabled("ruin and recreate")
 
-    def plan(self) -> tuple[np.ndarray, float, float]:
-        """Return the present plan's (successors, total, longest)."""
-        return np.array(self.tours.after), self.tours.total(), self.tours.longest()
+    def current(self) -> tuple[np.ndarray, float, float]:
+        """Return the current solution's (successors, total, longest)."""
+        return np.array(self.routes.next), self.routes.total(), self.routes.longest()
 
     def work(self) -> int:
-        return self.tours.work
+        """Return the number of basic operations done so far."""
+        return self.routes.work
 
-    def urgencies(self) -> np.ndarray:
-        return np.array(self.tours.urgency)
+    def multipliers(self) -> np.ndarray:
+        """Return a copy of each route's multiplier."""
+        return np.array(self.routes.multiplier)
 
-    def aim(self, aim: Aim) -> None:
-        """Set what is minimised. It holds from the next `stand_on` or `build`."""
-        self.tours.cap, self.tours.weight = aim.cap, aim.weight
-        self.tours.pull, self.tours.curve = aim.pull, 0.0
-        self.temperature, self.width = aim.temperature * self.spacing, aim.width
-        self.repair.blink_interval = aim.blink_interval
-        self.offers_rejected = aim.explores
+    def set_parameters(self, parameters: SearchParameters) -> None:
+        """Set the objective and temperature for the next `start_from` or `construct`."""
+        self.routes.cap, self.routes.cap_weight = parameters.cap, parameters.cap_weight
+        self.routes.longest_weight, self.routes.quadratic_weight = parameters.longest_weight, 0.0
+        self.temperature = parameters.temperature * self.typical_leg_time
+        self.smoothing = parameters.smoothing
+        self.insertion.blink_interval = parameters.blink_interval
+        self.archives_rejected = parameters.archives_rejected
 
-    def stand_on(self, successors: np.ndarray, urgencies: np.ndarray | None) -> None:
-        """Move to another valid plan, and archive afresh from there."""
-        for robot in range(self.tours.robot_count):
-            self.tours.urgency[robot] = 0.0 if urgencies is None else urgencies[robot]
+    def start_from(self, successors: np.ndarray, multipliers: np.ndarray | None) -> None:
+        """Make a feasible successor array the current solution, and empty the archive."""
+        for robot in range(self.routes.robot_count):
+            self.routes.multiplier[robot] = 0.0 if multipliers is None else multipliers[robot]
         with cython.nogil:
-            self.tours.lay(successors)
-            self._list_left_out(self.tours)
+            self.routes.set_successors(successors)
+            self._list_unassigned(self.routes)
         self.archive.count = 0
 
-    def build(
-        self, empty: np.ndarray, routes: list[list[int]], order: np.ndarray, petals: int
+    def construct(
+        self, successors: np.ndarray, wanted: list[list[int]], order: np.ndarray, route_count: int
     ) -> None:
-        """Take on what is valid of `routes`, then insert the other tasks in the given order."""
-        tours = self.tours
-        self.stand_on(empty, None)
-        for robot, route in enumerate(routes):
-            place = tours.task_count + robot
-            for task in route:
-                if tours.admits(robot, task):
-                    tours.insert(task, place)
-                    if tours.is_within_limits():
-                        tours.keep()
-                        place = task
-                    else:
-                        tours.undo()
-        self._place_all(order, petals)
+        """Start from `successors`, add what is feasible of `wanted`, and insert the other tasks.
 
-    def _place_all(self, order: np.ndarray, petals: int) -> None:
-        self.repair.route_ends_tried = self.tours.robot_count
+        `wanted` has a list of tasks for each robot. The rest go in the given `order`, the first
+        `route_count` of them to idle robots.
+        """
+        routes = self.routes
+        self.start_from(successors, None)
+        for robot, route in enumerate(wanted):
+            after = routes.task_count + robot
+            for task in route:
+                if routes.can_take(robot, task):
+                    routes.insert(task, after)
+                    if routes.is_feasible():
+                        routes.commit()
+                        after = task
+                    else:
+                        routes.rollback()
+        self._insert_all(order, route_count)
+
+    def _insert_all(self, order: np.ndarray, route_count: int) -> None:
+        self.insertion.route_ends_tried = self.routes.robot_count
         with cython.nogil:
             for index in range(len(order)):
-                if self.tours.route[order[index]] == NOWHERE:
-                    # A blink could leave a task out that has only one place.
-                    self.tours.blink_in = NO_BLINK
-                    self.repair.place(self.tours, order[index], index < petals)
-                    if index % PLACED_PER_FOCUS == 0:
-                        self.tours.focus(self.width, 0)
-        self.tours.blink_in = 0
-        self.repair.route_ends_tried = ROUTE_ENDS_TRIED
-        self.tours.keep()
-        self._list_left_out(self.tours)
+                if self.routes.robot_of[order[index]] == NONE:
+                    # A blink could leave a task out that fits in only one leg.
+                    self.routes.until_blink = NO_BLINK
+                    self.insertion.insert(self.routes, order[index], index < route_count)
+                    if index % INSERTIONS_PER_THRESHOLD == 0:
+                        self.routes.update_thresholds(self.smoothing, 0)
+        self.routes.until_blink = 0
+        self.insertion.route_ends_tried = ROUTE_ENDS_TRIED
+        self.routes.commit()
+        self._list_unassigned(self.routes)
 
-    def merge_with(
-        self, donor: np.ndarray, most_cycles: int, flock: np.ndarray | None = None
+    def crossover(
+        self, parent: np.ndarray, max_cycles: int, population_edges: np.ndarray | None = None
     ) -> bool:
-        """Take over the donor's way at up to `most_cycles` places. Return whether any helped.
+        """Apply EAX with a parent's successor array. Return whether that improved the solution.
 
-        `flock` holds a column of successors for each of the plans whose variety is to be spared.
+        See `EdgeAssembly` for `max_cycles` and `population_edges`.
         """
-        idle_count = self.tours.idle_count
-        self.merge.spare(flock)
+        idle_count = self.routes.idle_count
+        self.eax.set_population(population_edges)
         with cython.nogil:
-            self.tours.focus(self.width, 0)
-            is_changed = self.merge.run(self.tours, donor, most_cycles)
-            if self.tours.use_all_robots and self.tours.idle_count < idle_count:
+            self.routes.update_thresholds(self.smoothing, 0)
+            is_changed = self.eax.apply(self.routes, parent, max_cycles)
+            if self.routes.use_all_robots and self.routes.idle_count < idle_count:
                 self.archive.count = 0
             if is_changed:
-                self.archive.offer(self.tours)
+                self.archive.add(self.routes)
         return is_changed
 
-    def anneal(self, work: int, last: Aim | None) -> None:
-        """Search for `work` basic operations, while temperature and width go to those of `last`."""
-        tours = self.tours
-        cold = self.temperature if last is None else last.temperature * self.spacing
-        narrow = self.width if last is None else last.width
-        focus_interval = FOCUS_INTERVAL + FOCUS_INTERVAL_PER_ROBOT * tours.robot_count
-        stop = tours.work + work
-        next_survey = next_focus = tours.work
+    def anneal(self, work: int, final: SearchParameters | None) -> None:
+        """Anneal for `work` basic operations, while temperature and smoothing go to `final`'s."""
+        routes = self.routes
+        final_temperature, final_smoothing = self.temperature, self.smoothing
+        if final is not None:
+            final_temperature = final.temperature * self.typical_leg_time
+            final_smoothing = final.smoothing
+        threshold_interval = THRESHOLD_INTERVAL + THRESHOLD_INTERVAL_PER_ROBOT * routes.robot_count
+        stop = routes.work + work
+        next_times = next_thresholds = routes.work
         temperature = self.temperature
         with cython.nogil:
-            while tours.work < stop:
-                if tours.work >= next_survey:
-                    self.rewire.survey(self.tours)
-                    next_survey = tours.work + SURVEY_INTERVAL_PER_TASK * tours.task_count
-                if tours.work >= next_focus:
-                    left = (stop - tours.work) / cython.cast(cython.double, work)
-                    temperature = _between(cold, self.temperature, left)
-                    self.tours.focus(_between(narrow, self.width, left), LEARNING_RATE)
-                    next_focus = tours.work + focus_interval
-                self._step(self.tours, temperature)
+            while routes.work < stop:
+                if routes.work >= next_times:
+                    self.swap_tails.update_times(self.routes)
+                    next_times = routes.work + TIMES_INTERVAL_PER_TASK * routes.task_count
+                if routes.work >= next_thresholds:
+                    left = (stop - routes.work) / cython.cast(cython.double, work)
+                    temperature = _interpolate(final_temperature, self.temperature, left)
+                    smoothing = _interpolate(final_smoothing, self.smoothing, left)
+                    self.routes.update_thresholds(smoothing, LEARNING_RATE)
+                    next_thresholds = routes.work + threshold_interval
+                self._step(self.routes, temperature)
 
-    def _step(self, tours: Tours, temperature: float) -> None:
-        tours.work += 10
-        allowance = -temperature * log(self.dice.uniform())
-        ceiling = tours.objective + allowance
-        seed = self._draw_seed(tours)
-        slack = REWIRE_SLACK * self.spacing * (1 + tours.weight + tours.pull)
-        if self.dice.uniform() < REWIRE_CHANCE and self.rewire.find(tours, allowance, slack):
-            if not self.rewire.apply(tours):
-                tours.undo()
+    def _step(self, routes: LinkedRoutes, temperature: float) -> None:
+        """Make one move, and accept it by the Metropolis rule or roll it back."""
+        routes.work += 10
+        max_delta = -temperature * log(self.rng.uniform())
+        max_objective = routes.objective + max_delta
+        seed_task = self._draw_seed_task(routes)
+        leg_weight = 1 + routes.cap_weight + routes.longest_weight
+        margin = SWAP_TAILS_MARGIN * self.typical_leg_time * leg_weight
+        tries_swap = self.rng.uniform() < SWAP_TAILS_PROBABILITY
+        if tries_swap and self.swap_tails.find(routes, max_delta, margin):
+            if not self.swap_tails.apply(routes):
+                routes.rollback()
                 return
-            if tours.objective > ceiling or not tours.is_within_limits():
-                seed = self.rewire.one if self.rewire.one < tours.task_count else seed
-                self._ruin(tours, seed, 1 + self.dice.below(MOST_STRINGS))
-                if self.rewire.other < tours.task_count:
-                    self._remove_string(tours, self.rewire.other)
+            if routes.objective > max_objective or not routes.is_feasible():
+                if self.swap_tails.u < routes.task_count:
+                    seed_task = self.swap_tails.u
+                self._ruin(routes, seed_task, 1 + self.rng.randint(MAX_STRINGS))
+                if self.swap_tails.v < routes.task_count:
+                    self._remove_string(routes, self.swap_tails.v)
         else:
-            self._ruin(tours, seed, 1 + self.dice.below(MOST_STRINGS))
-            if self.dice.uniform() < ELSEWHERE_CHANCE:
-                self._ruin(tours, self.dice.below(tours.task_count), 1 + self.dice.below(2))
-        if self.left_out_count > 0:
-            self._queue_left_out(tours, seed)
-        self._settle(tours, seed, ceiling)
+            self._ruin(routes, seed_task, 1 + self.rng.randint(MAX_STRINGS))
+            if self.rng.uniform() < FAR_RUIN_PROBABILITY:
+                self._ruin(routes, self.rng.randint(routes.task_count), 1 + self.rng.randint(2))
+        if self.unassigned_count > 0:
+            self._enqueue_unassigned(routes, seed_task)
+        self._recreate(routes, seed_task, max_objective)
 
-    def _draw_seed(self, tours: Tours) -> int:
-        """Draw a task, more likely one on a route that is over its cap or knee."""
+    def _draw_seed_task(self, routes: LinkedRoutes) -> int:
+        """Return a random task to ruin around, more likely on a route over its cap or threshold."""
         while True:
-            seed = self.dice.below(tours.task_count)
-            robot = tours.route[seed]
-            limit = tours.knee[robot] if tours.pull > 0 else tours.cap
-            if robot == NOWHERE or tours.cost[robot] > limit:
-                return seed
-            if self.dice.uniform() >= REDRAW_CHANCE:
-                return seed
+            seed_task = self.rng.randint(routes.task_count)
+            robot = routes.robot_of[seed_task]
+            limit = routes.threshold[robot] if routes.longest_weight > 0 else routes.cap
+            if robot == NONE or routes.cost[robot] > limit:
+                return seed_task
+            if self.rng.uniform() >= REDRAW_PROBABILITY:
+                return seed_task
 
-    def _ruin(self, tours: Tours, seed: int, strings: int) -> None:
-        self._remove_string(tours, seed)
+    def _ruin(self, routes: LinkedRoutes, seed_task: int, strings: int) -> None:
+        """Remove up to `strings` strings of tasks, at the seed task and its neighbours."""
+        self._remove_string(routes, seed_task)
         rank = 0
         for _ in range(strings - 1):
-            rank += self.dice.below(STRING_GAP)
-            while rank < tours.near_count and tours.route[tours.near[seed, rank]] == NOWHERE:
+            rank += self.rng.randint(STRING_GAP)
+            while (
+                rank < routes.neighbour_count
+                and routes.robot_of[routes.neighbours[seed_task, rank]] == NONE
+            ):
                 rank += 1
-            if rank < tours.near_count:
-                self._remove_string(tours, tours.near[seed, rank])
+            if rank < routes.neighbour_count:
+                self._remove_string(routes, routes.neighbours[seed_task, rank])
 
-    def _remove_string(self, tours: Tours, task: int) -> None:
-        if tours.route[task] == NOWHERE or not self.ruins:
+    def _remove_string(self, routes: LinkedRoutes, task: int) -> None:
+        """Move a random string of consecutive tasks that holds `task` into the insertion queue."""
+        if routes.robot_of[task] == NONE or not self.is_ruin_enabled:
             return
-        length = 1 + self.dice.below(min(LONGEST_STRING, tours.size[tours.route[task]]))
-        for _ in range(self.dice.below(length)):
-            if tours.before[task] < tours.task_count:
-                task = tours.before[task]
+        length = 1 + self.rng.randint(min(MAX_STRING_LENGTH, routes.size[routes.robot_of[task]]))
+        for _ in range(self.rng.randint(length)):
+            if routes.prev[task] < routes.task_count:
+                task = routes.prev[task]
         for _ in range(length):
-            if task >= tours.task_count:
+            if task >= routes.task_count:
                 break
-            following = tours.after[task]
-            self.repair.add(tours, task)
+            following = routes.next[task]
+            self.insertion.enqueue(routes, task)
             task = following
 
-    def _queue_left_out(self, tours: Tours, seed: int) -> None:
-        """Give some unserved tasks a chance at the room made: near ones, and any few others."""
-        most = self.repair.count + 1 + self.dice.below(MOST_LEFT_OUT_TRIED)
-        if tours.route[seed] == NOWHERE:
-            self.repair.add(tours, seed)
-        for rank in range(self.dice.below(tours.near_count + 1)):
-            if self.repair.count < most and tours.route[tours.near[seed, rank]] == NOWHERE:
-                self.repair.add(tours, tours.near[seed, rank])
-        for _ in range(self.dice.below(MOST_LEFT_OUT_TRIED)):
-            self.repair.add(tours, self.left_out[self.dice.below(self.left_out_count)])
+    def _enqueue_unassigned(self, routes: LinkedRoutes, seed_task: int) -> None:
+        """Queue some unassigned tasks for the room that was made: near ones, and a few others."""
+        max_count = self.insertion.count + 1 + self.rng.randint(MAX_UNASSIGNED_TRIED)
+        if routes.robot_of[seed_task] == NONE:
+            self.insertion.enqueue(routes, seed_task)
+        for rank in range(self.rng.randint(routes.neighbour_count + 1)):
+            neighbour = routes.neighbours[seed_task, rank]
+            if self.insertion.count < max_count and routes.robot_of[neighbour] == NONE:
+                self.insertion.enqueue(routes, neighbour)
+        for _ in range(self.rng.randint(MAX_UNASSIGNED_TRIED)):
+            self.insertion.enqueue(routes, self.unassigned[self.rng.randint(self.unassigned_count)])
 
-    def _settle(self, tours: Tours, seed: int, ceiling: float) -> None:
-        """Repair the plan. Keep it if it serves more, or as much for at most `ceiling`."""
-        may_serve_more = self.left_out_count > 0 or (
-            tours.use_all_robots and tours.kept_idle_count > 0
+    def _recreate(self, routes: LinkedRoutes, seed_task: int, max_objective: float) -> None:
+        """Insert the queue. Commit if more is served, or as much within `max_objective`."""
+        may_serve_more = self.unassigned_count > 0 or (
+            routes.use_all_robots and routes.saved_idle_count > 0
         )
-        # Mostly the urgent choose first, but that order alone can miss the only way all fit.
-        self.repair.shuffle(tours, seed, self.left_out_count > 0 and self.dice.below(4) > 0)
-        is_whole = self.repair.run(
-            tours, NO_CEILING if may_serve_more or self.offers_rejected else ceiling
+        # High priorities mostly go first, but that order alone can miss the only way all fit.
+        by_priority = self.unassigned_count > 0 and self.rng.randint(4) > 0
+        self.insertion.sort(routes, seed_task, by_priority)
+        is_complete = self.insertion.insert_queued(
+            routes, NO_LIMIT if may_serve_more or self.archives_rejected else max_objective
         )
-        self.repair.clear()
-        change = self._shortfall_change(tours) if is_whole and tours.is_within_limits() else 1
-        is_accepted = change < 0 or (change == 0 and tours.objective <= ceiling)
+        self.insertion.clear()
+        change = self._shortfall_change(routes) if is_complete and routes.is_feasible() else 1
+        is_accepted = change < 0 or (change == 0 and routes.objective <= max_objective)
         if change < 0:
             self.archive.count = 0
-        is_new = change < 0 or abs(tours.objective - tours.kept_objective) > SAME * tours.objective
-        if is_new and (is_accepted or (change == 0 and self.offers_rejected)):
-            self.archive.offer(tours)
+        delta = routes.objective - routes.saved_objective
+        is_new = change < 0 or abs(delta) > MIN_RELATIVE_CHANGE * routes.objective
+        if is_new and (is_accepted or (change == 0 and self.archives_rejected)):
+            self.archive.add(routes)
         if not is_accepted:
-            tours.undo()
+            routes.rollback()
             return
-        tours.keep()
+        routes.commit()
         if self.is_service_changed:
-            self._list_left_out(tours)
+            self._list_unassigned(routes)
 
-    def _shortfall_change(self, tours: Tours) -> int:
-        """Return below 0 if this plan serves more than the kept one, above 0 if it serves less."""
+    def _shortfall_change(self, routes: LinkedRoutes) -> int:
+        """Return below 0 if more is served than at the last commit, and above 0 if less."""
         self.is_service_changed = False
-        for index in range(tours.touched_node_count):
-            node = tours.touched_nodes[index]
-            is_out = tours.route[node] == NOWHERE
-            if is_out != (tours.kept_route[node] == NOWHERE):
+        for index in range(routes.touched_node_count):
+            node = routes.touched_nodes[index]
+            is_unassigned = routes.robot_of[node] == NONE
+            if is_unassigned != (routes.saved_robot_of[node] == NONE):
                 self.is_service_changed = True
-                self.change_by_rank[self.repair.ranks[node]] += 1 if is_out else -1
-        change = tours.idle_count - tours.kept_idle_count if tours.use_all_robots else 0
+                self.change_by_rank[self.insertion.ranks[node]] += 1 if is_unassigned else -1
+        change = routes.idle_count - routes.saved_idle_count if routes.use_all_robots else 0
         if self.is_service_changed:
             top_rank = len(self.change_by_rank)
-            for index in range(tours.touched_node_count):
-                node = tours.touched_nodes[index]
-                if node < tours.task_count:
-                    rank = self.repair.ranks[node]
+            for index in range(routes.touched_node_count):
+                node = routes.touched_nodes[index]
+                if node < routes.task_count:
+                    rank = self.insertion.ranks[node]
                     if self.change_by_rank[rank] != 0 and rank < top_rank:
                         top_rank, change = rank, self.change_by_rank[rank]
                     self.change_by_rank[rank] = 0
         return change
 
-    def _list_left_out(self, tours: Tours) -> None:
-        self.left_out_count = 0
-        for task in range(tours.task_count):
-            if tours.route[task] == NOWHERE:
-                self.left_out[self.left_out_count] = task
-                self.left_out_count += 1
-        tours.work += tours.task_count // 4
+    def _list_unassigned(self, routes: LinkedRoutes) -> None:
+        self.unassigned_count = 0
+        for task in range(routes.task_count):
+            if routes.robot_of[task] == NONE:
+                self.unassigned[self.unassigned_count] = task
+                self.unassigned_count += 1
+        routes.work += routes.task_count // 4

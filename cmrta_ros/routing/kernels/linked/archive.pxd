@@ -1,6 +1,6 @@
 cimport cython
 
-from cmrta_ros.routing.kernels.linked.linked_routes cimport Tours
+from cmrta_ros.routing.kernels.linked.linked_routes cimport LinkedRoutes
 
 cdef double TOLERANCE
 
@@ -11,9 +11,9 @@ cdef class Archive:
     cdef double balance
     cdef double[::1] totals, longests
     cdef int[::1] slots
-    cdef int[:, ::1] plans
+    cdef int[:, ::1] successors
 
     @cython.locals(is_no_cheaper=bint)
-    cdef void offer(self, Tours tours) noexcept nogil
+    cdef void add(self, LinkedRoutes routes) noexcept nogil
     cdef void _drop(self, int index) noexcept nogil
-    cdef int _most_crowded(self) noexcept nogil
+    cdef int _least_contributor(self) noexcept nogil

@@ -1,33 +1,35 @@
 cimport cython
 
-from cmrta_ros.routing.kernels.linked.ab_cycles cimport Cycles
-from cmrta_ros.routing.kernels.linked.rng cimport Dice
-from cmrta_ros.routing.kernels.linked.intermediate_solution cimport Splice
-from cmrta_ros.routing.kernels.linked.linked_routes cimport Tours
+from cmrta_ros.routing.kernels.linked.ab_cycles cimport ABCycles
+from cmrta_ros.routing.kernels.linked.rng cimport Rng
+from cmrta_ros.routing.kernels.linked.intermediate_solution cimport IntermediateSolution
+from cmrta_ros.routing.kernels.linked.linked_routes cimport LinkedRoutes
 
-cdef int CYCLES_TRIED, BLENDS_TRIED, MOST_WORK, MOST_WORK_PER_TASK
-cdef double MOST_LOSS, LEAST_GAIN, LEAST_VARIETY_LOST, MIDSTEP
+cdef int CYCLES_TRIED, RANDOM_SETS_TRIED, MAX_WORK, MAX_WORK_PER_TASK
+cdef double MAX_LOSS, MIN_GAIN, MIN_ENTROPY_LOSS, ENTROPY_OFFSET
 
 
 @cython.final
-cdef class Merge:
-    cdef Dice dice
-    cdef Cycles cycles
-    cdef Splice splice
-    cdef int chosen_count, flock_size
-    cdef double least_saving, objective
-    cdef int[::1] order, chosen, child, parent
-    cdef double[::1] merits
-    cdef const int[:, ::1] flock
+cdef class EdgeAssembly:
+    cdef Rng rng
+    cdef ABCycles cycles
+    cdef IntermediateSolution intermediate
+    cdef int e_set_size, population_size
+    cdef double min_saving, objective
+    cdef int[::1] order, e_set, child, original
+    cdef double[::1] scores
+    cdef const int[:, ::1] population_edges
 
-    cdef void spare(self, const int[:, ::1] flock)
-    cdef bint run(self, Tours tours, const int[::1] donor, int most_cycles) noexcept nogil
-    cdef int _rank_cycles(self, Tours tours, int tries, long long stop) noexcept nogil
-    cdef bint _blend(self, Tours tours, long long stop) noexcept nogil
-    cdef double _saving(self, Tours tours, int cycle) noexcept nogil
-    cdef bint _improves(self, Tours tours, int count, double objective) noexcept nogil
-    cdef double _assemble(self, Tours tours, int count) noexcept nogil
-    cdef double _variety_lost(self, Tours tours) noexcept nogil
+    cdef void set_population(self, const int[:, ::1] population_edges)
+    cdef bint apply(self, LinkedRoutes routes, const int[::1] parent, int max_cycles) noexcept nogil
+    cdef int _rank_cycles(self, LinkedRoutes routes, int tries, long long stop) noexcept nogil
+    cdef bint _try_random_sets(self, LinkedRoutes routes, long long stop) noexcept nogil
+    cdef double _saving(self, LinkedRoutes routes, int cycle) noexcept nogil
+    @cython.locals(is_better=bint)
+    cdef bint _improves(self, LinkedRoutes routes, int count, double objective) noexcept nogil
+    cdef double _assemble(self, LinkedRoutes routes, int count) noexcept nogil
+    cdef inline int _port(self, int index, int other_index) noexcept nogil
+    cdef double _entropy_loss(self, LinkedRoutes routes) noexcept nogil
     @cython.locals(count=int)
-    cdef int _holders(self, Tours tours, int port, int other_port) noexcept nogil
-    cdef bint _adopt(self, Tours tours) noexcept nogil
+    cdef int _edge_frequency(self, LinkedRoutes routes, int port, int other_port) noexcept nogil
+    cdef bint _accept_child(self, LinkedRoutes routes) noexcept nogil

@@ -1,183 +1,207 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 # cython: infer_types=True, annotation_typing=False
-"""The tuned engine's merge: edge assembly, after Nagata and Kobayashi (2013)."""
+"""Edge assembly crossover (EAX) of Nagata and Kobayashi (2013), extended to several routes."""
 
 import numpy as np
 from cython.cimports.libc.math import log
 
-from cmrta_ros.routing.kernels.linked.ab_cycles import Cycles
-from cmrta_ros.routing.kernels.linked.intermediate_solution import Splice
-from cmrta_ros.routing.kernels.linked.linked_routes import Tours
-from cmrta_ros.routing.kernels.linked.problem_data import Terrain
-from cmrta_ros.routing.kernels.linked.rng import Dice
+from cmrta_ros.routing.kernels.linked.ab_cycles import ABCycles
+from cmrta_ros.routing.kernels.linked.intermediate_solution import IntermediateSolution
+from cmrta_ros.routing.kernels.linked.linked_routes import LinkedRoutes
+from cmrta_ros.routing.kernels.linked.problem_data import ProblemData
+from cmrta_ros.routing.kernels.linked.rng import Rng
 
 CYCLES_TRIED = 30
-BLENDS_TRIED = 10
-# A trade that adds more than this many typical legs is not worth costing route by route.
-MOST_LOSS = 0.5
-# Basic operations for one merge, which matter when the two plans have little in common.
-MOST_WORK = 20_000
-MOST_WORK_PER_TASK = 40
-LEAST_GAIN = 1e-10
-LEAST_VARIETY_LOST = 0.001
-# Going from k holders of a leg to k + 1 changes k log k by about 1 + log(k + this).
-MIDSTEP = 0.4
+RANDOM_SETS_TRIED = 10
+# A cycle that adds more than this many typical legs is not worth costing route by route.
+MAX_LOSS = 0.5
+# Basic operations for one crossover, which matter when the two solutions have little in common.
+MAX_WORK = 20_000
+MAX_WORK_PER_TASK = 40
+MIN_GAIN = 1e-10
+MIN_ENTROPY_LOSS = 0.001
+# Raising an edge's frequency from k to k + 1 changes k log k by about 1 + log(k + this).
+ENTROPY_OFFSET = 0.4
 
 
-class Merge:
-    """Takes over the donor's legs along a few cycles, where that lowers the objective.
+class EdgeAssembly:
+    """Replaces edges of a solution by a parent's, along an E-set: a few of their AB-cycles.
 
-    Swapping places in a sequence, as the paper's merge does, would tear good tours apart.
+    It stands in for the paper's merge (Alg. 3), whose swaps in a sequence tear good routes apart.
     """
 
-    def __init__(self, terrain: Terrain, dice: Dice) -> None:
-        size = terrain.instance.node_count
-        self.dice = dice
-        self.cycles = Cycles(terrain, dice)
-        self.splice = Splice(terrain)
-        self.least_saving = -MOST_LOSS * terrain.spacing * terrain.instance.speeds.mean()
-        self.order, self.chosen, self.child, self.parent = np.zeros((4, size), np.int32)
-        self.merits = np.zeros(size)
-        self.flock = np.zeros((0, 0), np.int32)
-        self.flock_size = 0
-        self.chosen_count = 0
+    def __init__(self, data: ProblemData, rng: Rng) -> None:
+        size = data.instance.node_count
+        self.rng = rng
+        self.cycles = ABCycles(data, rng)
+        self.intermediate = IntermediateSolution(data)
+        self.min_saving = -MAX_LOSS * data.typical_leg_time * data.instance.speeds.mean()
+        self.order, self.e_set, self.child, self.original = np.zeros((4, size), np.int32)
+        self.scores = np.zeros(size)
+        self.population_edges = np.zeros((0, 0), np.int32)
+        self.population_size = 0
+        self.e_set_size = 0
         self.objective = 0.0
 
-    def spare(self, flock: np.ndarray | None) -> None:
-        """Prefer gains that keep these plans varied: a column of successors for each."""
-        self.flock_size = 0
-        if flock is not None:
-            self.flock, self.flock_size = flock, flock.shape[1]
+    def set_population(self, population_edges: np.ndarray | None) -> None:
+        """Make `apply` prefer children that keep up the edge entropy of a population.
 
-    def run(self, tours: Tours, donor: np.ndarray, most_cycles: int) -> bool:
-        """Take the best cycle, and each next that still helps. Say whether the plan changed."""
-        self.cycles.find(tours, donor)
+        `population_edges` has a column of successors for each individual. None turns that off.
+        """
+        self.population_size = 0
+        if population_edges is not None:
+            self.population_edges = population_edges
+            self.population_size = population_edges.shape[1]
+
+    def apply(self, routes: LinkedRoutes, parent: np.ndarray, max_cycles: int) -> bool:
+        """Replace `routes` by a better child, if one is found. Return whether one was.
+
+        `parent` is a successor array. The E-set is the best cycle, and each next that improves the
+        child further, up to `max_cycles`.
+        """
+        self.cycles.find(routes, parent)
         if self.cycles.count == 0:
             return False
-        self.splice.line_up(tours)
-        stop = tours.work + MOST_WORK + MOST_WORK_PER_TASK * tours.task_count
-        tries = CYCLES_TRIED + 3 * most_cycles
-        useful = self._rank_cycles(tours, tries, (tours.work + stop) // 2)
-        self.chosen_count = 0
-        best = tours.objective
-        for index in range(useful):
-            self.chosen[self.chosen_count] = self.order[index]
-            if index == 0 or self._improves(tours, self.chosen_count + 1, best):
-                best = self.objective if index > 0 else self._assemble(tours, 1)
-                self.chosen_count += 1
-            if self.chosen_count == most_cycles or tours.work > stop:
+        self.intermediate.set_routes(routes)
+        stop = routes.work + MAX_WORK + MAX_WORK_PER_TASK * routes.task_count
+        tries = CYCLES_TRIED + 3 * max_cycles
+        improving = self._rank_cycles(routes, tries, (routes.work + stop) // 2)
+        self.e_set_size = 0
+        best = routes.objective
+        for index in range(improving):
+            self.e_set[self.e_set_size] = self.order[index]
+            if index == 0 or self._improves(routes, self.e_set_size + 1, best):
+                best = self.objective if index > 0 else self._assemble(routes, 1)
+                self.e_set_size += 1
+            if self.e_set_size == max_cycles or routes.work > stop:
                 break
-        if self.chosen_count == 0 and not self._blend(tours, stop):
+        if self.e_set_size == 0 and not self._try_random_sets(routes, stop):
             return False
-        self._assemble(tours, self.chosen_count)
-        return self._adopt(tours)
+        self._assemble(routes, self.e_set_size)
+        return self._accept_child(routes)
 
-    def _rank_cycles(self, tours: Tours, tries: int, stop: int) -> int:
-        """Put the cycles that help by themselves first in `order`, by merit. Return how many."""
+    def _rank_cycles(self, routes: LinkedRoutes, tries: int, stop: int) -> int:
+        """Sort the cycles that improve `routes` alone to the front of `order`. Return how many.
+
+        It ends after `tries` cycles are costed, or when the work counter passes `stop`.
+        """
         count = self.cycles.count
         for index in range(count):
             self.order[index] = index
-        useful = 0
+        improving = 0
         for index in range(count):
-            drawn = index + self.dice.below(count - index)
+            drawn = index + self.rng.randint(count - index)
             cycle = self.order[drawn]
             self.order[drawn] = self.order[index]
-            self.order[index] = self.order[useful]
-            self.order[useful] = self.chosen[0] = cycle
-            if self._saving(tours, cycle) <= self.least_saving:
+            self.order[index] = self.order[improving]
+            self.order[improving] = self.e_set[0] = cycle
+            if self._saving(routes, cycle) <= self.min_saving:
                 continue
-            if self._improves(tours, 1, tours.objective):
-                merit = (tours.objective - self.objective) / self._variety_lost(tours)
-                spot = useful
-                while spot > 0 and self.merits[spot - 1] < merit:
-                    self.order[spot] = self.order[spot - 1]
-                    self.merits[spot] = self.merits[spot - 1]
-                    spot -= 1
-                self.order[spot], self.merits[spot] = cycle, merit
-                useful += 1
+            if self._improves(routes, 1, routes.objective):
+                score = (routes.objective - self.objective) / self._entropy_loss(routes)
+                pos = improving
+                while pos > 0 and self.scores[pos - 1] < score:
+                    self.order[pos] = self.order[pos - 1]
+                    self.scores[pos] = self.scores[pos - 1]
+                    pos -= 1
+                self.order[pos], self.scores[pos] = cycle, score
+                improving += 1
             tries -= 1
-            if tries == 0 or tours.work > stop:
+            if tries == 0 or routes.work > stop:
                 break
-        return useful
+        return improving
 
-    def _blend(self, tours: Tours, stop: int) -> bool:
-        """Try cycles together, since one may undo the imbalance or the loop that another makes."""
+    def _try_random_sets(self, routes: LinkedRoutes, stop: int) -> bool:
+        """Draw E-sets of several cycles, and return whether one improves `routes`.
+
+        One cycle may undo the imbalance or the subtour that another makes.
+        """
         count = self.cycles.count
-        for _ in range(min(BLENDS_TRIED, (count - 1) * (count - 1))):
-            if tours.work > stop:
+        for _ in range(min(RANDOM_SETS_TRIED, (count - 1) * (count - 1))):
+            if routes.work > stop:
                 break
-            self.chosen_count = 2 + self.dice.below(min(count - 1, 4))
-            for index in range(self.chosen_count):
-                drawn = index + self.dice.below(count - index)
-                self.chosen[index] = self.order[drawn]
+            self.e_set_size = 2 + self.rng.randint(min(count - 1, 4))
+            for index in range(self.e_set_size):
+                drawn = index + self.rng.randint(count - index)
+                self.e_set[index] = self.order[drawn]
                 self.order[drawn] = self.order[index]
-                self.order[index] = self.chosen[index]
-            if self._improves(tours, self.chosen_count, tours.objective):
+                self.order[index] = self.e_set[index]
+            if self._improves(routes, self.e_set_size, routes.objective):
                 return True
         return False
 
-    def _saving(self, tours: Tours, cycle: int) -> float:
-        first, stop = self.cycles.firsts[cycle], self.cycles.firsts[cycle + 1]
+    def _saving(self, routes: LinkedRoutes, cycle: int) -> float:
+        """Return the metres that a cycle saves, before subtours are repaired."""
+        first, stop = self.cycles.offsets[cycle], self.cycles.offsets[cycle + 1]
         saving, previous = 0.0, self.cycles.nodes[stop - 1]
         for index in range(first, stop):
             node = self.cycles.nodes[index]
-            span = tours.gap(previous, node)
-            saving += span if index & 1 else -span
+            length = routes.edge_length(previous, node)
+            saving += length if index & 1 else -length
             previous = node
-        tours.work += stop - first
+        routes.work += stop - first
         return saving
 
-    def _improves(self, tours: Tours, count: int, objective: float) -> bool:
-        self.objective = self._assemble(tours, count)
-        return self.objective < objective * (1 - LEAST_GAIN) and self.splice.is_allowed(tours)
+    def _improves(self, routes: LinkedRoutes, count: int, objective: float) -> bool:
+        """Return whether the E-set's first `count` cycles give a valid child under `objective`."""
+        self.objective = self._assemble(routes, count)
+        is_better = self.objective < objective * (1 - MIN_GAIN)
+        return is_better and self.intermediate.is_assignable(routes)
 
-    def _assemble(self, tours: Tours, count: int) -> float:
-        """Trade legs along the first `count` chosen cycles, and return the objective."""
-        self.splice.reset(tours)
+    def _assemble(self, routes: LinkedRoutes, count: int) -> float:
+        """Apply the E-set's first `count` cycles, repair subtours, and return the objective."""
+        self.intermediate.reset(routes)
         for choice in range(count):
-            cycle = self.chosen[choice]
-            first, stop = self.cycles.firsts[cycle], self.cycles.firsts[cycle + 1]
-            loose = self.splice.port(self.cycles.nodes[stop - 1], self.cycles.nodes[stop - 2])
+            cycle = self.e_set[choice]
+            first, stop = self.cycles.offsets[cycle], self.cycles.offsets[cycle + 1]
+            open_port = self._port(stop - 1, stop - 2)
             for index in range(first, stop, 2):
-                port = self.splice.port(self.cycles.nodes[index], self.cycles.nodes[index + 1])
-                self.splice.join(tours, loose, port)
-                loose = port ^ 1
-        return self.splice.settle(tours, self.least_saving)
+                port = self._port(index, index + 1)
+                self.intermediate.join(routes, open_port, port)
+                open_port = port ^ 1
+        return self.intermediate.repair_subtours(routes, self.min_saving)
 
-    def _variety_lost(self, tours: Tours) -> float:
-        """Return by how much the splice would lower the entropy of the flock's legs.
+    def _port(self, index: int, other_index: int) -> int:
+        """Return the port at one of the cycles' nodes, of its edge to another."""
+        return self.intermediate.port(self.cycles.nodes[index], self.cycles.nodes[other_index])
 
-        Preferring gains that cost little variety keeps the flock from agreeing too early.
+    def _entropy_loss(self, routes: LinkedRoutes) -> float:
+        """Return by how much the child would lower the population's edge entropy; 1 with none.
+
+        Preferring gains that cost little entropy keeps the population from converging early.
         """
-        if self.flock_size == 0:
+        if self.population_size == 0:
             return 1.0
-        lost = 0.0
-        for index in range(self.splice.cut_count):
-            spot = self.splice.cuts[index]
-            if not self.splice.is_cut[spot]:
+        loss = 0.0
+        for index in range(self.intermediate.cut_count):
+            pos = self.intermediate.cuts[index]
+            if not self.intermediate.is_cut[pos]:
                 continue
-            lost -= log(max(self._holders(tours, 2 * spot, 2 * spot + 1) - 1, 0) + MIDSTEP)
-            for port in range(2 * spot, 2 * spot + 2):
-                if port < self.splice.mate[port]:
-                    lost += log(self._holders(tours, port, self.splice.mate[port]) + MIDSTEP)
-        return max(lost, LEAST_VARIETY_LOST)
+            frequency = self._edge_frequency(routes, 2 * pos, 2 * pos + 1)
+            loss -= log(max(frequency - 1, 0) + ENTROPY_OFFSET)
+            for port in range(2 * pos, 2 * pos + 2):
+                if port < self.intermediate.mate[port]:
+                    frequency = self._edge_frequency(routes, port, self.intermediate.mate[port])
+                    loss += log(frequency + ENTROPY_OFFSET)
+        return max(loss, MIN_ENTROPY_LOSS)
 
-    def _holders(self, tours: Tours, port: int, other_port: int) -> int:
-        """Count the plans of the flock that have the leg between two ports."""
-        one, other = self.splice.node_at(port), self.splice.node_at(other_port)
+    def _edge_frequency(self, routes: LinkedRoutes, port: int, other_port: int) -> int:
+        """Return how many individuals have the edge between two ports."""
+        u, v = self.intermediate.node_at(port), self.intermediate.node_at(other_port)
         count = 0
-        for member in range(self.flock_size):
-            count += (self.flock[one, member] == other) + (self.flock[other, member] == one)
-        tours.work += 4 + self.flock_size // 16
+        for individual in range(self.population_size):
+            count += self.population_edges[u, individual] == v
+            count += self.population_edges[v, individual] == u
+        routes.work += 4 + self.population_size // 16
         return count
 
-    def _adopt(self, tours: Tours) -> bool:
-        """Lay the splice, and go back if exact sums do not bear it out."""
-        objective = tours.objective
+    def _accept_child(self, routes: LinkedRoutes) -> bool:
+        """Put the child into `routes` if exact sums confirm its gain. Return whether they do."""
+        objective = routes.objective
         for node in range(len(self.child)):
-            self.child[node] = self.parent[node] = tours.after[node]
-        self.splice.write(tours, self.child)
-        if tours.lay(self.child) and tours.objective < objective:
+            self.child[node] = self.original[node] = routes.next[node]
+        self.intermediate.write_successors(routes, self.child)
+        if routes.set_successors(self.child) and routes.objective < objective:
             return True
-        tours.lay(self.parent)
+        routes.set_successors(self.original)
         return False

@@ -1,114 +1,123 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 # cython: infer_types=True, annotation_typing=False
-"""Putting tasks that are on no route back, each at its cheapest place."""
+"""The recreate step of SISR: greedy insertion with blinks."""
 
 import cython
 import numpy as np
 
-from cmrta_ros.routing.kernels.linked.linked_routes import Tours
-from cmrta_ros.routing.kernels.linked.problem_data import Terrain
-from cmrta_ros.routing.kernels.linked.rng import Dice
+from cmrta_ros.routing.kernels.linked.linked_routes import LinkedRoutes
+from cmrta_ros.routing.kernels.linked.problem_data import ProblemData
+from cmrta_ros.routing.kernels.linked.rng import Rng
 
 if not cython.compiled:
-    from cmrta_ros.routing.kernels.linked.linked_routes import NOWHERE
+    from cmrta_ros.routing.kernels.linked.linked_routes import NONE
 
-# A draw below one of these, and not below the one before, chooses that order of repair.
+# A draw below one of these, and not below the one before, chooses that order of insertion.
 AT_RANDOM = 4
 REMOTE_FIRST = 6
 FAR_FROM_SEED_FIRST = 8
 LIGHT_FIRST = 9
 HEAVY_FIRST = 12
 TIE_BREAK = 1e-6
-NO_RISE_YET = 1e300
+NO_DELTA = 1e300
 NEIGHBOURS_TRIED = 12
-# Finds the long legs between clusters, which pass by tasks that are near neither of their ends.
+# Work per task between scans of all legs. A scan finds the long legs between clusters, which pass
+# tasks that are near neither of their ends.
 SCAN_INTERVAL = 100
 
 
-class Repair:
-    """A queue of tasks that wait for a place."""
+class GreedyInsertion:
+    """A queue of unassigned tasks, each to be inserted where the objective rises least.
 
-    def __init__(self, terrain: Terrain, dice: Dice) -> None:
-        count = terrain.instance.task_count
-        self.dice = dice
-        self.ranks = terrain.instance.ranks
-        self.remoteness = terrain.instance.remoteness
+    Attributes:
+        route_ends_tried: On how many routes a task is tried first and last, besides its neighbours.
+        blink_interval: About one in this many improving insertions is skipped.
+    """
+
+    def __init__(self, data: ProblemData, rng: Rng) -> None:
+        count = data.instance.task_count
+        self.rng = rng
+        self.ranks = data.instance.ranks
+        self.remoteness = data.instance.remoteness
         self.count = self.next_scan = 0
         self.route_ends_tried = self.blink_interval = 0
         self.tasks = np.zeros(count, np.int32)
         self.keys = np.zeros(count)
-        self.is_waiting = np.zeros(count, np.uint8)
+        self.is_queued = np.zeros(count, np.uint8)
 
-    def add(self, tours: Tours, task: int) -> None:
-        """Queue a task, taking it off its route if it is on one."""
-        if tours.route[task] != NOWHERE:
-            tours.remove(task)
-        if not self.is_waiting[task]:
-            self.is_waiting[task] = True
+    def enqueue(self, routes: LinkedRoutes, task: int) -> None:
+        """Queue a task, removing it from its route if it is on one."""
+        if routes.robot_of[task] != NONE:
+            routes.remove(task)
+        if not self.is_queued[task]:
+            self.is_queued[task] = True
             self.tasks[self.count] = task
             self.count += 1
 
     def clear(self) -> None:
+        """Empty the queue."""
         for index in range(self.count):
-            self.is_waiting[self.tasks[index]] = False
+            self.is_queued[self.tasks[index]] = False
         self.count = 0
 
-    def shuffle(self, tours: Tours, seed: int, by_priority: bool) -> None:
-        """Order the queue by one of several rules, since each repairs some ruins best."""
-        rule = self.dice.below(HEAVY_FIRST if tours.is_constrained else FAR_FROM_SEED_FIRST)
+    def sort(self, routes: LinkedRoutes, seed_task: int, by_priority: bool) -> None:
+        """Sort the queue by a rule drawn at random; with `by_priority`, within each priority."""
+        rule = self.rng.randint(HEAVY_FIRST if routes.restricts_assignment else FAR_FROM_SEED_FIRST)
         for index in range(self.count):
             task = self.tasks[index]
             if rule < AT_RANDOM:
-                key = self.dice.uniform()
+                key = self.rng.uniform()
             elif rule < REMOTE_FIRST:
                 key = -self.remoteness[task]
             elif rule < FAR_FROM_SEED_FIRST:
-                key = -tours.distance(seed, task)
+                key = -routes.distance(seed_task, task)
             else:
-                key = tours.loads[task] + self.dice.uniform() * TIE_BREAK
+                key = routes.loads[task] + self.rng.uniform() * TIE_BREAK
                 key = key if rule < LIGHT_FIRST else -key
-            spot = index
-            while spot > 0:
-                lead = self.ranks[self.tasks[spot - 1]] - self.ranks[task] if by_priority else 0
-                if lead < 0 or (lead == 0 and self.keys[spot - 1] <= key):
+            pos = index
+            while pos > 0:
+                rank_gap = self.ranks[self.tasks[pos - 1]] - self.ranks[task] if by_priority else 0
+                if rank_gap < 0 or (rank_gap == 0 and self.keys[pos - 1] <= key):
                     break
-                self.tasks[spot], self.keys[spot] = self.tasks[spot - 1], self.keys[spot - 1]
-                spot -= 1
-            self.tasks[spot], self.keys[spot] = task, key
-        tours.work += 2 * self.count
+                self.tasks[pos], self.keys[pos] = self.tasks[pos - 1], self.keys[pos - 1]
+                pos -= 1
+            self.tasks[pos], self.keys[pos] = task, key
+        routes.work += 2 * self.count
 
-    def run(self, tours: Tours, ceiling: float) -> bool:
-        """Place the queue. Give up and return False once the objective is over `ceiling`."""
+    def insert_queued(self, routes: LinkedRoutes, max_objective: float) -> bool:
+        """Insert the queued tasks in order. Return False once `max_objective` is exceeded."""
         for index in range(self.count):
-            self.place(tours, self.tasks[index], False)
-            if tours.objective > ceiling:
+            self.insert(routes, self.tasks[index], False)
+            if routes.objective > max_objective:
                 return False
         return True
 
-    def place(self, tours: Tours, task: int, prefers_idle: bool) -> bool:
-        """Insert one task, and return whether any place would take it."""
-        tours.best_rise, tours.best_place = NO_RISE_YET, NOWHERE
-        if tours.blink_in <= 0:
-            tours.blink_in = 1 + self.dice.below(2 * self.blink_interval)
-        if (prefers_idle or tours.use_all_robots) and tours.idle_count > 0:
-            self._consider_idle_robots(tours, task)
-        if tours.best_place == NOWHERE:
-            tours.consider_near(task, NEIGHBOURS_TRIED)
-            if tours.best_place == NOWHERE or tours.work > self.next_scan:
-                self.next_scan = tours.work + self.dice.below(2 * SCAN_INTERVAL * tours.task_count)
-                for robot in range(tours.robot_count):
-                    tours.consider_route(task, robot)
-            else:
-                robot = self.dice.below(tours.robot_count)
-                for _ in range(min(self.route_ends_tried, tours.robot_count)):
-                    tours.consider_ends(task, robot)
-                    robot = robot + 1 if robot + 1 < tours.robot_count else 0
-        if tours.best_place == NOWHERE:
-            return False
-        tours.insert(task, tours.best_place)
-        return True
+    def insert(self, routes: LinkedRoutes, task: int, prefers_idle: bool) -> None:
+        """Insert a task where it is cheapest, or leave it unassigned if it fits nowhere.
 
-    def _consider_idle_robots(self, tours: Tours, task: int) -> None:
-        for robot in range(tours.robot_count):
-            if tours.size[robot] == 0:
-                tours.consider_ends(task, robot)
+        With `prefers_idle` it goes to a robot with no tasks, if one can take it.
+        """
+        routes.best_delta, routes.best_after = NO_DELTA, NONE
+        if routes.until_blink <= 0:
+            routes.until_blink = 1 + self.rng.randint(2 * self.blink_interval)
+        if (prefers_idle or routes.use_all_robots) and routes.idle_count > 0:
+            self._try_idle_robots(routes, task)
+        if routes.best_after == NONE:
+            routes.try_neighbours(task, NEIGHBOURS_TRIED)
+            if routes.best_after == NONE or routes.work > self.next_scan:
+                interval = self.rng.randint(2 * SCAN_INTERVAL * routes.task_count)
+                self.next_scan = routes.work + interval
+                for robot in range(routes.robot_count):
+                    routes.try_route(task, robot)
+            else:
+                robot = self.rng.randint(routes.robot_count)
+                for _ in range(min(self.route_ends_tried, routes.robot_count)):
+                    routes.try_route_ends(task, robot)
+                    robot = robot + 1 if robot + 1 < routes.robot_count else 0
+        if routes.best_after != NONE:
+            routes.insert(task, routes.best_after)
+
+    def _try_idle_robots(self, routes: LinkedRoutes, task: int) -> None:
+        for robot in range(routes.robot_count):
+            if routes.size[robot] == 0:
+                routes.try_route_ends(task, robot)

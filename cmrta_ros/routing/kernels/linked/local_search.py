@@ -1,4 +1,4 @@
-"""The swarm's view of one compiled search."""
+"""The `LocalSearch` interface on linked routes."""
 
 from collections.abc import Sequence
 
@@ -7,91 +7,83 @@ from numpy.typing import NDArray
 
 from cmrta_ros.model import FloatArray
 from cmrta_ros.routing.instance import Routes
-from cmrta_ros.routing.kernels.linked.annealer import Search
-from cmrta_ros.routing.kernels.linked.problem_data import Terrain
-from cmrta_ros.routing.kernels.parameters import Aim
-from cmrta_ros.routing.kernels.solution import Plan, RouteSolution, solutions_of
+from cmrta_ros.routing.kernels.interface import DEFAULT_MAX_CYCLES
+from cmrta_ros.routing.kernels.linked.annealer import Annealer
+from cmrta_ros.routing.kernels.linked.problem_data import ProblemData
+from cmrta_ros.routing.kernels.parameters import SearchParameters
+from cmrta_ros.routing.kernels.solution import RouteSolution, SuccessorArray, to_solutions
 from cmrta_ros.routing.valid_routes import valid_part
 from cmrta_ros.swarm import Solution
 
-_LEAST_ARCHIVE_SIZE = 8
-_MOST_CYCLES = 100
-
-# The best plans that were passed, and then the last.
-Trail = list[RouteSolution]
+_MIN_ARCHIVE_SIZE = 8
 
 
-class Particle:
-    """Turns aims into plans. Only one thread at a time may use it."""
+class LinkedLocalSearch:
+    """Converts between solutions and an `Annealer`'s arrays. See `LocalSearch` for the members."""
 
-    def __init__(self, terrain: Terrain, seed: int, front_size: int, balance: float) -> None:
-        self._instance = terrain.instance
-        self._needs_chains = terrain.needs_chains
-        self._empty = Plan.empty(terrain.instance).successors
-        self._search = Search(terrain, seed, max(front_size, _LEAST_ARCHIVE_SIZE), balance)
+    def __init__(self, data: ProblemData, seed: int, archive_size: int, balance: float) -> None:
+        self._instance = data.instance
+        self._needs_penalty_search = data.needs_penalty_search
+        self._empty = SuccessorArray.empty(data.instance).successors
+        self._annealer = Annealer(data, seed, max(archive_size, _MIN_ARCHIVE_SIZE), balance)
 
     @property
     def work(self) -> int:
-        """The basic operations done so far."""
-        return self._search.work()
+        return self._annealer.work()
 
     @property
-    def urgencies(self) -> FloatArray:
-        """How much of the pull each route has been found to need. It belongs with the plan."""
-        return self._search.urgencies()
+    def multipliers(self) -> FloatArray:
+        return self._annealer.multipliers()
 
-    def build(
-        self, aim: Aim, routes: Routes, order: NDArray[np.int32], petals: int = 0
+    def construct(
+        self,
+        parameters: SearchParameters,
+        order: NDArray[np.int32],
+        *,
+        routes: Routes | None = None,
+        route_count: int = 0,
     ) -> RouteSolution:
-        """Make a plan from what is valid of `routes`, and the other tasks in the given order.
-
-        The first `petals` of those go to idle robots.
-        """
-        self._search.aim(aim)
-        if routes and self._needs_chains:
-            # The search would take the tasks one by one, and reject the first of each chain.
+        self._annealer.set_parameters(parameters)
+        if routes and self._needs_penalty_search:
+            # The annealer would add the tasks one by one, and reject the first of each chain.
             valid = [valid_part(self._instance, *numbered) for numbered in enumerate(routes)]
-            self._search.build(Plan.of(self._instance, valid).successors, [], order, petals)
+            start = SuccessorArray.from_routes(self._instance, valid)
+            self._annealer.construct(start.successors, [], order, route_count)
         else:
-            self._search.build(self._empty, routes, order, petals)
-        return self.trail()[-1]
+            self._annealer.construct(self._empty, routes or [], order, route_count)
+        return self.trajectory()[-1]
 
-    def stand_on(self, start: RouteSolution, aim: Aim, urgencies: FloatArray | None = None) -> None:
-        self._search.aim(aim)
-        self._search.stand_on(start.position.successors, urgencies)
+    def start_from(
+        self,
+        solution: RouteSolution,
+        parameters: SearchParameters,
+        multipliers: FloatArray | None = None,
+    ) -> None:
+        self._annealer.set_parameters(parameters)
+        self._annealer.start_from(solution.position.successors, multipliers)
 
-    def merge(self, donors: Sequence[RouteSolution]) -> None:
-        """Take over all that helps from each donor."""
-        for donor in donors:
-            self._search.merge_with(donor.position.successors, _MOST_CYCLES)
-
-    def breed(self, legs: NDArray[np.int32], donors: Sequence[RouteSolution], cycles: int) -> int:
-        """Take a few cycles from each donor, sparing the variety of `legs`. Count who gave."""
+    def crossover(
+        self,
+        parents: Sequence[RouteSolution],
+        *,
+        max_cycles: int = DEFAULT_MAX_CYCLES,
+        population_edges: NDArray[np.int32] | None = None,
+    ) -> int:
         return sum(
-            self._search.merge_with(donor.position.successors, cycles, legs) for donor in donors
+            self._annealer.crossover(parent.position.successors, max_cycles, population_edges)
+            for parent in parents
         )
 
-    def anneal(self, work: int, last: Aim | None = None) -> None:
-        """Anneal for `work` basic operations, while temperature and width go to those of `last`."""
-        self._search.anneal(work, last)
+    def anneal(self, work: int, final: SearchParameters | None = None) -> None:
+        self._annealer.anneal(work, final)
 
-    def improve(
-        self, start: RouteSolution, aim: Aim, work: int, donors: Sequence[RouteSolution] = ()
-    ) -> Trail:
-        """Merge `start` with each donor, and anneal."""
-        self.stand_on(start, aim)
-        self.merge(donors)
-        self.anneal(work)
-        return self.trail()
-
-    def trail(self) -> Trail:
-        """Return what was found since the last `stand_on` or `build`."""
-        found = [*self._search.archive.plans_held(), self._search.plan()]
-        if self._needs_chains:
-            return solutions_of(self._instance, found)
-        # The archive holds only plans that serve as much as the present one.
-        shortfall = Plan(self._instance, found[-1][0]).shortfall()
+    def trajectory(self) -> list[RouteSolution]:
+        entries = [*self._annealer.archive.entries(), self._annealer.current()]
+        if self._needs_penalty_search:
+            return to_solutions(self._instance, entries)
+        # The archive holds only solutions that serve as much as the current one.
+        shortfall = SuccessorArray(self._instance, entries[-1][0]).shortfall()
         return [
-            Solution(Plan(self._instance, successors), (total, longest), shortfall)
-            for successors, total, longest in found
+            Solution(SuccessorArray(self._instance, successors), (total, longest), shortfall)
+            for successors, total, longest in entries
         ]

@@ -1,68 +1,74 @@
 cimport cython
 
 from cmrta_ros.routing.kernels.linked.archive cimport Archive
-from cmrta_ros.routing.kernels.linked.rng cimport Dice
-from cmrta_ros.routing.kernels.linked.linked_routes cimport NOWHERE, Tours
+from cmrta_ros.routing.kernels.linked.rng cimport Rng
+from cmrta_ros.routing.kernels.linked.linked_routes cimport NONE, LinkedRoutes
 
-cdef double NO_WAY, AT_GAP_CHANCE, ANY_TASK_CHANCE, DROP_CHANCE, REVERSE_CHANCE, SWAP_CHANCE
-cdef double LEAST_PENALTY, MOST_PENALTY
-cdef int SHORT_RUN, LONG_CHAIN_BITS, MIRROR_INTERVAL, UNFILTERED_WORK
+cdef double INFEASIBLE, AT_VIOLATION_PROBABILITY, ANY_TASK_PROBABILITY, DROP_PROBABILITY
+cdef double REVERSE_PROBABILITY, SWAP_PROBABILITY
+cdef double MIN_PENALTY, MAX_PENALTY
+cdef int SHORT_SEGMENT, LONG_CHAIN_BITS, MIRROR_INTERVAL, UNFILTERED_WORK
 
 
 @cython.final
-cdef class PenaltySearch:
-    cdef Tours tours
-    cdef Dice dice
+cdef class PenaltyAnnealer:
+    cdef LinkedRoutes linked
+    cdef Rng rng
     cdef Archive archive
-    cdef int task_count, robot_count, size, trial_size, gap_count, mirrored, pin_count
+    cdef int task_count, robot_count, size, trial_size, violation_count, mirrored, pin_count
     cdef bint is_symmetric
     cdef long long work
-    cdef double energy, violation, trial_energy, trial_violation, penalty, typical_leg
-    cdef double total_weight, longest_weight, metre_weight, robot_weight
+    cdef double objective, violation, trial_objective, trial_violation, penalty, range_unit
+    cdef double total_weight, longest_weight, metre_weight, robot_prize
     cdef const int[::1] ranks
-    cdef const int[:, :, ::1] near
-    cdef const int[:, ::1] near_counts
+    cdef const int[:, :, ::1] neighbours
+    cdef const int[:, ::1] neighbour_counts
     cdef const unsigned char[::1] needs_tasks
-    cdef const double[::1] task_weights
-    cdef int[::1] sequence, trial, place_of, robot_of, gaps, chain, successors, pins, route_stops
+    cdef const double[::1] prizes
+    cdef int[::1] sequence, trial, pos_of, robot_of, violations, chain, successors, pins
+    cdef int[::1] route_stops
     cdef int[::1] served, best_served
     cdef unsigned char[::1] is_chained
 
     @cython.locals(stop=cython.longlong)
     cpdef list anneal(self, long long work, double adaptation)
-    @cython.locals(place=int, ceiling=double)
+    @cython.locals(pos=int, max_delta=double)
     cdef void _step(self) noexcept nogil
-    cdef bint _propose(self, int place, double ceiling) noexcept nogil
-    @cython.locals(count=int, most=int, stop=int, is_greedy=bint)
-    cdef bint _insert_chain(self, int place, int task, double ceiling) noexcept nogil
+    cdef bint _propose(self, int pos, double max_delta) noexcept nogil
+    @cython.locals(count=int, max_count=int, stop=int, is_greedy=bint)
+    cdef bint _insert_chain(self, int pos, int task, double max_delta) noexcept nogil
     @cython.locals(stop=int, own_stop=int)
-    cdef bint _move_run(self, int place, int first, double ceiling) noexcept nogil
-    @cython.locals(rise=double, previous=int)
-    cdef bint _replace(self, int place, int stop, int count, double ceiling) noexcept nogil
-    cdef bint _exchange(self, int first, int stop, int later, int later_stop, double ceiling) noexcept nogil
-    cdef bint _reverse(self, int first, int stop, double ceiling) noexcept nogil
-    cdef inline double _fit(self, int first, int stop, int run, int run_stop) noexcept nogil
-    cdef inline double _joint(self, int place, int other) noexcept nogil
-    cdef inline double _price(self, int tail, int head) noexcept nogil
+    cdef bint _move_segment(self, int pos, int first, double max_delta) noexcept nogil
+    @cython.locals(delta=double, previous=int)
+    cdef bint _replace(self, int pos, int stop, int count, double max_delta) noexcept nogil
+    cdef bint _exchange(
+        self, int first, int stop, int later, int later_stop, double max_delta
+    ) noexcept nogil
+    cdef bint _reverse(self, int first, int stop, double max_delta) noexcept nogil
+    cdef inline double _link_cost(
+        self, int first, int stop, int segment, int segment_stop
+    ) noexcept nogil
+    cdef inline double _cost_between(self, int pos, int other_pos) noexcept nogil
+    cdef inline double _leg_cost(self, int tail, int head) noexcept nogil
     @cython.locals(length=double)
     cdef inline double _leg(self, int tail, int head) noexcept nogil
     @cython.locals(stop=int)
-    cdef inline int _stop_of(self, int place) noexcept nogil
-    cdef int _run_stop(self, int first) noexcept nogil
+    cdef inline int _route_stop(self, int pos) noexcept nogil
+    cdef int _draw_segment_stop(self, int first) noexcept nogil
     @cython.locals(task=int)
-    cdef inline int _draw_near(self, int node, int side) noexcept nogil
-    @cython.locals(place=int)
-    cdef inline int _near_place(self, int node, int side) noexcept nogil
+    cdef inline int _draw_neighbour(self, int node, int side) noexcept nogil
+    @cython.locals(pos=int)
+    cdef inline int _draw_neighbour_pos(self, int node, int side) noexcept nogil
     @cython.locals(task=int, first=int, is_free=bint)
-    cdef int _draw_unserved(self, int node, int robot, bint nearest) noexcept nogil
+    cdef int _draw_unassigned(self, int node, int robot, bint nearest) noexcept nogil
     cdef inline void _append(self, int first, int stop) noexcept nogil
-    cdef void _recost(self, bint mirror) noexcept nogil
-    @cython.locals(place=int, first=int, robot=int, length=double, load=double, service=double)
-    @cython.locals(total=double, longest=double, reward=double, violation=double)
-    cdef bint _cost_trial(self) noexcept nogil
+    cdef void _reevaluate(self, bint mirror) noexcept nogil
+    @cython.locals(pos=int, first=int, robot=int, length=double, load=double, service=double)
+    @cython.locals(total=double, longest=double, prize=double, violation=double)
+    cdef bint _evaluate_trial(self) noexcept nogil
     @cython.locals(found=int)
     cdef bint _keeps_pins(self) noexcept nogil
     @cython.locals(robot=int, node=int, is_joined=bint)
     cdef void _accept(self) noexcept nogil
     @cython.locals(count=int, index=int, robot=int, is_better=bint)
-    cdef void _offer_trial(self) noexcept nogil
+    cdef void _archive_trial(self) noexcept nogil

@@ -1,4 +1,4 @@
-"""What all particles share and none changes: distances in the kernel's form, and neighbours."""
+"""The read-only arrays that all searches of the linked kernel share."""
 
 import math
 from functools import cached_property
@@ -8,28 +8,28 @@ from numpy.typing import NDArray
 
 from cmrta_ros.model import FloatArray, StraightLines
 from cmrta_ros.routing.instance import Instance
-from cmrta_ros.routing.neighbours import nearest_heads
+from cmrta_ros.routing.neighbours import nearest_directed
 from cmrta_ros.routing.reach import SHORTER
 
 # Above this many nodes a square root is quicker than a lookup that misses the cache.
-_MOST_NODES_TO_TABULATE = 400
-# Shortcuts are looked for from this many nodes, past this many tasks near each.
+_MAX_NODES_TO_TABULATE = 400
+# Shortcuts are looked for from this many nodes, via this many tasks near each.
 _ORIGINS_SAMPLED = 64
-_TASKS_PASSED = 16
+_DETOURS_SAMPLED = 16
 
 
-class Terrain:
-    """An instance made ready for the route search.
+class ProblemData:
+    """An instance in the form that the compiled loops read.
 
     Attributes:
         table_out, table_in: Distances out of and into each node; empty if `lines` gives them.
-        places: For each start and end, a number that is shared by those at the same place.
-        near: Each task's nearest other tasks, nearest first.
-        near_out, near_in: The distances to those, and from them.
-        spacing: The time that a typical leg takes, which is the unit of temperature.
-        is_constrained: Some robot may have to turn down a task for other reasons than its range.
-        is_limited: That is so, or some robot has a range.
-        needs_chains: Some valid routes may be impossible to build by adding one task at a time.
+        depot_of: For each start and end node, an id that those at the same place share.
+        neighbours: Each task's nearest other tasks, nearest first.
+        to_neighbour, from_neighbour: The distances to those, and from them.
+        typical_leg_time: The seconds that a typical leg takes, which is the unit of temperature.
+        restricts_assignment: Capabilities or capacities may keep some task from some robot.
+        is_constrained: That is so, or some robot has a range.
+        needs_penalty_search: Some feasible routes cannot be built by adding one task at a time.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -37,23 +37,23 @@ class Terrain:
         lines = instance.distances.lines
         self.lines = lines or StraightLines()
         is_indirect = _serves_indirectly(instance)
-        on_demand = lines and instance.node_count > _MOST_NODES_TO_TABULATE and not is_indirect
+        on_demand = lines and instance.node_count > _MAX_NODES_TO_TABULATE and not is_indirect
         self.table_out: FloatArray = np.zeros((0, 0)) if on_demand else instance.matrix()
         is_symmetric = lines or np.array_equal(self.table_out, self.table_out.T)
         self.table_in = self.table_out if is_symmetric else np.ascontiguousarray(self.table_out.T)
         self.is_symmetric = bool(is_symmetric or np.allclose(self.table_out, self.table_in))
-        self.places = self._places()
-        self.near = instance.nearest_tasks
+        self.depot_of = self._depot_ids()
+        self.neighbours = instance.nearest_tasks
         tasks = np.arange(instance.task_count)[:, np.newaxis]
-        self.near_out = np.ascontiguousarray(instance.between(tasks, self.near))
-        self.near_in = np.ascontiguousarray(instance.between(self.near, tasks))
-        self.spacing = self._spacing()
-        self.is_constrained = bool(
+        self.to_neighbour = np.ascontiguousarray(instance.between(tasks, self.neighbours))
+        self.from_neighbour = np.ascontiguousarray(instance.between(self.neighbours, tasks))
+        self.typical_leg_time = self._typical_leg_time()
+        self.restricts_assignment = bool(
             not instance.can_serve.all() or instance.loads.sum() > instance.capacities.min()
         )
         has_ranges = any(math.isfinite(robot.range) for robot in instance.robots)
-        self.is_limited = self.is_constrained or has_ranges
-        self.needs_chains = is_indirect or (
+        self.is_constrained = self.restricts_assignment or has_ranges
+        self.needs_penalty_search = is_indirect or (
             not lines and instance.distances.has_shortcuts and self._shortcuts_matter(has_ranges)
         )
         for robot in np.flatnonzero(instance.needs_tasks):
@@ -62,36 +62,36 @@ class Terrain:
             self.table_out[instance.starts[robot], instance.ends[robot]] = -refund
 
     @cached_property
-    def heads(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """The tasks that each node's shortest legs lead to and from, as `nearest_heads` gives."""
-        return nearest_heads(self.table_out, self.table_in, self.instance.task_count)
+    def directed_neighbours(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Each node's nearest successors and predecessors, as `nearest_directed` gives them."""
+        return nearest_directed(self.table_out, self.table_in, self.instance.task_count)
 
     def _shortcuts_matter(self, has_ranges: bool) -> bool:
-        """Whether, in a sample, the way past a task replaces a forbidden leg or saves range."""
+        """Whether, in a sample, a detour via a task replaces a forbidden leg or saves range."""
         instance, table = self.instance, self.table_out
         origins = instance.task_count + instance.robot_count
-        heads = np.r_[: instance.task_count, instance.ends]
+        destinations = np.r_[: instance.task_count, instance.ends]
         for origin in range(0, origins, math.ceil(origins / _ORIGINS_SAMPLED)):
-            direct = table[origin, heads]
+            direct = table[origin, destinations]
             if has_ranges or np.isinf(direct).any():
-                passed = np.argsort(direct[: instance.task_count], kind="stable")[:_TASKS_PASSED]
-                past = (direct[passed, np.newaxis] + table[np.ix_(passed, heads)]).min(axis=0)
-                if ((past < direct * SHORTER) & (has_ranges | np.isinf(direct))).any():
+                via = np.argsort(direct[: instance.task_count], kind="stable")[:_DETOURS_SAMPLED]
+                detours = (direct[via, np.newaxis] + table[np.ix_(via, destinations)]).min(axis=0)
+                if ((detours < direct * SHORTER) & (has_ranges | np.isinf(direct))).any():
                     return True
         return False
 
-    def _places(self) -> NDArray[np.int32]:
+    def _depot_ids(self) -> NDArray[np.int32]:
         instance = self.instance
-        places = np.zeros(instance.node_count, np.int32)
+        depots = np.zeros(instance.node_count, np.int32)
         known: dict[object, int] = {}
         for node in range(instance.task_count, instance.node_count):
             place = None if instance.is_open_end[node] else tuple(instance.points[node])
-            places[node] = known.setdefault(place, node)
-        return places
+            depots[node] = known.setdefault(place, node)
+        return depots
 
-    def _spacing(self) -> float:
+    def _typical_leg_time(self) -> float:
         # The second-nearest task at another place stands for the length of a leg.
-        gaps = np.minimum(self.near_out, self.near_in)
+        gaps = np.minimum(self.to_neighbour, self.from_neighbour)
         is_second = np.cumsum(gaps > 0, axis=1) == 2
         for lengths in (gaps[is_second & (gaps > 0)], self.instance.remoteness):
             usable = lengths[np.isfinite(lengths) & (lengths > 0)]

@@ -9,8 +9,8 @@ INCREMENT = 1442695040888963407
 MASK = 2**64 - 1
 
 
-class Dice:
-    """A 64-bit linear congruential generator with Knuth's constants, of which we use the top."""
+class Rng:
+    """A 64-bit linear congruential generator with Knuth's constants. It yields the top 32 bits."""
 
     def __init__(self, seed: int) -> None:
         self.state = seed
@@ -20,9 +20,10 @@ class Dice:
         self.state = (self.state * MULTIPLIER + INCREMENT) & MASK
         return self.state >> 32
 
-    def below(self, limit: int) -> int:
+    def randint(self, limit: int) -> int:
+        """Return a whole number from 0 to `limit` - 1."""
         return (self._bits() * cython.cast(cython.ulonglong, limit)) >> 32
 
     def uniform(self) -> float:
-        """Return a number between 0 and 1, never either."""
+        """Return a number strictly between 0 and 1."""
         return (self._bits() + 0.5) / 4294967296.0

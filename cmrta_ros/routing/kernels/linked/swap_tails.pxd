@@ -1,26 +1,30 @@
 cimport cython
 
-from cmrta_ros.routing.kernels.linked.rng cimport Dice
-from cmrta_ros.routing.kernels.linked.linked_routes cimport NOWHERE, Tours
+from cmrta_ros.routing.kernels.linked.rng cimport Rng
+from cmrta_ros.routing.kernels.linked.linked_routes cimport NONE, LinkedRoutes
 
 cdef int TRIES, NEIGHBOURS_TRIED
-cdef double ROUTE_END_CHANCE, FAR_CHANCE, CHEAP_CARRY
+cdef double ROUTE_END_PROBABILITY, FAR_PROBABILITY, FEW_TASKS_MOVED
 
 
 @cython.final
-cdef class Rewire:
-    cdef Dice dice
-    cdef int one, other
-    cdef bint is_turned, swaps_tails
-    cdef double[::1] elapsed
-    cdef int[::1] visit, carried
+cdef class SwapTails:
+    cdef Rng rng
+    cdef int u, v
+    cdef bint is_reversed, is_enabled
+    cdef double[::1] departure
+    cdef int[::1] visit_number, moved
 
-    cdef void survey(self, Tours tours) noexcept nogil
-    cdef bint find(self, Tours tours, double allowance, double slack) noexcept nogil
-    cdef bint apply(self, Tours tours) noexcept nogil
-    @cython.locals(other=int, cut_before=bint)
-    cdef bint _draw(self, Tours tours) noexcept nogil
-    cdef double _estimate(self, Tours tours) noexcept nogil
-    cdef int _carry(self, Tours tours) noexcept nogil
-    cdef int _lift(self, Tours tours, int place, int last, int count) noexcept nogil
-    cdef bint _drop(self, Tours tours, int first, int stop, int place, bint turned) noexcept nogil
+    cdef void update_times(self, LinkedRoutes routes) noexcept nogil
+    cdef bint find(self, LinkedRoutes routes, double max_delta, double margin) noexcept nogil
+    cdef bint apply(self, LinkedRoutes routes) noexcept nogil
+    @cython.locals(v=int, cut_before=bint)
+    cdef bint _draw_cuts(self, LinkedRoutes routes) noexcept nogil
+    cdef double _estimate_delta(self, LinkedRoutes routes) noexcept nogil
+    cdef int _moved_count(self, LinkedRoutes routes) noexcept nogil
+    cdef int _remove_segment(
+        self, LinkedRoutes routes, int after, int last, int count
+    ) noexcept nogil
+    cdef bint _insert_segment(
+        self, LinkedRoutes routes, int first, int stop, int after, bint is_reversed
+    ) noexcept nogil

@@ -1,157 +1,166 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 # cython: infer_types=True, annotation_typing=False
-"""Cutting two routes and joining the loose ends the other way, which moves long runs of tasks."""
+"""The swap-tails operator (2-opt*), which exchanges long segments between two routes."""
 
 import cython
 import numpy as np
 
-from cmrta_ros.routing.ablation import is_on
-from cmrta_ros.routing.kernels.linked.linked_routes import Tours
-from cmrta_ros.routing.kernels.linked.problem_data import Terrain
-from cmrta_ros.routing.kernels.linked.rng import Dice
+from cmrta_ros.routing.ablation import is_enabled
+from cmrta_ros.routing.kernels.linked.linked_routes import LinkedRoutes
+from cmrta_ros.routing.kernels.linked.problem_data import ProblemData
+from cmrta_ros.routing.kernels.linked.rng import Rng
 
 if not cython.compiled:
-    from cmrta_ros.routing.kernels.linked.linked_routes import NOWHERE
+    from cmrta_ros.routing.kernels.linked.linked_routes import NONE
 
 TRIES = 10
 NEIGHBOURS_TRIED = 12
-ROUTE_END_CHANCE = 0.25
-FAR_CHANCE = 0.05
-# A gamble that carries more tasks than this is taken more rarely, since most are undone.
-CHEAP_CARRY = 20.0
+ROUTE_END_PROBABILITY = 0.25
+FAR_PROBABILITY = 0.05
+# A worsening move of more tasks than this is tried more rarely, since most are rolled back.
+FEW_TASKS_MOVED = 20.0
 
 
-class Rewire:
-    """The legs that leave `one` and `other`, on two routes, are cut.
+class SwapTails:
+    """Cuts the legs that leave the nodes `u` and `v`, on two routes, and reconnects them.
 
-    The routes swap their tails or, if `is_turned`, the tail of the first for the head of the
-    second, both reversed.
+    The routes swap their tails. If `is_reversed`, the tail of the first is swapped for the head of
+    the second, and both are reversed.
     """
 
-    def __init__(self, terrain: Terrain, dice: Dice) -> None:
-        self.dice = dice
-        self.one = self.other = NOWHERE
-        self.is_turned = False
-        self.swaps_tails = is_on("tail swap")
-        self.elapsed = np.zeros(terrain.instance.node_count)
-        self.visit = np.zeros(terrain.instance.node_count, np.int32)
-        self.carried = np.zeros(terrain.instance.task_count, np.int32)
+    def __init__(self, data: ProblemData, rng: Rng) -> None:
+        self.rng = rng
+        self.u = self.v = NONE
+        self.is_reversed = False
+        self.is_enabled = is_enabled("swap tails")
+        self.departure = np.zeros(data.instance.node_count)
+        self.visit_number = np.zeros(data.instance.node_count, np.int32)
+        self.moved = np.zeros(data.instance.task_count, np.int32)
 
-    def survey(self, tours: Tours) -> None:
-        """Note when each node is left. Estimates rely on it, and may do so after it is stale."""
-        for robot in range(tours.robot_count):
-            node = tours.task_count + robot
-            self.elapsed[node] = tours.busy_times[robot]
-            for visit in range(tours.size[robot]):
-                task = tours.after[node]
-                spent = tours.leg[node] * tours.paces[robot] + tours.service_times[task]
-                self.elapsed[task] = self.elapsed[node] + spent
-                self.visit[task] = visit + 1
+    def update_times(self, routes: LinkedRoutes) -> None:
+        """Record each node's departure time and visit number. Estimates may use stale values."""
+        for robot in range(routes.robot_count):
+            node = routes.task_count + robot
+            self.departure[node] = routes.busy_times[robot]
+            for visit in range(routes.size[robot]):
+                task = routes.next[node]
+                spent = routes.leg[node] * routes.paces[robot] + routes.service_times[task]
+                self.departure[task] = self.departure[node] + spent
+                self.visit_number[task] = visit + 1
                 node = task
-        tours.work += tours.task_count
+        routes.work += routes.task_count
 
-    def find(self, tours: Tours, allowance: float, slack: float) -> bool:
-        """Look for cuts that would raise the objective by less than about `allowance`, or as a
-        gamble by up to `slack` more.
+    def find(self, routes: LinkedRoutes, max_delta: float, margin: float) -> bool:
+        """Draw moves, and return whether one was found that is worth applying.
+
+        That is one whose estimated rise in the objective is under `max_delta`. One that is up to
+        `margin` over is accepted at random, since ruin and recreate may make up for it.
         """
         for _ in range(TRIES):
-            tours.work += 6
-            if not self._draw(tours):
+            routes.work += 6
+            if not self._draw_cuts(routes):
                 continue
-            excess = self._estimate(tours) - allowance
+            excess = self._estimate_delta(routes) - max_delta
             if excess < 0:
                 return True
-            if excess < slack and self._carry(tours) * self.dice.uniform() < CHEAP_CARRY:
+            if excess < margin and self._moved_count(routes) * self.rng.uniform() < FEW_TASKS_MOVED:
                 return True
         return False
 
-    def apply(self, tours: Tours) -> bool:
-        """Make the move. False means that a task met a robot that cannot take it: undo then."""
-        one, other = self.one, self.other
-        first_end = tours.task_count + tours.robot_count
-        split = self._lift(tours, one, tours.before[first_end + tours.route[one]], 0)
-        if self.is_turned:
-            place = tours.task_count + tours.route[other]
-            count = self._lift(tours, place, other, split)
+    def apply(self, routes: LinkedRoutes) -> bool:
+        """Apply the move. Return False if a robot cannot take a task; the caller rolls back."""
+        u, v = self.u, self.v
+        first_end = routes.task_count + routes.robot_count
+        split = self._remove_segment(routes, u, routes.prev[first_end + routes.robot_of[u]], 0)
+        if self.is_reversed:
+            after = routes.task_count + routes.robot_of[v]
+            count = self._remove_segment(routes, after, v, split)
         else:
-            place = other
-            count = self._lift(tours, place, tours.before[first_end + tours.route[other]], split)
-        if not self._drop(tours, 0, split, place, self.is_turned):
+            after = v
+            count = self._remove_segment(
+                routes, after, routes.prev[first_end + routes.robot_of[v]], split
+            )
+        if not self._insert_segment(routes, 0, split, after, self.is_reversed):
             return False
-        return self._drop(tours, split, count, one, self.is_turned)
+        return self._insert_segment(routes, split, count, u, self.is_reversed)
 
-    def _draw(self, tours: Tours) -> bool:
-        one = self.dice.below(tours.task_count + tours.robot_count)
-        chance = self.dice.uniform()
-        self.is_turned = self.dice.below(2) == 0
-        if chance < ROUTE_END_CHANCE or tours.near_count == 0:
-            other = tours.task_count + self.dice.below(2 * tours.robot_count)
-            if other >= tours.task_count + tours.robot_count:
-                other = tours.before[other]
-        elif chance < ROUTE_END_CHANCE + FAR_CHANCE or one >= tours.task_count:
-            other = self.dice.below(tours.task_count + tours.robot_count)
+    def _draw_cuts(self, routes: LinkedRoutes) -> bool:
+        """Draw `u`, `v` and `is_reversed`. Return whether they make a move between two routes."""
+        u = self.rng.randint(routes.task_count + routes.robot_count)
+        draw = self.rng.uniform()
+        self.is_reversed = self.rng.randint(2) == 0
+        if draw < ROUTE_END_PROBABILITY or routes.neighbour_count == 0:
+            v = routes.task_count + self.rng.randint(2 * routes.robot_count)
+            if v >= routes.task_count + routes.robot_count:
+                v = routes.prev[v]
+        elif draw < ROUTE_END_PROBABILITY + FAR_PROBABILITY or u >= routes.task_count:
+            v = self.rng.randint(routes.task_count + routes.robot_count)
         else:
-            other = tours.near[one, self.dice.below(min(NEIGHBOURS_TRIED, tours.near_count))]
-            if tours.route[one] == NOWHERE or tours.route[other] == NOWHERE:
+            rank = self.rng.randint(min(NEIGHBOURS_TRIED, routes.neighbour_count))
+            v = routes.neighbours[u, rank]
+            if routes.robot_of[u] == NONE or routes.robot_of[v] == NONE:
                 return False
             # Choose the cuts so that the two neighbours end up joined.
-            cut_before = self.dice.below(2) == 0
+            cut_before = self.rng.randint(2) == 0
             if cut_before:
-                one = tours.before[one]
-            if cut_before == self.is_turned:
-                other = tours.before[other]
-        self.one, self.other = one, other
-        if tours.route[one] == NOWHERE or tours.route[other] == NOWHERE:
+                u = routes.prev[u]
+            if cut_before == self.is_reversed:
+                v = routes.prev[v]
+        self.u, self.v = u, v
+        if routes.robot_of[u] == NONE or routes.robot_of[v] == NONE:
             return False
-        return self.swaps_tails and tours.route[one] != tours.route[other]
+        return self.is_enabled and routes.robot_of[u] != routes.robot_of[v]
 
-    def _estimate(self, tours: Tours) -> float:
-        """Guess the objective's rise, as if distances were symmetric and robots alike."""
-        one, other = self.one, self.other
-        first, second = tours.route[one], tours.route[other]
-        after_one, after_other = tours.after[one], tours.after[other]
-        if self.is_turned:
-            joint = tours.distance(one, other)
-            other_joint = tours.gap(after_one, after_other)
+    def _estimate_delta(self, routes: LinkedRoutes) -> float:
+        """Return the objective's rise, as if distances were symmetric and robots alike."""
+        u, v = self.u, self.v
+        first, second = routes.robot_of[u], routes.robot_of[v]
+        next_u, next_v = routes.next[u], routes.next[v]
+        if self.is_reversed:
+            u_leg = routes.distance(u, v)
+            v_leg = routes.edge_length(next_u, next_v)
         else:
-            joint = tours.distance(one, after_other)
-            other_joint = tours.distance(other, after_one)
-        head, other_head = self.elapsed[one], self.elapsed[other]
-        tail = tours.cost[first] - head - tours.leg[one] * tours.paces[first]
-        other_tail = tours.cost[second] - other_head - tours.leg[other] * tours.paces[second]
-        if self.is_turned:
-            other_head, other_tail = other_tail, other_head
+            u_leg = routes.distance(u, next_v)
+            v_leg = routes.distance(v, next_u)
+        u_head, v_head = self.departure[u], self.departure[v]
+        u_tail = routes.cost[first] - u_head - routes.leg[u] * routes.paces[first]
+        v_tail = routes.cost[second] - v_head - routes.leg[v] * routes.paces[second]
+        if self.is_reversed:
+            v_head, v_tail = v_tail, v_head
         return (
-            tours.price_of(first, head + joint * tours.paces[first] + other_tail)
-            + tours.price_of(second, other_head + other_joint * tours.paces[second] + tail)
-            - tours.price[first]
-            - tours.price[second]
+            routes.penalise(first, u_head + u_leg * routes.paces[first] + v_tail)
+            + routes.penalise(second, v_head + v_leg * routes.paces[second] + u_tail)
+            - routes.penalised_cost[first]
+            - routes.penalised_cost[second]
         )
 
-    def _carry(self, tours: Tours) -> int:
-        """Guess how many tasks the move would carry."""
-        first, second = tours.route[self.one], tours.route[self.other]
-        head, other_head = self.visit[self.one], self.visit[self.other]
-        other_part = other_head if self.is_turned else tours.size[second] - other_head
-        return tours.size[first] - head + other_part
+    def _moved_count(self, routes: LinkedRoutes) -> int:
+        """Return about how many tasks would change routes."""
+        first, second = routes.robot_of[self.u], routes.robot_of[self.v]
+        u_head, v_head = self.visit_number[self.u], self.visit_number[self.v]
+        v_part = v_head if self.is_reversed else routes.size[second] - v_head
+        return routes.size[first] - u_head + v_part
 
-    def _lift(self, tours: Tours, place: int, last: int, count: int) -> int:
-        """Take the tasks after `place` up to `last` into `carried`, which holds `count` so far."""
-        task = place
+    def _remove_segment(self, routes: LinkedRoutes, after: int, last: int, count: int) -> int:
+        """Remove the tasks behind `after` up to `last` into `moved[count:]`. Return the count."""
+        task = after
         while task != last:
-            task = tours.after[place]
-            tours.remove(task)
-            self.carried[count] = task
+            task = routes.next[after]
+            routes.remove(task)
+            self.moved[count] = task
             count += 1
         return count
 
-    def _drop(self, tours: Tours, first: int, stop: int, place: int, turned: bool) -> bool:
-        robot = tours.route[place]
+    def _insert_segment(
+        self, routes: LinkedRoutes, first: int, stop: int, after: int, is_reversed: bool
+    ) -> bool:
+        """Insert `moved[first:stop]` behind `after`. Return False if the robot cannot take one."""
+        robot = routes.robot_of[after]
         for index in range(first, stop):
-            task = self.carried[index]
-            if not tours.admits(robot, task):
+            task = self.moved[index]
+            if not routes.can_take(robot, task):
                 return False
-            tours.insert(task, place)
-            if not turned:
-                place = task
+            routes.insert(task, after)
+            if not is_reversed:
+                after = task
         return True
