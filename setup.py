@@ -15,6 +15,8 @@ COMPILER_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 DIRECTIVES = {"language_level": 3, "annotation_typing": False}
 # colcon keeps what it generates out of the source folder.
 CYTHON_DIR = os.environ.get("CMRTA_CYTHON_DIR", "build/cython")
+# A compiler takes some hundred megabytes, and a robot may have many cores but little memory.
+JOBS = min(os.cpu_count() or 1, 4)
 
 
 class BuildCurrentModules(build_ext):
@@ -35,7 +37,12 @@ extensions = [
     if path.read_text(encoding="utf-8").startswith(DIRECTIVE_COMMENT)
 ]
 
-setup(
-    ext_modules=cythonize(extensions, build_dir=CYTHON_DIR, compiler_directives=DIRECTIVES),
-    cmdclass={"build_ext": BuildCurrentModules},
-)
+# Cython's worker processes may import this file.
+if __name__ == "__main__":
+    setup(
+        ext_modules=cythonize(
+            extensions, build_dir=CYTHON_DIR, compiler_directives=DIRECTIVES, nthreads=JOBS
+        ),
+        options={"build_ext": {"parallel": JOBS}},
+        cmdclass={"build_ext": BuildCurrentModules},
+    )
