@@ -1,5 +1,6 @@
 """An independent check of plans, and the exact front of small problems. Uses no solver code."""
 
+import functools
 import itertools
 import math
 
@@ -22,19 +23,11 @@ def distance_function(problem):
 
 def drive(robot, tasks, distance):
     """Return the (cost, metres) of a route, or None if it breaks a constraint."""
-    stops = [(robot.x, robot.y), *((task.x, task.y) for task in tasks)]
-    if robot.end == "start":
-        stops.append(stops[0])
-    elif robot.end != "open":
-        stops.append((robot.end.x, robot.end.y))
-    metres = sum(itertools.starmap(distance, itertools.pairwise(stops)))
+    metres = sum(itertools.starmap(distance, itertools.pairwise(_path(robot, tasks))))
     if (
         math.isinf(metres)
         or metres > robot.range + SLACK
-        or sum(task.load for task in tasks) > robot.capacity + SLACK
-        or any(not task.requires <= robot.capabilities for task in tasks)
-        or any(robot.name not in (task.robots or [robot.name]) for task in tasks)
-        or any(robot.name in task.excluded_robots for task in tasks)
+        or not _can_take(robot, tasks)
         or tuple(task.id for task in tasks[: len(robot.locked)]) != robot.locked
     ):
         return None
@@ -94,9 +87,10 @@ def exact_front(problem):
     distance = distance_function(problem)
     options = [_cheapest_routes(robot, problem.tasks, distance) for robot in problem.robots]
     needs_tasks = [drive(robot, [], distance) is None for robot in problem.robots]
+    count_served = functools.cache(functools.partial(served_by_priority, problem))
     best_rank, costs = None, []
     for choice in _disjoint_choices(options, frozenset()):
-        served = served_by_priority(problem, frozenset().union(*choice))
+        served = count_served(frozenset().union(*choice))
         working = sum(map(bool, choice)) if problem.use_all_robots else 0
         rank = (served, working, sum(map(bool, itertools.compress(choice, needs_tasks))))
         if best_rank is None or rank > best_rank:
@@ -112,14 +106,60 @@ def exact_front(problem):
 
 
 def _cheapest_routes(robot, tasks, distance):
+    """Return the cost of the best valid order of each set of tasks that has one, by their ids."""
     # A robot that cannot drive straight to its end stays put without tasks, at no cost.
     cheapest = {} if robot.locked else {frozenset(): 0.0}
-    for size in range(len(tasks) + 1):
-        for chosen in itertools.combinations(tasks, size):
-            driven = [drive(robot, order, distance) for order in itertools.permutations(chosen)]
-            if any(driven):
-                cheapest[frozenset(task.id for task in chosen)] = min(filter(None, driven))[0]
+    if idle := drive(robot, [], distance):
+        cheapest[frozenset()] = idle[0]
+    # Orders of the same tasks differ in cost only by their length, so the first valid one is best.
+    for orders in _orders_by_length(robot, tasks, distance):
+        for order in orders:
+            route = [tasks[index] for index in order]
+            if driven := drive(robot, route, distance):
+                cheapest[frozenset(task.id for task in route)] = driven[0]
+                break
     return cheapest
+
+
+def _orders_by_length(robot, tasks, distance):
+    """Yield, for each set of tasks that the robot can take, its orders in range, shortest first.
+
+    The orders are the rows of an array of indices into `tasks`.
+    """
+    start, *end = _path(robot, [])
+    places = [*((task.x, task.y) for task in tasks), start, *end]
+    legs = np.array([[distance(origin, place) for place in places] for origin in places])
+    from_start = legs[len(tasks)]
+    to_end = legs[:, -1] if end else np.zeros(len(places))
+    for size in range(1, len(tasks) + 1):
+        permutations = np.array(list(itertools.permutations(range(size))))
+        for chosen in itertools.combinations(range(len(tasks)), size):
+            if _can_take(robot, [tasks[index] for index in chosen]):
+                orders = np.array(chosen)[permutations]
+                between = legs[orders[:, :-1], orders[:, 1:]].sum(axis=1)
+                lengths = from_start[orders[:, 0]] + between + to_end[orders[:, -1]]
+                yield orders[lengths.argsort()[: np.sum(lengths <= robot.range + SLACK)]]
+
+
+def _can_take(robot, tasks):
+    """Whether the constraints hold that do not depend on the order."""
+    return (
+        sum(task.load for task in tasks) <= robot.capacity + SLACK
+        and all(task.requires <= robot.capabilities for task in tasks)
+        and all(robot.name in (task.robots or [robot.name]) for task in tasks)
+        and not any(robot.name in task.excluded_robots for task in tasks)
+        and {task.id for task in tasks}.issuperset(robot.locked)
+    )
+
+
+def _path(robot, tasks):
+    """Return the robot's start, the tasks' places, and the robot's end unless that is open."""
+    path = [(robot.x, robot.y), *((task.x, task.y) for task in tasks)]
+    if robot.end == "start":
+        path.append(path[0])
+    elif robot.end != "open":
+        path.append((robot.end.x, robot.end.y))
+    return path
 
 
 def _disjoint_choices(options, taken):
