@@ -8,15 +8,32 @@ from support.random_problems import mixed_problem, plain_problem
 
 from cmrta_ros import DistanceTable, Problem, solve
 
+pytestmark = pytest.mark.slow
+
+# The stages of a search take shares of its iterations, so a short one goes through them all.
+SHORT_SEARCH, LONG_SEARCH = 10, 100
+# Prime, so that the long searches meet every shape of problem.
+SEEDS_PER_LONG_SEARCH = 11
+
 
 def assert_exact(problem, seed):
-    front = solve(problem, iterations=100, seed=seed, threads=1, front_size=50)
+    """Check that every front on the way is valid, and that the last is that of brute force."""
     served, exact = exact_front(problem)
-    check_front(problem, front)
-    for plan in front:
-        ids = {task for route in plan.routes for task in route.tasks}
-        assert served_by_priority(problem, ids) == served
-    assert [(plan.total, plan.longest) for plan in front] == list(map(pytest.approx, exact))
+    is_long_too = seed % SEEDS_PER_LONG_SEARCH == 0
+    for iterations in [SHORT_SEARCH, LONG_SEARCH] if is_long_too else [SHORT_SEARCH]:
+        front = solve(
+            problem,
+            iterations=iterations,
+            seed=seed,
+            threads=1,
+            front_size=50,
+            on_progress=lambda progress: check_front(problem, progress.front()),
+        )
+        check_front(problem, front)
+        for plan in front:
+            ids = {task for route in plan.routes for task in route.tasks}
+            assert served_by_priority(problem, ids) == served
+        assert [(plan.total, plan.longest) for plan in front] == list(map(pytest.approx, exact))
 
 
 @pytest.mark.parametrize("seed", range(200))
