@@ -1,15 +1,21 @@
 import importlib.util
 import os
 import signal
+from fnmatch import fnmatch
 from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["support.parallel"]
+
 IN_CI = bool(os.environ.get("CI"))
-NEED_ROS = ["building/test_workspace.py", "integration", "launching", "nodes", "sim"]
+NEED_ROS = [
+    *("integration/*", "launching/*", "nodes/*", "released/test_ros_*"),
+    *("sim/gazebo/*", "sim/ros/*", "sim/test_demo.py", "building/test_workspace.py"),
+]
 
 # After a plain pip install there are no messages, and the rest can still be tested.
-collect_ignore = [] if IN_CI or importlib.util.find_spec("cmrta_ros.msg") else NEED_ROS
+collect_ignore_glob = [] if IN_CI or importlib.util.find_spec("cmrta_ros.msg") else NEED_ROS
 
 
 def pytest_configure():
@@ -18,7 +24,12 @@ def pytest_configure():
 
 
 def pytest_report_header():
-    return [f"left out, for want of a built ROS package: {name}" for name in collect_ignore]
+    return [f"left out, for want of a built ROS package: {name}" for name in collect_ignore_glob]
+
+
+def pytest_itemcollected(item):
+    if any(fnmatch(item.nodeid, f"test/{pattern}") for pattern in NEED_ROS):
+        item.add_marker(pytest.mark.real_time)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -57,6 +57,7 @@ def test_whole_missions_drive_less_and_take_less_time_than_nearest_free_dispatch
     assert max(changes) < 0
 
 
+@pytest.mark.real_time
 def test_the_live_benchmark_measures_each_part():
     output = quick("live")
     assert len(re.findall(r"95th percentile \d+ ms", output)) == 2

@@ -21,6 +21,7 @@ def copy_of_the_project(folder):
     return folder
 
 
+@pytest.mark.slow
 def test_a_wheel_built_from_the_sdist_is_compiled_and_runs_anywhere(tmp_path):
     pytest.importorskip("build.env", reason="needs the package build")
     source = copy_of_the_project(tmp_path)

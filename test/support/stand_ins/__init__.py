@@ -1,6 +1,7 @@
 """Stand-ins for map_msgs, nav2_msgs, tf2_msgs and tf2_ros, for machines that lack the real ones."""
 
 import ctypes
+import fcntl
 import hashlib
 import importlib.util
 import os
@@ -29,19 +30,26 @@ def _built():
     sources = sorted(path for path in (HERE / "interfaces").rglob("*") if path.is_file())
     key = hashlib.sha256(b"".join([sys.executable.encode(), *map(Path.read_bytes, sources)]))
     folder = ROOT / ".workspace/stand_ins" / key.hexdigest()[:12]
-    if not (folder / "done").exists():
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-        (ROOT / ".workspace/COLCON_IGNORE").touch()
-        options = ["-DBUILD_TESTING=OFF", f"-DCMAKE_INSTALL_PREFIX={folder}"]
-        options.append(f"-DPython3_EXECUTABLE={sys.executable}")
-        for arguments in (
-            ["-S", HERE / "interfaces", "-B", folder / "build", *options],
-            ["--build", folder / "build", "--target", "install", "--parallel", "2"],
-        ):
-            subprocess.run(["cmake", *arguments], check=True)
-        (folder / "done").touch()
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    (ROOT / ".workspace/COLCON_IGNORE").touch()
+    # Tests in other processes may want it at the same time.
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "done").exists():
+            _build(folder)
+            (folder / "done").touch()
     return folder
+
+
+def _build(folder):
+    shutil.rmtree(folder, ignore_errors=True)
+    options = ["-DBUILD_TESTING=OFF", f"-DCMAKE_INSTALL_PREFIX={folder}"]
+    options.append(f"-DPython3_EXECUTABLE={sys.executable}")
+    for arguments in (
+        ["-S", HERE / "interfaces", "-B", folder / "build", *options],
+        ["--build", folder / "build", "--target", "install", "--parallel", "2"],
+    ):
+        subprocess.run(["cmake", *arguments], check=True)
 
 
 def _load_libraries(folder):
