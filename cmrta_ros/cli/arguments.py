@@ -9,8 +9,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
+from cmrta_ros.files.diagnostics import closest_match, quote
 from cmrta_ros.files.numbers import plain_number
-from cmrta_ros.files.text import likely, quote
 from cmrta_ros.model import DEFAULT_BALANCE, InputError
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE
 from cmrta_ros.routing.paper import PaperSettings
@@ -59,7 +59,9 @@ def parse_arguments(words: Sequence[str] | None) -> argparse.Namespace:
         add_flags(solve.add_argument_group(title))
     arguments, unknown = parser.parse_known_args(words)
     if unknown:
-        meant = likely(unknown[0].partition("=")[0], re.findall(r"--[\w-]+", solve.format_help()))
+        meant = closest_match(
+            unknown[0].partition("=")[0], re.findall(r"--[\w-]+", solve.format_help())
+        )
         advice = f"; did you mean {meant}?" if meant else ""
         solve.error(f"unknown argument {quote(unknown[0])}{advice}")
     return arguments

@@ -12,7 +12,7 @@ from cmrta_ros.cli.report import report
 from cmrta_ros.common.terminal import plain_warnings, show, tell
 from cmrta_ros.common.text import printable
 from cmrta_ros.files import ProblemFile, read_problem_file, save_result
-from cmrta_ros.files.nav2_map import image_of_map
+from cmrta_ros.files.nav2_map import map_image_path
 from cmrta_ros.files.output import check_not_input, check_output
 from cmrta_ros.files.problems import build_problem, with_overrides
 from cmrta_ros.files.results import RESULT_SUFFIXES, front_as_json
@@ -105,7 +105,7 @@ def _inputs(arguments: argparse.Namespace, contents: ProblemFile) -> Iterator[Pa
         yield arguments.robots
     for map_file in filter(None, (contents.map_file, contents.keepout_file)):
         yield map_file
-        yield image_of_map(map_file)
+        yield map_image_path(map_file)
 
 
 def _search(arguments: argparse.Namespace, problem: Problem) -> Front:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from cmrta_ros.files.text import Place
+from cmrta_ros.files.diagnostics import Location
 from cmrta_ros.maps.limits import MAX_CELLS, check_size
 from cmrta_ros.model import InputError
 
@@ -22,7 +22,7 @@ _GREYS_IN_16_BITS = 257
 Pixels = tuple[NDArray[np.uint8], NDArray[np.bool_] | None]
 
 
-def read_image(path: Path, named_at: Place) -> Pixels:
+def read_image(path: Path, location: Location) -> Pixels:
     """Return the greys, top row first, and the pixels that are not opaque, if any can be."""
     import PIL.Image  # Only maps pay for the import.
 
@@ -41,7 +41,7 @@ def read_image(path: Path, named_at: Place) -> Pixels:
         cause = "it is not a PGM, PNG, BMP, JPEG, TIFF or GIF image"
     except (OSError, ValueError, SyntaxError, EOFError) as error:
         cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
-    raise named_at.error(f"cannot use the image {str(path)!r}: {cause}")
+    raise location.error(f"cannot use the image {str(path)!r}: {cause}")
 
 
 def _pixels(image: "Image") -> Pixels:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from cmrta_ros.files.text import quote
+from cmrta_ros.files.diagnostics import quote
 from cmrta_ros.model import InputError
 
 DecimalMark = Literal["point", "comma"]
@@ -21,13 +21,13 @@ _GROUPED = {
 
 def plain_number(text: str) -> float | None:
     """Return the value of a number that has no mark but a decimal point, or else None."""
-    text = _tidy(text)
+    text = _normalise(text)
     return float(text) if text.isascii() and _PLAIN.fullmatch(text) else None
 
 
-def readings(text: str) -> dict[str, float]:
+def number_readings(text: str) -> dict[str, float]:
     """Return the value of `text` under each decimal mark with which it is a number."""
-    text = _tidy(text)
+    text = _normalise(text)
     if _SPACED_GROUPS.fullmatch(text):
         text = re.sub(r"[\s'\u2019]", "", text)
     values = {}
@@ -40,11 +40,16 @@ def readings(text: str) -> dict[str, float]:
     return values
 
 
+def smallest_reading(text: str) -> float:
+    """Return the number in `text` under the decimal mark that makes it smallest, or 0 for words."""
+    return min(number_readings(text).values(), key=abs, default=0)
+
+
 class NumberStyle:
-    """Settles whether `1,234` or `1.234` is over a thousand, from the rest of its table.
+    """The decimal mark of a table, which decides whether `1,234` or `1.234` is over a thousand.
 
     Attributes:
-        assumed: The value was taken to have a decimal point, for want of anything that shows it.
+        assumed: A cell that was taken to have a decimal point, although nothing shows it.
     """
 
     def __init__(self, cells: Iterable[str], delimiter: str, stated: DecimalMark | None) -> None:
@@ -55,7 +60,8 @@ class NumberStyle:
             self._mark = self._infer(set(cells), delimiter)
 
     def value(self, text: str, what: str) -> float:
-        values = readings(text)
+        """Return the number in `text`, or raise an InputError that calls it `what`."""
+        values = number_readings(text)
         if self._mark in values:
             return values[self._mark]
         if not values or self._stated:
@@ -70,39 +76,42 @@ class NumberStyle:
         return low
 
     def _infer(self, cells: set[str], delimiter: str) -> str | None:
+        """Return the decimal mark that the cells show, or None if they leave it open."""
         if delimiter != ";" and not any("," in cell for cell in cells):
             return "."
         shown: set[str] = set()
-        doubtful: list[str] = []
+        ambiguous: list[str] = []
         has_whole_numbers = False
         for cell in cells:
-            values = readings(cell)
+            values = number_readings(cell)
             if len(values) == 1:
                 shown.update(values)
             elif len(set(values.values())) == 1:
                 has_whole_numbers = True
             elif values:
-                doubtful.append(cell)
-        if shown or not doubtful:
-            return self._confirmed(shown, cells, doubtful)
-        if delimiter == ";" and not any("." in cell for cell in doubtful):
+                ambiguous.append(cell)
+        if shown or not ambiguous:
+            return self._confirmed(shown, cells, ambiguous)
+        if delimiter == ";" and not any("." in cell for cell in ambiguous):
             return ","
         # Three digits after every point is how a program rounds, rather than how thousands look.
-        if not has_whole_numbers and not any("," in cell for cell in doubtful):
-            self.assumed = min(doubtful)
+        if not has_whole_numbers and not any("," in cell for cell in ambiguous):
+            self.assumed = min(ambiguous)
             return "."
         return None
 
     @staticmethod
-    def _confirmed(shown: set[str], cells: set[str], doubtful: list[str]) -> str | None:
-        """Return the one mark that the table shows, unless the other may be a slip for it."""
+    def _confirmed(shown: set[str], cells: set[str], ambiguous: list[str]) -> str | None:
+        """Return the one mark that the table shows, unless the other may be a typo for it."""
         if len(shown) != 1:
             return None
         (mark,) = shown
-        suspects = {cell for cell in doubtful if mark not in cell}
-        groups_thousands = any(_OTHER[mark] in cell and readings(cell) for cell in cells - suspects)
+        suspects = {cell for cell in ambiguous if mark not in cell}
+        groups_thousands = any(
+            _OTHER[mark] in cell and number_readings(cell) for cell in cells - suspects
+        )
         return mark if groups_thousands or not suspects else None
 
 
-def _tidy(text: str) -> str:
+def _normalise(text: str) -> str:
     return text.strip().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")

@@ -6,52 +6,54 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cmrta_ros.files.text import Place
+from cmrta_ros.files.diagnostics import Location
 
 
 def check_output(path: Path, suffixes: Collection[str]) -> None:
     """Refuse a path that could not be written, before any work is spent on its contents."""
-    place = Place(path)
+    location = Location(path)
     if path.suffix.lower() not in suffixes:
-        raise place.error(f"the name must end in one of: {', '.join(suffixes)}")
-    with _spare_beside(path) as (target, _):
+        raise location.error(f"the name must end in one of: {', '.join(suffixes)}")
+    with _temporary_beside(path) as (target, _):
         if target.exists() and not target.is_file():
-            raise place.error("cannot write it: it is a folder or a device")
+            raise location.error("cannot write it: it is a folder or a device")
         if target.exists() and not os.access(target, os.W_OK):
-            raise place.error("cannot write it: it is read-only")
+            raise location.error("cannot write it: it is read-only")
 
 
 def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse to write over one of `inputs`, by whichever name or link it is reached."""
     for source in inputs:
         if path.exists() and source.exists() and path.samefile(source):
-            raise Place(path).error("this file is an input, and is not overwritten; name another")
+            raise Location(path).error(
+                "this file is an input, and is not overwritten; name another"
+            )
 
 
 def write_whole(path: Path, data: bytes) -> None:
     """Replace the file in one step, so that a failure or Ctrl-C leaves the old one as it was."""
-    with _spare_beside(path) as (target, spare):
-        with spare.open("wb") as file:
+    with _temporary_beside(path) as (target, temporary):
+        with temporary.open("wb") as file:
             if target.exists():
-                shutil.copymode(target, spare)
+                shutil.copymode(target, temporary)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        spare.replace(target)
+        temporary.replace(target)
 
 
 @contextmanager
-def _spare_beside(path: Path) -> Iterator[tuple[Path, Path]]:
+def _temporary_beside(path: Path) -> Iterator[tuple[Path, Path]]:
     """Yield the file that `path` leads to, and a new empty one in the same folder."""
     target = Path(os.path.realpath(path))
-    spare = target.with_name(f".cmrta-{os.urandom(8).hex()}.tmp")
+    temporary = target.with_name(f".cmrta-{os.urandom(8).hex()}.tmp")
     try:
-        spare.touch(exist_ok=False)
+        temporary.touch(exist_ok=False)
         try:
-            yield target, spare
+            yield target, temporary
         finally:
-            spare.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except FileNotFoundError:
-        raise Place(path).error(f"cannot write it: there is no folder {target.parent}") from None
+        raise Location(path).error(f"cannot write it: there is no folder {target.parent}") from None
     except OSError as error:
-        raise Place(path).error(f"cannot write it: {error.strerror}") from None
+        raise Location(path).error(f"cannot write it: {error.strerror}") from None

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from cmrta_ros.files.pose_words import QUATERNION
-from cmrta_ros.files.records import Record, blamed_on
-from cmrta_ros.files.text import Place, quote
+from cmrta_ros.files.diagnostics import Location, errors_at, quote
+from cmrta_ros.files.pose_labels import QUATERNION
+from cmrta_ros.files.records import Record
 from cmrta_ros.model import InputError, Pose
 
 END = "end_"
@@ -26,60 +26,61 @@ _FRAME_NAME = re.compile(r"[A-Za-z_/][\w/-]*")
 _SAY_THE_UNIT = "name it yaw_deg or yaw_rad to state the unit"
 
 
-class BareAngle(float):
+class UnitlessAngle(float):
     """An angle whose unit the file does not state."""
 
 
-class ListOrder(NamedTuple):
-    """The usual order of a quaternion in such a list, and whether the file's layout vouches for it.
+class QuaternionOrder(NamedTuple):
+    """The assumed order of a quaternion that was a list, and whether the file's layout proves it.
 
     It is kept in a record under `order`, and the record's qx to qw were filled in that order.
     """
 
     axes: str
-    is_sure: bool = True
+    is_certain: bool = True
 
 
 def normalise_poses(records: Iterable[Record]) -> list[Record]:
     """Return the records with a `yaw` in radians, and with a robot's fixed end as a `Pose`."""
-    settled = list(records)
-    check_frames((place, fields.pop("frame_id", "")) for place, fields in settled)
-    _infer_angle_unit(settled)
+    normalised = list(records)
+    check_frames((location, fields.pop("frame_id", "")) for location, fields in normalised)
+    _infer_angle_unit(normalised)
     for prefix in ("", END):
-        _infer_quaternion_order(settled, prefix)
-        _convert_quaternions(settled, prefix)
-    for place, fields in settled:
+        _infer_quaternion_order(normalised, prefix)
+        _convert_quaternions(normalised, prefix)
+    for location, fields in normalised:
         if "end_x" in fields or "end_y" in fields or "end_yaw" in fields:
-            with blamed_on(place):
+            with errors_at(location):
                 fields["end"] = _end(fields)
-    return settled
+    return normalised
 
 
-def check_frames(frames: Iterable[tuple[Place, str]]) -> None:
-    """Refuse poses in several frames, and doubt a frame that is not the map's."""
-    places: dict[str, Place] = {}
-    for place, frame in frames:
+def check_frames(frames: Iterable[tuple[Location, str]]) -> None:
+    """Refuse poses in several frames, and warn of a frame that is not the map's."""
+    locations: dict[str, Location] = {}
+    for location, frame in frames:
         if _FRAME_NAME.fullmatch(frame):
-            places.setdefault(frame.lstrip("/"), place)
-    if len(places) > 1:
-        first, second, *_ = places
-        raise places[second].error(
+            locations.setdefault(frame.lstrip("/"), location)
+    if len(locations) > 1:
+        first, second, *_ = locations
+        raise locations[second].error(
             f"this pose is in the frame {quote(second)}, and an earlier one in {quote(first)}; "
             "give all poses in one frame"
         )
-    for frame, place in places.items():
+    for frame, location in locations.items():
         if frame != "map":
-            place.warn(f"poses in the frame {quote(frame)} are taken as they are, untransformed")
+            location.warn(f"poses in the frame {quote(frame)} are taken as they are, untransformed")
 
 
-def look_like_headings(values: Sequence[float]) -> bool:
-    """Say whether these are headings as people type them, such as 1.57, or 0, 90 and 180."""
+def look_like_yaws(values: Sequence[float]) -> bool:
+    """Return whether these are yaws as people type them, such as 1.57, or 0, 90 and 180."""
     if all(abs(value) <= _FULL_TURN for value in values):
         return any(map(_is_typed_in_radians, values))
     return all(abs(value) <= 360 and value % 45 == 0 for value in values)
 
 
 def _is_typed_in_radians(angle: float) -> bool:
+    """Return whether `angle` is a multiple of an eighth of a turn, to two or more decimals."""
     eighths = abs(angle) / (math.pi / 4)
     return (
         0.5 < eighths < 8.5 and abs(eighths - round(eighths)) < 0.007 and angle != round(angle, 1)
@@ -87,33 +88,34 @@ def _is_typed_in_radians(angle: float) -> bool:
 
 
 def _infer_angle_unit(records: Sequence[Record]) -> None:
+    """Convert the yaws that state no unit from degrees, if their values show that they are."""
     angles = [
-        (place, fields, key)
-        for place, fields in records
+        (location, fields, key)
+        for location, fields in records
         for key in ("yaw", "end_yaw")
-        if isinstance(fields.get(key), BareAngle) and math.isfinite(fields[key])
+        if isinstance(fields.get(key), UnitlessAngle) and math.isfinite(fields[key])
     ]
     if not angles:
         return
     values = [fields[key] for _, fields, key in angles]
     largest = max(values, key=abs)
-    place = angles[values.index(largest)][0]
+    location = angles[values.index(largest)][0]
     if abs(largest) <= _FULL_TURN:
         return
     cause = f"the heading {largest:g} is more than a full turn in radians"
     if not _SURELY_DEGREES <= abs(largest) <= 360 or _may_be_unwrapped(values):
-        place.warn(f"{cause}, but is read as radians; {_SAY_THE_UNIT}")
+        location.warn(f"{cause}, but is read as radians; {_SAY_THE_UNIT}")
         return
     typed = [value for value in values if not value.is_integer()]
     if typed and all(map(_is_typed_in_radians, typed)):
-        raise place.error(f"{cause}, but {typed[0]:g} looks like radians; {_SAY_THE_UNIT}")
-    place.warn(f"{cause}, so all headings are read as degrees; {_SAY_THE_UNIT}")
+        raise location.error(f"{cause}, but {typed[0]:g} looks like radians; {_SAY_THE_UNIT}")
+    location.warn(f"{cause}, so all headings are read as degrees; {_SAY_THE_UNIT}")
     for _, fields, key in angles:
         fields[key] = math.radians(fields[key])
 
 
 def _may_be_unwrapped(angles: Sequence[float]) -> bool:
-    """Say whether these could be radians that wind on from within a turn, as along a spiral."""
+    """Return whether these could be radians that wind on from within a turn, as along a spiral."""
     return abs(angles[0]) <= _FULL_TURN and all(
         abs(b - a) <= _HALF_TURN for a, b in pairwise(angles)
     )
@@ -124,7 +126,7 @@ def _infer_quaternion_order(records: Sequence[Record], prefix: str) -> None:
     listed = [record for record in records if f"{prefix}order" in record[1]]
     if not listed:
         return
-    orders: list[ListOrder] = [fields.pop(f"{prefix}order") for _, fields in listed]
+    orders: list[QuaternionOrder] = [fields.pop(f"{prefix}order") for _, fields in listed]
     usual, others = [], []
     for order, (_, fields) in zip(orders, listed, strict=True):
         values = [fields[f"{prefix}q{axis}"] for axis in order.axes]
@@ -132,43 +134,45 @@ def _infer_quaternion_order(records: Sequence[Record], prefix: str) -> None:
         usual.append([fields[prefix + part] for part in QUATERNION])
         others.append([other[axis] for axis in "xyzw"])
     usual_tilt, other_tilt = (max(map(_tilt, each)) for each in (usual, others))
-    is_sure = orders[0].is_sure and usual_tilt < other_tilt + _SLIGHT_TILT
-    place = listed[0][0]
+    is_certain = orders[0].is_certain and usual_tilt < other_tilt + _SLIGHT_TILT
+    location = listed[0][0]
     if other_tilt <= _MOST_TILT < usual_tilt:
         axes = ", ".join(_other_order(orders[0]))
-        place.warn(f"quaternions are read as {axes}: the usual order would tip the robot over")
+        location.warn(f"quaternions are read as {axes}: the usual order would tip the robot over")
         for (_, fields), values in zip(listed, others, strict=True):
             fields.update(zip((prefix + part for part in QUATERNION), values, strict=True))
-    elif other_tilt <= _MOST_TILT and not is_sure:
-        place.warn(
+    elif other_tilt <= _MOST_TILT and not is_certain:
+        location.warn(
             f"quaternions are read as {', '.join(orders[0].axes)}, but the other order fits too; "
             "write them as {x: 0, y: 0, z: 0, w: 1} to settle it"
         )
 
 
-def _other_order(order: ListOrder) -> str:
+def _other_order(order: QuaternionOrder) -> str:
     return "xyzw" if order.axes == "wxyz" else "wxyz"
 
 
 def _convert_quaternions(records: Sequence[Record], prefix: str) -> None:
+    """Replace each record's quaternion, in the fields that begin with `prefix`, by a yaw."""
     keys = [prefix + part for part in QUATERNION]
     empty = []
-    for place, fields in records:
+    for location, fields in records:
         if fields.keys().isdisjoint(keys):
             continue
         if keys[-1] not in fields:
-            raise place.error("this quaternion has no w; if its z is an angle, name that yaw")
+            raise location.error("this quaternion has no w; if its z is an angle, name that yaw")
         quaternion = [fields.pop(key, 0.0) for key in keys]
         if any(quaternion):
-            with blamed_on(place):
+            with errors_at(location):
                 fields[f"{prefix}yaw"] = _yaw(quaternion)
         else:
-            empty.append(place)
+            empty.append(location)
     if empty:
         empty[0].warn("a quaternion of four zeros is no rotation, so it gives no heading")
 
 
 def _yaw(quaternion: Sequence[float]) -> float:
+    """Return the yaw of x, y, z, w. One that is not an upright rotation raises InputError."""
     x, y, z, w = quaternion
     shown = f"the quaternion x {x:g}, y {y:g}, z {z:g}, w {w:g}"
     length = math.hypot(*quaternion)
@@ -189,6 +193,7 @@ def _tilt(quaternion: Sequence[float]) -> float:
 
 
 def _end(fields: dict[str, Any]) -> Pose:
+    """Take `end_x`, `end_y` and `end_yaw` out of a robot's fields, and return them as a pose."""
     for name in ("end_x", "end_y"):
         if name not in fields:
             raise InputError(f"this robot has no {name}")

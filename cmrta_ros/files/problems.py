@@ -7,17 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from cmrta_ros.files.documents import parse_documents
+from cmrta_ros.files.diagnostics import Location, errors_at, quote
+from cmrta_ros.files.documents.parser import parse_documents
+from cmrta_ros.files.documents.reader import parse_problem, parse_robots
 from cmrta_ros.files.fields import FIELDS, LIST_FIELDS, POSE_FIELDS, TASK_FIELDS
 from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.numbers import DecimalMark
-from cmrta_ros.files.other_formats import refuse_other_formats
-from cmrta_ros.files.records import ProblemFile, blamed_on
-from cmrta_ros.files.structured import fleet_of, problem_of
-from cmrta_ros.files.tabular import parse_robot_table, parse_task_table
-from cmrta_ros.files.text import PathLike, Place, quote, read_text
-from cmrta_ros.files.tsplib import parse_tsplib
-from cmrta_ros.files.tsplib_parts import is_tsplib
+from cmrta_ros.files.records import ProblemFile
+from cmrta_ros.files.tables.reader import parse_robot_table, parse_task_table
+from cmrta_ros.files.text import PathLike, read_text
+from cmrta_ros.files.tsplib.reader import parse_tsplib
+from cmrta_ros.files.tsplib.sections import is_tsplib
+from cmrta_ros.files.unsupported_formats import refuse_unsupported_formats
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import InputError, Metric, Problem, Robot, StraightLines, Task, checks
 from cmrta_ros.model.limits import MAX_ROBOTS
@@ -88,11 +89,11 @@ def build_problem(
     decimal: DecimalMark | None,
 ) -> Problem:
     """Return the problem that was read from `path`, with its map opened, as `read_problem` does."""
-    place = Place(path)
+    location = Location(path)
     if robots is not None:
-        contents = _with_robots(contents, robots, decimal, place)
-    metric = _metric(contents, rounded, place)
-    with blamed_on(place):
+        contents = _with_robots(contents, robots, decimal, location)
+    metric = _metric(contents, rounded, location)
+    with errors_at(location):
         return Problem(
             contents.robots,
             contents.tasks,
@@ -104,43 +105,44 @@ def build_problem(
 def read_problem_file(path: PathLike, *, decimal: DecimalMark | None = None) -> ProblemFile:
     """Return what a problem file says, without opening its map. It need not have robots."""
     path = Path(path)
-    kind, text = _open(path, decimal)
+    kind, text = _read_with_format(path, decimal)
     if kind == "tsplib":
         return parse_tsplib(text, path)
     if kind == "table":
         contents = parse_task_table(text, path, decimal)
     else:
-        contents = problem_of(parse_documents(text, path))
-    _doubt_degrees(contents.tasks, Place(path))
+        contents = parse_problem(parse_documents(text, path))
+    _warn_of_degrees(contents.tasks, Location(path))
     return contents
 
 
 def read_robots(path: PathLike, *, decimal: DecimalMark | None = None) -> tuple[Robot, ...]:
     """Return the robots in a CSV, TSV, YAML or JSON file. There is at least one."""
     path = Path(path)
-    kind, text = _open(path, decimal)
+    kind, text = _read_with_format(path, decimal)
     if kind == "tsplib":
-        raise Place(path).error("robots come from CSV, TSV, YAML or JSON, not from TSPLIB")
+        raise Location(path).error("robots come from CSV, TSV, YAML or JSON, not from TSPLIB")
     is_table = kind == "table"
     robots = (
         parse_robot_table(text, path, decimal)
         if is_table
-        else fleet_of(parse_documents(text, path))
+        else parse_robots(parse_documents(text, path))
     )
     if not robots:
-        raise Place(path).error("the file lists no robots")
+        raise Location(path).error("the file lists no robots")
     return robots
 
 
-def _open(path: Path, decimal: DecimalMark | None) -> tuple[_Format, str]:
+def _read_with_format(path: Path, decimal: DecimalMark | None) -> tuple[_Format, str]:
+    """Return a file's format, by its suffix or else its contents, and its text."""
     if decimal not in (None, "point", "comma"):
         raise InputError(f"decimal must be 'point' or 'comma', not {decimal!r}")
     text = read_text(path)
     if not text.strip():
-        raise Place(path).error("the file is empty")
+        raise Location(path).error("the file is empty")
     kind = _FORMATS.get(path.suffix.lower())
     if kind != "document":
-        refuse_other_formats(text, Place(path))
+        refuse_unsupported_formats(text, Location(path))
     if kind:
         return kind, text
     if is_tsplib(text):
@@ -148,7 +150,7 @@ def _open(path: Path, decimal: DecimalMark | None) -> tuple[_Format, str]:
     return "document" if _DOCUMENT_OPENING.search(text[:100_000]) else "table", text
 
 
-def _doubt_degrees(tasks: Sequence[Task], place: Place) -> None:
+def _warn_of_degrees(tasks: Sequence[Task], location: Location) -> None:
     """Warn of GPS positions that are headed x and y, as mapping programs export them."""
     if len({task.position for task in tasks}) < 2:
         return
@@ -156,34 +158,35 @@ def _doubt_degrees(tasks: Sequence[Task], place: Place) -> None:
     span = max(max(xs) - min(xs), max(ys) - min(ys))
     near, far = sorted((abs(xs[0]), abs(ys[0])))
     if span < 0.2 and near <= 90 and 1 < far <= 180:
-        place.warn(
+        location.warn(
             f"all tasks lie within {span:.2g} m of each other. If these are latitudes and "
             "longitudes, the plan is wrong: project them to metres first"
         )
 
 
 def _with_robots(
-    contents: ProblemFile, robots: int | PathLike, decimal: DecimalMark | None, place: Place
+    contents: ProblemFile, robots: int | PathLike, decimal: DecimalMark | None, location: Location
 ) -> ProblemFile:
+    """Return `contents` with the robots of a file, or with that many at the first task's place."""
     if contents.robots:
-        place.warn("its own robots are replaced by those asked for")
+        location.warn("its own robots are replaced by those asked for")
     if isinstance(robots, str | os.PathLike):
         if not isinstance(contents.metric, StraightLines | None):
-            raise place.error(
+            raise location.error(
                 "its distances are only between its own nodes, so robots must start at the "
                 "first; give their number, not a file"
             )
         return replace(contents, robots=read_robots(robots, decimal=decimal))
     count = checks.whole_number(robots, "the number of robots", least=1, most=MAX_ROBOTS)
     if not contents.tasks:
-        raise place.error("there is no first row or node to be the robots' depot")
+        raise location.error("there is no first row or node to be the robots' depot")
     depot, *tasks = contents.tasks
-    _doubt_depot(contents, place)
-    team = (Robot(f"robot{n}", depot.x, depot.y, yaw=depot.yaw) for n in range(1, count + 1))
-    return replace(contents, robots=tuple(team), tasks=tuple(tasks))
+    _warn_of_depot(contents, location)
+    fleet = (Robot(f"robot{n}", depot.x, depot.y, yaw=depot.yaw) for n in range(1, count + 1))
+    return replace(contents, robots=tuple(fleet), tasks=tuple(tasks))
 
 
-def _doubt_depot(contents: ProblemFile, place: Place) -> None:
+def _warn_of_depot(contents: ProblemFile, location: Location) -> None:
     """Warn if the first task, which becomes the depot, has work or a name like any other's."""
     depot, *tasks = contents.tasks
     values = vars(depot) | {"repeat_after": contents.repeat_after.get(depot.id)}
@@ -202,27 +205,28 @@ def _doubt_depot(contents: ProblemFile, place: Place) -> None:
     advice = (
         f"put {quote(other.id)} first" if other and not is_named_so else "put their start first"
     )
-    place.warn(
+    location.warn(
         f"the first row, {quote(depot.id)}, is the robots' depot and no task{loss}. "
         f"To have it served, {advice}, or give the robots in a file"
     )
 
 
-def _metric(contents: ProblemFile, rounded: bool, place: Place) -> Metric:
+def _metric(contents: ProblemFile, rounded: bool, location: Location) -> Metric:
+    """Return the metric that the file asks for, reading its map if it names one."""
     own = contents.metric or StraightLines()
     values = {name: getattr(contents, name) for name in _MAP_SETTINGS}
     settings = {name: value for name, value in values.items() if value is not None}
     if contents.map_file is None:
         if contents.keepout_file:
-            raise place.error(
+            raise location.error(
                 f"the keep-out mask {contents.keepout_file} needs a map; name one with --map, "
                 "or with the key 'map'"
             )
         if settings:
-            place.warn(f"there is no map, so this has no effect: {', '.join(settings)}")
+            location.warn(f"there is no map, so this has no effect: {', '.join(settings)}")
         return StraightLines("nearest") if rounded and own == StraightLines() else own
     if own != StraightLines():
-        raise place.error("the file defines its own distances, so it cannot be planned on a map")
+        raise location.error("the file defines its own distances, so it cannot be planned on a map")
     if rounded:
         raise InputError("distances on a map cannot be rounded")
     if contents.keepout_file:

@@ -3,18 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cmrta_ros.files.text import Place, quote, suggestion
+from cmrta_ros.files.diagnostics import Location, errors_at, quote, suggestion
 from cmrta_ros.model import InputError, Metric, Robot, Task, checks
 from cmrta_ros.model.limits import MAX_ROBOTS
 
 _END_WORDS = ("start", "open")
 
-Record = tuple[Place, dict[str, Any]]
+# The fields of one task or robot, by name, and where the file gives them.
+Record = tuple[Location, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -42,33 +42,24 @@ class ProblemFile:
     occupied_threshold: int | None = None
 
 
-@contextmanager
-def blamed_on(place: Place) -> Iterator[None]:
-    """Put `place` in front of the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise place.error(str(error)) from None
-
-
-def tasks_of(records: Iterable[Record]) -> ProblemFile:
+def build_tasks(records: Iterable[Record]) -> ProblemFile:
     """Return the tasks. One without an id gets its number, counted from 1."""
     tasks = []
     repeat_after = {}
-    for place, fields in _named(records, "id", ""):
+    for location, fields in _with_unique_names(records, "id", ""):
         seconds = fields.pop("repeat_after", None)
-        with blamed_on(place):
+        with errors_at(location):
             tasks.append(Task(**fields))
             if seconds is not None and checks.number(seconds, "repeat_after", least=0):
                 repeat_after[fields["id"]] = seconds
     return ProblemFile(tasks=tuple(tasks), repeat_after=repeat_after)
 
 
-def robots_of(records: Iterable[Record]) -> tuple[Robot, ...]:
+def build_robots(records: Iterable[Record]) -> tuple[Robot, ...]:
     """Return the robots. One without a name gets `robot` and its number."""
     robots: list[Robot] = []
-    for place, fields in _named(records, "name", "robot"):
-        with blamed_on(place):
+    for location, fields in _with_unique_names(records, "name", "robot"):
+        with errors_at(location):
             if len(robots) == MAX_ROBOTS:
                 raise InputError(f"there are more robots than the limit of {MAX_ROBOTS:,}")
             if isinstance(fields.get("end"), str):
@@ -77,13 +68,13 @@ def robots_of(records: Iterable[Record]) -> tuple[Robot, ...]:
     return tuple(robots)
 
 
-def number_repeats(records: Sequence[Record]) -> None:
+def deduplicate_ids(records: Sequence[Record]) -> None:
     """Give each task an id of its own. A list of waypoints may well name one place twice."""
     stated = {fields["id"] for _, fields in records if "id" in fields}
     unused = set(stated)
     counts: Counter[str] = Counter()
     renamed = []
-    for number, (place, fields) in enumerate(records, start=1):
+    for number, (location, fields) in enumerate(records, start=1):
         name = fields.get("id", str(number))
         if fields.get("id") in unused:
             unused.remove(name)
@@ -93,28 +84,29 @@ def number_repeats(records: Sequence[Record]) -> None:
             counts[name] += 1
             fields["id"] = f"{name} ({counts[name] + 1})"
         if fields["id"] != name:
-            renamed.append((place, fields["id"]))
+            renamed.append((location, fields["id"]))
     if renamed:
-        place, name = renamed[0]
-        place.warn(f"names that repeat get a number, as this one does: {quote(name)}")
+        location, name = renamed[0]
+        location.warn(f"names that repeat get a number, as this one does: {quote(name)}")
 
 
-def words_of(text: str) -> list[str]:
+def split_list(text: str) -> list[str]:
     """Split a list that is written as one value: `a, b`, `a;b`, `a|b` or `['a', 'b']`."""
     words = (word.strip().strip("'\"") for word in re.split(r"[,;|\n]", text.strip("[]{}")))
     return [word for word in words if word]
 
 
-def _named(records: Iterable[Record], key: str, prefix: str) -> Iterator[Record]:
+def _with_unique_names(records: Iterable[Record], key: str, prefix: str) -> Iterator[Record]:
+    """Yield the records with a name under `key`: by default `prefix` and the record's number."""
     first_lines: dict[str, int | None] = {}
-    for number, (place, fields) in enumerate(records, start=1):
+    for number, (location, fields) in enumerate(records, start=1):
         name = fields.setdefault(key, f"{prefix}{number}")
         if name in first_lines:
-            raise place.error(
+            raise location.error(
                 f"the {key} {quote(name)} is already used on line {first_lines[name]}"
             )
-        first_lines[name] = place.line
-        yield place, fields
+        first_lines[name] = location.line
+        yield location, fields
 
 
 def _end_word(word: str) -> str:

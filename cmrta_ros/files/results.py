@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from cmrta_ros.files.output import check_output, write_whole
-from cmrta_ros.files.spreadsheet import as_text_cell
+from cmrta_ros.files.tables.spreadsheet import escape_cell
 from cmrta_ros.files.text import PathLike
-from cmrta_ros.files.tsplib_metrics import UnplacedTable
+from cmrta_ros.files.tsplib.metrics import UnplacedTable
 from cmrta_ros.model import Allocation, Front, Problem, Route, Visit
 from cmrta_ros.model.front import as_front
 
@@ -113,7 +113,7 @@ def _csv_text(problem: Problem, plan: Allocation) -> str:
     writer = csv.DictWriter(text, _COLUMNS)
     writer.writeheader()
     for row in _rows(plan):
-        guarded = {name: as_text_cell(row[name]) for name in _TEXT_COLUMNS if name in row}
+        guarded = {name: escape_cell(row[name]) for name in _TEXT_COLUMNS if name in row}
         pose = poses.get(row.get("task", ""), {})
         writer.writerow({**row, **guarded, **pose, "format_version": _VERSION})
     return text.getvalue()

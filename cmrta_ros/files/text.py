@@ -1,16 +1,14 @@
-"""Open a text file, however it was encoded, and word messages about places in it."""
+"""Read a text file, however it was encoded."""
 
 import codecs
-import difflib
 import os
 import re
-import warnings
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
 
+from cmrta_ros.files.diagnostics import Location
 from cmrta_ros.files.limits import MAX_FILE_BYTES
-from cmrta_ros.model import InputError, InputWarning
+from cmrta_ros.model import InputError
 
 PathLike = str | os.PathLike[str]
 
@@ -30,24 +28,6 @@ _NOT_TEXT = {
 }
 _BINARY = "a NUL byte shows that this is not a text file, or is a damaged one"
 _DOS_END_OF_FILE = "\x1a"
-_LONGEST_QUOTE = 40
-
-
-@dataclass(frozen=True, slots=True)
-class Place:
-    """A file, or one line of it."""
-
-    path: Path
-    line: int | None = None
-
-    def __str__(self) -> str:
-        return str(self.path) if self.line is None else f"{self.path}, line {self.line}"
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self}: {cause}")
-
-    def warn(self, doubt: str) -> None:
-        warnings.warn(f"{self}: {doubt}", InputWarning, stacklevel=2)
 
 
 def read_text(path: Path) -> str:
@@ -55,41 +35,22 @@ def read_text(path: Path) -> str:
     data = _read_bytes(path)
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
-            raise Place(path).error(f"this file is {kind}")
+            raise Location(path).error(f"this file is {kind}")
     text = _decode(data, path).rstrip(_DOS_END_OF_FILE + "\0")
     if "\0" in text:
-        raise Place(path, text.count("\n", 0, text.index("\0")) + 1).error(_BINARY)
+        raise Location(path, text.count("\n", 0, text.index("\0")) + 1).error(_BINARY)
     # Files that were joined end to end have a byte-order mark at each seam.
     return re.sub(r"\r\r?\n?", "\n", text.replace("\ufeff", ""))
 
 
-def lines_of(text: str) -> Iterator[str]:
+def iter_lines(text: str) -> Iterator[str]:
     """Yield each line with its line feed, without holding a second copy of the text."""
     return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
 
 
-def quote(text: str) -> str:
-    """Return a user's text in quotes, short enough for a message."""
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
-
-
-def likely(word: str, known: Iterable[str], *, similarity: float = 0.6) -> str | None:
-    """Return the known word that `word` may be a misspelling of."""
-    word, candidates = word[:_LONGEST_QUOTE].strip().lower(), list(known)
-    shuffled = [candidate for candidate in candidates if sorted(candidate) == sorted(word)]
-    matches = shuffled or difflib.get_close_matches(word, candidates, n=1, cutoff=similarity)
-    return matches[0] if matches else None
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return the end of a message about an unknown word: the likely one, or else all of them."""
-    candidates = list(known)
-    match = likely(word, candidates)
-    return f"did you mean {match!r}?" if match else f"expected one of: {', '.join(candidates)}"
-
-
 def _read_bytes(path: Path) -> bytes:
-    too_large = Place(path).error(f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB")
+    """Return the contents of a file or a pipe, which must be within the size limit."""
+    too_large = Location(path).error(f"the file is over the limit of {MAX_FILE_BYTES // 10**6} MB")
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise too_large
@@ -100,27 +61,30 @@ def _read_bytes(path: Path) -> bytes:
         raise
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
-        raise Place(path).error(f"cannot read it: {cause}") from None
+        raise Location(path).error(f"cannot read it: {cause}") from None
     if len(data) > MAX_FILE_BYTES:
         raise too_large
     return data
 
 
 def _decode(data: bytes, path: Path) -> str:
+    """Return the text. What is not UTF-8, UTF-16 or UTF-32 is Windows-1252, with a warning."""
     encoding = _encoding_of(data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
-            raise Place(path).error(f"this is not valid {encoding.upper()} text") from None
-        place = Place(path, data.count(b"\n", 0, error.start) + 1)
+            raise Location(path).error(f"this is not valid {encoding.upper()} text") from None
+        location = Location(path, data.count(b"\n", 0, error.start) + 1)
     if b"\0" in data:
-        raise Place(path).error(_BINARY)
+        raise Location(path).error(_BINARY)
     try:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
     except UnicodeDecodeError:
-        raise place.error("the text is neither UTF-8 nor Windows-1252; save it as UTF-8") from None
-    place.warn("not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8")
+        raise location.error(
+            "the text is neither UTF-8 nor Windows-1252; save it as UTF-8"
+        ) from None
+    location.warn("not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8")
     return text
 
 

@@ -27,7 +27,7 @@ class CellType:
 
 
 @dataclass(frozen=True)
-class MapSettings:
+class InflationSettings:
     """The arguments of `MapMetric`, and whether keep-out zones are closed."""
 
     robot_radius: float
@@ -39,7 +39,7 @@ class MapSettings:
 
 
 def classify_cells(
-    grid: OccupancyMap, zones: NDArray[np.bool_] | None, radius: float, settings: MapSettings
+    grid: OccupancyMap, zones: NDArray[np.bool_] | None, radius: float, settings: InflationSettings
 ) -> NDArray[np.uint8]:
     """Return each cell's `CellType`, with obstacles inflated by `radius` cells.
 
@@ -59,7 +59,9 @@ def classify_cells(
     return cell_types
 
 
-def occupancy_values(cell_types: NDArray[np.uint8], settings: MapSettings) -> NDArray[np.int8]:
+def occupancy_values(
+    cell_types: NDArray[np.uint8], settings: InflationSettings
+) -> NDArray[np.int8]:
     """Turn cell types back into occupancy values, less the inflation of `classify_cells`."""
     values = np.full(CellType.WALL + 1, FREE, dtype=np.int8)
     values[[CellType.UNKNOWN, CellType.KEEPOUT, CellType.WALL]] = UNKNOWN, INSCRIBED_COST, OCCUPIED
@@ -74,7 +76,7 @@ def nearest_in_cells(point: FloatArray, cells: NDArray[Any]) -> FloatArray:
     return nearest
 
 
-def _type_by_value(settings: MapSettings) -> NDArray[np.uint8]:
+def _type_by_value(settings: InflationSettings) -> NDArray[np.uint8]:
     """Return a table of the cell type for each occupancy value, read as an unsigned byte."""
     values = np.arange(256, dtype=np.uint8).view(np.int8)
     types = np.full(256, CellType.FREE, dtype=np.uint8)

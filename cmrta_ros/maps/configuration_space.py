@@ -6,7 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.maps import raster
-from cmrta_ros.maps.cell_types import INSET, CellType, MapSettings, classify_cells, nearest_in_cells
+from cmrta_ros.maps.cell_types import (
+    INSET,
+    CellType,
+    InflationSettings,
+    classify_cells,
+    nearest_in_cells,
+)
 from cmrta_ros.maps.occupancy import OccupancyMap
 from cmrta_ros.maps.snapping import Snapper
 from cmrta_ros.model import FloatArray, Point
@@ -26,7 +32,7 @@ class ConfigurationSpace:
     """A map with its obstacles inflated by the robot's radius. Points are given in the world."""
 
     def __init__(
-        self, grid: OccupancyMap, zones: NDArray[np.bool_] | None, settings: MapSettings
+        self, grid: OccupancyMap, zones: NDArray[np.bool_] | None, settings: InflationSettings
     ) -> None:
         self._map = grid
         self._size = np.array(grid.cells.shape[::-1])

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from cmrta_ros.maps.cache import DistanceCache
-from cmrta_ros.maps.cell_types import MapSettings, occupancy_values
+from cmrta_ros.maps.cell_types import InflationSettings, occupancy_values
 from cmrta_ros.maps.keepout import Mask, keepout_cells
 from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
 from cmrta_ros.maps.reachability import Reachability
@@ -68,7 +68,7 @@ class MapMetric(Metric):
             keepout=keepout,
             occupied_threshold=occupied_threshold,
         )
-        self._settings = MapSettings(
+        self._settings = InflationSettings(
             robot_radius=checks.number(robot_radius, "robot_radius", least=0),
             unknown_is_free=unknown_is_free,
             is_costmap=is_costmap,
@@ -103,7 +103,8 @@ class MapMetric(Metric):
 
     @property
     def robot_radius(self) -> float:
-        return self._rules.robot_radius
+        """The metres by which obstacles are inflated."""
+        return self._settings.robot_radius
 
     @property
     def planning_map(self) -> OccupancyMap:
@@ -186,7 +187,7 @@ class MapMetric(Metric):
             return self._paths
 
 
-def _wall_warning(grid: OccupancyMap, settings: MapSettings) -> str | None:
+def _wall_warning(grid: OccupancyMap, settings: InflationSettings) -> str | None:
     highest = int(grid.cells.max())
     if highest >= settings.occupied_threshold:
         return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmrta_ros.maps.cell_types import CellType, MapSettings
+from cmrta_ros.maps.cell_types import CellType, InflationSettings
 from cmrta_ros.maps.components import Components
 from cmrta_ros.maps.configuration_space import ConfigurationSpace, FreePoint
 from cmrta_ros.maps.escape import EscapePlanner, path_length
@@ -42,7 +42,7 @@ class Reachability:
     Those variants are built when first needed.
     """
 
-    def __init__(self, grid: OccupancyMap, zones: Mask | None, settings: MapSettings) -> None:
+    def __init__(self, grid: OccupancyMap, zones: Mask | None, settings: InflationSettings) -> None:
         self._map = grid
         self._zones = zones
         self._settings = settings

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.maps.cell_types import CellType, MapSettings, classify_cells
+from cmrta_ros.maps.cell_types import CellType, InflationSettings, classify_cells
 from cmrta_ros.maps.occupancy import OCCUPIED
 from cmrta_ros.model import FloatArray, InputError, Point, Problem, Robot, Task, checks
 
@@ -54,7 +54,7 @@ def random_mission(floor: OccupancyMap, *, robots: int, targets: int, seed: int)
 
 
 def _open_cells(floor: OccupancyMap, radius: float) -> NDArray[np.bool_]:
-    settings = MapSettings(
+    settings = InflationSettings(
         radius,
         unknown_is_free=False,
         is_costmap=False,

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from cmrta_ros.files.diagnostics import Location
 from cmrta_ros.files.output import check_output, write_whole
-from cmrta_ros.files.text import PathLike, Place
+from cmrta_ros.files.text import PathLike
 from cmrta_ros.model import Allocation, Front, InputError, Problem
 from cmrta_ros.model.front import as_front
 
@@ -67,7 +68,7 @@ def save_plot(
     write_whole(path, picture.getvalue())
     others = [each.message for each in said if not re.match(_MISSING_LETTER, str(each.message))]
     if len(others) < len(said):
-        Place(path).warn("the font lacks some letters of the names, which are drawn as boxes")
+        Location(path).warn("the font lacks some letters of the names, which are drawn as boxes")
     for message in others:
         warnings.warn(message, stacklevel=2)
 

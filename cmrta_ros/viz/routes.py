@@ -16,7 +16,7 @@ from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import ArrayLike
 
 from cmrta_ros.common.text import count_of
-from cmrta_ros.files.tsplib_metrics import GeoDistances, UnplacedTable
+from cmrta_ros.files.tsplib.metrics import GeoDistances, UnplacedTable
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import Allocation, DistanceTable, FloatArray, Metric, Point, Pose, Problem
 from cmrta_ros.viz.floor import draw_planned_floor

@@ -18,7 +18,7 @@ from cmrta_ros import (
     evaluate,
 )
 from cmrta_ros.files import read_problem, read_problem_file, save_result
-from cmrta_ros.files.spreadsheet import as_text_cell, from_text_cell
+from cmrta_ros.files.tables.spreadsheet import escape_cell, unescape_cell
 
 PROBLEM = Problem(
     [Robot("=a", 0, 0), Robot("b", 0, 0)],
@@ -92,14 +92,14 @@ def test_made_up_positions_are_not_saved(tmp_path):
     ],
 )
 def test_what_a_spreadsheet_would_change_is_marked_as_text_and_reads_back(text):
-    assert as_text_cell(text) == "'" + text
-    assert from_text_cell(as_text_cell(text)) == text
+    assert escape_cell(text) == "'" + text
+    assert unescape_cell(escape_cell(text)) == text
 
 
 def test_plain_text_is_left_alone_and_no_formula_hides_behind_a_semicolon():
-    assert [as_text_cell(text) for text in ("12", "shelf-1", "a;=1")] == ["12", "shelf-1", "a;'=1"]
-    assert from_text_cell(as_text_cell("\t=1")) == "\t=1"
-    assert from_text_cell("'t Hoekje") == "'t Hoekje"
+    assert [escape_cell(text) for text in ("12", "shelf-1", "a;=1")] == ["12", "shelf-1", "a;'=1"]
+    assert unescape_cell(escape_cell("\t=1")) == "\t=1"
+    assert unescape_cell("'t Hoekje") == "'t Hoekje"
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ from support.command import EXAMPLES
 from cmrta_ros import Front, InputError, InputWarning, Problem, Robot, Task, evaluate, solve
 from cmrta_ros.cli.plot import save_plot
 from cmrta_ros.files import read_problem
-from cmrta_ros.files.tsplib_metrics import UnplacedTable, ring_of
+from cmrta_ros.files.tsplib.metrics import UnplacedTable, points_on_circle
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.viz.charts import draw_loads
 from cmrta_ros.viz.floor import draw_floor
@@ -66,7 +66,7 @@ def test_a_thin_wall_survives_on_a_large_map():
 
 
 def test_made_up_positions_are_declared():
-    ring = ring_of(2)
+    ring = points_on_circle(2)
     metric = UnplacedTable(ring, [[0, 1], [1, 0]])
     problem = Problem([Robot("a", *ring[0])], [Task("b", *ring[1])], metric=metric)
     axes = Figure().subplots()

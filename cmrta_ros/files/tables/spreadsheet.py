@@ -13,13 +13,13 @@ _CONVERTED_WORD = re.compile(
 _FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])'?(?=[ \"]*[=+@-])")
 
 
-def as_text_cell(text: str) -> str:
+def escape_cell(text: str) -> str:
     """Return `text`, led by an apostrophe if a spreadsheet would convert it or run it."""
     guarded = _FORMULA_AFTER_SEPARATOR.sub(_TEXT_MARK, text)
     return _TEXT_MARK + guarded if _would_change(text) else guarded
 
 
-def from_text_cell(cell: str) -> str:
+def unescape_cell(cell: str) -> str:
     """Undo the two usual ways to force text: a leading apostrophe, and `="007"`."""
     if formula := re.fullmatch(r'="(.*)"', cell):
         return formula[1]

@@ -2,7 +2,7 @@
 
 import re
 
-from cmrta_ros.files.text import Place
+from cmrta_ros.files.diagnostics import Location
 
 _ROW_OF_NINE = r"(?:[ \t]+-?[\d.]+){8}[ \t]*\n"
 _KINDS = {
@@ -21,12 +21,12 @@ _KINDS = {
 }
 
 
-def refuse_other_formats(text: str, place: Place) -> None:
+def refuse_unsupported_formats(text: str, location: Location) -> None:
     """Raise InputError, naming the format, if a file's text is in one of those formats."""
     opening = text[:100_000]
     for kind, signature in _KINDS.items():
         if signature.search(opening):
-            raise place.error(
+            raise location.error(
                 f"this is {kind}; that format is not read, "
                 "so give a table of id, x, y, load and service_time"
             )

@@ -6,7 +6,7 @@ from support.text_files import write
 
 from cmrta_ros import InputError, solve
 from cmrta_ros.files import read_problem
-from cmrta_ros.files.tsplib_metrics import UnplacedTable
+from cmrta_ros.files.tsplib.metrics import UnplacedTable
 
 SQUARE = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from cmrta_ros.files.entry import Entry
+from cmrta_ros.files.diagnostics import Location, quote
+from cmrta_ros.files.documents.element import Element
 from cmrta_ros.files.limits import MAX_NESTING, MAX_ROWS, MAX_VALUES
-from cmrta_ros.files.text import PathLike, Place, quote, read_text
+from cmrta_ros.files.text import PathLike, read_text
 
 _JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
 _JSON_OPENING = re.compile(r'[\s\[]*\{\s*"')
@@ -26,18 +27,19 @@ class _Event(NamedTuple):
     anchor: str | None = None
 
 
-def read_document(path: PathLike) -> Entry:
+def read_document(path: PathLike) -> Element:
     """Return the top value of a JSON or YAML file."""
     return only_document(parse_documents(read_text(Path(path)), Path(path)))
 
 
-def only_document(documents: Sequence[Entry]) -> Entry:
+def only_document(documents: Sequence[Element]) -> Element:
+    """Return the one document, or raise InputError if there are more."""
     if len(documents) > 1:
         raise documents[1].error("a second document starts here; a file may hold only one")
     return documents[0]
 
 
-def parse_documents(text: str, path: Path) -> list[Entry]:
+def parse_documents(text: str, path: Path) -> list[Element]:
     """Return the top value of each document that is not empty. There is at least one."""
     suffix = path.suffix.lower()
     is_json = suffix == ".json" or (suffix not in (".yaml", ".yml") and _JSON_OPENING.match(text))
@@ -45,77 +47,78 @@ def parse_documents(text: str, path: Path) -> list[Entry]:
     builder = _Builder(path)
     if text.strip():
         for event in events(text, path):
-            builder.take(event)
+            builder.add_event(event)
     if not builder.documents:
-        raise Place(path).error("the file is empty")
+        raise Location(path).error("the file is empty")
     return builder.documents
 
 
 @dataclass(slots=True)
-class _Open:
+class _OpenCollection:
     """A list or a mapping whose end has not been read yet."""
 
-    entry: Entry
+    element: Element
     anchor: str | None
     values_before: int
-    key: Entry | None = None
+    key: Element | None = None
 
 
 class _Builder:
-    """Builds entries from events, so that a limit stops the reading as soon as it is passed."""
+    """Builds elements from events, so that a limit stops the reading as soon as it is passed."""
 
     def __init__(self, path: Path) -> None:
-        self.documents: list[Entry] = []
+        self.documents: list[Element] = []
         self._path = path
-        self._open: list[_Open] = []
-        self._anchors: dict[str | None, tuple[Entry, int]] = {}
+        self._open: list[_OpenCollection] = []
+        self._anchors: dict[str | None, tuple[Element, int]] = {}
         self._values = 0
 
-    def take(self, event: _Event) -> None:
-        entry = Entry(event.text, self._path, event.line)
+    def add_event(self, event: _Event) -> None:
+        element = Element(event.text, self._path, event.line)
         if event.kind == "scalar":
-            self._add(entry, event.anchor, size=1)
+            self._add(element, event.anchor, size=1)
         elif event.kind == "alias":
             if event.anchor not in self._anchors:
-                raise entry.error(f"the alias *{event.anchor} names no finished anchor above it")
+                raise element.error(f"the alias *{event.anchor} names no finished anchor above it")
             original, size = self._anchors[event.anchor]
-            entry.value = original.value
-            self._add(entry, None, size)
+            element.value = original.value
+            self._add(element, None, size)
         elif event.kind == "end":
             closed = self._open.pop()
             size, self._values = self._values - closed.values_before + 1, closed.values_before
-            _merge(closed.entry)
-            self._add(closed.entry, closed.anchor, size)
+            _merge(closed.element)
+            self._add(closed.element, closed.anchor, size)
         elif len(self._open) == MAX_NESTING:
-            raise entry.error(_TOO_DEEP)
+            raise element.error(_TOO_DEEP)
         else:
-            entry.value = [] if event.kind == "list" else {}
-            self._open.append(_Open(entry, event.anchor, self._values))
+            element.value = [] if event.kind == "list" else {}
+            self._open.append(_OpenCollection(element, event.anchor, self._values))
 
-    def _add(self, entry: Entry, anchor: str | None, size: int) -> None:
+    def _add(self, element: Element, anchor: str | None, size: int) -> None:
+        """Add a finished element to its parent. `size` counts its values, aliases expanded."""
         if anchor:
-            self._anchors[anchor] = (entry, size)
+            self._anchors[anchor] = (element, size)
         if not self._open:
             self._values += size
-            self._finish(entry)
+            self._finish(element)
             return
         parent = self._open[-1]
-        siblings = parent.entry.value
+        siblings = parent.element.value
         if isinstance(siblings, list):
-            siblings.append(entry)
+            siblings.append(element)
         elif parent.key is None:
-            parent.key = entry
+            parent.key = element
             return
         elif isinstance(siblings, dict):
-            _set(siblings, parent.key, entry)
+            _set(siblings, parent.key, element)
             parent.key = None
         self._values += size
         if self._values > MAX_VALUES:
-            raise entry.error(f"{_TOO_MANY}, counting all that its aliases stand for")
+            raise element.error(f"{_TOO_MANY}, counting all that its aliases stand for")
         if len(siblings or ()) > MAX_ROWS:
-            raise parent.entry.error(f"this has more entries than the limit of {MAX_ROWS - 1:,}")
+            raise parent.element.error(f"this has more entries than the limit of {MAX_ROWS - 1:,}")
 
-    def _finish(self, document: Entry) -> None:
+    def _finish(self, document: Element) -> None:
         if document.value is None:
             return
         if len(self.documents) == MAX_ROWS:
@@ -123,19 +126,19 @@ class _Builder:
         self.documents.append(document)
 
 
-def _set(mapping: dict[str, Entry], key: Entry, entry: Entry) -> None:
+def _set(mapping: dict[str, Element], key: Element, element: Element) -> None:
     name = key.text("a key")
     if name in mapping:
         raise key.error(f"the key {quote(name)} is repeated from line {mapping[name].line}")
-    entry.line = key.line
-    mapping[name] = entry
+    element.line = key.line
+    mapping[name] = element
 
 
-def _merge(entry: Entry) -> None:
+def _merge(element: Element) -> None:
     """Apply YAML's `<<` key: a mapping's own keys win, then those of its earlier sources."""
-    if isinstance(entry.value, dict) and (merged := entry.value.pop(_MERGE_KEY, None)):
+    if isinstance(element.value, dict) and (merged := element.value.pop(_MERGE_KEY, None)):
         for source in merged.value if isinstance(merged.value, list) else [merged]:
-            entry.value = source.fields(f"what {_MERGE_KEY} merges") | entry.value
+            element.value = source.fields(f"what {_MERGE_KEY} merges") | element.value
 
 
 def _json_events(text: str, path: Path) -> Iterator[_Event]:
@@ -146,7 +149,7 @@ def _json_events(text: str, path: Path) -> Iterator[_Event]:
         if token == "\n":
             line += 1
         elif token[0] == '"':
-            yield _Event("scalar", line, _json_string(token, Place(path, line)))
+            yield _Event("scalar", line, _json_string(token, Location(path, line)))
         elif token in "[{":
             yield _Event("list" if token == "[" else "mapping", line)
         elif token in "]}":
@@ -155,27 +158,27 @@ def _json_events(text: str, path: Path) -> Iterator[_Event]:
             yield _Event("scalar", line, None if token == "null" else token)
 
 
-def _json_string(token: str, place: Place) -> str:
+def _json_string(token: str, location: Location) -> str:
     if "\\" not in token:
         return token[1:-1]
     text: str = json.loads(token)
     if re.search("[\ud800-\udfff]", text):
-        raise place.error(f"{quote(token)} holds half of a Unicode character")
+        raise location.error(f"{quote(token)} holds half of a Unicode character")
     return text
 
 
 def _check_json(text: str, path: Path) -> None:
     """Let the standard parser judge the syntax. It cannot give the lines of values."""
     if text.count(",") > MAX_VALUES:
-        raise Place(path).error(_TOO_MANY)
+        raise Location(path).error(_TOO_MANY)
     try:
         json.loads(text, parse_int=len, parse_float=len, object_pairs_hook=len)
     except json.JSONDecodeError as error:
-        raise Place(path, error.lineno).error(
+        raise Location(path, error.lineno).error(
             f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}"
         ) from None
     except RecursionError:
-        raise Place(path).error(_TOO_DEEP) from None
+        raise Location(path).error(_TOO_DEEP) from None
 
 
 def _yaml_events(text: str, path: Path) -> Iterator[_Event]:
@@ -198,7 +201,7 @@ def _yaml_events(text: str, path: Path) -> Iterator[_Event]:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         cause = error.problem or ""
         if "nesting depth" in cause:
-            raise Place(path, line).error(_TOO_DEEP) from None
+            raise Location(path, line).error(_TOO_DEEP) from None
         if re.match(rf"(?:.*\n){{{line - 1}}} *\t", text):
             cause = "the line is indented with a tab; use spaces"
         elif re.match(rf"(?:.*\n){{{line - 1}}}```", text):
@@ -207,7 +210,7 @@ def _yaml_events(text: str, path: Path) -> Iterator[_Event]:
             cause = f"{cause}; this line or the one above has a no-break space, which is no space"
         elif error.context_mark and error.context_mark.line + 1 != line:
             cause = f"{cause}, {error.context} from line {error.context_mark.line + 1}"
-        raise Place(path, line).error(f"not valid YAML: {cause}") from None
+        raise Location(path, line).error(f"not valid YAML: {cause}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, max(text.find(chr(error.character)), 0)) + 1
-        raise Place(path, line).error(f"not valid YAML: {error.reason}") from None
+        raise Location(path, line).error(f"not valid YAML: {error.reason}") from None

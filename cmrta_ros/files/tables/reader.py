@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cmrta_ros.files import records
-from cmrta_ros.files.echo import is_echo, parse_echo
+from cmrta_ros.files.diagnostics import Location, errors_at, quote
 from cmrta_ros.files.fields import (
     END_FIELDS,
     LIST_FIELDS,
@@ -16,12 +16,13 @@ from cmrta_ros.files.fields import (
     TEXT_FIELDS,
 )
 from cmrta_ros.files.numbers import DecimalMark, NumberStyle, plain_number
-from cmrta_ros.files.pose_words import QUATERNION
-from cmrta_ros.files.poses import END, look_like_headings, normalise_poses
-from cmrta_ros.files.records import ProblemFile, Record, blamed_on
-from cmrta_ros.files.spreadsheet import from_text_cell
-from cmrta_ros.files.table import Table, parse_table
-from cmrta_ros.files.text import Place, quote
+from cmrta_ros.files.pose_labels import QUATERNION
+from cmrta_ros.files.poses import END, look_like_yaws, normalise_poses
+from cmrta_ros.files.records import ProblemFile, Record
+from cmrta_ros.files.tables.parser import parse_table
+from cmrta_ros.files.tables.spreadsheet import unescape_cell
+from cmrta_ros.files.tables.table import Table
+from cmrta_ros.files.tables.topic_echo import is_topic_echo, parse_topic_echo
 from cmrta_ros.model import InputError, Robot
 
 _TEXT_FIELDS = (*TEXT_FIELDS, "frame_id")
@@ -31,42 +32,44 @@ _SUM_LABEL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mea
 
 
 def parse_task_table(text: str, path: Path, decimal: DecimalMark | None) -> ProblemFile:
-    return records.tasks_of(_records(text, path, TASK_FIELDS, decimal))
+    """Return the tasks in the text of the table at `path`."""
+    return records.build_tasks(_records(text, path, TASK_FIELDS, decimal))
 
 
 def parse_robot_table(text: str, path: Path, decimal: DecimalMark | None) -> tuple[Robot, ...]:
+    """Return the robots in the text of the table at `path`."""
     fields = (*ROBOT_FIELDS, *END_FIELDS)
-    return records.robots_of(_records(text, path, fields, decimal))
+    return records.build_robots(_records(text, path, fields, decimal))
 
 
 def _records(
     text: str, path: Path, fields: tuple[str, ...], decimal: DecimalMark | None
 ) -> list[Record]:
-    if is_echo(text):
-        return parse_echo(text, path)
+    if is_topic_echo(text):
+        return parse_topic_echo(text, path)
     table = parse_table(text, path, fields)
-    rows = [(row.place, table.cells(row)) for row in table.rows]
+    rows = [(row.location, table.cells(row)) for row in table.rows]
     numbers = (text for _, row in rows for name, text in row.items() if name not in _TEXT_FIELDS)
     style = NumberStyle(numbers, table.delimiter, decimal)
     if style.assumed:
-        Place(path).warn(
+        Location(path).warn(
             f"the point in numbers such as {quote(style.assumed)} is read as a decimal point; "
             "if it marks thousands, add --decimal comma"
         )
     if len(rows) > 1:
         _refuse_sum_row(*rows[-1])
     found = []
-    for place, cells in rows:
-        with blamed_on(place):
-            found.append((place, _fields(cells, table, style)))
+    for location, cells in rows:
+        with errors_at(location):
+            found.append((location, _fields(cells, table, style)))
     if "id" in table.columns:
-        _doubt_ids(found)
+        _warn_of_shifted_columns(found)
         if table.columns["id"].is_alias:
-            records.number_repeats(found)
+            records.deduplicate_ids(found)
     return normalise_poses(found)
 
 
-def _doubt_ids(found: Sequence[Record]) -> None:
+def _warn_of_shifted_columns(found: Sequence[Record]) -> None:
     """Warn of rows of x, y, yaw under the header id, x, y."""
     ids = [plain_number(fields.get("id", "")) for _, fields in found]
     if (
@@ -75,29 +78,30 @@ def _doubt_ids(found: Sequence[Record]) -> None:
             for number, (_, fields) in zip(ids, found, strict=True)
         )
         and any(number and not number.is_integer() for number in ids)
-        and look_like_headings([fields["y"] for _, fields in found])
+        and look_like_yaws([fields["y"] for _, fields in found])
     ):
         found[0][0].warn("the ids look like x, and y like headings; if so, the header is x, y, yaw")
 
 
-def _refuse_sum_row(place: Place, last: dict[str, str]) -> None:
+def _refuse_sum_row(location: Location, last: dict[str, str]) -> None:
     for text in last.values():
         if _SUM_LABEL.fullmatch(text):
-            raise place.error(
+            raise location.error(
                 f"the last row is named {quote(text)}, so it looks like a sum and not a place; "
                 "delete it or rename it"
             )
 
 
 def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str, Any]:
+    """Return the values of one row's cells, by field, in SI units."""
     fields: dict[str, Any] = {}
     for name, text in cells.items():
         if name in NAME_FIELDS:
-            fields[name] = from_text_cell(text)
+            fields[name] = unescape_cell(text)
         elif text.lower() in _NOT_GIVEN and name not in ("x", "y"):
             continue
         elif name in _TEXT_FIELDS:
-            fields[name] = records.words_of(text) if name in LIST_FIELDS else text
+            fields[name] = records.split_list(text) if name in LIST_FIELDS else text
         else:
             fields[name] = table.columns[name].convert(name, style.value(text, name))
     _require(fields, ("x", "y"))

@@ -29,7 +29,7 @@ class UnplacedTable(DistanceTable):
     """Distances between nodes that have no positions. Their points only tell them apart."""
 
 
-def ring_of(count: int) -> FloatArray:
+def points_on_circle(count: int) -> FloatArray:
     """Return distinct points for nodes that have no positions."""
     angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
     return np.column_stack([np.sin(angles), np.cos(angles)])

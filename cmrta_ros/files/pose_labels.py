@@ -1,4 +1,4 @@
-"""Which part of a pose a column or a key names, such as `pose.position.x`, `theta` or `qw`."""
+"""Which part of a pose a label names, such as `pose.position.x`, `theta` or `qw`."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ POSE_WORDS = POSITION_WORDS | {"pose", "pose2d", "location", "loc", "transform",
 # These say what a pose is for. On their own, they may also be the name of a place.
 ROLE_WORDS = frozenset(
     {"start", "initial", "init", "spawn", "goal", "target", "waypoint", "wp", "map", "world"}
-    | {"field"}  # `rostopic echo -p` puts it in front of each heading.
+    | {"field"}  # `rostopic echo -p` puts it in front of each column name.
 )
 EULER_WORDS = frozenset({"rpy", "euler"})
 ROTATION_WORDS = (
@@ -28,14 +28,14 @@ _RUN_TOGETHER = re.compile(r"(q|quat|o|p|orientation|rotation)([xyzw])")
 _SHORT = {"q": "quat", "o": "orientation", "p": "position"}
 
 
-def words_in(label: str) -> list[str]:
-    """Split a heading or a key into lower-case words, at marks and before capitals."""
+def split_words(label: str) -> list[str]:
+    """Split a label into lower-case words, at marks and before capitals."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", label[:200])
     return re.findall(r"(?:[^\W_]|°)+", spaced.lower())
 
 
-def holds_a_pose(words: Sequence[str]) -> bool:
-    """Say whether a key of these words stands for a pose, or for its position or orientation."""
+def is_pose_label(words: Sequence[str]) -> bool:
+    """Return whether a label of these words stands for a pose, a position or an orientation."""
     return bool(words) and set(words) <= POSE_WORDS | ROLE_WORDS | ROTATION_WORDS | {"q"}
 
 
@@ -62,3 +62,8 @@ def pose_part(words: Sequence[str]) -> tuple[str, int] | None:
     if EULER_WORDS.intersection(rotation):
         return ("yaw", rank) if rest == ["z"] else None
     return ("q" if rotation else "") + rest[0], rank
+
+
+def is_rotation_label(label: str) -> bool:
+    """Return whether any word of `label` names an orientation."""
+    return any(word in ROTATION_WORDS or word == "q" for word in split_words(label))

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from cmrta_ros.files.diagnostics import Location, quote, suggestion
 from cmrta_ros.files.numbers import plain_number
-from cmrta_ros.files.text import Place, quote, suggestion
 from cmrta_ros.model import InputError
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
@@ -16,25 +16,26 @@ _YAML_NOT_FINITE = re.compile(r"\.(?=(?:inf|nan)$)", re.I)
 
 
 @dataclass(slots=True)
-class Entry:
+class Element:
     """Text, a list, a mapping or nothing. The reader says which type it wants.
 
     So an id such as `007`, `1e3` or `no` stays as typed. In each method, `what` names the value
     in the message of an InputError.
     """
 
-    value: "str | list[Entry] | dict[str, Entry] | None"
+    value: "str | list[Element] | dict[str, Element] | None"
     path: Path
     line: int
 
     @property
-    def place(self) -> Place:
-        return Place(self.path, self.line)
+    def location(self) -> Location:
+        return Location(self.path, self.line)
 
     def error(self, cause: str) -> InputError:
-        return self.place.error(cause)
+        return self.location.error(cause)
 
     def text(self, what: str) -> str:
+        """Return the value, which must be text."""
         if not isinstance(self.value, str):
             raise self.wrong_type(what, "text")
         return self.value
@@ -51,25 +52,27 @@ class Entry:
         return number
 
     def flag(self, what: str) -> bool:
+        """Return the value, which must be a word for true or false."""
         if not isinstance(self.value, str) or self.value.lower() not in _FLAGS:
             raise self.wrong_type(what, "true or false")
         return _FLAGS[self.value.lower()]
 
-    def items(self, what: str) -> "list[Entry]":
+    def items(self, what: str) -> "list[Element]":
+        """Return the value, which must be a list."""
         if not isinstance(self.value, list):
             raise self.wrong_type(what, "a list")
         return self.value
 
     def fields(
         self, what: str, known: Collection[str] | None = None, required: Collection[str] = ()
-    ) -> "dict[str, Entry]":
+    ) -> "dict[str, Element]":
         """Return a mapping without its empty values. A key outside `known` is refused."""
         if not isinstance(self.value, dict):
             raise self.wrong_type(what, "a mapping of keys to values")
-        for key, entry in self.value.items():
+        for key, element in self.value.items():
             if known is not None and key not in known:
-                raise entry.unknown_key(key, what, known)
-        given = {key: entry for key, entry in self.value.items() if entry.value is not None}
+                raise element.unknown_key(key, what, known)
+        given = {key: element for key, element in self.value.items() if element.value is not None}
         for key in required:
             if key not in given:
                 raise self.error(f"{what} has no {key}")
@@ -79,6 +82,7 @@ class Entry:
         return self.error(f"unknown key {quote(key)} in {what}; {_advice(key, known)}")
 
     def wrong_type(self, what: str, wanted: str) -> InputError:
+        """Return the error that says that `what` is not of the type `wanted`."""
         if isinstance(self.value, str):
             found = quote(self.value)
         elif self.value is None:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from cmrta_ros.files.diagnostics import Location, quote
 from cmrta_ros.files.limits import MAX_ROWS
 from cmrta_ros.files.numbers import plain_number
-from cmrta_ros.files.records import ProblemFile, Record, tasks_of
-from cmrta_ros.files.text import Place, quote
-from cmrta_ros.files.tsplib_metrics import GeoDistances, UnplacedTable, ring_of
-from cmrta_ros.files.tsplib_parts import Part, Parts
+from cmrta_ros.files.records import ProblemFile, Record, build_tasks
+from cmrta_ros.files.tsplib.metrics import GeoDistances, UnplacedTable, points_on_circle
+from cmrta_ros.files.tsplib.sections import Section, Sections
 from cmrta_ros.model import DistanceTable, FloatArray, Metric, StraightLines
 from cmrta_ros.model.limits import MAX_MAGNITUDE, MAX_MATRIX_POINTS
 
@@ -36,72 +36,83 @@ _SPANS: dict[str, Callable[[int, int], range]] = {
 
 def parse_tsplib(text: str, path: Path) -> ProblemFile:
     """Return every node as a task, in the file's order."""
-    parts = Parts(text, path)
-    if parts.get("TYPE"):
-        parts.choice("TYPE", ("TSP", "ATSP"))
-    kind = parts.choice("EDGE_WEIGHT_TYPE", (*_METRICS, "EXPLICIT"))
+    sections = Sections(text, path)
+    if sections.get("TYPE"):
+        sections.choice("TYPE", ("TSP", "ATSP"))
+    kind = sections.choice("EDGE_WEIGHT_TYPE", (*_METRICS, "EXPLICIT"))
     if kind == "EXPLICIT":
-        return _explicit(parts)
+        return _explicit(sections)
     limit = MAX_MATRIX_POINTS if kind == "GEO" else MAX_ROWS
-    count = _dimension(parts, limit) if parts.get("DIMENSION") else None
-    nodes = _nodes(parts.require("NODE_COORD_SECTION"), count, "yx" if kind == "GEO" else "xy")
-    return replace(tasks_of(nodes), metric=_METRICS[kind])
+    count = _dimension(sections, limit) if sections.get("DIMENSION") else None
+    nodes = _nodes(sections.require("NODE_COORD_SECTION"), count, "yx" if kind == "GEO" else "xy")
+    return replace(build_tasks(nodes), metric=_METRICS[kind])
 
 
-def _dimension(parts: Parts, limit: int) -> int:
-    part = parts.require("DIMENSION")
-    count = plain_number(part.value)
+def _dimension(sections: Sections, limit: int) -> int:
+    section = sections.require("DIMENSION")
+    count = plain_number(section.value)
     if count is None or not count.is_integer() or count < 1:
-        raise part.place.error(f"DIMENSION must be a whole number from 1, not {quote(part.value)}")
+        raise section.location.error(
+            f"DIMENSION must be a whole number from 1, not {quote(section.value)}"
+        )
     if count > limit:
-        raise part.place.error(f"DIMENSION is {count:,.0f}, over the limit of {limit:,} nodes")
+        raise section.location.error(
+            f"DIMENSION is {count:,.0f}, over the limit of {limit:,} nodes"
+        )
     return int(count)
 
 
-def _nodes(section: Part, count: int | None, axes: str = "xy") -> list[Record]:
+def _nodes(section: Section, count: int | None, axes: str = "xy") -> list[Record]:
+    """Return the records of a section of coordinates, which are in the order of `axes`."""
     nodes: list[Record] = []
-    for place, words in section.lines():
+    for location, words in section.lines():
         if len(nodes) == MAX_ROWS:
-            raise place.error(f"there are more nodes than the limit of {MAX_ROWS:,}")
+            raise location.error(f"there are more nodes than the limit of {MAX_ROWS:,}")
         if len(words) != 3 or not re.fullmatch(r"[0-9]{1,18}", words[0]):
             found = quote(" ".join(words))
-            raise place.error(f"expected a node's number and two coordinates, not {found}")
-        position = {axis: _number(word, place) for axis, word in zip(axes, words[1:], strict=True)}
-        nodes.append((place, {"id": str(int(words[0])), **position}))
+            raise location.error(f"expected a node's number and two coordinates, not {found}")
+        position = {
+            axis: _number(word, location) for axis, word in zip(axes, words[1:], strict=True)
+        }
+        nodes.append((location, {"id": str(int(words[0])), **position}))
     if count not in (None, len(nodes)):
-        raise section.place.error(f"this section has {len(nodes)} nodes, but DIMENSION is {count}")
+        raise section.location.error(
+            f"this section has {len(nodes)} nodes, but DIMENSION is {count}"
+        )
     return nodes
 
 
-def _number(word: str, place: Place) -> float:
+def _number(word: str, location: Location) -> float:
     number = plain_number(word)
     if number is None:
         advice = "; use a decimal point" if "," in word else ""
-        raise place.error(f"{quote(word)} is not a number{advice}")
+        raise location.error(f"{quote(word)} is not a number{advice}")
     return number
 
 
-def _explicit(parts: Parts) -> ProblemFile:
-    count = _dimension(parts, MAX_MATRIX_POINTS)
-    weights = parts.require("EDGE_WEIGHT_SECTION")
-    distances = _matrix(weights, parts.choice("EDGE_WEIGHT_FORMAT", _SPANS), count)
-    if display := parts.get("DISPLAY_DATA_SECTION") or parts.get("NODE_COORD_SECTION"):
-        shown = tasks_of(sorted(_nodes(display, count), key=lambda node: int(node[1]["id"])))
+def _explicit(sections: Sections) -> ProblemFile:
+    """Return the nodes of a file that lists its distances, with those as their metric."""
+    count = _dimension(sections, MAX_MATRIX_POINTS)
+    weights = sections.require("EDGE_WEIGHT_SECTION")
+    distances = _matrix(weights, sections.choice("EDGE_WEIGHT_FORMAT", _SPANS), count)
+    if display := sections.get("DISPLAY_DATA_SECTION") or sections.get("NODE_COORD_SECTION"):
+        shown = build_tasks(sorted(_nodes(display, count), key=lambda node: int(node[1]["id"])))
         points = [task.position for task in shown.tasks]
         if len(set(points)) == count:
             return replace(shown, metric=DistanceTable(points, distances))
-    ring = ring_of(count)
-    nodes = tasks_of((weights.place, {"x": x, "y": y}) for x, y in ring.tolist())
+    ring = points_on_circle(count)
+    nodes = build_tasks((weights.location, {"x": x, "y": y}) for x, y in ring.tolist())
     return replace(nodes, metric=UnplacedTable(ring, distances))
 
 
-def _matrix(section: Part, layout: str, count: int) -> FloatArray:
+def _matrix(section: Section, layout: str, count: int) -> FloatArray:
+    """Return the full matrix of `count` nodes from a section in the EDGE_WEIGHT_FORMAT `layout`."""
     spans = [_SPANS[layout](row, count) for row in range(count)]
     needed = sum(map(len, spans))
     weights = _weights(section, needed)
     if len(weights) != needed:
         found = "more" if len(weights) > needed else f"{len(weights):,}"
-        raise section.place.error(
+        raise section.location.error(
             f"a {layout} of {count} nodes has {needed:,} numbers, but this section has {found}"
         )
     distances = np.zeros((count, count))
@@ -114,21 +125,21 @@ def _matrix(section: Part, layout: str, count: int) -> FloatArray:
         taken += len(span)
     np.fill_diagonal(distances, 0)
     for row, column in np.argwhere(~((distances >= 0) & (distances <= MAX_MAGNITUDE)))[:1]:
-        raise section.place.error(
+        raise section.location.error(
             f"the distance from node {row + 1} to node {column + 1} must be from 0 to "
             f"{MAX_MAGNITUDE:g}, not {distances[row, column]:g}"
         )
     return distances
 
 
-def _weights(section: Part, needed: int) -> FloatArray:
+def _weights(section: Section, needed: int) -> FloatArray:
     """Return the section's numbers, stopping soon after there are too many."""
     weights = array("d")
-    for place, words in section.lines():
+    for location, words in section.lines():
         try:
             weights.fromlist([float(word) for word in words])
         except ValueError:
-            weights.fromlist([_number(word, place) for word in words])
+            weights.fromlist([_number(word, location) for word in words])
         if len(weights) > needed:
             break
     return np.frombuffer(weights)

@@ -1,0 +1,190 @@
+"""Problems and robots from YAML or JSON documents."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cmrta_ros.files import records
+from cmrta_ros.files.diagnostics import closest_match, errors_at, quote
+from cmrta_ros.files.documents.element import Element
+from cmrta_ros.files.documents.parser import only_document
+from cmrta_ros.files.documents.record_reader import RecordReader, list_items
+from cmrta_ros.files.documents.waypoints import find_waypoints
+from cmrta_ros.files.pose_labels import is_pose_label, split_words
+from cmrta_ros.files.records import ProblemFile, Record
+from cmrta_ros.model import Pose, Robot, checks
+
+_VERSION = 1
+_LISTS = ("robots", "tasks")
+_LENGTHS = ("robot_radius", "snap_tolerance")
+_FLAGS = ("unknown_is_free", "use_all_robots")
+_FILES = ("map", "keepout")
+_SETTINGS = (*_FILES, *_LENGTHS, "occupied_threshold", *_FLAGS)
+_KEYS = (*_LISTS, "places", *_SETTINGS, "version")
+# Keys of the user's own, for notes and for YAML anchors.
+_EXTENSION_PREFIX = "x-"
+_NO_POSES = (
+    "found no poses; list them under 'tasks' or 'waypoints', each with x and y, "
+    "with position and orientation, or as [x, y, yaw]"
+)
+
+
+def parse_problem(documents: Sequence[Element]) -> ProblemFile:
+    """Return what a problem file says, or the poses of any other document as tasks."""
+    if (found := _foreign_records(documents, "task")) is not None:
+        return replace(
+            records.build_tasks(found), **_settings(_waypoint_file_settings(documents[0]))
+        )
+    given = _top_level(only_document(documents))
+    places = _places(given)
+    if "waypoints" in given:
+        waypoints = replace(documents[0], value={"waypoints": given["waypoints"]})
+        found = _waypoints([waypoints], "task")
+        if found is None and given["waypoints"].value:
+            raise given["waypoints"].error(_NO_POSES)
+    tasks = records.build_tasks(_listed_records(given, "task", places) if found is None else found)
+    robots = records.build_robots(_listed_records(given, "robot", places))
+    return replace(tasks, robots=robots, **_settings(given))
+
+
+def parse_robots(documents: Sequence[Element]) -> tuple[Robot, ...]:
+    """Return the robots of a problem file, or the poses of any other document as robots."""
+    if (found := _foreign_records(documents, "robot")) is None:
+        given = _top_level(only_document(documents))
+        found = _listed_records(given, "robot", _places(given))
+    return records.build_robots(found)
+
+
+def _foreign_records(documents: Sequence[Element], kind: str) -> list[Record] | None:
+    """Return the records of a document that is no problem file, or else None."""
+    first = documents[0]
+    if isinstance(first.value, dict):
+        _refuse_other_kinds(first)
+        if _is_problem(first.value):
+            return None
+        usable = _waypoint_file_settings(first)
+        rest = {
+            key: element
+            for key, element in _without_extensions(first.value).items()
+            if key not in usable
+        }
+        found = _waypoints([replace(first, value=rest), *documents[1:]], kind)
+        if (
+            found is None
+            and rest
+            and not any(closest_match(key, _KEYS, similarity=0.7) for key in rest)
+        ):
+            raise first.error(_NO_POSES)
+        return found
+    if isinstance(first.value, str):
+        return None
+    found = None if _is_plain_list(first.items(f"{kind}s")) else _waypoints(documents, kind)
+    if found is None:
+        return RecordReader(kind, is_strict=True).read(list_items(only_document(documents), kind))
+    return found
+
+
+def _without_extensions(mapping: Mapping[str, Element]) -> dict[str, Element]:
+    return {
+        key: element for key, element in mapping.items() if not key.startswith(_EXTENSION_PREFIX)
+    }
+
+
+def _waypoints(documents: Sequence[Element], kind: str) -> list[Record] | None:
+    """Return the records of the poses that a document holds anywhere, or None."""
+    if (found := find_waypoints(documents)) is None:
+        return None
+    for element, name in found.items if kind == "robot" else ():
+        if name and (name == "end" or is_pose_label(split_words(name))):
+            raise element.error(
+                f"{quote(name)} is a pose, not a robot; list the robots under 'robots'"
+            )
+    return RecordReader(kind, is_strict=False, angle_unit=found.angle_unit).read(found.items)
+
+
+def _is_plain_list(items: Sequence[Element]) -> bool:
+    """Return whether this is a problem's own list of tasks or robots, which has no stray keys."""
+    return not items or (isinstance(items[0].value, dict) and "x" in items[0].value)
+
+
+def _is_problem(mapping: Mapping[str, Element]) -> bool:
+    """Return whether a document has a problem's lists, perhaps under a misspelt key."""
+    return any(
+        key in _LISTS
+        or (isinstance(element.value, list) and closest_match(key, _LISTS, similarity=0.7))
+        for key, element in mapping.items()
+    )
+
+
+def _refuse_other_kinds(document: Element) -> None:
+    keys = document.fields("the file")
+    if "image" in keys and "resolution" in keys:
+        raise document.error("this is a map, not a problem; name it with --map")
+    if "type" in keys and keys["type"].value in ("FeatureCollection", "Feature"):
+        raise document.error("this is GeoJSON, which is not read; give a table of id, x and y")
+
+
+def _waypoint_file_settings(document: Element) -> dict[str, Element]:
+    """Return the settings in a file of waypoints, where `map` may also be a mere name."""
+    mapping = document.value if isinstance(document.value, dict) else {}
+    return {
+        key: element
+        for key, element in mapping.items()
+        if key in _SETTINGS
+        and isinstance(element.value, str)
+        and (key not in _FILES or element.value.lower().endswith((".yaml", ".yml")))
+    }
+
+
+def _top_level(document: Element) -> dict[str, Element]:
+    """Return the keys of a problem file, checked against those that it may have."""
+    keys = document.fields("the file")
+    if "version" in keys and keys["version"].number("version") != _VERSION:
+        raise keys["version"].error(f"this release reads only version {_VERSION} of the format")
+    if "tasks" in keys and "waypoints" in keys:
+        raise keys["waypoints"].error("give either tasks or waypoints, not both")
+    if isinstance(document.value, dict):
+        document = replace(document, value=_without_extensions(document.value))
+    return document.fields("the file", (*_KEYS, "waypoints"))
+
+
+def _settings(given: Mapping[str, Element]) -> dict[str, Any]:
+    settings: dict[str, Any] = {key: given[key].flag(key) for key in _FLAGS if key in given}
+    settings |= {key: _length(given[key], key) for key in _LENGTHS if key in given}
+    settings |= {f"{key}_file": _path(given[key], key) for key in _FILES if key in given}
+    if "occupied_threshold" in given:
+        settings["occupied_threshold"] = _threshold(given["occupied_threshold"])
+    return settings
+
+
+def _listed_records(
+    given: Mapping[str, Element], kind: str, places: Mapping[str, Pose]
+) -> list[Record]:
+    """Return the records of the problem's list of this `kind`: task, robot or place."""
+    key = f"{kind}s"
+    items = list_items(given[key], key) if key in given else []
+    return RecordReader(kind, is_strict=True, places=places).read(items)
+
+
+def _places(given: Mapping[str, Element]) -> dict[str, Pose]:
+    named = records.build_tasks(_listed_records(given, "place", {})).tasks
+    return {place.id: Pose(place.x, place.y, place.yaw) for place in named}
+
+
+def _path(element: Element, key: str) -> Path:
+    named = Path(os.path.expanduser(element.text(key)))  # noqa: PTH111 (never raises)
+    return element.path.parent / named
+
+
+def _threshold(element: Element) -> int:
+    value = element.number("occupied_threshold")
+    with errors_at(element.location):
+        return checks.whole_number(value, "occupied_threshold", least=1, most=100)
+
+
+def _length(element: Element, key: str) -> float:
+    metres = element.number(key)
+    with errors_at(element.location):
+        return checks.number(metres, key, least=0)

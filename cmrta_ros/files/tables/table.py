@@ -1,0 +1,64 @@
+"""A table whose columns are known, and the checks that its rows must pass."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from cmrta_ros.files.labels import (
+    Column,
+)
+from cmrta_ros.files.limits import MAX_ROWS
+from cmrta_ros.files.numbers import number_readings
+from cmrta_ros.files.tables.rows import Row
+from cmrta_ros.model import InputError
+
+# An id such as #12, or a spreadsheet's #DIV/0! or #N/A.
+_NOT_A_COMMENT = re.compile(r"#(?:\d+|[A-Z/0]+[!?]|N/A)$")
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that hold records, and the column of each field."""
+
+    delimiter: str
+    columns: Mapping[str, Column]
+    rows: Sequence[Row]
+
+    def cells(self, row: Row) -> dict[str, str]:
+        """Return the row's text for each field whose cell is not empty."""
+        cells = {field: row.cell(column.index) for field, column in self.columns.items()}
+        return {field: text for field, text in cells.items() if text}
+
+
+def has_position(row: Row, columns: Mapping[str, Column]) -> bool:
+    """Return whether the row has numbers under both x and y."""
+    return all(number_readings(row.cell(columns[axis].index)) for axis in "xy")
+
+
+def record_rows(rows: Iterator[Row], columns: Mapping[str, Column]) -> list[Row]:
+    """Return the rows without the comments. Refuse too many, or a row that may be either."""
+    records: list[Row] = []
+    marked = []
+    for row in rows:
+        if row.is_comment and has_position(row, columns):
+            marked.append(row)
+        elif row.is_comment and not _NOT_A_COMMENT.match(row.cells[0]):
+            continue
+        if len(records) == MAX_ROWS:
+            raise row.location.error(f"there are more rows than the limit of {MAX_ROWS - 1:,}")
+        records.append(row)
+    if 0 < len(marked) < len(records):
+        raise marked[0].location.error(
+            "this row opens with '#', so it may be a comment or a record; "
+            "delete it, or put its first cell in quotation marks"
+        )
+    return records
+
+
+def too_wide_error(row: Row, expected: str, delimiter: str) -> InputError:
+    """Return the error for a row with more cells than `expected` describes."""
+    advice = (
+        "; a decimal comma or a comma in text needs quotation marks" if delimiter == "," else ""
+    )
+    width = max(index for index, cell in enumerate(row.cells) if cell) + 1
+    return row.location.error(f"this row has {width} cells, but {expected}{advice}")
