@@ -3,25 +3,25 @@
 import math
 import random
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
+from support.fixed_routes import have_reported, outcomes_of, simulation_of
 from support.stops import task_stop
 
 from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet
 from cmrta_ros.files import read_map
-from cmrta_ros.following import Follower, TimedWork
-from cmrta_ros.following.avoidance import Intent, WorldModel
-from cmrta_ros.following.drivers.direct import DirectDriver
+from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Problem, Robot, Task
 from cmrta_ros.protocol import DONE
-from cmrta_ros.sim.headless.body import RADIUS, Body
+from cmrta_ros.sim.headless.body import RADIUS
+from cmrta_ros.sim.headless.disc_robot import DiscRobot
 from cmrta_ros.sim.placement import random_mission
 from cmrta_ros.sim.ros.power_cut import blocks_nothing
 
-STEP = 0.05
 CELL = 0.05
 
 
@@ -40,38 +40,36 @@ TWO_LANES = floor_of(WEST, EAST, LANE, (4, 6, 11, 7))
 DEAD_END = floor_of(WEST, LANE)
 
 
-class Traveller:
+class Traveller(DiscRobot):
+    """A robot with one task, at `goal`, or with none."""
+
     def __init__(self, name, floor, start, goal=None, radius=RADIUS):
-        self.body = Body(Pose(*start, 0.0), radius, Walls(floor))
-        self.world_model = WorldModel(name, radius)
-        self.world_model.walls = Walls(floor)
-        self.driver = DirectDriver(self.body.command, speed=0.5, world_model=self.world_model)
-        self.follower = Follower("r", self.driver, TimedWork())
-        self.outcome = None if goal else DONE
-        self.dies_at = math.inf
+        robot = Robot(name, *start, speed=0.5)
+        # The turn speed is the follower's default.
+        super().__init__(robot, random.Random(0), radius=radius, walls=Walls(floor), turn_speed=1.5)
+        self.stops = ()
         if goal:
             leg = MapMetric(floor, robot_radius=0.35).leg(start, goal)
-            self.stop = task_stop(Pose(*goal), "t", 1, leg=tuple(map(tuple, leg.tolist())))
+            self.set_leg(*map(tuple, leg.tolist()), goal=goal)
+
+    def set_leg(self, *corners, goal):
+        self.stops = (task_stop(Pose(*goal), "t", 1, leg=corners),)
+
+    @property
+    def outcome(self):
+        return next(iter(outcomes_of(self)), None)
 
 
-def drive(floor, travellers, seconds=200, until=lambda now: False):
-    """Return when the last one had an outcome, or `until` held. Intents are heard a step late."""
-    bodies, intents = [t.body for t in travellers], []
-    for now in np.arange(0, seconds, STEP).tolist():
-        alive = [t for t in travellers if now < t.dies_at]
-        heard, intents = intents, []
-        for each in alive:
-            each.follower.step(now, each.body.pose)
-            for intent in heard:
-                each.world_model.receive_intent(intent, now)
-            each.outcome = each.outcome or each.driver.drive(each.stop, each.body.pose, now)
-            each.body.neighbours = bodies
-            each.body.move(STEP)
-            intents.append(each.driver.intent(each.body.pose, each.follower))
-        assert not any(body.bumps for body in bodies), f"contact at {now:.1f} s"
-        if until(now) or all(each.outcome for each in alive):
-            return now
-    pytest.fail(f"it hangs: {[(t.body.pose, t.outcome) for t in travellers]}")
+def drive(travellers, *, until=lambda now: False, victim=None, dies_at=0.0):
+    """Return the time at which the last one had an outcome, or `until` held."""
+    for each in travellers:
+        each.body.neighbours = [other.body for other in travellers]
+    simulation = simulation_of(travellers)
+    if victim:
+        simulation.schedule(dies_at, partial(setattr, victim, "is_alive", False))
+    simulation.run_until(lambda: until(simulation.now) or have_reported(travellers), within=200)
+    assert not any(each.body.bumps for each in travellers)
+    return simulation.now
 
 
 def fleet(floor, *trips):
@@ -81,7 +79,7 @@ def fleet(floor, *trips):
 def assert_arrived(*travellers):
     for each in travellers:
         assert each.outcome == DONE
-        assert math.dist(each.body.pose.position, each.stop.pose.position) < 0.25
+        assert math.dist(each.body.pose.position, each.stops[0].pose.position) < 0.25
 
 
 RING = [(7.5 + 2.3 * math.cos(a), 4 + 2.3 * math.sin(a)) for a in np.arange(6) * math.pi / 3]
@@ -105,14 +103,14 @@ MEETINGS = {
 def test_all_get_through_whoever_has_precedence(meeting, order):
     floor, trips, seconds = MEETINGS[meeting]
     travellers = fleet(floor, *trips[::order])
-    assert drive(floor, travellers) < seconds
+    assert drive(travellers) < seconds
     assert_arrived(*travellers)
 
 
 @pytest.mark.parametrize("floor", [HALL, TWO_LANES], ids=["beside it", "by another lane"])
 def test_a_parked_robot_is_passed(floor):
     travellers = fleet(floor, ((2, 4), (13, 4)), ((7.5, 4),))
-    drive(floor, travellers)
+    drive(travellers)
     assert_arrived(travellers[0])
     assert travellers[1].body.distance == 0
 
@@ -120,29 +118,28 @@ def test_a_parked_robot_is_passed(floor):
 @pytest.mark.parametrize("dying", [0, 1])
 def test_a_robot_that_dies_in_the_way_is_passed(dying):
     travellers = fleet(TWO_LANES, *[((2, 4), (13, 4)), ((10, 4), (2, 4))][:: 1 - 2 * dying])
-    travellers[1 - dying].dies_at = 4.0
-    drive(TWO_LANES, travellers)
+    drive(travellers, victim=travellers[1 - dying], dies_at=4.0)
     assert_arrived(travellers[dying])
 
 
 @pytest.mark.parametrize("parked", [(7.5, 4), (13, 4)], ids=["in the only lane", "on the goal"])
 def test_what_cannot_be_passed_fails_the_drive_and_is_named(parked):
     travellers = fleet(ONE_LANE, ((2, 4), (13, 4)), (parked,))
-    assert drive(ONE_LANE, travellers) < 60
+    assert drive(travellers) < 60
     assert travellers[0].outcome.kind == "failed"
     assert "no way past b" in travellers[0].outcome.reason
 
 
 def test_a_leg_through_a_wall_is_not_followed():
     (traveller,) = fleet(ONE_LANE, ((2, 6), (13, 6)))
-    traveller.stop = task_stop(Pose(13, 6), "t", 1, leg=((2, 6), (13, 6)))
-    drive(ONE_LANE, [traveller])
+    traveller.set_leg((2, 6), (13, 6), goal=(13, 6))
+    drive([traveller])
     assert_arrived(traveller)
 
 
 def test_a_robot_that_is_too_wide_for_the_lane_says_so():
     traveller = Traveller("a", ONE_LANE, (2.5, 4), (12.5, 4), radius=0.55)
-    drive(ONE_LANE, [traveller])
+    drive([traveller])
     assert "no way wide enough for a radius of 0.55 m" in traveller.outcome.reason
 
 
@@ -152,14 +149,13 @@ COVERED = 0.8
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_target_beside_a_dead_robot_is_reached_unless_it_is_covered(seed):
-    draw = random.Random(seed)
-    apart, angle = draw.choice([0.1, 0.3, 0.6, COVERED]), draw.uniform(-math.pi, math.pi)
-    dead = Intent("b", Pose(7, 4, draw.uniform(-3, 3)), RADIUS, speed=0.5, top_speed=0.5)
+    rng = random.Random(seed)
+    apart, angle = rng.choice([0.1, 0.3, 0.6, COVERED]), rng.uniform(-math.pi, math.pi)
+    dead = Intent("b", Pose(7, 4, rng.uniform(-3, 3)), RADIUS, speed=0.5, top_speed=0.5)
     goal = (7 + apart * math.cos(angle), 4 + apart * math.sin(angle))
     travellers = fleet(HALL, ((4.5, 4), goal), (dead.pose.position,))
-    travellers[1].dies_at = 0.0
-    travellers[0].world_model.receive_intent(dead, -10.0)
-    drive(HALL, travellers)
+    travellers[0].driver.world_model.receive_intent(dead, -10.0)
+    drive(travellers, victim=travellers[1])
     is_ahead = math.cos(angle - dead.pose.yaw) > 0
     if apart < 2 * RADIUS or (travellers[0].outcome != DONE and is_ahead and apart < COVERED):
         assert "no way past b" in travellers[0].outcome.reason
@@ -169,11 +165,9 @@ def test_a_target_beside_a_dead_robot_is_reached_unless_it_is_covered(seed):
 
 def test_a_robot_that_closes_the_way_far_ahead_is_named_by_one_that_is_off_its_leg():
     travellers = fleet(ONE_LANE, ((1.5, 1.5), (13, 4)), ((10.8, 4),))
-    travellers[0].stop = task_stop(
-        Pose(13, 4), "t", 1, leg=((1.5, 6.5), (3.5, 1.5), (3.5, 4), (13, 4))
-    )
-    travellers[0].world_model.receive_intent(Intent("b", Pose(10.8, 4), RADIUS), 0.0)
-    drive(ONE_LANE, travellers)
+    travellers[0].set_leg((1.5, 6.5), (3.5, 1.5), (3.5, 4), (13, 4), goal=(13, 4))
+    travellers[0].driver.world_model.receive_intent(Intent("b", Pose(10.8, 4), RADIUS), 0.0)
+    drive(travellers)
     assert "no way past b" in travellers[0].outcome.reason
 
 
@@ -255,7 +249,7 @@ def test_a_robot_whose_base_stands_leaves_the_fleet_and_uses_up_no_task():
 def test_a_base_that_stands_while_it_should_give_way_is_noticed_before_the_other_gives_up():
     travellers = fleet(HALL, ((8, 4), (2, 4)), ((6, 4), (10, 4)))
     sick = travellers[0]
-    sick.body.move = lambda *_: None
-    assert drive(HALL, travellers, until=sick.driver.fault) < 30
+    sick.is_stalled = True
+    assert drive(travellers, until=sick.driver.fault) < 30
     assert sick.outcome is None
     assert travellers[1].outcome in (None, DONE)

@@ -53,6 +53,11 @@ class DiscRobot(SimulatedRobot):
         return max(0.0, self._robot.range - self.body.distance)
 
     @property
+    def can_drive(self) -> bool:
+        """Whether it is alive and has range left."""
+        return self.is_alive and self.range_left > 0
+
+    @property
     def profile(self) -> RobotProfile:
         robot = self._robot
         return RobotProfile(
@@ -66,7 +71,7 @@ class DiscRobot(SimulatedRobot):
 
     def move(self, seconds: float) -> None:
         before = self.body.pose
-        if not self.is_stalled and self.range_left:
+        if self.can_drive and not self.is_stalled:
             self.body.move(seconds, max_metres=self.range_left)
         if self.body.pose is before and self.follower.activity == "driving":
             self.waited += seconds
@@ -74,7 +79,7 @@ class DiscRobot(SimulatedRobot):
     def step(self, now: float, seconds: float) -> None:
         if now < self._robot.busy_for:
             self.follower.unavailable_reason = "it is still busy"
-        elif not self.range_left and self.body.distance:
+        elif not self.can_drive:
             self.follower.unavailable_reason = "its range is used up"
         else:
             self.follower.unavailable_reason = ""

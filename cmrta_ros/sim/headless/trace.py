@@ -40,26 +40,38 @@ class TraceRecorder:
         self._robots = tuple(robots)
         self._rate = rate
         self._samples = 0
+        self._last = array("d")
         self._buffer = array("d")
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
 
     def record(self, poses: Iterable[Pose]) -> None:
         """Add the next sample: a pose for each robot, in their order."""
-        self._buffer.extend([value for p in poses for value in (p.x, p.y, p.yaw or 0.0)])
+        self._last = array("d", [value for p in poses for value in (p.x, p.y, p.yaw or 0.0)])
+        self._append_last()
+
+    def hold_until(self, time: float) -> None:
+        """Repeat the last sample up to `time`."""
+        while (self._samples - 1) / self._rate < time:
+            self._append_last()
+
+    def trace(self) -> Trace:
+        """Return the samples so far, which stay readable after `close`."""
+        shape = (self._samples, len(self._robots), 3)
+        if self._file.tell():
+            self._flush()
+            poses: FloatArray = np.memmap(self._file, np.float64, "r", shape=shape)
+        else:
+            poses = np.array(self._buffer).reshape(shape)
+        return Trace(self._robots, np.arange(self._samples) / self._rate, poses)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _append_last(self) -> None:
+        self._buffer += self._last
         self._samples += 1
         if len(self._buffer) >= _BUFFER_SIZE:
             self._flush()
-
-    def finish(self) -> Trace:
-        """Return all samples. No more can be recorded."""
-        shape = (self._samples, len(self._robots), 3)
-        with self._file:
-            if self._file.tell():
-                self._flush()
-                poses: FloatArray = np.memmap(self._file, np.float64, "r", shape=shape)
-            else:
-                poses = np.array(self._buffer).reshape(shape)
-        return Trace(self._robots, np.arange(self._samples) / self._rate, poses)
 
     def _flush(self) -> None:
         self._file.write(self._buffer)
