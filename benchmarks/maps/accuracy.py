@@ -10,7 +10,7 @@ from benchmarks.maps.common import (
     Mask,
     centres,
     is_quick,
-    main_floor,
+    largest_free_component,
     public_map,
     random_cells,
 )
@@ -49,7 +49,7 @@ def summary(ours: FloatArray, reference: FloatArray) -> list[str]:
     return [f"{len(errors):,}", *(f"{share:.2%}" for share in (*figures, within.mean())), rest]
 
 
-def against_geometry(rectangles: FloatArray, radius: float, count: int) -> list[str]:
+def compare_with_geometry(rectangles: FloatArray, radius: float, count: int) -> list[str]:
     cells = np.zeros((round(SIDE / RESOLUTION),) * 2, dtype=np.int8)
     for left, bottom, right, top in np.rint(rectangles / RESOLUTION).astype(int):
         cells[bottom:top, left:right] = 100
@@ -59,7 +59,7 @@ def against_geometry(rectangles: FloatArray, radius: float, count: int) -> list[
     return summary(ours, np.triu(exact.distances(rectangles, radius, SIDE, points)))
 
 
-def marched(floor: Mask, source: tuple[int, int], split: int) -> FloatArray:
+def fast_marching_distances(floor: Mask, source: tuple[int, int], split: int) -> FloatArray:
     """Return the distance in cells from `source` to the centre of each cell."""
     import skfmm
 
@@ -74,9 +74,9 @@ def marched(floor: Mask, source: tuple[int, int], split: int) -> FloatArray:
     return lengths + START_CIRCLE
 
 
-def against_marching(name: str, split: int, source_count: int) -> list[str]:
+def compare_with_fast_marching(name: str, split: int, source_count: int) -> list[str]:
     grid = public_map(name)
-    floor = main_floor(grid)
+    floor = largest_free_component(grid)
     roomy = ndimage.distance_transform_edt(np.pad(floor, 1))[1:-1, 1:-1] > START_CIRCLE + 2
     sources, targets = random_cells(roomy, source_count, 0), random_cells(floor, 200, 1)
     ours = MapMetric(grid).matrix(centres(grid, np.vstack([sources, targets])))
@@ -84,7 +84,7 @@ def against_marching(name: str, split: int, source_count: int) -> list[str]:
     corner = np.array([part.start for part in window])
     reference = np.array(
         [
-            marched(floor[window], source, split)[tuple((targets - corner).T)]
+            fast_marching_distances(floor[window], source, split)[tuple((targets - corner).T)]
             for source in sources - corner
         ]
     )
@@ -95,14 +95,14 @@ def against_marching(name: str, split: int, source_count: int) -> list[str]:
 def main() -> None:
     quick = is_quick(__doc__)
     rows = [
-        [name, f"{radius} m", *against_geometry(np.array(floor), radius, 20 if quick else 100)]
+        [name, f"{radius} m", *compare_with_geometry(np.array(floor), radius, 20 if quick else 100)]
         for name, floor in FLOORS.items()
         for radius in ((0.0,) if quick else (0.0, ROBOT_RADIUS, 0.24, 0.35))
     ]
     print(markdown_table(["Drawn floor", "Radius", *COLUMNS], rows), end="\n\n", flush=True)
     runs = [(name, split) for name, finest in SPLITS.items() for split in (1, finest)]
     rows = [
-        [name, f"{split} by {split}", *against_marching(name, split, 1 if quick else 5)]
+        [name, f"{split} by {split}", *compare_with_fast_marching(name, split, 1 if quick else 5)]
         for name, split in (runs[:2] if quick else runs)
     ]
     print(markdown_table(["Map", "Cells split", *COLUMNS], rows))

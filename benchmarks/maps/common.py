@@ -35,7 +35,7 @@ def public_map(name: str) -> OccupancyMap:
         return read_map(data_folder() / "maps" / f"{name}.yaml")
 
 
-def main_floor(grid: OccupancyMap) -> Mask:
+def largest_free_component(grid: OccupancyMap) -> Mask:
     """Return the largest region where the robot fits, found without the package's code."""
     clearance = ndimage.distance_transform_edt(grid.cells == 0) * grid.resolution
     regions, _ = ndimage.label(clearance > ROBOT_RADIUS)

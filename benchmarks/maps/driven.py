@@ -5,7 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.common import machine, markdown_table
-from benchmarks.maps.common import centres, is_quick, main_floor, public_map, random_cells
+from benchmarks.maps.common import (
+    centres,
+    is_quick,
+    largest_free_component,
+    public_map,
+    random_cells,
+)
 from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import FloatArray, StraightLines
@@ -15,7 +21,7 @@ FLEETS = [(4, 30), (5, 100), (10, 200)]
 
 
 def ratios(metric: MapMetric, points: FloatArray, robot_count: int, seconds: float) -> list[float]:
-    """Compare the straight-line plan, as driven, with the map's plan and with its own promise."""
+    """Compare the straight-line plan, as driven, with the map's plan and with its own estimate."""
     robots = [Robot(f"robot{i}", x, y) for i, (x, y) in enumerate(points[:robot_count])]
     tasks = [Task(str(i), x, y) for i, (x, y) in enumerate(points[robot_count:])]
     on_map = Problem(robots, tasks, metric=metric)
@@ -32,7 +38,7 @@ def ratios(metric: MapMetric, points: FloatArray, robot_count: int, seconds: flo
 def main() -> None:
     fleets, seeds, seconds = (FLEETS[:1], 1, 0.1) if is_quick(__doc__) else (FLEETS, 10, 1.0)
     grid = public_map("warehouse")
-    floor, metric = main_floor(grid), MapMetric(grid)
+    floor, metric = largest_free_component(grid), MapMetric(grid)
     rows = []
     for robots, tasks in fleets:
         layouts = [

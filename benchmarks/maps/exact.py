@@ -1,4 +1,4 @@
-"""Shortest ways for a disc among rectangles, from geometry alone: no grid is involved."""
+"""Shortest paths for a disc among rectangles, from geometry alone: no grid is involved."""
 
 import numpy as np
 from scipy.sparse import csgraph, csr_matrix

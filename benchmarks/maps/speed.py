@@ -13,7 +13,7 @@ from benchmarks.maps.common import (
     centres,
     in_own_process,
     is_quick,
-    main_floor,
+    largest_free_component,
     public_map,
     random_cells,
     timed,
@@ -49,7 +49,7 @@ def grid_graph(floor: Mask) -> tuple[csr_matrix, NDArray[np.intc]]:
 def grid_dijkstra(name: str, cells: NDArray[np.intp]) -> tuple[FloatArray, float]:
     """Only the searches are timed, and not the making of the graph."""
     grid = public_map(name)
-    graph, numbers = grid_graph(main_floor(grid))
+    graph, numbers = grid_graph(largest_free_component(grid))
     targets = numbers[tuple(cells.T)]
     return timed(
         lambda: (
@@ -70,7 +70,7 @@ def replan_milliseconds(metric: MapMetric, targets: FloatArray, robots: FloatArr
 def main() -> None:
     name, count = ("tb3_sandbox", 10) if is_quick(__doc__) else ("warehouse", 200)
     grid = public_map(name)
-    cells = random_cells(main_floor(grid), count + REPLANS * MOVED_ROBOTS, 0)
+    cells = random_cells(largest_free_component(grid), count + REPLANS * MOVED_ROBOTS, 0)
     targets, robots = np.split(centres(grid, cells), [count])
     (our_metres, our_seconds), our_memory = in_own_process(ours, name, targets)
     (metres, seconds), memory = in_own_process(grid_dijkstra, name, cells[:count])
@@ -87,7 +87,9 @@ def main() -> None:
     replans = replan_milliseconds(MapMetric(grid), targets, robots)
     print(f"{count} targets on {name}, one thread; {machine()}\n")
     print(markdown_table(["Method", "Time", "Times faster", "Peak memory"], rows))
-    print(f"\nThe grid's ways are {excess.mean():.1%} longer on average, up to {excess.max():.1%}.")
+    print(
+        f"\nThe grid's paths are {excess.mean():.1%} longer on average, up to {excess.max():.1%}."
+    )
     print(
         f"With {MOVED_ROBOTS} moved robots, a matrix takes {statistics.median(replans):.0f} ms "
         f"(the median of {REPLANS}; at most {max(replans):.0f} ms)."

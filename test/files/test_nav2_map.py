@@ -139,15 +139,15 @@ def test_a_yaw_is_kept_with_a_warning(read):
 
 
 @pytest.mark.parametrize(
-    ("changes", "doubt"),
+    ("changes", "warning"),
     [
         ({"mdoe": "raw"}, "did you mean 'mode'"),
         ({"occupied_thresh": 65}, "walls may be lost"),
         ({"occupied_thresh": 0.1}, "walls may be lost"),
     ],
 )
-def test_doubtful_settings_get_a_warning(read, changes, doubt):
-    with pytest.warns(InputWarning, match=doubt):
+def test_doubtful_settings_get_a_warning(read, changes, warning):
+    with pytest.warns(InputWarning, match=warning):
         read(**changes)
 
 

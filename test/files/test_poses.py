@@ -155,16 +155,16 @@ ASSUMED_IN_TABLES = [
 
 
 @pytest.mark.parametrize(
-    ("name", "doubt", "content"),
+    ("name", "warning", "content"),
     [
         *(("w.yaml", *each) for each in ASSUMED_IN_DOCUMENTS),
         *(("w.csv", *each) for each in ASSUMED_IN_TABLES),
     ],
 )
-def test_what_was_assumed_about_a_pose_is_said(tmp_path, name, doubt, content):
+def test_what_was_assumed_about_a_pose_is_said(tmp_path, name, warning, content):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        with pytest.warns(InputWarning, match=doubt):
+        with pytest.warns(InputWarning, match=warning):
             assert_poses(tasks_in(tmp_path, name, content), POSES)
 
 
@@ -177,7 +177,7 @@ def test_0_0_0_1_is_a_half_turn_only_as_the_rviz_panel_saves_it(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("content", "doubt", "yaw"),
+    ("content", "warning", "yaw"),
     [
         ("x,y,yaw\n1,2,7.85\n", "but is read as radians; name it yaw_deg or yaw_rad", 7.85),
         ("x,y,z\n1,2,1.57\n", "z is not read.*if it is the heading, name it yaw", None),
@@ -186,8 +186,8 @@ def test_0_0_0_1_is_a_half_turn_only_as_the_rviz_panel_saves_it(tmp_path):
         ("x,y,reading,yaw_tolerance\n1,2,3,4\n", "columns ignored: 'reading', 'yaw_tol", None),
     ],
 )
-def test_a_heading_in_doubt_is_left_as_it_is_aloud(tmp_path, content, doubt, yaw):
-    with pytest.warns(InputWarning, match=doubt):
+def test_an_ambiguous_yaw_is_kept_with_a_warning(tmp_path, content, warning, yaw):
+    with pytest.warns(InputWarning, match=warning):
         assert [task.yaw for task in tasks_in(tmp_path, "w.csv", content)] == [yaw]
 
 
@@ -245,7 +245,7 @@ def test_a_demand_is_a_load(tmp_path):
     assert [task.load for task in tasks_in(tmp_path, "w.csv", "x,y,Demand (kg)\n3,4,8\n")] == [8]
 
 
-def test_rows_of_x_y_yaw_under_id_x_y_are_doubted(tmp_path):
+def test_rows_of_x_y_yaw_under_id_x_y_draw_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="the header is x, y, yaw"):
         tasks_in(tmp_path, "w.csv", "id,x,y\n2.5,0.5,0\n6.5,2.5,1.57\n9,4,3.14\n")
 
@@ -332,7 +332,7 @@ def test_a_robots_start_and_goal_are_not_taken_for_two_robots(tmp_path):
         read_robots(write(tmp_path, "r.yaml", "start: [1, 2]\ngoal: [3, 4]"))
 
 
-def test_a_list_that_is_level_only_in_the_other_order_is_doubted(tmp_path):
+def test_a_list_that_is_level_only_in_the_other_order_draws_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="the other order fits too"):
         tasks_in(tmp_path, "w.yaml", "- {position: [1, 2], orientation: [0.087, 0, 0, 0.996]}")
 

@@ -23,7 +23,7 @@ def test_a_count_of_robots_makes_the_first_row_their_depot(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("content", "doubt"),
+    ("content", "warning"),
     [
         (
             "id,x,y,service_time,load\ngauge,3,4,30,2\nvalve,6,8,30,2\ndepot,0,0,0,0\n",
@@ -33,8 +33,8 @@ def test_a_count_of_robots_makes_the_first_row_their_depot(tmp_path):
         ("id,x,y\ngauge,3,4\nvalve,6,8\n", "'gauge', is the robots' depot and no task"),
     ],
 )
-def test_a_first_row_that_looks_like_a_task_becomes_the_depot_aloud(tmp_path, content, doubt):
-    with pytest.warns(InputWarning, match=doubt):
+def test_a_first_row_that_looks_like_a_task_becomes_the_depot_aloud(tmp_path, content, warning):
+    with pytest.warns(InputWarning, match=warning):
         problem = read_problem(write(tmp_path, "t.csv", content), robots=1)
     assert problem.robots == (Robot("robot1", 3, 4),)
 

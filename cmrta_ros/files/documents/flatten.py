@@ -1,6 +1,6 @@
 """Flatten a record of a YAML or JSON file to labels such as `pose.position.x`, as a table has."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -80,9 +80,7 @@ def _add_mapping(
             _add(flat, label, element)
         elif isinstance(element.value, dict):
             _add_mapping(flat, element.value, f"{path}{key}.", name, fields)
-        elif (numbers := number_list(element)) and (
-            not is_rotation_label(key) or _is_list(element, numbers)
-        ):
+        elif numbers := _pose_numbers(key, element):
             layout = list_layout(element, path + key, mapping, name)
             if layout.order:
                 is_end = split_words(path + key)[0] == "end"
@@ -107,6 +105,8 @@ def _add(flat: FlatRecord, label: str, element: Element) -> None:
     flat.values[label] = element
 
 
-def _is_list(element: Element, numbers: Sequence[Element]) -> bool:
-    """Return whether `numbers` are a list, and not one yaw with a decimal comma."""
-    return isinstance(element.value, list) or len(numbers) > 2
+def _pose_numbers(key: str, element: Element) -> list[Element]:
+    """Return the list of numbers under `key`. One yaw with a decimal comma is no list."""
+    numbers = number_list(element)
+    is_one_yaw = is_rotation_label(key) and isinstance(element.value, str) and len(numbers) == 2
+    return [] if is_one_yaw else numbers

@@ -77,22 +77,15 @@ def _collections_in_mapping(
     if sum(map(is_axis_key, map(field_label, lists))) >= 2:
         yield PoseCollection(keys, element, zip_field_lists(None, lists), without(*lists))
         return
-    names = _named_poses(mapping, keys)
-    if names:
-        rest = context | {key: child for key, child in mapping.items() if key not in names}
-        yield PoseCollection(
-            keys, element, [Item(child, key) for key, child in names.items()], rest
-        )
+    if names := _named_poses(mapping, keys):
+        items = [Item(child, key) for key, child in names.items()]
+        yield PoseCollection(keys, element, items, without(*names))
     for key, child in mapping.items():
         if key in names or not holds_position(child) or key in lists:
             continue
         for collection in find_collections(child, (*keys, key), {}):
-            if (
-                collection.element is child
-                and isinstance(child.value, list)
-                and collection.items
-                and lists
-            ):
+            is_sibling_list = collection.element is child and isinstance(child.value, list)
+            if lists and is_sibling_list and collection.items:
                 items = zip_field_lists(collection.items, lists)
                 yield replace(collection, items=items, context=without(key, *lists))
             else:
@@ -107,18 +100,14 @@ def _named_poses(mapping: dict[str, Element], keys: KeyPath) -> dict[str, Elemen
         for key, child in mapping.items()
         if key not in ROS_KEYS and not is_collection_key(key)
     }
-    if poses := {key: child for key, child in named.items() if is_pose(child)}:
-        # Among waypoints, a mapping without a position has a typo in it, which must be named.
-        faulty = {
-            key for key, child in named.items() if is_collection and isinstance(child.value, dict)
-        }
-        listed = {
-            key for key, child in named.items() if number_list(child) and is_waypoint_name(key)
-        }
+    if any(map(is_pose, named.values())):
         return {
             key: child
             for key, child in named.items()
-            if key in poses or key in faulty or key in listed
+            if is_pose(child)
+            or (number_list(child) and is_waypoint_name(key))
+            # Among waypoints, a mapping without a position has a typo in it, which must be named.
+            or (is_collection and isinstance(child.value, dict))
         }
     number_lists = {key: child for key, child in named.items() if number_list(child)}
     # Gains and limits are lists of numbers too, so something must show that these are poses.

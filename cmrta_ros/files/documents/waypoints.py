@@ -10,11 +10,7 @@ from cmrta_ros.files.diagnostics import TRUNCATED, Location, join_capped, quote
 from cmrta_ros.files.documents.element import Element
 from cmrta_ros.files.documents.number_lists import number_list
 from cmrta_ros.files.documents.pose_collections import KeyPath, PoseCollection, find_collections
-from cmrta_ros.files.documents.pose_detection import (
-    ROS_KEYS,
-    is_nested,
-    is_pose,
-)
+from cmrta_ros.files.documents.pose_detection import ROS_KEYS, is_nested, is_pose
 from cmrta_ros.files.documents.record_reader import Item
 from cmrta_ros.files.labels import NOT_METRES, is_degrees, is_geographic
 from cmrta_ros.files.pose_labels import split_words
@@ -48,26 +44,25 @@ def find_waypoints(documents: Sequence[Element]) -> Waypoints | None:
         return None
     if len(documents) > 1:
         _check_messages(documents)
-    if (
-        collection.keys
-        and collection.keys[-1] != "ros__parameters"
-        and not collection.has_collection_key
-    ):
-        collection.element.location.warn(f"the poses are taken from {_describe(collection.keys)}")
-    items = (
-        _split_by_line(collection)
-        if number_list(collection.element) and not collection.items
-        else collection.items
-    )
+    keys, items = collection.keys, collection.items
+    if keys and keys[-1] != "ros__parameters" and not collection.has_collection_key:
+        collection.element.location.warn(f"the poses are taken from {_describe(keys)}")
+    if not items and number_list(collection.element):
+        items = _split_by_line(collection)
     context = dict(collection.context)
     unit = _take_angle_unit(context)
     check_frames(_take_frames(context))
+    _report_unused_keys(context, len(items))
+    return Waypoints(items, unit)
+
+
+def _report_unused_keys(context: dict[str, Element], pose_count: int) -> None:
+    """Warn of the keys beside the poses. Refuse one that seems to hold a yaw for each pose."""
     for key, element in context.items():
-        if is_yaw_label(key) and is_nested(element) and len(element.value or ()) == len(items):
+        if is_yaw_label(key) and is_nested(element) and len(element.value or ()) == pose_count:
             raise element.error(f"{quote(key)} seems to hold the headings; put each with its pose")
     if ignored := [key for key in context if key not in ROS_KEYS]:
         context[ignored[0]].location.warn(f"keys ignored: {join_capped(list(map(quote, ignored)))}")
-    return Waypoints(items, unit)
 
 
 def _describe(keys: KeyPath) -> str:

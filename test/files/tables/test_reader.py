@@ -2,6 +2,7 @@ import csv
 import io
 import math
 import random
+from contextlib import nullcontext
 
 import pytest
 from support.text_files import write
@@ -59,7 +60,17 @@ def test_a_file_reads_as_the_clean_one_however_it_was_saved(tmp_path, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "doubt"),
+    ("name", "encoding"),
+    [("склад", "utf-8"), ("€5", "utf-8"), ("°C", "cp1252"), ("Café", "cp1252"), ("a", "utf-16-le")],
+)
+def test_a_file_that_is_too_short_for_statistics_is_decoded_rightly(tmp_path, name, encoding):
+    content = f"id,x,y\n{name},1,2\n".encode(encoding)
+    with pytest.warns(InputWarning, match="1252") if encoding == "cp1252" else nullcontext():
+        assert tasks_in(tmp_path, content) == (Task(name, 1, 2),)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
     [
         (CLEAN.encode("cp1252"), "line 3: not UTF-8"),
         ('id,x,y,note\n007,1.5,-2,"a,\nb"\nKühl €,1234.5,0.25,\n', "ignored: 'note'"),
@@ -69,8 +80,8 @@ def test_a_file_reads_as_the_clean_one_however_it_was_saved(tmp_path, content):
         ("early,3,4\n" + CLEAN, "line 1: this row is above the header"),
     ],
 )
-def test_what_was_assumed_or_left_out_is_said(tmp_path, content, doubt):
-    with pytest.warns(InputWarning, match=doubt):
+def test_what_was_assumed_or_left_out_is_said(tmp_path, content, warning):
+    with pytest.warns(InputWarning, match=warning):
         assert tasks_in(tmp_path, content) == TASKS
 
 
@@ -151,7 +162,7 @@ def test_three_decimals_throughout_are_taken_as_decimals_aloud(tmp_path):
         assert positions_in(tmp_path, "x;y\n1.500;2.250\n") == [(1.5, 2.25)]
 
 
-def test_degrees_under_the_headings_x_and_y_are_doubted(tmp_path):
+def test_degrees_under_the_headings_x_and_y_draw_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="latitudes and longitudes"):
         tasks_in(tmp_path, "X,Y\n13.4050,52.5200\n13.4061,52.5213\n")
 
