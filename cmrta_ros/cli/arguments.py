@@ -4,10 +4,10 @@ import argparse
 import math
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from cmrta_ros.files.diagnostics import closest_match, quote
 from cmrta_ros.files.numbers import plain_number
@@ -15,12 +15,18 @@ from cmrta_ros.model import DEFAULT_BALANCE, InputError
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE
 from cmrta_ros.routing.paper import PaperSettings
 
-_EXAMPLES = """examples:
+_SOLVE_EXAMPLES = """examples:
   cmrta solve targets.csv --robots 3
   cmrta solve kroA200.tsp --robots 5 --time 2 --balance 1 --json
   cmrta solve mixed_fleet.yaml --plot plan.png --output plan.csv
 
 The exit status is 0 when a plan was made, even with unassigned tasks, and 2 for bad input."""
+_SIMULATE_EXAMPLES = """examples:
+  cmrta simulate inspection.yaml --plot tracks.png --animation run.gif
+  cmrta simulate inspection.yaml --robots 6 --json
+  cmrta simulate targets.csv --robots 3 --map floor.yaml --trace poses.csv
+
+The exit status is 0 when it ran, whatever came of it, and 2 for bad input."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,51 +47,64 @@ class _ShowVersion(argparse.Action):
         sys.exit(0)
 
 
+class _Subcommand(NamedTuple):
+    """`groups` has, by the title of each group of flags, the function that adds them."""
+
+    operand: str
+    summary: str
+    description: str
+    epilog: str
+    groups: Mapping[str, Callable[[argparse._ArgumentGroup], None]]
+
+
 def parse_arguments(words: Sequence[str] | None) -> argparse.Namespace:
+    """Return the flags' values, and the subcommand's name as `command`. Raises InputError."""
     # An abbreviation that works today would break when a flag is added.
     parser = _Parser("cmrta", description="Share targets among robots.", allow_abbrev=False)
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
-    solve = parser.add_subparsers(dest="command", required=True).add_parser(
-        "solve",
-        help="plan the problem in a file",
-        usage="cmrta solve PROBLEM [options]",
-        prog="cmrta solve",
-        description="Decide which robot visits which targets, and in what order.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    for title, add_flags in _GROUPS.items():
-        add_flags(solve.add_argument_group(title))
+    subparsers = parser.add_subparsers(dest="command", required=True)
+    for name, command in _SUBCOMMANDS.items():
+        subparser = subparsers.add_parser(
+            name,
+            help=command.summary,
+            usage=f"cmrta {name} {command.operand} [options]",
+            prog=f"cmrta {name}",
+            description=command.description,
+            epilog=command.epilog,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        for title, add_flags in command.groups.items():
+            add_flags(subparser.add_argument_group(title))
     arguments, unknown = parser.parse_known_args(words)
     if unknown:
-        meant = closest_match(
-            unknown[0].partition("=")[0], re.findall(r"--[\w-]+", solve.format_help())
-        )
+        subparser = subparsers.choices[arguments.command]
+        flags = re.findall(r"--[\w-]+", subparser.format_help())
+        meant = closest_match(unknown[0].partition("=")[0], flags)
         advice = f"; did you mean {meant}?" if meant else ""
-        solve.error(f"unknown argument {quote(unknown[0])}{advice}")
+        subparser.error(f"unknown argument {quote(unknown[0])}{advice}")
     return arguments
 
 
-def paper_settings(arguments: argparse.Namespace) -> PaperSettings | None:
-    values = {f.name: getattr(arguments, f"paper_{f.name}") for f in fields(PaperSettings)}
-    given = {name: value for name, value in values.items() if value is not None}
-    if given and arguments.engine != "paper":
-        raise InputError(f"{_paper_flag(next(iter(given)))} needs --engine paper")
-    return PaperSettings(**given) if given else None
-
-
 def _problem_flags(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add("problem", type=Path, metavar="PROBLEM", help="a TSPLIB, CSV, TSV, YAML or JSON file")
-    add(
-        "--robots",
-        type=_count_or_file,
-        metavar="N|FILE",
-        help="N equal robots whose depot is the first node or row, or a file of robots",
+    robots = "N equal robots whose depot is the first node or row, or a file of robots"
+    _file_flags(group, "PROBLEM", robots)
+    group.add_argument("--round", action="store_true", help="round each distance, as TSPLIB does")
+
+
+def _scenario_flags(group: argparse._ArgumentGroup) -> None:
+    robots = (
+        "N of the scenario's robots, with copies if it has fewer; with none listed, N robots "
+        "round the first node or row; or a file of robots"
     )
+    _file_flags(group, "SCENARIO", robots)
+
+
+def _file_flags(group: argparse._ArgumentGroup, operand: str, robots_help: str) -> None:
+    add = group.add_argument
+    add("problem", type=Path, metavar=operand, help="a TSPLIB, CSV, TSV, YAML or JSON file")
+    add("--robots", type=_count_or_file, metavar="N|FILE", help=robots_help)
     add("--use-all-robots", action="store_true", help="give as many robots a task as can have one")
-    add("--round", action="store_true", help="round each distance, as TSPLIB does")
     add("--decimal", choices=("point", "comma"), help="a table's decimal mark, if it is in doubt")
 
 
@@ -113,33 +132,26 @@ def _search_flags(group: argparse._ArgumentGroup) -> None:
     limit = group.add_mutually_exclusive_group().add_argument
     limit(
         "--time",
+        dest="time_limit",
         type=_number(0),
         metavar="S",
         help="seconds for distances and search (default: 1; for paper, 200 iterations)",
     )
     limit("--iterations", type=_whole(0), metavar="N", help="a limit that gives repeatable results")
     add = group.add_argument
-    add("--seed", type=_whole(0), default=0, metavar="N", help="(default: %(default)s)")
-    add(
-        "--balance",
-        type=_number(0, 1),
-        default=DEFAULT_BALANCE,
-        metavar="B",
-        help="0 is least travel, 1 the earliest finish (default: %(default)s)",
-    )
+    add("--seed", type=_whole(0), metavar="N", help="(default: 0)")
+    _balance_flag(group)
     add(
         "--engine",
         choices=("tuned", "paper"),
-        default="tuned",
-        help="'paper' is the published method as a baseline (default: %(default)s)",
+        help="'paper' is the published method as a baseline (default: tuned)",
     )
     add("--threads", type=_whole(1), metavar="N", help="(default: one for each core, up to four)")
     add(
         "--front-size",
         type=_whole(1),
-        default=DEFAULT_FRONT_SIZE,
         metavar="N",
-        help="the most plans on the front (default: %(default)s)",
+        help=f"the most plans on the front (default: {DEFAULT_FRONT_SIZE})",
     )
     add("--particles", type=_whole(1), metavar="N", help="the swarm's size (default: by engine)")
 
@@ -147,7 +159,7 @@ def _search_flags(group: argparse._ArgumentGroup) -> None:
 def _paper_flags(group: argparse._ArgumentGroup) -> None:
     for setting in fields(PaperSettings):
         group.add_argument(
-            _paper_flag(setting.name),
+            paper_flag(setting.name),
             type=_number(setting.metadata["least"], setting.metadata["most"]),
             metavar="X",
             help=f"{setting.metadata['help']} (default: {setting.default})".replace("%", "%%"),
@@ -168,16 +180,66 @@ def _output_flags(group: argparse._ArgumentGroup) -> None:
     add("--plot", type=Path, metavar="FILE", help="save a picture as .png, .jpg, .svg or .pdf")
 
 
-_GROUPS = {
-    "problem": _problem_flags,
-    "map": _map_flags,
-    "search": _search_flags,
-    "the paper engine": _paper_flags,
-    "results": _output_flags,
+def _simulation_flags(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add(
+        "--seed",
+        type=_whole(0, 2**31 - 1),
+        default=0,
+        metavar="N",
+        help="one seed gives one result (default: 0)",
+    )
+    _balance_flag(group)
+    add(
+        "--duration",
+        type=_number(0),
+        metavar="S",
+        help="seconds to simulate (default: until all is done)",
+    )
+    add(
+        "--traffic",
+        choices=("on", "off"),
+        help="both run the same: robots give way to each other, with no central control",
+    )
+
+
+def _simulation_output_flags(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--json", action="store_true", help="print JSON in place of the report")
+    add("--trace", type=Path, metavar="FILE.csv", help="save the true poses")
+    add("--plot", type=Path, metavar="FILE", help="save the tracks as .png, .jpg, .svg or .pdf")
+    add("--animation", type=Path, metavar="FILE", help="save the run as .gif")
+    add("--state-file", type=Path, metavar="FILE", help="keep the allocator's SQLite file here")
+
+
+def _balance_flag(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--balance",
+        type=_number(0, 1),
+        metavar="B",
+        help=f"0 is least travel, 1 the earliest finish (default: {DEFAULT_BALANCE})",
+    )
+
+
+_SUBCOMMANDS = {
+    "solve": _Subcommand(
+        "PROBLEM",
+        "plan the problem in a file",
+        "Decide which robot visits which targets, and in what order.",
+        _SOLVE_EXAMPLES,
+        {
+            "problem": _problem_flags,
+            "map": _map_flags,
+            "search": _search_flags,
+            "the paper engine": _paper_flags,
+            "results": _output_flags,
+        },
+    ),
 }
 
 
-def _paper_flag(name: str) -> str:
+def paper_flag(name: str) -> str:
+    """Return the flag for a field of `PaperSettings`."""
     return f"--paper-{name.replace('_', '-')}"
 
 

@@ -50,6 +50,7 @@ _TASK = {
     "load": Field("number", refuses_misspelling=True),
     "priority": Field("number", refuses_misspelling=True),
     "repeat_after": Field("number", TIME, refuses_misspelling=True),
+    "release": Field("number", TIME),
     "robots": Field("list"),
     "excluded_robots": Field("list"),
 }
@@ -62,6 +63,7 @@ _ROBOT = {
     "range": Field("number", LENGTH, refuses_misspelling=True),
     "capacity": Field("number", refuses_misspelling=True),
     "locked": Field("list"),
+    "radius": Field("number", LENGTH),
 }
 _END = {f"end_{name}": pose_field for name, pose_field in _POSE.items()}
 

@@ -5,14 +5,18 @@ import shutil
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from cmrta_ros.files.diagnostics import Location
 
 
-def check_output(path: Path, suffixes: Collection[str]) -> None:
-    """Refuse a path that could not be written, before any work is spent on its contents."""
+def check_output(path: Path, suffixes: Collection[str] | None) -> None:
+    """Refuse a path that could not be written, before any work is spent on its contents.
+
+    Its name must end in one of `suffixes`, if they are given.
+    """
     location = Location(path)
-    if path.suffix.lower() not in suffixes:
+    if suffixes and path.suffix.lower() not in suffixes:
         raise location.error(f"the name must end in one of: {', '.join(suffixes)}")
     with _temporary_beside(path) as (target, _):
         if target.exists() and not target.is_file():
@@ -32,11 +36,18 @@ def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
 
 def write_whole(path: Path, data: bytes) -> None:
     """Replace the file in one step, so that a failure or Ctrl-C leaves the old one as it was."""
+    with open_whole(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def open_whole(path: Path) -> Iterator[BinaryIO]:
+    """Yield a file to write to, which replaces `path` only if the block ends without an error."""
     with _temporary_beside(path) as (target, temporary):
         with temporary.open("wb") as file:
             if target.exists():
                 shutil.copymode(target, temporary)
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(target)

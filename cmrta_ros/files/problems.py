@@ -2,18 +2,19 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from cmrta_ros.files.diagnostics import Location, errors_at, quote
+from cmrta_ros.files.diagnostics import Location, errors_at, join_capped, quote
 from cmrta_ros.files.documents.parser import parse_documents
 from cmrta_ros.files.documents.reader import parse_problem, parse_robots
 from cmrta_ros.files.fields import FIELDS, LIST_FIELDS, POSE_FIELDS, TASK_FIELDS
 from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.numbers import DecimalMark
-from cmrta_ros.files.records import ProblemFile
+from cmrta_ros.files.records import ProblemFile, build_robots, planning_radius
+from cmrta_ros.files.settings_section import warn_of_mission_parts
 from cmrta_ros.files.tables.reader import parse_robot_table, parse_task_table
 from cmrta_ros.files.text import PathLike, read_text
 from cmrta_ros.files.tsplib.reader import parse_tsplib
@@ -72,6 +73,7 @@ def read_problem(
         snap_tolerance=snap_tolerance,
         occupied_threshold=occupied_threshold,
     )
+    warn_of_mission_parts(contents, Location(Path(path)), contents.settings)
     return build_problem(contents, Path(path), robots=robots, rounded=rounded, decimal=decimal)
 
 
@@ -118,19 +120,24 @@ def read_problem_file(path: PathLike, *, decimal: DecimalMark | None = None) -> 
 
 def read_robots(path: PathLike, *, decimal: DecimalMark | None = None) -> tuple[Robot, ...]:
     """Return the robots in a CSV, TSV, YAML or JSON file. There is at least one."""
-    path = Path(path)
+    return _read_robots(Path(path), decimal, {})
+
+
+def _read_robots(
+    path: Path, decimal: DecimalMark | None, defaults: Mapping[str, Any]
+) -> tuple[Robot, ...]:
     kind, text = _read_with_format(path, decimal)
     if kind == "tsplib":
         raise Location(path).error("robots come from CSV, TSV, YAML or JSON, not from TSPLIB")
     is_table = kind == "table"
-    robots = (
+    found = (
         parse_robot_table(text, path, decimal)
         if is_table
         else parse_robots(parse_documents(text, path))
     )
-    if not robots:
+    if not found:
         raise Location(path).error("the file lists no robots")
-    return robots
+    return build_robots(found, defaults)
 
 
 def _read_with_format(path: Path, decimal: DecimalMark | None) -> tuple[_Format, str]:
@@ -176,20 +183,26 @@ def _with_robots(
                 "its distances are only between its own nodes, so robots must start at the "
                 "first; give their number, not a file"
             )
-        return replace(contents, robots=read_robots(robots, decimal=decimal))
+        return replace(
+            contents, robots=_read_robots(Path(robots), decimal, contents.robot_defaults)
+        )
     count = checks.whole_number(robots, "the number of robots", least=1, most=MAX_ROBOTS)
     if not contents.tasks:
         raise location.error("there is no first row or node to be the robots' depot")
     depot, *tasks = contents.tasks
     _warn_of_depot(contents, location)
-    fleet = (Robot(f"robot{n}", depot.x, depot.y, yaw=depot.yaw) for n in range(1, count + 1))
+    first = Robot("robot1", depot.x, depot.y, yaw=depot.yaw, **contents.robot_defaults)
+    fleet = (replace(first, name=f"robot{n}") for n in range(1, count + 1))
     return replace(contents, robots=tuple(fleet), tasks=tuple(tasks))
 
 
 def _warn_of_depot(contents: ProblemFile, location: Location) -> None:
     """Warn if the first task, which becomes the depot, has work or a name like any other's."""
     depot, *tasks = contents.tasks
-    values = vars(depot) | {"repeat_after": contents.repeat_after.get(depot.id)}
+    values = vars(depot) | {
+        "repeat_after": contents.repeat_after.get(depot.id),
+        "release": contents.release.get(depot.id),
+    }
     work = {name: values[name] for name in TASK_FIELDS if name not in ("id", *POSE_FIELDS)}
     dropped = [
         f"{name} {value:g}" if FIELDS[name].kind == "number" else f"{name} {quote(value)}"
@@ -229,6 +242,13 @@ def _metric(contents: ProblemFile, rounded: bool, location: Location) -> Metric:
         raise location.error("the file defines its own distances, so it cannot be planned on a map")
     if rounded:
         raise InputError("distances on a map cannot be rounded")
+    if (radius := planning_radius(contents)) is not None:
+        settings["robot_radius"] = radius
+        if wide := [robot.name for robot in contents.robots if (robot.radius or 0) > radius]:
+            location.warn(
+                f"robot_radius is {radius:g}, so plans may lead where these robots do not fit: "
+                + join_capped([quote(name) for name in wide])
+            )
     if contents.keepout_file:
         settings["keepout"] = read_map(contents.keepout_file)
     return MapMetric(read_map(contents.map_file), **settings)

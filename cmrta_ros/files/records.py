@@ -8,9 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from cmrta_ros.files.diagnostics import Location, errors_at, quote, suggestion
+from cmrta_ros.files.documents.element import Element
 from cmrta_ros.model import InputError, Metric, Robot, Task, checks
 from cmrta_ros.model.limits import MAX_ROBOTS
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 
+# Metres. The default radii of a body and of a plan differ by as much.
+_WALL_MARGIN = 0.02
 _END_WORDS = ("start", "open")
 
 # The fields of one task or robot, by name, and where the file gives them.
@@ -26,6 +30,11 @@ class ProblemFile:
         metric: The distances that the file itself defines, as a TSPLIB file does.
         keepout_file: A Nav2 keep-out mask for the map.
         occupied_threshold: The least value of a map's cell, from 1 to 100, that is a wall.
+        release: By task id, the second of a mission at which it becomes known, if not at once.
+        robot_defaults: The `speed` and `end` that the file's `settings` give a robot without any.
+        settings: The other `settings`, unchecked and by dotted name, which only missions and the
+            command use.
+        simulation: That section of the file, unchecked.
     """
 
     robots: tuple[Robot, ...] = ()
@@ -40,23 +49,38 @@ class ProblemFile:
     use_all_robots: bool | None = None
     keepout_file: Path | None = None
     occupied_threshold: int | None = None
+    release: Mapping[str, float] = field(default_factory=dict)
+    robot_defaults: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Element] = field(default_factory=dict)
+    simulation: Element | None = None
+
+
+def planning_radius(contents: ProblemFile) -> float | None:
+    """Return the stated `robot_radius`, or else one that suits the robots that state a `radius`."""
+    if contents.robot_radius is not None or not any(robot.radius for robot in contents.robots):
+        return contents.robot_radius
+    return max(robot.radius or DEFAULT_RADIUS for robot in contents.robots) + _WALL_MARGIN
 
 
 def build_tasks(records: Iterable[Record]) -> ProblemFile:
     """Return the tasks. One without an id gets its number, counted from 1."""
     tasks = []
-    repeat_after = {}
+    timings: dict[str, Any] = {"repeat_after": {}, "release": {}}
     for location, fields in _with_unique_names(records, "id", ""):
-        seconds = fields.pop("repeat_after", None)
+        seconds = {name: fields.pop(name) for name in timings if name in fields}
         with errors_at(location):
             tasks.append(Task(**fields))
-            if seconds is not None and checks.number(seconds, "repeat_after", least=0):
-                repeat_after[fields["id"]] = seconds
-    return ProblemFile(tasks=tuple(tasks), repeat_after=repeat_after)
+            for name, value in seconds.items():
+                if checks.number(value, name, least=0):
+                    timings[name][fields["id"]] = value
+    return ProblemFile(tasks=tuple(tasks), **timings)
 
 
-def build_robots(records: Iterable[Record]) -> tuple[Robot, ...]:
-    """Return the robots. One without a name gets `robot` and its number."""
+def build_robots(records: Iterable[Record], defaults: Mapping[str, Any]) -> tuple[Robot, ...]:
+    """Return the robots, with `defaults` for missing fields.
+
+    One without a name gets `robot` and its number.
+    """
     robots: list[Robot] = []
     for location, fields in _with_unique_names(records, "name", "robot"):
         with errors_at(location):
@@ -64,7 +88,7 @@ def build_robots(records: Iterable[Record]) -> tuple[Robot, ...]:
                 raise InputError(f"there are more robots than the limit of {MAX_ROBOTS:,}")
             if isinstance(fields.get("end"), str):
                 fields["end"] = _end_word(fields["end"])
-            robots.append(Robot(**fields))
+            robots.append(Robot(**{**defaults, **fields}))
     return tuple(robots)
 
 

@@ -7,3 +7,6 @@ MAX_MATRIX_POINTS = 6_000
 # Keeps every sum of costs finite, with precision left for the differences between plans.
 MAX_MAGNITUDE = 1e12
 MIN_SPEED = 1e-6
+# Metres, of a robot's body.
+MIN_RADIUS = 0.01
+MAX_RADIUS = 100.0

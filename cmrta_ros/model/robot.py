@@ -8,8 +8,11 @@ from typing import Literal
 
 from cmrta_ros.model import checks
 from cmrta_ros.model.errors import InputError
-from cmrta_ros.model.limits import MIN_SPEED
+from cmrta_ros.model.limits import MAX_RADIUS, MIN_RADIUS, MIN_SPEED
 from cmrta_ros.model.pose import Point, Pose, check_pose_fields
+
+# Metres, for a robot that states no radius.
+DEFAULT_RADIUS = 0.2
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Robot:
         busy_for: Seconds until it can set off, which are part of its route's cost.
         locked: The ids of the tasks that it visits first, in this order. No other robot gets
             them, so one that it cannot do is unassigned.
+        radius: The metres from its middle to its rim, for a simulation. Plans on a map go by
+            the metric's `robot_radius`.
     """
 
     name: str
@@ -40,6 +45,7 @@ class Robot:
     capacity: float = math.inf
     busy_for: float = 0.0
     locked: Sequence[str] = ()
+    radius: float | None = None
 
     def __post_init__(self) -> None:
         what = f"robot {checks.text(self.name, 'a robot name')!r}"
@@ -57,6 +63,10 @@ class Robot:
             "busy_for": checks.number(self.busy_for, f"{what}: busy_for", least=0),
             "locked": checks.ordered_labels(self.locked, f"{what}: locked"),
         }
+        if self.radius is not None:
+            checked["radius"] = checks.number(
+                self.radius, f"{what}: radius", least=MIN_RADIUS, most=MAX_RADIUS
+            )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 

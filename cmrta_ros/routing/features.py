@@ -14,7 +14,7 @@ from cmrta_ros.model import InputError, Problem, Robot, Task
 Features = frozenset[str]
 
 # Fields that are only passed on to the robot, and cannot change a plan.
-_PASSED_ON = frozenset({"Task.yaw", "Robot.yaw"})
+_PASSED_ON = frozenset({"Task.yaw", "Robot.yaw", "Robot.radius"})
 # Fields that the presolve removes from the instance.
 _PRESOLVED = frozenset({"Robot.locked"})
 # The min-max multi-depot travelling salesman problem, with service times and mixed speeds.

@@ -14,7 +14,8 @@ from cmrta_ros.files.documents.record_reader import RecordReader, list_items
 from cmrta_ros.files.documents.waypoints import find_waypoints
 from cmrta_ros.files.pose_labels import is_pose_label, split_words
 from cmrta_ros.files.records import ProblemFile, Record
-from cmrta_ros.model import Pose, Robot, checks
+from cmrta_ros.files.settings_section import split_settings
+from cmrta_ros.model import Pose, checks
 
 _VERSION = 1
 _LISTS = ("robots", "tasks")
@@ -23,6 +24,7 @@ _FLAGS = ("unknown_is_free", "use_all_robots")
 _FILES = ("map", "keepout")
 _SETTINGS = (*_FILES, *_LENGTHS, "occupied_threshold", *_FLAGS)
 _KEYS = (*_LISTS, "places", *_SETTINGS, "version")
+_SECTIONS = ("settings", "simulation")
 # Keys of the user's own, for notes and for YAML anchors.
 _EXTENSION_PREFIX = "x-"
 _NO_POSES = (
@@ -34,6 +36,7 @@ _NO_POSES = (
 def parse_problem(documents: Sequence[Element]) -> ProblemFile:
     """Return what a problem file says, or the poses of any other document as tasks."""
     if (found := _foreign_records(documents, "task")) is not None:
+        _warn_of_sections(documents[0])
         return replace(
             records.build_tasks(found), **_settings(_waypoint_file_settings(documents[0]))
         )
@@ -45,16 +48,32 @@ def parse_problem(documents: Sequence[Element]) -> ProblemFile:
         if found is None and given["waypoints"].value:
             raise given["waypoints"].error(_NO_POSES)
     tasks = records.build_tasks(_listed_records(given, "task", places) if found is None else found)
-    robots = records.build_robots(_listed_records(given, "robot", places))
-    return replace(tasks, robots=robots, **_settings(given))
+    top_level, robot_defaults, settings = split_settings(given)
+    return replace(
+        tasks,
+        robots=records.build_robots(_listed_records(given, "robot", places), robot_defaults),
+        robot_defaults=robot_defaults,
+        settings=settings,
+        simulation=given.get("simulation"),
+        **_settings(given | top_level),
+    )
 
 
-def parse_robots(documents: Sequence[Element]) -> tuple[Robot, ...]:
-    """Return the robots of a problem file, or the poses of any other document as robots."""
+def parse_robots(documents: Sequence[Element]) -> list[Record]:
+    """Return the records of a problem file's robots, or of the poses of any other document."""
     if (found := _foreign_records(documents, "robot")) is None:
         given = _top_level(only_document(documents))
-        found = _listed_records(given, "robot", _places(given))
-    return records.build_robots(found)
+        _, defaults, _ = split_settings(given)
+        listed = _listed_records(given, "robot", _places(given))
+        found = [(location, defaults | fields) for location, fields in listed]
+    return found
+
+
+def _warn_of_sections(document: Element) -> None:
+    """Warn of a scenario's sections in a file of waypoints, where they may be another program's."""
+    for key, element in document.value.items() if isinstance(document.value, dict) else ():
+        if key in _SECTIONS:
+            element.location.warn(f"{key} is read only in a file that lists 'tasks' or 'robots'")
 
 
 def _foreign_records(documents: Sequence[Element], kind: str) -> list[Record] | None:
@@ -147,7 +166,7 @@ def _top_level(document: Element) -> dict[str, Element]:
         raise keys["waypoints"].error("give either tasks or waypoints, not both")
     if isinstance(document.value, dict):
         document = replace(document, value=_without_extensions(document.value))
-    return document.fields("the file", (*_KEYS, "waypoints"))
+    return document.fields("the file", (*_KEYS, *_SECTIONS, "waypoints"))
 
 
 def _settings(given: Mapping[str, Element]) -> dict[str, Any]:

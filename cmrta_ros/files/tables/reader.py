@@ -23,7 +23,7 @@ from cmrta_ros.files.tables.parser import parse_table
 from cmrta_ros.files.tables.spreadsheet import unescape_cell
 from cmrta_ros.files.tables.table import Table
 from cmrta_ros.files.tables.topic_echo import is_topic_echo, parse_topic_echo
-from cmrta_ros.model import InputError, Robot
+from cmrta_ros.model import InputError
 
 _TEXT_FIELDS = (*TEXT_FIELDS, "frame_id")
 # What spreadsheets, R and databases put in a cell that has no value.
@@ -36,10 +36,10 @@ def parse_task_table(text: str, path: Path, decimal: DecimalMark | None) -> Prob
     return records.build_tasks(_records(text, path, TASK_FIELDS, decimal))
 
 
-def parse_robot_table(text: str, path: Path, decimal: DecimalMark | None) -> tuple[Robot, ...]:
-    """Return the robots in the text of the table at `path`."""
+def parse_robot_table(text: str, path: Path, decimal: DecimalMark | None) -> list[Record]:
+    """Return the records of the robots in the text of the table at `path`."""
     fields = (*ROBOT_FIELDS, *END_FIELDS)
-    return records.build_robots(_records(text, path, fields, decimal))
+    return _records(text, path, fields, decimal)
 
 
 def _records(

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Point, Pose
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 
-RADIUS = 0.2
+RADIUS = DEFAULT_RADIUS
 # Metres beyond its edge within which a body looks for walls.
 _WALL_SEARCH = 2.0
 

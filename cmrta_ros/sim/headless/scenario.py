@@ -10,13 +10,12 @@ from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import InputError, Problem, StraightLines, checks
+from cmrta_ros.model.limits import MIN_RADIUS
 from cmrta_ros.sim.headless.body import RADIUS
 
 FaultKind = Literal["dead", "stall", "silent", "restart"]
 # A week. The trace of a longer run would fill a disk.
 MAX_SECONDS = 604_800.0
-MIN_RADIUS = 0.01
-MAX_RADIUS = 100.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,6 @@ class Scenario:
             `return_to_start` a robot whose end is its start stays at its last task.
         repeat_after: By task id, the seconds from one completion until it is due again.
         release: By task id, the second at which it becomes known. By default 0.
-        radii: By robot name, the radius of its body in metres. See `radius_of` for the default.
         duration: The seconds to simulate. With None, the run ends when all is done.
         message_loss: The share of all messages that is lost, from 0 to 1.
     """
@@ -70,7 +68,6 @@ class Scenario:
     settings: Settings = field(default_factory=Settings)
     repeat_after: Mapping[str, float] = field(default_factory=dict)
     release: Mapping[str, float] = field(default_factory=dict)
-    radii: Mapping[str, float] = field(default_factory=dict)
     duration: float | None = None
     message_loss: float = 0.0
     faults: Sequence[Fault] = ()
@@ -86,7 +83,6 @@ class Scenario:
         robots = {robot.name for robot in self.problem.robots}
         _check_numbers(self.repeat_after, "repeat_after", "task", tasks, 0, MAX_SECONDS)
         _check_numbers(self.release, "release", "task", tasks, 0, MAX_SECONDS)
-        _check_numbers(self.radii, "radius", "robot", robots, MIN_RADIUS, MAX_RADIUS)
         if self.duration is not None:
             checks.number(self.duration, "duration", least=0, most=MAX_SECONDS)
         checks.number(self.message_loss, "message_loss", least=0, most=1)
@@ -104,7 +100,8 @@ class Scenario:
         """Return a robot's radius: by default 0.2 m, or the map's `robot_radius` if less."""
         metric = self.problem.metric
         planned = metric.robot_radius if isinstance(metric, MapMetric) else 0.0
-        return self.radii.get(robot, planned if MIN_RADIUS <= planned < RADIUS else RADIUS)
+        stated = next(each.radius for each in self.problem.robots if each.name == robot)
+        return stated or (planned if MIN_RADIUS <= planned < RADIUS else RADIUS)
 
 
 def _check_numbers(

@@ -1,0 +1,43 @@
+"""The files that a subcommand reads."""
+
+import argparse
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from cmrta_ros.files import ProblemFile, read_problem_file
+from cmrta_ros.files.nav2_map import map_image_path
+from cmrta_ros.files.output import check_not_input
+from cmrta_ros.files.problems import with_overrides
+
+
+def read_contents(arguments: argparse.Namespace) -> ProblemFile:
+    """Return what the problem file says, outranked by the flags."""
+    return with_overrides(
+        read_problem_file(arguments.problem, decimal=arguments.decimal),
+        map_file=arguments.map,
+        keepout_file=arguments.keepout,
+        use_all_robots=arguments.use_all_robots or None,
+        robot_radius=arguments.robot_radius,
+        unknown_is_free=None if arguments.unknown is None else arguments.unknown == "free",
+        snap_tolerance=arguments.snap_tolerance,
+        occupied_threshold=arguments.occupied_threshold,
+    )
+
+
+def protect_inputs(
+    outputs: Iterable[Path | None], arguments: argparse.Namespace, contents: ProblemFile
+) -> None:
+    """Raise InputError if one of `outputs` is a file that was read."""
+    for path in filter(None, outputs):
+        if path.exists():
+            check_not_input(path, _inputs(arguments, contents))
+
+
+def _inputs(arguments: argparse.Namespace, contents: ProblemFile) -> Iterator[Path]:
+    """Yield every file that was read, the maps' images too: `--plot floor.png` is an easy slip."""
+    yield arguments.problem
+    if isinstance(arguments.robots, Path):
+        yield arguments.robots
+    for map_file in filter(None, (contents.map_file, contents.keepout_file)):
+        yield map_file
+        yield map_image_path(map_file)
