@@ -87,9 +87,7 @@ def main() -> None:
     replans = replan_milliseconds(MapMetric(grid), targets, robots)
     print(f"{count} targets on {name}, one thread; {machine()}\n")
     print(markdown_table(["Method", "Time", "Times faster", "Peak memory"], rows))
-    print(
-        f"\nThe grid's paths are {excess.mean():.1%} longer on average, up to {excess.max():.1%}."
-    )
+    print(f"\nGrid paths are {excess.mean():.1%} longer on average, up to {excess.max():.1%}.")
     print(
         f"With {MOVED_ROBOTS} moved robots, a matrix takes {statistics.median(replans):.0f} ms "
         f"(the median of {REPLANS}; at most {max(replans):.0f} ms)."

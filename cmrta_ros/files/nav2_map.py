@@ -52,7 +52,10 @@ class _Thresholds:
 
 
 def read_map(path: PathLike) -> OccupancyMap:
-    """Read a Nav2 map from its YAML file. Where ROS distributions differ, this follows Kilted."""
+    """Return the map of a Nav2 map file: YAML that names an image.
+
+    Where ROS distributions differ, this follows Kilted.
+    """
     fields = _fields(read_document(path))
     resolution = _number(fields["resolution"], "resolution", least=MIN_RESOLUTION)
     origin, thresholds = _origin(fields["origin"]), _thresholds(fields)

@@ -154,7 +154,7 @@ class MapMetric(Metric):
         return self._reachability.entry(_checked(point)) is not None
 
     def why_no_way(self, origin: Point, destination: Point) -> str | None:
-        """Return a message if unknown cells or keep-out zones are all that part two points."""
+        """Return a message if only unknown cells or keep-out zones separate the points, or None."""
         return self._reachability.why_no_way(_checked(origin), _checked(destination))
 
     def nearest_free(self, point: Point) -> Point | None:

@@ -31,12 +31,13 @@ def balanced_index(costs: Sequence[Sequence[float]], balance: float) -> int:
 
 @dataclass(frozen=True)
 class Bounds:
-    """Costs that no plan which serves as much can go under."""
+    """Proven lower bounds on a plan's `total` and `longest`, for plans that serve as many tasks."""
 
     total: float = 0.0
     longest: float = 0.0
 
     def are_met_by(self, total: float, longest: float) -> bool:
+        """Return whether these costs are at both bounds, but for rounding."""
         return total <= self.total * SAME_COST and longest <= self.longest * SAME_COST
 
     def gaps(self, plan: Allocation) -> tuple[float, float]:
@@ -60,10 +61,11 @@ def percent_at_most(gap: float) -> str:
 
 @dataclass(frozen=True)
 class Front:
-    """At least one plan, by rising total and falling longest route. All serve equally much.
+    """A sequence of plans, by rising total and falling longest route. All serve equally much.
 
     Attributes:
         balance: The balance that the search leaned to, and the default of `pick`.
+        bounds: Lower bounds on both costs.
         seconds: How long distances and search took.
         iterations: How many iterations the swarm made.
         interrupted: Ctrl-C or a request to stop ended the search before its limit.
@@ -89,7 +91,7 @@ class Front:
         return self.allocations[self.pick_index(balance)]
 
     def pick_index(self, balance: float | None = None) -> int:
-        """Return the place in the front of the plan that `pick` returns."""
+        """Return the index of the plan that `pick` returns."""
         wanted = self.balance if balance is None else balance
         costs = [(plan.total, plan.longest) for plan in self.allocations]
         return balanced_index(costs, checks.number(wanted, "balance", least=0, most=1))

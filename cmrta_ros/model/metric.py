@@ -37,15 +37,15 @@ class Metric(ABC):
         return np.array([origin, destination], dtype=np.float64)
 
     def why_blocked(self, point: Point) -> str | None:
-        """Say why no robot can stand at `point`, to follow "it is", or return None if one can."""
+        """Return why no robot can stand at `point`, to follow "it is", or None if one can."""
         return None
 
     def can_leave(self, point: Point) -> bool:
-        """Tell whether a robot that is at `point` may drive off, as it may from a keep-out zone."""
+        """Return whether a robot at `point` may drive off, as it may from a keep-out zone."""
         return self.why_blocked(point) is None
 
     def why_no_way(self, origin: Point, destination: Point) -> str | None:
-        """Say what closes the way between two points that no way joins, if that is known."""
+        """Return what blocks the way between two points that are not connected, if known."""
         return None
 
 

@@ -20,6 +20,7 @@ class Pose:
 
     @property
     def position(self) -> Point:
+        """Its (x, y)."""
         return (self.x, self.y)
 
 
