@@ -13,7 +13,7 @@ from tqdm import tqdm
 from benchmarks.common import machine, markdown_table
 from benchmarks.missions.rules import RULES, STEP_SECONDS, Outcome, Workload, simulate
 from benchmarks.missions.world import World
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings, commands
 from cmrta_ros.model import Point, Task
 from cmrta_ros.protocol import Job
 
@@ -49,9 +49,9 @@ def run_ours(work: Workload, settings: Settings) -> Outcome:
     robots = [world.add_robot(f"r{n}", *start) for n, start in enumerate(work.starts)]
     world.step()
     began, coming = world.now, list(reversed(work.tasks))
-    while coming or world.mission.board.open:
+    while coming or world.mission.view().open_tasks:
         while coming and coming[-1][0] <= world.now - began:
-            world.mission.intake.put([Job(coming.pop()[1])])
+            world.mission.apply(commands.SubmitTasks([Job(coming.pop()[1])]))
         world.step()
     finished = {task: when - began for robot in robots for task, _, when in robot.done}
     return Outcome(math.fsum(robot.distance for robot in robots), finished)

@@ -19,8 +19,8 @@ from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.referee import BrokenPromiseError, Referee, require
 from benchmarks.missions.world import World
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.mission.legs import standing_place
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings, commands
+from cmrta_ros.mission.legs import nearest_free
 from cmrta_ros.model import Metric, Pose, StraightLines, Task
 from cmrta_ros.protocol import Job, Outcome, RobotProfile, Stop
 
@@ -124,9 +124,9 @@ class Ordeal:
         world = self._world
         followers = [robot.follower for robot in self._robots if robot.is_alive]
         is_busy = any(each.reports or each.activity != "idle" for each in followers)
-        members = [world.mission.fleet.members.get(r.name) for r in self._robots if r.is_alive]
+        members = [world.mission.view().robots.get(r.name) for r in self._robots if r.is_alive]
         is_busy |= any(not m or m.stops or m.presence != "present" for m in members)
-        if is_busy or self._events or world.mission.board.open:
+        if is_busy or self._events or world.mission.view().open_tasks:
             self._busy_at = world.now
         return world.now - self._busy_at > _CALM_SECONDS
 
@@ -144,7 +144,7 @@ class Ordeal:
     def _place(self) -> Pose:
         while True:
             point = self._chance.uniform(0, FLOOR_METRES), self._chance.uniform(0, FLOOR_METRES)
-            if standing_place(self._metric, point) == point and not self._metric.why_blocked(point):
+            if nearest_free(self._metric, point) == point and not self._metric.why_blocked(point):
                 return Pose(*point)
 
     def _robot(self) -> FaultyRobot:
@@ -174,8 +174,8 @@ class Ordeal:
         """Send everything again, as a latched publisher does."""
 
         def publish() -> None:
-            self._world.mission.intake.put(list(self._jobs.values()))
-            self._world.mission.intake.set_targets(self._targets)
+            self._world.mission.apply(commands.SubmitTasks(list(self._jobs.values())))
+            self._world.mission.apply(commands.SetTargets(self._targets))
             self._referee.accepted.update(self._jobs)
 
         self._command(publish)
@@ -210,12 +210,12 @@ class Ordeal:
 
     def _cancel_task(self) -> None:
         name = self._chance.choice(list(self._jobs))
-        self._command(lambda: self._world.mission.intake.cancel([name]))
+        self._command(lambda: self._world.mission.apply(commands.CancelTasks([name])))
 
     def _end_patrols(self) -> None:
         patrols = [name for name, job in self._jobs.items() if job.repeat_after]
         self._publish()
-        self._command(lambda: self._world.mission.intake.cancel(patrols))
+        self._command(lambda: self._world.mission.apply(commands.CancelTasks(patrols)))
 
     def _kill_robot(self) -> None:
         robot = self._chance.choice(self._robots[1:])
@@ -264,8 +264,11 @@ class Ordeal:
 
     def _pause(self) -> None:
         def pause() -> None:
-            self._world.mission.set_paused(True)
-            self._after(2, lambda: self._command(lambda: self._world.mission.set_paused(False)))
+            self._world.mission.apply(commands.SetPaused(True))
+            self._after(
+                2,
+                lambda: self._command(lambda: self._world.mission.apply(commands.SetPaused(False))),
+            )
 
         self._command(pause)
 
@@ -279,7 +282,7 @@ class Ordeal:
     def _jump_pose(self) -> None:
         self.counts["pose jumps"] += 1
         robot, chance = self._robot(), self._chance
-        member = self._world.mission.fleet.members.get(robot.name)
+        member = self._world.mission.view().robots.get(robot.name)
         if not (self._world.is_up and member and member.has_set_off):
             self._referee.misplaced.add(robot.name)
         metres, angle = chance.choice([5, 60]), chance.uniform(0, math.tau)

@@ -11,8 +11,7 @@ from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.mission.record import State
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings, TaskState, commands
 from cmrta_ros.model import Pose, Problem, Robot
 from cmrta_ros.protocol import Job, Outcome, RobotProfile, Stop
 from cmrta_ros.sim.headless.body import RADIUS, Body
@@ -80,7 +79,7 @@ class FloorFleet(World):
         self._began = self._busy_at = self._planned = 0.0
         self.fleet = [BodyRobot(robot, self._walls, self.chance) for robot in problem.robots]
         self.robots.update({robot.name: robot for robot in self.fleet})
-        self.mission.set_metric(problem.metric)
+        self.mission.apply(commands.SetMetric(problem.metric))
 
     def step(self, *, die_before_saving: bool = False) -> None:
         self._steps += 1
@@ -102,17 +101,19 @@ class FloorFleet(World):
         )
 
     def _is_finished(self) -> bool:
-        is_open = any(r.state is not State.UNASSIGNED for r in self.mission.board.open.values())
+        is_open = any(
+            r.state is not TaskState.UNASSIGNED for r in self.mission.view().open_tasks.values()
+        )
         alive = [robot for robot in self.fleet if robot.is_alive]
         return not is_open and all(robot.follower.activity == "idle" for robot in alive)
 
     def begin(self) -> None:
         """Hand out the tasks, and wait for the first plan."""
         self.run(1.0)
-        self.mission.intake.put([Job(task) for task in self._problem.tasks])
-        self.run_until(lambda: self.mission.planning.plan)
+        self.mission.apply(commands.SubmitTasks([Job(task) for task in self._problem.tasks]))
+        self.run_until(lambda: self.mission.view().plan)
         self._began = self.now
-        plan = self.mission.planning.plan
+        plan = self.mission.view().plan
         self._planned = plan.allocation.longest if plan else 0.0
 
     def finish(self) -> Result:

@@ -14,8 +14,7 @@ from nav_msgs.msg import Path
 from benchmarks.common import machine, markdown_table
 from benchmarks.missions.bench import FLOOR_METRES, Bench, running
 from benchmarks.missions.world import World
-from cmrta_ros.mission.planner import Plan, propose
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Plan, Settings, commands, propose
 from cmrta_ros.model import Task
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.protocol import Job
@@ -102,22 +101,24 @@ def _gaps(seed: int, cold_factor: float) -> dict[str, float]:
         return balanced_cost(plan.allocation.total, plan.allocation.longest, Settings().balance)
 
     def gap() -> float:
-        number = mission.context.ledger.plan
-        world.run_until(lambda: mission.context.ledger.plan > number)
-        request, plan = world.last_request, mission.planning.plan
-        seats = tuple(replace(seat, stops=seat.stops[: seat.kept]) for seat in request.seats)
+        number = mission.view().plan_number
+        world.run_until(lambda: mission.view().plan_number > number)
+        request, plan = world.last_request, mission.view().plan
+        robots = tuple(replace(r, stops=r.stops[: r.locked_count]) for r in request.robots)
         limit = request.time_limit * cold_factor
-        cold = propose(replace(request, seats=seats, time_limit=limit, margin=0.0))
+        cold = propose(replace(request, robots=robots, time_limit=limit, margin=0.0))
         assert plan is not None
         assert cold is not None
         return cost(plan) / cost(cold.plan) - 1
 
     robots = [world.add_robot(f"r{number}", *place()) for number in range(ROBOTS)]
-    mission.intake.put([Job(Task(str(number), *place())) for number in range(TASKS)])
+    mission.apply(
+        commands.SubmitTasks([Job(Task(str(number), *place())) for number in range(TASKS)])
+    )
     world.run(3.0)
-    mission.intake.put([Job(Task("new", *place()))])
+    mission.apply(commands.SubmitTasks([Job(Task("new", *place()))]))
     after_task = gap()
-    max(robots, key=lambda robot: len(mission.fleet.members[robot.name].tasks)).is_alive = False
+    max(robots, key=lambda robot: len(mission.view().robots[robot.name].task_ids)).is_alive = False
     return {"a new task": after_task, "a loss": gap()}
 
 

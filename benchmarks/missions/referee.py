@@ -5,8 +5,7 @@ from collections import Counter, defaultdict
 
 from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.world import World
-from cmrta_ros.mission.member import Presence
-from cmrta_ros.mission.record import State, round_of
+from cmrta_ros.mission import Presence, TaskState, occurrence_of
 from cmrta_ros.protocol import RobotProfile, RouteOrder
 
 MOST_OVERRUN = 0.02
@@ -50,9 +49,8 @@ class Referee:
         if not self._world.is_up:
             self._routes = {}
             return
-        now, timeout = mission.context.now, mission.context.settings.robot_timeout
-        for name, member in mission.fleet.members.items():
-            if member.presence is Presence.LOST or now.surely_after(member.in_touch_at, timeout):
+        for name, member in mission.view().robots.items():
+            if member.presence is Presence.LOST or not member.is_confirming:
                 self.cut_off.add(name)
         self._look_at_the_tasks()
         tasks = [
@@ -65,15 +63,17 @@ class Referee:
         doers: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
         for robot in self._world.robots.values():
             for task, ticket, _ in robot.done:
-                doers[task][round_of(ticket)].append(robot.name)
+                doers[task][occurrence_of(ticket)].append(robot.name)
         counts: Counter[str] = Counter()
         for task in self.accepted:
-            record = self._world.mission.board.find(task)
-            if record is None or not record.closed_as:
+            record = self._world.mission.view().task(task)
+            if record is None or record.is_open:
                 raise BrokenPromiseError(f"{task} was lost")
             counts[record.state.value] += 1
-            require(record.state is State.DONE or record.reason, f"{task} ended without a reason")
-            is_true = record.state is not State.DONE or record.round in doers[task]
+            require(
+                record.state is TaskState.DONE or record.reason, f"{task} ended without a reason"
+            )
+            is_true = record.state is not TaskState.DONE or record.occurrence in doers[task]
             require(is_true, f"{task} is recorded done, but nobody did it")
             counts["done twice"] += self._duplicates(task, doers[task], record.duplicates)
         return counts
@@ -86,35 +86,35 @@ class Referee:
         fits = robot.carried <= (limits.capacity or math.inf) or robot.name in self.forgetful
         require(fits, f"{robot.name} took {robot.carried} on a capacity of {limits.capacity}")
         mission = self._world.mission
-        has_home = mission.context.settings.return_to_start and robot.name not in self.misplaced
+        has_home = mission.view().settings.return_to_start and robot.name not in self.misplaced
         if robot.is_alive and has_home:
             away = math.dist(robot.place.position, robot.start.position)
             has_run_out = (limits.range or math.inf) - robot.distance < _NEAR_HOME or used > 0.9
             # What a follower drove just before it died can only be guessed, and is guessed high.
             has_run_out |= robot.name in self.forgetful
-            is_excused = has_run_out and mission.fleet.members[robot.name].warning
+            is_excused = has_run_out and mission.view().robots[robot.name].end_warning
             require(away < _NEAR_HOME or is_excused, f"{robot.name} ended {away:.1f} m from home")
         return used
 
     def _look_at_the_tasks(self) -> None:
-        board = self._world.mission.board
-        if self._version == (version := (board, board.version)):
+        view = self._world.mission.view()
+        if self._version == (version := (view.open_tasks, view.closed_tasks)):
             return
         self._version = version
         for task in self.accepted:
-            require(board.find(task), f"{task} was accepted and is gone")
-        for record in [*board.open.values(), *board.history.values()]:
+            require(view.task(task), f"{task} was accepted and is gone")
+        for record in [*view.open_tasks.values(), *view.closed_tasks.values()]:
             self.accepted.add(record.id)
             is_fair = record.failures <= self.failed_goals[record.id]
             require(is_fair, f"{record.id} was blamed for a robot's trouble")
-            if record.state is State.DONE:
-                self._recorded_done.add((record.id, record.round))
+            if record.state is TaskState.DONE:
+                self._recorded_done.add((record.id, record.occurrence))
 
     def _look_at_orders(self, orders: RouteOrder) -> None:
         self._look_at_the_tasks()
         self._routes[orders.robot] = orders
         for stop in orders.stops:
-            is_done = (stop.task_id, round_of(stop.ticket)) in self._recorded_done
+            is_done = (stop.task_id, occurrence_of(stop.ticket)) in self._recorded_done
             require(not is_done, f"{stop.task_id} was sent again after it was recorded done")
 
     def _duplicates(self, task: str, rounds: dict[int, list[str]], reported: int) -> int:

@@ -8,11 +8,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmarks.missions.robot import PointRobot
-from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.planner import Proposal, propose
-from cmrta_ros.mission.request import Request
-from cmrta_ros.mission.settings import Settings
-from cmrta_ros.mission.store import Store
+from cmrta_ros.mission import (
+    Mission,
+    PlanRequest,
+    Proposal,
+    Settings,
+    TaskView,
+    commands,
+    events,
+    propose,
+)
 from cmrta_ros.model import Metric, Pose
 from cmrta_ros.protocol import Heartbeat, RobotProfile, RobotState, RouteOrder
 
@@ -54,7 +59,7 @@ class World:
         clock_offset: Moves the allocator's clock against the wall, as a simulator can.
     """
 
-    last_request: Request
+    last_request: PlanRequest
 
     def __init__(
         self,
@@ -67,6 +72,7 @@ class World:
     ) -> None:
         self.chance = random.Random(seed)
         self.network = Network(self.chance)
+        self.tasks: dict[str, TaskView] = {}
         self.robots: dict[str, PointRobot] = {}
         self.now = 1.0
         self.clock_offset = 0.0
@@ -88,21 +94,21 @@ class World:
     def configure_robot(self, name: str, profile: RobotProfile) -> None:
         """Set a robot's parameters on the allocator, as a parameter file does at every start."""
         self._configured[name] = profile
-        self.mission.configure_robot(name, profile, None)
+        self.mission.apply(commands.ConfigureRobot(name, profile, None))
 
     def start_allocator(self) -> None:
-        self.mission = Mission(self._settings, Store(self._state_file), chance=self.chance)
+        self.mission = Mission(self._settings, state_file=self._state_file, rng=self.chance)
         if self._metric:
-            self.mission.set_metric(self._metric)
+            self.mission.apply(commands.SetMetric(self._metric))
         for name, profile in self._configured.items():
-            self.mission.configure_robot(name, profile, None)
+            self.mission.apply(commands.ConfigureRobot(name, profile, None))
         self.is_up = True
-        self._search: tuple[Request, Proposal | None] | None = None
+        self._search: tuple[PlanRequest, Proposal | None] | None = None
         self._search_age = 0
 
     def kill_allocator(self) -> None:
         """Lose all that has not been stored."""
-        self.mission.context.store.close()
+        self.mission.abort()
         self.is_up = False
 
     def step(self, *, die_before_saving: bool = False) -> None:
@@ -113,13 +119,14 @@ class World:
         if self.is_up:
             self.mission.advance(self.now + self.clock_offset, self.now)
         self._deliver()
-        if self.is_up:
-            self.mission.decide()
-            self._plan()
-            if die_before_saving:
-                self.kill_allocator()
-            else:
-                self.commit()
+        if self.is_up and die_before_saving:
+            self.kill_allocator()
+        elif self.is_up:
+            self._search_age += 1
+            self.commit()
+            if self._search and self._search_age >= self.search_steps:
+                self.mission.apply(commands.FinishSearch(*self._search))
+                self._search = None
         self._deliver()
 
     def run(self, seconds: float) -> None:
@@ -138,25 +145,20 @@ class World:
             if not isinstance(message, RobotState):
                 self.robots[name].hear(message, self.now)
             elif self.is_up:
-                self.mission.hear_status(message)
-
-    def _plan(self) -> None:
-        planning = self.mission.planning
-        self._search_age += 1
-        if request := planning.next_request():
-            self.last_request = request
-            self._search, self._search_age = (request, propose(request)), 0
-        if self._search and self._search_age >= self.search_steps:
-            planning.answer(*self._search)
-            self._search = None
+                self.mission.apply(message)
 
     def commit(self) -> None:
         """Store and send, as the allocator does after each turn and before a service answers."""
-        outbox = self.mission.flush()
-        for orders in outbox.orders:
-            self.on_orders(orders)
-            if orders.robot in self.robots:
-                self.network.send(orders.robot, orders, self.now)
-        if outbox.heartbeat:
-            for name in self.robots:
-                self.network.send(name, outbox.heartbeat, self.now)
+        for event in self.mission.tick():
+            if isinstance(event, RouteOrder):
+                self.on_orders(event)
+                if event.robot in self.robots:
+                    self.network.send(event.robot, event, self.now)
+            elif isinstance(event, Heartbeat):
+                for name in self.robots:
+                    self.network.send(name, event, self.now)
+            elif isinstance(event, events.SearchRequested):
+                self.last_request = event.request
+                self._search, self._search_age = (event.request, propose(event.request)), 0
+            elif isinstance(event, events.TaskChanged):
+                self.tasks[event.task.id] = event.task

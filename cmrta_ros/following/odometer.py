@@ -52,6 +52,11 @@ class Odometer:
             self.metres += math.dist(self._ends[-1], self.position)
             self._ends = deque([self.position], maxlen=4)
 
+    def take_metres(self) -> float:
+        """Return `metres`, and count on from zero."""
+        metres, self.metres = self.metres, 0.0
+        return metres
+
     def restart_at(self, position: Point, metres: float) -> None:
         """Go on from `position`, to which the robot came by a way of `metres` that was not seen."""
         self.flush()

@@ -1,1 +1,29 @@
-"""Every decision of a running mission, without ROS and without a clock."""
+"""A running mission: commands and time go in, events and a frozen view come out.
+
+It has no ROS, no thread and no clock of its own. Import from here, and from no module below.
+"""
+
+from cmrta_ros.mission import commands, events
+from cmrta_ros.mission.fleet import Presence
+from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission.planner import Plan, PlanRequest, Proposal, propose
+from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission.tasks import TaskState, TaskView, occurrence_of
+from cmrta_ros.mission.view import MissionView, RobotView
+
+__all__ = [
+    "Mission",
+    "MissionView",
+    "Plan",
+    "PlanRequest",
+    "Presence",
+    "Proposal",
+    "RobotView",
+    "Settings",
+    "TaskState",
+    "TaskView",
+    "commands",
+    "events",
+    "occurrence_of",
+    "propose",
+]

@@ -1,30 +1,26 @@
-"""What the parts of a mission share."""
+"""The values that every part of a mission reads, and only `Mission` sets."""
 
-from dataclasses import dataclass, field
+from typing import Protocol
 
-from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission.moment import Moment, Timeline
-from cmrta_ros.mission.saved import Ledger
-from cmrta_ros.mission.schedule import Schedule
+from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.mission.store import Store
-from cmrta_ros.model import Metric, StraightLines
+from cmrta_ros.model import Metric
 
 
-@dataclass
-class Context:
-    settings: Settings
-    session: int
-    store: Store
-    ledger: Ledger
-    timeline: Timeline
-    alerts: Alerts
-    metric: Metric = field(default_factory=StraightLines)
-    schedule: Schedule = field(default_factory=Schedule)
+class Context(Protocol):
+    """`session` identifies this run of the allocator."""
 
     @property
-    def now(self) -> Moment:
-        return self.timeline.now
+    def session(self) -> int: ...
 
-    def replan(self, *, afresh: bool = False) -> None:
-        self.schedule.note_news(self.now, afresh=afresh)
+    @property
+    def now(self) -> Timestamp: ...
+
+    @property
+    def settings(self) -> Settings: ...
+
+    @property
+    def metric(self) -> Metric: ...
+
+    @property
+    def paused(self) -> bool: ...

@@ -1,4 +1,4 @@
-"""The way between two points, as a robot drives it."""
+"""The path between two points, as a robot drives it."""
 
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import Metric, Point
@@ -6,9 +6,10 @@ from cmrta_ros.protocol import Leg
 
 
 def leg_between(metric: Metric, origin: Point, destination: Point) -> Leg:
-    """Return the corners of the way, or none where no way leads."""
+    """Return the corners of the path, or none where there is no path."""
     return tuple((x, y) for x, y in metric.leg(origin, destination).tolist())
 
 
-def standing_place(metric: Metric, point: Point) -> Point:
+def nearest_free(metric: Metric, point: Point) -> Point:
+    """Return where a robot stands to be at `point`, which on a map may be too near a wall."""
     return (metric.nearest_free(point) or point) if isinstance(metric, MapMetric) else point

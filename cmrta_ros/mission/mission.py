@@ -1,278 +1,285 @@
-"""A running mission: news goes in, and requests to plan and orders for the robots come out."""
+"""The mission as its users have it. It builds the parts, and passes each command to its owner."""
 
 import random
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import MappingProxyType
 
-from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.common.alerts import Alerts, LogMessage
 from cmrta_ros.common.recent_set import RecentSet
-from cmrta_ros.mission.adoption import Adoption
-from cmrta_ros.mission.arrival import Approach
-from cmrta_ros.mission.board import Board
-from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.fleet import Fleet
-from cmrta_ros.mission.intake import Intake
-from cmrta_ros.mission.member import LEAST_MOVE, Member, Presence
-from cmrta_ros.mission.moment import Moment, Timeline
-from cmrta_ros.mission.planning import Planning
-from cmrta_ros.mission.progress import Progress
-from cmrta_ros.mission.routes import Routes
-from cmrta_ros.mission.saved import Ledger
+from cmrta_ros.mission import commands
+from cmrta_ros.mission.assignments import Assignments, Dispatcher, Handovers, Revisions
+from cmrta_ros.mission.clock import MissionClock, Timestamp
+from cmrta_ros.mission.events import Event, TaskChanged
+from cmrta_ros.mission.execution import ENDLESS_WORK, ExecutionMonitor
+from cmrta_ros.mission.fleet import Fleet, RobotRecord
+from cmrta_ros.mission.intake import TaskIntake
+from cmrta_ros.mission.replan_policy import ReplanPolicy
+from cmrta_ros.mission.replanning import PlanCommitter, Replanner, RequestBuilder
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.mission.store import REMEMBERED_MESSAGES, Store, StoreError
-from cmrta_ros.model import Metric, Pose
-from cmrta_ros.protocol import Heartbeat, OdometerReading, RobotProfile, RobotState, RouteOrder
+from cmrta_ros.mission.storage import (
+    REMEMBERED_MESSAGES,
+    Checkpointer,
+    MissionRow,
+    StateFile,
+    restore_robots,
+)
+from cmrta_ros.mission.tasks import TaskCounters, TaskRegistry
+from cmrta_ros.mission.view import MissionView, RobotView
+from cmrta_ros.model import InputError, Metric, StraightLines
+from cmrta_ros.protocol import RobotState
 
-# Followers must stop beginning tasks well before those go to others.
-_CONTACT_SHARE_OF_TIMEOUT = 0.5
-_HEARTBEATS_PER_CONTACT = 5
-# Bounds how much of a wait, as for a task that repeats, a restart can forget.
-_CLOCK_SAVE_SECONDS = 10.0
-_SAVE_RETRY_SECONDS = 1.0
-# A new mission starts its rounds anywhere below this, so that an old one's tickets mean nothing.
-_FIRST_ROUND_BITS = 41
-# Rounds that were handed out while the store could not be written must not be used again.
-_ROUNDS_SKIPPED_AT_RESTART = 2**20
+# A new mission numbers occurrences from anywhere below this, so an old one's tickets mean nothing.
+_FIRST_OCCURRENCE_BITS = 41
+# Numbers that were handed out while the state file could not be written must not be used again.
+_OCCURRENCES_SKIPPED_AT_RESTART = 2**20
 # If not even the skip can be stored, each such run skips a random number more.
 _UNSTORED_SKIP_BITS = 30
 # What a change of these settings means is known only from a new plan.
 _SETTINGS_OF_THE_PLAN = ("balance", "return_to_start", "use_all_robots", "speed", "engine")
 
 
-@dataclass(frozen=True)
-class Outbox:
-    """What is to be sent, in this order. Orders always come with a heartbeat."""
-
-    orders: list[RouteOrder]
-    heartbeat: Heartbeat | None
+@dataclass
+class _Context:
+    session: int
+    now: Timestamp
+    settings: Settings
+    paused: bool
+    metric: Metric = field(default_factory=StraightLines)
 
 
 class Mission:
-    """Use it from one thread, in turns: `advance`, any news, `decide`, `planning`, `flush`.
+    """Use it from one thread, in turns: `advance`, `apply` for each command, then `tick`.
 
-    Tasks come in through `intake`. Methods that take news raise InputError for what they refuse.
+    Args:
+        state_file: Where it is stored, and goes on from. Without one, nothing outlives it.
+        rng: Draws its session and its first ticket.
+
+    Raises:
+        InputError: The state file cannot be used.
     """
 
     def __init__(
         self,
         settings: Settings,
-        store: Store,
         *,
-        alerts: Alerts | None = None,
-        chance: random.Random | None = None,
+        state_file: Path | None = None,
+        rng: random.Random | None = None,
     ) -> None:
-        chance = chance or random.SystemRandom()
-        ledger = store.ledger() or Ledger(rounds=chance.getrandbits(_FIRST_ROUND_BITS))
-        ledger.rounds += _ROUNDS_SKIPPED_AT_RESTART
-        session, timeline = chance.getrandbits(63) + 1, Timeline(ledger.clock)
-        context = Context(settings, session, store, ledger, timeline, alerts or Alerts())
-        self.context = context
-        self.board = Board(store, ledger, context.alerts, settings.history_size)
-        self.fleet = Fleet(context)
-        self._routes = Routes(context, self.board, self.fleet)
-        self._progress = Progress(context, self.board, self.fleet, self._routes)
-        self.intake = Intake(context, self.board, self._routes)
-        adoption = Adoption(context, self.board, self.fleet, self._routes)
-        self.planning = Planning(context, self.board, self.fleet, adoption)
-        self._messages = RecentSet(REMEMBERED_MESSAGES, store.messages())
-        self._rerouted: set[str] = set()
-        self._unacknowledged: dict[str, tuple[int, ...]] = {}
-        self._heartbeats = 0
-        self._beat_at: Moment | None = None
-        self._saved_at = context.now
-        self._save_failed = False
-        self._routes.restore()
-        self._saved_ledger = replace(ledger)
-        if not self._write():
-            ledger.rounds += chance.getrandbits(_UNSTORED_SKIP_BITS)
-        if self.board.open or ledger.plan:
-            context.replan()
+        self._just_ordered: set[str] = set()
+        self._state_file = StateFile(state_file)
+        try:
+            self._start(settings, rng or random.SystemRandom())
+        except InputError:
+            self._state_file.close()
+            raise
 
     def advance(self, clock: float, wall: float) -> None:
-        """Tell the time: the mission's clock, which may stop or be reset, and a steady one."""
-        self.context.timeline.advance(clock, wall)
-        self.context.ledger.clock = self.context.now.clock
+        """Tell the time in seconds: on a clock that may stop or be reset, and on a steady one."""
+        self._clock.advance(clock, wall)
+        self._context.now = self._clock.now
 
-    def has_taken(self, message: int) -> bool:
-        """Whether a message was taken before, perhaps by an earlier run of this mission."""
-        return message in self._messages
+    def apply(self, command: commands.Command) -> list[str]:
+        """Carry out a command. Nothing is stored or sent before the next `tick`.
 
-    def note_taken(self, message: int) -> None:
-        if message and self._messages.add(message):
-            self.context.store.put_message(message)
+        Returns:
+            The ids of the tasks that it has added, changed or cancelled.
 
-    def hear_status(self, status: RobotState) -> None:
-        context, member = self.context, self.fleet.member(status.name)
-        before = member.status
-        if member.is_stale(status, context.now, context.settings.robot_timeout):
-            self.fleet.ignore_status(member, status)
-            return
-        limit = member.odometer_limit
-        self.fleet.take_status(member, status)
-        self._tell_of_new_limit(member, limit)
-        self._progress.take_reports(member, status, before)
-        self._unacknowledged[member.name] = tuple(r.ticket for r in status.reports if r.ticket)
-        self._judge(member)
-        self._progress.take_activity(member, status, before)
-        self._progress.watch_work(member, status, before)
-        self._progress.watch(member)
-        self._routes.check_load(member, status)
-        self._routes.resend_if_missed(member)
+        Raises:
+            InputError: It is refused, and has changed nothing.
+        """
+        message_id = command.message_id if isinstance(command, commands.Repeatable) else 0
+        if message_id in self._message_ids:
+            return []
+        changed = self._execute(command)
+        # Targets that are repeated for hours must not push the other messages out of memory.
+        if message_id and (changed or not isinstance(command, commands.SetTargets)):
+            self._message_ids.add(message_id)
+            self._checkpointer.note_message(message_id)
+        return changed
 
-    def hear_place(self, robot: str, place: Pose, *, keeps_talking: bool = True) -> None:
-        """Take the place of a robot that runs nothing of ours."""
-        member = self.fleet.member(robot)
-        # Odometry goes on when a follower has died, and must not keep its robot in the plan.
-        if not member.follows_route:
-            member.keeps_talking = keeps_talking
-            self.fleet.locate(member, place)
-            self._judge(member)
-            self._progress.watch(member)
+    def tick(self) -> list[Event]:
+        """Act on the time and the commands so far, store the result, and only then return it.
 
-    def configure(self, settings: Settings) -> None:
-        before, self.context.settings = self.context.settings, settings
-        self.board.keep_history(settings.history_size)
+        It may be called again within a turn, as before a service confirms a command.
+
+        Returns:
+            What has happened since the last call, in the order in which to act on it.
+        """
+        if self._tasks.release_due():
+            self._policy.trigger()
+        self._monitor.tick(self._just_ordered)
+        planning = self._replanner.tick()
+        self._dispatcher.prepare_orders()
+        if self._checkpointer.save_changes():
+            self._dispatcher.acknowledge()
+        orders = self._dispatcher.take_orders()
+        self._just_ordered = {order.robot for order in orders}
+        heartbeat = self._dispatcher.take_heartbeat(at_once=bool(orders))
+        return [
+            *self._monitor.take_events(),
+            *orders,
+            *filter(None, [heartbeat, planning]),
+            *(TaskChanged(time, task) for time, task in self._tasks.changes.take_changes()),
+            *self._alerts.take_messages(),
+        ]
+
+    def view(self) -> MissionView:
+        """Return the mission as it is now. Tasks are copied only if one has changed."""
+        context, counters = self._context, self._tasks.counters
+        open_tasks, closed_tasks = self._tasks.changes.views()
+        robots = {name: self._robot_view(robot) for name, robot in self._fleet.robots.items()}
+        return MissionView(
+            session=context.session,
+            settings=context.settings,
+            metric=context.metric,
+            paused=context.paused,
+            plan_number=self._assignments.plan_number,
+            plan=self._assignments.plan,
+            is_planning=self._replanner.is_busy,
+            open_tasks=open_tasks,
+            closed_tasks=closed_tasks,
+            done=counters.done,
+            failed=counters.failed,
+            cancelled=counters.cancelled,
+            robots=MappingProxyType(robots),
+            waiting_for=tuple(self._replanner.waiting_for()),
+            alerts=MappingProxyType(dict(self._alerts.active)),
+        )
+
+    def close(self) -> list[LogMessage]:
+        """Store what is left, release the state file, and return the last lines for the log."""
+        self._checkpointer.save()
+        self._state_file.close()
+        return self._alerts.take_messages()
+
+    def abort(self) -> None:
+        """Release the state file without storing anything, as a crash would."""
+        self._state_file.close()
+
+    def _start(self, settings: Settings, rng: random.Random) -> None:
+        state_file = self._state_file
+        stored = state_file.mission() or MissionRow(
+            counters=TaskCounters(occurrences=rng.getrandbits(_FIRST_OCCURRENCE_BITS))
+        )
+        self._clock = MissionClock(stored.clock)
+        self._context = _Context(rng.getrandbits(63) + 1, self._clock.now, settings, stored.paused)
+        self._message_ids = RecentSet(REMEMBERED_MESSAGES, state_file.message_ids())
+        self._build_parts(stored)
+        self._tasks.skip_occurrences(_OCCURRENCES_SKIPPED_AT_RESTART)
+        if not self._checkpointer.save():
+            self._tasks.skip_occurrences(rng.getrandbits(_UNSTORED_SKIP_BITS))
+        if self._tasks.open or stored.plan_number:
+            self._policy.trigger()
+
+    def _build_parts(self, stored: MissionRow) -> None:
+        context, state_file = self._context, self._state_file
+        alerts = self._alerts = Alerts()
+        policy = self._policy = ReplanPolicy(context)
+        tasks = self._tasks = TaskRegistry(
+            context,
+            alerts,
+            counters=stored.counters,
+            stored=state_file.open_tasks() + state_file.closed_tasks(context.settings.history_size),
+            targets=state_file.targets(),
+            load=state_file.task,
+        )
+        fleet = self._fleet = Fleet(context, alerts, policy)
+        revisions = self._revisions = Revisions(context)
+        handovers = Handovers(context, tasks, revisions)
+        assignments = self._assignments = Assignments(
+            tasks, fleet, revisions, handovers, plan_number=stored.plan_number
+        )
+        dispatcher = self._dispatcher = Dispatcher(
+            context, fleet, assignments, revisions, handovers
+        )
+        self._intake = TaskIntake(alerts, policy, tasks, assignments)
+        monitor = self._monitor = ExecutionMonitor(
+            context, alerts, policy, tasks, fleet, assignments, revisions, handovers, dispatcher
+        )
+        builder = RequestBuilder(context, tasks, fleet, assignments, monitor.activity, monitor.pace)
+        committer = PlanCommitter(alerts, policy, tasks, fleet, assignments, monitor.activity)
+        self._replanner = Replanner(
+            context, alerts, policy, tasks, fleet, assignments, builder, committer
+        )
+        self._checkpointer = Checkpointer(context, alerts, state_file, tasks, fleet, assignments)
+        restore_robots(state_file, monitor.register, tasks, fleet, assignments, handovers)
+
+    def _execute(self, command: commands.Command) -> list[str]:
+        match command:
+            case RobotState():
+                self._monitor.read_state(command)
+            case commands.ReportPose(name, pose, is_periodic):
+                self._monitor.read_pose(name, pose, is_periodic=is_periodic)
+            case commands.ListRobots(names):
+                self._monitor.list_robots(names)
+            case commands.ConfigureRobot(name, profile, start, renewed):
+                self._monitor.configure_robot(name, profile, start, renewed)
+            case commands.SubmitTasks(jobs):
+                return self._intake.submit(jobs)
+            case commands.PreloadTasks(jobs):
+                return self._intake.preload(jobs)
+            case commands.SetTargets(poses):
+                return self._intake.set_targets(poses)
+            case commands.AddTarget(pose):
+                return self._intake.add_target(pose)
+            case commands.CancelTasks(ids):
+                return self._intake.cancel(ids)
+            case commands.Replan():
+                self._policy.trigger(from_scratch=True)
+            case commands.FinishSearch(request, proposal):
+                self._replanner.finish_search(request, proposal)
+            case commands.FailSearch(request, reason):
+                self._replanner.fail_search(request, reason)
+            case commands.Configure(settings):
+                self._configure(settings)
+            case commands.SetMetric(metric):
+                self._set_metric(metric)
+            case commands.SetPaused(paused):
+                self._set_paused(paused)
+            case _:
+                raise TypeError(f"{command!r} is no command")
+        return []
+
+    def _configure(self, settings: Settings) -> None:
+        before, self._context.settings = self._context.settings, settings
         if any(getattr(before, name) != getattr(settings, name) for name in _SETTINGS_OF_THE_PLAN):
-            self.context.replan(afresh=True)
+            self._policy.trigger(from_scratch=True)
 
-    def configure_robot(
-        self,
-        robot: str,
-        profile: RobotProfile,
-        start: Pose | None,
-        *,
-        renewed: Collection[str] = (),
-    ) -> None:
-        """Set what holds unless the robot says otherwise. A `renewed` limit is whole again."""
-        profile.check(robot)
-        member = self.fleet.member(robot)
-        limit = member.odometer_limit
-        member.driven = 0.0 if "range" in renewed else member.driven
-        member.loaded = 0.0 if "capacity" in renewed else member.loaded
-        if renewed:
-            self.context.store.put_member(member)
-        if member.place and (renewed or (profile, start) != (member.profile, member.start)):
-            self.context.replan()
-        member.profile, member.start = profile, start
-        self._tell_of_new_limit(member, limit)
+    def _set_metric(self, metric: Metric) -> None:
+        self._context.metric = metric
+        assignments = [self._assignments[name] for name in self._fleet.robots]
+        if self._tasks.open or any(each.stops or each.end_warning for each in assignments):
+            self._policy.trigger()
 
-    def list_robots(self, robots: Collection[str]) -> None:
-        """Name the robots to wait for. One that is no longer named leaves, unless it reports."""
-        for robot in robots:
-            self.fleet.member(robot)
-        for member in self.fleet.members.values():
-            if member.listed and member.name not in robots and not member.status:
-                member.place, member.absence = None, "it is no longer among the robots"
-                self._routes.empty(member, member.absence)
-            member.listed = member.name in robots
+    def _set_paused(self, paused: bool) -> None:
+        if self._context.paused != paused:
+            self._context.paused = paused
+            self._monitor.activity.reset_arrivals()
+            for name in self._fleet.robots:
+                self._revisions.revise_if_sent(name)
 
-    def set_metric(self, metric: Metric) -> None:
-        self.context.metric = metric
-        if self.board.open or any(m.stops or m.warning for m in self.fleet.members.values()):
-            self.context.replan()
-
-    def set_paused(self, paused: bool) -> None:
-        if self.context.ledger.paused != paused:
-            self.context.ledger.paused = paused
-            self.board.version += 1
-            for member in self.fleet.members.values():
-                # Standing for the pause is not stopping short of a target.
-                member.approach = Approach()
-                if member.revision:
-                    self._routes.touch(member)
-
-    def decide(self) -> None:
-        """Act on the passing of time. Call it after all waiting news has been heard."""
-        if self.board.wake(self.context.now.clock):
-            self.context.replan()
-        self.fleet.sample()
-        for member in self.fleet.members.values():
-            self._judge(member)
-            if member.withdrawn:
-                self._routes.release_holds(member)
-            # A parked robot may say nothing, although it stands at a stop of its route.
-            if member.name in self._rerouted or member.approach.is_undecided:
-                self._progress.watch(member)
-        self._rerouted = set()
-
-    def flush(self) -> Outbox:
-        """Store what has changed, and only then return what may be sent."""
-        if self._save():
-            self._acknowledge()
-        orders = self._routes.take_orders()
-        self._rerouted = {item.robot for item in orders}
-        return Outbox(orders, self._heartbeat(at_once=bool(orders)))
-
-    def close(self) -> None:
-        """Store the time, which is otherwise saved only now and then, and let go of the store."""
-        self._write()
-        self.context.store.close()
-
-    def _judge(self, member: Member) -> None:
-        was_present = member.presence is Presence.PRESENT
-        if not self.fleet.update_presence(member):
-            return
-        had_work = bool(member.stops)
-        if member.presence in (Presence.LOST, Presence.LEFT):
-            self._routes.empty(member, member.absence)
-        # The reason of an unassigned task may name the robot, and why it is absent.
-        plan = self.planning.plan
-        matters = had_work or was_present or member.presence is Presence.PRESENT
-        matters |= bool(plan and plan.allocation.unassigned)
-        if matters and (self.board.open or self.context.ledger.plan):
-            self.context.replan()
-
-    def _tell_of_new_limit(self, member: Member, before: OdometerReading | None) -> None:
-        after = member.odometer_limit
-        if before and after and before.session == after.session:
-            is_new = abs(after.metres - before.metres) > LEAST_MOVE
-        else:
-            is_new = before != after
-        if is_new and member.revision:
-            self._routes.touch(member)
-
-    def _save(self) -> bool:
-        """Return whether the store holds everything."""
-        context = self.context
-        is_same = replace(self._saved_ledger, clock=context.ledger.clock) == context.ledger
-        is_due = context.now.possibly_after(self._saved_at, _CLOCK_SAVE_SECONDS)
-        if is_same and not context.store.has_changes and not (is_due and self.board.waiting):
-            return True
-        if self._save_failed and context.now.wall - self._saved_at.wall < _SAVE_RETRY_SECONDS:
-            return False
-        return self._write()
-
-    def _write(self) -> bool:
-        context = self.context
-        self._saved_at = context.now
-        try:
-            context.store.save(context.ledger)
-        except StoreError as error:
-            consequence = "the mission goes on, but a restart would forget what happens from now"
-            context.alerts.set("state_file", f"{error}; {consequence}", "error")
-            self._save_failed = True
-            return False
-        if self._save_failed:
-            context.alerts.log("the state file can be written again, and is up to date")
-        context.alerts.clear("state_file")
-        self._saved_ledger, self._save_failed = replace(context.ledger), False
-        return True
-
-    def _acknowledge(self) -> None:
-        for robot, tickets in self._unacknowledged.items():
-            member = self.fleet.members.get(robot)
-            if member and not set(tickets).issubset(member.acknowledged):
-                member.acknowledged = tickets
-                self._routes.touch(member)
-        self._unacknowledged = {}
-
-    def _heartbeat(self, *, at_once: bool) -> Heartbeat | None:
-        context = self.context
-        contact = context.settings.robot_timeout * _CONTACT_SHARE_OF_TIMEOUT
-        period = min(1.0, contact / _HEARTBEATS_PER_CONTACT)
-        if self._beat_at and not (at_once or context.now.possibly_after(self._beat_at, period)):
-            return None
-        self._beat_at = context.now
-        self._heartbeats += 1
-        revisions = {name: m.revision for name, m in self.fleet.members.items() if m.revision}
-        return Heartbeat(context.session, self._heartbeats, contact, revisions)
+    def _robot_view(self, robot: RobotRecord) -> RobotView:
+        name, assignment, monitor = robot.name, self._assignments[robot.name], self._monitor
+        warnings = [
+            "far behind, so it sheds work" if monitor.pace.speed_factor(name) < 1 else "",
+            ENDLESS_WORK if monitor.activity.has_endless_work(name) else "",
+            assignment.end_warning,
+            robot.state.reason if robot.state else "",
+        ]
+        return RobotView(
+            name=name,
+            presence=robot.presence,
+            absence=robot.absence,
+            is_listed=robot.is_listed,
+            follows_route=robot.follows_route,
+            pose=robot.pose,
+            state=robot.state,
+            start=robot.start,
+            has_set_off=robot.home.has_set_off,
+            driven=robot.range_counter.driven,
+            stops=assignment.stops,
+            is_confirming=self._revisions.is_confirming(name),
+            end_warning=assignment.end_warning,
+            warnings=tuple(filter(None, warnings)),
+        )

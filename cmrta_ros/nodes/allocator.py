@@ -9,10 +9,8 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
-from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission.member import Member
-from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.store import Store
+from cmrta_ros.common.alerts import Alerts, LogMessage
+from cmrta_ros.mission import Mission, commands, events
 from cmrta_ros.nodes.allocating.allocate_action import AllocateAction
 from cmrta_ros.nodes.allocating.commands import Commands
 from cmrta_ros.nodes.allocating.configuration import (
@@ -34,6 +32,7 @@ from cmrta_ros.nodes.allocating.searcher import Searcher
 from cmrta_ros.nodes.allocating.throttle import Throttle
 from cmrta_ros.nodes.inbox import Inbox
 from cmrta_ros.nodes.running import run
+from cmrta_ros.protocol import Heartbeat, RouteOrder
 
 _TURN_SECONDS = 0.02
 
@@ -43,26 +42,25 @@ class Allocator(Node):
 
     def __init__(self) -> None:
         super().__init__("allocator", automatically_declare_parameters_from_overrides=True)
-        alerts = Alerts()
+        alerts = self._alerts = Alerts()
         self._configuration = Parameters(self, alerts)
         startup = self._configuration.get(Startup)
         preset = read_preset(startup, alerts)
         self._configuration.declare_the_rest(preset.parameters)
-        store = Store(Path(startup.state_file).expanduser() if startup.state_file else None)
-        mission = self._mission = Mission(self._configuration.settings(), store, alerts=alerts)
+        state_file = Path(startup.state_file).expanduser() if startup.state_file else None
+        mission = self._mission = Mission(self._configuration.settings(), state_file=state_file)
         frame = self._frame = startup.frame_id.removeprefix("/")
 
         inbox = self._inbox = Inbox(self, alerts)
         self._links: dict[str, RobotLink] = {}
-        self._linked: dict[str, Member] = {}
         self._started_at = time.monotonic()
         self._heartbeat = self.create_publisher(msg.Heartbeat, "heartbeat", 1)
-        self._display = Display(self, mission, self._header)
-        self._map = MapLink(self, inbox, mission, frame, preset)
-        self._commands = Commands(self, inbox, mission, frame, self._send)
-        self._action = AllocateAction(self, mission.context, self._header)
-        self._searcher = Searcher(mission.planning, self.create_guard_condition(self._turn).trigger)
-        others = OtherAllocators(self, inbox, mission)
+        self._display = Display(self, alerts, mission.view(), self._header)
+        self._map = MapLink(self, inbox, mission, alerts, frame, preset)
+        self._commands = Commands(self, inbox, mission, alerts, self._links, frame, self._send)
+        self._action = AllocateAction(self, mission, self._header)
+        self._searcher = Searcher(mission, self.create_guard_condition(self._turn).trigger)
+        others = OtherAllocators(self, inbox, mission, alerts)
         self._chores = [
             Throttle(0.2, inbox.match_publishers),
             Throttle(0.2, self._map.share),
@@ -74,17 +72,13 @@ class Allocator(Node):
         self._configure(set())
         if preset.jobs:
             with refusals(alerts, "problem_file"):
-                # The file is older than any change that a restarted mission remembers.
-                for task in mission.intake.put_unknown(preset.jobs):
-                    text = f"problem_file: task {task!r} differs in state_file, which holds"
-                    alerts.log(f"{text}; publish it on tasks to change it", "warning")
+                mission.apply(commands.PreloadTasks(preset.jobs))
         self.create_timer(_TURN_SECONDS, self._turn, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def destroy_node(self) -> None:
         self._searcher.close()
         self._action.close()
-        self._mission.close()
-        self._display.write_log()
+        self._display.write_log(self._mission.close())
         super().destroy_node()
 
     def _turn(self) -> None:
@@ -93,65 +87,64 @@ class Allocator(Node):
         if changed := self._configuration.take_changes():
             self._configure(changed)
         self._inbox.deliver()
-        self._link_robots()
-        mission.decide()
-        self._searcher.step()
+        self._searcher.deliver_answer()
         self._send()
         self._action.step()
-        self._display.show()
+        self._display.show(mission.view())
         for chore in self._chores:
             chore.run()
 
     def _send(self) -> None:
         self._link_robots()
-        outbox = self._mission.flush()
-        if not outbox.heartbeat:
-            return
-        header = self._header()
-        for orders in outbox.orders:
-            self._links[orders.robot].send_waypoints(orders, header)
-        for orders in outbox.orders:
-            self._links[orders.robot].send_route(orders, header)
-        self._heartbeat.publish(heartbeat_message(outbox.heartbeat, header))
+        happened, header = self._mission.tick(), self._header()
+        for event in happened:
+            if isinstance(event, events.RobotForgotten) and event.name in self._links:
+                self._links.pop(event.name).close()
+                self._configuration.forget_robot(event.name)
+                self._link_robots()
+            elif isinstance(event, RouteOrder):
+                self._links[event.robot].send_waypoints(event, header)
+        for event in happened:
+            if isinstance(event, RouteOrder):
+                self._links[event.robot].send_route(event, header)
+            elif isinstance(event, Heartbeat):
+                self._heartbeat.publish(heartbeat_message(event, header))
+            elif isinstance(event, events.SearchRequested):
+                self._searcher.start(event.request)
+        self._display.write_log([event for event in happened if isinstance(event, LogMessage)])
 
     def _configure(self, changed: set[str]) -> None:
-        self._mission.configure(self._configuration.settings())
+        self._mission.apply(commands.Configure(self._configuration.settings()))
         self._commands.target_settings = self._configuration.get(TargetSettings)
         self._map.configure(self._configuration.get(MapSettings))
-        with refusals(self._mission.context.alerts, "robots"):
-            self._mission.list_robots(self._configuration.get(Roster).robots)
+        with refusals(self._alerts, "robots"):
+            self._mission.apply(commands.ListRobots(self._configuration.get(Roster).robots))
         self._link_robots()
         for robot, link in self._links.items():
             prefix = robot_prefix(robot)
             if set_anew := {name[len(prefix) :] for name in changed if name.startswith(prefix)}:
                 self._configure_robot(robot, set_anew)
+                link.update(self._mission.view().robots[robot])
                 link.locate()
 
     def _link_robots(self) -> None:
-        members = self._mission.fleet.members
-        # A name that was forgotten may have joined again since, as a new member.
-        for robot in [name for name, old in self._linked.items() if members.get(name) is not old]:
-            del self._linked[robot]
-            self._links.pop(robot).close()
-            self._configuration.forget_robot(robot)
-        for robot, member in members.items():
-            if robot not in self._links:
-                self._linked[robot] = member
-                self._configure_robot(robot, set())
-                self._links[robot] = RobotLink(
-                    self, self._inbox, self._mission, member, self._frame
+        for name, robot in self._mission.view().robots.items():
+            if name not in self._links:
+                self._configure_robot(name, set())
+                self._links[name] = RobotLink(
+                    self, self._inbox, self._mission, self._alerts, robot, self._frame
                 )
-            self._links[robot].listen_if_needed()
+            self._links[name].update(robot)
 
     def _configure_robot(self, robot: str, renewed: set[str]) -> None:
         settings = self._configuration.robot(robot)
         profile, start = settings.profile(), settings.start_pose()
-        self._mission.configure_robot(robot, profile, start, renewed=renewed)
+        self._mission.apply(commands.ConfigureRobot(robot, profile, start, renewed))
 
     def _warn_of_unknown_robots(self) -> None:
         # Followers need a moment to join.
-        if time.monotonic() - self._started_at > self._mission.context.settings.startup_wait:
-            self._configuration.warn_of_unknown_robots(self._mission.fleet.members)
+        if time.monotonic() - self._started_at > self._mission.view().settings.startup_wait:
+            self._configuration.warn_of_unknown_robots(self._links)
 
     def _header(self) -> Header:
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame)

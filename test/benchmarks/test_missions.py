@@ -8,10 +8,9 @@ import pytest
 from benchmarks.missions.failures import run_missions
 from benchmarks.missions.referee import BrokenPromiseError
 from cmrta_ros.following.odometer import Odometer
-from cmrta_ros.mission.member import Member
-from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.routes import Routes
-from cmrta_ros.mission.store import Store
+from cmrta_ros.mission.assignments import Handovers
+from cmrta_ros.mission.fleet import Fleet, RangeCounter
+from cmrta_ros.mission.storage import StateFile
 
 
 def quick(name):
@@ -31,11 +30,11 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
 @pytest.mark.parametrize(
     ("owner", "method", "promise"),
     [
-        (Store, "save", "is gone|was lost"),
-        (Routes, "release_holds", "did not end"),
-        (Routes, "_is_held", "none was cut off"),
+        (StateFile, "write", "is gone|was lost"),
+        (Handovers, "release_tasks", "did not end"),
+        (Handovers, "is_contested", "none was cut off"),
         (Odometer, "update", "from home"),
-        (Mission, "configure_robot", "on a capacity of"),
+        (Fleet, "configure", "on a capacity of"),
     ],
 )
 def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):
@@ -45,7 +44,9 @@ def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method
 
 
 def test_the_referee_notices_a_range_that_is_never_counted_down(monkeypatch):
-    monkeypatch.setattr(Member, "driven", property(lambda _: 0.0, lambda *_: None))
+    monkeypatch.setattr(
+        RangeCounter, "driven", property(lambda _: 0.0, lambda *_: None), raising=False
+    )
     with pytest.raises(BrokenPromiseError, match="of its range"):
         run_missions(range(200))
 

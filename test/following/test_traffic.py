@@ -215,7 +215,7 @@ def mission_on(floor, starts, targets):
 
 
 def records_of(world):
-    return {**world.mission.board.open, **world.mission.board.history}
+    return {**world.mission.view().open_tasks, **world.mission.view().closed_tasks}
 
 
 def test_what_a_dead_robot_covers_or_cuts_off_fails_in_its_name_and_the_rest_is_done():
@@ -239,7 +239,7 @@ def test_a_robot_whose_base_stands_leaves_the_fleet_and_uses_up_no_task():
     world.begin()
     for _ in range(3):
         world.run_until(lambda: not world.mission.fleet.present())
-        assert "its base does not move" in world.mission.fleet.members["a"].absence
+        assert "its base does not move" in world.mission.view().robots["a"].absence
         world.run_until(world.mission.fleet.present)
     del robot.body.move
     world.run_until(lambda: len(robot.done) == 2)

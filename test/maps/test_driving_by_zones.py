@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
+from cmrta_ros.mission import commands
 from cmrta_ros.model import Problem, Robot, Task
 
 HALL = OccupancyMap(np.pad(np.zeros((68, 118), dtype=int), 1, constant_values=100), 0.1)
@@ -27,7 +28,7 @@ def forbid(world):
     mask = np.zeros((7, 12), dtype=int)
     mask[:TOP, LEFT:RIGHT] = 100
     metric = MapMetric(HALL, keepout=OccupancyMap(mask, 1.0))
-    world.mission.set_metric(metric)
+    world.mission.apply(commands.SetMetric(metric))
     for robot in world.fleet:
         robot.driver.world_model.walls = Walls(metric.planning_map)
 

@@ -6,10 +6,11 @@ import random
 import pytest
 from support.missions import give, job, member, record, walled_floor, world_with
 
+from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose
 
 
-def follow(world, speed, *, turn_speed=math.inf, keeps_talking=True):
+def follow(world, speed, *, turn_speed=math.inf, is_periodic=True):
     """Steer to the first stop until there is none. Return the poses driven through."""
     track = [Pose(0, 0, 0)]
     while stops := member(world, "p").stops:
@@ -21,21 +22,21 @@ def follow(world, speed, *, turn_speed=math.inf, keeps_talking=True):
             abs(turn) <= turn_speed / 4
         )
         track.append(Pose(here.x + step * math.cos(yaw), here.y + step * math.sin(yaw), yaw))
-        world.mission.hear_place("p", track[-1], keeps_talking=keeps_talking)
+        world.mission.apply(commands.ReportPose("p", track[-1], is_periodic=is_periodic))
         world.step()
     return track
 
 
-def begin(*jobs, keeps_talking=True, **settings):
+def begin(*jobs, is_periodic=True, **settings):
     world = world_with(**settings)
-    world.mission.hear_place("p", Pose(0, 0, 0), keeps_talking=keeps_talking)
+    world.mission.apply(commands.ReportPose("p", Pose(0, 0, 0), is_periodic=is_periodic))
     give(world, *jobs)
     return world
 
 
 def drive_through(world, points):
     for x, y in points:
-        world.mission.hear_place("p", Pose(x, y))
+        world.mission.apply(commands.ReportPose("p", Pose(x, y)))
         world.step()
 
 
@@ -46,15 +47,15 @@ def test_it_gets_within_a_tenth_of_a_metre_of_each_target_and_of_home(seed, spee
     spots = [(chance.uniform(0, 3), chance.uniform(0, 3)) for _ in range(10)]
     world = begin(*(job(str(n), *spot) for n, spot in enumerate(spots)), return_to_start=True)
     track = follow(world, speed, turn_speed=turn_speed)
-    assert world.mission.context.ledger.done == 10
+    assert world.mission.view().done == 10
     assert max(min(math.dist(spot, pose.position) for pose in track) for spot in spots) <= 0.1
     assert math.hypot(*track[-1].position) <= 0.1
 
 
-@pytest.mark.parametrize("keeps_talking", [True, False])
-def test_one_that_stops_within_the_arrival_radius_is_there(keeps_talking):
-    world = begin(job("t", 2), keeps_talking=keeps_talking)
-    world.mission.hear_place("p", Pose(1.6, 0), keeps_talking=keeps_talking)
+@pytest.mark.parametrize("is_periodic", [True, False])
+def test_one_that_stops_within_the_arrival_radius_is_there(is_periodic):
+    world = begin(job("t", 2), is_periodic=is_periodic)
+    world.mission.apply(commands.ReportPose("p", Pose(1.6, 0), is_periodic=is_periodic))
     world.run(1)
     assert record(world, "t").state == "active"
     world.run(2)
@@ -72,9 +73,9 @@ def test_one_that_passes_its_targets_in_another_order_was_at_each():
     world = begin(job("last", 6))
     drive_through(world, [(0.5, 0.3)])
     give(world, job("first", 2), job("second", 4))
-    assert member(world, "p").tasks[0] == "last"
+    assert member(world, "p").task_ids[0] == "last"
     drive_through(world, [(x / 4, 0.3) for x in range(3, 29)])
-    assert not world.mission.board.open
+    assert not world.mission.view().open_tasks
 
 
 def test_having_been_near_a_target_behind_a_wall_does_not_end_the_approach_early():
@@ -91,8 +92,8 @@ def test_having_been_near_a_target_behind_a_wall_does_not_end_the_approach_early
 def test_a_pause_just_before_a_target_does_not_count_as_stopping_there():
     world = begin(job("t", 2), robot_timeout=60.0)
     drive_through(world, [(1, 0), (1.6, 0)])
-    world.mission.set_paused(True)
+    world.mission.apply(commands.SetPaused(True))
     world.run(10)
-    world.mission.set_paused(False)
+    world.mission.apply(commands.SetPaused(False))
     drive_through(world, [(1.6, 0), (1.6, 0), (1.8, 0)])
     assert record(world, "t").state == "active"

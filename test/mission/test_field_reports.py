@@ -11,6 +11,7 @@ import pytest
 from support.missions import finish, give, job, next_plan, record, routes, visits, world_with
 
 from cmrta_ros import DistanceTable, Problem, Robot, Task, solve
+from cmrta_ros.mission import commands
 from cmrta_ros.protocol import Outcome, RobotProfile
 
 
@@ -47,7 +48,7 @@ def test_ten_parcels_from_one_depot_are_not_split_nine_to_one():
         vans = [(0, 0, {"capacity": 9})] * 2
         world = world_with(*vans, balance=balance, return_to_start=True)
         give(world, *parcels)
-        longest[balance] = world.mission.planning.plan.allocation.longest
+        longest[balance] = world.mission.view().plan.allocation.longest
     assert [len(route) for route in routes(world).values()] == [5, 5]
     assert longest[0.75] <= longest[0.0]
     assert longest[0.75] < 0.7 * (40 + 8 * 40 * math.sin(0.25))
@@ -97,8 +98,8 @@ def test_a_handed_back_task_is_reassigned_and_a_cancelled_one_is_not():
     world.robots["a"].mishap = lambda _: Outcome("handed_back", "wrong tool")
     jobs = [job("declined", 2), job("cancelled", 8)]
     give(world, *jobs)
-    world.mission.intake.cancel(["cancelled"])
-    world.mission.intake.put(jobs)
+    world.mission.apply(commands.CancelTasks(["cancelled"]))
+    world.mission.apply(commands.SubmitTasks(jobs))
     finish(world)
     assert visits(world) == {"a": [], "b": ["declined"]}
     assert record(world, "declined").failures == 0
@@ -115,7 +116,7 @@ def test_a_restart_loses_nothing_and_repeats_nothing(tmp_path, seconds):
     world.step(die_before_saving=True)
     world.run(5)
     world.start_allocator()
-    world.mission.intake.put(jobs)
+    world.mission.apply(commands.SubmitTasks(jobs))
     finish(world)
     done = [task for tasks in visits(world).values() for task in tasks]
     assert sorted(done) == sorted(item.task.id for item in jobs)
@@ -132,10 +133,10 @@ def test_coincident_targets_are_each_done_and_do_not_draw_two_robots():
 def test_a_robot_whose_pose_comes_late_holds_nobody_up_and_then_gets_work():
     """open-rmf/free_fleet#167"""
     world = world_with((0, 0))
-    world.mission.list_robots(["a", "late"])
+    world.mission.apply(commands.ListRobots(["a", "late"]))
     give(world, job("near", 10), job("far", 100))
     assert routes(world) == {"a": ["near", "far"], "late": []}
-    assert world.mission.planning.waiting_for() == ["no pose from late"]
+    assert world.mission.view().waiting_for == ("no pose from late",)
     world.add_robot("late", 99, 0, RobotProfile())
     finish(world)
     assert visits(world) == {"a": ["near"], "late": ["far"]}

@@ -18,6 +18,7 @@ from support.missions import (
 )
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE, RobotProfile, RobotState, TaskReport
 
@@ -45,15 +46,15 @@ def test_without_an_odometer_the_unseen_way_is_taken_from_the_route(
 ):
     world = world_with(state_file=tmp_path / "m.db", return_to_start=True)
     world.configure_robot("p", RobotProfile(range=200.0))
-    world.mission.hear_status(RobotState("p", Pose(0, 0), follows_route=True))
+    world.mission.apply(RobotState("p", Pose(0, 0), follows_route=True))
     give(world, job("first", 30))
-    world.mission.hear_status(RobotState("p", Pose(0, 0), follows_route=True, task_id="first"))
+    world.mission.apply(RobotState("p", Pose(0, 0), follows_route=True, task_id="first"))
     if not reported:
         give(world, job("second", 30, 25))
     world.kill_allocator()
     world.start_allocator()
     reports = (TaskReport("first", 0, DONE),) * reported
-    world.mission.hear_status(RobotState("p", Pose(*place), follows_route=True, reports=reports))
+    world.mission.apply(RobotState("p", Pose(*place), follows_route=True, reports=reports))
     assert member(world, "p").driven == pytest.approx(metres, rel=0.03)
 
 
@@ -76,9 +77,11 @@ def far_from_home(metres_left):
     world = world_with(return_to_start=True)
     robot = add_faulty(world, "a", 0, range=100.0)
     give(world, job("far", 20, service_time=2))
-    world.run_until(lambda: member(world, "a").is_working)
+    world.run_until(lambda: member(world, "a").state.activity == "working")
     world.run(1)
-    world.mission.configure_robot("a", RobotProfile(range=metres_left), None, renewed=["range"])
+    world.mission.apply(
+        commands.ConfigureRobot("a", RobotProfile(range=metres_left), None, renewed=["range"])
+    )
     return world, robot
 
 
@@ -86,8 +89,8 @@ def far_from_home(metres_left):
 def test_a_robot_short_of_range_goes_as_near_home_as_it_can_and_works_on_its_way(short):
     world, robot = far_from_home(20 - short)
     give(world, job("on the way", 10), job("aside", 10, 8))
-    assert f"{short:.2f} m short" in member(world, "a").warning
-    assert world.mission.planning.plan.allocation.routes[0].distance == pytest.approx(20 - short)
+    assert f"{short:.2f} m short" in member(world, "a").end_warning
+    assert world.mission.view().plan.allocation.routes[0].distance == pytest.approx(20 - short)
     world.run(40)
     assert visits(world)["a"] == ["far", "on the way"]
     assert record(world, "aside").state == "unassigned"
@@ -98,11 +101,13 @@ def test_a_robot_short_of_range_goes_as_near_home_as_it_can_and_works_on_its_way
 def test_it_goes_the_rest_of_the_way_once_it_has_range_again():
     world, robot = far_from_home(10.0)
     world.run(20)
-    assert member(world, "a").warning
-    world.mission.configure_robot("a", RobotProfile(range=50.0), None, renewed=["range"])
+    assert member(world, "a").end_warning
+    world.mission.apply(
+        commands.ConfigureRobot("a", RobotProfile(range=50.0), None, renewed=["range"])
+    )
     world.run(20)
     assert robot.place.position == pytest.approx((0, 0))
-    assert not member(world, "a").warning
+    assert not member(world, "a").end_warning
 
 
 @pytest.mark.parametrize(
@@ -113,17 +118,17 @@ def test_a_robot_whose_home_is_closed_keeps_working_and_parks_near_it(cells, wor
     world = world_with((1, 1), metric=walled_floor(), return_to_start=True)
     robot, closed = world.robots["a"], walled_cells()
     give(world, job("first", 8, 8, service_time=2))
-    world.run_until(lambda: member(world, "a").is_working)
+    world.run_until(lambda: member(world, "a").state.activity == "working")
     closed[cells] = 100
-    world.mission.set_metric(MapMetric(OccupancyMap(closed, 0.1), robot_radius=0.2))
+    world.mission.apply(commands.SetMetric(MapMetric(OccupancyMap(closed, 0.1), robot_radius=0.2)))
     give(world, job("second", 9, 2))
-    assert words in member(world, "a").warning
+    assert words in member(world, "a").end_warning
     finish(world)
     world.run(20)
     assert math.dist(robot.place.position, (1, 1)) == pytest.approx(nearest, abs=0.15)
-    world.mission.set_metric(walled_floor())
+    world.mission.apply(commands.SetMetric(walled_floor()))
     world.run(20)
-    assert (robot.place.position, member(world, "a").warning) == ((1, 1), "")
+    assert (robot.place.position, member(world, "a").end_warning) == ((1, 1), "")
 
 
 def test_a_robot_that_drove_on_by_a_route_that_had_ended_still_goes_home():
@@ -131,7 +136,7 @@ def test_a_robot_that_drove_on_by_a_route_that_had_ended_still_goes_home():
     give(world, job("t", 10))
     world.network.muted.add("a")
     world.network.deafened.add("a")
-    world.mission.intake.cancel(["t"])
+    world.mission.apply(commands.CancelTasks(["t"]))
     world.run(4)
     assert world.robots["a"].place.x > 3
     world.network.muted.clear()
@@ -146,8 +151,8 @@ def test_a_load_that_was_taken_unheard_leaves_no_room_for_its_replacement():
     give(world, job("old", 1, load=1, service_time=2))
     world.network.muted.add("a")
     world.run(2)
-    world.mission.intake.cancel(["old"])
-    world.mission.intake.put([job("new", 1.5, load=1)])
+    world.mission.apply(commands.CancelTasks(["old"]))
+    world.mission.apply(commands.SubmitTasks([job("new", 1.5, load=1)]))
     next_plan(world)
     world.run(5)
     world.network.muted.clear()
@@ -162,7 +167,7 @@ def test_a_noisy_robot_that_has_run_out_of_range_is_not_planned_for_over_and_ove
     world.chance.seed(seed)
     robot.noise = 0.05
     world.run(30)
-    plans = world.mission.context.ledger.plan
+    plans = world.mission.view().plan_number
     world.run(30)
-    assert world.mission.context.ledger.plan == plans
+    assert world.mission.view().plan_number == plans
     assert robot.follower.activity == "idle"

@@ -18,6 +18,7 @@ from support.missions import (
 )
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import RobotProfile
 
@@ -58,17 +59,17 @@ def test_a_robot_first_seen_in_a_wall_works_once_its_pose_is_corrected():
     robot.offset = (4.5, 0)
     give(world, job("t", 2, 6))
     assert record(world, "t").state == "unassigned"
-    assert "cannot drive" in member(world, "a").warning
+    assert "cannot drive" in member(world, "a").end_warning
     robot.offset = (0, 0)
     assert come_home(world, robot) == pytest.approx((1, 1))
-    assert not member(world, "a").warning
+    assert not member(world, "a").end_warning
 
 
 def test_a_plain_robots_home_follows_a_jump_that_comes_after_its_path():
     world = world_with(return_to_start=True)
-    world.mission.hear_place("p", Pose(40, 0), keeps_talking=False)
+    world.mission.apply(commands.ReportPose("p", Pose(40, 0), is_periodic=False))
     give(world, job("t", 5))
-    world.mission.hear_place("p", Pose(0, 0), keeps_talking=False)
+    world.mission.apply(commands.ReportPose("p", Pose(0, 0), is_periodic=False))
     world.run(1)
     assert member(world, "p").stops[-1].pose.position == (0, 0)
 
@@ -89,10 +90,10 @@ def test_a_robot_that_is_moved_just_out_of_a_wall_is_planned_again():
     metric = thick_wall()
     edge = next(x / 100 for x in range(400, 500) if not metric.can_leave((x / 100, 1)))
     world = world_with(metric=metric, review_period=0.0)
-    world.mission.hear_place("p", Pose(edge + 0.02, 1), keeps_talking=False)
+    world.mission.apply(commands.ReportPose("p", Pose(edge + 0.02, 1), is_periodic=False))
     give(world, job("t", 1, 1))
     assert record(world, "t").state == "unassigned"
-    world.mission.hear_place("p", Pose(edge - 0.04, 1), keeps_talking=False)
+    world.mission.apply(commands.ReportPose("p", Pose(edge - 0.04, 1), is_periodic=False))
     world.run(2)
     assert routes(world) == {"p": ["t"]}
 
@@ -107,14 +108,14 @@ def test_jumps_and_noise_spend_no_range_of_a_follower():
     assert member(world, "a").driven < 1
 
 
-@pytest.mark.parametrize("keeps_talking", [True, False])
-def test_jumps_and_noise_spend_no_range_of_a_plain_robot(keeps_talking):
+@pytest.mark.parametrize("is_periodic", [True, False])
+def test_jumps_and_noise_spend_no_range_of_a_plain_robot(is_periodic):
     world = world_with()
     add_faulty(world, "p", 0, range=100.0).is_alive = False
     for x, steps in [(0, 2400), (60, 80), (0, 20)]:
         for _ in range(steps):
             place = Pose(world.chance.gauss(x, 0.05), world.chance.gauss(0, 0.05))
-            world.mission.hear_place("p", place, keeps_talking=keeps_talking)
+            world.mission.apply(commands.ReportPose("p", place, is_periodic=is_periodic))
             world.step()
     assert member(world, "p").driven < 1
 
@@ -127,10 +128,10 @@ def test_a_clock_step_makes_no_robot_stuck_or_late(seconds):
     before = routes(world)
     world.clock_offset += seconds
     world.run(2)
-    assert member(world, "a").pace.slowdown(world.mission.fleet.norm) == 1
+    assert not member(world, "a").warnings
     finish(world)
     assert visits(world)["a"] == before["a"] == ["w", "ww"]
-    assert world.mission.context.ledger.plan == 1
+    assert world.mission.view().plan_number == 1
 
 
 def test_a_plan_made_from_a_pose_that_had_jumped_is_made_again():
@@ -175,13 +176,13 @@ def test_home_follows_a_robot_that_fell_sick_before_it_could_move(error):
     assert come_home(world, robot) == pytest.approx((0, 0))
 
 
-@pytest.mark.parametrize(("error", "keeps_talking"), [(2, True), (2, False), (20, False)])
-def test_a_plain_robots_home_follows_a_late_correction(error, keeps_talking):
+@pytest.mark.parametrize(("error", "is_periodic"), [(2, True), (2, False), (20, False)])
+def test_a_plain_robots_home_follows_a_late_correction(error, is_periodic):
     world = world_with(return_to_start=True, robot_timeout=60.0)
-    world.mission.hear_place("p", Pose(0, error), keeps_talking=keeps_talking)
+    world.mission.apply(commands.ReportPose("p", Pose(0, error), is_periodic=is_periodic))
     give(world, job("t", 30, error))
     world.run(20)
-    world.mission.hear_place("p", Pose(0, 0), keeps_talking=keeps_talking)
+    world.mission.apply(commands.ReportPose("p", Pose(0, 0), is_periodic=is_periodic))
     world.run(1)
     assert member(world, "p").stops[-1].pose.position == (0, 0)
 
@@ -191,10 +192,10 @@ def test_a_plain_robots_home_follows_a_late_correction(error, keeps_talking):
 def test_a_jump_spends_no_range_of_a_plain_robot_that_stands_with_a_route(metres, silence):
     world = world_with()
     world.configure_robot("p", RobotProfile(range=200.0))
-    world.mission.set_paused(True)
-    world.mission.hear_place("p", Pose(0, 0), keeps_talking=False)
+    world.mission.apply(commands.SetPaused(True))
+    world.mission.apply(commands.ReportPose("p", Pose(0, 0), is_periodic=False))
     give(world, job("t", 40))
     for y in (metres, 0):
         world.run(silence)
-        world.mission.hear_place("p", Pose(0, y), keeps_talking=False)
+        world.mission.apply(commands.ReportPose("p", Pose(0, y), is_periodic=False))
     assert member(world, "p").driven == 0

@@ -16,18 +16,19 @@ from support.missions import (
     world_with,
 )
 
+from cmrta_ros.mission import commands
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
 from cmrta_ros.protocol import DONE, RobotProfile, RobotState, TaskReport
 
 
 def presence(world, robot):
-    return world.mission.fleet.members[robot].presence
+    return world.mission.view().robots[robot].presence
 
 
 def park(world, robot, x, y=0):
     """Place a robot that is known by its localisation alone."""
-    world.mission.hear_place(robot, Pose(x, y), keeps_talking=False)
+    world.mission.apply(commands.ReportPose(robot, Pose(x, y), is_periodic=False))
     world.step()
 
 
@@ -94,7 +95,7 @@ def test_a_dead_followers_odometry_does_not_keep_it_in_the_plan():
     world = world_with((0, 0))
     world.robots["a"].is_alive = False
     for _ in range(20):
-        world.mission.hear_place("a", Pose(0, 0))
+        world.mission.apply(commands.ReportPose("a", Pose(0, 0)))
         world.step()
     assert presence(world, "a") == "lost"
 
@@ -114,7 +115,7 @@ def test_home_is_where_a_robot_was_first_seen_also_after_a_restart(tmp_path):
     world.kill_allocator()
     world.start_allocator()
     finish(world)
-    world.run_until(lambda: not world.mission.fleet.members["a"].stops)
+    world.run_until(lambda: not world.mission.view().robots["a"].stops)
     assert world.robots["a"].place.position == (1, 2)
 
 
@@ -131,14 +132,14 @@ def test_a_fall_in_reported_range_takes_a_robot_off_the_target_it_is_driving_to(
 def test_a_configured_limit_counts_down_until_it_is_set_again(limit):
     world = world_with((0, 0))
     profile = RobotProfile(**{limit: 15.0})
-    world.mission.configure_robot("a", profile, None)
+    world.mission.apply(commands.ConfigureRobot("a", profile, None))
     give(world, job("out", 10, load=10))
     finish(world)
     world.run(2)
     give(world, job("back", 0, load=10))
     assert record(world, "back").state == "unassigned"
     assert limit in record(world, "back").reason
-    world.mission.configure_robot("a", profile, None, renewed=[limit])
+    world.mission.apply(commands.ConfigureRobot("a", profile, None, renewed=[limit]))
     finish(world)
 
 
@@ -154,7 +155,7 @@ def test_a_plain_robot_does_any_target_of_its_own_path_and_no_other():
 
 def test_a_plain_robot_does_no_target_through_a_wall():
     world = world_with(arrival_radius=1.0)
-    world.mission.set_metric(walled_floor())
+    world.mission.apply(commands.SetMetric(walled_floor()))
     park(world, "p", 4.7, 1)
     give(world, job("t", 5.4, 1))
     world.run(3)
@@ -177,10 +178,10 @@ def test_a_plain_robot_keeps_its_target_once_it_moves():
 
 def test_stops_face_the_way_of_arrival_round_a_wall_and_stand_clear_of_it():
     world = world_with()
-    world.mission.set_metric(walled_floor())
+    world.mission.apply(commands.SetMetric(walled_floor()))
     park(world, "p", 4, 1)
     give(world, job("t", 5.15, 1))
-    pose = world.mission.fleet.members["p"].stops[0].pose
+    pose = world.mission.view().robots["p"].stops[0].pose
     assert pose.yaw == pytest.approx(-math.pi / 2, abs=0.05)
     assert 5.2 <= pose.x <= 5.5
 
@@ -188,10 +189,10 @@ def test_stops_face_the_way_of_arrival_round_a_wall_and_stand_clear_of_it():
 def test_a_report_without_a_ticket_counts_once():
     world = world_with()
     status = RobotState("s", Pose(0, 0), follows_route=True)
-    world.mission.hear_status(status)
+    world.mission.apply(status)
     give(world, job("t", 5, repeat_after=1))
     for _ in range(20):
-        world.mission.hear_status(replace(status, reports=(TaskReport("t", 0, DONE),)))
+        world.mission.apply(replace(status, reports=(TaskReport("t", 0, DONE),)))
         world.step()
     assert record(world, "t").times_done == 1
     assert routes(world) == {"s": ["t"]}
@@ -200,25 +201,25 @@ def test_a_report_without_a_ticket_counts_once():
 def test_a_late_state_does_not_move_a_robot_back():
     mission = world_with().mission
     for session, sequence, x in [(7, 1, 1), (7, 3, 3), (7, 2, 2), (8, 1, 4), (7, 4, 5)]:
-        mission.hear_status(RobotState("s", Pose(x, 0), session=session, sequence=sequence))
-        assert mission.fleet.members["s"].place.x in (1, 3, 4)
+        mission.apply(RobotState("s", Pose(x, 0), session=session, sequence=sequence))
+        assert mission.view().robots["s"].pose.x in (1, 3, 4)
 
 
 def test_two_robots_with_one_name_are_pointed_out():
     mission = world_with().mission
     for sequence in range(1, 40):
         for session in (7, 8):
-            mission.hear_status(RobotState("s", Pose(0, 0), session=session, sequence=sequence))
-    assert "two robots report as 's'" in mission.context.alerts.active["name s"][1]
+            mission.apply(RobotState("s", Pose(0, 0), session=session, sequence=sequence))
+    assert "two robots report as 's'" in mission.view().alerts["name s"][1]
 
 
 def test_a_robot_taken_off_the_list_gives_up_its_tasks():
     world = world_with()
-    world.mission.list_robots(["p", "q"])
+    world.mission.apply(commands.ListRobots(["p", "q"]))
     park(world, "p", 0)
     park(world, "q", 50)
     give(world, job("t", 5))
-    world.mission.list_robots(["q"])
+    world.mission.apply(commands.ListRobots(["q"]))
     next_plan(world)
     assert routes(world) == {"p": [], "q": ["t"]}
 
@@ -226,15 +227,15 @@ def test_a_robot_taken_off_the_list_gives_up_its_tasks():
 @pytest.mark.parametrize("name", ["", "1st", "a-b", "a/b", "a__b", "é", "a\n", "x" * 101])
 def test_a_name_that_cannot_be_part_of_a_topic_is_refused(name):
     with pytest.raises(InputError, match="illegal"):
-        world_with().mission.hear_status(RobotState(name, Pose(0, 0)))
+        world_with().mission.apply(RobotState(name, Pose(0, 0)))
 
 
 def test_long_lost_robots_make_room_for_a_new_one_but_present_ones_do_not(tmp_path):
     world = world_with((0, 0), state_file=tmp_path / "m.db")
     for number in range(MAX_ROBOTS - 1):
-        world.mission.hear_status(RobotState(f"old{number}", Pose(0, 0)))
+        world.mission.apply(RobotState(f"old{number}", Pose(0, 0)))
     with pytest.raises(InputError, match="limit is 1,000"):
-        world.mission.hear_status(RobotState("new", Pose(0, 0)))
+        world.mission.apply(RobotState("new", Pose(0, 0)))
     world.run(5)
     for name in ("new", "newer"):
         world.add_robot(name, 50, len(name))
@@ -243,5 +244,5 @@ def test_long_lost_robots_make_room_for_a_new_one_but_present_ones_do_not(tmp_pa
         assert visits(world)[name] == [name]
         world.kill_allocator()
         world.start_allocator()
-    assert len(world.mission.fleet.members) == MAX_ROBOTS
-    assert {"a", "new", "newer"} <= world.mission.fleet.members.keys()
+    assert len(world.mission.view().robots) == MAX_ROBOTS
+    assert {"a", "new", "newer"} <= world.mission.view().robots.keys()

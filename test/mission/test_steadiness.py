@@ -7,7 +7,7 @@ import pytest
 from support.missions import QUICK, finish, give, job, next_plan, record, routes, visits, world_with
 
 from benchmarks.missions.world import World
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings, commands
 from cmrta_ros.protocol import Outcome
 
 
@@ -17,7 +17,7 @@ def test_a_robot_keeps_the_target_that_it_is_driving_to():
     world.run(1)
     give(world, job("on the way", 5))
     assert routes(world)["a"] == ["far", "on the way"]
-    assert world.mission.planning.plan.allocation.longest == pytest.approx(35 - 1.25, abs=0.3)
+    assert world.mission.view().plan.allocation.longest == pytest.approx(35 - 1.25, abs=0.3)
 
 
 def test_the_time_that_a_robot_is_still_at_work_counts():
@@ -31,7 +31,7 @@ def test_the_time_that_a_robot_is_still_at_work_counts():
 @pytest.mark.parametrize(("margin", "owner"), [(0.1, "a"), (0.02, "b")])
 def test_routes_change_only_when_the_gain_passes_the_margin(margin, owner):
     world = world_with((0, 0), switch_margin=margin)
-    world.mission.set_paused(True)
+    world.mission.apply(commands.SetPaused(True))
     give(world, job("t", 100))
     world.add_robot("b", 5, 0)
     plan = next_plan(world)
@@ -52,16 +52,15 @@ def test_a_burst_makes_one_plan_and_a_stream_cannot_put_plans_off():
     world = World(Settings(**QUICK | {"iterations": 1}), step_seconds=0.05)
     world.add_robot("a", 0, 0)
     world.search_steps = 3
-    ledger = world.mission.context.ledger
     for number in range(20):
-        world.mission.intake.put([job(f"burst {number}", 100 + number)])
+        world.mission.apply(commands.SubmitTasks([job(f"burst {number}", 100 + number)]))
         world.step()
     world.run(1)
-    assert (ledger.plan, len(routes(world)["a"])) == (1, 20)
+    assert (world.mission.view().plan_number, len(routes(world)["a"])) == (1, 20)
     for number in range(100):
-        world.mission.intake.put([job(f"stream {number}", 100, number)])
+        world.mission.apply(commands.SubmitTasks([job(f"stream {number}", 100, number)]))
         world.step()
-    assert ledger.plan == 3
+    assert world.mission.view().plan_number == 3
     assert record(world, "stream 70").state == "assigned"
 
 
@@ -70,7 +69,9 @@ def test_a_stream_of_near_tasks_cannot_keep_a_far_one_waiting(most, is_served):
     world = world_with((0, 0), max_overtakes=most, iterations=1)
     give(world, job("far", 30), job("first", -1, service_time=3))
     for number in range(25):
-        world.mission.intake.put([job(str(number), -1, number % 2, service_time=3)])
+        world.mission.apply(
+            commands.SubmitTasks([job(str(number), -1, number % 2, service_time=3)])
+        )
         world.run(3)
     assert (record(world, "far").state == "done") is is_served
 
@@ -83,7 +84,7 @@ def test_a_robot_that_falls_far_behind_sheds_work(balance, speed):
     give(world, *west, job("east", 110))
     assert len(routes(world)["a"]) >= 4
     world.robots["a"].speed = speed
-    world.run_until(lambda: not world.mission.board.open, within=200)
+    world.run_until(lambda: not world.mission.view().open_tasks, within=200)
     assert len(visits(world)["a"]) <= (3 if speed else 0)
 
 
@@ -93,15 +94,15 @@ def test_a_fleet_that_is_slower_than_stated_is_not_behind():
         robot.speed = 0.25
     give(world, job("w", 20), job("ww", 40), job("e", 80), job("ee", 60))
     finish(world)
-    assert world.mission.context.ledger.plan == 1
+    assert world.mission.view().plan_number == 1
 
 
 def test_a_live_change_of_balance_brings_another_pick():
     world = world_with((0, 0), (0, 0), balance=0.0)
-    world.mission.set_paused(True)
+    world.mission.apply(commands.SetPaused(True))
     give(world, job("north", 20, 5), job("south", 20, -5))
     assert sorted(map(len, routes(world).values())) == [0, 2]
-    world.mission.configure(replace(world.mission.context.settings, balance=1.0))
+    world.mission.apply(commands.Configure(replace(world.mission.view().settings, balance=1.0)))
     next_plan(world)
     assert sorted(map(len, routes(world).values())) == [1, 1]
 
@@ -114,4 +115,4 @@ def test_the_paper_engine_runs_a_mission_too():
     world.run(1)
     give(world, job("late", 3, 3))
     finish(world)
-    assert world.mission.context.ledger.done == 7
+    assert world.mission.view().done == 7

@@ -4,7 +4,6 @@ The mission is paused. Robot a has a follower, has loaded 4 and is driving to `f
 none, has driven 29 m from its home at 50, 0 and has `sweep`. Robots c and d have no tasks.
 """
 
-import dataclasses
 import json
 import sqlite3
 from contextlib import closing, contextmanager
@@ -15,7 +14,8 @@ from support.probe import Probe, pose, robot_state, targets, task, tasks
 from support.processes import NodeProcess, keep_ros_on_this_host
 
 from cmrta_ros import msg
-from cmrta_ros.mission.store import Store
+from cmrta_ros.mission.storage import StateFile
+from cmrta_ros.mission.storage.format import encode_mission, encode_record, encode_robot
 from released import RECORDED, breaks
 
 PARAMETERS = {"robots": "b", "robot.a.capacity": 10.0, "robot.b.range": 100.0, "iterations": 5}
@@ -108,14 +108,14 @@ def test_the_node_shows_every_task_and_goes_on_where_it_was(state_file):
 def test_what_no_topic_shows_is_kept_too(state_file, openings):
     old = {table: rows(state_file, table) for table in ("tasks", "robots", "ledger")}
     for _ in range(openings - 1):
-        Store(state_file).close()
-    with closing(Store(state_file)) as store:
+        StateFile(state_file).close()
+    with closing(StateFile(state_file)) as stored:
+        # Through the live classes and back.
         new = {
-            "tasks": [store.find(row["job"]["task"]["id"]) for row in old["tasks"]],
-            "robots": store.robots(),
-            "ledger": [store.ledger()],
+            "tasks": [encode_record(stored.task(row["job"]["task"]["id"])) for row in old["tasks"]],
+            "robots": [encode_robot(robot) for robot in stored.robots()],
+            "ledger": [encode_mission(stored.mission())],
         }
-        assert store.messages() == [1700000000123456789, 1700000001123456789]
+        assert stored.message_ids() == [1700000000123456789, 1700000001123456789]
     old["robots"].sort(key=lambda row: row["name"])
-    as_json = {table: [dataclasses.asdict(row) for row in new[table]] for table in new}
-    assert breaks(old, json.loads(json.dumps(as_json, default=sorted))) == []
+    assert breaks(old, {table: list(map(json.loads, new[table])) for table in new}) == []

@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.world import World
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings, commands
 from cmrta_ros.model import Pose, Task
 from cmrta_ros.protocol import Job, RobotProfile
 
@@ -23,14 +23,14 @@ def world_with(*robots, state_file=None, metric=None, **settings):
 
 def add_faulty(world, name, x, y=0, **limits):
     """Add a robot whose pose can be wrong. Its `limits` are configured on the allocator."""
-    metric = world.mission.context.metric
+    metric = world.mission.view().metric
     world.robots[name] = FaultyRobot(name, Pose(x, y), world.chance, RobotProfile(), metric)
     world.configure_robot(name, RobotProfile(**limits))
     return world.robots[name]
 
 
 def member(world, robot):
-    return world.mission.fleet.members[robot]
+    return world.mission.view().robots[robot]
 
 
 def job(name, x, y=0, *, repeat_after=0.0, revision=0, **task):
@@ -39,26 +39,26 @@ def job(name, x, y=0, *, repeat_after=0.0, revision=0, **task):
 
 def give(world, *jobs):
     """Add tasks, and step until the plan has them."""
-    world.mission.intake.put(jobs)
+    world.mission.apply(commands.SubmitTasks(jobs))
     next_plan(world)
 
 
 def next_plan(world):
-    number = world.mission.context.ledger.plan
-    world.run_until(lambda: world.mission.context.ledger.plan > number, within=60)
-    return world.mission.planning.plan
+    number = world.mission.view().plan_number
+    world.run_until(lambda: world.mission.view().plan_number > number, within=60)
+    return world.mission.view().plan
 
 
 def finish(world):
-    world.run_until(lambda: not world.mission.board.open)
+    world.run_until(lambda: not world.mission.view().open_tasks)
 
 
 def routes(world):
-    return {name: member.tasks for name, member in world.mission.fleet.members.items()}
+    return {name: member.task_ids for name, member in world.mission.view().robots.items()}
 
 
 def record(world, task):
-    return world.mission.board.find(task)
+    return world.mission.view().task(task) or world.tasks.get(task)
 
 
 def visits(world):

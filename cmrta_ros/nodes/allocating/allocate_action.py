@@ -15,8 +15,7 @@ from rclpy.task import Future
 from std_msgs.msg import Header
 
 from cmrta_ros.action import Allocate
-from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Mission, Settings
 from cmrta_ros.model import Front, InputError, Metric, Problem, Robot, StraightLines
 from cmrta_ros.nodes.allocating import incoming
 from cmrta_ros.nodes.allocating.outgoing import front_message
@@ -46,9 +45,9 @@ class _Goal:
 
 
 class AllocateAction:
-    def __init__(self, node: Node, context: Context, header: Callable[[], Header]) -> None:
+    def __init__(self, node: Node, mission: Mission, header: Callable[[], Header]) -> None:
         self._node = node
-        self._context = context
+        self._mission = mission
         self._header = header
         self._threads = ThreadPoolExecutor(_SEARCHES_AT_ONCE, "allocate")
         self._goals: dict[Search[Front], _Goal] = {}
@@ -83,9 +82,9 @@ class AllocateAction:
         self._server.destroy()
 
     async def _execute(self, handle: Any) -> Any:
-        goal, context = _Goal(handle, Future(executor=self._node.executor)), self._context
+        goal, view = _Goal(handle, Future(executor=self._node.executor)), self._mission.view()
         frame = self._header().frame_id
-        search = self._threads.submit(_search, goal, context.settings, context.metric, frame)
+        search = self._threads.submit(_search, goal, view.settings, view.metric, frame)
         self._goals[search] = goal
         await goal.ended
         if search.cancelled():

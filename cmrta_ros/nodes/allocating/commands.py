@@ -1,6 +1,6 @@
 """The topics and services by which a mission is told what to do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,8 @@ from std_srvs.srv import Trigger
 
 import cmrta_ros.msg as msg
 import cmrta_ros.srv as srv
-from cmrta_ros.mission.mission import Mission
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.mission import Mission, commands
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_TASKS
 from cmrta_ros.nodes.allocating import incoming
@@ -30,13 +31,21 @@ class Commands:
     """`commit` is called before a service answers, so that what it confirms has been stored."""
 
     def __init__(
-        self, node: Node, inbox: Inbox, mission: Mission, frame: str, commit: Callable[[], object]
+        self,
+        node: Node,
+        inbox: Inbox,
+        mission: Mission,
+        alerts: Alerts,
+        robots: Container[str],
+        frame: str,
+        commit: Callable[[], object],
     ) -> None:
         self.target_settings = TargetSettings()
         self._node = node
         self._inbox = inbox
         self._mission = mission
-        self._alerts = mission.context.alerts
+        self._alerts = alerts
+        self._robots = robots
         self._frame = frame
         self._commit = commit
         inbox.subscribe(
@@ -60,28 +69,22 @@ class Commands:
         node.create_service(srv.CancelTasks, "cancel_tasks", self._cancel)
 
     def _hear(self, topic: str, take: Callable[[Any], object], message: Any) -> None:
-        # After a restart a latched publisher sends its whole history again, which must not
-        # bring back an earlier form of a task that has since been changed and done.
-        if self._mission.has_taken(self._inbox.sent_at):
-            return
         with refusals(self._alerts, topic):
             check_frame(message.header.frame_id, self._frame)
-            version = self._mission.board.version
             take(message)
-            # Targets that are repeated for hours must not push the other messages out of memory.
-            if topic != "targets" or self._mission.board.version != version:
-                self._mission.note_taken(self._inbox.sent_at)
             if not message.header.frame_id:
                 text = f"{topic}: the frame is empty, so {self._frame!r} is assumed"
                 self._alerts.set(f"{topic} frame", text, "info")
 
     def _take_targets(self, message: PoseArray) -> None:
         use_heading = self.target_settings.targets_use_heading
-        self._mission.intake.set_targets(incoming.targets_of(message, use_heading=use_heading))
+        poses = incoming.targets_of(message, use_heading=use_heading)
+        self._mission.apply(commands.SetTargets(poses, message_id=self._inbox.sent_at))
 
     def _take_point(self, message: PointStamped) -> None:
-        task = self._mission.intake.add_point(Pose(message.point.x, message.point.y))
-        self._alerts.log(f"the clicked point is task {task!r}")
+        pose = Pose(message.point.x, message.point.y)
+        for task in self._mission.apply(commands.AddTarget(pose, message_id=self._inbox.sent_at)):
+            self._alerts.log(f"the clicked point is task {task!r}")
 
     def _take_tasks(self, message: msg.TaskArray) -> None:
         incoming.check_count(len(message.tasks))
@@ -94,7 +97,7 @@ class Commands:
         repeated = _ambiguous_ids(jobs)
         faults += [f"the task id {task!r} is used for two different tasks" for task in repeated]
         jobs = [job for job in jobs if job.task.id not in repeated]
-        self._mission.intake.put(jobs)
+        self._mission.apply(commands.SubmitTasks(jobs, message_id=self._inbox.sent_at))
         if faults:
             ignored = len(message.tasks) - len(jobs)
             named = "; ".join(faults[:_MOST_FAULTS_NAMED])
@@ -111,29 +114,30 @@ class Commands:
             return
         with refusals(self._alerts, f"robot_states of {message.name}"):
             check_frame(message.header.frame_id, self._frame)
-            if message.name not in self._mission.fleet.members:
+            if message.name not in self._robots:
                 check_robot_topics(self._node, message.name)
-            self._mission.hear_status(incoming.status_of(message))
+            self._mission.apply(incoming.status_of(message))
 
     def _set_paused(self, paused: bool, _: object, response: Any) -> Any:
-        self._mission.set_paused(paused)
+        self._mission.apply(commands.SetPaused(paused))
         self._commit()
         response.success, response.message = True, "paused" if paused else "running"
         self._alerts.log(f"the mission is {response.message}")
         return response
 
     def _replan(self, _: object, response: Any) -> Any:
-        self._mission.context.replan(afresh=True)
-        response.success = bool(self._mission.fleet.present())
-        waiting = ", ".join(self._mission.planning.waiting_for())
+        self._mission.apply(commands.Replan())
+        view = self._mission.view()
+        response.success = any(robot.is_present for robot in view.robots.values())
+        waiting = ", ".join(view.waiting_for)
         response.message = "a new plan is on its way" if response.success else f"waiting: {waiting}"
         return response
 
     def _cancel(self, request: Any, response: Any) -> Any:
         # A task that was published just before this call may still be waiting to be read.
         self._inbox.deliver(everything=True)
-        wanted = [*self._mission.board.open] if request.all else list(request.ids)
-        response.cancelled = self._mission.intake.cancel(wanted)
+        wanted = [*self._mission.view().open_tasks] if request.all else list(request.ids)
+        response.cancelled = self._mission.apply(commands.CancelTasks(wanted))
         self._commit()
         unknown = sorted(set(wanted).difference(response.cancelled))
         response.success = not unknown

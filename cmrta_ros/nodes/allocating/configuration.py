@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from cmrta_ros.common.settings import check_ranges, setting
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings
 from cmrta_ros.model import InputError, Pose, checks
 from cmrta_ros.protocol import RobotProfile, check_robot_name
 from cmrta_ros.routing import PaperSettings

@@ -5,9 +5,8 @@ import math
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Header
 
-from cmrta_ros.mission.member import ENDLESS_WORK, Member, Presence
-from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.planner import Plan
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.mission import MissionView, Plan, Presence, RobotView
 from cmrta_ros.model import StraightLines
 from cmrta_ros.model.front import percent_at_most
 
@@ -15,12 +14,14 @@ _OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatu
 _LEVELS = {"info": _OK, "warning": _WARN, "error": _ERROR}
 
 
-def diagnostics_message(mission: Mission, node: str, header: Header) -> DiagnosticArray:
+def diagnostics_message(
+    mission: MissionView, alerts: Alerts, node: str, header: Header
+) -> DiagnosticArray:
     statuses = [_mission_status(mission)]
-    statuses += [_robot_status(member, mission) for member in mission.fleet.members.values()]
+    statuses += [_robot_status(member) for member in mission.robots.values()]
     statuses += [
         _status(source, _LEVELS[level], text)
-        for source, (level, text) in mission.context.alerts.active.items()
+        for source, (level, text) in (*alerts.active.items(), *mission.alerts.items())
     ]
     for status in statuses:
         status.name, status.hardware_id = f"{node}: {status.name}", node
@@ -32,26 +33,26 @@ def _status(name: str, level: bytes, message: str, **values: object) -> Diagnost
     return DiagnosticStatus(name=name, level=level, message=message, values=pairs)
 
 
-def _mission_status(mission: Mission) -> DiagnosticStatus:
-    ledger, plan = mission.context.ledger, mission.planning.plan
+def _mission_status(mission: MissionView) -> DiagnosticStatus:
+    plan = mission.plan
     unassigned = len(plan.allocation.unassigned) if plan else 0
-    words = ["paused"] if ledger.paused else []
-    if waiting := mission.planning.waiting_for():
+    words = ["paused"] if mission.paused else []
+    if waiting := mission.waiting_for:
         words.append(f"waiting: {', '.join(waiting)}")
     if unassigned:
         words.append(f"{unassigned} tasks are unassigned, and task_status says why")
-    is_held_up = mission.board.open and (waiting or unassigned)
+    is_held_up = mission.open_tasks and (waiting or unassigned)
     return _status(
         "mission",
         _WARN if is_held_up else _OK,
         "; ".join(words) or "running",
-        plan=ledger.plan,
-        open=len(mission.board.open),
-        done=ledger.done,
-        failed=ledger.failed,
-        cancelled=ledger.cancelled,
-        robots=len(mission.fleet.present()),
-        distances="straight lines" if isinstance(mission.context.metric, StraightLines) else "map",
+        plan=mission.plan_number,
+        open=len(mission.open_tasks),
+        done=mission.done,
+        failed=mission.failed,
+        cancelled=mission.cancelled,
+        robots=sum(robot.is_present for robot in mission.robots.values()),
+        distances="straight lines" if isinstance(mission.metric, StraightLines) else "map",
         **(_gaps(plan) if plan else {}),
     )
 
@@ -65,23 +66,16 @@ def _gaps(plan: Plan) -> dict[str, str]:
     }
 
 
-def _robot_status(member: Member, mission: Mission) -> DiagnosticStatus:
+def _robot_status(member: RobotView) -> DiagnosticStatus:
     name = f"robot {member.name}"
     if member.presence is not Presence.PRESENT:
-        is_expected = member.presence is Presence.WAITING and member.listed
+        is_expected = member.presence is Presence.WAITING and member.is_listed
         levels = {Presence.LOST: _ERROR, Presence.WAITING: _WARN if is_expected else _OK}
         text = f"{member.presence.value}: {member.absence}"
         return _status(name, levels.get(member.presence, _WARN), text)
-    place = member.place and f"{member.place.x:.2f}, {member.place.y:.2f}"
-    tasks = len(member.tasks)
-    is_behind = member.pace.slowdown(mission.fleet.norm) < 1
-    warnings = [
-        "far behind, so it sheds work" if is_behind else "",
-        ENDLESS_WORK if member.works_without_end else "",
-        member.warning,
-        member.status.reason if member.status else "",
-    ]
-    if any(warnings):
-        return _status(name, _WARN, "; ".join(filter(None, warnings)), tasks=tasks, place=place)
+    place = member.pose and f"{member.pose.x:.2f}, {member.pose.y:.2f}"
+    tasks = len(member.task_ids)
+    if member.warnings:
+        return _status(name, _WARN, "; ".join(member.warnings), tasks=tasks, place=place)
     doing = "has work" if tasks else "on its way to its end" if member.stops else "idle"
     return _status(name, _OK, doing, tasks=tasks, place=place)

@@ -1,6 +1,6 @@
 """What people watch: the plan, the tasks, the markers, the diagnostics and the log."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
@@ -8,8 +8,8 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 import cmrta_ros.msg as msg
-from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.planner import Plan
+from cmrta_ros.common.alerts import Alerts, LogMessage
+from cmrta_ros.mission import MissionView, Plan
 from cmrta_ros.nodes.allocating import outgoing
 from cmrta_ros.nodes.allocating.diagnostics import diagnostics_message
 from cmrta_ros.nodes.allocating.markers import markers_message, robot_markers_message
@@ -18,9 +18,12 @@ from cmrta_ros.nodes.inbox import LATCHED
 
 
 class Display:
-    def __init__(self, node: Node, mission: Mission, header: Callable[[], Header]) -> None:
+    def __init__(
+        self, node: Node, alerts: Alerts, view: MissionView, header: Callable[[], Header]
+    ) -> None:
         self._node = node
-        self._mission = mission
+        self._alerts = alerts
+        self._view = view
         self._header = header
         self._allocation = node.create_publisher(msg.Allocation, "allocation", LATCHED)
         self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
@@ -35,33 +38,33 @@ class Display:
         self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
         self._shown_plan: Plan | None = None
-        self._shown_tasks = -1
+        self._shown_tasks: object = None
         self._shown_routes: object = None
-        self._waiting_for: list[str] = []
+        self._waiting_for: tuple[str, ...] = ()
 
-    def show(self) -> None:
-        mission = self._mission
-        if (plan := mission.planning.plan) and plan is not self._shown_plan:
+    def show(self, view: MissionView) -> None:
+        self._view = view
+        if (plan := view.plan) and plan is not self._shown_plan:
             self._shown_plan = plan
             front = outgoing.front_message(plan.front, plan.selected, plan.number, self._header())
             self._allocation.publish(front.allocations[plan.selected])
             self._front.publish(front)
-        tasks = mission.board.version
+        tasks = (view.open_tasks, view.closed_tasks, view.paused, view.done)
         if tasks != self._shown_tasks and self._status_throttle.run():
             self._shown_tasks = tasks
-        revisions = sum(member.revision for member in mission.fleet.members.values())
         # The floor that is drawn without a map lies round the robots.
-        routes = (tasks, revisions, len(mission.fleet.present()), type(mission.context.metric))
+        robots = [(robot.stops, robot.is_present) for robot in view.robots.values()]
+        routes = (tasks, robots, type(view.metric))
         if routes != self._shown_routes and self._markers_throttle.run():
             self._shown_routes = routes
         self._robots_throttle.run()
         self._diagnostics_throttle.run()
         self.write_log()
 
-    def write_log(self) -> None:
+    def write_log(self, messages: Sequence[LogMessage] = ()) -> None:
         logger = self._node.get_logger()
         # rclpy ties a severity to the line that logs, so each needs a line of its own.
-        for level, text in self._mission.context.alerts.take_messages():
+        for level, text in (*self._alerts.take_messages(), *messages):
             if level == "error":
                 logger.error(text)
             elif level == "warning":
@@ -70,21 +73,21 @@ class Display:
                 logger.info(text)
 
     def _publish_status(self) -> None:
-        self._status.publish(outgoing.status_message(self._mission, self._header()))
+        self._status.publish(outgoing.status_message(self._view, self._header()))
 
     def _publish_markers(self) -> None:
-        self._markers.publish(markers_message(self._mission, self._header()))
+        self._markers.publish(markers_message(self._view, self._header()))
 
     def _publish_robots(self) -> None:
         if self._robots.get_subscription_count():
-            self._robots.publish(robot_markers_message(self._mission, self._header()))
+            self._robots.publish(robot_markers_message(self._view, self._header()))
 
     def _publish_diagnostics(self) -> None:
-        waiting_for = self._mission.planning.waiting_for()
+        waiting_for = self._view.waiting_for
         if waiting_for and waiting_for != self._waiting_for:
-            self._mission.context.alerts.log(f"waiting: {', '.join(waiting_for)}")
+            self._alerts.log(f"waiting: {', '.join(waiting_for)}")
         self._waiting_for = waiting_for
         name = self._node.get_fully_qualified_name().lstrip("/")
-        message = diagnostics_message(self._mission, name, self._header())
+        message = diagnostics_message(self._view, self._alerts, name, self._header())
         for publisher in self._diagnostics:
             publisher.publish(message)

@@ -7,9 +7,10 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_msgs.msg import Header
 
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.occupancy import OCCUPIED
-from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission import Mission, commands
 from cmrta_ros.model import InputWarning, StraightLines
 from cmrta_ros.nodes.allocating.configuration import MapSettings
 from cmrta_ros.nodes.allocating.grid_source import GridSource
@@ -23,11 +24,11 @@ _MOST_TOPICS_NAMED = 3
 
 class MapLink:
     def __init__(
-        self, node: Node, inbox: Inbox, mission: Mission, frame: str, preset: Preset
+        self, node: Node, inbox: Inbox, mission: Mission, alerts: Alerts, frame: str, preset: Preset
     ) -> None:
         self._node = node
         self._mission = mission
-        self._alerts = mission.context.alerts
+        self._alerts = alerts
         self._frame = frame
         self._settings = MapSettings()
         source = partial(GridSource, frame=frame, on_grid=self._use_grids)
@@ -92,7 +93,7 @@ class MapLink:
                 "set map_topic to plan round its walls, or set it empty to end this notice"
             )
         # The topic was chosen, or has a publisher. Its map is late only once there is work to plan.
-        if not self._mission.board.open:
+        if not self._mission.view().open_tasks:
             return ""
         waiting = f"no map has come on {own} yet, so walls are not planned round"
         if is_published:
@@ -126,7 +127,7 @@ class MapLink:
         self._announce(planned)
         self._is_shared &= planned == self._planned
         self._planned, self._planned_with = planned, rules
-        self._mission.set_metric(metric or StraightLines())
+        self._mission.apply(commands.SetMetric(metric or StraightLines()))
 
     def _metric_on(self, grid: OccupancyMap, is_costmap: bool) -> MapMetric:
         with warnings.catch_warnings():

@@ -8,7 +8,8 @@ from functools import partial
 from rclpy.node import Node
 
 import cmrta_ros.msg as msg
-from cmrta_ros.mission.mission import Mission
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.mission import Mission
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.inbox import Inbox
 
@@ -31,10 +32,12 @@ class _Other:
 class OtherAllocators:
     """Goes by heartbeats, because the ROS graph still shows a killed node for many seconds."""
 
-    def __init__(self, node: Node, inbox: Inbox, mission: Mission) -> None:
+    def __init__(self, node: Node, inbox: Inbox, mission: Mission, alerts: Alerts) -> None:
         self._node = node
         self._inbox = inbox
         self._mission = mission
+        self._alerts = alerts
+        self._session = mission.view().session
         self._own_topic = node.resolve_topic_name("heartbeat")
         self._others: dict[int, _Other] = {}
         # The robots whose topics are also written from another namespace, by its heartbeat topic.
@@ -44,7 +47,7 @@ class OtherAllocators:
     def look_in_other_namespaces(self) -> None:
         """Listen for allocators that reach our robots by remapping."""
         shared: dict[str, set[str]] = {}
-        for robot in self._mission.fleet.members:
+        for robot in self._mission.view().robots:
             for output in ("waypoints", "route"):
                 topic = self._node.resolve_topic_name(f"{robot}/{output}")
                 for publisher in self._node.get_publishers_info_by_topic(topic):
@@ -64,7 +67,7 @@ class OtherAllocators:
         oldest = time.monotonic() - _SILENCE_SECONDS
         self._others = {key: o for key, o in self._others.items() if o.heard_at > oldest}
         alive = [other for other in self._others.values() if other.heartbeats >= _LEAST_HEARTBEATS]
-        alerts = self._mission.context.alerts
+        alerts = self._alerts
         if alive:
             alerts.set(_SOURCE, self._complaint(alive[0]), "error")
         elif _SOURCE in alerts.active:
@@ -73,7 +76,7 @@ class OtherAllocators:
 
     def _complaint(self, other: _Other) -> str:
         both = sorted(
-            self._shared.get(other.topic) or other.robots & self._mission.fleet.members.keys()
+            self._shared.get(other.topic) or other.robots & self._mission.view().robots.keys()
         )
         named = ", ".join(both[:_MOST_ROBOTS_NAMED] + ["..."] * (len(both) > _MOST_ROBOTS_NAMED))
         harm = f"both command {named}" if both else "both take the same tasks and robots"
@@ -87,7 +90,7 @@ class OtherAllocators:
         self._inbox.subscribe(msg.Heartbeat, topic, hear, is_stream=True, latest_wins=False)
 
     def _hear(self, topic: str, heartbeat: msg.Heartbeat) -> None:
-        if heartbeat.session != self._mission.context.session:
+        if heartbeat.session != self._session:
             other = self._others.setdefault(heartbeat.session, _Other(topic))
             other.heartbeats += 1
             other.heard_at, other.robots = time.monotonic(), frozenset(heartbeat.robots)

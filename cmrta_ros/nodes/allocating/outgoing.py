@@ -9,8 +9,7 @@ from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
 from cmrta_ros.maps import OccupancyMap
-from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.record import Record
+from cmrta_ros.mission import MissionView, TaskView
 from cmrta_ros.model import Allocation, Front, Pose
 from cmrta_ros.nodes.geometry import pose_to_message
 from cmrta_ros.protocol import Heartbeat, Job, Stop
@@ -99,21 +98,20 @@ def front_message(front: Front, selected: int, plan: int, header: Header) -> msg
     )
 
 
-def status_message(mission: Mission, header: Header) -> msg.TaskStatusArray:
-    board, ledger = mission.board, mission.context.ledger
-    records = [*board.open.values(), *board.history.values()]
+def status_message(mission: MissionView, header: Header) -> msg.TaskStatusArray:
+    records = [*mission.open_tasks.values(), *mission.closed_tasks.values()]
     return msg.TaskStatusArray(
         header=header,
         tasks=[_task_status(record) for record in records],
-        open=len(board.open),
-        done=ledger.done,
-        failed=ledger.failed,
-        cancelled=ledger.cancelled,
-        paused=ledger.paused,
+        open=len(mission.open_tasks),
+        done=mission.done,
+        failed=mission.failed,
+        cancelled=mission.cancelled,
+        paused=mission.paused,
     )
 
 
-def _task_status(record: Record) -> msg.TaskStatus:
+def _task_status(record: TaskView) -> msg.TaskStatus:
     return msg.TaskStatus(
         id=record.id,
         state=record.state.value,

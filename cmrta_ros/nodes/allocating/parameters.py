@@ -14,7 +14,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocating.configuration import (
     GROUPS,

@@ -8,9 +8,9 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 import cmrta_ros.msg as msg
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.following.pose_estimator import PoseEstimator
-from cmrta_ros.mission.member import Member
-from cmrta_ros.mission.mission import Mission
+from cmrta_ros.mission import Mission, RobotView, commands
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.allocating.incoming import refusals, seconds_of
 from cmrta_ros.nodes.allocating.outgoing import stop_message
@@ -22,11 +22,18 @@ from cmrta_ros.protocol import RouteOrder, Stop
 
 class RobotLink:
     def __init__(
-        self, node: Node, inbox: Inbox, mission: Mission, member: Member, frame: str
+        self,
+        node: Node,
+        inbox: Inbox,
+        mission: Mission,
+        alerts: Alerts,
+        member: RobotView,
+        frame: str,
     ) -> None:
         self._node = node
         self._inbox = inbox
         self._mission = mission
+        self._alerts = alerts
         self._member = member
         self._frame = frame
         self._estimator = PoseEstimator(member.name, frame)
@@ -46,9 +53,10 @@ class RobotLink:
         self._node.destroy_publisher(self._waypoints)
         self._node.destroy_publisher(self._route)
 
-    def listen_if_needed(self) -> None:
+    def update(self, member: RobotView) -> None:
         """A follower says where its robot is, which makes the robot's own topics dead weight."""
-        self._listen(is_needed=self._member.listed and not self._member.follows_route)
+        self._member = member
+        self._listen(is_needed=self._member.is_listed and not self._member.follows_route)
 
     def _listen(self, *, is_needed: bool) -> None:
         if is_needed and not self._is_listening:
@@ -57,7 +65,7 @@ class RobotLink:
         elif self._is_listening and not is_needed:
             for topic in (self._odom, self._amcl):
                 self._inbox.unsubscribe(topic)
-                self._mission.context.alerts.clear(topic)
+                self._alerts.clear(topic)
         self._is_listening = is_needed
 
     def send_waypoints(self, orders: RouteOrder, header: Header) -> None:
@@ -100,22 +108,22 @@ class RobotLink:
         if not (self._is_listening and self._estimator.has_input):
             return
         self._estimator.start = self._member.start
-        with refusals(self._mission.context.alerts, self._odom):
+        with refusals(self._alerts, self._odom):
             try:
                 place = self._estimator.pose()
             except InputError:
-                if self._member.status:
+                if self._member.state:
                     return
                 raise
-            keeps_talking = self._estimator.has_odometry or self._member.status is not None
-            self._mission.hear_place(self._member.name, place, keeps_talking=keeps_talking)
+            keeps_talking = self._estimator.has_odometry or self._member.state is not None
+            self._mission.apply(commands.ReportPose(self._member.name, place, keeps_talking))
 
     def _hear_odom(self, message: Any) -> None:
         try:
             pose = pose_from_message(message.pose.pose)
         except InputError as error:
             text = f"{self._odom}: message ignored: {error}"
-            self._mission.context.alerts.set(self._odom, text)
+            self._alerts.set(self._odom, text)
             return
         self._estimator.update_odometry(
             seconds_of(message.header.stamp), message.header.frame_id, pose
@@ -123,7 +131,7 @@ class RobotLink:
         self.locate()
 
     def _hear_amcl(self, message: Any) -> None:
-        with refusals(self._mission.context.alerts, self._amcl):
+        with refusals(self._alerts, self._amcl):
             check_frame(message.header.frame_id, self._frame)
             pose = pose_from_message(message.pose.pose)
             self._estimator.update_localization(seconds_of(message.header.stamp), pose)

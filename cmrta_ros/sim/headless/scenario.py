@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission import Settings
 from cmrta_ros.model import InputError, Problem, StraightLines, checks
 from cmrta_ros.model.limits import MIN_RADIUS
 from cmrta_ros.sim.headless.body import RADIUS

@@ -6,14 +6,14 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from support.probe import robot_state, targets
 
-from cmrta_ros.mission import fleet
+from cmrta_ros.mission.execution import monitor
 from cmrta_ros.nodes.allocator import Allocator
 
 
 @pytest.fixture
 def allocator(probe, monkeypatch):
     """In this process, where a fleet can be full with two robots. It turns as the probe waits."""
-    monkeypatch.setattr(fleet, "MAX_ROBOTS", 2)
+    monkeypatch.setattr(monitor, "MAX_ROBOTS", 2)
     rules = [f"__ns:={probe.node.get_namespace()}", "-p", "robot_timeout:=0.5"]
     rules += ["-p", "time_limit:=0.1", "-p", "robot.old.end:=open"]
     rclpy.init(args=["--ros-args", "-r", *rules], signal_handler_options=SignalHandlerOptions.NO)

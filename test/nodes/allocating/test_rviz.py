@@ -11,7 +11,7 @@ from support.missions import walled_cells
 from support.probe import grid, robot_state
 from visualization_msgs.msg import Marker, MarkerArray
 
-from cmrta_ros.mission.record import State
+from cmrta_ros.mission import TaskState
 from cmrta_ros.nodes.allocating.markers import STATE_COLOURS
 
 RVIZ = yaml.safe_load((Path(__file__).parents[3] / "config/fleet.rviz").read_text())
@@ -56,7 +56,9 @@ def test_each_display_gets_its_messages_and_a_click_adds_a_target(probe, start):
     def colours():
         return [(round(c.r, 3), round(c.g, 3)) for c in drawn().get("targets", Marker()).colors]
 
-    wanted = [(STATE_COLOURS[s].r, STATE_COLOURS[s].g) for s in (State.ASSIGNED, State.UNASSIGNED)]
+    wanted = [
+        (STATE_COLOURS[s].r, STATE_COLOURS[s].g) for s in (TaskState.ASSIGNED, TaskState.UNASSIGNED)
+    ]
     probe.wait(lambda: len(shown) == 3 and "route/r" in drawn(), "every display")
     probe.wait(lambda: colours() == wanted, "the colours of the two states")
     assert max(point.y for point in drawn()["route/r"].points) > 8

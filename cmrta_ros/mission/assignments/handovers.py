@@ -1,0 +1,113 @@
+"""Handing a task from one robot to another, although messages are lost or late.
+
+When a task leaves a follower's route, the next robot gets it `held` until that follower confirms
+the revision that lacks it, or is lost. So two robots never do one task. Likewise a stop is held
+while it and such revoked tasks together would overload its robot.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from cmrta_ros.mission.assignments.revisions import Revisions
+from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.fleet import RobotRecord
+from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry
+from cmrta_ros.protocol import Stop
+
+# Sums of loads are inexact.
+_LOAD_TOLERANCE = 1e-9
+
+
+@dataclass(slots=True)
+class _Unconfirmed:
+    tasks: set[str] = field(default_factory=set)
+    # For the ticket of each revoked task with a load: that load, and the revision that took it.
+    loads: dict[int, tuple[float, int]] = field(default_factory=dict)
+
+
+class Handovers:
+    """Keeps the revocations that robots have not confirmed, and says which stops they hold up."""
+
+    def __init__(self, context: Context, tasks: TaskRegistry, revisions: Revisions) -> None:
+        self._context = context
+        self._tasks = tasks
+        self._revisions = revisions
+        self._robots: dict[str, _Unconfirmed] = {}
+
+    def add(self, robot: str) -> None:
+        self._robots[robot] = _Unconfirmed()
+
+    def forget(self, robot: str) -> None:
+        del self._robots[robot]
+
+    def restore(self, robot: str, task: str) -> None:
+        """Take up a revocation of an earlier run."""
+        self._robots[robot].tasks.add(task)
+        self._revisions.revise(robot)
+
+    def has_unconfirmed_tasks(self, robot: str) -> bool:
+        return bool(self._robots[robot].tasks)
+
+    def has_unconfirmed_loads(self, robot: str) -> bool:
+        return bool(self._robots[robot].loads)
+
+    def revoke(self, record: TaskRecord, robot: RobotRecord) -> None:
+        """End the task's offer to `robot`, whose next order must lack it."""
+        told_in = self._revisions.sent(robot.name) + 1 if robot.confirms_orders else 0
+        if told_in:
+            unconfirmed = self._robots[robot.name]
+            unconfirmed.tasks.add(record.id)
+            if load := record.job.task.load:
+                unconfirmed.loads[record.ticket] = (load, told_in)
+        self._tasks.unassign(record, told_in=told_in)
+
+    def release_tasks(self, robot: RobotRecord) -> None:
+        """Free the tasks that the robot has given up, or can no longer be asked about."""
+        name, state, context = robot.name, robot.state, self._context
+        if not (tasks := self._robots[name].tasks):
+            return
+        is_out, still_on = not self._revisions.is_confirming(name), ""
+        if state and not context.now.surely_after(robot.heard_at, context.settings.robot_timeout):
+            still_on = state.task_id if state.available or robot.is_working else ""
+            is_out |= not state.available
+        for task in list(tasks):
+            record = self._tasks.open.get(task)
+            if record and name in record.revoked_from:
+                knows = self._revisions.confirmed(name) >= record.revoked_from[name]
+                if task == still_on or not (knows or is_out):
+                    continue
+                self._tasks.confirm_revocation(record, name)
+                if record.ticket:
+                    self._revisions.revise(record.robot)
+            tasks.remove(task)
+
+    def release_loads(self, robot: str) -> None:
+        """Stop allowing for the loads of revocations that the robot has confirmed."""
+        unconfirmed, confirmed = self._robots[robot], self._revisions.confirmed(robot)
+        unconfirmed.loads = {
+            ticket: (load, told_in)
+            for ticket, (load, told_in) in unconfirmed.loads.items()
+            if told_in > confirmed
+        }
+
+    def is_contested(self, stop: Stop) -> bool:
+        """Return whether a robot may still be doing an earlier offer, even the stop's own robot."""
+        return bool(stop.job and self._tasks.open[stop.task_id].revoked_from)
+
+    def overloading(self, robot: RobotRecord, stops: Sequence[Stop]) -> frozenset[int]:
+        """Return the tickets that the robot has no room for, if it has done all that it may."""
+        capacity = robot.profile.capacity
+        if capacity is None or not robot.confirms_orders:
+            return frozenset()
+        loads = {ticket: load for ticket, (load, _) in self._robots[robot.name].loads.items()}
+        if robot.state and robot.state.task_id and (begun := self._tasks.find(robot.state.task_id)):
+            loads[robot.state.ticket] = begun.job.task.load
+        room = capacity * (1 + _LOAD_TOLERANCE) + _LOAD_TOLERANCE - math.fsum(loads.values())
+        tickets = set()
+        for stop in stops:
+            if stop.load and stop.ticket not in loads:
+                room -= stop.load
+                if room < 0:
+                    tickets.add(stop.ticket)
+        return frozenset(tickets)

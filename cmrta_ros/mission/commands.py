@@ -1,0 +1,151 @@
+"""All that `Mission.apply` takes. A robot's `RobotState` is a command as it is."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from cmrta_ros.mission.planner import PlanRequest, Proposal
+from cmrta_ros.mission.settings import Settings
+from cmrta_ros.model import Metric, Pose
+from cmrta_ros.protocol import Job, RobotProfile, RobotState
+
+
+@dataclass(frozen=True)
+class Repeatable:
+    """A command whose message may be delivered again, even after a restart.
+
+    Attributes:
+        message_id: A command with an id that was applied before is ignored. 0 is no id.
+    """
+
+    message_id: int = field(default=0, kw_only=True)
+
+
+@dataclass(frozen=True)
+class SubmitTasks(Repeatable):
+    """Add tasks, or update them by id. One that is sent again unchanged stays as it is."""
+
+    jobs: Sequence[Job]
+
+
+@dataclass(frozen=True)
+class SetTargets(Repeatable):
+    """Make `poses` the set of plain targets. Each keeps its identity by where it is."""
+
+    poses: Sequence[Pose]
+
+
+@dataclass(frozen=True)
+class AddTarget(Repeatable):
+    """Add one task at `pose` under a new id. It is no part of the set of targets."""
+
+    pose: Pose
+
+
+@dataclass(frozen=True)
+class PreloadTasks:
+    """Add a problem file's tasks, but for ids that a restored mission knows, which are newer."""
+
+    jobs: Sequence[Job]
+
+
+@dataclass(frozen=True)
+class CancelTasks:
+    """Cancel those of the tasks that are open."""
+
+    ids: Sequence[str]
+
+
+@dataclass(frozen=True)
+class SetPaused:
+    """Have all robots stand, or drive on."""
+
+    paused: bool
+
+
+@dataclass(frozen=True)
+class Replan:
+    """Plan from scratch, with the full time limit."""
+
+
+@dataclass(frozen=True)
+class Configure:
+    """Replace the settings."""
+
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class SetMetric:
+    """Replace the distances, as when a map arrives."""
+
+    metric: Metric
+
+
+@dataclass(frozen=True)
+class ListRobots:
+    """Name the robots to wait for. One that is no longer named leaves, unless it reports."""
+
+    names: Collection[str]
+
+
+@dataclass(frozen=True)
+class ConfigureRobot:
+    """Set what holds for a robot unless it states otherwise.
+
+    Attributes:
+        start: Its home. By default that is where it is when it first sets off.
+        renewed: "range" or "capacity" among these words makes that limit whole again.
+    """
+
+    name: str
+    profile: RobotProfile
+    start: Pose | None = None
+    renewed: Collection[str] = ()
+
+
+@dataclass(frozen=True)
+class ReportPose:
+    """Say where a robot without a follower is.
+
+    Attributes:
+        is_periodic: The source also publishes while the robot is parked, so silence is a loss.
+    """
+
+    name: str
+    pose: Pose
+    is_periodic: bool = True
+
+
+@dataclass(frozen=True)
+class FinishSearch:
+    """Answer a `SearchRequested` with what `propose(request)` returned."""
+
+    request: PlanRequest
+    proposal: Proposal | None
+
+
+@dataclass(frozen=True)
+class FailSearch:
+    """Answer a `SearchRequested` with why `propose(request)` raised."""
+
+    request: PlanRequest
+    reason: str
+
+
+Command = (
+    SubmitTasks
+    | SetTargets
+    | AddTarget
+    | PreloadTasks
+    | CancelTasks
+    | SetPaused
+    | Replan
+    | Configure
+    | SetMetric
+    | ListRobots
+    | ConfigureRobot
+    | ReportPose
+    | RobotState
+    | FinishSearch
+    | FailSearch
+)

@@ -1,0 +1,8 @@
+"""The robots of a mission: what each can do, where it is, and whether it is heard."""
+
+from cmrta_ros.mission.fleet.fleet import Fleet
+from cmrta_ros.mission.fleet.home import HomeTracker
+from cmrta_ros.mission.fleet.range_counter import RangeCounter
+from cmrta_ros.mission.fleet.record import LEAST_MOVE, Presence, RobotRecord
+
+__all__ = ["LEAST_MOVE", "Fleet", "HomeTracker", "Presence", "RangeCounter", "RobotRecord"]

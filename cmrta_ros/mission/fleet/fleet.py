@@ -1,0 +1,246 @@
+"""Every robot of a mission, and every change to one."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.fleet.home import HomeTracker
+from cmrta_ros.mission.fleet.motion import MotionModel
+from cmrta_ros.mission.fleet.range_counter import PoseChange, RangeCounter
+from cmrta_ros.mission.fleet.record import Presence, RobotRecord
+from cmrta_ros.mission.replan_policy import ReplanPolicy
+from cmrta_ros.model import Pose
+from cmrta_ros.protocol import RobotProfile, RobotState, Stop
+
+# More late messages than a network holds: their sender is alive.
+_MOST_STALE_STATES = 30
+# A battery's estimate wavers. A smaller change of range or speed waits for the next review.
+_LEAP_SHARE = 0.1
+_RANGE_LEAP_METRES = 1.0
+
+
+class Fleet:
+    """Owns the robot records. It knows nothing of routes but what it is passed.
+
+    Attributes:
+        unsaved: The robots whose row in the state file is out of date, or should go.
+    """
+
+    def __init__(self, context: Context, alerts: Alerts, policy: ReplanPolicy) -> None:
+        self.unsaved: set[str] = set()
+        self._context = context
+        self._alerts = alerts
+        self._policy = policy
+        self._robots: dict[str, RobotRecord] = {}
+
+    @property
+    def robots(self) -> Mapping[str, RobotRecord]:
+        return self._robots
+
+    def present(self) -> list[RobotRecord]:
+        return [robot for robot in self._robots.values() if robot.is_present]
+
+    def add(self, name: str) -> RobotRecord:
+        self._robots[name] = RobotRecord(name, self._context.now, self._context.now)
+        return self._robots[name]
+
+    def restore(
+        self,
+        robot: RobotRecord,
+        *,
+        follows_route: bool,
+        loaded: float,
+        home: HomeTracker,
+        range_counter: RangeCounter,
+    ) -> None:
+        robot.follows_route, robot.loaded = follows_route, loaded
+        robot.home, robot.range_counter = home, range_counter
+
+    def longest_gone(self, has_route: Callable[[str], bool]) -> RobotRecord | None:
+        """Return the robot that has been gone longest, of those that nothing is waiting for."""
+        now, timeout = self._context.now, self._context.settings.robot_timeout
+        gone = [
+            robot
+            for robot in self._robots.values()
+            if not (robot.is_listed or robot.is_present or has_route(robot.name))
+            if not (robot.state or robot.pose) or now.surely_after(robot.heard_at, timeout)
+        ]
+        return min(gone, key=lambda robot: robot.heard_at, default=None)
+
+    def forget(self, name: str) -> None:
+        del self._robots[name]
+        self.unsaved.add(name)
+        self._alerts.clear(f"name {name}")
+
+    def mark_unsaved(self, name: str) -> None:
+        self.unsaved.add(name)
+
+    def mark_saved(self) -> None:
+        self.unsaved = set()
+
+    def configure(
+        self,
+        robot: RobotRecord,
+        profile: RobotProfile,
+        start: Pose | None,
+        renewed: Collection[str],
+    ) -> None:
+        """Set what holds unless it states otherwise. A `renewed` limit is whole again."""
+        if "range" in renewed:
+            robot.range_counter.reset()
+        if "capacity" in renewed:
+            robot.loaded = 0.0
+        if renewed:
+            self.unsaved.add(robot.name)
+        if robot.pose and (renewed or (profile, start) != (robot.configured, robot.start)):
+            self._policy.trigger()
+        robot.configured, robot.start = profile, start
+
+    def set_listed(self, robot: RobotRecord, is_listed: bool) -> bool:
+        """Return whether the robot leaves, because it was known only from the list."""
+        leaves = robot.is_listed and not is_listed and not robot.state
+        robot.is_listed = is_listed
+        if leaves:
+            robot.pose, robot.absence = None, "it is no longer among the robots"
+        return leaves
+
+    def accept_state(self, robot: RobotRecord, state: RobotState) -> bool:
+        """Keep a message, but for its pose, and return True. Return False for a stale one."""
+        before, context = robot.state, self._context
+        if robot.is_stale(state, context.now, context.settings.robot_timeout):
+            robot.stale_states += state.session in robot.past_sessions
+            if robot.stale_states == _MOST_STALE_STATES:
+                text = f"two robots report as {robot.name!r}, and one is ignored: rename it"
+                self._alerts.set(f"name {robot.name}", text)
+            return False
+        if before and before.session != state.session:
+            robot.past_sessions.add(before.session)
+            robot.stale_states = 0
+            self._alerts.clear(f"name {robot.name}")
+        if before is None or before.profile != state.profile:
+            self._policy.note_drift()
+            if _is_unexpected(robot.stated, state):
+                self._policy.trigger()
+        if robot.follows_route != state.follows_route:
+            robot.follows_route = state.follows_route
+            self.unsaved.add(robot.name)
+        robot.state, robot.heard_at = state, context.now
+        robot.is_periodic = True
+        return True
+
+    def locate(
+        self,
+        robot: RobotRecord,
+        pose: Pose,
+        stops: Sequence[Stop],
+        *,
+        is_restored: bool,
+        is_periodic: bool = True,
+        state: RobotState | None = None,
+    ) -> bool:
+        """Count a robot's move to `pose` against its range. Return whether that moved its home.
+
+        Args:
+            stops: Its route, which `is_restored` if it comes from the state file.
+            state: The message that the pose came in, if any.
+        """
+        context, counter = self._context, robot.range_counter
+        origin = counter.position or pose.position
+        motion = MotionModel(
+            context.metric,
+            robot.speed(context.settings),
+            context.now.elapsed - robot.located_at.elapsed if robot.pose else math.inf,
+            is_periodic,
+            context.paused,
+            stops,
+            robot.as_robot(Pose(*origin), context.settings).end_pose if is_restored else None,
+            {report.task_id for report in state.reports} if state else (),
+        )
+        change = counter.update(
+            pose.position,
+            state.odometer if state else None,
+            motion,
+            elapsed=context.now.elapsed,
+            has_limit=robot.configured.range is not None,
+        )
+        robot.pose, robot.is_periodic = pose, is_periodic
+        robot.heard_at = robot.located_at = context.now
+        robot.home.note_pose_change(change)
+        if change is PoseChange.JUMP_BACK:
+            # The home, the range or a plan may have been taken from the wrong pose.
+            self.unsaved.add(robot.name)
+            self._policy.trigger()
+            return False
+        if robot.home.has_set_off:
+            return False
+        is_correction = change is PoseChange.JUMP or (
+            not counter.reading and motion.is_off_course(origin, pose.position)
+        )
+        radius = context.settings.arrival_radius
+        is_at_a_task = any(stop.job and robot.distance_to(stop.pose) <= radius for stop in stops)
+        has_moved = robot.home.follow(pose, is_correction=is_correction and not is_at_a_task)
+        # Less may be noise, and is stored with the robot's first route.
+        if has_moved:
+            self.unsaved.add(robot.name)
+        return has_moved and not robot.home.has_set_off
+
+    def note_dispatched(self, robot: RobotRecord) -> None:
+        """Record that the robot is about to be sent a route to drive."""
+        if not robot.home.was_dispatched:
+            robot.home.note_dispatched()
+            self.unsaved.add(robot.name)
+
+    def note_recalled(self, robot: RobotRecord) -> None:
+        """Record that the robot has confirmed an empty route, and so stands."""
+        robot.home.note_recalled()
+
+    def note_set_off(self, robot: RobotRecord) -> None:
+        robot.home.note_set_off()
+
+    def end_leg(self, robot: RobotRecord) -> None:
+        robot.range_counter.end_leg()
+
+    def add_load(self, robot: RobotRecord, load: float) -> None:
+        if robot.configured.capacity is not None:
+            robot.loaded += load
+            self.unsaved.add(robot.name)
+
+    def update_presence(self, robot: RobotRecord, *, has_route: bool, is_confirming: bool) -> bool:
+        """Check the robot's presence again, and return whether it has changed."""
+        context, before = self._context, robot.presence
+        robot.presence, robot.absence = robot.check_presence(
+            context.now,
+            context.settings.robot_timeout,
+            has_route=has_route,
+            is_confirming=is_confirming,
+        )
+        if robot.presence is before:
+            return False
+        if robot.is_present:
+            verb = "has joined" if before is Presence.WAITING else "is back"
+            self._alerts.log(f"robot {robot.name} {verb}")
+        elif robot.presence is Presence.LOST:
+            self._alerts.log(f"robot {robot.name} is lost: {robot.absence}", "warning")
+        elif robot.presence is Presence.LEFT:
+            self._alerts.log(f"robot {robot.name} has left: {robot.absence}", "warning")
+        return True
+
+
+def _is_unexpected(before: RobotProfile, state: RobotState) -> bool:
+    """Return whether a profile has changed in a way that driving a route does not explain."""
+    after = state.profile
+    if (before.capabilities, before.end) != (after.capabilities, after.end):
+        return True
+    has_loaded = state.reports and (after.capacity or 0.0) < (before.capacity or 0.0) < math.inf
+    if before.capacity != after.capacity and not has_loaded:
+        return True
+    return _has_leapt(before.speed, after.speed, 0.0) or _has_leapt(
+        before.range, after.range, _RANGE_LEAP_METRES
+    )
+
+
+def _has_leapt(before: float | None, after: float | None, tolerance: float) -> bool:
+    if before is None or after is None:
+        return before != after
+    return not math.isclose(before, after, rel_tol=_LEAP_SHARE, abs_tol=tolerance)

@@ -1,0 +1,7 @@
+"""Asking the planner for new routes, and committing them to a mission that has moved on."""
+
+from cmrta_ros.mission.replanning.commit import PlanCommitter
+from cmrta_ros.mission.replanning.replanner import Replanner
+from cmrta_ros.mission.replanning.snapshot import RequestBuilder
+
+__all__ = ["PlanCommitter", "Replanner", "RequestBuilder"]

@@ -1,0 +1,60 @@
+"""Reasons for unassigned tasks that also name the robots that a plan knew nothing of."""
+
+from collections.abc import Iterable
+
+from cmrta_ros.mission.execution import ENDLESS_WORK, ActivityTracker
+from cmrta_ros.mission.fleet import RobotRecord
+from cmrta_ros.mission.planner import PlanRequest
+from cmrta_ros.model import Task
+
+_MOST_NAMED = 3
+
+
+class AbsentRobots:
+    """Those of `robots` that had no part in one request. The solver's reasons leave them out."""
+
+    def __init__(
+        self, robots: Iterable[RobotRecord], activity: ActivityTracker, request: PlanRequest
+    ) -> None:
+        self._planned = {each.robot.name: each.robot.capabilities for each in request.robots}
+        self._absent = [
+            robot
+            for robot in robots
+            if robot.name not in self._planned
+            if robot.absence or activity.has_endless_work(robot.name)
+        ]
+        self._remarks: dict[object, tuple[str, bool]] = {}
+
+    def explain(self, task: Task, reason: str) -> str:
+        """Return why `task` is unassigned, given the solver's `reason`."""
+        # Thousands of tasks may be unassigned, but few differ in who may serve them.
+        key = (task.requires, task.robots, task.excluded_robots)
+        if key not in self._remarks:
+            self._remarks[key] = self._name_able(task), self._is_any_planned_able(task)
+        absent, is_any_planned_able = self._remarks[key]
+        if not absent:
+            return reason
+        if is_any_planned_able:
+            return f"{reason}; that leaves out {absent}"
+        needs = " and ".join(map(repr, sorted(task.requires)))
+        return (
+            f"it waits for a robot{f' with {needs}' if needs else ''}; out of the fleet: {absent}"
+        )
+
+    def _is_any_planned_able(self, task: Task) -> bool:
+        return any(
+            task.permits(name) and set(task.requires).issubset(capabilities)
+            for name, capabilities in self._planned.items()
+        )
+
+    def _name_able(self, task: Task) -> str:
+        named = [
+            f"{robot.name} ({robot.absence or ENDLESS_WORK})"
+            for robot in self._absent
+            if task.permits(robot.name)
+            # A robot that has not been heard may yet state what it can do.
+            if not (robot.state or robot.pose)
+            or set(task.requires).issubset(robot.profile.capabilities or ())
+        ]
+        more = f" and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
+        return ", ".join(named[:_MOST_NAMED]) + more

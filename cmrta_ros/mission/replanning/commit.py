@@ -1,0 +1,171 @@
+"""Making a proposal the plan, although the mission has moved on during the search."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.mission.assignments import Assignments, without_tasks
+from cmrta_ros.mission.execution import ActivityTracker
+from cmrta_ros.mission.fleet import Fleet
+from cmrta_ros.mission.planner import Plan, PlanRequest, Proposal, RobotSnapshot, with_stop_time
+from cmrta_ros.mission.replan_policy import ReplanPolicy
+from cmrta_ros.mission.replanning.absences import AbsentRobots
+from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
+from cmrta_ros.model import Route
+from cmrta_ros.model.limits import MAX_MATRIX_POINTS
+from cmrta_ros.protocol import Stop, leg_length
+from cmrta_ros.routing import schedule_route
+
+_BEYOND_THE_LIMIT = (
+    f"it waits its turn: on a map, one plan has at most {MAX_MATRIX_POINTS:,} points"
+)
+
+
+class PlanCommitter:
+    """Fits a proposal to what has happened since its request. It keeps no state."""
+
+    def __init__(
+        self,
+        alerts: Alerts,
+        policy: ReplanPolicy,
+        tasks: TaskRegistry,
+        fleet: Fleet,
+        assignments: Assignments,
+        activity: ActivityTracker,
+    ) -> None:
+        self._alerts = alerts
+        self._policy = policy
+        self._tasks = tasks
+        self._fleet = fleet
+        self._assignments = assignments
+        self._activity = activity
+
+    def commit(self, request: PlanRequest, proposal: Proposal) -> Plan:
+        """Assign the routes, and return the plan as it was assigned."""
+        current = {
+            task: record
+            for task, occurrence in request.occurrences.items()
+            if (record := self._tasks.open.get(task))
+            if record.occurrence == occurrence and not record.due
+        }
+        begun = self._begun_since(request)
+        routes: dict[str, list[Stop]] = {}
+        for snapshot, route in zip(request.robots, proposal.plan.allocation.routes, strict=True):
+            robot = self._fleet.robots.get(route.robot)
+            if robot and robot.is_present:
+                self._note_end(route, proposal.warnings.get(robot.name, ""))
+                routes[robot.name] = self._fit(proposal.stops[robot.name], snapshot, current, begun)
+        self._assignments.replace_routes(routes)
+        self._explain_unassigned(request, proposal.plan, current)
+        return self._assignments.record_plan(self._as_assigned(proposal.plan, request))
+
+    def _note_end(self, route: Route, warning: str) -> None:
+        if warning and not self._assignments[route.robot].end_warning:
+            self._alerts.log(f"robot {route.robot}: {warning}", "warning")
+        self._assignments.note_end(route.robot, is_stranded=route.stranded, warning=warning)
+
+    def _begun_since(self, request: PlanRequest) -> dict[str, str]:
+        """Return the robot of each task that has been begun, or reached, during the search."""
+        known = {
+            snapshot.robot.name: (snapshot.active_task, snapshot.work_left is not None)
+            for snapshot in request.robots
+        }
+        return {
+            task: name
+            for name, robot in self._fleet.robots.items()
+            if (task := self._assignments[name].active_task)
+            if known.get(name) != (task, robot.is_working)
+        }
+
+    def _fit(
+        self,
+        planned: list[Stop],
+        snapshot: RobotSnapshot,
+        current: Mapping[str, TaskRecord],
+        begun: Mapping[str, str],
+    ) -> list[Stop]:
+        """Return the stops that one robot gets.
+
+        Args:
+            current: The tasks of the request that are still as they were.
+            begun: From `_begun_since`.
+        """
+        name = snapshot.robot.name
+        assignment = self._assignments[name]
+
+        def still_applies(task: str) -> bool:
+            is_free = begun.get(task, name) == name
+            return task in current and is_free and name not in current[task].tried_by
+
+        wanted = {stop.task_id for stop in planned if stop.job}
+        outdated = {task for task in wanted if not still_applies(task)}
+        while planned and planned[0].task_id in outdated and self._was_done(planned[0], name):
+            planned = planned[1:]
+        stops = without_tasks(planned, outdated)
+        finished = set(snapshot.task_ids).difference(assignment.task_ids)
+        active, first = assignment.active_task, stops[0].task_id if stops else ""
+        if not (finished - wanted or (active in begun and first != active)):
+            self._assignments.note_planned(name)
+            return stops
+        # The robot has done what the plan did not foresee. A part of its old route is sure to be
+        # within its range and capacity, which the new one, with that added, may not be.
+        self._policy.trigger()
+        return without_tasks(assignment.stops, set(assignment.task_ids) - wanted - begun.keys())
+
+    def _was_done(self, stop: Stop, robot: str) -> bool:
+        record = self._tasks.find(stop.task_id)
+        return record is not None and (record.state, record.robot) == (TaskState.DONE, robot)
+
+    def _explain_unassigned(
+        self, request: PlanRequest, plan: Plan, current: Mapping[str, TaskRecord]
+    ) -> None:
+        reasons = {item.task: item.reason for item in plan.allocation.unassigned}
+        absent = AbsentRobots(self._fleet.robots.values(), self._activity, request)
+        for task, record in current.items():
+            if record.ticket:
+                continue
+            if task in request.jobs and task not in reasons:
+                self._policy.trigger()
+            elif task in request.tried_by:
+                # Nobody else can take it, so those who have tried get another go.
+                self._tasks.retry_later(record)
+            else:
+                reason = absent.explain(record.job.task, reasons[task])
+                self._tasks.set_state(record, TaskState.UNASSIGNED, reason)
+        for task in request.deferred:
+            if (late := self._tasks.open.get(task)) and late.state is TaskState.PENDING:
+                self._tasks.set_state(late, TaskState.UNASSIGNED, _BEYOND_THE_LIMIT)
+
+    def _as_assigned(self, plan: Plan, request: PlanRequest) -> Plan:
+        """Return `plan` with the routes and reasons that its selected member has really got."""
+        chosen = plan.allocation
+        routes = tuple(
+            self._route_as_assigned(route, snapshot, request.settings.stop_time)
+            for route, snapshot in zip(chosen.routes, request.robots, strict=True)
+        )
+        unassigned = tuple(
+            replace(item, reason=record.reason)
+            for item in chosen.unassigned
+            if (record := self._tasks.open.get(item.task)) and not record.ticket
+        )
+        allocations = list(plan.front)
+        allocations[plan.selected] = replace(chosen, routes=routes, unassigned=unassigned)
+        return replace(plan, front=replace(plan.front, allocations=tuple(allocations)))
+
+    def _route_as_assigned(self, route: Route, snapshot: RobotSnapshot, stop_time: float) -> Route:
+        if route.robot not in self._fleet.robots:
+            return schedule_route(snapshot.robot, [], [])
+        assignment = self._assignments[route.robot]
+        is_cut_short = assignment.end_warning and not route.stranded
+        if tuple(assignment.task_ids) == route.tasks and not is_cut_short:
+            return route
+        tasks = [with_stop_time(stop.job.task, stop_time) for stop in assignment.stops if stop.job]
+        if snapshot.work_left is not None:
+            tasks = [
+                replace(task, service_time=snapshot.work_left)
+                if task.id == snapshot.active_task
+                else task
+                for task in tasks
+            ]
+        legs = [leg_length(stop.leg) for stop in assignment.stops]
+        return schedule_route(snapshot.robot, tasks, legs)

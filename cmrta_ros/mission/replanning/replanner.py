@@ -1,0 +1,138 @@
+"""Asking for searches and taking their answers. Whoever runs the mission does the searching."""
+
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.mission.assignments import Assignments
+from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.events import PlanCommitted, SearchRequested
+from cmrta_ros.mission.fleet import Fleet, Presence
+from cmrta_ros.mission.planner import Plan, PlanRequest, Proposal
+from cmrta_ros.mission.replan_policy import ReplanPolicy
+from cmrta_ros.mission.replanning.commit import PlanCommitter
+from cmrta_ros.mission.replanning.snapshot import RequestBuilder
+from cmrta_ros.mission.tasks import TaskRegistry
+from cmrta_ros.model import InputError
+
+
+class Replanner:
+    """Keeps the one request that is out, and its answer until that may be committed."""
+
+    def __init__(
+        self,
+        context: Context,
+        alerts: Alerts,
+        policy: ReplanPolicy,
+        tasks: TaskRegistry,
+        fleet: Fleet,
+        assignments: Assignments,
+        builder: RequestBuilder,
+        committer: PlanCommitter,
+    ) -> None:
+        self._context = context
+        self._alerts = alerts
+        self._policy = policy
+        self._tasks = tasks
+        self._fleet = fleet
+        self._assignments = assignments
+        self._builder = builder
+        self._committer = committer
+        self._request: PlanRequest | None = None
+        self._proposal: Proposal | None = None
+        self._searches = 0
+        self._could_start_at: float | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._request is not None
+
+    def tick(self) -> PlanCommitted | SearchRequested | None:
+        """Commit an answer or ask for a search, but not both: new routes go out first."""
+        request, proposal = self._request, self._proposal
+        if request and self._policy.should_abort_search():
+            request.stop.set()
+            self._policy.abort_search()
+            self._request = self._proposal = None
+        elif request and proposal and self._policy.may_commit():
+            self._request = self._proposal = None
+            plan = self._committer.commit(request, proposal)
+            self._announce(plan)
+            return PlanCommitted(plan)
+        return self._start_search() if not self._request and self._needs_search() else None
+
+    def finish_search(self, request: PlanRequest, proposal: Proposal | None) -> None:
+        if request is self._request:
+            self._alerts.clear("planning")
+            self._searches += 1
+            self._proposal = proposal
+            self._request = request if proposal else None
+
+    def fail_search(self, request: PlanRequest, reason: str) -> None:
+        if request is self._request:
+            self._request = None
+            self._policy.note_drift()
+            self._alert_of_failure(reason)
+
+    def waiting_for(self) -> list[str]:
+        """Return what keeps the mission from being fully under way, in words."""
+        missing = [f"no pose from {name}" for name in self._awaited_robots()]
+        if not missing and not self._fleet.present():
+            missing = [
+                "every robot is out of the fleet"
+                if self._fleet.robots
+                else "no robots: set the parameter robots, or publish on robot_states"
+            ]
+        return missing if self._tasks.open else ["no targets", *missing]
+
+    def _start_search(self) -> SearchRequested | None:
+        try:
+            self._request = self._builder.build(
+                search_number=self._searches,
+                from_scratch=self._policy.from_scratch or not self._assignments.plan_number,
+                is_review=not self._policy.is_triggered,
+            )
+        except InputError as error:
+            self._alert_of_failure(str(error))
+        self._policy.start_search()
+        return SearchRequested(self._request) if self._request else None
+
+    def _needs_search(self) -> bool:
+        if self._policy.is_triggered:
+            return self._assignments.plan is not None or self._may_make_first_plan()
+        return self._policy.is_review_due() and (
+            len(self._tasks.open) > self._tasks.postponed_count
+            or any(self._assignments[robot.name].end_warning for robot in self._fleet.present())
+        )
+
+    def _may_make_first_plan(self) -> bool:
+        # One that is made before all are heard would send robots to targets of the others.
+        if not (self._fleet.present() and (self._tasks.open or self._assignments.plan_number)):
+            return False
+        wall = self._context.now.wall
+        if self._could_start_at is None:
+            self._could_start_at = wall
+        has_waited = wall - self._could_start_at >= self._context.settings.startup_wait
+        return has_waited or not self._awaited_robots()
+
+    def _awaited_robots(self) -> list[str]:
+        return [
+            name
+            for name, robot in self._fleet.robots.items()
+            if robot.presence is Presence.WAITING
+            if robot.is_listed or self._assignments[name].stops
+        ]
+
+    def _announce(self, plan: Plan) -> None:
+        chosen = plan.allocation
+        working = [route for route in chosen.routes if route.tasks]
+        self._alerts.log(
+            f"plan {plan.number}: {sum(len(route.tasks) for route in working)} tasks for "
+            f"{len(working)} of {len(chosen.routes)} robots, {len(chosen.unassigned)} unassigned; "
+            f"total {chosen.total:.1f} s, longest {chosen.longest:.1f} s"
+        )
+        if plan.front.warnings:
+            self._alerts.set("plan", "; ".join(plan.front.warnings))
+        else:
+            self._alerts.clear("plan")
+
+    def _alert_of_failure(self, reason: str) -> None:
+        text = f"no new plan could be made, so the last one stands: {reason}"
+        self._alerts.set("planning", text, "error")

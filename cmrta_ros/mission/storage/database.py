@@ -1,0 +1,205 @@
+"""A mission's rows in SQLite."""
+
+import sqlite3
+import zlib
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from cmrta_ros.mission.storage.format import (
+    FORMAT_VERSION,
+    MissionRow,
+    RobotRow,
+    UnknownFieldError,
+    decode_mission,
+    decode_record,
+    decode_robot,
+    encode_mission,
+    encode_record,
+    encode_robot,
+)
+from cmrta_ros.mission.tasks import TaskRecord
+from cmrta_ros.model import InputError
+from cmrta_ros.model.limits import MAX_TASKS
+
+# As many as the node queues, since a latched publisher may send them all again.
+REMEMBERED_MESSAGES = MAX_TASKS
+_APPLICATION_ID = int.from_bytes(b"cmrt", "big")
+_LOCK_WAIT_SECONDS = 1.0
+_SCHEMA = f"""
+    BEGIN;
+    PRAGMA application_id = {_APPLICATION_ID};
+    PRAGMA user_version = {FORMAT_VERSION};
+    CREATE TABLE ledger (id INTEGER PRIMARY KEY, json TEXT NOT NULL, crc INTEGER NOT NULL);
+    CREATE TABLE robots (name TEXT PRIMARY KEY, json TEXT NOT NULL, crc INTEGER NOT NULL);
+    CREATE TABLE tasks (
+        id TEXT PRIMARY KEY, closed_as INTEGER NOT NULL, is_target INTEGER NOT NULL,
+        json TEXT NOT NULL, crc INTEGER NOT NULL
+    );
+    CREATE INDEX tasks_by_closing ON tasks (closed_as);
+    CREATE TABLE messages (number INTEGER PRIMARY KEY, sent_at INTEGER NOT NULL);
+    COMMIT;
+"""
+
+_Row = TypeVar("_Row")
+
+
+class StateFileError(InputError):
+    """The state file cannot be read or written."""
+
+
+class StateFile:
+    """An open and locked state file. Every method raises StateFileError, naming the cause.
+
+    Without a path it is a temporary file, so that closed tasks take no memory either way.
+    """
+
+    def __init__(self, path: Path | None = None) -> None:
+        self._name = f"the state file {str(path)!r}" if path else "the temporary state file"
+        self._version = FORMAT_VERSION
+        with self._explained("opened"):
+            if path:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            # An absolute path cannot be mistaken for one of SQLite's special names.
+            self._database = sqlite3.connect(
+                path.absolute() if path else "", timeout=_LOCK_WAIT_SECONDS
+            )
+            try:
+                self._claim(path)
+            except (sqlite3.Error, StateFileError):
+                self.close()
+                raise
+
+    def write(
+        self,
+        mission: MissionRow,
+        *,
+        tasks: Iterable[TaskRecord] = (),
+        robots: Iterable[RobotRow] = (),
+        forgotten_robots: Iterable[str] = (),
+        message_ids: Collection[int] = (),
+    ) -> None:
+        """Add or replace rows: all of them, or none."""
+        task_rows = [
+            (task.id, task.closing_number, bool(task.target_key), *_with_crc(encode_record(task)))
+            for task in tasks
+        ]
+        robot_rows = [(robot.name, *_with_crc(encode_robot(robot))) for robot in robots]
+        with self._explained("written"), self._database as database:
+            database.execute(
+                "REPLACE INTO ledger VALUES (1, ?, ?)", _with_crc(encode_mission(mission))
+            )
+            database.executemany("REPLACE INTO tasks VALUES (?, ?, ?, ?, ?)", task_rows)
+            database.executemany("DELETE FROM robots WHERE name = ?", zip(forgotten_robots))
+            database.executemany("REPLACE INTO robots VALUES (?, ?, ?)", robot_rows)
+            if self._version < FORMAT_VERSION:
+                # Older rows are read as they are, so the number is all that has to change.
+                database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            if message_ids:
+                database.executemany("INSERT INTO messages VALUES (NULL, ?)", zip(message_ids))
+                database.execute(
+                    "DELETE FROM messages WHERE number <= (SELECT max(number) FROM messages) - ?",
+                    (REMEMBERED_MESSAGES,),
+                )
+        self._version = FORMAT_VERSION
+
+    def mission(self) -> MissionRow | None:
+        """Return the mission's own row, or None if the file is new."""
+        return next(iter(self._read(decode_mission, "ledger")), None)
+
+    def robots(self) -> list[RobotRow]:
+        return self._read(decode_robot, "robots ORDER BY name")
+
+    def task(self, task_id: str) -> TaskRecord | None:
+        return next(iter(self._read(decode_record, "tasks WHERE id = ?", task_id)), None)
+
+    def open_tasks(self) -> list[TaskRecord]:
+        """Return the open tasks, oldest first."""
+        records = self._read(decode_record, "tasks WHERE closed_as = 0")
+        return sorted(records, key=lambda record: record.occurrence)
+
+    def closed_tasks(self, count: int) -> list[TaskRecord]:
+        """Return the last `count` closed tasks, oldest first."""
+        rows = "tasks WHERE closed_as > 0 ORDER BY closed_as DESC LIMIT ?"
+        return self._read(decode_record, rows, count)[::-1]
+
+    def targets(self) -> dict[str, str]:
+        """Return the id of each plain target, by its key."""
+        records = self._read(decode_record, "tasks WHERE is_target")
+        return {record.target_key: record.id for record in records}
+
+    def message_ids(self) -> list[int]:
+        """Return the ids of the latest messages that were applied, oldest first."""
+        with self._explained("read"):
+            rows = self._database.execute("SELECT sent_at FROM messages ORDER BY number")
+            return [message_id for (message_id,) in rows]
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _claim(self, path: Path | None) -> None:
+        """Lock the file for as long as it is open, and write nothing unless it is ours or empty."""
+        database = self._database
+        database.execute("PRAGMA locking_mode = EXCLUSIVE")
+        database.execute("BEGIN EXCLUSIVE")
+        owner, version, page_size, health = (
+            database.execute(query).fetchone()[0]
+            for query in (
+                "PRAGMA application_id",
+                "PRAGMA user_version",
+                "PRAGMA page_size",
+                "PRAGMA integrity_check(1)",
+            )
+        )
+        database.rollback()
+        # Asked only now, because SQLite empties a file whose first write was cut short.
+        if not path or not path.stat().st_size:
+            database.executescript(_SCHEMA)
+        elif owner != _APPLICATION_ID:
+            raise self.refusal("is not a mission of cmrta_ros")
+        elif version > FORMAT_VERSION:
+            raise self.refusal(
+                f"is of a newer cmrta_ros (format {version}; this one reads up to {FORMAT_VERSION})"
+            )
+        elif path.stat().st_size % page_size:
+            raise self.refusal("is damaged (it ends in the middle of a page)")
+        elif health != "ok":
+            raise self.refusal(f"is damaged ({' '.join(health.split())})")
+        else:
+            self._version = version
+
+    def _read(self, decode: Callable[[str], _Row], rows: str, *values: object) -> list[_Row]:
+        with self._explained("read"):
+            found = self._database.execute(f"SELECT json, crc FROM {rows}", values).fetchall()
+        if any(not isinstance(text, str) or _with_crc(text)[1] != crc for text, crc in found):
+            raise self.refusal("is damaged (a row does not match its checksum)")
+        try:
+            return [decode(text) for text, _ in found]
+        except UnknownFieldError as error:
+            what = f"is of a newer cmrta_ros (a row has the unknown field {str(error)[:80]!r})"
+            raise self.refusal(what) from None
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise self.refusal(f"is damaged (a row cannot be read: {error!r})") from None
+
+    def refusal(self, what: str) -> StateFileError:
+        """Return the error for a file that cannot be used, and of which `what` says why."""
+        return StateFileError(
+            f"{self._name} {what}. It was left as it is: move it away, or set another state_file"
+        )
+
+    @contextmanager
+    def _explained(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.OperationalError, OSError) as error:
+            if "is locked" in str(error):
+                raise self.refusal("is locked: another allocator or program has it") from None
+            raise StateFileError(f"{self._name} cannot be {verb}: {error}") from None
+        except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
+            raise self.refusal(f"is damaged ({error})") from None
+
+
+def _with_crc(text: str) -> tuple[str, int]:
+    # SQLite notices a broken structure, but not a changed byte in a value.
+    return text, zlib.crc32(text.encode())

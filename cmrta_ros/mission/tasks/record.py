@@ -1,0 +1,124 @@
+"""A task of a mission: what was asked for, and what has come of it.
+
+An occurrence is one time that the task is to be done. A task that repeats, moves or is asked for
+again begins a new one. Each offer of an occurrence to a robot has a ticket, which encodes both.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from cmrta_ros.protocol import Job
+
+_OFFERS_PER_OCCURRENCE = 2**20
+
+
+class TaskState(str, Enum):
+    """msg/TaskStatus.msg explains each."""
+
+    PENDING = "pending"
+    ASSIGNED = "assigned"
+    ACTIVE = "active"
+    UNASSIGNED = "unassigned"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class TaskView(NamedTuple):
+    """A task at one moment.
+
+    Attributes:
+        robot: The one that has it, or that did or failed it.
+        is_open: It is still to be done, or will be again.
+        failures: Failed attempts in this occurrence.
+        duplicates: How often an occurrence was done a second time.
+    """
+
+    job: Job
+    state: TaskState
+    reason: str
+    robot: str
+    is_open: bool
+    occurrence: int
+    failures: int
+    times_done: int
+    duplicates: int
+
+    @property
+    def id(self) -> str:
+        return self.job.task.id
+
+
+@dataclass(slots=True)
+class TaskRecord:
+    """The life of one task id. Only the `TaskRegistry` changes it.
+
+    Attributes:
+        closing_number: Its place in the order of closing, or 0 while it is open.
+        offers: How often this occurrence has been offered.
+        ticket: The offer that stands, or 0.
+        due: The time on the mission's clock before which it is not planned, or 0.
+        tried_by: The robots that failed or declined this occurrence.
+        done_tickets: The latest tickets that were reported done.
+        revoked_from: The robots that may not know yet that they have lost it, each with the
+            revision of the order that tells it so.
+        released_at: When this occurrence began, on the mission's clock.
+        overtaken: How many newer tasks its robots have done ahead of it.
+        target_key: What identifies it among the plain targets, while it is one of them.
+        missed_occurrences: Of a task that repeats, how many of the latest failed.
+    """
+
+    job: Job
+    state: TaskState = TaskState.PENDING
+    reason: str = ""
+    robot: str = ""
+    closing_number: int = 0
+    occurrence: int = 0
+    offers: int = 0
+    ticket: int = 0
+    due: float = 0.0
+    failures: int = 0
+    tried_by: tuple[str, ...] = ()
+    times_done: int = 0
+    duplicates: int = 0
+    done_tickets: tuple[int, ...] = ()
+    revoked_from: dict[str, int] = field(default_factory=dict)
+    released_at: float = 0.0
+    overtaken: int = 0
+    target_key: str = ""
+    missed_occurrences: int = 0
+
+    @property
+    def id(self) -> str:
+        return self.job.task.id
+
+    @property
+    def is_open(self) -> bool:
+        return not self.closing_number
+
+    @property
+    def is_between_occurrences(self) -> bool:
+        has_missed = bool(self.missed_occurrences and self.due and not self.offers)
+        return has_missed or (self.state is TaskState.DONE and self.is_open)
+
+    def view(self) -> TaskView:
+        return TaskView(
+            self.job,
+            self.state,
+            self.reason,
+            self.robot,
+            self.is_open,
+            self.occurrence,
+            self.failures,
+            self.times_done,
+            self.duplicates,
+        )
+
+
+def ticket_for(occurrence: int, offer: int) -> int:
+    return occurrence * _OFFERS_PER_OCCURRENCE + offer % _OFFERS_PER_OCCURRENCE
+
+
+def occurrence_of(ticket: int) -> int:
+    return ticket // _OFFERS_PER_OCCURRENCE
