@@ -16,8 +16,8 @@ from cmrta_ros.model import FloatArray
 from cmrta_ros.routing.instance import Instance
 from cmrta_ros.routing.paper import PaperSpace
 from cmrta_ros.routing.paper.batch import Batch
+from cmrta_ros.routing.paper.padded_instance import PaddedInstance
 from cmrta_ros.routing.paper.space import swap_chances
-from cmrta_ros.routing.paper.travel import Travel
 from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Solution, Space, Swarm
 from examples.zdt import VARIABLES
@@ -41,19 +41,19 @@ class Variant(PaperSpace):
         self._printed_merge = printed_merge
         self._printed_improvement = printed_improvement
 
-    def draw_aims(self, count: int, rng: np.random.Generator) -> np.ndarray:
+    def draw_objectives(self, count: int, rng: np.random.Generator) -> np.ndarray:
         if self._for_total is None:
-            return super().draw_aims(count, rng)
+            return super().draw_objectives(count, rng)
         return np.full(count, self._for_total, np.uint8)
 
     def first_merge_matters(self, applied_second: np.ndarray) -> np.ndarray:
         return np.asarray(super().first_merge_matters(applied_second) | self._printed_merge)
 
     def merge(
-        self, batch: Batch, targets: np.ndarray, applied: np.ndarray, aims: np.ndarray
+        self, batch: Batch, targets: np.ndarray, applied: np.ndarray, objectives: np.ndarray
     ) -> None:
         batch.merge(targets, applied, self._printed_merge)
-        batch.split(aims)
+        batch.split(objectives)
         batch.improve(self._printed_improvement)
 
 
@@ -62,10 +62,10 @@ class Separators:
 
     def __init__(self, instance: Instance) -> None:
         self._tours = routes.tours_of(instance)
-        self._improve = partial(routes.improved, Travel(instance), passes=1)
+        self._improve = partial(routes.improved, PaddedInstance(instance), passes=1)
         # A merge only counts the nodes, so any tasks can stand for the separators.
         tokens = [*instance.tasks, *instance.tasks[: instance.robot_count - 1]]
-        self._tokens = Travel(Instance(instance.robots, tokens, instance.distances))
+        self._tokens = PaddedInstance(Instance(instance.robots, tokens, instance.distances))
 
     def initialise(self, rng: np.random.Generator) -> list[list[Genome]]:
         genomes = [rng.permutation(self._tokens.tasks) for _ in range(routes.PARTICLES)]

@@ -13,7 +13,7 @@ from cmrta_ros.files import read_problem
 from cmrta_ros.model import FloatArray
 from cmrta_ros.routing.instance import Distances, Instance
 from cmrta_ros.routing.paper.batch import Batch
-from cmrta_ros.routing.paper.travel import Travel
+from cmrta_ros.routing.paper.padded_instance import PaddedInstance
 
 PARTICLES = 100
 FRONT_SIZE = 15
@@ -33,8 +33,8 @@ def instance_of(case: str) -> Instance:
 
 
 def tours_of(instance: Instance) -> nsga2.Tours:
-    to_nest = slice(instance.task_count + 1)
-    return nsga2.Tours(instance.matrix()[to_nest, to_nest], instance.robot_count)
+    to_depot = slice(instance.task_count + 1)
+    return nsga2.Tours(instance.matrix()[to_depot, to_depot], instance.robot_count)
 
 
 def paper(case: str, *, iterations: int, seed: int, **options: Any) -> tuple[FloatArray, int]:
@@ -59,23 +59,27 @@ def genetic(
     instance = instance_of(case)
     if improving:
         rng = np.random.default_rng(seed) if splitting else None
-        options["improve"] = partial(improved, Travel(instance), passes=2, splitting_rng=rng)
+        options["improve"] = partial(
+            improved, PaddedInstance(instance), passes=2, splitting_rng=rng
+        )
     return nsga2.search(tours_of(instance), population=PARTICLES, seed=seed, **options)
 
 
 def improved(
-    travel: Travel,
+    padded: PaddedInstance,
     order: IntArray,
     cuts: IntArray,
     *,
     passes: int,
     splitting_rng: np.random.Generator | None = None,
 ) -> tuple[IntArray, IntArray]:
-    batch = Batch(travel, order)
+    batch = Batch(padded, order)
     batch.cuts = cuts.astype(np.int32)
-    aims = splitting_rng.integers(2, size=len(order), dtype=np.uint8) if splitting_rng else None
+    objectives = (
+        splitting_rng.integers(2, size=len(order), dtype=np.uint8) if splitting_rng else None
+    )
     for _ in range(passes):
-        if aims is not None:
-            batch.split(aims)
+        if objectives is not None:
+            batch.split(objectives)
         batch.improve()
     return np.asarray(batch.orders, np.intp), np.asarray(batch.cuts, np.intp)

@@ -1,4 +1,4 @@
-"""What a problem and its answer are."""
+"""The model: a problem, and the plans that answer it."""
 
 from cmrta_ros.model.allocation import Allocation, Unassigned
 from cmrta_ros.model.errors import InputError, InputWarning

@@ -1,4 +1,4 @@
-"""The plans that trade the team's total against the longest route, and the pick among them."""
+"""The Pareto front of total against longest, and the pick among its plans."""
 
 import math
 import reprlib
@@ -55,7 +55,7 @@ def _gap(cost: float, bound: float) -> float:
 
 
 def percent_at_most(gap: float) -> str:
-    """Write a finite gap rounded up, so that "at most" stays true."""
+    """Return a finite gap as a percentage, rounded up so that "at most" stays true."""
     return f"{math.ceil(1000 * gap) / 10:.1f}%"
 
 

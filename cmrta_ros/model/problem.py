@@ -15,7 +15,7 @@ from cmrta_ros.model.robot import Robot
 from cmrta_ros.model.task import Task
 
 _Item = TypeVar("_Item", Robot, Task)
-_LONGEST_NAME_COMPARED = 60
+_MAX_COMPARED_LENGTH = 60
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def _check_locks(robots: Sequence[Robot], tasks: Sequence[Task]) -> None:
 
 
 def _unknown(what: str, name: str, kind: str, known: Iterable[str]) -> InputError:
-    similar = difflib.get_close_matches(name[:_LONGEST_NAME_COMPARED], list(known), 1)
+    similar = difflib.get_close_matches(name[:_MAX_COMPARED_LENGTH], list(known), 1)
     advice = f"; did you mean {similar[0]!r}?" if similar else ""
     return InputError(f"{what} names {name!r}, which is no {kind} of the problem{advice}")
 

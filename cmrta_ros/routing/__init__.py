@@ -1,4 +1,4 @@
-"""The space of routes, and `solve`, which searches it."""
+"""Routing: `solve` searches for plans, and `evaluate` costs given ones."""
 
 from cmrta_ros.routing.evaluation import evaluate
 from cmrta_ros.routing.paper import PaperSettings

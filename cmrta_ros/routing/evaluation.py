@@ -1,4 +1,4 @@
-"""What given routes cost."""
+"""The schedules and costs of routes that the caller gives."""
 
 import difflib
 import reprlib
@@ -8,12 +8,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, InputError, InputWarning, Problem, checks
 from cmrta_ros.routing import features
+from cmrta_ros.routing.feasibility import feasible_subroute
 from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.search.construction import complete_routes
-from cmrta_ros.routing.valid_routes import valid_part
 
-_MOST_NAMES_LISTED = 5
-_LONGEST_NAME = 60
+_MAX_NAMES_LISTED = 5
+_MAX_NAME_LENGTH = 60
 
 
 def evaluate(
@@ -33,29 +33,31 @@ def evaluate(
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not {reprlib.repr(problem)}")
     features.check_features(problem, features.EVALUATION, "evaluate")
-    given = _checked(routes)
-    for doubt in _doubts(problem, given):
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+    given = _checked_routes(routes)
+    for message in _warnings(problem, given):
+        warnings.warn(message, InputWarning, stacklevel=2)
     presolved = Presolved(problem)
     valid = [
-        valid_part(presolved.instance, robot, route)
+        feasible_subroute(presolved.instance, robot, route)
         for robot, route in enumerate(presolved.numbered_routes(given))
     ]
     if complete:
         wanted = checks.number(balance, "balance", least=0, most=1)
         return presolved.allocation(complete_routes(presolved.instance, valid, wanted))
     names = {robot.name for robot in problem.robots}
-    astray = {task: name for name, route in given.items() if name not in names for task in route}
+    misassigned = {
+        task: name for name, route in given.items() if name not in names for task in route
+    }
 
     def why_left_out(task: str) -> str:
-        if task in astray:
-            return f"it was given to {_quoted(astray[task])}, which is no robot of the problem"
+        if task in misassigned:
+            return f"it was given to {_quoted(misassigned[task])}, which is no robot of the problem"
         return "the given routes have no valid place for it"
 
     return presolved.allocation(valid, why_left_out=why_left_out)
 
 
-def _checked(routes: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+def _checked_routes(routes: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     try:
         given = {name: list(route) for name, route in routes.items()}
         # This fails for what cannot be an id, such as a list.
@@ -67,19 +69,20 @@ def _checked(routes: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     return given
 
 
-def _doubts(problem: Problem, routes: Mapping[str, Sequence[str]]) -> Iterator[str]:
+def _warnings(problem: Problem, routes: Mapping[str, Sequence[str]]) -> Iterator[str]:
     """Yield a message for each kind of name in `routes` that will be ignored."""
     names = dict.fromkeys(robot.name for robot in problem.robots)
     ids = dict.fromkeys(task.id for task in problem.tasks)
     visits = Counter(task for route in routes.values() for task in route)
     if unknown := [name for name in routes if name not in names]:
-        yield f"routes are ignored for robots that the problem lacks: {_listed(unknown, names)}"
+        listed = _format_names(unknown, names)
+        yield f"routes are ignored for robots that the problem lacks: {listed}"
     if unknown := [task for task in visits if task not in ids]:
-        yield f"task ids that the problem lacks are ignored: {_listed(unknown, ids)}"
+        yield f"task ids that the problem lacks are ignored: {_format_names(unknown, ids)}"
     if repeated := [task for task, count in visits.items() if count > 1 and task in ids]:
-        yield f"tasks that are given more than once count only once: {_listed(repeated, ())}"
+        yield f"tasks that are given more than once count only once: {_format_names(repeated, ())}"
     if misplaced := _misplaced_locks(problem, routes):
-        yield f"locked tasks stay first on their own robots' routes: {_listed(misplaced, ())}"
+        yield f"locked tasks stay first on their own robots' routes: {_format_names(misplaced, ())}"
 
 
 def _misplaced_locks(problem: Problem, routes: Mapping[str, Sequence[str]]) -> list[str]:
@@ -94,17 +97,20 @@ def _misplaced_locks(problem: Problem, routes: Mapping[str, Sequence[str]]) -> l
     return misplaced
 
 
-def _listed(names: Sequence[object], known: Collection[str]) -> str:
-    listed = ", ".join(_quoted(name) + _nearest(name, known) for name in names[:_MOST_NAMES_LISTED])
-    more = len(names) - _MOST_NAMES_LISTED
+def _format_names(names: Sequence[object], known: Collection[str]) -> str:
+    listed = ", ".join(
+        _quoted(name) + _suggestion(name, known) for name in names[:_MAX_NAMES_LISTED]
+    )
+    more = len(names) - _MAX_NAMES_LISTED
     return f"{listed} and {more:,} more" if more > 0 else listed
 
 
-def _nearest(name: object, known: Iterable[str]) -> str:
-    folded = {each[:_LONGEST_NAME].casefold(): each for each in known}
-    matches = difflib.get_close_matches(str(name)[:_LONGEST_NAME].casefold(), folded, 1, 0.5)
+def _suggestion(name: object, known: Iterable[str]) -> str:
+    """Return words that offer the known name most like `name`, or none if none is."""
+    folded = {each[:_MAX_NAME_LENGTH].casefold(): each for each in known}
+    matches = difflib.get_close_matches(str(name)[:_MAX_NAME_LENGTH].casefold(), folded, 1, 0.5)
     return f" (did you mean {_quoted(folded[matches[0]])}?)" if matches else ""
 
 
 def _quoted(name: object) -> str:
-    return repr(name[:_LONGEST_NAME]) if isinstance(name, str) else reprlib.repr(name)
+    return repr(name[:_MAX_NAME_LENGTH]) if isinstance(name, str) else reprlib.repr(name)

@@ -34,7 +34,7 @@ TUNED_ENGINE = _BASIC | _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE
 PAPER_ENGINE = _BASIC
 # It accepts these only where they cannot bind, which paper/support.py checks.
 PAPER_ENGINE_UNLESS_BINDING = _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE
-# `evaluate` checks routes with `valid_routes`, and completes them with the tuned engine.
+# `evaluate` checks routes with `feasible_subroute`, and completes them with the tuned engine.
 EVALUATION = (_BASIC | _CAPABILITIES | _NAMED_ROBOTS | _CAPACITY | _RANGE) & TUNED_ENGINE
 
 # A bound supports a feature if it remains a proof in its presence.

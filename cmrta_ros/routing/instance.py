@@ -12,7 +12,7 @@ from cmrta_ros.model import FloatArray, InputError, Problem, Robot, Route, Strai
 from cmrta_ros.routing.eligibility import Eligibility
 from cmrta_ros.routing.features import Features
 from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
-from cmrta_ros.routing.reach import Reach
+from cmrta_ros.routing.reachability import Reachability
 from cmrta_ros.routing.schedule import schedule_route
 
 # For each robot, the numbers of its tasks in the order of its visits.
@@ -23,16 +23,19 @@ LIMIT_TOLERANCE = 1 + 1e-12
 # Stands for "no limit" in a way that a distance of inf, which means "no way", still breaks.
 _NO_LIMIT = 1e300
 # Finding shortcuts takes a matrix, which straight lines are spared on large problems.
-_MOST_ROUNDED_POINTS = 2_000
+_MAX_ROUNDED_POINTS = 2_000
 
 
 class Distances:
     """The distances of one problem, measured once and shared by the instances made from it.
 
     Attributes:
+        rows: The number of each point.
+        lines: The metric, if distances are straight lines and are computed on demand.
+        table: Otherwise, the distance from each point to each.
         is_blocked: For each point, whether the metric lets no task be done there.
-        has_shortcuts: Ways past tasks may be shorter than direct ones, and are looked for.
-        hides_shortcuts: Rounding may make such ways, but there are too many points to look.
+        has_shortcuts: Paths via tasks may be shorter than direct ones, and are looked for.
+        hides_shortcuts: Rounding may make such paths, but there are too many points to look.
     """
 
     def __init__(self, problem: Problem, *, threads: int = 1) -> None:
@@ -43,7 +46,7 @@ class Distances:
         # A subclass may have replaced `matrix`, so only the class itself is computed on demand.
         self.lines = metric if type(metric) is StraightLines else None
         is_rounded = self.lines is not None and self.lines.rounding == "nearest"
-        self.hides_shortcuts = is_rounded and len(points) > _MOST_ROUNDED_POINTS
+        self.hides_shortcuts = is_rounded and len(points) > _MAX_ROUNDED_POINTS
         self.has_shortcuts = is_rounded and not self.hides_shortcuts
         self.is_blocked = np.zeros(len(points), dtype=np.bool_)
         self.table = np.zeros((0, 0))
@@ -58,18 +61,23 @@ class Distances:
             self.is_blocked[:] = [bool(metric.why_blocked(point)) for point in points]
 
     def between(self, origins: NDArray[np.intp], destinations: NDArray[np.intp]) -> FloatArray:
+        """Return the distances between two arrays of point numbers, which broadcast."""
         if self.lines:
             return self.lines.between(self.points[origins], self.points[destinations])
         return self.table[origins, destinations]
 
 
 class Instance:
-    """With n tasks and m robots, nodes 0 to n - 1 are the tasks, n + r is the start of robot r,
-    and n + m + r is its end. An open end is at no distance from any node.
+    """Robots and tasks as arrays over numbered nodes.
+
+    With n tasks and m robots, nodes 0 to n - 1 are the tasks, n + r is the start of robot r, and
+    n + m + r is its end. An open end is at no distance from any node.
 
     A robot's `locked` tasks are behind it: the presolve has moved its start past them.
 
     Attributes:
+        ranges, capacities: Each robot's, finite and with a tolerance for rounding error.
+        ranks: The place of each task's priority among all priorities. 0 is the highest.
         features: Those that the problem uses.
         should_work: For each robot, whether a plan is worse for giving it no task here. That is
             so under `use_all_robots`, unless it has locked tasks.
@@ -113,7 +121,7 @@ class Instance:
         self.loads = np.array([task.load for task in tasks], dtype=np.float64)
         levels, ranks = np.unique([-task.priority for task in tasks], return_inverse=True)
         self.rank_count = len(levels)
-        self.ranks = ranks.astype(np.int32)  # 0 is the highest priority
+        self.ranks = ranks.astype(np.int32)
 
     def between(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
         """Return the distances between two arrays of nodes, which broadcast."""
@@ -130,11 +138,13 @@ class Instance:
 
     @cached_property
     def eligibility(self) -> Eligibility:
+        """Which robots the tasks' capabilities and names admit."""
         return Eligibility(self.robots, self.tasks)
 
     @cached_property
-    def reach(self) -> Reach:
-        return Reach(self)
+    def reachability(self) -> Reachability:
+        """How far each robot must drive at least."""
+        return Reachability(self)
 
     @cached_property
     def needs_tasks(self) -> NDArray[np.bool_]:
@@ -155,11 +165,11 @@ class Instance:
         return nearest_in_table(self.distances.table, self._rows[: self.task_count])
 
     @cached_property
-    def remoteness(self) -> FloatArray:
+    def start_distances(self) -> FloatArray:
         """Each task's distance from the nearest start."""
-        return self.nearest_of(self.starts)
+        return self.distances_to_nearest(self.starts)
 
-    def nearest_of(self, nodes: NDArray[np.intp]) -> FloatArray:
+    def distances_to_nearest(self, nodes: NDArray[np.intp]) -> FloatArray:
         """Return each task's distance to or from the nearest of `nodes`."""
         tasks = np.arange(self.task_count)
         least: FloatArray = np.full(self.task_count, np.inf)
@@ -176,10 +186,10 @@ class Instance:
         False is a proof. Without shortcuts, True means that it could be that robot's only task.
         """
         table = np.empty((self.robot_count, self.task_count), dtype=np.bool_)
-        for twins in self.reach.twins():
-            ways = self.reach.ways(twins[0])
-            is_in_range = ways.out + ways.back <= self.ranges[twins[0]]
-            table[twins] = self.reach.may_take(twins[0]) & is_in_range
+        for group in self.reachability.equivalent_robots():
+            bounds = self.reachability.distance_bounds(group[0])
+            is_in_range = bounds.from_start + bounds.to_end <= self.ranges[group[0]]
+            table[group] = self.reachability.is_compatible(group[0]) & is_in_range
         return np.ascontiguousarray(table.T)
 
     def leg_lengths(self, robot: int, route: Sequence[int]) -> FloatArray:

@@ -131,7 +131,9 @@ class _LockCheck:
         to_end = float(instance.between(task, instance.ends[self._number]))
         if (math.isinf(to_end) or to_end > left) and instance.distances.has_shortcuts:
             if self._indirect_to_end is None:
-                self._indirect_to_end = instance.reach.distances_to_end(self._number, self._is_free)
+                self._indirect_to_end = instance.reachability.distances_to_end(
+                    self._number, self._is_free
+                )
             to_end = float(self._indirect_to_end[task])
         if math.isinf(to_end):
             return "no way leads from it to that robot's end"

@@ -13,8 +13,8 @@ DEFAULT_FRONT_SIZE = 15
 PAPER_ITERATIONS = 200
 PAPER_PARTICLES = 100
 # More threads than this gain little, and a robot's computer has other work.
-_MOST_DEFAULT_THREADS = 4
-_LEAST_TUNED_PARTICLES = 2
+_MAX_DEFAULT_THREADS = 4
+_MIN_TUNED_PARTICLES = 2
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ def checked_options(
     particles: int | None,
     paper: PaperSettings | None,
 ) -> Options:
+    """Return the arguments of `solve` as `Options`, or raise `InputError` naming a bad one."""
     if engine not in ENGINES:
         raise InputError(f"engine must be 'tuned' or 'paper', not {reprlib.repr(engine)}")
     if paper is not None and not isinstance(paper, PaperSettings):
@@ -60,13 +61,13 @@ def checked_options(
         time_limit = DEFAULT_TIME_LIMIT
 
     if threads is None:
-        threads = min(usable_cores(), _MOST_DEFAULT_THREADS)
+        threads = min(usable_cores(), _MAX_DEFAULT_THREADS)
     threads = checks.whole_number(threads, "threads", least=1, most=1024)
     if particles is None and engine == "paper":
         particles = PAPER_PARTICLES
     elif particles is None:
         # Against the clock, one for each thread is best. A counted run must not depend on threads.
-        particles = _LEAST_TUNED_PARTICLES if time_limit is None else min(threads, usable_cores())
+        particles = _MIN_TUNED_PARTICLES if time_limit is None else min(threads, usable_cores())
     return Options(
         time_limit=time_limit,
         iterations=iterations,

@@ -50,7 +50,7 @@ class Presolved:
         self.instance = whole.subset(mobile, np.flatnonzero(is_servable).tolist())
         self._numbers = {robot.name: number for number, robot in enumerate(self.instance.robots)}
         unservable = np.flatnonzero(~is_servable)
-        why = reasons.Unservable(whole, unservable, problem.metric, self.stranded).reasons()
+        why = reasons.UnservableTasks(whole, unservable, problem.metric, self.stranded).reasons()
         for prefix in self._prefixes:
             why |= prefix.refused
         self.unservable = {task: Unassigned(task, reason) for task, reason in why.items()}
@@ -63,7 +63,7 @@ class Presolved:
             for robot in self.instance.robots
         ]
 
-    def idle_last(self, routes: Routes) -> Routes:
+    def break_symmetry(self, routes: Routes) -> Routes:
         """Return the routes with the work of interchangeable robots given to the first of them."""
         result = list(routes)
         for group in self._interchangeable_robots:
@@ -112,5 +112,5 @@ class Presolved:
         if not len(tasks):
             return {}
         ids = [instance.tasks[task].id for task in tasks.tolist()]
-        words = map(why, ids) if why else reasons.why_crowded_out(instance, routes, tasks)
+        words = map(why, ids) if why else reasons.why_not_inserted(instance, routes, tasks)
         return {task: Unassigned(task, reason) for task, reason in zip(ids, words, strict=True)}

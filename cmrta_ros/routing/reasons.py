@@ -12,20 +12,20 @@ from cmrta_ros.model import Metric, Point, Robot, Task
 from cmrta_ros.routing.instance import Instance, Routes
 
 _NO_WAY_OUT = "in a place that it cannot leave"
-_MOST_LEGS_ASKED_ABOUT = 8
+_MAX_STARTS_EXPLAINED = 8
 # With more places to try than this, what keeps a task out of a plan is not looked into.
-_MOST_INSERTIONS_TRIED = 200_000
+_MAX_INSERTIONS_TRIED = 200_000
 _ADVICE = "add a robot, or raise this task's priority"
 
 
 def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
-    """Say why a robot can drive no route at all, or return None if it may."""
+    """Return why the numbered robot can drive no route at all, or None if it may."""
     robot = instance.robots[number]
     if not metric.can_leave(robot.position):
         return f"it is {metric.why_blocked(robot.position) or _NO_WAY_OUT}"
     if not instance.needs_tasks[number]:
         return None
-    way = instance.reach.ways(number).through
+    way = instance.reachability.distance_bounds(number).start_to_end
     if math.isinf(way):
         end = (robot.end_pose or robot).position
         # An end in a place that may be left stands for the edge of that place.
@@ -34,7 +34,7 @@ def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
         return _with_cause("no way leads from it to its end", metric, [(robot.position, end)])
     if way > instance.ranges[number]:
         return (
-            f"its end is {_metres(instance, number, way)} away, "
+            f"its end is {_format_length(instance, number, way)} away, "
             f"but it has a range of {robot.range:.6g} m{_after_locks([robot])}"
         )
     return None
@@ -60,10 +60,15 @@ class _Rules:
         return self.requires.issubset(robot.capabilities) and self.task.permits(robot.name)
 
 
-class Unservable:
-    """Why no robot that can drive could serve the given tasks of a whole problem, on any route.
+class UnservableTasks:
+    """Explains why no robot could serve some tasks on any route.
 
     What the robots have in common is found for all tasks at once, as there may be very many.
+
+    Args:
+        instance: That of the whole problem.
+        tasks: The numbers of the tasks to explain.
+        stranded: For each robot that cannot drive, by name, why not.
     """
 
     def __init__(
@@ -77,22 +82,25 @@ class Unservable:
         self._stranded = stranded
         self._after_locks = _after_locks(instance.robots)
         self._mobile = [n for n, r in enumerate(instance.robots) if r.name not in stranded]
-        self._capable = cache(self._find_capable)
-        self._why_none_is_capable = cache(self._explain_capabilities)
-        # Of the capable robots: one that gets there, the most that one which also gets to its end
+        self._eligible = cache(self._find_eligible)
+        self._why_none_is_eligible = cache(self._explain_eligibility)
+        # Of the eligible robots: one that gets there, the most that one which also gets to its end
         # can take, and the one with room for the load that lacks the least range.
         self._arriving, self._closest = np.full((2, len(tasks)), -1)
-        self._most_capacity = np.full(len(tasks), -1.0)
+        self._max_capacity = np.full(len(tasks), -1.0)
         self._trips, least_lack = np.full((2, len(tasks)), np.inf)
         loads = instance.loads[tasks]
-        for robot, *_ in instance.reach.twins() if len(tasks) else ():
+        for robot, *_ in instance.reachability.equivalent_robots() if len(tasks) else ():
             if instance.robots[robot].name in stranded:
                 continue
-            ways, is_capable = instance.reach.ways(robot), instance.eligibility.of(robot)[tasks]
-            trips = np.where(is_capable, (ways.out + ways.back)[tasks], np.inf)
-            self._arriving[is_capable & np.isfinite(ways.out)[tasks]] = robot
+            bounds, is_eligible = (
+                instance.reachability.distance_bounds(robot),
+                instance.eligibility.of(robot)[tasks],
+            )
+            trips = np.where(is_eligible, (bounds.from_start + bounds.to_end)[tasks], np.inf)
+            self._arriving[is_eligible & np.isfinite(bounds.from_start)[tasks]] = robot
             capacity = instance.robots[robot].capacity
-            self._most_capacity[np.isfinite(trips) & (self._most_capacity < capacity)] = capacity
+            self._max_capacity[np.isfinite(trips) & (self._max_capacity < capacity)] = capacity
             lack = trips - instance.ranges[robot]
             is_closer = (lack < least_lack) & (loads <= instance.capacities[robot])
             np.copyto(least_lack, lack, where=is_closer)
@@ -112,20 +120,20 @@ class Unservable:
         if blocked := metric.why_blocked(task.position):
             return f"no robot can reach it: it is {blocked}"
         rules = _Rules.of(task)
-        starts, most_capacity = self._capable(rules)
+        starts, max_capacity = self._eligible(rules)
         if not starts:
-            return self._why_none_is_capable(rules)
+            return self._why_none_is_eligible(rules)
 
         who = f"{rules.noun} with {_listed(rules.requires)}" if rules.requires else rules.noun
         if (closest := int(self._closest[row])) >= 0:
             robot = instance.robots[closest]
             return (
                 f"it is out of range of every {who} that could take it: {robot.name} would drive "
-                f"{_metres(instance, closest, self._trips[row])}, "
+                f"{_format_length(instance, closest, self._trips[row])}, "
                 f"but has a range of {robot.range:.6g} m{_after_locks([robot])}"
             )
-        if (most := self._most_capacity[row]) >= 0:
-            which = who if most == most_capacity else f"{who} that can reach it"
+        if (most := self._max_capacity[row]) >= 0:
+            which = who if most == max_capacity else f"{who} that can reach it"
             return (
                 f"its load of {task.load:g} is over the capacity of every {which} "
                 f"(at most {most:g}{self._after_locks})"
@@ -137,18 +145,19 @@ class Unservable:
             no_way = f"no {who} can reach it and then its own end: no way leads on from there"
             robot = instance.robots[self._arriving[row]]
             legs = [(task.position, (robot.end_pose or robot).position)]
-        if instance.reach.past_tasks:
+        if instance.reachability.indirect_bounds:
             no_way += ", directly or past tasks that it could serve"
         return _with_cause(no_way + self._after_locks, metric, legs)
 
-    def _find_capable(self, rules: _Rules) -> tuple[list[Point], float]:
-        """Return where some of the capable robots start, and the largest capacity of them all."""
+    def _find_eligible(self, rules: _Rules) -> tuple[list[Point], float]:
+        """Return the starts of some eligible robots that can drive, and the largest capacity."""
         mobile = (self._instance.robots[number] for number in self._mobile)
-        capable = [robot for robot in mobile if rules.admit(robot)]
-        starts = list(dict.fromkeys(robot.position for robot in capable))
-        return starts[:_MOST_LEGS_ASKED_ABOUT], max((r.capacity for r in capable), default=0.0)
+        eligible = [robot for robot in mobile if rules.admit(robot)]
+        starts = list(dict.fromkeys(robot.position for robot in eligible))
+        return starts[:_MAX_STARTS_EXPLAINED], max((r.capacity for r in eligible), default=0.0)
 
-    def _explain_capabilities(self, rules: _Rules) -> str:
+    def _explain_eligibility(self, rules: _Rules) -> str:
+        """Return the reason for a task for which no robot that can drive is eligible."""
         needs, who = rules.requires, rules.noun
         robots = [robot for robot in self._instance.robots if rules.task.permits(robot.name)]
         if not robots:
@@ -165,28 +174,30 @@ class Unservable:
         return f"it requires {_listed(needs)}, and no one {who} has all of these capabilities"
 
 
-def why_crowded_out(instance: Instance, routes: Routes, tasks: NDArray[np.intp]) -> list[str]:
-    """Say what ran short for each of `tasks`, which `routes` leave out but a robot might serve."""
+def why_not_inserted(instance: Instance, routes: Routes, tasks: NDArray[np.intp]) -> list[str]:
+    """Return the reason for each of `tasks`, which a robot might serve but `routes` leave out."""
     carried = np.array([instance.loads[route].sum() for route in routes])
     room = instance.capacities - carried
     able = instance.can_serve[tasks]
     is_full = instance.loads[tasks, np.newaxis] > room
     has_room = able & ~is_full
-    lacks_range, lacks_way, is_unexplained = _hindrances(instance, routes, tasks, has_room)
+    lacks_range, lacks_way, is_unexplained = _insertion_failures(instance, routes, tasks, has_room)
     # Only this proves that no other sharing of the served tasks would make room.
     is_proven = instance.loads[tasks] > room.sum()
     facts = ((able & is_full).any(axis=1), lacks_range, lacks_way, is_unexplained, is_proven)
-    return [_crowded_out(*row) for row in np.column_stack(facts).tolist()]
+    return [_insertion_reason(*row) for row in np.column_stack(facts).tolist()]
 
 
-def _hindrances(
+def _insertion_failures(
     instance: Instance, routes: Routes, tasks: NDArray[np.intp], has_room: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:
-    """Try each task at every place of the routes with room for it. Return three rows: whether
-    some route lacks the range, whether some lacks a way, and whether neither explains it.
+    """Try each task at every position of the routes that have the capacity for it.
+
+    Returns three rows, with a column for each task: whether some route lacks the range, whether
+    some lacks a path, and whether neither explains it.
     """
     found = np.zeros((3, len(tasks)), dtype=np.bool_)
-    if has_room.sum(axis=0) @ [len(route) + 1 for route in routes] > _MOST_INSERTIONS_TRIED:
+    if has_room.sum(axis=0) @ [len(route) + 1 for route in routes] > _MAX_INSERTIONS_TRIED:
         found[2] = has_room.any(axis=1)
         return found
     for robot in np.flatnonzero(has_room.any(axis=0)).tolist():
@@ -204,7 +215,7 @@ def _hindrances(
 
 
 @cache
-def _crowded_out(
+def _insertion_reason(
     lacks_capacity: bool, lacks_range: bool, lacks_way: bool, is_unexplained: bool, is_proven: bool
 ) -> str:
     if is_unexplained:
@@ -220,16 +231,16 @@ def _crowded_out(
 
 
 def _with_cause(no_way: str, metric: Metric, legs: Sequence[tuple[Point, Point]]) -> str:
-    """Add what closes the first of `legs` that the metric has words for."""
+    """Return `no_way`, with what closes the first of `legs` that the metric can explain."""
     for origin, destination in legs:
         if cause := metric.why_no_way(origin, destination):
             return f"{no_way}: {cause}"
     return no_way
 
 
-def _metres(instance: Instance, robot: int, length: float) -> str:
-    """Write a length of `Reach.ways`, which is only a lower bound if it may lead past tasks."""
-    return f"{'at least ' if robot in instance.reach.past_tasks else ''}{length:.6g} m"
+def _format_length(instance: Instance, robot: int, length: float) -> str:
+    """Return a length in words. It is only a lower bound if it may lead via tasks."""
+    return f"{'at least ' if robot in instance.reachability.indirect_bounds else ''}{length:.6g} m"
 
 
 def _after_locks(robots: Sequence[Robot]) -> str:

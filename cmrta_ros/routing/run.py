@@ -10,7 +10,7 @@ import numpy as np
 
 from cmrta_ros.model import Allocation, Bounds, Front, Problem
 from cmrta_ros.model.front import SAME_COST, balanced_index
-from cmrta_ros.routing.bounds import Allowance, LowerBounds, TightBounds
+from cmrta_ros.routing.bounds import HeldKarpBounds, SimpleBounds, WorkBudget
 from cmrta_ros.routing.budget import Budget
 from cmrta_ros.routing.instance import Routes
 from cmrta_ros.routing.options import Options
@@ -51,11 +51,11 @@ class SolverRun:
         instance = self._presolved.instance
         if instance.task_count:
             # The search needs these anyway, so they are not charged to the bounds.
-            _ = instance.nearest_tasks, instance.remoteness, instance.can_serve
+            _ = instance.nearest_tasks, instance.start_distances, instance.can_serve
         started = budget.seconds
-        self._quick_bounds = LowerBounds(instance, time_limit=budget.time_limit)
+        self._simple_bounds = SimpleBounds(instance, time_limit=budget.time_limit)
         self._seconds_on_bounds = budget.seconds - started
-        self._bounds = TightBounds(self._quick_bounds)
+        self._bounds = HeldKarpBounds(self._simple_bounds)
         self._stopping_bounds: dict[tuple[int, ...], Bounds | None] = {}
         self._warnings = [
             f"robot {name!r} stays put, because {reason}"
@@ -107,7 +107,7 @@ class SolverRun:
             return Swarm(paper_space, self._rules, rng)
         space = TunedSpace(
             instance,
-            self._quick_bounds,
+            self._simple_bounds,
             workers,
             balance=options.balance,
             particles=options.particles,
@@ -120,9 +120,9 @@ class SolverRun:
     def _tighten_bounds(self, elite: Sequence[Solution[Any]]) -> None:
         """Spend the bounds' share of the budget, with the least total so far as upper bound."""
         cheapest = min(elite, key=lambda solution: solution.costs[0])
-        allowance = Allowance.within(self._budget, spent=self._seconds_on_bounds)
+        work_budget = WorkBudget.from_budget(self._budget, spent=self._seconds_on_bounds)
         started = self._budget.seconds
-        self._bounds.tighten(cheapest.position.routes(), cheapest.costs[0], allowance)
+        self._bounds.tighten(cheapest.position.routes(), cheapest.costs[0], work_budget)
         self._seconds_on_bounds += self._budget.seconds - started
 
     def _is_optimal(self, elite: Sequence[Solution[Any]]) -> bool:
@@ -137,7 +137,7 @@ class SolverRun:
             routes = best.position.routes()
             serves_all = self._serves_all(routes)
             self._stopping_bounds[best.shortfall] = (
-                self._bounds.like(routes) if serves_all else None
+                self._bounds.for_routes(routes) if serves_all else None
             )
         bounds = self._stopping_bounds[best.shortfall]
         return bounds is not None and bounds.are_met_by(*best.costs)
@@ -177,9 +177,9 @@ class SolverRun:
 
     def _front(self, members: Sequence[Routes], interrupted: bool = False) -> Front:
         if not self._earlier_plans:
-            members = [self._presolved.idle_last(routes) for routes in members]
+            members = [self._presolved.break_symmetry(routes) for routes in members]
         plans = _strictly_ordered([self._presolved.allocation(routes) for routes in members])
-        bounds = self._bounds.like(members[0])
+        bounds = self._bounds.for_routes(members[0])
         return Front(
             tuple(plans),
             balance=self._options.balance,

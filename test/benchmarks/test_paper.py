@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.paper import costs_of_routes, from_nest
+from support.paper import costs_of_routes, from_depot
 
 if not os.environ.get("CI"):
     for peer in ("jmetal", "moocore", "pymoo"):
@@ -23,7 +23,7 @@ from pymoo.operators.mutation.inversion import inversion_mutation
 
 from benchmarks.paper import claims, nsga2, report, routes, significance, zdt, zdt_peers
 from benchmarks.paper.store import Job, Key, Store
-from cmrta_ros.routing.paper.travel import Travel
+from cmrta_ros.routing.paper.padded_instance import PaddedInstance
 
 ROOT = Path(__file__).parents[2]
 
@@ -59,9 +59,9 @@ def test_the_vectorised_tournament_has_pymoos_winners():
 
 def test_a_genome_uses_every_robot_and_costs_what_our_plans_cost():
     rng = np.random.default_rng(0)
-    instance = from_nest(rng.random((8, 2)), robots=4)
+    instance = from_depot(rng.random((8, 2)), robots=4)
     tours, before = routes.tours_of(instance), genomes(rng, 100, 11)
-    after = tours.improved(before, partial(routes.improved, Travel(instance), passes=1))
+    after = tours.improved(before, partial(routes.improved, PaddedInstance(instance), passes=1))
     assert (tours.costs(after) <= tours.costs(before) + 1e-12).all()
     assert tours.costs(after).sum() < tours.costs(before).sum()
     for each in (before, after):

@@ -38,7 +38,7 @@ def assert_exact(problem, seed):
 
 @pytest.mark.parametrize("seed", range(200))
 def test_the_front_is_exact(seed):
-    assert_exact(plain_problem(seed, 7 - seed % 3, 3, one_nest=seed % 2), seed)
+    assert_exact(plain_problem(seed, 7 - seed % 3, 3, one_depot=seed % 2), seed)
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -49,7 +49,7 @@ def test_the_front_is_exact_under_every_constraint(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_front_is_exact_on_one_way_tables_with_shortcuts_and_gaps(seed):
     rng = random.Random(seed)
-    plain = plain_problem(seed, 6, 2, one_nest=False)
+    plain = plain_problem(seed, 6, 2, one_depot=False)
     table = np.array([[rng.uniform(1, 100) for _ in range(8)] for _ in range(8)])
     for _ in range(6):
         table[rng.randrange(6), rng.randrange(6)] = math.inf

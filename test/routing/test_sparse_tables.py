@@ -17,7 +17,7 @@ from support.brute_force import (
 from support.sparse_problems import on_legs, planted_problem, ring, sparse_problem
 
 from cmrta_ros import InputError, Pose, Problem, Robot, StraightLines, Task, evaluate, solve
-from cmrta_ros.routing import instance, reach
+from cmrta_ros.routing import instance, reachability
 from cmrta_ros.routing.presolve import Presolved
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -62,7 +62,7 @@ def test_the_front_is_exact_and_what_is_said_of_it_is_true(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_nothing_is_set_aside_that_some_route_could_have(seed, shares_searches, monkeypatch):
     if shares_searches:
-        monkeypatch.setattr(reach, "_MOST_PAIRS", 0)
+        monkeypatch.setattr(reachability, "_MAX_PAIRS", 0)
     problem = sparse_problem(seed, 5, 3)
     presolved, distance = Presolved(problem), distance_function(problem)
     for robot, size in itertools.product(problem.robots, range(6)):
@@ -106,7 +106,7 @@ def test_rounding_can_bring_a_task_within_range(monkeypatch):
     robots = [Robot("a", 0, 0, end="open", range=2)]
     problem = Problem(robots, tasks, metric=StraightLines("nearest"))
     assert solve(problem, iterations=1).pick().routes[0].tasks == ("near", "far")
-    monkeypatch.setattr(instance, "_MOST_ROUNDED_POINTS", 2)
+    monkeypatch.setattr(instance, "_MAX_ROUNDED_POINTS", 2)
     assert not solve(problem, iterations=1).optimal
 
 

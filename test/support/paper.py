@@ -10,7 +10,7 @@ def instance_of(problem):
     return Instance(problem.robots, problem.tasks, Distances(problem))
 
 
-def from_nest(points, robots=1):
+def from_depot(points, robots=1):
     """An instance whose robots all leave from the origin and come back."""
     tasks = [Task(str(number), *point) for number, point in enumerate(points)]
     return instance_of(Problem([Robot(f"r{number}", 0, 0) for number in range(robots)], tasks))

@@ -6,14 +6,14 @@ import random
 from cmrta_ros import Pose, Problem, Robot, Task
 
 
-def plain_problem(seed, task_count, robot_count, *, one_nest=True):
+def plain_problem(seed, task_count, robot_count, *, one_depot=True):
     rng = random.Random(seed)
 
     def point():
         return rng.uniform(0, 100), rng.uniform(0, 100)
 
-    nest = point()
-    robots = [Robot(f"r{n}", *(nest if one_nest else point())) for n in range(robot_count)]
+    depot = point()
+    robots = [Robot(f"r{n}", *(depot if one_depot else point())) for n in range(robot_count)]
     return Problem(robots, [Task(f"t{n}", *point()) for n in range(task_count)])
 
 

@@ -33,7 +33,7 @@ def sparse_problem(seed, task_count, robot_count):
     rng = np.random.default_rng(seed)
     problem = mixed_problem(seed, task_count, robot_count)
     if seed % 3 == 0:
-        problem = plain_problem(seed, task_count, robot_count, one_nest=seed % 2)
+        problem = plain_problem(seed, task_count, robot_count, one_depot=seed % 2)
     shape = (len(problem.points()),) * 2
     table = rng.uniform(1, 40, shape)
     is_far = rng.random(shape) < rng.uniform(0.4, 0.75)

@@ -1,7 +1,7 @@
-"""Costs that no plan can go under."""
+"""Lower bounds on the total and on the longest route of any plan."""
 
-from cmrta_ros.routing.bounds.allowance import Allowance
-from cmrta_ros.routing.bounds.quick import LowerBounds
-from cmrta_ros.routing.bounds.tight import TightBounds
+from cmrta_ros.routing.bounds.held_karp import HeldKarpBounds
+from cmrta_ros.routing.bounds.simple import SimpleBounds
+from cmrta_ros.routing.bounds.work_budget import WorkBudget
 
-__all__ = ["Allowance", "LowerBounds", "TightBounds"]
+__all__ = ["HeldKarpBounds", "SimpleBounds", "WorkBudget"]

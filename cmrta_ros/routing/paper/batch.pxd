@@ -8,8 +8,8 @@ cdef class Batch:
     cdef const double[::1] speeds, busy_times, service_times
     cdef bint is_symmetric
     cdef int rows, tasks, robots
-    cdef int[::1] walker, places, tour, queue
-    cdef double[::1] driven, served, lead_ins, edges
+    cdef int[::1] scratch, places, tour, queue
+    cdef double[::1] distance_to, service_to, entry_costs, edges
     cdef double[:, ::1] best
     cdef int[:, ::1] firsts
 
@@ -27,9 +27,9 @@ cdef class Batch:
     cdef void _split(self, int row, bint for_total) noexcept nogil
     cdef void _extend_for_total(self, int row, int robot) noexcept nogil
     cdef void _extend_for_longest(self, int row, int robot) noexcept nogil
-    cdef double _longest(self, int robot, int first, double lead_out) noexcept nogil
-    cdef double _lead_in(self, int row, int robot, int first) noexcept nogil
-    cdef double _lead_out(self, int row, int robot, int last) noexcept nogil
+    cdef double _longest(self, int robot, int first, double exit_cost) noexcept nogil
+    cdef double _entry_cost(self, int row, int robot, int first) noexcept nogil
+    cdef double _exit_cost(self, int row, int robot, int last) noexcept nogil
     cdef int _load_tour(self, int row, int robot) noexcept nogil
     cdef void _measure_edges(self, int first, int last) noexcept nogil
     cdef void _improve_after(self, int i, int last, bint as_printed) noexcept nogil
@@ -37,5 +37,5 @@ cdef class Batch:
     @cython.locals(added=double)
     cdef int _next_directed_match(self, int i, int first, int last) noexcept nogil
     cdef inline double _new_edges(self, int i, int j) noexcept nogil
-    @cython.locals(distance=double, standing=double, cost=double)
+    @cython.locals(distance=double, work=double, cost=double)
     cdef double _cost(self, int row, int robot) noexcept nogil

@@ -5,7 +5,7 @@
 import cython
 import numpy as np
 
-from cmrta_ros.routing.paper.travel import Travel
+from cmrta_ros.routing.paper.padded_instance import PaddedInstance
 
 
 class Batch:
@@ -16,15 +16,17 @@ class Batch:
         cuts: Robot r of a row serves `orders[row, cuts[row, r] : cuts[row, r + 1]]`.
     """
 
-    def __init__(self, travel: Travel, orders: np.ndarray) -> None:
-        self.distances, self.is_symmetric = travel.distances, travel.is_symmetric
-        self.speeds, self.busy_times = travel.speeds, travel.busy_times
-        self.service_times = travel.service_times
-        self.rows, self.tasks, self.robots = len(orders), travel.tasks, travel.robots
+    def __init__(self, padded: PaddedInstance, orders: np.ndarray) -> None:
+        self.distances, self.is_symmetric = padded.distances, padded.is_symmetric
+        self.speeds, self.busy_times = padded.speeds, padded.busy_times
+        self.service_times = padded.service_times
+        self.rows, self.tasks, self.robots = len(orders), padded.tasks, padded.robots
         self.orders = np.array(orders, np.int32, order="C")
         self.cuts = np.zeros((self.rows, self.robots + 1), np.int32)
-        self.walker, self.places, self.tour, self.queue = np.zeros((4, self.tasks + 2), np.int32)
-        self.driven, self.served, self.lead_ins, self.edges = np.zeros((4, self.tasks + 1))
+        self.scratch, self.places, self.tour, self.queue = np.zeros((4, self.tasks + 2), np.int32)
+        self.distance_to, self.service_to, self.entry_costs, self.edges = np.zeros(
+            (4, self.tasks + 1)
+        )
         # The first r robots serve the first j tasks at a cost of best[r, j] at least. In that plan
         # the last of them begins at firsts[r, j].
         self.best = np.full((self.robots + 1, self.tasks + 1), np.inf)
@@ -69,29 +71,31 @@ class Batch:
         return np.asarray(costs)
 
     def _merge(self, row: int, target: np.ndarray, applied: np.ndarray, as_printed: bool) -> None:
-        walker, places, order = self.walker, self.places, self.orders[row]
+        """Merge one row with `target`."""
+        scratch, places, order = self.scratch, self.places, self.orders[row]
         for j in range(self.tasks):
-            walker[j] = order[j]
+            scratch[j] = order[j]
             places[target[j] if as_printed else order[j]] = j
         for j in range(self.tasks):
-            if walker[j] == target[j]:
+            if scratch[j] == target[j]:
                 continue
             if as_printed:
-                q = places[walker[j]]
+                q = places[scratch[j]]
             else:
                 q = places[target[j]]
-                places[walker[j]] = q
-            walker[j], walker[q] = walker[q], walker[j]
+                places[scratch[j]] = q
+            scratch[j], scratch[q] = scratch[q], scratch[j]
             if applied[j]:
                 order[j], order[q] = order[q], order[j]
 
     def _split(self, row: int, for_total: bool) -> None:
+        """Set a row's cuts, by dynamic programming over robots and places (Prins's Split)."""
         for place in range(self.tasks):
             task = self.orders[row, place]
-            self.served[place + 1] = self.served[place] + self.service_times[task]
+            self.service_to[place + 1] = self.service_to[place] + self.service_times[task]
             if place > 0:
                 step = self.distances[self.orders[row, place - 1], task]
-                self.driven[place] = self.driven[place - 1] + step
+                self.distance_to[place] = self.distance_to[place - 1] + step
         for robot in range(self.robots):
             if for_total:
                 self._extend_for_total(row, robot)
@@ -102,16 +106,18 @@ class Batch:
             self.cuts[row, robot - 1] = self.firsts[robot, self.cuts[row, robot]]
 
     def _extend_for_total(self, row: int, robot: int) -> None:
+        """Fill `best` and `firsts` for one more robot, minimising the sum of the tours."""
         first = robot
-        least = self.best[robot, first] + self._lead_in(row, robot, first)
+        least = self.best[robot, first] + self._entry_cost(row, robot, first)
         for last in range(robot, self.tasks - self.robots + robot + 1):
-            beginning_here = self.best[robot, last] + self._lead_in(row, robot, last)
+            beginning_here = self.best[robot, last] + self._entry_cost(row, robot, last)
             if beginning_here < least:
                 first, least = last, beginning_here
-            self.best[robot + 1, last + 1] = least + self._lead_out(row, robot, last)
+            self.best[robot + 1, last + 1] = least + self._exit_cost(row, robot, last)
             self.firsts[robot + 1, last + 1] = first
 
     def _extend_for_longest(self, row: int, robot: int) -> None:
+        """Fill `best` and `firsts` for one more robot, minimising the longest tour."""
         # The queue holds the places where this robot might begin. Along it, its own tour gets
         # shorter and the earlier robots' longer, so the best place only ever moves on.
         head = tail = 0
@@ -120,29 +126,35 @@ class Batch:
                 tail -= 1
             self.queue[tail] = last
             tail += 1
-            self.lead_ins[last] = self._lead_in(row, robot, last)
-            lead_out = self._lead_out(row, robot, last)
-            least = self._longest(robot, self.queue[head], lead_out)
-            while head + 1 < tail and self._longest(robot, self.queue[head + 1], lead_out) <= least:
+            self.entry_costs[last] = self._entry_cost(row, robot, last)
+            exit_cost = self._exit_cost(row, robot, last)
+            least = self._longest(robot, self.queue[head], exit_cost)
+            while (
+                head + 1 < tail and self._longest(robot, self.queue[head + 1], exit_cost) <= least
+            ):
                 head += 1
-                least = self._longest(robot, self.queue[head], lead_out)
+                least = self._longest(robot, self.queue[head], exit_cost)
             self.best[robot + 1, last + 1] = least
             self.firsts[robot + 1, last + 1] = self.queue[head]
 
-    def _longest(self, robot: int, first: int, lead_out: float) -> float:
-        longest: float = max(self.best[robot, first], self.lead_ins[first] + lead_out)
+    def _longest(self, robot: int, first: int, exit_cost: float) -> float:
+        """Return the longest tour so far if `robot` begins at place `first`."""
+        longest: float = max(self.best[robot, first], self.entry_costs[first] + exit_cost)
         return longest
 
-    def _lead_in(self, row: int, robot: int, first: int) -> float:
-        """A tour's cost is this, which depends only on its first place, plus `_lead_out`."""
-        way_in = self.distances[self.tasks + robot, self.orders[row, first]]
-        driving = (way_in - self.driven[first]) / self.speeds[robot]
-        cost: float = self.busy_times[robot] + driving - self.served[first]
+    def _entry_cost(self, row: int, robot: int, first: int) -> float:
+        """Return the part of a tour's cost that depends only on its first place."""
+        first_leg = self.distances[self.tasks + robot, self.orders[row, first]]
+        driving = (first_leg - self.distance_to[first]) / self.speeds[robot]
+        cost: float = self.busy_times[robot] + driving - self.service_to[first]
         return cost
 
-    def _lead_out(self, row: int, robot: int, last: int) -> float:
-        way_out = self.distances[self.orders[row, last], self.tasks + self.robots + robot]
-        cost: float = (self.driven[last] + way_out) / self.speeds[robot] + self.served[last + 1]
+    def _exit_cost(self, row: int, robot: int, last: int) -> float:
+        """Return the rest of a tour's cost, which depends only on its last place."""
+        last_leg = self.distances[self.orders[row, last], self.tasks + self.robots + robot]
+        cost: float = (self.distance_to[last] + last_leg) / self.speeds[robot] + self.service_to[
+            last + 1
+        ]
         return cost
 
     def _load_tour(self, row: int, robot: int) -> int:
@@ -157,6 +169,7 @@ class Batch:
         return count
 
     def _measure_edges(self, first: int, last: int) -> None:
+        """Store the lengths of the edges that leave places `first` to `last` of `tour`."""
         for place in range(first, last + 1):
             self.edges[place] = self.distances[self.tour[place], self.tour[place + 1]]
 
@@ -180,7 +193,7 @@ class Batch:
         return last + 1
 
     def _next_directed_match(self, i: int, first: int, last: int) -> int:
-        """The same, counting what it adds to drive places i + 1 to j backwards."""
+        """Return the same as `_next_match`, counting the cost of reversing places i + 1 to j."""
         added = 0.0
         for j in range(i + 2, last + 1):
             added += self.distances[self.tour[j], self.tour[j - 1]] - self.edges[j - 1]
@@ -189,15 +202,17 @@ class Batch:
         return last + 1
 
     def _new_edges(self, i: int, j: int) -> float:
+        """Return the length of the two edges that a 2-opt move at places i and j adds."""
         joining = self.distances[self.tour[i], self.tour[j]]
         length: float = joining + self.distances[self.tour[i + 1], self.tour[j + 1]]
         return length
 
     def _cost(self, row: int, robot: int) -> float:
+        """Return the cost of one robot's tour in a row."""
         last = self._load_tour(row, robot)
-        distance, standing = self.edges[0], self.busy_times[robot]
+        distance, work = self.edges[0], self.busy_times[robot]
         for place in range(1, last + 1):
             distance += self.edges[place]
-            standing += self.service_times[self.tour[place]]
-        cost: float = distance / self.speeds[robot] + standing
+            work += self.service_times[self.tour[place]]
+        cost: float = distance / self.speeds[robot] + work
         return cost

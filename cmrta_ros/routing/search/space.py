@@ -8,7 +8,7 @@ import numpy as np
 
 from cmrta_ros.model import InputError
 from cmrta_ros.routing.ablation import is_enabled
-from cmrta_ros.routing.bounds import LowerBounds
+from cmrta_ros.routing.bounds import SimpleBounds
 from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.kernels import (
     LocalSearch,
@@ -67,7 +67,7 @@ class TunedSpace:
     def __init__(
         self,
         instance: Instance,
-        bounds: LowerBounds,
+        bounds: SimpleBounds,
         workers: Workers,
         *,
         balance: float,
@@ -190,7 +190,7 @@ class TunedSpace:
         ]
 
     def _longest_bound(self, solution: RouteSolution) -> float:
-        return self._bounds.serving(solution.position.served_count()).longest
+        return self._bounds.for_served(solution.position.served_count()).longest
 
     def _record(self, trajectories: Sequence[Sequence[RouteSolution]]) -> None:
         """Update the archive, and each subswarm's best solution."""

@@ -21,7 +21,7 @@ def sweep_order(
     slow to find that shape by itself, and a split tour lacks it.
     """
     count = instance.task_count
-    remoteness = np.nan_to_num(instance.remoteness, posinf=0.0)
+    remoteness = np.nan_to_num(instance.start_distances, posinf=0.0)
     remoteness = remoteness / (remoteness.max() or 1.0) + 1e-9
     keys = remoteness**_REMOTENESS_POWER * rng.random(count)
     ranks = instance.ranks.copy()

@@ -2,21 +2,21 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from support.paper import costs_of_routes, from_nest, instance_of, mixed_problem
+from support.paper import costs_of_routes, from_depot, instance_of, mixed_problem
 
 from cmrta_ros import DistanceTable, Problem
 from cmrta_ros.routing.paper.batch import Batch
-from cmrta_ros.routing.paper.travel import Travel
+from cmrta_ros.routing.paper.padded_instance import PaddedInstance
 
 
 def merged(order, target, applied, as_printed=False):
-    batch = Batch(Travel(from_nest([(0, 0)] * len(order))), [order])
+    batch = Batch(PaddedInstance(from_depot([(0, 0)] * len(order))), [order])
     batch.merge(np.array([target], np.int32), np.array([applied], np.uint8), as_printed)
     return list(batch.orders[0])
 
 
 def split(instance, order, for_total=False):
-    batch = Batch(Travel(instance), [order])
+    batch = Batch(PaddedInstance(instance), [order])
     batch.split(np.array([for_total], np.uint8))
     return batch
 
@@ -59,7 +59,7 @@ def test_alg_3_as_printed_misses_the_target():
 
 
 def test_the_two_splits_of_one_sequence():
-    instance = from_nest([(0.5, 0), (4, 0), (0, 3)], robots=2)
+    instance = from_depot([(0.5, 0), (4, 0), (0, 3)], robots=2)
     for_total, for_longest = (split(instance, [0, 1, 2], aim) for aim in (True, False))
     # Cutting after task 0 gives tours of 1 and 12, and after task 1 tours of 8 and 6.
     assert (list(for_total.cuts[0]), for_total.costs().tolist()) == ([0, 1, 3], [[13, 12]])
@@ -83,7 +83,7 @@ def test_each_split_is_the_best_of_all_cuts(uphill):
 
 
 def test_alg_4_uncrosses_a_square():
-    batch = split(from_nest([(1, 1), (1, 0), (0, 1)]), [0, 1, 2])
+    batch = split(from_depot([(1, 1), (1, 0), (0, 1)]), [0, 1, 2])
     assert batch.costs()[0, 0] == pytest.approx(2 + 2 * 2**0.5)
     batch.improve()
     assert batch.costs()[0, 0] == pytest.approx(4)
@@ -120,8 +120,8 @@ def test_alg_4_equals_the_plain_algorithm(symmetric, as_printed):
 
 def test_alg_4_as_printed_can_lengthen_a_tour_and_ours_cannot():
     rng = np.random.default_rng(3)
-    travel = Travel(from_nest(rng.random((12, 2)), robots=1))
-    batch = Batch(travel, [rng.permutation(12) for _ in range(200)])
+    padded = PaddedInstance(from_depot(rng.random((12, 2)), robots=1))
+    batch = Batch(padded, [rng.permutation(12) for _ in range(200)])
     batch.split(np.zeros(200, np.uint8))
     for _ in range(3):
         before = batch.costs()

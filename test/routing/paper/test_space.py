@@ -3,7 +3,7 @@ from itertools import chain, count, permutations
 
 import numpy as np
 import pytest
-from support.paper import costs_of_routes, from_nest, instance_of, mixed_problem
+from support.paper import costs_of_routes, from_depot, instance_of, mixed_problem
 
 from cmrta_ros import DistanceTable, InputError, Problem, Robot, Task, solve
 from cmrta_ros.routing.paper import PaperSettings, PaperSpace
@@ -32,7 +32,7 @@ def test_eq_13(progress, mean, deviation):
 @pytest.mark.parametrize(("chance", "follows_guide"), [(1, True), (0, False)])
 def test_eq_12_merges_with_the_guide_last(chance, follows_guide):
     # With one task a robot there is nothing to improve, so only the merges change the order.
-    instance = from_nest([(1, 0), (2, 0), (3, 0)], robots=3)
+    instance = from_depot([(1, 0), (2, 0), (3, 0)], robots=3)
     own, leading, guiding = [[0], [1], [2]], [[1], [2], [0]], [[2], [1], [0]]
     settings = PaperSettings(alpha=chance, beta=0, gamma1=chance, gamma2=chance)
     space = PaperSpace(
@@ -78,7 +78,7 @@ def test_skipping_the_merges_that_cannot_matter_changes_nothing(monkeypatch):
 
 
 def test_coincident_tasks_are_planned():
-    [plan] = search(from_nest([(3, 4)] * 6, robots=2)).result()
+    [plan] = search(from_depot([(3, 4)] * 6, robots=2)).result()
     assert plan.costs == (20, 10)
 
 
@@ -118,7 +118,7 @@ def test_a_whole_warm_start_is_kept_and_others_are_completed():
 
 
 def test_a_request_to_stop_is_heard_within_a_move_of_a_large_problem():
-    instance = from_nest(np.random.default_rng(0).random((1000, 2)), robots=8)
+    instance = from_depot(np.random.default_rng(0).random((1000, 2)), robots=8)
     asked = count()
     swarm = search(instance, 0, is_late=lambda: next(asked) > 0)
     before = swarm.positions

@@ -10,7 +10,7 @@ from cmrta_ros.routing.ablation import without
 
 @pytest.mark.parametrize("particles", [1, 3])
 def test_a_run_through_every_stage_is_the_same_at_any_thread_count(particles):
-    problem = dataclasses.replace(plain_problem(1, 60, 4, one_nest=False), use_all_robots=True)
+    problem = dataclasses.replace(plain_problem(1, 60, 4, one_depot=False), use_all_robots=True)
     one, many = (
         solve(problem, iterations=25, particles=particles, threads=threads) for threads in (1, 5)
     )

@@ -38,7 +38,7 @@ class GreedyInsertion:
         count = data.instance.task_count
         self.rng = rng
         self.ranks = data.instance.ranks
-        self.remoteness = data.instance.remoteness
+        self.remoteness = data.instance.start_distances
         self.count = self.next_scan = 0
         self.route_ends_tried = self.blink_interval = 0
         self.tasks = np.zeros(count, np.int32)

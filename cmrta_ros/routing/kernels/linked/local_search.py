@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.model import FloatArray
+from cmrta_ros.routing.feasibility import feasible_subroute
 from cmrta_ros.routing.instance import Routes
 from cmrta_ros.routing.kernels.interface import DEFAULT_MAX_CYCLES
 from cmrta_ros.routing.kernels.linked.annealer import Annealer
 from cmrta_ros.routing.kernels.linked.problem_data import ProblemData
 from cmrta_ros.routing.kernels.parameters import SearchParameters
 from cmrta_ros.routing.kernels.solution import RouteSolution, SuccessorArray, to_solutions
-from cmrta_ros.routing.valid_routes import valid_part
 from cmrta_ros.swarm import Solution
 
 _MIN_ARCHIVE_SIZE = 8
@@ -46,7 +46,7 @@ class LinkedLocalSearch:
         self._annealer.set_parameters(parameters)
         if routes and self._needs_penalty_search:
             # The annealer would add the tasks one by one, and reject the first of each chain.
-            valid = [valid_part(self._instance, *numbered) for numbered in enumerate(routes)]
+            valid = [feasible_subroute(self._instance, *numbered) for numbered in enumerate(routes)]
             start = SuccessorArray.from_routes(self._instance, valid)
             self._annealer.construct(start.successors, [], order, route_count)
         else:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cmrta_ros.model import FloatArray, StraightLines
 from cmrta_ros.routing.instance import Instance
 from cmrta_ros.routing.neighbours import nearest_directed
-from cmrta_ros.routing.reach import SHORTER
+from cmrta_ros.routing.reachability import SHORTCUT_FACTOR
 
 # Above this many nodes a square root is quicker than a lookup that misses the cache.
 _MAX_NODES_TO_TABULATE = 400
@@ -76,7 +76,7 @@ class ProblemData:
             if has_ranges or np.isinf(direct).any():
                 via = np.argsort(direct[: instance.task_count], kind="stable")[:_DETOURS_SAMPLED]
                 detours = (direct[via, np.newaxis] + table[np.ix_(via, destinations)]).min(axis=0)
-                if ((detours < direct * SHORTER) & (has_ranges | np.isinf(direct))).any():
+                if ((detours < direct * SHORTCUT_FACTOR) & (has_ranges | np.isinf(direct))).any():
                     return True
         return False
 
@@ -93,7 +93,7 @@ class ProblemData:
         # The second-nearest task at another place stands for the length of a leg.
         gaps = np.minimum(self.to_neighbour, self.from_neighbour)
         is_second = np.cumsum(gaps > 0, axis=1) == 2
-        for lengths in (gaps[is_second & (gaps > 0)], self.instance.remoteness):
+        for lengths in (gaps[is_second & (gaps > 0)], self.instance.start_distances):
             usable = lengths[np.isfinite(lengths) & (lengths > 0)]
             if len(usable):
                 return float(usable.mean() / self.instance.speeds.mean())
@@ -104,9 +104,9 @@ def _serves_indirectly(instance: Instance) -> bool:
     """Whether some robot could reach its end, or one of its tasks, only by way of other tasks."""
     if not instance.distances.has_shortcuts:
         return False
-    for robot, *_ in instance.reach.twins():
-        ways = instance.reach.direct_ways(robot)
-        trips = (ways.out + ways.back)[instance.can_serve[:, robot]]
-        if trips.max(initial=ways.through) > instance.ranges[robot]:
+    for robot, *_ in instance.reachability.equivalent_robots():
+        ways = instance.reachability.direct_bounds(robot)
+        trips = (ways.from_start + ways.to_end)[instance.can_serve[:, robot]]
+        if trips.max(initial=ways.start_to_end) > instance.ranges[robot]:
             return True
     return False

@@ -6,15 +6,15 @@ import pytest
 from support.random_problems import mixed_problem, plain_problem
 
 from cmrta_ros import DistanceTable, Problem, Robot, Task
+from cmrta_ros.routing.feasibility import feasible_subroute
 from cmrta_ros.routing.kernels import SearchParameters
 from cmrta_ros.routing.kernels.linked import LinkedKernel
 from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.routing.search.sweep import sweep_order
-from cmrta_ros.routing.valid_routes import valid_part
 
 
 def one_way_problem(seed):
-    plain = plain_problem(seed, 30, 3, one_nest=False)
+    plain = plain_problem(seed, 30, 3, one_depot=False)
     rng = np.random.default_rng(seed)
     table = rng.uniform(1, 100, (33, 33))
     table[rng.integers(30, size=40), rng.integers(30, size=40)] = math.inf
@@ -23,7 +23,7 @@ def one_way_problem(seed):
 
 PROBLEMS = {
     "one depot": lambda seed: plain_problem(seed, 60, 1 + seed % 6),
-    "own starts": lambda seed: plain_problem(seed, 60, 4, one_nest=False),
+    "own starts": lambda seed: plain_problem(seed, 60, 4, one_depot=False),
     "all at work": lambda seed: dataclasses.replace(
         plain_problem(seed, 20, 6), use_all_robots=True
     ),
@@ -48,7 +48,9 @@ def rough_solutions(instance, search, seed, count=6):
 
 def checked_costs(instance, solution):
     routes = solution.position.routes()
-    assert routes == [valid_part(instance, robot, route) for robot, route in enumerate(routes)]
+    assert routes == [
+        feasible_subroute(instance, robot, route) for robot, route in enumerate(routes)
+    ]
     assert sum(map(len, routes)) == solution.position.served_count()
     assert solution.shortfall == solution.position.shortfall()
     costs = np.array([instance.schedule(robot, route).cost for robot, route in enumerate(routes)])

@@ -12,13 +12,13 @@ from support.random_problems import mixed_problem, plain_problem
 from cmrta_ros import DistanceTable, Problem, Robot, StraightLines, Task, solve
 from cmrta_ros.files import read_problem
 from cmrta_ros.routing.bounds import (
-    Allowance,
-    LowerBounds,
-    TightBounds,
+    HeldKarpBounds,
+    SimpleBounds,
+    WorkBudget,
     graphs,
-    quick,
-    teams,
-    tight,
+    held_karp,
+    simple,
+    subfleet,
 )
 from cmrta_ros.routing.presolve import Presolved
 
@@ -28,9 +28,9 @@ from cmrta_ros.routing.presolve import Presolved
 def tightened(problem, plan, seconds=0.02):
     presolved = Presolved(problem)
     routes = presolved.numbered_routes({route.robot: route.tasks for route in plan.routes})
-    bounds = TightBounds(LowerBounds(presolved.instance))
-    bounds.tighten(routes, plan.total, Allowance(seconds))
-    return bounds.like(routes)
+    bounds = HeldKarpBounds(SimpleBounds(presolved.instance))
+    bounds.tighten(routes, plan.total, WorkBudget(seconds))
+    return bounds.for_routes(routes)
 
 
 def assert_valid(problem):
@@ -50,8 +50,10 @@ def varied_problem(seed):
         robots = [dataclasses.replace(r, range=math.inf, capacity=math.inf) for r in problem.robots]
         problem = dataclasses.replace(problem, robots=robots)
     if seed % 5 == 0:
-        twins = [dataclasses.replace(problem.robots[0], name=f"r{n}", busy_for=n) for n in range(3)]
-        problem = dataclasses.replace(problem, robots=twins)
+        identical = [
+            dataclasses.replace(problem.robots[0], name=f"r{n}", busy_for=n) for n in range(3)
+        ]
+        problem = dataclasses.replace(problem, robots=identical)
     metric = [StraightLines(), StraightLines("nearest", 0.03), StraightLines("up", 0.1), None]
     if (chosen := metric[seed // 2 % 4]) is None:
         rng, points = np.random.default_rng(seed), problem.points()
@@ -69,12 +71,12 @@ def test_no_bound_is_above_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_no_bound_is_above_the_optimum_by_the_methods_for_large_problems(seed, monkeypatch):
-    monkeypatch.setattr(tight, "_LEAST_TASKS_FOR_NEAR", 2)
-    monkeypatch.setattr(tight, "_MOST_TASKS_IN_MATRIX", 1)
+    monkeypatch.setattr(held_karp, "_MIN_TASKS_FOR_SPARSE", 2)
+    monkeypatch.setattr(held_karp, "_MAX_TASKS_IN_MATRIX", 1)
     monkeypatch.setattr(graphs, "_NEIGHBOURS", 1 + seed % 3)
     monkeypatch.setattr(graphs, "_BITS", 2)
-    monkeypatch.setattr(quick, "_MOST_PAIRS", 5 if seed % 3 else 40)
-    monkeypatch.setattr(teams, "_MOST_END_LEGS", 100 * (seed // 8 % 2))
+    monkeypatch.setattr(simple, "_MAX_PAIRS", 5 if seed % 3 else 40)
+    monkeypatch.setattr(subfleet, "_MAX_DEPOT_EDGES", 100 * (seed // 8 % 2))
     assert_valid(varied_problem(seed))
 
 
@@ -84,9 +86,14 @@ def test_the_tree_of_near_legs_never_costs_more_than_that_of_all(seed):
     points = rng.uniform(0, 100, (6, 2)).repeat(40, axis=0) + rng.normal(0, 1 + seed**2, (240, 2))
     tasks = [Task(str(n), *point) for n, point in enumerate(points.tolist())]
     instance = Presolved(Problem([Robot("r", 0, 0)], tasks)).instance
-    rates, tolls = graphs.Rates(np.ones(1), instance.can_serve, 1e6), rng.normal(0, seed, 240)
-    near = graphs.NearGraph(instance, rates).tree(tolls)[2]
-    whole = graphs.WholeGraph(LowerBounds(instance).legs.between_tasks, rates).tree(tolls)[2]
+    rates, multipliers = (
+        graphs.CostRates(np.ones(1), instance.can_serve, 1e6),
+        rng.normal(0, seed, 240),
+    )
+    near = graphs.NeighbourGraph(instance, rates).tree(multipliers)[2]
+    whole = graphs.CompleteGraph(SimpleBounds(instance).lengths.between_tasks, rates).tree(
+        multipliers
+    )[2]
     assert (np.sort(near) <= np.sort(whole) + SLACK).all()
 
 
@@ -113,7 +120,7 @@ def test_thousands_of_tasks_are_bounded_without_a_matrix(monkeypatch):
     grid = [Task(f"{x},{y}", x, y) for x in range(side) for y in range(side) if x or y]
     problem = Problem([Robot("r", 0, 0)], grid)
     plan = solve(problem, iterations=0).pick()
-    monkeypatch.delattr("cmrta_ros.routing.bounds.legs.Legs.between_tasks")
+    monkeypatch.delattr("cmrta_ros.routing.bounds.edge_lengths.EdgeLengths.between_tasks")
     assert tightened(problem, plan).total == pytest.approx(side**2)
 
 

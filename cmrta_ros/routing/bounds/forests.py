@@ -1,6 +1,6 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 # cython: infer_types=True, annotation_typing=False
-"""The loops of the tree bounds."""
+"""Minimum spanning trees, and the cheapest forest within one."""
 
 import cython
 import numpy as np
@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from cmrta_ros.model import FloatArray
 
-Numbers = NDArray[np.int32]
+IntArray = NDArray[np.int32]
 
 
-class Tree:
-    """A cheapest spanning tree of `size` tasks. All costs must be finite."""
+class SpanningTree:
+    """Finds minimum spanning trees of `size` tasks. All costs must be finite."""
 
     def __init__(self, size: int) -> None:
         self.size = size
@@ -22,7 +22,7 @@ class Tree:
         self.costs, self.gaps = np.zeros((2, size))
         self.live = np.zeros(0, np.int32)
 
-    def edges(self) -> tuple[Numbers, Numbers, FloatArray]:
+    def edges(self) -> tuple[IntArray, IntArray, FloatArray]:
         """Return the (tails, heads, costs) of the last tree. The next one overwrites them."""
         count = self.size - 1
         return (
@@ -31,8 +31,8 @@ class Tree:
             np.asarray(self.costs[:count]),
         )
 
-    def span_matrix(self, matrix: FloatArray, tolls: FloatArray) -> None:
-        """Prim's method, where an edge costs its entry of `matrix` and the toll at each end."""
+    def prim(self, matrix: FloatArray, multipliers: FloatArray) -> None:
+        """Find the tree by Prim's method. An edge costs its entry and both ends' multipliers."""
         with cython.nogil:
             for task in range(self.size):
                 self.outside[task], self.gaps[task] = task, 1e300
@@ -41,7 +41,7 @@ class Tree:
                 nearest, least = 0, 1e300
                 for place in range(last + 1):
                     other = self.outside[place]
-                    cost = matrix[task, other] + tolls[task] + tolls[other]
+                    cost = matrix[task, other] + multipliers[task] + multipliers[other]
                     if cost < self.gaps[place]:
                         self.gaps[place], self.links[place] = cost, task
                     if self.gaps[place] < least:
@@ -52,8 +52,8 @@ class Tree:
                 self.outside[nearest] = self.outside[last]
                 self.gaps[nearest], self.links[nearest] = self.gaps[last], self.links[last]
 
-    def span_edges(self, tails: Numbers, heads: Numbers, costs: FloatArray) -> None:
-        """Boruvka's method, on edges that connect all tasks. Ties go to the earlier edge."""
+    def boruvka(self, tails: IntArray, heads: IntArray, costs: FloatArray) -> None:
+        """Find the tree of connected edges by Boruvka's method. Ties go to the earlier edge."""
         self.live = np.arange(len(costs), dtype=np.int32)
         found, live_count = 0, len(costs)
         with cython.nogil:
@@ -82,38 +82,44 @@ class Tree:
                         self.costs[found] = costs[edge]
                         found += 1
 
-    def _offer(self, piece: int, edge: int, cost: float) -> None:
-        if cost < self.gaps[piece]:
-            self.gaps[piece], self.links[piece] = cost, edge
+    def _offer(self, component: int, edge: int, cost: float) -> None:
+        """Make `edge` the one that leaves `component`, if it is the cheapest so far."""
+        if cost < self.gaps[component]:
+            self.gaps[component], self.links[component] = cost, edge
 
     def _root(self, task: int) -> int:
+        """Return the task's component in the union-find forest, halving its path."""
         while self.labels[task] != task:
             self.labels[task] = self.labels[self.labels[task]]
             task = self.labels[task]
         return task
 
 
-def cheapest_sizes(
+def cheapest_forest(
     edges: FloatArray,
-    visits: FloatArray,
-    outings: FloatArray,
+    task_costs: FloatArray,
+    depot_edges: FloatArray,
     divisors: FloatArray,
-    least_served: int,
-    least_working: int,
+    min_served: int,
+    min_working: int,
 ) -> tuple[float, int, int]:
-    """Return the least (edges[s - w] + visits[s] + outings[w]) / divisors[w], with its s and w.
+    """Return the least (edges[s - w] + task_costs[s] + depot_edges[w]) / divisors[w], s and w.
 
-    The first three are running sums of rising costs. So the best s never falls as w rises.
+    s is the number of tasks served and w that of robots that work. The first three arrays are
+    running sums of rising costs, so the best s never falls as w rises.
     """
     least, best_served, best_working = 1e300, 0, 0
-    served = least_served
-    for working in range(least_working, min(len(outings), len(visits))):
+    served = min_served
+    for working in range(min_working, min(len(depot_edges), len(task_costs))):
         served = max(served, working)
-        cost = edges[served - working] + visits[served]
-        while served + 1 < len(visits) and edges[served + 1 - working] + visits[served + 1] < cost:
+        cost = edges[served - working] + task_costs[served]
+        while (
+            served + 1 < len(task_costs)
+            and edges[served + 1 - working] + task_costs[served + 1] < cost
+        ):
             served += 1
-            cost = edges[served - working] + visits[served]
-        value = (cost + outings[working]) / divisors[working]
+            cost = edges[served - working] + task_costs[served]
+        value = (cost + depot_edges[working]) / divisors[working]
         if value < least:
             least, best_served, best_working = value, served, working
     return least, best_served, best_working

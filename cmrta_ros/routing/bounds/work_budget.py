@@ -9,12 +9,12 @@ _PLANNED_SHARE = 0.05
 # On a slow machine the clock ends the work here. The last step then still fits in a tenth.
 _CUT_OFF_SHARE = 0.07
 _SECONDS_PER_ITERATION = 0.001
-_LEAST_ITERATIONS = 2
+_MIN_ITERATIONS = 2
 
 
 @dataclass(frozen=True)
-class Allowance:
-    """Work is planned from estimates, so that a counted run never depends on the clock.
+class WorkBudget:
+    """An amount of work. It is spent by estimates, so a counted run never depends on the clock.
 
     Attributes:
         seconds: The work to plan for, as the time that a desktop processor would take.
@@ -25,10 +25,10 @@ class Allowance:
     used: Callable[[], float] = lambda: 0.0
 
     @classmethod
-    def within(cls, budget: Budget, *, spent: float = 0.0) -> "Allowance":
+    def from_budget(cls, budget: Budget, *, spent: float = 0.0) -> "WorkBudget":
         """Return what `budget` grants from now on, after `spent` seconds on earlier bounds."""
         if budget.time_limit is None:
-            iterations = max(budget.iterations or 0, _LEAST_ITERATIONS)
+            iterations = max(budget.iterations or 0, _MIN_ITERATIONS)
             return cls(iterations * _SECONDS_PER_ITERATION, lambda: float(budget.is_stopped))
         started = budget.seconds
         left = min(_CUT_OFF_SHARE * budget.time_limit - spent, budget.time_limit - started)
@@ -39,9 +39,9 @@ class Allowance:
             lambda: 1.0 if budget.is_stopped else (budget.seconds - started) / left,
         )
 
-    def part(self, share: float) -> "Allowance":
+    def part(self, share: float) -> "WorkBudget":
         """Return `share` of the planned work, and as much of the real time that is left."""
         start = self.used()
         if start >= 1:
-            return Allowance(0.0, lambda: 1.0)
-        return Allowance(self.seconds * share, lambda: (self.used() - start) / (1 - start) / share)
+            return WorkBudget(0.0, lambda: 1.0)
+        return WorkBudget(self.seconds * share, lambda: (self.used() - start) / (1 - start) / share)

@@ -1,7 +1,7 @@
 import pytest
 
 from cmrta_ros import DistanceTable, Pose, Problem, Robot, Task, solve
-from cmrta_ros.routing.bounds import LowerBounds
+from cmrta_ros.routing.bounds import SimpleBounds
 from cmrta_ros.routing.presolve import Presolved
 
 
@@ -23,12 +23,12 @@ def test_a_spanning_tree_and_a_leg_home_bound_the_total():
 def test_when_tasks_are_left_out_the_shortest_legs_of_the_rest_bound_the_total():
     tasks = [Task(str(n), *place, load=1) for n, place in enumerate(RING)]
     instance = Presolved(Problem([Robot("r", 0, 0, capacity=6)], tasks)).instance
-    assert LowerBounds(instance).serving(6).total == pytest.approx(6)
+    assert SimpleBounds(instance).for_served(6).total == pytest.approx(6)
 
 
 def test_the_drive_of_an_idle_robot_bounds_both_costs():
     robots = [Robot("near", 0, 0), Robot("far", 0, 50, end=Pose(40, 50))]
-    bounds = LowerBounds(Presolved(Problem(robots, [Task("a", 1, 0)])).instance).serving(1)
+    bounds = SimpleBounds(Presolved(Problem(robots, [Task("a", 1, 0)])).instance).for_served(1)
     assert (bounds.total, bounds.longest) == (40, 40)
 
 
@@ -43,4 +43,4 @@ def test_with_no_time_the_hardest_task_is_still_costed_for_each_robot():
     robots = [Robot(f"r{n}", -n, 0, speed=1 + (n == 99)) for n in range(100)]
     tasks = [Task(str(n), n, 0) for n in range(1, 51)]
     instance = Presolved(Problem(robots, tasks)).instance
-    assert LowerBounds(instance, time_limit=0).serving(50).longest == 100
+    assert SimpleBounds(instance, time_limit=0).for_served(50).longest == 100

@@ -1,0 +1,131 @@
+"""Lower bounds that take next to no time, and that guide the search."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cmrta_ros.model import Bounds, FloatArray
+from cmrta_ros.routing import features
+from cmrta_ros.routing.bounds.edge_lengths import EdgeLengths
+from cmrta_ros.routing.instance import Instance
+
+# How many distances one bound may measure.
+_MIN_PAIRS = 2_000
+_MAX_PAIRS = 4_000_000
+_PAIRS_PER_SECOND_OF_LIMIT = 700_000
+_PAIRS_PER_TRIP = 4
+
+
+class SimpleBounds:
+    """The single-task bound on the longest route, and the two-shortest-edges bound on the total.
+
+    A route with a task costs at least the quickest trip to that task alone. Each task is entered
+    and left, by edges no shorter than its two shortest.
+
+    Args:
+        time_limit: That of the whole search. A short one limits the distances that are measured.
+    """
+
+    def __init__(self, instance: Instance, *, time_limit: float | None = None) -> None:
+        instance = instance.for_bounds()
+        max_pairs: float = _MAX_PAIRS
+        if time_limit is not None:
+            max_pairs = min(max_pairs, max(time_limit * _PAIRS_PER_SECOND_OF_LIMIT, _MIN_PAIRS))
+        self.lengths = lengths = EdgeLengths(instance, max_pairs)
+        self._single_task_costs = self._shares = np.zeros(0)
+        self._idle_costs = instance.busy_times
+        if not lengths.has_shortcuts:
+            self._idle_costs = instance.busy_times + lengths.idle_distances / instance.speeds
+        if instance.task_count:
+            trip_times = _indirect_trip_times if lengths.has_shortcuts else _direct_trip_times
+            self._single_task_costs = np.sort(trip_times(lengths) + instance.service_times)
+            self._shares = np.sort(_shares_of_total(lengths))
+
+    def for_served(self, count: int) -> Bounds:
+        """Return bounds on every plan that serves at least `count` tasks."""
+        busy_times = self.lengths.instance.busy_times
+        if not len(busy_times) or not self.lengths.instance.features <= features.SIMPLE_BOUNDS:
+            return Bounds()
+        longest = float(self._single_task_costs[:count].max(initial=self._idle_costs.max()))
+        work = float(self._shares[:count].sum() + busy_times.sum())
+        total = max(longest, work, float(self._idle_costs.sum()))
+        return Bounds(total, max(longest, total / len(busy_times)))
+
+
+def _direct_trip_times(lengths: EdgeLengths) -> FloatArray:
+    """Return, for each task, a lower bound on the busy and driving time of a route with it."""
+    instance = lengths.instance
+    trips = instance.start_distances + lengths.to_nearest_end
+    least: FloatArray = trips / instance.speeds.max() + instance.busy_times.min()
+    groups = instance.eligibility.groups
+    kinds = {
+        (r.position, r.end, r.speed, r.busy_for, groups[number], r.range, r.capacity): number
+        for number, r in enumerate(instance.robots)
+    }
+    robots = np.array(list(kinds.values()))
+    # The hardest task decides the bound, so the likely ones are measured for each kind of robot.
+    count = int(lengths.max_pairs / (_PAIRS_PER_TRIP * len(robots))) + 1
+    tasks = np.argsort(-least - instance.service_times, kind="stable")[:count, np.newaxis]
+    trips = instance.between(instance.starts[robots], tasks)
+    trips += instance.between(tasks, instance.ends[robots])
+    costs = trips / instance.speeds[robots] + instance.busy_times[robots]
+    least[tasks[:, 0]] = costs.min(axis=1, where=instance.can_serve[tasks, robots], initial=np.inf)
+    return least
+
+
+def _indirect_trip_times(lengths: EdgeLengths) -> FloatArray:
+    """Return the same as `_direct_trip_times`, for distances that may have shortcuts."""
+    instance = lengths.instance
+    if instance.task_count**2 > lengths.max_pairs:
+        return np.full(instance.task_count, instance.busy_times.min())
+    by_depots: dict[object, list[int]] = {}
+    for number, robot in enumerate(instance.robots):
+        by_depots.setdefault((robot.position, robot.end), []).append(number)
+    groups = list(by_depots.values())
+    if len(groups) * instance.task_count**2 > lengths.max_pairs:
+        groups = [list(range(instance.robot_count))]
+
+    least: FloatArray = np.full(instance.task_count, np.inf)
+    for group in groups:
+        trips = _shortest_trips(lengths, group)
+        for number in group:
+            costs = trips / instance.speeds[number] + instance.busy_times[number]
+            np.minimum(least, costs, out=least, where=instance.can_serve[:, number])
+    return least
+
+
+def _shortest_trips(lengths: EdgeLengths, robots: list[int]) -> FloatArray:
+    """Return the shortest distance from any of the robots' starts, via each task, to any end."""
+    instance = lengths.instance
+    tasks = np.arange(instance.task_count)
+    out = instance.between(instance.starts[robots, np.newaxis], tasks).min(axis=0)
+    back = instance.between(tasks[:, np.newaxis], instance.ends[robots]).min(axis=1)
+    return _bellman_ford(out, lengths.between_tasks) + _bellman_ford(back, lengths.between_tasks.T)
+
+
+def _bellman_ford(distances: FloatArray, legs: FloatArray) -> FloatArray:
+    """Return the shortest distance to each task, given the direct ones and those between tasks.
+
+    Where there is no shortcut, it ends after one round.
+    """
+    changed: NDArray[np.intp] = np.arange(len(distances))
+    while len(changed):
+        shorter = (distances[changed, np.newaxis] + legs[changed]).min(axis=0)
+        changed = np.flatnonzero(shorter < distances * (1 - 1e-14))
+        distances = np.minimum(distances, shorter)
+    return distances
+
+
+def _shares_of_total(lengths: EdgeLengths) -> FloatArray:
+    """Return for each task its service time and half of the least time for its two legs."""
+    instance = lengths.instance
+    tasks = np.arange(instance.task_count)[:, np.newaxis]
+    near = instance.nearest_tasks[:, :2]
+    candidates = np.column_stack(
+        [
+            np.minimum(instance.between(tasks, near), instance.between(near, tasks)),
+            instance.start_distances,
+            lengths.to_nearest_end,
+        ]
+    )
+    halves: FloatArray = np.sort(candidates, axis=1)[:, :2].mean(axis=1) / instance.speeds.max()
+    return halves + instance.service_times
