@@ -1,6 +1,6 @@
 # Where one task stands.
 
-# Accepted, and waiting for a plan, another attempt, or the next round after one that failed.
+# Accepted, and waiting for a plan, another attempt, or the next occurrence after one that failed.
 string PENDING="pending"
 # In a robot's route.
 string ASSIGNED="assigned"
@@ -24,7 +24,7 @@ string robot
 
 geometry_msgs/Point position
 
-# Failed attempts in this round.
+# Failed attempts in this occurrence.
 uint32 failures
 
 # How often it was done: more than once when it repeats or was asked for again.

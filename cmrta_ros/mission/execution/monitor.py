@@ -69,6 +69,8 @@ class ExecutionMonitor:
 
     def list_robots(self, names: Collection[str]) -> None:
         for name in names:
+            check_robot_name(name)
+        for name in names:
             self.register(name)
         for robot in self._fleet.robots.values():
             if self._fleet.set_listed(robot, robot.name in names):
