@@ -34,7 +34,7 @@ def test_real_time(number): ...
 @pytest.mark.real_time
 def test_each_worker_has_its_own_domain_and_runs_real_time_tests_first_at_full_priority(tmp_path):
     (tmp_path / "test_sample.py").write_text(SAMPLE)
-    options = "-p support.parallel -n 2 --dist loadgroup --no-loadscope-reorder".split()
+    options = ["-p", "support.parallel", "-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder"]
     environment = os.environ | {"ROS_DOMAIN_ID": "7"}
     environment["PYTHONPATH"] = f"{Path(__file__).parent}:{os.environ.get('PYTHONPATH', '')}"
     command = [sys.executable, "-m", "pytest", *options]

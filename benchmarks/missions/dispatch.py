@@ -11,8 +11,8 @@ from functools import partial
 from tqdm import tqdm
 
 from benchmarks.common import machine, markdown_table
-from benchmarks.missions.rules import RULES, STEP_SECONDS, Outcome, Workload, simulate
-from benchmarks.missions.world import World
+from benchmarks.missions.point_simulation import PointSimulation
+from benchmarks.missions.rules import RULES, STEP_SECONDS, DispatchResult, Workload, run_rule
 from cmrta_ros.mission import Settings, commands
 from cmrta_ros.model import Point, Task
 from cmrta_ros.protocol import Job
@@ -28,48 +28,49 @@ SETTINGS = Settings(iterations=2, threads=1, return_to_start=False, settle_time=
 
 
 def workload(seed: int, count: int, *, streaming: bool) -> Workload:
-    chance = random.Random(seed)
+    rng = random.Random(seed)
 
     def place() -> Point:
-        return chance.uniform(0, FLOOR_METRES), chance.uniform(0, FLOOR_METRES)
+        return rng.uniform(0, FLOOR_METRES), rng.uniform(0, FLOOR_METRES)
 
     # A little less than a random trip, since now and then several robots are free to choose from.
     seconds_a_task = 0.94 * _MEAN_TRIP * FLOOR_METRES + SERVICE_SECONDS
     rate = _BUSY_SHARE * ROBOTS / seconds_a_task
     tasks, clock = [], 0.0
     for number in range(count):
-        clock += chance.expovariate(rate) if streaming else 0.0
+        clock += rng.expovariate(rate) if streaming else 0.0
         tasks.append((clock, Task(str(number), *place(), service_time=SERVICE_SECONDS)))
     return Workload([place() for _ in range(ROBOTS)], tasks)
 
 
-def run_ours(work: Workload, settings: Settings) -> Outcome:
+def run_ours(work: Workload, settings: Settings) -> DispatchResult:
     """Drive the real mission and followers, which pay a step for every message."""
-    world = World(settings, step_seconds=STEP_SECONDS)
-    robots = [world.add_robot(f"r{n}", *start) for n, start in enumerate(work.starts)]
-    world.step()
-    began, coming = world.now, list(reversed(work.tasks))
-    while coming or world.mission.view().open_tasks:
-        while coming and coming[-1][0] <= world.now - began:
-            world.mission.apply(commands.SubmitTasks([Job(coming.pop()[1])]))
-        world.step()
-    finished = {task: when - began for robot in robots for task, _, when in robot.done}
-    return Outcome(math.fsum(robot.distance for robot in robots), finished)
+    simulation = PointSimulation(settings, rate=1 / STEP_SECONDS)
+    robots = [simulation.add_robot(f"r{n}", *start) for n, start in enumerate(work.starts)]
+    simulation.step()
+    began, submit = simulation.now, simulation.allocator.submit
+    for release, task in work.tasks:
+        simulation.schedule(began + release, partial(submit, commands.SubmitTasks([Job(task)])))
+    simulation.run_until(
+        lambda: sum(len(robot.completed) for robot in robots) == len(work.tasks), within=math.inf
+    )
+    finished = {stop.task_id: time - began for robot in robots for stop, time in robot.completed}
+    return DispatchResult(math.fsum(robot.distance for robot in robots), finished)
 
 
 def table(works: list[Workload], *, streaming: bool, iterations: int) -> str:
     settings = replace(SETTINGS, iterations=iterations)
-    methods: dict[str, Callable[[Workload], Outcome]] = {
-        name: partial(simulate, rule=rule) for name, rule in RULES.items()
+    methods: dict[str, Callable[[Workload], DispatchResult]] = {
+        name: partial(run_rule, rule=rule) for name, rule in RULES.items()
     }
     methods["cmrta_ros"] = lambda work: run_ours(work, settings)
     means = {}
     for name, method in tqdm(methods.items(), disable=None):
         runs = [(work, method(work)) for work in works]
         means[name] = (
-            statistics.fmean(outcome.distance for _, outcome in runs),
+            statistics.fmean(result.distance for _, result in runs),
             statistics.fmean(o.mean_wait(w) if streaming else o.finish for w, o in runs),
-            statistics.fmean(outcome.busy_share(work) for work, outcome in runs),
+            statistics.fmean(result.busy_share(work) for work, result in runs),
         )
     base_distance, base_time, _ = means["nearest free robot"]
     rows = [

@@ -1,74 +1,66 @@
-"""A point robot that finds its own way round walls, and whose sensors and drive can fail."""
+"""A point robot that finds its own way round walls, and whose localization and drive can fail."""
 
 import math
 import random
 
-from benchmarks.missions.robot import PointRobot
+from benchmarks.missions.point_robot import PointRobot
 from cmrta_ros.following.polyline import Polyline
-from cmrta_ros.mission.legs import leg_between
 from cmrta_ros.model import Metric, Point, Pose
-from cmrta_ros.protocol import DONE, Outcome, RobotProfile, RobotState, Stop
-
-# As the follower node does by default.
-_STEPS_PER_SECOND = 20
+from cmrta_ros.protocol import Outcome, RobotProfile, Stop
+from cmrta_ros.sim.headless.simulation import DEFAULT_RATE
 
 
 class FaultyRobot(PointRobot):
-    """`place`, `distance` and `carried` are the truth. Its follower has only the `estimate`.
+    """Its follower knows only `estimate_pose`, and runs at the node's rate in any simulation.
 
     Attributes:
-        noise: The standard deviation of each coordinate of its pose, in metres.
-        offset: How far its localisation is off, or None while it has none.
-        fault: Why it cannot drive, or nothing.
-        carried: The sum of the loads of the tasks that it has done.
+        noise: The standard deviation of each coordinate of its estimate, in metres.
+        offset: How far its estimate is off, or None while it has none.
+        drive_fault: Why it cannot drive, or nothing.
     """
 
     def __init__(
-        self, name: str, place: Pose, chance: random.Random, profile: RobotProfile, metric: Metric
+        self, name: str, pose: Pose, rng: random.Random, profile: RobotProfile, metric: Metric
     ) -> None:
-        super().__init__(name, place, chance, profile)
-        self.start = place
+        super().__init__(name, pose, rng, profile)
+        self.start = pose
         self.noise = 0.0
         self.offset: Point | None = (0.0, 0.0)
         self.drive_fault = ""
-        self.carried = 0.0
         self._metric = metric
-        self._way: Polyline | None = None
+        self._path: Polyline | None = None
         self._goal: Point | None = None
-        self._mark = 0.0
+        self._along_path = 0.0
 
-    def estimate(self) -> Pose | None:
+    def estimate_pose(self) -> Pose | None:
         if self.offset is None:
             return None
-        x, y = (self._chance.gauss(shift, self.noise) for shift in self.offset)
-        return Pose(self.place.x + x, self.place.y + y)
+        if not self.noise and self.offset == (0, 0):
+            return self.true_pose
+        (dx, dy), gauss = self.offset, self._rng.gauss
+        pose = self.true_pose
+        return Pose(pose.x + gauss(dx, self.noise), pose.y + gauss(dy, self.noise))
 
-    def step(self, now: float, seconds: float) -> RobotState:
-        steps = round(seconds * _STEPS_PER_SECOND)
-        self._seconds = seconds / steps
-        for steps_left in range(steps - 1, 0, -1):
-            self.follower.step(now - steps_left * self._seconds, self.estimate())
-        return super().step(now, self._seconds)
+    def step(self, now: float, seconds: float) -> None:
+        steps = round(seconds * DEFAULT_RATE)
+        self._step_seconds = seconds / steps
+        for steps_left in reversed(range(steps)):
+            super().step(now - steps_left * self._step_seconds, self._step_seconds)
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
-        if self._way is None or self._goal != stop.pose.position:
-            here, self._goal, self._mark = self.place.position, stop.pose.position, 0.0
-            if not (leg := leg_between(self._metric, here, self._goal)):
+        if self._path is None or self._goal != stop.pose.position:
+            here, self._goal, self._along_path = self.true_pose.position, stop.pose.position, 0.0
+            if not (corners := self._metric.leg(here, self._goal).tolist()):
                 return Outcome("failed", "no path")
-            self._way = Polyline([here, *leg])
-        step = min(self.speed * self._seconds, self._way.length - self._mark)
-        self._mark += step
+            self._path = Polyline([here, *map(tuple, corners)])
+        step = min(self.speed * self._step_seconds, self._path.length - self._along_path)
+        self._along_path += step
         self.distance += step
-        self.place = Pose(*self._way.point_at(self._mark))
-        if not math.isclose(self._mark, self._way.length):
+        self.true_pose = Pose(*self._path.point_at(self._along_path))
+        if not math.isclose(self._along_path, self._path.length):
             return None
-        self._way = None
-        return (self.mishap(stop) if stop.ticket else None) or DONE
-
-    def work(self, stop: Stop, now: float) -> Outcome | None:
-        outcome = super().work(stop, now)
-        self.carried += stop.load if outcome else 0.0
-        return outcome
+        self._path = None
+        return self._arrive(stop)
 
     def fault(self, now: float) -> str:
         return self.drive_fault

@@ -12,8 +12,8 @@ import numpy as np
 from nav_msgs.msg import Path
 
 from benchmarks.common import machine, markdown_table
-from benchmarks.missions.bench import FLOOR_METRES, Bench, running
-from benchmarks.missions.world import World
+from benchmarks.missions.node_harness import FLOOR_METRES, NodeHarness, running
+from benchmarks.missions.point_simulation import PointSimulation
 from cmrta_ros.mission import Plan, Settings, commands, propose
 from cmrta_ros.model import Task
 from cmrta_ros.model.front import balanced_cost
@@ -29,15 +29,15 @@ Row = tuple[str, str]
 
 def latency(samples: int) -> list[Row]:
     """Time to `allocation`, which goes out after every robot's new path."""
-    with running("latency", robot_timeout=1.0, review_period=0.0) as bench:
-        bench.add_robots(ROBOTS)
-        bench.add_tasks(TASKS)
-        bench.wait(lambda: len(bench.plan.routes) == ROBOTS)
-        for name in bench.robots:
-            bench.listen(f"{name}/waypoints", Path)
-        bench.idle(1.0)
-        tasks = [_new_task_seconds(bench) for _ in range(samples)]
-        losses = [_loss_seconds(bench) for _ in range(max(1, samples // 2))]
+    with running("latency", robot_timeout=1.0, review_period=0.0) as harness:
+        harness.add_robots(ROBOTS)
+        harness.add_tasks(TASKS)
+        harness.wait(lambda: len(harness.plan.routes) == ROBOTS)
+        for name in harness.robots:
+            harness.listen(f"{name}/waypoints", Path)
+        harness.idle(1.0)
+        tasks = [_new_task_seconds(harness) for _ in range(samples)]
+        losses = [_loss_seconds(harness) for _ in range(max(1, samples // 2))]
     return [
         (
             f"From {what} to the new paths, {len(seconds)} times",
@@ -49,29 +49,29 @@ def latency(samples: int) -> list[Row]:
     ]
 
 
-def _new_task_seconds(bench: Bench) -> float:
-    bench.idle(0.1 + 0.1 * random.random())
+def _new_task_seconds(harness: NodeHarness) -> float:
+    harness.idle(0.1 + 0.1 * random.random())
     began = time.time()
-    [task] = bench.add_tasks(1)
+    [task] = harness.add_tasks(1)
 
     def is_planned() -> bool:
-        return any(task in route.task_ids for route in bench.plan.routes)
+        return any(task in route.task_ids for route in harness.plan.routes)
 
-    bench.wait(is_planned)
-    return bench.latest["allocation"][1] - began
+    harness.wait(is_planned)
+    return harness.latest["allocation"][1] - began
 
 
-def _loss_seconds(bench: Bench) -> float:
+def _loss_seconds(harness: NodeHarness) -> float:
     """The loss is declared in the turn that empties the robot's path."""
-    name = random.choice([route.robot for route in bench.plan.routes if route.task_ids])
-    state, topic = bench.robots.pop(name), f"{name}/waypoints"
-    bench.wait(lambda: bench.latest[topic][0].poses)
-    bench.wait(lambda: not bench.latest[topic][0].poses)
-    stamp = bench.latest[topic][0].header.stamp
-    bench.wait(lambda: all(route.robot != name for route in bench.plan.routes))
-    seconds = bench.latest["allocation"][1] - (stamp.sec + stamp.nanosec * 1e-9)
-    bench.robots[name] = state
-    bench.wait(lambda: len(bench.plan.routes) == ROBOTS)
+    name = random.choice([route.robot for route in harness.plan.routes if route.task_ids])
+    state, topic = harness.robots.pop(name), f"{name}/waypoints"
+    harness.wait(lambda: harness.latest[topic][0].poses)
+    harness.wait(lambda: not harness.latest[topic][0].poses)
+    stamp = harness.latest[topic][0].header.stamp
+    harness.wait(lambda: all(route.robot != name for route in harness.plan.routes))
+    seconds = harness.latest["allocation"][1] - (stamp.sec + stamp.nanosec * 1e-9)
+    harness.robots[name] = state
+    harness.wait(lambda: len(harness.plan.routes) == ROBOTS)
     return float(seconds)
 
 
@@ -91,44 +91,43 @@ def quality(samples: int, cold_factor: float) -> list[Row]:
 
 def _gaps(seed: int, cold_factor: float) -> dict[str, float]:
     """The robots are real followers under way, and both searches keep their next targets."""
-    world = World(Settings(review_period=0.0, settle_time=0.0), seed=seed)
-    mission = world.mission
+    simulation = PointSimulation(Settings(review_period=0.0, settle_time=0.0), seed=seed)
+    mission = simulation.mission
 
-    def place() -> tuple[float, float]:
-        return world.chance.uniform(0, FLOOR_METRES), world.chance.uniform(0, FLOOR_METRES)
+    def position() -> tuple[float, float]:
+        return simulation.rng.uniform(0, FLOOR_METRES), simulation.rng.uniform(0, FLOOR_METRES)
 
     def cost(plan: Plan) -> float:
         return balanced_cost(plan.allocation.total, plan.allocation.longest, Settings().balance)
 
     def gap() -> float:
         number = mission.view().plan_number
-        world.run_until(lambda: mission.view().plan_number > number)
-        request, plan = world.last_request, mission.view().plan
-        robots = tuple(replace(r, stops=r.stops[: r.locked_count]) for r in request.robots)
+        simulation.run_until(lambda: mission.view().plan_number > number)
+        request, plan = simulation.allocator.last_request, mission.view().plan
+        locked = tuple(replace(r, stops=r.stops[: r.locked_count]) for r in request.robots)
         limit = request.time_limit * cold_factor
-        cold = propose(replace(request, robots=robots, time_limit=limit, margin=0.0))
+        cold = propose(replace(request, robots=locked, time_limit=limit, margin=0.0))
         assert plan is not None
         assert cold is not None
         return cost(plan) / cost(cold.plan) - 1
 
-    robots = [world.add_robot(f"r{number}", *place()) for number in range(ROBOTS)]
-    mission.apply(
-        commands.SubmitTasks([Job(Task(str(number), *place())) for number in range(TASKS)])
-    )
-    world.run(3.0)
-    mission.apply(commands.SubmitTasks([Job(Task("new", *place()))]))
+    robots = [simulation.add_robot(f"r{number}", *position()) for number in range(ROBOTS)]
+    mission.apply(commands.SubmitTasks([Job(Task(str(n), *position())) for n in range(TASKS)]))
+    simulation.run(3.0)
+    mission.apply(commands.SubmitTasks([Job(Task("new", *position()))]))
     after_task = gap()
-    max(robots, key=lambda robot: len(mission.view().robots[robot.name].task_ids)).is_alive = False
+    known = mission.view().robots
+    max(robots, key=lambda robot: len(known[robot.name].task_ids)).is_alive = False
     return {"a new task": after_task, "a loss": gap()}
 
 
-def crowd(robots: int, tasks: int, seconds: float) -> list[Row]:
-    with running("crowd", robot_timeout=1.0, time_limit=seconds) as bench:
-        bench.add_robots(robots)
-        bench.add_tasks(tasks)
-        bench.wait(lambda: len(bench.plan.routes) == robots)
-        bench.idle(2.0)
-        result = f"{bench.losses()} (longest gap in their reports: {bench.longest_pause:.2f} s)"
+def large_fleet(robots: int, tasks: int, seconds: float) -> list[Row]:
+    with running("large_fleet", robot_timeout=1.0, time_limit=seconds) as harness:
+        harness.add_robots(robots)
+        harness.add_tasks(tasks)
+        harness.wait(lambda: len(harness.plan.routes) == robots)
+        harness.idle(2.0)
+        result = f"{harness.losses()} (longest gap in their reports: {harness.longest_pause:.2f} s)"
     what = f"Of {robots} robots at 10 Hz, declared lost in a {seconds:g} s solve of {tasks:,} tasks"
     return [(f"{what}, at a timeout of 1 s", result)]
 
@@ -138,37 +137,42 @@ def memory(tasks: int) -> list[Row]:
     quick = {"time_limit": 0.005, "settle_time": 0.0, "threads": 1}
     with (
         tempfile.TemporaryDirectory() as folder,
-        running("memory", state_file=f"{folder}/mission.db", **quick) as bench,
+        running("memory", state_file=f"{folder}/mission.db", **quick) as harness,
     ):
-        bench.add_robots(1)
-        bench.robots["robot0"].follows_route = True
-        bench.listen("robot0/route", msg.Route)
-        sizes = [_megabytes_after_a_round(bench) for _ in range(tasks // _ROUND_OF_TASKS)]
+        harness.add_robots(1)
+        harness.robots["robot0"].follows_route = True
+        harness.listen("robot0/route", msg.Route)
+        sizes = [_megabytes_after_a_round(harness) for _ in range(tasks // _ROUND_OF_TASKS)]
     marks = sorted({len(sizes) // 10, len(sizes) // 2, len(sizes)} - {0})
     shown = ", ".join(f"{sizes[n - 1]:.0f} MB after {n * _ROUND_OF_TASKS:,}" for n in marks)
     return [("Memory of the allocator, by tasks done", shown)]
 
 
-def _megabytes_after_a_round(bench: Bench) -> float:
+def _megabytes_after_a_round(harness: NodeHarness) -> float:
     def stops() -> list[msg.RouteStop]:
-        return [stop for stop in bench.latest["robot0/route"][0].stops if stop.ticket]
+        return [stop for stop in harness.latest["robot0/route"][0].stops if stop.ticket]
 
-    bench.add_tasks(_ROUND_OF_TASKS)
-    bench.wait(lambda: len(stops()) == _ROUND_OF_TASKS)
+    harness.add_tasks(_ROUND_OF_TASKS)
+    harness.wait(lambda: len(stops()) == _ROUND_OF_TASKS)
     reports = [msg.TaskReport(task_id=stop.task_id.id, ticket=stop.ticket) for stop in stops()]
-    bench.robots["robot0"].reports = reports
-    bench.wait(lambda: not stops())
-    bench.robots["robot0"].reports = []
-    return bench.megabytes()
+    harness.robots["robot0"].reports = reports
+    harness.wait(lambda: not stops())
+    harness.robots["robot0"].reports = []
+    return harness.megabytes()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a small run of each part")
     if parser.parse_args().quick:
-        rows = [*latency(2), *quality(1, 2), *crowd(5, 50, 0.5), *memory(500)]
+        rows = [*latency(2), *quality(1, 2), *large_fleet(5, 50, 0.5), *memory(500)]
     else:
-        rows = [*latency(60), *quality(6, COLD_FACTOR), *crowd(100, 2000, 10), *memory(50_000)]
+        rows = [
+            *latency(60),
+            *quality(6, COLD_FACTOR),
+            *large_fleet(100, 2000, 10),
+            *memory(50_000),
+        ]
     print(f"With {TASKS} tasks and {ROBOTS} robots unless stated, on {machine()}.\n")
     print(markdown_table(["What", "Measured"], rows))
 

@@ -20,7 +20,7 @@ class Workload:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DispatchResult:
     distance: float
     finished: dict[str, float]
 
@@ -39,56 +39,54 @@ class Outcome:
 
 
 @dataclass
-class Carrier:
-    """A robot that will be at `place`, with nothing begun, at the time `free_at`."""
+class QueuedRobot:
+    """A robot that will be at `position`, with nothing begun, at the time `free_at`."""
 
-    place: Point
+    position: Point
     free_at: float = 0.0
     queue: list[Task] = field(default_factory=list)
 
 
 # A rule moves tasks from the waiting list into the robots' queues.
-Rule = Callable[[list[Carrier], list[Task], float], None]
+Rule = Callable[[list[QueuedRobot], list[Task], float], None]
 
 
-def _free(carriers: list[Carrier], now: float) -> list[Carrier]:
-    return [carrier for carrier in carriers if carrier.free_at <= now and not carrier.queue]
+def _free(robots: list[QueuedRobot], now: float) -> list[QueuedRobot]:
+    return [robot for robot in robots if robot.free_at <= now and not robot.queue]
 
 
-def nearest_free_robot(carriers: list[Carrier], waiting: list[Task], now: float) -> None:
+def nearest_free_robot(robots: list[QueuedRobot], waiting: list[Task], now: float) -> None:
     """The oldest task goes to the nearest robot that is free."""
-    while waiting and (free := _free(carriers, now)):
+    while waiting and (free := _free(robots, now)):
         task = waiting.pop(0)
-        min(free, key=lambda carrier: math.dist(carrier.place, task.position)).queue.append(task)
+        min(free, key=lambda robot: math.dist(robot.position, task.position)).queue.append(task)
 
 
-def nearest_pair(carriers: list[Carrier], waiting: list[Task], now: float) -> None:
+def nearest_pair(robots: list[QueuedRobot], waiting: list[Task], now: float) -> None:
     """Of all free robots and waiting tasks, the two that are closest are matched."""
-    while waiting and (free := _free(carriers, now)):
-        pairs = ((carrier, task) for carrier in free for task in waiting)
-        carrier, task = min(pairs, key=lambda pair: math.dist(pair[0].place, pair[1].position))
+    while waiting and (free := _free(robots, now)):
+        pairs = ((robot, task) for robot in free for task in waiting)
+        robot, task = min(pairs, key=lambda pair: math.dist(pair[0].position, pair[1].position))
         waiting.remove(task)
-        carrier.queue.append(task)
+        robot.queue.append(task)
 
 
-def sequential_auction(carriers: list[Carrier], waiting: list[Task], now: float) -> None:
+def sequential_auction(robots: list[QueuedRobot], waiting: list[Task], now: float) -> None:
     """Robots bid when they would finish with a task at its best place. The lowest bid wins."""
     while waiting:
-        bids = (
-            (*_bid(carrier, task, now), carrier, task) for carrier in carriers for task in waiting
-        )
-        _, position, carrier, task = min(bids, key=lambda bid: bid[0])
+        bids = ((*_bid(robot, task, now), robot, task) for robot in robots for task in waiting)
+        _, index, robot, task = min(bids, key=lambda bid: bid[0])
         waiting.remove(task)
-        carrier.queue.insert(position, task)
+        robot.queue.insert(index, task)
 
 
-def _bid(carrier: Carrier, task: Task, now: float) -> tuple[float, int]:
-    way, new = [carrier.place, *(queued.position for queued in carrier.queue)], task.position
+def _bid(robot: QueuedRobot, task: Task, now: float) -> tuple[float, int]:
+    way, new = [robot.position, *(queued.position for queued in robot.queue)], task.position
     detours = [math.dist(a, new) + math.dist(new, b) - math.dist(a, b) for a, b in pairwise(way)]
     detours.append(math.dist(way[-1], new))
-    service = math.fsum(queued.service_time for queued in [*carrier.queue, task])
+    service = math.fsum(queued.service_time for queued in [*robot.queue, task])
     length = math.fsum(math.dist(a, b) for a, b in pairwise(way)) + min(detours)
-    return max(now, carrier.free_at) + length + service, detours.index(min(detours))
+    return max(now, robot.free_at) + length + service, detours.index(min(detours))
 
 
 RULES: dict[str, Rule] = {
@@ -98,20 +96,20 @@ RULES: dict[str, Rule] = {
 }
 
 
-def simulate(work: Workload, rule: Rule) -> Outcome:
-    carriers = [Carrier(start) for start in work.starts]
+def run_rule(work: Workload, rule: Rule) -> DispatchResult:
+    robots = [QueuedRobot(start) for start in work.starts]
     coming, waiting = list(reversed(work.tasks)), list[Task]()
     now, distance, finished = 0.0, 0.0, dict[str, float]()
     while len(finished) < len(work.tasks):
         while coming and coming[-1][0] <= now:
             waiting.append(coming.pop()[1])
-        rule(carriers, waiting, now)
-        for carrier in carriers:
-            if carrier.queue and carrier.free_at <= now:
-                task = carrier.queue.pop(0)
-                way = math.dist(carrier.place, task.position)
+        rule(robots, waiting, now)
+        for robot in robots:
+            if robot.queue and robot.free_at <= now:
+                task = robot.queue.pop(0)
+                way = math.dist(robot.position, task.position)
                 distance += way
-                carrier.place, carrier.free_at = task.position, now + way + task.service_time
-                finished[task.id] = carrier.free_at
+                robot.position, robot.free_at = task.position, now + way + task.service_time
+                finished[task.id] = robot.free_at
         now += STEP_SECONDS
-    return Outcome(distance, finished)
+    return DispatchResult(distance, finished)

@@ -1,4 +1,4 @@
-"""Finish time against the number of robots, planned and driven, in the kinematic simulation.
+"""Finish time against the number of robots, planned and driven, in the headless simulator.
 
 python -m benchmarks.simulation.fleet_size [--robots 12] [--targets 30] [--seeds 5]
 """
@@ -8,15 +8,16 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.common import RESULTS, markdown_table
-from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet, Result
 from cmrta_ros.files import read_map
-from cmrta_ros.model import Problem
-from cmrta_ros.sim.placement import random_mission
+from cmrta_ros.mission import Settings
+from cmrta_ros.sim.headless import Scenario, simulate
+from cmrta_ros.sim.placement import ALLOCATOR_SETTINGS, random_mission
 
 FLOOR = Path(__file__).parents[2] / "examples/floor.yaml"
 HEADER = (
@@ -26,34 +27,44 @@ HEADER = (
     "Over",
     "Waiting (s)",
     "Done",
-    "Failed drives",
-    "Bumps",
+    "Failed attempts",
+    "Contacts",
 )
 
 
-def drive(problem: Problem) -> Result:
-    # Left to itself, the allocator would keep at home the robots that do not help.
-    fleet = FloorFleet(problem, replace(SETTINGS, use_all_robots=True))
-    fleet.begin()
-    return fleet.finish()
+class Measurement(NamedTuple):
+    planned: float
+    driven: float
+    waited: float
+    done: int
+    failures: int
+    contacts: int
 
 
-def measure(robots: int, most_robots: int, targets: int, seed: int) -> Result:
+def measure(robots: int, max_robots: int, targets: int, seed: int) -> Measurement:
     """The targets are drawn for the largest fleet, so that all fleets get the same."""
-    problem = random_mission(read_map(FLOOR), robots=most_robots, targets=targets, seed=seed)
-    return drive(replace(problem, robots=problem.robots[:robots]))
+    problem = random_mission(read_map(FLOOR), robots=max_robots, targets=targets, seed=seed)
+    # Left to itself, the allocator would keep at home the robots that do not help.
+    problem = replace(problem, robots=problem.robots[:robots], use_all_robots=True)
+    result = simulate(Scenario(problem, settings=Settings(threads=1, **ALLOCATOR_SETTINGS)))
+    return Measurement(
+        result.first_front.pick().longest if result.first_front else 0.0,
+        result.finish,
+        sum(robot.waited for robot in result.robots),
+        sum(bool(task.done) for task in result.tasks),
+        sum(task.failures for task in result.tasks),
+        result.contacts,
+    )
 
 
-def row(robots: int, results: Sequence[Result]) -> list[object]:
-    planned, driven, waited = np.mean([(r.planned, r.driven, r.waited) for r in results], axis=0)
-    return [
-        *(robots, f"{planned:.0f}", f"{driven:.0f}", f"{driven / planned - 1:+.0%}"),
-        *(f"{waited:.0f}", sum(result.done for result in results)),
-        *(sum(len(result.failures) for result in results), sum(r.bumps for r in results)),
-    ]
+def row(robots: int, results: Sequence[Measurement]) -> list[object]:
+    planned, driven, waited = np.mean(results, axis=0)[:3]
+    counts = np.sum(results, axis=0)[3:].astype(int)
+    over = f"{driven / planned - 1:+.0%}"
+    return [robots, f"{planned:.0f}", f"{driven:.0f}", over, f"{waited:.0f}", *counts]
 
 
-def save_picture(path: Path, results: Mapping[int, Sequence[Result]], title: str) -> None:
+def save_picture(path: Path, results: Mapping[int, Sequence[Measurement]], title: str) -> None:
     figure = Figure(figsize=(8, 4.6), layout="constrained")
     axes = figure.add_subplot(xlabel="robots", ylabel="finish time (s)", xticks=list(results))
     for name, colour in (("planned", "#1f77b4"), ("driven", "#f28500")):

@@ -22,7 +22,7 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
     output = quick("failures")
     assert "200 missions kept every promise" in output
     troubles = ["dead robots", "failed goals", "allocator kills", "network cuts", "done twice"]
-    troubles += ["missions on a map", "pose jumps", "sick robots", "robots filled"]
+    troubles += ["missions on a map", "pose jumps", "hardware faults", "robots filled"]
     for trouble in [*troubles, "robots that drove over 90% of their range"]:
         assert f"| {trouble} |" in output
 

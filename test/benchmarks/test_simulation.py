@@ -1,4 +1,4 @@
-from benchmarks.simulation import fleet_size
+from benchmarks.simulation import fleet_size, speed
 
 
 def test_the_fleet_size_benchmark_drives_every_fleet(tmp_path, capsys):
@@ -7,3 +7,10 @@ def test_the_fleet_size_benchmark_drives_every_fleet(tmp_path, capsys):
     rows = [line.strip("| ").split(" | ") for line in capsys.readouterr().out.splitlines()[2:]]
     assert [(row[0], *row[-3:]) for row in rows] == [("1", "3", "0", "0"), ("2", "3", "0", "0")]
     assert picture.exists()
+
+
+def test_the_speed_benchmark_gives_the_ratio_of_a_whole_mission(capsys):
+    speed.main(["--robots=1", "--targets=1", "--seeds=1"])
+    row = capsys.readouterr().out.splitlines()[-1].strip("| ").split(" | ")
+    assert row[:3] == ["0", "1 of 1", "0"]
+    assert float(row[-1]) > 0

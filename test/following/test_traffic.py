@@ -2,15 +2,14 @@
 
 import math
 import random
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
+from support.disc_missions import finish, start_mission
 from support.fixed_routes import have_reported, outcomes_of, simulation_of
 from support.stops import task_stop
 
-from benchmarks.missions.floor_fleet import SETTINGS, FloorFleet
 from cmrta_ros.files import read_map
 from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.maps import MapMetric, OccupancyMap
@@ -174,10 +173,9 @@ def test_a_robot_that_closes_the_way_far_ahead_is_named_by_one_that_is_off_its_l
 def crowded_mission(request, robots, seed):
     floor = read_map(request.config.rootpath / "examples/floor.yaml")
     problem = random_mission(floor, robots=robots, targets=12, seed=seed)
-    world = FloorFleet(problem)
-    world.begin()
-    world.run(5)
-    return problem, world
+    simulation = start_mission(problem)
+    simulation.run(5)
+    return problem, simulation
 
 
 def kill(robot):
@@ -185,65 +183,65 @@ def kill(robot):
     robot.is_alive = False
 
 
+def assert_done_without_contact(simulation):
+    assert all(task.done for task in finish(simulation).tasks)
+    assert not any(robot.body.bumps for robot in simulation.robots)
+
+
 @pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
 def test_a_crowded_mission_with_a_death_out_of_the_way_is_done_without_contact(
     request, robots, seed
 ):
-    problem, world = crowded_mission(request, robots, seed)
-    victim, walls = world.fleet[1], Walls(problem.metric.map)
-    world.run_until(lambda: blocks_nothing(victim.place.position, problem.points(), walls))
+    problem, simulation = crowded_mission(request, robots, seed)
+    victim, walls = simulation.robots[1], Walls(problem.metric.map)
+    simulation.run_until(lambda: blocks_nothing(victim.pose.position, problem.points(), walls))
     kill(victim)
-    result = world.finish()
-    assert (result.done, result.bumps) == (12, 0)
+    assert_done_without_contact(simulation)
 
 
 @pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
 def test_a_crowded_mission_with_a_death_in_the_way_is_done_without_contact(request, robots, seed):
-    problem, world = crowded_mission(request, robots, seed)
-    victim = world.fleet[1]
+    problem, simulation = crowded_mission(request, robots, seed)
+    victim = simulation.robots[1]
     kill(victim)
-    assert all(math.dist(victim.place.position, t.position) > 2 * RADIUS for t in problem.tasks)
-    result = world.finish()
-    assert (result.done, result.bumps) == (12, 0)
+    assert all(math.dist(victim.pose.position, t.position) > 2 * RADIUS for t in problem.tasks)
+    assert_done_without_contact(simulation)
 
 
-def mission_on(floor, starts, targets):
+def problem_on(floor, starts, targets):
     robots = [Robot(name, *start, speed=0.5) for name, start in zip("ab", starts, strict=False)]
-    tasks = [Task(name, *place) for name, place in targets.items()]
-    problem = Problem(robots, tasks, metric=MapMetric(floor, robot_radius=0.35))
-    return FloorFleet(problem, replace(SETTINGS, return_to_start=False, max_attempts=2))
-
-
-def records_of(world):
-    return {**world.mission.view().open_tasks, **world.mission.view().closed_tasks}
+    tasks = [Task(name, *position) for name, position in targets.items()]
+    return Problem(robots, tasks, metric=MapMetric(floor, robot_radius=0.35))
 
 
 def test_what_a_dead_robot_covers_or_cuts_off_fails_in_its_name_and_the_rest_is_done():
     targets = {"near": (2, 6), "before": (4.5, 4), "under": (6.5, 4), "behind": (9, 4)}
-    world = mission_on(DEAD_END, [(2, 2), (5.5, 4)], targets)
-    world.begin()
-    victim = world.fleet[1]
-    world.run_until(lambda: victim.place.x > 6.2)
+    problem = problem_on(DEAD_END, [(2, 2), (5.5, 4)], targets)
+    simulation = start_mission(problem, return_to_start=False, max_attempts=2)
+    victim = simulation.robots[1]
+    simulation.run_until(lambda: victim.pose.x > 6.2)
     kill(victim)
-    assert world.finish().bumps == 0
-    records = records_of(world)
-    states = {task: record.state.value for task, record in records.items()}
-    assert states == {"near": "done", "before": "done", "under": "failed", "behind": "failed"}
-    assert all("no way past b" in records[task].reason for task in ("under", "behind"))
+    tasks = finish(simulation).tasks
+    assert not any(robot.body.bumps for robot in simulation.robots)
+    assert [task.state for task in tasks] == ["done", "done", "failed", "failed"]
+    assert all("no way past b" in task.reason for task in tasks[2:])
 
 
 def test_a_robot_whose_base_stands_leaves_the_fleet_and_uses_up_no_task():
-    world = mission_on(HALL, [(2, 4)], {"one": (3, 4), "two": (4, 4)})
-    (robot,) = world.fleet
-    robot.body.move = lambda *_: None
-    world.begin()
+    problem = problem_on(HALL, [(2, 4)], {"one": (3, 4), "two": (4, 4)})
+    simulation = start_mission(problem, return_to_start=False, max_attempts=2)
+    (robot,) = simulation.robots
+    robot.is_stalled = True
+
+    def known():
+        return simulation.allocator.mission.view().robots["a"]
+
     for _ in range(3):
-        world.run_until(lambda: not world.mission.fleet.present())
-        assert "its base does not move" in world.mission.view().robots["a"].absence
-        world.run_until(world.mission.fleet.present)
-    del robot.body.move
-    world.run_until(lambda: len(robot.done) == 2)
-    assert [record.failures for record in records_of(world).values()] == [0, 0]
+        simulation.run_until(lambda: not known().is_present)
+        assert "its base does not move" in known().absence
+        simulation.run_until(lambda: known().is_present)
+    robot.is_stalled = False
+    assert [(task.state, task.failures) for task in finish(simulation).tasks] == [("done", 0)] * 2
 
 
 def test_a_base_that_stands_while_it_should_give_way_is_noticed_before_the_other_gives_up():

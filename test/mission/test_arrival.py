@@ -4,7 +4,7 @@ import math
 import random
 
 import pytest
-from support.missions import give, job, member, record, walled_floor, world_with
+from support.missions import give, job, record, robot_view, walled_floor, world_with
 
 from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose
@@ -13,7 +13,7 @@ from cmrta_ros.model import Pose
 def follow(world, speed, *, turn_speed=math.inf, is_periodic=True):
     """Steer to the first stop until there is none. Return the poses driven through."""
     track = [Pose(0, 0, 0)]
-    while stops := member(world, "p").stops:
+    while stops := robot_view(world, "p").stops:
         assert world.now < 2000
         here, goal = track[-1], stops[0].pose
         turn = math.remainder(math.atan2(goal.y - here.y, goal.x - here.x) - here.yaw, math.tau)
@@ -43,8 +43,8 @@ def drive_through(world, points):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(("speed", "turn_speed"), [(0.1, 0.5), (1.0, math.inf)])
 def test_it_gets_within_a_tenth_of_a_metre_of_each_target_and_of_home(seed, speed, turn_speed):
-    chance = random.Random(seed)
-    spots = [(chance.uniform(0, 3), chance.uniform(0, 3)) for _ in range(10)]
+    rng = random.Random(seed)
+    spots = [(rng.uniform(0, 3), rng.uniform(0, 3)) for _ in range(10)]
     world = begin(*(job(str(n), *spot) for n, spot in enumerate(spots)), return_to_start=True)
     track = follow(world, speed, turn_speed=turn_speed)
     assert world.mission.view().done == 10
@@ -73,7 +73,7 @@ def test_one_that_passes_its_targets_in_another_order_was_at_each():
     world = begin(job("last", 6))
     drive_through(world, [(0.5, 0.3)])
     give(world, job("first", 2), job("second", 4))
-    assert member(world, "p").task_ids[0] == "last"
+    assert robot_view(world, "p").task_ids[0] == "last"
     drive_through(world, [(x / 4, 0.3) for x in range(3, 29)])
     assert not world.mission.view().open_tasks
 

@@ -17,9 +17,9 @@ from cmrta_ros.protocol import Outcome, RobotProfile
 
 def test_clustered_jobs_do_not_all_go_to_one_robot():
     """open-rmf/rmf_task#127"""
-    chance = random.Random(1)
+    rng = random.Random(1)
     world = world_with(*[(0, y) for y in range(5)])
-    spots = [(chance.uniform(20, 30), chance.uniform(0, 10)) for _ in range(25)]
+    spots = [(rng.uniform(20, 30), rng.uniform(0, 10)) for _ in range(25)]
     give(world, *(job(str(n), *spot, service_time=10) for n, spot in enumerate(spots)))
     assert all(3 <= len(route) <= 7 for route in routes(world).values())
 
@@ -65,7 +65,7 @@ def test_a_target_that_becomes_impossible_is_offered_elsewhere_and_then_fails():
                 tried.append(name)
                 return Outcome("failed", "a pallet is in the way")
 
-        robot.mishap = mishap
+        robot.on_arrival = mishap
     give(world, job("blocked", 2), job("fine", 9))
     finish(world)
     assert tried[:2] == ["a", "b"]
@@ -95,7 +95,7 @@ def test_the_queue_of_a_robot_that_goes_moves_on_and_the_robot_can_rejoin(how):
 def test_a_handed_back_task_is_reassigned_and_a_cancelled_one_is_not():
     """open-rmf/rmf_ros2#119"""
     world = world_with((0, 0), (30, 0), max_attempts=1)
-    world.robots["a"].mishap = lambda _: Outcome("handed_back", "wrong tool")
+    world.robots["a"].on_arrival = lambda _: Outcome("handed_back", "wrong tool")
     jobs = [job("declined", 2), job("cancelled", 8)]
     give(world, *jobs)
     world.mission.apply(commands.CancelTasks(["cancelled"]))
@@ -113,9 +113,10 @@ def test_a_restart_loses_nothing_and_repeats_nothing(tmp_path, seconds):
     jobs = [job(str(x), x, 1, service_time=1) for x in range(2, 20, 2)]
     give(world, *jobs)
     world.run(seconds)
-    world.step(die_before_saving=True)
+    world.allocator.dies_in_next_turn = True
+    world.step()
     world.run(5)
-    world.start_allocator()
+    world.allocator.start()
     world.mission.apply(commands.SubmitTasks(jobs))
     finish(world)
     done = [task for tasks in visits(world).values() for task in tasks]

@@ -8,9 +8,9 @@ from support.missions import (
     finish,
     give,
     job,
-    member,
     next_plan,
     record,
+    robot_view,
     visits,
     walled_cells,
     walled_floor,
@@ -28,13 +28,13 @@ def test_what_is_driven_while_the_allocator_is_down_counts(tmp_path):
     robot = add_faulty(world, "a", 0, range=100.0)
     give(world, job("out", 60))
     world.run(2)
-    world.kill_allocator()
+    world.allocator.kill()
     world.run(70)
-    world.start_allocator()
+    world.allocator.start()
     give(world, job("back", 0), job("near", 30))
     world.run(100)
     assert visits(world)["a"] == ["out", "near"]
-    assert member(world, "a").driven == pytest.approx(robot.distance)
+    assert robot_view(world, "a").driven == pytest.approx(robot.distance)
 
 
 @pytest.mark.parametrize(
@@ -51,11 +51,11 @@ def test_without_an_odometer_the_unseen_way_is_taken_from_the_route(
     world.mission.apply(RobotState("p", Pose(0, 0), follows_route=True, task_id="first"))
     if not reported:
         give(world, job("second", 30, 25))
-    world.kill_allocator()
-    world.start_allocator()
+    world.allocator.kill()
+    world.allocator.start()
     reports = (TaskReport("first", 0, DONE),) * reported
     world.mission.apply(RobotState("p", Pose(*place), follows_route=True, reports=reports))
-    assert member(world, "p").driven == pytest.approx(metres, rel=0.03)
+    assert robot_view(world, "p").driven == pytest.approx(metres, rel=0.03)
 
 
 def test_a_follower_that_cannot_be_told_stands_rather_than_overrun():
@@ -63,12 +63,12 @@ def test_a_follower_that_cannot_be_told_stands_rather_than_overrun():
     robot = add_faulty(world, "a", 0, range=20.0)
     give(world, job("t", 18))
     world.run(10)
-    world.network.muted.add("a")
-    robot.place, robot._way = Pose(-5, 0), None
+    world.network.cannot_send.add("a")
+    robot.true_pose, robot._path = Pose(-5, 0), None
     world.run(30)
     assert robot.distance < 11
     assert "beyond the range" in robot.follower.warning
-    world.network.muted.clear()
+    world.network.cannot_send.clear()
     world.run(3)
     assert "out of range" in record(world, "t").reason
 
@@ -77,7 +77,7 @@ def far_from_home(metres_left):
     world = world_with(return_to_start=True)
     robot = add_faulty(world, "a", 0, range=100.0)
     give(world, job("far", 20, service_time=2))
-    world.run_until(lambda: member(world, "a").state.activity == "working")
+    world.run_until(lambda: robot_view(world, "a").state.activity == "working")
     world.run(1)
     world.mission.apply(
         commands.ConfigureRobot("a", RobotProfile(range=metres_left), None, renewed=["range"])
@@ -89,25 +89,25 @@ def far_from_home(metres_left):
 def test_a_robot_short_of_range_goes_as_near_home_as_it_can_and_works_on_its_way(short):
     world, robot = far_from_home(20 - short)
     give(world, job("on the way", 10), job("aside", 10, 8))
-    assert f"{short:.2f} m short" in member(world, "a").end_warning
+    assert f"{short:.2f} m short" in robot_view(world, "a").end_warning
     assert world.mission.view().plan.allocation.routes[0].distance == pytest.approx(20 - short)
     world.run(40)
     assert visits(world)["a"] == ["far", "on the way"]
     assert record(world, "aside").state == "unassigned"
-    assert robot.place.x <= short + 0.01
+    assert robot.pose.x <= short + 0.01
     assert robot.distance - 20 <= (20 - short) * 1.01
 
 
 def test_it_goes_the_rest_of_the_way_once_it_has_range_again():
     world, robot = far_from_home(10.0)
     world.run(20)
-    assert member(world, "a").end_warning
+    assert robot_view(world, "a").end_warning
     world.mission.apply(
         commands.ConfigureRobot("a", RobotProfile(range=50.0), None, renewed=["range"])
     )
     world.run(20)
-    assert robot.place.position == pytest.approx((0, 0))
-    assert not member(world, "a").end_warning
+    assert robot.pose.position == pytest.approx((0, 0))
+    assert not robot_view(world, "a").end_warning
 
 
 @pytest.mark.parametrize(
@@ -118,53 +118,53 @@ def test_a_robot_whose_home_is_closed_keeps_working_and_parks_near_it(cells, wor
     world = world_with((1, 1), metric=walled_floor(), return_to_start=True)
     robot, closed = world.robots["a"], walled_cells()
     give(world, job("first", 8, 8, service_time=2))
-    world.run_until(lambda: member(world, "a").state.activity == "working")
+    world.run_until(lambda: robot_view(world, "a").state.activity == "working")
     closed[cells] = 100
     world.mission.apply(commands.SetMetric(MapMetric(OccupancyMap(closed, 0.1), robot_radius=0.2)))
     give(world, job("second", 9, 2))
-    assert words in member(world, "a").end_warning
+    assert words in robot_view(world, "a").end_warning
     finish(world)
     world.run(20)
-    assert math.dist(robot.place.position, (1, 1)) == pytest.approx(nearest, abs=0.15)
+    assert math.dist(robot.pose.position, (1, 1)) == pytest.approx(nearest, abs=0.15)
     world.mission.apply(commands.SetMetric(walled_floor()))
     world.run(20)
-    assert (robot.place.position, member(world, "a").end_warning) == ((1, 1), "")
+    assert (robot.pose.position, robot_view(world, "a").end_warning) == ((1, 1), "")
 
 
 def test_a_robot_that_drove_on_by_a_route_that_had_ended_still_goes_home():
     world = world_with((0, 0), return_to_start=True, robot_timeout=30.0)
     give(world, job("t", 10))
-    world.network.muted.add("a")
-    world.network.deafened.add("a")
+    world.network.cannot_send.add("a")
+    world.network.cannot_receive.add("a")
     world.mission.apply(commands.CancelTasks(["t"]))
     world.run(4)
-    assert world.robots["a"].place.x > 3
-    world.network.muted.clear()
-    world.network.deafened.clear()
+    assert world.robots["a"].pose.x > 3
+    world.network.cannot_send.clear()
+    world.network.cannot_receive.clear()
     world.run(15)
-    assert world.robots["a"].place.position == (0, 0)
+    assert world.robots["a"].pose.position == (0, 0)
 
 
 def test_a_load_that_was_taken_unheard_leaves_no_room_for_its_replacement():
     world = world_with(robot_timeout=30.0)
     robot = add_faulty(world, "a", 0, capacity=1.0)
     give(world, job("old", 1, load=1, service_time=2))
-    world.network.muted.add("a")
+    world.network.cannot_send.add("a")
     world.run(2)
     world.mission.apply(commands.CancelTasks(["old"]))
     world.mission.apply(commands.SubmitTasks([job("new", 1.5, load=1)]))
     next_plan(world)
     world.run(5)
-    world.network.muted.clear()
+    world.network.cannot_send.clear()
     world.run(15)
-    assert robot.carried == 1
+    assert robot.load == 1
     assert "capacity" in record(world, "new").reason
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_noisy_robot_that_has_run_out_of_range_is_not_planned_for_over_and_over(seed):
     world, robot = far_from_home(10.0)
-    world.chance.seed(seed)
+    world.rng.seed(seed)
     robot.noise = 0.05
     world.run(30)
     plans = world.mission.view().plan_number

@@ -9,8 +9,8 @@ from support.missions import (
     finish,
     give,
     job,
-    member,
     record,
+    robot_view,
     routes,
     visits,
     walled_cells,
@@ -32,9 +32,9 @@ def thick_wall():
 
 def come_home(world, robot):
     finish(world)
-    world.run_until(lambda: not member(world, robot.name).stops)
+    world.run_until(lambda: not robot_view(world, robot.name).stops)
     world.run(2)
-    return robot.place.position
+    return robot.pose.position
 
 
 @pytest.mark.parametrize("error", [(0.3, 0), (2, 0), (4.5, 0), (-60, 0)])
@@ -45,8 +45,8 @@ def test_home_follows_a_correction_of_the_first_pose(tmp_path, error, restarts):
     robot.offset = error
     world.run(5)
     if restarts:
-        world.kill_allocator()
-        world.start_allocator()
+        world.allocator.kill()
+        world.allocator.start()
     robot.offset = (0, 0)
     world.run(1)
     give(world, job("t", 2, 6))
@@ -59,10 +59,10 @@ def test_a_robot_first_seen_in_a_wall_works_once_its_pose_is_corrected():
     robot.offset = (4.5, 0)
     give(world, job("t", 2, 6))
     assert record(world, "t").state == "unassigned"
-    assert "cannot drive" in member(world, "a").end_warning
+    assert "cannot drive" in robot_view(world, "a").end_warning
     robot.offset = (0, 0)
     assert come_home(world, robot) == pytest.approx((1, 1))
-    assert not member(world, "a").end_warning
+    assert not robot_view(world, "a").end_warning
 
 
 def test_a_plain_robots_home_follows_a_jump_that_comes_after_its_path():
@@ -71,7 +71,7 @@ def test_a_plain_robots_home_follows_a_jump_that_comes_after_its_path():
     give(world, job("t", 5))
     world.mission.apply(commands.ReportPose("p", Pose(0, 0), is_periodic=False))
     world.run(1)
-    assert member(world, "p").stops[-1].pose.position == (0, 0)
+    assert robot_view(world, "p").stops[-1].pose.position == (0, 0)
 
 
 @pytest.mark.parametrize("jumps_after", [0, 3])
@@ -105,7 +105,7 @@ def test_jumps_and_noise_spend_no_range_of_a_follower():
     for offset, seconds in [((0, 0), 600), ((60, 0), 20), ((0, 0), 5)]:
         robot.offset = offset
         world.run(seconds)
-    assert member(world, "a").driven < 1
+    assert robot_view(world, "a").driven < 1
 
 
 @pytest.mark.parametrize("is_periodic", [True, False])
@@ -114,10 +114,10 @@ def test_jumps_and_noise_spend_no_range_of_a_plain_robot(is_periodic):
     add_faulty(world, "p", 0, range=100.0).is_alive = False
     for x, steps in [(0, 2400), (60, 80), (0, 20)]:
         for _ in range(steps):
-            place = Pose(world.chance.gauss(x, 0.05), world.chance.gauss(0, 0.05))
+            place = Pose(world.rng.gauss(x, 0.05), world.rng.gauss(0, 0.05))
             world.mission.apply(commands.ReportPose("p", place, is_periodic=is_periodic))
             world.step()
-    assert member(world, "p").driven < 1
+    assert robot_view(world, "p").driven < 1
 
 
 @pytest.mark.parametrize("seconds", [20, 3600])
@@ -126,9 +126,9 @@ def test_a_clock_step_makes_no_robot_stuck_or_late(seconds):
     give(world, job("w", 30), job("ww", 45), job("work", 99, service_time=30), job("e", 98))
     world.run(5)
     before = routes(world)
-    world.clock_offset += seconds
+    world.allocator.clock_offset += seconds
     world.run(2)
-    assert not member(world, "a").warnings
+    assert not robot_view(world, "a").warnings
     finish(world)
     assert visits(world)["a"] == before["a"] == ["w", "ww"]
     assert world.mission.view().plan_number == 1
@@ -184,7 +184,7 @@ def test_a_plain_robots_home_follows_a_late_correction(error, is_periodic):
     world.run(20)
     world.mission.apply(commands.ReportPose("p", Pose(0, 0), is_periodic=is_periodic))
     world.run(1)
-    assert member(world, "p").stops[-1].pose.position == (0, 0)
+    assert robot_view(world, "p").stops[-1].pose.position == (0, 0)
 
 
 @pytest.mark.parametrize("metres", [5, 60])
@@ -198,4 +198,4 @@ def test_a_jump_spends_no_range_of_a_plain_robot_that_stands_with_a_route(metres
     for y in (metres, 0):
         world.run(silence)
         world.mission.apply(commands.ReportPose("p", Pose(0, y), is_periodic=False))
-    assert member(world, "p").driven == 0
+    assert robot_view(world, "p").driven == 0

@@ -37,13 +37,13 @@ def test_a_cut_off_robot_finishes_one_task_unheard_and_the_duplicate_is_reported
     give(world, job("first", 4), job("second", 3, 3))
     world.run(1)
     begun = world.robots["a"].follower.stop.task_id
-    world.network.muted.add("a")
-    world.network.deafened.add("a")
+    world.network.cannot_send.add("a")
+    world.network.cannot_receive.add("a")
     finish(world)
     assert visits(world)["a"] == [begun]
     assert len(visits(world)["b"]) == 2
-    world.network.muted.clear()
-    world.network.deafened.clear()
+    world.network.cannot_send.clear()
+    world.network.cannot_receive.clear()
     world.run(3)
     assert record(world, begun).duplicates == 1
     assert "twice" in record(world, begun).reason
@@ -53,7 +53,7 @@ def test_a_cut_off_robot_finishes_one_task_unheard_and_the_duplicate_is_reported
 
 def test_a_robot_that_is_heard_but_hears_nothing_loses_its_tasks():
     world = world_with((0, 0), (30, 0))
-    world.network.deafened.add("a")
+    world.network.cannot_receive.add("a")
     give(world, job("t", 1))
     finish(world)
     assert visits(world) == {"a": [], "b": ["t"]}
@@ -63,12 +63,12 @@ def test_a_moved_task_is_held_until_its_old_robot_has_let_go():
     world = world_with((0, 0), robot_timeout=30.0)
     give(world, job("first", 5), job("second", 50))
     world.run(1)
-    world.network.deafened.add("a")
+    world.network.cannot_receive.add("a")
     second = world.add_robot("b", 49, 0)
     world.run(3)
     assert routes(world)["b"] == ["second"]
     assert second.distance == 0
-    world.network.deafened.clear()
+    world.network.cannot_receive.clear()
     finish(world)
     assert visits(world) == {"a": ["first"], "b": ["second"]}
 
@@ -79,10 +79,10 @@ def test_a_clock_that_stands_leaps_or_restarts_loses_nobody():
     for robot in world.robots.values():
         robot.is_alive = False
     for _ in range(200):
-        world.clock_offset -= 0.25
+        world.allocator.clock_offset -= 0.25
         world.step()
     for offset in (1e9, -world.now):
-        world.clock_offset = offset
+        world.allocator.clock_offset = offset
         for robot in world.robots.values():
             robot.is_alive = offset < 0
         world.step()
@@ -112,18 +112,18 @@ def test_home_is_where_a_robot_was_first_seen_also_after_a_restart(tmp_path):
     world = world_with((1, 2), return_to_start=True, state_file=tmp_path / "mission.db")
     give(world, job("t", 10), job("u", 20))
     world.run(12)
-    world.kill_allocator()
-    world.start_allocator()
+    world.allocator.kill()
+    world.allocator.start()
     finish(world)
     world.run_until(lambda: not world.mission.view().robots["a"].stops)
-    assert world.robots["a"].place.position == (1, 2)
+    assert world.robots["a"].pose.position == (1, 2)
 
 
 def test_a_fall_in_reported_range_takes_a_robot_off_the_target_it_is_driving_to():
     world = world_with((0, 0, {"range": 100.0}), (50, 0))
     give(world, job("t", 20))
     world.run(2)
-    world.robots["a"].profile = RobotProfile(range=5.0)
+    world.robots["a"].stated_profile = RobotProfile(range=5.0)
     finish(world)
     assert visits(world) == {"a": [], "b": ["t"]}
 
@@ -242,7 +242,7 @@ def test_long_lost_robots_make_room_for_a_new_one_but_present_ones_do_not(tmp_pa
         give(world, job(name, 51, len(name)))
         finish(world)
         assert visits(world)[name] == [name]
-        world.kill_allocator()
-        world.start_allocator()
+        world.allocator.kill()
+        world.allocator.start()
     assert len(world.mission.view().robots) == MAX_ROBOTS
     assert {"a", "new", "newer"} <= world.mission.view().robots.keys()

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from support.missions import QUICK, finish, give, job, next_plan, record, routes, visits, world_with
 
-from benchmarks.missions.world import World
+from benchmarks.missions.point_simulation import PointSimulation
 from cmrta_ros.mission import Settings, commands
 from cmrta_ros.protocol import Outcome
 
@@ -40,18 +40,18 @@ def test_routes_change_only_when_the_gain_passes_the_margin(margin, owner):
 
 
 def test_an_undisturbed_mission_needs_one_plan():
-    chance = random.Random(0)
+    rng = random.Random(0)
     world = world_with((0, 0), (30, 30), iterations=20)
-    give(world, *(job(str(n), chance.uniform(0, 30), chance.uniform(0, 30)) for n in range(12)))
+    give(world, *(job(str(n), rng.uniform(0, 30), rng.uniform(0, 30)) for n in range(12)))
     first = routes(world)
     finish(world)
     assert visits(world) == first
 
 
 def test_a_burst_makes_one_plan_and_a_stream_cannot_put_plans_off():
-    world = World(Settings(**QUICK | {"iterations": 1}), step_seconds=0.05)
+    world = PointSimulation(Settings(**QUICK | {"iterations": 1}), rate=20)
     world.add_robot("a", 0, 0)
-    world.search_steps = 3
+    world.allocator.search_delay = 0.15
     for number in range(20):
         world.mission.apply(commands.SubmitTasks([job(f"burst {number}", 100 + number)]))
         world.step()
@@ -110,7 +110,7 @@ def test_a_live_change_of_balance_brings_another_pick():
 def test_the_paper_engine_runs_a_mission_too():
     world = world_with((0, 0), (10, 0), engine="paper", particles=10)
     outcomes = [Outcome("failed")]
-    world.robots["a"].mishap = lambda _: outcomes.pop() if outcomes else None
+    world.robots["a"].on_arrival = lambda _: outcomes.pop() if outcomes else None
     give(world, *(job(str(x), x, 2) for x in range(6)))
     world.run(1)
     give(world, job("late", 3, 3))

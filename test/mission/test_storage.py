@@ -82,8 +82,8 @@ def test_done_targets_are_not_done_again_when_the_same_set_comes_after_a_restart
     poses = [Pose(1, 0), Pose(2, 0), Pose(9, 0)]
     world.mission.apply(commands.SetTargets(poses))
     world.run(5)
-    world.kill_allocator()
-    world.start_allocator()
+    world.allocator.kill()
+    world.allocator.start()
     world.mission.apply(commands.SetTargets(poses))
     finish(world)
     assert visits(world)["a"] == ["target-1", "target-2", "target-3"]
@@ -170,7 +170,7 @@ def test_with_a_full_disk_the_mission_goes_on_and_catches_up(path):
     world.run(2)
     assert not world.mission.view().alerts
     assert not follower.reports
-    world.kill_allocator()
+    world.allocator.kill()
     with opened(path) as mission:
         assert mission.view().task("new").state == "done"
 
@@ -207,7 +207,7 @@ def test_a_whole_file_on_a_full_disk_starts_and_catches_up(path):
         finish(world)
     assert "cannot be written" in world.mission.view().alerts["state_file"][1]
     world.run(2)
-    world.kill_allocator()
+    world.allocator.kill()
     with opened(path) as mission:
         assert mission.view().task("open").state == "done"
 

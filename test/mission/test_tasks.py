@@ -51,7 +51,7 @@ def test_a_task_that_moves_is_done_at_its_new_place_only():
     world.run(2)
     give(world, job("t", 0, 5))
     finish(world)
-    assert world.robots["a"].place.position == (0, 5)
+    assert world.robots["a"].pose.position == (0, 5)
     assert visits(world)["a"] == ["t"]
 
 
@@ -68,17 +68,17 @@ def test_a_patrol_repeats_after_its_wait_until_it_is_cancelled():
     world = world_with((0, 0))
     give(world, job("gate", 1, repeat_after=20))
     world.run(70)
-    times = [when for _, _, when in world.robots["a"].done]
+    times = [when for _, when in world.robots["a"].completed]
     assert len(times) == record(world, "gate").times_done == 4
     assert all(20 <= later - earlier <= 22 for earlier, later in pairwise(times))
     world.mission.apply(commands.CancelTasks(["gate"]))
     world.run(40)
-    assert len(world.robots["a"].done) == 4
+    assert len(world.robots["a"].completed) == 4
 
 
 def test_a_failure_that_no_robot_could_mend_is_final():
     world = world_with((0, 0), (5, 0))
-    world.robots["a"].mishap = lambda _: Outcome("failed", "the shelf is empty", retry=False)
+    world.robots["a"].on_arrival = lambda _: Outcome("failed", "the shelf is empty", retry=False)
     give(world, job("t", 1))
     finish(world)
     assert (record(world, "t").state, record(world, "t").failures) == ("failed", 1)
@@ -87,10 +87,10 @@ def test_a_failure_that_no_robot_could_mend_is_final():
 def test_a_lone_robot_tries_again_after_the_delay():
     world = world_with((0, 0), retry_delay=10.0)
     outcomes = [None, Outcome("failed")]
-    world.robots["a"].mishap = lambda _: outcomes.pop()
+    world.robots["a"].on_arrival = lambda _: outcomes.pop()
     give(world, job("t", 1))
     finish(world)
-    assert 12 < world.robots["a"].done[0][2] < 16
+    assert 12 < world.robots["a"].completed[0][1] < 16
 
 
 def test_an_unassigned_task_says_why_and_is_taken_when_a_fit_robot_joins():
@@ -146,9 +146,9 @@ def test_a_pause_stops_the_robots_and_nobody_is_taken_for_stuck():
     world.run(2)
     world.mission.apply(commands.SetPaused(True))
     world.step()
-    place = world.robots["a"].place
+    place = world.robots["a"].pose
     world.run(200)
-    assert world.robots["a"].place == place
+    assert world.robots["a"].pose == place
     world.mission.apply(commands.SetPaused(False))
     finish(world)
     assert visits(world)["a"] == ["t"]
@@ -187,12 +187,12 @@ def test_a_patrol_behind_a_shut_door_is_tried_each_time_under_a_warning(tmp_path
     def warning():
         return world.mission.view().alerts.get("task 'gate'", ("", ""))
 
-    world.robots["a"].mishap = door
+    world.robots["a"].on_arrival = door
     give(world, job("gate", 1, repeat_after=60))
     world.run(150)
     assert len(tries) == 3 * (3 if retry else 1)
-    world.kill_allocator()
-    world.start_allocator()
+    world.allocator.kill()
+    world.allocator.start()
     assert warning()[0] == "warning"
     assert " missed 3 occurrences" in warning()[1]
     assert "the door is shut" in warning()[1]
@@ -203,7 +203,7 @@ def test_a_patrol_behind_a_shut_door_is_tried_each_time_under_a_warning(tmp_path
 
 def test_cancelling_a_patrol_that_fails_ends_its_warning():
     world = world_with((0, 0), max_attempts=1)
-    world.robots["a"].mishap = lambda _: Outcome("failed")
+    world.robots["a"].on_arrival = lambda _: Outcome("failed")
     give(world, job("gate", 1, repeat_after=60))
     world.run_until(lambda: world.mission.view().alerts)
     world.mission.apply(commands.CancelTasks(["gate"]))
@@ -252,7 +252,7 @@ def test_the_longest_legal_service_time_holds_up_no_other_task(stop_time):
 def test_a_route_that_lost_a_task_during_the_search_is_costed_with_its_stop_times():
     world = world_with((0, 0), stop_time=10.0)
     give(world, job("1", 2), job("2", 10), job("3", 20))
-    world.search_steps = 12
+    world.allocator.search_delay = 3.0
     give(world, job("4", 40))
     route = world.mission.view().plan.allocation.routes[0]
     assert (route.tasks, route.distance, route.cost) == (("2", "3", "4"), 38, 68)

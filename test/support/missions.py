@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.missions.faulty_robot import FaultyRobot
-from benchmarks.missions.world import World
+from benchmarks.missions.point_simulation import PointSimulation
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.mission import Settings, commands
 from cmrta_ros.model import Pose, Task
@@ -14,7 +14,7 @@ QUICK = {"iterations": 3, "threads": 1, "return_to_start": False, "robot_timeout
 
 def world_with(*robots, state_file=None, metric=None, **settings):
     """Robots are (x, y) or (x, y, profile), and are named a, b, c and so on."""
-    world = World(Settings(**QUICK | settings), state_file=state_file, metric=metric)
+    world = PointSimulation(Settings(**QUICK | settings), state_file=state_file, metric=metric)
     for name, (x, y, *profile) in zip("abcdefgh", robots, strict=False):
         world.add_robot(name, x, y, RobotProfile(**dict(*profile)))
     world.step()
@@ -24,12 +24,12 @@ def world_with(*robots, state_file=None, metric=None, **settings):
 def add_faulty(world, name, x, y=0, **limits):
     """Add a robot whose pose can be wrong. Its `limits` are configured on the allocator."""
     metric = world.mission.view().metric
-    world.robots[name] = FaultyRobot(name, Pose(x, y), world.chance, RobotProfile(), metric)
+    world.add(FaultyRobot(name, Pose(x, y), world.rng, RobotProfile(), metric))
     world.configure_robot(name, RobotProfile(**limits))
     return world.robots[name]
 
 
-def member(world, robot):
+def robot_view(world, robot):
     return world.mission.view().robots[robot]
 
 
@@ -54,16 +54,16 @@ def finish(world):
 
 
 def routes(world):
-    return {name: member.task_ids for name, member in world.mission.view().robots.items()}
+    return {name: robot.task_ids for name, robot in world.mission.view().robots.items()}
 
 
 def record(world, task):
-    return world.mission.view().task(task) or world.tasks.get(task)
+    return world.mission.view().task(task)
 
 
 def visits(world):
     """The task ids that each robot has really done, in order."""
-    return {name: [task for task, _, _ in robot.done] for name, robot in world.robots.items()}
+    return {name: [stop.task_id for stop, _ in r.completed] for name, r in world.robots.items()}
 
 
 def walled_cells(*, door=True):

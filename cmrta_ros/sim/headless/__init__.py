@@ -8,6 +8,7 @@ from cmrta_ros.sim.headless.result import (
     SimulationResult,
     TaskResult,
 )
+from cmrta_ros.sim.headless.run import simulate
 from cmrta_ros.sim.headless.scenario import Fault, Scenario
 from cmrta_ros.sim.headless.trace import Trace
 
@@ -21,4 +22,5 @@ __all__ = [
     "SimulationResult",
     "TaskResult",
     "Trace",
+    "simulate",
 ]

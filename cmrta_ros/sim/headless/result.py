@@ -45,6 +45,7 @@ class TaskResult:
         released: When it became known, or None if the run ended before that.
         done: Each time at which a robot really finished it.
         reason: Why it is not done, if that is known.
+        failures: The failed attempts at its last occurrence.
     """
 
     id: str
@@ -53,6 +54,7 @@ class TaskResult:
     released: float | None
     done: tuple[float, ...]
     reason: str
+    failures: int = 0
 
 
 @dataclass(frozen=True)

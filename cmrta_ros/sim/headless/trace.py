@@ -44,6 +44,14 @@ class TraceRecorder:
         self._buffer = array("d")
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
 
+    @property
+    def last_time(self) -> float:
+        return (self._samples - 1) / self._rate
+
+    @property
+    def next_time(self) -> float:
+        return self._samples / self._rate
+
     def record(self, poses: Iterable[Pose]) -> None:
         """Add the next sample: a pose for each robot, in their order."""
         self._last = array("d", [value for p in poses for value in (p.x, p.y, p.yaw or 0.0)])
@@ -51,7 +59,7 @@ class TraceRecorder:
 
     def hold_until(self, time: float) -> None:
         """Repeat the last sample up to `time`."""
-        while (self._samples - 1) / self._rate < time:
+        while self.last_time < time:
             self._append_last()
 
     def trace(self) -> Trace:

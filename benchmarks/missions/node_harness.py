@@ -23,10 +23,10 @@ from cmrta_ros.nodes.inbox import LATCHED
 
 FLOOR_METRES = 100.0
 _REPORT_SECONDS = 0.1
-_PATIENCE_SECONDS = 120.0
+_TIMEOUT_SECONDS = 120.0
 
 
-class Bench:
+class NodeHarness:
     """While it waits, each of `robots` reports ten times a second.
 
     Attributes:
@@ -43,7 +43,7 @@ class Bench:
         self._log = log
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
-        self._chance = random.Random(0)
+        self._rng = random.Random(0)
         self._task_count = 0
         self._reported_at = time.monotonic()
         self._states = node.create_publisher(msg.RobotState, "robot_states", 1000)
@@ -63,16 +63,18 @@ class Bench:
 
     def add_robots(self, count: int) -> None:
         for name in (f"robot{number}" for number in range(count)):
-            self.robots[name] = msg.RobotState(name=name, pose=self._place())
+            self.robots[name] = msg.RobotState(name=name, pose=self._random_pose())
 
     def add_tasks(self, count: int) -> list[str]:
         ids = [str(self._task_count + number) for number in range(count)]
         self._task_count += count
-        self._tasks.publish(msg.TaskArray(tasks=[msg.Task(id=i, pose=self._place()) for i in ids]))
+        self._tasks.publish(
+            msg.TaskArray(tasks=[msg.Task(id=i, pose=self._random_pose()) for i in ids])
+        )
         return ids
 
     def wait(self, condition: Callable[[], object]) -> None:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline = time.monotonic() + _TIMEOUT_SECONDS
         while not condition():
             now = time.monotonic()
             if now > deadline:
@@ -95,13 +97,13 @@ class Bench:
         status = Path(f"/proc/{self._process.pid}/status").read_text()
         return int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024
 
-    def _place(self) -> Any:
-        x, y = (self._chance.uniform(0, FLOOR_METRES) for _ in range(2))
+    def _random_pose(self) -> Any:
+        x, y = (self._rng.uniform(0, FLOOR_METRES) for _ in range(2))
         return pose_to_message(Pose(x, y))
 
 
 @contextmanager
-def running(name: str, **parameters: object) -> Iterator[Bench]:
+def running(name: str, **parameters: object) -> Iterator[NodeHarness]:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     namespace = f"/{name}_{os.getpid()}"
     command = [sys.executable, "-m", "cmrta_ros.nodes.allocator", "--ros-args"]
@@ -113,7 +115,7 @@ def running(name: str, **parameters: object) -> Iterator[Bench]:
     with log.open("wb") as output, subprocess.Popen(command, stderr=output) as process:
         try:
             rclpy.init(args=[])
-            yield Bench(rclpy.create_node("bench", namespace=namespace), process, log)
+            yield NodeHarness(rclpy.create_node("harness", namespace=namespace), process, log)
         finally:
             process.send_signal(signal.SIGINT)
             rclpy.try_shutdown()

@@ -1,0 +1,79 @@
+"""Makes a scenario's faults happen."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import partial
+
+from cmrta_ros.sim.headless.allocator import SimulatedAllocator
+from cmrta_ros.sim.headless.disc_robot import DiscRobot
+from cmrta_ros.sim.headless.scenario import Fault
+from cmrta_ros.sim.headless.simulation import Simulation
+
+
+class FaultInjector:
+    """Schedules each fault's beginning and end. Overlapping faults last until the last one ends.
+
+    Attributes:
+        died: When each robot that is dead now died.
+        changed_at: When a fault last began or ended.
+    """
+
+    def __init__(
+        self,
+        faults: Iterable[Fault],
+        simulation: Simulation,
+        allocator: SimulatedAllocator,
+        robots: Iterable[DiscRobot],
+    ) -> None:
+        self.died: dict[str, float] = {}
+        self._recoveries = 0
+        self.changed_at = 0.0
+        self._simulation = simulation
+        self._allocator = allocator
+        self._robots = {robot.name: robot for robot in robots}
+        self._active: Counter[tuple[str, str]] = Counter()
+        for fault in faults:
+            simulation.schedule(fault.at, partial(self._begin, fault))
+
+    @property
+    def is_recovery_pending(self) -> bool:
+        """Whether a fault is under way that will end."""
+        return self._recoveries > 0
+
+    def _begin(self, fault: Fault) -> None:
+        self._active[fault.kind, fault.robot] += 1
+        if self._active[fault.kind, fault.robot] == 1:
+            self._switch(fault, is_on=True)
+        if fault.duration is not None or fault.kind == "restart":
+            self._recoveries += 1
+            self._simulation.schedule(fault.at + (fault.duration or 0.0), partial(self._end, fault))
+
+    def _end(self, fault: Fault) -> None:
+        self._recoveries -= 1
+        self._active[fault.kind, fault.robot] -= 1
+        if not self._active[fault.kind, fault.robot]:
+            self._switch(fault, is_on=False)
+
+    def _switch(self, fault: Fault, *, is_on: bool) -> None:
+        network, name = self._simulation.network, fault.robot
+        self.changed_at = self._simulation.now
+        match fault.kind, is_on:
+            case "restart", True:
+                self._allocator.kill()
+            case "restart", False:
+                self._allocator.start()
+            case "dead", True:
+                self._robots[name].is_alive = False
+                self.died[name] = self._simulation.now
+            case "dead", False:
+                self._robots[name].restart()
+                self._robots[name].is_alive = True
+                del self.died[name]
+            case "stall", _:
+                self._robots[name].is_stalled = is_on
+            case "silent", True:
+                network.cannot_send.add(name)
+                network.cannot_receive.add(name)
+            case "silent", False:
+                network.cannot_send.remove(name)
+                network.cannot_receive.remove(name)

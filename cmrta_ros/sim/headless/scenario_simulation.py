@@ -1,0 +1,200 @@
+"""A scenario on the simulator: its robots, releases and faults, and the record of the run."""
+
+import math
+import random
+import warnings
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from cmrta_ros.mission import MissionView, Settings, commands
+from cmrta_ros.model import InputWarning, checks
+from cmrta_ros.protocol import Job
+from cmrta_ros.sim.headless.allocator import SimulatedAllocator
+from cmrta_ros.sim.headless.disc_robot import DiscRobot, disc_robots
+from cmrta_ros.sim.headless.faults import FaultInjector
+from cmrta_ros.sim.headless.network import TIME_TOLERANCE, Network
+from cmrta_ros.sim.headless.referee import inspect_trace
+from cmrta_ros.sim.headless.result import (
+    Completion,
+    Ending,
+    RobotResult,
+    SimulationProgress,
+    SimulationResult,
+)
+from cmrta_ros.sim.headless.scenario import MAX_SECONDS, Scenario
+from cmrta_ros.sim.headless.simulation import Simulation
+from cmrta_ros.sim.headless.stopping import Watchdog, is_finished
+from cmrta_ros.sim.headless.task_log import TaskLog
+from cmrta_ros.sim.headless.trace import TraceRecorder
+
+# Samples of the trace in a second.
+_TRACE_RATE = 10
+_SEEDS = 2**31
+
+
+class ScenarioSimulation(Simulation):
+    """A scenario at time 0, with its allocator started. Step it or `run_to_end`, then `close` it.
+
+    The arguments and errors are those of `simulate`, but a restart needs a `state_file`.
+    """
+
+    def __init__(
+        self, scenario: Scenario, *, seed: int = 0, state_file: Path | None = None
+    ) -> None:
+        rng = random.Random(checks.whole_number(seed, "seed", least=0, most=_SEEDS - 1))
+        self.robots = disc_robots(scenario, rng)
+        names = [robot.name for robot in self.robots]
+        self._scenario = scenario
+        self._tasks = TaskLog()
+        self.allocator = SimulatedAllocator(
+            _settings_of(scenario, seed),
+            rng,
+            state_file=state_file,
+            configuration=[commands.SetMetric(scenario.problem.metric), commands.ListRobots(names)],
+            on_event=lambda event: self._tasks.record_event(event, self.now),
+        )
+        super().__init__(self.allocator, self.robots, Network(rng, loss=scenario.message_loss))
+        self._faults = FaultInjector(scenario.faults, self, self.allocator, self.robots)
+        self._watchdog = Watchdog(scenario, self.robots, self._tasks)
+        self._last_release = max(scenario.release.values(), default=0.0)
+        self._is_interrupted = False
+        self._schedule_releases()
+        self._start_allocator(state_file)
+        self._recorder = TraceRecorder(names, rate=_TRACE_RATE)
+        self._recorder.record(robot.pose for robot in self.robots)
+
+    def step(self) -> None:
+        super().step()
+        if self.now + TIME_TOLERANCE >= self._recorder.next_time:
+            self._recorder.record(robot.pose for robot in self.robots)
+
+    def run_to_end(
+        self, on_progress: Callable[[SimulationProgress], object] | None = None
+    ) -> SimulationResult:
+        """Step until the run ends or is interrupted, and return what came of it."""
+        duration = self._scenario.duration
+        ending: Ending | None = None
+        end = MAX_SECONDS if duration is None else duration
+        while not ending and self._recorder.last_time + TIME_TOLERANCE < end:
+            self.step()
+            if self.now.is_integer():
+                if on_progress:
+                    on_progress(self._progress())
+                ending = self._ending()
+            if self._is_interrupted and self.now == self._recorder.last_time:
+                ending = "interrupted"
+        if ending == "finished" and duration is not None:
+            # Nothing will move again, so the rest of the time needs no steps.
+            self._recorder.hold_until(duration)
+        return self._result(ending or "duration")
+
+    def interrupt(self) -> None:
+        """Have `run_to_end` return at the next sample. A signal handler may call it."""
+        self._is_interrupted = True
+        self.allocator.stop_search()
+
+    def close(self) -> None:
+        self.allocator.close()
+        self._recorder.close()
+
+    def _schedule_releases(self) -> None:
+        scenario, batches = self._scenario, defaultdict(list)
+        for task in scenario.problem.tasks:
+            job = Job(task, scenario.repeat_after.get(task.id, 0.0))
+            batches[float(scenario.release.get(task.id, 0.0))].append(job)
+        for time, jobs in batches.items():
+            self.schedule(time, partial(self._release, jobs, time))
+
+    def _release(self, jobs: list[Job], time: float) -> None:
+        self.allocator.submit(commands.PreloadTasks(jobs))
+        self._tasks.record_release((job.task.id for job in jobs), time)
+
+    def _start_allocator(self, state_file: Path | None) -> None:
+        self.allocator.start()
+        view = self.allocator.mission.view()
+        if view.open_tasks or view.closed_tasks:
+            warnings.warn(
+                f"{state_file} already holds a mission, which is continued: "
+                "its tasks stay as they are, and those that are done are not done again",
+                InputWarning,
+                stacklevel=4,
+            )
+            self._tasks.record_view(view, self.now)
+
+    def _progress(self) -> SimulationProgress:
+        known = self._tasks.settled + len(self._tasks.unsettled)
+        tasks = max(len(self._scenario.problem.tasks), known)
+        return SimulationProgress(self.now, self._tasks.settled, tasks)
+
+    def _ending(self) -> Ending | None:
+        if self.now <= self._last_release or self._faults.is_recovery_pending:
+            return None
+        view = self.allocator.mission.view()
+        is_idle = is_finished(view, self.robots, self._tasks)
+        if self._scenario.duration is not None:
+            has_repeats = any(task.job.repeat_after for task in view.open_tasks.values())
+            has_more = has_repeats or self.has_scheduled_actions
+            return "finished" if is_idle and not has_more else None
+        if is_idle:
+            return "finished"
+        changed_at = max(self._tasks.changed_at, self._faults.changed_at)
+        return "stuck" if self._watchdog.is_stuck(self.now, changed_at) else None
+
+    def _result(self, ending: Ending) -> SimulationResult:
+        view = self.allocator.mission.view() if self.allocator.is_running else None
+        why_waiting = "the allocator was down when the run ended"
+        if view:
+            self._tasks.record_view(view, self.now)
+            why_waiting = "; ".join(view.waiting_for) or "the run ended before it was done"
+        trace = self._recorder.trace()
+        radii = [robot.body.radius for robot in self.robots]
+        inspection = inspect_trace(trace, radii, self._scenario.walls)
+        task_ids = (task.id for task in self._scenario.problem.tasks)
+        return SimulationResult(
+            ending=ending,
+            duration=self._recorder.last_time,
+            tasks=self._tasks.results(task_ids, self.robots, why_waiting),
+            robots=tuple(
+                self._robot_result(robot, last_move, view)
+                for robot, last_move in zip(self.robots, inspection.last_moves, strict=True)
+            ),
+            trace=trace,
+            first_front=self._tasks.first_front,
+            collisions=inspection.collisions,
+            wall_clearance=inspection.wall_clearance,
+            robot_clearance=inspection.robot_clearance,
+        )
+
+    def _robot_result(
+        self, robot: DiscRobot, last_move: float, view: MissionView | None
+    ) -> RobotResult:
+        completions = tuple(Completion(stop.task_id, time) for stop, time in robot.completed)
+        warning = robot.follower.fault or robot.follower.warning
+        if view:
+            known = view.robots[robot.name]
+            warning = "; ".join(known.warnings) if known.is_present else known.absence
+        return RobotResult(
+            name=robot.name,
+            radius=robot.body.radius,
+            distance=robot.body.distance,
+            waited=round(robot.waited, 6),
+            least_range=None if math.isinf(robot.range_left) else robot.range_left,
+            finish=max(last_move, completions[-1].time) if completions else last_move,
+            completions=completions,
+            died=self._faults.died.get(robot.name),
+            warning=warning,
+        )
+
+
+def _settings_of(scenario: Scenario, seed: int) -> Settings:
+    settings, problem = scenario.settings, scenario.problem
+    return replace(
+        settings,
+        seed=(settings.seed + seed) % _SEEDS,
+        use_all_robots=settings.use_all_robots or problem.use_all_robots,
+        # A continued mission shows its done tasks only through the history.
+        history_size=max(settings.history_size, len(problem.tasks)),
+    )

@@ -1,0 +1,94 @@
+"""What has become of each task of a run."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from cmrta_ros.mission import MissionView, TaskState, TaskView, events
+from cmrta_ros.model import Front
+from cmrta_ros.sim.headless.result import TaskResult
+from cmrta_ros.sim.headless.robot import SimulatedRobot
+
+
+class TaskLog:
+    """Follows a mission's events, so it outlives restarts and the mission's short history.
+
+    Attributes:
+        unsettled: The ids of the released tasks whose first occurrence is not over.
+        settled: The number of the others.
+        changed_at: When a task was last released, settled or blamed for a failed attempt.
+        first_front: The first front whose chosen plan had a task in it.
+    """
+
+    def __init__(self) -> None:
+        self.unsettled: set[str] = set()
+        self.settled = 0
+        self.changed_at = 0.0
+        self.first_front: Front | None = None
+        self._released: dict[str, float] = {}
+        self._latest: dict[str, TaskView] = {}
+
+    def record_release(self, task_ids: Iterable[str], now: float) -> None:
+        self.changed_at = now
+        for task_id in task_ids:
+            if task_id not in self._released:
+                self._released[task_id] = now
+                self.unsettled.add(task_id)
+
+    def record_event(self, event: events.Event, now: float) -> None:
+        if isinstance(event, events.TaskChanged):
+            self._record_task(event.task, now)
+        elif isinstance(event, events.PlanCommitted) and self.first_front is None:
+            has_tasks = any(route.tasks for route in event.plan.allocation.routes)
+            self.first_front = event.plan.front if has_tasks else None
+
+    def record_view(self, view: MissionView, now: float) -> None:
+        """Take in all tasks of a mission, such as those that came from its state file."""
+        for task in (*view.closed_tasks.values(), *view.open_tasks.values()):
+            self._record_task(task, now)
+
+    def results(
+        self, task_ids: Iterable[str], robots: Iterable[SimulatedRobot], why_waiting: str
+    ) -> tuple[TaskResult, ...]:
+        """Return the results of `task_ids`, and then of any other task that the mission had.
+
+        `why_waiting` is the reason given for an unsettled task that has none of its own.
+        """
+        completions = defaultdict(list)
+        for robot in robots:
+            for stop, time in robot.completed:
+                completions[stop.task_id].append((time, robot.name))
+        return tuple(
+            self._result(task_id, sorted(completions[task_id]), why_waiting)
+            for task_id in dict.fromkeys([*task_ids, *self._released])
+        )
+
+    def _record_task(self, task: TaskView, now: float) -> None:
+        if task.id not in self._released:
+            self.record_release([task.id], now)
+        before, self._latest[task.id] = self._latest.get(task.id), task
+        if task.id not in self.unsettled:
+            return
+        is_next_occurrence = before is not None and task.occurrence != before.occurrence
+        if task.times_done or not task.is_open or is_next_occurrence:
+            self.unsettled.remove(task.id)
+            self.settled += 1
+            self.changed_at = now
+        elif before and task.failures > before.failures:
+            self.changed_at = now
+
+    def _result(
+        self, task_id: str, completions: list[tuple[float, str]], why_waiting: str
+    ) -> TaskResult:
+        released, task = self._released.get(task_id), self._latest.get(task_id)
+        if task is None:
+            reason = "the run ended before the allocator knew of it"
+            return TaskResult(task_id, TaskState.PENDING.value, "", released, (), reason)
+        return TaskResult(
+            task_id,
+            task.state.value,
+            completions[-1][1] if completions else task.robot,
+            released,
+            tuple(time for time, _ in completions),
+            task.reason or (why_waiting if task_id in self.unsettled else ""),
+            task.failures,
+        )
