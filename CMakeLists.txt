@@ -47,8 +47,8 @@ function(install_executable name module)
     install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/${name}" DESTINATION ${destination})
   endforeach()
 endfunction()
-install_executable(allocator cmrta_ros.nodes.allocator)
-install_executable(follower cmrta_ros.nodes.follower)
+install_executable(allocator cmrta_ros.nodes.allocator.__main__)
+install_executable(follower cmrta_ros.nodes.follower.__main__)
 install_executable(cmrta cmrta_ros.cli.main bin)
 
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}

@@ -3,7 +3,7 @@
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
-from cmrta_ros.nodes.launching import describe
+from cmrta_ros.nodes.launch_description import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -18,8 +18,8 @@ from rclpy.executors import SingleThreadedExecutor
 
 from benchmarks.common import RESULTS
 from cmrta_ros.model import Pose
-from cmrta_ros.nodes.geometry import pose_to_message
-from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
+from cmrta_ros.nodes.common.subscriptions import LATCHED
 
 FLOOR_METRES = 100.0
 _REPORT_SECONDS = 0.1

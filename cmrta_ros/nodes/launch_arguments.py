@@ -11,13 +11,13 @@ from typing import Any
 import yaml
 
 from cmrta_ros.model import InputError, checks
-from cmrta_ros.nodes.allocating.configuration import (
+from cmrta_ros.nodes.allocator.settings import (
     RobotSettings,
     allocator_parameters,
     parameters_of,
     typed,
 )
-from cmrta_ros.nodes.onboard.settings import FollowerSettings
+from cmrta_ros.nodes.follower.settings import FollowerSettings
 from cmrta_ros.protocol import check_robot_name
 
 PARAMETERS = {"allocator": allocator_parameters(), "follower": parameters_of(FollowerSettings, "")}

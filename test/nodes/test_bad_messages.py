@@ -20,9 +20,9 @@ from support.processes import NodeProcess, keep_ros_on_this_host
 from support.world import Base, HeldGoals, ScriptedAllocator, World, stop
 
 from cmrta_ros.model import InputError, Pose
-from cmrta_ros.nodes import executor as executor_module
-from cmrta_ros.nodes import inbox as inbox_module
-from cmrta_ros.nodes.inbox import LATCHED, Inbox
+from cmrta_ros.nodes.common import executor as executor_module
+from cmrta_ros.nodes.common import subscriptions as subscriptions_module
+from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
 
 # The four bytes that begin every message, and then too little for any of ours.
 TRUNCATED = b"\0\1\0\0\7\0\0\0"
@@ -157,20 +157,20 @@ def test_a_node_spins_without_the_middlewares_error_state(monkeypatch, library):
 
 def test_a_refused_subscription_changes_nothing():
     with World() as world:
-        inbox, heard = Inbox(world.node), []
-        inbox.subscribe(String, "news", heard.append)
+        subscriptions, heard = Subscriptions(world.node), []
+        subscriptions.subscribe(String, "news", heard.append)
         world.node.create_publisher(Clock, "time", 1)
         before = list(world.node.subscriptions)
         for name in ("news", f"{world.namespace}/news", "time", "/rosout", "a//b", "", "x" * 300):
             with pytest.raises(InputError, match="topic"):
-                inbox.subscribe(String, name, print)
+                subscriptions.subscribe(String, name, print)
         assert list(world.node.subscriptions) == before
         world.repeat(String, "news", lambda: String(data="still heard"))
-        world.until(lambda: inbox.deliver() or heard, "the first subscription to go on")
+        world.until(lambda: subscriptions.deliver() or heard, "the first subscription to go on")
 
 
 def test_a_latched_publisher_is_still_heard_after_its_clock_is_set_back(monkeypatch):
-    take, hour = inbox_module._take, 3600 * 10**9
+    take, hour = subscriptions_module._take, 3600 * 10**9
 
     def an_hour_earlier(subscription, topic):
         # The worst order: the volatile copy comes only after the latched one has been judged.
@@ -180,15 +180,15 @@ def test_a_latched_publisher_is_still_heard_after_its_clock_is_set_back(monkeypa
         return [(sent_at - hour, data) for sent_at, data in taken]
 
     with World() as world:
-        inbox, heard, judged = Inbox(world.node), [], []
+        subscriptions, heard, judged = Subscriptions(world.node), [], []
         publisher = world.node.create_publisher(String, "news", LATCHED)
         world.until(lambda: world.node.count_publishers("news"), "the publisher in the graph")
-        inbox.subscribe(String, "news", lambda message: heard.append(message.data))
+        subscriptions.subscribe(String, "news", lambda message: heard.append(message.data))
         world.until(lambda: publisher.get_subscription_count() == 3, "each subscription")
         publisher.publish(String(data="before"))
         assert publisher.wait_for_all_acked()
-        inbox.deliver()
-        monkeypatch.setattr(inbox_module, "_take", an_hour_earlier)
+        subscriptions.deliver()
+        monkeypatch.setattr(subscriptions_module, "_take", an_hour_earlier)
         publisher.publish(String(data="after"))
-        world.until(lambda: inbox.deliver() or len(heard) > 1, "the second message")
+        world.until(lambda: subscriptions.deliver() or len(heard) > 1, "the second message")
         assert heard == ["before", "after"]

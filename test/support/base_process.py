@@ -4,7 +4,7 @@ import sys
 
 from rclpy.node import Node
 
-from cmrta_ros.nodes.running import run
+from cmrta_ros.nodes.common.running import run
 from support.shift import STARTS
 from support.world import Base
 

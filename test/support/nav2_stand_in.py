@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from cmrta_ros.nodes.running import run
+from cmrta_ros.nodes.common.running import run
 from support.world import HeldGoals
 
 TF_ERROR = 102

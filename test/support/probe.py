@@ -20,7 +20,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from cmrta_ros.model import Pose
-from cmrta_ros.nodes.geometry import pose_to_message
+from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
 from support.processes import wait_until
 
 RELIABLE = QoSProfile(depth=100)

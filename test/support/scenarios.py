@@ -12,7 +12,7 @@ from geometry_msgs.msg import Point, PointStamped
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
-from cmrta_ros.nodes.geometry import yaw_of
+from cmrta_ros.nodes.common.conversions.geometry import yaw_from_quaternion
 from support.probe import (
     BEST_EFFORT,
     RELIABLE,
@@ -39,7 +39,7 @@ def targets_are_shared_and_visited(probe):
     probe.wait_for_path("robot1", [(0, 3), (0, 0)])
     probe.wait_for_path("robot2", [(23, 0), (20, 0)])
     headings = [
-        yaw_of(probe.latest(f"{robot}/waypoints").poses[0].pose.orientation)
+        yaw_from_quaternion(probe.latest(f"{robot}/waypoints").poses[0].pose.orientation)
         for robot in ("robot1", "robot2")
     ]
     assert headings == pytest.approx([math.pi / 2, 1.0])
@@ -126,7 +126,9 @@ def a_repeated_id_costs_only_itself_and_targets_can_face_along_x(probe):
     probe.publish("targets", message)
     probe.wait_for_path("robot1", [(0, 3), (0, 6)])
     poses = probe.latest("robot1/waypoints").poses
-    assert [yaw_of(p.pose.orientation) for p in poses] == pytest.approx([0, math.pi / 2])
+    assert [yaw_from_quaternion(p.pose.orientation) for p in poses] == pytest.approx(
+        [0, math.pi / 2]
+    )
 
 
 def odometry_is_placed_and_never_guessed(probe):

@@ -7,7 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from cmrta_ros import msg
 from cmrta_ros.model import Pose
-from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.sim.ros.monitor import robots_present
 from support.probe import task
 

@@ -18,8 +18,8 @@ from rclpy.signals import SignalHandlerOptions
 from cmrta_ros import msg
 from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.model import Pose
-from cmrta_ros.nodes.geometry import pose_to_message
-from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
+from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.sim.headless.body import Body
 from support.processes import NodeProcess, keep_ros_on_this_host, wait_until
 

@@ -5,7 +5,7 @@ from functools import partial
 from geometry_msgs.msg import TransformStamped, Twist
 from rclpy.node import Node
 
-from cmrta_ros.nodes.inbox import LATCHED, Inbox
+from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
 from cmrta_ros.sim.gazebo.robot import BASE, BASE_HEIGHT, FOOT, LIDAR, LIDAR_ABOVE_BASE
 from cmrta_ros.sim.ros.options import DemoOptions
 
@@ -14,18 +14,20 @@ COMMAND_TIMEOUT = 0.35
 
 
 class Bases:
-    def __init__(self, node: Node, inbox: Inbox, options: DemoOptions) -> None:
+    def __init__(self, node: Node, subscriptions: Subscriptions, options: DemoOptions) -> None:
         names = [robot.name for robot in options.problem.robots]
         self._just_moved: set[str] = set()
         self._moved_at: dict[str, float] = {}
         self._brakes = {name: node.create_publisher(Twist, f"{name}/cmd_vel", 1) for name in names}
         for name in names:
-            inbox.subscribe(Twist, f"{name}/cmd_vel", partial(self._hear, name), is_stream=True)
+            subscriptions.subscribe(
+                Twist, f"{name}/cmd_vel", partial(self._hear, name), is_stream=True
+            )
             if options.driver == "nav2":
                 _publish_fixed_frames(node, name)
 
     def stop_the_uncommanded(self, now: float) -> None:
-        """Call it after each delivery of the inbox."""
+        """Call it after each delivery of the subscriptions."""
         # A command that has just come is fresh, however long this process was held up.
         self._moved_at |= dict.fromkeys(self._just_moved, now)
         self._just_moved.clear()

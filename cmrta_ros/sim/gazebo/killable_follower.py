@@ -5,8 +5,8 @@ import sys
 
 from std_msgs.msg import Empty
 
-from cmrta_ros.nodes.follower import FollowerNode
-from cmrta_ros.nodes.running import run
+from cmrta_ros.nodes.common.running import run
+from cmrta_ros.nodes.follower.node import FollowerNode
 from cmrta_ros.sim.ros import power_cut
 
 

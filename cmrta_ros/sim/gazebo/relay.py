@@ -10,7 +10,7 @@ import yaml
 from rclpy.node import Node
 
 from cmrta_ros.model import InputError
-from cmrta_ros.nodes.running import run
+from cmrta_ros.nodes.common.running import run
 from cmrta_ros.sim.gazebo.bindings import find_bindings
 from cmrta_ros.sim.gazebo.conversions import CONVERSIONS
 from cmrta_ros.sim.gazebo.topics import TO_ROS

@@ -5,14 +5,13 @@ They have bodies, and move on a simulated clock, which this node publishes.
 
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from nav_msgs.msg import Odometry
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, Header
 
 from cmrta_ros import msg
 from cmrta_ros.files import read_problem
@@ -22,10 +21,12 @@ from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Robot, checks
-from cmrta_ros.nodes.geometry import pose_to_message
-from cmrta_ros.nodes.inbox import Inbox
-from cmrta_ros.nodes.onboard.link import AllocatorLink
-from cmrta_ros.nodes.running import run
+from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
+from cmrta_ros.nodes.common.conversions.robot_state import robot_state_to_message
+from cmrta_ros.nodes.common.conversions.route import heartbeat_from_message, route_from_message
+from cmrta_ros.nodes.common.running import run
+from cmrta_ros.nodes.common.subscriptions import Subscriptions
+from cmrta_ros.protocol import Heartbeat, RobotProfile
 from cmrta_ros.sim.headless.body import RADIUS, Body
 from cmrta_ros.sim.ros import power_cut
 
@@ -39,7 +40,7 @@ class SimulatedRobot:
     def __init__(
         self,
         node: Node,
-        inbox: Inbox,
+        subscriptions: Subscriptions,
         robot: Robot,
         now: Callable[[], float],
         walls: Walls | None = None,
@@ -58,20 +59,21 @@ class SimulatedRobot:
         )
         self._follower = Follower(robot.name, self._driver, TimedWork())
         self._odometry = node.create_publisher(Odometry, f"{robot.name}/odom", 10)
-        inbox.subscribe(Empty, f"{robot.name}/{power_cut.TOPIC}", self._lose_power)
-        self.link = AllocatorLink(
-            node, inbox, self._follower, robot=robot.name, namespace="", frame="map", now=now
-        )
+        subscriptions.subscribe(Empty, f"{robot.name}/{power_cut.TOPIC}", self._lose_power)
+        self._now = now
+        self._states = node.create_publisher(msg.RobotState, "robot_states", 10)
+        subscriptions.subscribe(msg.Route, f"{robot.name}/route", self._on_route)
 
     def step(self, now: float, *, must_report: bool, fleet: Sequence[Body] = ()) -> None:
+        header = Header(frame_id="map", stamp=Time(seconds=now).to_msg())
         if self.has_power:
             self.body.neighbours = fleet
             self.body.move(STEP)
             self._follower.step(now, self.body.pose)
-            self.link.traits = self._traits()
-            self.link.report(self.body.pose, only_news=not must_report)
-        odometry = Odometry()
-        odometry.header.frame_id, odometry.header.stamp = "map", Time(seconds=now).to_msg()
+            if must_report or self._follower.has_state_changed(self.body.pose):
+                state = self._follower.next_state(self.body.pose, self._profile())
+                self._states.publish(robot_state_to_message(state, header))
+        odometry = Odometry(header=header)
         odometry.pose.pose = pose_to_message(self.body.pose)
         self._odometry.publish(odometry)
 
@@ -84,18 +86,21 @@ class SimulatedRobot:
     def _lose_power(self, _: Empty) -> None:
         self.has_power = False
 
-    def _traits(self) -> dict[str, Any]:
+    def receive_heartbeat(self, heartbeat: Heartbeat) -> None:
+        self._follower.receive_heartbeat(heartbeat, self._now())
+
+    def _on_route(self, message: msg.Route) -> None:
+        self._follower.receive_order(route_from_message(message), self._now())
+
+    def _profile(self) -> RobotProfile:
         robot = self._robot
-        traits = {
-            "speed": robot.speed,
-            "capabilities": sorted(robot.capabilities),
-            "range": max(0.0, robot.range - self.body.distance),
-            "capacity": max(0.0, robot.capacity - self._follower.load_done),
-            "end": robot.end,
-        }
-        if isinstance(robot.end, Pose):
-            traits.update(end=msg.RobotState.END_POSE, end_pose=pose_to_message(robot.end))
-        return traits
+        return RobotProfile(
+            speed=robot.speed,
+            capabilities=frozenset(robot.capabilities),
+            range=max(0.0, robot.range - self.body.distance),
+            capacity=max(0.0, robot.capacity - self._follower.load_done),
+            end=robot.end,
+        )
 
 
 class FleetNode(Node):
@@ -104,29 +109,29 @@ class FleetNode(Node):
         problem = read_problem(self.declare_parameter("problem_file", "").value)
         speedup = checks.number(self.declare_parameter("speedup", 1.0).value, "speedup", least=0.01)
         self._steps = 0
-        self._inbox = Inbox(self)
+        self._inputs = Subscriptions(self)
         walls = Walls(problem.metric.map) if isinstance(problem.metric, MapMetric) else None
         self._robots = [
-            SimulatedRobot(self, self._inbox, robot, self._now, walls) for robot in problem.robots
+            SimulatedRobot(self, self._inputs, robot, self._now, walls) for robot in problem.robots
         ]
-        self._inbox.subscribe(msg.Heartbeat, "heartbeat", self._take_heartbeat)
+        self._inputs.subscribe(msg.Heartbeat, "heartbeat", self._take_heartbeat)
         self._clock_publisher = self.create_publisher(ClockMessage, "/clock", 1)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         # A step is always as long, so a busy machine slows the simulation and does not coarsen it.
         self.create_timer(STEP / speedup, self._step, clock=wall)
-        self.create_timer(0.25, self._inbox.match_publishers, clock=wall)
+        self.create_timer(0.25, self._inputs.match_publishers, clock=wall)
 
     def _now(self) -> float:
         return self._steps * STEP
 
     def _take_heartbeat(self, heartbeat: msg.Heartbeat) -> None:
         for robot in self._robots:
-            robot.link.take_heartbeat(heartbeat)
+            robot.receive_heartbeat(heartbeat_from_message(heartbeat))
 
     def _step(self) -> None:
         self._steps += 1
         self._clock_publisher.publish(ClockMessage(clock=Time(seconds=self._now()).to_msg()))
-        self._inbox.deliver()
+        self._inputs.deliver()
         bodies = [robot.body for robot in self._robots]
         for robot in self._robots:
             robot.step(self._now(), must_report=self._steps % STEPS_PER_REPORT == 0, fleet=bodies)

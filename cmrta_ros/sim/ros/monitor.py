@@ -10,8 +10,8 @@ from std_msgs.msg import Header
 
 from cmrta_ros import msg
 from cmrta_ros.model import Allocation, Bounds, Front, Point, Problem, Route, Unassigned
-from cmrta_ros.nodes.allocating.outgoing import task_message
-from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.nodes.common.conversions.tasks import job_to_message
+from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.protocol import Job
 
 
@@ -79,7 +79,7 @@ class MissionMonitor(Node):
         heard = min(robots_present(diagnostics), len(self._states))
         if not self._has_sent and heard == len(self._problem.robots) and self._may_send():
             self._has_sent = True
-            tasks = [task_message(Job(task)) for task in self._problem.tasks]
+            tasks = [job_to_message(Job(task)) for task in self._problem.tasks]
             self._tasks.publish(msg.TaskArray(header=Header(frame_id="map"), tasks=tasks))
 
     def _take_status(self, status: msg.TaskStatusArray) -> None:

@@ -16,7 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from cmrta_ros.common.terminal import show
 from cmrta_ros.common.text import printable
 from cmrta_ros.model import InputError
-from cmrta_ros.nodes.running import ignore_signals_to_end
+from cmrta_ros.nodes.common.running import ignore_signals_to_end
 from cmrta_ros.sim.animation import save_animation
 from cmrta_ros.sim.driven import driven_allocation
 from cmrta_ros.sim.report import report_lines

@@ -8,10 +8,9 @@ from rclpy.clock import Clock, ClockType
 from std_msgs.msg import Empty, Header
 
 from cmrta_ros import msg
-from cmrta_ros.nodes.allocating.incoming import seconds_of
-from cmrta_ros.nodes.allocating.outgoing import map_message
-from cmrta_ros.nodes.geometry import pose_from_message
-from cmrta_ros.nodes.inbox import LATCHED, Inbox
+from cmrta_ros.nodes.common.conversions.geometry import pose_from_message, seconds_from_message
+from cmrta_ros.nodes.common.conversions.maps import map_to_message
+from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
 from cmrta_ros.sim.gazebo.bases import Bases
 from cmrta_ros.sim.referee import Referee, Verdict
 from cmrta_ros.sim.ros import power_cut
@@ -44,19 +43,19 @@ class Supervisor(MissionMonitor):
         self._options = options
         self._say = say
         self._busy_at = 0.0
-        self._inbox = Inbox(self)
+        self._subscriptions = Subscriptions(self)
         for robot in self.done:
             topic, see = f"{robot}/{options.truth_topic}", partial(self._see, robot)
-            self._inbox.subscribe(Odometry, topic, see, depth=200, is_stream=True)
-        self._bases = Bases(self, self._inbox, options) if in_gazebo else None
+            self._subscriptions.subscribe(Odometry, topic, see, depth=200, is_stream=True)
+        self._bases = Bases(self, self._subscriptions, options) if in_gazebo else None
         if options.stop_robot:
             self._cut = self.create_publisher(Empty, f"{options.stop_robot}/{power_cut.TOPIC}", 1)
         if self.referee.walls:
-            floor = map_message(self.referee.walls.map, Header(frame_id="map"))
+            floor = map_to_message(self.referee.walls.map, Header(frame_id="map"))
             self.create_publisher(OccupancyGrid, "map", LATCHED).publish(floor)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_TURN_SECONDS, self._turn, clock=wall)
-        self.create_timer(0.5, self._inbox.match_publishers, clock=wall)
+        self.create_timer(0.5, self._subscriptions.match_publishers, clock=wall)
 
     @property
     def is_over(self) -> bool:
@@ -83,16 +82,19 @@ class Supervisor(MissionMonitor):
     def _see(self, robot: str, odometry: Odometry) -> None:
         state = self._states.get(robot)
         wants_to_drive = bool(state and state.activity == state.DRIVING and not self._is_out(robot))
-        time, pose = seconds_of(odometry.header.stamp), pose_from_message(odometry.pose.pose)
+        time, pose = (
+            seconds_from_message(odometry.header.stamp),
+            pose_from_message(odometry.pose.pose),
+        )
         self.referee.see(robot, time, pose, wants_to_drive=wants_to_drive)
 
     def _take_front(self, front: msg.ParetoFront) -> None:
         if self.first_front is None:
-            self.began = seconds_of(front.header.stamp)
+            self.began = seconds_from_message(front.header.stamp)
         super()._take_front(front)
 
     def _turn(self) -> None:
-        self._inbox.deliver()
+        self._subscriptions.deliver()
         now = self.referee.now
         if self._bases:
             self._bases.stop_the_uncommanded(now)

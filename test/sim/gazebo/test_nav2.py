@@ -16,8 +16,8 @@ from support.world import World
 
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
-from cmrta_ros.nodes.geometry import pose_from_message
-from cmrta_ros.nodes.inbox import LATCHED
+from cmrta_ros.nodes.common.conversions.geometry import pose_from_message
+from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.sim.gazebo.nav2 import nav2_stacks
 from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor
 from cmrta_ros.sim.ros.options import DemoOptions

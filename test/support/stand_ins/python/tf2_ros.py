@@ -4,7 +4,7 @@ import math
 
 from geometry_msgs.msg import TransformStamped
 
-from cmrta_ros.nodes.geometry import quaternion_of, yaw_of
+from cmrta_ros.nodes.common.conversions.geometry import quaternion_from_yaw, yaw_from_quaternion
 
 
 class TransformException(Exception):  # noqa: N818
@@ -41,12 +41,12 @@ class Buffer:
                 raise TransformException(source)
             if source in self._moving:
                 stamps.append(link.header.stamp)
-            shift, turn = link.transform.translation, yaw_of(link.transform.rotation)
+            shift, turn = link.transform.translation, yaw_from_quaternion(link.transform.rotation)
             place = complex(shift.x, shift.y) + place * complex(math.cos(turn), math.sin(turn))
             yaw, source = yaw + turn, link.header.frame_id
         found = TransformStamped()
         if stamps:
             found.header.stamp = min(stamps, key=_order)
         found.transform.translation.x, found.transform.translation.y = place.real, place.imag
-        found.transform.rotation = quaternion_of(yaw)
+        found.transform.rotation = quaternion_from_yaw(yaw)
         return found

@@ -1,0 +1,35 @@
+"""The topics that follow from the allocator's parameters, against those that it has anyway."""
+
+import re
+
+from rclpy.node import Node
+
+from cmrta_ros.model import InputError
+from cmrta_ros.nodes.allocator.settings import MapSettings
+from cmrta_ros.nodes.common.topic_names import action_topics, check_topics, full_name
+
+_FIXED = (
+    *("targets", "tasks", "clicked_point", "robot_states", "heartbeat"),
+    *("allocation", "pareto_front", "task_status", "markers", "robot_markers", "planning_map"),
+    *("diagnostics", "/diagnostics", *action_topics("allocate")),
+)
+_OF_EACH_ROBOT = ("odom", "amcl_pose", "waypoints", "route")
+
+
+def check_map_topics(node: Node, settings: MapSettings) -> None:
+    """Raise InputError if a topic is illegal or taken, or will be taken when a robot joins."""
+    grid, mask = settings.map_topic, settings.keepout_topic
+    chosen = {
+        "map_topic": [grid, f"{grid}_updates"] if grid else [],
+        "keepout_topic": [mask] if mask else [],
+    }
+    check_topics(node, chosen, _FIXED)
+    of_a_robot = rf"{node.get_namespace().rstrip('/')}/\w+/({'|'.join(_OF_EACH_ROBOT)})"
+    for parameter, names in chosen.items():
+        if names and re.fullmatch(of_a_robot, topic := full_name(node, names[0])):
+            raise InputError(f"{parameter} cannot take {topic}, which is kept for a robot")
+
+
+def check_robot_topics(node: Node, robot: str) -> None:
+    """Raise InputError if the namespace leaves no room for this robot's topics."""
+    full_name(node, f"{robot}/{max(_OF_EACH_ROBOT, key=len)}")

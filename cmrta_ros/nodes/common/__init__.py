@@ -1,0 +1,1 @@
+"""What all nodes share: conversions, parameters, subscriptions and running as a process."""

@@ -1,0 +1,60 @@
+"""What followers tell each other: Intent.msg."""
+
+import math
+
+from std_msgs.msg import Header
+
+from cmrta_ros import msg
+from cmrta_ros.following.avoidance import Intent, Rank
+from cmrta_ros.model import InputError, checks
+from cmrta_ros.nodes.common.conversions.geometry import (
+    points_from_message,
+    points_to_message,
+    pose_from_message,
+    pose_to_message,
+)
+from cmrta_ros.protocol import check_robot_name
+
+_LONGEST_WAY = 100.0
+_MOST_CORNERS = 2_000
+# Leaves room to outrank any level that is accepted.
+_MOST_LEVEL = 2**62
+
+
+def intent_to_message(intent: Intent, header: Header) -> msg.Intent:
+    return msg.Intent(
+        header=header,
+        robot=intent.robot,
+        pose=pose_to_message(intent.pose),
+        radius=intent.radius,
+        speed=intent.speed,
+        top_speed=intent.top_speed,
+        way=points_to_message(intent.way),
+        stands_for=-1.0 if math.isinf(intent.stands_for) else intent.stands_for,
+        rank_level=intent.rank.level,
+        rank_owner=intent.rank.owner,
+        rank_hops=intent.rank.hops,
+    )
+
+
+def intent_from_message(message: msg.Intent) -> Intent:
+    robot = message.robot
+    check_robot_name(robot)
+    if len(message.way) > _MOST_CORNERS:
+        raise InputError(f"{robot}: way has more than {_MOST_CORNERS:,} corners")
+    level = checks.whole_number(
+        message.rank_level, f"{robot}: rank_level", least=-_MOST_LEVEL, most=_MOST_LEVEL
+    )
+    intent = Intent(
+        robot,
+        pose_from_message(message.pose),
+        checks.number(message.radius, f"{robot}: radius", least=0, most=100),
+        checks.number(message.speed, f"{robot}: speed", least=0, most=1000),
+        checks.number(message.top_speed, f"{robot}: top_speed", least=0, most=1000),
+        points_from_message(message.way),
+        Rank(level, message.rank_owner, message.rank_hops),
+        message.stands_for if message.stands_for >= 0 else math.inf,
+    )
+    if sum(map(math.dist, intent.way, intent.way[1:])) > _LONGEST_WAY:
+        raise InputError(f"{robot}: way is longer than {_LONGEST_WAY:g} m")
+    return intent

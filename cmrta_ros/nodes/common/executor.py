@@ -1,0 +1,91 @@
+"""An executor that no message from outside can end, and that names those it cannot decode."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionClient, ActionServer
+from rclpy.client import Client
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.service import Service
+from rclpy.subscription import Subscription
+
+from cmrta_ros.nodes.common.throttled_warnings import ThrottledWarnings
+
+_INPUTS = (Subscription, Service, Client, ActionServer, ActionClient)
+_RCUTILS = "librcutils.so"
+
+
+class _ErrorText(ctypes.Structure):
+    """rcutils_error_string_t, which has 1,024 bytes, with room for a release that makes it more."""
+
+    _fields_ = (("text", ctypes.c_char * 16_384),)
+
+
+def _error_reader() -> Callable[[], str]:
+    """Return a function that takes this thread's rcutils error, which rclpy does not expose.
+
+    Where the library has another name or other functions, there is never an error to take.
+    """
+    try:
+        rcutils = ctypes.CDLL(_RCUTILS)
+        is_set, read = rcutils.rcutils_error_is_set, rcutils.rcutils_get_error_string
+        reset = rcutils.rcutils_reset_error
+    except (OSError, AttributeError):
+        return lambda: ""
+    is_set.restype, read.restype = ctypes.c_bool, _ErrorText
+
+    def take() -> str:
+        if not is_set():
+            return ""
+        text: bytes = read().text
+        reset()
+        return text.decode(errors="replace")
+
+    return take
+
+
+class GuardedExecutor(SingleThreadedExecutor):
+    """Spins one node. An exception from a timer still ends it, as that is no fault of an input."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(context=node.context)
+        self.add_node(node)
+        self._node = node
+        self._faults = ThrottledWarnings(node)
+        self._entity: object = None
+        self._take_error = _error_reader()
+
+    def wait_for_ready_callbacks(self, *args: Any, **kwargs: Any) -> Any:
+        handler, self._entity, node = super().wait_for_ready_callbacks(*args, **kwargs)
+        return handler, self._entity, node
+
+    def spin_once(self, timeout_sec: float | None = None) -> None:
+        self._entity = None
+        try:
+            super().spin_once(timeout_sec)
+        except Exception as error:
+            # rclpy's own callbacks raise too, as for a negative time on /clock.
+            if not isinstance(self._entity, _INPUTS):
+                raise
+            self._note(f"a message was ignored: {error!r}")
+        # The middleware drops a request that it cannot decode, and tells rclpy that nothing came.
+        if "deserializ" in self._take_error() and isinstance(self._entity, _INPUTS):
+            self._note("a message cannot be decoded: is its sender on another build?")
+        self._faults.tell()
+
+    def _note(self, text: str) -> None:
+        name = self._name_of(self._entity)
+        self._faults.note(name, f"{name}: {text}")
+
+    def _name_of(self, entity: Any) -> str:
+        if isinstance(entity, Subscription):
+            return str(entity.topic_name)
+        if isinstance(entity, Service | Client):
+            return str(self._node.resolve_service_name(entity.srv_name))
+        if isinstance(entity, ActionServer):
+            return f"the action {entity.action_type.__name__}"
+        # A client has no public name.
+        name = getattr(entity, "_action_name", None)
+        return str(self._node.resolve_topic_name(name)) if name else "an action client"

@@ -1,0 +1,1 @@
+"""The follower node, which runs on each robot: `python -m cmrta_ros.nodes.follower`."""

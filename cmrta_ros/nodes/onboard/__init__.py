@@ -1,1 +1,0 @@
-"""The ROS parts of the follower, which runs on each robot."""

@@ -1,0 +1,63 @@
+"""Many small messages on `tasks`: each arrives, or the allocator says that it did not."""
+
+import re
+import signal
+
+import cmrta_ros.msg as msg
+from cmrta_ros.srv import CancelTasks
+from rclpy.qos import QoSProfile
+from std_msgs.msg import String
+from support.probe import task, tasks
+from support.world import World
+
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.nodes.common.subscriptions import Subscriptions
+
+
+def matched_publisher(probe, depth):
+    publisher = probe.node.create_publisher(msg.TaskArray, "tasks", QoSProfile(depth=depth))
+    probe.wait(lambda: publisher.get_subscription_count() == 2, "both subscriptions")
+    probe.wait_for_turns(2)
+    return publisher
+
+
+def test_a_burst_arrives_whole_and_any_loss_is_told(probe, start):
+    allocator = start()
+    burst = [tasks(task(f"t{number}", number, 0)) for number in range(5000)]
+    deep = matched_publisher(probe, len(burst))
+    for message in burst:
+        deep.publish(message)
+    probe.wait_until_said("open=5000")
+    assert "lost" not in probe.said()
+    assert len(probe.call("cancel_tasks", CancelTasks, all=True).cancelled) == 5000
+
+    # A publisher that keeps one message cannot send again what a halted reader has missed.
+    shallow = matched_publisher(probe, 1)
+    allocator.process.send_signal(signal.SIGSTOP)
+    try:
+        for number in range(2000):
+            shallow.publish(tasks(task(f"u{number}", number, 1)))
+    finally:
+        allocator.process.send_signal(signal.SIGCONT)
+
+    def accounted_for():
+        lost = re.search(r"/tasks: up to ([\d,]+) messages were lost", probe.said())
+        arrived = int(re.search(r"open=(\d+)", probe.said())[1])
+        return lost and arrived + int(lost[1].replace(",", "")) >= 2000
+
+    probe.wait(accounted_for, "each message to be taken or counted as lost")
+
+
+def test_a_queue_that_overflows_is_told():
+    with World() as world:
+        alerts, heard = Alerts(), []
+        subscriptions = Subscriptions(world.node, alerts)
+        subscriptions.subscribe(String, "news", heard.append, depth=5, latest_wins=False)
+        publisher = world.node.create_publisher(String, "news", 100)
+        world.until(lambda: publisher.get_subscription_count() == 2, "both subscriptions")
+        for number in range(20):
+            publisher.publish(String(data=str(number)))
+        assert publisher.wait_for_all_acked()
+        subscriptions.deliver()
+        assert [message.data for message in heard] == ["15", "16", "17", "18", "19"]
+        assert "news: its queue of 5 was full" in str(alerts.active)
