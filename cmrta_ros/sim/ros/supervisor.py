@@ -43,11 +43,11 @@ class Supervisor(MissionMonitor):
         self._options = options
         self._say = say
         self._busy_at = 0.0
-        self._subscriptions = Subscriptions(self)
+        self._inputs = Subscriptions(self)
         for robot in self.done:
             topic, see = f"{robot}/{options.truth_topic}", partial(self._see, robot)
-            self._subscriptions.subscribe(Odometry, topic, see, depth=200, is_stream=True)
-        self._bases = Bases(self, self._subscriptions, options) if in_gazebo else None
+            self._inputs.subscribe(Odometry, topic, see, depth=200, is_stream=True)
+        self._bases = Bases(self, self._inputs, options) if in_gazebo else None
         if options.stop_robot:
             self._cut = self.create_publisher(Empty, f"{options.stop_robot}/{power_cut.TOPIC}", 1)
         if self.referee.walls:
@@ -55,7 +55,7 @@ class Supervisor(MissionMonitor):
             self.create_publisher(OccupancyGrid, "map", LATCHED).publish(floor)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_TURN_SECONDS, self._turn, clock=wall)
-        self.create_timer(0.5, self._subscriptions.match_publishers, clock=wall)
+        self.create_timer(0.5, self._inputs.match_publishers, clock=wall)
 
     @property
     def is_over(self) -> bool:
@@ -94,7 +94,7 @@ class Supervisor(MissionMonitor):
         super()._take_front(front)
 
     def _turn(self) -> None:
-        self._subscriptions.deliver()
+        self._inputs.deliver()
         now = self.referee.now
         if self._bases:
             self._bases.stop_the_uncommanded(now)
