@@ -19,7 +19,7 @@ from launch.events.process import ProcessExited
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
 from cmrta_ros.sim.gazebo.nav2 import Include, nav2_stacks
-from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor
+from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor_program
 from cmrta_ros.sim.ros.options import DemoOptions
 from cmrta_ros.sim.ros.programs import Program
 
@@ -48,7 +48,7 @@ def simulation(context: LaunchContext) -> list[Action]:
     options.check()
     folder = Path(tempfile.mkdtemp(prefix="cmrta-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    programs = [*gazebo_programs(options, folder), supervisor(options)]
+    programs = [*gazebo_programs(options, folder), supervisor_program(options)]
     stacks = nav2_stacks(options, folder) if options.driver == "nav2" else []
     return [*map(process, programs), *map(stack, stacks)]
 

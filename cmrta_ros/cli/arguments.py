@@ -235,6 +235,18 @@ _SUBCOMMANDS = {
             "results": _output_flags,
         },
     ),
+    "simulate": _Subcommand(
+        "SCENARIO",
+        "drive the problem in a file with simulated robots",
+        "Run a whole mission on simulated robots, and report what they really did.",
+        _SIMULATE_EXAMPLES,
+        {
+            "scenario": _scenario_flags,
+            "map": _map_flags,
+            "simulation": _simulation_flags,
+            "results": _simulation_output_flags,
+        },
+    ),
 }
 
 

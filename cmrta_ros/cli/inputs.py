@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from cmrta_ros.files import ProblemFile, read_problem_file
-from cmrta_ros.files.nav2_map import map_image_path
 from cmrta_ros.files.output import check_not_input
-from cmrta_ros.files.problems import with_overrides
+from cmrta_ros.files.problems import map_files, with_overrides
 
 
 def read_contents(arguments: argparse.Namespace) -> ProblemFile:
@@ -38,6 +37,4 @@ def _inputs(arguments: argparse.Namespace, contents: ProblemFile) -> Iterator[Pa
     yield arguments.problem
     if isinstance(arguments.robots, Path):
         yield arguments.robots
-    for map_file in filter(None, (contents.map_file, contents.keepout_file)):
-        yield map_file
-        yield map_image_path(map_file)
+    yield from map_files(contents)

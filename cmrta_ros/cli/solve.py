@@ -97,6 +97,6 @@ def _file_settings(contents: ProblemFile) -> dict[str, Any]:
     if not contents.settings:
         return {}
     # The mission's modules would slow the start, and few files have settings.
-    from cmrta_ros.mission.file_settings import read_settings
+    from cmrta_ros.mission import read_settings
 
     return read_settings(contents.settings)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -11,7 +11,7 @@ from cmrta_ros.files.diagnostics import Location, errors_at, join_capped, quote
 from cmrta_ros.files.documents.parser import parse_documents
 from cmrta_ros.files.documents.reader import parse_problem, parse_robots
 from cmrta_ros.files.fields import FIELDS, LIST_FIELDS, POSE_FIELDS, TASK_FIELDS
-from cmrta_ros.files.nav2_map import read_map
+from cmrta_ros.files.nav2_map import map_image_path, read_map
 from cmrta_ros.files.numbers import DecimalMark
 from cmrta_ros.files.records import ProblemFile, build_robots, planning_radius
 from cmrta_ros.files.settings_section import warn_of_mission_parts
@@ -80,6 +80,13 @@ def read_problem(
 def with_overrides(contents: ProblemFile, **stated: Any) -> ProblemFile:
     """Return `contents` with each stated field that is not None."""
     return replace(contents, **{name: value for name, value in stated.items() if value is not None})
+
+
+def map_files(contents: ProblemFile) -> Iterator[Path]:
+    """Yield the map and the mask that `contents` names, and the image of each."""
+    for map_file in filter(None, (contents.map_file, contents.keepout_file)):
+        yield map_file
+        yield map_image_path(map_file)
 
 
 def build_problem(

@@ -32,9 +32,8 @@ class ProblemFile:
         occupied_threshold: The least value of a map's cell, from 1 to 100, that is a wall.
         release: By task id, the second of a mission at which it becomes known, if not at once.
         robot_defaults: The `speed` and `end` that the file's `settings` give a robot without any.
-        settings: The other `settings`, unchecked and by dotted name, which only missions and the
-            command use.
-        simulation: That section of the file, unchecked.
+        settings: Internal, and may change: the other `settings` by dotted name, still unchecked.
+        simulation: Internal, and may change: that section of the file, still unchecked.
     """
 
     robots: tuple[Robot, ...] = ()

@@ -4,6 +4,7 @@ It has no ROS, no thread and no clock of its own. Import from here, and from no 
 """
 
 from cmrta_ros.mission import commands, events
+from cmrta_ros.mission.file_settings import build_settings, changed_settings, read_settings
 from cmrta_ros.mission.fleet import Presence
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import Plan, PlanRequest, Proposal, propose
@@ -22,8 +23,11 @@ __all__ = [
     "Settings",
     "TaskState",
     "TaskView",
+    "build_settings",
+    "changed_settings",
     "commands",
     "events",
     "occurrence_of",
     "propose",
+    "read_settings",
 ]

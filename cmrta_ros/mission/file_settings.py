@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 from cmrta_ros.files.diagnostics import errors_at
@@ -54,6 +55,12 @@ def build_settings(values: Mapping[str, Any]) -> Settings:
     paper = {name.removeprefix(_PAPER): v for name, v in values.items() if name.startswith(_PAPER)}
     others = {name: value for name, value in values.items() if not name.startswith(_PAPER)}
     return Settings(**others, paper=PaperSettings(**paper))
+
+
+def changed_settings(settings: Settings) -> dict[str, Any]:
+    """Return the values from which `build_settings` makes `settings`."""
+    values = {name: attrgetter(name)(settings) for name in _DEFAULTS}
+    return {name: value for name, value in values.items() if value != _DEFAULTS[name]}
 
 
 def _value(name: str, entry: Element) -> Any:

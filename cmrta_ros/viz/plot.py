@@ -1,15 +1,12 @@
-"""The picture of `--plot`: the pick's routes, beside the front and each robot's load."""
+"""The picture of a plan: the pick's routes, beside the front and each robot's load."""
 
 import io
-import re
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from cmrta_ros.files.diagnostics import Location
 from cmrta_ros.files.output import check_output, write_whole
 from cmrta_ros.files.text import PathLike
 from cmrta_ros.model import Allocation, Front, InputError, Problem
@@ -19,21 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PLOT_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
-
-_MISSING_LETTER = "Glyph .* missing from"
-_STYLE = {
-    # A `$` in an id is a dollar sign.
-    "text.parse_math": False,
-    "font.size": 10,
-    "axes.titlesize": 12,
-    "axes.titlelocation": "left",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": "0.6",
-    "axes.axisbelow": True,
-    "grid.color": "0.92",
-    "legend.frameon": False,
-}
 
 
 def save_plot(
@@ -53,24 +35,15 @@ def save_plot(
     really had, and the tasks that were not done. It is drawn in place of the pick.
     """
     # matplotlib takes longer to import than most plans take to make.
-    import matplotlib.style
+    from cmrta_ros.viz.style import plot_style
 
     path = Path(path)
     check_output(path, PLOT_SUFFIXES)
     picture = io.BytesIO()
-    with (
-        matplotlib.style.context(["default", _STYLE]),
-        warnings.catch_warnings(record=True) as said,
-    ):
-        warnings.filterwarnings("always", _MISSING_LETTER)
+    with plot_style(path):
         figure = _figure(problem, front, tracks, driven)
         figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
     write_whole(path, picture.getvalue())
-    others = [each.message for each in said if not re.match(_MISSING_LETTER, str(each.message))]
-    if len(others) < len(said):
-        Location(path).warn("the font lacks some letters of the names, which are drawn as boxes")
-    for message in others:
-        warnings.warn(message, stacklevel=2)
 
 
 def _figure(

@@ -1,11 +1,18 @@
-"""The colours and labels that the panels of a picture share."""
+"""The colours, labels and matplotlib settings that all pictures share."""
 
 import colorsys
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
+import matplotlib.style
 import numpy as np
 from matplotlib.colors import to_hex
 
 from cmrta_ros.common.text import printable
+from cmrta_ros.files.diagnostics import Location
 from cmrta_ros.model import Allocation
 
 INK = "#262626"
@@ -19,6 +26,36 @@ _FIRST_COLOURS = (
 # Stepping round the hues by the golden ratio keeps any run of robots far apart.
 _HUE_STEP = 0.618034
 _LONGEST_LABEL = 20
+_MISSING_LETTER = "Glyph .* missing from"
+_STYLE = {
+    # A `$` in an id is a dollar sign.
+    "text.parse_math": False,
+    "font.size": 10,
+    "axes.titlesize": 12,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "0.6",
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def plot_style(path: Path) -> Iterator[None]:
+    """Apply the settings, and give one warning about `path` for all letters that the font lacks."""
+    with (
+        matplotlib.style.context(["default", _STYLE]),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.filterwarnings("always", _MISSING_LETTER)
+        yield
+    others = [w.message for w in caught if not re.match(_MISSING_LETTER, str(w.message))]
+    if len(others) < len(caught):
+        Location(path).warn("the font lacks some letters of the names, which are drawn as boxes")
+    for message in others:
+        warnings.warn(message, stacklevel=2)
 
 
 def robot_colours(plan: Allocation) -> list[str]:
@@ -30,6 +67,7 @@ def robot_colours(plan: Allocation) -> list[str]:
 
 
 def colour_at(rank: int) -> str:
+    """Return the colour of the robot of this rank, from 0, as `#rrggbb`."""
     if rank < len(_FIRST_COLOURS):
         return _FIRST_COLOURS[rank]
     hue = 0.07 + 0.83 * (rank * _HUE_STEP % 1)

@@ -15,6 +15,12 @@ from cmrta_ros.sim.ros.options import DemoOptions
 ROOT = Path(__file__).parents[2]
 
 
+def tasks_by_robot(output):
+    table = output.split("in this order\n")[1].split("\n\n")[0].replace(",\n", ",")
+    rows = re.findall(r"(?m)^(\w+) +\d+  (.*)$", table)
+    return {name: re.findall(r"[\w-]+", tasks.replace("(idle)", "")) for name, tasks in rows}
+
+
 def test_every_task_is_done_once_by_a_robot_that_can_do_it(tmp_path):
     picture = tmp_path / "the mission.png"
     with demo(picture) as process:
@@ -24,14 +30,14 @@ def test_every_task_is_done_once_by_a_robot_that_can_do_it(tmp_path):
     assert all_ended(nodes)
 
     problem = read_problem(ROOT / "examples/mixed_fleet.yaml")
-    rows = re.findall(r"^(\w+) +([\d.]+) m  (.*)$", output, re.MULTILINE)
     tasks = {task.id: task for task in problem.tasks}
-    for robot, (name, metres, names) in zip(problem.robots, rows, strict=True):
-        done = [tasks.pop(task) for task in names.split(", ") if task != "(idle)"]
+    metres = dict(re.findall(r"(?m)^(\w+) +\d+\.\d +(\d+\.\d)", output))
+    for robot, (name, names) in zip(problem.robots, tasks_by_robot(output).items(), strict=True):
+        done = [tasks.pop(task) for task in names]
         assert name == robot.name
         assert all(task.requires <= robot.capabilities for task in done)
         assert sum(task.load for task in done) <= robot.capacity
-        assert 10 * bool(done) <= float(metres) <= robot.range
+        assert 10 * bool(done) <= float(metres[name]) <= robot.range
     assert not tasks
     with Image.open(picture) as image:
         assert image.width > 1000
@@ -54,7 +60,7 @@ def test_a_missed_target_is_named_and_fails_the_run(tmp_path):
     with demo(tmp_path / "demo.svg", "--stop-robot=mule", "--speedup=8") as process:
         output, _ = process.communicate()
     assert process.returncode == 1, output
-    assert "MISSED crate-2: unassigned" in output
+    assert re.search(r"MISSED .*crate-2.*: unassigned", output)
     assert "No contact" in output
 
     # The picture tells of the run, as the report does, and not of the first plan.
@@ -63,8 +69,7 @@ def test_a_missed_target_is_named_and_fails_the_run(tmp_path):
     (title,) = [text for text in texts if text.startswith("Tracks as driven")]
     assert f"{done} of 25 tasks" in title
     assert title.endswith(f"longest {finish} s")
-    rows = re.findall(r"^\w+ +[\d.]+ m  (.*)$", output, re.MULTILINE)
-    counts = [0 if row == "(idle)" else len(row.split(", ")) for row in rows]
+    counts = [len(tasks) for tasks in tasks_by_robot(output).values()]
     assert [int(text.split()[0]) for text in texts if re.match(r"\d+ task", text)] == counts
 
 
@@ -76,7 +81,25 @@ def test_a_mission_is_drawn_for_the_users_own_floor(tmp_path):
     assert "5 of 5 tasks done" in output
 
 
+def test_a_scenario_runs_with_its_releases_repeats_and_deaths(tmp_path):
+    scenario = tmp_path / "my scenario.yaml"
+    scenario.write_text("""
+        settings: {time_limit: 0.1, robot_timeout: 5}
+        simulation: {duration: 35, faults: [{at: 5, kind: dead, robot: a2}]}
+        robots: [{name: a, x: 0, y: 0, radius: 0.1}]
+        tasks: [{id: round, x: 2, y: 2, repeat_after: 3}, {id: late, x: 3, y: -2, release: 12}]
+    """)
+    with demo(tmp_path / "demo.svg", scenario, "--robots=2", "--speedup=8") as process:
+        output, _ = process.communicate()
+    assert process.returncode == 0, output
+    done = tasks_by_robot(output)
+    assert done["a"].count("late") == 1
+    assert done["a"].count("round") > 1
+    assert output.index("a2 lost its power") < output.index("a did late")
+    assert re.search(r"simulated for 35\.\d s, as long as was asked for", output)
+
+
 def test_the_manual_has_every_option():
-    page = (ROOT / "docs/simulation.md").read_text().split("## The report")[0]
+    page = (ROOT / "docs/simulation.md").read_text().split("### Options")[1].split("\n#")[0]
     rows = dict(re.findall(r"(?m)^\| `(\w+)` \| `?(.*?)`? ?\|", page))
     assert rows == DemoOptions().texts() | {"picture": rows["picture"]}

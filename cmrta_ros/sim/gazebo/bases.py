@@ -14,20 +14,22 @@ COMMAND_TIMEOUT = 0.35
 
 
 class Bases:
-    def __init__(self, node: Node, subscriptions: Subscriptions, options: DemoOptions) -> None:
+    """Gives each robot a command timeout and, for Nav2, its static transforms."""
+
+    def __init__(self, node: Node, inputs: Subscriptions, options: DemoOptions) -> None:
         names = [robot.name for robot in options.problem.robots]
         self._just_moved: set[str] = set()
         self._moved_at: dict[str, float] = {}
         self._brakes = {name: node.create_publisher(Twist, f"{name}/cmd_vel", 1) for name in names}
         for name in names:
-            subscriptions.subscribe(
-                Twist, f"{name}/cmd_vel", partial(self._hear, name), is_stream=True
+            inputs.subscribe(
+                Twist, f"{name}/cmd_vel", partial(self._on_command, name), is_stream=True
             )
             if options.driver == "nav2":
                 _publish_fixed_frames(node, name)
 
-    def stop_the_uncommanded(self, now: float) -> None:
-        """Call it after each delivery of the subscriptions."""
+    def stop_timed_out(self, now: float) -> None:
+        """Stop each robot whose last command is too old. Call it after each delivery."""
         # A command that has just come is fresh, however long this process was held up.
         self._moved_at |= dict.fromkeys(self._just_moved, now)
         self._just_moved.clear()
@@ -35,7 +37,7 @@ class Bases:
             self._brakes[robot].publish(Twist())
             del self._moved_at[robot]
 
-    def _hear(self, robot: str, command: Twist) -> None:
+    def _on_command(self, robot: str, command: Twist) -> None:
         if command.linear.x or command.angular.z:
             self._just_moved.add(robot)
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Bindings(NamedTuple):
+    """The names of two modules that work together."""
+
     transport: str
     messages: str
 
@@ -14,4 +16,5 @@ _KNOWN = (Bindings("gz.transport13", "gz.msgs10"), Bindings("gz.transport14", "g
 
 
 def find_bindings() -> Bindings | None:
+    """Return the first known bindings that can be imported, or None."""
     return next((each for each in _KNOWN if all(map(find_spec, ("gz", *each)))), None)

@@ -11,6 +11,8 @@ from cmrta_ros.sim.ros import power_cut
 
 
 class KillableFollower(FollowerNode):
+    """Exits at the first message on its `power_cut` topic."""
+
     def __init__(self) -> None:
         super().__init__()
         self.create_subscription(Empty, power_cut.TOPIC, lambda _: os._exit(0), 1)

@@ -11,6 +11,8 @@ from cmrta_ros.sim.ros.options import DemoOptions
 
 
 class Include(NamedTuple):
+    """A launch file to include, and its arguments."""
+
     launch_file: Path
     arguments: dict[str, str]
 
@@ -31,7 +33,7 @@ def nav2_stacks(options: DemoOptions, folder: Path) -> list[Include]:
         arguments = {
             "namespace": robot.name,
             "use_namespace": "True",
-            "map": str(options.map_file),
+            "map": str(options.contents.map_file),
             "params_file": str(params_file),
             "use_sim_time": "True",
             # From Kilted on these are on by default, and would wait for masks that we have not.

@@ -1,36 +1,42 @@
 """The processes of a mission in Gazebo."""
 
+import math
 import os
 import shutil
 import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import yaml
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
 from cmrta_ros.files import read_map
-from cmrta_ros.model import InputError
+from cmrta_ros.model import InputError, Pose, Robot
 from cmrta_ros.sim.gazebo.bindings import find_bindings
-from cmrta_ros.sim.gazebo.robot import robot_model
+from cmrta_ros.sim.gazebo.robot import MAX_SPEED, robot_model
 from cmrta_ros.sim.gazebo.topics import bridge_config
 from cmrta_ros.sim.gazebo.world import world_text
 from cmrta_ros.sim.headless.body import RADIUS
-from cmrta_ros.sim.placement import SPEED, TURN_SPEED
+from cmrta_ros.sim.placement import TURN_SPEED
 from cmrta_ros.sim.ros.options import DemoOptions
-from cmrta_ros.sim.ros.programs import Program, allocator, node_command, viewers
+from cmrta_ros.sim.ros.programs import Program, allocator_program, node_command, rviz_programs
 
 # Names a Python that can import both rclpy and Gazebo's bindings. scripts/run sets it.
 RELAY_PYTHON = "CMRTA_RELAY_PYTHON"
-_CURE = (
+_INSTALL_HINT = (
     "With ROS 2 Jazzy, run: sudo apt install ros-jazzy-ros-gz\n"
     "Otherwise put micromamba on PATH, and scripts/demo --gazebo installs it into the checkout."
 )
 
 
 def gazebo_programs(options: DemoOptions, folder: Path) -> list[Program]:
-    """Return all but the supervisor and Nav2. What they need is written to `folder`."""
+    """Return all but the supervisor and Nav2. What they need is written to `folder`.
+
+    Raises InputError if Gazebo is not installed, or if its robots cannot be the scenario's.
+    """
+    options.refuse(_unsupported(options), "Gazebo")
     if not shutil.which("gz"):
-        raise InputError(f"Gazebo Harmonic is not installed: gz is not on PATH.\n{_CURE}")
+        raise InputError(f"Gazebo Harmonic is not installed: gz is not on PATH.\n{_INSTALL_HINT}")
     server = ["gz", "sim", "-s", "-r", "-v", "1", str(_write_world(options, folder))]
     if options.driver == "nav2" and not options.gui:
         server.append("--headless-rendering")
@@ -38,15 +44,41 @@ def gazebo_programs(options: DemoOptions, folder: Path) -> list[Program]:
         Program("gazebo", server),
         *([Program("gazebo_window", ["gz", "sim", "-g"], may_end=True)] if options.gui else []),
         _bridge(options, folder),
-        allocator(options),
-        *(_follower(robot.name, options) for robot in options.problem.robots),
-        *viewers(options),
+        allocator_program(options, dict(_robot_parameters(options.problem.robots))),
+        *(_follower(robot, options) for robot in options.problem.robots),
+        *rviz_programs(options),
     ]
 
 
-def supervisor(options: DemoOptions) -> Program:
-    words = [f"{name}={text}" for name, text in options.texts().items()]
+def supervisor_program(options: DemoOptions) -> Program:
+    """Return the supervisor as a process of its own, for the launch file."""
+    words = options.words()
     return Program("supervisor", [sys.executable, "-m", "cmrta_ros.sim.ros.runner", *words])
+
+
+def _unsupported(options: DemoOptions) -> Iterator[str]:
+    for robot in options.problem.robots:
+        if options.scenario.radius_of(robot.name) != RADIUS:
+            yield f"a radius other than {RADIUS:g} m"
+        if robot.speed > MAX_SPEED:
+            yield f"a speed over {MAX_SPEED:g} m/s"
+    if options.contents.map_file is None:
+        yield "a scenario without a map"
+
+
+def _robot_parameters(robots: Iterable[Robot]) -> Iterator[tuple[str, object]]:
+    """Yield the allocator's parameters for the limits that these robots' followers do not state."""
+    for robot in robots:
+        prefix = f"robot.{robot.name}."
+        if robot.capabilities:
+            yield f"{prefix}capabilities", sorted(robot.capabilities)
+        for name in ("range", "capacity"):
+            if math.isfinite(limit := getattr(robot, name)):
+                yield prefix + name, limit
+        if isinstance(end := robot.end, Pose):
+            yield f"{prefix}end", [value for value in (end.x, end.y, end.yaw) if value is not None]
+        elif end != "start":
+            yield f"{prefix}end", end
 
 
 def _write_world(options: DemoOptions, folder: Path) -> Path:
@@ -63,7 +95,10 @@ def _write_world(options: DemoOptions, folder: Path) -> Path:
         for rank, robot in enumerate(options.problem.robots)
     ]
     text = world_text(
-        read_map(options.map_file), models, speedup=options.speedup, has_sensors=has_lidar
+        read_map(str(options.contents.map_file)),
+        models,
+        speedup=options.speedup,
+        has_sensors=has_lidar,
     )
     path = folder / "world.sdf"
     path.write_text(text, encoding="utf-8")
@@ -82,22 +117,22 @@ def _bridge(options: DemoOptions, folder: Path) -> Program:
         if find_bindings():
             return Program("relay", relay)
         raise InputError(
-            f"neither ros_gz_bridge nor Gazebo's Python bindings are installed.\n{_CURE}"
+            f"neither ros_gz_bridge nor Gazebo's Python bindings are installed.\n{_INSTALL_HINT}"
         ) from None
     return Program("bridge", [str(bridge), *relay[relay.index("--ros-args") :]])
 
 
-def _follower(robot: str, options: DemoOptions) -> Program:
+def _follower(robot: Robot, options: DemoOptions) -> Program:
     parameters = {
         "use_sim_time": True,
         "driver": options.driver,
         "pose_source": "topics" if options.driver == "direct" else "tf",
-        "speed": SPEED,
+        "speed": robot.speed,
         "turn_speed": TURN_SPEED,
         "radius": RADIUS,
     }
-    is_killable = robot == options.stop_robot
+    is_killable = robot.name in options.killable_robots
     module = "cmrta_ros.sim.gazebo.killable_follower" if is_killable else "cmrta_ros.nodes.follower"
     return Program(
-        f"{robot}_follower", node_command(module, parameters, robot), may_end=is_killable
+        f"{robot.name}_follower", node_command(module, parameters, robot.name), may_end=is_killable
     )

@@ -21,6 +21,8 @@ _SECONDS_FOR_CALLBACKS_TO_END = 0.2
 
 
 class Relay(Node):
+    """Copies the topics in its `config_file`, which has ros_gz_bridge's format."""
+
     def __init__(self) -> None:
         super().__init__("relay")
         bindings = find_bindings()
@@ -31,7 +33,7 @@ class Relay(Node):
         self._gazebo = self._transport.Node()
         config = Path(self.declare_parameter("config_file", "").value)
         for entry in yaml.safe_load(config.read_text()):
-            self._join(entry)
+            self._bridge_topic(entry)
 
     def destroy_node(self) -> None:
         # Gazebo's threads crash the process if they call into a node that has gone.
@@ -40,7 +42,7 @@ class Relay(Node):
         time.sleep(_SECONDS_FOR_CALLBACKS_TO_END)
         super().destroy_node()
 
-    def _join(self, entry: dict[str, str]) -> None:
+    def _bridge_topic(self, entry: dict[str, str]) -> None:
         name = entry["gz_type_name"].removeprefix("gz.msgs.")
         module, convert = CONVERSIONS[name]
         gazebo_kind = getattr(import_module(f"{self._messages}.{module}"), name)

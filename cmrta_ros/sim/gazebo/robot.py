@@ -12,6 +12,8 @@ FOOT, BASE, LIDAR = "base_footprint", "base_link", "base_scan"
 BASE_HEIGHT = 0.13
 LIDAR_ABOVE_BASE = 0.05
 LIDAR_RAYS = 360
+# Metres a second. A faster robot could not brake as hard as its driver expects.
+MAX_SPEED = 1.5
 
 _BODY_HEIGHT = 0.2
 _WHEEL_RADIUS = 0.06
@@ -24,6 +26,7 @@ _DARK = (0.1, 0.1, 0.1)
 def robot_model(
     robot: Robot, colour: tuple[float, float, float], *, truth_topic: str, has_lidar: bool
 ) -> Element:
+    """Return the SDF model of a robot at its start. Its true pose goes to `truth_topic`."""
     name = robot.name
     drive = tags(
         left_joint="left_axle",

@@ -6,6 +6,7 @@ TO_ROS, TO_GAZEBO = "GZ_TO_ROS", "ROS_TO_GZ"
 
 
 def bridge_config(options: DemoOptions) -> list[dict[str, str]]:
+    """Return an entry for the clock, and one for each topic of each robot."""
     odometry = "nav_msgs/msg/Odometry", "Odometry", TO_ROS
     of_each_robot = {
         "cmd_vel": ("geometry_msgs/msg/Twist", "Twist", TO_GAZEBO),

@@ -25,6 +25,7 @@ class Block(NamedTuple):
 def world_text(
     floor: OccupancyMap, models: Sequence[Element], *, speedup: float, has_sensors: bool
 ) -> str:
+    """Return the SDF of a world with the walls of `floor` and these models."""
     world = tag(
         "world",
         tag("physics", *tags(max_step_size=STEP, real_time_factor=speedup), type="ignored"),
@@ -41,7 +42,7 @@ def world_text(
     return tostring(root, encoding="unicode", xml_declaration=True)
 
 
-def blocks_of(floor: OccupancyMap) -> Iterator[Block]:
+def wall_blocks(floor: OccupancyMap) -> Iterator[Block]:
     """Cover the occupied cells exactly, joining each run to the same run in the row above."""
     solid = np.pad(floor.cells >= OCCUPIED, ((0, 1), (1, 1)))
     bottoms: dict[tuple[int, int], int] = {}
@@ -53,12 +54,12 @@ def blocks_of(floor: OccupancyMap) -> Iterator[Block]:
 
 
 def _building(floor: OccupancyMap) -> Element:
-    """Its frame is the map's origin, so a turned map needs nothing more."""
+    """Return the ground and the walls as one model, whose frame is the map's origin."""
     cell = floor.resolution
     depth, width = (cell * count for count in floor.cells.shape)
     ground = shape("plane", normal=(0, 0, 1), size=(width, depth))
     parts = _solid("ground", pose(width / 2, depth / 2), ground, paint(0.92, 0.92, 0.9))
-    for number, (left, bottom, right, top) in enumerate(blocks_of(floor)):
+    for number, (left, bottom, right, top) in enumerate(wall_blocks(floor)):
         centre = pose((left + right) / 2 * cell, (bottom + top) / 2 * cell, WALL_HEIGHT / 2)
         box = shape("box", size=((right - left) * cell, (top - bottom) * cell, WALL_HEIGHT))
         parts += _solid(f"wall{number}", centre, box, paint(0.35, 0.38, 0.43))

@@ -1,7 +1,7 @@
-"""What is to be simulated. The demo's flags and the launch file's arguments both come to this."""
+"""The options of a mission on ROS processes, from the demo's flags or the launch arguments."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,23 +9,41 @@ from typing import Any
 from ament_index_python.packages import get_package_share_path
 
 from cmrta_ros.common.settings import check_ranges, setting
-from cmrta_ros.files import read_map, read_problem
-from cmrta_ros.files.output import check_output
+from cmrta_ros.files import ProblemFile, read_map, read_problem_file
+from cmrta_ros.files.diagnostics import Location
+from cmrta_ros.files.output import check_not_input, check_output
+from cmrta_ros.files.problems import map_files, with_overrides
 from cmrta_ros.model import InputError, Problem
-from cmrta_ros.sim.placement import MOST_ROBOTS, MOST_TARGETS, random_mission
+from cmrta_ros.sim.headless import Scenario
+from cmrta_ros.sim.pictures import ANIMATION_SUFFIXES
+from cmrta_ros.sim.placement import (
+    ALLOCATOR_SETTINGS,
+    MOST_ROBOTS,
+    MOST_TARGETS,
+    PLANNING_RADIUS,
+    random_mission,
+)
+from cmrta_ros.sim.scenario_file import build_scenario
 from cmrta_ros.viz.plot import PLOT_SUFFIXES
 
-
-def examples() -> Path:
-    return Path(get_package_share_path("cmrta_ros")) / "examples"
+# Seconds, as measured on the robots of examples/mixed_fleet.yaml.
+_MIXED_FLEET_STOP_TIME = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class DemoOptions:
+    """Each field is an argument of the launch file, and most are flags of the demo.
+
+    The mission is that of `scenario_file`, or else the `mixed_fleet`, or else a random one.
+    """
+
+    scenario_file: str = setting("", "a scenario, as for cmrta simulate; empty scatters targets")
+    fleet: str = setting("", "the scenario's number of robots, or a file of them")
+    mixed_fleet: bool = setting(False, "run the example's mixed fleet")
     robots: int = setting(4, "how many robots", 1, MOST_ROBOTS)
     targets: int = setting(30, "how many targets to scatter", 0, MOST_TARGETS)
-    seed: int = setting(0, "decides where the targets are", 0, 2**31 - 1)
-    map: str = setting("", "a Nav2 map file; empty is the example floor")
+    seed: int = setting(0, "decides where the targets are, or a scenario's searches", 0, 2**31 - 1)
+    map: str = setting("", "a Nav2 map file; empty is the scenario's, or the example floor")
     stop_robot: str = setting("", "a robot, such as robot2, whose power is cut mid-mission")
     speedup: float = setting(2.0, "the most simulated seconds in a real one", 0.01, 100)
     picture: str = setting("", "where to save the picture of the driven tracks")
@@ -38,22 +56,36 @@ class DemoOptions:
         check_ranges(self)
         if self.driver not in ("direct", "nav2"):
             raise InputError(f"driver must be 'direct' or 'nav2', not {self.driver!r}")
+        if self.fleet and not self.scenario_file:
+            raise InputError("fleet needs a scenario_file; without one, set robots")
+        if self.scenario_file and self.targets != DemoOptions.targets:
+            raise InputError("targets cannot be scattered in a scenario, which lists its own")
+        if self.scenario_file and self.robots != DemoOptions.robots:
+            raise InputError("with a scenario_file, give the number of robots as fleet")
 
     @classmethod
     def from_texts(cls, texts: Mapping[str, str]) -> "DemoOptions":
+        """Parse the values that `texts` has for fields. Raises InputError."""
         given = (field for field in fields(cls) if field.name in texts)
         return cls(**{f.name: _parsed(f.name, texts[f.name], f.default) for f in given})
 
+    @classmethod
+    def from_words(cls, words: Iterable[str]) -> "DemoOptions":
+        """Parse what `words` returns."""
+        return cls.from_texts(dict(word.partition("=")[::2] for word in words))
+
     def texts(self) -> dict[str, str]:
+        """Return each field's value as a launch argument has it."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {n: str(v).lower() if isinstance(v, bool) else str(v) for n, v in values.items()}
 
-    @property
-    def map_file(self) -> Path:
-        return Path(self.map).expanduser().absolute() if self.map else examples() / "floor.yaml"
+    def words(self) -> list[str]:
+        """Return `name=value` for each field, to hand the options to another process."""
+        return [f"{name}={text}" for name, text in self.texts().items()]
 
     @property
     def is_watched(self) -> bool:
+        """Whether there is a window."""
         return self.gui or self.rviz
 
     @property
@@ -62,15 +94,52 @@ class DemoOptions:
         return "ground_truth" if self.driver == "nav2" else "odom"
 
     @cached_property
+    def contents(self) -> ProblemFile:
+        """The mission as a problem file has it, which names its map and its mask."""
+        map_file = _path(self.map) if self.map else None
+        if self.scenario_file:
+            return with_overrides(read_problem_file(_path(self.scenario_file)), map_file=map_file)
+        if self.mixed_fleet:
+            contents = read_problem_file(_examples() / "mixed_fleet.yaml")
+            return replace(contents, robot_radius=PLANNING_RADIUS)
+        map_file = map_file or _examples() / "floor.yaml"
+        floor = read_map(map_file)
+        problem = random_mission(floor, robots=self.robots, targets=self.targets, seed=self.seed)
+        return ProblemFile(
+            tuple(problem.robots),
+            tuple(problem.tasks),
+            map_file=map_file,
+            robot_radius=PLANNING_RADIUS,
+        )
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The mission, with its map opened. Raises InputError."""
+        scenario = build_scenario(self.contents, Path(self.scenario_file), robots=self._fleet())
+        changes: dict[str, Any] = ALLOCATOR_SETTINGS
+        if self.scenario_file:
+            changes = {"seed": (scenario.settings.seed + self.seed) % 2**31}
+        elif self.mixed_fleet:
+            changes = {"stop_time": _MIXED_FLEET_STOP_TIME}
+        return replace(scenario, settings=replace(scenario.settings, **changes))
+
+    @property
     def problem(self) -> Problem:
-        floor = read_map(self.map_file)
-        return random_mission(floor, robots=self.robots, targets=self.targets, seed=self.seed)
+        """The scenario's robots, tasks and metric."""
+        return self.scenario.problem
+
+    @property
+    def killable_robots(self) -> set[str]:
+        """The robots whose power may be cut."""
+        return {self.stop_robot, *(fault.robot for fault in self.scenario.faults)} - {""}
 
     def check(self) -> None:
-        """Refuse now what would otherwise fail only after the mission."""
-        for path, suffixes in ((self.picture, PLOT_SUFFIXES), (self.animation, [".gif"])):
+        """Raise InputError now for what would fail after the mission, or cannot be honoured."""
+        for path, suffixes in ((self.picture, PLOT_SUFFIXES), (self.animation, ANIMATION_SUFFIXES)):
             if path:
-                check_output(Path(path).expanduser(), suffixes)
+                check_output(_path(path), suffixes)
+                check_not_input(_path(path), map_files(self.contents))
+        self.refuse(_unsupported(self.scenario), "a mission on ROS processes")
         names = [robot.name for robot in self.problem.robots]
         if self.stop_robot and self.stop_robot not in names:
             raise InputError(
@@ -79,13 +148,42 @@ class DemoOptions:
         if self.stop_robot and len(names) == 1:
             raise InputError("stop_robot needs a second robot to take over")
 
+    def refuse(self, unsupported: Iterable[str], simulator: str) -> None:
+        """Raise InputError, naming each part of the scenario that `simulator` cannot honour."""
+        if parts := list(dict.fromkeys(unsupported)):
+            raise Location(Path(self.scenario_file)).error(
+                f"{simulator} cannot honour {', '.join(parts)}; cmrta simulate can"
+            )
 
-class ExampleOptions(DemoOptions):
-    """The mixed fleet of the examples, in place of a mission drawn from a seed."""
+    def _fleet(self) -> int | Path | None:
+        try:
+            return int(self.fleet)
+        except ValueError:
+            return _path(self.fleet) if self.fleet else None
 
-    @cached_property
-    def problem(self) -> Problem:
-        return read_problem(examples() / "mixed_fleet.yaml")
+
+def _unsupported(scenario: Scenario) -> Iterator[str]:
+    if len(scenario.problem.robots) > MOST_ROBOTS:
+        yield f"more than {MOST_ROBOTS} robots"
+    if scenario.message_loss:
+        yield "message_loss"
+    for fault in scenario.faults:
+        if fault.kind != "dead":
+            yield f"the fault {fault.kind!r}"
+        elif fault.duration is not None:
+            yield "'for' on the fault 'dead'"
+    # The message for a task has no such fields.
+    for name in ("robots", "excluded_robots"):
+        if any(getattr(task, name) for task in scenario.problem.tasks):
+            yield f"{name!r} on a task"
+
+
+def _examples() -> Path:
+    return Path(get_package_share_path("cmrta_ros")) / "examples"
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser().absolute()
 
 
 def _parsed(name: str, text: str, default: Any) -> Any:

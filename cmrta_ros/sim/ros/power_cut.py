@@ -1,11 +1,11 @@
-"""Stopping one robot in the middle of its work."""
+"""The topic that kills a simulated robot, and when `stop_robot` is killed."""
 
 import math
 from collections.abc import Iterable
 
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.model import Allocation, Point, Problem
-from cmrta_ros.sim.referee import Referee
+from cmrta_ros.model import Allocation, Point
+from cmrta_ros.sim.headless import Scenario
 
 TOPIC = "power_cut"
 _SHARE_OF_ROUTE = 1 / 3
@@ -15,16 +15,19 @@ _FROM_GOALS = 1.2
 
 
 def is_time_to_cut(
-    robot: str, problem: Problem, plan: Allocation, referee: Referee, began: float, done: set[str]
+    robot: str, place: Point, now: float, scenario: Scenario, plan: Allocation, done: set[str]
 ) -> bool:
-    """Tell if `robot` is a third into its planned time, and stands where others can pass."""
+    """Tell whether `robot` is a third into its planned time, at a `place` where others can pass.
+
+    `now` is the second of the mission, and `done` has the ids of the tasks that are no goal now.
+    """
+    problem = scenario.problem
     route = next(route for route in plan.routes if route.robot == robot)
-    seen = referee.sightings[robot][-1]
-    if not route.tasks or seen.time - began < _SHARE_OF_ROUTE * route.cost:
+    if not route.tasks or now < _SHARE_OF_ROUTE * route.finish:
         return False
     goals: list[Point] = [task.position for task in problem.tasks if task.id not in done]
     goals += [r.end_pose.position for r in problem.robots if r.end_pose and r.name != robot]
-    return blocks_nothing((seen.x, seen.y), goals, referee.walls)
+    return blocks_nothing(place, goals, scenario.walls)
 
 
 def blocks_nothing(place: Point, goals: Iterable[Point], walls: Walls | None) -> bool:

@@ -31,7 +31,7 @@ class ChildProcess:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.ask_to_end()
+        self.terminate()
         try:
             self._process.wait(_SECONDS_TO_EXIT)
         except subprocess.TimeoutExpired:
@@ -39,7 +39,8 @@ class ChildProcess:
             self._process.wait()
         self._output.close()
 
-    def ask_to_end(self) -> None:
+    def terminate(self) -> None:
+        """Send SIGTERM, and do not wait."""
         self._process.terminate()
 
     @property
@@ -47,5 +48,6 @@ class ChildProcess:
         return self._process.poll() is not None
 
     def output(self) -> str:
+        """Return all that it has written to standard output and standard error."""
         self._output.seek(0)
         return self._output.read()

@@ -1,22 +1,21 @@
 """The processes of a simulation, as commands that the demo or a launch file can start."""
 
-import json
 import shutil
 import sys
 from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 import yaml
 from ament_index_python.packages import get_package_share_path
 
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.mission import changed_settings
 from cmrta_ros.model import InputError
-from cmrta_ros.sim.placement import ALLOCATOR_SETTINGS, MOST_TARGETS, PLANNING_RADIUS
-from cmrta_ros.sim.ros.options import DemoOptions, ExampleOptions, examples
+from cmrta_ros.sim.ros.options import DemoOptions
 
 
 class Program(NamedTuple):
-    """`may_end` says that the mission goes on without it, as it does without a window."""
+    """A command. `may_end` says that the mission goes on without it, as without a window."""
 
     name: str
     command: list[str]
@@ -24,6 +23,7 @@ class Program(NamedTuple):
 
 
 def node_command(module: str, parameters: Mapping[str, object], namespace: str = "") -> list[str]:
+    """Return the command that runs `python -m module` as a node with these ROS parameters."""
     command = [sys.executable, "-m", module, "--ros-args"]
     for name, value in parameters.items():
         text = yaml.safe_dump([value], default_flow_style=True, width=sys.maxsize)
@@ -31,20 +31,32 @@ def node_command(module: str, parameters: Mapping[str, object], namespace: str =
     return [*command, "-r", f"__ns:=/{namespace}"] if namespace else command
 
 
-def allocator(options: DemoOptions) -> Program:
+def allocator_program(options: DemoOptions, robot_parameters: Mapping[str, object]) -> Program:
+    """Return the allocator with the scenario's settings and map, and these `robot.*` parameters."""
+    contents, metric = options.contents, options.problem.metric
     parameters = {
         "use_sim_time": True,
-        "map_file": str(options.map_file),
-        "robot_radius": PLANNING_RADIUS,
         # A busy machine delays messages by real seconds, and the timeout counts simulated ones.
         "robot_timeout": max(10.0, 5 * options.speedup),
-        "history_size": 2 * MOST_TARGETS,
-        **({"stop_time": 0.5} if isinstance(options, ExampleOptions) else ALLOCATOR_SETTINGS),
+        **changed_settings(options.scenario.settings),
+        # The supervisor must see each task close, however many do so at once.
+        "history_size": max(2 * len(options.problem.tasks), options.scenario.settings.history_size),
+        "use_all_robots": options.problem.use_all_robots,
+        **robot_parameters,
     }
+    if isinstance(metric, MapMetric):
+        parameters["robot_radius"] = metric.robot_radius
+        for name in ("unknown_is_free", "snap_tolerance", "occupied_threshold"):
+            if (value := getattr(contents, name)) is not None:
+                parameters[name] = value
+        for name in ("map_file", "keepout_file"):
+            if path := getattr(contents, name):
+                parameters[name] = str(path)
     return Program("allocator", node_command("cmrta_ros.nodes.allocator", parameters))
 
 
-def viewers(options: DemoOptions) -> list[Program]:
+def rviz_programs(options: DemoOptions) -> list[Program]:
+    """Return RViz, if it is asked for. Raises InputError if it is not installed."""
     if not options.rviz:
         return []
     if not shutil.which("rviz2"):
@@ -54,23 +66,7 @@ def viewers(options: DemoOptions) -> list[Program]:
     return [Program("rviz", command, may_end=True)]
 
 
-def kinematic_programs(options: DemoOptions, folder: Path) -> list[Program]:
-    """Return all but the supervisor. What they need is written to `folder`."""
-    fleet = {"problem_file": str(_fleet_file(options, folder)), "speedup": options.speedup}
-    return [
-        allocator(options),
-        Program("fleet", node_command("cmrta_ros.sim.ros.fleet", fleet)),
-        *viewers(options),
-    ]
-
-
-def _fleet_file(options: DemoOptions, folder: Path) -> Path:
-    if isinstance(options, ExampleOptions):
-        return examples() / "mixed_fleet.yaml"
-    robots = [
-        {"name": robot.name, "x": robot.x, "y": robot.y, "speed": robot.speed}
-        for robot in options.problem.robots
-    ]
-    path = folder / "fleet.json"
-    path.write_text(json.dumps({"map": str(options.map_file), "robots": robots, "tasks": []}))
-    return path
+def kinematic_programs(options: DemoOptions) -> list[Program]:
+    """Return the programs of a mission on the kinematic fleet, but for the supervisor."""
+    fleet = node_command("cmrta_ros.sim.ros.fleet", {"options": options.words()})
+    return [allocator_program(options, {}), Program("fleet", fleet), *rviz_programs(options)]

@@ -1,121 +1,190 @@
-"""The node that runs a simulated mission: it sends the map and the tasks, and sees the truth."""
+"""The node that runs a scenario: it sends the map, the tasks and the faults, and keeps a log."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
 from std_msgs.msg import Empty, Header
 
 from cmrta_ros import msg
+from cmrta_ros.maps import MapMetric
 from cmrta_ros.nodes.common.conversions.geometry import pose_from_message, seconds_from_message
 from cmrta_ros.nodes.common.conversions.maps import map_to_message
+from cmrta_ros.nodes.common.conversions.tasks import job_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
+from cmrta_ros.protocol import Job
 from cmrta_ros.sim.gazebo.bases import Bases
-from cmrta_ros.sim.referee import Referee, Verdict
+from cmrta_ros.sim.headless import Completion, TaskResult
+from cmrta_ros.sim.headless.result import Ending
 from cmrta_ros.sim.ros import power_cut
+from cmrta_ros.sim.ros.ground_truth import GroundTruth, MissionLog
 from cmrta_ros.sim.ros.monitor import MissionMonitor
 from cmrta_ros.sim.ros.options import DemoOptions
 
-_TURN_SECONDS = 0.02
+_TICK_SECONDS = 0.02
 # Simulated seconds that must pass quietly at the end: routes and states come on separate topics.
-_CALM_SECONDS = 1.0
+_SETTLE_SECONDS = 1.0
+# Simulated seconds beyond twice the fleet's planned time. Followers give up long before.
+_OVERTIME = 600.0
 
 
-class Supervisor(MissionMonitor):
-    """Its times are on the simulated clock, which it reads off the true poses.
+class Supervisor(Node):
+    """Reads the simulated clock off the true poses. `say` gets a line for each thing that happens.
+
+    The mission starts with the answer to its first tasks, or else when the fleet is ready.
 
     Attributes:
-        began: When the first plan was made.
-        done: By robot, when it reported each of its tasks done.
-        stopped_at: When the power of `options.stop_robot` was cut.
+        start: The clock at the start of the mission, or None before it.
+        deaths: By robot, the second of the mission at which its power was cut.
     """
 
     def __init__(
         self, options: DemoOptions, *, in_gazebo: bool, say: Callable[[str], object]
     ) -> None:
-        problem = options.problem
-        super().__init__(problem)
-        self.referee = Referee(problem)
-        self.began = 0.0
-        self.done: dict[str, dict[str, float]] = {robot.name: {} for robot in problem.robots}
-        self.stopped_at: float | None = None
-        self._options = options
-        self._say = say
-        self._busy_at = 0.0
+        super().__init__("supervisor")
+        scenario, problem = options.scenario, options.problem
+        self.truth = GroundTruth(scenario)
+        self.monitor = MissionMonitor(self, problem)
+        self.start: float | None = None
+        self.deaths: dict[str, float] = {}
+        self._options, self._scenario, self._say = options, scenario, say
+        self._ids = {task.id for task in problem.tasks}
+        self._released: dict[str, float] = {}
+        self._completions: dict[str, list[Completion]] = {r.name: [] for r in problem.robots}
+        self._times_done: Counter[str] = Counter()
+        self._busy_at = self._progress_at = 0.0
         self._inputs = Subscriptions(self)
-        for robot in self.done:
-            topic, see = f"{robot}/{options.truth_topic}", partial(self._see, robot)
-            self._inputs.subscribe(Odometry, topic, see, depth=200, is_stream=True)
+        for robot in self._completions:
+            topic, record = f"{robot}/{options.truth_topic}", partial(self._record_pose, robot)
+            self._inputs.subscribe(Odometry, topic, record, depth=200, is_stream=True)
         self._bases = Bases(self, self._inputs, options) if in_gazebo else None
-        if options.stop_robot:
-            self._cut = self.create_publisher(Empty, f"{options.stop_robot}/{power_cut.TOPIC}", 1)
-        if self.referee.walls:
-            floor = map_to_message(self.referee.walls.map, Header(frame_id="map"))
+        self._tasks = self.create_publisher(msg.TaskArray, "tasks", LATCHED)
+        self._power_cuts = {
+            robot: self.create_publisher(Empty, f"{robot}/{power_cut.TOPIC}", 1)
+            for robot in options.killable_robots
+        }
+        if isinstance(problem.metric, MapMetric):
+            floor = map_to_message(problem.metric.map, Header(frame_id="map"))
             self.create_publisher(OccupancyGrid, "map", LATCHED).publish(floor)
         wall = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(_TURN_SECONDS, self._turn, clock=wall)
+        self.create_timer(_TICK_SECONDS, self._tick, clock=wall)
         self.create_timer(0.5, self._inputs.match_publishers, clock=wall)
 
-    @property
-    def is_over(self) -> bool:
-        return self.first_front is not None and self.referee.now - self._busy_at > _CALM_SECONDS
-
-    def verdict(self) -> Verdict | None:
-        """Return the verdict so far, or None before the first plan."""
-        if self.first_front is None:
+    def ending(self) -> Ending | None:
+        """Return why the mission is over, or None while it is not."""
+        if self.start is None:
             return None
-        return self.referee.verdict(self.first_front.pick(), self.began, self.done)
+        now, duration = self.truth.now - self.start, self._scenario.duration
+        if duration is not None:
+            return "duration" if now >= duration else None
+        if now - self._busy_at > _SETTLE_SECONDS:
+            return "finished"
+        front = self.monitor.first_front
+        last_event = max([self._progress_at, *self._scenario.release.values()])
+        is_overdue = now > last_event + 2 * (front.pick().total if front else 0.0) + _OVERTIME
+        # Whoever has a window may keep the fleet busy.
+        return "stuck" if is_overdue and not self._options.is_watched else None
 
-    def _may_send(self) -> bool:
-        is_seen = all(self.referee.sightings.values())
-        # The first plan would have the robots drive blind until their map has come.
-        return is_seen and self.count_subscribers("planning_map") >= self._followers_with_maps
+    def log(self, ending: Ending) -> MissionLog:
+        """Return what has been reported of the mission, which must have started."""
+        tasks = []
+        for task in self._scenario.problem.tasks:
+            status = self.monitor.tasks.get(task.id) or msg.TaskStatus(state=msg.TaskStatus.PENDING)
+            released = self._released.get(task.id)
+            tasks.append(
+                TaskResult(task.id, status.state, status.robot, released, (), status.reason)
+            )
+        front = self.monitor.first_front
+        return MissionLog(self.start or 0.0, ending, front, tasks, self._completions, self.deaths)
 
-    @property
-    def _followers_with_maps(self) -> int:
-        return len(self.done) if self._bases and self._options.driver == "direct" else 0
-
-    def _is_out(self, robot: str) -> bool:
-        return robot == self._options.stop_robot and self.stopped_at is not None
-
-    def _see(self, robot: str, odometry: Odometry) -> None:
-        state = self._states.get(robot)
-        wants_to_drive = bool(state and state.activity == state.DRIVING and not self._is_out(robot))
+    def _record_pose(self, robot: str, odometry: Odometry) -> None:
+        state = self.monitor.states.get(robot)
+        is_driving = bool(state and state.activity == state.DRIVING and robot not in self.deaths)
         time, pose = (
             seconds_from_message(odometry.header.stamp),
             pose_from_message(odometry.pose.pose),
         )
-        self.referee.see(robot, time, pose, wants_to_drive=wants_to_drive)
+        self.truth.record(robot, time, pose, is_driving=is_driving)
 
-    def _take_front(self, front: msg.ParetoFront) -> None:
-        if self.first_front is None:
-            self.began = seconds_from_message(front.header.stamp)
-        super()._take_front(front)
-
-    def _turn(self) -> None:
+    def _tick(self) -> None:
         self._inputs.deliver()
-        now = self.referee.now
         if self._bases:
-            self._bases.stop_the_uncommanded(now)
-        if not (self.first_front and self.is_finished):
-            self._busy_at = now
-        for robot, tasks in self.visits.items():
-            for task in (task for task in tasks if task not in self.done[robot]):
-                self.done[robot][task] = now
-                self._say(f"{sum(map(len, self.done.values())):4}  {robot} did {task}")
-        if self._options.stop_robot and self.stopped_at is None:
-            self._consider_cut(self._options.stop_robot)
-
-    def _consider_cut(self, robot: str) -> None:
-        if self.first_front is None:
+            self._bases.stop_timed_out(self.truth.now)
+        if self.start is None:
+            self._try_to_start()
             return
-        done = {task for tasks in self.done.values() for task in tasks}
-        left = sum(task.robot == robot and task.id not in done for task in self.status.tasks)
-        plan = self.first_front.pick()
-        if left and power_cut.is_time_to_cut(
-            robot, self._problem, plan, self.referee, self.began, done
+        now = self.truth.now - self.start
+        self._release_tasks(now)
+        self._record_completions(now)
+        self._inject_faults(now)
+        is_idle = bool(self._scenario.repeat_after) or self.monitor.is_fleet_idle(self.deaths)
+        if not (self.monitor.are_tasks_settled() and is_idle):
+            self._busy_at = now
+
+    def _try_to_start(self) -> None:
+        monitor = self.monitor
+        if not (self._released or self._is_fleet_ready()):
+            return
+        self._release_tasks(0.0)
+        states = (task.state for task in monitor.tasks.values())
+        if monitor.first_front:
+            self.start = monitor.first_front_time
+        elif self._released.keys() <= monitor.tasks.keys() and all(
+            state == msg.TaskStatus.UNASSIGNED for state in states
         ):
-            self._cut.publish(Empty())
-            self.stopped_at = self.referee.now
-            self._say(f"      {robot} lost its power, with {left} of its tasks to go")
+            self.start = self.truth.now
+
+    def _is_fleet_ready(self) -> bool:
+        robots = len(self._completions)
+        # Gazebo's followers get the map from a topic, and would drive blind until it has come.
+        needs_map = self._bases and self._options.driver == "direct" and self._scenario.walls
+        return (
+            min(self.monitor.robots_present, len(self.monitor.states)) == robots
+            and all(self.truth.samples.values())
+            and (not needs_map or self.count_subscribers("planning_map") >= robots)
+        )
+
+    def _release_tasks(self, now: float) -> None:
+        scenario = self._scenario
+        due = [task for task in scenario.problem.tasks if scenario.release.get(task.id, 0) <= now]
+        if len(due) > len(self._released):
+            self._released = {task.id: scenario.release.get(task.id, 0.0) for task in due}
+            # The topic keeps only its last message, so each has all tasks so far.
+            jobs = (Job(task, scenario.repeat_after.get(task.id, 0.0)) for task in due)
+            tasks = [job_to_message(job) for job in jobs]
+            self._tasks.publish(msg.TaskArray(header=Header(frame_id="map"), tasks=tasks))
+
+    def _record_completions(self, now: float) -> None:
+        for task in self.monitor.tasks.values():
+            if task.times_done > self._times_done[task.id] and task.robot in self._completions:
+                if not self._times_done[task.id]:
+                    self._progress_at = now
+                self._times_done[task.id] += 1
+                # A target that somebody has clicked is no part of the result.
+                if task.id in self._ids:
+                    self._completions[task.robot].append(Completion(task.id, now))
+                self._say(f"{self._times_done.total():4}  {task.robot} did {task.id}")
+
+    def _inject_faults(self, now: float) -> None:
+        for fault in self._scenario.faults:
+            if fault.at <= now and fault.robot not in self.deaths:
+                self._cut_power(fault.robot, now)
+        robot, front = self._options.stop_robot, self.monitor.first_front
+        if robot and robot not in self.deaths and front and self._count_open_tasks(robot):
+            sample, done = self.truth.samples[robot][-1], set(self._times_done)
+            place = (sample.x, sample.y)
+            if power_cut.is_time_to_cut(robot, place, now, self._scenario, front.pick(), done):
+                self._cut_power(robot, now)
+
+    def _cut_power(self, robot: str, now: float) -> None:
+        self._power_cuts[robot].publish(Empty())
+        self.deaths[robot] = now
+        left = self._count_open_tasks(robot)
+        self._say(f"      {robot} lost its power, with {left} of its tasks to go")
+
+    def _count_open_tasks(self, robot: str) -> int:
+        states = (task.state for task in self.monitor.tasks.values() if task.robot == robot)
+        return sum(state in (msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE) for state in states)

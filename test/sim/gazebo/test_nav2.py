@@ -19,7 +19,7 @@ from cmrta_ros.model import InputError
 from cmrta_ros.nodes.common.conversions.geometry import pose_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.sim.gazebo.nav2 import nav2_stacks
-from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor
+from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor_program
 from cmrta_ros.sim.ros.options import DemoOptions
 from cmrta_ros.sim.ros.process import ChildProcess
 
@@ -32,7 +32,7 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
     options = DemoOptions(robots=2, driver="nav2", map=str(small_floor), targets=1, speedup=1)
     first, second = options.problem.robots
     with ExitStack() as stack:
-        for program in [*gazebo_programs(options, tmp_path)[:2], supervisor(options)]:
+        for program in [*gazebo_programs(options, tmp_path)[:2], supervisor_program(options)]:
             child = stack.enter_context(ChildProcess(program.command))
             stack.callback(lambda child=child: print(child.output()))
         world = stack.enter_context(World("/robot1"))
@@ -91,7 +91,7 @@ def test_each_robot_gets_a_stack_with_its_own_topics_and_start_that_sends_twist(
     for robot, stack in zip(options.problem.robots, nav2_stacks(options, tmp_path), strict=True):
         assert stack.launch_file == share / "nav2_bringup/launch/bringup_launch.py"
         assert stack.arguments["namespace"] == robot.name
-        assert stack.arguments["map"] == str(options.map_file)
+        assert stack.arguments["map"] == str(options.contents.map_file)
         given = yaml.safe_load((tmp_path / stack.arguments["params_file"]).read_text())
         amcl = given["amcl"]["ros__parameters"]
         assert (amcl["initial_pose"]["x"], amcl["initial_pose"]["y"]) == robot.position

@@ -7,7 +7,7 @@ from support.world import Base, World
 
 from cmrta_ros.following.avoidance.intent import MAX_COASTING_TIME
 from cmrta_ros.sim.headless.body import RADIUS
-from cmrta_ros.sim.referee import REACH
+from cmrta_ros.sim.ros.ground_truth import REACH
 
 # Metres from a dead robot's middle: how far it may have rolled on unheard, and room for two bodies.
 COVERED = FOLLOWER["speed"] * MAX_COASTING_TIME + 2 * RADIUS

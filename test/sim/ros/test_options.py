@@ -5,12 +5,14 @@ import pytest
 
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
+from cmrta_ros.sim.gazebo.programs import gazebo_programs
 from cmrta_ros.sim.ros.options import DemoOptions
 
 
 def test_options_come_back_from_their_texts():
     options = DemoOptions(robots=7, map="my = floor.yaml", speedup=0.5, gui=True, driver="nav2")
     assert DemoOptions.from_texts(options.texts()) == options
+    assert DemoOptions.from_words(options.words()) == options
 
 
 @pytest.mark.parametrize(
@@ -26,12 +28,33 @@ def test_options_come_back_from_their_texts():
         ({"stop_robot": "2"}, "stop_robot must be one of robot1, robot2, robot3, robot4"),
         ({"stop_robot": "robot1", "robots": "1"}, "needs a second robot"),
         ({"picture": "/nowhere/a.png"}, "there is no folder"),
+        ({"fleet": "3"}, "fleet needs a scenario_file"),
+        ({"scenario_file": "a.yaml", "targets": "5"}, "targets cannot be scattered"),
+        ({"scenario_file": "a.yaml", "robots": "5"}, "give the number of robots as fleet"),
         ({"animation": "a.mp4"}, "must end in one of: .gif"),
     ],
 )
 def test_a_mistake_is_named_before_anything_starts(texts, complaint):
     with pytest.raises(InputError, match=complaint):
         DemoOptions.from_texts(texts).check()
+
+
+def test_what_a_scenario_asks_in_vain_is_refused_by_name(tmp_path):
+    path = tmp_path / "s.yaml"
+    path.write_text("""
+        simulation:
+          message_loss: 0.1
+          faults: [{at: 1, kind: restart}, {at: 1, kind: dead, robot: a, for: 3}]
+        robots: [{name: a, x: 0, y: 0, radius: 0.3, speed: 4}]
+        tasks: [{x: 2, y: 2, robots: [a]}]
+    """)
+    options = DemoOptions(scenario_file=str(path))
+    with pytest.raises(InputError, match=r"message_loss, the fault 'restart', 'for' .*, 'robots'"):
+        options.check()
+    with pytest.raises(
+        InputError, match=r"Gazebo cannot honour a radius .* speed .* without a map"
+    ):
+        gazebo_programs(options, tmp_path)
 
 
 @pytest.mark.parametrize("name", ["depot", "tb3_sandbox", "warehouse"])

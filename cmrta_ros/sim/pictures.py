@@ -1,0 +1,68 @@
+"""The picture and the animation of what a simulated fleet really drove."""
+
+from pathlib import Path
+
+import numpy as np
+
+from cmrta_ros.files.diagnostics import Location
+from cmrta_ros.model import Allocation, FloatArray, Route, Unassigned
+from cmrta_ros.sim.headless import Scenario, SimulationResult
+from cmrta_ros.viz.plot import save_plot
+
+ANIMATION_SUFFIXES = (".gif",)
+
+_MOST_TRACK_POINTS = 200_000
+# Metres between samples below which a robot stands, and radians that make a bend in its track.
+_LEAST_STEP = 1e-4
+_LEAST_BEND = 0.03
+
+
+def save_picture(path: Path, scenario: Scenario, result: SimulationResult) -> None:
+    """Save the tracks, tasks and times as driven, beside the front of the first plan."""
+    limit = _MOST_TRACK_POINTS // len(result.robots)
+    tracks, is_cut = {}, False
+    for robot in result.trace.robots:
+        track = simplify_track(result.trace.path(robot))
+        tracks[robot], is_cut = track[:limit].copy(), is_cut or len(track) > limit
+    if is_cut:
+        Location(path).warn(f"each track is drawn only up to its first {limit:,} bends")
+    driven = _driven_allocation(result)
+    save_plot(path, scenario.problem, result.first_front or driven, tracks=tracks, driven=driven)
+
+
+def save_playback(path: Path, scenario: Scenario, result: SimulationResult) -> None:
+    """Save the run as a GIF."""
+    # matplotlib is slow to import, and most runs make no animation.
+    from cmrta_ros.viz.animation import Playback, save_animation
+    from cmrta_ros.viz.style import robot_colours
+
+    robots = list(enumerate(result.robots))
+    playback = Playback(
+        times=result.trace.times,
+        poses=result.trace.poses,
+        radii=[robot.radius for robot in result.robots],
+        colours=robot_colours(_driven_allocation(result)),
+        completions=[(done.time, done.task_id, i) for i, r in robots for done in r.completions],
+        releases=scenario.release,
+        deaths={index: robot.died for index, robot in robots if robot.died is not None},
+    )
+    save_animation(path, scenario.problem, playback)
+
+
+def simplify_track(points: FloatArray) -> FloatArray:
+    """Return the (k, 2) points without those at which the robot stood or drove straight on."""
+    steps = np.diff(points, axis=0)
+    moves = np.flatnonzero(np.hypot(*steps.T) > _LEAST_STEP)
+    sectors = np.round(np.arctan2(steps[moves, 1], steps[moves, 0]) / _LEAST_BEND)
+    bends = moves[1:][np.diff(sectors) != 0]
+    return points[np.concatenate([[0], bends, [len(points) - 1]])]
+
+
+def _driven_allocation(result: SimulationResult) -> Allocation:
+    """Return each robot's completions, seconds and metres in the shape of a plan."""
+    routes = (
+        Route(r.name, tuple(done.task_id for done in r.completions), r.finish, r.distance)
+        for r in result.robots
+    )
+    left = (Unassigned(task.id, task.reason) for task in result.tasks if not task.done)
+    return Allocation(tuple(routes), tuple(left))

@@ -1,0 +1,177 @@
+"""A fleet's true poses as a GIF. Its size and the time to make it are bounded for any mission."""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from cmrta_ros.common.text import count_of
+from cmrta_ros.files.output import write_whole
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.model import FloatArray, Problem
+from cmrta_ros.viz.floor import draw_planned_floor
+from cmrta_ros.viz.style import ALERT, INK, plot_style, short_label
+
+_MOST_FRAMES = 200
+_MOST_FRAMES_A_SECOND = 5
+_FRAME_MILLISECONDS = 80
+_LAST_FRAME_MILLISECONDS = 2_500
+_PALETTE_SIZE = 128
+_INCHES = (8.0, 5.6)
+_TRAIL_SECONDS = 180.0
+_MOST_TRAIL_POINTS = 20_000
+_MOST_NAMED_ROBOTS = 12
+# As a share of the view's width. A body of true size would vanish on a large floor.
+_LEAST_RADIUS = 0.006
+_NOSE_IN_RADII = 1.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Playback:
+    """What an animation shows. Robots are in the order of the problem, and times are seconds.
+
+    Attributes:
+        times: Rising, of shape (samples,).
+        poses: x, y and yaw, of shape (samples, robots, 3).
+        radii: Each robot's, in metres.
+        colours: Each robot's.
+        completions: The time, task id and robot index of each piece of finished work.
+        releases: By task id, when it became known, if not at the start.
+        deaths: By robot index, when it died.
+    """
+
+    times: FloatArray
+    poses: FloatArray
+    radii: Sequence[float]
+    colours: Sequence[str]
+    completions: Sequence[tuple[float, str, int]]
+    releases: Mapping[str, float]
+    deaths: Mapping[int, float]
+
+
+def save_animation(path: Path, problem: Problem, playback: Playback) -> None:
+    """Save the playback as a GIF of at most 200 frames, at even steps of time."""
+    samples = len(playback.times)
+    count = min(_MOST_FRAMES, samples, 1 + math.ceil(playback.times[-1] * _MOST_FRAMES_A_SECOND))
+    with plot_style(path):
+        scene = _Scene(problem, playback)
+        # One palette for all frames, so that only what moves is stored.
+        palette = scene.render(samples - 1).quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE)
+        first, *rest = (
+            scene.render(sample).quantize(palette=palette, dither=Image.Dither.NONE)
+            for sample in np.linspace(0, samples - 1, count).round().astype(int)
+        )
+    durations = [_FRAME_MILLISECONDS] * len(rest) + [_LAST_FRAME_MILLISECONDS]
+    gif = io.BytesIO()
+    first.save(
+        gif,
+        "GIF",
+        save_all=True,
+        append_images=rest,
+        duration=durations if rest else durations[0],
+        loop=0,
+    )
+    write_whole(path, gif.getvalue())
+
+
+class _Scene:
+    """A figure whose floor is drawn once, and whose moving parts are drawn for each frame."""
+
+    def __init__(self, problem: Problem, playback: Playback) -> None:
+        self._problem, self._playback = problem, playback
+        self._completions = sorted(playback.completions)
+        self._figure = Figure(figsize=_INCHES, dpi=100)
+        self._canvas = FigureCanvasAgg(self._figure)
+        axes = self._figure.add_axes((0.01, 0.08, 0.98, 0.85), xmargin=0.02, ymargin=0.02)
+        axes.set_axis_off()
+        if isinstance(problem.metric, MapMetric):
+            draw_planned_floor(axes, problem.metric)
+        corners = [bound(playback.poses[..., :2], axis=(0, 1)) for bound in (np.min, np.max)]
+        margin = 2 * max(playback.radii)
+        axes.update_datalim([corners[0] - margin, corners[1] + margin])
+        xs, ys = np.reshape([task.position for task in problem.tasks], (-1, 2)).T
+        size = float(np.clip(4000 / (len(xs) + 1), 2, 26))
+        self._tasks = axes.scatter(xs, ys, s=size, marker="D", linewidths=size / 36)
+        axes.set_aspect("equal", adjustable="datalim")
+        self._draw_legend()
+        self._tasks.set_visible(False)
+        self._canvas.draw()  # type: ignore[no-untyped-call]
+        self._background = self._canvas.copy_from_bbox(self._figure.bbox)  # type: ignore[no-untyped-call]
+        self._tasks.set_visible(True)
+
+        self._radii = np.maximum(playback.radii, _LEAST_RADIUS * np.ptp(axes.get_xlim()))
+        self._trails = LineCollection([], colors=playback.colours, linewidths=1.5)
+        self._bodies = EllipseCollection(
+            2 * self._radii,
+            2 * self._radii,
+            0,
+            units="xy",
+            offset_transform=axes.transData,
+            facecolors=playback.colours,
+        )
+        self._noses = LineCollection([], colors=INK, linewidths=1.5)
+        for collection in (self._trails, self._bodies, self._noses):
+            axes.add_collection(collection, autolim=False)
+        self._caption = self._figure.text(0.015, 0.96, "", size=12, color=INK, va="center")
+        self._alert = self._figure.text(
+            0.985, 0.96, "", size=12, color=ALERT, va="center", ha="right"
+        )
+
+    def render(self, sample: int) -> Image.Image:
+        """Return the frame for an index of the playback's times."""
+        now = float(self._playback.times[sample])
+        self._update_tasks(now)
+        self._update_robots(sample, now)
+        self._canvas.restore_region(self._background)  # type: ignore[no-untyped-call]
+        moving: list[Artist] = [self._trails, self._tasks, self._bodies, self._noses]
+        for artist in (*moving, self._caption, self._alert):
+            self._figure.draw_artist(artist)
+        pixels = np.asarray(self._canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+        return Image.fromarray(pixels).convert("RGB")
+
+    def _draw_legend(self) -> None:
+        robots = self._problem.robots
+        if len(robots) <= _MOST_NAMED_ROBOTS:
+            keys = [Line2D([], [], color=c, marker="o", ls="") for c in self._playback.colours]
+            names = [short_label(robot.name) for robot in robots]
+            self._figure.legend(
+                keys, names, loc="lower center", ncols=6, fontsize=8, borderaxespad=0
+            )
+
+    def _update_tasks(self, now: float) -> None:
+        """Hide unreleased tasks, and colour each done one as the robot that did it last."""
+        tasks, playback = self._problem.tasks, self._playback
+        fills = {task: playback.colours[r] for time, task, r in self._completions if time <= now}
+        hidden = {task for task, time in playback.releases.items() if time > now}
+        self._tasks.set_facecolor(
+            ["none" if task.id in hidden else fills.get(task.id, "white") for task in tasks]
+        )
+        self._tasks.set_edgecolor(["none" if task.id in hidden else INK for task in tasks])
+        self._caption.set_text(f"{now:,.0f} s     {len(fills):,} of {count_of(len(tasks), 'task')}")
+
+    def _update_robots(self, sample: int, now: float) -> None:
+        playback, count = self._playback, len(self._radii)
+        first = int(np.searchsorted(playback.times, now - _TRAIL_SECONDS))
+        step = math.ceil((sample + 1 - first) * count / _MOST_TRAIL_POINTS)
+        trails = playback.poses[first : sample + 1][::-step, :, :2]
+        self._trails.set_segments(list(trails.swapaxes(0, 1)))
+        centres, yaws = playback.poses[sample, :, :2], playback.poses[sample, :, 2]
+        self._bodies.set_offsets(centres)
+        noses = _NOSE_IN_RADII * self._radii * [np.cos(yaws), np.sin(yaws)]
+        self._noses.set_segments(list(np.stack([centres, centres + noses.T], axis=1)))
+        dead = [index for index, time in playback.deaths.items() if time <= now]
+        self._bodies.set_edgecolor([ALERT if index in dead else INK for index in range(count)])
+        self._bodies.set_linewidth([4 if index in dead else 1 for index in range(count)])
+        if len(dead) == 1:
+            self._alert.set_text(f"{short_label(self._problem.robots[dead[0]].name)} is dead")
+        else:
+            self._alert.set_text(f"{len(dead)} robots are dead" if dead else "")

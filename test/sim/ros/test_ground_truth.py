@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from support.missions import walled_floor
+
+from cmrta_ros.model import Allocation, Front, Pose, Problem, Robot, Route, Task
+from cmrta_ros.sim.headless import Completion, Scenario, TaskResult
+from cmrta_ros.sim.report import report
+from cmrta_ros.sim.ros.ground_truth import GroundTruth, MissionLog
+from cmrta_ros.sim.ros.power_cut import is_time_to_cut
+
+PROBLEM = Problem(
+    [Robot("a", 1, 1), Robot("b", 1, 3)],
+    [Task("near", 3, 1.2), Task("far", 2, 1.3), Task("left\x1b", 1, 3)],
+    metric=walled_floor(),
+)
+PLAN = Allocation((Route("a", ("near", "far"), 4.0, 2.0), Route("b", (), 0.0, 0.0)))
+SCENARIO = Scenario(PROBLEM)
+TASKS = [
+    TaskResult("near", "done", "a", 0.0, (), ""),
+    TaskResult("far", "done", "a", 0.0, (), ""),
+    TaskResult("left\x1b", "failed", "b", 0.0, (), "no way"),
+]
+
+
+def mission_log(start, completions):
+    return MissionLog(start, "finished", Front((PLAN,)), TASKS, {"a": completions}, {})
+
+
+def recorded(a, b=((0, 1, 3),)):
+    """Each robot goes through its (time, x, y) corners, and `a` has a goal from 1 s to 9 s."""
+    truth = GroundTruth(SCENARIO)
+    for time in np.arange(0, 201) / 20:
+        for robot, corners in (("a", a), ("b", b)):
+            times, *axes = np.transpose(corners)
+            pose = Pose(*(np.interp(time, times, axis) for axis in axes))
+            truth.record(robot, time, pose, is_driving=robot == "a" and 1 < time <= 9)
+    return truth
+
+
+def test_a_task_counts_only_if_its_robot_said_so_and_was_there():
+    truth = recorded([(1, 1, 1), (3, 2, 1), (7, 2, 1), (9, 3, 1)])
+    log = mission_log(1.0, [Completion("far", 2.0), Completion("near", 8.0)])
+    result = truth.result(log)
+    assert truth.task_errors(log) == pytest.approx({("a", "near"): 0.2, ("a", "far"): 0.3})
+    a, b = ((robot.distance, robot.finish, robot.waited) for robot in result.robots)
+    assert (a, b) == (pytest.approx((2, 8, 4)), (0, 0, 0))
+    assert report(SCENARIO, result).splitlines()[-7:] == [
+        "MISSED far: failed: reported done, but its robot stayed 0.30 m away",
+        "MISSED left\\x1b: failed: no way",
+        "",
+        "Finish: 8.0 s, against 4.0 s in the first plan (+100.0%).",
+        "From release to done: 8.0 s on average, 8.0 s at most.",
+        "Least clearance: 1.80 m to a wall, 1.60 m between robots. No contact.",
+        "1 of 3 tasks done.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "has_contact"),
+    [
+        ([(0, 1, 1), (9, 4.8, 1)], [(0, 1, 3)], True),
+        ([(0, 1, 1), (9, 4.78, 1)], [(0, 1, 3)], False),
+        ([(0, 1, 1), (9, 1, 2.6)], [(0, 1, 3)], True),
+        # Tracks that cross at different times.
+        ([(5, 1, 1), (9, 1, 4)], [(0, 1, 3), (3, 3, 3)], False),
+    ],
+)
+def test_contact(a, b, has_contact):
+    assert recorded(a, b).result(mission_log(0.0, [])).contacts == has_contact
+
+
+@pytest.mark.parametrize(
+    ("place", "began", "done", "is_cut"),
+    [
+        ((3, 6), 0, set(), True),
+        ((3, 6), 9, set(), False),
+        ((4.5, 6), 0, set(), False),
+        ((3.8, 1), 0, set(), False),
+        ((3.8, 1), 0, {"near"}, True),
+    ],
+)
+def test_power_is_cut_mid_route_where_the_robot_blocks_nothing(place, began, done, is_cut):
+    assert is_time_to_cut("a", place, 10 - began, SCENARIO, PLAN, done) == is_cut
