@@ -1,4 +1,4 @@
-"""A ROS action, as logic that knows no ROS sees it."""
+"""The client's side of a ROS action, without ROS."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,16 +8,13 @@ from cmrta_ros.protocol import Stop
 
 Feedback = TypeVar("Feedback")
 Result = TypeVar("Result")
-# A goal is lost when its server has been started anew, and so knows nothing of it.
+# A goal is lost when its server has restarted, and so knows nothing of it.
 GoalState = Literal["sent", "rejected", "running", "succeeded", "aborted", "canceled", "lost"]
-
-# Seconds that a server gets to answer a goal or a cancellation, since an answer can be lost.
-ANSWER_TIMEOUT = 10.0
 
 
 @dataclass
 class GoalHandle(Generic[Feedback, Result]):
-    """One goal. The server's side keeps its fields up to date."""
+    """One goal. The `RemoteAction` that sent it keeps the fields up to date."""
 
     cancel: Callable[[], object]
     state: GoalState = "sent"
@@ -27,14 +24,23 @@ class GoalHandle(Generic[Feedback, Result]):
 
     @property
     def is_open(self) -> bool:
+        """Whether the goal has yet to end."""
         return self.state in ("sent", "running")
 
 
 class RemoteAction(Protocol[Feedback, Result]):
+    """An action that another process serves.
+
+    Attributes:
+        name: The action's full name, for messages.
+        restarts: How often a new server has appeared.
+    """
+
     name: str
-    # How often a new server has appeared.
     restarts: int
 
-    def is_ready(self) -> bool: ...
+    def is_ready(self) -> bool:
+        """Return whether a server is running."""
 
-    def send(self, stop: Stop) -> GoalHandle[Feedback, Result]: ...
+    def send(self, stop: Stop) -> GoalHandle[Feedback, Result]:
+        """Send the goal for `stop`, and return its handle without waiting."""

@@ -21,15 +21,17 @@ from cmrta_ros.protocol import (
 )
 
 # Seconds. Steps come many times a second, so a longer one is the clock being set.
-_LONGEST_STEP = 10.0
+_MAX_STEP = 10.0
 # Seconds before a failed drive to the end of the route is tried again.
 _END_RETRY_DELAY = 10.0
 # Metres per second, and the seconds for which a source may repeat one pose of a moving robot.
-_TOP_SPEED = 5.0
-_LONGEST_POSE_PERIOD = 3.0
+_MAX_SPEED = 5.0
+_MAX_POSE_PERIOD = 3.0
 
 
 class Driver(Protocol):
+    """Moves the robot."""
+
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
         """Move on towards `stop`. Called at every step until it gives an outcome, or `halt`."""
 
@@ -37,22 +39,26 @@ class Driver(Protocol):
         """Stand still. The next `drive` may be to the same stop or to another."""
 
     def fault(self, now: float) -> str:
-        """Why this robot cannot drive anywhere for now, or nothing."""
+        """Return why the robot cannot drive anywhere for now, or ""."""
 
 
 class Worker(Protocol):
+    """Does the task at a stop."""
+
     def work(self, stop: Stop, now: float) -> Outcome | None:
         """Go on with the work at `stop`. Called at every step until it gives an outcome."""
 
     def seconds_left(self, now: float) -> float | None:
-        """How long the work that has begun will still take, if that is known."""
+        """Return how long the work that has begun will still take, or None if unknown."""
 
     def fault(self, now: float) -> str:
-        """Why this robot cannot do any work for now, or nothing."""
+        """Return why the robot cannot do any work for now, or ""."""
 
 
 @dataclass(frozen=True)
 class _FailedEnd:
+    """A failed drive to the end of the route, which has no ticket to be reported under."""
+
     stop: Stop
     reason: str
     retry_at: float
@@ -62,6 +68,10 @@ class Follower:
     """One robot's side of the protocol. Give it every message, and call `step` often.
 
     Times are seconds on any clock, which may pause or jump.
+
+    Args:
+        robot: Its name.
+        log: Takes a line for each stop that is begun, abandoned or finished.
 
     Attributes:
         session: As in RobotState. Drawn at random unless it is given.
@@ -85,7 +95,7 @@ class Follower:
         self._driver = driver
         self._worker = worker
         self._log = log
-        self._contact = AllocatorSession(robot)
+        self._allocator = AllocatorSession(robot)
         self._sequence = 0
         self._last_reported: tuple[object, ...] = ()
         self._reports: dict[int, TaskReport] = {}
@@ -101,8 +111,8 @@ class Follower:
         self._moved_at = 0.0
         self._clock: float | None = None
         self._now = 0.0
-        # With the leaps, for a process that was suspended has long been given up on.
-        self._contact_time = 0.0
+        # This one includes the jumps: the allocator has long given up on a suspended process.
+        self._session_time = 0.0
 
     @property
     def stop(self) -> Stop | None:
@@ -111,6 +121,7 @@ class Follower:
 
     @property
     def activity(self) -> Literal["idle", "driving", "working"]:
+        """As in RobotState."""
         return "working" if self._is_working else "driving" if self._stop else "idle"
 
     @property
@@ -133,6 +144,7 @@ class Follower:
 
     @property
     def odometer(self) -> OdometerReading:
+        """The metres that the robot has driven in this session."""
         return OdometerReading(self.session, self._odometer.metres)
 
     @property
@@ -142,10 +154,12 @@ class Follower:
 
     @property
     def is_connected(self) -> bool:
-        return self._contact.is_alive(self._contact_time)
+        """Whether the allocator's latest heartbeat has yet to time out."""
+        return self._allocator.is_alive(self._session_time)
 
     @property
     def work_left(self) -> float | None:
+        """The seconds of work that are left, or None if unknown or not working."""
         return self._worker.seconds_left(self._now) if self._is_working else None
 
     def has_state_changed(self, pose: Pose | None) -> bool:
@@ -154,7 +168,7 @@ class Follower:
 
     def next_state(self, pose: Pose | None, profile: RobotProfile, reason: str = "") -> RobotState:
         """Return the next message for the allocator. `reason` says why there is no `pose`."""
-        order, stop = self._contact.orders, self._stop
+        order, stop = self._allocator.order, self._stop
         self._last_reported = self._discrete_state(pose)
         self._sequence += 1
         return RobotState(
@@ -177,15 +191,16 @@ class Follower:
         )
 
     def receive_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
-        self._advance_to(now)
-        self._contact.receive_heartbeat(heartbeat, self._contact_time)
+        """Record that the allocator is alive, and which order it holds to be current."""
+        self._advance_clock(now)
+        self._allocator.receive_heartbeat(heartbeat, self._session_time)
 
-    def receive_order(self, orders: RouteOrder, now: float) -> bool:
-        """Return whether the orders were new. They have been obeyed when this returns."""
-        self._advance_to(now)
-        if not self._contact.receive_order(orders, self._contact_time):
+    def receive_order(self, order: RouteOrder, now: float) -> bool:
+        """Return whether `order` is new. A drive that it withdraws has then been halted."""
+        self._advance_clock(now)
+        if not self._allocator.receive_order(order, self._session_time):
             return False
-        for ticket in orders.acknowledged:
+        for ticket in order.acknowledged:
             self._reports.pop(ticket, None)
         first = self._first_open_stop()
         if self._failed_end and not (first and first.is_same_goal(self._failed_end.stop)):
@@ -194,27 +209,28 @@ class Follower:
             if first and first.is_same_goal(self._stop) and not first.held:
                 self._stop = first
             else:
-                self._give_up()
-        if orders.paused:
+                self._abandon_stop()
+        if order.paused:
             self.halt()
         return True
 
     def step(self, now: float, pose: Pose | None) -> None:
-        """Go on from `pose`, which is None while the robot does not know where it is."""
-        self._advance_to(now)
+        """Drive or work for one cycle. `pose` is None while the robot is not localized."""
+        self._advance_clock(now)
         if pose:
-            self._measure(pose)
+            self._update_odometer(pose)
         self._is_short_of_range = False
         self._fault = self._driver.fault(self._now) or self._worker.fault(self._now)
         if not self._is_working:
             if self.unavailable_reason or self._fault:
-                self._give_up()
-            elif pose is None or self._contact.orders.paused:
+                self._abandon_stop()
+            elif pose is None or self._allocator.order.paused:
                 self.halt()
             else:
                 self._drive(pose)
-        if self._stop and self._is_working and (done := self._worker.work(self._stop, self._now)):
-            self._finish(self._stop, done)
+        stop = self._stop
+        if stop and self._is_working and (outcome := self._worker.work(stop, self._now)):
+            self._finish(stop, outcome)
 
     def halt(self) -> None:
         """Stand still until the next step."""
@@ -224,22 +240,24 @@ class Follower:
             self._driver.halt()
 
     def _discrete_state(self, pose: Pose | None) -> tuple[object, ...]:
-        order, stop = self._contact.orders, self._stop
+        """Return the parts of a state that do not change with every step."""
+        order, stop = self._allocator.order, self._stop
         progress = self.activity, stop.ticket if stop else 0, self.reports
         return order.session, order.revision, progress, self.fault, self.warning, pose is None
 
-    def _advance_to(self, clock: float) -> None:
+    def _advance_clock(self, clock: float) -> None:
+        """Move the follower's own clocks on by as much as the caller's `clock` has."""
         if self._clock is not None:
             passed = max(0.0, clock - self._clock)
-            self._contact_time += passed
-            self._now += passed if passed <= _LONGEST_STEP else 0.0
+            self._session_time += passed
+            self._now += passed if passed <= _MAX_STEP else 0.0
         self._clock = clock
 
-    def _measure(self, pose: Pose) -> None:
+    def _update_odometer(self, pose: Pose) -> None:
         has_moved = pose.position != self._odometer.position
         if has_moved:
-            seconds = min(self._now - self._moved_at, _LONGEST_POSE_PERIOD)
-            self._odometer.update(pose.position, max_distance=_TOP_SPEED * seconds)
+            seconds = min(self._now - self._moved_at, _MAX_POSE_PERIOD)
+            self._odometer.update(pose.position, max_distance=_MAX_SPEED * seconds)
         if has_moved or not self._is_moving:
             self._moved_at = self._now
         if self._has_stopped:
@@ -247,18 +265,20 @@ class Follower:
             self._odometer.flush()
 
     def _first_open_stop(self) -> Stop | None:
-        stops = self._contact.orders.stops
+        """Return the first stop of the order that has no report."""
+        stops = self._allocator.order.stops
         return next((stop for stop in stops if stop.ticket not in self._reports), None)
 
     def _stop_to_begin(self) -> Stop | None:
+        """Return the next stop, or None if the robot may not set off for it now."""
         stop = self._first_open_stop()
-        if not stop or stop.held or not self._contact.orders_are_current(self._contact_time):
+        if not stop or stop.held or not self._allocator.is_order_current(self._session_time):
             return None
         if self._parked_at and stop.is_same_goal(self._parked_at):
             return None
         if self._failed_end and self._now < self._failed_end.retry_at:
             return None
-        limit = self._contact.orders.odometer_limit
+        limit = self._allocator.order.odometer_limit
         if limit and limit.session != self.session:
             # The allocator has yet to hear of the restart, so the range that is left is not known.
             return None
@@ -267,11 +287,9 @@ class Follower:
         return stop
 
     def _is_in_range(self, stop: Stop, pose: Pose) -> bool:
-        limit, way = (
-            self._contact.orders.odometer_limit,
-            math.dist(pose.position, stop.pose.position),
-        )
-        return limit is None or self._odometer.metres + way <= limit.metres
+        limit = self._allocator.order.odometer_limit
+        distance = math.dist(pose.position, stop.pose.position)
+        return limit is None or self._odometer.metres + distance <= limit.metres
 
     def _drive(self, pose: Pose) -> None:
         stop = self._stop = self._stop or self._stop_to_begin()
@@ -288,7 +306,7 @@ class Follower:
         elif outcome:
             self._finish(stop, outcome)
 
-    def _give_up(self) -> None:
+    def _abandon_stop(self) -> None:
         if self._stop:
             self._log(f"no longer driving to {self._stop}")
         self.halt()

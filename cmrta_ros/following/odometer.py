@@ -10,7 +10,7 @@ from cmrta_ros.model import Point
 DEADBAND = 0.35
 # Metres that a pose may move beyond what the robot can drive, before that is a jump.
 JUMP_MARGIN = 1.0
-_MOST_STRETCH = 2.0
+_MAX_STRETCH = 2.0
 
 
 class Odometer:
@@ -28,7 +28,7 @@ class Odometer:
         self._last_step = 0.0
 
     def update(self, position: Point, *, max_distance: float) -> bool:
-        """Take a position, and return whether it is a jump of the localisation.
+        """Count the metres to `position`, and return whether it is a jump of the localization.
 
         Args:
             max_distance: The most metres that the robot can have driven since the position before.
@@ -58,7 +58,7 @@ class Odometer:
         return metres
 
     def restart_at(self, position: Point, metres: float) -> None:
-        """Go on from `position`, to which the robot came by a way of `metres` that was not seen."""
+        """Go on from `position`, which the robot has reached by driving `metres` unobserved."""
         self.flush()
         self.metres += metres
         self.position, self._ends = position, deque([position], maxlen=4)
@@ -73,4 +73,4 @@ def _cut_corner(*ends: Point) -> float:
         return 0.0
     # The law of sines, kept finite for a hairpin.
     stretch = math.cos((into - out_of) / 2) / max(math.cos((into + out_of) / 2), 1e-9)
-    return math.dist(ends[1], ends[2]) * (min(stretch, _MOST_STRETCH) - 1)
+    return math.dist(ends[1], ends[2]) * (min(stretch, _MAX_STRETCH) - 1)

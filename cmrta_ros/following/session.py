@@ -1,4 +1,4 @@
-"""Which of the allocator's messages to believe: rules 1 to 3 of Route.msg."""
+"""Which of the allocator's messages to accept: rules 1 to 3 of Route.msg."""
 
 import math
 
@@ -6,46 +6,56 @@ from cmrta_ros.protocol import Heartbeat, RouteOrder
 
 
 class AllocatorSession:
+    """One robot's view of the allocator. It drops late, repeated and superseded messages.
+
+    Attributes:
+        order: The latest that was accepted. Empty at first.
+    """
+
     def __init__(self, robot: str) -> None:
-        self.orders = RouteOrder(robot, session=0, revision=0)
+        self.order = RouteOrder(robot, session=0, revision=0)
         self._robot = robot
         self._session = 0
         self._last_sequence_of: dict[int, int] = {}
         self._listed_revision: int | None = None
-        self._until = -math.inf
+        self._expiry = -math.inf
 
     def is_alive(self, now: float) -> bool:
-        return now < self._until
+        """Return whether the latest heartbeat has yet to time out."""
+        return now < self._expiry
 
-    def orders_are_current(self, now: float) -> bool:
+    def is_order_current(self, now: float) -> bool:
+        """Return whether a live heartbeat confirms that `order` is the allocator's latest."""
         return (
             self.is_alive(now)
-            and self.orders.session == self._session
+            and self.order.session == self._session
             and self._listed_revision is not None
-            and self.orders.revision >= self._listed_revision
+            and self.order.revision >= self._listed_revision
         )
 
-    def receive_order(self, orders: RouteOrder, now: float) -> bool:
-        """Keep `orders` and return True, unless they are late or repeated."""
-        is_old = orders.session == self.orders.session and orders.revision <= self.orders.revision
-        if is_old or not self._join(orders.session, now):
+    def receive_order(self, order: RouteOrder, now: float) -> bool:
+        """Keep `order` and return True, unless it is late or repeated."""
+        is_old = order.session == self.order.session and order.revision <= self.order.revision
+        if is_old or not self._join(order.session, now):
             return False
-        self.orders = orders
+        self.order = order
         return True
 
     def receive_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
+        """Extend the session by the heartbeat's timeout, unless that is late or repeated."""
         is_old = heartbeat.sequence <= self._last_sequence_of.get(heartbeat.session, -1)
         if is_old or not self._join(heartbeat.session, now):
             return
         self._last_sequence_of[heartbeat.session] = heartbeat.sequence
         self._listed_revision = heartbeat.revisions.get(self._robot)
-        self._until = now + heartbeat.timeout
+        self._expiry = now + heartbeat.timeout
 
     def _join(self, session: int, now: float) -> bool:
+        """Switch to `session` and return True, unless a later session is still alive."""
         if session == self._session:
             return True
         if session in self._last_sequence_of and self.is_alive(now):
             return False
         self._last_sequence_of.setdefault(session, -1)
-        self._session, self._listed_revision, self._until = session, None, -math.inf
+        self._session, self._listed_revision, self._expiry = session, None, -math.inf
         return True

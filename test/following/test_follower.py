@@ -26,7 +26,7 @@ class Bench:
     """A follower whose driver arrives when the test says so."""
 
     def __init__(self, *stops):
-        self.heading_for = self.verdict = None
+        self.heading_for = self.outcome_due = None
         self.driver_fault = ""
         self.now = 100.0
         self.sequence = 0
@@ -35,7 +35,7 @@ class Bench:
             self.send(1, *stops)
 
     def drive(self, stop, pose, now):
-        outcome, self.verdict = self.verdict, None
+        outcome, self.outcome_due = self.outcome_due, None
         self.heading_for = None if outcome else stop
         return outcome
 
@@ -61,7 +61,7 @@ class Bench:
         self.follower.step(self.now, pose)
 
     def arrive(self, outcome=DONE):
-        self.verdict = outcome
+        self.outcome_due = outcome
         self.step()
         self.step()
 
@@ -109,7 +109,7 @@ def test_a_late_route_is_ignored():
     assert bench.heading_for == B
 
 
-def test_a_repeated_heartbeat_does_not_keep_contact():
+def test_a_repeated_heartbeat_does_not_keep_the_connection():
     bench = Bench(A)
     bench.step(10)
     bench.follower.receive_heartbeat(Heartbeat(7, 1, 3.0, {"r": 1}), bench.now)
@@ -184,7 +184,7 @@ def test_the_end_is_driven_to_once_and_never_reported():
     assert bench.heading_for == END
 
 
-def test_a_driver_in_trouble_takes_the_robot_out_and_blames_no_task():
+def test_a_driver_with_a_fault_takes_the_robot_out_and_blames_no_task():
     bench = Bench(A)
     bench.driver_fault = "no motors"
     bench.step()
@@ -192,7 +192,7 @@ def test_a_driver_in_trouble_takes_the_robot_out_and_blames_no_task():
     assert (follower.fault, follower.activity, follower.reports) == ("no motors", "idle", ())
 
 
-def test_a_clock_that_jumps_back_neither_prolongs_work_nor_contact():
+def test_a_clock_that_jumps_back_neither_prolongs_work_nor_the_connection():
     bench = Bench(SLOW, B)
     bench.arrive()
     bench.step(-100)
@@ -201,7 +201,7 @@ def test_a_clock_that_jumps_back_neither_prolongs_work_nor_contact():
     assert not bench.follower.is_connected
 
 
-def test_a_clock_that_leaps_on_finishes_no_work_but_ends_contact():
+def test_a_clock_that_leaps_on_finishes_no_work_but_ends_the_connection():
     bench = Bench(SLOW, B)
     bench.arrive()
     bench.step(3600)

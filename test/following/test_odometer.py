@@ -7,9 +7,9 @@ from cmrta_ros.following.odometer import Odometer
 
 
 def count(points, noise=0.0, seed=0):
-    chance, odometer = random.Random(seed), Odometer()
+    rng, odometer = random.Random(seed), Odometer()
     for x, y in points:
-        odometer.update((chance.gauss(x, noise), chance.gauss(y, noise)), max_distance=0.25)
+        odometer.update((rng.gauss(x, noise), rng.gauss(y, noise)), max_distance=0.25)
     odometer.flush()
     return odometer.metres
 

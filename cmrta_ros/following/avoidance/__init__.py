@@ -1,4 +1,4 @@
-"""Sharing a floor: who is where, who goes first, and the ways round walls and other robots."""
+"""Local conflict avoidance: what robots announce, and what each concludes from that by itself."""
 
 from cmrta_ros.following.avoidance.intent import Intent, Rank
 from cmrta_ros.following.avoidance.world_model import WorldModel

@@ -1,4 +1,4 @@
-"""What one robot knows of the floor and of the other robots on it."""
+"""What one robot knows of the walls and of the other robots."""
 
 import math
 from collections.abc import Iterable
@@ -7,100 +7,125 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmrta_ros.following.avoidance.intent import SILENCE, Disc, Intent
+from cmrta_ros.following.avoidance.intent import INTENT_TIMEOUT, Disc, Intent
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import FloatArray, Point
 
-DEFAULT_RADIUS = 0.2
 # Metres that a robot stops short of another, and of a wall.
-ROBOT_GAP = 0.08
-WALL_GAP = 0.025
-# A robot closes a gap no faster than in this many seconds. Both of two robots may be closing
-# theirs, each on late news of the other.
-ROBOT_HEADWAY = 1.0
-WALL_HEADWAY = 0.5
-# Slack beyond this makes no difference to any decision.
-AMPLE = 0.5
-# Rounding must not keep a robot from driving along what it has stopped at.
-_GRAZING = 0.02
-_FEELERS = np.array([0.0, 0.15, 0.4, 0.7, 1.0])
+ROBOT_MARGIN = 0.08
+WALL_MARGIN = 0.025
+# Metres of clearance that a path must have.
+MIN_CLEARANCE = 0.06
+# More clearance than this changes no decision, so it is not measured.
+_MAX_CLEARANCE = 0.5
+_DEFAULT_RADIUS = 0.2
+# A robot closes a gap no faster than in this many seconds. Two robots may both be closing theirs,
+# each on a late intent of the other.
+_ROBOT_HEADWAY = 1.0
+_WALL_HEADWAY = 0.5
+# Metres of gap lost for each metre driven. Below this the robot drives along an obstacle, and
+# rounding must not keep it from that.
+_MIN_CLOSING_RATE = 0.02
+# Where the walls are measured, as fractions of the distance that is checked ahead.
+_WALL_SAMPLES = np.array([0.0, 0.15, 0.4, 0.7, 1.0])
 
 
 class Neighbour(NamedTuple):
+    """Another robot: its latest intent, and a disc that covers it now."""
+
     intent: Intent
-    body: Disc
+    footprint: Disc
 
     @property
     def is_driving(self) -> bool:
+        """Whether it announces a way, and so yields to higher ranks."""
         return bool(self.intent.way)
 
 
 class WorldModel:
-    """Slack is the room that the robot would have to spare at a point.
+    """The obstacles round one robot.
+
+    The clearance at a point is the metres that the robot would have to spare there. It is negative
+    where the robot does not fit, and never more than half a metre.
 
     Args:
-        radius: Of the robot. With None, it takes `DEFAULT_RADIUS` among robots, and trusts the
-            planned legs to keep it off the walls.
+        robot: The name of the robot itself.
+        radius: With None, the robot counts as 0.2 m among robots, and trusts the planned legs to
+            keep it off the walls.
         memory: Seconds for which a silent robot stays an obstacle.
+
+    Attributes:
+        walls: Set it when there is a map.
     """
 
     def __init__(
         self, robot: str = "", radius: float | None = None, *, memory: float = math.inf
     ) -> None:
         self.robot = robot
-        self.radius = radius or DEFAULT_RADIUS
+        self.radius = radius or _DEFAULT_RADIUS
         self.walls: Walls | None = None
-        self._knows_its_size = bool(radius)
+        self._is_radius_known = bool(radius)
         self._memory = memory
-        self._heard: dict[str, tuple[Intent, float]] = {}
+        self._received: dict[str, tuple[Intent, float]] = {}
 
     @property
-    def checks_legs(self) -> bool:
-        return self._knows_its_size and self.walls is not None
+    def avoids_walls(self) -> bool:
+        """Whether the robot checks its legs against the walls, and brakes for them."""
+        return self._is_radius_known and self.walls is not None
 
     def receive_intent(self, intent: Intent, now: float) -> None:
+        """Keep `intent` as the latest of its sender. The robot's own are ignored."""
         if intent.robot != self.robot:
-            self._heard[intent.robot] = (intent, now)
+            self._received[intent.robot] = (intent, now)
 
     def neighbours(self, now: float) -> list[Neighbour]:
+        """Return the other robots. One that has gone silent stands for ever."""
         found = []
-        for intent, heard in self._heard.values():
-            age = max(0.0, now - heard)
-            if age > SILENCE:
+        for intent, received_at in self._received.values():
+            age = max(0.0, now - received_at)
+            if age > INTENT_TIMEOUT:
                 intent = replace(intent, way=(), stands_for=math.inf)
             if age <= self._memory:
-                found.append(Neighbour(intent, intent.body(age)))
+                found.append(Neighbour(intent, intent.footprint(age)))
         return found
 
-    def slack_to_walls(self, points: FloatArray) -> FloatArray:
+    def passing_distance(self, other: Neighbour) -> float:
+        """Return the metres between their centres at which this robot can pass `other`."""
+        return self.radius + other.intent.radius + ROBOT_MARGIN + MIN_CLEARANCE
+
+    def wall_clearance(self, points: FloatArray) -> FloatArray:
+        """Return the clearance from the walls at each of (k, 2) points."""
         if self.walls is None:
-            return np.full(len(points), AMPLE)
-        return self.walls.distance(points, within=self.radius + AMPLE) - self.radius
+            return np.full(len(points), _MAX_CLEARANCE)
+        return self.walls.distance(points, within=self.radius + _MAX_CLEARANCE) - self.radius
 
-    def slack_to(self, bodies: Iterable[Disc], points: FloatArray) -> FloatArray:
-        slack: FloatArray = np.full(len(points), AMPLE)
-        for x, y, radius in bodies:
-            gaps = np.hypot(points[:, 0] - x, points[:, 1] - y) - radius - self.radius - ROBOT_GAP
-            np.minimum(slack, gaps, out=slack)
-        return slack
+    def robot_clearance(self, others: Iterable[Neighbour], points: FloatArray) -> FloatArray:
+        """Return the clearance from `others`, beyond `ROBOT_MARGIN`, at each of (k, 2) points."""
+        clearance: FloatArray = np.full(len(points), _MAX_CLEARANCE)
+        for _, (x, y, radius) in others:
+            distances = np.hypot(points[:, 0] - x, points[:, 1] - y)
+            np.minimum(clearance, distances - radius - self.radius - ROBOT_MARGIN, out=clearance)
+        return clearance
 
-    def speed_among(self, bodies: Iterable[Disc], here: Point, heading: float) -> float:
-        """Return the greatest speed along `heading` that runs into none of `bodies`."""
+    def robot_speed_limit(
+        self, others: Iterable[Neighbour], position: Point, heading: float
+    ) -> float:
+        """Return the greatest speed from `position` along `heading` that hits none of `others`."""
         limit = math.inf
-        for x, y, radius in bodies:
-            apart = math.dist(here, (x, y))
-            ahead = (x - here[0]) * math.cos(heading) + (y - here[1]) * math.sin(heading)
-            if ahead > _GRAZING * apart:
-                gap = max(0.0, apart - radius - self.radius - ROBOT_GAP)
-                limit = min(limit, gap / ROBOT_HEADWAY * apart / ahead)
+        for _, (x, y, radius) in others:
+            distance = math.dist(position, (x, y))
+            ahead = (x - position[0]) * math.cos(heading) + (y - position[1]) * math.sin(heading)
+            if ahead > _MIN_CLOSING_RATE * distance:
+                gap = max(0.0, distance - radius - self.radius - ROBOT_MARGIN)
+                limit = min(limit, gap / _ROBOT_HEADWAY * distance / ahead)
         return limit
 
-    def speed_by_walls(self, here: Point, heading: float, top_speed: float) -> float:
-        """Return the greatest speed along `heading` that runs into no wall."""
-        if not self.checks_legs:
+    def wall_speed_limit(self, position: Point, heading: float, top_speed: float) -> float:
+        """Return the greatest speed from `position` along `heading` that hits no wall."""
+        if not self.avoids_walls:
             return math.inf
-        reaches = _FEELERS * max(top_speed * WALL_HEADWAY, self.radius)
-        points = np.outer(reaches, (math.cos(heading), math.sin(heading))) + here
-        gap, *gaps_ahead = (self.slack_to_walls(points) - WALL_GAP).tolist()
-        closing = max((gap - then) / way for then, way in zip(gaps_ahead, reaches[1:], strict=True))
-        return float(max(gap, 0.0) / WALL_HEADWAY / closing) if closing > _GRAZING else math.inf
+        distances = _WALL_SAMPLES * max(top_speed * _WALL_HEADWAY, self.radius)
+        points = np.outer(distances, (math.cos(heading), math.sin(heading))) + position
+        gap, *gaps_ahead = (self.wall_clearance(points) - WALL_MARGIN).tolist()
+        rate = max((gap - later) / d for later, d in zip(gaps_ahead, distances[1:], strict=True))
+        return float(max(gap, 0.0) / _WALL_HEADWAY / rate) if rate > _MIN_CLOSING_RATE else math.inf

@@ -1,134 +1,149 @@
-"""The robot's own ways to one goal: round what stands still, and out of the way of what drives."""
+"""A cost-to-go field, for paths round stationary robots and out of the way of moving ones."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from cmrta_ros.following.avoidance.conflicts import lane_radius
-from cmrta_ros.following.avoidance.costmap import LEAST_SLACK, CellCosts, LocalCostmap
-from cmrta_ros.following.avoidance.intent import Disc
-from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
-from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.following.avoidance.costmap import CellCosts, LocalCostmap
+from cmrta_ros.following.avoidance.world_model import MIN_CLEARANCE, Neighbour, WorldModel
 from cmrta_ros.model import FloatArray, Point
 
-# Metres. Where something stands too near a goal, a place this close to it will do.
-NEAR_ENOUGH = 0.15
-# Such places are tried more finely than the cells lie, nearest first.
-_OFFSETS = np.array(
+# Metres. Where something stands too near a goal, a position this close to it will do.
+_GOAL_TOLERANCE = 0.15
+# Such positions are tried more finely than the cells lie, nearest first.
+_GOAL_OFFSETS = np.array(
     [
-        (miss * math.cos(angle), miss * math.sin(angle))
-        for miss in np.linspace(0.0, NEAR_ENOUGH, 7)
+        (distance * math.cos(angle), distance * math.sin(angle))
+        for distance in np.linspace(0.0, _GOAL_TOLERANCE, 7)
         for angle in np.linspace(0.0, math.tau, 32, endpoint=False)
     ]
 )
-_CELLS_PER_RADIUS = 2
-_MOST_CELLS_A_SIDE = 600
-# A lane is the floor that another robot's way takes up. One waits this far outside it.
-_VERGE = 0.09
-_PRICE_IN_LANE = 0.5
-_PRICE_OF_DISPLACING = 4.0
-# In metres of driving: what a wait is worth avoiding, and what it is not worth moving for.
-_PRICE_OF_WAITING = 3.0
-_PRICE_OF_SHUFFLING = 0.4
+_MAX_CELLS_A_SIDE = 600
+# Metres that a waiting robot keeps outside the area that another's path sweeps.
+_WAITING_MARGIN = 0.09
+# Added to the cost of a metre: in a swept area, and through a robot of lower rank.
+_SWEPT_AREA_COST = 0.5
+_DISPLACEMENT_COST = 4.0
+# In metres of driving: what it is worth to avoid a wait, and the least gain that is worth a move.
+_WAITING_COST = 3.0
+_MIN_GAIN = 0.4
 # Driving before a wait is a little cheaper than after it, so a robot goes as far as it can.
 _EARLY_DISCOUNT = 0.9
 
 
 class CostToGoField:
-    """Covers `ahead`, which runs from the robot to its goal, and `margin` metres round it."""
+    """The cost from each cell to one goal, round the walls and the `stationary` robots.
+
+    Args:
+        corners: Of a path from the robot to the goal. The field covers them.
+        margin: The metres round them that it covers too.
+    """
 
     def __init__(
-        self, world_model: WorldModel, ahead: Polyline, standing: Sequence[Disc], margin: float
+        self,
+        world_model: WorldModel,
+        corners: Sequence[Point],
+        stationary: Sequence[Neighbour],
+        margin: float,
     ) -> None:
-        self._standing = standing
-        self._walls = world_model.walls
         self.margin = margin
         self._world_model = world_model
-        corners = np.array(ahead.corners_between(0.0))
-        side = np.ptp(corners, axis=0).max() + 2 * margin
-        cell_size = max(world_model.radius / _CELLS_PER_RADIUS, side / _MOST_CELLS_A_SIDE)
-        self._patch = LocalCostmap(corners, margin, cell_size)
-        self._ground = CellCosts.of(self._slack(self._patch.centres))
-        self._goal = self._standing_place(corners[-1])
-        self._goal_cell = self._cell_beside(self._goal)
-        self._is_goal_free = self._slack(np.array([self._goal]))[0] >= LEAST_SLACK
-        self._to_goal = self._patch.ways(self._ground, self._goal_cell, outwards=False)
+        self._walls = world_model.walls
+        self._stationary = stationary
+        self._costmap = LocalCostmap(
+            corners, margin, radius=world_model.radius, max_side=_MAX_CELLS_A_SIDE
+        )
+        self._costs = CellCosts.from_clearance(self._clearance(self._costmap.centres))
+        self._goal, self._is_goal_free = self._free_position_near(corners[-1])
+        self._goal_cell = self._free_cell_near(self._goal)
+        self._to_goal = self._costmap.search(self._costs, self._goal_cell, outwards=False)
 
-    def covers(self, here: Point) -> bool:
-        return self._walls is self._world_model.walls and self._patch.holds(here)
+    def is_valid_at(self, position: Point) -> bool:
+        """Return whether the field covers `position`, and the map is still the same."""
+        return self._walls is self._world_model.walls and self._costmap.contains(position)
 
-    def way_from(self, here: Point) -> list[Point] | None:
-        cell = int(self._patch.cells_at([here])[0])
-        if not self._is_goal_free or math.isinf(self._to_goal.prices[cell]):
+    def path_from(self, position: Point) -> list[Point] | None:
+        """Return the corners of the cheapest path to the goal, or None if there is no path."""
+        cell = self._costmap.cell_at(position)
+        if not self._is_goal_free or math.isinf(self._to_goal.costs[cell]):
             return None
-        corners = self._patch.straightened(self._ground, self._to_goal.to_root(cell))
-        return [here, *corners[1:-1], self._goal]
+        corners = self._costmap.shortcut(self._costs, self._to_goal.to_root(cell))
+        return [position, *corners[1:-1], self._goal]
 
-    def way_aside(
-        self, here: Point, superiors: Sequence[Neighbour], inferiors: Sequence[Neighbour]
+    def yield_path(
+        self, position: Point, higher: Sequence[Neighbour], lower: Sequence[Neighbour]
     ) -> list[Point] | None:
-        """Return a way that enters no superior's lane: to the goal, or to a place to wait.
+        """Return the corners of a path that lets others pass, or None if the robot is cornered.
 
-        It leads through an inferior only for want of better, and that one then has to move.
+        The path ends at the goal or where the robot can wait, which may be `position` itself.
+
+        Args:
+            higher: The robots whose swept areas it must not enter.
+            lower: Robots that would have to make room. It leads through one only as a last resort.
         """
-        patch, world_model = self._patch, self._world_model
-        from_lanes = self._from_lanes(superiors)
-        slack = world_model.slack_to((other.body for other in superiors), patch.centres)
-        slack, prices, _ = CellCosts.of(np.minimum(slack, self._ground.slack))
-        prices += _PRICE_IN_LANE * (from_lanes < _VERGE)
-        displaces = world_model.slack_to((other.body for other in inferiors), patch.centres)
-        prices += _PRICE_OF_DISPLACING * (displaces < LEAST_SLACK)
-        ground = CellCosts(slack, prices, from_lanes < 0)
+        costmap, world_model = self._costmap, self._world_model
+        outside = self._distance_to_swept_areas(higher)
+        clearance = world_model.robot_clearance(higher, costmap.centres)
+        clearance = np.minimum(clearance, self._costs.clearance)
+        per_metre = CellCosts.from_clearance(clearance).per_metre
+        per_metre += _SWEPT_AREA_COST * (outside < _WAITING_MARGIN)
+        displaces = world_model.robot_clearance(lower, costmap.centres) < MIN_CLEARANCE
+        per_metre += _DISPLACEMENT_COST * displaces
+        costs = CellCosts(clearance, per_metre, is_exit_only=outside < 0)
 
-        start = int(patch.cells_at([here])[0])
-        outwards = patch.ways(ground, start, outwards=True)
-        onward = np.where(np.isfinite(self._to_goal.prices), self._to_goal.prices, 0.0)
-        totals = _EARLY_DISCOUNT * outwards.prices + onward + _PRICE_OF_WAITING
-        totals[self._goal_cell] -= _PRICE_OF_WAITING
-        staying = totals[start] - _PRICE_OF_SHUFFLING if from_lanes[start] >= 0 else math.inf
-        totals[(from_lanes < _VERGE) | (slack < LEAST_SLACK)] = math.inf
+        start = costmap.cell_at(position)
+        from_start = costmap.search(costs, start, outwards=True)
+        to_go = np.where(np.isfinite(self._to_goal.costs), self._to_goal.costs, 0.0)
+        totals = _EARLY_DISCOUNT * from_start.costs + to_go + _WAITING_COST
+        totals[self._goal_cell] -= _WAITING_COST
+        staying = totals[start] - _MIN_GAIN if outside[start] >= 0 else math.inf
+        totals[(outside < _WAITING_MARGIN) | (clearance < MIN_CLEARANCE)] = math.inf
         end = int(np.argmin(totals))
         if staying <= totals[end]:
-            return None if math.isinf(staying) else [here]
-        return [here, *patch.straightened(ground, outwards.to_root(end)[::-1])[1:]]
+            return None if math.isinf(staying) else [position]
+        return [position, *costmap.shortcut(costs, from_start.to_root(end)[::-1])[1:]]
 
-    def _slack(self, points: FloatArray) -> FloatArray:
+    def _clearance(self, points: FloatArray) -> FloatArray:
+        """Return the clearance at each point, and at most 0 where the map forbids driving."""
         world_model = self._world_model
-        slack = np.minimum(
-            world_model.slack_to_walls(points), world_model.slack_to(self._standing, points)
+        clearance = np.minimum(
+            world_model.wall_clearance(points),
+            world_model.robot_clearance(self._stationary, points),
         )
-        if world_model.walls:
-            np.minimum(slack, 0.0, out=slack, where=~world_model.walls.is_permitted(points))
-        return slack
+        if self._walls:
+            np.minimum(clearance, 0.0, out=clearance, where=~self._walls.is_permitted(points))
+        return clearance
 
-    def _standing_place(self, goal: FloatArray) -> Point:
-        """Return the goal, or the nearest place with room if it has none and one is near enough."""
-        places = goal + _OFFSETS
-        x, y = places[np.argmax(self._slack(places) >= LEAST_SLACK)].tolist()
-        return (x, y)
+    def _free_position_near(self, goal: Point) -> tuple[Point, bool]:
+        """Return the nearest free position that counts as `goal` and True, or `goal` and False."""
+        candidates = goal + _GOAL_OFFSETS
+        is_free = self._clearance(candidates) >= MIN_CLEARANCE
+        x, y = candidates[np.argmax(is_free)].tolist()
+        return (x, y), bool(is_free.any())
 
-    def _cell_beside(self, place: Point) -> int:
-        """Return the cell of `place`, or a neighbour with room if that has none."""
-        patch = self._patch
-        misses = np.hypot(*(patch.centres - place).T)
-        will_do = (self._ground.slack >= LEAST_SLACK) & (misses <= 1.5 * patch.cell_size)
-        return int(np.argmin(np.where(will_do, misses, math.inf) if will_do.any() else misses))
+    def _free_cell_near(self, position: Point) -> int:
+        """Return the cell of `position`, or an adjacent free one if that is not free."""
+        distances = np.hypot(*(self._costmap.centres - position).T)
+        is_adjacent = distances <= 1.5 * self._costmap.cell_size
+        usable = is_adjacent & (self._costs.clearance >= MIN_CLEARANCE)
+        return int(np.argmin(np.where(usable, distances, math.inf) if usable.any() else distances))
 
-    def _from_lanes(self, others: Sequence[Neighbour]) -> FloatArray:
-        """Return how far each cell is outside the nearest lane, up to a little over the verge."""
+    def _distance_to_swept_areas(self, others: Sequence[Neighbour]) -> FloatArray:
+        """Return how far each cell lies outside the areas that the paths of `others` sweep.
+
+        It is negative inside one, and infinite well beyond `_WAITING_MARGIN`.
+        """
         from scipy.spatial import KDTree
 
-        centres = self._patch.centres
+        centres = self._costmap.centres
         outside: FloatArray = np.full(len(centres), math.inf)
         for other in others:
-            radius = lane_radius(self._world_model, other)
-            track, reach = other.intent.track, radius + 2 * _VERGE
-            points = track.points_at(track.marks(self._patch.cell_size))
-            is_in_box = (centres > points.min(axis=0) - reach) & (
-                centres < points.max(axis=0) + reach
-            )
-            near = np.flatnonzero(is_in_box.all(axis=1))
+            radius = self._world_model.passing_distance(other)
+            reach = radius + 2 * _WAITING_MARGIN
+            _, points = other.intent.path.sample(self._costmap.cell_size)
+            low, high = points.min(axis=0) - reach, points.max(axis=0) + reach
+            near = np.flatnonzero(((centres > low) & (centres < high)).all(axis=1))
             distances, _ = KDTree(points).query(centres[near], distance_upper_bound=reach)
             outside[near] = np.minimum(outside[near], distances - radius)
         return outside

@@ -1,120 +1,152 @@
-"""The way to the end of a leg, round whatever stands on it."""
+"""Replan a leg round the walls and the stationary robots that obstruct it."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from cmrta_ros.following.avoidance.costmap import LEAST_SLACK, MARGINS
-from cmrta_ros.following.avoidance.world_model import WALL_GAP, Neighbour, WorldModel
-from cmrta_ros.following.drivers.direct.controller import TrackedPath
+from cmrta_ros.following.avoidance.costmap import SEARCH_MARGINS
+from cmrta_ros.following.avoidance.world_model import (
+    MIN_CLEARANCE,
+    WALL_MARGIN,
+    Neighbour,
+    WorldModel,
+)
 from cmrta_ros.following.drivers.direct.cost_to_go import CostToGoField
+from cmrta_ros.following.drivers.direct.tracked_path import TrackedPath
 from cmrta_ros.following.polyline import Polyline
-from cmrta_ros.model import Point
+from cmrta_ros.model import FloatArray, Point
 
-# Metres of a course that are checked, and after which a detour joins it again.
-SIGHT = 10.0
-REJOIN_AFTER = 15.0
-# A robot that has no way round something waits this far before it.
-STAND_OFF = 1.0
+# Metres of the path that are checked, and after which a detour joins it again.
+_HORIZON = 10.0
+_REJOIN_DISTANCE = 15.0
+# Metres before an obstacle at which a robot waits, if it has no path round.
+_STANDOFF = 1.0
 _SPACING = 0.05
-_JITTER = 0.05
+# Metres by which a stationary robot's footprint may change before it has moved.
+_FOOTPRINT_TOLERANCE = 0.05
 
 
 class DetourPlanner:
     """Keeps to the planned leg for as long as that is clear.
 
     Attributes:
-        stop_at: The mark of `course` to wait at, while there is no way past something.
-        obstacle: The robot that there is no way past, if it is not a wall.
+        path: To the end of the leg.
+        wait_at: The arc length of `path` to wait at. Infinite unless the robot is blocked.
+        obstacle: The robot that blocks it, if that is not a wall.
+        has_detoured: The robot has left the leg at some time.
     """
 
     def __init__(self, world_model: WorldModel, leg: Polyline) -> None:
-        self.course = TrackedPath(leg)
-        self.stop_at = math.inf
+        self.path = TrackedPath(leg)
+        self.wait_at = math.inf
         self.obstacle: Neighbour | None = None
-        self.is_diverted = False
+        self.has_detoured = False
         self._world_model = world_model
         self._goal = leg.point_at(leg.length)
-        self._standing: Sequence[Neighbour] = ()
-        self._chart: CostToGoField | None = None
-        self._beyond_chart = Polyline([self._goal])
-        self._is_astray = False
-        self._is_on_chart = False
+        self._field: CostToGoField | None = None
+        # The robots that the field goes round, and the path from the field's goal to the leg's.
+        self._stationary: Sequence[Neighbour] = ()
+        self._beyond_field = Polyline([self._goal])
+        self._is_path_from_field = False
+        self._must_replan = False
 
     @property
     def is_blocked(self) -> bool:
-        return self.stop_at < math.inf
+        """Whether there is no path past something."""
+        return self.wait_at < math.inf
 
-    def go_astray(self) -> None:
-        """Note that the robot has left the course, so that the next review finds it a new one."""
-        self._is_astray = True
+    @property
+    def free_distance(self) -> float:
+        """The metres that the robot may drive before it must wait. At most 0 once it must."""
+        return self.wait_at - self.path.travelled
 
-    def review(self, here: Point, standing: Sequence[Neighbour]) -> None:
+    def request_replan(self) -> None:
+        """Have the next `update` plan a new path, because the robot cannot follow this one."""
+        self._must_replan = True
+
+    def update(self, position: Point, stationary: Sequence[Neighbour]) -> None:
+        """Check `path` against the walls and `stationary`, and replace it or set `wait_at`."""
         # What a detour went round may have gone.
-        is_outdated = self._is_on_chart and not _are_unmoved(standing, self._standing)
-        if self._chart and not self._still_serves(self._chart, here, standing):
-            self._chart, self._is_on_chart = None, False
-        self._standing = standing if self._chart is None else self._standing
-        self.stop_at, self.obstacle = math.inf, None
-        mark, obstacle = (math.inf, None) if self._is_on_chart else self._obstruction(standing)
-        if not (self._is_astray or is_outdated or mark < math.inf):
+        is_outdated = self._is_path_from_field and not _are_unmoved(stationary, self._stationary)
+        if self._field and not self._is_field_valid(self._field, position, stationary):
+            self._field, self._is_path_from_field = None, False
+        if self._field is None:
+            self._stationary = stationary
+        self.wait_at, self.obstacle = math.inf, None
+        blocked_at, obstacle = math.inf, None
+        if not self._is_path_from_field:
+            blocked_at, obstacle = self._first_obstruction(stationary, _HORIZON)
+        if not (self._must_replan or is_outdated or blocked_at < math.inf):
             return
-        for margin in MARGINS:
-            if way := self.chart(here, margin).way_from(here):
-                beyond = (
-                    self._beyond_chart.corners_between(0.0) if self._beyond_chart.length else []
-                )
-                self.course = TrackedPath(Polyline(way + beyond))
-                self._is_astray, self._is_on_chart, self.is_diverted = False, True, True
-                return
-        if mark == math.inf and self._is_astray:
-            # The search reaches further than the course is checked.
-            obstacle = self._obstruction(standing, sight=math.inf)[1]
-        self._is_on_chart, self.obstacle = False, obstacle
-        self.stop_at = -math.inf if self._is_astray else mark - STAND_OFF
+        if self._replan(position):
+            return
+        if blocked_at == math.inf and self._must_replan:
+            # The search reaches further than the horizon.
+            _, obstacle = self._first_obstruction(stationary, math.inf)
+        self._is_path_from_field, self.obstacle = False, obstacle
+        self.wait_at = -math.inf if self._must_replan else blocked_at - _STANDOFF
 
-    def chart(self, here: Point, margin: float) -> CostToGoField:
-        if self._chart is None or self._chart.margin < margin:
-            rest = Polyline([*self.course.rest().corners_between(0.0)[:-1], self._goal])
-            bodies = [other.body for other in self._standing]
-            marks = rest.marks(_SPACING)
-            has_room = self._world_model.slack_to(bodies, rest.points_at(marks)) > 2 * LEAST_SLACK
-            rejoin = float(marks[has_room & (marks > REJOIN_AFTER)].min(initial=rest.length))
-            self._beyond_chart = Polyline(rest.corners_between(rejoin))
-            ahead = Polyline([here, *rest.corners_between(0.0, rejoin)])
-            self._chart = CostToGoField(self._world_model, ahead, bodies, margin)
-        return self._chart
+    def field(self, position: Point, margin: float) -> CostToGoField:
+        """Return a field over the next part of `path`, and at least `margin` metres round it."""
+        if self._field is None or self._field.margin < margin:
+            rest = Polyline([*self.path.corners_ahead()[:-1], self._goal])
+            arc_lengths, points = rest.sample(_SPACING)
+            clearance = self._world_model.robot_clearance(self._stationary, points)
+            can_rejoin = (clearance > 2 * MIN_CLEARANCE) & (arc_lengths > _REJOIN_DISTANCE)
+            rejoin_at = float(arc_lengths[can_rejoin].min(initial=rest.length))
+            self._beyond_field = Polyline(rest.corners_between(rejoin_at))
+            corners = [position, *rest.corners_between(0.0, rejoin_at)]
+            self._field = CostToGoField(self._world_model, corners, self._stationary, margin)
+        return self._field
 
-    def _still_serves(
-        self, chart: CostToGoField, here: Point, standing: Sequence[Neighbour]
+    def _replan(self, position: Point) -> bool:
+        """Replace `path` with a detour from `position`, and return whether there is one."""
+        for margin in SEARCH_MARGINS:
+            if corners := self.field(position, margin).path_from(position):
+                beyond = self._beyond_field.corners_between() if self._beyond_field.length else []
+                self.path = TrackedPath(Polyline(corners + beyond))
+                self._must_replan, self._is_path_from_field, self.has_detoured = False, True, True
+                return True
+        return False
+
+    def _is_field_valid(
+        self, field: CostToGoField, position: Point, stationary: Sequence[Neighbour]
     ) -> bool:
-        beyond = self._beyond_chart.length
+        beyond = self._beyond_field.length
+        is_near_its_end = self.path.remaining - beyond < _REJOIN_DISTANCE - _HORIZON
         return (
-            chart.covers(here)
-            and _are_unmoved(standing, self._standing)
-            and not (beyond and self.course.left - beyond < REJOIN_AFTER - SIGHT)
+            field.is_valid_at(position)
+            and _are_unmoved(stationary, self._stationary)
+            and not (beyond and is_near_its_end)
         )
 
-    def _obstruction(
-        self, standing: Sequence[Neighbour], sight: float = SIGHT
+    def _first_obstruction(
+        self, stationary: Sequence[Neighbour], horizon: float
     ) -> tuple[float, Neighbour | None]:
-        """Return the first mark of the course that is too tight, and the robot that makes it so."""
-        world_model, ahead = self._world_model, self.course.rest(sight)
-        marks = ahead.marks(_SPACING)
-        points = ahead.points_at(marks)
-        rooms = [(world_model.slack_to([o.body], points) - LEAST_SLACK, o) for o in standing]
-        walls = [(world_model.slack_to_walls(points) - 2 * WALL_GAP, None)]
+        """Return the first arc length of `path` that is too tight, and the robot that makes it so.
+
+        The arc length is infinite if the next `horizon` metres are clear. A wall is no robot.
+        """
+        world_model = self._world_model
+        arc_lengths, points = Polyline(self.path.corners_ahead(horizon)).sample(_SPACING)
+        excesses: list[tuple[FloatArray, Neighbour | None]] = [
+            (world_model.robot_clearance([other], points) - MIN_CLEARANCE, other)
+            for other in stationary
+        ]
+        if world_model.avoids_walls:
+            excesses.append((world_model.wall_clearance(points) - 2 * WALL_MARGIN, None))
         first, obstacle = math.inf, None
-        for room, other in [*rooms, *(walls if world_model.checks_legs else [])]:
-            # The robot may start in a tight place, as long as it gets no tighter.
-            is_tight = (room < 0) & (room < np.maximum.accumulate(room) - 1e-3)
-            if (mark := float(marks[is_tight].min(initial=math.inf))) < first:
-                first, obstacle = mark, other
-        return self.course.mark + first, obstacle
+        for excess, other in excesses:
+            # The robot may start where it is too tight, as long as it gets no tighter.
+            is_tight = (excess < 0) & (excess < np.maximum.accumulate(excess) - 1e-3)
+            if (arc_length := float(arc_lengths[is_tight].min(initial=math.inf))) < first:
+                first, obstacle = arc_length, other
+        return self.path.travelled + first, obstacle
 
 
-def _are_unmoved(now: Sequence[Neighbour], before: Sequence[Neighbour]) -> bool:
-    return len(now) == len(before) and all(
-        math.dist(one.body, other.body) < _JITTER for one, other in zip(now, before, strict=True)
+def _are_unmoved(robots: Sequence[Neighbour], before: Sequence[Neighbour]) -> bool:
+    return len(robots) == len(before) and all(
+        math.dist(one.footprint, other.footprint) < _FOOTPRINT_TOLERANCE
+        for one, other in zip(robots, before, strict=True)
     )

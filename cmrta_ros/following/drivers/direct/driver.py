@@ -3,16 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 
-from cmrta_ros.following.avoidance import Intent, WorldModel
-from cmrta_ros.following.avoidance.world_model import Neighbour
+from cmrta_ros.following.avoidance.intent import Intent
+from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.drivers.direct.base_check import BaseCheck
 from cmrta_ros.following.drivers.direct.conflict_resolver import DirectConflictResolver
-from cmrta_ros.following.drivers.direct.controller import (
-    PathController,
-    SpeedLimit,
-)
-from cmrta_ros.following.drivers.pose_history import ON_LEG, PoseHistory
+from cmrta_ros.following.drivers.direct.controller import PathController, SpeedLimit
+from cmrta_ros.following.drivers.direct.tracked_path import LEG_TOLERANCE, join_leg
+from cmrta_ros.following.drivers.pose_history import PoseHistory
 from cmrta_ros.following.drivers.progress_checker import ProgressChecker
 from cmrta_ros.following.drivers.stationary import stationary_intent
 from cmrta_ros.following.follower import Follower
@@ -25,16 +23,18 @@ BASE_FAULT = "its base does not move when told to: check its motors, its stop sw
 
 
 class DirectDriver:
-    """A `Driver` that hands each velocity to `command`.
+    """A `Driver` that passes each velocity to `command`.
 
-    It fails a stop when it has got no further in `stall_timeout` seconds of driving, or when other
-    robots have kept it from getting nearer for `traffic_timeout` seconds. Unless it knows of
-    something that there is no way past, it first checks that the base obeys. If that does not, the
-    stop is not at fault: there is no outcome, and the driver has `trouble` for a while. If it
-    does, a drive that stalled is tried once more.
+    When a drive times out with no known obstacle, it first runs a `BaseCheck`. If that fails, the
+    stop is not to blame: there is no outcome, and the driver has a `fault` for a while. If it
+    passes, a drive that stalled is tried once more.
 
-    Attributes:
-        world_model: Keep it told of the map and the other robots, on the clock of `drive`.
+    Args:
+        speed: The most metres per second.
+        turn_speed: The most radians per second.
+        stall_timeout: The seconds for which the robot may get no further.
+        traffic_timeout: The seconds for which other robots may keep it from getting nearer.
+        world_model: The caller gives it the map, and intents on the clock of `drive`.
     """
 
     def __init__(
@@ -49,172 +49,189 @@ class DirectDriver:
     ) -> None:
         self.world_model = world_model or WorldModel()
         self._command = command
-        self._helm = PathController(speed, turn_speed)
+        self._controller = PathController(speed, turn_speed)
         # Turning round gets the robot no nearer, and is no stall.
         self._stall_timeout = stall_timeout + math.pi / turn_speed
         self._traffic_timeout = traffic_timeout
-        self._patience = self._new_patience()
-        self._trail = PoseHistory()
+        self._progress = self._new_progress_checker()
+        self._history = PoseHistory()
         self._stop: Stop | None = None
-        self._pilot: DirectConflictResolver | None = None
+        # None while the robot knows no safe path onto its leg.
+        self._resolver: DirectConflictResolver | None = None
         self._velocity = STANDSTILL
         self._is_driving = False
-        self._last_time = -math.inf
-        self._check: BaseCheck | None = None
-        self._failure: Outcome | None = None
+        self._now = -math.inf
+        self._base_check: BaseCheck | None = None
+        self._pending_failure: Outcome | None = None
         self._retried: Stop | None = None
         self._backoff = Backoff()
 
-    def fault(self, now: float) -> str:
-        return self._backoff.reason(now)
+    def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
+        """Send one command towards `stop`. Return the outcome once the drive has ended."""
+        self._history.add(pose.position)
+        self._set_goal(stop, pose.position)
+        seconds = now - self._now if self._is_driving else 0.0
+        self._is_driving, self._now = True, now
+        if self._base_check:
+            return self._check_base(self._base_check, pose, seconds)
+        resolver = self._resolver
+        if resolver is None:
+            return self._wait_for_leg(seconds)
+        velocity = self._steer(resolver, stop, pose, seconds)
+        if velocity is None:
+            self._backoff.reset()
+            return self._finish(DONE)
+        if not (self._progress.is_stalled or self._progress.is_held_up):
+            self._send(velocity)
+            return None
+        self._pending_failure = Outcome("failed", self._failure_reason(resolver))
+        if resolver.planner.is_blocked:
+            return self._finish(self._pending_failure)
+        self._base_check = BaseCheck(self._controller, pose)
+        return self._check_base(self._base_check, pose, 0.0)
 
     def halt(self) -> None:
+        """Command a standstill. The next `drive` to the same stop goes on with its timeouts."""
         self._is_driving = False
         self._send(STANDSTILL)
 
-    def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
-        self._trail.add(pose.position)
-        self._aim_for(stop, pose.position)
-        seconds = now - self._last_time if self._is_driving else 0.0
-        self._is_driving, self._last_time = True, now
-        if self._check:
-            return self._check_base(self._check, pose, seconds)
-        if self._pilot is None:
-            # A new route, with a leg from here, follows whatever left the robot off this one.
-            self._patience.note(seconds, 0.0, is_waiting=False, is_in_traffic=False)
-            velocity: Velocity | None = STANDSTILL
-        else:
-            velocity = self._steer(self._pilot, stop, pose, seconds)
-        if velocity and not (self._patience.is_stalled or self._patience.is_worn_out):
-            self._send(velocity)
-            return None
-        if velocity is None:
-            self._backoff.reset()
-            return self._end(DONE)
-        if self._pilot is None:
-            return self._end(Outcome("handed_back", "its planned way does not start where it is"))
-        failure = self._failure = Outcome("failed", self._why_failed(self._pilot))
-        if self._pilot.detours.is_blocked:
-            return self._end(failure)
-        self._check = BaseCheck(self._helm, pose)
-        return self._check_base(self._check, pose, 0.0)
+    def fault(self, now: float) -> str:
+        """Return `BASE_FAULT` for a while after a failed base check, and else ""."""
+        return self._backoff.reason(now)
 
     def intent(self, pose: Pose, follower: Follower) -> Intent:
-        """Return what the other robots should be told."""
-        robot, radius = self.world_model.robot, self.world_model.radius
-        if self._is_driving and self._pilot:
-            way = (pose.position, *self._pilot.way().corners_between(0.0)[1:])
-            way = way[:1] if self._pilot.must_wait or self._check else way
-            speeds = self._velocity.linear, self._helm.speed
-            return Intent(robot, pose, radius, *speeds, way, self._pilot.rank, stands_for=0.0)
-        return stationary_intent(self.world_model, pose, follower, last_driven=self._last_time)
+        """Return what to announce to the other robots."""
+        resolver, world_model = self._resolver, self.world_model
+        if not (self._is_driving and resolver):
+            return stationary_intent(world_model, pose, follower, last_driven=self._now)
+        stays = resolver.must_wait or self._base_check
+        return Intent(
+            world_model.robot,
+            pose,
+            world_model.radius,
+            speed=self._velocity.linear,
+            top_speed=self._controller.speed,
+            way=(pose.position, *([] if stays else resolver.announced_corners()[1:])),
+            rank=resolver.rank,
+            stands_for=0.0,
+        )
 
     def _send(self, velocity: Velocity) -> None:
         self._velocity = velocity
         self._command(velocity)
 
-    def _end(self, outcome: Outcome | None) -> Outcome | None:
-        """Stand and forget the drive. With no outcome, the next `drive` begins it afresh."""
+    def _finish(self, outcome: Outcome | None) -> Outcome | None:
+        """Halt and forget the drive. With no outcome, the next `drive` begins it afresh."""
         self.halt()
-        self._stop = self._check = self._retried = None
+        self._stop = self._base_check = self._retried = None
         return outcome
 
-    def _check_base(self, check: BaseCheck, pose: Pose, seconds: float) -> Outcome | None:
-        limit = self._speed_limit(self.world_model.neighbours(self._last_time))
-        velocity = check.steer(pose, seconds, limit)
-        if not check.is_over:
-            self._send(velocity)
-            return None
-        if not check.has_passed:
-            self._backoff.begin(BASE_FAULT, self._last_time)
-            return self._end(None)
-        self._backoff.reset()
-        stop = self._stop
-        was_retried = stop and self._retried and stop.is_same_goal(self._retried)
-        if was_retried or not self._patience.is_stalled:
-            return self._end(self._failure)
-        # A fault of the base may have ended just before the check.
-        self._end(None)
-        self._retried = stop
-        return None
-
-    def _speed_limit(self, neighbours: Sequence[Neighbour]) -> SpeedLimit:
-        bodies = [other.body for other in neighbours]
-        return lambda place, heading: min(
-            self.world_model.speed_among(bodies, place, heading),
-            self.world_model.speed_by_walls(place, heading, self._helm.speed),
-        )
-
-    def _new_patience(self) -> ProgressChecker:
+    def _new_progress_checker(self) -> ProgressChecker:
         return ProgressChecker(
-            speed=self._helm.speed,
+            speed=self._controller.speed,
             stall_timeout=self._stall_timeout,
             traffic_timeout=self._traffic_timeout,
         )
 
-    def _aim_for(self, stop: Stop, here: Point) -> None:
+    def _set_goal(self, stop: Stop, position: Point) -> None:
+        """Make a path along the leg of `stop`, unless the robot is already driving that leg."""
         before, self._stop = self._stop, stop
         if before is None or not stop.is_same_goal(before):
-            self._patience, self._pilot, self._check = self._new_patience(), None, None
-        elif stop.leg == before.leg and self._pilot and self._is_driving:
+            self._progress = self._new_progress_checker()
+            self._resolver = self._base_check = None
+        elif stop.leg == before.leg and self._resolver and self._is_driving:
             return
-        leg = Polyline([*(stop.leg or [here]), stop.pose.position])
-        finds_own_way = self.world_model.checks_legs and leg.project(here)[1] > ON_LEG
-        track = leg if finds_own_way else self._trail.way_along(leg, here)
-        if track is None:
-            self._pilot = None
+        leg = Polyline([*(stop.leg or [position]), stop.pose.position])
+        plans_own_path = self.world_model.avoids_walls and leg.project(position)[1] > LEG_TOLERANCE
+        path = leg if plans_own_path else join_leg(leg, position, self._history)
+        if path is None:
+            self._resolver = None
             return
-        if self._pilot:
-            self._pilot.take_leg(track)
-        self._pilot = self._pilot or DirectConflictResolver(
-            self.world_model, self._helm.speed, track
-        )
-        if finds_own_way:
-            self._pilot.detours.go_astray()
+        if self._resolver:
+            self._resolver.replace_leg(path)
+        else:
+            self._resolver = DirectConflictResolver(self.world_model, self._controller.speed, path)
+        if plans_own_path:
+            self._resolver.planner.request_replan()
+
+    def _wait_for_leg(self, seconds: float) -> Outcome | None:
+        """Stand until the allocator sends a leg from here, as it does for a robot that strays."""
+        self._progress.update(seconds, 0.0, is_waiting=False, is_in_traffic=False)
+        if self._progress.is_stalled or self._progress.is_held_up:
+            reason = "its planned way does not start where it is"
+            return self._finish(Outcome("handed_back", reason))
+        self._send(STANDSTILL)
+        return None
 
     def _steer(
-        self, pilot: DirectConflictResolver, stop: Stop, pose: Pose, seconds: float
+        self, resolver: DirectConflictResolver, stop: Stop, pose: Pose, seconds: float
     ) -> Velocity | None:
-        """Return how to move, or None on arrival."""
-        here, neighbours = pose.position, self.world_model.neighbours(self._last_time)
-        pilot.update(here, neighbours, self._last_time)
-        self._note_progress(pilot, pose, neighbours, seconds)
-        if not pilot.must_wait and not pilot.course.is_over(here):
-            return self._helm.along(pilot.course, pose, self._speed_limit(neighbours))
-        if not pilot.is_on_its_way:
+        """Return the next command, or None on arrival."""
+        position, neighbours = pose.position, self.world_model.neighbours(self._now)
+        resolver.update(position, self._now)
+        self._update_progress(resolver, pose, neighbours, seconds)
+        if not resolver.must_wait and not resolver.path.is_finished(position):
+            return self._controller.follow(resolver.path, pose, self._speed_limit(neighbours))
+        if not resolver.leads_to_goal:
             return STANDSTILL
-        return self._helm.towards(stop.pose.yaw or 0.0, pose) if stop.use_heading else None
+        return self._controller.turn_to(stop.pose.yaw or 0.0, pose) if stop.use_heading else None
 
-    def _note_progress(
+    def _speed_limit(self, neighbours: Sequence[Neighbour]) -> SpeedLimit:
+        return lambda position, heading: min(
+            self.world_model.robot_speed_limit(neighbours, position, heading),
+            self.world_model.wall_speed_limit(position, heading, self._controller.speed),
+        )
+
+    def _update_progress(
         self,
-        pilot: DirectConflictResolver,
+        resolver: DirectConflictResolver,
         pose: Pose,
         neighbours: Sequence[Neighbour],
         seconds: float,
     ) -> None:
-        obstacle = pilot.detours.obstacle
-        transient = [o.body for o in neighbours if o.intent.stands_for < math.inf]
-        allowed = self.world_model.speed_among(transient, pose.position, pose.yaw or 0.0)
+        planner = resolver.planner
+        transient = [other for other in neighbours if other.intent.stands_for < math.inf]
+        allowed = self.world_model.robot_speed_limit(transient, pose.position, pose.yaw or 0.0)
         is_waiting = (
-            bool(pilot.yields_to)
-            or (obstacle is not None and obstacle.intent.stands_for < math.inf)
-            or allowed < self._helm.speed / 2
+            bool(resolver.yields_to)
+            or (planner.obstacle is not None and planner.obstacle.intent.stands_for < math.inf)
+            or allowed < self._controller.speed / 2
         )
-        self._patience.note_motion(seconds, pose, self._velocity)
-        self._patience.note(
+        self._progress.update_motion(seconds, pose, self._velocity)
+        self._progress.update(
             seconds,
-            pilot.detours.course.left,
+            planner.path.remaining,
             is_waiting=is_waiting,
-            is_in_traffic=is_waiting or pilot.detours.is_diverted,
+            is_in_traffic=is_waiting or planner.has_detoured,
         )
 
-    def _why_failed(self, pilot: DirectConflictResolver) -> str:
-        detours = pilot.detours
-        where = f"{detours.course.left:.1f} m before the target"
-        if detours.obstacle:
-            return f"there is no way past {detours.obstacle.intent.robot}, {where}"
-        if detours.is_blocked:
+    def _check_base(self, check: BaseCheck, pose: Pose, seconds: float) -> Outcome | None:
+        """Take one step of `check`. Return the drive's failure if the base passes a last time."""
+        limit = self._speed_limit(self.world_model.neighbours(self._now))
+        velocity = check.step(pose, seconds, limit)
+        if not check.is_finished:
+            self._send(velocity)
+            return None
+        if not check.has_passed:
+            self._backoff.begin(BASE_FAULT, self._now)
+            return self._finish(None)
+        self._backoff.reset()
+        stop = self._stop
+        was_retried = stop and self._retried and stop.is_same_goal(self._retried)
+        if was_retried or not self._progress.is_stalled:
+            return self._finish(self._pending_failure)
+        # A fault of the base may have ended just before the check.
+        self._finish(None)
+        self._retried = stop
+        return None
+
+    def _failure_reason(self, resolver: DirectConflictResolver) -> str:
+        planner = resolver.planner
+        where = f"{planner.path.remaining:.1f} m before the target"
+        if planner.obstacle:
+            return f"there is no way past {planner.obstacle.intent.robot}, {where}"
+        if planner.is_blocked:
             return f"there is no way wide enough for a radius of {self.world_model.radius:g} m"
-        if self._patience.is_stalled:
+        if self._progress.is_stalled:
             return f"stuck {where}"
-        return f"held up by {pilot.yields_to or 'other robots'} for too long, {where}"
+        return f"held up by {resolver.yields_to or 'other robots'} for too long, {where}"

@@ -1,209 +1,232 @@
-"""Whether a robot that Nav2 drives goes on to its target, or makes way for another."""
+"""Whether a robot that Nav2 drives goes on to its target, or yields at a holding point."""
 
 import math
 from collections.abc import Sequence
 
-from cmrta_ros.following.avoidance import Intent, Rank, WorldModel
-from cmrta_ros.following.avoidance.conflicts import lane_radius, will_meet
-from cmrta_ros.following.avoidance.costmap import MARGINS
-from cmrta_ros.following.avoidance.intent import ANNOUNCED, MOST_HOPS
-from cmrta_ros.following.avoidance.world_model import Neighbour
-from cmrta_ros.following.drivers.nav2.holding_points import HoldingPoints, way_back
+from cmrta_ros.following.avoidance.conflicts import find_conflicts, higher_ranked
+from cmrta_ros.following.avoidance.costmap import SEARCH_MARGINS
+from cmrta_ros.following.avoidance.intent import ANNOUNCED_LENGTH, Intent, Rank
+from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
+from cmrta_ros.following.drivers.nav2.holding_points import HoldingPoints, rejoin_path
 from cmrta_ros.following.drivers.progress_checker import ProgressChecker
 from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import Stop
 
-# Seconds between reviews, and before the next one once the robot has claimed precedence.
-REVIEW_PERIOD = 0.5
-CLAIM_PERIOD = 3.0
+# Seconds between checks for conflicts, and before the next once the robot has raised its rank.
+_CHECK_PERIOD = 0.5
+_CHECK_PERIOD_AFTER_RAISE = 3.0
 # Seconds by which two robots must miss each other: more to end a wait than to avoid one.
-LEEWAY = 3.0
-LEEWAY_WHILE_YIELDING = 5.0
-# Seconds at a waiting place after which a robot claims precedence.
-YIELD_TIMEOUT = 40.0
-# Metres. A robot drives on while the other is further off than the first, if it can still step
-# aside after the second.
-NEAR = 4.0
-STOPPING_DISTANCE = 1.5
-# A robot within these metres of way in the last so many seconds may be why Nav2 gave up.
-SENSOR_RANGE = 3.0
-LATELY = 10.0
-# Metres. A path of Nav2's that ends further from the target belongs to another goal.
+_TIME_MARGIN = 3.0
+_TIME_MARGIN_WHILE_YIELDING = 5.0
+# Seconds at a holding point after which a robot raises its rank.
+_STARVATION_TIMEOUT = 40.0
+# Metres. A robot drives on while the other is further off than the first, if it can still yield
+# after the second.
+_YIELD_DISTANCE = 4.0
+_STOPPING_DISTANCE = 1.5
+# A robot on so many metres of the path, in the last so many seconds, may be why Nav2 gave up.
+_SENSOR_RANGE = 3.0
+_BLOCKER_MEMORY = 10.0
+# Metres. A plan of Nav2's that ends further from the target belongs to another goal.
 _PLAN_TOLERANCE = 0.75
 
 
 class Nav2ConflictResolver:
-    """Serves one errand. Of two robots that are about to meet, the lower in rank makes way.
+    """Chooses the goal for one drive to `stop`. Of two robots in conflict, the lower rank yields.
 
-    Without a map it knows of no place to wait, and so announces no way and makes way for nobody.
+    Without a map it knows no holding points, and so announces no way and yields to nobody.
+
+    Args:
+        speed: The metres per second that the robot is expected to drive at.
+        timeout: The seconds for which other robots may keep it from getting nearer.
 
     Attributes:
         holding_point: Where the robot should drive for now, instead of to its target.
-        yields_to: The robot that it makes way for, or "". With no `holding_point` it stands.
-        blocker: A robot that has lately been close ahead on its way, or "".
+        yields_to: The robot that it is yielding to, or "". With no `holding_point` it stands.
+        blocker: A robot that has lately been close ahead on its path, or "".
     """
 
     def __init__(
-        self, world_model: WorldModel, stop: Stop, here: Point, *, speed: float, timeout: float
+        self, world_model: WorldModel, stop: Stop, position: Point, *, speed: float, timeout: float
     ) -> None:
         self.stop = stop
         self.holding_point: Pose | None = None
         self.yields_to = ""
+        self.blocker = ""
         self._world_model = world_model
         self._speed = speed
-        self._patience = ProgressChecker(
+        self._progress = ProgressChecker(
             speed=speed, stall_timeout=math.inf, traffic_timeout=timeout
         )
-        self._route = self._aside = Polyline([*(stop.leg or [here]), stop.pose.position])
+        self._path = self._yield_path = Polyline([*(stop.leg or [position]), stop.pose.position])
         self._plan: Sequence[Point] = ()
         self._own_rank = self._rank = Rank(0, world_model.robot)
         self._unreachable: list[Point] = []
-        self._reviewed: tuple[float, Point] | None = None
-        self._next_review = self._blocked_at = -math.inf
-        self._stood = self._present_speed = 0.0
-        self.blocker = ""
+        self._last_check: tuple[float, Point] | None = None
+        self._next_check = self._blocked_at = -math.inf
+        self._seconds_waited = self._measured_speed = 0.0
         self._was_blocked = False
 
     @property
     def held_up_by(self) -> str:
         """The robot that has kept it from getting nearer for too long, or ""."""
-        return (self.yields_to or self.blocker) if self._patience.is_worn_out else ""
+        return (self.yields_to or self.blocker) if self._progress.is_held_up else ""
 
-    def update(self, here: Point, plan: Sequence[Point], now: float) -> None:
-        """Take in where the robot is, and the path that Nav2 planned last."""
-        if now < self._next_review:
+    def update(self, position: Point, plan: Sequence[Point], now: float) -> None:
+        """Set the attributes anew, twice a second. `plan` is the path that Nav2 planned last."""
+        if now < self._next_check:
             return
-        self._next_review = now + REVIEW_PERIOD
-        then, there = self._reviewed or (now, here)
-        self._reviewed, seconds = (now, here), min(now - then, 2 * CLAIM_PERIOD)
-        self._present_speed = min(math.dist(here, there) / max(seconds, REVIEW_PERIOD), self._speed)
-        self._stood = self._stood + seconds if self.yields_to and not self.holding_point else 0.0
-        self._take_plan(plan)
-        ahead = _rest(self._route, here)
+        self._next_check = now + _CHECK_PERIOD
+        last_time, last_position = self._last_check or (now, position)
+        self._last_check = now, position
+        seconds = min(now - last_time, 2 * _CHECK_PERIOD_AFTER_RAISE)
+        speed = math.dist(position, last_position) / max(seconds, _CHECK_PERIOD)
+        self._measured_speed = min(speed, self._speed)
+        self._seconds_waited = self._seconds_waited + seconds if self._is_waiting else 0.0
+        self._adopt_plan(plan)
+        ahead = _remainder(self._path, position)
         neighbours = self._world_model.neighbours(now)
-        self._look_ahead(ahead, neighbours, now)
+        self._update_blocker(ahead, neighbours, now)
         is_in_traffic = bool(self.yields_to or (self._was_blocked and self.blocker))
-        self._patience.note(seconds, ahead.length, is_waiting=True, is_in_traffic=is_in_traffic)
+        self._progress.update(seconds, ahead.length, is_waiting=True, is_in_traffic=is_in_traffic)
         if self._world_model.walls:
-            self._review(here, ahead, neighbours, now)
+            self._resolve(position, ahead, neighbours, now)
         else:
-            self._drive_on()
+            self._stop_yielding()
 
-    def note_failure(self) -> None:
-        """Take in that Nav2 did not reach the target. With a `blocker`, that counts as traffic."""
+    def record_failure(self) -> None:
+        """Record that Nav2 did not reach the target. With a `blocker`, that counts as traffic."""
         self._was_blocked = bool(self.blocker)
 
-    def end_drive_aside(self, here: Point) -> None:
-        """Note that Nav2 is done with `holding_point`. If `here` will not do, another is sought."""
+    def end_yield_path(self, position: Point) -> None:
+        """Record that the goal for `holding_point` has ended, with the robot at `position`.
+
+        If others cannot pass it there, the next `update` chooses another holding point.
+        """
         if self.holding_point:
             self._unreachable.append(self.holding_point.position)
-        self.holding_point, self._aside = None, Polyline([here])
+        self.holding_point, self._yield_path = None, Polyline([position])
 
     def intent(self, pose: Pose) -> Intent:
-        robot, radius, here = self._world_model.robot, self._world_model.radius, pose.position
+        """Return what to announce to the other robots."""
         way: tuple[Point, ...] = ()
-        if self.yields_to and not self.holding_point:
-            way = (here,)
+        if self._is_waiting:
+            way = (pose.position,)
         elif self._world_model.walls:
-            track = _rest(self._aside if self.yields_to else self._route, here)
-            way = tuple(track.corners_between(0.0, ANNOUNCED))
-        speeds = self._present_speed, self._speed
-        return Intent(robot, pose, radius, *speeds, way, self._rank, stands_for=0.0)
+            ahead = _remainder(self._yield_path if self.yields_to else self._path, pose.position)
+            way = tuple(ahead.corners_between(0.0, ANNOUNCED_LENGTH))
+        return Intent(
+            self._world_model.robot,
+            pose,
+            self._world_model.radius,
+            speed=self._measured_speed,
+            top_speed=self._speed,
+            way=way,
+            rank=self._rank,
+            stands_for=0.0,
+        )
 
-    def _take_plan(self, plan: Sequence[Point]) -> None:
+    @property
+    def _is_waiting(self) -> bool:
+        return bool(self.yields_to) and not self.holding_point
+
+    def _adopt_plan(self, plan: Sequence[Point]) -> None:
+        """Make `plan` the path to the target, if it is new and leads there."""
         is_new, self._plan = plan is not self._plan, plan
         if is_new and plan and not self.yields_to:
             target = self.stop.pose.position
             if math.dist(plan[-1], target) <= _PLAN_TOLERANCE:
-                self._route = Polyline([*plan, target])
+                self._path = Polyline([*plan, target])
 
-    def _look_ahead(self, ahead: Polyline, neighbours: Sequence[Neighbour], now: float) -> None:
+    def _update_blocker(self, ahead: Polyline, neighbours: Sequence[Neighbour], now: float) -> None:
         for other in neighbours:
-            mark, gap = ahead.project(other.intent.pose.position, end=SENSOR_RANGE)
-            if mark > 0 and gap < lane_radius(self._world_model, other):
+            arc_length, distance = ahead.project(other.intent.pose.position, end=_SENSOR_RANGE)
+            if arc_length > 0 and distance < self._world_model.passing_distance(other):
                 self.blocker, self._blocked_at = other.intent.robot, now
-        if now - self._blocked_at > LATELY:
+        if now - self._blocked_at > _BLOCKER_MEMORY:
             self.blocker = ""
 
-    def _review(
-        self, here: Point, ahead: Polyline, neighbours: Sequence[Neighbour], now: float
+    def _resolve(
+        self, position: Point, ahead: Polyline, neighbours: Sequence[Neighbour], now: float
     ) -> None:
-        superiors, met = self._encounters(ahead, neighbours)
-        if not met and self._rank != self._own_rank:
+        higher, conflicts = self._conflicts(ahead, neighbours)
+        if not conflicts and self._rank != self._own_rank:
             self._rank = self._own_rank
-            superiors, met = self._encounters(ahead, neighbours)
-        if not met:
-            self._drive_on()
+            higher, conflicts = self._conflicts(ahead, neighbours)
+        if not conflicts:
+            self._stop_yielding()
             return
-        others = [other for other in neighbours if other not in superiors]
-        places = HoldingPoints(self._world_model, superiors, others)
-        is_near = any(math.dist(here, other.intent.pose.position) < NEAR for other in met)
-        if not (is_near or self.yields_to) and places.way_to_best(
-            ahead.point_at(STOPPING_DISTANCE), STOPPING_DISTANCE
-        ):
+        others = [other for other in neighbours if other not in higher]
+        points = HoldingPoints(self._world_model, higher, others)
+        nearest = min(math.dist(position, other.intent.pose.position) for other in conflicts)
+        may_postpone = nearest >= _YIELD_DISTANCE and not self.yields_to
+        later = ahead.point_at(_STOPPING_DISTANCE)
+        if may_postpone and points.path_to_best(later, _STOPPING_DISTANCE):
             return
-        if self._stood > YIELD_TIMEOUT or not self._find_place(here, ahead, places, met):
-            level = max(other.intent.rank.level for other in met) + 1
-            self._own_rank = self._rank = Rank(level, self._world_model.robot)
-            self._next_review = now + CLAIM_PERIOD
-            self._drive_on()
+        is_starved = self._seconds_waited > _STARVATION_TIMEOUT
+        if is_starved or not self._choose_holding_point(position, ahead, points, conflicts):
+            self._raise_rank(conflicts, now)
             return
-        first = max(met, key=lambda other: other.intent.precedence).intent
+        first = max(conflicts, key=lambda other: other.intent.precedence).intent
         self.yields_to = first.robot
-        # Robots that are behind this one must make room as if the superior itself had asked.
-        may_borrow = self.holding_point and first.rank.hops < MOST_HOPS
-        self._rank = first.rank.lent() if may_borrow else self._own_rank
+        inherited = first.rank.inherited() if self.holding_point else None
+        self._rank = inherited or self._own_rank
 
-    def _encounters(
+    def _conflicts(
         self, ahead: Polyline, neighbours: Sequence[Neighbour]
     ) -> tuple[list[Neighbour], list[Neighbour]]:
-        """Return the robots that drive and outrank this one, and those of them that it meets."""
-        world_model = self._world_model
-        superiors = [
-            other
-            for other in neighbours
-            if other.is_driving and other.intent.outranks(self._rank, world_model.robot)
-        ]
-        leeway = LEEWAY_WHILE_YIELDING if self.yields_to else LEEWAY
+        """Return the robots of higher rank, and those of them that `ahead` meets."""
+        higher = higher_ranked(neighbours, self._rank, self._world_model.robot)
+        margin = _TIME_MARGIN_WHILE_YIELDING if self.yields_to else _TIME_MARGIN
+        return higher, find_conflicts(
+            self._world_model, ahead, higher, speed=self._speed, time_margin=margin
+        )
 
-        def meets(other: Neighbour) -> bool:
-            apart = lane_radius(world_model, other)
-            return will_meet(ahead, self._speed, other.intent, apart=apart, leeway=leeway)
+    def _raise_rank(self, conflicts: Sequence[Neighbour], now: float) -> None:
+        level = max(other.intent.rank.level for other in conflicts) + 1
+        self._own_rank = self._rank = Rank(level, self._world_model.robot)
+        self._next_check = now + _CHECK_PERIOD_AFTER_RAISE
+        self._stop_yielding()
 
-        return superiors, list(filter(meets, superiors))
-
-    def _drive_on(self) -> None:
+    def _stop_yielding(self) -> None:
         self.yields_to, self.holding_point = "", None
         self._unreachable.clear()
 
-    def _find_place(
-        self, here: Point, ahead: Polyline, places: HoldingPoints, met: Sequence[Neighbour]
+    def _choose_holding_point(
+        self,
+        position: Point,
+        ahead: Polyline,
+        points: HoldingPoints,
+        conflicts: Sequence[Neighbour],
     ) -> bool:
-        """Keep the place that it has or choose one, and tell if there is any."""
+        """Keep the holding point or choose a new one, and return whether there is any."""
         if self.holding_point:
-            aside = _rest(self._aside, here)
-            is_cut_off = any(
-                mark > 0 and gap < self._world_model.radius + other.intent.radius
-                for other in met
-                for mark, gap in [aside.project(other.intent.pose.position)]
-            )
-            if places.will_do(self.holding_point.position) and not is_cut_off:
+            is_valid = points.is_valid(self.holding_point.position)
+            if is_valid and not self._is_yield_path_blocked(position, conflicts):
                 return True
-        elif self.yields_to and places.will_do(here):
+        elif self.yields_to and points.is_valid(position):
             return True
-        ways = (places.way_to_best(here, reach, self._unreachable) for reach in MARGINS)
-        if (way := next(filter(None, ways), None)) is None:
+        paths = (points.path_to_best(position, m, self._unreachable) for m in SEARCH_MARGINS)
+        if (corners := next(filter(None, paths), None)) is None:
             return False
-        self.holding_point, self._aside = None, Polyline(way)
-        if len(way) > 1:
-            # Facing the way that it came saves a turn on arrival.
-            (x0, y0), (x, y) = way[-2:]
+        self.holding_point, self._yield_path = None, Polyline(corners)
+        if len(corners) > 1:
+            # Facing along the last segment saves a turn on arrival.
+            (x0, y0), (x, y) = corners[-2:]
             self.holding_point = Pose(x, y, math.atan2(y - y0, x - x0))
-            self._route = way_back(self._world_model, way, ahead)
+            self._path = rejoin_path(self._world_model, corners, ahead)
         return True
 
+    def _is_yield_path_blocked(self, position: Point, others: Sequence[Neighbour]) -> bool:
+        ahead = _remainder(self._yield_path, position)
+        for other in others:
+            arc_length, distance = ahead.project(other.intent.pose.position)
+            if arc_length > 0 and distance < self._world_model.radius + other.intent.radius:
+                return True
+        return False
 
-def _rest(track: Polyline, here: Point) -> Polyline:
-    """Return what is left of `track` for a robot at `here`."""
-    return Polyline([here, *track.corners_between(track.project(here)[0])])
+
+def _remainder(path: Polyline, position: Point) -> Polyline:
+    """Return what is left of `path` for a robot at `position`."""
+    return Polyline([position, *path.corners_between(path.project(position)[0])])

@@ -1,4 +1,4 @@
-"""Short drives away from a target, which tell a robot that is shut in from a target that is."""
+"""A short test drive, which distinguishes a robot that is shut in from a target that is."""
 
 import math
 
@@ -12,52 +12,46 @@ from cmrta_ros.protocol import Stop
 
 # Metres: how far off a goal lies, and how far the robot must get, which no recovery of Nav2's does.
 _GOAL_DISTANCE = 1.5
-_PROOF_DISTANCE = 0.7
-# Eighths of a turn from the way to the target, in the order in which they are tried.
+_PASS_DISTANCE = 0.7
+# Eighths of a turn from the direction of the leg, in the order in which they are tried.
 _DIRECTIONS = (4, 2, -2, 0, 3, -3, 1, -1)
 
 
 class MobilityCheck:
-    """One try at driving somewhere near, after a drive that failed at `start` for `reason`.
+    """An attempt to drive to any of `targets`, after a drive that failed at `start`.
 
     Attributes:
-        goals: Those that are left, the one to drive to first.
+        goals: Those that are left to try, in order.
+        reason: Why that drive failed.
     """
 
-    def __init__(self, start: Point, places: list[Point], reason: str) -> None:
-        self.goals = [Stop(Pose(x, y, math.atan2(y - start[1], x - start[0]))) for x, y in places]
+    def __init__(self, start: Point, targets: list[Point], reason: str) -> None:
+        self.goals = [Stop(Pose(x, y, math.atan2(y - start[1], x - start[0]))) for x, y in targets]
         self.reason = reason
         self._start = start
 
-    def has_got_away(self, here: Point) -> bool:
-        return math.dist(here, self._start) >= _PROOF_DISTANCE
+    def has_passed(self, position: Point) -> bool:
+        """Return whether a robot at `position` has got far enough from the start."""
+        return math.dist(position, self._start) >= _PASS_DISTANCE
 
 
-class MobilityCheckGoals(PoseHistory):
-    """Offers where the robot has been, and then places all round it.
+def nearby_targets(
+    world_model: WorldModel, history: PoseHistory, position: Point, stop: Stop
+) -> list[Point]:
+    """Return targets for a check at `position`: one that the robot has been at, then a ring.
 
-    Attributes:
-        failures: The retreats in a row that have failed. Each makes the next begin with another
-            place, so that one blocked place cannot keep a sound robot out of the fleet.
+    Those of the ring that the map rules out are left out, unless it rules out all.
     """
+    leg = Polyline([*(stop.leg or [position]), stop.pose.position])
+    x, y = leg.point_at(leg.project(position)[0] + _GOAL_DISTANCE)
+    angles = math.atan2(y - position[1], x - position[0]) + np.array(_DIRECTIONS) * math.tau / 8
+    offsets = _GOAL_DISTANCE * np.column_stack([np.cos(angles), np.sin(angles)])
+    ring = [(x, y) for x, y in (position + offsets).tolist()]
+    visited = [p for p in history.latest_first() if math.dist(position, p) >= _GOAL_DISTANCE]
+    return visited[:1] + ([p for p in ring if _is_clear(world_model, position, p)] or ring)
 
-    def __init__(self, world_model: WorldModel) -> None:
-        super().__init__()
-        self.failures = 0
-        self._world_model = world_model
 
-    def retreat(self, here: Point, stop: Stop, reason: str) -> MobilityCheck:
-        leg = Polyline([*(stop.leg or [here]), stop.pose.position])
-        x, y = leg.point_at(leg.project(here)[0] + _GOAL_DISTANCE)
-        angles = math.atan2(y - here[1], x - here[0]) + np.array(_DIRECTIONS) * math.tau / 8
-        ring = here + _GOAL_DISTANCE * np.column_stack([np.cos(angles), np.sin(angles)])
-        around = [(x, y) for x, y in ring.tolist()]
-        passed = [p for p in reversed(self._crumbs) if math.dist(here, p) >= _GOAL_DISTANCE]
-        places = passed[:1] + ([p for p in around if self._is_in_sight(here, p)] or around)
-        first = self.failures % len(places)
-        return MobilityCheck(here, places[first:] + places[:first], reason)
-
-    def _is_in_sight(self, here: Point, place: Point) -> bool:
-        """Tell if the map, where there is one, has room for the robot along the line's far half."""
-        line = np.linspace(here, place, 16)[8:]
-        return bool(self._world_model.slack_to_walls(line).min() > 0)
+def _is_clear(world_model: WorldModel, position: Point, target: Point) -> bool:
+    """Return whether the robot fits between the walls along the far half of the line."""
+    line = np.linspace(position, target, 16)[8:]
+    return bool(world_model.wall_clearance(line).min() > 0)

@@ -25,10 +25,10 @@ class Bench:
         self.body = Body(Pose(0, 0, yaw))
         self.driver = DirectDriver(self.body.command, speed=speed)
         self.now = 0.0
-        self.places = []
+        self.positions = []
 
     def run(self, stop, seconds=300, *, obstacles=(), obeys=lambda velocity: velocity):
-        """Return the outcome, or None if the time runs out or the driver has trouble."""
+        """Return the outcome, or None if the time runs out or the driver has a fault."""
         for _ in range(round(seconds / STEP)):
             self.now += STEP
             if outcome := self.driver.drive(stop, self.body.pose, self.now):
@@ -38,19 +38,19 @@ class Bench:
             self.body.command(obeys(self.body.velocity))
             self.body.neighbours = obstacles
             self.body.move(STEP)
-            self.places.append(self.body.pose.position)
+            self.positions.append(self.body.pose.position)
         return None
 
     def widest_from(self, *corners):
-        track = Polyline(corners)
-        return max(track.project(place)[1] for place in self.places)
+        path = Polyline(corners)
+        return max(path.project(position)[1] for position in self.positions)
 
 
 @pytest.mark.parametrize("seed", range(25))
 def test_any_leg_is_driven_closely_to_its_end(seed):
-    draw = random.Random(seed)
-    corners = [(0.0, 0.0)] + [(draw.uniform(-2, 2), draw.uniform(-2, 2)) for _ in range(4)]
-    bench = Bench(yaw=draw.uniform(-3, 3), speed=draw.uniform(0.2, 1.5))
+    rng = random.Random(seed)
+    corners = [(0.0, 0.0)] + [(rng.uniform(-2, 2), rng.uniform(-2, 2)) for _ in range(4)]
+    bench = Bench(yaw=rng.uniform(-3, 3), speed=rng.uniform(0.2, 1.5))
     assert bench.run(stop_after(*corners)) == DONE
     assert math.dist(bench.body.pose.position, corners[-1]) < 0.1
     assert bench.widest_from(*corners) < 0.15
@@ -60,7 +60,7 @@ def test_any_leg_is_driven_closely_to_its_end(seed):
 def test_a_hairpin_round_a_thin_wall_is_not_cut():
     bench = Bench()
     assert bench.run(stop_after((0, 0), (3, 0), (3, 0.5), (0, 0.5))) == DONE
-    assert max(x for x, _ in bench.places) > 2.85
+    assert max(x for x, _ in bench.positions) > 2.85
 
 
 @pytest.mark.parametrize(("use_heading", "yaw"), [(True, 1.0), (False, 0.0)])
@@ -105,7 +105,7 @@ def test_a_stuck_robot_fails_its_stop_however_often_the_leg_is_planned_again():
     [lambda _: STANDSTILL, lambda v: v._replace(linear=0.0), lambda v: v._replace(angular=0.0)],
     ids=["stands", "only turns", "cannot turn"],
 )
-def test_a_base_that_does_not_obey_is_the_robots_trouble_and_is_tried_ever_less_often(obeys):
+def test_a_base_that_does_not_obey_is_the_robots_fault_and_is_tried_ever_less_often(obeys):
     bench, stop = Bench(yaw=1.0), stop_after((0, 0), (3, 0))
     for rest in (10, 20, 40, 60, 60):
         assert bench.run(stop, obeys=obeys) is None
@@ -120,11 +120,11 @@ def test_a_base_that_does_not_obey_is_the_robots_trouble_and_is_tried_ever_less_
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_noisy_pose_does_not_pass_for_a_base_that_obeys(seed):
-    draw, driver = random.Random(seed), DirectDriver(lambda _: None, speed=0.5)
+    rng, driver = random.Random(seed), DirectDriver(lambda _: None, speed=0.5)
     now = 0.0
     while not driver.fault(now):
         now += STEP
-        pose = Pose(*(draw.uniform(-0.05, 0.05) for _ in range(3)))
+        pose = Pose(*(rng.uniform(-0.05, 0.05) for _ in range(3)))
         assert driver.drive(stop_after((0, 0), (3, 0)), pose, now) is None
         assert now < 120
 

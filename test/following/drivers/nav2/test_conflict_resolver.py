@@ -57,16 +57,16 @@ def test_without_a_map_neither_makes_way_and_the_failure_names_the_other():
 def test_a_robot_whose_map_is_withdrawn_while_it_makes_way_drives_on():
     world_model = WorldModel("a")
     world_model.walls = Walls(AISLE)
-    traffic = Nav2ConflictResolver(
+    resolver = Nav2ConflictResolver(
         world_model, Stop(Pose(12, MIDDLE)), (5, MIDDLE), speed=0.4, timeout=90
     )
     way = (8, MIDDLE), (1, MIDDLE)
     world_model.receive_intent(Intent("b", Pose(*way[0]), 0.2, 0.4, 0.4, way, Rank(0, "b")), 0)
-    traffic.update((5, MIDDLE), (), 0)
-    assert traffic.yields_to == "b"
+    resolver.update((5, MIDDLE), (), 0)
+    assert resolver.yields_to == "b"
     world_model.walls = None
-    traffic.update((5, MIDDLE), (), 1)
-    assert (traffic.yields_to, traffic.holding_point) == ("", None)
+    resolver.update((5, MIDDLE), (), 1)
+    assert (resolver.yields_to, resolver.holding_point) == ("", None)
 
 
 def test_the_higher_rank_backs_out_for_one_that_is_cornered():

@@ -21,7 +21,7 @@ class Bench(FakeServer):
         self.run(0.1)
 
     @property
-    def trouble(self):
+    def fault(self):
         return self.driver.fault(self.now)
 
     def abort_until_out(self, error, feedback=None):
@@ -29,17 +29,17 @@ class Bench(FakeServer):
         for _ in range(30):
             self.answer("aborted", error, feedback)
             assert self.run(0.1) is None
-            if self.trouble:
+            if self.fault:
                 return self.now
         raise AssertionError("it stays in the fleet")
 
     def run(self, seconds, stop=A, x=0.0):
-        """As a follower does, it drives only while there is no trouble."""
+        """As a follower does, it drives only while there is no fault."""
         for _ in range(round(seconds * 10)):
             self.now += 0.1
             if self.feedback and self.calls[-1].state == "running":
                 self.answer("running", feedback=self.feedback)
-            if self.trouble:
+            if self.fault:
                 self.driver.halt()
             elif outcome := self.driver.drive(stop, Pose(x, 0, 0), self.now):
                 return outcome
@@ -79,7 +79,7 @@ def test_an_inactive_server_is_asked_again_and_then_takes_the_robot_out_for_a_wh
 
 def test_a_goal_that_is_never_answered_is_sent_again(nav2):
     assert nav2.run(12) is None
-    assert "takes no goals" in nav2.trouble
+    assert "takes no goals" in nav2.fault
     assert nav2.run(10) is None
     assert (len(nav2.calls), nav2.cancelled) == (2, ["a"])
 
@@ -88,14 +88,14 @@ def test_a_goal_that_is_never_answered_is_sent_again(nav2):
 def test_an_error_of_the_target_fails_it_and_leaves_the_robot_in(nav2, code):
     nav2.answer("aborted", Nav2Error(code))
     outcome = nav2.run(0.1)
-    assert (outcome.kind, nav2.trouble) == ("failed", "")
+    assert (outcome.kind, nav2.fault) == ("failed", "")
     assert outcome.reason.startswith(f"Nav2 aborted: error {code}, ")
 
 
 @pytest.mark.parametrize("code", [101, 102, 107, 201, 202, 203, 205, 305, 402, 501, 9001, 9002])
 def test_an_error_of_the_robot_takes_it_out_and_fails_nothing(nav2, code):
     nav2.abort_until_out(Nav2Error(code, "its own words"))
-    assert nav2.trouble == f"Nav2 aborted: error {code}, {CODES[code][1]}: its own words"
+    assert nav2.fault == f"Nav2 aborted: error {code}, {CODES[code][1]}: its own words"
 
 
 def test_every_code_of_jazzy_and_kilted_has_words():
@@ -107,19 +107,19 @@ def test_every_code_of_jazzy_and_kilted_has_words():
 def test_a_moments_error_of_the_robot_now_and_then_does_not_take_it_out(nav2):
     for x in (0, 1.5, 3):
         nav2.answer("aborted", Nav2Error(102))
-        assert (nav2.run(2, x=x), nav2.trouble) == (None, "")
+        assert (nav2.run(2, x=x), nav2.fault) == (None, "")
     assert len(nav2.calls) == 4
 
 
 def test_aborts_without_a_code_or_feedback_are_the_robots_fault(nav2):
     nav2.abort_until_out(Nav2Error())
-    assert "behavior_tree" in nav2.trouble
+    assert "behavior_tree" in nav2.fault
 
 
 def test_a_sick_robot_stays_out_for_longer_each_time_until_it_has_arrived_somewhere(nav2):
     def seconds_out():
         left = nav2.abort_until_out(Nav2Error(102))
-        while nav2.trouble:
+        while nav2.fault:
             nav2.run(0.1)
         return round(nav2.now - left)
 
@@ -131,9 +131,9 @@ def test_a_sick_robot_stays_out_for_longer_each_time_until_it_has_arrived_somewh
 
 def test_silence_in_mid_goal_takes_the_robot_out_until_a_new_nav2_appears(nav2):
     nav2.answer("running", feedback=NavigationFeedback(None))
-    assert (nav2.run(4), nav2.trouble) == (None, "")
+    assert (nav2.run(4), nav2.fault) == (None, "")
     assert nav2.run(2) is None
-    assert "no feedback for 5 s" in nav2.trouble
+    assert "no feedback for 5 s" in nav2.fault
     nav2.restarts += 1
     nav2.answer("lost")
     assert nav2.run(1) is None
@@ -144,21 +144,21 @@ def test_a_follower_that_was_held_up_does_not_take_that_for_silence(nav2):
     nav2.answer("running", feedback=NavigationFeedback(None))
     nav2.run(0.1)
     nav2.now += 8
-    assert (nav2.run(0.1), nav2.trouble) == (None, "")
+    assert (nav2.run(0.1), nav2.fault) == (None, "")
 
 
 def test_a_goal_that_a_restarted_nav2_has_lost_is_sent_again(nav2):
     nav2.answer("lost")
-    assert (nav2.run(1.5), nav2.trouble, len(nav2.calls)) == (None, "", 2)
+    assert (nav2.run(1.5), nav2.fault, len(nav2.calls)) == (None, "", 2)
 
 
 @pytest.mark.parametrize("ending", ["running", "aborted"])
 @pytest.mark.parametrize("x", [0.0, 0.5])
 def test_no_progress_is_the_robots_fault_if_it_had_a_path_and_never_moved(nav2, ending, x):
-    nav2.feedback = NavigationFeedback(None, remaining=4.0)
+    nav2.feedback = NavigationFeedback(None, distance_remaining=4.0)
     nav2.answer(ending, Nav2Error(105), nav2.feedback)
     assert nav2.run(101 if ending == "running" else 1, x=x) is None
-    assert ("never moved" in nav2.trouble) == (x == 0)
+    assert ("never moved" in nav2.fault) == (x == 0)
 
 
 def test_deactivation_in_mid_goal_is_not_blamed_on_the_target(nav2):
@@ -201,7 +201,7 @@ def test_no_goal_is_sent_while_that_of_an_earlier_follower_is_being_halted(nav2)
 def test_after_someone_elses_cancel_the_robot_is_left_alone_for_a_while(nav2):
     nav2.answer("canceled")
     assert (nav2.run(29), len(nav2.calls)) == (None, 1)
-    assert "someone else has cancelled" in nav2.trouble
+    assert "someone else has cancelled" in nav2.fault
     assert (nav2.run(2), len(nav2.calls)) == (None, 2)
 
 
@@ -221,5 +221,5 @@ def test_a_goal_that_never_ends_is_cancelled_at_a_deadline_that_grows_with_the_w
     nav2.answer("running")
     assert nav2.run(99) is None
     assert nav2.run(2) is None
-    assert nav2.trouble.startswith("Nav2 did not arrive in 100 s, and the base never moved")
+    assert nav2.fault.startswith("Nav2 did not arrive in 100 s, and the base never moved")
     assert nav2.cancelled == ["a"]

@@ -1,4 +1,4 @@
-"""Whose fault it is when Nav2 finds no way: whole routes, along a line."""
+"""Whose fault it is when Nav2 finds no path: whole routes, along a line."""
 
 import math
 
@@ -23,8 +23,8 @@ class Run(FakeServer):
 
     def __init__(self, targets, fault, *, delay=20.0, seconds=900):
         super().__init__()
-        self.place, self.goal, self.now = 0j, 0j, 0.0
-        self.troubles = set()
+        self.position, self.goal, self.now = 0j, 0j, 0.0
+        self.faults = set()
         driver = Nav2Driver(self, arrival_radius=0.4, timeout=120, timeout_per_metre=10)
         follower = Follower("r", driver, TimedWork())
         stops = tuple(task_stop(Pose(x, 0, 0), str(x), n) for n, x in enumerate(targets, 1))
@@ -32,15 +32,15 @@ class Run(FakeServer):
         while self.now < seconds and len(follower.reports) < len(stops):
             self.now += STEP
             follower.receive_heartbeat(Heartbeat(1, round(self.now / STEP), 30, {"r": 1}), self.now)
-            follower.step(self.now, Pose(self.place.real, self.place.imag, 0))
-            self.troubles.add(follower.fault)
+            follower.step(self.now, Pose(self.position.real, self.position.imag, 0))
+            self.faults.add(follower.fault)
             if self.calls and self.calls[-1].is_open:
                 self._move(fault(self), delay)
         self.reports = follower.reports
         self.outcomes = [report.outcome.kind for report in self.reports]
 
     def said(self, words):
-        return any(words in trouble for trouble in self.troubles)
+        return any(words in fault for fault in self.faults)
 
     def send(self, stop):
         call = GoalHandle(cancel=lambda: setattr(call, "state", "canceled"), state="running")
@@ -50,7 +50,7 @@ class Run(FakeServer):
 
     def _move(self, code, delay):
         self.answer("running", feedback=NavigationFeedback(None))
-        way = self.goal - self.place
+        way = self.goal - self.position
         if code is not None:
             self._stood += STEP
             if self._stood >= delay:
@@ -58,7 +58,7 @@ class Run(FakeServer):
         elif abs(way) < 0.2:
             self.answer("succeeded")
         else:
-            self.place += 0.2 * way / abs(way)
+            self.position += 0.2 * way / abs(way)
 
 
 @pytest.mark.parametrize("since", [0, 10])
@@ -69,7 +69,7 @@ def test_a_robot_that_can_drive_nowhere_fails_nothing(code, since):
     assert run.said("cannot drive elsewhere")
 
 
-def test_a_retreat_to_places_that_are_occupied_proves_nothing():
+def test_a_check_with_targets_that_are_occupied_proves_nothing():
     run = Run([20], lambda run: NO_PATH if run.goal == 20 else 206, delay=1, seconds=100)
     assert run.outcomes == []
     assert run.said("cannot drive elsewhere")
@@ -78,20 +78,20 @@ def test_a_retreat_to_places_that_are_occupied_proves_nothing():
 @pytest.mark.parametrize(("code", "delay"), [(NO_PATH, 20), (0, 0.5), (200, 20), (103, 1), (77, 1)])
 def test_a_fault_that_only_one_target_causes_fails_that_one_and_holds_up_no_other(code, delay):
     run = Run([5, -3], lambda run: code if run.goal == 5 else None, delay=delay)
-    assert (run.outcomes, run.troubles) == (["failed", "done"], {""})
+    assert (run.outcomes, run.faults) == (["failed", "done"], {""})
     assert run.reports[0].outcome.reason == str(Nav2Error(code))
 
 
 def test_a_robot_that_can_drive_in_only_one_direction_finds_that_and_fails_the_target():
     def fault(run):
-        way = run.goal - run.place
+        way = run.goal - run.position
         is_ahead = abs(math.atan2(way.imag, way.real)) < 0.1
         return None if is_ahead and run.goal != 9 else NO_PATH
 
     assert Run([9], fault, delay=1).outcomes == ["failed"]
 
 
-def test_a_fault_that_ends_during_the_retreat_costs_no_attempt():
+def test_a_fault_that_ends_during_the_check_costs_no_attempt():
     run = Run([20], lambda run: 105 if 10 < run.now < 150 else None, delay=100)
     assert run.outcomes == ["done"]
 
