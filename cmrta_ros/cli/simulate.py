@@ -9,7 +9,7 @@ from pathlib import Path
 from cmrta_ros.cli.inputs import protect_inputs, read_contents
 from cmrta_ros.cli.progress import progress_bar
 from cmrta_ros.common.terminal import show, tell
-from cmrta_ros.common.text import printable
+from cmrta_ros.common.text import count_of, printable
 from cmrta_ros.files import ProblemFile
 from cmrta_ros.files.output import check_output
 from cmrta_ros.model import InputError
@@ -85,5 +85,5 @@ def _describe(scenario: Scenario, progress: SimulationProgress) -> tuple[float, 
         fraction = progress.time / scenario.duration
     else:
         fraction = progress.settled / max(progress.tasks, 1)
-    tasks = f"{progress.settled:,} of {progress.tasks:,} tasks"
+    tasks = f"{progress.settled:,} of {count_of(progress.tasks, 'task')}"
     return fraction, f"{progress.time:,.0f} s, {tasks} (Ctrl-C reports this)"
