@@ -82,9 +82,16 @@ class _ParkingFloor:
         parked, centres = _Discs(), [centre for centre, _ in bodies]
         to_move = {}
         for index, (centre, radius) in enumerate(bodies):
-            gap = min(parked.distance(centre), self._clearance(np.array([centre]))[0]) - radius
             anchor = self._metric.nearest_free(centre) if self._metric else centre
-            if gap < _LEAST_GAP and anchor:
+            is_taken = parked.distance(centre) < radius + _LEAST_GAP
+            if is_taken and self._metric and not anchor:
+                raise InputError(
+                    f"no robot can be parked round ({centre[0]:g}, {centre[1]:g}): "
+                    f"{self._metric.why_blocked(centre)}"
+                )
+            if anchor and (
+                is_taken or self._clearance(np.array([centre]))[0] < radius + _LEAST_GAP
+            ):
                 to_move[index] = (anchor, radius)
             else:
                 parked.add(centre, radius)

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from cmrta_ros.common.text import align_columns, count_of, printable, wrap_names
 from cmrta_ros.model import Allocation
-from cmrta_ros.sim.headless import Scenario, SimulationResult
+from cmrta_ros.sim.headless import Scenario, SimulationResult, TaskResult
 
 _ENDINGS = {
     "finished": "until nothing was left to do",
@@ -83,11 +83,19 @@ def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
     by_cause = defaultdict(list)
     for task in result.tasks:
         if not task.done:
-            state = "not yet released" if task.released is None else task.state
-            by_cause[f"{state}: {task.reason}" if task.reason else state].append(task.id)
+            by_cause[_cause(task)].append(task.id)
     for cause, tasks in by_cause.items():
         *lines, last = wrap_names("MISSED ", _shortened(tasks), width)
         yield from (*lines, f"{last}: {printable(cause)}")
+
+
+def _cause(task: TaskResult) -> str:
+    """Return why a task was not done in this run."""
+    if task.released is None:
+        return "not yet released"
+    if task.state == "done":
+        return "the state file had it as done already"
+    return f"{task.state}: {task.reason}" if task.reason else task.state
 
 
 def _summary_lines(

@@ -12,7 +12,7 @@ from cmrta_ros.files.documents.element import Element
 from cmrta_ros.files.numbers import DecimalMark
 from cmrta_ros.files.problems import build_problem
 from cmrta_ros.mission import build_settings, read_settings
-from cmrta_ros.model import Robot, checks
+from cmrta_ros.model import InputError, Robot, checks
 from cmrta_ros.model.limits import MAX_ROBOTS
 from cmrta_ros.protocol import check_robot_name
 from cmrta_ros.sim.headless import Fault, Scenario
@@ -43,7 +43,8 @@ def build_scenario(
     settings = build_settings(read_settings(contents.settings))
     counted = isinstance(robots, int)
     if isinstance(robots, int) and contents.robots:
-        contents, robots = _resize_fleet(contents, robots), None
+        with errors_at(location):
+            contents, robots = _resize_fleet(contents, robots), None
     problem = build_problem(contents, path, robots=robots, rounded=False, decimal=decimal)
     if not problem.robots:
         raise location.error(
@@ -84,10 +85,14 @@ def _resize_fleet(contents: ProblemFile, size: int) -> ProblemFile:
     for task in contents.tasks:
         if task.robots or task.excluded_robots:
             copies = {name for name, of in originals.items() if of in task.excluded_robots}
-            # A task for dropped robots alone keeps their names, and is refused with them.
+            if task.robots and dropped.issuperset(task.robots):
+                raise InputError(
+                    f"task {quote(task.id)} is only for {quote(min(task.robots))}, "
+                    f"which a fleet of {size} leaves out"
+                )
             task = replace(
                 task,
-                robots=set(task.robots) - dropped or task.robots,
+                robots=set(task.robots) - dropped,
                 excluded_robots=set(task.excluded_robots) - dropped | copies,
             )
         tasks.append(task)

@@ -90,6 +90,10 @@ def test_a_count_takes_the_first_robots_and_then_copies_them(read):
     assert [robot.name for robot in problem.robots] == ["a", "b", "a2", "b2", "a3"]
     assert problem.tasks[0].excluded_robots == {"b", "b2"}
     assert min(math.dist(a.position, b.position) for a, b in combinations(problem.robots, 2)) > 1
+    with pytest.raises(InputError, match="task 't' is only for 'b', which a fleet of 1 leaves out"):
+        read(FLEET + "tasks: [{id: t, x: 5, y: 5, robots: [b]}]", robots=1)
+    with pytest.raises(InputError, match=r"no robot can be parked round \(80, 5\): .*map"):
+        read(FLOOR + "robots: [{x: 80, y: 5}]\n" + TASKS, robots=2)
     with pytest.warns(InputWarning, match="line 3: this fault is left out, as 'b' is not in"):
         alone = read(text + "simulation: {faults: [{at: 1, kind: dead, robot: b}]}", robots=1)
     assert (len(alone.problem.robots), alone.faults) == (1, ())
@@ -119,4 +123,4 @@ def test_sections_that_are_not_read_are_not_passed_over_in_silence(tmp_path):
         read_problem_file(write(tmp_path, "b.yaml", "waypoints: [[1, 2]]\nsimulation: {a: b}"))
     first, second = (str(each.message) for each in caught)
     assert first.endswith("not used in making one plan: settings.balance")
-    assert second.endswith("simulation is read only in a file that lists 'tasks' or 'robots'")
+    assert second.endswith("keys ignored: 'simulation'")

@@ -36,7 +36,6 @@ _NO_POSES = (
 def parse_problem(documents: Sequence[Element]) -> ProblemFile:
     """Return what a problem file says, or the poses of any other document as tasks."""
     if (found := _foreign_records(documents, "task")) is not None:
-        _warn_of_sections(documents[0])
         return replace(
             records.build_tasks(found), **_settings(_waypoint_file_settings(documents[0]))
         )
@@ -67,13 +66,6 @@ def parse_robots(documents: Sequence[Element]) -> list[Record]:
         listed = _listed_records(given, "robot", _places(given))
         found = [(location, defaults | fields) for location, fields in listed]
     return found
-
-
-def _warn_of_sections(document: Element) -> None:
-    """Warn of a scenario's sections in a file of waypoints, where they may be another program's."""
-    for key, element in document.value.items() if isinstance(document.value, dict) else ():
-        if key in _SECTIONS:
-            element.location.warn(f"{key} is read only in a file that lists 'tasks' or 'robots'")
 
 
 def _foreign_records(documents: Sequence[Element], kind: str) -> list[Record] | None:
