@@ -20,10 +20,18 @@ JOBS = min(os.cpu_count() or 1, 4)
 
 
 class BuildCurrentModules(build_ext):
-    """Also drop what an earlier build compiled and this one does not: it would hide its source."""
+    """Translate the modules to C, compile them, and drop what an earlier build left behind."""
 
     def run(self) -> None:
+        # Not on import, or making an sdist would translate them too.
+        translated = cythonize(
+            self.extensions, build_dir=CYTHON_DIR, compiler_directives=DIRECTIVES, nthreads=JOBS
+        )
+        sources = {module.name: module.sources for module in translated}
+        for module in self.extensions:
+            module.sources = sources[module.name]
         super().run()
+        # A module that is no longer compiled would be hidden by its old library.
         current = {Path(self.get_ext_fullpath(module.name)).resolve() for module in self.extensions}
         folder = Path("." if self.inplace else self.build_lib, "cmrta_ros")
         for path in folder.rglob(self.get_ext_filename("*")):
@@ -40,9 +48,7 @@ extensions = [
 # Cython's worker processes may import this file.
 if __name__ == "__main__":
     setup(
-        ext_modules=cythonize(
-            extensions, build_dir=CYTHON_DIR, compiler_directives=DIRECTIVES, nthreads=JOBS
-        ),
+        ext_modules=extensions,
         options={"build_ext": {"parallel": JOBS}},
         cmdclass={"build_ext": BuildCurrentModules},
     )
