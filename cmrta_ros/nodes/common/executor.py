@@ -1,6 +1,7 @@
 """An executor that no message from outside can end, and that names those it cannot decode."""
 
 import ctypes
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,10 +11,12 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.service import Service
 from rclpy.subscription import Subscription
+from rclpy.waitable import Waitable
 
 from cmrta_ros.nodes.common.throttled_warnings import ThrottledWarnings
 
 _INPUTS = (Subscription, Service, Client, ActionServer, ActionClient)
+_QOS_EVENT_SECONDS = 0.25
 _RCUTILS = "librcutils.so"
 
 
@@ -56,6 +59,19 @@ class GuardedExecutor(SingleThreadedExecutor):
         self._faults = ThrottledWarnings(node)
         self._entity: object = None
         self._take_error = _error_reader()
+        self._qos_events_due = 0.0
+        self._has_polled_qos_events = False
+
+    def can_execute(self, entity: Any) -> bool:
+        """Whether to wait on `entity`. QoS events keep until read, and so are only polled.
+
+        rclpy builds its wait set anew for each callback, and most of it would be their handlers.
+        """
+        if isinstance(entity, Waitable) and not isinstance(entity, _INPUTS):
+            if time.monotonic() < self._qos_events_due:
+                return False
+            self._has_polled_qos_events = True
+        return bool(super().can_execute(entity))
 
     def wait_for_ready_callbacks(self, *args: Any, **kwargs: Any) -> Any:
         handler, self._entity, node = super().wait_for_ready_callbacks(*args, **kwargs)
@@ -63,6 +79,9 @@ class GuardedExecutor(SingleThreadedExecutor):
 
     def spin_once(self, timeout_sec: float | None = None) -> None:
         self._entity = None
+        if self._has_polled_qos_events:
+            self._has_polled_qos_events = False
+            self._qos_events_due = time.monotonic() + _QOS_EVENT_SECONDS
         try:
             super().spin_once(timeout_sec)
         except Exception as error:
