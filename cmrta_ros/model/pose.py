@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cmrta_ros.model import checks
+from cmrta_ros.model.limits import MAX_MAGNITUDE
 
 Point = tuple[float, float]
 
@@ -28,5 +29,8 @@ def check_pose_fields(owner: object, what: str) -> None:
     """Check the `x`, `y` and `yaw` of a frozen dataclass, and store them as floats."""
     for name in ("x", "y", "yaw"):
         value = getattr(owner, name)
+        # A simulation makes millions of poses, and nearly all hold plain floats already.
+        if type(value) is float and -MAX_MAGNITUDE <= value <= MAX_MAGNITUDE:
+            continue
         if name != "yaw" or value is not None:
             object.__setattr__(owner, name, checks.number(value, f"{what}: {name}"))

@@ -144,10 +144,10 @@ class SolverRun:
 
     def _serves_all(self, routes: Routes) -> bool:
         instance = self._presolved.instance
-        wanted = min(instance.robot_count, instance.task_count) if instance.use_all_robots else 0
+        wanted = min(int(instance.should_work.sum()), instance.task_count)
         return (
             sum(map(len, routes)) == instance.task_count
-            and sum(map(bool, routes)) >= wanted
+            and instance.working_count(routes) >= wanted
             and all(routes[robot] for robot in np.flatnonzero(instance.needs_tasks))
         )
 

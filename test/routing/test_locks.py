@@ -1,5 +1,6 @@
 """Locked first tasks, alone and together with every other rule."""
 
+import math
 import random
 from dataclasses import replace
 
@@ -25,7 +26,7 @@ def with_names_and_locks(problem, seed):
         if drive(robot, first, distance_function(problem)):
             robot, free = replace(robot, locked=[task.id for task in first]), free[len(first) :]
         robots.append(robot)
-    return replace(problem, robots=robots, tasks=tasks, use_all_robots=False)
+    return replace(problem, robots=robots, tasks=tasks, use_all_robots=seed % 2 == 0)
 
 
 @pytest.mark.parametrize("make", [plain_problem, mixed_problem, sparse_problem])
@@ -37,6 +38,29 @@ def test_the_front_is_exact_and_within_its_bounds(make, seed):
     exact = exact_front(problem)[1]
     assert [(plan.total, plan.longest) for plan in front] == list(map(pytest.approx, exact))
     assert not front.optimal or len(exact) == 1
+
+
+@pytest.mark.parametrize("engine", ["tuned", "paper"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_costs_that_a_search_keeps_are_those_of_the_schedules(engine, seed):
+    problem = with_names_and_locks(mixed_problem(seed, 30, 4), seed)
+    if engine == "paper":
+        robots = [replace(robot, range=math.inf, capacity=math.inf) for robot in problem.robots]
+        tasks = [Task(t.id, t.x, t.y, service_time=t.service_time) for t in problem.tasks]
+        problem = Problem(robots, tasks)
+    seen = []
+    solve(problem, iterations=3, engine=engine, threads=1, front_size=100, on_progress=seen.append)
+    assert seen
+    for progress in seen:
+        pick = progress.front().pick()
+        assert (progress.total, progress.longest) == pytest.approx((pick.total, pick.longest))
+
+
+def test_a_robot_with_a_locked_task_counts_as_used():
+    robots = [Robot("a", 0, 0, locked="p"), Robot("b", 50, 0)]
+    problem = Problem(robots, [Task("p", 1, 0), Task("q", 2, 0)], use_all_robots=True)
+    (plan,) = solve(problem, iterations=5)
+    assert [route.tasks for route in plan.routes] == [("p",), ("q",)]
 
 
 @pytest.mark.parametrize(

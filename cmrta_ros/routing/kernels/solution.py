@@ -63,10 +63,10 @@ class SuccessorArray:
         instance = self.instance
         unassigned = instance.ranks[self.successors[: instance.task_count] < 0]
         counts = np.bincount(unassigned, minlength=instance.rank_count).tolist()
+        is_idle = self.successors[instance.starts] == instance.ends
         if instance.use_all_robots:
-            counts.append(instance.robot_count - self.used_robot_count())
+            counts.append(int((is_idle & instance.should_work).sum()))
         if instance.needs_tasks.any():
-            is_idle = self.successors[instance.starts] == instance.ends
             counts.append(int((is_idle & instance.needs_tasks).sum()))
         return tuple(counts)
 

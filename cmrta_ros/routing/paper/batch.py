@@ -152,9 +152,8 @@ class Batch:
     def _exit_cost(self, row: int, robot: int, last: int) -> float:
         """Return the rest of a tour's cost, which depends only on its last place."""
         last_leg = self.distances[self.orders[row, last], self.tasks + self.robots + robot]
-        cost: float = (self.distance_to[last] + last_leg) / self.speeds[robot] + self.service_to[
-            last + 1
-        ]
+        driving = (self.distance_to[last] + last_leg) / self.speeds[robot]
+        cost: float = driving + self.service_to[last + 1]
         return cost
 
     def _load_tour(self, row: int, robot: int) -> int:

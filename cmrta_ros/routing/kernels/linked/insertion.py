@@ -119,5 +119,5 @@ class GreedyInsertion:
 
     def _try_idle_robots(self, routes: LinkedRoutes, task: int) -> None:
         for robot in range(routes.robot_count):
-            if routes.size[robot] == 0:
+            if routes.size[robot] == 0 and routes.can_be_idle[robot]:
                 routes.try_route_ends(task, robot)

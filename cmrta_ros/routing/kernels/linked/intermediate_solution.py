@@ -220,7 +220,7 @@ class IntermediateSolution:
             is_over = self.metres[robot] > routes.ranges[robot]
             if is_over or self.load[robot] > routes.capacities[robot]:
                 return INFEASIBLE
-            if routes.use_all_robots and self.component_size[robot] == 2 and routes.size[robot] > 0:
+            if routes.should_work[robot] and self.component_size[robot] == 2 and routes.size[robot]:
                 return INFEASIBLE
             objective += routes.penalise(
                 robot, self._cost(routes, robot, robot) + routes.busy_times[robot]

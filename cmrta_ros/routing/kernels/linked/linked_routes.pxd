@@ -14,6 +14,7 @@ cdef class LinkedRoutes:
     cdef const double[:, ::1] table_out, table_in, points, to_neighbour, from_neighbour
     cdef const int[:, ::1] neighbours
     cdef const unsigned char[:, ::1] can_serve
+    cdef const unsigned char[::1] should_work, can_be_idle
     cdef const unsigned char[::1] is_open_end
     cdef const double[::1] paces, busy_times, ranges, capacities, service_times, loads
     cdef int[::1] next, prev, robot_of, size, touched_nodes, touched_routes

@@ -33,6 +33,9 @@ class LinkedRoutes:
         self.task_count = instance.task_count
         self.robot_count = instance.robot_count
         self.use_all_robots = instance.use_all_robots
+        self.should_work = instance.should_work.view(np.uint8)
+        # Under `use_all_robots`, a robot with locked tasks is in use even with an empty route.
+        self.can_be_idle = (instance.should_work | (not instance.use_all_robots)).view(np.uint8)
         self.restricts_assignment = data.restricts_assignment
         self.has_table = data.table_out.size > 0
         self.table_out = data.table_out
@@ -136,7 +139,7 @@ class LinkedRoutes:
                 service += self.service_times[node]
             self.length[robot], self.load[robot], self.size[robot] = length, load, size
             self.service[robot] = service + self.busy_times[robot]
-            self.idle_count += size == 0
+            self.idle_count += size == 0 and self.can_be_idle[robot] != 0
             infeasible_count += not (
                 length <= self.ranges[robot] and load <= self.capacities[robot]
             )
@@ -337,9 +340,9 @@ class LinkedRoutes:
             self.saved_length[robot] = self.length[robot]
             self.saved_service[robot] = self.service[robot]
             self.saved_load[robot] = self.load[robot]
-        self.idle_count -= self.size[robot] == 0
+        self.idle_count -= self.size[robot] == 0 and self.can_be_idle[robot] != 0
         self.size[robot] += sign
-        self.idle_count += self.size[robot] == 0
+        self.idle_count += self.size[robot] == 0 and self.can_be_idle[robot] != 0
         self.length[robot] += metres
         self.service[robot] += sign * self.service_times[task]
         self.load[robot] += sign * self.loads[task]

@@ -374,7 +374,7 @@ class PenaltyAnnealer:
                 return False
             if length > self.linked.ranges[robot]:
                 violation += (1 + (length - self.linked.ranges[robot]) / self.range_unit) / 2
-            if pos > first + 1 and (self.linked.use_all_robots or self.needs_tasks[robot]):
+            if pos > first + 1 and (self.linked.should_work[robot] or self.needs_tasks[robot]):
                 prize += self.robot_prize
             cost = length * self.linked.paces[robot] + service + self.linked.busy_times[robot]
             total += cost
@@ -423,8 +423,8 @@ class PenaltyAnnealer:
             if head < self.task_count:
                 self.served[self.ranks[head]] += 1
             elif tail < self.task_count:
-                self.served[count - 2] += self.linked.use_all_robots
                 robot = (head - self.task_count) % self.robot_count
+                self.served[count - 2] += self.linked.should_work[robot]
                 self.served[count - 1] += self.needs_tasks[robot]
             self.successors[head if self.mirrored else tail] = tail if self.mirrored else head
         self.work += self.trial_size // 2

@@ -58,7 +58,7 @@ class ProblemData:
         )
         for robot in np.flatnonzero(instance.needs_tasks):
             # A robot that stays put costs nothing, so its empty route takes back its busy time.
-            refund = instance.busy_times[robot] * instance.speeds[robot]
+            refund = instance.spared_times[robot] * instance.speeds[robot]
             self.table_out[instance.starts[robot], instance.ends[robot]] = -refund
 
     @cached_property
