@@ -4,7 +4,7 @@ import threading
 from dataclasses import dataclass, field
 
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.model import Metric, Pose, Robot
+from cmrta_ros.model import Metric, Robot
 from cmrta_ros.protocol import Job, Stop
 
 
@@ -18,8 +18,6 @@ class RobotSnapshot:
         locked_count: How many of its first tasks must stay as they are.
         work_left: Seconds, if work at the first task has begun.
         was_warned: The last plan could not take it to its end.
-        warning: Why this plan cannot. Like the next, it is filled in by the planner.
-        end_out_of_range: The end that it drives towards, for as far as its range lasts.
     """
 
     robot: Robot
@@ -28,8 +26,6 @@ class RobotSnapshot:
     locked_count: int = 0
     work_left: float | None = None
     was_warned: bool = False
-    warning: str = ""
-    end_out_of_range: Pose | None = None
 
     @property
     def task_ids(self) -> list[str]:
