@@ -17,7 +17,7 @@ from benchmarks.common import RESULTS, markdown_table
 from cmrta_ros.files import read_map
 from cmrta_ros.mission import Settings
 from cmrta_ros.sim.headless import Scenario, simulate
-from cmrta_ros.sim.placement import ALLOCATOR_SETTINGS, random_mission
+from cmrta_ros.sim.random_mission import ALLOCATOR_SETTINGS, random_mission
 
 FLOOR = Path(__file__).parents[2] / "examples/floor.yaml"
 HEADER = (

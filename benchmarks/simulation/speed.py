@@ -13,7 +13,7 @@ from benchmarks.simulation.fleet_size import FLOOR
 from cmrta_ros.files import read_map
 from cmrta_ros.mission import Settings
 from cmrta_ros.sim.headless import Scenario, simulate
-from cmrta_ros.sim.placement import ALLOCATOR_SETTINGS, random_mission
+from cmrta_ros.sim.random_mission import ALLOCATOR_SETTINGS, random_mission
 
 HEADER = ("Seed", "Done", "Contacts", "Simulated (s)", "Processor (s)", "Times real time")
 

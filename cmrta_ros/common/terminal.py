@@ -12,12 +12,13 @@ from cmrta_ros.model import InputWarning
 
 
 def show(text: str) -> None:
-    """Print the result. A reader that has left, as `head` does, has all that it wanted."""
+    """Print to standard output. A pipe that was closed, as by `head`, is no error."""
     with suppress(BrokenPipeError):
         _write(sys.stdout, text)
 
 
 def tell(kind: str, message: object) -> None:
+    """Print `cmrta: kind: message` as one line on standard error."""
     with suppress(OSError):
         _write(sys.stderr, f"cmrta: {kind}: {printable(str(message))}")
 

@@ -15,7 +15,7 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
-def width_of(text: str) -> int:
+def display_width(text: str) -> int:
     """Return how many columns `text` takes on a terminal."""
     if text.isascii():
         return len(text)
@@ -24,24 +24,25 @@ def width_of(text: str) -> int:
 
 
 def count_of(count: int, noun: str) -> str:
+    """Return the count with its noun, such as "1 task" or "2,000 tasks"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def align_columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     """Yield the rows with the first column to the left and the others to the right."""
-    widths = [min(max(map(width_of, c)), _WIDEST_COLUMN) for c in zip(*rows, strict=True)]
+    widths = [min(max(map(display_width, c)), _WIDEST_COLUMN) for c in zip(*rows, strict=True)]
     for first, *others in rows:
         right = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
-        yield "  ".join([first + " " * (widths[0] - width_of(first)), *right])
+        yield "  ".join([first + " " * (widths[0] - display_width(first)), *right])
 
 
 def wrap_names(opening: str, names: Iterable[str], width: int) -> Iterator[str]:
     """Yield `opening` and the names, wrapped between names and never inside one."""
-    indent = width_of(opening)
+    indent = display_width(opening)
     room = max(width - indent, _NARROWEST_LIST)
     line = ""
     for name in map(printable, names):
-        if line and width_of(f"{line}, {name},") > room:
+        if line and display_width(f"{line}, {name},") > room:
             yield f"{opening}{line},"
             opening, line = " " * indent, ""
         line += f", {name}" if line else name

@@ -1,4 +1,4 @@
-"""The front, and how the pick loads each robot."""
+"""Charts of the front, and of each robot's time in a plan."""
 
 import math
 from collections.abc import Sequence
@@ -19,6 +19,7 @@ _SERVICE_ALPHA = 0.4
 
 
 def draw_front(axes: Axes, front: Front, title: str = "Front") -> None:
+    """Draw each plan's total against its longest route, with a star on the pick."""
     totals, longests = zip(*((plan.total, plan.longest) for plan in front), strict=True)
     pick = front.pick()
     axes.step(totals, longests, where="post", color="0.75", linewidth=1)
@@ -51,7 +52,7 @@ def draw_loads(axes: Axes, problem: Problem, plan: Allocation, *, is_driven: boo
     if bars:
         _draw_bars(axes, bars, "working, turning and waiting" if is_driven else "service")
     if len(bars) <= _MOST_NAMED_ROBOTS:
-        _name_bars(axes, bars, {task.id: task.load for task in problem.tasks})
+        _label_bars(axes, bars, {task.id: task.load for task in problem.tasks})
     else:
         axes.locator_params(axis="y", integer=True)
         axes.set_ylabel("robots, busiest first")
@@ -77,16 +78,18 @@ def _draw_bars(axes: Axes, bars: Sequence[_Bar], rest: str) -> None:
         )
 
 
-def _name_bars(axes: Axes, bars: Sequence[_Bar], loads: dict[str, float]) -> None:
+def _label_bars(axes: Axes, bars: Sequence[_Bar], loads: dict[str, float]) -> None:
     ranks, size = np.arange(1, len(bars) + 1), min(9.0, 170 / (len(bars) + 1))
     axes.set_yticks(ranks, [short_label(robot.name) for robot, _, _ in bars], fontsize=size)
     notes = axes.secondary_yaxis("right")
-    notes.set_yticks(ranks, [_note(robot, route, loads) for robot, route, _ in bars], fontsize=size)
+    notes.set_yticks(
+        ranks, [_bar_label(robot, route, loads) for robot, route, _ in bars], fontsize=size
+    )
     notes.tick_params(length=0)
     notes.spines["right"].set_visible(False)
 
 
-def _note(robot: Robot, route: Route, loads: dict[str, float]) -> str:
+def _bar_label(robot: Robot, route: Route, loads: dict[str, float]) -> str:
     if route.stranded:
         return "stranded"
     note = count_of(len(route.tasks), "task")

@@ -19,7 +19,7 @@ _FREE_UNKNOWN_KEEPOUT_OCCUPIED = ListedColormap(["white", "#e2e5e9", _KEEPOUT_CO
 
 
 def draw_planned_floor(axes: Axes, metric: MapMetric) -> list[Patch]:
-    """Draw the walls and zones that `metric` plans round. Return the keys for a legend."""
+    """Draw the walls and zones that `metric` plans round. Return the handles for a legend."""
     grid, cells = metric.map, metric.planning_map.cells.copy()
     if metric.keepout is None:
         cells[cells == INSCRIBED_COST] = FREE

@@ -61,7 +61,7 @@ def _figure(
     grid = figure.add_gridspec(2, 2, width_ratios=(2.9, 1), wspace=0.03, hspace=0.05)
     routes = figure.add_subplot(grid[:, 0])
     plan, is_driven = driven or as_front(front).pick(), driven is not None
-    _check_belongs(plan, problem)
+    _check_plan_matches(plan, problem)
     draw_routes(routes, problem, plan, tracks, is_driven=is_driven)
     loads_cell = grid[:, 1]
     if isinstance(front, Front):
@@ -75,7 +75,7 @@ def _figure(
     return figure
 
 
-def _check_belongs(plan: Allocation, problem: Problem) -> None:
+def _check_plan_matches(plan: Allocation, problem: Problem) -> None:
     if len(plan.routes) != len(problem.robots):
         raise InputError(
             f"the plan is for another problem: its number of routes is {len(plan.routes):,}, "

@@ -43,86 +43,93 @@ def draw_routes(
     *,
     is_driven: bool = False,
 ) -> None:
-    """Draw the routes, or `tracks`. `is_driven` says that `plan` is what really happened."""
+    """Draw the map, the plan's routes and the markers of starts, tasks and ends.
+
+    Args:
+        tracks: By robot name, (k, 2) points to draw in place of its planned legs.
+        is_driven: `plan` is what really happened, which changes the title and the legend.
+    """
     metric = problem.metric
-    floor_keys = draw_planned_floor(axes, metric) if isinstance(metric, MapMetric) else []
+    floor_handles = draw_planned_floor(axes, metric) if isinstance(metric, MapMetric) else []
     if tracks is None:
-        ways = _planned_ways(problem, plan)
+        polylines = _planned_paths(problem, plan)
     else:
-        ways = [np.reshape(tracks.get(robot.name, []), (-1, 2)) for robot in problem.robots]
-    # Marks shrink as they crowd, from full size at about 60 of them.
+        polylines = [np.reshape(tracks.get(robot.name, []), (-1, 2)) for robot in problem.robots]
+    # Markers shrink as they crowd, from full size at about 60 of them.
     size = float(np.clip(8 / np.sqrt(len(problem.tasks) + 1), 0.13, 1))
     colours = robot_colours(plan)
-    lines = LineCollection(ways, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
+    lines = LineCollection(polylines, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
     axes.add_collection(lines)
-    keys = _draw_places(axes, problem, plan, size, "not done" if is_driven else "unassigned")
-    if keys := [*keys, *floor_keys]:
-        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.065), ncols=len(keys))
+    handles = _draw_markers(axes, problem, plan, size, "not done" if is_driven else "unassigned")
+    if handles := [*handles, *floor_handles]:
+        axes.legend(
+            handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.065), ncols=len(handles)
+        )
     axes.margins(0.03)
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
-    if sum(len(way) > 1 for way in ways) <= _MOST_ARROWED_ROBOTS:
-        for way, colour in zip(ways, colours, strict=True):
-            _draw_arrows(axes, way, colour)
+    if sum(len(polyline) > 1 for polyline in polylines) <= _MOST_ARROWED_ROBOTS:
+        for polyline, colour in zip(polylines, colours, strict=True):
+            _draw_arrows(axes, polyline, colour)
     subject = "Routes" if tracks is None else "Tracks as driven"
     if tracks is not None and not is_driven:
         subject += ", over the plan"
-    _describe(axes, problem, plan, subject, "total" if is_driven else "planned total")
+    _label_axes(axes, problem, plan, subject, "total" if is_driven else "planned total")
 
 
-def _planned_ways(problem: Problem, plan: Allocation) -> list[FloatArray]:
+def _planned_paths(problem: Problem, plan: Allocation) -> list[FloatArray]:
     """Return the corners that each robot drives through, as a (k, 2) array."""
     places = {task.id: task.position for task in problem.tasks}
-    ways = []
+    polylines = []
     for robot, route in zip(problem.robots, plan.routes, strict=True):
         stops = [robot.position, *(places[task] for task in route.tasks)]
         if robot.end_pose and not route.stranded:
             stops.append(robot.end_pose.position)
         legs = (problem.metric.leg(a, b) for a, b in pairwise(stops) if a != b)
-        ways.append(np.concatenate([np.empty((0, 2)), *legs]))
-    return ways
+        polylines.append(np.concatenate([np.empty((0, 2)), *legs]))
+    return polylines
 
 
-def _draw_places(
-    axes: Axes, problem: Problem, plan: Allocation, size: float, left: str
+def _draw_markers(
+    axes: Axes, problem: Problem, plan: Allocation, size: float, unassigned_label: str
 ) -> list[Artist]:
-    """Mark the starts, tasks and ends, and return their keys for the legend."""
+    """Mark the starts, tasks and ends, and return their handles for the legend."""
     places = {task.id: task.position for task in problem.tasks}
-    marks: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
+    markers: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
     for robot, route, colour in zip(problem.robots, plan.routes, robot_colours(plan), strict=True):
-        marks["start"].append((robot.position, colour))
-        marks["task"] += [(places[task], colour) for task in route.tasks]
+        markers["start"].append((robot.position, colour))
+        markers["task"] += [(places[task], colour) for task in route.tasks]
         if isinstance(robot.end, Pose):
-            marks["fixed end"].append((robot.end.position, colour))
-    marks["unassigned"] = [(places[each.task], ALERT) for each in plan.unassigned]
-    robot_area = float(np.clip(1500 / (len(_merged(marks["start"])) + 1), 14, 100))
+            markers["fixed end"].append((robot.end.position, colour))
+    markers["unassigned"] = [(places[each.task], ALERT) for each in plan.unassigned]
+    robot_area = float(np.clip(1500 / (len(_colour_by_point(markers["start"])) + 1), 14, 100))
     styles: dict[str, dict[str, Any]] = {
         "start": {"s": robot_area, "edgecolors": INK, "zorder": 5},
         "task": {"s": 60 * size**1.6, "edgecolors": "white", "linewidths": size**2, "zorder": 3},
         "fixed end": {"s": 0.6 * robot_area, "edgecolors": INK, "zorder": 5},
         "unassigned": {"s": 110 * size, "edgecolors": "white", "linewidths": size, "zorder": 4},
     }
-    keys: list[Artist] = []
+    handles: list[Artist] = []
     for kind, marker in _MARKERS.items():
-        if shown := _merged(marks[kind]):
+        if shown := _colour_by_point(markers[kind]):
             xs, ys = zip(*shown, strict=True)
             axes.scatter(xs, ys, c=list(shown.values()), marker=marker, **styles[kind])
-            colour, label = (ALERT, left) if kind == "unassigned" else ("0.45", kind)
-            keys.append(Line2D([], [], color=colour, marker=marker, ms=8, ls="", label=label))
-    return keys
+            colour, label = (ALERT, unassigned_label) if kind == "unassigned" else ("0.45", kind)
+            handles.append(Line2D([], [], color=colour, marker=marker, ms=8, ls="", label=label))
+    return handles
 
 
-def _merged(marks: Sequence[tuple[Point, str]]) -> dict[Point, str]:
-    """Return one colour a place. What several robots share, such as a nest, has none of theirs."""
+def _colour_by_point(markers: Sequence[tuple[Point, str]]) -> dict[Point, str]:
+    """Return a colour for each point. One that several robots share, such as a depot, is in ink."""
     colours: dict[Point, str] = {}
-    for point, colour in marks:
+    for point, colour in markers:
         colours[point] = colour if colours.get(point, colour) == colour else INK
     return colours
 
 
-def _draw_arrows(axes: Axes, way: FloatArray, colour: str) -> None:
-    """Show the direction at even distances along the way."""
-    steps = np.diff(way, axis=0)
+def _draw_arrows(axes: Axes, polyline: FloatArray, colour: str) -> None:
+    """Show the direction at even distances along the polyline."""
+    steps = np.diff(polyline, axis=0)
     lengths = np.hypot(*steps.T)
     reached = np.cumsum(lengths)
     if not lengths.any():
@@ -132,10 +139,10 @@ def _draw_arrows(axes: Axes, way: FloatArray, colour: str) -> None:
         angle = np.degrees(np.arctan2(steps[index, 1], steps[index, 0]))
         head = MarkerStyle(_ARROW_HEAD, transform=Affine2D().rotate_deg(angle))
         # Off the middle, so that the arrows of a way there and back do not cancel.
-        axes.plot(*(way[index] + 0.6 * steps[index]), marker=head, color=colour, ms=11, mew=0)
+        axes.plot(*(polyline[index] + 0.6 * steps[index]), marker=head, color=colour, ms=11, mew=0)
 
 
-def _describe(axes: Axes, problem: Problem, plan: Allocation, subject: str, total: str) -> None:
+def _label_axes(axes: Axes, problem: Problem, plan: Allocation, subject: str, total: str) -> None:
     served = len(problem.tasks) - len(plan.unassigned)
     used = sum(1 for route in plan.routes if route.tasks)
     axes.set_title(

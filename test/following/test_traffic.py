@@ -18,7 +18,7 @@ from cmrta_ros.model import Pose, Problem, Robot, Task
 from cmrta_ros.protocol import DONE
 from cmrta_ros.sim.headless.body import RADIUS
 from cmrta_ros.sim.headless.disc_robot import DiscRobot
-from cmrta_ros.sim.placement import random_mission
+from cmrta_ros.sim.random_mission import random_mission
 from cmrta_ros.sim.ros.power_cut import blocks_nothing
 
 CELL = 0.05

@@ -17,7 +17,7 @@ from cmrta_ros.sim.gazebo.robot import MAX_SPEED, robot_model
 from cmrta_ros.sim.gazebo.topics import bridge_config
 from cmrta_ros.sim.gazebo.world import world_text
 from cmrta_ros.sim.headless.body import RADIUS
-from cmrta_ros.sim.placement import TURN_SPEED
+from cmrta_ros.sim.headless.disc_robot import TURN_SPEED
 from cmrta_ros.sim.ros.options import DemoOptions
 from cmrta_ros.sim.ros.programs import Program, allocator_program, node_command, rviz_programs
 

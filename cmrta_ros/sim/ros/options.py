@@ -16,7 +16,7 @@ from cmrta_ros.files.problems import map_files, with_overrides
 from cmrta_ros.model import InputError, Problem
 from cmrta_ros.sim.headless import Scenario
 from cmrta_ros.sim.pictures import ANIMATION_SUFFIXES
-from cmrta_ros.sim.placement import (
+from cmrta_ros.sim.random_mission import (
     ALLOCATOR_SETTINGS,
     MOST_ROBOTS,
     MOST_TARGETS,

@@ -13,8 +13,8 @@ from cmrta_ros.maps.cell_types import CellType, InflationSettings, classify_cell
 from cmrta_ros.maps.occupancy import OCCUPIED
 from cmrta_ros.model import FloatArray, InputError, Point, Problem, Robot, Task, checks
 
-SPEED = 0.5
-TURN_SPEED = 2.0
+# Metres a second.
+_SPEED = 0.5
 # The earliest finish puts the whole fleet to work. The stop time was measured on these robots.
 ALLOCATOR_SETTINGS: dict[str, Any] = {"balance": 1.0, "stop_time": 1.2}
 # The robots' radius, and the room that the direct driver needs to round a corner.
@@ -22,10 +22,10 @@ PLANNING_RADIUS = 0.35
 MOST_ROBOTS = 50
 MOST_TARGETS = 1_000
 # Metres from a wall. Parked robots leave room to pass between them.
-_ROOM_AT_START = 0.6
-_ROOM_AT_TARGET = 0.45
-_BETWEEN_STARTS = 1.4
-_BETWEEN_TARGETS = 1.0
+_START_CLEARANCE = 0.6
+_TARGET_CLEARANCE = 0.45
+_START_SPACING = 1.4
+_TARGET_SPACING = 1.0
 
 
 def random_mission(floor: OccupancyMap, *, robots: int, targets: int, seed: int) -> Problem:
@@ -36,24 +36,25 @@ def random_mission(floor: OccupancyMap, *, robots: int, targets: int, seed: int)
     checks.whole_number(robots, "robots", least=1, most=MOST_ROBOTS)
     checks.whole_number(targets, "targets", least=0, most=MOST_TARGETS)
     checks.whole_number(seed, "seed", least=0, most=2**31 - 1)
-    area = _largest_area(_open_cells(floor, PLANNING_RADIUS))
-    docks = _centres(floor, area & _open_cells(floor, _ROOM_AT_START))
-    if len(docks):
-        corner = docks[docks.sum(axis=1).argmin()]
-        docks = docks[np.argsort(np.hypot(*(docks - corner).T), kind="stable")]
-    starts = _spread(docks, robots, _BETWEEN_STARTS, [], "robots")
-    spots = _centres(floor, area & _open_cells(floor, _ROOM_AT_TARGET))
-    places = _spread(
-        np.random.default_rng(seed).permutation(spots), targets, _BETWEEN_TARGETS, starts, "targets"
+    area = _largest_component(_free_cells(floor, PLANNING_RADIUS))
+    parking = _centres(floor, area & _free_cells(floor, _START_CLEARANCE))
+    if len(parking):
+        corner = parking[parking.sum(axis=1).argmin()]
+        parking = parking[np.argsort(np.hypot(*(parking - corner).T), kind="stable")]
+    starts = _pick_spaced(parking, robots, _START_SPACING, [], "robots")
+    spots = _centres(floor, area & _free_cells(floor, _TARGET_CLEARANCE))
+    places = _pick_spaced(
+        np.random.default_rng(seed).permutation(spots), targets, _TARGET_SPACING, starts, "targets"
     )
     return Problem(
-        [Robot(f"robot{n}", x, y, yaw=0.0, speed=SPEED) for n, (x, y) in enumerate(starts, 1)],
+        [Robot(f"robot{n}", x, y, yaw=0.0, speed=_SPEED) for n, (x, y) in enumerate(starts, 1)],
         [Task(str(n), x, y) for n, (x, y) in enumerate(places, 1)],
         metric=MapMetric(floor, robot_radius=PLANNING_RADIUS),
     )
 
 
-def _open_cells(floor: OccupancyMap, radius: float) -> NDArray[np.bool_]:
+def _free_cells(floor: OccupancyMap, radius: float) -> NDArray[np.bool_]:
+    """Return the cells in which a disc of `radius` can have its centre."""
     settings = InflationSettings(
         radius,
         unknown_is_free=False,
@@ -64,7 +65,7 @@ def _open_cells(floor: OccupancyMap, radius: float) -> NDArray[np.bool_]:
     return np.equal(classify_cells(floor, None, radius / floor.resolution, settings), CellType.FREE)
 
 
-def _largest_area(is_open: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _largest_component(is_open: NDArray[np.bool_]) -> NDArray[np.bool_]:
     labels, _ = ndimage.label(is_open)
     sizes = np.bincount(labels[is_open], minlength=1)
     area: NDArray[np.bool_] = is_open & (labels == sizes.argmax())
@@ -75,7 +76,7 @@ def _centres(floor: OccupancyMap, cells: NDArray[np.bool_]) -> FloatArray:
     return floor.to_world(np.argwhere(cells)[:, ::-1] + 0.5).round(3)
 
 
-def _spread(
+def _pick_spaced(
     candidates: FloatArray, count: int, gap: float, taken: Sequence[Point], what: str
 ) -> list[Point]:
     """Return the first `count` candidates that are `gap` from each other and from `taken`."""
