@@ -206,7 +206,7 @@ def _with_robots(
 def _warn_of_depot(contents: ProblemFile, location: Location) -> None:
     """Warn if the first task, which becomes the depot, has work or a name like any other's."""
     depot, *tasks = contents.tasks
-    values = vars(depot) | {
+    values: dict[str, Any] = vars(depot) | {
         "repeat_after": contents.repeat_after.get(depot.id),
         "release": contents.release.get(depot.id),
     }

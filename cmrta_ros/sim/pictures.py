@@ -55,7 +55,7 @@ def simplify_track(points: FloatArray) -> FloatArray:
     moves = np.flatnonzero(np.hypot(*steps.T) > _LEAST_STEP)
     sectors = np.round(np.arctan2(steps[moves, 1], steps[moves, 0]) / _LEAST_BEND)
     bends = moves[1:][np.diff(sectors) != 0]
-    return points[np.concatenate([[0], bends, [len(points) - 1]])]
+    return points.take([0, *bends, -1], axis=0)
 
 
 def _driven_allocation(result: SimulationResult) -> Allocation:

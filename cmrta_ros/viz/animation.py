@@ -142,7 +142,8 @@ class _Scene:
         robots = self._problem.robots
         if len(robots) <= _MOST_NAMED_ROBOTS:
             keys = [Line2D([], [], color=c, marker="o", ls="") for c in self._playback.colours]
-            names = [short_label(robot.name) for robot in robots]
+            # Without the space, matplotlib 3.6 leaves out a name that starts with an underscore.
+            names = [f" {short_label(robot.name)}" for robot in robots]
             self._figure.legend(
                 keys, names, loc="lower center", ncols=6, fontsize=8, borderaxespad=0
             )
