@@ -36,7 +36,8 @@ class Route:
         tasks: The ids of its tasks, in the order of its visits.
         cost: Seconds: `distance` / speed, plus the service times and the robot's `busy_for`.
         distance: Metres, the way to the robot's end included.
-        stranded: The robot cannot reach its end, or is somewhere it cannot drive, so it stays put.
+        stranded: The robot cannot reach its end, or is somewhere it cannot drive. It stays put,
+            after those of its locked tasks that it can do.
         waiting: Seconds in which it neither drives nor works, which `cost` does not count.
         visits: When it is where, with what load and range. They follow from the problem and
             `tasks`, so routes are compared without them.

@@ -12,7 +12,7 @@ from cmrta_ros.model import FloatArray, InputError, Problem, Robot, Route, Strai
 from cmrta_ros.routing.eligibility import Eligibility
 from cmrta_ros.routing.features import Features
 from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
-from cmrta_ros.routing.reachability import Reachability
+from cmrta_ros.routing.reachability import TaskReachability
 from cmrta_ros.routing.schedule import schedule_route
 
 # For each robot, the numbers of its tasks in the order of its visits.
@@ -142,9 +142,9 @@ class Instance:
         return Eligibility(self.robots, self.tasks)
 
     @cached_property
-    def reachability(self) -> Reachability:
+    def reachability(self) -> TaskReachability:
         """How far each robot must drive at least."""
-        return Reachability(self)
+        return TaskReachability(self)
 
     @cached_property
     def needs_tasks(self) -> NDArray[np.bool_]:

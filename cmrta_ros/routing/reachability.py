@@ -36,7 +36,7 @@ class DistanceBounds:
     start_to_end: float
 
 
-class Reachability:
+class TaskReachability:
     """The distance bounds of an instance's robots.
 
     They are the direct distances, unless those rule something out and there may be shortcuts.

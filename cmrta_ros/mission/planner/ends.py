@@ -9,7 +9,7 @@ import numpy as np
 from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import leg_between, nearest_free
-from cmrta_ros.model import Metric, Pose, Robot
+from cmrta_ros.model import Metric, Pose, Robot, StraightLines
 
 # What a robot that cannot get home may spend on tasks beside its way there.
 _DETOUR_SHARE = 0.05
@@ -53,6 +53,8 @@ def _deduct_snap_distance(robot: Robot, metric: Metric) -> Robot:
 def _distances_to_ends(robots: Sequence[Robot], metric: Metric) -> list[float]:
     """Return each robot's metres to its end. A map caches them for the search that follows."""
     trips = [(robot.position, (robot.end_pose or robot).position) for robot in robots]
+    if metric == StraightLines():
+        return [math.dist(*trip) for trip in trips]
     points = list(dict.fromkeys(point for trip in trips for point in trip))
     rows = {point: row for row, point in enumerate(points)}
     distances = metric.matrix(np.array(points)) if points else np.empty((0, 0))
