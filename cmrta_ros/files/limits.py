@@ -7,7 +7,7 @@ MAX_FILE_BYTES = 64_000_000
 MAX_NESTING = 20
 # Values in a YAML or JSON file, with each alias counted as all that it stands for.
 MAX_VALUES = 1_000_000
-# The tasks and their nest.
+# The tasks and their depot.
 MAX_ROWS = MAX_TASKS + 1
 MAX_COLUMNS = 1_000
 MAX_TITLE_ROWS = 100
