@@ -154,7 +154,7 @@ def _megabytes_after_a_round(harness: NodeHarness) -> float:
 
     harness.add_tasks(_ROUND_OF_TASKS)
     harness.wait(lambda: len(stops()) == _ROUND_OF_TASKS)
-    reports = [msg.TaskReport(task_id=stop.task_id.id, ticket=stop.ticket) for stop in stops()]
+    reports = [msg.TaskReport(task_id=stop.task.id, ticket=stop.ticket) for stop in stops()]
     harness.robots["robot0"].reports = reports
     harness.wait(lambda: not stops())
     harness.robots["robot0"].reports = []
