@@ -18,6 +18,7 @@ def quick(name):
     return subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True)
 
 
+@pytest.mark.slow
 def test_missions_with_every_kind_of_failure_keep_every_promise():
     output = quick("failures")
     assert "200 missions kept every promise" in output
@@ -37,6 +38,7 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
         (Fleet, "configure", "on a capacity of"),
     ],
 )
+@pytest.mark.slow
 def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):
     monkeypatch.setattr(owner, method, lambda *_, **__: None)
     with pytest.raises(BrokenPromiseError, match=promise):

@@ -129,6 +129,7 @@ def test_a_claim_is_judged_with_its_margin():
     assert claims.judged("", [(rival - 0.01, rival)])[2:] == ["holds", "0 / 0"]
 
 
+@pytest.mark.slow
 def test_the_quick_mode_runs_every_part_and_fills_every_table_of_the_page(tmp_path, data_folder):
     command = [sys.executable, "-m", "benchmarks.paper", "--quick", "--results", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)

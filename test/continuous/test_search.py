@@ -188,6 +188,7 @@ def test_a_faulty_setting_is_named(name, value):
         wells(**{name: value})
 
 
+@pytest.mark.slow
 def test_the_example_reaches_the_true_front_of_each_zdt_problem(capsys):
     runpy.run_path(Path(__file__).parents[2] / "examples" / "zdt.py", run_name="__main__")
     gaps = re.findall(r"zdt\d: 100 points .* ([\d.]+)% off", capsys.readouterr().out)

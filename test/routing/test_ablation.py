@@ -16,6 +16,7 @@ def test_each_component_changes_the_search_and_none_is_needed_for_a_valid_front(
     assert front.allocations != whole.allocations
 
 
+@pytest.mark.slow
 def test_tail_swaps_find_the_exact_front_of_small_problems_more_often():
     problems = [plain_problem(seed, 6, 3, one_depot=seed % 2) for seed in range(1000, 1100)]
     exact = [list(map(pytest.approx, exact_front(problem)[1])) for problem in problems]
