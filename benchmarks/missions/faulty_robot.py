@@ -45,6 +45,9 @@ class FaultyRobot(PointRobot):
         steps = round(seconds * DEFAULT_RATE)
         self._step_seconds = seconds / steps
         for steps_left in reversed(range(steps)):
+            # No message arrives between these steps, so they show an idle follower only noise.
+            if 0 < steps_left < steps - 1 and not self.noise and not self.follower.stop:
+                continue
             super().step(now - steps_left * self._step_seconds, self._step_seconds)
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:

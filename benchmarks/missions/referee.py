@@ -57,6 +57,7 @@ class PromiseReferee:
         self._check_view(view)
         tasks = [stop.task_id for each in self._orders.values() for stop in each.stops if stop.job]
         require(len(tasks) == len(set(tasks)), f"a task is in two routes: {sorted(tasks)}")
+        self._check_handovers()
         return view
 
     def check_tasks(self, stored: MissionView) -> Counter[str]:
@@ -123,6 +124,16 @@ class PromiseReferee:
             # A closed task may have left the history. `check_tasks` looks for it in the state file.
             was_closed = task_id in self._latest and not self._latest[task_id].is_open
             require(was_closed or view.task(task_id), f"{task_id} was accepted and is gone")
+
+    def _check_handovers(self) -> None:
+        """A robot may set off for a task only when the one that had it has let go, or is lost."""
+        pursuers: dict[tuple[str, int], str] = {}
+        for name, robot in self._simulation.robots.items():
+            stop = robot.follower.stop
+            if stop and stop.job and name not in self.cut_off:
+                first = pursuers.setdefault((stop.task_id, occurrence_of(stop.ticket)), name)
+                promise = f"{first} and {name} both went for {stop.task_id}, and none was cut off"
+                require(first == name, promise)
 
     def _check_duplicates(self, task: TaskView, doers: dict[int, list[str]]) -> int:
         twice = [robots for robots in doers.values() if len(robots) > 1]
