@@ -4,7 +4,6 @@ import argparse
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterable
 from pathlib import Path
 
 from tqdm import tqdm
@@ -17,7 +16,7 @@ from benchmarks.missions.referee import BrokenPromiseError
 _MEMORY_DISK = Path("/dev/shm")
 
 
-def run_missions(seeds: Iterable[int]) -> tuple[Counter[str], float]:
+def run_missions(seeds: range) -> tuple[Counter[str], float]:
     """Return what happened in all, and the largest share of its range that a robot drove.
 
     Raises BrokenPromiseError, naming the seed.

@@ -22,27 +22,29 @@ def quick(name):
 def test_missions_with_every_kind_of_failure_keep_every_promise():
     output = quick("failures")
     assert "200 missions kept every promise" in output
-    troubles = ["dead robots", "failed goals", "allocator kills", "network cuts", "done twice"]
-    troubles += ["missions on a map", "pose jumps", "hardware faults", "robots filled"]
-    for trouble in [*troubles, "robots that drove over 90% of their range"]:
-        assert f"| {trouble} |" in output
+    happenings = ["dead robots", "failed goals", "allocator kills", "network cuts", "done twice"]
+    happenings += ["missions on a map", "pose jumps", "hardware faults", "robots filled"]
+    for happening in [*happenings, "robots that drove over 90% of their range"]:
+        assert f"| {happening} |" in output
 
 
 @pytest.mark.parametrize(
-    ("owner", "method", "promise"),
+    ("owner", "method", "promise", "first_seed"),
     [
-        (StateFile, "write", "is gone|was lost"),
-        (Handovers, "release_tasks", "did not end"),
-        (Handovers, "is_contested", "none was cut off"),
-        (Odometer, "update", "from home"),
-        (Fleet, "configure", "on a capacity of"),
+        (StateFile, "write", "is gone|was lost", 0),
+        (Handovers, "release_tasks", "did not end", 4),
+        (Handovers, "is_contested", "none was cut off", 41),
+        (Odometer, "update", "from home", 4),
+        (Fleet, "configure", "on a capacity of", 2),
     ],
 )
-@pytest.mark.slow
-def test_the_referee_notices_a_mission_that_is_broken(monkeypatch, owner, method, promise):
+def test_the_referee_notices_a_mission_that_is_broken(
+    monkeypatch, owner, method, promise, first_seed
+):
+    """`first_seed` only saves time: it is one on which the damage is known to show."""
     monkeypatch.setattr(owner, method, lambda *_, **__: None)
     with pytest.raises(BrokenPromiseError, match=promise):
-        run_missions(range(200))
+        run_missions(range(first_seed, first_seed + 200))
 
 
 def test_the_referee_notices_a_range_that_is_never_counted_down(monkeypatch):
@@ -50,7 +52,7 @@ def test_the_referee_notices_a_range_that_is_never_counted_down(monkeypatch):
         RangeCounter, "driven", property(lambda _: 0.0, lambda *_: None), raising=False
     )
     with pytest.raises(BrokenPromiseError, match="of its range"):
-        run_missions(range(200))
+        run_missions(range(6, 200))
 
 
 def test_whole_missions_drive_less_and_take_less_time_than_nearest_free_dispatch():

@@ -2,13 +2,14 @@
 
 import math
 import random
+import warnings
 from itertools import combinations
 
 from cmrta_ros.following.avoidance import Intent, WorldModel
 from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.model import InputError, Pose, Robot
+from cmrta_ros.model import InputError, InputWarning, Pose, Robot
 from cmrta_ros.protocol import RobotProfile
 from cmrta_ros.sim.headless.body import RADIUS, Body
 from cmrta_ros.sim.headless.referee import TOUCH
@@ -17,6 +18,8 @@ from cmrta_ros.sim.headless.scenario import Scenario
 
 # Radians a second.
 TURN_SPEED = 2.0
+# Metres a second. Beyond this, one step overshoots the point that the driver aims at.
+_MAX_SPEED = 5.0
 
 
 class DiscRobot(SimulatedRobot):
@@ -110,6 +113,13 @@ def disc_robots(scenario: Scenario, rng: random.Random) -> list[DiscRobot]:
     Raises InputError if one would start in touch with a wall or another robot.
     """
     walls = scenario.walls
+    if fast := [robot.name for robot in scenario.problem.robots if robot.speed > _MAX_SPEED]:
+        warnings.warn(
+            f"robot {fast[0]!r} is faster than the {_MAX_SPEED:g} m/s up to which the direct "
+            "driver keeps to its path, so it will lose time",
+            InputWarning,
+            stacklevel=2,
+        )
     robots = [
         DiscRobot(robot, rng, radius=scenario.radius_of(robot.name), walls=walls)
         for robot in scenario.problem.robots

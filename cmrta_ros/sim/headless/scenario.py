@@ -76,6 +76,8 @@ class Scenario:
         metric = self.problem.metric
         if not isinstance(metric, MapMetric) and metric != StraightLines():
             raise InputError("the problem has distances of its own, which no robot can drive by")
+        if not self.problem.robots:
+            raise InputError("there are no robots to simulate")
         for robot in self.problem.robots:
             if robot.locked:
                 raise InputError(f"robot {robot.name!r}: a mission cannot honour locked tasks")

@@ -1,6 +1,5 @@
 """When a run ends by itself."""
 
-import math
 from collections.abc import Sequence
 
 from cmrta_ros.mission import MissionView, TaskState, TaskView
@@ -47,7 +46,7 @@ class Watchdog:
 
     def __init__(self, scenario: Scenario, robots: Sequence[DiscRobot], tasks: TaskLog) -> None:
         settings, fleet = scenario.settings, scenario.problem.robots
-        slowest = min((robot.speed for robot in fleet), default=math.inf)
+        slowest = min(robot.speed for robot in fleet)
         waits = settings.robot_timeout + settings.retry_delay + settings.startup_wait
         searches = settings.time_limit + settings.max_plan_delay
         self._timeout = _STUCK_SECONDS + 2 * _CELL_METRES / slowest + waits + searches
@@ -55,7 +54,7 @@ class Watchdog:
         self._tasks = tasks
         self._visited: set[tuple[str, float, float]] = set()
         self._changed_at = 0.0
-        self._progress_at = max((robot.busy_for for robot in fleet), default=0.0)
+        self._progress_at = max(robot.busy_for for robot in fleet)
 
     def is_stuck(self, now: float, changed_at: float) -> bool:
         """Look at the robots. `changed_at` is when the tasks or the faults last changed."""

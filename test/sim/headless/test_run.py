@@ -250,3 +250,8 @@ def test_ctrl_c_gives_the_result_so_far():
 def test_a_start_that_no_body_fits_in_is_refused(robots, words):
     with pytest.raises(InputError, match=words):
         run(robots, metric=walled_floor())
+
+
+def test_a_robot_that_is_too_fast_for_the_driver_is_warned_of():
+    with pytest.warns(InputWarning, match="'a' is faster than the 5 m/s"):
+        run([Robot("a", 0, 0, speed=20)], [])

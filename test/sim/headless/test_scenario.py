@@ -19,6 +19,7 @@ PROBLEM = Problem([Robot("a", 1, 1), Robot("b", 2, 2, radius=0.3)], [Task("t", 3
         (lambda: Fault(1, "restart", "a"), "takes no robot"),
         (lambda: Scenario(PROBLEM, faults=[Fault(1, "dead", "c")]), "unknown robot 'c'"),
         (lambda: Scenario(PROBLEM, release={"u": 1}), "unknown task 'u'"),
+        (lambda: Scenario(Problem([], PROBLEM.tasks)), "no robots"),
         (lambda: Scenario(PROBLEM, duration=1e9), "duration must be at most"),
         (lambda: Scenario(PROBLEM, message_loss=10), "message_loss must be at most 1"),
         (lambda: Scenario(Problem(PROBLEM.robots, [], metric=StraightLines("up"))), "distances"),
