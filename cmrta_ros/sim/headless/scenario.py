@@ -83,8 +83,8 @@ class Scenario:
                 raise InputError(f"robot {robot.name!r}: a mission cannot honour locked tasks")
         tasks = {task.id for task in self.problem.tasks}
         robots = {robot.name for robot in self.problem.robots}
-        _check_numbers(self.repeat_after, "repeat_after", "task", tasks, 0, MAX_SECONDS)
-        _check_numbers(self.release, "release", "task", tasks, 0, MAX_SECONDS)
+        _check_task_times(self.repeat_after, "repeat_after", tasks)
+        _check_task_times(self.release, "release", tasks)
         if self.duration is not None:
             checks.number(self.duration, "duration", least=0, most=MAX_SECONDS)
         checks.number(self.message_loss, "message_loss", least=0, most=1)
@@ -106,15 +106,8 @@ class Scenario:
         return stated or (planned if MIN_RADIUS <= planned < RADIUS else RADIUS)
 
 
-def _check_numbers(
-    values: Mapping[str, float],
-    name: str,
-    owner: str,
-    known: Collection[str],
-    least: float,
-    most: float,
-) -> None:
-    for key, value in values.items():
-        if key not in known:
-            raise InputError(f"{name} is given for an unknown {owner} {key!r}")
-        checks.number(value, f"{owner} {key!r}: {name}", least=least, most=most)
+def _check_task_times(seconds: Mapping[str, float], name: str, task_ids: Collection[str]) -> None:
+    for task_id, value in seconds.items():
+        if task_id not in task_ids:
+            raise InputError(f"{name} is given for an unknown task {task_id!r}")
+        checks.number(value, f"task {task_id!r}: {name}", least=0, most=MAX_SECONDS)
