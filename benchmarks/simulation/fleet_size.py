@@ -53,7 +53,7 @@ def measure(robots: int, max_robots: int, targets: int, seed: int) -> Measuremen
         sum(robot.waited for robot in result.robots),
         sum(bool(task.done) for task in result.tasks),
         sum(task.failures for task in result.tasks),
-        result.contacts,
+        len(result.contacts),
     )
 
 

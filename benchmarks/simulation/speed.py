@@ -27,7 +27,7 @@ def row(robots: int, targets: int, seed: int) -> list[object]:
     seconds = time.process_time() - began
     done = sum(bool(task.done) for task in result.tasks)
     figures = f"{result.duration:.0f}", f"{seconds:.1f}", f"{result.duration / seconds:.0f}"
-    return [seed, f"{done} of {targets}", result.contacts, *figures]
+    return [seed, f"{done} of {targets}", len(result.contacts), *figures]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -38,7 +38,7 @@ def result_as_json(result: SimulationResult) -> str:
         }
         for robot in result.robots
     ]
-    run = {"finish": _rounded(result.finish), "contacts": result.contacts}
+    run = {"finish": _rounded(result.finish), "contacts": len(result.contacts)}
     return json.dumps({**run, "tasks": tasks, "robots": robots, "ending": result.ending})
 
 

@@ -16,7 +16,7 @@ _ENDINGS = {
     "interrupted": "until it was INTERRUPTED",
 }
 _MOST_NAMES = 60
-_MOST_COLLISIONS = 5
+_MOST_CONTACTS = 5
 
 
 def report(
@@ -75,7 +75,7 @@ def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
             yield f"{robot.name} stopped after {robot.died:.1f} s."
         elif robot.warning:
             yield printable(f"{robot.name}: {robot.warning}")
-    for hit in result.collisions[:_MOST_COLLISIONS]:
+    for hit in result.contacts[:_MOST_CONTACTS]:
         yield (
             f"{hit.robot} touched {hit.other or 'a wall'} after {hit.time:.1f} s, "
             f"at ({hit.x:.2f}, {hit.y:.2f})."
@@ -113,7 +113,9 @@ def _summary_lines(
     gaps = {"to a wall": result.wall_clearance, "between robots": result.robot_clearance}
     if least := [f"{max(gap, 0):.2f} m {where}" for where, gap in gaps.items() if gap < math.inf]:
         contacts = (
-            f"There was CONTACT ({result.contacts:,} in all)" if result.contacts else "No contact"
+            f"There was CONTACT ({len(result.contacts):,} in all)"
+            if result.contacts
+            else "No contact"
         )
         yield f"Least clearance: {', '.join(least)}. {contacts}."
     completions = sum(len(robot.completions) for robot in result.robots)

@@ -1,8 +1,8 @@
 """The nodes' own mission, follower and driver on simulated bodies, without ROS or a real clock."""
 
 from cmrta_ros.sim.headless.result import (
-    Collision,
     Completion,
+    Contact,
     RobotResult,
     SimulationProgress,
     SimulationResult,
@@ -13,8 +13,8 @@ from cmrta_ros.sim.headless.scenario import Fault, Scenario
 from cmrta_ros.sim.headless.trace import Trace
 
 __all__ = [
-    "Collision",
     "Completion",
+    "Contact",
     "Fault",
     "RobotResult",
     "Scenario",

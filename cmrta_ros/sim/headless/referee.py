@@ -8,7 +8,7 @@ import numpy as np
 
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import FloatArray
-from cmrta_ros.sim.headless.result import Collision
+from cmrta_ros.sim.headless.result import Contact
 from cmrta_ros.sim.headless.trace import Trace
 
 # Metres. A smaller gap cannot be told from a touch.
@@ -22,13 +22,13 @@ class Inspection:
     """What a trace shows.
 
     Attributes:
-        collisions: The beginning of each contact, in order of time.
+        contacts: The beginning of each contact, in order of time.
         wall_clearance: The least metres between a body and a wall. Infinite without walls.
         robot_clearance: The least metres between two bodies. Infinite for one robot.
         last_moves: For each robot, the last time at which its pose had changed, or the first time.
     """
 
-    collisions: tuple[Collision, ...]
+    contacts: tuple[Contact, ...]
     wall_clearance: float
     robot_clearance: float
     last_moves: tuple[float, ...]
@@ -36,7 +36,7 @@ class Inspection:
 
 def inspect_trace(trace: Trace, radii: Sequence[float], walls: Walls | None) -> Inspection:
     """Measure a trace of round bodies. `radii` are in the order of its robots."""
-    collisions: list[Collision] = []
+    contacts: list[Contact] = []
     wall_clearance = robot_clearance = math.inf
     last_moves = np.full(len(radii), trace.times[0])
     size = max(1, _CHUNK_POSES // max(1, len(radii)))
@@ -57,14 +57,12 @@ def inspect_trace(trace: Trace, radii: Sequence[float], walls: Walls | None) -> 
             touches = np.column_stack([to_wall, to_robots]) < TOUCH
             begins = touches & ~np.vstack([touches[:1] & bool(start), touches[:-1]])
             others = (None, *trace.robots[index + 1 :])
-            collisions += [
-                Collision(float(times[row]), name, others[column], *path[row].tolist())
+            contacts += [
+                Contact(float(times[row]), name, others[column], *path[row].tolist())
                 for row, column in np.argwhere(begins)
             ]
-    collisions.sort(key=lambda collision: collision.time)
-    return Inspection(
-        tuple(collisions), wall_clearance, robot_clearance, tuple(last_moves.tolist())
-    )
+    contacts.sort(key=lambda contact: contact.time)
+    return Inspection(tuple(contacts), wall_clearance, robot_clearance, tuple(last_moves.tolist()))
 
 
 def _wall_gaps(

@@ -24,7 +24,7 @@ class Completion(NamedTuple):
     time: float
 
 
-class Collision(NamedTuple):
+class Contact(NamedTuple):
     """A robot began to touch the robot `other`, or a wall if that is None. It was at `x`, `y`."""
 
     time: float
@@ -91,6 +91,7 @@ class SimulationResult:
             `"interrupted"`: by Ctrl-C.
         duration: The seconds that were simulated.
         first_front: The first plan with a task in it, and its alternatives. None without one.
+        contacts: Each time that a robot began to touch a wall or another robot.
         wall_clearance: The least metres between a body and a wall. Infinite without a map.
         robot_clearance: The least metres between two bodies. Infinite for one robot.
     """
@@ -101,7 +102,7 @@ class SimulationResult:
     robots: tuple[RobotResult, ...]
     trace: Trace
     first_front: Front | None
-    collisions: tuple[Collision, ...]
+    contacts: tuple[Contact, ...]
     wall_clearance: float
     robot_clearance: float
 
@@ -109,8 +110,3 @@ class SimulationResult:
     def finish(self) -> float:
         """When a robot last moved or finished a task."""
         return max((robot.finish for robot in self.robots), default=0.0)
-
-    @property
-    def contacts(self) -> int:
-        """How often a robot began to touch a wall or another robot."""
-        return len(self.collisions)

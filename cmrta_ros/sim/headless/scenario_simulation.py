@@ -163,7 +163,7 @@ class ScenarioSimulation(Simulation):
             ),
             trace=trace,
             first_front=self._tasks.first_front,
-            collisions=inspection.collisions,
+            contacts=inspection.contacts,
             wall_clearance=inspection.wall_clearance,
             robot_clearance=inspection.robot_clearance,
         )

@@ -113,7 +113,7 @@ class GroundTruth:
             robots=robots,
             trace=trace,
             first_front=log.first_front,
-            collisions=inspection.collisions,
+            contacts=inspection.contacts,
             wall_clearance=inspection.wall_clearance,
             robot_clearance=inspection.robot_clearance,
         )

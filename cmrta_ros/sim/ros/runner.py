@@ -118,7 +118,7 @@ def _report(supervisor: Supervisor, options: DemoOptions) -> int:
         if path:
             save(Path(path).expanduser(), options.scenario, result)
             show(f"{title}: {printable(path)}")
-    return int(result.contacts > 0 or not all(task.done for task in result.tasks))
+    return int(bool(result.contacts) or not all(task.done for task in result.tasks))
 
 
 def main() -> int:

@@ -39,8 +39,8 @@ def test_contacts_and_clearances_are_those_of_a_plain_count_in_chunks_of_any_siz
         if gap < referee.TOUCH and (row == 0 or each[row - 1] >= referee.TOUCH)
     }
     found = referee.inspect_trace(trace, radii, Walls(walled_floor().map))
-    assert len(found.collisions) == len(expected) > 5
-    assert {collision[:3] for collision in found.collisions} == expected
+    assert len(found.contacts) == len(expected) > 5
+    assert {contact[:3] for contact in found.contacts} == expected
     assert found.wall_clearance == pytest.approx(to_walls)
     assert found.robot_clearance == pytest.approx(min(min(g) for p, g in gaps.items() if p[1]))
     assert found.last_moves == (7.8, 5.0, 7.8)

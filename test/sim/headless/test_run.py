@@ -37,7 +37,7 @@ def test_the_result_agrees_with_the_trace():
     tasks = [Task("door", 6, 7.5, service_time=2), Task("near", 1, 2)]
     result = run(robots, tasks, metric=walled_floor(robot_radius=0.35))
     trace = result.trace
-    assert (result.ending, result.contacts) == ("finished", 0)
+    assert (result.ending, result.contacts) == ("finished", ())
     assert np.diff(trace.times) == pytest.approx(0.1)
     assert (trace.times[0], trace.times[-1]) == (0, result.duration)
     for robot, driven in zip(robots, result.robots, strict=True):
@@ -177,7 +177,7 @@ def test_a_silent_robot_finishes_its_task_and_begins_no_further_stop_until_it_is
 def test_a_robot_that_hears_nothing_of_another_runs_into_it_and_that_is_counted():
     robots = [Robot("a", 0, 0), Robot("b", 2, 0, range=0)]
     result = run(robots, ONE_EACH[:1], faults=[Fault(0, "dead", "b")], duration=8)
-    assert [(c.robot, c.other) for c in result.collisions] == [("a", "b")]
+    assert [(c.robot, c.other) for c in result.contacts] == [("a", "b")]
     assert result.robot_clearance == pytest.approx(0, abs=1e-6)
 
 

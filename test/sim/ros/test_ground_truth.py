@@ -66,7 +66,7 @@ def test_a_task_counts_only_if_its_robot_said_so_and_was_there():
     ],
 )
 def test_contact(a, b, has_contact):
-    assert recorded(a, b).result(mission_log(0.0, [])).contacts == has_contact
+    assert len(recorded(a, b).result(mission_log(0.0, [])).contacts) == has_contact
 
 
 @pytest.mark.parametrize(
