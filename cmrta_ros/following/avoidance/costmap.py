@@ -1,17 +1,20 @@
 """A local costmap, and shortest paths on it."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from cmrta_ros.following.avoidance.world_model import MIN_CLEARANCE
+from cmrta_ros.following.avoidance import grid
+from cmrta_ros.following.avoidance.world_model import (
+    MAX_CLEARANCE,
+    MIN_CLEARANCE,
+    ROBOT_MARGIN,
+    Neighbour,
+    WorldModel,
+)
 from cmrta_ros.model import FloatArray, Point
-
-Cells = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 # Metres round a path that a search covers: first a quick one, then one that finds other aisles.
 SEARCH_MARGINS = (4.0, 16.0)
@@ -19,10 +22,6 @@ SEARCH_MARGINS = (4.0, 16.0)
 _INFLATION_DISTANCE = 0.2
 _INFLATION_COST = 2.0
 _CELLS_PER_RADIUS = 2
-_STEPS = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y])
-_STEP_LENGTHS = np.hypot(*_STEPS.T)
-# A finite limit keeps the search from following the edges of infinite cost.
-_COST_LIMIT = 1e12
 
 
 class CellCosts(NamedTuple):
@@ -30,7 +29,7 @@ class CellCosts(NamedTuple):
 
     clearance: FloatArray
     per_metre: FloatArray
-    is_exit_only: Mask
+    is_exit_only: NDArray[np.bool_]
 
     @classmethod
     def from_clearance(cls, clearance: FloatArray) -> "CellCosts":
@@ -43,7 +42,7 @@ class ShortestPathTree(NamedTuple):
     """For each cell: the cost of its path to or from the root, and the next cell towards that."""
 
     costs: FloatArray
-    parents: NDArray[np.int32]
+    parents: NDArray[np.intc]
 
     def to_root(self, cell: int) -> list[int]:
         """Return the cells from `cell` to the root, both included."""
@@ -56,85 +55,78 @@ class ShortestPathTree(NamedTuple):
 class LocalCostmap:
     """A grid over some points and `margin` metres round them. A cell is an index into `centres`.
 
-    Args:
-        radius: Of the robot. A cell is half as wide, unless a side would then have more cells
-            than `max_side`.
+    A cell is half as wide as the robot's radius, or wider if a side would have over `max_side`.
 
     Attributes:
         centres: Of all cells, as a (k, 2) array.
     """
 
     def __init__(
-        self, points: Sequence[Point], margin: float, *, radius: float, max_side: int
+        self, world_model: WorldModel, points: Sequence[Point], margin: float, *, max_side: int
     ) -> None:
+        self._radius = world_model.radius
         low, high = np.min(points, axis=0), np.max(points, axis=0)
         side = (high - low).max() + 2 * margin
-        self.cell_size = float(max(radius / _CELLS_PER_RADIUS, side / max_side))
+        self.cell_size = float(max(self._radius / _CELLS_PER_RADIUS, side / max_side))
         self._first = np.floor((low - margin) / self.cell_size)
-        last = np.ceil((high + margin) / self.cell_size)
-        self._shape = (last - self._first + 1).astype(np.intp)
-        indices = np.indices(tuple(self._shape)).reshape(2, -1).T
-        self.centres: FloatArray = (indices + self._first) * self.cell_size
-        self._is_border = ((indices == 0) | (indices == self._shape - 1)).any(axis=1)
+        ends = np.ceil((high + margin) / self.cell_size) + 1
+        xs, ys = (np.arange(*span) * self.cell_size for span in zip(self._first, ends, strict=True))
+        self._columns, self._rows = len(xs), len(ys)
+        self.centres: FloatArray = np.array([np.repeat(xs, len(ys)), np.tile(ys, len(xs))]).T
 
     def cell_at(self, point: Point) -> int:
         """Return the cell nearest to `point`."""
-        return int(self._cells_at(np.array([point]))[0])
+        column, row = self._column_and_row(point)
+        column, row = min(max(column, 0), self._columns - 1), min(max(row, 0), self._rows - 1)
+        return column * self._rows + row
 
     def contains(self, point: Point) -> bool:
         """Return whether `point` lies inside the border cells."""
-        return not self._is_border[self.cell_at(point)]
+        column, row = self._column_and_row(point)
+        return 0 < column < self._columns - 1 and 0 < row < self._rows - 1
+
+    def distance_to(self, discs: ArrayLike, *, within: float) -> FloatArray:
+        """Return the metres from each cell to the nearest of some discs, as (x, y, radius).
+
+        They are negative inside a disc, and infinite from `within` on.
+        """
+        in_cells = np.reshape(discs, (-1, 3)) / self.cell_size - (*self._first, 0.0)
+        cells = grid.distance_to_discs(in_cells, self._columns, self._rows, within / self.cell_size)
+        return cells * self.cell_size
+
+    def robot_clearance(self, others: Iterable[Neighbour]) -> FloatArray:
+        """Return `WorldModel.robot_clearance` at all cells, measuring only those near a robot."""
+        needed = self._radius + ROBOT_MARGIN
+        distances = self.distance_to([o.footprint for o in others], within=needed + MAX_CLEARANCE)
+        clearance: FloatArray = np.minimum(distances - needed, MAX_CLEARANCE)
+        return clearance
 
     def search(self, costs: CellCosts, root: int, *, outwards: bool) -> ShortestPathTree:
         """Return the cheapest paths from `root` if `outwards`, and else those to it.
 
         A cell with too little clearance can be left, as long as the clearance does not shrink.
         """
-        # scipy is slow to import, and a robot that meets no other never needs this.
-        from scipy.sparse import csr_matrix
-        from scipy.sparse.csgraph import dijkstra
-
-        count = len(self.centres)
-        cells = np.arange(count, dtype=np.int32)[:, np.newaxis]
-        offsets = (_STEPS @ (self._shape[1], 1)).astype(np.int32)
-        adjacent = np.clip(cells + offsets, 0, count - 1)
-        origin, end = (cells, adjacent) if outwards else (adjacent, cells)
-        is_open = costs.clearance[end] >= np.minimum(MIN_CLEARANCE, costs.clearance[origin])
-        is_open &= costs.is_exit_only[origin] | ~costs.is_exit_only[end]
-        is_open[self._is_border] = False
-        step_lengths = _STEP_LENGTHS * self.cell_size
-        weights = np.where(is_open, costs.per_metre[end] * step_lengths, math.inf)
-        rows = np.arange(count + 1, dtype=np.int32) * len(_STEPS)
-        graph = csr_matrix((weights.ravel(), adjacent.ravel(), rows), shape=(count, count))
-        return ShortestPathTree(
-            *dijkstra(graph, indices=root, return_predecessors=True, limit=_COST_LIMIT)
-        )
+        totals, parents = grid.dijkstra(*self._layers(costs), MIN_CLEARANCE, root, outwards)
+        return ShortestPathTree(totals * self.cell_size, parents)
 
     def shortcut(self, costs: CellCosts, cells: Sequence[int]) -> list[Point]:
         """Return the corners of a path of cells, with straight lines wherever they are no worse."""
-        path = np.array(cells)
+        path, layers = np.array(cells, dtype=np.intc), self._layers(costs)
         corners, first = [path[0]], 0
         while first < len(path) - 1:
             span = len(path) - 1 - first
-            while span > 1 and not self._is_line_no_worse(costs, path[first : first + span + 1]):
+            while span > 1 and not grid.is_line_no_worse(
+                *layers, _INFLATION_DISTANCE, path[first : first + span + 1]
+            ):
                 span = span * 2 // 3
             first += span
             corners.append(path[first])
         return [(x, y) for x, y in self.centres[corners].tolist()]
 
-    def _cells_at(self, points: FloatArray) -> Cells:
-        indices = np.rint(points / self.cell_size - self._first)
-        columns, rows = np.clip(indices, 0, self._shape - 1).astype(np.intp).T
-        cells: Cells = columns * self._shape[1] + rows
-        return cells
+    def _column_and_row(self, point: Point) -> tuple[int, int]:
+        x, y = self._first.tolist()
+        return round(point[0] / self.cell_size - x), round(point[1] / self.cell_size - y)
 
-    def _is_line_no_worse(self, costs: CellCosts, path: Cells) -> bool:
-        """Return whether the line between the ends of `path` is as clear, and about as cheap."""
-        points = self.centres[path]
-        line = self._cells_at(np.linspace(points[0], points[-1], 2 * len(path)))
-        cost = costs.per_metre[path[1:]] @ np.hypot(*np.diff(points, axis=0).T)
-        return bool(
-            costs.clearance[line].min() >= min(_INFLATION_DISTANCE, costs.clearance[path].min())
-            and costs.is_exit_only[line].any() <= costs.is_exit_only[path].any()
-            and costs.per_metre[line].mean() * math.dist(points[0], points[-1]) <= cost * 1.01
-        )
+    def _layers(self, costs: CellCosts) -> tuple[FloatArray, FloatArray, NDArray[np.uint8], int]:
+        """Return the first arguments of the functions in `grid`."""
+        return costs.clearance, costs.per_metre, costs.is_exit_only.view(np.uint8), self._rows

@@ -46,8 +46,8 @@ class TrafficTopics:
         self, subscriptions: Subscriptions, world_model: WorldModel, *, use_map: bool = True
     ) -> None:
         """Keep `world_model` told of the other robots, and of the allocator's map if asked."""
-        # The first detour would otherwise wait for this while the base drives on.
-        import_module("scipy.sparse.csgraph")
+        # The first holding point would otherwise wait for this while Nav2 drives on.
+        import_module("scipy.spatial")
 
         def take_intent(message: msg.Intent) -> None:
             try:

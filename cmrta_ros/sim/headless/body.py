@@ -71,6 +71,6 @@ class Body:
         lower_bound = self._measured_wall_gap - math.dist(centre, self._measured_at)
         if lower_bound > self.radius / 4:
             return lower_bound
-        nearest = float(self._walls.distance([centre], within=self.radius + _WALL_SEARCH)[0])
+        nearest = self._walls.distance_from(centre, within=self.radius + _WALL_SEARCH)
         self._measured_at, self._measured_wall_gap = centre, nearest - self.radius
         return self._measured_wall_gap

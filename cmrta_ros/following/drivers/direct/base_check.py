@@ -10,7 +10,8 @@ from cmrta_ros.model import Pose
 _TEST_DISTANCE = 0.2
 # Radians from straight back within which the robot has turned round.
 _TURN_TOLERANCE = 0.3
-# Metres per second. Where walls or robots allow less, the turn alone passes the test.
+# Metres per second. Where obstacles allow less than the second, the turn alone passes the test.
+_TEST_SPEED = 0.2
 _MIN_SPEED = 0.1
 # Seconds for a base to get going, beyond twice what the moves should take.
 _STARTUP_TIME = 2.0
@@ -29,7 +30,7 @@ class BaseCheck:
         self._start = start
         self._heading = (start.yaw or 0.0) + math.pi
         self._has_turned = False
-        self._speed = min(controller.speed, 2 * _MIN_SPEED)
+        self._speed = min(controller.speed, _TEST_SPEED)
         expected = math.pi / controller.turn_speed + _TEST_DISTANCE / self._speed
         self._seconds_left = _STARTUP_TIME + 2 * expected
 
@@ -46,7 +47,7 @@ class BaseCheck:
         turn = self._controller.turn_to(self._heading, pose) or STANDSTILL
         if not self._has_turned:
             return turn
-        allowed = limit(pose.position, yaw)
+        allowed = limit(pose.position, yaw, _TEST_SPEED)
         has_driven = math.dist(pose.position, self._start.position) >= _TEST_DISTANCE
         self.has_passed = has_driven or allowed < _MIN_SPEED
         return turn._replace(linear=min(self._speed, allowed))

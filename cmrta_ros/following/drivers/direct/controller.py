@@ -20,8 +20,8 @@ _TURN_GAIN = 4.0
 # Metres per second for each metre that is left.
 _APPROACH_GAIN = 2.0
 
-# Takes a position and a heading, and returns the greatest safe speed.
-SpeedLimit = Callable[[Point, float], float]
+# Takes a position, a heading and a speed, and returns as much of that speed as is safe.
+SpeedLimit = Callable[[Point, float, float], float]
 
 
 class PathController(NamedTuple):
@@ -35,11 +35,12 @@ class PathController(NamedTuple):
         position = pose.position
         speed = min(self.speed, _APPROACH_GAIN * path.distance_to_end(position))
         bearing = _bearing(position, path.point_ahead(LOOKAHEAD))
-        if limit(position, bearing) < _MIN_SPEED_SHARE * speed:
+        needed = _MIN_SPEED_SHARE * speed
+        if limit(position, bearing, needed) < needed:
             bearing = _bearing(position, path.point_ahead(_SHORT_LOOKAHEAD))
         error = _heading_error(pose, bearing)
         speed *= max(0.0, 1.0 - (error / _MAX_HEADING_ERROR) ** 2)
-        return Velocity(min(speed, limit(position, pose.yaw or 0.0)), self._turn_rate(error))
+        return Velocity(limit(position, pose.yaw or 0.0, speed), self._turn_rate(error))
 
     def turn_to(self, heading: float, pose: Pose) -> Velocity | None:
         """Return the command to turn on the spot, or None once the robot faces `heading`."""

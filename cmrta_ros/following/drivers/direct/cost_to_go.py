@@ -51,10 +51,11 @@ class CostToGoField:
         self._world_model = world_model
         self._walls = world_model.walls
         self._stationary = stationary
-        self._costmap = LocalCostmap(
-            corners, margin, radius=world_model.radius, max_side=_MAX_CELLS_A_SIDE
+        self._costmap = LocalCostmap(world_model, corners, margin, max_side=_MAX_CELLS_A_SIDE)
+        clearance = np.minimum(
+            self._map_clearance(self._costmap.centres), self._costmap.robot_clearance(stationary)
         )
-        self._costs = CellCosts.from_clearance(self._clearance(self._costmap.centres))
+        self._costs = CellCosts.from_clearance(clearance)
         self._goal, self._is_goal_free = self._free_position_near(corners[-1])
         self._goal_cell = self._free_cell_near(self._goal)
         self._to_goal = self._costmap.search(self._costs, self._goal_cell, outwards=False)
@@ -82,13 +83,12 @@ class CostToGoField:
             higher: The robots whose swept areas it must not enter.
             lower: Robots that would have to make room. It leads through one only as a last resort.
         """
-        costmap, world_model = self._costmap, self._world_model
+        costmap = self._costmap
         outside = self._distance_to_swept_areas(higher)
-        clearance = world_model.robot_clearance(higher, costmap.centres)
-        clearance = np.minimum(clearance, self._costs.clearance)
+        clearance = np.minimum(costmap.robot_clearance(higher), self._costs.clearance)
         per_metre = CellCosts.from_clearance(clearance).per_metre
         per_metre += _SWEPT_AREA_COST * (outside < _WAITING_MARGIN)
-        displaces = world_model.robot_clearance(lower, costmap.centres) < MIN_CLEARANCE
+        displaces = costmap.robot_clearance(lower) < MIN_CLEARANCE
         per_metre += _DISPLACEMENT_COST * displaces
         costs = CellCosts(clearance, per_metre, is_exit_only=outside < 0)
 
@@ -104,13 +104,9 @@ class CostToGoField:
             return None if math.isinf(staying) else [position]
         return [position, *costmap.shortcut(costs, from_start.to_root(end)[::-1])[1:]]
 
-    def _clearance(self, points: FloatArray) -> FloatArray:
-        """Return the clearance at each point, and at most 0 where the map forbids driving."""
-        world_model = self._world_model
-        clearance = np.minimum(
-            world_model.wall_clearance(points),
-            world_model.robot_clearance(self._stationary, points),
-        )
+    def _map_clearance(self, points: FloatArray) -> FloatArray:
+        """Return the clearance from the walls, and at most 0 where the map forbids driving."""
+        clearance = self._world_model.wall_clearance(points)
         if self._walls:
             np.minimum(clearance, 0.0, out=clearance, where=~self._walls.is_permitted(points))
         return clearance
@@ -118,32 +114,27 @@ class CostToGoField:
     def _free_position_near(self, goal: Point) -> tuple[Point, bool]:
         """Return the nearest free position that counts as `goal` and True, or `goal` and False."""
         candidates = goal + _GOAL_OFFSETS
-        is_free = self._clearance(candidates) >= MIN_CLEARANCE
+        from_robots = self._world_model.robot_clearance(self._stationary, candidates)
+        is_free = np.minimum(self._map_clearance(candidates), from_robots) >= MIN_CLEARANCE
         x, y = candidates[np.argmax(is_free)].tolist()
         return (x, y), bool(is_free.any())
 
     def _free_cell_near(self, position: Point) -> int:
         """Return the cell of `position`, or an adjacent free one if that is not free."""
-        distances = np.hypot(*(self._costmap.centres - position).T)
-        is_adjacent = distances <= 1.5 * self._costmap.cell_size
-        usable = is_adjacent & (self._costs.clearance >= MIN_CLEARANCE)
-        return int(np.argmin(np.where(usable, distances, math.inf) if usable.any() else distances))
+        costmap = self._costmap
+        distances = costmap.distance_to([(*position, 0.0)], within=1.5 * costmap.cell_size)
+        distances[self._costs.clearance < MIN_CLEARANCE] = math.inf
+        cell = int(np.argmin(distances))
+        return cell if distances[cell] < math.inf else costmap.cell_at(position)
 
     def _distance_to_swept_areas(self, others: Sequence[Neighbour]) -> FloatArray:
         """Return how far each cell lies outside the areas that the paths of `others` sweep.
 
-        It is negative inside one, and infinite well beyond `_WAITING_MARGIN`.
+        It is negative inside one, and infinite from `_WAITING_MARGIN` on.
         """
-        from scipy.spatial import KDTree
-
-        centres = self._costmap.centres
-        outside: FloatArray = np.full(len(centres), math.inf)
+        discs = [np.empty((0, 3))]
         for other in others:
-            radius = self._world_model.passing_distance(other)
-            reach = radius + 2 * _WAITING_MARGIN
             _, points = other.intent.path.sample(self._costmap.cell_size)
-            low, high = points.min(axis=0) - reach, points.max(axis=0) + reach
-            near = np.flatnonzero(((centres > low) & (centres < high)).all(axis=1))
-            distances, _ = KDTree(points).query(centres[near], distance_upper_bound=reach)
-            outside[near] = np.minimum(outside[near], distances - radius)
-        return outside
+            radius = self._world_model.passing_distance(other)
+            discs.append(np.column_stack([points, np.full(len(points), radius)]))
+        return self._costmap.distance_to(np.concatenate(discs), within=_WAITING_MARGIN)

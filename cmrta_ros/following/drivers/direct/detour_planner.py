@@ -8,6 +8,7 @@ import numpy as np
 from cmrta_ros.following.avoidance.costmap import SEARCH_MARGINS
 from cmrta_ros.following.avoidance.world_model import (
     MIN_CLEARANCE,
+    ROBOT_MARGIN,
     WALL_MARGIN,
     Neighbour,
     WorldModel,
@@ -15,6 +16,7 @@ from cmrta_ros.following.avoidance.world_model import (
 from cmrta_ros.following.drivers.direct.cost_to_go import CostToGoField
 from cmrta_ros.following.drivers.direct.tracked_path import TrackedPath
 from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import FloatArray, Point
 
 # Metres of the path that are checked, and after which a detour joins it again.
@@ -23,6 +25,7 @@ _REJOIN_DISTANCE = 15.0
 # Metres before an obstacle at which a robot waits, if it has no path round.
 _STANDOFF = 1.0
 _SPACING = 0.05
+_MIN_WALL_CLEARANCE = 2 * WALL_MARGIN
 # Metres by which a stationary robot's footprint may change before it has moved.
 _FOOTPRINT_TOLERANCE = 0.05
 
@@ -50,6 +53,8 @@ class DetourPlanner:
         self._beyond_field = Polyline([self._goal])
         self._is_path_from_field = False
         self._must_replan = False
+        self._checked_for_walls: tuple[TrackedPath, Walls | None] | None = None
+        self._is_near_walls = False
 
     @property
     def is_blocked(self) -> bool:
@@ -129,13 +134,17 @@ class DetourPlanner:
         The arc length is infinite if the next `horizon` metres are clear. A wall is no robot.
         """
         world_model = self._world_model
-        arc_lengths, points = Polyline(self.path.corners_ahead(horizon)).sample(_SPACING)
+        ahead = Polyline(self.path.corners_ahead(horizon))
+        near = [other for other in stationary if self._is_near(ahead, other)]
+        is_near_walls = world_model.avoids_walls and self._is_path_near_walls()
+        if not (near or is_near_walls):
+            return math.inf, None
+        arc_lengths, points = ahead.sample(_SPACING)
         excesses: list[tuple[FloatArray, Neighbour | None]] = [
-            (world_model.robot_clearance([other], points) - MIN_CLEARANCE, other)
-            for other in stationary
+            (world_model.robot_clearance([other], points) - MIN_CLEARANCE, other) for other in near
         ]
-        if world_model.avoids_walls:
-            excesses.append((world_model.wall_clearance(points) - 2 * WALL_MARGIN, None))
+        if is_near_walls:
+            excesses.append((world_model.wall_clearance(points) - _MIN_WALL_CLEARANCE, None))
         first, obstacle = math.inf, None
         for excess, other in excesses:
             # The robot may start where it is too tight, as long as it gets no tighter.
@@ -143,6 +152,21 @@ class DetourPlanner:
             if (arc_length := float(arc_lengths[is_tight].min(initial=math.inf))) < first:
                 first, obstacle = arc_length, other
         return self.path.travelled + first, obstacle
+
+    def _is_near(self, path: Polyline, other: Neighbour) -> bool:
+        """Return whether any point of `path` has too little clearance from `other`."""
+        x, y, radius = other.footprint
+        _, distance = path.project((x, y))
+        return distance < radius + self._world_model.radius + ROBOT_MARGIN + MIN_CLEARANCE
+
+    def _is_path_near_walls(self) -> bool:
+        """Return whether any point of `path` may be too near a wall, measured once for each map."""
+        checked = self.path, self._world_model.walls
+        if checked != self._checked_for_walls:
+            _, points = Polyline(self.path.corners_ahead()).sample(_SPACING)
+            least = self._world_model.wall_clearance(points).min() - _SPACING / 2
+            self._checked_for_walls, self._is_near_walls = checked, least < _MIN_WALL_CLEARANCE
+        return self._is_near_walls
 
 
 def _are_unmoved(robots: Sequence[Neighbour], before: Sequence[Neighbour]) -> bool:

@@ -167,7 +167,8 @@ class DirectDriver:
         self, resolver: DirectConflictResolver, stop: Stop, pose: Pose, seconds: float
     ) -> Velocity | None:
         """Return the next command, or None on arrival."""
-        position, neighbours = pose.position, self.world_model.neighbours(self._now)
+        position, speed = pose.position, self._controller.speed
+        neighbours = self.world_model.neighbours_in_reach(position, speed, self._now)
         resolver.update(position, self._now)
         self._update_progress(resolver, pose, neighbours, seconds)
         if not resolver.must_wait and not resolver.path.is_finished(position):
@@ -177,10 +178,13 @@ class DirectDriver:
         return self._controller.turn_to(stop.pose.yaw or 0.0, pose) if stop.use_heading else None
 
     def _speed_limit(self, neighbours: Sequence[Neighbour]) -> SpeedLimit:
-        return lambda position, heading: min(
-            self.world_model.robot_speed_limit(neighbours, position, heading),
-            self.world_model.wall_speed_limit(position, heading, self._controller.speed),
-        )
+        world_model, top_speed = self.world_model, self._controller.speed
+
+        def limit(position: Point, heading: float, speed: float) -> float:
+            speed = world_model.robot_speed_limit(neighbours, position, heading, speed)
+            return world_model.wall_speed_limit(position, heading, speed, top_speed=top_speed)
+
+        return limit
 
     def _update_progress(
         self,
@@ -191,11 +195,12 @@ class DirectDriver:
     ) -> None:
         planner = resolver.planner
         transient = [other for other in neighbours if other.intent.stands_for < math.inf]
-        allowed = self.world_model.robot_speed_limit(transient, pose.position, pose.yaw or 0.0)
+        speed, heading = self._controller.speed, pose.yaw or 0.0
+        allowed = self.world_model.robot_speed_limit(transient, pose.position, heading, speed)
         is_waiting = (
             bool(resolver.yields_to)
             or (planner.obstacle is not None and planner.obstacle.intent.stands_for < math.inf)
-            or allowed < self._controller.speed / 2
+            or allowed < speed / 2
         )
         self._progress.update_motion(seconds, pose, self._velocity)
         self._progress.update(

@@ -58,12 +58,12 @@ class HoldingPoints:
         centres = costmap.centres
         # Robots that drive and do not outrank this one will make room.
         obstacles = [*self._higher, *(other for other in self._others if not other.is_driving)]
-        clearance = world_model.robot_clearance(obstacles, centres)
+        clearance = costmap.robot_clearance(obstacles)
         clearance = np.minimum(clearance, _map_clearance(world_model, centres))
         costs = CellCosts.from_clearance(clearance)
         tree = costmap.search(costs, costmap.cell_at(position), outwards=True)
 
-        clearance = np.minimum(clearance, world_model.robot_clearance(self._others, centres))
+        clearance = np.minimum(clearance, costmap.robot_clearance(self._others))
         is_free = np.isfinite(tree.costs) & (clearance >= _CLEARANCE)
         for point in unreachable:
             is_free &= np.hypot(*(centres - point).T) > _UNREACHABLE_RADIUS
@@ -115,7 +115,7 @@ def rejoin_path(world_model: WorldModel, yield_path: Sequence[Point], path: Poly
 
 
 def _costmap(world_model: WorldModel, points: Sequence[Point], margin: float) -> LocalCostmap:
-    return LocalCostmap(points, margin, radius=world_model.radius, max_side=_MAX_CELLS_A_SIDE)
+    return LocalCostmap(world_model, points, margin, max_side=_MAX_CELLS_A_SIDE)
 
 
 def _map_clearance(world_model: WorldModel, points: FloatArray) -> FloatArray:
