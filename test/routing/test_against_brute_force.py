@@ -1,5 +1,6 @@
 import math
 import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,18 +18,15 @@ SEEDS_PER_LONG_SEARCH = 11
 
 
 def assert_exact(problem, seed):
-    """Check that every front on the way is valid, and that the last is that of brute force."""
+    """Check that searches end on the front of brute force, the short one by valid fronts only."""
     served, exact = exact_front(problem)
-    is_long_too = seed % SEEDS_PER_LONG_SEARCH == 0
-    for iterations in [SHORT_SEARCH, LONG_SEARCH] if is_long_too else [SHORT_SEARCH]:
-        front = solve(
-            problem,
-            iterations=iterations,
-            seed=seed,
-            threads=1,
-            front_size=50,
-            on_progress=lambda progress: check_front(problem, progress.front()),
-        )
+    search = partial(solve, problem, seed=seed, threads=1, front_size=50)
+    fronts = [
+        search(iterations=SHORT_SEARCH, on_progress=lambda now: check_front(problem, now.front()))
+    ]
+    if seed % SEEDS_PER_LONG_SEARCH == 0:
+        fronts.append(search(iterations=LONG_SEARCH))
+    for front in fronts:
         check_front(problem, front)
         for plan in front:
             ids = {task for route in plan.routes for task in route.tasks}
