@@ -8,7 +8,7 @@ class FakeServer:
 
     def __init__(self):
         self.present = True
-        self.calls = []
+        self.goals = []
         self.cancelled = []
         self.restarts = 0
         self.plan = ()
@@ -24,10 +24,10 @@ class FakeServer:
         return self.is_taken_over
 
     def send(self, stop):
-        self.calls.append(GoalHandle(cancel=lambda: self.cancelled.append(stop.task_id)))
-        return self.calls[-1]
+        self.goals.append(GoalHandle(cancel=lambda: self.cancelled.append(stop.task_id)))
+        return self.goals[-1]
 
     def answer(self, state, result=None, feedback=None):
-        call = self.calls[-1]
-        call.state, call.result, call.feedback = state, result, feedback
-        call.feedback_count += feedback is not None
+        goal = self.goals[-1]
+        goal.state, goal.result, goal.feedback = state, result, feedback
+        goal.feedback_count += feedback is not None

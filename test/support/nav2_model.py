@@ -43,15 +43,15 @@ class Nav2Model(FakeServer):
         self._stood = self._ticks = 0
 
     def send(self, stop):
-        call = GoalHandle(cancel=lambda: setattr(call, "state", "canceled"), state="running")
-        self.calls.append(call)
+        goal = GoalHandle(cancel=lambda: setattr(goal, "state", "canceled"), state="running")
+        self.goals.append(goal)
         self._goal, self._path, self._stood = stop.pose.position, None, 0
         self._ticks = -round(SECONDS_TO_SET_OFF / STEP)
-        return call
+        return goal
 
     def move(self, others):
         """Make one step. `others` are the positions of the other robots."""
-        if not (self.calls and self.calls[-1].is_open):
+        if not (self.goals and self.goals[-1].is_open):
             return
         self.answer("running", feedback=NavigationFeedback(self.position))
         seen = [other for other in others if math.dist(other, self.position) < SENSOR_RANGE]

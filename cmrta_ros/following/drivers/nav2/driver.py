@@ -5,7 +5,7 @@ import math
 from cmrta_ros.following.avoidance import Intent, WorldModel
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.drivers.nav2.conflict_resolver import Nav2ConflictResolver
-from cmrta_ros.following.drivers.nav2.goals import GoalResult, GoalSupervisor, NavigateAction
+from cmrta_ros.following.drivers.nav2.goals import GoalManager, GoalResult, NavigateAction
 from cmrta_ros.following.drivers.nav2.mobility_check import MobilityCheck, nearby_targets
 from cmrta_ros.following.drivers.pose_history import PoseHistory
 from cmrta_ros.following.drivers.stationary import stationary_intent
@@ -46,7 +46,7 @@ class Nav2Driver:
         world_model: WorldModel | None = None,
     ) -> None:
         self._action = action
-        self._supervisor = GoalSupervisor(
+        self._goals = GoalManager(
             action, arrival_radius=arrival_radius, feedback_timeout=feedback_timeout
         )
         self._timeout = timeout
@@ -72,7 +72,7 @@ class Nav2Driver:
         self._taken_over_at = self._driven_at = -math.inf
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
-        """Send or supervise a goal towards `stop`. Return the outcome once the drive has ended."""
+        """Send or watch a goal towards `stop`. Return the outcome once the drive has ended."""
         self._driven_at = now
         self._history.add(pose.position)
         resolver = self._resolver_for(stop, pose)
@@ -84,14 +84,14 @@ class Nav2Driver:
         holding_point = resolver.holding_point
         goal = Stop(holding_point) if holding_point else None if resolver.yields_to else stop
         if self._goal and not (goal and goal.is_same_goal(self._goal)):
-            self._supervisor.cancel()
+            self._goals.cancel()
         self._goal = goal
         result = self._navigate(goal, pose, now) if goal else None
         return self._handle_result(result, resolver, pose) if result else None
 
     def halt(self) -> None:
         """Cancel the goal, and forget the drive."""
-        self._supervisor.cancel()
+        self._goals.cancel()
         self._resolver = self._goal = self._check = self._reachable = None
 
     def fault(self, now: float) -> str:
@@ -133,7 +133,7 @@ class Nav2Driver:
         """Return the result of `goal`, or None while it runs or if it ends in a `fault`."""
         metres = leg_length((pose.position, *goal.leg, goal.pose.position))
         timeout = self._timeout + self._timeout_per_metre * metres
-        match result := self._supervisor.navigate(goal, pose, now, timeout=timeout):
+        match result := self._goals.navigate(goal, pose, now, timeout=timeout):
             case GoalResult("cancelled"):
                 self._takeover = "someone else has cancelled its Nav2 goal"
                 self._taken_over_at = now
@@ -176,7 +176,7 @@ class Nav2Driver:
         """Take one step of `check`. Return the failure of `stop` if it passes a second time."""
         result = self._navigate(check.goals[0], pose, now)
         if check.has_passed(pose.position) or result == GoalResult("arrived"):
-            self._supervisor.cancel()
+            self._goals.cancel()
             self._check, self._failed_checks = None, 0
             if self._reachable:
                 return self._fail_or_defer(stop, check.reason, now)

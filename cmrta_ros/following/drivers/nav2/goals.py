@@ -1,4 +1,4 @@
-"""Supervise one NavigateToPose goal at a time, and classify its failure."""
+"""Run one NavigateToPose goal at a time, and classify its failure."""
 
 import math
 from dataclasses import dataclass
@@ -70,7 +70,7 @@ class _Attempt:
     silence: float = 0.0
 
 
-class GoalSupervisor:
+class GoalManager:
     """Sends a goal, and sends it again for as long as Nav2's answers prove nothing."""
 
     def __init__(

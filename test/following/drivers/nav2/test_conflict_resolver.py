@@ -45,7 +45,7 @@ def test_two_that_come_head_on_to_an_aisle_or_in_it_both_get_through(seed):
     west_x = rng.uniform(2, 8)
     robots = head_on(west_x, rng.uniform(west_x + 0.7, 11), rng.sample("ab", 2))
     all_arrive(robots)
-    assert not [call for robot in robots for call in robot.nav2.calls if call.state == "aborted"]
+    assert not [goal for robot in robots for goal in robot.nav2.goals if goal.state == "aborted"]
 
 
 def test_without_a_map_neither_makes_way_and_the_failure_names_the_other():
@@ -97,7 +97,7 @@ def test_a_robot_at_work_in_the_aisle_costs_the_one_behind_it_no_attempt():
     worker = Nav2Robot("a", AISLE, (6, MIDDLE), (6.5, MIDDLE), (12, 1), service_time=work)
     behind = Nav2Robot("b", AISLE, (3, MIDDLE), EAST)
     all_arrive([worker, behind])
-    assert behind.nav2.calls[0].state == "aborted"
+    assert behind.nav2.goals[0].state == "aborted"
 
 
 def test_a_target_that_cannot_be_reached_still_fails_with_a_robot_parked_nearby():

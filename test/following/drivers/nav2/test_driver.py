@@ -37,7 +37,7 @@ class Bench(FakeServer):
         """As a follower does, it drives only while there is no fault."""
         for _ in range(round(seconds * 10)):
             self.now += 0.1
-            if self.feedback and self.calls[-1].state == "running":
+            if self.feedback and self.goals[-1].state == "running":
                 self.answer("running", feedback=self.feedback)
             if self.fault:
                 self.driver.halt()
@@ -72,7 +72,7 @@ def test_an_inactive_server_is_asked_again_and_then_takes_the_robot_out_for_a_wh
         nav2.answer("rejected")
         assert nav2.run(0.1) is None
         assert nav2.now < 15
-    assert 5 < len(nav2.calls) < 15
+    assert 5 < len(nav2.goals) < 15
     assert "active" in nav2.driver.fault(nav2.now)
     assert not nav2.driver.fault(nav2.now + 11)
 
@@ -81,7 +81,7 @@ def test_a_goal_that_is_never_answered_is_sent_again(nav2):
     assert nav2.run(12) is None
     assert "takes no goals" in nav2.fault
     assert nav2.run(10) is None
-    assert (len(nav2.calls), nav2.cancelled) == (2, ["a"])
+    assert (len(nav2.goals), nav2.cancelled) == (2, ["a"])
 
 
 @pytest.mark.parametrize("code", [204, 206, 304, 306])
@@ -108,7 +108,7 @@ def test_a_moments_error_of_the_robot_now_and_then_does_not_take_it_out(nav2):
     for x in (0, 1.5, 3):
         nav2.answer("aborted", Nav2Error(102))
         assert (nav2.run(2, x=x), nav2.fault) == (None, "")
-    assert len(nav2.calls) == 4
+    assert len(nav2.goals) == 4
 
 
 def test_aborts_without_a_code_or_feedback_are_the_robots_fault(nav2):
@@ -137,7 +137,7 @@ def test_silence_in_mid_goal_takes_the_robot_out_until_a_new_nav2_appears(nav2):
     nav2.restarts += 1
     nav2.answer("lost")
     assert nav2.run(1) is None
-    assert len(nav2.calls) == 2
+    assert len(nav2.goals) == 2
 
 
 def test_a_follower_that_was_held_up_does_not_take_that_for_silence(nav2):
@@ -149,7 +149,7 @@ def test_a_follower_that_was_held_up_does_not_take_that_for_silence(nav2):
 
 def test_a_goal_that_a_restarted_nav2_has_lost_is_sent_again(nav2):
     nav2.answer("lost")
-    assert (nav2.run(1.5), nav2.fault, len(nav2.calls)) == (None, "", 2)
+    assert (nav2.run(1.5), nav2.fault, len(nav2.goals)) == (None, "", 2)
 
 
 @pytest.mark.parametrize("ending", ["running", "aborted"])
@@ -174,17 +174,17 @@ def test_the_next_goal_waits_for_the_last_to_end_and_ignores_how_it_did(nav2, en
     nav2.answer("running")
     nav2.driver.halt()
     nav2.run(3, B)
-    assert (len(nav2.calls), nav2.cancelled) == (1, ["a"])
+    assert (len(nav2.goals), nav2.cancelled) == (1, ["a"])
     nav2.answer(ending, Nav2Error(208))
     assert nav2.run(0.5, B) is None
-    assert len(nav2.calls) == 2
+    assert len(nav2.goals) == 2
 
 
 def test_a_cancellation_that_is_never_answered_does_not_block_the_next_goal(nav2):
     nav2.answer("running")
     nav2.driver.halt()
     nav2.run(11, B)
-    assert len(nav2.calls) == 2
+    assert len(nav2.goals) == 2
 
 
 def test_no_goal_is_sent_while_that_of_an_earlier_follower_is_being_halted(nav2):
@@ -192,17 +192,17 @@ def test_no_goal_is_sent_while_that_of_an_earlier_follower_is_being_halted(nav2)
     nav2.answer("canceled")
     nav2.is_running_a_stray = True
     nav2.run(3)
-    assert len(nav2.calls) == 1
+    assert len(nav2.goals) == 1
     nav2.is_running_a_stray = False
     nav2.run(0.1)
-    assert len(nav2.calls) == 2
+    assert len(nav2.goals) == 2
 
 
 def test_after_someone_elses_cancel_the_robot_is_left_alone_for_a_while(nav2):
     nav2.answer("canceled")
-    assert (nav2.run(29), len(nav2.calls)) == (None, 1)
+    assert (nav2.run(29), len(nav2.goals)) == (None, 1)
     assert "someone else has cancelled" in nav2.fault
-    assert (nav2.run(2), len(nav2.calls)) == (None, 2)
+    assert (nav2.run(2), len(nav2.goals)) == (None, 2)
 
 
 def test_someone_elses_goal_is_never_overridden_and_the_wait_after_it_can_be_cut_short(nav2):
@@ -212,9 +212,9 @@ def test_someone_elses_goal_is_never_overridden_and_the_wait_after_it_can_be_cut
     nav2.driver.resume()
     nav2.run(1)
     nav2.is_taken_over = False
-    assert (nav2.run(20), len(nav2.calls)) == (None, 1)
+    assert (nav2.run(20), len(nav2.goals)) == (None, 1)
     nav2.driver.resume()
-    assert (nav2.run(0.1), len(nav2.calls)) == (None, 2)
+    assert (nav2.run(0.1), len(nav2.goals)) == (None, 2)
 
 
 def test_a_goal_that_never_ends_is_cancelled_at_a_deadline_that_grows_with_the_way(nav2):

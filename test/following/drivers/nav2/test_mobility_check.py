@@ -34,7 +34,7 @@ class Run(FakeServer):
             follower.receive_heartbeat(Heartbeat(1, round(self.now / STEP), 30, {"r": 1}), self.now)
             follower.step(self.now, Pose(self.position.real, self.position.imag, 0))
             self.faults.add(follower.fault)
-            if self.calls and self.calls[-1].is_open:
+            if self.goals and self.goals[-1].is_open:
                 self._move(fault(self), delay)
         self.reports = follower.reports
         self.outcomes = [report.outcome.kind for report in self.reports]
@@ -43,10 +43,10 @@ class Run(FakeServer):
         return any(words in fault for fault in self.faults)
 
     def send(self, stop):
-        call = GoalHandle(cancel=lambda: setattr(call, "state", "canceled"), state="running")
-        self.calls.append(call)
+        goal = GoalHandle(cancel=lambda: setattr(goal, "state", "canceled"), state="running")
+        self.goals.append(goal)
         self.goal, self._stood = complex(*stop.pose.position), 0.0
-        return call
+        return goal
 
     def _move(self, code, delay):
         self.answer("running", feedback=NavigationFeedback(None))
