@@ -49,8 +49,8 @@
 
     # When to plan again
     switch_margin: 0.02      # the share of the cost that changing routes must save
-    settle_time: 0.1         # seconds without news that end a burst of messages
-    max_plan_delay: 2.0      # the most seconds that more news can put off a plan
+    settle_time: 0.1         # seconds without a change that end a burst of messages
+    max_plan_delay: 2.0      # the most seconds that further changes can put off a plan
     review_period: 10.0      # seconds between searches for a better plan; 0 is never
     startup_wait: 2.0        # seconds that the first plan waits for robots without a pose
     max_overtakes: 20        # newer tasks done ahead of a task before its turn is fixed

@@ -14,7 +14,7 @@ from nav_msgs.msg import Path
 from benchmarks.common import machine, markdown_table
 from benchmarks.missions.node_harness import FLOOR_METRES, NodeHarness, running
 from benchmarks.missions.point_simulation import PointSimulation
-from cmrta_ros.mission import Plan, Settings, commands, propose
+from cmrta_ros.mission import MissionPlan, Settings, commands, propose
 from cmrta_ros.model import Task
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.protocol import Job
@@ -97,7 +97,7 @@ def _gaps(seed: int, cold_factor: float) -> dict[str, float]:
     def position() -> tuple[float, float]:
         return simulation.rng.uniform(0, FLOOR_METRES), simulation.rng.uniform(0, FLOOR_METRES)
 
-    def cost(plan: Plan) -> float:
+    def cost(plan: MissionPlan) -> float:
         return balanced_cost(plan.allocation.total, plan.allocation.longest, Settings().balance)
 
     def gap() -> float:
@@ -106,7 +106,7 @@ def _gaps(seed: int, cold_factor: float) -> dict[str, float]:
         request, plan = simulation.allocator.last_request, mission.view().plan
         locked = tuple(replace(r, stops=r.stops[: r.locked_count]) for r in request.robots)
         limit = request.time_limit * cold_factor
-        cold = propose(replace(request, robots=locked, time_limit=limit, margin=0.0))
+        cold = propose(replace(request, robots=locked, time_limit=limit, switch_margin=0.0))
         assert plan is not None
         assert cold is not None
         return cost(plan) / cost(cold.plan) - 1

@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from cmrta_ros.common.text import printable
+
 Level = Literal["info", "warning", "error"]
 
 _MOST_ALERTS = 100
@@ -31,11 +33,11 @@ class Alerts:
         return self._active
 
     def log(self, text: str, level: Level = "info") -> None:
-        self._messages.append(LogMessage(level, printable(text)))
+        self._messages.append(LogMessage(level, log_text(text)))
 
     def set(self, source: str, text: str, level: Level = "warning") -> None:
         """Raise or replace the alert of `source`. It is logged once, however often it is set."""
-        alert = LogMessage(level, printable(text))
+        alert = LogMessage(level, log_text(text))
         if self._active.pop(source, None) != alert:
             self._messages.append(alert)
         self._active[source] = alert
@@ -52,10 +54,6 @@ class Alerts:
         return messages
 
 
-def printable(text: str) -> str:
-    """Return `text` shortened, with what a terminal would take as a command spelt out."""
-    if len(text) > _LONGEST_TEXT:
-        text = text[:_LONGEST_TEXT] + "..."
-    if text.isprintable():
-        return text
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+def log_text(text: str) -> str:
+    """Return `text` as one printable line, cut short if it is very long."""
+    return printable(text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "...")

@@ -7,15 +7,15 @@ from cmrta_ros.mission import commands, events
 from cmrta_ros.mission.file_settings import build_settings, changed_settings, read_settings
 from cmrta_ros.mission.fleet import Presence
 from cmrta_ros.mission.mission import Mission
-from cmrta_ros.mission.planner import Plan, PlanRequest, Proposal, propose
+from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal, propose
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.tasks import TaskState, TaskView, occurrence_of
 from cmrta_ros.mission.view import MissionView, RobotView
 
 __all__ = [
     "Mission",
+    "MissionPlan",
     "MissionView",
-    "Plan",
     "PlanRequest",
     "Presence",
     "Proposal",

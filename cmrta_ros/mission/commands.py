@@ -10,7 +10,7 @@ from cmrta_ros.protocol import Job, RobotProfile, RobotState
 
 
 @dataclass(frozen=True)
-class Repeatable:
+class Deduplicated:
     """A command whose message may be delivered again, even after a restart.
 
     Attributes:
@@ -21,21 +21,21 @@ class Repeatable:
 
 
 @dataclass(frozen=True)
-class SubmitTasks(Repeatable):
+class SubmitTasks(Deduplicated):
     """Add tasks, or update them by id. One that is sent again unchanged stays as it is."""
 
     jobs: Sequence[Job]
 
 
 @dataclass(frozen=True)
-class SetTargets(Repeatable):
+class SetTargets(Deduplicated):
     """Make `poses` the set of plain targets. Each keeps its identity by where it is."""
 
     poses: Sequence[Pose]
 
 
 @dataclass(frozen=True)
-class AddTarget(Repeatable):
+class AddTarget(Deduplicated):
     """Add one task at `pose` under a new id. It is no part of the set of targets."""
 
     pose: Pose

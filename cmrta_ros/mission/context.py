@@ -8,7 +8,7 @@ from cmrta_ros.model import Metric
 
 
 class Context(Protocol):
-    """`session` identifies this run of the allocator."""
+    """Read-only access to those values. `session` identifies this run of the allocator."""
 
     @property
     def session(self) -> int: ...

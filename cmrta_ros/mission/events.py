@@ -6,7 +6,7 @@ A `RouteOrder` is to be sent to its robot, a `Heartbeat` to all, and a `LogMessa
 from dataclasses import dataclass
 
 from cmrta_ros.common.alerts import LogMessage
-from cmrta_ros.mission.planner import Plan, PlanRequest
+from cmrta_ros.mission.planner import MissionPlan, PlanRequest
 from cmrta_ros.mission.tasks import TaskView
 from cmrta_ros.protocol import Heartbeat, RouteOrder
 
@@ -37,7 +37,7 @@ class TaskChanged:
 class PlanCommitted:
     """The robots follow `plan` from now on."""
 
-    plan: Plan
+    plan: MissionPlan
 
 
 @dataclass(frozen=True)

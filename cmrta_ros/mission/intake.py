@@ -30,6 +30,7 @@ class TaskIntake:
         self._assignments = assignments
 
     def submit(self, jobs: Sequence[Job]) -> list[str]:
+        """Add or update tasks. One that has moved or was closed begins a new occurrence."""
         by_id = {job.task.id: job for job in jobs}
         for job in jobs:
             job.check_extras()
@@ -51,6 +52,7 @@ class TaskIntake:
         return [job.task.id for job, _ in changes]
 
     def preload(self, jobs: Sequence[Job]) -> list[str]:
+        """Add the tasks whose ids are new, and warn of those that are known otherwise."""
         found = [(job, self._tasks.find(job.task.id)) for job in jobs]
         added = self.submit([job for job, record in found if not record])
         for job, record in found:
@@ -60,17 +62,18 @@ class TaskIntake:
         return added
 
     def set_targets(self, poses: Sequence[Pose]) -> list[str]:
+        """Add the targets that are new among `poses`, and cancel those that are missing."""
         targets = self._tasks.targets
         wanted = dict(zip(_target_keys(poses), poses, strict=True))
         gone = {key: task for key, task in targets.items() if key not in wanted}
         new = [key for key in wanted if key not in targets]
         self._check_room(len(new) - sum(task in self._tasks.open for task in gone.values()))
-        self.cancel(gone.values(), "left out of targets")
+        cancelled = self.cancel(gone.values(), "left out of targets")
         for key in gone:
             self._tasks.drop_target(key)
         if new:
             self._policy.trigger()
-        return [*gone.values(), *(self._tasks.add_target(wanted[key], key) for key in new)]
+        return [*cancelled, *(self._tasks.add_target(wanted[key], key) for key in new)]
 
     def add_target(self, pose: Pose) -> list[str]:
         self._check_room(1)
@@ -78,6 +81,7 @@ class TaskIntake:
         return [self._tasks.add_target(pose)]
 
     def cancel(self, ids: Iterable[str], reason: str = "cancelled on request") -> list[str]:
+        """Cancel those of `ids` that are open, and take them out of their routes."""
         records = [record for task in dict.fromkeys(ids) if (record := self._tasks.open.get(task))]
         self._assignments.revoke(records)
         for record in records:

@@ -88,15 +88,21 @@ class Mission:
         Raises:
             InputError: It is refused, and has changed nothing.
         """
-        message_id = command.message_id if isinstance(command, commands.Repeatable) else 0
-        if message_id in self._message_ids:
+        message_id = command.message_id if isinstance(command, commands.Deduplicated) else 0
+        if self.has_applied(message_id):
             return []
+        is_targets = isinstance(command, commands.SetTargets)
+        targets_before = dict(self._tasks.targets) if is_targets else {}
         changed = self._execute(command)
         # Targets that are repeated for hours must not push the other messages out of memory.
-        if message_id and (changed or not isinstance(command, commands.SetTargets)):
+        if message_id and not (is_targets and targets_before == self._tasks.targets):
             self._message_ids.add(message_id)
             self._checkpointer.note_message(message_id)
         return changed
+
+    def has_applied(self, message_id: int) -> bool:
+        """Return whether a command with this id has been applied, in an earlier run too."""
+        return message_id in self._message_ids
 
     def tick(self) -> list[Event]:
         """Act on the time and the commands so far, store the result, and only then return it.
@@ -106,7 +112,7 @@ class Mission:
         Returns:
             What has happened since the last call, in the order in which to act on it.
         """
-        if self._tasks.release_due():
+        if self._tasks.end_postponements():
             self._policy.trigger()
         self._monitor.tick(self._just_ordered)
         planning = self._replanner.tick()

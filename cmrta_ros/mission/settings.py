@@ -34,8 +34,12 @@ class Settings:
     paper: PaperSettings = field(default_factory=PaperSettings)
 
     switch_margin: float = setting(0.02, "share of the cost that changing routes must save", 0, 1)
-    settle_time: float = setting(0.1, "seconds without news that end a burst of messages", 0, 60)
-    max_plan_delay: float = setting(2.0, "most seconds that news can put off a plan", 0, 3600)
+    settle_time: float = setting(
+        0.1, "seconds without a change that end a burst of messages", 0, 60
+    )
+    max_plan_delay: float = setting(
+        2.0, "most seconds that further changes can put off a plan", 0, 3600
+    )
     review_period: float = setting(
         10.0, "seconds between searches for a better plan while robots work; 0 is never", 0, _DAY
     )

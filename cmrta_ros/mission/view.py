@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cmrta_ros.common.alerts import LogMessage
 from cmrta_ros.mission.fleet import Presence
-from cmrta_ros.mission.planner import Plan
+from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.tasks import TaskView
 from cmrta_ros.model import Metric, Pose
@@ -73,7 +73,7 @@ class MissionView:
     metric: Metric
     paused: bool
     plan_number: int
-    plan: Plan | None
+    plan: MissionPlan | None
     is_planning: bool
     open_tasks: Mapping[str, TaskView]
     closed_tasks: Mapping[str, TaskView]

@@ -32,7 +32,7 @@ def test_missions_with_every_kind_of_failure_keep_every_promise():
     ("owner", "method", "promise", "first_seed"),
     [
         (StateFile, "write", "is gone|was lost", 0),
-        (Handovers, "release_tasks", "did not end", 4),
+        (Handovers, "confirm_revocations", "did not end", 4),
         (Handovers, "is_contested", "none was cut off", 41),
         (Odometer, "update", "from home", 4),
         (Fleet, "configure", "on a capacity of", 2),

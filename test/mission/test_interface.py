@@ -147,3 +147,22 @@ def test_the_events_alone_add_up_to_the_view(seed):
             assert all(known[name] == task for name, task in view.closed_tasks.items())
             assert len(view.closed_tasks) <= 3
     assert len(known) > 8
+
+
+def test_leaving_out_a_done_target_changes_no_task_but_its_message_is_remembered(mission):
+    given = commands.SetTargets([Pose(5, 0)], message_id=1)
+    (order,) = of_kind(turn(mission, 1.0, state(0), given), RouteOrder)
+    turn(mission, 2.0, state(5, reports=(TaskReport("target-1", order.stops[0].ticket, DONE),)))
+    assert mission.apply(commands.SetTargets([Pose(5, 0)], message_id=2)) == []
+    assert mission.apply(commands.SetTargets([], message_id=3)) == []
+    assert [mission.has_applied(number) for number in (1, 2, 3)] == [True, False, True]
+
+
+def test_a_plan_that_is_kept_although_a_better_one_is_known_is_not_called_optimal(mission):
+    robot_b = RobotState("b", Pose(-5.1, 0), follows_route=True)
+    turn(mission, 1.0, robot_b, commands.SubmitTasks([job("t", 0)]))
+    assert mission.view().plan.front.optimal
+    turn(mission, 2.0, robot_b, state(5.05))
+    plan = mission.view().plan
+    assert (plan.number, plan.allocation.route_of("b").tasks) == (2, ("t",))
+    assert not plan.front.optimal

@@ -1,30 +1,46 @@
-"""Each piece of a mission's state is written by one class only."""
+"""Each piece of a mission's state is written by one module only."""
 
 import ast
 from pathlib import Path
 
+import pytest
+
 MISSION = Path(__file__).parents[2] / "cmrta_ros/mission"
-# For each module that keeps records, the names by which it writes to them.
-OWNERS = {
-    "mission.py": {"self._context"},
-    "tasks/registry.py": {"record", "self.counters"},
-    "fleet/fleet.py": {"robot"},
-    "assignments/routes.py": {"assignment", "self._robots[robot]"},
-    "assignments/revisions.py": {"revision"},
-    "assignments/handovers.py": {"unconfirmed"},
-    "execution/activity.py": {"activity", "self._robots[robot]"},
-}
+# A module may write to `self`, to the classes that it defines, and to those of this other file.
+ALSO_OWNS = {"tasks/registry.py": "tasks/record.py", "fleet/fleet.py": "fleet/record.py"}
+MUTATORS = {"add", "append", "clear", "discard", "extend", "pop", "popitem", "remove", "update"}
 
 
-def written_objects(path):
-    """Return the expressions, other than `self`, whose attributes the file assigns or deletes."""
-    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
-    written = [node.value for node in attributes if not isinstance(node.ctx, ast.Load)]
-    return set(map(ast.unparse, written)) - {"self"}
+def declared_fields(source):
+    classes = [node for node in ast.parse(source).body if isinstance(node, ast.ClassDef)]
+    lines = [line for node in classes for line in node.body]
+    return {line.target.id for line in lines if isinstance(line, ast.AnnAssign)}
 
 
-def test_no_module_assigns_to_the_fields_of_another():
-    found = {path.relative_to(MISSION).as_posix(): path for path in MISSION.rglob("*.py")}
-    written = {name: written_objects(path) for name, path in found.items()}
-    assert {name: objects for name, objects in written.items() if objects} == OWNERS
+def written_fields(source):
+    """Yield each attribute, but of `self`, that is set, deleted, or changed as a collection."""
+    for node in ast.walk(ast.parse(source)):
+        target = None
+        if isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load):
+            target = node.value if isinstance(node, ast.Subscript) else node
+        elif isinstance(node, ast.Call) and getattr(node.func, "attr", "") in MUTATORS:
+            target = node.func.value
+        if isinstance(target, ast.Attribute) and ast.unparse(target.value) != "self":
+            yield target.attr
+
+
+def test_no_module_writes_to_the_fields_of_another():
+    sources = {
+        path.relative_to(MISSION).as_posix(): path.read_text(encoding="utf-8")
+        for path in MISSION.rglob("*.py")
+    }
+    for name, source in sources.items():
+        owned = declared_fields(source) | declared_fields(sources[ALSO_OWNS.get(name, name)])
+        assert set(written_fields(source)) <= owned, name
+
+
+@pytest.mark.parametrize(
+    "line", ["task.x = 1", "task.x += 1", "del task.x[0]", "self._fleet.x.add(1)", "a, b.x = c"]
+)
+def test_each_kind_of_write_is_noticed(line):
+    assert list(written_fields(line)) == ["x"]

@@ -3,6 +3,6 @@
 from cmrta_ros.mission.assignments.dispatcher import Dispatcher
 from cmrta_ros.mission.assignments.handovers import Handovers
 from cmrta_ros.mission.assignments.revisions import Revisions
-from cmrta_ros.mission.assignments.routes import Assignment, Assignments, without_tasks
+from cmrta_ros.mission.assignments.routes import Assignments, without_tasks
 
-__all__ = ["Assignment", "Assignments", "Dispatcher", "Handovers", "Revisions", "without_tasks"]
+__all__ = ["Assignments", "Dispatcher", "Handovers", "Revisions", "without_tasks"]

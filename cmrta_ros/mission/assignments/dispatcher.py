@@ -38,9 +38,12 @@ class Dispatcher:
         self._heartbeats = 0
         self._heartbeat_at: Timestamp | None = None
 
+    def add(self, robot: str) -> None:
+        self._acknowledged[robot], self._overloading[robot] = (), frozenset()
+
     def forget(self, robot: str) -> None:
-        for by_robot in (self._reported, self._acknowledged, self._overloading):
-            by_robot.pop(robot, None)
+        del self._acknowledged[robot], self._overloading[robot]
+        self._reported.pop(robot, None)
 
     def note_reports(self, state: RobotState) -> None:
         """Remember a robot's reports, to `acknowledge` them once they are stored."""
@@ -49,7 +52,7 @@ class Dispatcher:
     def acknowledge(self) -> None:
         """Let the robots drop their reports. Call it only when the state file is up to date."""
         for robot, tickets in self._reported.items():
-            if not set(tickets).issubset(self._acknowledged.get(robot, ())):
+            if not set(tickets).issubset(self._acknowledged[robot]):
                 self._acknowledged[robot] = tickets
                 self._revisions.revise(robot)
         self._reported = {}
@@ -57,8 +60,8 @@ class Dispatcher:
     def check_capacity(self, robot: RobotRecord, state: RobotState) -> bool:
         """Hold or free stops by what `state` shows it took. Return whether only a plan can help."""
         name, assignment = robot.name, self._assignments[robot.name]
-        self._handovers.release_loads(name)
-        held = self._overloading.get(name, frozenset())
+        self._handovers.drop_confirmed_loads(name)
+        held = self._overloading[name]
         if not (held or state.reports or state.task_id != assignment.active_task):
             return False
         if (overloading := self._handovers.overloading(robot, assignment.stops)) != held:
@@ -111,6 +114,6 @@ class Dispatcher:
             stops,
             plan=self._assignments.plan_number,
             paused=self._context.paused,
-            acknowledged=self._acknowledged.get(name, ()),
+            acknowledged=self._acknowledged[name],
             odometer_limit=robot.odometer_limit,
         )

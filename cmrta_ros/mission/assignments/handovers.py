@@ -27,7 +27,11 @@ class _Unconfirmed:
 
 
 class Handovers:
-    """Keeps the revocations that robots have not confirmed, and says which stops they hold up."""
+    """Settles revocations, and says which stops they hold up.
+
+    The revocations are stored with their tasks, in `TaskRecord.revoked_from`. This is their only
+    user, and it indexes them by robot.
+    """
 
     def __init__(self, context: Context, tasks: TaskRegistry, revisions: Revisions) -> None:
         self._context = context
@@ -54,15 +58,15 @@ class Handovers:
 
     def revoke(self, record: TaskRecord, robot: RobotRecord) -> None:
         """End the task's offer to `robot`, whose next order must lack it."""
-        told_in = self._revisions.sent(robot.name) + 1 if robot.confirms_orders else 0
-        if told_in:
+        revision = self._revisions.sent(robot.name) + 1 if robot.confirms_orders else 0
+        if revision:
             unconfirmed = self._robots[robot.name]
             unconfirmed.tasks.add(record.id)
             if load := record.job.task.load:
-                unconfirmed.loads[record.ticket] = (load, told_in)
-        self._tasks.unassign(record, told_in=told_in)
+                unconfirmed.loads[record.ticket] = (load, revision)
+        self._tasks.end_offer(record, revision=revision)
 
-    def release_tasks(self, robot: RobotRecord) -> None:
+    def confirm_revocations(self, robot: RobotRecord) -> None:
         """Free the tasks that the robot has given up, or can no longer be asked about."""
         name, state, context = robot.name, robot.state, self._context
         if not (tasks := self._robots[name].tasks):
@@ -82,13 +86,13 @@ class Handovers:
                     self._revisions.revise(record.robot)
             tasks.remove(task)
 
-    def release_loads(self, robot: str) -> None:
+    def drop_confirmed_loads(self, robot: str) -> None:
         """Stop allowing for the loads of revocations that the robot has confirmed."""
         unconfirmed, confirmed = self._robots[robot], self._revisions.confirmed(robot)
         unconfirmed.loads = {
-            ticket: (load, told_in)
-            for ticket, (load, told_in) in unconfirmed.loads.items()
-            if told_in > confirmed
+            ticket: (load, revision)
+            for ticket, (load, revision) in unconfirmed.loads.items()
+            if revision > confirmed
         }
 
     def is_contested(self, stop: Stop) -> bool:

@@ -19,7 +19,7 @@ class _Revision:
 
 
 class Revisions:
-    """Robots are given by name. Revision 0 is no order at all."""
+    """Numbers each robot's orders, and says which are due. Revision 0 is no order at all."""
 
     def __init__(self, context: Context) -> None:
         self._context = context

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from cmrta_ros.mission.assignments.handovers import Handovers
 from cmrta_ros.mission.assignments.revisions import Revisions
 from cmrta_ros.mission.fleet import Fleet
-from cmrta_ros.mission.planner import Plan
+from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import Stop
@@ -58,7 +58,7 @@ class Assignments:
         *,
         plan_number: int,
     ) -> None:
-        self.plan: Plan | None = None
+        self.plan: MissionPlan | None = None
         self.plan_number = plan_number
         self._tasks = tasks
         self._fleet = fleet
@@ -106,7 +106,7 @@ class Assignments:
     def note_unstranded(self, robot: str) -> None:
         self._robots[robot].is_stranded = False
 
-    def record_plan(self, plan: Plan) -> Plan:
+    def record_plan(self, plan: MissionPlan) -> MissionPlan:
         """Give `plan` the next number, and return it as the present one."""
         self.plan_number += 1
         self.plan = replace(plan, number=self.plan_number)
@@ -138,7 +138,7 @@ class Assignments:
     def remove_reported(self, record: TaskRecord, *, was_reached: bool) -> None:
         """Take a task out of the route of the robot that has reported on it."""
         robot, assignment = record.robot, self._robots[record.robot]
-        self._tasks.unassign(record)
+        self._tasks.end_offer(record)
         if was_reached and assignment.next_task == record.id:
             self._set_stops(robot, assignment.stops[1:])
         else:

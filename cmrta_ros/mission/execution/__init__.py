@@ -3,6 +3,5 @@
 from cmrta_ros.mission.execution.activity import ENDLESS_WORK, ActivityTracker
 from cmrta_ros.mission.execution.monitor import ExecutionMonitor
 from cmrta_ros.mission.execution.pace import PaceMonitor
-from cmrta_ros.mission.execution.reports import ReportHandler
 
-__all__ = ["ENDLESS_WORK", "ActivityTracker", "ExecutionMonitor", "PaceMonitor", "ReportHandler"]
+__all__ = ["ENDLESS_WORK", "ActivityTracker", "ExecutionMonitor", "PaceMonitor"]

@@ -1,7 +1,6 @@
 """Which task each robot is driving to or working at, and for how long."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass, field
 
 from cmrta_ros.maps import MapMetric
@@ -46,10 +45,13 @@ class ActivityTracker:
         self._fleet = fleet
         self._assignments = assignments
         self._reports = reports
-        self._robots: dict[str, _Activity] = defaultdict(_Activity)
+        self._robots: dict[str, _Activity] = {}
+
+    def add(self, robot: str) -> None:
+        self._robots[robot] = _Activity()
 
     def forget(self, robot: str) -> None:
-        self._robots.pop(robot, None)
+        del self._robots[robot]
 
     def has_endless_work(self, robot: str) -> bool:
         return self._robots[robot].is_work_endless

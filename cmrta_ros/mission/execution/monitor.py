@@ -49,6 +49,16 @@ class ExecutionMonitor:
         self._reports = ReportHandler(context, alerts, policy, tasks, fleet, assignments)
         self.activity = ActivityTracker(context, policy, tasks, fleet, assignments, self._reports)
         self.pace = PaceMonitor(context, policy, fleet, assignments, self.activity)
+        # All that keep something for each robot.
+        self._parts = (
+            fleet,
+            assignments,
+            revisions,
+            handovers,
+            dispatcher,
+            self.activity,
+            self.pace,
+        )
         self._events: list[RobotAdded | RobotForgotten] = []
 
     def register(self, name: str) -> RobotRecord:
@@ -58,16 +68,17 @@ class ExecutionMonitor:
         check_robot_name(name)
         if len(self._fleet.robots) >= MAX_ROBOTS:
             self._make_room_for(name)
-        for part in (self._assignments, self._revisions, self._handovers):
+        for part in self._parts:
             part.add(name)
         self._events.append(RobotAdded(name))
-        return self._fleet.add(name)
+        return self._fleet.robots[name]
 
     def take_events(self) -> list[RobotAdded | RobotForgotten]:
         events, self._events = self._events, []
         return events
 
     def list_robots(self, names: Collection[str]) -> None:
+        """Make `names` the listed robots. One that was known only from the list loses its route."""
         for name in names:
             check_robot_name(name)
         for name in names:
@@ -86,6 +97,7 @@ class ExecutionMonitor:
         self._revise_for_limit(robot, limit)
 
     def read_state(self, state: RobotState) -> None:
+        """Take a robot's pose, confirmation, reports and activity, unless the message is stale."""
         robot = self.register(state.name)
         before, limit = robot.state, robot.odometer_limit
         if not self._fleet.accept_state(robot, state):
@@ -111,6 +123,7 @@ class ExecutionMonitor:
             self._revisions.resend_if_missed(robot.name)
 
     def read_pose(self, name: str, pose: Pose, *, is_periodic: bool) -> None:
+        """Take the pose of a robot without a follower, and finish the stops that it has reached."""
         robot = self.register(name)
         # Odometry goes on when a follower has died, and must not keep its robot in the plan.
         if not robot.follows_route:
@@ -123,7 +136,7 @@ class ExecutionMonitor:
         self.pace.sample()
         for name, robot in self._fleet.robots.items():
             self._check_presence(robot)
-            self._handovers.release_tasks(robot)
+            self._handovers.confirm_revocations(robot)
             # A parked robot may say nothing, although it stands at a stop of its route.
             if name in just_ordered or self.activity.is_arrival_undecided(name):
                 self.activity.read_pose(robot)
@@ -185,15 +198,7 @@ class ExecutionMonitor:
     def _make_room_for(self, name: str) -> None:
         if not (gone := self._fleet.longest_gone(self._assignments.has_route)):
             raise InputError(f"robot {name!r} cannot join: the limit is {MAX_ROBOTS:,} robots")
-        for part in (
-            self._fleet,
-            self._assignments,
-            self._revisions,
-            self._handovers,
-            self._dispatcher,
-            self.activity,
-            self.pace,
-        ):
+        for part in self._parts:
             part.forget(gone.name)
         self._events.append(RobotForgotten(gone.name))
         self._alerts.log(f"robot {gone.name}, long gone, is forgotten to make room for {name}")

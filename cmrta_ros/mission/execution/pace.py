@@ -45,9 +45,12 @@ class PaceMonitor:
         self._sampled_poses: dict[str, Pose | None] = {}
         self._sampled_at = context.now.elapsed
 
+    def add(self, robot: str) -> None:
+        self._sampled_poses[robot] = None
+
     def forget(self, robot: str) -> None:
+        del self._sampled_poses[robot]
         self._paces.pop(robot, None)
-        self._sampled_poses.pop(robot, None)
 
     def speed_factor(self, robot: str) -> float:
         """Return the factor to plan the robot's speed with: 1, unless it is far behind."""
@@ -73,12 +76,12 @@ class PaceMonitor:
                 self._policy.trigger()
 
     def _metres_since_sample(self, robot: RobotRecord) -> float:
-        metres = robot.distance_to(self._sampled_poses.setdefault(robot.name, robot.pose))
+        self._sampled_poses[robot.name] = self._sampled_poses[robot.name] or robot.pose
+        metres = robot.distance_to(self._sampled_poses[robot.name])
         if metres < LEAST_MOVE:
             return 0.0
         self._sampled_poses[robot.name] = robot.pose
-        if robot.configured.range is not None:
-            self._fleet.mark_unsaved(robot.name)
+        self._fleet.note_progress(robot)
         return metres
 
     def _update_pace(self, robot: RobotRecord, metres: float, seconds: float) -> None:

@@ -41,9 +41,8 @@ class Fleet:
     def present(self) -> list[RobotRecord]:
         return [robot for robot in self._robots.values() if robot.is_present]
 
-    def add(self, name: str) -> RobotRecord:
+    def add(self, name: str) -> None:
         self._robots[name] = RobotRecord(name, self._context.now, self._context.now)
-        return self._robots[name]
 
     def restore(
         self,
@@ -197,6 +196,11 @@ class Fleet:
 
     def note_set_off(self, robot: RobotRecord) -> None:
         robot.home.note_set_off()
+
+    def note_progress(self, robot: RobotRecord) -> None:
+        """Have the range that a moving robot has used stored, which is too much for each pose."""
+        if robot.configured.range is not None:
+            self.unsaved.add(robot.name)
 
     def end_leg(self, robot: RobotRecord) -> None:
         robot.range_counter.end_leg()

@@ -36,4 +36,5 @@ def insert_incumbent(front: Front, incumbent: Allocation) -> tuple[Front, int]:
     """
     before = [p for p in front if p.total < incumbent.total and p.longest > incumbent.longest]
     after = [p for p in front if p.total > incumbent.total and p.longest < incumbent.longest]
-    return replace(front, allocations=(*before, incumbent, *after)), len(before)
+    optimal = front.optimal and front.bounds.are_met_by(incumbent.total, incumbent.longest)
+    return replace(front, allocations=(*before, incumbent, *after), optimal=optimal), len(before)

@@ -46,7 +46,7 @@ def with_stop_time(task: Task, seconds: float) -> Task:
     return replace(task, service_time=min(task.service_time + seconds, MAX_MAGNITUDE))
 
 
-def release_broken_locks(problem: Problem, plan: Allocation) -> Problem:
+def without_broken_locks(problem: Problem, plan: Allocation) -> Problem:
     """Return the problem without the locks that `plan` could not keep, or itself if it kept all.
 
     That frees the tasks for other robots, where the solver would leave them unassigned.

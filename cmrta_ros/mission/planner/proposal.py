@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from cmrta_ros.mission.planner.ends import AdjustedRobot, adjust_ends
 from cmrta_ros.mission.planner.hysteresis import beats_incumbent, insert_incumbent
-from cmrta_ros.mission.planner.problem import build_problem, release_broken_locks
+from cmrta_ros.mission.planner.problem import build_problem, without_broken_locks
 from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
 from cmrta_ros.mission.planner.stops import build_stops
 from cmrta_ros.model import Allocation, Front, Problem, Route
@@ -14,7 +14,7 @@ from cmrta_ros.routing import evaluate, solve
 
 
 @dataclass(frozen=True)
-class Plan:
+class MissionPlan:
     """A front, and which of its members the robots follow.
 
     Attributes:
@@ -39,7 +39,7 @@ class Proposal:
         warnings: For each robot that it does not take to its end, why not.
     """
 
-    plan: Plan
+    plan: MissionPlan
     stops: dict[str, list[Stop]]
     warnings: dict[str, str] = field(default_factory=dict)
 
@@ -47,17 +47,17 @@ class Proposal:
 def propose(request: PlanRequest) -> Proposal | None:
     """Return new routes for a request.
 
-    Returns None when the request was stopped, or was a review that found nothing to change.
+    Returns None when the request was cancelled, or was a review that found nothing to change.
 
     Raises:
         InputError: The engine refuses the problem.
     """
-    if request.stop.is_set():
+    if request.cancelled.is_set():
         return None
     adjusted = adjust_ends([snapshot.robot for snapshot in request.robots], request.metric)
     problem, withheld = build_problem(request, [each.robot for each in adjusted])
     plan = _search(problem, request)
-    if request.stop.is_set():
+    if request.cancelled.is_set():
         return None
     if withheld:
         plans = (replace(each, unassigned=each.unassigned + withheld) for each in plan.front)
@@ -72,7 +72,7 @@ def propose(request: PlanRequest) -> Proposal | None:
     )
 
 
-def _search(problem: Problem, request: PlanRequest) -> Plan:
+def _search(problem: Problem, request: PlanRequest) -> MissionPlan:
     """Return the front, with the present routes selected unless its pick is clearly better."""
     settings, incumbent = request.settings, None
     if any(snapshot.task_ids for snapshot in request.robots):
@@ -82,15 +82,15 @@ def _search(problem: Problem, request: PlanRequest) -> Plan:
         time_limit=None if settings.iterations else request.time_limit,
         iterations=settings.iterations or None,
         warm_start=incumbent,
-        stop=request.stop,
+        stop=request.cancelled,
         **settings.search_options(),
     )
     pick = front.pick_index(settings.balance)
     if incumbent is None or beats_incumbent(
-        front[pick], incumbent, problem, balance=settings.balance, margin=request.margin
+        front[pick], incumbent, problem, balance=settings.balance, margin=request.switch_margin
     ):
-        return Plan(front, pick)
-    return Plan(*insert_incumbent(front, incumbent))
+        return MissionPlan(front, pick)
+    return MissionPlan(*insert_incumbent(front, incumbent))
 
 
 def _complete_present_routes(problem: Problem, request: PlanRequest) -> tuple[Problem, Allocation]:
@@ -102,10 +102,10 @@ def _complete_present_routes(problem: Problem, request: PlanRequest) -> tuple[Pr
         free = {task.id for task in problem.tasks}.difference(*(r.locked for r in problem.robots))
         routes = {s.robot.name: [t for t in s.task_ids if t in free] for s in request.robots}
         plan = evaluate(problem, routes, complete=True, balance=request.settings.balance)
-        released = release_broken_locks(problem, plan)
-        if released is problem:
+        unlocked = without_broken_locks(problem, plan)
+        if unlocked is problem:
             return problem, plan
-        problem = released
+        problem = unlocked
 
 
 def _is_unchanged(

@@ -41,9 +41,9 @@ class PlanRequest:
         occurrences: That of each task, by which to tell whether the answer still applies to it.
         tried_by: For some tasks, the robots that failed or declined them and are not to get them.
         deferred: Tasks that are beyond the limit of one plan.
-        margin: The share of the cost that new routes must save to replace the present ones.
+        switch_margin: The share of the cost that new routes must save to replace the present ones.
         is_review: Nothing has happened, so the answer matters only if it is better.
-        stop: Set when the answer is no longer wanted.
+        cancelled: Set when the answer is no longer wanted.
     """
 
     robots: tuple[RobotSnapshot, ...]
@@ -54,6 +54,6 @@ class PlanRequest:
     metric: Metric
     settings: Settings
     time_limit: float
-    margin: float
+    switch_margin: float
     is_review: bool
-    stop: threading.Event = field(default_factory=threading.Event)
+    cancelled: threading.Event = field(default_factory=threading.Event)

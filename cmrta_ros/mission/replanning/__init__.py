@@ -2,6 +2,6 @@
 
 from cmrta_ros.mission.replanning.commit import PlanCommitter
 from cmrta_ros.mission.replanning.replanner import Replanner
-from cmrta_ros.mission.replanning.snapshot import RequestBuilder
+from cmrta_ros.mission.replanning.request_builder import RequestBuilder
 
 __all__ = ["PlanCommitter", "Replanner", "RequestBuilder"]

@@ -30,24 +30,24 @@ class AbsentRobots:
         # Thousands of tasks may be unassigned, but few differ in who may serve them.
         key = (task.requires, task.robots, task.excluded_robots)
         if key not in self._remarks:
-            self._remarks[key] = self._name_able(task), self._is_any_planned_able(task)
-        absent, is_any_planned_able = self._remarks[key]
+            self._remarks[key] = self._describe_eligible(task), self._has_eligible_planned(task)
+        absent, has_eligible_planned = self._remarks[key]
         if not absent:
             return reason
-        if is_any_planned_able:
+        if has_eligible_planned:
             return f"{reason}; that leaves out {absent}"
         needs = " and ".join(map(repr, sorted(task.requires)))
         return (
             f"it waits for a robot{f' with {needs}' if needs else ''}; out of the fleet: {absent}"
         )
 
-    def _is_any_planned_able(self, task: Task) -> bool:
+    def _has_eligible_planned(self, task: Task) -> bool:
         return any(
             task.permits(name) and set(task.requires).issubset(capabilities)
             for name, capabilities in self._planned.items()
         )
 
-    def _name_able(self, task: Task) -> str:
+    def _describe_eligible(self, task: Task) -> str:
         named = [
             f"{robot.name} ({robot.absence or ENDLESS_WORK})"
             for robot in self._absent

@@ -7,7 +7,13 @@ from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments, without_tasks
 from cmrta_ros.mission.execution import ActivityTracker
 from cmrta_ros.mission.fleet import Fleet
-from cmrta_ros.mission.planner import Plan, PlanRequest, Proposal, RobotSnapshot, with_stop_time
+from cmrta_ros.mission.planner import (
+    MissionPlan,
+    PlanRequest,
+    Proposal,
+    RobotSnapshot,
+    with_stop_time,
+)
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.absences import AbsentRobots
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
@@ -40,13 +46,13 @@ class PlanCommitter:
         self._assignments = assignments
         self._activity = activity
 
-    def commit(self, request: PlanRequest, proposal: Proposal) -> Plan:
+    def commit(self, request: PlanRequest, proposal: Proposal) -> MissionPlan:
         """Assign the routes, and return the plan as it was assigned."""
         current = {
             task: record
             for task, occurrence in request.occurrences.items()
             if (record := self._tasks.open.get(task))
-            if record.occurrence == occurrence and not record.due
+            if record.occurrence == occurrence and not record.not_before
         }
         begun = self._begun_since(request)
         routes: dict[str, list[Stop]] = {}
@@ -117,7 +123,7 @@ class PlanCommitter:
         return record is not None and (record.state, record.robot) == (TaskState.DONE, robot)
 
     def _explain_unassigned(
-        self, request: PlanRequest, plan: Plan, current: Mapping[str, TaskRecord]
+        self, request: PlanRequest, plan: MissionPlan, current: Mapping[str, TaskRecord]
     ) -> None:
         reasons = {item.task: item.reason for item in plan.allocation.unassigned}
         absent = AbsentRobots(self._fleet.robots.values(), self._activity, request)
@@ -136,7 +142,7 @@ class PlanCommitter:
             if (late := self._tasks.open.get(task)) and late.state is TaskState.PENDING:
                 self._tasks.set_state(late, TaskState.UNASSIGNED, _BEYOND_THE_LIMIT)
 
-    def _as_assigned(self, plan: Plan, request: PlanRequest) -> Plan:
+    def _as_assigned(self, plan: MissionPlan, request: PlanRequest) -> MissionPlan:
         """Return `plan` with the routes and reasons that its selected member has really got."""
         chosen = plan.allocation
         routes = tuple(
@@ -150,7 +156,9 @@ class PlanCommitter:
         )
         allocations = list(plan.front)
         allocations[plan.selected] = replace(chosen, routes=routes, unassigned=unassigned)
-        return replace(plan, front=replace(plan.front, allocations=tuple(allocations)))
+        optimal = plan.front.optimal and routes == chosen.routes
+        front = replace(plan.front, allocations=tuple(allocations), optimal=optimal)
+        return replace(plan, front=front)
 
     def _route_as_assigned(self, route: Route, snapshot: RobotSnapshot, stop_time: float) -> Route:
         if route.robot not in self._fleet.robots:

@@ -5,10 +5,10 @@ from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.events import PlanCommitted, SearchRequested
 from cmrta_ros.mission.fleet import Fleet, Presence
-from cmrta_ros.mission.planner import Plan, PlanRequest, Proposal
+from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.commit import PlanCommitter
-from cmrta_ros.mission.replanning.snapshot import RequestBuilder
+from cmrta_ros.mission.replanning.request_builder import RequestBuilder
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.model import InputError
 
@@ -48,7 +48,7 @@ class Replanner:
         """Commit an answer or ask for a search, but not both: new routes go out first."""
         request, proposal = self._request, self._proposal
         if request and self._policy.should_abort_search():
-            request.stop.set()
+            request.cancelled.set()
             self._policy.abort_search()
             self._request = self._proposal = None
         elif request and proposal and self._policy.may_commit():
@@ -120,7 +120,7 @@ class Replanner:
             if robot.is_listed or self._assignments[name].stops
         ]
 
-    def _announce(self, plan: Plan) -> None:
+    def _announce(self, plan: MissionPlan) -> None:
         chosen = plan.allocation
         working = [route for route in chosen.routes if route.tasks]
         self._alerts.log(

@@ -58,7 +58,7 @@ class TaskRecord:
         closing_number: Its place in the order of closing, or 0 while it is open.
         offers: How often this occurrence has been offered.
         ticket: The offer that stands, or 0.
-        due: The time on the mission's clock before which it is not planned, or 0.
+        not_before: The time on the mission's clock until which it is postponed, or 0.
         tried_by: The robots that failed or declined this occurrence.
         done_tickets: The latest tickets that were reported done.
         revoked_from: The robots that may not know yet that they have lost it, each with the
@@ -77,7 +77,7 @@ class TaskRecord:
     occurrence: int = 0
     offers: int = 0
     ticket: int = 0
-    due: float = 0.0
+    not_before: float = 0.0
     failures: int = 0
     tried_by: tuple[str, ...] = ()
     times_done: int = 0
@@ -99,7 +99,7 @@ class TaskRecord:
 
     @property
     def is_between_occurrences(self) -> bool:
-        has_missed = bool(self.missed_occurrences and self.due and not self.offers)
+        has_missed = bool(self.missed_occurrences and self.not_before and not self.offers)
         return has_missed or (self.state is TaskState.DONE and self.is_open)
 
     def view(self) -> TaskView:

@@ -1,6 +1,7 @@
 """Every task of a mission, and every change to one."""
 
 import math
+from collections import OrderedDict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,9 +10,12 @@ from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.tasks.change_log import ChangeLog
 from cmrta_ros.mission.tasks.record import TaskRecord, TaskState, ticket_for
 from cmrta_ros.model import Pose, Task
+from cmrta_ros.model.limits import MAX_ROBOTS
 from cmrta_ros.protocol import Job
 
 _DONE_TICKETS_KEPT = 16
+# Each robot may go on naming a task that has just been closed, in every message.
+_CLOSED_RECORDS_KEPT = MAX_ROBOTS
 # Tasks that come this close together are one batch, in which none overtakes another.
 _SAME_BATCH_SECONDS = 1.0
 
@@ -29,7 +33,7 @@ class TaskCounters:
 
 
 class TaskRegistry:
-    """Owns the task records. Open ones are in memory, and closed ones in the state file.
+    """Owns the task records. Those that were closed long ago are only in the state file.
 
     A task must be in no route when it is completed, failed, cancelled or begun again.
 
@@ -55,7 +59,8 @@ class TaskRegistry:
         self._load = load
         self._targets = dict(targets)
         self._open = {record.id: record for record in stored if record.is_open}
-        self._postponed = {record.id for record in self._open.values() if record.due}
+        self._closed = OrderedDict((r.id, r) for r in stored if not r.is_open)
+        self._postponed = {record.id for record in self._open.values() if record.not_before}
         for record in self._open.values():
             # Only its robot can say that a task is still active.
             if record.state is TaskState.ACTIVE:
@@ -80,7 +85,8 @@ class TaskRegistry:
 
     def find(self, task: str) -> TaskRecord | None:
         """Return the task of that id, however long ago it was closed."""
-        return self._open.get(task) or self.changes.unsaved.get(task) or self._load(task)
+        in_memory = self._open.get(task) or self._closed.get(task) or self.changes.unsaved.get(task)
+        return in_memory or self._load(task)
 
     def skip_occurrences(self, count: int) -> None:
         """Leave numbers unused, as an earlier run may have handed them out without storing that."""
@@ -110,14 +116,15 @@ class TaskRegistry:
         record.tried_by, record.revoked_from = (), {}
         record.released_at = self._context.now.clock
         self._open[record.id] = record
-        self._set_due(record, 0.0)
+        self._closed.pop(record.id, None)
+        self._postpone(record, 0.0)
         self._enter(record, TaskState.PENDING, reason)
 
     def update(self, record: TaskRecord, job: Job) -> None:
         """Change what is asked within the present occurrence, or the wait for the next."""
         if record.is_between_occurrences:
-            due = record.due - record.job.repeat_after + job.repeat_after
-            self._set_due(record, max(due, math.ulp(0)))
+            due = record.not_before - record.job.repeat_after + job.repeat_after
+            self._postpone(record, max(due, math.ulp(0)))
         record.job = job
         self.changes.touch(record)
 
@@ -125,15 +132,15 @@ class TaskRegistry:
         if (record.state, record.reason) != (state, reason):
             self._enter(record, state, reason)
 
-    def release_due(self) -> bool:
+    def end_postponements(self) -> bool:
         """End the postponements that are over, and return whether there was one."""
         clock = self._context.now.clock
-        due = [self._open[task] for task in self._postponed if self._open[task].due <= clock]
+        due = [self._open[task] for task in self._postponed if self._open[task].not_before <= clock]
         for record in sorted(due, key=lambda record: record.occurrence):
             if record.state is TaskState.DONE:
                 self.begin_occurrence(record, record.job)
             else:
-                self._set_due(record, 0.0)
+                self._postpone(record, 0.0)
         return bool(due)
 
     def assign(self, record: TaskRecord, robot: str) -> None:
@@ -148,12 +155,12 @@ class TaskRegistry:
         """Make an earlier offer stand again."""
         record.robot, record.ticket = robot, ticket
         record.revoked_from.pop(robot, None)
-        self._set_due(record, 0.0)
+        self._postpone(record, 0.0)
 
-    def unassign(self, record: TaskRecord, *, told_in: int = 0) -> None:
-        """End the offer. `told_in` is the revision that tells its robot, if it must confirm."""
-        if told_in:
-            record.revoked_from[record.robot] = told_in
+    def end_offer(self, record: TaskRecord, *, revision: int = 0) -> None:
+        """End the offer that stands. Its robot must confirm the order of `revision`, if given."""
+        if revision:
+            record.revoked_from[record.robot] = revision
         record.ticket, record.robot = 0, ""
         self.changes.touch(record)
 
@@ -187,8 +194,8 @@ class TaskRegistry:
     def retry_later(self, record: TaskRecord) -> None:
         """Let the robots that have tried the task have it again, after `retry_delay`."""
         record.tried_by = ()
-        # A due time of zero would mean none.
-        self._set_due(record, self._context.now.clock + self._context.settings.retry_delay + 1e-9)
+        # A time of zero would be no postponement.
+        self._postpone(record, self._context.now.clock + self._context.settings.retry_delay + 1e-9)
 
     def complete(self, record: TaskRecord, robot: str) -> None:
         """Record the occurrence as done. A task that repeats waits for its next."""
@@ -200,7 +207,7 @@ class TaskRegistry:
         repeat_after = record.job.repeat_after
         if repeat_after > 0 and record.is_open:
             self._clear_misses(record)
-            self._set_due(record, self._context.now.clock + repeat_after)
+            self._postpone(record, self._context.now.clock + repeat_after)
             self._enter(record, TaskState.DONE, f"repeats after {repeat_after:g} s")
         else:
             self._close(record, TaskState.DONE, "")
@@ -210,7 +217,7 @@ class TaskRegistry:
         if (repeat_after := record.job.repeat_after) > 0:
             self.begin_occurrence(record, record.job, f"its last occurrence was {reason}")
             record.missed_occurrences += 1
-            self._set_due(record, self._context.now.clock + repeat_after)
+            self._postpone(record, self._context.now.clock + repeat_after)
             self._alert_of_misses(record)
         else:
             self.counters.failed += 1
@@ -225,9 +232,10 @@ class TaskRegistry:
         record.state, record.reason = state, reason
         self.changes.publish(record)
 
-    def _set_due(self, record: TaskRecord, due: float) -> None:
-        record.due = due
-        if due:
+    def _postpone(self, record: TaskRecord, until: float) -> None:
+        """Keep the task out of plans until a time on the mission's clock. Zero ends the wait."""
+        record.not_before = until
+        if until:
             self._postponed.add(record.id)
         else:
             self._postponed.discard(record.id)
@@ -237,8 +245,11 @@ class TaskRegistry:
         self._clear_misses(record)
         self.counters.closings += 1
         record.closing_number, record.revoked_from = self.counters.closings, {}
-        self._set_due(record, 0.0)
+        self._postpone(record, 0.0)
         self._open.pop(record.id, None)
+        self._closed[record.id] = record
+        while len(self._closed) > _CLOSED_RECORDS_KEPT:
+            self._closed.popitem(last=False)
         self._enter(record, state, reason)
 
     def _alert_of_misses(self, record: TaskRecord) -> None:

@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Header
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission import MissionView, Plan, Presence, RobotView
+from cmrta_ros.mission import MissionPlan, MissionView, Presence, RobotView
 from cmrta_ros.model import StraightLines
 from cmrta_ros.model.front import percent_at_most
 
@@ -57,7 +57,7 @@ def _mission_status(mission: MissionView) -> DiagnosticStatus:
     )
 
 
-def _gaps(plan: Plan) -> dict[str, str]:
+def _gaps(plan: MissionPlan) -> dict[str, str]:
     """Say how far above the least possible each cost was at most, when the plan was made."""
     gaps = plan.front.bounds.gaps(plan.allocation)
     return {

@@ -31,7 +31,7 @@ class SearchThread:
 
     def close(self) -> None:
         if self._search:
-            self._search[0].stop.set()
+            self._search[0].cancelled.set()
         self._thread.shutdown()
 
 

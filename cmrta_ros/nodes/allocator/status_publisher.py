@@ -9,7 +9,7 @@ from visualization_msgs.msg import MarkerArray
 
 import cmrta_ros.msg as msg
 from cmrta_ros.common.alerts import Alerts, LogMessage
-from cmrta_ros.mission import MissionView, Plan
+from cmrta_ros.mission import MissionPlan, MissionView
 from cmrta_ros.nodes.allocator.diagnostics import diagnostics_message
 from cmrta_ros.nodes.allocator.markers import markers_message, robot_markers_message
 from cmrta_ros.nodes.allocator.throttle import Throttle
@@ -38,7 +38,7 @@ class StatusPublisher:
         self._markers_throttle = Throttle(0.25, self._publish_markers)
         self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
-        self._shown_plan: Plan | None = None
+        self._shown_plan: MissionPlan | None = None
         self._shown_tasks: object = None
         self._shown_routes: object = None
         self._waiting_for: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rclpy.node import Node
 
-from cmrta_ros.common.alerts import Alerts, printable
+from cmrta_ros.common.alerts import Alerts, log_text
 
 _SECONDS_BETWEEN_LINES = 5.0
 _SECONDS_STANDING = 60.0
@@ -51,4 +51,4 @@ class ThrottledWarnings:
         if self._alerts:
             self._alerts.set(source, text)
         else:
-            self._node.get_logger().warning(printable(text))
+            self._node.get_logger().warning(log_text(text))

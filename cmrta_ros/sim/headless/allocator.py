@@ -83,7 +83,7 @@ class SimulatedAllocator:
     def stop_search(self) -> None:
         """Cut short the search that is under way or due. A signal handler may call it."""
         if self._request:
-            self._request.stop.set()
+            self._request.cancelled.set()
 
     def advance(self, now: float) -> None:
         if self.is_running:

@@ -5,7 +5,7 @@ import math
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
-from cmrta_ros.common.alerts import printable
+from cmrta_ros.common.alerts import log_text
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_MAGNITUDE
 from cmrta_ros.nodes.common.conversions.geometry import (
@@ -54,7 +54,7 @@ def robot_state_from_message(message: msg.RobotState) -> RobotState:
         name=name,
         pose=pose_from_message(message.pose, f"robot {name!r}") if message.localized else None,
         available=message.available,
-        reason=printable(message.reason),
+        reason=log_text(message.reason),
         profile=profile_from_message(message),
         follows_route=message.follows_route,
         session=message.session,
@@ -114,5 +114,5 @@ def report_from_message(message: msg.TaskReport) -> TaskReport:
             f"the outcome of task {message.task_id!r} is {message.outcome!r}, "
             f"which is none of {', '.join(OUTCOME_KINDS)}"
         )
-    outcome = Outcome(message.outcome, printable(message.reason), message.retry)
+    outcome = Outcome(message.outcome, log_text(message.reason), message.retry)
     return TaskReport(message.task_id, message.ticket, outcome)

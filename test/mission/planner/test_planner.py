@@ -20,7 +20,7 @@ def proposal_for(snapshots, jobs, *, metric=None, tried_by=None, **settings):
             metric=metric or StraightLines(),
             settings=Settings(iterations=3, threads=1, **settings),
             time_limit=1,
-            margin=0,
+            switch_margin=0,
             is_review=False,
         )
     )

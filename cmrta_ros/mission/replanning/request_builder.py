@@ -20,7 +20,7 @@ _STUCK_SPEED_FACTOR = 0.1
 
 
 class RequestBuilder:
-    """Reads the mission, and changes nothing."""
+    """Makes a `PlanRequest` from the present state of the mission, which it only reads."""
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class RequestBuilder:
             # Each review should look somewhere new.
             settings=replace(settings, seed=(settings.seed + search_number) % 2**31),
             time_limit=settings.time_limit if from_scratch else _replan_limit(due, settings),
-            margin=0.0 if from_scratch else settings.switch_margin,
+            switch_margin=0.0 if from_scratch else settings.switch_margin,
             is_review=is_review,
         )
 
@@ -83,7 +83,7 @@ class RequestBuilder:
         return [
             record
             for record in self._tasks.open.values()
-            if not record.due and record.robot not in keeping_their_tasks
+            if not record.not_before and record.robot not in keeping_their_tasks
         ]
 
     def _snapshot(self, record: RobotRecord, pose: Pose) -> RobotSnapshot:
