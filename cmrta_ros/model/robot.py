@@ -4,15 +4,18 @@ import math
 import reprlib
 from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 from cmrta_ros.model import checks
 from cmrta_ros.model.errors import InputError
 from cmrta_ros.model.limits import MAX_RADIUS, MIN_RADIUS, MIN_SPEED
+from cmrta_ros.model.metric import FloatArray
 from cmrta_ros.model.pose import Point, Pose, check_pose_fields
 
 # Metres, for a robot that states no radius.
 DEFAULT_RADIUS = 0.2
+
+FloatOrArray = TypeVar("FloatOrArray", float, FloatArray)
 
 
 @dataclass(frozen=True)
@@ -81,3 +84,7 @@ class Robot:
         if isinstance(self.end, Pose):
             return self.end
         return Pose(self.x, self.y, self.yaw) if self.end == "start" else None
+
+    def driving_time(self, distance: FloatOrArray) -> FloatOrArray:
+        """Return the seconds that a distance, or each of an array of them, takes at its speed."""
+        return distance / self.speed

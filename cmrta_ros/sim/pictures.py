@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from cmrta_ros.files.diagnostics import Location
-from cmrta_ros.model import Allocation, FloatArray, Route, Unassigned
+from cmrta_ros.model import FloatArray
 from cmrta_ros.sim.headless import Scenario, SimulationResult
-from cmrta_ros.viz.plot import save_plot
+from cmrta_ros.viz.plot import save_summary
+from cmrta_ros.viz.summary import FleetSummary, RobotSummary
 
 ANIMATION_SUFFIXES = (".gif",)
 
@@ -26,8 +27,7 @@ def save_picture(path: Path, scenario: Scenario, result: SimulationResult) -> No
         tracks[robot], is_cut = track[:limit].copy(), is_cut or len(track) > limit
     if is_cut:
         Location(path).warn(f"each track is drawn only up to its first {limit:,} bends")
-    driven = _driven_allocation(result)
-    save_plot(path, scenario.problem, result.first_front or driven, tracks=tracks, driven=driven)
+    save_summary(path, scenario.problem, _summarise(result), result.first_front, tracks)
 
 
 def save_playback(path: Path, scenario: Scenario, result: SimulationResult) -> None:
@@ -41,7 +41,7 @@ def save_playback(path: Path, scenario: Scenario, result: SimulationResult) -> N
         times=result.trace.times,
         poses=result.trace.poses,
         radii=[robot.radius for robot in result.robots],
-        colours=robot_colours(_driven_allocation(result)),
+        colours=robot_colours(_summarise(result)),
         completions=[(done.time, done.task_id, i) for i, r in robots for done in r.completions],
         releases=scenario.release,
         deaths={index: robot.died for index, robot in robots if robot.died is not None},
@@ -58,11 +58,11 @@ def simplify_track(points: FloatArray) -> FloatArray:
     return points.take([0, *bends, -1], axis=0)
 
 
-def _driven_allocation(result: SimulationResult) -> Allocation:
-    """Return each robot's completions, seconds and metres in the shape of a plan."""
-    routes = (
-        Route(r.name, tuple(done.task_id for done in r.completions), r.finish, r.distance)
-        for r in result.robots
-    )
-    left = (Unassigned(task.id, task.reason) for task in result.tasks if not task.done)
-    return Allocation(tuple(routes), tuple(left))
+def _summarise(result: SimulationResult) -> FleetSummary:
+    """Return each robot's completions, metres and finish, and the tasks that were not done."""
+    robots = [
+        RobotSummary([done.task_id for done in robot.completions], robot.distance, robot.finish)
+        for robot in result.robots
+    ]
+    left_out = [task.id for task in result.tasks if not task.done]
+    return FleetSummary(robots, left_out, sum(robot.finish for robot in robots), is_driven=True)

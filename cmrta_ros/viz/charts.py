@@ -2,20 +2,30 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from cmrta_ros.common.text import count_of
-from cmrta_ros.model import Allocation, Front, Problem, Robot, Route
+from cmrta_ros.model import Front, Problem, Robot
 from cmrta_ros.viz.style import INK, robot_colours, short_label
-
-_Bar = tuple[Robot, Route, str]
+from cmrta_ros.viz.summary import FleetSummary, RobotSummary
 
 _MOST_NAMED_ROBOTS = 24
 _MOST_COLOURED_BARS = 100
 _SERVICE_ALPHA = 0.4
+
+
+class _Bar(NamedTuple):
+    """One robot's row of the chart, with its seconds of driving and until it is done."""
+
+    name: str
+    colour: str
+    driving: float
+    finish: float
+    note: str
 
 
 def draw_front(axes: Axes, front: Front, title: str = "Front") -> None:
@@ -38,21 +48,23 @@ def draw_front(axes: Axes, front: Front, title: str = "Front") -> None:
     axes.grid()
 
 
-def draw_loads(axes: Axes, problem: Problem, plan: Allocation, *, is_driven: bool = False) -> None:
-    """Draw each robot's time, split into driving and service. A large fleet omits idle robots."""
-    bars = list(zip(problem.robots, plan.routes, robot_colours(plan), strict=True))
+def draw_loads(axes: Axes, problem: Problem, fleet: FleetSummary) -> None:
+    """Draw each robot's time, split into driving and the rest. A large fleet omits idle robots."""
+    loads = {task.id: task.load for task in problem.tasks}
+    rows = zip(problem.robots, fleet.robots, robot_colours(fleet), strict=True)
+    bars = [_bar(robot, summary, colour, loads) for robot, summary, colour in rows]
     if len(bars) > _MOST_NAMED_ROBOTS:
-        bars = sorted((bar for bar in bars if bar[1].cost), key=lambda bar: -bar[1].cost)
+        bars = sorted((bar for bar in bars if bar.finish), key=lambda bar: -bar.finish)
     idle = len(problem.robots) - len(bars)
-    title = "Load of each robot, as driven" if is_driven else "Planned load of each robot"
+    title = "Load of each robot, as driven" if fleet.is_driven else "Planned load of each robot"
     axes.set_title(title + (f" ({idle:,} idle)" if idle else ""))
-    axes.set(xlabel="time (s)", xlim=(0, 1.03 * plan.longest or 1))
+    axes.set(xlabel="time (s)", xlim=(0, 1.03 * fleet.longest or 1))
     axes.locator_params(axis="x", nbins=5)
     axes.grid(axis="x")
     if bars:
-        _draw_bars(axes, bars, "working, turning and waiting" if is_driven else "service")
+        _draw_bars(axes, bars, "working, turning and waiting" if fleet.is_driven else "service")
     if len(bars) <= _MOST_NAMED_ROBOTS:
-        _label_bars(axes, bars, {task.id: task.load for task in problem.tasks})
+        _label_bars(axes, bars)
     else:
         axes.locator_params(axis="y", integer=True)
         axes.set_ylabel("robots, busiest first")
@@ -61,14 +73,14 @@ def draw_loads(axes: Axes, problem: Problem, plan: Allocation, *, is_driven: boo
 
 def _draw_bars(axes: Axes, bars: Sequence[_Bar], rest: str) -> None:
     """Draw the time that each distance takes at full speed, and the other time as `rest`."""
-    costs = np.array([route.cost for _, route, _ in bars])
-    driving = np.array([route.distance / robot.speed for robot, route, _ in bars])
-    colours = [colour for _, _, colour in bars] if len(bars) <= _MOST_COLOURED_BARS else ["0.35"]
-    ranks = np.arange(1, len(bars) + 1)
+    finishes = np.array([bar.finish for bar in bars])
+    driving = np.array([bar.driving for bar in bars])
+    colours = [bar.colour for bar in bars] if len(bars) <= _MOST_COLOURED_BARS else ["0.35"]
+    rows = np.arange(1, len(bars) + 1)
     height = 0.7 if len(bars) <= _MOST_NAMED_ROBOTS else 1.0
-    axes.barh(ranks, driving, height, color=colours)
-    axes.barh(ranks, costs - driving, height, driving, color=colours, alpha=_SERVICE_ALPHA)
-    if not np.allclose(costs, driving):
+    axes.barh(rows, driving, height, color=colours)
+    axes.barh(rows, finishes - driving, height, driving, color=colours, alpha=_SERVICE_ALPHA)
+    if not np.allclose(finishes, driving):
         kinds = [
             Patch(facecolor=INK, alpha=0.8, label="driving"),
             Patch(facecolor=INK, alpha=0.8 * _SERVICE_ALPHA, label=rest),
@@ -78,22 +90,25 @@ def _draw_bars(axes: Axes, bars: Sequence[_Bar], rest: str) -> None:
         )
 
 
-def _label_bars(axes: Axes, bars: Sequence[_Bar], loads: dict[str, float]) -> None:
-    ranks, size = np.arange(1, len(bars) + 1), min(9.0, 170 / (len(bars) + 1))
-    axes.set_yticks(ranks, [short_label(robot.name) for robot, _, _ in bars], fontsize=size)
+def _label_bars(axes: Axes, bars: Sequence[_Bar]) -> None:
+    rows, size = np.arange(1, len(bars) + 1), min(9.0, 170 / (len(bars) + 1))
+    axes.set_yticks(rows, [short_label(bar.name) for bar in bars], fontsize=size)
     notes = axes.secondary_yaxis("right")
-    notes.set_yticks(
-        ranks, [_bar_label(robot, route, loads) for robot, route, _ in bars], fontsize=size
-    )
+    notes.set_yticks(rows, [bar.note for bar in bars], fontsize=size)
     notes.tick_params(length=0)
     notes.spines["right"].set_visible(False)
 
 
-def _bar_label(robot: Robot, route: Route, loads: dict[str, float]) -> str:
-    if route.stranded:
+def _bar(robot: Robot, summary: RobotSummary, colour: str, loads: dict[str, float]) -> _Bar:
+    driving, note = robot.driving_time(summary.distance), _bar_note(robot, summary, loads)
+    return _Bar(robot.name, colour, driving, summary.finish, note)
+
+
+def _bar_note(robot: Robot, summary: RobotSummary, loads: dict[str, float]) -> str:
+    if summary.stranded:
         return "stranded"
-    note = count_of(len(route.tasks), "task")
-    if carried := math.fsum(loads[task] for task in route.tasks):
+    note = count_of(len(summary.tasks), "task")
+    if carried := math.fsum(loads[task] for task in summary.tasks):
         note += f", load {carried:g}" + (
             f"/{robot.capacity:g}" if robot.capacity < math.inf else ""
         )

@@ -11,6 +11,7 @@ from cmrta_ros.files.output import check_output, write_whole
 from cmrta_ros.files.text import PathLike
 from cmrta_ros.model import Allocation, Front, InputError, Problem
 from cmrta_ros.model.front import as_front
+from cmrta_ros.viz.summary import FleetSummary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,16 +25,28 @@ def save_plot(
     front: Front | Allocation,
     *,
     tracks: Mapping[str, ArrayLike] | None = None,
-    driven: Allocation | None = None,
 ) -> None:
     """Save the picture in the format that the suffix of `path` names.
 
     One plan, such as `evaluate` returns, is drawn without the chart of a front.
 
     `tracks` gives, by robot name, the (k, 2) points that a robot really drove through. They are
-    drawn in place of the planned legs. `driven` gives the tasks, metres and seconds that each robot
-    really had, and the tasks that were not done. It is drawn in place of the pick.
+    drawn in place of the planned legs.
     """
+    plan = as_front(front).pick()
+    _check_plan_matches(plan, problem)
+    charted = front if isinstance(front, Front) else None
+    save_summary(path, problem, FleetSummary.from_plan(plan), charted, tracks)
+
+
+def save_summary(
+    path: PathLike,
+    problem: Problem,
+    fleet: FleetSummary,
+    front: Front | None,
+    tracks: Mapping[str, ArrayLike] | None,
+) -> None:
+    """Save the picture of `fleet`, with a chart of `front` if given. See `save_plot`."""
     # matplotlib takes longer to import than most plans take to make.
     from cmrta_ros.viz.style import plot_style
 
@@ -41,16 +54,16 @@ def save_plot(
     check_output(path, PLOT_SUFFIXES)
     picture = io.BytesIO()
     with plot_style(path):
-        figure = _figure(problem, front, tracks, driven)
+        figure = _figure(problem, fleet, front, tracks)
         figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
     write_whole(path, picture.getvalue())
 
 
 def _figure(
     problem: Problem,
-    front: Front | Allocation,
+    fleet: FleetSummary,
+    front: Front | None,
     tracks: Mapping[str, ArrayLike] | None,
-    driven: Allocation | None = None,
 ) -> "Figure":
     from matplotlib.figure import Figure
 
@@ -60,14 +73,13 @@ def _figure(
     figure = Figure(figsize=(14, 7.5), layout="constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(2.9, 1), wspace=0.03, hspace=0.05)
     routes = figure.add_subplot(grid[:, 0])
-    plan, is_driven = driven or as_front(front).pick(), driven is not None
-    _check_plan_matches(plan, problem)
-    draw_routes(routes, problem, plan, tracks, is_driven=is_driven)
+    draw_routes(routes, problem, fleet, tracks)
     loads_cell = grid[:, 1]
-    if isinstance(front, Front):
-        draw_front(figure.add_subplot(grid[0, 1]), front, "Planned front" if is_driven else "Front")
+    if front is not None:
+        title = "Planned front" if fleet.is_driven else "Front"
+        draw_front(figure.add_subplot(grid[0, 1]), front, title)
         loads_cell = grid[1, 1]
-    draw_loads(figure.add_subplot(loads_cell), problem, plan, is_driven=is_driven)
+    draw_loads(figure.add_subplot(loads_cell), problem, fleet)
     # Labels can avoid each other only once the layout is settled.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")

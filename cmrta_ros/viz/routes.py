@@ -18,9 +18,10 @@ from numpy.typing import ArrayLike
 from cmrta_ros.common.text import count_of
 from cmrta_ros.files.tsplib.metrics import GeoDistances, UnplacedTable
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.model import Allocation, DistanceTable, FloatArray, Metric, Point, Pose, Problem
+from cmrta_ros.model import DistanceTable, FloatArray, Metric, Point, Pose, Problem
 from cmrta_ros.viz.floor import draw_planned_floor
 from cmrta_ros.viz.style import ALERT, INK, robot_colours, short_label
+from cmrta_ros.viz.summary import FleetSummary
 
 _MOST_LABELS = 60
 _MOST_ARROWED_ROBOTS = 16
@@ -38,29 +39,26 @@ _MARKERS = {"start": "s", "task": "o", "fixed end": "D", "unassigned": "X"}
 def draw_routes(
     axes: Axes,
     problem: Problem,
-    plan: Allocation,
+    fleet: FleetSummary,
     tracks: Mapping[str, ArrayLike] | None = None,
-    *,
-    is_driven: bool = False,
 ) -> None:
-    """Draw the map, the plan's routes and the markers of starts, tasks and ends.
+    """Draw the map, the fleet's routes and the markers of starts, tasks and ends.
 
     Args:
         tracks: By robot name, (k, 2) points to draw in place of its planned legs.
-        is_driven: `plan` is what really happened, which changes the title and the legend.
     """
     metric = problem.metric
     floor_handles = draw_planned_floor(axes, metric) if isinstance(metric, MapMetric) else []
     if tracks is None:
-        polylines = _planned_paths(problem, plan)
+        polylines = _planned_paths(problem, fleet)
     else:
         polylines = [np.reshape(tracks.get(robot.name, []), (-1, 2)) for robot in problem.robots]
     # Markers shrink as they crowd, from full size at about 60 of them.
     size = float(np.clip(8 / np.sqrt(len(problem.tasks) + 1), 0.13, 1))
-    colours = robot_colours(plan)
+    colours = robot_colours(fleet)
     lines = LineCollection(polylines, colors=colours, linewidths=0.35 + 1.65 * size, alpha=0.85)
     axes.add_collection(lines)
-    handles = _draw_markers(axes, problem, plan, size, "not done" if is_driven else "unassigned")
+    handles = _draw_markers(axes, problem, fleet, size)
     if handles := [*handles, *floor_handles]:
         axes.legend(
             handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.065), ncols=len(handles)
@@ -72,16 +70,16 @@ def draw_routes(
         for polyline, colour in zip(polylines, colours, strict=True):
             _draw_arrows(axes, polyline, colour)
     subject = "Routes" if tracks is None else "Tracks as driven"
-    if tracks is not None and not is_driven:
+    if tracks is not None and not fleet.is_driven:
         subject += ", over the plan"
-    _label_axes(axes, problem, plan, subject, "total" if is_driven else "planned total")
+    _label_axes(axes, problem, fleet, subject)
 
 
-def _planned_paths(problem: Problem, plan: Allocation) -> list[FloatArray]:
+def _planned_paths(problem: Problem, fleet: FleetSummary) -> list[FloatArray]:
     """Return the corners that each robot drives through, as a (k, 2) array."""
     places = {task.id: task.position for task in problem.tasks}
     polylines = []
-    for robot, route in zip(problem.robots, plan.routes, strict=True):
+    for robot, route in zip(problem.robots, fleet.robots, strict=True):
         stops = [robot.position, *(places[task] for task in route.tasks)]
         if robot.end_pose and not route.stranded:
             stops.append(robot.end_pose.position)
@@ -90,18 +88,18 @@ def _planned_paths(problem: Problem, plan: Allocation) -> list[FloatArray]:
     return polylines
 
 
-def _draw_markers(
-    axes: Axes, problem: Problem, plan: Allocation, size: float, unassigned_label: str
-) -> list[Artist]:
+def _draw_markers(axes: Axes, problem: Problem, fleet: FleetSummary, size: float) -> list[Artist]:
     """Mark the starts, tasks and ends, and return their handles for the legend."""
     places = {task.id: task.position for task in problem.tasks}
     markers: dict[str, list[tuple[Point, str]]] = {kind: [] for kind in _MARKERS}
-    for robot, route, colour in zip(problem.robots, plan.routes, robot_colours(plan), strict=True):
+    for robot, route, colour in zip(
+        problem.robots, fleet.robots, robot_colours(fleet), strict=True
+    ):
         markers["start"].append((robot.position, colour))
         markers["task"] += [(places[task], colour) for task in route.tasks]
         if isinstance(robot.end, Pose):
             markers["fixed end"].append((robot.end.position, colour))
-    markers["unassigned"] = [(places[each.task], ALERT) for each in plan.unassigned]
+    markers["unassigned"] = [(places[task], ALERT) for task in fleet.left_out]
     robot_area = float(np.clip(1500 / (len(_colour_by_point(markers["start"])) + 1), 14, 100))
     styles: dict[str, dict[str, Any]] = {
         "start": {"s": robot_area, "edgecolors": INK, "zorder": 5},
@@ -109,6 +107,7 @@ def _draw_markers(
         "fixed end": {"s": 0.6 * robot_area, "edgecolors": INK, "zorder": 5},
         "unassigned": {"s": 110 * size, "edgecolors": "white", "linewidths": size, "zorder": 4},
     }
+    unassigned_label = "not done" if fleet.is_driven else "unassigned"
     handles: list[Artist] = []
     for kind, marker in _MARKERS.items():
         if shown := _colour_by_point(markers[kind]):
@@ -142,13 +141,14 @@ def _draw_arrows(axes: Axes, polyline: FloatArray, colour: str) -> None:
         axes.plot(*(polyline[index] + 0.6 * steps[index]), marker=head, color=colour, ms=11, mew=0)
 
 
-def _label_axes(axes: Axes, problem: Problem, plan: Allocation, subject: str, total: str) -> None:
-    served = len(problem.tasks) - len(plan.unassigned)
-    used = sum(1 for route in plan.routes if route.tasks)
+def _label_axes(axes: Axes, problem: Problem, fleet: FleetSummary, subject: str) -> None:
+    served = len(problem.tasks) - len(fleet.left_out)
+    used = sum(1 for route in fleet.robots if route.tasks)
+    total = "total" if fleet.is_driven else "planned total"
     axes.set_title(
         f"{subject}: {served:,} of {count_of(len(problem.tasks), 'task')} on {used:,} of "
-        f"{count_of(len(problem.robots), 'robot')}; {total} {plan.total:,.1f} s, "
-        f"longest {plan.longest:,.1f} s"
+        f"{count_of(len(problem.robots), 'robot')}; {total} {fleet.total:,.1f} s, "
+        f"longest {fleet.longest:,.1f} s"
     )
     across, up = _axis_labels(problem.metric)
     axes.set(xlabel=across, ylabel=up)

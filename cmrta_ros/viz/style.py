@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 
 from cmrta_ros.common.text import printable
 from cmrta_ros.files.diagnostics import Location
-from cmrta_ros.model import Allocation
+from cmrta_ros.viz.summary import FleetSummary
 
 INK = "#262626"
 # Red is kept for what is unassigned.
@@ -58,11 +58,11 @@ def plot_style(path: Path) -> Iterator[None]:
         warnings.warn(message, stacklevel=2)
 
 
-def robot_colours(plan: Allocation) -> list[str]:
+def robot_colours(fleet: FleetSummary) -> list[str]:
     """Return each robot's colour. In a large fleet, the clearest go to the robots that drive."""
-    order = list(range(len(plan.routes)))
+    order = list(range(len(fleet.robots)))
     if len(order) > len(_FIRST_COLOURS):
-        order.sort(key=lambda index: not plan.routes[index].cost)
+        order.sort(key=lambda index: not fleet.robots[index].finish)
     return [colour_at(rank) for rank in np.argsort(order).tolist()]
 
 

@@ -14,6 +14,7 @@ from cmrta_ros.files import read_map
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.model import InputError, InputWarning, Pose
 from cmrta_ros.viz.routes import draw_routes
+from cmrta_ros.viz.summary import FleetSummary
 
 HALL = """
     ...........
@@ -236,7 +237,7 @@ def test_a_picture_shows_zones_and_the_thresholds_walls():
     metric = masked(".~.?.+.", "..#....", occupied_threshold=60, unknown_is_free=True)
     problem = Problem([Robot("a", 0.5, 0.5)], [], metric=metric)
     axes = Figure().subplots()
-    draw_routes(axes, problem, solve(problem, iterations=1).pick())
+    draw_routes(axes, problem, FleetSummary.from_plan(solve(problem, iterations=1).pick()))
     free, unknown, zone, wall = range(4)
     assert axes.images[0].get_array().tolist() == [[free, wall, zone, unknown, free, wall, free]]
     assert "keep-out zone" in [text.get_text() for text in axes.get_legend().get_texts()]

@@ -4,7 +4,18 @@ from matplotlib.figure import Figure
 from PIL import Image
 from support.command import EXAMPLES
 
-from cmrta_ros import Front, InputError, InputWarning, Problem, Robot, Task, evaluate, solve
+from cmrta_ros import (
+    Allocation,
+    Front,
+    InputError,
+    InputWarning,
+    Problem,
+    Robot,
+    Route,
+    Task,
+    evaluate,
+    solve,
+)
 from cmrta_ros.cli.plot import save_plot
 from cmrta_ros.files import read_problem
 from cmrta_ros.files.tsplib.metrics import UnplacedTable, points_on_circle
@@ -12,6 +23,7 @@ from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.viz.charts import draw_loads
 from cmrta_ros.viz.floor import draw_floor
 from cmrta_ros.viz.routes import draw_routes
+from cmrta_ros.viz.summary import FleetSummary
 
 pytestmark = pytest.mark.filterwarnings("error:constrained_layout not applied")
 
@@ -24,7 +36,7 @@ def fleet():
 
 def test_the_lines_are_as_long_as_the_routes_round_the_walls(fleet):
     axes = Figure().subplots()
-    draw_routes(axes, *fleet)
+    draw_routes(axes, fleet[0], FleetSummary.from_plan(fleet[1]))
     lengths = [
         np.hypot(*np.diff(way, axis=0).T).sum() for way in axes.collections[0].get_segments()
     ]
@@ -39,7 +51,9 @@ def test_a_map_leaves_room_for_the_panels_in_each_format(tmp_path, fleet, name, 
 
 def test_driven_tracks_replace_the_planned_legs(fleet):
     axes = Figure().subplots()
-    draw_routes(axes, *fleet, tracks={"porter": [(1, 2), (3, 4)]})
+    draw_routes(
+        axes, fleet[0], FleetSummary.from_plan(fleet[1]), tracks={"porter": [(1, 2), (3, 4)]}
+    )
     drawn = [path.vertices.tolist() for path in axes.collections[0].get_paths()]
     assert drawn == [[], [], [[1, 2], [3, 4]], []]
 
@@ -47,12 +61,22 @@ def test_driven_tracks_replace_the_planned_legs(fleet):
 def test_each_bar_is_driving_plus_service(fleet):
     problem, plan = fleet
     axes = Figure().subplots()
-    draw_loads(axes, problem, plan)
+    draw_loads(axes, problem, FleetSummary.from_plan(plan))
     _, service = (container.datavalues for container in axes.containers)
     seconds = {task.id: task.service_time for task in problem.tasks}
     assert service == pytest.approx([sum(map(seconds.get, route.tasks)) for route in plan.routes])
     ends = [bar.get_x() + bar.get_width() for bar in axes.containers[1]]
     assert ends == pytest.approx([route.cost for route in plan.routes])
+
+
+def test_a_bar_ends_at_the_finish_and_the_title_totals_the_costs():
+    problem = Problem([Robot("a", 0, 0, speed=2)], [Task("t", 4, 0, service_time=1)])
+    summary = FleetSummary.from_plan(Allocation((Route("a", ("t",), 5, 8, waiting=3),)))
+    routes, loads = Figure().subplots(2)
+    draw_routes(routes, problem, summary)
+    draw_loads(loads, problem, summary)
+    assert [container.datavalues.tolist() for container in loads.containers] == [[4], [4]]
+    assert routes.get_title().endswith("planned total 5.0 s, longest 8.0 s")
 
 
 def test_a_thin_wall_survives_on_a_large_map():
@@ -70,7 +94,7 @@ def test_made_up_positions_are_declared():
     metric = UnplacedTable(ring, [[0, 1], [1, 0]])
     problem = Problem([Robot("a", *ring[0])], [Task("b", *ring[1])], metric=metric)
     axes = Figure().subplots()
-    draw_routes(axes, problem, solve(problem, iterations=1).pick())
+    draw_routes(axes, problem, FleetSummary.from_plan(solve(problem, iterations=1).pick()))
     assert "no positions" in axes.get_xlabel()
     assert len(axes.get_xticks()) == 0
 
