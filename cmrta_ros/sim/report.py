@@ -48,7 +48,9 @@ def _order_lines(result: SimulationResult, width: int) -> Iterator[str]:
     yield f"{header}  in this order"
     for line, robot in zip(lines, result.robots, strict=True):
         tasks = _shortened([done.task_id for done in robot.completions])
-        yield from wrap_names(f"{line}  ", tasks or ["(idle)"], width)
+        yield from wrap_names(
+            f"{line}  ", tasks or ["(none)" if robot.distance else "(idle)"], width
+        )
 
 
 def _robot_lines(result: SimulationResult, plan: Allocation | None) -> Iterator[str]:

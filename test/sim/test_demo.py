@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 def tasks_by_robot(output):
     table = output.split("in this order\n")[1].split("\n\n")[0].replace(",\n", ",")
     rows = re.findall(r"(?m)^(\w+) +\d+  (.*)$", table)
-    return {name: re.findall(r"[\w-]+", tasks.replace("(idle)", "")) for name, tasks in rows}
+    return {name: re.findall(r"[\w-]+", tasks.partition("(")[0]) for name, tasks in rows}
 
 
 def test_every_task_is_done_once_by_a_robot_that_can_do_it(tmp_path):
