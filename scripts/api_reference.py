@@ -93,8 +93,8 @@ def _parameters(public: Any, definition: ast.FunctionDef | ast.ClassDef) -> list
 
 def _default(public: Any, parameter: inspect.Parameter) -> object:
     field = getattr(public, "__dataclass_fields__", {}).get(parameter.name)
-    has_factory = field and field.default_factory is not dataclasses.MISSING
-    return field.default_factory() if has_factory else parameter.default
+    factory: Any = field.default_factory if field else dataclasses.MISSING
+    return parameter.default if factory is dataclasses.MISSING else factory()
 
 
 def _result(function: ast.FunctionDef) -> str:
