@@ -6,7 +6,6 @@ python -m benchmarks.simulation.speed [--robots 12] [--targets 30] [--seeds 3]
 import argparse
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 
 from benchmarks.common import machine, markdown_table
 from benchmarks.simulation.fleet_size import FLOOR
@@ -19,11 +18,10 @@ HEADER = ("Seed", "Done", "Contacts", "Simulated (s)", "Processor (s)", "Times r
 
 
 def row(robots: int, targets: int, seed: int) -> list[object]:
-    """Every robot is given work, since an idle one costs next to nothing."""
     problem = random_mission(read_map(FLOOR), robots=robots, targets=targets, seed=seed)
     settings = Settings(**ALLOCATOR_SETTINGS)
     began = time.process_time()
-    result = simulate(Scenario(replace(problem, use_all_robots=True), settings=settings), seed=seed)
+    result = simulate(Scenario(problem, settings=settings), seed=seed)
     seconds = time.process_time() - began
     done = sum(bool(task.done) for task in result.tasks)
     figures = f"{result.duration:.0f}", f"{seconds:.1f}", f"{result.duration / seconds:.0f}"
