@@ -1,35 +1,54 @@
 """One robot's part of a plan."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
-from cmrta_ros.model.visit import Visit
+from cmrta_ros.model.visit import Visit, VisitArrays
+
+
+class _VisitsSlot:
+    """Holds a route's visits outside of `vars(route)`, which callers encode as JSON."""
+
+    __slots__ = ("_visits",)
+    _visits: VisitArrays | tuple[Visit, ...]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "visits": self._visits}
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        # Older pickles have no visits.
+        for name, value in {"visits": (), **state}.items():
+            object.__setattr__(self, name, value)
 
 
 class _LazyVisits:
-    """A field that takes visits, or a function that makes them, and reads as a tuple of visits.
+    """A field that reads as a tuple of visits, and makes them from `VisitArrays` when first read.
 
     A front can hold 750,000 visits, and most callers read those of one plan at most.
     """
 
-    def __get__(self, route: object, owner: object = None) -> tuple[Visit, ...]:
+    def __get__(self, route: _VisitsSlot | None, owner: object = None) -> tuple[Visit, ...]:
         if route is None:
             return ()
-        visits = vars(route).get("visits", ())
-        if callable(visits):
-            visits = vars(route)["visits"] = tuple(visits())
-        return tuple(visits)
+        visits = tuple(route._visits)
+        object.__setattr__(route, "_visits", visits)
+        return visits
 
     def __set__(
-        self, route: object, visits: "Iterable[Visit] | Callable[[], Iterable[Visit]] | _LazyVisits"
+        self, route: _VisitsSlot, visits: "Iterable[Visit | Mapping[str, Any]] | _LazyVisits"
     ) -> None:
         # A dataclass passes the descriptor itself as the field's default.
-        if not isinstance(visits, _LazyVisits):
-            vars(route)["visits"] = visits if callable(visits) else tuple(visits)
+        if isinstance(visits, _LazyVisits):
+            visits = ()
+        elif not isinstance(visits, VisitArrays):
+            # `Route(**asdict(route))` gives each visit as a mapping.
+            visits = tuple(Visit(**v) if isinstance(v, Mapping) else v for v in visits)
+        object.__setattr__(route, "_visits", visits)
 
 
 @dataclass(frozen=True)
-class Route:
+class Route(_VisitsSlot):
     """The schedule of one robot.
 
     Attributes:

@@ -1,7 +1,11 @@
-"""One entry of a robot's schedule."""
+"""The entries of a robot's schedule."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Literal
+
+from cmrta_ros.model.metric import FloatArray
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,7 +18,7 @@ class Visit:
         arrival: When the robot gets there.
         start: When its work there begins.
         departure: When that work is done.
-        load: The sum of the loads that it has taken on this route, at departure.
+        load: The load on board at departure.
         range: The metres that it can still drive at departure, or None if there is no limit.
     """
 
@@ -27,3 +31,22 @@ class Visit:
     departure: float
     load: float
     range: float | None
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class VisitArrays:
+    """A route's visits as one array for each field. Iterating makes the `Visit` objects."""
+
+    ids: tuple[str, ...]
+    x: FloatArray
+    y: FloatArray
+    arrival: FloatArray
+    start: FloatArray
+    departure: FloatArray
+    load: FloatArray
+    range: FloatArray | None
+
+    def __iter__(self) -> Iterator[Visit]:
+        arrays = (self.x, self.y, self.arrival, self.start, self.departure, self.load)
+        ranges = repeat(None) if self.range is None else self.range.tolist()
+        return map(Visit, repeat("task"), self.ids, *(array.tolist() for array in arrays), ranges)

@@ -14,6 +14,7 @@ from cmrta_ros.routing.features import Features
 from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
 from cmrta_ros.routing.reachability import TaskReachability
 from cmrta_ros.routing.schedule import schedule_route
+from cmrta_ros.routing.task_arrays import TaskArrays
 
 # For each robot, the numbers of its tasks in the order of its visits.
 Routes = list[list[int]]
@@ -117,8 +118,9 @@ class Instance:
         self.busy_times = np.array([robot.busy_for for robot in robots], dtype=np.float64)
         self.ranges = _limits([robot.range for robot in robots])
         self.capacities = _limits([robot.capacity for robot in robots])
-        self.service_times = np.array([task.service_time for task in tasks], dtype=np.float64)
-        self.loads = np.array([task.load for task in tasks], dtype=np.float64)
+        self.task_arrays = TaskArrays.from_tasks(tasks)
+        self.service_times = self.task_arrays.service_times
+        self.loads = self.task_arrays.loads
         levels, ranks = np.unique([-task.priority for task in tasks], return_inverse=True)
         self.rank_count = len(levels)
         self.ranks = ranks.astype(np.int32)
@@ -201,7 +203,7 @@ class Instance:
         """Return the `Route` on which a robot serves the numbered tasks in order."""
         if not len(route) and self.needs_tasks[robot]:
             return schedule_route(self.robots[robot], (), (), stranded=True)
-        tasks = [self.tasks[task] for task in route]
+        tasks = self.task_arrays.take(route)
         return schedule_route(self.robots[robot], tasks, self.leg_lengths(robot, route))
 
     def working_count(self, routes: Routes) -> int:

@@ -1,13 +1,17 @@
 """The times, loads and ranges of a route, and what a `Route` can be used for."""
 
+import copy
 import dataclasses
 import json
 import pickle
+import threading
 
+import numpy as np
 import pytest
 
 from cmrta_ros import Allocation, Problem, Robot, Route, Task, Visit, solve
 from cmrta_ros.routing import schedule_route
+from cmrta_ros.routing.task_arrays import TaskArrays
 
 ROBOT = Robot("a", 0, 0, speed=2, range=30, busy_for=1)
 TASKS = [Task("p", 4, 0, service_time=5, load=1), Task("q", 4, 3, load=2)]
@@ -26,6 +30,26 @@ def test_a_route_without_a_leg_to_its_end_finishes_at_its_last_departure():
     route = schedule_route(Robot("a", 0, 0), TASKS, [4, 3])
     assert route.finish == route.visits[-1].departure == 12
     assert [visit.range for visit in route.visits] == [None, None]
+
+
+def test_a_wait_delays_the_later_visits_and_the_finish_but_costs_nothing():
+    tasks = dataclasses.replace(TaskArrays.from_tasks(TASKS), earliest=np.array([10.0, 12.0]))
+    route = schedule_route(ROBOT, tasks, [4, 3, 5])
+    times = [(visit.arrival, visit.start, visit.departure) for visit in route.visits]
+    assert times == [(3, 10, 15), (16.5, 16.5, 16.5)]
+    assert (route.cost, route.waiting, route.finish) == (12, 7, 19)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_rounding_never_puts_times_out_of_order_or_changes_the_cost(seed):
+    legs, service_times = np.random.default_rng(seed).random((2, 300))
+    legs[-3:] = service_times[-3:] = 0
+    tasks = [Task(str(n), 0, 0, service_time=time) for n, time in enumerate(service_times)]
+    route = schedule_route(Robot("a", 0, 0, speed=0.7, busy_for=0.1), tasks, legs)
+    times = [time for v in route.visits for time in (v.arrival, v.start, v.departure)]
+    assert times == sorted(times)
+    assert route.distance == legs.sum()
+    assert times[-1] == route.finish == route.cost == legs.sum() / 0.7 + service_times.sum() + 0.1
 
 
 def test_a_wrong_number_of_legs_is_refused():
@@ -48,3 +72,35 @@ def test_a_solved_route_is_a_plain_value():
     dearer = dataclasses.replace(route, cost=2.0)
     assert (dearer.finish, dearer.visits) == (2, route.visits)
     assert json.loads(json.dumps(dataclasses.asdict(route)))["visits"][0]["arrival"] == 1
+
+
+@pytest.mark.parametrize("is_read", [False, True])
+def test_a_solved_route_holds_nothing_of_the_callers_objects(is_read):
+    @dataclasses.dataclass(frozen=True)
+    class GuardedTask(Task):
+        guard: object = dataclasses.field(default_factory=threading.Lock)
+
+    class OwnRobot(Robot):
+        """A local class, which cannot be pickled."""
+
+    problem = Problem([OwnRobot("a", 0, 0, locked="p")], [GuardedTask(id, 1, 0) for id in "pq"])
+    front = solve(problem, iterations=1)
+    route = front[0].routes[0]
+    if is_read:
+        assert route.visits is route.visits
+    assert Route(**json.loads(json.dumps(vars(route)))).cost == 2
+    copies = [
+        each[0].routes[0] for each in (pickle.loads(pickle.dumps(front)), copy.deepcopy(front))
+    ]
+    copies.append(Route(**json.loads(json.dumps(dataclasses.asdict(route)))))
+    assert [visit.id for visit in route.visits] == ["p", "q"]
+    assert [each.visits for each in copies] == [route.visits] * 3
+
+
+def test_a_route_that_was_pickled_before_routes_had_visits_opens():
+    stored = (
+        b"ccopy_reg\n_reconstructor\n(ccmrta_ros.model.allocation\nRoute\nc__builtin__\nobject\nNtR"
+        b"(dVrobot\nVa\nsVtasks\n(Vt\ntsVcost\nF2.0\nsVdistance\nF1.0\nsVstranded\nI00\nsb."
+    )
+    route = pickle.loads(stored)
+    assert (route, route.finish, route.visits) == (Route("a", ("t",), 2, 1), 2, ())
