@@ -14,7 +14,9 @@ from cmrta_ros.model import InputError, Problem, Robot, Task
 Features = frozenset[str]
 
 # Fields that are only passed on to the robot, and cannot change a plan.
-_PASSED_ON = frozenset({"Task.yaw", "Robot.yaw", "Robot.radius"})
+_PASSED_ON = frozenset({"Task.yaw", "Robot.yaw"})
+# Fields that only a simulation reads. A plan on a map goes by the radius of its metric.
+_SIMULATED = frozenset({"Robot.radius"})
 # Fields that the presolve removes from the instance.
 _PRESOLVED = frozenset({"Robot.locked"})
 # The min-max multi-depot travelling salesman problem, with service times and mixed speeds.
@@ -23,6 +25,7 @@ _BASIC = frozenset(
     | {"Task.id", "Task.x", "Task.y", "Task.service_time", "Task.priority"}
     | {"Robot.name", "Robot.x", "Robot.y", "Robot.end", "Robot.speed", "Robot.busy_for"}
     | _PASSED_ON
+    | _SIMULATED
     | _PRESOLVED
 )
 _CAPABILITIES = frozenset({"Task.requires", "Robot.capabilities"})

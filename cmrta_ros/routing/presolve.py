@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from cmrta_ros.model import Allocation, Problem, Robot, Route, Unassigned
+from cmrta_ros.model import Allocation, Bounds, Problem, Robot, Route, Unassigned
 from cmrta_ros.routing import reasons
 from cmrta_ros.routing.features import features_of
 from cmrta_ros.routing.instance import Distances, Instance, Routes
 from cmrta_ros.routing.locks import LockedPrefix, locked_prefixes
 from cmrta_ros.routing.schedule import schedule_route
+from cmrta_ros.routing.task_arrays import TaskArrays
 
 
 class Presolved:
@@ -26,7 +27,7 @@ class Presolved:
     def __init__(self, problem: Problem, *, threads: int = 1) -> None:
         self._problem = problem
         distances = Distances(problem, threads=threads)
-        whole = Instance(
+        original = whole = Instance(
             problem.robots,
             problem.tasks,
             distances,
@@ -43,17 +44,37 @@ class Presolved:
         self.stranded = {
             robot.name: reason
             for number, robot in enumerate(whole.robots)
-            if (reason := reasons.why_stranded(whole, number, problem.metric))
+            if (reason := reasons.why_stranded(whole, original, number, problem.metric))
         }
         mobile = [n for n, robot in enumerate(whole.robots) if robot.name not in self.stranded]
         is_servable = whole.can_serve[:, mobile].any(axis=1)
         self.instance = whole.subset(mobile, np.flatnonzero(is_servable).tolist())
         self._numbers = {robot.name: number for number, robot in enumerate(self.instance.robots)}
         unservable = np.flatnonzero(~is_servable)
-        why = reasons.UnservableTasks(whole, unservable, problem.metric, self.stranded).reasons()
+        why = reasons.UnservableTasks(
+            whole, original, unservable, problem.metric, self.stranded
+        ).reasons()
         for prefix in self._prefixes:
             why |= prefix.refused
         self.unservable = {task: Unassigned(task, reason) for task, reason in why.items()}
+
+    def whole_costs(self, costs: Sequence[float]) -> tuple[float, float]:
+        """Return the whole problem's (total, longest), given those of `instance` or bounds on them.
+
+        They differ by the locked work of stranded robots, which is the same in every plan.
+        """
+        total, longest = costs
+        return total + self._stranded_costs[0], max(longest, self._stranded_costs[1])
+
+    def whole_bounds(self, bounds: Bounds) -> Bounds:
+        """Return bounds on the whole problem's plans, given those on the plans of `instance`."""
+        return Bounds(*self.whole_costs((bounds.total, bounds.longest)))
+
+    @cached_property
+    def _stranded_costs(self) -> tuple[float, float]:
+        prefixes = (prefix for prefix in self._prefixes if prefix.robot.name in self.stranded)
+        plan = Allocation(tuple(self._whole_route(prefix, []) for prefix in prefixes))
+        return plan.total, plan.longest
 
     def numbered_routes(self, named: Mapping[str, Sequence[str]]) -> Routes:
         """Return routes of task ids as routes of `instance`, without repeats and what it lacks."""
@@ -100,7 +121,10 @@ class Presolved:
         instance, number = self.instance, self._numbers.get(prefix.robot.name)
         if number is None or (not routes[number] and instance.needs_tasks[number]):
             return schedule_route(prefix.robot, prefix.tasks, prefix.leg_lengths, stranded=True)
-        tasks = prefix.tasks + [instance.tasks[task] for task in routes[number]]
+        if not prefix.tasks:
+            return instance.schedule(number, routes[number])
+        free_tasks = instance.task_arrays.take(routes[number])
+        tasks = TaskArrays.from_tasks(prefix.tasks).followed_by(free_tasks)
         legs = np.concatenate([prefix.leg_lengths, instance.leg_lengths(number, routes[number])])
         return schedule_route(prefix.robot, tasks, legs)
 

@@ -12,7 +12,8 @@ class Progress:
 
     Attributes:
         fraction: The share of the search that has passed, from 0 to 1.
-        total, longest: The costs of the plan that would be picked now.
+        total, longest: The costs of the plan that would be picked now, by the search's own sums.
+            They may differ by rounding error from the scheduled ones in `front()`.
         front: Call it for the whole front of this moment, which takes time from the search.
     """
 

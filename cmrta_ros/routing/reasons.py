@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,11 @@ _MAX_INSERTIONS_TRIED = 200_000
 _ADVICE = "add a robot, or raise this task's priority"
 
 
-def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
-    """Return why the numbered robot can drive no route at all, or None if it may."""
+def why_stranded(instance: Instance, original: Instance, number: int, metric: Metric) -> str | None:
+    """Return why the numbered robot can drive no route at all, or None if it may.
+
+    `instance` is the whole problem after its locked tasks, and `original` before them.
+    """
     robot = instance.robots[number]
     if not metric.can_leave(robot.position):
         return f"it is {metric.why_blocked(robot.position) or _NO_WAY_OUT}"
@@ -35,7 +38,7 @@ def why_stranded(instance: Instance, number: int, metric: Metric) -> str | None:
     if way > instance.ranges[number]:
         return (
             f"its end is {_format_length(instance, number, way)} away, "
-            f"but it has a range of {robot.range:.6g} m{_after_locks([robot])}"
+            f"but it has {_format_range(robot, original.robots[number])}"
         )
     return None
 
@@ -66,7 +69,8 @@ class UnservableTasks:
     What the robots have in common is found for all tasks at once, as there may be very many.
 
     Args:
-        instance: That of the whole problem.
+        instance: That of the whole problem, with each robot where its locked tasks leave it.
+        original: That of the whole problem before the locked tasks.
         tasks: The numbers of the tasks to explain.
         stranded: For each robot that cannot drive, by name, why not.
     """
@@ -74,23 +78,25 @@ class UnservableTasks:
     def __init__(
         self,
         instance: Instance,
+        original: Instance,
         tasks: NDArray[np.intp],
         metric: Metric,
         stranded: Mapping[str, str],
     ) -> None:
         self._instance, self._tasks, self._metric = instance, tasks, metric
-        self._stranded = stranded
-        self._after_locks = _after_locks(instance.robots)
+        self._original, self._stranded = original, stranded
         self._mobile = [n for n, r in enumerate(instance.robots) if r.name not in stranded]
         self._eligible = cache(self._find_eligible)
         self._why_none_is_eligible = cache(self._explain_eligibility)
         # Of the eligible robots: one that gets there, the most that one which also gets to its end
-        # can take, and the one with room for the load that lacks the least range.
+        # can take (and could before its locked tasks), and the one with room for the load that
+        # lacks the least range.
         self._arriving, self._closest = np.full((2, len(tasks)), -1)
-        self._max_capacity = np.full(len(tasks), -1.0)
+        self._max_capacity, self._original_capacity = np.full((2, len(tasks)), -1.0)
         self._trips, least_lack = np.full((2, len(tasks)), np.inf)
         loads = instance.loads[tasks]
-        for robot, *_ in instance.reachability.equivalent_robots() if len(tasks) else ():
+        for group in instance.reachability.equivalent_robots() if len(tasks) else ():
+            robot = group[0]
             if instance.robots[robot].name in stranded:
                 continue
             bounds, is_eligible = (
@@ -99,8 +105,12 @@ class UnservableTasks:
             )
             trips = np.where(is_eligible, (bounds.from_start + bounds.to_end)[tasks], np.inf)
             self._arriving[is_eligible & np.isfinite(bounds.from_start)[tasks]] = robot
-            capacity = instance.robots[robot].capacity
-            self._max_capacity[np.isfinite(trips) & (self._max_capacity < capacity)] = capacity
+            has_way = np.isfinite(trips)
+            for most, robots in (
+                (self._max_capacity, instance.robots),
+                (self._original_capacity, original.robots),
+            ):
+                np.maximum(most, max(robots[n].capacity for n in group), out=most, where=has_way)
             lack = trips - instance.ranges[robot]
             is_closer = (lack < least_lack) & (loads <= instance.capacities[robot])
             np.copyto(least_lack, lack, where=is_closer)
@@ -130,24 +140,45 @@ class UnservableTasks:
             return (
                 f"it is out of range of every {who} that could take it: {robot.name} would drive "
                 f"{_format_length(instance, closest, self._trips[row])}, "
-                f"but has a range of {robot.range:.6g} m{_after_locks([robot])}"
+                f"but has {_format_range(robot, self._original.robots[closest])}"
             )
         if (most := self._max_capacity[row]) >= 0:
             which = who if most == max_capacity else f"{who} that can reach it"
             return (
                 f"its load of {task.load:g} is over the capacity of every {which} "
-                f"(at most {most:g}{self._after_locks})"
+                f"(at most {most:g}{_after_locks(most < self._original_capacity[row])})"
             )
+        could_arrive, could_end = self._original_ways[:, row]
         if self._arriving[row] < 0:
             no_way = f"no {who} can reach it: no way that a robot fits leads there"
             legs = [(start, task.position) for start in starts]
+            are_locks_the_cause = could_arrive
         else:
             no_way = f"no {who} can reach it and then its own end: no way leads on from there"
             robot = instance.robots[self._arriving[row]]
             legs = [(task.position, (robot.end_pose or robot).position)]
+            are_locks_the_cause = could_end
         if instance.reachability.indirect_bounds:
             no_way += ", directly or past tasks that it could serve"
-        return _with_cause(no_way + self._after_locks, metric, legs)
+        return _with_cause(no_way + _after_locks(are_locks_the_cause), metric, legs)
+
+    @cached_property
+    def _original_ways(self) -> NDArray[np.bool_]:
+        """Whether, but for the locks, an eligible robot could get to each task, and on to its end.
+
+        It has a row for each of the two, and is all false if there is no lock.
+        """
+        original, ways = self._original, np.zeros((2, len(self._tasks)), dtype=np.bool_)
+        if original is self._instance:
+            return ways
+        numbers = {task.id: number for number, task in enumerate(original.tasks)}
+        tasks = [numbers[self._instance.tasks[task].id] for task in self._tasks.tolist()]
+        for group in original.reachability.equivalent_robots():
+            if any(original.robots[robot].name not in self._stranded for robot in group):
+                bounds = original.reachability.distance_bounds(group[0])
+                lengths = np.array([bounds.from_start, bounds.from_start + bounds.to_end])
+                ways |= (np.isfinite(lengths) & original.eligibility.of(group[0]))[:, tasks]
+        return ways
 
     def _find_eligible(self, rules: _Rules) -> tuple[list[Point], float]:
         """Return the starts of some eligible robots that can drive, and the largest capacity."""
@@ -243,9 +274,13 @@ def _format_length(instance: Instance, robot: int, length: float) -> str:
     return f"{'at least ' if robot in instance.reachability.indirect_bounds else ''}{length:.6g} m"
 
 
-def _after_locks(robots: Sequence[Robot]) -> str:
-    """Return the words that say that figures count from the end of locked tasks, if they do."""
-    return " after locked tasks" if any(robot.locked for robot in robots) else ""
+def _format_range(robot: Robot, original: Robot) -> str:
+    """Return a robot's range in words, given the same robot before its locked tasks."""
+    return f"a range of {robot.range:.6g} m{_after_locks(robot.range < original.range)}"
+
+
+def _after_locks(are_locks_the_cause: bool) -> str:
+    return " after locked tasks" if are_locks_the_cause else ""
 
 
 def _listed(words: frozenset[str]) -> str:

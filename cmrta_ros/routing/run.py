@@ -132,15 +132,16 @@ class SolverRun:
         """
         if self._options.engine == "paper":
             return False
-        best = min(elite, key=lambda solution: sum(solution.costs))
+        presolved = self._presolved
+        best = min(elite, key=lambda solution: sum(presolved.whole_costs(solution.costs)))
         if best.shortfall not in self._stopping_bounds:
             routes = best.position.routes()
             serves_all = self._serves_all(routes)
             self._stopping_bounds[best.shortfall] = (
-                self._bounds.for_routes(routes) if serves_all else None
+                presolved.whole_bounds(self._bounds.for_routes(routes)) if serves_all else None
             )
         bounds = self._stopping_bounds[best.shortfall]
-        return bounds is not None and bounds.are_met_by(*best.costs)
+        return bounds is not None and bounds.are_met_by(*presolved.whole_costs(best.costs))
 
     def _serves_all(self, routes: Routes) -> bool:
         instance = self._presolved.instance
@@ -165,7 +166,7 @@ class SolverRun:
         return (self._budget.seconds - started) * self._options.front_size
 
     def _progress(self, elite: Sequence[Solution[Any]]) -> Progress:
-        costs = [solution.costs for solution in elite]
+        costs = [self._presolved.whole_costs(solution.costs) for solution in elite]
         total, longest = costs[balanced_index(costs, self._options.balance)]
         budget = self._budget
         front = partial(self._front_of, elite)
@@ -179,7 +180,7 @@ class SolverRun:
         if not self._earlier_plans:
             members = [self._presolved.break_symmetry(routes) for routes in members]
         plans = _strictly_ordered([self._presolved.allocation(routes) for routes in members])
-        bounds = self._bounds.for_routes(members[0])
+        bounds = self._presolved.whole_bounds(self._bounds.for_routes(members[0]))
         return Front(
             tuple(plans),
             balance=self._options.balance,

@@ -41,5 +41,7 @@ def test_the_reason_counts_only_permitted_robots(rules, reason):
 
 def test_the_paper_engine_refuses_a_name_only_if_it_rules_a_robot_out():
     solve(Problem(IDENTICAL, [Task("t", 1, 0, robots=list("abc"))]), engine="paper", iterations=1)
-    with pytest.raises(InputError, match=r"excluded_robots \(task 't' may not go to robot 'b'"):
+    with pytest.raises(
+        InputError, match=r"a task's `excluded_robots` \(task 't' may not go to robot 'b'"
+    ):
         solve(Problem(IDENTICAL, [Task("t", 1, 0, excluded_robots="b")]), engine="paper")

@@ -6,10 +6,31 @@ from dataclasses import replace
 
 import pytest
 from support.brute_force import check_front, distance_function, drive, exact_front
+from support.missions import walled_floor
 from support.random_problems import mixed_problem, plain_problem
 from support.sparse_problems import on_legs, ring, sparse_problem
 
-from cmrta_ros import InputWarning, Pose, Problem, Robot, Task, evaluate, solve
+from cmrta_ros import (
+    InputWarning,
+    Metric,
+    Pose,
+    Problem,
+    Robot,
+    StraightLines,
+    Task,
+    evaluate,
+    solve,
+)
+
+
+class _Pit(Metric):
+    """Straight lines, on which a robot at (-9, 0) cannot drive off."""
+
+    def matrix(self, points, *, threads=1):
+        return StraightLines().matrix(points)
+
+    def can_leave(self, point):
+        return point != (-9, 0)
 
 
 def with_names_and_locks(problem, seed):
@@ -91,11 +112,87 @@ def test_the_reason_for_a_free_task_says_that_locks_took_the_range():
     assert left.reason.endswith("a would drive 10 m, but has a range of 6 m after locked tasks")
 
 
+def _reasons(problem):
+    front = solve(problem, iterations=1, threads=1)
+    return [*(left.reason for left in front.pick().unassigned), *front.warnings]
+
+
+def test_locks_that_are_not_the_cause_change_no_reason():
+    robots = [
+        Robot("loaded", 1, 1, capacity=3, locked="p"),
+        Robot("arm", 2, 2, capacity=4, range=5, capabilities="arm", locked="q"),
+        Robot("flat", 1, 3, range=1, end=Pose(1, 9), locked="r"),
+    ]
+    locked = [Task("p", 2, 1, load=1), Task("q", 2, 2), Task("r", 1, 3)]
+    free = [
+        Task("heavy", 3, 3, load=5, requires="arm"),
+        Task("heavy for all", 3, 3, load=5),
+        Task("far", 2, 9, requires="arm"),
+        Task("walled off", 8, 2),
+    ]
+    problem = Problem(robots, locked + free, metric=walled_floor(door=False))
+    unlocked = replace(problem, robots=[replace(r, locked=()) for r in robots], tasks=free)
+    assert len(_reasons(problem)) == 5
+    assert _reasons(problem) == _reasons(unlocked)
+
+
+def test_the_reason_for_a_free_task_says_that_locks_took_the_capacity():
+    robots = [Robot("empty", 0, 0, capacity=1), Robot("loaded", 0, 0, capacity=3, locked="p")]
+    (reason,) = _reasons(Problem(robots, [Task("p", 0, 0, load=2), Task("q", 1, 0, load=2)]))
+    assert reason.endswith("(at most 1 after locked tasks)")
+
+
+@pytest.mark.parametrize(
+    ("legs", "words", "is_cause"),
+    [
+        ([(0, 2), (2, 0)], "leads there", True),
+        ([(2, 0)], "leads there", False),
+        ([(1, 2), (2, 1)], "leads on from there", True),
+        ([(1, 2)], "leads on from there", False),
+    ],
+)
+def test_a_missing_way_is_put_down_to_locks_only_if_they_cut_it_off(legs, words, is_cause):
+    lengths = dict.fromkeys([(0, 1), (1, 0), *legs], 1)
+    (reason,) = _reasons(on_legs(lengths, [Robot("a", 0, 0, locked="t1")]))
+    assert words in reason
+    assert ("after locked tasks" in reason) == is_cause
+
+
 def test_a_stranded_robot_does_only_the_locked_work_where_it_stands():
     robot = Robot("a", 0, 0, range=1, end=Pose(9, 0), locked=["here", "near"])
     problem = Problem([robot], [Task("here", 0, 0, service_time=4), Task("near", 0.5, 0)])
     (route,) = solve(problem, iterations=1).pick().routes
     assert (route.tasks, route.finish, route.distance, route.stranded) == (("here",), 4, 0, True)
+
+
+@pytest.mark.parametrize("engine", ["tuned", "paper"])
+@pytest.mark.parametrize("work", [1, 100])
+def test_a_stranded_robots_locked_work_is_in_the_progress(engine, work):
+    robots = [Robot("a", -9, 0, locked="w"), Robot("b", 5, 0), Robot("c", 9, 9)]
+    tasks = [Task(t.id, t.x, t.y) for t in plain_problem(0, 20, 2).tasks]
+    problem = Problem(robots, [Task("w", -9, 0, service_time=work), *tasks], metric=_Pit())
+    seen = []
+    front = solve(problem, iterations=2, engine=engine, threads=1, on_progress=seen.append)
+    pick = front.pick()
+    assert (pick.routes[0].stranded, pick.routes[0].cost) == (True, work)
+    assert (seen[-1].total, seen[-1].longest) == pytest.approx((pick.total, pick.longest))
+
+
+@pytest.mark.parametrize("free", [[], [Task("t", 6, 0)]])
+def test_a_stranded_robots_locked_work_is_in_the_bounds(free):
+    robots = [Robot("a", 0, 0, range=1, end=Pose(50, 0), locked="w"), Robot("b", 5, 0)]
+    front = solve(Problem(robots, [Task("w", 0, 0, service_time=100), *free]), iterations=3)
+    assert (front.bounds.total, front.bounds.longest) == (100 + 2 * len(free), 100)
+    assert (front.optimal, front.iterations, front.bounds.gaps(front.pick())) == (True, 0, (0, 0))
+
+
+def test_the_search_stops_at_the_least_total_if_a_stranded_robot_finishes_last():
+    robots = [Robot("a", 0, 0, range=1, end=Pose(50, 0), locked="w")]
+    robots += [Robot("b", 0, 0), Robot("c", 3, 0)]
+    tasks = [Task("w", 0, 0, service_time=100), *(Task(id, 0, 0, service_time=9) for id in "pq")]
+    front = solve(Problem(robots, tasks), iterations=20)
+    assert [(plan.total, plan.longest) for plan in front] == [(118, 100)]
+    assert (front.optimal, front.iterations) == (True, 0)
 
 
 @pytest.mark.parametrize("locked", [["t1"], ["t1", "t2", "t3"]])

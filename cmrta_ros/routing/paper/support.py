@@ -56,7 +56,7 @@ def _named_robots(problem: Problem, free: Sequence[Task]) -> str | None:
         for robot in problem.robots if task.robots or task.excluded_robots else ():
             if not task.permits(robot.name):
                 rule = "excluded_robots" if robot.name in task.excluded_robots else "robots"
-                return f"{rule} (task {task.id!r} may not go to robot {robot.name!r})"
+                return f"a task's `{rule}` (task {task.id!r} may not go to robot {robot.name!r})"
     return None
 
 
