@@ -33,7 +33,7 @@ class Visit:
     range: float | None
 
 
-@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+@dataclass(slots=True, eq=False, kw_only=True)
 class VisitArrays:
     """A route's visits as one array for each field. Iterating makes the `Visit` objects."""
 

@@ -25,6 +25,7 @@ LIMIT_TOLERANCE = 1 + 1e-12
 _NO_LIMIT = 1e300
 # Finding shortcuts takes a matrix, which straight lines are spared on large problems.
 _MAX_ROUNDED_POINTS = 2_000
+_NO_TASKS = TaskArrays.from_tasks(())
 
 
 class Distances:
@@ -203,7 +204,7 @@ class Instance:
         """Return the `Route` on which a robot serves the numbered tasks in order."""
         if not len(route) and self.needs_tasks[robot]:
             return schedule_route(self.robots[robot], (), (), stranded=True)
-        tasks = self.task_arrays.take(route)
+        tasks = self.task_arrays.take(route) if len(route) else _NO_TASKS
         return schedule_route(self.robots[robot], tasks, self.leg_lengths(robot, route))
 
     def working_count(self, routes: Routes) -> int:

@@ -30,24 +30,30 @@ def schedule_route(
     legs, count = np.asarray(leg_lengths, dtype=np.float64), len(tasks)
     if len(legs) - count not in (0, 1):
         raise ValueError(f"a route of {count} tasks cannot have {len(legs)} legs")
-    if stranded and not count and not legs.any():
-        return Route(robot.name, (), 0.0, 0.0, stranded)
+    if not count:
+        distance = float(legs[0]) if len(legs) else 0.0
+        cost = 0.0 if stranded and not distance else robot.driving_time(distance) + robot.busy_for
+        return Route(robot.name, (), cost, distance, stranded)
 
     # Entry i of these is the sum over the first i legs or tasks. The last is the whole route's.
     driven, worked = _running_sums(legs), _running_sums(tasks.service_times)
     driving = robot.driving_time(driven)
     at_tasks = slice(1, count + 1)
-    cost_before = driving[at_tasks] + worked[:-1] + robot.busy_for
-    cost_after = driving[at_tasks] + worked[1:] + robot.busy_for
-    waited = np.maximum.accumulate(np.concatenate(([0.0], tasks.earliest - cost_before)))
+    driving_to_tasks = driving[at_tasks]
+    cost_before = driving_to_tasks + worked[:-1] + robot.busy_for
+    cost_after = driving_to_tasks + worked[1:] + robot.busy_for
+    waited = np.zeros(count + 1)
+    waited[1:] = tasks.earliest - cost_before
+    waited = np.maximum.accumulate(waited)
+    waited_so_far = waited[1:]
     visits = VisitArrays(
         ids=tuple(tasks.ids.tolist()),
         x=tasks.x,
         y=tasks.y,
         arrival=cost_before + waited[:-1],
-        start=cost_before + waited[1:],
-        departure=cost_after + waited[1:],
-        load=tasks.loads.cumsum(),
+        start=cost_before + waited_so_far,
+        departure=cost_after + waited_so_far,
+        load=np.add.accumulate(tasks.loads),
         range=None if math.isinf(robot.range) else np.maximum(robot.range - driven[at_tasks], 0.0),
     )
     return Route(
@@ -63,8 +69,8 @@ def schedule_route(
 
 def _running_sums(values: FloatArray) -> FloatArray:
     """Return the sums of the first 0, 1, ... and all of `values`, none of which is negative."""
-    # `sum` adds pairwise, and so rounds less than `cumsum`, whose sums must not pass it.
+    # The total is added pairwise, which rounds less. The sums before it must not pass it.
     sums = np.zeros(len(values) + 1)
-    sums[-1] = total = values.sum()
-    np.minimum(values[:-1].cumsum(), total, out=sums[1:-1])
+    sums[-1] = total = np.add.reduce(values)
+    np.minimum(np.add.accumulate(values[:-1]), total, out=sums[1:-1])
     return sums

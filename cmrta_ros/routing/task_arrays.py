@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cmrta_ros.model import FloatArray, Task
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class TaskArrays:
     """Some tasks in order, with one entry for each in every array.
 
