@@ -3,30 +3,31 @@
 from collections import Counter
 from dataclasses import replace
 
-from cmrta_ros.model import Allocation, Front, Problem
+from cmrta_ros.mission.planner.request import PlanRequest
+from cmrta_ros.model import Allocation, Front
 from cmrta_ros.model.front import balanced_cost
 
 
-def beats_incumbent(
-    candidate: Allocation, incumbent: Allocation, problem: Problem, *, balance: float, margin: float
-) -> bool:
-    """Return whether `candidate` serves more, or as much and saves `margin` of the balanced cost.
+def beats_incumbent(candidate: Allocation, incumbent: Allocation, request: PlanRequest) -> bool:
+    """Return whether `candidate` serves more, or as much and saves the request's `switch_margin`.
 
     With a margin of 0, serving as much is enough.
     """
-    priorities = {task.id: task.priority for task in problem.tasks}
+    settings = request.settings
+    # A robot that has run out of work has been used, and is not sent far just to keep it busy.
+    counts_idle = settings.use_all_robots and not request.is_review
 
     def shortfall(plan: Allocation) -> tuple[list[tuple[int, int]], int]:
-        unassigned = Counter(priorities[left.task] for left in plan.unassigned)
-        idle = sum(not route.tasks for route in plan.routes) if problem.use_all_robots else 0
+        unassigned = Counter(request.jobs[left.task].task.priority for left in plan.unassigned)
+        idle = sum(not route.tasks for route in plan.routes) if counts_idle else 0
         return sorted(unassigned.items(), reverse=True), idle
 
     if shortfall(candidate) != shortfall(incumbent):
         return shortfall(candidate) < shortfall(incumbent)
-    if not margin:
+    if not request.switch_margin:
         return True
-    new, old = (balanced_cost(plan.total, plan.longest, balance) for plan in (candidate, incumbent))
-    return new < old * (1 - margin)
+    new, old = (balanced_cost(p.total, p.longest, settings.balance) for p in (candidate, incumbent))
+    return new < old * (1 - request.switch_margin)
 
 
 def insert_incumbent(front: Front, incumbent: Allocation) -> tuple[Front, int]:

@@ -86,9 +86,7 @@ def _search(problem: Problem, request: PlanRequest) -> MissionPlan:
         **settings.search_options(),
     )
     pick = front.pick_index(settings.balance)
-    if incumbent is None or beats_incumbent(
-        front[pick], incumbent, problem, balance=settings.balance, margin=request.switch_margin
-    ):
+    if incumbent is None or beats_incumbent(front[pick], incumbent, request):
         return MissionPlan(front, pick)
     return MissionPlan(*insert_incumbent(front, incumbent))
 

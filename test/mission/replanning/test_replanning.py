@@ -116,3 +116,10 @@ def test_the_paper_engine_runs_a_mission_too():
     give(world, job("late", 3, 3))
     finish(world)
     assert world.mission.view().done == 7
+
+
+def test_use_all_robots_does_not_send_a_robot_that_is_through_across_the_floor():
+    world = world_with((0, 0), (100, 0), use_all_robots=True)
+    give(world, job("near", 1), job("first", 110), job("second", 111))
+    finish(world)
+    assert visits(world) == {"a": ["near"], "b": ["first", "second"]}
