@@ -10,6 +10,8 @@ COMPONENTS: dict[str, str] = {
     "swarm": "all that particles share, the population too; without it, each anneals alone",
     "crossover": "taking over legs from other plans, by edge assembly",
     "leader draw": "drawing the leader from the front; without it, the pick leads",
+    "position": "moving on from a particle's own plan; without it, the best plan takes its place",
+    "private guide": "merging with a member of the private front; without it, the leader again",
     "sweep": "starting each route as a trip to a remote task in its own sector",
     "restarts": "the front explorers' new plans; without them, they only change known plans",
     "ruin and recreate": "removing strings of tasks, and inserting each where it is cheapest",

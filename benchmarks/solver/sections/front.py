@@ -16,7 +16,7 @@ from benchmarks.solver.suite import Suite
 Costs = Sequence[tuple[float, float]]
 
 # The parts that are there for the middle of the front, which the ablation on its end cannot show.
-FRONT_PARTS = ("leader draw", "restarts")
+FRONT_PARTS = ("leader draw", "restarts", "position", "private guide")
 
 _TWO_THREADS, _ONE_THREAD = ours(2, "front"), ours(2, "front", threads=1)
 _PEER = Setting(PYVRP, 4 * PYVRP_FRONT_RUNS, "front")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,14 +12,17 @@ from cmrta_ros.routing.instance import Instance
 from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters
 from cmrta_ros.routing.search.sweep import sweep_order
 
-_PARENTS = 3
+# How many members of the front count as near a cap.
+_NEIGHBOURS = 3
+# How many of those take edges from the result of a step.
+_SHARED_WITH = 2
 _STEP_TEMPERATURE = 0.5
-_RESTART_PROBABILITY = 0.5
+_RESTART_PROBABILITY = 0.3
 _RESTART_WORK_PER_TASK = 1500
 # A restart's cap, in longest routes of the solution that it sets out to beat.
 _RESTART_CAPS = (0.8, 1.05)
 # Low, so that tasks can change routes. A later step repairs what is over the cap.
-_RESTART_CAP_WEIGHT = 2.0
+_SOFT_CAP_WEIGHT = 2.0
 _RESTART_TEMPERATURES = (3.0, 0.2)
 
 
@@ -33,19 +37,19 @@ class _Restart:
     def parameters(self) -> SearchParameters:
         first, last = _RESTART_TEMPERATURES
         temperature = first * (last / first) ** self.progress
-        return SearchParameters(
-            cap=self.cap, cap_weight=_RESTART_CAP_WEIGHT, temperature=temperature
-        )
+        return SearchParameters(cap=self.cap, cap_weight=_SOFT_CAP_WEIGHT, temperature=temperature)
 
 
 class FrontExplorer:
-    """Steps from a solution of the front to a neighbour, or restarts from a new one beside it.
+    """A particle that moves by Eq. 12: x' = improve(merge(merge(x, leader), guide)).
 
-    Steps alone seldom change which robot serves which region. A restart may take several moves.
+    Each step minimises the total under a random cap near the leader's longest route. The merge is a
+    crossover, and the improvement is annealing. Steps seldom change which robot serves which
+    region, so now and then the particle restarts from a new solution, which may take several moves.
 
     Args:
-        step_work: The basic operations for one step.
-        steps: How many steps' work one move has.
+        step_work: The basic operations for one step's annealing.
+        steps: How many times that one move may spend.
     """
 
     def __init__(
@@ -61,30 +65,53 @@ class FrontExplorer:
         self._restart: _Restart | None = None
 
     def move(
-        self, leader: RouteSolution, front: Sequence[RouteSolution], longest_bound: float
+        self,
+        position: RouteSolution,
+        leader: RouteSolution,
+        guide: RouteSolution,
+        front: Sequence[RouteSolution],
+        longest_bound: float,
     ) -> list[RouteSolution]:
-        """Step from the leader, and then from members of `front`. Return the trajectory."""
+        """Make steps from `position` until the move's work is spent. Return the trajectory.
+
+        The first step follows `leader`, and each later one a random member of `front`.
+        """
         search, rng = self._search, self._rng
         stop = search.work + self._work
-        start = leader
         trajectory: list[RouteSolution] = []
         for _ in range(2 * self._work // self._step_work):
             if not self._restart and self._may_restart and rng.random() < _RESTART_PROBABILITY:
-                self._restart = self._begin_restart(start, longest_bound)
+                self._restart = self._begin_restart(leader, longest_bound)
             if self._restart:
                 trajectory += self._continue_restart(self._restart, front, stop - search.work)
             else:
-                parameters = self._draw_parameters(start.costs[1], longest_bound)
-                parents = [front[index] for index in rng.integers(len(front), size=_PARENTS)]
-                search.start_from(start, parameters)
-                search.crossover(parents * self._uses_crossover)
-                search.anneal(self._step_work)
-                trajectory += search.trajectory()
+                parameters = self._draw_parameters(leader.costs[1], longest_bound)
+                trajectory += self._step(position, leader, guide, parameters, front)
+            position = trajectory[-1]
             if search.work + self._step_work // 2 >= stop:
                 break
             if self._draws_leaders:
-                start = front[int(rng.integers(len(front)))]
+                leader = front[int(rng.integers(len(front)))]
         return trajectory
+
+    def _step(
+        self,
+        position: RouteSolution,
+        leader: RouteSolution,
+        guide: RouteSolution,
+        parameters: SearchParameters,
+        front: Sequence[RouteSolution],
+    ) -> list[RouteSolution]:
+        """Apply Eq. 12 once, with one more parent from `front`. Return the trajectory."""
+        # A crossover takes over only a few edges, so the better of the two is the one to keep.
+        better, worse = sorted((position, leader), key=partial(_capped_cost, parameters))
+        self._search.start_from(better, parameters)
+        nearest = _nearest(front, parameters.cap)
+        if self._uses_crossover:
+            others = [member for member in nearest if member not in (position, leader)]
+            self._search.crossover([worse, guide, *others[:1]])
+        self._search.anneal(self._step_work)
+        return self._share(nearest[:_SHARED_WITH])
 
     def _draw_parameters(self, longest: float, longest_bound: float) -> SearchParameters:
         """Return random parameters with a cap near `longest`, mostly under it.
@@ -122,26 +149,40 @@ class FrontExplorer:
         self._search.start_from(restart.solution, restart.parameters())
         restart.progress += work / restart_work
         self._search.anneal(work, restart.parameters())
-        trajectory = self._search.trajectory()
-        restart.solution = trajectory[-1]
-        if restart.progress > 0.99:
-            self._restart = None
-            if self._uses_crossover:
-                trajectory += self._cross_with_nearest(restart.cap, front)
-        return trajectory
+        if restart.progress <= 0.99:
+            trajectory = self._search.trajectory()
+            restart.solution = trajectory[-1]
+            return trajectory
+        self._restart = None
+        nearest = _nearest(front, restart.cap)
+        if self._uses_crossover:
+            self._search.crossover(nearest)
+        return self._share(nearest)
 
-    def _cross_with_nearest(
-        self, cap: float, front: Sequence[RouteSolution]
-    ) -> list[RouteSolution]:
-        """Cross the current solution with those of `front` nearest to `cap`, and them with it."""
+    def _share(self, members: Sequence[RouteSolution]) -> list[RouteSolution]:
+        """Cross each of `members` with the current solution. Return the children and trajectory.
+
+        The current solution may be dominated as a whole, and yet be better in places.
+        """
         search = self._search
-        nearest = sorted(front, key=lambda solution: abs(solution.costs[1] - cap))[:_PARENTS]
-        search.crossover(nearest)
         trajectory = search.trajectory()
-        child = trajectory[-1]
-        for solution in nearest:
-            parameters = SearchParameters(cap=solution.costs[1], cap_weight=_RESTART_CAP_WEIGHT)
-            search.start_from(solution, parameters)
-            search.crossover([child])
-            trajectory += search.trajectory()
-        return trajectory
+        children: list[RouteSolution] = []
+        for member in members if self._uses_crossover else []:
+            parameters = SearchParameters(cap=member.costs[1], cap_weight=_SOFT_CAP_WEIGHT)
+            search.start_from(member, parameters)
+            if search.crossover(trajectory[-1:]):
+                children += search.trajectory()
+        return children + trajectory
+
+
+def _nearest(front: Sequence[RouteSolution], longest: float) -> list[RouteSolution]:
+    """Return the few members of `front` whose longest routes are nearest to `longest`."""
+    return sorted(front, key=lambda solution: abs(solution.costs[1] - longest))[:_NEIGHBOURS]
+
+
+def _capped_cost(
+    parameters: SearchParameters, solution: RouteSolution
+) -> tuple[tuple[int, ...], float]:
+    """Return a sort key: the shortfall, then the total plus the longest route's cap penalty."""
+    total, longest = solution.costs
+    return solution.shortfall, total + parameters.cap_weight * max(longest - parameters.cap, 0)

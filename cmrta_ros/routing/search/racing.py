@@ -1,5 +1,6 @@
 """The last stage of a scalarised search: a few solutions anneal, and the worse ones drop out."""
 
+from collections import deque
 from collections.abc import Sequence
 from functools import partial
 
@@ -25,7 +26,8 @@ class RacingStage:
     """Anneals the best of the population in turns, and eliminates the worst after each round.
 
     Before its turn a candidate is crossed with one of the population, the leader and the best
-    solution. With no population, each particle has one candidate, which starts as the best.
+    solution. Once each particle has only one candidate, as it has from the start if there is no
+    population, that is its position. It then moves as in Eq. 12, by its guide as well.
     """
 
     def __init__(
@@ -47,7 +49,7 @@ class RacingStage:
             starts.insert(0, state.best)
         starts += [state.best] * count
         self._candidates = [Individual(start, start) for start in starts[:count]]
-        self._waiting = list(self._candidates)
+        self._waiting = deque(self._candidates)
 
     def moves(self, state: SearchState, rng: np.random.Generator) -> list[Move]:
         """Return each particle's move for this iteration."""
@@ -58,31 +60,49 @@ class RacingStage:
         max_turns = state.work // (_MIN_WORK_PER_NODE * len(state.best.position.successors))
         turn_count = max(min(len(self._waiting) // len(self._searches), max_turns), 1)
         moves: list[Move] = []
-        for search in self._searches:
+        for search, guide in zip(self._searches, state.guides, strict=True):
             turns = [
-                (self._waiting.pop(), self._draw_parents(state, rng)) for _ in range(turn_count)
+                (self._waiting.popleft(), self._draw_parents(state, guide, rng))
+                for _ in range(turn_count)
             ]
             moves.append(partial(self._move, search, turns, state, parameters))
         return moves
 
+    def _is_one_each(self) -> bool:
+        return len(self._candidates) == len(self._searches)
+
     def _start_round(self, state: SearchState, progress: float) -> None:
         """Eliminate as many candidates as `progress` asks for, and queue the rest."""
-        self._candidates.sort(key=lambda candidate: pick_key(state.balance, candidate.best))
-        per_particle = round(self._first_per_particle ** max(1 - progress / _LAST_ELIMINATION, 0))
-        del self._candidates[per_particle * len(self._searches) :]
+
+        def key(candidate: Individual) -> tuple[object, ...]:
+            return pick_key(state.balance, candidate.best)
+
+        if self._is_one_each():
+            for candidate, position in zip(self._candidates, state.positions, strict=True):
+                candidate.current = position
+        else:
+            self._candidates.sort(key=key)
+            exponent = max(1 - progress / _LAST_ELIMINATION, 0)
+            del self._candidates[round(self._first_per_particle**exponent) * len(self._searches) :]
         if any(self._last_progress < share <= progress for share in _REPLACEMENTS):
-            self._candidates[-1] = Individual(state.best, state.best)
+            worst = max(self._candidates, key=key)
+            worst.current, worst.multipliers = state.best, None
         self._last_progress = progress
         for candidate in self._candidates:
             if state.best.shortfall < candidate.current.shortfall:
                 candidate.current = state.best
-        self._waiting = list(self._candidates)
+        self._waiting = deque(self._candidates)
 
-    def _draw_parents(self, state: SearchState, rng: np.random.Generator) -> list[RouteSolution]:
+    def _draw_parents(
+        self, state: SearchState, guide: RouteSolution, rng: np.random.Generator
+    ) -> list[RouteSolution]:
+        """Return the solutions to cross a candidate with, in order."""
         if not self._uses_crossover:
             return []
         drawn = [self._parents[rng.integers(len(self._parents))]] if self._parents else []
-        return [*drawn, state.leader, state.best]
+        # Short turns have no work to spare for one more crossover.
+        guides = [guide] if self._is_one_each() else []
+        return [*drawn, state.leader, *guides, state.best]
 
     def _move(
         self,

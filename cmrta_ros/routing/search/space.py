@@ -137,13 +137,7 @@ class TunedSpace:
         self._best = [
             min(solutions, key=partial(pick_key, subswarm.balance)) for subswarm in self._subswarms
         ]
-        starts = [
-            best
-            for subswarm, best in zip(self._subswarms, self._best, strict=True)
-            for _ in range(subswarm.particle_count)
-        ]
-        starts += starts[:1] * (self._explorer_count + len(self._penalty_searches))
-        return [[*solutions, start] for start in starts]
+        return [[*solutions, start] for start in self._best_by_particle()]
 
     def move(
         self,
@@ -158,14 +152,21 @@ class TunedSpace:
         if not is_enabled("leader draw"):
             leader = self._best[0]
         leaders = [leader] * len(guides) if is_enabled("swarm") else guides
+        if not is_enabled("position"):
+            positions = self._best_by_particle()
+        if not is_enabled("private guide"):
+            guides = leaders
         moves: list[Move] = []
         for subswarm, search, best in zip(
             self._subswarms, self._scalarised, self._best, strict=True
         ):
+            own = slice(len(moves), len(moves) + subswarm.particle_count)
             state = SearchState(
                 balance=subswarm.balance,
                 best=best,
-                leader=leaders[len(moves)],
+                leader=leaders[own.start],
+                positions=positions[own],
+                guides=guides[own],
                 longest_bound=longest_bound,
                 progress=progress,
                 work=subswarm.work,
@@ -173,8 +174,9 @@ class TunedSpace:
             )
             moves += search.moves(state, rng)
         for index, explorer in enumerate(self._explorers, start=len(moves)):
-            front = self._archive if is_enabled("swarm") else [guides[index]]
-            moves.append(partial(explorer.move, leaders[index], front, longest_bound))
+            front = self._archive if is_enabled("swarm") else [leaders[index]]
+            particle = positions[index], leaders[index], guides[index]
+            moves.append(partial(explorer.move, *particle, front, longest_bound))
         for penalty_search in self._penalty_searches:
             moves.append(partial(penalty_search.search, self._archive, self._penalty_work))
         trajectories = self._workers.run(moves)
@@ -188,6 +190,15 @@ class TunedSpace:
             )
             for seed in rng.integers(2**63, size=count)
         ]
+
+    def _best_by_particle(self) -> list[RouteSolution]:
+        """Return each particle's subswarm's best solution; the pick for those in no subswarm."""
+        best = [
+            solution
+            for subswarm, solution in zip(self._subswarms, self._best, strict=True)
+            for _ in range(subswarm.particle_count)
+        ]
+        return best + best[:1] * (self._explorer_count + len(self._penalty_searches))
 
     def _longest_bound(self, solution: RouteSolution) -> float:
         return self._bounds.for_served(solution.position.served_count()).longest

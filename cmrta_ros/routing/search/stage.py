@@ -1,6 +1,6 @@
 """What the stages of a scalarised search have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -19,6 +19,7 @@ class SearchState:
     Attributes:
         best: The best solution so far for `balance`.
         leader: The swarm's leader in this iteration.
+        positions, guides: Each particle's position, and the member drawn from its private front.
         longest_bound: A lower bound on the longest route.
         progress: The share of the run that has passed.
         work: The basic operations that each particle may spend on its move.
@@ -28,6 +29,8 @@ class SearchState:
     balance: float
     best: RouteSolution
     leader: RouteSolution
+    positions: Sequence[RouteSolution]
+    guides: Sequence[RouteSolution]
     longest_bound: float
     progress: float
     work: int
