@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks.common import RESULTS, data_folder
 from benchmarks.paper import report
-from benchmarks.paper.experiments import PARTS
-from benchmarks.paper.store import Store
+from benchmarks.paper.experiments import EXPERIMENTS
+from benchmarks.paper.store import RunStore
 from cmrta_ros.routing.workers import usable_cores
 
 
@@ -16,8 +16,8 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument(
         "--parts",
         nargs="*",
-        choices=PARTS,
-        default=list(PARTS),
+        choices=EXPERIMENTS,
+        default=list(EXPERIMENTS),
         help="what to run (default: all; none: only report). tuned and timing need a quiet machine",
     )
     parser.add_argument("--results", type=Path, default=RESULTS / "paper", help="where runs go")
@@ -36,20 +36,20 @@ def main() -> None:
     arguments = _arguments()
     if arguments.parts:
         data_folder()
-    store = Store(arguments.results)
-    jobs = {name: part.jobs(quick=arguments.quick) for name, part in PARTS.items()}
+    store = RunStore(arguments.results)
+    runs = {name: each.runs(quick=arguments.quick) for name, each in EXPERIMENTS.items()}
     if arguments.again:
-        store.forget([job for name in arguments.parts for job in jobs[name]])
-    untimed = [job for n in arguments.parts if not PARTS[n].most_workers for job in jobs[n]]
+        store.forget([run for name in arguments.parts for run in runs[name]])
+    untimed = [run for n in arguments.parts if not EXPERIMENTS[n].max_workers for run in runs[n]]
     try:
         # Seed by seed, so that an unfinished experiment already covers every case.
-        store.complete(sorted(untimed, key=lambda job: job.key.seed), workers=arguments.workers)
+        store.complete(sorted(untimed, key=lambda run: run.key.seed), workers=arguments.workers)
         for name in arguments.parts:
-            if most := PARTS[name].most_workers:
-                store.complete(jobs[name], workers=min(arguments.workers, most))
+            if most := EXPERIMENTS[name].max_workers:
+                store.complete(runs[name], workers=min(arguments.workers, most))
     except KeyboardInterrupt:
         sys.exit("stopped; the same command, without --again, goes on from here")
-    samples = {name: store.samples(jobs[name]) for name in PARTS}
+    samples = {name: store.samples(runs[name]) for name in EXPERIMENTS}
     print(report.write(samples, arguments.results, into_docs=arguments.docs))
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks.common import markdown_table
 from benchmarks.paper import measures
 from benchmarks.paper.experiments import (
+    EXPERIMENTS,
     IMPROVED,
     INSTANCES,
-    PARTS,
     PLAIN,
     ROBOTS,
     ROUTE_CASES,
@@ -33,45 +33,49 @@ _CLOSE = 0.05
 
 
 def published(routes: Samples, zdt: Samples) -> str:
+    """Return a table of the paper's claims, judged on the stored runs."""
     return markdown_table(_HEADER, _published(routes, zdt))
 
 
 def ours(routes: Samples, zdt: Samples, timing: Samples) -> str:
+    """Return a table of our own claims, judged on the stored runs."""
     return markdown_table(_HEADER, _ours(routes, zdt, timing))
 
 
 def _published(routes: Samples, zdt: Samples) -> Iterator[Row]:
     for name, measure, margin in (("total", least_total, 26), ("longest", least_longest, 21)):
         pairs = _pairs(routes, measure, "paper", PLAIN, ROUTE_CASES)
-        yield judged(f"The {name} is at least {margin}% below NSGA-II's", pairs, -margin / 100)
+        yield judge_claim(f"The {name} is at least {margin}% below NSGA-II's", pairs, -margin / 100)
     yield _balance(routes)
-    yield judged("One more robot shortens the longest tour", _steps(routes, least_longest))
-    yield judged("One more robot raises the total", _steps(routes, least_total), higher=True)
+    yield judge_claim("One more robot shortens the longest tour", _steps(routes, least_longest))
+    yield judge_claim("One more robot raises the total", _steps(routes, least_total), higher=True)
     for case in ("ZDT1", "ZDT3"):
         pairs = _with_best_peer(zdt, measures.hypervolume, "paper", [case], higher=True)
-        yield judged(f"On {case} the hypervolume is above every peer's", pairs, higher=True)
+        yield judge_claim(f"On {case} the hypervolume is above every peer's", pairs, higher=True)
     for case in ("ZDT2", "ZDT3"):
         pairs = _with_best_peer(zdt, measures.epsilon, "paper", [case], higher=False)
-        yield judged(f"On {case} the epsilon is below every peer's", pairs)
+        yield judge_claim(f"On {case} the epsilon is below every peer's", pairs)
 
 
 def _ours(routes: Samples, zdt: Samples, timing: Samples) -> Iterator[Row]:
-    for solver, rival, claim in (
+    for solver, baseline, claim in (
         ("paper", IMPROVED, f"`paper` has a lower {{}} than {IMPROVED}"),
         ("tuned", "paper", "`tuned` at one second has a lower {} than `paper`"),
     ):
         for name, measure in (("total", least_total), ("longest", least_longest)):
-            yield judged(claim.format(name), _pairs(routes, measure, solver, rival, ROUTE_CASES))
-    for rival, which in ((STOCK, "pymoo's own"), (PLAIN, "vectorised")):
-        pairs = _pairs(timing, measures.seconds, "paper", rival, PARTS["timing"].cases)
-        yield judged(f"`paper` takes less time than NSGA-II with {which} operators", pairs)
+            yield judge_claim(
+                claim.format(name), _pairs(routes, measure, solver, baseline, ROUTE_CASES)
+            )
+    for baseline, which in ((STOCK, "pymoo's own"), (PLAIN, "vectorised")):
+        pairs = _pairs(timing, measures.seconds, "paper", baseline, EXPERIMENTS["timing"].cases)
+        yield judge_claim(f"`paper` takes less time than NSGA-II with {which} operators", pairs)
     for engine in ("tuned", "paper"):
         pairs = _with_best_peer(zdt, measures.hypervolume, engine, ZDT_CASES, higher=True)
         claim = f"On ZDT1-3, `{engine}` is within 1% of the best peer's hypervolume"
-        yield judged(claim, pairs, -0.01, higher=True)
+        yield judge_claim(claim, pairs, -0.01, higher=True)
 
 
-def judged(claim: str, pairs: Pairs, change: float = 0, *, higher: bool = False) -> Row:
+def judge_claim(claim: str, pairs: Pairs, change: float = 0, *, higher: bool = False) -> Row:
     """Judge that the first of each pair is below, or `higher` than, the second after `change`."""
     # A very short run has no hypervolume, and nothing can be given as a share of that.
     pairs = [(one, other) for one, other in pairs if len(one) and other.any()]

@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.paper import readings, routes, zdt, zdt_peers
 from benchmarks.paper.readings import Separators, Variant
-from benchmarks.paper.store import Job, Key
+from benchmarks.paper.store import PendingRun, RunKey
 from cmrta_ros import PaperSettings
 from cmrta_ros.model import FloatArray
 
@@ -26,20 +26,21 @@ _ITERATIONS, _QUICK_ITERATIONS, _QUICK_SEEDS = 200, 2, 2
 
 
 @dataclass(frozen=True)
-class Part:
-    """Every solver on every case. A part with `most_workers` is timed and needs a quiet machine."""
+class Experiment:
+    """Every solver on every case. One with `max_workers` is timed, and needs a quiet machine."""
 
     name: str
     solvers: Solvers
     cases: Sequence[str]
     seeds: int
-    most_workers: int | None = None
+    max_workers: int | None = None
 
-    def jobs(self, *, quick: bool) -> list[Job]:
+    def runs(self, *, quick: bool) -> list[PendingRun]:
+        """Return all its runs; with `quick`, a few tiny ones."""
         iterations = _QUICK_ITERATIONS if quick else _ITERATIONS
         return [
-            Job(
-                Key(self.name, solver, case, iterations, seed),
+            PendingRun(
+                RunKey(self.name, solver, case, iterations, seed),
                 partial(search, case, iterations=iterations, seed=seed),
             )
             for seed in range(_QUICK_SEEDS if quick else self.seeds)
@@ -48,7 +49,7 @@ class Part:
         ]
 
 
-def _chances(alpha: float, beta: float, gamma1: float = 1, gamma2: float = 0) -> Solvers:
+def _swap_probabilities(alpha: float, beta: float, gamma1: float = 1, gamma2: float = 0) -> Solvers:
     settings = PaperSettings(alpha=alpha, beta=beta, gamma1=gamma1, gamma2=gamma2)
     name = f"Eq. 13: alpha {alpha}, beta {beta}, gammas {gamma1} and {gamma2}"
     return {name: partial(routes.paper, paper=settings)}
@@ -74,10 +75,10 @@ _ROUTE_READINGS: Solvers = {
     "Steps 7-8: every candidate": partial(readings.on_routes, every_candidate=True),
     "Alg. 3 as printed": _variant(printed_merge=True),
     "Alg. 4 as printed": _variant(printed_improvement=True),
-    **_chances(0.5, 0.5),
-    **_chances(0.5, 0),
-    **_chances(0.1, 0.1),
-    **_chances(0.9, 0.1, 1, 0.8),
+    **_swap_probabilities(0.5, 0.5),
+    **_swap_probabilities(0.5, 0),
+    **_swap_probabilities(0.1, 0.1),
+    **_swap_probabilities(0.9, 0.1, 1, 0.8),
     "No merge, so no swarm": partial(
         routes.paper, paper=PaperSettings(alpha=0, beta=0, gamma1=0, gamma2=0)
     ),
@@ -100,11 +101,11 @@ _ZDT_READINGS: Solvers = {
     "`tuned`, `mutation` 0": partial(_tuned, mutation=0),
 }
 
-PARTS = {
+EXPERIMENTS = {
     part.name: part
     for part in (
-        Part("zdt", _ZDT_SOLVERS, ZDT_CASES, seeds=30),
-        Part(
+        Experiment("zdt", _ZDT_SOLVERS, ZDT_CASES, seeds=30),
+        Experiment(
             "routes",
             {
                 PLAIN: routes.genetic,
@@ -115,11 +116,11 @@ PARTS = {
             seeds=30,
         ),
         # Not the paper's instances, so that no setting is chosen on the cases that judge it.
-        Part("route-readings", _ROUTE_READINGS, ("rat99/3", "gtsp150/5"), seeds=10),
-        Part("zdt-readings", _ZDT_READINGS, list(zdt.OBJECTIVES), seeds=10),
-        Part("shifted", _ZDT_SOLVERS, [zdt.SHIFTED], seeds=10),
-        Part("tuned", {"tuned": routes.tuned}, ROUTE_CASES, seeds=30, most_workers=2),
-        Part(
+        Experiment("route-readings", _ROUTE_READINGS, ("rat99/3", "gtsp150/5"), seeds=10),
+        Experiment("zdt-readings", _ZDT_READINGS, list(zdt.OBJECTIVES), seeds=10),
+        Experiment("shifted", _ZDT_SOLVERS, [zdt.SHIFTED], seeds=10),
+        Experiment("tuned", {"tuned": routes.tuned}, ROUTE_CASES, seeds=30, max_workers=2),
+        Experiment(
             "timing",
             {
                 "paper": routes.paper,
@@ -128,7 +129,7 @@ PARTS = {
             },
             ("kroA200/3", "kroA200/6"),
             seeds=5,
-            most_workers=1,
+            max_workers=1,
         ),
     )
 }

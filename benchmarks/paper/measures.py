@@ -5,35 +5,35 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.paper import zdt
-from benchmarks.paper.store import Run, Samples
+from benchmarks.paper.store import RunResult, Samples
 from cmrta_ros.model import FloatArray
 
-Measure = Callable[[str, Run], float]
+Measure = Callable[[str, RunResult], float]
 
 
-def least_total(case: str, run: Run) -> float:
+def least_total(case: str, run: RunResult) -> float:
     return float(run.costs[:, 0].min())
 
 
-def least_longest(case: str, run: Run) -> float:
+def least_longest(case: str, run: RunResult) -> float:
     return float(run.costs[:, 1].min())
 
 
-def imbalance(case: str, run: Run) -> float:
+def imbalance(case: str, run: RunResult) -> float:
     """Return how far the longest tour is above total / m, in the plan with the least longest."""
     total, longest = run.costs[run.costs[:, 1].argmin()]
     return float(longest / (total / int(case.split("/")[1])) - 1)
 
 
-def hypervolume(case: str, run: Run) -> float:
+def hypervolume(case: str, run: RunResult) -> float:
     return zdt.hypervolume(case, run.costs)
 
 
-def epsilon(case: str, run: Run) -> float:
+def epsilon(case: str, run: RunResult) -> float:
     return zdt.epsilon(case, run.costs)
 
 
-def seconds(case: str, run: Run) -> float:
+def seconds(case: str, run: RunResult) -> float:
     return run.seconds
 
 

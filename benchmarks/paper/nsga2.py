@@ -33,7 +33,7 @@ Improver = Callable[[IntArray, IntArray], tuple[IntArray, IntArray]]
 
 
 class Tours(Problem):
-    """Closed tours from the nest, which is the last row and column of `distances`."""
+    """Closed tours from the depot, which is the last row and column of `distances`."""
 
     def __init__(self, distances: FloatArray, robots: int) -> None:
         self.distances = distances
@@ -56,6 +56,7 @@ class Tours(Problem):
         return genomes[~is_break].reshape(rows, -1), edges
 
     def improved(self, genomes: IntArray, improve: Improver) -> IntArray:
+        """Return the genomes after `improve` has changed their tours."""
         order, cuts = improve(*self.decode(genomes))
         is_break = np.zeros(genomes.shape, dtype=bool)
         np.put_along_axis(is_break, cuts[:, 1:-1] + np.arange(self.robots - 1), True, axis=1)
@@ -86,33 +87,36 @@ def random_segments(rows: int, length: int, rng: np.random.Generator) -> tuple[I
 
 
 def order_crossover(
-    receivers: IntArray, donors: IntArray, first: IntArray, last: IntArray
+    order_parents: IntArray, segment_parents: IntArray, first: IntArray, last: IntArray
 ) -> IntArray:
-    """Keep each donor's segment in place, and fill the rest in its receiver's order."""
-    places = np.arange(donors.shape[1])
+    """Return children with one parent's segment in place, and the rest in the other's order."""
+    places = np.arange(segment_parents.shape[1])
     outside = (places < first) | (places > last)
     still_needed = np.empty_like(outside)
-    np.put_along_axis(still_needed, donors, outside, axis=1)
-    children = donors.copy()
-    children[outside] = receivers[np.take_along_axis(still_needed, receivers, axis=1)]
+    np.put_along_axis(still_needed, segment_parents, outside, axis=1)
+    children = segment_parents.copy()
+    children[outside] = order_parents[np.take_along_axis(still_needed, order_parents, axis=1)]
     return children
 
 
 def inversion(genomes: IntArray, first: IntArray, last: IntArray) -> IntArray:
+    """Return the genomes, each with its segment from `first` to `last` reversed."""
     places = np.arange(genomes.shape[1])
     inside = (places >= first) & (places <= last)
     return np.take_along_axis(genomes, np.where(inside, first + last - places, places), axis=1)
 
 
 def tournament(population: Any, pairs: IntArray, random_state: Any, **_: Any) -> IntArray:
-    """Return each pair's winner: by dominance, then by crowding distance, then by lot."""
-    costs, room = population.get("F", "crowding")
+    """Return each pair's winner: by dominance, then by crowding distance, then at random."""
+    costs, crowding = population.get("F", "crowding")
     one, other = pairs.T
     dominance = (costs[one] < costs[other]).any(axis=1).astype(int)
     dominance -= (costs[one] > costs[other]).any(axis=1)
-    by_lot = random_state.random(len(pairs)) < 0.5
-    by_room = np.where(room[one] == room[other], by_lot, room[one] > room[other])
-    winners: IntArray = np.where(np.where(dominance == 0, by_room, dominance > 0), one, other)
+    at_random = random_state.random(len(pairs)) < 0.5
+    by_crowding = np.where(
+        crowding[one] == crowding[other], at_random, crowding[one] > crowding[other]
+    )
+    winners: IntArray = np.where(np.where(dominance == 0, by_crowding, dominance > 0), one, other)
     return winners
 
 

@@ -69,7 +69,7 @@ class Separators:
 
     def initialise(self, rng: np.random.Generator) -> list[list[Genome]]:
         genomes = [rng.permutation(self._tokens.tasks) for _ in range(routes.PARTICLES)]
-        return self._trails(np.array(genomes, np.int32))
+        return self._evaluate(np.array(genomes, np.int32))
 
     def move(
         self,
@@ -86,9 +86,9 @@ class Separators:
             batch = Batch(self._tokens, genomes)
             batch.merge(np.array([each.position for each in targets]), applied)
             genomes = self._tours.improved(np.asarray(batch.orders), self._improve)
-        return self._trails(genomes)
+        return self._evaluate(genomes)
 
-    def _trails(self, genomes: np.ndarray) -> list[list[Genome]]:
+    def _evaluate(self, genomes: np.ndarray) -> list[list[Genome]]:
         rows = zip(genomes, self._tours.costs(genomes).tolist(), strict=True)
         return [[Solution(genome, tuple(costs))] for genome, costs in rows]
 
@@ -96,6 +96,7 @@ class Separators:
 def on_routes(
     case: str, *, space: Callable[..., Space[Any]] = Variant, **options: Any
 ) -> tuple[FloatArray, int]:
+    """Search a case in `space`. Return the front's costs and the number of evaluations."""
     return _search(space(routes.instance_of(case)), FrontRules(routes.FRONT_SIZE), **options)
 
 
@@ -140,7 +141,11 @@ def _try_every_candidate(
     guides = [member for front in fronts for member in front]
     starts = [start for start, front in zip(swarm.positions, fronts, strict=True) for _ in front]
     leader = rules.draw_leader(swarm.global_front, rng)
-    candidates = (trail[-1] for trail in space.move(starts, leader, guides, progress, rng))
-    trails = [list(islice(candidates, len(front))) for front in fronts]
-    swarm.record([[*trail, trail[rng.integers(len(trail))]] for trail in trails])
+    candidates = (
+        trajectory[-1] for trajectory in space.move(starts, leader, guides, progress, rng)
+    )
+    trajectories = [list(islice(candidates, len(front))) for front in fronts]
+    swarm.record(
+        [[*trajectory, trajectory[rng.integers(len(trajectory))]] for trajectory in trajectories]
+    )
     return len(guides)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.common import machine
 from benchmarks.paper import claims, figures
-from benchmarks.paper.experiments import CHOSEN, PARTS, ROUTE_CASES, ZDT_CASES
+from benchmarks.paper.experiments import CHOSEN, EXPERIMENTS, ROUTE_CASES, ZDT_CASES
 from benchmarks.paper.measures import (
     Measure,
     epsilon,
@@ -20,8 +20,8 @@ from benchmarks.paper.store import Samples
 from benchmarks.paper.tables import comparison, evaluations
 
 PAGE = Path(__file__).parents[2] / "docs/benchmarks/method.md"
-_ROUTE_SOLVERS = [*PARTS["routes"].solvers, "tuned"]
-_ZDT_SOLVERS = list(PARTS["zdt"].solvers)
+_ROUTE_SOLVERS = [*EXPERIMENTS["routes"].solvers, "tuned"]
+_ZDT_SOLVERS = list(EXPERIMENTS["zdt"].solvers)
 
 
 def write(samples: Mapping[str, Samples], folder: Path, *, into_docs: bool) -> str:
@@ -39,11 +39,11 @@ def write(samples: Mapping[str, Samples], folder: Path, *, into_docs: bool) -> s
             place.mkdir(exist_ok=True)
             figure.savefig(place / f"method-{name}.png", dpi=90)
     if into_docs:
-        PAGE.write_text(filled(PAGE.read_text(encoding="utf-8"), sections), encoding="utf-8")
+        PAGE.write_text(fill_page(PAGE.read_text(encoding="utf-8"), sections), encoding="utf-8")
     return text
 
 
-def filled(page: str, sections: Mapping[str, str]) -> str:
+def fill_page(page: str, sections: Mapping[str, str]) -> str:
     """Put each section between its two marks, such as <!-- Run time --> and <!-- end -->."""
     for name, section in sections.items():
         mark = f"<!-- {name} -->"
@@ -64,24 +64,26 @@ def _sections(samples: Mapping[str, Samples]) -> dict[str, str]:
         "Further claims": claims.ours(routes, zdt, timing),
         "ZDT": comparison(zdt, _ZDT_SOLVERS, ZDT_CASES, indicators, baseline="paper", digits=4)
         + evaluations(zdt),
-        "Shifted ZDT1": _of_part(samples, "shifted", indicators, "tuned", digits=4),
+        "Shifted ZDT1": _experiment_table(samples, "shifted", indicators, "tuned", digits=4),
         "Least total": on_routes({"": least_total}),
         "Least longest": on_routes({"": least_longest}),
-        "Run time": _of_part(samples, "timing", {"seconds": seconds}, "paper", digits=2)
+        "Run time": _experiment_table(samples, "timing", {"seconds": seconds}, "paper", digits=2)
         + (f" The machine has {machine()}." if timing else ""),
-        "Readings on routes": _of_part(samples, "route-readings", costs, CHOSEN),
-        "Readings on ZDT": _of_part(samples, "zdt-readings", {"": hypervolume}, CHOSEN, digits=3),
+        "Readings on routes": _experiment_table(samples, "route-readings", costs, CHOSEN),
+        "Readings on ZDT": _experiment_table(
+            samples, "zdt-readings", {"": hypervolume}, CHOSEN, digits=3
+        ),
     }
 
 
-def _of_part(
+def _experiment_table(
     samples: Mapping[str, Samples],
     name: str,
     measures: Mapping[str, Measure],
     baseline: str,
     digits: int = 0,
 ) -> str:
-    solvers, cases, runs = list(PARTS[name].solvers), PARTS[name].cases, samples[name]
+    solvers, cases, runs = list(EXPERIMENTS[name].solvers), EXPERIMENTS[name].cases, samples[name]
     table = comparison(
         runs, solvers, cases, measures, baseline=baseline, digits=digits, row_per_solver=True
     )

@@ -38,6 +38,7 @@ def tours_of(instance: Instance) -> nsga2.Tours:
 
 
 def paper(case: str, *, iterations: int, seed: int, **options: Any) -> tuple[FloatArray, int]:
+    """Run the `paper` engine. Return the front's costs and the number of evaluations."""
     costs = _solved(case, engine="paper", iterations=iterations, seed=seed, **options)
     return costs, PARTICLES * (iterations + 1)
 
@@ -73,6 +74,7 @@ def improved(
     passes: int,
     splitting_rng: np.random.Generator | None = None,
 ) -> tuple[IntArray, IntArray]:
+    """Return `order` and `cuts` after `passes` of Alg. 4, each after a split if there is an rng."""
     batch = Batch(padded, order)
     batch.cuts = cuts.astype(np.int32)
     objectives = (

@@ -18,7 +18,7 @@ from tqdm import tqdm
 from cmrta_ros.model import FloatArray
 
 
-class Key(NamedTuple):
+class RunKey(NamedTuple):
     part: str
     solver: str
     case: str
@@ -27,43 +27,48 @@ class Key(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class PendingRun:
     """A run to make. `search` returns the costs of a front and the number of evaluations."""
 
-    key: Key
+    key: RunKey
     search: Callable[[], tuple[FloatArray, int]]
 
 
 @dataclass(frozen=True)
-class Run:
+class RunResult:
     costs: FloatArray
     evaluations: int
     seconds: float
 
 
 # The runs of each (solver, case), by seed.
-Samples = dict[tuple[str, str], list[Run]]
+Samples = dict[tuple[str, str], list[RunResult]]
 
 
-class Store:
+class RunStore:
     """Several processes may share one store: each run is written whole, or not at all."""
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self._path = folder / "runs-v1.sqlite"
-        columns = ", ".join(f'"{name}"' for name in Key._fields)
+        columns = ", ".join(f'"{name}"' for name in RunKey._fields)
         self._execute(
             f"CREATE TABLE IF NOT EXISTS runs ({columns}, costs, evaluations, seconds, "
             f"PRIMARY KEY ({columns}))"
         )
 
-    def complete(self, jobs: Sequence[Job], *, workers: int) -> None:
+    def complete(self, pending_runs: Sequence[PendingRun], *, workers: int) -> None:
         """Make, in order, the runs that are not stored yet."""
         stored = self._runs()
-        missing = [job for job in jobs if job.key not in stored]
+        missing = [pending for pending in pending_runs if pending.key not in stored]
         if not missing:
             return
-        progress = tqdm(total=len(jobs), initial=len(jobs) - len(missing), unit="run", smoothing=0)
+        progress = tqdm(
+            total=len(pending_runs),
+            initial=len(pending_runs) - len(missing),
+            unit="run",
+            smoothing=0,
+        )
         # Only the parent hears Ctrl-C, and it ends the workers.
         with progress, Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
             for key, run in pool.imap_unordered(_make, missing):
@@ -71,23 +76,23 @@ class Store:
                 self._execute("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
                 progress.update()
 
-    def forget(self, jobs: Sequence[Job]) -> None:
-        """Drop every run of the parts that `jobs` belong to, at their number of iterations."""
-        for batch in {(job.key.part, job.key.iterations) for job in jobs}:
+    def forget(self, pending_runs: Sequence[PendingRun]) -> None:
+        """Drop every run of the same parts and iteration counts as `pending_runs`."""
+        for batch in {(pending.key.part, pending.key.iterations) for pending in pending_runs}:
             self._execute("DELETE FROM runs WHERE part = ? AND iterations = ?", batch)
 
-    def samples(self, jobs: Sequence[Job]) -> Samples:
-        """Return what is stored of `jobs`."""
+    def samples(self, pending_runs: Sequence[PendingRun]) -> Samples:
+        """Return what is stored of `pending_runs`."""
         stored = self._runs()
         samples: Samples = defaultdict(list)
-        for job in jobs:
-            if job.key in stored:
-                samples[job.key.solver, job.key.case].append(stored[job.key])
+        for pending in pending_runs:
+            if pending.key in stored:
+                samples[pending.key.solver, pending.key.case].append(stored[pending.key])
         return dict(samples)
 
-    def _runs(self) -> dict[Key, Run]:
+    def _runs(self) -> dict[RunKey, RunResult]:
         return {
-            Key(*key): Run(np.array(json.loads(costs)), evaluations, seconds)
+            RunKey(*key): RunResult(np.array(json.loads(costs)), evaluations, seconds)
             for *key, costs, evaluations, seconds in self._execute("SELECT * FROM runs")
         }
 
@@ -96,7 +101,7 @@ class Store:
             return database.execute(statement, values).fetchall()
 
 
-def _make(job: Job) -> tuple[Key, Run]:
+def _make(pending: PendingRun) -> tuple[RunKey, RunResult]:
     started = time.perf_counter()
-    costs, evaluations = job.search()
-    return job.key, Run(costs, evaluations, time.perf_counter() - started)
+    costs, evaluations = pending.search()
+    return pending.key, RunResult(costs, evaluations, time.perf_counter() - started)

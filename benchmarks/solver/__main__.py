@@ -30,8 +30,8 @@ def main(words: Sequence[str] | None = None) -> int:
         )
         if arguments.fresh:
             session.forget()
-        session.announce()
-        return session.work(makes_runs=not arguments.no_run)
+        session.print_durations()
+        return session.run_all(makes_runs=not arguments.no_run)
     except OSError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from benchmarks.common import data_folder
 from benchmarks.solver.floors import floor
 
-# The targets of each robot that works, in order. Node 0 is the nest, where each tour starts and
+# The targets of each robot that works, in order. Node 0 is the depot, where each tour starts and
 # ends, and is not listed.
 Tours = list[list[int]]
 
@@ -60,7 +60,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Record:
+class BestKnown:
     """The least longest tour that is published, to two decimals."""
 
     longest: float
@@ -77,9 +77,9 @@ class Record:
         return 0.0 if is_tied else longest / self.longest - 1
 
 
-def published_records() -> dict[Case, Record]:
+def published_records() -> dict[Case, BestKnown]:
     return {
-        Case("mtsp", row["instance"], int(row["robots"])): Record(
+        Case("mtsp", row["instance"], int(row["robots"])): BestKnown(
             float(row["best_longest"]), row["proven_optimal"] == "yes"
         )
         for row in _rows(data_folder() / "mtsp/best_known.csv")

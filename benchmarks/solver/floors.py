@@ -1,4 +1,4 @@
-"""Seeded square floors with the nest in the middle, and a target for each square metre."""
+"""Seeded square floors with the depot in the middle, and a target for each square metre."""
 
 import math
 from functools import cache
@@ -11,7 +11,7 @@ FLOORS = ("uniform", "clustered", "grid")
 
 @cache
 def floor(kind: str, targets: int) -> NDArray[np.float64]:
-    """Return the nest, then the targets."""
+    """Return the depot, then the targets."""
     rng = np.random.default_rng(0)
     half = math.sqrt(targets) / 2
     if kind == "uniform":

@@ -16,22 +16,22 @@ from benchmarks.common import data_folder, machine, markdown_table
 from benchmarks.solver.suite import EIGHT_CASES
 from cmrta_ros.files import read_problem
 
-_MOST_TOUR_NODES = 200
+_MAX_TOUR_NODES = 200
 
 
 @dataclass(frozen=True)
-class Run:
+class CommandResult:
     output: str
     total: float
     longest: float
 
 
-def run_command(problem: Path, options: str) -> Run:
+def run_command(problem: Path, options: str) -> CommandResult:
     command = [sys.executable, "-m", "cmrta_ros", "solve", str(problem), "--json", *options.split()]
     output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     answer = json.loads(output)
     pick = answer["front"][answer["selected"]]
-    return Run(output, pick["total"], pick["longest"])
+    return CommandResult(output, pick["total"], pick["longest"])
 
 
 def records(quick: bool, referee: str | None) -> str:
@@ -70,7 +70,7 @@ def tours(quick: bool) -> str:
     with (folder / "optima.csv").open() as file:
         optima = {row["name"]: float(row["optimal_tour_length"]) for row in csv.DictReader(file)}
     paths = sorted(folder.glob("*tsp"))
-    small = [path for path in paths if len(read_problem(path, robots=1).tasks) < _MOST_TOUR_NODES]
+    small = [path for path in paths if len(read_problem(path, robots=1).tasks) < _MAX_TOUR_NODES]
     cases = [(path, 1, 2.0) for path in small[: 1 if quick else None]]
     rows = []
     for path, robots, seconds in [*cases, (folder / "kroA200.tsp", 5, 1.0)]:

@@ -3,7 +3,7 @@
 import math
 
 from benchmarks.solver.cases import Case, Tours
-from benchmarks.solver.runs import Answer, Point
+from benchmarks.solver.runs import Answer, CostPoint
 
 
 class WrongAnswerError(Exception):
@@ -20,7 +20,7 @@ def costs(case: Case, tours: Tours) -> tuple[float, float]:
     return math.fsum(lengths), max(lengths)
 
 
-def checked_points(case: Case, answer: Answer) -> list[Point]:
+def checked_points(case: Case, answer: Answer) -> list[CostPoint]:
     """Return the true costs of each plan, if they agree with all that the solver claims."""
     if not answer.plans:
         raise WrongAnswerError("there is no plan")
@@ -36,5 +36,5 @@ def checked_points(case: Case, answer: Answer) -> list[Point]:
                 raise WrongAnswerError(f"the {name} is {true}, and not {claimed}")
             if not bound <= true + slack:
                 raise WrongAnswerError(f"the {name} of {true} is under its lower bound of {bound}")
-        points.append(Point(total, longest, plan.seconds))
+        points.append(CostPoint(total, longest, plan.seconds))
     return points

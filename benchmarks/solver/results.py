@@ -5,29 +5,29 @@ import statistics
 from collections.abc import Callable, Iterable, Mapping
 
 from benchmarks.solver.cases import Case, published_records
-from benchmarks.solver.runs import Outcome, Run, Setting
+from benchmarks.solver.runs import BenchmarkRun, CheckedAnswer, Setting
 
 
 class Results:
-    def __init__(self, outcomes: Mapping[Run, Outcome]) -> None:
-        self._outcomes = outcomes
+    def __init__(self, answers: Mapping[BenchmarkRun, CheckedAnswer]) -> None:
+        self._outcomes = answers
 
-    def by_seed(self, case: Case, setting: Setting) -> dict[int, Outcome]:
+    def by_seed(self, case: Case, setting: Setting) -> dict[int, CheckedAnswer]:
         return {
-            run.seed: outcome
-            for run, outcome in self._outcomes.items()
+            run.seed: checked
+            for run, checked in self._outcomes.items()
             if run.case == case and run.setting == setting
         }
 
     def values(
-        self, case: Case, setting: Setting, measure: Callable[[Outcome], float]
+        self, case: Case, setting: Setting, measure: Callable[[CheckedAnswer], float]
     ) -> list[float]:
-        return [measure(outcome) for outcome in self.by_seed(case, setting).values()]
+        return [measure(checked) for checked in self.by_seed(case, setting).values()]
 
     def gaps(self, case: Case, setting: Setting) -> list[float]:
         """Return by what share each seed's longest tour is above the published record."""
         record = published_records()[case]
-        return self.values(case, setting, lambda outcome: record.gap(outcome.longest))
+        return self.values(case, setting, lambda checked: record.gap(checked.longest))
 
     def mean_gaps(self, cases: Iterable[Case], setting: Setting) -> list[float]:
         return [mean(self.gaps(case, setting)) for case in cases]

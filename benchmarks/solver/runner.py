@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.common import machine
 from benchmarks.solver.referee import WrongAnswerError, checked_points
-from benchmarks.solver.runs import ORTOOLS, OURS, PYVRP, Answer, Outcome, Run
+from benchmarks.solver.runs import ORTOOLS, OURS, PYVRP, Answer, BenchmarkRun, CheckedAnswer
 
 # Each has `answer(run)`. A peer is imported only by the runs that need it.
 _MODULES = {
@@ -21,13 +21,13 @@ _MODULES = {
 }
 
 
-def make(run: Run, *, time_scale: float = 1.0) -> Outcome:
+def make(run: BenchmarkRun, *, time_scale: float = 1.0) -> CheckedAnswer:
     """Run the solver for `time_scale` of its time limit, and check its answer."""
     scaled = replace(run, setting=replace(run.setting, seconds=run.setting.seconds * time_scale))
     answer, megabytes = _in_own_process(scaled)
     points = checked_points(run.case, answer)
     quickest = min(range(len(points)), key=lambda place: points[place].longest)
-    return Outcome(
+    return CheckedAnswer(
         points,
         answer.plans[quickest].tours,
         answer.total_bound,
@@ -38,7 +38,7 @@ def make(run: Run, *, time_scale: float = 1.0) -> Outcome:
     )
 
 
-def _in_own_process(run: Run) -> tuple[Answer, float]:
+def _in_own_process(run: BenchmarkRun) -> tuple[Answer, float]:
     # A fork starts sooner, but only a new interpreter shows all the memory that a user would need.
     spawning, forking = (
         multiprocessing.get_context("spawn"),
@@ -63,7 +63,7 @@ def _in_own_process(run: Run) -> tuple[Answer, float]:
     return result
 
 
-def _work(run: Run, sender: Connection) -> None:
+def _work(run: BenchmarkRun, sender: Connection) -> None:
     # A solver would take Ctrl-C as the end of its time, and a cut run must not be stored.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:

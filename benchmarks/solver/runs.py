@@ -14,33 +14,36 @@ class Setting:
     """How a solver is run.
 
     Attributes:
-        aim: "longest", "total" or "front".
-        without: The part of our engine that is switched off, if any.
+        objective: "longest", "total" or "front".
+        without: The component of our engine that is switched off, if any.
         stops_at_record: The run ends as soon as it meets the published record.
     """
 
     solver: str
     seconds: float
-    aim: str = "longest"
+    objective: str = "longest"
     threads: int = 1
     without: str = ""
     stops_at_record: bool = False
 
     def __str__(self) -> str:
         without = f" without {self.without}" if self.without else ""
-        return f"{self.solver}{without}, {self.aim}, {self.seconds:g} s, {self.threads} thread(s)"
+        limits = f"{self.seconds:g} s, {self.threads} thread(s)"
+        return f"{self.solver}{without}, {self.objective}, {limits}"
 
 
-def ours(seconds: float, aim: str = "longest", *, threads: int = 2) -> Setting:
-    return Setting(OURS, seconds, aim, threads)
+def ours(seconds: float, objective: str = "longest", *, threads: int = 2) -> Setting:
+    return Setting(OURS, seconds, objective, threads)
 
 
-def ours_without(part: str, seconds: float) -> Setting:
-    return replace(ours(seconds), without=part)
+def ours_without(component: str, seconds: float) -> Setting:
+    return replace(ours(seconds), without=component)
 
 
 @dataclass(frozen=True)
-class Run:
+class BenchmarkRun:
+    """One run to make: a solver's setting, on a case, with a seed."""
+
     case: Case
     setting: Setting
     seed: int
@@ -50,7 +53,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Plan:
+class ClaimedPlan:
     """Tours with the costs that their solver claims, and when it had them."""
 
     tours: Tours
@@ -61,23 +64,29 @@ class Plan:
 
 @dataclass(frozen=True)
 class Answer:
-    """`tolerance` is how far the solver's own rounding may move a claimed cost, for each leg."""
+    """What a solver returns.
 
-    plans: list[Plan]
+    Attributes:
+        tolerance: How far its own rounding may move a claimed cost, for each leg.
+    """
+
+    plans: list[ClaimedPlan]
     tolerance: float = 1e-7
     total_bound: float = 0.0
     longest_bound: float = 0.0
     seconds_on_bounds: float = 0.0
 
 
-class Point(NamedTuple):
+class CostPoint(NamedTuple):
+    """A plan's costs as the referee found them, and the seconds at which the solver had it."""
+
     total: float
     longest: float
     seconds: float
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CheckedAnswer:
     """A checked answer.
 
     Attributes:
@@ -85,7 +94,7 @@ class Outcome:
         tours: The plan with the least longest tour.
     """
 
-    points: list[Point]
+    points: list[CostPoint]
     tours: Tours
     total_bound: float
     longest_bound: float

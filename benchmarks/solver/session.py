@@ -7,9 +7,9 @@ from pathlib import Path
 from benchmarks.solver import pages, records, runner
 from benchmarks.solver.referee import WrongAnswerError
 from benchmarks.solver.results import Results
-from benchmarks.solver.runs import OURS, Run
+from benchmarks.solver.runs import OURS, BenchmarkRun
 from benchmarks.solver.sections import SECTIONS
-from benchmarks.solver.store import Store
+from benchmarks.solver.store import AnswerStore
 from benchmarks.solver.suite import Suite
 from cmrta_ros.routing.workers import usable_cores
 
@@ -34,17 +34,18 @@ class Session:
         self._runs = {
             name: sorted(SECTIONS[name].runs(suite), key=lambda run: run.seed) for name in sections
         }
-        self._store = Store(folder)
-        self._failed: set[Run] = set()
+        self._store = AnswerStore(folder)
+        self._failed: set[BenchmarkRun] = set()
 
     def forget(self) -> None:
+        """Delete the stored runs of the chosen sections and solvers."""
         for name in self._runs:
             for run in self._chosen(name):
                 self._store.forget(run)
 
-    def announce(self) -> None:
+    def print_durations(self) -> None:
         """Say how long each section will take, less the runs that it shares with earlier ones."""
-        counted: set[Run] = set()
+        counted: set[BenchmarkRun] = set()
         for name in self._runs:
             runs = set(self._missing(name)) - counted
             counted |= runs
@@ -53,8 +54,8 @@ class Session:
         if any(run.setting.threads > usable_cores() for run in counted):
             print("warning: with only one core, two threads will gain nothing", file=sys.stderr)
 
-    def work(self, *, makes_runs: bool) -> int:
-        """Return the exit status: 1 if any answer was wrong or missing."""
+    def run_all(self, *, makes_runs: bool) -> int:
+        """Make the missing runs and write the reports. Return 1 if an answer was wrong, else 0."""
         for name in self._runs:
             print(f"\n## {name}\n", flush=True)
             try:
@@ -69,32 +70,32 @@ class Session:
             print(f"FAILED: {run}", file=sys.stderr)
         return 1 if self._failed else 0
 
-    def _make(self, run: Run) -> None:
+    def _make(self, run: BenchmarkRun) -> None:
         try:
-            outcome = runner.make(run, time_scale=self._suite.time_scale)
+            checked = runner.make(run, time_scale=self._suite.time_scale)
         except WrongAnswerError as error:
             # One bad run must not cost the rest of an unattended hour.
             print(f"FAILED: {error}", file=sys.stderr)
             self._failed.add(run)
             return
-        self._store.save(run, outcome)
+        self._store.save(run, checked)
         may_count = run.setting.solver == OURS and not self._suite.is_quick
-        if may_count and records.keep_if_record(run.case, outcome.tours):
-            print(f"A new record, {outcome.longest:.2f}, is in {records.FOLDER}.", file=sys.stderr)
+        if may_count and records.keep_if_record(run.case, checked.tours):
+            print(f"A new record, {checked.longest:.2f}, is in {records.FOLDER}.", file=sys.stderr)
 
     def _report(self, name: str) -> None:
         runs = self._runs[name]
-        outcomes = {run: outcome for run in runs if (outcome := self._store.load(run))}
-        if not outcomes:
+        answers = {run: checked for run in runs if (checked := self._store.load(run))}
+        if not answers:
             print(_NOTHING)
             self._write(name, _NOTHING)
             return
-        report = SECTIONS[name].report(self._suite, Results(outcomes))
-        is_complete = len(outcomes) == len(runs)
-        machines = " and ".join(sorted({outcome.machine for outcome in outcomes.values()}))
-        count = len(runs) if is_complete else f"Only {len(outcomes)} of {len(runs)}"
-        hurry = ", at a hundredth of the stated times" if self._suite.is_quick else ""
-        source = f"{count} runs on {machines}{hurry}."
+        report = SECTIONS[name].report(self._suite, Results(answers))
+        is_complete = len(answers) == len(runs)
+        machines = " and ".join(sorted({checked.machine for checked in answers.values()}))
+        count = len(runs) if is_complete else f"Only {len(answers)} of {len(runs)}"
+        note = ", at a hundredth of the stated times" if self._suite.is_quick else ""
+        source = f"{count} runs on {machines}{note}."
         text = "\n\n".join([*report.tables, source])
         print(text, flush=True)
         for picture in report.pictures:
@@ -107,14 +108,14 @@ class Session:
         page = self._page.read_text() if self._page.exists() else "# The solver benchmark\n"
         self._page.write_text(pages.with_block(page, name, text))
 
-    def _chosen(self, name: str) -> list[Run]:
+    def _chosen(self, name: str) -> list[BenchmarkRun]:
         return [run for run in self._runs[name] if run.setting.solver in self._solvers]
 
-    def _missing(self, name: str) -> list[Run]:
+    def _missing(self, name: str) -> list[BenchmarkRun]:
         chosen = self._chosen(name)
         return [run for run in chosen if run not in self._failed and not self._store.load(run)]
 
-    def _duration(self, runs: set[Run]) -> str:
+    def _duration(self, runs: set[BenchmarkRun]) -> str:
         searching = sum(run.setting.seconds for run in runs) * self._suite.time_scale
         minutes = (searching + _SECONDS_BETWEEN_RUNS * len(runs)) / 60
         word = "at most" if any(run.setting.stops_at_record for run in runs) else "about"

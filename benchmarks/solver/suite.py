@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from benchmarks.solver.cases import Case, published_records
-from benchmarks.solver.runs import Run, Setting
+from benchmarks.solver.runs import BenchmarkRun, Setting
 
 EIGHT_CASES = [
     ("mtsp51", 3),
@@ -17,7 +17,7 @@ EIGHT_CASES = [
     ("rat783", 5),
     ("pcb1173", 10),
 ]
-_MOST_NODES_IN_SET_1 = 1173
+_MAX_NODES_IN_SET_1 = 1173
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Suite:
                 case
                 for case, record in published_records().items()
                 if record.is_proven == is_proven
-                and (len(case.points) <= _MOST_NODES_IN_SET_1) == (number == 1)
+                and (len(case.points) <= _MAX_NODES_IN_SET_1) == (number == 1)
             ]
         )
 
@@ -53,11 +53,13 @@ class Suite:
 
     def runs(
         self, cases: Sequence[Case], settings: Sequence[Setting], *, one_seed: bool = False
-    ) -> list[Run]:
+    ) -> list[BenchmarkRun]:
         """Cases come in a mixed order, so that any first part of the runs is a fair sample."""
         mixed = random.Random(0).sample(cases, len(cases))
         seeds = range(1 if one_seed or self.is_quick else self.seeds)
-        return [Run(case, each, seed) for seed in seeds for case in mixed for each in settings]
+        return [
+            BenchmarkRun(case, each, seed) for seed in seeds for case in mixed for each in settings
+        ]
 
     def _some(self, cases: list[Case]) -> list[Case]:
         return cases[:1] if self.is_quick else cases

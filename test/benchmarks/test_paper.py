@@ -22,7 +22,7 @@ from pymoo.operators.crossover.ox import ox
 from pymoo.operators.mutation.inversion import inversion_mutation
 
 from benchmarks.paper import claims, nsga2, report, routes, significance, zdt, zdt_peers
-from benchmarks.paper.store import Job, Key, Store
+from benchmarks.paper.store import PendingRun, RunKey, RunStore
 from cmrta_ros.routing.paper.padded_instance import PaddedInstance
 
 ROOT = Path(__file__).parents[2]
@@ -101,17 +101,20 @@ def note_and_answer(path, value):
 
 def test_a_store_makes_only_the_runs_that_it_lacks(tmp_path):
     notes = tmp_path / "notes"
-    jobs = [Job(Key("a", "b", "c", 1, n), partial(note_and_answer, notes, n)) for n in range(3)]
-    Store(tmp_path).complete(jobs[:2], workers=1)
-    store = Store(tmp_path)
-    store.complete(jobs, workers=1)
+    pending_runs = [
+        PendingRun(RunKey("a", "b", "c", 1, n), partial(note_and_answer, notes, n))
+        for n in range(3)
+    ]
+    RunStore(tmp_path).complete(pending_runs[:2], workers=1)
+    store = RunStore(tmp_path)
+    store.complete(pending_runs, workers=1)
     assert notes.read_text() == "012"
-    runs = store.samples(jobs)["b", "c"]
+    runs = store.samples(pending_runs)["b", "c"]
     assert [(run.costs.tolist(), run.evaluations) for run in runs] == [
         ([[n, 0.1]], n) for n in range(3)
     ]
-    store.forget(jobs)
-    assert not store.samples(jobs)
+    store.forget(pending_runs)
+    assert not store.samples(pending_runs)
 
 
 def test_holms_correction():
@@ -120,13 +123,17 @@ def test_holms_correction():
 
 
 def test_a_claim_is_judged_with_its_margin():
-    rival = np.linspace(99, 101, 10)
-    far_below, just_below, missing = (rival / 2, rival), (rival * 0.9, rival), (rival[:0], rival)
+    baseline = np.linspace(99, 101, 10)
+    far_below, just_below, missing = (
+        (baseline / 2, baseline),
+        (baseline * 0.9, baseline),
+        (baseline[:0], baseline),
+    )
     pairs = [far_below, just_below, missing]
-    assert claims.judged("", pairs)[1:] == ["-50.0% to -10.0%", "holds in all 2", "2 / 0"]
-    assert claims.judged("", pairs, -0.26)[2:] == ["**holds in 1 of 2**", "1 / 1"]
-    assert claims.judged("", pairs, higher=True)[2:] == ["**does not hold**", "0 / 2"]
-    assert claims.judged("", [(rival - 0.01, rival)])[2:] == ["holds", "0 / 0"]
+    assert claims.judge_claim("", pairs)[1:] == ["-50.0% to -10.0%", "holds in all 2", "2 / 0"]
+    assert claims.judge_claim("", pairs, -0.26)[2:] == ["**holds in 1 of 2**", "1 / 1"]
+    assert claims.judge_claim("", pairs, higher=True)[2:] == ["**does not hold**", "0 / 2"]
+    assert claims.judge_claim("", [(baseline - 0.01, baseline)])[2:] == ["holds", "0 / 0"]
 
 
 @pytest.mark.slow
@@ -143,6 +150,6 @@ def test_the_quick_mode_runs_every_part_and_fills_every_table_of_the_page(tmp_pa
     assert "not run" not in done.stdout.lower()
     page = report.PAGE.read_text()
     assert page.count("<!-- end -->") == len(sections)
-    filled = report.filled(page, sections)
-    assert all(section in filled for section in sections.values())
-    assert report.filled(filled, sections) == filled
+    fill_page = report.fill_page(page, sections)
+    assert all(section in fill_page for section in sections.values())
+    assert report.fill_page(fill_page, sections) == fill_page

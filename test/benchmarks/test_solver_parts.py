@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 
 from benchmarks.solver import records, runner
-from benchmarks.solver.cases import Case, Record, published_records
+from benchmarks.solver.cases import BestKnown, Case, published_records
 from benchmarks.solver.floors import FLOORS, floor
 from benchmarks.solver.pages import with_block
 from benchmarks.solver.referee import WrongAnswerError, checked_points, costs
-from benchmarks.solver.runs import Answer, Plan
+from benchmarks.solver.runs import Answer, ClaimedPlan
 from benchmarks.solver.sections.front import hypervolume
 from benchmarks.solver.session import Session
-from benchmarks.solver.solvers import starts
+from benchmarks.solver.solvers import construction
 from benchmarks.solver.suite import Suite
 
 SQUARE = Case("mtsp", "square", 2)
-HALVES = Plan([[1], [2, 3]], total=18, longest=12, seconds=1)
+HALVES = ClaimedPlan([[1], [2, 3]], total=18, longest=12, seconds=1)
 
 
 @pytest.fixture
@@ -60,12 +60,12 @@ def test_the_referee_refuses_a_wrong_answer(own_data, answer, message):
 def test_a_wrong_answer_is_not_stored_and_fails_the_command(tmp_path, monkeypatch):
     monkeypatch.setattr(runner, "_in_own_process", lambda run: (Answer([HALVES]), 0))
     session = Session(Suite(is_quick=True), ["scale"], ["ours"], tmp_path, page=tmp_path / "a.md")
-    assert session.work(makes_runs=True) == 1
+    assert session.run_all(makes_runs=True) == 1
     assert not list((tmp_path / "runs").iterdir())
 
 
 def test_a_record_is_neither_missed_nor_beaten_by_its_rounding():
-    record = Record(100.0, is_proven=False)
+    record = BestKnown(100.0, is_proven=False)
     assert [record.gap(longest) for longest in (99.995, 100.004)] == [0, 0]
     assert record.gap(99.98) < 0 < record.gap(100.01)
 
@@ -111,9 +111,9 @@ def test_a_floor_has_distinct_targets_round_its_nest(kind):
 @pytest.mark.parametrize("robots", [1, 2, 3])
 def test_under_too_low_a_cap_a_tour_is_cut_as_evenly_as_it_can_be(robots):
     case = Case("generated", "uniform", robots, targets=16)
-    ticks = starts.ticks_of(case)
-    tour = starts.short_tour(ticks)
-    pieces = starts.split(ticks, tour, robots, cap=0)
+    ticks = construction.integer_matrix(case)
+    tour = construction.two_opt_tour(ticks)
+    pieces = construction.split(ticks, tour, robots, cap=0)
     best = min(
         costs(case, [piece.tolist() for piece in np.split(np.array(tour), cuts)])[1]
         for cuts in itertools.combinations(range(1, 16), robots - 1)

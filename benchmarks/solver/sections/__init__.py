@@ -4,13 +4,13 @@ from typing import Protocol
 
 from benchmarks.solver.report import Report
 from benchmarks.solver.results import Results
-from benchmarks.solver.runs import Run
+from benchmarks.solver.runs import BenchmarkRun
 from benchmarks.solver.sections import ablation, front, peers, proven, scale, set1, set2, total
 from benchmarks.solver.suite import Suite
 
 
 class Section(Protocol):
-    def runs(self, suite: Suite) -> list[Run]:
+    def runs(self, suite: Suite) -> list[BenchmarkRun]:
         """Return the runs to make. A run that two sections ask for is made once."""
 
     def report(self, suite: Suite, results: Results) -> Report:

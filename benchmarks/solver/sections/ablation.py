@@ -8,8 +8,8 @@ from benchmarks.common import markdown_table
 from benchmarks.solver.cases import published_records
 from benchmarks.solver.report import Report, number, percent
 from benchmarks.solver.results import Results, mean
-from benchmarks.solver.runs import Run, Setting, ours, ours_without
-from benchmarks.solver.sections.front import FRONT_PARTS
+from benchmarks.solver.runs import BenchmarkRun, Setting, ours, ours_without
+from benchmarks.solver.sections.front import FRONT_COMPONENTS
 from benchmarks.solver.suite import Suite
 from cmrta_ros.routing.ablation import COMPONENTS
 
@@ -29,7 +29,7 @@ class _Comparison:
         return self.reduced - self.whole
 
 
-def runs(suite: Suite) -> list[Run]:
+def runs(suite: Suite) -> list[BenchmarkRun]:
     return suite.runs(suite.eight(), [ours(1), ours(10), *_reductions()])
 
 
@@ -51,7 +51,7 @@ def report(suite: Suite, results: Results) -> Report:
 
 
 def _reductions() -> list[Setting]:
-    parts = [part for part in COMPONENTS if part not in FRONT_PARTS]
+    parts = [part for part in COMPONENTS if part not in FRONT_COMPONENTS]
     return [_ALONE, *(ours_without(part, 1) for part in parts), ours(1, threads=1)]
 
 
@@ -60,8 +60,8 @@ def _compare(suite: Suite, results: Results, reduced: Setting) -> _Comparison:
     for case in suite.eight():
         gap, wholes = published_records()[case].gap, results.by_seed(case, ours(reduced.seconds))
         pairs += [
-            (gap(wholes[seed].longest), gap(outcome.longest))
-            for seed, outcome in results.by_seed(case, reduced).items()
+            (gap(wholes[seed].longest), gap(checked.longest))
+            for seed, checked in results.by_seed(case, reduced).items()
             if seed in wholes
         ]
     losses = [without - whole for whole, without in pairs]

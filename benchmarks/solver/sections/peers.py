@@ -7,7 +7,7 @@ from benchmarks.solver import plots
 from benchmarks.solver.cases import Case, published_records
 from benchmarks.solver.report import Picture, Report, percent
 from benchmarks.solver.results import Results, mean
-from benchmarks.solver.runs import ORTOOLS, PYVRP, Run, Setting, ours
+from benchmarks.solver.runs import ORTOOLS, PYVRP, BenchmarkRun, Setting, ours
 from benchmarks.solver.suite import Suite
 
 _LIMITS = (0.1, 1, 10, 60)
@@ -15,7 +15,7 @@ _TWO_THREADS, _ONE_THREAD = "Ours, two threads", "Ours, one thread"
 _PEERS = ("PyVRP", "OR-Tools")
 
 
-def runs(suite: Suite) -> list[Run]:
+def runs(suite: Suite) -> list[BenchmarkRun]:
     """We and PyVRP pace a search by its limit, so each limit needs a run of its own."""
     cases = suite.eight()
     short = [ours(seconds, threads=threads) for seconds in (1, 0.1) for threads in (2, 1)]

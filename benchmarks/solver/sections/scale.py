@@ -7,14 +7,14 @@ from benchmarks.solver.cases import Case
 from benchmarks.solver.floors import FLOORS
 from benchmarks.solver.report import Report, number, percent
 from benchmarks.solver.results import Results, mean
-from benchmarks.solver.runs import Run, Setting, ours
+from benchmarks.solver.runs import BenchmarkRun, Setting, ours
 from benchmarks.solver.suite import Suite
 
 # With no time, the solver returns its first valid plan.
 _FIRST, _SHORT, _LONG = ours(0), ours(2), ours(30)
 
 
-def runs(suite: Suite) -> list[Run]:
+def runs(suite: Suite) -> list[BenchmarkRun]:
     return [
         *suite.runs([_largest(suite)], [_LONG], one_seed=True),
         *suite.runs(_cases(suite), [_FIRST, _SHORT], one_seed=True),
@@ -34,16 +34,16 @@ def _rows(case: Case, setting: Setting, results: Results) -> list[list[object]]:
         [
             *(case.name, f"{case.targets:,}", case.robots),
             number(_first_plan_seconds(case, results), ".3f"),
-            *(f"{setting.seconds:g}", f"{outcome.seconds:.2f}", f"{outcome.seconds_on_bounds:.3f}"),
-            percent(outcome.longest / outcome.longest_bound - 1),
-            f"{outcome.peak_megabytes:.0f}",
+            *(f"{setting.seconds:g}", f"{checked.seconds:.2f}", f"{checked.seconds_on_bounds:.3f}"),
+            percent(checked.longest / checked.longest_bound - 1),
+            f"{checked.peak_megabytes:.0f}",
         ]
-        for outcome in results.by_seed(case, setting).values()
+        for checked in results.by_seed(case, setting).values()
     ]
 
 
 def _first_plan_seconds(case: Case, results: Results) -> float:
-    return mean(results.values(case, _FIRST, lambda outcome: outcome.seconds))
+    return mean(results.values(case, _FIRST, lambda checked: checked.seconds))
 
 
 def _cases(suite: Suite) -> list[Case]:

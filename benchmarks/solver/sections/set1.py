@@ -4,13 +4,13 @@ from benchmarks.common import markdown_table
 from benchmarks.solver.cases import published_records
 from benchmarks.solver.report import Report, percent
 from benchmarks.solver.results import Results, mean
-from benchmarks.solver.runs import Run, ours
+from benchmarks.solver.runs import BenchmarkRun, ours
 from benchmarks.solver.suite import Suite
 
 _SHORT, _LONG = ours(1), ours(10)
 
 
-def runs(suite: Suite) -> list[Run]:
+def runs(suite: Suite) -> list[BenchmarkRun]:
     return suite.runs(suite.public_set(1, is_proven=False), [_SHORT, _LONG])
 
 

@@ -4,13 +4,13 @@ from benchmarks.common import markdown_table
 from benchmarks.solver.cases import Case, optimal_tour
 from benchmarks.solver.report import Report, percent
 from benchmarks.solver.results import Results, mean, worst
-from benchmarks.solver.runs import Run, ours
+from benchmarks.solver.runs import BenchmarkRun, ours
 from benchmarks.solver.suite import Suite
 
 _TWO_THREADS, _ONE_THREAD = ours(1, "total"), ours(1, "total", threads=1)
 
 
-def runs(suite: Suite) -> list[Run]:
+def runs(suite: Suite) -> list[BenchmarkRun]:
     return suite.runs(suite.kro(is_rounded=True), [_TWO_THREADS, _ONE_THREAD])
 
 
@@ -24,8 +24,8 @@ def report(suite: Suite, results: Results) -> Report:
 def _figures(case: Case, results: Results) -> list[float]:
     optimum = optimal_tour(case)
     two, one = (
-        results.values(case, setting, lambda outcome: outcome.total / optimum - 1)
+        results.values(case, setting, lambda checked: checked.total / optimum - 1)
         for setting in (_TWO_THREADS, _ONE_THREAD)
     )
-    bounds = results.values(case, _TWO_THREADS, lambda outcome: 1 - outcome.total_bound / optimum)
+    bounds = results.values(case, _TWO_THREADS, lambda checked: 1 - checked.total_bound / optimum)
     return [mean(two), worst(two), mean(one), worst(bounds)]

@@ -5,26 +5,28 @@ import time
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from benchmarks.solver.cases import Tours
-from benchmarks.solver.runs import Answer, Plan, Run
-from benchmarks.solver.solvers import starts
+from benchmarks.solver.runs import Answer, BenchmarkRun, ClaimedPlan
+from benchmarks.solver.solvers import construction
 
 _SPAN_COST = 100
 
 
-def answer(run: Run) -> Answer:
+def answer(run: BenchmarkRun) -> Answer:
     """Return every plan that shortened the longest tour. The search does not depend on its limit,
     so those up to any moment are what a run of that length would give.
     """
     started, robots = time.perf_counter(), run.case.robots
-    ticks = starts.ticks_of(run.case)
-    plans: list[Plan] = []
+    ticks = construction.integer_matrix(run.case)
+    plans: list[ClaimedPlan] = []
 
     def keep(tours: Tours, lengths: list[int]) -> None:
-        total, longest = (cost / starts.TICKS_PER_METRE for cost in (sum(lengths), max(lengths)))
-        plans.append(Plan(tours, total, longest, time.perf_counter() - started))
+        total, longest = (
+            cost / construction.TICKS_PER_METRE for cost in (sum(lengths), max(lengths))
+        )
+        plans.append(ClaimedPlan(tours, total, longest, time.perf_counter() - started))
 
-    balanced = starts.wedges(run.case, ticks)
-    first_lengths = starts.lengths_of(ticks, balanced)
+    balanced = construction.sweep_tours(run.case, ticks)
+    first_lengths = construction.tour_lengths(ticks, balanced)
     keep(balanced, first_lengths)
 
     nodes = pywrapcp.RoutingIndexManager(len(ticks), robots, 0)
@@ -44,7 +46,7 @@ def answer(run: Run) -> Answer:
 
     def keep_if_quicker() -> None:
         lengths = [distance.CumulVar(model.End(robot)).Min() for robot in range(robots)]
-        if max(lengths) / starts.TICKS_PER_METRE < plans[-1].longest:
+        if max(lengths) / construction.TICKS_PER_METRE < plans[-1].longest:
             keep([tour for tour in map(tour_of, range(robots)) if tour], lengths)
 
     model.AddAtSolutionCallback(keep_if_quicker)
@@ -62,4 +64,4 @@ def answer(run: Run) -> Answer:
     left = run.setting.seconds - (time.perf_counter() - started)
     settings.time_limit.FromMilliseconds(max(round(1000 * left), 1))
     model.SolveFromAssignmentWithParameters(start, settings)
-    return Answer(plans, tolerance=starts.ROUNDING_PER_LEG)
+    return Answer(plans, tolerance=construction.ROUNDING_PER_LEG)

@@ -9,24 +9,29 @@ from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks
 
 from benchmarks.solver.cases import Case, Tours
-from benchmarks.solver.runs import PYVRP_FRONT_RUNS, Answer, Plan, Run
-from benchmarks.solver.solvers import starts
+from benchmarks.solver.runs import PYVRP_FRONT_RUNS, Answer, BenchmarkRun, ClaimedPlan
+from benchmarks.solver.solvers import construction
 
 _ROUNDS = 10
-_FIRST_UNDERCUT = 0.08
+_FIRST_CAP_STEP = 0.08
 # Under its default of 100,000, the search hardly ever crosses a plan that is over the cap.
-_MOST_PENALTY = 100
+_MAX_PENALTY = 100
 
 
-def answer(run: Run) -> Answer:
+def answer(run: BenchmarkRun) -> Answer:
+    """Return PyVRP's plan of least longest tour, or its front if the setting asks for one."""
     # A cap that cannot be met is expected here.
     warnings.simplefilter("ignore", PenaltyBoundWarning)
-    search, seconds = _Search(run.case, run.seed), run.setting.seconds
-    plans = search.front(seconds) if run.setting.aim == "front" else [search.least_longest(seconds)]
-    return Answer(plans, tolerance=starts.ROUNDING_PER_LEG)
+    search, seconds = _CappedSearch(run.case, run.seed), run.setting.seconds
+    plans = (
+        search.front(seconds)
+        if run.setting.objective == "front"
+        else [search.least_longest(seconds)]
+    )
+    return Answer(plans, tolerance=construction.ROUNDING_PER_LEG)
 
 
-class _Quickest(IteratedLocalSearchCallbacks):
+class _LeastLongest(IteratedLocalSearchCallbacks):
     """Keep the least longest tour of any candidate, even of one that is over the cap."""
 
     def __init__(self, solution: pyvrp.Solution) -> None:
@@ -41,13 +46,13 @@ class _Quickest(IteratedLocalSearchCallbacks):
             self.solution, self.longest = best, _longest(best)
 
 
-class _Search:
+class _CappedSearch:
     """The clock runs from when this is made, so distances and the first plan are on it."""
 
     def __init__(self, case: Case, seed: int) -> None:
         self._started = time.perf_counter()
         self._case, self._seed = case, seed
-        self._ticks = starts.ticks_of(case)
+        self._ticks = construction.integer_matrix(case)
         self._data = pyvrp.ProblemData(
             [pyvrp.Location(x, y) for x, y in case.points],
             [pyvrp.Client(node) for node in range(1, len(case.points))],
@@ -57,28 +62,28 @@ class _Search:
             [np.zeros_like(self._ticks)],
         )
 
-    def least_longest(self, seconds: float) -> Plan:
+    def least_longest(self, seconds: float) -> ClaimedPlan:
         """Cap each round a step under the best longest tour so far. A miss halves the step."""
-        balanced = starts.wedges(self._case, self._ticks)
-        quickest, undercut = _Quickest(_solution(self._data, balanced)), _FIRST_UNDERCUT
+        balanced = construction.sweep_tours(self._case, self._ticks)
+        quickest, cap_step = _LeastLongest(_solution(self._data, balanced)), _FIRST_CAP_STEP
         least_cap = 2 * int(self._ticks[0].max())
         for rounds_left in range(_ROUNDS, 0, -1):
             now = self._seconds()
             if now >= seconds:
                 break
-            cap = max(int(quickest.longest * (1 - undercut)), least_cap)
+            cap = max(int(quickest.longest * (1 - cap_step)), least_cap)
             until = now + (seconds - now) / rounds_left
             self._least_total(_tours(quickest.solution), cap, until, quickest)
             if quickest.longest > cap:
-                undercut /= 2
+                cap_step /= 2
         return self._plan(quickest.solution)
 
-    def front(self, seconds: float) -> list[Plan]:
+    def front(self, seconds: float) -> list[ClaimedPlan]:
         """Find both ends, and then the least total under falling caps between them."""
         each = seconds / PYVRP_FRONT_RUNS
         quickest = self.least_longest(each)
-        one_tour = [starts.short_tour(self._ticks)]
-        no_cap = 2 * starts.lengths_of(self._ticks, one_tour)[0]
+        one_tour = [construction.two_opt_tour(self._ticks)]
+        no_cap = 2 * construction.tour_lengths(self._ticks, one_tour)[0]
         cheapest = self._plan(self._least_total(one_tour, no_cap, self._seconds() + each))
         plans = [quickest, cheapest]
         tour = [node for piece in cheapest.tours for node in piece]
@@ -87,20 +92,20 @@ class _Search:
             # Stepping from what the last run reached wastes no run on a gap in the front.
             reached = min(limit, plans[-1].longest)
             limit = reached * (quickest.longest / reached) ** (1 / (runs_left + 1))
-            cap = int(limit * starts.TICKS_PER_METRE)
+            cap = int(limit * construction.TICKS_PER_METRE)
             # It starts from the cheapest of what is known to fit, so no run is lost to its cap.
-            known = [starts.split(self._ticks, tour, self._case.robots, cap)]
+            known = [construction.split(self._ticks, tour, self._case.robots, cap)]
             known += [plan.tours for plan in plans]
             start = min(known, key=lambda tours: self._excess_and_total(tours, cap))
             plans.append(self._plan(self._least_total(start, cap, self._seconds() + each)))
         return plans
 
     def _excess_and_total(self, tours: Tours, cap: int) -> tuple[int, int]:
-        lengths = starts.lengths_of(self._ticks, tours)
+        lengths = construction.tour_lengths(self._ticks, tours)
         return max(max(lengths) - cap, 0), sum(lengths)
 
     def _least_total(
-        self, start: Tours, cap: int, until: float, watcher: _Quickest | None = None
+        self, start: Tours, cap: int, until: float, callbacks: _LeastLongest | None = None
     ) -> pyvrp.Solution:
         fleet = pyvrp.VehicleType(self._case.robots, max_distance=cap)
         data = self._data.replace(vehicle_types=[fleet])
@@ -111,15 +116,15 @@ class _Search:
             seed=self._seed,
             collect_stats=False,
             params=pyvrp.SolveParams(
-                ils=pyvrp.IteratedLocalSearchParams(callbacks=watcher),
-                penalty=pyvrp.PenaltyParams(max_penalty=_MOST_PENALTY),
+                ils=pyvrp.IteratedLocalSearchParams(callbacks=callbacks),
+                penalty=pyvrp.PenaltyParams(max_penalty=_MAX_PENALTY),
             ),
             initial_solution=_solution(data, start),
         ).best
 
-    def _plan(self, solution: pyvrp.Solution) -> Plan:
-        costs = np.array([solution.distance(), _longest(solution)]) / starts.TICKS_PER_METRE
-        return Plan(_tours(solution), float(costs[0]), float(costs[1]), self._seconds())
+    def _plan(self, solution: pyvrp.Solution) -> ClaimedPlan:
+        costs = np.array([solution.distance(), _longest(solution)]) / construction.TICKS_PER_METRE
+        return ClaimedPlan(_tours(solution), float(costs[0]), float(costs[1]), self._seconds())
 
     def _seconds(self) -> float:
         return time.perf_counter() - self._started

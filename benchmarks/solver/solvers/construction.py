@@ -12,16 +12,17 @@ ROUNDING_PER_LEG = 0.5 / TICKS_PER_METRE
 Ticks = NDArray[np.int64]
 
 
-def ticks_of(case: Case) -> Ticks:
+def integer_matrix(case: Case) -> Ticks:
+    """Return the distances between all nodes, in whole ticks."""
     return np.rint(case.matrix() * TICKS_PER_METRE).astype(np.int64)
 
 
-def lengths_of(ticks: Ticks, tours: Tours) -> list[int]:
+def tour_lengths(ticks: Ticks, tours: Tours) -> list[int]:
     return [int(ticks[[0, *tour], [*tour, 0]].sum()) for tour in tours]
 
 
-def short_tour(ticks: Ticks) -> list[int]:
-    """Return all targets, nearest first, and then reversed in runs until none gains."""
+def two_opt_tour(ticks: Ticks) -> list[int]:
+    """Return all targets in a nearest-neighbour tour that is improved by 2-opt."""
     order, is_left = [0], np.arange(len(ticks)) > 0
     while is_left.any():
         left = np.flatnonzero(is_left)
@@ -41,25 +42,25 @@ def short_tour(ticks: Ticks) -> list[int]:
     return [int(node) for node in tour[1:-1]]
 
 
-def wedges(case: Case, ticks: Ticks) -> Tours:
-    """Give each robot a wedge from the nest with as many targets, in a short tour."""
+def sweep_tours(case: Case, ticks: Ticks) -> Tours:
+    """Return a 2-opt tour for each robot, over a sector round the depot with as many targets."""
     offsets = case.points[1:] - case.points[0]
     angles = np.arctan2(offsets[:, 1], offsets[:, 0])
     order = np.argsort(angles)
-    # No wedge should span the widest angle that has no target.
+    # No sector should span the widest angle that has no target.
     empty_angles = np.diff(angles[order], append=angles.min() + 2 * np.pi)
     order = np.roll(order, -1 - empty_angles.argmax())
-    groups = [np.append(0, wedge + 1) for wedge in np.array_split(order, case.robots)]
-    return [nodes[short_tour(ticks[np.ix_(nodes, nodes)])].tolist() for nodes in groups]
+    groups = [np.append(0, sector + 1) for sector in np.array_split(order, case.robots)]
+    return [nodes[two_opt_tour(ticks[np.ix_(nodes, nodes)])].tolist() for nodes in groups]
 
 
 def split(ticks: Ticks, tour: list[int], robots: int, cap: int) -> Tours:
     """Cut the tour into few pieces within `cap`, or within the least cap that the robots allow."""
-    low, high = cap, max(cap, *lengths_of(ticks, [tour])) + len(tour)
+    low, high = cap, max(cap, *tour_lengths(ticks, [tour])) + len(tour)
     while low < high:
         middle = (low + high) // 2
         pieces = _pieces(ticks, tour, middle)
-        if len(pieces) <= robots and max(lengths_of(ticks, pieces)) <= middle:
+        if len(pieces) <= robots and max(tour_lengths(ticks, pieces)) <= middle:
             high = middle
         else:
             low = middle + 1
