@@ -1,6 +1,6 @@
 """What is asked of a solver, what it answers, and what is kept of that."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from benchmarks.solver.cases import Case, Tours
@@ -34,10 +34,6 @@ class Setting:
 
 def ours(seconds: float, objective: str = "longest", *, threads: int = 2) -> Setting:
     return Setting(OURS, seconds, objective, threads)
-
-
-def ours_without(component: str, seconds: float) -> Setting:
-    return replace(ours(seconds), without=component)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-SECTIONS = ["total", "scale", "proven", "peers", "front", "set1", "ablation", "set2"]
+SECTIONS = ["total", "scale", "proven", "peers", "front", "set1", "ablation"]
+SECTIONS += ["front_ablation", "long_ablation", "set2"]
 
 
 def benchmark(folder, *words):

@@ -24,6 +24,8 @@ SECTIONS: dict[str, Section] = {
     "peers": peers,
     "front": front,
     "set1": set1,
-    "ablation": ablation,
+    "ablation": ablation.SHORT,
+    "front_ablation": ablation.FRONT,
+    "long_ablation": ablation.LONG,
     "set2": set2,
 }

@@ -1,7 +1,6 @@
 """The whole front, beside one pieced together from many runs of PyVRP."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,17 +21,12 @@ from benchmarks.solver.suite import Suite
 
 Costs = Sequence[tuple[float, float]]
 
-# The parts that are there for the middle of the front, which the ablation on its end cannot show.
-FRONT_COMPONENTS = ("leader draw", "restarts", "position", "private guide")
-
 _TWO_THREADS, _ONE_THREAD = ours(2, "front"), ours(2, "front", threads=1)
 _PEER = Setting(PYVRP, 4 * PYVRP_FRONT_RUNS, "front")
-_REDUCED = [replace(_TWO_THREADS, without=part) for part in FRONT_COMPONENTS]
 _LABELS = {
     _TWO_THREADS: "Ours, two threads, 2 s",
     _ONE_THREAD: "Ours, one thread, 2 s",
     _PEER: f"PyVRP, {PYVRP_FRONT_RUNS} runs of 4 s",
-    **{setting: f"Ours without {setting.without}" for setting in _REDUCED},
 }
 # Beyond the worst of each cost, so that the ends of a front count too.
 _REFERENCE = 1.1
@@ -40,7 +34,7 @@ _REFERENCE = 1.1
 
 def runs(suite: Suite) -> list[BenchmarkRun]:
     cases = suite.kro(is_rounded=False)
-    return suite.runs(cases, [_TWO_THREADS, *_REDUCED]) + suite.runs(
+    return suite.runs(cases, [_TWO_THREADS]) + suite.runs(
         cases, [_PEER, _ONE_THREAD], one_seed=True
     )
 
@@ -79,10 +73,24 @@ def hypervolume(front: Costs, among: Costs) -> float:
     return float(np.diff(totals, append=_REFERENCE) @ (_REFERENCE - longests))
 
 
+def hypervolumes(
+    case: Case, settings: Sequence[Setting], results: Results
+) -> dict[Setting, dict[int, float]]:
+    """Return each setting's hypervolume by seed, scaled over the best plans of all of them."""
+    fronts = {
+        setting: {seed: _front(each) for seed, each in results.by_seed(case, setting).items()}
+        for setting in settings
+    }
+    all_fronts = [front for by_seed in fronts.values() for front in by_seed.values()]
+    best = non_dominated([costs for front in all_fronts for costs in front])
+    return {
+        setting: {seed: hypervolume(front, best) for seed, front in by_seed.items()}
+        for setting, by_seed in fronts.items()
+    }
+
+
 def _volumes(case: Case, results: Results) -> list[float]:
-    fronts = [_fronts(case, setting, results) for setting in _LABELS]
-    best = non_dominated([costs for each in fronts for front in each for costs in front])
-    return [mean(hypervolume(front, best) for front in each) for each in fronts]
+    return [mean(each.values()) for each in hypervolumes(case, list(_LABELS), results).values()]
 
 
 def _fronts(case: Case, setting: Setting, results: Results) -> list[Costs]:

@@ -61,6 +61,7 @@ class FrontExplorer:
         self._step_work, self._work = step_work, step_work * steps
         self._uses_crossover = is_enabled("crossover")
         self._draws_leaders = is_enabled("leader draw")
+        self._uses_position = is_enabled("position")
         self._may_restart = steps > 1 and is_enabled("restarts")
         self._restart: _Restart | None = None
 
@@ -87,7 +88,8 @@ class FrontExplorer:
             else:
                 parameters = self._draw_parameters(leader.costs[1], longest_bound)
                 trajectory += self._step(position, leader, guide, parameters, front)
-            position = trajectory[-1]
+            if self._uses_position:
+                position = trajectory[-1]
             if search.work + self._step_work // 2 >= stop:
                 break
             if self._draws_leaders:
