@@ -11,16 +11,12 @@ from typing import Any
 import yaml
 
 from cmrta_ros.model import InputError, checks
-from cmrta_ros.nodes.allocator.settings import (
-    RobotSettings,
-    allocator_parameters,
-    parameters_of,
-    typed,
-)
-from cmrta_ros.nodes.follower.settings import FollowerSettings
+from cmrta_ros.nodes.allocator import settings as allocator
+from cmrta_ros.nodes.common.parameter_group import coerce
+from cmrta_ros.nodes.follower.settings import FOLLOWER
 from cmrta_ros.protocol import check_robot_name
 
-PARAMETERS = {"allocator": allocator_parameters(), "follower": parameters_of(FollowerSettings, "")}
+PARAMETERS = {"allocator": allocator.PARAMETERS, "follower": FOLLOWER.fields}
 
 # These hold wherever they were set. Any other must be passed to the launch file itself, as an
 # including file may well have a `robot` or a `speed` of its own.
@@ -71,20 +67,20 @@ def read_arguments(
     params_file = Path(arguments["params_file"]).expanduser()
     launch = NodeLaunch(params_file, _read_sections(params_file), [arguments["namespace"]])
     for name, text in arguments.items():
-        known = _known(executable, name)
+        known = _known_parameters(executable, name)
         if name in known and text:
             if name in passed or name in _INHERITED:
-                launch.parameters[name] = _value(name, known[name].default, text)
+                launch.parameters[name] = _parse_value(name, known[name].default, text)
             else:
                 launch.notes.append(
                     f"{name} is not set on the {executable}: the including file does not pass it"
                 )
         elif name in passed and text and not _OF_LAUNCH.fullmatch(name):
-            launch.warnings += _unknown(executable, name, known)
+            launch.warnings += _warn_if_unknown(executable, name, known)
     if sim_time := arguments["use_sim_time"]:
-        launch.parameters["use_sim_time"] = _value("use_sim_time", False, sim_time)
+        launch.parameters["use_sim_time"] = _parse_value("use_sim_time", False, sim_time)
     if executable == "follower":
-        _add_followers(launch, typed("robots", (), arguments["robots"]))
+        _add_followers(launch, coerce("robots", (), arguments["robots"]))
     return launch
 
 
@@ -93,28 +89,28 @@ def _read_sections(params_file: Path) -> list[str]:
     if not params_file.is_file():
         raise InputError(f"params_file {str(params_file)!r} is not a file")
     try:
-        return list(_sections(yaml.load(params_file.read_bytes(), yaml.BaseLoader), ""))
+        return list(_section_names(yaml.load(params_file.read_bytes(), yaml.BaseLoader), ""))
     except (OSError, yaml.YAMLError) as error:
         raise InputError(f"params_file {str(params_file)!r} cannot be read: {error}") from None
 
 
-def _sections(tree: object, name: str) -> Iterator[str]:
+def _section_names(tree: object, name: str) -> Iterator[str]:
     for key, below in tree.items() if isinstance(tree, dict) else ():
         if key != "ros__parameters":
-            yield from _sections(below, f"{name.removesuffix('/')}/{key}" if name else key)
+            yield from _section_names(below, f"{name.removesuffix('/')}/{key}" if name else key)
         elif name:
             yield name
 
 
-def _known(executable: str, name: str) -> dict[str, Field[Any]]:
+def _known_parameters(executable: str, name: str) -> Mapping[str, Field[Any]]:
     """Return the node's parameters, with those of the robot that `name` may be about."""
     parts = name.split(".")
     if executable == "allocator" and len(parts) > 1 and parts[0] != "paper":
-        return PARAMETERS[executable] | parameters_of(RobotSettings, f"robot.{parts[-2]}.")
+        return {**PARAMETERS[executable], **allocator.robot_group(parts[-2]).fields}
     return PARAMETERS[executable]
 
 
-def _unknown(executable: str, name: str, known: Collection[str]) -> Iterator[str]:
+def _warn_if_unknown(executable: str, name: str, known: Collection[str]) -> Iterator[str]:
     names = {*known, "namespace", "params_file", "use_sim_time", "robots"}
     if name not in names:
         text = f"the launch argument {name!r} is ignored: the {executable} has no such parameter"
@@ -123,16 +119,16 @@ def _unknown(executable: str, name: str, known: Collection[str]) -> Iterator[str
         yield f"{text}; " + (f"it is the {owner}'s" if owner else f"the nearest name is {nearest}")
 
 
-def _value(name: str, default: object, text: str) -> Any:
+def _parse_value(name: str, default: object, text: str) -> Any:
     if isinstance(default, str | tuple):
         return "" if text in _EMPTY_TEXT else text
     if isinstance(default, bool):
-        return typed(name, default, {"true": True, "false": False}.get(text.lower(), text))
+        return coerce(name, default, {"true": True, "false": False}.get(text.lower(), text))
     try:
         number: float | str = float(text)
     except ValueError:
         number = text
-    value = typed(name, default, number)
+    value = coerce(name, default, number)
     if isinstance(value, int) and abs(value) >= 2**63:
         raise InputError(f"{name} is too large: {text}")
     return value

@@ -1,4 +1,4 @@
-"""What the launch files share."""
+"""The description that allocate.launch.py and follower.launch.py share."""
 
 import atexit
 import inspect
@@ -40,21 +40,21 @@ def describe(executable: str, robots: DeclareLaunchArgument) -> LaunchDescriptio
         if name != "robots"
     ]
     # Without the group, these defaults would replace those of whatever is included next.
-    start = OpaqueFunction(function=_nodes, args=[executable])
+    start = OpaqueFunction(function=_make_nodes, args=[executable])
     return LaunchDescription([GroupAction([robots, *arguments, start])])
 
 
-def _nodes(context: LaunchContext, executable: str) -> list[Node]:
-    plan = read_arguments(executable, context.launch_configurations, _passed(context))
+def _make_nodes(context: LaunchContext, executable: str) -> list[Node]:
+    launch = read_arguments(executable, context.launch_configurations, _passed_names(context))
     logger = get_logger("cmrta_ros")
-    for text in plan.warnings:
+    for text in launch.warnings:
         logger.warning(text)
-    for text in plan.notes:
+    for text in launch.notes:
         logger.info(text)
-    files = [str(plan.params_file)]
-    if plan.parameters:
+    files = [str(launch.params_file)]
+    if launch.parameters:
         with tempfile.NamedTemporaryFile(prefix="cmrta-", suffix=".yaml", delete=False) as file:
-            file.write(plan.overrides().encode())
+            file.write(launch.overrides().encode())
         atexit.register(Path(file.name).unlink, missing_ok=True)
         files.append(file.name)
     return [
@@ -66,11 +66,11 @@ def _nodes(context: LaunchContext, executable: str) -> list[Node]:
             parameters=files,
             output="screen",
         )
-        for namespace in plan.namespaces
+        for namespace in launch.namespaces
     ]
 
 
-def _passed(context: LaunchContext) -> Collection[str]:
+def _passed_names(context: LaunchContext) -> Collection[str]:
     """Return the names given to this launch file. `ros2 launch` includes it too, to give them.
 
     The context mixes them with the arguments of all including files, and does not tell which

@@ -20,8 +20,9 @@ from support.processes import NodeProcess, keep_ros_on_this_host
 from support.world import Base, HeldGoals, ScriptedAllocator, World, stop
 
 from cmrta_ros.model import InputError, Pose
-from cmrta_ros.nodes.common import executor as executor_module
+from cmrta_ros.nodes.common import rcutils_error
 from cmrta_ros.nodes.common import subscriptions as subscriptions_module
+from cmrta_ros.nodes.common.executor import GuardedExecutor
 from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
 
 # The four bytes that begin every message, and then too little for any of ours.
@@ -141,13 +142,13 @@ def test_a_follower_with_an_unusable_topic_says_so(parameter, value, words):
 
 @pytest.mark.parametrize("library", ["libabsent.so", "libm.so.6"])
 def test_a_node_spins_without_the_middlewares_error_state(monkeypatch, library):
-    monkeypatch.setattr(executor_module, "_RCUTILS", library)
+    monkeypatch.setattr(rcutils_error, "_LIBRARY", library)
     keep_ros_on_this_host()
     context, turns = rclpy.Context(), []
     rclpy.init(context=context, signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node("spinner", context=context)
     node.create_guard_condition(lambda: turns.append(1)).trigger()
-    executor = executor_module.GuardedExecutor(node)
+    executor = GuardedExecutor(node)
     executor.spin_once(10)
     executor.shutdown()
     node.destroy_node()

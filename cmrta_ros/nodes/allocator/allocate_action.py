@@ -2,22 +2,20 @@
 
 import math
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future as Search
+from concurrent.futures import Future as ThreadFuture
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
 from rclpy.task import Future
-from std_msgs.msg import Header
 
 from cmrta_ros.action import Allocate
 from cmrta_ros.mission import Mission, Settings
 from cmrta_ros.model import Front, InputError, Metric, Problem, Robot, StraightLines
-from cmrta_ros.nodes.allocator.search_thread import reason_of
+from cmrta_ros.nodes.allocator.context import NodeContext
+from cmrta_ros.nodes.allocator.search_thread import describe_failure
 from cmrta_ros.nodes.common.conversions.geometry import pose_from_message
 from cmrta_ros.nodes.common.conversions.plans import front_to_message
 from cmrta_ros.nodes.common.conversions.robot_state import profile_from_message
@@ -37,24 +35,26 @@ class _Goal:
     handle: Any
     ended: Future
     stop: threading.Event = field(default_factory=threading.Event)
-    news: list[tuple[float, Front]] = field(default_factory=list)
-    told_at: float = -math.inf
+    feedback: list[tuple[float, Front]] = field(default_factory=list)
+    feedback_at: float = -math.inf
 
-    def note(self, progress: Progress) -> None:
-        if progress.seconds - self.told_at >= _FEEDBACK_SECONDS:
-            self.told_at = progress.seconds
-            self.news.append((progress.fraction, progress.front()))
+    def on_progress(self, progress: Progress) -> None:
+        """Queue the front so far as feedback, a few times a second."""
+        if progress.seconds - self.feedback_at >= _FEEDBACK_SECONDS:
+            self.feedback_at = progress.seconds
+            self.feedback.append((progress.fraction, progress.front()))
 
 
 class AllocateAction:
-    def __init__(self, node: Node, mission: Mission, header: Callable[[], Header]) -> None:
-        self._node = node
+    """Solves each goal in a thread, with the mission's settings and, if asked, its map."""
+
+    def __init__(self, context: NodeContext, mission: Mission) -> None:
+        self._context = context
         self._mission = mission
-        self._header = header
         self._threads = ThreadPoolExecutor(_SEARCHES_AT_ONCE, "allocate")
-        self._goals: dict[Search[Front], _Goal] = {}
+        self._goals: dict[ThreadFuture[Front], _Goal] = {}
         self._server = ActionServer(
-            node,
+            context.node,
             Allocate,
             "allocate",
             self._execute,
@@ -64,78 +64,86 @@ class AllocateAction:
         )
 
     def step(self) -> None:
+        """Pass cancellations to the searches, and their feedback and ends to the clients."""
         for search, goal in list(self._goals.items()):
             has_ended = search.done()
             if goal.handle.is_cancel_requested:
                 goal.stop.set()
                 search.cancel()
-            while goal.news:
-                fraction, front = goal.news.pop(0)
-                feedback = Allocate.Feedback(progress=float(fraction), front=self._message(front))
+            while goal.feedback:
+                fraction, front = goal.feedback.pop(0)
+                feedback = Allocate.Feedback(
+                    progress=float(fraction), front=self._front_message(front)
+                )
                 goal.handle.publish_feedback(feedback)
             if has_ended:
                 del self._goals[search]
                 goal.ended.set_result(None)
 
     def close(self) -> None:
+        """Stop all searches, and wait for their threads."""
         for goal in self._goals.values():
             goal.stop.set()
         self._threads.shutdown(cancel_futures=True)
         self._server.destroy()
 
     async def _execute(self, handle: Any) -> Any:
-        goal, view = _Goal(handle, Future(executor=self._node.executor)), self._mission.view()
-        frame = self._header().frame_id
-        search = self._threads.submit(_search, goal, view.settings, view.metric, frame)
+        goal, view = (
+            _Goal(handle, Future(executor=self._context.node.executor)),
+            self._mission.view(),
+        )
+        search = self._threads.submit(
+            _search, goal, view.settings, view.metric, self._context.frame
+        )
         self._goals[search] = goal
         await goal.ended
         if search.cancelled():
             result = Allocate.Result(message="cancelled before its search began")
         elif error := search.exception():
             handle.abort()
-            return Allocate.Result(message=reason_of(error))
+            return Allocate.Result(message=describe_failure(error))
         else:
-            result = Allocate.Result(success=True, front=self._message(search.result()))
+            result = Allocate.Result(success=True, front=self._front_message(search.result()))
         if handle.is_cancel_requested:
             handle.canceled()
         else:
             handle.succeed()
         return result
 
-    def _message(self, front: Front) -> Any:
-        return front_to_message(front, front.pick_index(), 0, self._header())
+    def _front_message(self, front: Front) -> Any:
+        return front_to_message(front, front.pick_index(), 0, self._context.header())
 
 
 def _search(goal: _Goal, settings: Settings, metric: Metric, frame: str) -> Front:
-    asked = goal.handle.request
-    check_frame(asked.header.frame_id, frame)
-    check_task_count(asked.tasks)
-    if asked.extras:
-        raise InputError(f"this version does not know the extra {asked.extras[0].key!r}")
+    request = goal.handle.request
+    check_frame(request.header.frame_id, frame)
+    check_task_count(request.tasks)
+    if request.extras:
+        raise InputError(f"this version does not know the extra {request.extras[0].key!r}")
     problem = Problem(
-        [_robot(robot, settings) for robot in asked.robots],
-        [job_from_message(task).task for task in asked.tasks],
-        metric=metric if asked.use_map else StraightLines(),
-        use_all_robots=asked.use_all_robots,
+        [_robot_from_message(robot, settings) for robot in request.robots],
+        [job_from_message(task).task for task in request.tasks],
+        metric=metric if request.use_map else StraightLines(),
+        use_all_robots=request.use_all_robots,
     )
     settings = replace(
         settings,
-        balance=settings.balance if asked.balance < 0 else asked.balance,
-        engine=asked.engine or settings.engine,
+        balance=settings.balance if request.balance < 0 else request.balance,
+        engine=request.engine or settings.engine,
     )
-    options = settings.search_options() | ({"seed": asked.seed} if asked.seed >= 0 else {})
+    options = settings.search_options() | ({"seed": request.seed} if request.seed >= 0 else {})
     return solve(
         problem,
-        time_limit=asked.time_limit or (None if asked.iterations else settings.time_limit),
-        iterations=asked.iterations or None,
-        on_progress=goal.note,
+        time_limit=request.time_limit or (None if request.iterations else settings.time_limit),
+        iterations=request.iterations or None,
+        on_progress=goal.on_progress,
         stop=goal.stop,
         **options,
     )
 
 
-def _robot(message: Any, settings: Settings) -> Robot:
-    place = pose_from_message(message.pose, f"robot {message.name!r}")
-    usual = {"speed": settings.speed, "end": "start" if settings.return_to_start else "open"}
-    profile: dict[str, Any] = usual | profile_from_message(message).stated()
-    return Robot(message.name, place.x, place.y, yaw=place.yaw, **profile)
+def _robot_from_message(message: Any, settings: Settings) -> Robot:
+    pose = pose_from_message(message.pose, f"robot {message.name!r}")
+    defaults = {"speed": settings.speed, "end": "start" if settings.return_to_start else "open"}
+    profile: dict[str, Any] = defaults | profile_from_message(message).stated()
+    return Robot(message.name, pose.x, pose.y, yaw=pose.yaw, **profile)

@@ -17,8 +17,9 @@ _LEVELS = {"info": _OK, "warning": _WARN, "error": _ERROR}
 def diagnostics_message(
     mission: MissionView, alerts: Alerts, node: str, header: Header
 ) -> DiagnosticArray:
+    """Return a status for the mission, each robot and each alert, named after `node`."""
     statuses = [_mission_status(mission)]
-    statuses += [_robot_status(member) for member in mission.robots.values()]
+    statuses += [_robot_status(robot) for robot in mission.robots.values()]
     statuses += [
         _status(source, _LEVELS[level], text)
         for source, (level, text) in (*alerts.active.items(), *mission.alerts.items())
@@ -58,7 +59,7 @@ def _mission_status(mission: MissionView) -> DiagnosticStatus:
 
 
 def _gaps(plan: MissionPlan) -> dict[str, str]:
-    """Say how far above the least possible each cost was at most, when the plan was made."""
+    """Return how far above the least possible each cost was at most, when the plan was made."""
     gaps = plan.front.bounds.gaps(plan.allocation)
     return {
         f"{cost}_gap_at_most": percent_at_most(gap) if math.isfinite(gap) else "unknown"
@@ -66,16 +67,16 @@ def _gaps(plan: MissionPlan) -> dict[str, str]:
     }
 
 
-def _robot_status(member: RobotView) -> DiagnosticStatus:
-    name = f"robot {member.name}"
-    if member.presence is not Presence.PRESENT:
-        is_expected = member.presence is Presence.WAITING and member.is_listed
+def _robot_status(robot: RobotView) -> DiagnosticStatus:
+    name = f"robot {robot.name}"
+    if robot.presence is not Presence.PRESENT:
+        is_expected = robot.presence is Presence.WAITING and robot.is_listed
         levels = {Presence.LOST: _ERROR, Presence.WAITING: _WARN if is_expected else _OK}
-        text = f"{member.presence.value}: {member.absence}"
-        return _status(name, levels.get(member.presence, _WARN), text)
-    place = member.pose and f"{member.pose.x:.2f}, {member.pose.y:.2f}"
-    tasks = len(member.task_ids)
-    if member.warnings:
-        return _status(name, _WARN, "; ".join(member.warnings), tasks=tasks, place=place)
-    doing = "has work" if tasks else "on its way to its end" if member.stops else "idle"
-    return _status(name, _OK, doing, tasks=tasks, place=place)
+        text = f"{robot.presence.value}: {robot.absence}"
+        return _status(name, levels.get(robot.presence, _WARN), text)
+    position = robot.pose and f"{robot.pose.x:.2f}, {robot.pose.y:.2f}"
+    tasks = len(robot.task_ids)
+    if robot.warnings:
+        return _status(name, _WARN, "; ".join(robot.warnings), tasks=tasks, place=position)
+    doing = "has work" if tasks else "on its way to its end" if robot.stops else "idle"
+    return _status(name, _OK, doing, tasks=tasks, place=position)

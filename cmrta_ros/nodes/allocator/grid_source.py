@@ -9,13 +9,12 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from numpy.typing import NDArray
 
-from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.model import InputError
+from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.common.conversions.maps import map_from_message
 from cmrta_ros.nodes.common.frames import check_frame
 from cmrta_ros.nodes.common.rejection import alert_if_rejected
-from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
 try:
     from map_msgs.msg import OccupancyGridUpdate
@@ -42,89 +41,91 @@ class GridSource:
 
     def __init__(
         self,
+        context: NodeContext,
         name: str,
-        subscriptions: Subscriptions,
-        alerts: Alerts,
         *,
-        frame: str,
         from_file: OccupancyMap | None,
         on_grid: Callable[[], object],
     ) -> None:
         self.topic = ""
         self.is_changed = False
         self._name = name
-        self._subscriptions = subscriptions
-        self._alerts = alerts
-        self._frame = frame
+        self._subscriptions = context.subscriptions
+        self._alerts = context.alerts
+        self._frame = context.frame
         self._from_file = from_file
         self._on_grid = on_grid
         self._subscribed: list[str] = []
-        self._heard: OccupancyMap | None = None
-        self._heard_at = 0
+        self._received: OccupancyMap | None = None
+        self._sent_at = 0
         self._updated: NDArray[np.int8] | None = None
         self._updates: deque[tuple[int, Any]] = deque(maxlen=_UPDATES_KEPT)
 
     @property
     def is_from_topic(self) -> bool:
-        return self._heard is not None
+        return self._received is not None
 
     @property
     def misses_updates(self) -> bool:
+        """Whether updates cannot be read, for want of their message type."""
         return OccupancyGridUpdate is None
 
     def grid(self) -> OccupancyMap | None:
-        if self._heard and self._updated is not None:
-            self._heard = OccupancyMap(self._updated, self._heard.resolution, self._heard.origin)
+        """Return the grid as it is now, if there is one."""
+        if self._received and self._updated is not None:
+            self._received = OccupancyMap(
+                self._updated, self._received.resolution, self._received.origin
+            )
             self._updated = None
-        return self._heard or self._from_file
+        return self._received or self._from_file
 
-    def listen(self, topic: str, *, with_updates: bool = False) -> None:
-        """Hear `topic`, unless it is empty. Any earlier one must have been left."""
+    def subscribe(self, topic: str, *, with_updates: bool = False) -> None:
+        """Subscribe to `topic`, unless it is empty. Call `unsubscribe` for any earlier one."""
         self.topic = topic
         if topic:
-            self._subscriptions.subscribe(OccupancyGrid, topic, self._hear, depth=1)
+            self._subscriptions.subscribe(OccupancyGrid, topic, self._on_grid_message, depth=1)
             self._subscribed.append(topic)
         if topic and with_updates and not self.misses_updates:
             name = f"{topic}_updates"
             self._subscriptions.subscribe(
                 OccupancyGridUpdate,
                 name,
-                self._hear_update,
+                self._on_update_message,
                 depth=_UPDATES_QUEUED,
                 latest_wins=False,
             )
             self._subscribed.append(name)
 
-    def leave(self) -> None:
-        """Stop listening, and forget all that came on the topic."""
+    def unsubscribe(self) -> None:
+        """Unsubscribe, and forget all that came on the topic."""
         while self._subscribed:
             self._subscriptions.unsubscribe(self._subscribed.pop())
         self.topic, self.is_changed = "", True
-        self._heard, self._heard_at, self._updated = None, 0, None
+        self._received, self._sent_at, self._updated = None, 0, None
         self._updates.clear()
         self._alerts.clear(self._name)
         self._alerts.clear(f"{self._name} update")
 
-    def _hear(self, message: Any) -> None:
+    def _on_grid_message(self, message: Any) -> None:
         with alert_if_rejected(self._alerts, self._name):
             check_frame(message.header.frame_id, self._frame)
-            self._heard, self._updated = map_from_message(message), None
-            self._heard_at, self.is_changed = self._subscriptions.sent_at, True
+            self._received, self._updated = map_from_message(message), None
+            self._sent_at, self.is_changed = self._subscriptions.sent_at, True
             self._alerts.clear(f"{self._name} update")
             for sent_at, update in self._updates:
-                if _was_sent_before(self._heard_at, sent_at):
+                if _was_sent_before(self._sent_at, sent_at):
                     with alert_if_rejected(self._alerts, f"{self._name} update"):
-                        self._apply(update, self._heard)
+                        self._apply(update, self._received)
             self._on_grid()
 
-    def _hear_update(self, update: Any) -> None:
+    def _on_update_message(self, update: Any) -> None:
         # One that was latched may be older than the grid.
-        if _was_sent_before(self._subscriptions.sent_at, self._heard_at):
+        if _was_sent_before(self._subscriptions.sent_at, self._sent_at):
             return
         self._updates.append((self._subscriptions.sent_at, update))
-        if self._heard:
+        if self._received:
             with alert_if_rejected(self._alerts, f"{self._name} update"):
-                self._apply(update, self._heard)
+                self._apply(update, self._received)
 
     def _apply(self, update: Any, grid: OccupancyMap) -> None:
         check_frame(update.header.frame_id, self._frame)

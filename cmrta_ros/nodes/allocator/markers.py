@@ -35,25 +35,26 @@ _HUE_STEP = 0.618034
 
 
 def markers_message(mission: MissionView, header: Header) -> MarkerArray:
-    records = [*mission.open_tasks.values(), *mission.closed_tasks.values()]
+    """Return the routes, the targets and their labels, in place of all earlier markers."""
+    tasks = [*mission.open_tasks.values(), *mission.closed_tasks.values()]
     markers = [Marker(header=header, action=Marker.DELETEALL), *_routes(mission, header)]
-    if records:
-        markers.append(_targets(records, header))
+    if tasks:
+        markers.append(_targets(tasks, header))
     if len(mission.open_tasks) <= _MOST_LABELS:
         markers += _labels(list(mission.open_tasks.values()), header)
     if isinstance(mission.metric, StraightLines):
-        markers.append(_floor(mission, records, header))
+        markers.append(_floor(mission, tasks, header))
     return MarkerArray(markers=markers)
 
 
 def robot_markers_message(mission: MissionView, header: Header) -> MarkerArray:
-    """An arrow for each robot, where it was last heard. One that is out of the fleet is grey."""
+    """Return an arrow for each robot, at its last pose. One that is out of the fleet is grey."""
     markers = []
-    for number, member in enumerate(mission.robots.values()):
-        if member.pose:
-            colour = _colour_of_robot(number) if member.is_present else _ABSENT
-            looks = {"pose": pose_to_message(member.pose), "color": colour}
-            arrow = _marker(header, Marker.ARROW, member.name, 0.2, **looks)
+    for number, robot in enumerate(mission.robots.values()):
+        if robot.pose:
+            colour = _colour_of_robot(number) if robot.is_present else _ABSENT
+            style = {"pose": pose_to_message(robot.pose), "color": colour}
+            arrow = _marker(header, Marker.ARROW, robot.name, 0.2, **style)
             arrow.scale.x, arrow.lifetime = 0.6, _ARROW_LIFETIME
             markers.append(arrow)
     return MarkerArray(markers=markers)
@@ -68,42 +69,42 @@ def _marker(header: Header, kind: int, name: str, size: float, **rest: Any) -> M
     return Marker(header=header, type=kind, ns=name, scale=Vector3(x=size, y=size, z=size), **rest)
 
 
-def _floor(mission: MissionView, records: list[TaskView], header: Header) -> Marker:
-    """A plate under the robots and targets, as Publish Point works only on something drawn."""
-    points = [(record.job.task.x, record.job.task.y) for record in records]
-    points += [member.pose.position for member in mission.robots.values() if member.pose]
+def _floor(mission: MissionView, tasks: list[TaskView], header: Header) -> Marker:
+    """Return a plate under everything, as Publish Point works only on something drawn."""
+    points = [(view.job.task.x, view.job.task.y) for view in tasks]
+    points += [robot.pose.position for robot in mission.robots.values() if robot.pose]
     xs, ys = zip(*points or [(0.0, 0.0)], strict=True)
     middle = Point(x=(min(xs) + max(xs)) / 2, y=(min(ys) + max(ys)) / 2, z=-_FLOOR_THICKNESS)
-    looks = {"pose": Pose(position=middle), "color": _FLOOR}
-    floor = _marker(header, Marker.CUBE, "floor", _FLOOR_THICKNESS, **looks)
+    style = {"pose": Pose(position=middle), "color": _FLOOR}
+    floor = _marker(header, Marker.CUBE, "floor", _FLOOR_THICKNESS, **style)
     floor.scale.x = max(xs) - min(xs) + 2 * _FLOOR_MARGIN_METRES
     floor.scale.y = max(ys) - min(ys) + 2 * _FLOOR_MARGIN_METRES
     return floor
 
 
-def _targets(records: list[TaskView], header: Header) -> Marker:
+def _targets(tasks: list[TaskView], header: Header) -> Marker:
     return _marker(
         header,
         Marker.SPHERE_LIST,
         "targets",
         0.3,
         color=ColorRGBA(a=1.0),
-        points=[Point(x=record.job.task.x, y=record.job.task.y) for record in records],
-        colors=[STATE_COLOURS[record.state] for record in records],
+        points=[Point(x=view.job.task.x, y=view.job.task.y) for view in tasks],
+        colors=[STATE_COLOURS[view.state] for view in tasks],
     )
 
 
-def _labels(records: list[TaskView], header: Header) -> Iterator[Marker]:
-    for number, record in enumerate(records):
-        above = Pose(position=Point(x=record.job.task.x, y=record.job.task.y + 0.3, z=0.4))
-        label = {"id": number, "pose": above, "text": record.id}
-        colour = STATE_COLOURS[record.state]
+def _labels(tasks: list[TaskView], header: Header) -> Iterator[Marker]:
+    for number, view in enumerate(tasks):
+        above = Pose(position=Point(x=view.job.task.x, y=view.job.task.y + 0.3, z=0.4))
+        label = {"id": number, "pose": above, "text": view.id}
+        colour = STATE_COLOURS[view.state]
         yield _marker(header, Marker.TEXT_VIEW_FACING, "labels", 0.25, color=colour, **label)
 
 
 def _routes(mission: MissionView, header: Header) -> Iterator[Marker]:
-    for number, member in enumerate(mission.robots.values()):
-        points = [Point(x=x, y=y, z=0.02) for stop in member.stops for x, y in stop.leg]
+    for number, robot in enumerate(mission.robots.values()):
+        points = [Point(x=x, y=y, z=0.02) for stop in robot.stops for x, y in stop.leg]
         if len(points) > 1:
-            name, colour = f"route/{member.name}", _colour_of_robot(number)
+            name, colour = f"route/{robot.name}", _colour_of_robot(number)
             yield _marker(header, Marker.LINE_STRIP, name, 0.06, color=colour, points=points)

@@ -1,42 +1,48 @@
 """The mission's searches, in a thread of their own."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from cmrta_ros.mission import Mission, PlanRequest, Proposal, commands, propose
+from cmrta_ros.mission import events as mission_events
 from cmrta_ros.model import InputError
 
 
 class SearchThread:
-    """`wake` is called from that thread when a search has ended."""
+    """Runs each search that the mission asks for. `on_done` is called from that thread."""
 
-    def __init__(self, mission: Mission, wake: Callable[[], object]) -> None:
+    def __init__(self, mission: Mission, on_done: Callable[[], object]) -> None:
         self._mission = mission
-        self._wake = wake
+        self._on_done = on_done
         self._thread = ThreadPoolExecutor(1, "mission")
         self._search: tuple[PlanRequest, Future[Proposal | None]] | None = None
 
-    def deliver_answer(self) -> None:
-        if self._search and self._search[1].done():
-            (request, outcome), self._search = self._search, None
-            if error := outcome.exception():
-                self._mission.apply(commands.FailSearch(request, reason_of(error)))
-            else:
-                self._mission.apply(commands.FinishSearch(request, outcome.result()))
+    def handle(self, events: Iterable[mission_events.Event]) -> None:
+        """Start the search that one tick asks for, if it does."""
+        for event in events:
+            if isinstance(event, mission_events.SearchRequested):
+                self._search = (event.request, self._thread.submit(propose, event.request))
+                self._search[1].add_done_callback(lambda _: self._on_done())
 
-    def start(self, request: PlanRequest) -> None:
-        self._search = (request, self._thread.submit(propose, request))
-        self._search[1].add_done_callback(lambda _: self._wake())
+    def deliver_result(self) -> None:
+        """Answer the mission, if its search has ended."""
+        if self._search and self._search[1].done():
+            (request, future), self._search = self._search, None
+            if error := future.exception():
+                self._mission.apply(commands.FailSearch(request, describe_failure(error)))
+            else:
+                self._mission.apply(commands.FinishSearch(request, future.result()))
 
     def close(self) -> None:
+        """Stop the search, and wait for the thread."""
         if self._search:
             self._search[0].cancelled.set()
         self._thread.shutdown()
 
 
-def reason_of(error: BaseException) -> str:
-    """Word the failure of a search. Any but an InputError is our fault, and its trace is wanted."""
+def describe_failure(error: BaseException) -> str:
+    """Return why a search failed. Any error but an InputError is a bug, so its trace is printed."""
     if isinstance(error, InputError):
         return str(error)
     traceback.print_exception(error)

@@ -1,17 +1,14 @@
-"""The allocator's parameters as plain values, checked."""
+"""The allocator's parameters as plain values. It needs no ROS, so launch files use it too."""
 
-from collections.abc import Mapping
-from dataclasses import Field, dataclass, fields
-from itertools import chain
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any
 
 from cmrta_ros.common.settings import check_ranges, setting
 from cmrta_ros.mission import Settings
-from cmrta_ros.model import InputError, Pose, checks
+from cmrta_ros.model import Pose, checks
+from cmrta_ros.nodes.common.parameter_group import ParameterGroup, parse_pose
 from cmrta_ros.protocol import RobotProfile, check_robot_name
 from cmrta_ros.routing import PaperSettings
-
-_Group = TypeVar("_Group")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +27,8 @@ class StartupSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class MapSettings:
+    """Where the map comes from, and how it is planned on."""
+
     map_topic: str = setting("map", "topic of the OccupancyGrid to plan on; empty for none")
     map_is_costmap: bool = setting(False, "that grid is a costmap, which has its margin already")
     keepout_topic: str = setting("keepout_filter_mask", "topic of a keep-out mask; empty for none")
@@ -44,11 +43,15 @@ class MapSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class TargetSettings:
+    """How the topic `targets` is read."""
+
     targets_use_heading: bool = setting(False, "a heading of 0 on targets means +x, and not any")
 
 
 @dataclass(frozen=True, kw_only=True)
 class FleetSettings:
+    """The robots that are known before they are heard."""
+
     robots: tuple[str, ...] = setting((), "robots to expect, and to read odom and amcl_pose of")
 
     def __post_init__(self) -> None:
@@ -74,7 +77,11 @@ class RobotSettings:
         self.start_pose()
 
     def profile(self) -> RobotProfile:
-        end: Any = self.end[0] if self.end in (("start",), ("open",)) else _pose(self.end, "end")
+        """Return the values that are stated."""
+        if self.end in (("start",), ("open",)):
+            end: Any = self.end[0]
+        else:
+            end = parse_pose(self.end, "end", alternatives="'start', 'open', or ")
         return RobotProfile(
             speed=self.speed or None,
             capabilities=frozenset(self.capabilities) or None,
@@ -84,65 +91,20 @@ class RobotSettings:
         )
 
     def start_pose(self) -> Pose | None:
-        return _pose(self.start, "start")
+        return parse_pose(self.start, "start")
 
 
-def _pose(words: tuple[str, ...], what: str) -> Pose | None:
-    try:
-        return Pose(*map(float, words)) if words else None
-    except (TypeError, ValueError):
-        also = "'start', 'open', or " if what == "end" else ""
-        raise InputError(
-            f"{what} must be {also}x, y and perhaps yaw as finite numbers, not {', '.join(words)!r}"
-        ) from None
+FLEET = ParameterGroup(FleetSettings)
+STARTUP = ParameterGroup(StartupSettings, mutable=())
+MISSION = ParameterGroup(Settings)
+PAPER = ParameterGroup(PaperSettings, "paper.")
+MAP = ParameterGroup(MapSettings)
+TARGETS = ParameterGroup(TargetSettings)
+GROUPS: tuple[ParameterGroup[Any], ...] = (FLEET, STARTUP, MISSION, PAPER, MAP, TARGETS)
+# All parameters but those of single robots, by name.
+PARAMETERS = {name: item for group in GROUPS for name, item in group.fields.items()}
 
 
-def robot_prefix(robot: str) -> str:
-    return f"robot.{robot}."
-
-
-# Each group of parameters, with the prefix of its names.
-GROUPS: dict[type, str] = {
-    FleetSettings: "",
-    StartupSettings: "",
-    Settings: "",
-    PaperSettings: "paper.",
-    MapSettings: "",
-    TargetSettings: "",
-}
-
-
-def parameters_of(group: type, prefix: str) -> dict[str, Field[Any]]:
-    return {prefix + item.name: item for item in fields(group) if "help" in item.metadata}
-
-
-def allocator_parameters() -> dict[str, Field[Any]]:
-    """Return all parameters but those of single robots."""
-    named = (parameters_of(group, prefix).items() for group, prefix in GROUPS.items())
-    return dict(chain.from_iterable(named))
-
-
-def build(group: type[_Group], prefix: str, values: Mapping[str, Any]) -> _Group:
-    """Make a group from those of `values` that belong to it. Raises InputError."""
-    given = {
-        item.name: typed(name, item.default, values[name])
-        for name, item in parameters_of(group, prefix).items()
-        if name in values
-    }
-    return group(**given)
-
-
-def typed(name: str, default: object, value: Any) -> Any:
-    """Take 1 for 1.0, and text with commas for a list, as people and launch files write them."""
-    kind = type(default)
-    if kind is tuple and not isinstance(value, bool | int | float):
-        words = value.strip("[] ").split(",") if isinstance(value, str) else map(str, value)
-        return tuple(filter(None, (word.strip().strip("'\"") for word in words)))
-    if kind is float and type(value) is int:
-        return float(value)
-    if kind is int and type(value) is float and value.is_integer():
-        return int(value)
-    if type(value) is not kind:
-        wanted = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
-        raise InputError(f"{name} must be {wanted.get(kind, 'a list')}, not {value!r}")
-    return value
+def robot_group(robot: str) -> ParameterGroup[RobotSettings]:
+    """Return the parameters of one robot."""
+    return ParameterGroup(RobotSettings, f"robot.{robot}.")

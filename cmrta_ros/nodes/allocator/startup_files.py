@@ -1,4 +1,4 @@
-"""What the files named at the start add to a mission."""
+"""What `problem_file`, `map_file` and `keepout_file` add to a mission."""
 
 import math
 import warnings
@@ -10,13 +10,16 @@ from typing import Any
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.files import ProblemFile, read_map, read_problem_file
+from cmrta_ros.files.diagnostics import join_capped
+from cmrta_ros.files.records import planning_radius
 from cmrta_ros.maps import OccupancyMap
+from cmrta_ros.mission import read_settings
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot, StraightLines
-from cmrta_ros.nodes.allocator.settings import StartupSettings, robot_prefix
+from cmrta_ros.nodes.allocator.settings import StartupSettings, robot_group
 from cmrta_ros.protocol import Job
 
-_FILE_SETTINGS = (
-    "robot_radius",
+# The keys at the top of a problem file that are parameters under the same name.
+_TOP_LEVEL_PARAMETERS = (
     "unknown_is_free",
     "snap_tolerance",
     "occupied_threshold",
@@ -26,27 +29,31 @@ _FILE_SETTINGS = (
 
 @dataclass
 class StartupFiles:
+    """The contents of the files. `parameters` has the values that they give, by name."""
+
     jobs: list[Job] = field(default_factory=list)
     parameters: dict[str, Any] = field(default_factory=dict)
     map: OccupancyMap | None = None
     keepout: OccupancyMap | None = None
 
 
-def read_startup_files(startup: StartupSettings, alerts: Alerts) -> StartupFiles:
-    """Read the files that `startup` names. One that cannot be used is reported and left out."""
+def read_startup_files(settings: StartupSettings, alerts: Alerts) -> StartupFiles:
+    """Read the files that `settings` names. One that cannot be used raises an alert instead."""
     files, contents = StartupFiles(), ProblemFile()
-    if startup.problem_file:
-        with _reported("problem_file", alerts):
-            files, contents = _read_problem(Path(startup.problem_file).expanduser())
-    files.map = _read_grid("map_file", startup.map_file or contents.map_file, alerts)
-    keepout_file = startup.keepout_file or contents.keepout_file
+    if settings.problem_file:
+        with _alert_if_unreadable("problem_file", alerts):
+            files, contents = _read_problem(Path(settings.problem_file).expanduser())
+    if unused := _unused_fields(contents):
+        alerts.log(f"problem_file: not used by the allocator: {'; '.join(unused)}", "warning")
+    files.map = _read_grid("map_file", settings.map_file or contents.map_file, alerts)
+    keepout_file = settings.keepout_file or contents.keepout_file
     files.keepout = _read_grid("keepout_file", keepout_file, alerts)
     return files
 
 
 def _read_grid(parameter: str, path: str | Path | None, alerts: Alerts) -> OccupancyMap | None:
     if path:
-        with _reported(parameter, alerts):
+        with _alert_if_unreadable(parameter, alerts):
             return read_map(Path(path).expanduser())
     return None
 
@@ -56,32 +63,57 @@ def _read_problem(path: Path) -> tuple[StartupFiles, ProblemFile]:
     if contents.metric not in (None, StraightLines()):
         raise InputError(f"{path} has distances of its own, which no robot can drive by")
     jobs = [Job(task, float(contents.repeat_after.get(task.id, 0))) for task in contents.tasks]
-    stated = {name: getattr(contents, name) for name in _FILE_SETTINGS}
+    return StartupFiles(jobs, _parameters(contents)), contents
+
+
+def _parameters(contents: ProblemFile) -> dict[str, Any]:
+    defaults = contents.robot_defaults
+    stated = {name: getattr(contents, name) for name in _TOP_LEVEL_PARAMETERS}
+    stated |= read_settings(contents.settings)
+    stated["robot_radius"] = planning_radius(contents)
+    stated["speed"] = defaults.get("speed")
+    stated["return_to_start"] = defaults["end"] == "start" if "end" in defaults else None
     stated["robots"] = tuple(robot.name for robot in contents.robots)
     for robot in contents.robots:
-        stated |= {robot_prefix(robot.name) + key: value for key, value in _settings_of(robot)}
-    parameters = {name: value for name, value in stated.items() if value is not None}
-    return StartupFiles(jobs, parameters), contents
+        prefix, plain = robot_group(robot.name).prefix, Robot(robot.name, 0, 0, **defaults)
+        stated |= {prefix + name: value for name, value in _robot_parameters(robot, plain)}
+    return {name: value for name, value in stated.items() if value is not None}
 
 
-def _settings_of(robot: Robot) -> Iterator[tuple[str, Any]]:
-    """Yield what differs from a plain robot, so that the node's parameters hold for the rest."""
-    plain = Robot(robot.name, 0, 0)
-    yield "start", _words(Pose(robot.x, robot.y, robot.yaw))
+def _robot_parameters(robot: Robot, plain: Robot) -> Iterator[tuple[str, Any]]:
+    """Yield what differs from a `plain` robot, so that the node's parameters hold for the rest."""
+    yield "start", _pose_to_list(Pose(robot.x, robot.y, robot.yaw))
     yield "capabilities", sorted(robot.capabilities)
     if robot.end != plain.end:
-        yield "end", _words(robot.end) if isinstance(robot.end, Pose) else robot.end
+        yield "end", _pose_to_list(robot.end) if isinstance(robot.end, Pose) else robot.end
     for name in ("speed", "range", "capacity"):
         if (value := getattr(robot, name)) != getattr(plain, name) and math.isfinite(value):
             yield name, value
 
 
-def _words(pose: Pose) -> list[float]:
+def _pose_to_list(pose: Pose) -> list[float]:
     return [value for value in (pose.x, pose.y, pose.yaw) if value is not None]
 
 
+def _unused_fields(contents: ProblemFile) -> list[str]:
+    """Name what the file states for a single plan or a simulation, and what holds instead."""
+    robots = contents.robots
+    stated_by = {
+        "locked (of {}): give those tasks robots instead": [
+            robot.name for robot in robots if robot.locked
+        ],
+        "busy_for (of {}): a robot sets off once it is heard": [
+            robot.name for robot in robots if robot.busy_for
+        ],
+        "release (of {}): every task is known from the start": list(contents.release),
+    }
+    unused = [text.format(join_capped(names)) for text, names in stated_by.items() if names]
+    return [*unused, "simulation"] if contents.simulation else unused
+
+
 @contextmanager
-def _reported(parameter: str, alerts: Alerts) -> Iterator[None]:
+def _alert_if_unreadable(parameter: str, alerts: Alerts) -> Iterator[None]:
+    """Turn an InputError into an alert, and warnings into lines of the log."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:

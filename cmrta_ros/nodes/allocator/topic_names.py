@@ -5,7 +5,7 @@ import re
 from rclpy.node import Node
 
 from cmrta_ros.model import InputError
-from cmrta_ros.nodes.allocator.settings import MapSettings
+from cmrta_ros.nodes.allocator.settings import FleetSettings, MapSettings
 from cmrta_ros.nodes.common.topic_names import action_topics, check_topics, full_name
 
 _FIXED = (
@@ -16,8 +16,21 @@ _FIXED = (
 _OF_EACH_ROBOT = ("odom", "amcl_pose", "waypoints", "route")
 
 
-def check_map_topics(node: Node, settings: MapSettings) -> None:
-    """Raise InputError if a topic is illegal or taken, or will be taken when a robot joins."""
+def check_settings_topics(node: Node, settings: object) -> None:
+    """Raise InputError for a topic that a group of settings names, and the node cannot have."""
+    if isinstance(settings, MapSettings):
+        _check_map_topics(node, settings)
+    elif isinstance(settings, FleetSettings):
+        for robot in settings.robots:
+            check_robot_topics(node, robot)
+
+
+def check_robot_topics(node: Node, robot: str) -> None:
+    """Raise InputError if the namespace leaves no room for this robot's topics."""
+    full_name(node, f"{robot}/{max(_OF_EACH_ROBOT, key=len)}")
+
+
+def _check_map_topics(node: Node, settings: MapSettings) -> None:
     grid, mask = settings.map_topic, settings.keepout_topic
     chosen = {
         "map_topic": [grid, f"{grid}_updates"] if grid else [],
@@ -28,8 +41,3 @@ def check_map_topics(node: Node, settings: MapSettings) -> None:
     for parameter, names in chosen.items():
         if names and re.fullmatch(of_a_robot, topic := full_name(node, names[0])):
             raise InputError(f"{parameter} cannot take {topic}, which is kept for a robot")
-
-
-def check_robot_topics(node: Node, robot: str) -> None:
-    """Raise InputError if the namespace leaves no room for this robot's topics."""
-    full_name(node, f"{robot}/{max(_OF_EACH_ROBOT, key=len)}")

@@ -1,8 +1,6 @@
 """An executor that no message from outside can end, and that names those it cannot decode."""
 
-import ctypes
 import time
-from collections.abc import Callable
 from typing import Any
 
 from rclpy.action import ActionClient, ActionServer
@@ -13,40 +11,11 @@ from rclpy.service import Service
 from rclpy.subscription import Subscription
 from rclpy.waitable import Waitable
 
+from cmrta_ros.nodes.common.rcutils_error import error_reader
 from cmrta_ros.nodes.common.throttled_warnings import ThrottledWarnings
 
 _INPUTS = (Subscription, Service, Client, ActionServer, ActionClient)
 _QOS_EVENT_SECONDS = 0.25
-_RCUTILS = "librcutils.so"
-
-
-class _ErrorText(ctypes.Structure):
-    """rcutils_error_string_t, which has 1,024 bytes, with room for a release that makes it more."""
-
-    _fields_ = (("text", ctypes.c_char * 16_384),)
-
-
-def _error_reader() -> Callable[[], str]:
-    """Return a function that takes this thread's rcutils error, which rclpy does not expose.
-
-    Where the library has another name or other functions, there is never an error to take.
-    """
-    try:
-        rcutils = ctypes.CDLL(_RCUTILS)
-        is_set, read = rcutils.rcutils_error_is_set, rcutils.rcutils_get_error_string
-        reset = rcutils.rcutils_reset_error
-    except (OSError, AttributeError):
-        return lambda: ""
-    is_set.restype, read.restype = ctypes.c_bool, _ErrorText
-
-    def take() -> str:
-        if not is_set():
-            return ""
-        text: bytes = read().text
-        reset()
-        return text.decode(errors="replace")
-
-    return take
 
 
 class GuardedExecutor(SingleThreadedExecutor):
@@ -56,9 +25,9 @@ class GuardedExecutor(SingleThreadedExecutor):
         super().__init__(context=node.context)
         self.add_node(node)
         self._node = node
-        self._faults = ThrottledWarnings(node)
+        self._warnings = ThrottledWarnings(node)
         self._entity: object = None
-        self._take_error = _error_reader()
+        self._take_error = error_reader()
         self._qos_events_due = 0.0
         self._has_polled_qos_events = False
 
@@ -88,15 +57,15 @@ class GuardedExecutor(SingleThreadedExecutor):
             # rclpy's own callbacks raise too, as for a negative time on /clock.
             if not isinstance(self._entity, _INPUTS):
                 raise
-            self._note(f"a message was ignored: {error!r}")
+            self._warn(f"a message was ignored: {error!r}")
         # The middleware drops a request that it cannot decode, and tells rclpy that nothing came.
         if "deserializ" in self._take_error() and isinstance(self._entity, _INPUTS):
-            self._note("a message cannot be decoded: is its sender on another build?")
-        self._faults.tell()
+            self._warn("a message cannot be decoded: is its sender on another build?")
+        self._warnings.flush()
 
-    def _note(self, text: str) -> None:
+    def _warn(self, text: str) -> None:
         name = self._name_of(self._entity)
-        self._faults.note(name, f"{name}: {text}")
+        self._warnings.record(name, f"{name}: {text}")
 
     def _name_of(self, entity: Any) -> str:
         if isinstance(entity, Subscription):

@@ -1,4 +1,4 @@
-"""Reporting the messages that a node rejects."""
+"""Alerts for the messages that a node rejects."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,12 +7,16 @@ from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.model import InputError
 
 
+def alert_of_rejection(alerts: Alerts, source: str, error: InputError) -> None:
+    alerts.set(source, f"{source}: message ignored: {error}")
+
+
 @contextmanager
 def alert_if_rejected(alerts: Alerts, source: str) -> Iterator[None]:
     """Turn an InputError into the alert of `source`, which its next good message clears."""
     try:
         yield
     except InputError as error:
-        alerts.set(source, f"{source}: message ignored: {error}")
+        alert_of_rejection(alerts, source, error)
     else:
         alerts.clear(source)

@@ -17,7 +17,7 @@ _SIGNAL_CHECK_SECONDS = 0.1
 def run(make_node: Callable[[], Node]) -> int:
     """Spin a node until SIGINT or SIGTERM, and return the exit status of the process.
 
-    The node's `destroy_node` runs while ROS is still up, so it can publish a last word.
+    The node's `destroy_node` runs while ROS is still up, so it can still publish.
     """
     signals: list[int] = []
     # An exception from a handler could land in the middle of a callback, and `ros2 launch` sends
@@ -41,7 +41,7 @@ def run(make_node: Callable[[], Node]) -> int:
 
 
 def ignore_signals_to_end() -> None:
-    """Python restores the default handlers as it exits, and those would kill the process."""
+    """Ignore SIGINT and SIGTERM, whose default handlers Python would restore as it exits."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
 

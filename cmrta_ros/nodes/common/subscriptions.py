@@ -1,4 +1,4 @@
-"""Hearing a topic whatever QoS its publishers offer.
+"""Subscribing to a topic whatever QoS its publishers offer.
 
 No single subscription can: a reliable one is deaf to best-effort publishers, a latched one to
 volatile publishers, and one that asks for neither loses messages and misses what was latched. So
@@ -35,6 +35,8 @@ _MOST_SENDERS_NAMED = 3
 
 
 class _Offer(NamedTuple):
+    """The QoS that a publisher offers, as far as it decides who can subscribe."""
+
     reliable: bool
     latched: bool
 
@@ -52,17 +54,24 @@ class _NeverExecuted(ReentrantCallbackGroup):
 
 @dataclass
 class _Topic:
+    """One topic with all its subscriptions. Messages are known by their times of sending.
+
+    Attributes:
+        delivered: The recent messages that have been queued, so that no copy is.
+        queue: The undecoded messages that wait for `deliver`.
+    """
+
     full_name: str
-    kind: type
+    message_type: type
     callback: Callable[[Any], object]
     depth: int
     is_stream: bool
     latest_wins: bool
-    heard: RecentSet[int]
+    delivered: RecentSet[int]
     newest: int = 0
     subscriptions: dict[_Offer, Any] = field(default_factory=dict)
     offers: set[_Offer] = field(default_factory=set)
-    waiting: deque[tuple[int, bytes]] = field(default_factory=deque)
+    queue: deque[tuple[int, bytes]] = field(default_factory=deque)
     lost: int = 0
 
     @property
@@ -81,14 +90,14 @@ class Subscriptions:
 
     def __init__(self, node: Node, alerts: Alerts | None = None) -> None:
         self.sent_at = 0
-        self._faults = ThrottledWarnings(node, alerts)
+        self._warnings = ThrottledWarnings(node, alerts)
         self._node = node
         self._group = _NeverExecuted()
         self._topics: dict[str, _Topic] = {}
 
     def subscribe(
         self,
-        kind: type,
+        message_type: type,
         name: str,
         callback: Callable[[Any], object],
         *,
@@ -108,18 +117,22 @@ class Subscriptions:
             InputError: The name is illegal, or the node has another use for it. Nothing changes.
         """
         resolved = full_name(self._node, name)
-        self._check_unused(kind, resolved)
-        heard = RecentSet[int](4 * depth + 100)
-        self._topics[name] = _Topic(resolved, kind, callback, depth, is_stream, latest_wins, heard)
+        self._check_unused(message_type, resolved)
+        delivered = RecentSet[int](4 * depth + 100)
+        self._topics[name] = _Topic(
+            resolved, message_type, callback, depth, is_stream, latest_wins, delivered
+        )
         self._match(name)
 
     def unsubscribe(self, name: str) -> None:
+        """Drop a topic and its queued messages, if it is subscribed to."""
         if topic := self._topics.pop(name, None):
-            topic.waiting.clear()
+            topic.queue.clear()
             while topic.subscriptions:
                 self._node.destroy_subscription(topic.subscriptions.popitem()[1])
 
     def match_publishers(self) -> None:
+        """Add a subscription for each QoS that a new publisher offers."""
         for name in self._topics:
             self._match(name)
 
@@ -131,21 +144,21 @@ class Subscriptions:
         for topic in list(self._topics.values()):
             self._collect(topic)
             passed = 0
-            while topic.waiting and (everything or passed < _MOST_AT_ONCE):
+            while topic.queue and (everything or passed < _MOST_AT_ONCE):
                 passed += 1
-                self.sent_at, data = topic.waiting.popleft()
+                self.sent_at, data = topic.queue.popleft()
                 try:
-                    message = deserialize_message(data, topic.kind)
+                    message = deserialize_message(data, topic.message_type)
                 except (RuntimeError, ValueError, MemoryError):
-                    self._note_undecodable(topic)
+                    self._record_undecodable(topic)
                 else:
                     topic.callback(message)
-        self._faults.tell()
+        self._warnings.flush()
 
-    def _check_unused(self, kind: type, resolved: str) -> None:
+    def _check_unused(self, message_type: type, resolved: str) -> None:
         is_read = any(topic.full_name == resolved for topic in self._topics.values())
         written = {p.msg_type for p in self._node.publishers if p.topic_name == resolved}
-        if is_read or written - {kind} or resolved in OF_EVERY_NODE:
+        if is_read or written - {message_type} or resolved in OF_EVERY_NODE:
             raise InputError(f"the node uses the topic {resolved} for something else")
 
     def _collect(self, topic: _Topic) -> None:
@@ -156,40 +169,41 @@ class Subscriptions:
             arrivals += [(sent_at, offer, data) for sent_at, data in taken]
             if topic.needs_every_message and len(taken) == topic.depth:
                 text = f"its queue of {topic.depth:,} was full, so messages may have been lost"
-                self._faults.note(f"{topic.full_name} queue", f"{topic.full_name}: {text}")
+                self._warnings.record(f"{topic.full_name} queue", f"{topic.full_name}: {text}")
         # The system's clock may have been set back.
         topic.newest = min(topic.newest, time.time_ns())
         for sent_at, offer, data in sorted(arrivals, key=lambda arrival: arrival[0]):
             outdated = topic.latest_wins and offer.latched and sent_at < topic.newest
             # Zero means that the middleware does not tell when a message was sent.
             # What only seems outdated is taken when it comes by a volatile subscription too.
-            if not sent_at or (not outdated and topic.heard.add(sent_at)):
+            if not sent_at or (not outdated and topic.delivered.add(sent_at)):
                 topic.newest = sent_at
-                topic.waiting.append((sent_at, data))
-        if (excess := len(topic.waiting) - max(topic.depth, _MOST_AT_ONCE)) > 0:
+                topic.queue.append((sent_at, data))
+        if (excess := len(topic.queue) - max(topic.depth, _MOST_AT_ONCE)) > 0:
             for _ in range(excess):
-                topic.waiting.popleft()
-            self._note_loss(topic, excess)
+                topic.queue.popleft()
+            self._record_loss(topic, excess)
 
-    def _hear_of_loss(self, topic: _Topic, offer: _Offer, event: Any) -> None:
+    def _on_message_lost(self, topic: _Topic, offer: _Offer, event: Any) -> None:
         # A subscription that no publisher needs only loses copies.
         if offer in (topic.offers or {_RELIABLE}):
-            self._note_loss(topic, event.total_count_change)
+            self._record_loss(topic, event.total_count_change)
 
-    def _note_loss(self, topic: _Topic, count: int) -> None:
+    def _record_loss(self, topic: _Topic, count: int) -> None:
         topic.lost += count
-        self._faults.note(
+        self._warnings.record(
             f"{topic.full_name} losses",
             f"{topic.full_name}: up to {topic.lost:,} messages were lost: publish reliably with "
             "a deeper queue, or send fewer and larger messages",
         )
 
-    def _note_undecodable(self, topic: _Topic) -> None:
-        senders = _suspects(self._node.get_publishers_info_by_topic(topic.full_name))
-        self._faults.note(
+    def _record_undecodable(self, topic: _Topic) -> None:
+        senders = _likely_senders(self._node.get_publishers_info_by_topic(topic.full_name))
+        self._warnings.record(
             f"{topic.full_name} decoding",
-            f"{topic.full_name}: a message cannot be decoded as {topic.kind.__name__}, and is "
-            f"ignored: is its sender on another build? Look at {senders or 'who has published'}",
+            f"{topic.full_name}: a message cannot be decoded as {topic.message_type.__name__}, "
+            "and is ignored: is its sender on another build? "
+            f"Look at {senders or 'who has published'}",
         )
 
     def _match(self, name: str) -> None:
@@ -200,11 +214,11 @@ class Subscriptions:
         if not (topic.is_stream and offers):
             wanted.add(_BEST_EFFORT)
         for offer in wanted - topic.subscriptions.keys():
-            topic.subscriptions[offer] = self._subscription(name, topic, offer)
+            topic.subscriptions[offer] = self._create_subscription(name, topic, offer)
         if _BEST_EFFORT not in wanted and _BEST_EFFORT in topic.subscriptions:
             self._node.destroy_subscription(topic.subscriptions.pop(_BEST_EFFORT))
 
-    def _subscription(self, name: str, topic: _Topic, offer: _Offer) -> Any:
+    def _create_subscription(self, name: str, topic: _Topic, offer: _Offer) -> Any:
         qos = QoSProfile(depth=1 if offer.latched and topic.latest_wins else topic.depth)
         if not offer.reliable:
             qos.reliability = ReliabilityPolicy.BEST_EFFORT
@@ -212,9 +226,9 @@ class Subscriptions:
             qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
         events = SubscriptionEventCallbacks(use_default_callbacks=False)
         if topic.needs_every_message:
-            events.message_lost = partial(self._hear_of_loss, topic, offer)
+            events.message_lost = partial(self._on_message_lost, topic, offer)
         subscription = self._node.create_subscription(
-            topic.kind,
+            topic.message_type,
             name,
             topic.callback,
             qos,
@@ -239,7 +253,7 @@ def _take(subscription: Any, topic: _Topic) -> list[tuple[int, bytes]]:
     messages: list[tuple[int, bytes]] = []
     with subscription.handle:
         while len(messages) < topic.depth:
-            taken = subscription.handle.take_message(topic.kind, True)
+            taken = subscription.handle.take_message(topic.message_type, True)
             if taken is None:
                 break
             data, info = taken
@@ -247,7 +261,7 @@ def _take(subscription: Any, topic: _Topic) -> list[tuple[int, bytes]]:
     return messages
 
 
-def _suspects(publishers: list[Any]) -> str:
+def _likely_senders(publishers: list[Any]) -> str:
     """Name a few publishers, those with the rarest definition of the message first."""
     # Humble has no hashes.
     builds = {

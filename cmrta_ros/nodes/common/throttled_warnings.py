@@ -1,4 +1,4 @@
-"""Telling the operator of messages that were lost or could not be read."""
+"""Warnings of what may happen many times a second, such as lost or undecodable messages."""
 
 import math
 import time
@@ -13,37 +13,39 @@ _SECONDS_STANDING = 60.0
 
 
 @dataclass
-class _Fault:
+class _Warning:
     text: str = ""
-    told: str = ""
+    logged: str = ""
     seen_at: float = 0.0
-    told_at: float = -math.inf
+    logged_at: float = -math.inf
 
 
 class ThrottledWarnings:
-    """Warns of what may happen many times a second, without flooding the log. Call `tell` often.
+    """Logs each source's latest warning without flooding the log. Call `flush` often.
 
-    A fault stands among `alerts` until a minute has passed without it. Without them it is logged.
+    With `alerts`, a warning stands among them until a minute has passed without it.
     """
 
     def __init__(self, node: Node, alerts: Alerts | None = None) -> None:
         self._node = node
         self._alerts = alerts
-        self._faults: dict[str, _Fault] = {}
+        self._warnings: dict[str, _Warning] = {}
 
-    def note(self, source: str, text: str) -> None:
-        fault = self._faults.setdefault(source, _Fault())
-        fault.text, fault.seen_at = text, time.monotonic()
+    def record(self, source: str, text: str) -> None:
+        """Note that `source` has the problem `text` now."""
+        warning = self._warnings.setdefault(source, _Warning())
+        warning.text, warning.seen_at = text, time.monotonic()
 
-    def tell(self) -> None:
+    def flush(self) -> None:
+        """Log the warnings that are new, and drop those that are over."""
         now = time.monotonic()
-        for source, fault in list(self._faults.items()):
-            if fault.text != fault.told:
-                if now - fault.told_at >= _SECONDS_BETWEEN_LINES:
-                    fault.told, fault.told_at = fault.text, now
-                    self._warn(source, fault.text)
-            elif now - fault.seen_at > _SECONDS_STANDING:
-                del self._faults[source]
+        for source, warning in list(self._warnings.items()):
+            if warning.text != warning.logged:
+                if now - warning.logged_at >= _SECONDS_BETWEEN_LINES:
+                    warning.logged, warning.logged_at = warning.text, now
+                    self._warn(source, warning.text)
+            elif now - warning.seen_at > _SECONDS_STANDING:
+                del self._warnings[source]
                 if self._alerts:
                     self._alerts.clear(source)
 

@@ -15,23 +15,23 @@ _PERCENT = 100.0
 _RESUMED_WITHIN = 0.05
 
 
-def charge_of(battery: BatteryState, scale: float = 1.0) -> float:
+def state_of_charge(battery: BatteryState, scale: float = 1.0) -> float:
     """Return the charge from 0 to 1, given the `percentage` that means full."""
     if math.isnan(battery.percentage):
         charge: float = battery.charge / battery.capacity if battery.capacity > 0 else math.nan
-        complaint = f"it has no percentage, and charge / capacity is {charge:g}, not from 0 to 1"
+        error = f"it has no percentage, and charge / capacity is {charge:g}, not from 0 to 1"
     else:
         charge = battery.percentage / scale
-        complaint = f"percentage must be from 0 to {scale:g}, not {battery.percentage:g}"
+        error = f"percentage must be from 0 to {scale:g}, not {battery.percentage:g}"
         if charge > 1:
-            complaint += ": set battery_scale to what a full battery reads"
+            error += ": set battery_scale to what a full battery reads"
     if not 0 <= charge <= _MOST_CHARGE:
-        raise InputError(complaint)
+        raise InputError(error)
     return min(charge, 1.0)
 
 
 class Battery:
-    """The readings of one topic, on one scale."""
+    """Estimates the range from the readings of `topic`, in which `scale` means full."""
 
     def __init__(self, topic: str, *, scale: float) -> None:
         self._topic = topic
@@ -39,16 +39,16 @@ class Battery:
         self._charge: float | None = None
         self._odometer = 0.0
         self._is_on_another_scale = False
-        self._complaint = ""
+        self._error = ""
         self._too_high: set[float] = set()
 
     @property
-    def trouble(self) -> str:
+    def fault(self) -> str:
         """Why the range is not known, or nothing."""
         if self._charge is not None and not self._is_on_another_scale:
             return ""
-        if self._complaint:
-            return f"its range is not known from {self._topic}: {self._complaint}"
+        if self._error:
+            return f"its range is not known from {self._topic}: {self._error}"
         return f"its range is not known: nothing has come on {self._topic}"
 
     def range(self, full_range: float, *, reserve: float, odometer: float) -> float:
@@ -57,21 +57,21 @@ class Battery:
             return 0.0
         return max(0.0, (self._charge - reserve) * full_range - (odometer - self._odometer))
 
-    def take(self, reading: BatteryState, *, odometer: float) -> None:
+    def update(self, reading: BatteryState, *, odometer: float) -> None:
         """Use a reading. Raises InputError if it is refused, and an earlier one may then hold."""
         try:
-            charge = charge_of(reading, self._scale)
+            charge = state_of_charge(reading, self._scale)
         except InputError as error:
-            self._complaint = str(error)
-            self._note_refusal(reading.percentage)
+            self._error = str(error)
+            self._check_scale(reading.percentage)
             raise
         has_resumed = self._charge is not None and abs(charge - self._charge) <= _RESUMED_WITHIN
         if self._is_on_another_scale and not has_resumed:
-            raise InputError(self._complaint)
+            raise InputError(self._error)
         self._charge, self._odometer, self._is_on_another_scale = charge, odometer, False
         self._too_high.clear()
 
-    def _note_refusal(self, percentage: float) -> None:
+    def _check_scale(self, percentage: float) -> None:
         # A battery that counts down from 100 would pass for full at 1. One wrong value, however
         # often it is repeated, is only a glitch.
         if not self._is_on_another_scale and self._scale < percentage <= _PERCENT:

@@ -14,7 +14,7 @@ from rclpy.qos import qos_profile_action_status_default
 from rclpy.task import Future
 from unique_identifier_msgs.msg import UUID
 
-_ID_BYTES, _MARK_BYTES = 16, 6
+_ID_BYTES, _PREFIX_BYTES = 16, 6
 _RUNNING = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
 # Seconds between requests. One can be lost while a new process is being discovered.
 _REQUEST_PERIOD = 1.0
@@ -26,9 +26,9 @@ _STATUS_DELAY = 1.0
 
 
 class GoalMonitor:
-    """Tells a follower's goals from other people's, and cancels those of its own that are stray.
+    """Tells a follower's goals from other people's, and cancels those of its own that are orphaned.
 
-    A goal outlives the process that sent it. So each goal's id begins with a mark of its `sender`,
+    A goal outlives the process that sent it. So each goal's id begins with a hash of its `sender`,
     by which the next process knows it.
 
     Args:
@@ -37,77 +37,80 @@ class GoalMonitor:
         on_foreign_goal: Called with the id of each goal of someone else's, when it is first seen.
 
     Attributes:
-        wanted: The id of the only goal of its own that may run.
+        current: The id of the only goal of its own that may run.
         running: The ids of the goals that the server has not ended.
     """
 
     def __init__(
         self,
         node: Node,
-        kind: Any,
+        action_type: Any,
         action: str,
         sender: str,
         *,
         on_restart: Callable[[], object],
         on_foreign_goal: Callable[[bytes], object],
     ) -> None:
-        self.wanted = b""
+        self.current = b""
         self.running: set[bytes] = set()
         self._node = node
         self._on_restart = on_restart
         self._on_foreign_goal = on_foreign_goal
-        self._mark = hashlib.sha256(f"cmrta_ros {sender}".encode()).digest()[:_MARK_BYTES]
+        self._id_prefix = hashlib.sha256(f"cmrta_ros {sender}".encode()).digest()[:_PREFIX_BYTES]
         self._topic = f"{action}/_action/status"
         self._servers: set[bytes] = set()
         self._listed: set[bytes] = set()
         self._cancels: dict[bytes, list[float]] = {}
-        self._informed_at = math.inf
-        self._asked_at = -math.inf
-        self._question: Future | None = None
+        self._synchronised_at = math.inf
+        self._probed_at = -math.inf
+        self._probe: Future | None = None
         node.create_subscription(
-            GoalStatusArray, self._topic, self._take_status, qos_profile_action_status_default
+            GoalStatusArray, self._topic, self._on_status, qos_profile_action_status_default
         )
-        self._canceller = node.create_client(CancelGoal, f"{action}/_action/cancel_goal")
-        self._asker = node.create_client(kind.Impl.GetResultService, f"{action}/_action/get_result")
+        self._cancel_client = node.create_client(CancelGoal, f"{action}/_action/cancel_goal")
+        self._probe_client = node.create_client(
+            action_type.Impl.GetResultService, f"{action}/_action/get_result"
+        )
 
     @property
-    def is_informed(self) -> bool:
+    def is_synchronised(self) -> bool:
         """Whether `running` can be believed, which it cannot while DDS is still connecting."""
-        return time.monotonic() >= self._informed_at
+        return time.monotonic() >= self._synchronised_at
 
     @property
-    def strays(self) -> set[bytes]:
-        return {goal for goal in self.running - {self.wanted} if goal.startswith(self._mark)}
+    def orphans(self) -> set[bytes]:
+        """The running goals of this sender, or of an earlier process of it, but for `current`."""
+        return {goal for goal in self.running - {self.current} if goal.startswith(self._id_prefix)}
 
     def new_id(self) -> UUID:
-        """Return the id for a new goal, which becomes the wanted one."""
-        self.look_for_servers()
-        goal_id = self._marked_id()
-        self.wanted = bytes(goal_id.uuid)
+        """Return the id for a new goal, which becomes the current one."""
+        self._detect_restart()
+        goal_id = self._own_id()
+        self.current = bytes(goal_id.uuid)
         return goal_id
 
     def cancel(self, goal_id: UUID) -> None:
         """Ask for a goal to be cancelled, even if the server has not answered it yet."""
-        if bytes(goal_id.uuid) == self.wanted:
-            self.wanted = b""
+        if bytes(goal_id.uuid) == self.current:
+            self.current = b""
         request = CancelGoal.Request(goal_info=GoalInfo(goal_id=goal_id))
         # The status shows what came of it.
-        self._canceller.remove_pending_request(self._canceller.call_async(request))
+        self._cancel_client.remove_pending_request(self._cancel_client.call_async(request))
 
     def poll(self) -> None:
-        """Call this a few times a second."""
-        self.look_for_servers()
-        self._cancels = {goal: self._cancels.get(goal, []) for goal in self.strays}
+        """Notice a new server, and cancel orphans. Call it a few times a second."""
+        self._detect_restart()
+        self._cancels = {goal: self._cancels.get(goal, []) for goal in self.orphans}
         now = time.monotonic()
         for goal, times in self._cancels.items():
             is_due = not times or now - times[-1] >= _REQUEST_PERIOD
-            if is_due and len(times) < _MOST_CANCELS and self._canceller.service_is_ready():
+            if is_due and len(times) < _MOST_CANCELS and self._cancel_client.service_is_ready():
                 times.append(now)
                 self.cancel(UUID(uuid=list(goal)))
-        if self._informed_at == math.inf:
-            self._await_answer(now)
+        if self._synchronised_at == math.inf:
+            self._probe_server(now)
 
-    def look_for_servers(self) -> None:
+    def _detect_restart(self) -> None:
         publishers = self._node.get_publishers_info_by_topic(self._topic)
         servers = {bytes(publisher.endpoint_gid) for publisher in publishers}
         # One that was only out of reach comes back as itself, with its goals.
@@ -115,25 +118,25 @@ class GoalMonitor:
             self._servers, self.running = servers, set()
             self._on_restart()
 
-    def _await_answer(self, now: float) -> None:
+    def _probe_server(self, now: float) -> None:
         """Ask for the result of a goal that does not exist, until the server answers."""
-        if self._question is not None and self._question.done():
-            self._informed_at = now + _STATUS_DELAY
-        elif now - self._asked_at >= _REQUEST_PERIOD and self._asker.service_is_ready():
-            if self._question is not None:
-                self._asker.remove_pending_request(self._question)
-            request = self._asker.srv_type.Request(goal_id=self._marked_id())
-            self._question, self._asked_at = self._asker.call_async(request), now
+        if self._probe is not None and self._probe.done():
+            self._synchronised_at = now + _STATUS_DELAY
+        elif now - self._probed_at >= _REQUEST_PERIOD and self._probe_client.service_is_ready():
+            if self._probe is not None:
+                self._probe_client.remove_pending_request(self._probe)
+            request = self._probe_client.srv_type.Request(goal_id=self._own_id())
+            self._probe, self._probed_at = self._probe_client.call_async(request), now
 
-    def _marked_id(self) -> UUID:
-        return UUID(uuid=list(self._mark + secrets.token_bytes(_ID_BYTES - _MARK_BYTES)))
+    def _own_id(self) -> UUID:
+        return UUID(uuid=list(self._id_prefix + secrets.token_bytes(_ID_BYTES - _PREFIX_BYTES)))
 
-    def _take_status(self, message: GoalStatusArray) -> None:
-        self._informed_at = -math.inf
-        self.look_for_servers()
+    def _on_status(self, message: GoalStatusArray) -> None:
+        self._synchronised_at = -math.inf
+        self._detect_restart()
         states = {bytes(goal.goal_info.goal_id.uuid): goal.status for goal in message.status_list}
         self.running = {goal for goal, state in states.items() if state in _RUNNING}
         for goal in self.running - self._listed:
-            if not goal.startswith(self._mark):
+            if not goal.startswith(self._id_prefix):
                 self._on_foreign_goal(goal)
         self._listed = set(states)

@@ -1,6 +1,7 @@
-"""The follower node: it reports one robot to the allocator, and drives the robot's route."""
+"""The follower node, which joins a `Follower` to its robot and to the allocator."""
 
 import math
+from functools import partial
 from typing import Any
 
 from nav_msgs.msg import Path
@@ -14,107 +15,115 @@ from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.following.drivers.nav2 import DEFAULT_SPEED, Nav2Driver
 from cmrta_ros.following.work import DelegatedWork
 from cmrta_ros.model import InputError, Pose
+from cmrta_ros.nodes.common.parameters import Parameters, declare_overrides, read_overrides
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
-from cmrta_ros.nodes.common.topic_names import action_topics, check_topics
-from cmrta_ros.nodes.follower.action_clients import NavigateClient, RosActionClient, WorkClient
+from cmrta_ros.nodes.follower.action_client import RosActionClient
 from cmrta_ros.nodes.follower.allocator_topics import AllocatorTopics
 from cmrta_ros.nodes.follower.battery import Battery
-from cmrta_ros.nodes.follower.parameters import declare_settings
-from cmrta_ros.nodes.follower.pose_source import Fix, PoseSource
-from cmrta_ros.nodes.follower.settings import FollowerSettings
+from cmrta_ros.nodes.follower.navigate_client import NavigateClient
+from cmrta_ros.nodes.follower.pose_selector import PoseSelector
+from cmrta_ros.nodes.follower.settings import FOLLOWER
+from cmrta_ros.nodes.follower.topic_names import check_follower_topics, fleet_names
 from cmrta_ros.nodes.follower.traffic_topics import TrafficTopics
 from cmrta_ros.nodes.follower.velocity_publisher import VelocityPublisher
-from cmrta_ros.protocol import RobotProfile, check_robot_name
+from cmrta_ros.nodes.follower.work_client import WorkClient
+from cmrta_ros.protocol import RobotProfile, RobotState
 
-REPORT_PERIOD = 0.2
-DIRECT_SPEED = 0.5
+# Seconds between states while nothing changes but the pose.
+_STATE_PERIOD = 0.2
 # Seconds. Steering by an older pose would drive the robot blind.
-OLDEST_POSE_TO_STEER_BY = 0.5
+_MAX_STEERING_POSE_AGE = 0.5
 
 
 class FollowerNode(Node):
+    """Reports one robot to the allocator, and drives the robot's route.
+
+    Raises:
+        InputError: A parameter is invalid. A robot must not drive on a default in its place.
+    """
+
     def __init__(self) -> None:
         super().__init__("follower")
-        self._settings = declare_settings(self, self._change_settings)
-        settings = self._settings
-        self._robot, allocator = _names(self.get_namespace(), settings)
-        _check_topics(self, settings, self._robot, allocator)
-        self._performer: WorkClient | None = None
-        self._servers: list[RosActionClient[Any, Any]] = []
-        self._base: VelocityPublisher | None = None
-        self._battery = self._make_battery()
-        self._last_reading: BatteryState | None = None
-        self._place: Pose | str = ""
-        self._last_said = ""
+        declare_overrides(self, FOLLOWER.fields)
+        self._configuration = Parameters(self, partial(check_follower_topics, self))
+        self._configuration.declare(FOLLOWER, read_overrides(self, FOLLOWER.fields))
+        settings = self._settings = self._configuration.get(FOLLOWER)
+        self._robot, namespace = fleet_names(self, settings)
         self._inputs = Subscriptions(self)
-        self._pose_source = PoseSource(self, self._inputs, settings, self._now)
+        self._work_client: WorkClient | None = None
+        self._action_clients: list[RosActionClient[Any, Any]] = []
+        self._velocity: VelocityPublisher | None = None
+        self._logged_status = ""
+        self._pose = PoseSelector(self, self._inputs, settings, self._now)
         self._world_model = WorldModel(
             self._robot, settings.radius or None, memory=settings.obstacle_memory or math.inf
         )
-        self._driver = self._make_driver()
-        self._follower = Follower(self._robot, self._driver, self._make_worker(), log=self._say)
+        is_direct = settings.driver == "direct"
+        self._driver = self._make_direct_driver() if is_direct else self._make_nav2_driver()
+        self._follower = Follower(self._robot, self._driver, self._make_worker(), log=self._log)
         self._traffic = TrafficTopics(
-            self, self._follower, namespace=allocator, frame=settings.frame_id
-        )
-        use_map = settings.driver == "direct" or settings.make_way
-        self._traffic.listen(self._inputs, self._world_model, use_map=use_map)
-        self._link = AllocatorTopics(
             self,
             self._inputs,
             self._follower,
-            namespace=allocator,
+            self._world_model,
+            namespace=namespace,
+            frame=settings.frame_id,
+            use_map=is_direct or settings.make_way,
+        )
+        self._allocator = AllocatorTopics(
+            self,
+            self._inputs,
+            self._follower,
+            namespace=namespace,
             frame=settings.frame_id,
             now=self._now,
         )
-        self._inputs.subscribe(BatteryState, settings.battery_topic, self._take_battery, depth=1)
+        self._battery = self._make_battery()
+        self._battery_state: BatteryState | None = None
+        self._inputs.subscribe(BatteryState, settings.battery_topic, self._on_battery, depth=1)
         # A timer on the system's clock would sleep for as long as that clock is set back.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         is_simulated = self.get_parameter("use_sim_time").value
-        self.create_timer(1 / settings.rate, self._step, clock=None if is_simulated else steady)
+        self.create_timer(1 / settings.rate, self._control, clock=None if is_simulated else steady)
         # Never on the simulated clock, so that the robot is still heard while that is paused.
-        self.create_timer(REPORT_PERIOD, self._report, clock=steady)
+        self.create_timer(_STATE_PERIOD, self._report, clock=steady)
 
     def destroy_node(self) -> None:
-        if self._performer:
-            self._performer.cancel_latest()
+        """Halt, and tell the allocator that the robot's tasks are free."""
+        if self._work_client:
+            self._work_client.cancel_latest()
         self._follower.halt()
         self._follower.unavailable_reason = "its follower was shut down"
         self._publish_state()
-        self._link.flush()
+        self._allocator.flush()
         super().destroy_node()
 
-    def _now(self) -> float:
-        return float(self.get_clock().now().nanoseconds / 1e9)
-
-    def _say(self, text: str) -> None:
-        self.get_logger().info(f"{self._robot}: {text}")
-
-    def _make_driver(self) -> DirectDriver | Nav2Driver:
+    def _make_direct_driver(self) -> DirectDriver:
         settings = self._settings
-        if settings.driver == "direct":
-            self._base = VelocityPublisher(self, settings)
-            return DirectDriver(
-                self._base.publish,
-                speed=self._speed,
-                turn_speed=settings.turn_speed,
-                stall_timeout=settings.stall_timeout,
-                traffic_timeout=settings.traffic_timeout,
-                world_model=self._world_model,
-            )
-        navigator = NavigateClient(
+        self._velocity = VelocityPublisher(self, settings)
+        return DirectDriver(
+            self._velocity.publish,
+            speed=settings.stated_speed,
+            turn_speed=settings.turn_speed,
+            stall_timeout=settings.stall_timeout,
+            traffic_timeout=settings.traffic_timeout,
+            world_model=self._world_model,
+        )
+
+    def _make_nav2_driver(self) -> Nav2Driver:
+        settings = self._settings
+        client = NavigateClient(
             self,
             settings.nav2_action,
             frame=settings.frame_id,
             robot=self._robot,
             behavior_tree=settings.behavior_tree,
-            is_working=lambda: bool(self._performer and self._performer.is_busy),
+            is_working=lambda: bool(self._work_client and self._work_client.is_busy),
         )
-        self._servers.append(navigator)
-        self._inputs.subscribe(
-            Path, settings.plan_topic, navigator.take_plan, depth=1, is_stream=True
-        )
+        self._action_clients.append(client)
+        self._inputs.subscribe(Path, settings.plan_topic, client.on_plan, depth=1, is_stream=True)
         return Nav2Driver(
-            navigator,
+            client,
             arrival_radius=settings.arrival_radius,
             timeout=settings.goal_timeout,
             timeout_per_metre=settings.goal_timeout_per_metre,
@@ -125,76 +134,89 @@ class FollowerNode(Node):
             world_model=self._world_model,
         )
 
-    @property
-    def _speed(self) -> float:
-        return self._settings.speed or (DIRECT_SPEED if self._settings.driver == "direct" else 0.0)
-
-    def _make_battery(self) -> Battery:
-        settings = self._settings
-        topic = self.resolve_topic_name(settings.battery_topic)
-        return Battery(topic, scale=settings.battery_scale)
-
     def _make_worker(self) -> Worker:
         settings = self._settings
         if not settings.work_action:
             return TimedWork()
-        self._performer = WorkClient(
+        self._work_client = WorkClient(
             self, settings.work_action, frame=settings.frame_id, robot=self._robot
         )
-        self._servers.append(self._performer)
-        return DelegatedWork(self._performer, timeout=settings.work_timeout)
+        self._action_clients.append(self._work_client)
+        return DelegatedWork(self._work_client, timeout=settings.work_timeout)
 
-    def _change_settings(self, settings: FollowerSettings, changed: set[str]) -> None:
-        self._settings = settings
+    def _make_battery(self) -> Battery:
+        topic = self.resolve_topic_name(self._settings.battery_topic)
+        return Battery(topic, scale=self._settings.battery_scale)
+
+    def _control(self) -> None:
+        """Step, and publish the state only if the allocator must know at once."""
+        self._step()
+        if self._follower.has_state_changed(self._pose.pose):
+            self._publish_state()
+
+    def _report(self) -> None:
+        """Look at the ROS graph, step, publish the state, and log what the robot waits for."""
+        self._inputs.match_publishers()
+        for client in self._action_clients:
+            client.poll()
+        if self._velocity:
+            self._velocity.match_subscribers()
+        self._step()
+        reasons = [self._publish_state().reason]
+        if not self._follower.is_connected:
+            reasons.append(f"no allocator is heard on {self._allocator.heartbeat_topic}")
+        status = f"waiting: {'; '.join(filter(None, reasons))}" if any(reasons) else "ready"
+        if status != self._logged_status:
+            self._logged_status = status
+            self._log(status)
+
+    def _step(self) -> None:
+        if changed := self._configuration.take_changes():
+            self._configure(changed)
+        self._inputs.deliver()
+        self._pose.update()
+        self._follower.unavailable_reason = self._unavailable_reason()
+        pose = self._pose_to_drive_by()
+        self._follower.step(self._now(), pose)
+        if pose and self._traffic.is_due:
+            self._traffic.publish(self._driver.intent(pose, self._follower))
+
+    def _publish_state(self) -> RobotState:
+        state = self._follower.next_state(self._pose.pose, self._profile(), self._pose.reason)
+        self._allocator.publish(state)
+        return state
+
+    def _configure(self, changed: set[str]) -> None:
+        self._settings = self._configuration.get(FOLLOWER)
         if "capacity" in changed:
             self._follower.load_done = 0.0
         if "battery_scale" in changed:
             self._battery = self._make_battery()
-            if self._last_reading:
-                self._take_battery(self._last_reading)
+            if self._battery_state:
+                self._on_battery(self._battery_state)
         if "available" in changed and isinstance(self._driver, Nav2Driver):
             self._driver.resume()
 
-    def _take_battery(self, battery: BatteryState) -> None:
-        self._last_reading = battery
+    def _on_battery(self, message: BatteryState) -> None:
+        self._battery_state = message
         try:
-            self._battery.take(battery, odometer=self._follower.odometer.metres)
+            self._battery.update(message, odometer=self._follower.odometer.metres)
         except InputError as error:
             if self._settings.full_range:
                 text = f"{self._robot}: ignoring {self._settings.battery_topic}: {error}"
                 self.get_logger().warning(text, throttle_duration_sec=5.0)
 
-    def _step(self, *, only_news: bool = True) -> None:
-        self._inputs.deliver()
-        fix = self._pose_source.fix()
-        self._place = fix.pose if isinstance(fix, Fix) else fix
-        self._follower.unavailable_reason = self._excuse()
-        pose = self._pose_to_drive_by(fix)
-        self._follower.step(self._now(), pose)
-        if pose and self._traffic.is_due:
-            self._traffic.tell(self._driver.intent(pose, self._follower))
-        is_localized = isinstance(fix, Fix)
-        if not only_news or self._follower.has_state_changed(fix.pose if is_localized else None):
-            self._publish_state()
-
-    def _publish_state(self) -> None:
-        pose, reason = (None, self._place) if isinstance(self._place, str) else (self._place, "")
-        self._state = self._follower.next_state(pose, self._profile(), reason)
-        self._link.publish(self._state)
-
-    def _excuse(self) -> str:
+    def _unavailable_reason(self) -> str:
         reasons = [
             "" if self._settings.available else "its parameter available is false",
-            self._battery.trouble if self._settings.full_range else "",
-            self._base.trouble if self._base else "",
+            self._battery.fault if self._settings.full_range else "",
+            self._velocity.fault if self._velocity else "",
         ]
         return "; ".join(filter(None, reasons))
 
-    def _pose_to_drive_by(self, fix: Fix | str) -> Pose | None:
-        if isinstance(fix, str):
-            return None
-        is_blind = self._settings.driver == "direct" and fix.age > OLDEST_POSE_TO_STEER_BY
-        return None if is_blind else fix.pose
+    def _pose_to_drive_by(self) -> Pose | None:
+        is_blind = self._settings.driver == "direct" and self._pose.age > _MAX_STEERING_POSE_AGE
+        return None if is_blind else self._pose.pose
 
     def _profile(self) -> RobotProfile:
         settings, follower = self._settings, self._follower
@@ -203,49 +225,14 @@ class FollowerNode(Node):
             settings.full_range, reserve=settings.battery_reserve, odometer=follower.odometer.metres
         )
         return RobotProfile(
-            speed=self._speed or None,
+            speed=settings.stated_speed or None,
             capabilities=frozenset(settings.capabilities) or None,
             range=range_left if settings.full_range else None,
             capacity=capacity if settings.capacity >= 0 else None,
         )
 
-    def _report(self) -> None:
-        self._inputs.match_publishers()
-        for server in self._servers:
-            server.poll()
-        if self._base:
-            self._base.match_subscribers()
-        self._step(only_news=False)
-        waits = [
-            self._state.reason,
-            ""
-            if self._follower.is_connected
-            else f"no allocator is heard on {self._link.heartbeat_topic}",
-        ]
-        text = f"waiting: {'; '.join(filter(None, waits))}" if any(waits) else "ready"
-        if text != self._last_said:
-            self._last_said = text
-            self._say(text)
+    def _now(self) -> float:
+        return float(self.get_clock().now().nanoseconds / 1e9)
 
-
-def _names(namespace: str, settings: FollowerSettings) -> tuple[str, str]:
-    """Return the robot's name, and the allocator's namespace with a slash at its end."""
-    parent, _, last = namespace.rpartition("/")
-    robot = settings.robot or last
-    if not robot:
-        raise InputError(
-            "the robot has no name: run the follower in the robot's namespace, or set robot"
-        )
-    check_robot_name(robot)
-    return robot, (settings.allocator_namespace or parent).rstrip("/") + "/"
-
-
-def _check_topics(node: Node, settings: FollowerSettings, robot: str, allocator: str) -> None:
-    plain = ("battery_topic", "pose_topic", "odom_topic", "cmd_vel_topic", "plan_topic")
-    chosen = {name: [getattr(settings, name)] for name in plain}
-    chosen["tf_topic"] = [settings.tf_topic, f"{settings.tf_topic}_static"]
-    for name in ("nav2_action", "work_action"):
-        if action := getattr(settings, name):
-            chosen[name] = action_topics(action)
-    shared = ("heartbeat", "robot_states", "traffic", "planning_map", f"{robot}/route")
-    check_topics(node, chosen, [allocator + name for name in shared])
+    def _log(self, text: str) -> None:
+        self.get_logger().info(f"{self._robot}: {text}")

@@ -1,20 +1,20 @@
-"""The follower's parameters."""
+"""The follower's parameters as plain values. It needs no ROS, so launch files use it too."""
 
 from dataclasses import dataclass
 
 from cmrta_ros.common.settings import check_ranges, setting
 from cmrta_ros.model import InputError, Pose, checks
+from cmrta_ros.nodes.common.parameter_group import ParameterGroup, parse_pose
 
-LIVE = frozenset(
-    {"available", "capabilities", "capacity", "full_range", "battery_reserve", "battery_scale"}
-)
-
+_DIRECT_SPEED = 0.5
 _DAY = 86_400.0
 _CHOICES = {"driver": ("nav2", "direct"), "pose_source": ("auto", "tf", "topics")}
 
 
 @dataclass(frozen=True, kw_only=True)
 class FollowerSettings:
+    """One field for each parameter."""
+
     robot: str = setting("", "the robot's name; empty is the last part of the namespace")
     allocator_namespace: str = setting("", "where the allocator runs; empty is one level up")
     driver: str = setting("nav2", "'nav2' sends goals, 'direct' steers cmd_vel")
@@ -69,9 +69,23 @@ class FollowerSettings:
         checks.text(self.base_frame, "base_frame")
         self.start_pose()
 
+    @property
+    def stated_speed(self) -> float:
+        """The metres per second that the robot tells the allocator, or 0 for none."""
+        return self.speed or (_DIRECT_SPEED if self.driver == "direct" else 0.0)
+
     def start_pose(self) -> Pose | None:
-        try:
-            return Pose(*map(float, self.start)) if self.start else None
-        except (TypeError, ValueError):
-            given = ", ".join(self.start)
-            raise InputError(f"start must be [x, y] or [x, y, yaw], not [{given}]") from None
+        return parse_pose(self.start, "start")
+
+
+FOLLOWER = ParameterGroup(
+    FollowerSettings,
+    mutable=(
+        "available",
+        "capabilities",
+        "capacity",
+        "full_range",
+        "battery_reserve",
+        "battery_scale",
+    ),
+)

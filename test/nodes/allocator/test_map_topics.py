@@ -10,6 +10,7 @@ from support.probe import LATCHED, grid, robot_state, task, tasks
 from support.world import World
 
 from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.nodes.allocator.context import NodeContext
 
 
 @pytest.fixture
@@ -153,7 +154,7 @@ def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):
     take, hour = subscriptions_module._take, 3600 * 10**9
 
     def with_the_grid_an_hour_ahead(subscription, topic):
-        ahead = hour if topic.kind is OccupancyGrid else 0
+        ahead = hour if topic.message_type is OccupancyGrid else 0
         return [(sent_at + ahead, data) for sent_at, data in take(subscription, topic)]
 
     monkeypatch.setattr(subscriptions_module, "_take", with_the_grid_an_hour_ahead)
@@ -161,10 +162,9 @@ def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):
     monkeypatch.setattr(grid_source, "OccupancyGridUpdate", OccupancyGridUpdate)
     with World() as world:
         subscriptions = subscriptions_module.Subscriptions(world.node)
-        source = grid_source.GridSource(
-            "map", subscriptions, Alerts(), frame="map", from_file=None, on_grid=list
-        )
-        source.listen("costmap", with_updates=True)
+        context = NodeContext(world.node, subscriptions, Alerts(), "map")
+        source = grid_source.GridSource(context, "map", from_file=None, on_grid=list)
+        source.subscribe("costmap", with_updates=True)
         publisher = world.node.create_publisher(OccupancyGrid, "costmap", LATCHED)
         publisher.publish(grid(np.zeros((1, 1), dtype=np.int8)))
         world.until(

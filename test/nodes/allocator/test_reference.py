@@ -8,7 +8,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
 from support import stand_ins
 
-from cmrta_ros.nodes.allocator.settings import GROUPS, parameters_of
+from cmrta_ros.nodes.allocator.settings import PARAMETERS
 
 ROOT = Path(__file__).parents[3]
 REFERENCE = (ROOT / "docs/ros.md").read_text()
@@ -75,9 +75,7 @@ def test_the_example_file_has_every_parameter_at_its_default():
     given = yaml.safe_load((ROOT / "config/allocator.yaml").read_text())["/**"]["ros__parameters"]
     given |= {f"paper.{name}": value for name, value in given.pop("paper").items()}
     defaults = {
-        name: "" if item.default == () else item.default
-        for group, prefix in GROUPS.items()
-        for name, item in parameters_of(group, prefix).items()
+        name: "" if item.default == () else item.default for name, item in PARAMETERS.items()
     }
     assert given == defaults
 

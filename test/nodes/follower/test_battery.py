@@ -5,14 +5,14 @@ import pytest
 from sensor_msgs.msg import BatteryState
 
 from cmrta_ros.model import InputError
-from cmrta_ros.nodes.follower.battery import Battery, charge_of
+from cmrta_ros.nodes.follower.battery import Battery, state_of_charge
 
 
 def after(*percentages, scale=1):
     battery = Battery("/battery_state", scale=scale)
     for percentage in percentages:
         with suppress(InputError):
-            battery.take(BatteryState(percentage=float(percentage)), odometer=0)
+            battery.update(BatteryState(percentage=float(percentage)), odometer=0)
     return battery
 
 
@@ -22,13 +22,15 @@ def charge(battery):
 
 @pytest.mark.parametrize("scale", [1, 100])
 def test_a_battery_without_a_percentage_is_read_by_its_charge(scale):
-    assert charge_of(BatteryState(percentage=math.nan, charge=1.0, capacity=4.0), scale) == 0.25
+    assert (
+        state_of_charge(BatteryState(percentage=math.nan, charge=1.0, capacity=4.0), scale) == 0.25
+    )
 
 
 @pytest.mark.parametrize("percentage", [math.nan, -0.1, 1.2, 80.0, math.inf])
 def test_a_charge_that_is_no_share_is_refused(percentage):
     with pytest.raises(InputError, match="from 0 to 1"):
-        charge_of(BatteryState(percentage=percentage))
+        state_of_charge(BatteryState(percentage=percentage))
 
 
 @pytest.mark.parametrize(
@@ -36,30 +38,30 @@ def test_a_charge_that_is_no_share_is_refused(percentage):
 )
 def test_the_scale_says_what_is_full(percentage, scale, share):
     battery = after(percentage, scale=scale)
-    assert (charge(battery), battery.trouble) == (share, "")
+    assert (charge(battery), battery.fault) == (share, "")
 
 
 @pytest.mark.parametrize("readings", [[10], [1.2], [10, 1.2, 1, 0.9], [1, 2, 3, 0.5]])
 def test_a_battery_that_counts_to_100_never_passes_for_full_when_nearly_empty(readings):
     battery = after(*readings)
     assert charge(battery) == 0
-    assert "set battery_scale" in battery.trouble
+    assert "set battery_scale" in battery.fault
 
 
 @pytest.mark.parametrize("glitch", [[80], [100, 100, 100], [255, 254], [math.nan], [1.2, 1.1]])
 def test_a_glitch_neither_stops_the_robot_nor_lasts(glitch):
-    assert (charge(after(0.5, *glitch)), after(0.5, *glitch).trouble) == (0.5, "")
+    assert (charge(after(0.5, *glitch)), after(0.5, *glitch).fault) == (0.5, "")
     assert charge(after(*glitch, 0.5, *glitch, 0.25)) == 0.25
 
 
 def test_readings_that_resume_where_they_left_off_are_believed_again():
-    assert after(0.8, 2.55, 100).trouble
+    assert after(0.8, 2.55, 100).fault
     assert charge(after(0.8, 2.55, 100, 0.8, 0.79)) == 0.79
 
 
 def test_what_is_driven_while_the_battery_is_silent_comes_off_its_range():
     battery = after(0.5)
     ranges = [battery.range(100, reserve=0.1, odometer=metres) for metres in (0, 15, 500)]
-    assert (ranges, battery.trouble) == ([40, 25, 0], "")
-    battery.take(BatteryState(percentage=0.25), odometer=500)
+    assert (ranges, battery.fault) == ([40, 25, 0], "")
+    battery.update(BatteryState(percentage=0.25), odometer=500)
     assert battery.range(100, reserve=0.1, odometer=505) == pytest.approx(10)

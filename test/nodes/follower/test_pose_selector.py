@@ -11,11 +11,11 @@ from support.world import Base, ScriptedAllocator
 
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message, quaternion_from_yaw
-from cmrta_ros.nodes.follower.pose_source import PoseSource
+from cmrta_ros.nodes.follower.pose_selector import PoseSelector
 from cmrta_ros.nodes.follower.settings import FollowerSettings
 
 
-def place_of(state):
+def position_of(state):
     return pytest.approx((state.pose.position.x, state.pose.position.y))
 
 
@@ -52,7 +52,7 @@ def test_two_robots_with_equal_frame_names_each_read_their_own_tree(world):
     for robot in expected:
         world.start("follower", robot, pose_source="tf")
     for robot, place in expected.items():
-        assert place == place_of(ScriptedAllocator(world, robot).state(lambda s: s.localized))
+        assert place == position_of(ScriptedAllocator(world, robot).state(lambda s: s.localized))
 
 
 def test_a_tree_that_comes_late_stops_and_restarts_at_an_earlier_time(world, allocator):
@@ -65,7 +65,7 @@ def test_a_tree_that_comes_late_stops_and_restarts_at_an_earlier_time(world, all
     allocator.state(lambda state: not state.localized)
     ticks = iter(range(10**6))
     broadcast_tree(world, "robot1", Pose(5, 1, 0), lambda: Time(sec=1, nanosec=next(ticks)))
-    assert place_of(allocator.state(lambda state: state.localized)) == (6.5, 1)
+    assert position_of(allocator.state(lambda state: state.localized)) == (6.5, 1)
 
 
 def test_odometry_of_unknown_origin_is_not_guessed_at_and_moves_a_late_fix_on(world, allocator):
@@ -78,26 +78,26 @@ def test_odometry_of_unknown_origin_is_not_guessed_at_and_moves_a_late_fix_on(wo
     fix.header.frame_id = "map"
     fix.pose.pose = pose_to_message(Pose(5, 5, math.pi / 2))
     world.latch("robot1/amcl_pose", fix)
-    assert place_of(allocator.state(lambda state: state.localized)) == (5, 5)
+    assert position_of(allocator.state(lambda state: state.localized)) == (5, 5)
     base.pose = Pose(3, 0, 0)
-    assert place_of(allocator.state(lambda state: state.pose.position.y > 6)) == (5, 7)
+    assert position_of(allocator.state(lambda state: state.pose.position.y > 6)) == (5, 7)
 
 
 def test_odometry_counts_from_a_configured_start(world, allocator):
     Base(world.node, "robot1", Pose(1, 0, 0), frame="odom")
     world.start("follower", "robot1", driver="direct", start=[4, 2, 0])
-    assert place_of(allocator.state(lambda state: state.localized)) == (5, 2)
+    assert position_of(allocator.state(lambda state: state.localized)) == (5, 2)
 
 
-class Bench:
-    """PoseSource on a clock that the test sets, with messages handed straight to it."""
+class SelectorRig:
+    """PoseSelector on a clock that the test sets, with messages handed straight to it."""
 
     def __init__(self, world, **settings):
         from tf2_msgs.msg import TFMessage
 
         self.now, self.x = 10_000.0, 0.0
         self._tree, self._topics = TFMessage, defaultdict(lambda: lambda _: None)
-        self._pose_source = PoseSource(
+        self._selector = PoseSelector(
             world.node, self, FollowerSettings(**settings), lambda: self.now
         )
         self._link("tf_static", "base_footprint", "base_link", 0.5)
@@ -113,10 +113,11 @@ class Bench:
 
     def run(self, seconds, *, has_scans=True):
         """Drive along x, and return each step's x as the follower has it, or the reason."""
-        places = []
+        results = []
         for _ in range(round(seconds * 10)):
             self.now += 0.1
-            places.append(self._pose_source.fix())
+            self._selector.update()
+            results.append(self._selector.reason or self._selector.pose.x)
             self.x += 0.01
             odometry = Odometry()
             odometry.header.frame_id, odometry.pose.pose.position.x = "odom", self.x
@@ -124,7 +125,7 @@ class Bench:
             self._link("tf", "odom", "base_footprint", self.x)
             if has_scans:
                 self._link("tf", "map", "odom", 20)
-        return [place if isinstance(place, str) else place.pose.x for place in places]
+        return results
 
     def _link(self, topic, parent, child, x):
         stamp = Time(sec=int(self.now), nanosec=int(self.now % 1 * 1e9))
@@ -133,28 +134,28 @@ class Bench:
 
 @pytest.mark.parametrize("driver", ["nav2", "direct"])
 def test_when_the_lidar_stops_an_old_amcl_pose_does_not_stand_in_for_tf(world, driver):
-    bench = Bench(world, driver=driver)
-    assert bench.run(1)[-1] == pytest.approx(20.59)
-    assert all("/tf has not been updated" in why for why in bench.run(20, has_scans=False)[35:])
-    assert bench.run(0.3)[-1] == pytest.approx(22.62)
+    rig = SelectorRig(world, driver=driver)
+    assert rig.run(1)[-1] == pytest.approx(20.59)
+    assert all("/tf has not been updated" in why for why in rig.run(20, has_scans=False)[35:])
+    assert rig.run(0.3)[-1] == pytest.approx(22.62)
 
 
 def test_a_pose_that_is_newer_than_the_end_of_tf_serves_the_direct_driver(world):
-    bench = Bench(world, driver="direct")
-    bench.run(1)
-    bench.run(4, has_scans=False)
-    bench.localise(7)
-    assert 7 <= bench.run(1, has_scans=False)[-1] < 8
+    rig = SelectorRig(world, driver="direct")
+    rig.run(1)
+    rig.run(4, has_scans=False)
+    rig.localise(7)
+    assert 7 <= rig.run(1, has_scans=False)[-1] < 8
 
 
 def test_a_follower_that_starts_while_the_lidar_is_stopped_does_not_send_nav2_off(world):
-    assert all("/tf is missing" in why for why in Bench(world).run(1, has_scans=False)[1:])
+    assert all("/tf is missing" in why for why in SelectorRig(world).run(1, has_scans=False)[1:])
 
 
 @pytest.mark.parametrize("source", ["tf", "topics"])
 @pytest.mark.parametrize("step", [3600, -5, -3600])
 def test_a_step_of_the_clock_loses_neither_the_pose_nor_the_static_transforms(world, source, step):
-    bench = Bench(world, pose_source=source)
-    before = bench.run(1)[-1]
-    bench.now += step
-    assert bench.run(1) == pytest.approx([before + n / 100 for n in range(1, 11)], abs=0.011)
+    rig = SelectorRig(world, pose_source=source)
+    before = rig.run(1)[-1]
+    rig.now += step
+    assert rig.run(1) == pytest.approx([before + n / 100 for n in range(1, 11)], abs=0.011)

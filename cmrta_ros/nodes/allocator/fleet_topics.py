@@ -1,0 +1,117 @@
+"""The allocator's side of the protocol: robot states in, routes and heartbeats out."""
+
+from collections.abc import Collection, Sequence
+
+from cmrta_ros import msg
+from cmrta_ros.mission import Mission, MissionView, commands
+from cmrta_ros.mission import events as mission_events
+from cmrta_ros.model import InputError
+from cmrta_ros.nodes.allocator.context import NodeContext
+from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
+from cmrta_ros.nodes.allocator.pose_relay import PoseRelay
+from cmrta_ros.nodes.allocator.route_publisher import RoutePublisher
+from cmrta_ros.nodes.allocator.settings import FLEET, robot_group
+from cmrta_ros.nodes.allocator.topic_names import check_robot_topics
+from cmrta_ros.nodes.common.conversions.robot_state import robot_state_from_message
+from cmrta_ros.nodes.common.conversions.route import heartbeat_to_message
+from cmrta_ros.nodes.common.frames import check_frame
+from cmrta_ros.nodes.common.rejection import alert_if_rejected
+from cmrta_ros.protocol import Heartbeat, RouteOrder, check_robot_name
+
+# Seconds' worth of a large fleet's states.
+_QUEUE_DEPTH = 2000
+
+
+class FleetTopics:
+    """Keeps the topics and parameters of each robot that the mission knows.
+
+    A robot's parameters reach the mission before its first tick with that robot, so that no plan
+    is made without its range or capacity.
+    """
+
+    def __init__(
+        self, context: NodeContext, mission: Mission, parameters: AllocatorParameters
+    ) -> None:
+        self._context = context
+        self._mission = mission
+        self._parameters = parameters
+        self._routes: dict[str, RoutePublisher] = {}
+        self._poses: dict[str, PoseRelay] = {}
+        self._has_newcomer = False
+        self._heartbeat = context.node.create_publisher(msg.Heartbeat, "heartbeat", 1)
+        context.subscriptions.subscribe(
+            msg.RobotState,
+            "robot_states",
+            self._on_state,
+            depth=_QUEUE_DEPTH,
+            is_stream=True,
+            latest_wins=False,
+        )
+
+    def configure(self, changed: Collection[str]) -> None:
+        """Pass on the list of robots, and each one's parameters. `changed` have just been set."""
+        with alert_if_rejected(self._context.alerts, "robots"):
+            self._mission.apply(commands.ListRobots(self._parameters.get(FLEET).robots))
+        for robot in self._mission.view().robots:
+            fields = robot_group(robot).fields
+            renewed = {fields[name].name for name in changed if name in fields}
+            if renewed or "robots" in changed or robot not in self._routes:
+                self._configure_robot(robot, renewed)
+
+    def handle(self, events: Sequence[mission_events.Event]) -> None:
+        """Open and close robots' topics, and send the orders and the heartbeat of one tick."""
+        self._has_newcomer = False
+        for event in events:
+            match event:
+                case mission_events.RobotAdded(robot):
+                    self._add_robot(robot)
+                case mission_events.RobotForgotten(robot):
+                    self._remove_robot(robot)
+        header = self._context.header()
+        orders = [event for event in events if isinstance(event, RouteOrder)]
+        # Routes take much longer to build, and no robot that reads waypoints should wait for them.
+        for order in orders:
+            self._routes[order.robot].publish_waypoints(order, header)
+        for order in orders:
+            self._routes[order.robot].publish_route(order, header)
+        for event in events:
+            if isinstance(event, Heartbeat):
+                self._heartbeat.publish(heartbeat_to_message(event, header))
+
+    def update(self, view: MissionView) -> None:
+        """Read the pose topics of just those robots that need it. `view` follows a tick."""
+        for robot, relay in self._poses.items():
+            relay.update(view.robots[robot])
+
+    def _add_robot(self, robot: str) -> None:
+        # One that was forgotten and came back within a tick has just lost its parameters.
+        self._parameters.robot_settings(robot)
+        self._routes[robot] = RoutePublisher(self._context.node, robot, self._context.frame)
+        self._poses[robot] = PoseRelay(self._context, self._mission, robot)
+
+    def _remove_robot(self, robot: str) -> None:
+        self._routes.pop(robot).close()
+        self._poses.pop(robot).close()
+        self._parameters.forget_robot(robot)
+
+    def _configure_robot(self, robot: str, renewed: Collection[str] = ()) -> None:
+        settings = self._parameters.robot_settings(robot)
+        profile, start = settings.profile(), settings.start_pose()
+        self._mission.apply(commands.ConfigureRobot(robot, profile, start, renewed))
+
+    def _on_state(self, message: msg.RobotState) -> None:
+        context, robot = self._context, message.name
+        try:
+            check_robot_name(robot)
+        except InputError as error:
+            context.alerts.set(f"robot_states of {robot[:100]!r}", str(error))
+            return
+        with alert_if_rejected(context.alerts, f"robot_states of {robot}"):
+            check_frame(message.header.frame_id, context.frame)
+            if is_new := robot not in self._routes:
+                check_robot_topics(context.node, robot)
+            self._mission.apply(robot_state_from_message(message))
+            # A newcomer may have displaced any other robot, which is then new again too.
+            self._has_newcomer |= is_new
+            if self._has_newcomer:
+                self._configure_robot(robot)

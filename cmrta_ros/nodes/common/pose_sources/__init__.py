@@ -1,0 +1,1 @@
+"""Where a robot is, from its pose and odometry topics or from its TF tree."""
