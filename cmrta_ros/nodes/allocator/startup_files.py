@@ -97,17 +97,11 @@ def _pose_to_list(pose: Pose) -> list[float]:
 
 def _unused_fields(contents: ProblemFile) -> list[str]:
     """Name what the file states for a single plan or a simulation, and what holds instead."""
-    robots = contents.robots
-    stated_by = {
-        "locked (of {}): give those tasks robots instead": [
-            robot.name for robot in robots if robot.locked
-        ],
-        "busy_for (of {}): a robot sets off once it is heard": [
-            robot.name for robot in robots if robot.busy_for
-        ],
-        "release (of {}): every task is known from the start": list(contents.release),
-    }
-    unused = [text.format(join_capped(names)) for text, names in stated_by.items() if names]
+    unused = []
+    if locked := [robot.name for robot in contents.robots if robot.locked]:
+        unused.append(f"locked (of {join_capped(locked)}): give those tasks robots instead")
+    if released := list(contents.release):
+        unused.append(f"release (of {join_capped(released)}): every task is known from the start")
     return [*unused, "simulation"] if contents.simulation else unused
 
 

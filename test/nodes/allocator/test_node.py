@@ -106,13 +106,14 @@ def test_bad_parameters_are_named_and_the_rest_is_used(probe, start, tmp_path):
     probe.wait_for_path("a", [(1, 0)])
 
 
-def test_after_a_kill_latched_history_brings_nothing_finished_back(probe, start, tmp_path):
+def test_after_a_kill_latched_history_brings_back_neither_tasks_nor_alerts(probe, start, tmp_path):
     state = {"state_file": tmp_path / "mission.db", "robots": "a"}
     first = start(**state)
     probe.place("a", 0, 0)
     probe.publish("targets", targets([(2, 0), (30, 0)]))
-    probe.publish("tasks", tasks(task("moved", 20, 20)))
+    probe.publish("tasks", tasks(task("moved", 20, 20), task("bad", 0, 0, load=-1.0)))
     probe.wait_for_states(moved="assigned")
+    probe.wait_until_said("1 of 2 ignored")
     probe.publish("tasks", tasks(task("moved", 2, 0)))
     probe.wait_for_path("a", [(2, 0), (2, 0), (30, 0)])
     probe.place("a", 2, 0)
@@ -123,12 +124,13 @@ def test_after_a_kill_latched_history_brings_nothing_finished_back(probe, start,
     assert "is locked" in second.output
     first.kill()
     probe.place("a", 10, 0)
-    start(**state)
+    third = start(**state)
     probe.publish("tasks", tasks(task("last", 40, 0)))
     probe.wait_for_path("a", [(30, 0), (40, 0)])
     probe.wait_for_turns(3)
     assert probe.path("a") == [(30, 0), (40, 0)]
     probe.wait_for_states(**{"moved": "done", "target-1": "done"})
+    assert "ignored" not in third.output
 
 
 def test_simulated_time_stamps_the_paths_and_times_robots_out(probe, start):
@@ -174,6 +176,15 @@ def test_a_robot_of_ones_own_needs_only_a_name_a_pose_and_reports(probe, start):
     reports = [msg.TaskReport(task_id="t")]
     probe.repeat("robot_states", robot_state("mine", 0, 0, follows_route=True, reports=reports))
     probe.wait_for_states(t="done")
+
+
+def test_the_first_plan_for_a_robot_that_joins_keeps_to_its_parameters(probe, start):
+    start(settle_time=0.0, startup_wait=0.0, **{"robot.late.range": 5.0})
+    probe.publish("tasks", tasks(task("near", 1, 0), task("far", 50, 0)))
+    probe.wait_until_said("open=2")
+    probe.repeat("robot_states", robot_state("late", 0, 0))
+    first = probe.wait(lambda: probe.heard("allocation"), "a plan")[0]
+    assert (first.plan, first.routes[0].task_ids) == (1, ["near"])
 
 
 def test_the_paper_engine_and_its_settings_are_parameters(probe, start):

@@ -60,12 +60,14 @@ def test_the_users_node_does_the_work_and_says_how_it_went(world, allocator):
     world.start("follower", "robot1", driver="direct", work_action="perform_task")
     assert "robot1/perform_task" in allocator.state(lambda s: "cmd_vel" not in s.reason).reason
     work = HeldGoals(world.node, PerformTask, "robot1/perform_task")
-    extras = [KeyValue(key="camera", value="left")]
-    allocator.send(stop(1, (0, 0), extras=extras), stop(2, (0, 0)))
+    extras = [KeyValue(key="camera", value="left"), KeyValue(key="cmrta.later", value="1")]
+    first = stop(1, (0, 0), extras=extras)
+    first.task.pose.position.z, first.task.pose.orientation.y = 1.2, 0.5
+    allocator.send(first, stop(2, (0, 0)))
 
     goal = world.until(lambda: work.goals, "the first goal")[0]
     assert (goal.request.robot, goal.request.ticket) == ("robot1", 1)
-    assert goal.request.task.extras == extras
+    assert goal.request.task == first.task
     feedback = PerformTask.Feedback(work_left=7.0)
     allocator.state(lambda state: goal.publish_feedback(feedback) or state.work_left == 7)
     work.end("succeed")

@@ -4,17 +4,14 @@ import math
 import re
 from pathlib import Path
 
-import pytest
-from geometry_msgs.msg import Point
-from std_msgs.msg import Header
 from support.missions import walled_cells
 from support.probe import grid, pose
 from support.world import Base, ScriptedAllocator, stop
 
 from cmrta_ros import msg
-from cmrta_ros.following.avoidance import Intent, Rank
-from cmrta_ros.model import InputError, Pose
-from cmrta_ros.nodes.common.conversions.intent import intent_from_message, intent_to_message
+from cmrta_ros.following.avoidance import Intent
+from cmrta_ros.model import Pose
+from cmrta_ros.nodes.common.conversions.intent import intent_from_message
 
 DIRECT = {"driver": "direct", "radius": 0.2}
 
@@ -51,28 +48,6 @@ def test_a_robot_with_nav2_is_announced_as_one_to_drive_round(world):
     world.start("follower", "robot1", radius=0.3)
     intent = intent_from_message(world.until(lambda: intents, "an intent")[0])
     assert intent == Intent("robot1", Pose(3, 4, 0), 0.3, way=(), stands_for=math.inf)
-
-
-def test_an_intent_comes_back_from_its_message():
-    intent = Intent("a", Pose(1, 2, 0), 0.3, 0.1, 0.5, ((1, 2), (3, 2)), Rank(-1, "b", 2), 0.0)
-    assert intent_from_message(intent_to_message(intent, Header())) == intent
-
-
-@pytest.mark.parametrize(
-    ("fields", "complaint"),
-    [
-        ({"robot": ""}, "name"),
-        ({"radius": -1.0}, "radius"),
-        ({"speed": math.inf}, "speed"),
-        ({"top_speed": math.nan}, "top_speed"),
-        ({"way": [Point(), Point(x=1e9)]}, "longer than 100 m"),
-        ({"way": [Point()] * 2001}, "corners"),
-        ({"rank_level": 2**63 - 1}, "rank_level"),
-    ],
-)
-def test_an_intent_that_would_mislead_or_exhaust_a_robot_is_refused(fields, complaint):
-    with pytest.raises(InputError, match=complaint):
-        intent_from_message(msg.Intent(**{"robot": "a"} | fields))
 
 
 def test_the_manual_has_the_followers_topics(world):

@@ -14,7 +14,7 @@ class PoseEstimate(NamedTuple):
     age: float
 
 
-class Watchdog:
+class AgeMonitor:
     """Measures the age of an input from its arrival, so the sender's clock need not agree.
 
     Ask for the age at every step. No step counts for more than half of `timeout`, so a clock that

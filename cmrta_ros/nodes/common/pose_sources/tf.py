@@ -9,7 +9,7 @@ from rclpy.time import Time
 
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message, yaw_from_quaternion
-from cmrta_ros.nodes.common.pose_sources.estimate import PoseEstimate, Watchdog
+from cmrta_ros.nodes.common.pose_sources.estimate import PoseEstimate, AgeMonitor
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
 # Seconds. Transforms may come a little out of order, but not by this much.
@@ -45,7 +45,7 @@ class TfPoseSource:
         self._frames = (frame.removeprefix("/"), base_frame.removeprefix("/"))
         self._what = "the transform from {!r} to {!r} on ".format(*self._frames)
         self._what += node.resolve_topic_name(topic)
-        self._watchdog = Watchdog(self._what, now, timeout)
+        self._age_monitor = AgeMonitor(self._what, now, timeout)
         self._stamp = 0.0
         self._pose: Pose | None = None
         self._static: dict[str, Any] = {}
@@ -79,10 +79,10 @@ class TfPoseSource:
             self._pose = Pose(shift.x, shift.y, yaw_from_quaternion(found.transform.rotation))
             if stamp != self._stamp or not stamp:
                 self._stamp = stamp
-                self._watchdog.reset()
+                self._age_monitor.reset()
         if self._pose is None:
             raise InputError(f"{self._what} is missing")
-        return PoseEstimate(self._pose, self._watchdog.age())
+        return PoseEstimate(self._pose, self._age_monitor.age())
 
     def _links_above(self, frame: str) -> list[str]:
         """Return the child frame of each link from `frame` up to the root of its tree."""

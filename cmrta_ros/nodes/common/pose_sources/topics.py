@@ -7,7 +7,7 @@ from rclpy.node import Node
 from cmrta_ros.following.pose_estimator import PoseEstimator
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.common.frames import is_same_frame
-from cmrta_ros.nodes.common.pose_sources.estimate import PoseEstimate, Watchdog
+from cmrta_ros.nodes.common.pose_sources.estimate import PoseEstimate, AgeMonitor
 from cmrta_ros.nodes.common.pose_sources.subscriber import PoseSubscriber
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
@@ -39,7 +39,7 @@ class TopicPoseSource:
         self._needs_odometry = needs_odometry
         self._odom_topic = node.resolve_topic_name(odom_topic)
         self._pose_topic = node.resolve_topic_name(pose_topic)
-        self._watchdog = Watchdog(self._odom_topic, now, timeout)
+        self._age_monitor = AgeMonitor(self._odom_topic, now, timeout)
         self._is_stale = False
         self._estimator = PoseEstimator("", frame)
         self._estimator.start = start
@@ -63,7 +63,7 @@ class TopicPoseSource:
         except InputError:
             raise InputError(self._describe_missing()) from None
         # AMCL is silent while the robot stands, so only odometry can be too old.
-        age = self._watchdog.age() if self._estimator.has_odometry else 0.0
+        age = self._age_monitor.age() if self._estimator.has_odometry else 0.0
         if self._is_stale:
             raise InputError(f"{self._pose_topic} has nothing newer: is the localisation running?")
         return PoseEstimate(pose, age)
@@ -84,7 +84,7 @@ class TopicPoseSource:
     def _on_update(self, topic: str) -> None:
         is_odometry = topic == self._subscriber.odom_topic
         if is_odometry:
-            self._watchdog.reset()
+            self._age_monitor.reset()
         if not is_odometry or is_same_frame(self._subscriber.odometry_frame, self._frame):
             self._is_stale = False
 

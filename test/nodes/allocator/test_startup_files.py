@@ -1,0 +1,63 @@
+"""What a problem file gives the allocator. Nothing in it is dropped without a word."""
+
+import json
+
+import pytest
+
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.nodes.allocator.settings import PARAMETERS, StartupSettings
+from cmrta_ros.nodes.allocator.startup_files import read_startup_files
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text):
+        """Return the file's contents, and all that was logged."""
+        path, alerts = tmp_path / "site.yaml", Alerts()
+        path.write_text(text)
+        files = read_startup_files(StartupSettings(problem_file=str(path)), alerts)
+        return files, "\n".join(message.text for message in alerts.take_messages())
+
+    return read
+
+
+def test_settings_become_parameters_and_a_robot_keeps_what_it_states(read):
+    files, log = read(
+        "settings: {balance: 1, speed: 0.5, return_to_start: false, paper: {alpha: 0.8}}\n"
+        "robots: [{name: a, x: 0, y: 0, radius: 0.4},\n"
+        "         {name: b, x: 1, y: 2, speed: 1, end: start}]\n"
+        "tasks: [{id: t, x: 1, y: 1, robots: [a]}, {id: u, x: 2, y: 1, excluded_robots: [a]}]\n"
+    )
+    assert files.parameters.pop("robot_radius") >= 0.4
+    assert files.parameters == {
+        **{"balance": 1, "speed": 0.5, "return_to_start": False, "paper.alpha": 0.8},
+        **{"robots": ("a", "b"), "robot.a.start": [0, 0], "robot.a.capabilities": []},
+        **{"robot.b.start": [1, 2], "robot.b.capabilities": []},
+        **{"robot.b.speed": 1, "robot.b.end": "start"},
+    }
+    assert [job.task.permits("a") for job in files.jobs] == [True, False]
+    assert log == ""
+
+
+def test_what_only_a_plan_or_a_simulation_uses_is_named(read):
+    files, log = read(
+        "robots: [{name: a, x: 0, y: 0, locked: [t]}]\n"
+        "tasks: [{id: t, x: 1, y: 1}, {id: u, x: 2, y: 1, release: 60}]\n"
+        "simulation: {duration: 10}\n"
+    )
+    assert len(files.jobs) == 2
+    for words in ("locked (of a)", "release (of u)", "; simulation"):
+        assert words in log
+
+
+def test_a_bad_setting_is_named_and_nothing_is_loaded(read):
+    files, log = read("settings: {balance: 7}\ntasks: [{x: 1, y: 1}]\n")
+    assert (files.jobs, files.parameters) == ([], {})
+    assert "problem_file was not loaded" in log
+    assert "balance must be at most 1" in log
+
+
+def test_a_file_knows_every_parameter_of_the_node(read):
+    for name, item in PARAMETERS.items():
+        _, log = read(json.dumps({"settings": {name: item.default}, "tasks": [{"x": 1, "y": 1}]}))
+        assert "not loaded" not in log, name
