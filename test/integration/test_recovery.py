@@ -6,48 +6,49 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.shift import ALLOCATOR, FOLLOWER, STARTS, TASKS, Shift, times_done
-from support.world import Base, World
+from support.ros_harness import RosHarness
+from support.simulated_base import SimulatedBase
+from support.small_mission import ALLOCATOR, FOLLOWER, STARTS, TASKS, MissionWatcher, times_done
 
 
 @pytest.fixture
-def world():
-    with World() as world:
-        yield world
+def ros():
+    with RosHarness() as ros:
+        yield ros
 
 
-def start_robots(world):
+def start_robots(ros):
     for robot, pose in STARTS.items():
-        Base(world.node, robot, pose)
-    return [world.start("follower", robot, **FOLLOWER) for robot in STARTS]
+        SimulatedBase(ros.node, robot, pose)
+    return [ros.start("follower", robot, **FOLLOWER) for robot in STARTS]
 
 
-def test_the_tasks_of_a_killed_follower_are_done_by_the_other_robot(world):
-    world.start("allocator", **ALLOCATOR)
-    survivor, victim = start_robots(world)
-    shift = Shift(world)
-    shift.begin()
-    shift.wait_for(1, "active", "robot2")
+def test_the_tasks_of_a_killed_follower_are_done_by_the_other_robot(ros):
+    ros.start("allocator", **ALLOCATOR)
+    survivor, victim = start_robots(ros)
+    watcher = MissionWatcher(ros)
+    watcher.begin()
+    watcher.wait_for(1, "active", "robot2")
     victim.kill()
-    shift.wait_for(len(TASKS), "done")
+    watcher.wait_for(len(TASKS), "done")
     assert set(times_done(survivor, victim)) == {task.id for task in TASKS}
     assert times_done(survivor)["robot2-3"] == 1
 
 
-def test_a_killed_allocator_resumes_and_has_nothing_done_twice(world, tmp_path):
+def test_a_killed_allocator_resumes_and_has_nothing_done_twice(ros, tmp_path):
     # No robot is lost here, however slow the machine: that would excuse a second visit.
     parameters = {**ALLOCATOR, "robot_timeout": 120.0, "state_file": tmp_path / "mission.db"}
-    allocator = world.start("allocator", **parameters)
-    followers = start_robots(world)
-    shift = Shift(world)
-    shift.begin()
-    shift.wait_for(1, "done")
+    allocator = ros.start("allocator", **parameters)
+    followers = start_robots(ros)
+    watcher = MissionWatcher(ros)
+    watcher.begin()
+    watcher.wait_for(1, "done")
     allocator.kill()
-    recorded = len(shift.those("done"))
-    world.until(lambda: times_done(*followers).total() > recorded, "a task to be done unheard")
+    recorded = len(watcher.those("done"))
+    ros.until(lambda: times_done(*followers).total() > recorded, "a task to be done unheard")
 
-    world.start("allocator", **parameters)
-    shift.wait_for(len(TASKS), "done")
+    ros.start("allocator", **parameters)
+    watcher.wait_for(len(TASKS), "done")
     assert times_done(*followers) == {task.id: 1 for task in TASKS}
 
 

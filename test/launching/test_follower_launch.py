@@ -14,8 +14,9 @@ from launch_testing.asserts import assertExitCodes
 from rcl_interfaces.srv import GetParameters
 from support.launch_files import include
 from support.probe import Probe, task
-from support.shift import STARTS, TASKS, Shift
-from support.world import Base, World
+from support.ros_harness import RosHarness
+from support.simulated_base import SimulatedBase
+from support.small_mission import STARTS, TASKS, MissionWatcher
 
 COMMON = {"namespace": "site", "params_file": str(Path(__file__).with_name("site.yaml"))}
 
@@ -31,13 +32,13 @@ def generate_test_description():
 
 class TestMission(unittest.TestCase):
     def test_every_task_is_driven_to(self):
-        with World("/site") as world:
-            bases = {robot: Base(world.node, robot, pose) for robot, pose in STARTS.items()}
-            shift = Shift(world)
-            shift.begin()
-            shift.wait_for(len(TASKS), "done")
-            shift.send(task("lift", 0, 1, required_capabilities=["arm"]))
-            shift.wait_for(len(TASKS) + 1, "done")
+        with RosHarness("/site") as ros:
+            bases = {robot: SimulatedBase(ros.node, robot, pose) for robot, pose in STARTS.items()}
+            watcher = MissionWatcher(ros)
+            watcher.begin()
+            watcher.wait_for(len(TASKS), "done")
+            watcher.send(task("lift", 0, 1, required_capabilities=["arm"]))
+            watcher.wait_for(len(TASKS) + 1, "done")
             assert bases["robot2"].is_at(0, 1)
 
     def test_arguments_outrank_the_file(self):

@@ -9,7 +9,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
 from support import stand_ins
 from support.probe import LATCHED
-from support.world import World
+from support.ros_harness import RosHarness
 
 from cmrta_ros import msg
 from released import breaks, recorded
@@ -28,7 +28,7 @@ OF_RCLPY = ("rcl_interfaces/", "type_description_interfaces/", "start_type_descr
 @pytest.fixture(scope="module")
 def world():
     stand_ins.provide()
-    with World("/released") as world:
+    with RosHarness("/released") as world:
         world.listen(Twist, "site/direct/cmd_vel")
         world.listen(TwistStamped, "site/stamped/cmd_vel")
         # An input is heard latched only once somebody offers it so.

@@ -1,18 +1,18 @@
-"""The base of one of the robots of support.shift, as a process in that robot's namespace."""
+"""The base of a robot of support.small_mission, as a process in that robot's namespace."""
 
 import sys
 
 from rclpy.node import Node
 
 from cmrta_ros.nodes.common.running import run
-from support.shift import STARTS
-from support.world import Base
+from support.simulated_base import SimulatedBase
+from support.small_mission import STARTS
 
 
 def make_node():
     node = Node("base")
     namespace = node.get_namespace()
-    Base(node, namespace, STARTS[namespace.rpartition("/")[2]])
+    SimulatedBase(node, namespace, STARTS[namespace.rpartition("/")[2]])
     return node
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from rclpy.node import Node
 
 from cmrta_ros.nodes.common.running import run
-from support.world import HeldGoals
+from support.manual_action_server import ManualActionServer
 
 TF_ERROR = 102
 
 
-class Nav2StandIn(HeldGoals):
+class Nav2StandIn(ManualActionServer):
     """Moves nothing. A goal runs, with feedback, until it is ended, cancelled or preempted.
 
     A goal whose tree is no file is aborted at once, with no code and no feedback. Without scans,

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from support.probe import task
 from support.processes import NodeProcess, wait_until
-from support.shift import ALLOCATOR, FOLLOWER, STARTS, TASKS, Shift, times_done
-from support.world import World
+from support.ros_harness import RosHarness
+from support.small_mission import ALLOCATOR, FOLLOWER, STARTS, TASKS, MissionWatcher, times_done
 
 SUBNET = "192.0.2"
 
@@ -20,11 +20,9 @@ def ip(*commands, prefix=()):
     subprocess.run([*prefix, "ip", "-batch", "-"], input="\n".join(commands), text=True, check=True)
 
 
-def make_host(world, robot, number):
+def make_host(ros, robot, number):
     """Return the prefix that runs a command on a new host."""
-    holder = world.enter_context(
-        subprocess.Popen(["unshare", "--net", "cat"], stdin=subprocess.PIPE)
-    )
+    holder = ros.enter_context(subprocess.Popen(["unshare", "--net", "cat"], stdin=subprocess.PIPE))
     here = Path("/proc/self/ns/net").readlink()
     wait_until(lambda: Path(f"/proc/{holder.pid}/ns/net").readlink() != here, "the namespace")
     prefix = ["nsenter", f"--net=/proc/{holder.pid}/ns/net"]
@@ -38,34 +36,34 @@ def make_host(world, robot, number):
     return prefix
 
 
-def start_robot(world, robot, number):
-    prefix = make_host(world, robot, number)
-    namespace = f"{world.namespace}/{robot}"
-    world.enter_context(NodeProcess("support.base_process", namespace=namespace, prefix=prefix))
-    return world.start("follower", robot, prefix=prefix, capabilities=robot, **FOLLOWER)
+def start_robot(ros, robot, number):
+    prefix = make_host(ros, robot, number)
+    namespace = f"{ros.namespace}/{robot}"
+    ros.enter_context(NodeProcess("support.base_process", namespace=namespace, prefix=prefix))
+    return ros.start("follower", robot, prefix=prefix, capabilities=robot, **FOLLOWER)
 
 
-def run(world):
-    world.start("allocator", **ALLOCATOR)
-    steady, cut_off = (start_robot(world, robot, 2 + index) for index, robot in enumerate(STARTS))
-    shift = Shift(world)
-    shift.begin()
-    shift.wait_for(1, "active", "robot2")
+def run(ros):
+    ros.start("allocator", **ALLOCATOR)
+    steady, cut_off = (start_robot(ros, robot, 2 + index) for index, robot in enumerate(STARTS))
+    watcher = MissionWatcher(ros)
+    watcher.begin()
+    watcher.wait_for(1, "active", "robot2")
 
     ip("link set robot2 nomaster")
-    world.until(lambda: shift.tasks["robot2-3"].robot == "robot1", "robot1 to take over")
-    world.until(lambda: times_done(cut_off), "robot2 to finish the task that it had begun")
+    ros.until(lambda: watcher.tasks["robot2-3"].robot == "robot1", "robot1 to take over")
+    ros.until(lambda: times_done(cut_off), "robot2 to finish the task that it had begun")
     ip("link set robot2 master br0")
 
-    shift.send(task("welcome", 0.5, 2.5, required_capabilities=["robot2"]))
-    shift.wait_for(len(TASKS) + 1, "done")
-    assert shift.tasks["welcome"].robot == "robot2"
+    watcher.send(task("welcome", 0.5, 2.5, required_capabilities=["robot2"]))
+    watcher.wait_for(len(TASKS) + 1, "done")
+    assert watcher.tasks["welcome"].robot == "robot2"
 
     def accounted_for():
-        counted = {name: 1 + status.duplicates for name, status in shift.tasks.items()}
+        counted = {name: 1 + status.duplicates for name, status in watcher.tasks.items()}
         return times_done(steady, cut_off) == counted
 
-    world.until(accounted_for, "every second visit to be reported")
+    ros.until(accounted_for, "every second visit to be reported")
 
 
 if __name__ == "__main__":
@@ -78,5 +76,5 @@ if __name__ == "__main__":
     )
     # Shared memory would carry messages past the cut.
     os.environ["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"
-    with World(discovery="SUBNET") as world:
-        run(world)
+    with RosHarness(discovery="SUBNET") as ros:
+        run(ros)

@@ -7,7 +7,7 @@ from std_msgs.msg import Header
 from support import stand_ins
 from support.missions import walled_cells
 from support.probe import LATCHED, grid, robot_state, task, tasks
-from support.world import World
+from support.ros_harness import RosHarness
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.nodes.allocator.context import NodeContext
@@ -160,22 +160,20 @@ def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):
     monkeypatch.setattr(subscriptions_module, "_take", with_the_grid_an_hour_ahead)
     # The module may have been imported before there was a map_msgs.
     monkeypatch.setattr(grid_source, "OccupancyGridUpdate", OccupancyGridUpdate)
-    with World() as world:
-        subscriptions = subscriptions_module.Subscriptions(world.node)
-        context = NodeContext(world.node, subscriptions, Alerts(), "map")
+    with RosHarness() as ros:
+        subscriptions = subscriptions_module.Subscriptions(ros.node)
+        context = NodeContext(ros.node, subscriptions, Alerts(), "map")
         source = grid_source.GridSource(context, "map", from_file=None, on_grid=list)
         source.subscribe("costmap", with_updates=True)
-        publisher = world.node.create_publisher(OccupancyGrid, "costmap", LATCHED)
+        publisher = ros.node.create_publisher(OccupancyGrid, "costmap", LATCHED)
         publisher.publish(grid(np.zeros((1, 1), dtype=np.int8)))
-        world.until(
+        ros.until(
             lambda: subscriptions.match_publishers() or subscriptions.deliver() or source.grid(),
             "a grid",
         )
         update = OccupancyGridUpdate(width=1, height=1, data=[100])
-        world.repeat(OccupancyGridUpdate, "costmap_updates", lambda: update)
-        world.until(
-            lambda: subscriptions.deliver() or source.grid().cells[0, 0] == 100, "the update"
-        )
+        ros.repeat(OccupancyGridUpdate, "costmap_updates", lambda: update)
+        ros.until(lambda: subscriptions.deliver() or source.grid().cells[0, 0] == 100, "the update")
 
 
 def test_a_chosen_topic_is_not_blamed_for_a_map_that_is_only_late(probe, start):

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 import pytest
 from rclpy.parameter import Parameter
-from support.world import World
+from support.ros_harness import RosHarness
 
 from cmrta_ros.common.settings import check_ranges, setting
 from cmrta_ros.model import InputError
@@ -33,8 +33,8 @@ def refuse_saws(gripper):
 
 @pytest.fixture
 def node():
-    with World() as world:
-        yield world.node
+    with RosHarness() as ros:
+        yield ros.node
 
 
 def change(node, **values):

@@ -9,15 +9,15 @@ def _stand_ins():
 
 
 @pytest.fixture
-def world():
-    from support.world import World
+def ros():
+    from support.ros_harness import RosHarness
 
-    with World() as world:
-        yield world
+    with RosHarness() as ros:
+        yield ros
 
 
 @pytest.fixture
-def allocator(world):
-    from support.world import ScriptedAllocator
+def allocator(ros):
+    from support.scripted_allocator import ScriptedAllocator
 
-    return ScriptedAllocator(world, "robot1")
+    return ScriptedAllocator(ros, "robot1")

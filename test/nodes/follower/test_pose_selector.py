@@ -7,7 +7,8 @@ import pytest
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
-from support.world import Base, ScriptedAllocator
+from support.scripted_allocator import ScriptedAllocator
+from support.simulated_base import SimulatedBase
 
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message, quaternion_from_yaw
@@ -27,7 +28,7 @@ def transform(parent, child, pose, stamp):
     return link
 
 
-def broadcast_tree(world, robot, origin, now):
+def broadcast_tree(ros, robot, origin, now):
     from tf2_msgs.msg import TFMessage
 
     def tree():
@@ -36,69 +37,69 @@ def broadcast_tree(world, robot, origin, now):
         return TFMessage(transforms=[transform("map", "odom", origin, stamp), driven])
 
     fixed = transform("base_footprint", "base_link", Pose(0.5, 0, 0), now())
-    world.latch(f"{robot}/tf_static", TFMessage(transforms=[fixed]))
-    return world.repeat(TFMessage, f"{robot}/tf", tree)
+    ros.latch(f"{robot}/tf_static", TFMessage(transforms=[fixed]))
+    return ros.repeat(TFMessage, f"{robot}/tf", tree)
 
 
-def test_two_robots_with_equal_frame_names_each_read_their_own_tree(world):
+def test_two_robots_with_equal_frame_names_each_read_their_own_tree(ros):
     """ros-navigation/navigation2#5449"""
 
     def now():
-        return world.node.get_clock().now().to_msg()
+        return ros.node.get_clock().now().to_msg()
 
-    broadcast_tree(world, "left", Pose(10, 0, 0), now)
-    broadcast_tree(world, "right", Pose(0, 20, math.pi / 2), now)
+    broadcast_tree(ros, "left", Pose(10, 0, 0), now)
+    broadcast_tree(ros, "right", Pose(0, 20, math.pi / 2), now)
     expected = {"left": (11.5, 0), "right": (0, 21.5)}
     for robot in expected:
-        world.start("follower", robot, pose_source="tf")
+        ros.start("follower", robot, pose_source="tf")
     for robot, place in expected.items():
-        assert place == position_of(ScriptedAllocator(world, robot).state(lambda s: s.localized))
+        assert place == position_of(ScriptedAllocator(ros, robot).state(lambda s: s.localized))
 
 
-def test_a_tree_that_comes_late_stops_and_restarts_at_an_earlier_time(world, allocator):
-    world.start("follower", "robot1", pose_source="tf", pose_timeout=0.5)
+def test_a_tree_that_comes_late_stops_and_restarts_at_an_earlier_time(ros, allocator):
+    ros.start("follower", "robot1", pose_source="tf", pose_timeout=0.5)
     assert "robot1/tf is missing" in allocator.state(lambda s: "tf" in s.reason).reason
     seconds = iter(range(1000, 10**6))
-    timer = broadcast_tree(world, "robot1", Pose(1, 1, 0), lambda: Time(sec=next(seconds)))
+    timer = broadcast_tree(ros, "robot1", Pose(1, 1, 0), lambda: Time(sec=next(seconds)))
     allocator.state(lambda state: state.localized)
     timer.cancel()
     allocator.state(lambda state: not state.localized)
     ticks = iter(range(10**6))
-    broadcast_tree(world, "robot1", Pose(5, 1, 0), lambda: Time(sec=1, nanosec=next(ticks)))
+    broadcast_tree(ros, "robot1", Pose(5, 1, 0), lambda: Time(sec=1, nanosec=next(ticks)))
     assert position_of(allocator.state(lambda state: state.localized)) == (6.5, 1)
 
 
-def test_odometry_of_unknown_origin_is_not_guessed_at_and_moves_a_late_fix_on(world, allocator):
-    base = Base(world.node, "robot1", Pose(1, 0, 0), frame="odom")
-    world.start("follower", "robot1", driver="direct")
+def test_odometry_of_unknown_origin_is_not_guessed_at_and_moves_a_late_fix_on(ros, allocator):
+    base = SimulatedBase(ros.node, "robot1", Pose(1, 0, 0), frame="odom")
+    ros.start("follower", "robot1", driver="direct")
     waiting = allocator.state(lambda state: "in the frame 'odom'" in state.reason)
     assert not waiting.localized
 
     fix = PoseWithCovarianceStamped()
     fix.header.frame_id = "map"
     fix.pose.pose = pose_to_message(Pose(5, 5, math.pi / 2))
-    world.latch("robot1/amcl_pose", fix)
+    ros.latch("robot1/amcl_pose", fix)
     assert position_of(allocator.state(lambda state: state.localized)) == (5, 5)
     base.pose = Pose(3, 0, 0)
     assert position_of(allocator.state(lambda state: state.pose.position.y > 6)) == (5, 7)
 
 
-def test_odometry_counts_from_a_configured_start(world, allocator):
-    Base(world.node, "robot1", Pose(1, 0, 0), frame="odom")
-    world.start("follower", "robot1", driver="direct", start=[4, 2, 0])
+def test_odometry_counts_from_a_configured_start(ros, allocator):
+    SimulatedBase(ros.node, "robot1", Pose(1, 0, 0), frame="odom")
+    ros.start("follower", "robot1", driver="direct", start=[4, 2, 0])
     assert position_of(allocator.state(lambda state: state.localized)) == (5, 2)
 
 
 class SelectorRig:
     """PoseSelector on a clock that the test sets, with messages handed straight to it."""
 
-    def __init__(self, world, **settings):
+    def __init__(self, ros, **settings):
         from tf2_msgs.msg import TFMessage
 
         self.now, self.x = 10_000.0, 0.0
         self._tree, self._topics = TFMessage, defaultdict(lambda: lambda _: None)
         self._selector = PoseSelector(
-            world.node, self, FollowerSettings(**settings), lambda: self.now
+            ros.node, self, FollowerSettings(**settings), lambda: self.now
         )
         self._link("tf_static", "base_footprint", "base_link", 0.5)
         self.localise(1)
@@ -133,29 +134,29 @@ class SelectorRig:
 
 
 @pytest.mark.parametrize("driver", ["nav2", "direct"])
-def test_when_the_lidar_stops_an_old_amcl_pose_does_not_stand_in_for_tf(world, driver):
-    rig = SelectorRig(world, driver=driver)
+def test_when_the_lidar_stops_an_old_amcl_pose_does_not_stand_in_for_tf(ros, driver):
+    rig = SelectorRig(ros, driver=driver)
     assert rig.run(1)[-1] == pytest.approx(20.59)
     assert all("/tf has not been updated" in why for why in rig.run(20, has_scans=False)[35:])
     assert rig.run(0.3)[-1] == pytest.approx(22.62)
 
 
-def test_a_pose_that_is_newer_than_the_end_of_tf_serves_the_direct_driver(world):
-    rig = SelectorRig(world, driver="direct")
+def test_a_pose_that_is_newer_than_the_end_of_tf_serves_the_direct_driver(ros):
+    rig = SelectorRig(ros, driver="direct")
     rig.run(1)
     rig.run(4, has_scans=False)
     rig.localise(7)
     assert 7 <= rig.run(1, has_scans=False)[-1] < 8
 
 
-def test_a_follower_that_starts_while_the_lidar_is_stopped_does_not_send_nav2_off(world):
-    assert all("/tf is missing" in why for why in SelectorRig(world).run(1, has_scans=False)[1:])
+def test_a_follower_that_starts_while_the_lidar_is_stopped_does_not_send_nav2_off(ros):
+    assert all("/tf is missing" in why for why in SelectorRig(ros).run(1, has_scans=False)[1:])
 
 
 @pytest.mark.parametrize("source", ["tf", "topics"])
 @pytest.mark.parametrize("step", [3600, -5, -3600])
-def test_a_step_of_the_clock_loses_neither_the_pose_nor_the_static_transforms(world, source, step):
-    rig = SelectorRig(world, pose_source=source)
+def test_a_step_of_the_clock_loses_neither_the_pose_nor_the_static_transforms(ros, source, step):
+    rig = SelectorRig(ros, pose_source=source)
     before = rig.run(1)[-1]
     rig.now += step
     assert rig.run(1) == pytest.approx([before + n / 100 for n in range(1, 11)], abs=0.011)

@@ -12,7 +12,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
 from support import stand_ins
 from support.gazebo import require_gazebo
-from support.world import World
+from support.ros_harness import RosHarness
 
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
@@ -35,7 +35,7 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
         for program in [*gazebo_programs(options, tmp_path)[:2], supervisor_program(options)]:
             child = stack.enter_context(ChildProcess(program.command))
             stack.callback(lambda child=child: print(child.output()))
-        world = stack.enter_context(World("/robot1"))
+        world = stack.enter_context(RosHarness("/robot1"))
         scans, truth = world.listen(LaserScan, "scan"), world.listen(Odometry, "ground_truth")
         odometry, moving = world.listen(Odometry, "odom"), world.listen(TFMessage, "tf")
         fixed = world.listen(TFMessage, "tf_static", LATCHED)

@@ -2,8 +2,16 @@
 
 import math
 
-from support.shift import ALLOCATOR, FOLLOWER, STARTS, Shift, tasks_from, times_done
-from support.world import Base, World
+from support.ros_harness import RosHarness
+from support.simulated_base import SimulatedBase
+from support.small_mission import (
+    ALLOCATOR,
+    FOLLOWER,
+    STARTS,
+    MissionWatcher,
+    tasks_from,
+    times_done,
+)
 
 from cmrta_ros.following.avoidance.intent import MAX_COASTING_TIME
 from cmrta_ros.sim.headless.body import RADIUS
@@ -15,19 +23,19 @@ COVERED = FOLLOWER["speed"] * MAX_COASTING_TIME + 2 * RADIUS
 
 def test_what_its_body_covers_fails_in_its_name_and_all_else_is_done_without_contact():
     tasks = tasks_from(0.5)
-    with World() as world:
-        world.start("allocator", **ALLOCATOR, max_attempts=1)
-        alive, dead = (Base(world.node, robot, pose) for robot, pose in STARTS.items())
-        survivor = world.start("follower", "robot1", stall_timeout=2.0, **FOLLOWER)
-        victim = world.start("follower", "robot2", **FOLLOWER)
+    with RosHarness() as ros:
+        ros.start("allocator", **ALLOCATOR, max_attempts=1)
+        alive, dead = (SimulatedBase(ros.node, robot, pose) for robot, pose in STARTS.items())
+        survivor = ros.start("follower", "robot1", stall_timeout=2.0, **FOLLOWER)
+        victim = ros.start("follower", "robot2", **FOLLOWER)
         track = []
-        world.node.create_timer(0.02, lambda: track.append(alive.pose.position))
-        shift = Shift(world)
-        shift.begin(tasks)
-        world.until(lambda: dead.pose.x > 0.25, "robot2 to be almost at its first target")
+        ros.node.create_timer(0.02, lambda: track.append(alive.pose.position))
+        watcher = MissionWatcher(ros)
+        watcher.begin(tasks)
+        ros.until(lambda: dead.pose.x > 0.25, "robot2 to be almost at its first target")
         victim.kill()
-        world.until(lambda: len(shift.those("done", "failed")) == len(tasks), "all to be closed")
-        statuses, visits = shift.tasks, times_done(survivor, victim)
+        ros.until(lambda: len(watcher.those("done", "failed")) == len(tasks), "all to be closed")
+        statuses, visits = watcher.tasks, times_done(survivor, victim)
 
     assert min(math.dist(place, dead.pose.position) for place in track) > 2 * RADIUS
     assert statuses["robot2-1"].state == "failed"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import yaml
 from sensor_msgs.msg import BatteryState
-from support.world import Base
+from support.simulated_base import SimulatedBase
 
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.follower.settings import FollowerSettings
@@ -39,27 +39,27 @@ def test_the_manual_names_every_parameter():
         ("pose_timeout", ".nan", "pose_timeout"),
     ],
 )
-def test_a_bad_parameter_ends_the_node_with_a_message(world, name, value, complaint):
-    follower = world.start("follower", "robot1", **{name: value})
+def test_a_bad_parameter_ends_the_node_with_a_message(ros, name, value, complaint):
+    follower = ros.start("follower", "robot1", **{name: value})
     assert follower.wait() == 2
     assert complaint in follower.output
     assert "Traceback" not in follower.output
 
 
-def test_what_the_robot_can_do_follows_its_battery_and_its_parameters(world, allocator):
-    Base(world.node, "robot1", Pose(0, 0, 0))
-    world.start("follower", "robot1", driver="direct", full_range=1000, capabilities="[arm, lamp]")
+def test_what_the_robot_can_do_follows_its_battery_and_its_parameters(ros, allocator):
+    SimulatedBase(ros.node, "robot1", Pose(0, 0, 0))
+    ros.start("follower", "robot1", driver="direct", full_range=1000, capabilities="[arm, lamp]")
     unknown = allocator.state(
         lambda state: "nothing has come on" in state.reason and state.localized
     )
     assert (unknown.available, unknown.range) == (False, 0)
-    world.repeat(BatteryState, "robot1/battery_state", lambda: BatteryState(percentage=50.0))
+    ros.repeat(BatteryState, "robot1/battery_state", lambda: BatteryState(percentage=50.0))
     refused = allocator.state(lambda state: "set battery_scale" in state.reason)
     assert (refused.available, refused.range) == (False, 0)
-    assert world.set_parameters("robot1/follower", battery_scale=100) == [True]
+    assert ros.set_parameters("robot1/follower", battery_scale=100) == [True]
     state = allocator.state(lambda state: state.available)
     assert (state.range, state.capabilities) == (pytest.approx(400), ["arm", "lamp"])
 
     changes = {"capacity": 4, "available": False, "battery_reserve": 2.0, "driver": "nav2"}
-    assert world.set_parameters("robot1/follower", **changes) == [True, True, False, False]
+    assert ros.set_parameters("robot1/follower", **changes) == [True, True, False, False]
     assert allocator.state(lambda state: not state.available).capacity == 4

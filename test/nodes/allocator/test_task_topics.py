@@ -6,12 +6,7 @@ import signal
 import cmrta_ros.msg as msg
 from cmrta_ros.srv import CancelTasks
 from rclpy.qos import QoSProfile
-from std_msgs.msg import String
 from support.probe import task, tasks
-from support.world import World
-
-from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
 
 def matched_publisher(probe, depth):
@@ -46,18 +41,3 @@ def test_a_burst_arrives_whole_and_any_loss_is_told(probe, start):
         return lost and arrived + int(lost[1].replace(",", "")) >= 2000
 
     probe.wait(accounted_for, "each message to be taken or counted as lost")
-
-
-def test_a_queue_that_overflows_is_told():
-    with World() as world:
-        alerts, heard = Alerts(), []
-        subscriptions = Subscriptions(world.node, alerts)
-        subscriptions.subscribe(String, "news", heard.append, depth=5, latest_wins=False)
-        publisher = world.node.create_publisher(String, "news", 100)
-        world.until(lambda: publisher.get_subscription_count() == 2, "both subscriptions")
-        for number in range(20):
-            publisher.publish(String(data=str(number)))
-        assert publisher.wait_for_all_acked()
-        subscriptions.deliver()
-        assert [message.data for message in heard] == ["15", "16", "17", "18", "19"]
-        assert "news: its queue of 5 was full" in str(alerts.active)

@@ -29,21 +29,21 @@ def tasks_from(metres):
 TASKS = tasks_from(2.5)
 
 
-class Shift:
-    """Watches the mission of `world`."""
+class MissionWatcher:
+    """Watches the mission of `ros`."""
 
-    def __init__(self, world):
-        self._world = world
-        self._statuses = world.listen(msg.TaskStatusArray, "task_status", LATCHED)
-        self._tasks = world.node.create_publisher(msg.TaskArray, "tasks", LATCHED)
+    def __init__(self, ros):
+        self._ros = ros
+        self._statuses = ros.listen(msg.TaskStatusArray, "task_status", LATCHED)
+        self._tasks = ros.node.create_publisher(msg.TaskArray, "tasks", LATCHED)
 
     @property
     def tasks(self):
         return {task.id: task for task in self._statuses[-1].tasks} if self._statuses else {}
 
     def begin(self, tasks=TASKS):
-        said = self._world.listen(DiagnosticArray, "diagnostics")
-        self._world.until(lambda: said and robots_present(said[-1]) == len(STARTS), "the robots")
+        said = self._ros.listen(DiagnosticArray, "diagnostics")
+        self._ros.until(lambda: said and robots_present(said[-1]) == len(STARTS), "the robots")
         self.send(*tasks)
 
     def send(self, *tasks):
@@ -55,7 +55,7 @@ class Shift:
 
     def wait_for(self, count, state, robot=None):
         what = f"{count} tasks to be {state}"
-        self._world.until(lambda: len(self.those(state, robot=robot)) >= count, what)
+        self._ros.until(lambda: len(self.those(state, robot=robot)) >= count, what)
 
 
 def times_done(*followers):
