@@ -9,7 +9,7 @@ from rclpy.time import Time
 
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message, yaw_from_quaternion
-from cmrta_ros.nodes.common.pose_sources.estimate import PoseEstimate, AgeMonitor
+from cmrta_ros.nodes.common.pose_sources.estimate import AgeMonitor, PoseEstimate
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
 # Seconds. Transforms may come a little out of order, but not by this much.

@@ -7,7 +7,7 @@ from rclpy.node import Node
 from cmrta_ros.following.pose_estimator import PoseEstimator
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.common.frames import is_same_frame
-from cmrta_ros.nodes.common.pose_sources.estimate import PoseEstimate, AgeMonitor
+from cmrta_ros.nodes.common.pose_sources.estimate import AgeMonitor, PoseEstimate
 from cmrta_ros.nodes.common.pose_sources.subscriber import PoseSubscriber
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
