@@ -79,7 +79,7 @@ class Instance:
 
     Attributes:
         ranges, capacities: Each robot's, finite and with a tolerance for rounding error.
-        ranks: The place of each task's priority among all priorities. 0 is the highest.
+        priority_levels: For each task, how many different priorities are above its own.
         features: Those that the problem uses.
         should_work: For each robot, whether a plan is worse for giving it no task here. That is
             so under `use_all_robots`, unless it has locked tasks.
@@ -122,9 +122,9 @@ class Instance:
         self.task_arrays = TaskArrays.from_tasks(tasks)
         self.service_times = self.task_arrays.service_times
         self.loads = self.task_arrays.loads
-        levels, ranks = np.unique([-task.priority for task in tasks], return_inverse=True)
-        self.rank_count = len(levels)
-        self.ranks = ranks.astype(np.int32)
+        priorities, levels = np.unique([-task.priority for task in tasks], return_inverse=True)
+        self.priority_level_count = len(priorities)
+        self.priority_levels = levels.astype(np.int32)
 
     def between(self, origins: ArrayLike, destinations: ArrayLike) -> FloatArray:
         """Return the distances between two arrays of nodes, which broadcast."""

@@ -61,8 +61,8 @@ class SuccessorArray:
         the idle robots that can reach their ends only via tasks.
         """
         instance = self.instance
-        unassigned = instance.ranks[self.successors[: instance.task_count] < 0]
-        counts = np.bincount(unassigned, minlength=instance.rank_count).tolist()
+        unassigned = instance.priority_levels[self.successors[: instance.task_count] < 0]
+        counts = np.bincount(unassigned, minlength=instance.priority_level_count).tolist()
         is_idle = self.successors[instance.starts] == instance.ends
         if instance.use_all_robots:
             counts.append(int((is_idle & instance.should_work).sum()))

@@ -34,7 +34,7 @@ def initial_solutions(
         longest_bound: Gives a lower bound on the longest route, for serving as much as a solution.
         is_late: Once it returns True, only what a first answer needs is built.
     """
-    order = np.lexsort((rng.random(instance.task_count), instance.ranks)).astype(np.int32)
+    order = np.lexsort((rng.random(instance.task_count), instance.priority_levels)).astype(np.int32)
     solutions = [
         search.construct(_insertion_parameters(instance, routes, balance), order, routes=routes)
         for routes in warm_starts
@@ -48,7 +48,7 @@ def initial_solutions(
 
     giant_tour = [task for route in cheapest.position.routes() for task in route]
     order = np.array(list(dict.fromkeys([*giant_tour, *order.tolist()])), np.int32)
-    order = order[np.argsort(instance.ranks[order], kind="stable")]
+    order = order[np.argsort(instance.priority_levels[order], kind="stable")]
     total, high = cheapest.costs
     low = max(longest_bound(cheapest), total / instance.robot_count)
     for attempt in range(_CAPS_TRIED):
@@ -67,7 +67,7 @@ def complete_routes(instance: Instance, routes: Routes, balance: float) -> Route
     if sum(map(len, routes)) == instance.task_count:
         return routes
     kernel = kernel_for(instance)
-    order = np.argsort(instance.ranks, kind="stable").astype(np.int32)
+    order = np.argsort(instance.priority_levels, kind="stable").astype(np.int32)
     search = kernel.local_search(0, archive_size=1, balance=balance)
     parameters = _insertion_parameters(instance, routes, balance)
     solution = search.construct(parameters, order, routes=routes)

@@ -24,12 +24,12 @@ def sweep_order(
     remoteness = np.nan_to_num(instance.start_distances, posinf=0.0)
     remoteness = remoteness / (remoteness.max() or 1.0) + 1e-9
     keys = remoteness**_REMOTENESS_POWER * rng.random(count)
-    ranks = instance.ranks.copy()
+    levels = instance.priority_levels.copy()
     if route_count:
         score = remoteness + (rng.random(count) < _SHARE_OF_SECTOR)
         for sector in _sectors(instance, remoteness, route_count, rng):
-            ranks[sector[score[sector].argmax()]] = -1
-    return np.lexsort((-keys, ranks)).astype(np.int32)
+            levels[sector[score[sector].argmax()]] = -1
+    return np.lexsort((-keys, levels)).astype(np.int32)
 
 
 def _sectors(

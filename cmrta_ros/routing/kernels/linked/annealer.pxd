@@ -28,7 +28,7 @@ cdef class Annealer:
     cdef int unassigned_count
     cdef double typical_leg_time, temperature, smoothing
     cdef bint is_service_changed, archives_rejected, is_ruin_enabled
-    cdef int[::1] unassigned, change_by_rank
+    cdef int[::1] unassigned, change_by_level
 
     cpdef void start_from(self, const int[::1] successors, const double[::1] multipliers)
     @cython.locals(is_changed=bint)

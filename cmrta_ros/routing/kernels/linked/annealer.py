@@ -71,7 +71,7 @@ class Annealer:
         self.unassigned = np.zeros(instance.task_count, np.int32)
         self.unassigned_count = 0
         self.temperature = self.smoothing = 0.0
-        self.change_by_rank = np.zeros(instance.rank_count, np.int32)
+        self.change_by_level = np.zeros(instance.priority_level_count, np.int32)
         self.is_service_changed = self.archives_rejected = False
         self.is_ruin_enabled = is_enabled("ruin and recreate")
 
@@ -298,17 +298,18 @@ class Annealer:
             is_unassigned = routes.robot_of[node] == NONE
             if is_unassigned != (routes.saved_robot_of[node] == NONE):
                 self.is_service_changed = True
-                self.change_by_rank[self.insertion.ranks[node]] += 1 if is_unassigned else -1
+                level = self.insertion.levels[node]
+                self.change_by_level[level] += 1 if is_unassigned else -1
         change = routes.idle_count - routes.saved_idle_count if routes.use_all_robots else 0
         if self.is_service_changed:
-            top_rank = len(self.change_by_rank)
+            top_level = len(self.change_by_level)
             for index in range(routes.touched_node_count):
                 node = routes.touched_nodes[index]
                 if node < routes.task_count:
-                    rank = self.insertion.ranks[node]
-                    if self.change_by_rank[rank] != 0 and rank < top_rank:
-                        top_rank, change = rank, self.change_by_rank[rank]
-                    self.change_by_rank[rank] = 0
+                    level = self.insertion.levels[node]
+                    if self.change_by_level[level] != 0 and level < top_level:
+                        top_level, change = level, self.change_by_level[level]
+                    self.change_by_level[level] = 0
         return change
 
     def _list_unassigned(self, routes: LinkedRoutes) -> None:

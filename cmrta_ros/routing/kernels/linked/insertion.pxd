@@ -16,7 +16,7 @@ cdef class GreedyInsertion:
     cdef int[::1] tasks
     cdef double[::1] keys
     cdef unsigned char[::1] is_queued
-    cdef const int[::1] ranks
+    cdef const int[::1] levels
     cdef const double[::1] remoteness
 
     cdef void enqueue(self, LinkedRoutes routes, int task) noexcept nogil

@@ -37,7 +37,7 @@ class GreedyInsertion:
     def __init__(self, data: ProblemData, rng: Rng) -> None:
         count = data.instance.task_count
         self.rng = rng
-        self.ranks = data.instance.ranks
+        self.levels = data.instance.priority_levels
         self.remoteness = data.instance.start_distances
         self.count = self.next_scan = 0
         self.route_ends_tried = self.blink_interval = 0
@@ -76,8 +76,10 @@ class GreedyInsertion:
                 key = key if rule < LIGHT_FIRST else -key
             pos = index
             while pos > 0:
-                rank_gap = self.ranks[self.tasks[pos - 1]] - self.ranks[task] if by_priority else 0
-                if rank_gap < 0 or (rank_gap == 0 and self.keys[pos - 1] <= key):
+                level_gap = (
+                    self.levels[self.tasks[pos - 1]] - self.levels[task] if by_priority else 0
+                )
+                if level_gap < 0 or (level_gap == 0 and self.keys[pos - 1] <= key):
                     break
                 self.tasks[pos], self.keys[pos] = self.tasks[pos - 1], self.keys[pos - 1]
                 pos -= 1

@@ -20,7 +20,7 @@ cdef class PenaltyAnnealer:
     cdef long long work
     cdef double objective, violation, trial_objective, trial_violation, penalty, range_unit
     cdef double total_weight, longest_weight, metre_weight, robot_prize
-    cdef const int[::1] ranks
+    cdef const int[::1] priority_levels
     cdef const int[:, :, ::1] neighbours
     cdef const int[:, ::1] neighbour_counts
     cdef const unsigned char[::1] needs_tasks

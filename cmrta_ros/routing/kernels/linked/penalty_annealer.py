@@ -57,14 +57,14 @@ class PenaltyAnnealer:
         self.archive = Archive(archive_size, nodes, balance)
         self.task_count, self.robot_count = tasks, instance.robot_count
         self.is_symmetric = data.is_symmetric
-        self.ranks = instance.ranks
+        self.priority_levels = instance.priority_levels
         self.needs_tasks = instance.needs_tasks.view(np.uint8)
         self.neighbours, self.neighbour_counts = data.directed_neighbours
         self.sequence, self.trial, self.pos_of, self.robot_of = np.zeros((4, nodes), np.int32)
         self.violations, self.chain, self.successors, self.pins = np.zeros((4, nodes), np.int32)
         self.route_stops = np.zeros(instance.robot_count, np.int32)
         self.is_chained = np.zeros(tasks, np.uint8)
-        self.served, self.best_served = np.zeros((2, instance.rank_count + 2), np.int32)
+        self.served, self.best_served = np.zeros((2, instance.priority_level_count + 2), np.int32)
         self.prizes = np.zeros(tasks)
         self.size = self.trial_size = self.violation_count = self.mirrored = self.pin_count = 0
         self.work = 0
@@ -421,7 +421,7 @@ class PenaltyAnnealer:
         for pos in range(1, self.trial_size):
             tail, head = self.trial[pos - 1], self.trial[pos]
             if head < self.task_count:
-                self.served[self.ranks[head]] += 1
+                self.served[self.priority_levels[head]] += 1
             elif tail < self.task_count:
                 robot = (head - self.task_count) % self.robot_count
                 self.served[count - 2] += self.linked.should_work[robot]

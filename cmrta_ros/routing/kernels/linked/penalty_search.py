@@ -91,12 +91,12 @@ class LinkedPenaltySearch:
         instance = self._instance
         leg_weight = self._log_uniform(*_LEG_WEIGHTS) if minimises_costs else _MIN_LEG_WEIGHT
         prize = self._log_uniform(*_PRIZES) + 2 * leg_weight
-        levels = max(instance.rank_count - 1, 1)
+        levels = max(instance.priority_level_count - 1, 1)
         ratio = min(self._log_uniform(*_PRIORITY_RATIOS), _MAX_PRIORITY_RATIO ** (1 / levels))
         balance = self._rng.choice([0.0, self._balance, 1.0])
         per_second = leg_weight / self._typical_leg_time
         self._annealer.set_weights(
-            prize * ratio ** (instance.rank_count - 1 - instance.ranks)
+            prize * ratio ** (instance.priority_level_count - 1 - instance.priority_levels)
             + per_second * instance.service_times,
             prize,
             per_second * (1 - 0.9 * balance),
