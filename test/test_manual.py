@@ -6,8 +6,23 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SOURCES = [
+    path
+    for folder in ("cmrta_ros", "benchmarks", "test", "scripts", "launch", "config", "msg", "srv")
+    for path in (ROOT / folder).rglob("*")
+    if not {"__pycache__", "results"}.intersection(path.relative_to(ROOT).parts)
+]
+
+# Other projects' files, the public data, and what a run makes.
+FOREIGN_PATH = re.compile(
+    r"bringup_launch|(mtsp|tsplib|maps)/$|benchmarks/results/|\.workspace/|src/"
+)
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def code_spans(page):
+    return re.findall(r"`([^`\n]+)`", re.sub(r"```.*?```", "", page.read_text(), flags=re.S))
 
 
 def test_the_python_example_prints_what_the_page_shows(capsys):
@@ -26,6 +41,18 @@ def test_the_api_reference_is_made_from_the_present_docstrings():
 def test_the_readme_links_to_every_page():
     linked = re.findall(r"\]\(docs/([\w/]+\.md)\)", (ROOT / "README.md").read_text())
     assert {page.name for page in (ROOT / "docs").glob("*.md")} <= set(linked)
+
+
+@every_page
+def test_every_path_of_code_exists(page):
+    """A page may leave out the leading folders of a path."""
+    known = [f"/{path.relative_to(ROOT)}{'/' * path.is_dir()}" for path in SOURCES]
+    known += [f"/{path.name}{'/' * path.is_dir()}" for path in ROOT.iterdir()]
+    paths = [span for span in code_spans(page) if re.fullmatch(r"[\w/.]+(\.py|\.pxd|/)", span)]
+    modules = re.findall(r"python -m ((?:benchmarks|cmrta_ros)[\w.]*\w)\b(?!\.…)", page.read_text())
+    names = [(f"/{path}",) for path in paths if not FOREIGN_PATH.match(path)]
+    names += [tuple(f"/{name.replace('.', '/')}{end}" for end in (".py", "/")) for name in modules]
+    assert [name[0] for name in names if not any(path.endswith(name) for path in known)] == []
 
 
 @every_page
