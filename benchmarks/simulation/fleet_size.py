@@ -17,7 +17,7 @@ from benchmarks.common import RESULTS, markdown_table
 from cmrta_ros.files import read_map
 from cmrta_ros.mission import Settings
 from cmrta_ros.sim.headless import Scenario, simulate
-from cmrta_ros.sim.random_mission import ALLOCATOR_SETTINGS, random_mission
+from cmrta_ros.sim.random_problem import ALLOCATOR_SETTINGS, random_problem
 
 FLOOR = Path(__file__).parents[2] / "examples/floor.yaml"
 HEADER = (
@@ -43,7 +43,7 @@ class Measurement(NamedTuple):
 
 def measure(robots: int, max_robots: int, targets: int, seed: int) -> Measurement:
     """The targets are drawn for the largest fleet, so that all fleets get the same."""
-    problem = random_mission(read_map(FLOOR), robots=max_robots, targets=targets, seed=seed)
+    problem = random_problem(read_map(FLOOR), robots=max_robots, targets=targets, seed=seed)
     # Left to itself, the allocator would keep at home the robots that do not help.
     problem = replace(problem, robots=problem.robots[:robots], use_all_robots=True)
     result = simulate(Scenario(problem, settings=Settings(threads=1, **ALLOCATOR_SETTINGS)))

@@ -12,13 +12,13 @@ from benchmarks.simulation.fleet_size import FLOOR
 from cmrta_ros.files import read_map
 from cmrta_ros.mission import Settings
 from cmrta_ros.sim.headless import Scenario, simulate
-from cmrta_ros.sim.random_mission import ALLOCATOR_SETTINGS, random_mission
+from cmrta_ros.sim.random_problem import ALLOCATOR_SETTINGS, random_problem
 
 HEADER = ("Seed", "Done", "Contacts", "Simulated (s)", "Processor (s)", "Times real time")
 
 
 def row(robots: int, targets: int, seed: int) -> list[object]:
-    problem = random_mission(read_map(FLOOR), robots=robots, targets=targets, seed=seed)
+    problem = random_problem(read_map(FLOOR), robots=robots, targets=targets, seed=seed)
     settings = Settings(**ALLOCATOR_SETTINGS)
     began = time.process_time()
     result = simulate(Scenario(problem, settings=settings), seed=seed)

@@ -15,7 +15,7 @@ from cmrta_ros.files.output import check_output
 from cmrta_ros.model import InputError
 from cmrta_ros.sim.export import TRACE_SUFFIXES, result_as_json, save_trace
 from cmrta_ros.sim.headless import Scenario, SimulationProgress, simulate
-from cmrta_ros.sim.pictures import ANIMATION_SUFFIXES, save_picture, save_playback
+from cmrta_ros.sim.pictures import ANIMATION_SUFFIXES, save_run_animation, save_run_plot
 from cmrta_ros.sim.report import report
 from cmrta_ros.sim.scenario_file import build_scenario
 from cmrta_ros.viz.plot import PLOT_SUFFIXES
@@ -45,9 +45,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.trace:
         save_trace(arguments.trace, result.trace)
     if arguments.plot:
-        save_picture(arguments.plot, scenario, result)
+        save_run_plot(arguments.plot, scenario, result)
     if arguments.animation:
-        save_playback(arguments.animation, scenario, result)
+        save_run_animation(arguments.animation, scenario, result)
 
 
 def _check_outputs(arguments: argparse.Namespace) -> list[Path]:

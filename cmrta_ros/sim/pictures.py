@@ -18,19 +18,19 @@ _LEAST_STEP = 1e-4
 _LEAST_BEND = 0.03
 
 
-def save_picture(path: Path, scenario: Scenario, result: SimulationResult) -> None:
+def save_run_plot(path: Path, scenario: Scenario, result: SimulationResult) -> None:
     """Save the tracks, tasks and times as driven, beside the front of the first plan."""
     limit = _MOST_TRACK_POINTS // len(result.robots)
     tracks, is_cut = {}, False
     for robot in result.trace.robots:
-        track = simplify_track(result.trace.path(robot))
+        track = simplify_track(result.trace.track(robot))
         tracks[robot], is_cut = track[:limit].copy(), is_cut or len(track) > limit
     if is_cut:
         Location(path).warn(f"each track is drawn only up to its first {limit:,} bends")
     save_summary(path, scenario.problem, _summarise(result), result.first_front, tracks)
 
 
-def save_playback(path: Path, scenario: Scenario, result: SimulationResult) -> None:
+def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult) -> None:
     """Save the run as a GIF."""
     # matplotlib is slow to import, and most runs make no animation.
     from cmrta_ros.viz.animation import Playback, save_animation

@@ -48,7 +48,7 @@ def draw_front(axes: Axes, front: Front, title: str = "Front") -> None:
     axes.grid()
 
 
-def draw_loads(axes: Axes, problem: Problem, fleet: FleetSummary) -> None:
+def draw_times(axes: Axes, problem: Problem, fleet: FleetSummary) -> None:
     """Draw each robot's time, split into driving and the rest. A large fleet omits idle robots."""
     loads = {task.id: task.load for task in problem.tasks}
     rows = zip(problem.robots, fleet.robots, robot_colours(fleet), strict=True)

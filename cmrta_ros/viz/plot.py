@@ -67,19 +67,19 @@ def _figure(
 ) -> "Figure":
     from matplotlib.figure import Figure
 
-    from cmrta_ros.viz.charts import draw_front, draw_loads
+    from cmrta_ros.viz.charts import draw_front, draw_times
     from cmrta_ros.viz.routes import draw_routes, label_tasks
 
     figure = Figure(figsize=(14, 7.5), layout="constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(2.9, 1), wspace=0.03, hspace=0.05)
     routes = figure.add_subplot(grid[:, 0])
     draw_routes(routes, problem, fleet, tracks)
-    loads_cell = grid[:, 1]
+    times_cell = grid[:, 1]
     if front is not None:
         title = "Planned front" if fleet.is_driven else "Front"
         draw_front(figure.add_subplot(grid[0, 1]), front, title)
-        loads_cell = grid[1, 1]
-    draw_loads(figure.add_subplot(loads_cell), problem, fleet)
+        times_cell = grid[1, 1]
+    draw_times(figure.add_subplot(times_cell), problem, fleet)
     # Labels can avoid each other only once the layout is settled.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")

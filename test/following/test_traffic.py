@@ -15,10 +15,10 @@ from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose, Problem, Robot, Task
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.protocol import DONE
-from cmrta_ros.sim.headless.body import RADIUS
 from cmrta_ros.sim.headless.disc_robot import DiscRobot
-from cmrta_ros.sim.random_mission import random_mission
+from cmrta_ros.sim.random_problem import random_problem
 from cmrta_ros.sim.ros.power_cut import blocks_nothing
 
 CELL = 0.05
@@ -42,7 +42,7 @@ DEAD_END = floor_of(WEST, LANE)
 class Traveller(DiscRobot):
     """A robot with one task, at `goal`, or with none."""
 
-    def __init__(self, name, floor, start, goal=None, radius=RADIUS):
+    def __init__(self, name, floor, start, goal=None, radius=DEFAULT_RADIUS):
         robot = Robot(name, *start, speed=0.5)
         # The turn speed is the follower's default.
         super().__init__(robot, random.Random(0), radius=radius, walls=Walls(floor), turn_speed=1.5)
@@ -67,7 +67,7 @@ def drive(travellers, *, until=lambda now: False, victim=None, dies_at=0.0):
     if victim:
         simulation.schedule(dies_at, partial(setattr, victim, "is_alive", False))
     simulation.run_until(lambda: until(simulation.now) or have_reported(travellers), within=200)
-    assert not any(each.body.bumps for each in travellers)
+    assert not any(each.body.blocked_moves for each in travellers)
     return simulation.now
 
 
@@ -150,13 +150,15 @@ COVERED = 0.8
 def test_a_target_beside_a_dead_robot_is_reached_unless_it_is_covered(seed):
     rng = random.Random(seed)
     apart, angle = rng.choice([0.1, 0.3, 0.6, COVERED]), rng.uniform(-math.pi, math.pi)
-    dead = Intent("b", Pose(7, 4, rng.uniform(-3, 3)), RADIUS, speed=0.5, top_speed=0.5)
+    dead = Intent("b", Pose(7, 4, rng.uniform(-3, 3)), DEFAULT_RADIUS, speed=0.5, top_speed=0.5)
     goal = (7 + apart * math.cos(angle), 4 + apart * math.sin(angle))
     travellers = fleet(HALL, ((4.5, 4), goal), (dead.pose.position,))
     travellers[0].driver.world_model.receive_intent(dead, -10.0)
     drive(travellers, victim=travellers[1])
     is_ahead = math.cos(angle - dead.pose.yaw) > 0
-    if apart < 2 * RADIUS or (travellers[0].outcome != DONE and is_ahead and apart < COVERED):
+    if apart < 2 * DEFAULT_RADIUS or (
+        travellers[0].outcome != DONE and is_ahead and apart < COVERED
+    ):
         assert "no way past b" in travellers[0].outcome.reason
     else:
         assert_arrived(travellers[0])
@@ -165,14 +167,14 @@ def test_a_target_beside_a_dead_robot_is_reached_unless_it_is_covered(seed):
 def test_a_robot_that_closes_the_way_far_ahead_is_named_by_one_that_is_off_its_leg():
     travellers = fleet(ONE_LANE, ((1.5, 1.5), (13, 4)), ((10.8, 4),))
     travellers[0].set_leg((1.5, 6.5), (3.5, 1.5), (3.5, 4), (13, 4), goal=(13, 4))
-    travellers[0].driver.world_model.receive_intent(Intent("b", Pose(10.8, 4), RADIUS), 0.0)
+    travellers[0].driver.world_model.receive_intent(Intent("b", Pose(10.8, 4), DEFAULT_RADIUS), 0.0)
     drive(travellers)
     assert "no way past b" in travellers[0].outcome.reason
 
 
 def crowded_mission(request, robots, seed):
     floor = read_map(request.config.rootpath / "examples/floor.yaml")
-    problem = random_mission(floor, robots=robots, targets=12, seed=seed)
+    problem = random_problem(floor, robots=robots, targets=12, seed=seed)
     simulation = start_mission(problem)
     simulation.run(5)
     return problem, simulation
@@ -185,7 +187,7 @@ def kill(robot):
 
 def assert_done_without_contact(simulation):
     assert all(task.done for task in finish(simulation).tasks)
-    assert not any(robot.body.bumps for robot in simulation.robots)
+    assert not any(robot.body.blocked_moves for robot in simulation.robots)
 
 
 @pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
@@ -204,7 +206,9 @@ def test_a_crowded_mission_with_a_death_in_the_way_is_done_without_contact(reque
     problem, simulation = crowded_mission(request, robots, seed)
     victim = simulation.robots[1]
     kill(victim)
-    assert all(math.dist(victim.pose.position, t.position) > 2 * RADIUS for t in problem.tasks)
+    assert all(
+        math.dist(victim.pose.position, t.position) > 2 * DEFAULT_RADIUS for t in problem.tasks
+    )
     assert_done_without_contact(simulation)
 
 
@@ -222,7 +226,7 @@ def test_what_a_dead_robot_covers_or_cuts_off_fails_in_its_name_and_the_rest_is_
     simulation.run_until(lambda: victim.pose.x > 6.2)
     kill(victim)
     tasks = finish(simulation).tasks
-    assert not any(robot.body.bumps for robot in simulation.robots)
+    assert not any(robot.body.blocked_moves for robot in simulation.robots)
     assert [task.state for task in tasks] == ["done", "done", "failed", "failed"]
     assert all("no way past b" in task.reason for task in tasks[2:])
 

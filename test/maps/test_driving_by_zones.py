@@ -39,7 +39,7 @@ def depths_until_done(simulation):
 
     simulation.run_until(is_done, within=90)
     assert not finish(simulation).tasks[0].failures
-    assert not robot.body.bumps
+    assert not robot.body.blocked_moves
     return np.array(depths)
 
 

@@ -5,7 +5,7 @@ from contextlib import closing
 from cmrta_ros.mission import Settings
 from cmrta_ros.sim.headless import Scenario
 from cmrta_ros.sim.headless.scenario_simulation import ScenarioSimulation
-from cmrta_ros.sim.random_mission import ALLOCATOR_SETTINGS
+from cmrta_ros.sim.random_problem import ALLOCATOR_SETTINGS
 
 
 def start_mission(problem, **settings):

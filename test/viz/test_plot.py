@@ -20,7 +20,7 @@ from cmrta_ros.cli.plot import save_plot
 from cmrta_ros.files import read_problem
 from cmrta_ros.files.tsplib.metrics import UnplacedTable, points_on_circle
 from cmrta_ros.maps import OccupancyMap
-from cmrta_ros.viz.charts import draw_loads
+from cmrta_ros.viz.charts import draw_times
 from cmrta_ros.viz.floor import draw_floor
 from cmrta_ros.viz.routes import draw_routes
 from cmrta_ros.viz.summary import FleetSummary
@@ -61,7 +61,7 @@ def test_driven_tracks_replace_the_planned_legs(fleet):
 def test_each_bar_is_driving_plus_service(fleet):
     problem, plan = fleet
     axes = Figure().subplots()
-    draw_loads(axes, problem, FleetSummary.from_plan(plan))
+    draw_times(axes, problem, FleetSummary.from_plan(plan))
     _, service = (container.datavalues for container in axes.containers)
     seconds = {task.id: task.service_time for task in problem.tasks}
     assert service == pytest.approx([sum(map(seconds.get, route.tasks)) for route in plan.routes])
@@ -74,7 +74,7 @@ def test_a_bar_ends_at_the_finish_and_the_title_totals_the_costs():
     summary = FleetSummary.from_plan(Allocation((Route("a", ("t",), 5, 8, waiting=3),)))
     routes, loads = Figure().subplots(2)
     draw_routes(routes, problem, summary)
-    draw_loads(loads, problem, summary)
+    draw_times(loads, problem, summary)
     assert [container.datavalues.tolist() for container in loads.containers] == [[4], [4]]
     assert routes.get_title().endswith("planned total 5.0 s, longest 8.0 s")
 

@@ -12,11 +12,11 @@ from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
 from cmrta_ros.files import read_map
 from cmrta_ros.model import InputError, Pose, Robot
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.sim.gazebo.bindings import find_bindings
 from cmrta_ros.sim.gazebo.robot import MAX_SPEED, robot_model
 from cmrta_ros.sim.gazebo.topics import bridge_config
 from cmrta_ros.sim.gazebo.world import world_text
-from cmrta_ros.sim.headless.body import RADIUS
 from cmrta_ros.sim.headless.disc_robot import TURN_SPEED
 from cmrta_ros.sim.ros.options import DemoOptions
 from cmrta_ros.sim.ros.programs import Program, allocator_program, node_command, rviz_programs
@@ -58,8 +58,8 @@ def supervisor_program(options: DemoOptions) -> Program:
 
 def _unsupported(options: DemoOptions) -> Iterator[str]:
     for robot in options.problem.robots:
-        if options.scenario.radius_of(robot.name) != RADIUS:
-            yield f"a radius other than {RADIUS:g} m"
+        if options.scenario.radius_of(robot.name) != DEFAULT_RADIUS:
+            yield f"a radius other than {DEFAULT_RADIUS:g} m"
         if robot.speed > MAX_SPEED:
             yield f"a speed over {MAX_SPEED:g} m/s"
     if options.contents.map_file is None:
@@ -129,7 +129,7 @@ def _follower(robot: Robot, options: DemoOptions) -> Program:
         "pose_source": "topics" if options.driver == "direct" else "tf",
         "speed": robot.speed,
         "turn_speed": TURN_SPEED,
-        "radius": RADIUS,
+        "radius": DEFAULT_RADIUS,
     }
     is_killable = robot.name in options.killable_robots
     module = "cmrta_ros.sim.gazebo.killable_follower" if is_killable else "cmrta_ros.nodes.follower"

@@ -4,8 +4,8 @@ import math
 from xml.etree.ElementTree import Element
 
 from cmrta_ros.model import Robot
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.sim.gazebo.sdf import paint, pose, shape, system, tag, tags
-from cmrta_ros.sim.headless.body import RADIUS
 
 # The frames that Nav2's stock parameters expect, and their heights.
 FOOT, BASE, LIDAR = "base_footprint", "base_link", "base_scan"
@@ -63,8 +63,11 @@ def robot_model(
 
 
 def _body(colour: tuple[float, float, float], sensors: list[Element]) -> Element:
-    drum = shape("cylinder", radius=RADIUS, length=_BODY_HEIGHT)
-    nose = pose(RADIUS / 2, 0, _BODY_HEIGHT / 2), shape("box", size=(RADIUS * 0.8, 0.04, 0.01))
+    drum = shape("cylinder", radius=DEFAULT_RADIUS, length=_BODY_HEIGHT)
+    nose = (
+        pose(DEFAULT_RADIUS / 2, 0, _BODY_HEIGHT / 2),
+        shape("box", size=(DEFAULT_RADIUS * 0.8, 0.04, 0.01)),
+    )
     return tag(
         "link",
         pose(z=BASE_HEIGHT),

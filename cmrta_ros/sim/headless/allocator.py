@@ -18,7 +18,7 @@ _TASKS_AT_HALF_RATE = 1_000
 _MAX_ITERATIONS = 250
 
 
-def counted(request: PlanRequest) -> PlanRequest:
+def with_iteration_limit(request: PlanRequest) -> PlanRequest:
     """Return the request with iterations in place of its time limit, so that it has one answer."""
     if request.settings.iterations:
         return request
@@ -117,7 +117,7 @@ class SimulatedAllocator:
         return request.time_limit
 
     def search(self, request: PlanRequest) -> Proposal | None:
-        return propose(counted(request))
+        return propose(with_iteration_limit(request))
 
     def _answer(self, request: PlanRequest) -> None:
         try:

@@ -8,7 +8,6 @@ from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.model.robot import DEFAULT_RADIUS
 
-RADIUS = DEFAULT_RADIUS
 # Metres beyond its edge within which a body looks for walls.
 _WALL_SEARCH = 2.0
 
@@ -19,16 +18,18 @@ class Body:
     Attributes:
         neighbours: The bodies that can stop it. It may be among them itself.
         distance: The metres that it has moved.
-        bumps: How many of its moves a wall or another body has cut short.
+        blocked_moves: How many of its moves a wall or another body has cut short.
     """
 
-    def __init__(self, pose: Pose, radius: float = RADIUS, walls: Walls | None = None) -> None:
+    def __init__(
+        self, pose: Pose, radius: float = DEFAULT_RADIUS, walls: Walls | None = None
+    ) -> None:
         self.pose = pose
         self.radius = radius
         self.neighbours: Sequence[Body] = ()
         self.velocity = STANDSTILL
         self.distance = 0.0
-        self.bumps = 0
+        self.blocked_moves = 0
         self._walls = walls
         self._measured_at = pose.position
         self._measured_wall_gap = 0.0
@@ -50,7 +51,7 @@ class Body:
             if after < before:
                 # It goes on as far as the touch, so that the touch shows in the trace.
                 share = max(before, 0.0) / (max(before, 0.0) - after)
-                self.bumps += 1
+                self.blocked_moves += 1
         self.pose = Pose(x + dx * share, y + dy * share, math.remainder(yaw + angle, math.tau))
         self.distance += abs(metres) * share
 

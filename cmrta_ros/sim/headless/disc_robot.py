@@ -10,8 +10,9 @@ from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.protocol import RobotProfile
-from cmrta_ros.sim.headless.body import RADIUS, Body
+from cmrta_ros.sim.headless.body import Body
 from cmrta_ros.sim.headless.referee import TOUCH
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 from cmrta_ros.sim.headless.scenario import Scenario
@@ -35,7 +36,7 @@ class DiscRobot(SimulatedRobot):
         robot: Robot,
         rng: random.Random,
         *,
-        radius: float = RADIUS,
+        radius: float = DEFAULT_RADIUS,
         walls: Walls | None = None,
         turn_speed: float = TURN_SPEED,
     ) -> None:

@@ -18,7 +18,7 @@ _CHUNK_POSES = 2**18
 
 
 @dataclass(frozen=True)
-class Inspection:
+class TraceMeasures:
     """What a trace shows.
 
     Attributes:
@@ -34,7 +34,7 @@ class Inspection:
     last_moves: tuple[float, ...]
 
 
-def inspect_trace(trace: Trace, radii: Sequence[float], walls: Walls | None) -> Inspection:
+def measure_trace(trace: Trace, radii: Sequence[float], walls: Walls | None) -> TraceMeasures:
     """Measure a trace of round bodies. `radii` are in the order of its robots."""
     contacts: list[Contact] = []
     wall_clearance = robot_clearance = math.inf
@@ -47,9 +47,9 @@ def inspect_trace(trace: Trace, radii: Sequence[float], walls: Walls | None) -> 
         has_moved = (poses[1:] != poses[:-1]).any(axis=2)
         for index, name in enumerate(trace.robots):
             last_moves[index] = times[1:][has_moved[:, index]].max(initial=last_moves[index])
-            path = poses[:, index, :2]
-            to_wall = _wall_gaps(path, radii[index], walls, within=wall_clearance)
-            offsets = poses[:, index + 1 :, :2] - path[:, np.newaxis]
+            track = poses[:, index, :2]
+            to_wall = _wall_gaps(track, radii[index], walls, within=wall_clearance)
+            offsets = poses[:, index + 1 :, :2] - track[:, np.newaxis]
             to_robots = np.hypot(offsets[..., 0], offsets[..., 1]) - radii[index + 1 :]
             to_robots -= radii[index]
             wall_clearance = float(to_wall.min(initial=wall_clearance))
@@ -58,17 +58,19 @@ def inspect_trace(trace: Trace, radii: Sequence[float], walls: Walls | None) -> 
             begins = touches & ~np.vstack([touches[:1] & bool(start), touches[:-1]])
             others = (None, *trace.robots[index + 1 :])
             contacts += [
-                Contact(float(times[row]), name, others[column], *path[row].tolist())
+                Contact(float(times[row]), name, others[column], *track[row].tolist())
                 for row, column in np.argwhere(begins)
             ]
     contacts.sort(key=lambda contact: contact.time)
-    return Inspection(tuple(contacts), wall_clearance, robot_clearance, tuple(last_moves.tolist()))
+    return TraceMeasures(
+        tuple(contacts), wall_clearance, robot_clearance, tuple(last_moves.tolist())
+    )
 
 
 def _wall_gaps(
-    path: FloatArray, radius: float, walls: Walls | None, *, within: float
+    track: FloatArray, radius: float, walls: Walls | None, *, within: float
 ) -> FloatArray:
     """Return the gap to the walls at each position. One over `within` may be given as less."""
     if walls is None:
-        return np.full(len(path), math.inf)
-    return walls.distance(path, within=radius + max(within, 0.0) + 2 * TOUCH) - radius
+        return np.full(len(track), math.inf)
+    return walls.distance(track, within=radius + max(within, 0.0) + 2 * TOUCH) - radius

@@ -11,7 +11,7 @@ from cmrta_ros.maps.walls import Walls
 from cmrta_ros.mission import Settings
 from cmrta_ros.model import InputError, Problem, StraightLines, checks
 from cmrta_ros.model.limits import MIN_RADIUS
-from cmrta_ros.sim.headless.body import RADIUS
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 
 FaultKind = Literal["dead", "stall", "silent", "restart"]
 # A week. The trace of a longer run would fill a disk.
@@ -103,7 +103,7 @@ class Scenario:
         metric = self.problem.metric
         planned = metric.robot_radius if isinstance(metric, MapMetric) else 0.0
         stated = next(each.radius for each in self.problem.robots if each.name == robot)
-        return stated or (planned if MIN_RADIUS <= planned < RADIUS else RADIUS)
+        return stated or (planned if MIN_RADIUS <= planned < DEFAULT_RADIUS else DEFAULT_RADIUS)
 
 
 def _check_task_times(seconds: Mapping[str, float], name: str, task_ids: Collection[str]) -> None:

@@ -16,7 +16,7 @@ from cmrta_ros.sim.headless.allocator import SimulatedAllocator
 from cmrta_ros.sim.headless.disc_robot import DiscRobot, disc_robots
 from cmrta_ros.sim.headless.faults import FaultInjector
 from cmrta_ros.sim.headless.network import TIME_TOLERANCE, Network
-from cmrta_ros.sim.headless.referee import inspect_trace
+from cmrta_ros.sim.headless.referee import measure_trace
 from cmrta_ros.sim.headless.result import (
     Completion,
     Ending,
@@ -151,7 +151,7 @@ class ScenarioSimulation(Simulation):
             why_waiting = "; ".join(view.waiting_for) or "the run ended before it was done"
         trace = self._recorder.trace()
         radii = [robot.body.radius for robot in self.robots]
-        inspection = inspect_trace(trace, radii, self._scenario.walls)
+        measures = measure_trace(trace, radii, self._scenario.walls)
         task_ids = (task.id for task in self._scenario.problem.tasks)
         return SimulationResult(
             ending=ending,
@@ -159,13 +159,13 @@ class ScenarioSimulation(Simulation):
             tasks=self._tasks.results(task_ids, self.robots, why_waiting),
             robots=tuple(
                 self._robot_result(robot, last_move, view)
-                for robot, last_move in zip(self.robots, inspection.last_moves, strict=True)
+                for robot, last_move in zip(self.robots, measures.last_moves, strict=True)
             ),
             trace=trace,
             first_front=self._tasks.first_front,
-            contacts=inspection.contacts,
-            wall_clearance=inspection.wall_clearance,
-            robot_clearance=inspection.robot_clearance,
+            contacts=measures.contacts,
+            wall_clearance=measures.wall_clearance,
+            robot_clearance=measures.robot_clearance,
         )
 
     def _robot_result(

@@ -27,7 +27,7 @@ class Trace:
     times: FloatArray
     poses: FloatArray
 
-    def path(self, robot: str) -> FloatArray:
+    def track(self, robot: str) -> FloatArray:
         """Return the positions of one robot, of shape (samples, 2)."""
         return self.poses[:, self.robots.index(robot), :2]
 

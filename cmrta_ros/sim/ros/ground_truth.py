@@ -18,7 +18,7 @@ from cmrta_ros.sim.headless import (
     TaskResult,
     Trace,
 )
-from cmrta_ros.sim.headless.referee import inspect_trace
+from cmrta_ros.sim.headless.referee import measure_trace
 from cmrta_ros.sim.headless.result import Ending
 
 # Metres within which a robot has reached a task.
@@ -96,7 +96,7 @@ class GroundTruth:
         scenario, errors = self._scenario, self.task_errors(log)
         robots = tuple(self._robot_result(robot, log, errors) for robot in scenario.problem.robots)
         trace = self._trace(log.start)
-        inspection = inspect_trace(trace, [robot.radius for robot in robots], scenario.walls)
+        measures = measure_trace(trace, [robot.radius for robot in robots], scenario.walls)
         completions = sorted((c.time, c.task_id) for robot in robots for c in robot.completions)
         missed_by = {task: metres for (_, task), metres in errors.items() if metres > REACH}
         tasks = []
@@ -113,9 +113,9 @@ class GroundTruth:
             robots=robots,
             trace=trace,
             first_front=log.first_front,
-            contacts=inspection.contacts,
-            wall_clearance=inspection.wall_clearance,
-            robot_clearance=inspection.robot_clearance,
+            contacts=measures.contacts,
+            wall_clearance=measures.wall_clearance,
+            robot_clearance=measures.robot_clearance,
         )
 
     def _trace(self, start: float) -> Trace:

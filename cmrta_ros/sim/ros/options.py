@@ -16,12 +16,12 @@ from cmrta_ros.files.problems import map_files, with_overrides
 from cmrta_ros.model import InputError, Problem
 from cmrta_ros.sim.headless import Scenario
 from cmrta_ros.sim.pictures import ANIMATION_SUFFIXES
-from cmrta_ros.sim.random_mission import (
+from cmrta_ros.sim.random_problem import (
     ALLOCATOR_SETTINGS,
     MOST_ROBOTS,
     MOST_TARGETS,
     PLANNING_RADIUS,
-    random_mission,
+    random_problem,
 )
 from cmrta_ros.sim.scenario_file import build_scenario
 from cmrta_ros.viz.plot import PLOT_SUFFIXES
@@ -104,7 +104,7 @@ class DemoOptions:
             return replace(contents, robot_radius=PLANNING_RADIUS)
         map_file = map_file or _examples() / "floor.yaml"
         floor = read_map(map_file)
-        problem = random_mission(floor, robots=self.robots, targets=self.targets, seed=self.seed)
+        problem = random_problem(floor, robots=self.robots, targets=self.targets, seed=self.seed)
         return ProblemFile(
             tuple(problem.robots),
             tuple(problem.tasks),

@@ -17,7 +17,7 @@ from cmrta_ros.common.terminal import plain_warnings, show
 from cmrta_ros.common.text import printable
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.common.running import ignore_signals_to_end
-from cmrta_ros.sim.pictures import save_picture, save_playback
+from cmrta_ros.sim.pictures import save_run_animation, save_run_plot
 from cmrta_ros.sim.report import report
 from cmrta_ros.sim.ros.ground_truth import REACH
 from cmrta_ros.sim.ros.options import DemoOptions
@@ -112,8 +112,8 @@ def _report(supervisor: Supervisor, options: DemoOptions) -> int:
             f"{options.stop_robot} was not stopped: at work, it was never clear of walls and goals."
         )
     for title, path, save in (
-        ("Picture", options.picture, save_picture),
-        ("Animation", options.animation, save_playback),
+        ("Picture", options.picture, save_run_plot),
+        ("Animation", options.animation, save_run_animation),
     ):
         if path:
             save(Path(path).expanduser(), options.scenario, result)

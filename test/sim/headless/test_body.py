@@ -15,7 +15,7 @@ def test_a_body_stops_at_the_touch_and_can_back_off(other_x, stops_at):
     for _ in range(120):
         body.move(0.05)
     assert (body.pose.x, body.distance) == pytest.approx((stops_at, stops_at - 0.53))
-    assert body.bumps
+    assert body.blocked_moves
     body.command(Velocity(-1.0, 0.0))
     body.move(0.05)
     assert body.pose.x == pytest.approx(stops_at - 0.05)

@@ -38,7 +38,7 @@ def test_contacts_and_clearances_are_those_of_a_plain_count_in_chunks_of_any_siz
         for row, gap in enumerate(each)
         if gap < referee.TOUCH and (row == 0 or each[row - 1] >= referee.TOUCH)
     }
-    found = referee.inspect_trace(trace, radii, Walls(walled_floor().map))
+    found = referee.measure_trace(trace, radii, Walls(walled_floor().map))
     assert len(found.contacts) == len(expected) > 5
     assert {contact[:3] for contact in found.contacts} == expected
     assert found.wall_clearance == pytest.approx(to_walls)

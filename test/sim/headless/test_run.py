@@ -29,7 +29,7 @@ def run(*arguments, **fields):
 
 
 def position_at(result, robot, time):
-    return tuple(result.trace.path(robot)[round(time * 10)])
+    return tuple(result.trace.track(robot)[round(time * 10)])
 
 
 def test_the_result_agrees_with_the_trace():
@@ -41,10 +41,10 @@ def test_the_result_agrees_with_the_trace():
     assert np.diff(trace.times) == pytest.approx(0.1)
     assert (trace.times[0], trace.times[-1]) == (0, result.duration)
     for robot, driven in zip(robots, result.robots, strict=True):
-        steps = np.hypot(*np.diff(trace.path(robot.name), axis=0).T)
+        steps = np.hypot(*np.diff(trace.track(robot.name), axis=0).T)
         assert steps.sum() == pytest.approx(driven.distance, rel=0.002)
         assert 0.9 * robot.speed < steps.max() * 10 < robot.speed + 1e-9
-        assert math.dist(trace.path(robot.name)[-1], robot.end_pose.position) < 0.1
+        assert math.dist(trace.track(robot.name)[-1], robot.end_pose.position) < 0.1
     assert [robot.least_range for robot in result.robots] == [30 - result.robots[0].distance, None]
     for task, outcome in zip(tasks, result.tasks, strict=True):
         for time in (outcome.done[0] - task.service_time, outcome.done[0]):

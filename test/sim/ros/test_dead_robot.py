@@ -14,11 +14,11 @@ from support.small_mission import (
 )
 
 from cmrta_ros.following.avoidance.intent import MAX_COASTING_TIME
-from cmrta_ros.sim.headless.body import RADIUS
+from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.sim.ros.ground_truth import REACH
 
 # Metres from a dead robot's middle: how far it may have rolled on unheard, and room for two bodies.
-COVERED = FOLLOWER["speed"] * MAX_COASTING_TIME + 2 * RADIUS
+COVERED = FOLLOWER["speed"] * MAX_COASTING_TIME + 2 * DEFAULT_RADIUS
 
 
 def test_what_its_body_covers_fails_in_its_name_and_all_else_is_done_without_contact():
@@ -37,7 +37,7 @@ def test_what_its_body_covers_fails_in_its_name_and_all_else_is_done_without_con
         ros.until(lambda: len(watcher.those("done", "failed")) == len(tasks), "all to be closed")
         statuses, visits = watcher.tasks, times_done(survivor, victim)
 
-    assert min(math.dist(place, dead.pose.position) for place in track) > 2 * RADIUS
+    assert min(math.dist(place, dead.pose.position) for place in track) > 2 * DEFAULT_RADIUS
     assert statuses["robot2-1"].state == "failed"
     for name, status in statuses.items():
         target = (status.position.x, status.position.y)

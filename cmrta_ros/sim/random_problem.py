@@ -1,4 +1,4 @@
-"""A seeded mission for any floor: where the robots start, and where the targets are."""
+"""A seeded problem for any floor: where the robots start, and where the targets are."""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ _START_SPACING = 1.4
 _TARGET_SPACING = 1.0
 
 
-def random_mission(floor: OccupancyMap, *, robots: int, targets: int, seed: int) -> Problem:
+def random_problem(floor: OccupancyMap, *, robots: int, targets: int, seed: int) -> Problem:
     """Park the robots in a corner of the largest open area, and scatter targets over all of it.
 
     For one seed, the targets are the same whatever the number of robots, except near the robots.
