@@ -88,12 +88,20 @@ def test_made_up_positions_are_not_saved(tmp_path):
         "\ta",
         "TRUE",
         "Mar-1",
+        "mars1",
+        "Sept 3",
+        "Januar-24",
         "'a",
     ],
 )
 def test_what_a_spreadsheet_would_change_is_marked_as_text_and_reads_back(text):
     assert escape_cell(text) == "'" + text
     assert unescape_cell(escape_cell(text)) == text
+
+
+@pytest.mark.parametrize("name", ["marvin2", "marker-3", "deck 4", "junction1"])
+def test_a_word_that_only_begins_like_a_month_is_not_marked_but_reads_back_if_it_was(name):
+    assert (escape_cell(name), unescape_cell(f"'{name}")) == (name, name)
 
 
 def test_plain_text_is_left_alone_and_no_formula_hides_behind_a_semicolon():
