@@ -49,7 +49,7 @@ def measure(robots: int, max_robots: int, targets: int, seed: int) -> Measuremen
     result = simulate(Scenario(problem, settings=Settings(threads=1, **ALLOCATOR_SETTINGS)))
     return Measurement(
         result.first_front.pick().longest if result.first_front else 0.0,
-        result.finish,
+        result.makespan,
         sum(robot.waited for robot in result.robots),
         sum(bool(task.done) for task in result.tasks),
         sum(task.failures for task in result.tasks),

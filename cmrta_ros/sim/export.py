@@ -38,8 +38,9 @@ def result_as_json(result: SimulationResult) -> str:
         }
         for robot in result.robots
     ]
-    run = {"finish": _rounded(result.finish), "contacts": len(result.contacts)}
-    return json.dumps({**run, "tasks": tasks, "robots": robots, "ending": result.ending})
+    run = {"finish": _rounded(result.last_move), "contacts": len(result.contacts)}
+    end = {"ending": result.ending, "makespan": _rounded(result.makespan)}
+    return json.dumps({**run, "tasks": tasks, "robots": robots, **end})
 
 
 def save_trace(path: Path, trace: Trace) -> None:

@@ -1,11 +1,13 @@
 """The picture and the animation of what a simulated fleet really drove."""
 
+import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from cmrta_ros.files.diagnostics import Location
-from cmrta_ros.model import FloatArray
+from cmrta_ros.model import FloatArray, Problem, Task
 from cmrta_ros.sim.headless import Scenario, SimulationResult
 from cmrta_ros.viz.plot import save_summary
 from cmrta_ros.viz.summary import FleetSummary, RobotSummary
@@ -27,7 +29,8 @@ def save_run_plot(path: Path, scenario: Scenario, result: SimulationResult) -> N
         tracks[robot], is_cut = track[:limit].copy(), is_cut or len(track) > limit
     if is_cut:
         Location(path).warn(f"each track is drawn only up to its first {limit:,} bends")
-    save_summary(path, scenario.problem, _summarise(result), result.first_front, tracks)
+    problem = _problem_as_run(scenario, result)
+    save_summary(path, problem, _summarise(result), result.first_front, tracks)
 
 
 def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult) -> None:
@@ -43,10 +46,10 @@ def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult)
         radii=[robot.radius for robot in result.robots],
         colours=robot_colours(_summarise(result)),
         completions=[(done.time, done.task_id, i) for i, r in robots for done in r.completions],
-        releases=scenario.release,
+        releases={t.id: math.inf if t.released is None else t.released for t in result.tasks},
         deaths={index: robot.died for index, robot in robots if robot.died is not None},
     )
-    save_animation(path, scenario.problem, playback)
+    save_animation(path, _problem_as_run(scenario, result), playback)
 
 
 def simplify_track(points: FloatArray) -> FloatArray:
@@ -58,11 +61,19 @@ def simplify_track(points: FloatArray) -> FloatArray:
     return points.take([0, *bends, -1], axis=0)
 
 
+def _problem_as_run(scenario: Scenario, result: SimulationResult) -> Problem:
+    """Return the problem with the state file's tasks, less those that only an earlier run did."""
+    known = {task.id: task for task in (*scenario.problem.tasks, *result.restored_tasks)}
+    tasks = (known[task.id] for task in result.tasks if task.done or task.is_missed)
+    # A restored task may name robots that this problem lacks, so only what is drawn is kept.
+    return replace(scenario.problem, tasks=[Task(t.id, t.x, t.y, load=t.load) for t in tasks])
+
+
 def _summarise(result: SimulationResult) -> FleetSummary:
     """Return each robot's completions, metres and finish, and the tasks that were not done."""
     robots = [
         RobotSummary([done.task_id for done in robot.completions], robot.distance, robot.finish)
         for robot in result.robots
     ]
-    left_out = [task.id for task in result.tasks if not task.done]
-    return FleetSummary(robots, left_out, sum(robot.finish for robot in robots), is_driven=True)
+    left_out = [task.id for task in result.tasks if task.is_missed]
+    return FleetSummary(robots, left_out, planned_total=None)

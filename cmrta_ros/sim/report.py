@@ -11,20 +11,32 @@ from cmrta_ros.sim.headless import Scenario, SimulationResult, TaskResult
 
 _ENDINGS = {
     "finished": "until nothing was left to do",
+    "one_round": "until each task had had its turn (with a duration, those that repeat go on)",
     "duration": "as long as was asked for",
+    "max_duration": "until the LIMIT of one week",
     "stuck": "until the fleet was STUCK",
     "interrupted": "until it was INTERRUPTED",
 }
 _MOST_NAMES = 60
 _MOST_CONTACTS = 5
+# A fleet that has stood for this long at the end of a duration is taken to have finished.
+_REST_SECONDS = 5.0
 
 
 def report(
-    scenario: Scenario, result: SimulationResult, *, width: int = 100, accuracy: str = ""
+    scenario: Scenario,
+    result: SimulationResult,
+    *,
+    width: int = 100,
+    tolerance: float | None = None,
+    position_errors: Sequence[float] = (),
 ) -> str:
     """Return what each robot did, what was not done and why, and the figures of the whole run.
 
-    `accuracy` follows the words "tasks done" in the last line.
+    Args:
+        width: The columns at which lists of tasks are wrapped.
+        tolerance: The metres within which a robot had to come to a task, if that was checked.
+        position_errors: How near it came to each task that is done, in metres.
     """
     # The first plan says little about a mission whose tasks come later, or again.
     is_static = not (scenario.release or scenario.repeat_after)
@@ -32,14 +44,24 @@ def report(
     sections = [
         [
             f"{count_of(len(result.tasks), 'task')}, {count_of(len(result.robots), 'robot')}: "
-            f"simulated for {result.duration:.1f} s, {_ENDINGS[result.ending]}"
+            f"simulated for {result.duration:.1f} s, {_describe_ending(result)}"
         ],
         _order_lines(result, width),
         _robot_lines(result, plan),
         _trouble_lines(result, width),
-        _summary_lines(result, plan, accuracy),
+        [
+            _finish_line(result, plan),
+            *_measure_lines(result),
+            _done_line(result, tolerance, position_errors),
+        ],
     ]
     return "\n\n".join(text for lines in sections if (text := "\n".join(lines)))
+
+
+def _describe_ending(result: SimulationResult) -> str:
+    if result.ending == "finished" and any(task.is_missed for task in result.tasks):
+        return "until the fleet could do no more"
+    return _ENDINGS[result.ending]
 
 
 def _order_lines(result: SimulationResult, width: int) -> Iterator[str]:
@@ -51,14 +73,19 @@ def _order_lines(result: SimulationResult, width: int) -> Iterator[str]:
         yield from wrap_names(
             f"{line}  ", tasks or ["(none)" if robot.distance else "(idle)"], width
         )
+    if earlier := [task.id for task in result.tasks if task.was_done_earlier]:
+        yield from wrap_names("Done in an earlier run: ", _shortened(earlier), width)
 
 
 def _robot_lines(result: SimulationResult, plan: Allocation | None) -> Iterator[str]:
-    robots, routes = result.robots, plan.routes if plan else ()
+    robots = result.robots
+    # A mission's plan has only the robots that were present, in an order of its own.
+    by_robot = {route.robot: route for route in plan.routes} if plan else {}
+    routes = [by_robot.get(robot.name) for robot in robots]
     columns: dict[str, Sequence[float | None]] = {
-        "planned (m)": [route.distance for route in routes],
+        "planned (m)": [route.distance if route else None for route in routes],
         "driven (m)": [robot.distance for robot in robots],
-        "planned (s)": [route.finish for route in routes],
+        "planned (s)": [route.finish if route else None for route in routes],
         "finish (s)": [robot.finish for robot in robots],
         "waited (s)": [robot.waited for robot in robots],
         "least range (m)": [robot.least_range for robot in robots],
@@ -74,17 +101,17 @@ def _robot_lines(result: SimulationResult, plan: Allocation | None) -> Iterator[
 def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
     for robot in result.robots:
         if robot.died is not None:
-            yield f"{robot.name} stopped after {robot.died:.1f} s."
+            yield f"{robot.name} died at {robot.died:.1f} s."
         elif robot.warning:
             yield printable(f"{robot.name}: {robot.warning}")
     for hit in result.contacts[:_MOST_CONTACTS]:
         yield (
-            f"{hit.robot} touched {hit.other or 'a wall'} after {hit.time:.1f} s, "
+            f"{hit.robot} touched {hit.other or 'a wall'} at {hit.time:.1f} s, "
             f"at ({hit.x:.2f}, {hit.y:.2f})."
         )
     by_cause = defaultdict(list)
     for task in result.tasks:
-        if not task.done:
+        if task.is_missed:
             by_cause[_cause(task)].append(task.id)
     for cause, tasks in by_cause.items():
         *lines, last = wrap_names("MISSED ", _shortened(tasks), width)
@@ -92,22 +119,28 @@ def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
 
 
 def _cause(task: TaskResult) -> str:
-    """Return why a task was not done in this run."""
+    """Return why a task was missed."""
     if task.released is None:
         return "not yet released"
-    if task.state == "done":
-        return "the state file had it as done already"
     return f"{task.state}: {task.reason}" if task.reason else task.state
 
 
-def _summary_lines(
-    result: SimulationResult, plan: Allocation | None, accuracy: str
-) -> Iterator[str]:
-    against = ""
-    if plan and plan.longest and result.ending == "finished":
-        over = result.finish / plan.longest - 1
-        against = f", against {plan.longest:.1f} s in the first plan ({over:+.1%})"
-    yield f"Finish: {result.finish:.1f} s{against}."
+def _finish_line(result: SimulationResult, plan: Allocation | None) -> str:
+    """Return the makespan, which is compared with the plan only if all the work was done."""
+    finish = f"Finish: {result.makespan:.1f} s"
+    if missed := sum(task.is_missed for task in result.tasks):
+        return f"{finish}, but with {missed:,} of {count_of(len(result.tasks), 'task')} missed."
+    # A run that was cut short may have left robots on their way home.
+    is_at_rest = result.ending == "finished" or (
+        result.ending == "duration" and result.makespan < result.duration - _REST_SECONDS
+    )
+    if plan and plan.longest and is_at_rest:
+        over = result.makespan / plan.longest - 1
+        return f"{finish}, against {plan.longest:.1f} s in the first plan ({over:+.1%})."
+    return f"{finish}."
+
+
+def _measure_lines(result: SimulationResult) -> Iterator[str]:
     delays = [task.done[0] - (task.released or 0.0) for task in result.tasks if task.done]
     if delays:
         mean, most = fmean(delays), max(delays)
@@ -120,9 +153,23 @@ def _summary_lines(
             else "No contact"
         )
         yield f"Least clearance: {', '.join(least)}. {contacts}."
-    completions = sum(len(robot.completions) for robot in result.robots)
-    repeats = f", {completions:,} times in all" if completions > len(delays) else ""
-    yield f"{len(delays):,} of {count_of(len(result.tasks), 'task')} done{accuracy}{repeats}."
+
+
+def _done_line(
+    result: SimulationResult, tolerance: float | None, position_errors: Sequence[float]
+) -> str:
+    tasks = result.tasks
+    done = sum(not task.is_missed for task in tasks)
+    line = f"{done:,} of {count_of(len(tasks), 'task')} done"
+    if tolerance is not None:
+        line += f" within {tolerance:g} m"
+    if position_errors:
+        line += f", the farthest by {max(position_errors):.2f} m"
+    if any(len(task.done) > 1 for task in tasks):
+        line += f", {sum(len(task.done) for task in tasks):,} times in all"
+    if earlier := sum(task.was_done_earlier for task in tasks):
+        line += f" ({earlier:,} in an earlier run)"
+    return f"{line}."
 
 
 def _shortened(names: list[str]) -> list[str]:

@@ -56,7 +56,7 @@ def draw_times(axes: Axes, problem: Problem, fleet: FleetSummary) -> None:
     if len(bars) > _MOST_NAMED_ROBOTS:
         bars = sorted((bar for bar in bars if bar.finish), key=lambda bar: -bar.finish)
     idle = len(problem.robots) - len(bars)
-    title = "Load of each robot, as driven" if fleet.is_driven else "Planned load of each robot"
+    title = "Time of each robot, as driven" if fleet.is_driven else "Planned time of each robot"
     axes.set_title(title + (f" ({idle:,} idle)" if idle else ""))
     axes.set(xlabel="time (s)", xlim=(0, 1.03 * fleet.longest or 1))
     axes.locator_params(axis="x", nbins=5)

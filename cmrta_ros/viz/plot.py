@@ -1,7 +1,8 @@
-"""The picture of a plan: the pick's routes, beside the front and each robot's load."""
+"""The picture of a plan: the pick's routes, beside the front and each robot's time."""
 
 import io
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -35,6 +36,10 @@ def save_plot(
     """
     plan = as_front(front).pick()
     _check_plan_matches(plan, problem)
+    routes = {route.robot: route for route in plan.routes}
+    # A mission's plan has an order of its own. Routes under other names are taken as they come.
+    if all(robot.name in routes for robot in problem.robots):
+        plan = replace(plan, routes=tuple(routes[robot.name] for robot in problem.robots))
     charted = front if isinstance(front, Front) else None
     save_summary(path, problem, FleetSummary.from_plan(plan), charted, tracks)
 

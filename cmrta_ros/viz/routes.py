@@ -144,10 +144,13 @@ def _draw_arrows(axes: Axes, polyline: FloatArray, colour: str) -> None:
 def _label_axes(axes: Axes, problem: Problem, fleet: FleetSummary, subject: str) -> None:
     served = len(problem.tasks) - len(fleet.left_out)
     used = sum(1 for route in fleet.robots if route.tasks)
-    total = "total" if fleet.is_driven else "planned total"
+    if fleet.planned_total is None:
+        total = f"{sum(robot.distance for robot in fleet.robots):,.1f} m in all"
+    else:
+        total = f"planned total {fleet.planned_total:,.1f} s"
     axes.set_title(
         f"{subject}: {served:,} of {count_of(len(problem.tasks), 'task')} on {used:,} of "
-        f"{count_of(len(problem.robots), 'robot')}; {total} {fleet.total:,.1f} s, "
+        f"{count_of(len(problem.robots), 'robot')}; {total}, "
         f"longest {fleet.longest:,.1f} s"
     )
     across, up = _axis_labels(problem.metric)

@@ -22,19 +22,23 @@ class FleetSummary:
 
     Attributes:
         left_out: The ids of the tasks that are unassigned, or were not done.
-        total: Seconds: a plan's total, or the sum of a run's finishes.
-        is_driven: It is what really happened, and no plan.
+        planned_total: The sum of a plan's costs, in seconds. None for a run.
     """
 
     robots: Sequence[RobotSummary]
     left_out: Sequence[str]
-    total: float
-    is_driven: bool = False
+    planned_total: float | None
 
     @classmethod
     def from_plan(cls, plan: Allocation) -> "FleetSummary":
+        """Return the summary of a plan whose routes are in the order of the problem's robots."""
         robots = [RobotSummary(r.tasks, r.distance, r.finish, r.stranded) for r in plan.routes]
         return cls(robots, [left.task for left in plan.unassigned], plan.total)
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether it is what really happened, and no plan."""
+        return self.planned_total is None
 
     @property
     def longest(self) -> float:

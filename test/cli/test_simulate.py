@@ -46,7 +46,7 @@ def test_the_json_and_the_trace_tell_of_one_run_which_a_seed_repeats(cmrta, scen
     assert cmrta(scenario, "--json", "--seed", 3, "--traffic", "off")[1] == out
     result = json.loads(out)
     near, late, heavy = result["tasks"]
-    assert list(result) == ["finish", "contacts", "tasks", "robots", "ending"]
+    assert list(result) == ["finish", "contacts", "tasks", "robots", "ending", "makespan"]
     assert list(near) == ["id", "state", "robot", "released", "done", "reason"]
     assert list(result["robots"][0]) == ["name", "distance", "waited", "charging", "least_range"]
     assert (near["state"], near["robot"], late["released"]) == ("done", "TRUE", 6)
@@ -68,7 +68,7 @@ def test_the_report_and_the_picture_show_what_was_driven(cmrta, scenario, tmp_pa
     status, out, _ = cmrta(scenario, "--plot", tmp_path / "p.svg")
     assert status == 0
     assert re.search(r"TRUE +2 .*\$late\\x1b", out)
-    assert "b stopped after 1.0 s." in out
+    assert "b died at 1.0 s." in out
     assert re.search(r"MISSED heavy: unassigned: .*lift", out)
     finish = re.search(r"Finish: (\S+) s", out)[1]
     picture = (tmp_path / "p.svg").read_text()
@@ -76,10 +76,66 @@ def test_the_report_and_the_picture_show_what_was_driven(cmrta, scenario, tmp_pa
     assert "\x1b" not in out + picture
 
 
+def quick_scenario(folder, robots="{name: a, x: 0, y: 0}", tasks="{id: t, x: 3, y: 0}", more=""):
+    settings = "{iterations: 1, robot_timeout: 2}"
+    text = f"settings: {settings}\nrobots: [{robots}]\ntasks: [{tasks}]\n{more}"
+    return write(folder, "quick.yaml", text)
+
+
+@pytest.mark.parametrize(("limit", "planned"), [("", "0.0"), (", range: 0", "-")])
+def test_each_robot_is_shown_its_own_planned_route_or_none(cmrta, tmp_path, limit, planned):
+    robots = f"{{name: robot2, x: 0, y: 0}}, {{name: robot10, x: 30, y: 0{limit}}}"
+    _, out, _ = cmrta(quick_scenario(tmp_path, robots))
+    rows = [line.split()[:2] for line in out.split("\n\n")[2].splitlines()[1:]]
+    assert rows == [["robot2", "6.0"], ["robot10", planned]]
+
+
+@pytest.mark.parametrize(
+    ("more", "ending", "finish"),
+    [
+        ("", "until nothing was left to do", r"against 6.0 s in the first plan \(\+"),
+        ("simulation: {duration: 60}", "as long as was asked for", "against 6.0 s"),
+        (
+            "simulation: {faults: [{at: 2, kind: dead, robot: a}]}",
+            "until the fleet could do no more",
+            r"but with 1 of 1 task missed\.\n",
+        ),
+    ],
+)
+def test_the_finish_is_compared_only_if_all_was_done(cmrta, tmp_path, more, ending, finish):
+    _, out, _ = cmrta(quick_scenario(tmp_path, more=more))
+    assert out.splitlines()[0].endswith(ending)
+    assert re.search(rf"Finish: \S+ s, {finish}", out)
+
+
+def test_the_finish_in_json_is_the_last_move_and_not_the_end_of_work(cmrta, tmp_path):
+    robot, task = "{name: a, x: 0, y: 0, end: open}", "{id: t, x: 1, y: 0, service_time: 9}"
+    result = json.loads(cmrta(quick_scenario(tmp_path, robot, task), "--json")[1])
+    assert result["makespan"] == result["tasks"][0]["done"][0]
+    assert result["finish"] == pytest.approx(result["makespan"] - 9, abs=0.2)
+
+
+def test_a_state_file_brings_its_done_and_its_open_tasks_into_another_scenario(cmrta, tmp_path):
+    state = ("--state-file", tmp_path / "state")
+    tasks = "{id: t, x: 1, y: 0}, {id: open, x: 6, y: 0}, {id: his, x: 9, y: 0, robots: [b]}"
+    first = quick_scenario(tmp_path, "{name: b, x: 0, y: 0, end: open}", tasks)
+    cmrta(first, *state, "--duration", 4)
+    second = quick_scenario(tmp_path, tasks="{id: new, x: 0, y: 2}")
+    pictures = ("--plot", tmp_path / "p.svg", "--animation", tmp_path / "a.gif")
+    status, out, _ = cmrta(second, *state, *pictures)
+    assert status == 0
+    assert "Done in an earlier run: t\n" in out
+    assert re.findall(r"MISSED (\w+)", out) == ["his"]
+    assert "3 of 4 tasks done (1 in an earlier run)." in out
+    assert "Tracks as driven: 2 of 3 tasks" in (tmp_path / "p.svg").read_text()
+
+
 def test_a_run_of_no_time_still_gives_every_file(cmrta, scenario, tmp_path):
     files = ("--animation", tmp_path / "a.gif", "--state-file", tmp_path / "state")
     status, out, _ = cmrta(scenario, "--duration", 0, *files)
-    assert (status, "MISSED" in out) == (0, True)
+    assert status == 0
+    assert "MISSED near-b, heavy: pending: the run ended before the allocator knew" in out
+    assert "MISSED $late\\x1b: not yet released" in out
     assert (tmp_path / "state").read_bytes().startswith(b"SQLite")
     with Image.open(tmp_path / "a.gif") as gif:
         assert gif.n_frames == 1

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -49,6 +51,14 @@ def test_a_map_leaves_room_for_the_panels_in_each_format(tmp_path, fleet, name, 
     assert (tmp_path / name).read_bytes().startswith(opening)
 
 
+def test_routes_in_another_order_are_drawn_for_the_robots_that_they_name(tmp_path):
+    problem = Problem([Robot("z", 0, 0), Robot("a", 9, 0)], [Task("t", 1, 0)])
+    routes = (Route("a", (), 0, 0), Route("z", ("t",), 2, 2))
+    save_plot(tmp_path / "p.svg", problem, Allocation(routes))
+    notes = re.findall(r"<!-- (\d tasks?) -->", (tmp_path / "p.svg").read_text())
+    assert notes == ["1 task", "0 tasks"]
+
+
 def test_driven_tracks_replace_the_planned_legs(fleet):
     axes = Figure().subplots()
     draw_routes(
@@ -72,10 +82,10 @@ def test_each_bar_is_driving_plus_service(fleet):
 def test_a_bar_ends_at_the_finish_and_the_title_totals_the_costs():
     problem = Problem([Robot("a", 0, 0, speed=2)], [Task("t", 4, 0, service_time=1)])
     summary = FleetSummary.from_plan(Allocation((Route("a", ("t",), 5, 8, waiting=3),)))
-    routes, loads = Figure().subplots(2)
+    routes, times = Figure().subplots(2)
     draw_routes(routes, problem, summary)
-    draw_times(loads, problem, summary)
-    assert [container.datavalues.tolist() for container in loads.containers] == [[4], [4]]
+    draw_times(times, problem, summary)
+    assert [container.datavalues.tolist() for container in times.containers] == [[4], [4]]
     assert routes.get_title().endswith("planned total 5.0 s, longest 8.0 s")
 
 

@@ -117,6 +117,7 @@ class SimulatedAllocator:
         return request.time_limit
 
     def search(self, request: PlanRequest) -> Proposal | None:
+        """Return what `propose` makes of the request, in iterations and not by the clock."""
         return propose(with_iteration_limit(request))
 
     def _answer(self, request: PlanRequest) -> None:

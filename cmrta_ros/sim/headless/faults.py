@@ -1,13 +1,27 @@
 """Makes a scenario's faults happen."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
+from cmrta_ros.model import InputWarning
 from cmrta_ros.sim.headless.allocator import SimulatedAllocator
 from cmrta_ros.sim.headless.disc_robot import DiscRobot
 from cmrta_ros.sim.headless.scenario import Fault
 from cmrta_ros.sim.headless.simulation import Simulation
+
+
+def warn_of_late_faults(faults: Iterable[Fault], end: float) -> None:
+    """Give one warning for the `faults` that a run which ended at second `end` did not reach."""
+    if late := sorted(faults, key=lambda fault: fault.at):
+        others = f", nor did {len(late) - 1:,} more" if len(late) > 1 else ""
+        warnings.warn(
+            f"the run ended at {end:.1f} s, so the fault {late[0].kind!r} at {late[0].at:g} s "
+            f"never happened{others}",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 class FaultInjector:
@@ -16,6 +30,7 @@ class FaultInjector:
     Attributes:
         died: When each robot that is dead now died.
         changed_at: When a fault last began or ended.
+        upcoming: The faults that have not begun.
     """
 
     def __init__(
@@ -32,7 +47,8 @@ class FaultInjector:
         self._allocator = allocator
         self._robots = {robot.name: robot for robot in robots}
         self._active: Counter[tuple[str, str]] = Counter()
-        for fault in faults:
+        self.upcoming = list(faults)
+        for fault in self.upcoming:
             simulation.schedule(fault.at, partial(self._begin, fault))
 
     @property
@@ -41,6 +57,7 @@ class FaultInjector:
         return self._recoveries > 0
 
     def _begin(self, fault: Fault) -> None:
+        self.upcoming.remove(fault)
         self._active[fault.kind, fault.robot] += 1
         if self._active[fault.kind, fault.robot] == 1:
             self._switch(fault, is_on=True)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from cmrta_ros.model import Front
+from cmrta_ros.model import Front, Task
 from cmrta_ros.sim.headless.trace import Trace
 
-Ending = Literal["finished", "duration", "stuck", "interrupted"]
+Ending = Literal["finished", "one_round", "duration", "max_duration", "stuck", "interrupted"]
 
 
 class SimulationProgress(NamedTuple):
@@ -46,6 +46,7 @@ class TaskResult:
         done: Each time at which a robot really finished it.
         reason: Why it is not done, if that is known.
         failures: The failed attempts at its last occurrence.
+        was_done_earlier: The state file had it as done before the run began.
     """
 
     id: str
@@ -55,6 +56,12 @@ class TaskResult:
     done: tuple[float, ...]
     reason: str
     failures: int = 0
+    was_done_earlier: bool = False
+
+    @property
+    def is_missed(self) -> bool:
+        """Whether it was done neither in this run nor in an earlier one."""
+        return not (self.done or self.was_done_earlier)
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ class RobotResult:
         distance: The metres that it drove.
         waited: The seconds for which it stood although it had somewhere to drive to.
         least_range: The fewest metres of range that it had left, or None without a limit.
-        finish: When it last moved or finished a task.
+        last_move: When it last moved or turned.
         died: When it died, if it was still dead at the end.
         warning: What was wrong with it at the end, or nothing.
     """
@@ -75,10 +82,15 @@ class RobotResult:
     distance: float
     waited: float
     least_range: float | None
-    finish: float
+    last_move: float
     completions: tuple[Completion, ...]
     died: float | None
     warning: str
+
+    @property
+    def finish(self) -> float:
+        """When it last moved or finished a task, which is what a route's `finish` plans."""
+        return max([self.last_move, *(done.time for done in self.completions)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,14 +98,17 @@ class SimulationResult:
     """A whole run. Tasks and robots are in the order of the problem.
 
     Attributes:
-        ending: `"finished"`: nothing was left that the fleet could do. `"duration"`: the
-            scenario's time was up. `"stuck"`: work was left, but had long made no progress.
+        ending: `"finished"`: the fleet could do no more. `"one_round"`: tasks repeat, and each has
+            had its turn. `"duration"`: the scenario's time was up. `"max_duration"`: it has none,
+            and a week was up. `"stuck"`: work was left, but had long made no progress.
             `"interrupted"`: by Ctrl-C.
         duration: The seconds that were simulated.
         first_front: The first plan with a task in it, and its alternatives. None without one.
         contacts: Each time that a robot began to touch a wall or another robot.
         wall_clearance: The least metres between a body and a wall. Infinite without a map.
         robot_clearance: The least metres between two bodies. Infinite for one robot.
+        restored_tasks: Those of the state file. They outrank the problem's tasks of the same id,
+            and the results of the others follow those of the problem's.
     """
 
     ending: Ending
@@ -105,8 +120,14 @@ class SimulationResult:
     contacts: tuple[Contact, ...]
     wall_clearance: float
     robot_clearance: float
+    restored_tasks: tuple[Task, ...] = ()
 
     @property
-    def finish(self) -> float:
+    def last_move(self) -> float:
+        """When a robot last moved or turned."""
+        return max((robot.last_move for robot in self.robots), default=0.0)
+
+    @property
+    def makespan(self) -> float:
         """When a robot last moved or finished a task."""
         return max((robot.finish for robot in self.robots), default=0.0)

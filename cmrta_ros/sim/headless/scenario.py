@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -16,6 +16,7 @@ from cmrta_ros.model.robot import DEFAULT_RADIUS
 FaultKind = Literal["dead", "stall", "silent", "restart"]
 # A week. The trace of a longer run would fill a disk.
 MAX_SECONDS = 604_800.0
+_SEEDS = 2**31
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,14 @@ class Scenario:
     """A problem, and the conditions under which a fleet works through it.
 
     Attributes:
+        problem: The robots, the tasks, and a map or straight lines.
         settings: The allocator's. `use_all_robots` also holds if the problem says so, and without
             `return_to_start` a robot whose end is its start stays at its last task.
         repeat_after: By task id, the seconds from one completion until it is due again.
         release: By task id, the second at which it becomes known. By default 0.
         duration: The seconds to simulate. With None, the run ends when all is done.
         message_loss: The share of all messages that is lost, from 0 to 1.
+        faults: What goes wrong, in any order.
     """
 
     problem: Problem
@@ -97,6 +100,12 @@ class Scenario:
         """The walls of the map as it is planned on, or None without a map."""
         metric = self.problem.metric
         return Walls(metric.planning_map) if isinstance(metric, MapMetric) else None
+
+    def with_seed_added(self, seed: int) -> "Scenario":
+        """Return a copy with `seed` added to that of the searches. Raises InputError."""
+        checks.whole_number(seed, "seed", least=0, most=_SEEDS - 1)
+        settings = replace(self.settings, seed=(self.settings.seed + seed) % _SEEDS)
+        return replace(self, settings=settings)
 
     def radius_of(self, robot: str) -> float:
         """Return a robot's radius: by default 0.2 m, or the map's `robot_radius` if less."""

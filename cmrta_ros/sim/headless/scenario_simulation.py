@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 
 from cmrta_ros.mission import MissionView, Settings, commands
-from cmrta_ros.model import InputWarning, checks
+from cmrta_ros.model import InputWarning
 from cmrta_ros.protocol import Job
 from cmrta_ros.sim.headless.allocator import SimulatedAllocator
 from cmrta_ros.sim.headless.disc_robot import DiscRobot, disc_robots
-from cmrta_ros.sim.headless.faults import FaultInjector
+from cmrta_ros.sim.headless.faults import FaultInjector, warn_of_late_faults
 from cmrta_ros.sim.headless.network import TIME_TOLERANCE, Network
 from cmrta_ros.sim.headless.referee import measure_trace
 from cmrta_ros.sim.headless.result import (
@@ -26,13 +26,12 @@ from cmrta_ros.sim.headless.result import (
 )
 from cmrta_ros.sim.headless.scenario import MAX_SECONDS, Scenario
 from cmrta_ros.sim.headless.simulation import Simulation
-from cmrta_ros.sim.headless.stopping import Watchdog, is_finished
+from cmrta_ros.sim.headless.stopping import Watchdog, natural_ending
 from cmrta_ros.sim.headless.task_log import TaskLog
 from cmrta_ros.sim.headless.trace import TraceRecorder
 
 # Samples of the trace in a second.
 _TRACE_RATE = 10
-_SEEDS = 2**31
 
 
 class ScenarioSimulation(Simulation):
@@ -44,13 +43,14 @@ class ScenarioSimulation(Simulation):
     def __init__(
         self, scenario: Scenario, *, seed: int = 0, state_file: Path | None = None
     ) -> None:
-        rng = random.Random(checks.whole_number(seed, "seed", least=0, most=_SEEDS - 1))
+        settings = _settings_of(scenario.with_seed_added(seed))
+        rng = random.Random(int(seed))
         self.robots = disc_robots(scenario, rng)
         names = [robot.name for robot in self.robots]
         self._scenario = scenario
         self._tasks = TaskLog()
         self.allocator = SimulatedAllocator(
-            _settings_of(scenario, seed),
+            settings,
             rng,
             state_file=state_file,
             configuration=[commands.SetMetric(scenario.problem.metric), commands.ListRobots(names)],
@@ -89,7 +89,10 @@ class ScenarioSimulation(Simulation):
         if ending == "finished" and duration is not None:
             # Nothing will move again, so the rest of the time needs no steps.
             self._recorder.hold_until(duration)
-        return self._result(ending or "duration")
+            ending = "duration"
+        if ending != "interrupted":
+            warn_of_late_faults(self._faults.upcoming, self._recorder.last_time)
+        return self._result(ending or ("max_duration" if duration is None else "duration"))
 
     def interrupt(self) -> None:
         """Have `run_to_end` return at the next sample. A signal handler may call it."""
@@ -122,7 +125,7 @@ class ScenarioSimulation(Simulation):
                 InputWarning,
                 stacklevel=4,
             )
-            self._tasks.record_view(view, self.now)
+            self._tasks.record_restored(view)
 
     def _progress(self) -> SimulationProgress:
         known = self._tasks.settled + len(self._tasks.unsettled)
@@ -133,13 +136,13 @@ class ScenarioSimulation(Simulation):
         if self.now <= self._last_release or self._faults.is_recovery_pending:
             return None
         view = self.allocator.mission.view()
-        is_idle = is_finished(view, self.robots, self._tasks)
+        ending = natural_ending(view, self.robots, self._tasks, silent=self.network.cannot_send)
         if self._scenario.duration is not None:
             has_repeats = any(task.job.repeat_after for task in view.open_tasks.values())
             has_more = has_repeats or self.has_scheduled_actions
-            return "finished" if is_idle and not has_more else None
-        if is_idle:
-            return "finished"
+            return None if has_more else ending
+        if ending:
+            return ending
         changed_at = max(self._tasks.changed_at, self._faults.changed_at)
         return "stuck" if self._watchdog.is_stuck(self.now, changed_at) else None
 
@@ -149,6 +152,10 @@ class ScenarioSimulation(Simulation):
         if view:
             self._tasks.record_view(view, self.now)
             why_waiting = "; ".join(view.waiting_for) or "the run ended before it was done"
+        for task in self._scenario.problem.tasks:
+            # A release at the very end has had no step after it.
+            if (release := self._scenario.release.get(task.id, 0.0)) <= self.now:
+                self._tasks.record_release([task.id], release)
         trace = self._recorder.trace()
         radii = [robot.body.radius for robot in self.robots]
         measures = measure_trace(trace, radii, self._scenario.walls)
@@ -166,6 +173,7 @@ class ScenarioSimulation(Simulation):
             contacts=measures.contacts,
             wall_clearance=measures.wall_clearance,
             robot_clearance=measures.robot_clearance,
+            restored_tasks=self._tasks.restored_tasks,
         )
 
     def _robot_result(
@@ -182,18 +190,17 @@ class ScenarioSimulation(Simulation):
             distance=robot.body.distance,
             waited=round(robot.waited, 6),
             least_range=None if math.isinf(robot.range_left) else robot.range_left,
-            finish=max(last_move, completions[-1].time) if completions else last_move,
+            last_move=last_move,
             completions=completions,
             died=self._faults.died.get(robot.name),
             warning=warning,
         )
 
 
-def _settings_of(scenario: Scenario, seed: int) -> Settings:
+def _settings_of(scenario: Scenario) -> Settings:
     settings, problem = scenario.settings, scenario.problem
     return replace(
         settings,
-        seed=(settings.seed + seed) % _SEEDS,
         use_all_robots=settings.use_all_robots or problem.use_all_robots,
         # A continued mission shows its done tasks only through the history.
         history_size=max(settings.history_size, len(problem.tasks)),

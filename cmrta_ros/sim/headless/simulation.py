@@ -13,7 +13,7 @@ from cmrta_ros.sim.headless.robot import SimulatedRobot
 
 # Steps a second, and seconds between a robot's states if nothing changes, as in the follower node.
 DEFAULT_RATE = 20.0
-_STATE_PERIOD = 0.2
+STATE_PERIOD = 0.2
 
 
 class OrderSource(Protocol):
@@ -77,6 +77,7 @@ class Simulation:
         self.network.deliver(now)
 
     def run(self, seconds: float) -> None:
+        """Step through `seconds` of simulated time."""
         for _ in range(round(seconds * self._rate)):
             self.step()
 
@@ -97,7 +98,7 @@ class Simulation:
     def _send_states(self) -> None:
         is_due = self.now + TIME_TOLERANCE >= self._next_states
         if is_due:
-            self._next_states = self.now + _STATE_PERIOD
+            self._next_states = self.now + STATE_PERIOD
         for robot in self.fleet.living():
             if state := robot.next_state(only_if_changed=not is_due):
                 self.network.send(state, robot.name, [ALLOCATOR], self.now)

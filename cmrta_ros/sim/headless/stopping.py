@@ -1,9 +1,10 @@
 """When a run ends by itself."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from cmrta_ros.mission import MissionView, TaskState, TaskView
 from cmrta_ros.sim.headless.disc_robot import DiscRobot
+from cmrta_ros.sim.headless.result import Ending
 from cmrta_ros.sim.headless.scenario import Scenario
 from cmrta_ros.sim.headless.task_log import TaskLog
 
@@ -12,25 +13,32 @@ _STUCK_SECONDS = 200.0
 _CELL_METRES = 1.0
 
 
-def is_finished(view: MissionView, robots: Sequence[DiscRobot], tasks: TaskLog) -> bool:
-    """Tell whether the fleet has done all that it can of the tasks that are released.
+def natural_ending(
+    view: MissionView, robots: Sequence[DiscRobot], tasks: TaskLog, silent: Collection[str]
+) -> Ending | None:
+    """Return how the run ends if the fleet has done all that it can of the released tasks.
 
-    With tasks that repeat, that is when each has had its turn. Otherwise the living robots must
-    also have come to their ends.
+    That is `"one_round"` if a task that repeats is still open. Otherwise it is `"finished"`, once
+    the living robots are at their ends. The robots named in `silent` will never be heard again,
+    and need only have come to rest.
     """
+    heard = [robot for robot in robots if robot.is_alive and robot.name not in silent]
     if tasks.unsettled:
         if not all(_is_unassignable(view.task(task_id)) for task_id in tasks.unsettled):
-            return False
+            return None
         # A robot that is absent for now may yet take them.
-        if any(robot.can_drive and not view.robots[robot.name].is_present for robot in robots):
-            return False
+        if any(robot.can_drive and not view.robots[robot.name].is_present for robot in heard):
+            return None
     if not all(map(_is_unassignable, view.open_tasks.values())):
-        return True
-    return not view.is_planning and all(
-        robot.follower.activity == "idle" and not view.robots[robot.name].stops
-        for robot in robots
-        if robot.is_alive
+        return "one_round"
+    if view.is_planning or any(
+        robot.is_alive and robot.follower.activity in ("driving", "working") for robot in robots
+    ):
+        return None
+    are_at_ends = all(
+        robot.follower.activity == "idle" and not view.robots[robot.name].stops for robot in heard
     )
+    return "finished" if are_at_ends else None
 
 
 def _is_unassignable(task: TaskView | None) -> bool:
@@ -41,7 +49,8 @@ class Watchdog:
     """Notices a deadlock or a livelock: a long time in which no robot has made progress.
 
     A robot makes progress when it works at an unsettled task, or enters a cell of the floor in
-    which it has not been since the last change. There are only so many of those.
+    which it has not been since the tasks or faults last changed. So a robot that drives in circles
+    makes none.
     """
 
     def __init__(self, scenario: Scenario, robots: Sequence[DiscRobot], tasks: TaskLog) -> None:
@@ -57,7 +66,10 @@ class Watchdog:
         self._progress_at = max(robot.busy_for for robot in fleet)
 
     def is_stuck(self, now: float, changed_at: float) -> bool:
-        """Look at the robots. `changed_at` is when the tasks or the faults last changed."""
+        """Record where the robots are, and tell whether they have long made no progress.
+
+        `changed_at` is when the tasks or the faults last changed.
+        """
         if changed_at > self._changed_at:
             self._changed_at = changed_at
             self._visited.clear()

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from cmrta_ros.mission import MissionView, TaskState, TaskView, events
-from cmrta_ros.model import Front
+from cmrta_ros.model import Front, Task
 from cmrta_ros.sim.headless.result import TaskResult
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 
@@ -17,6 +17,7 @@ class TaskLog:
         settled: The number of the others.
         changed_at: When a task was last released, settled or blamed for a failed attempt.
         first_front: The first front whose chosen plan had a task in it.
+        restored_tasks: The tasks that came from the state file.
     """
 
     def __init__(self) -> None:
@@ -24,6 +25,8 @@ class TaskLog:
         self.settled = 0
         self.changed_at = 0.0
         self.first_front: Front | None = None
+        self.restored_tasks: tuple[Task, ...] = ()
+        self._done_earlier: set[str] = set()
         self._released: dict[str, float] = {}
         self._latest: dict[str, TaskView] = {}
 
@@ -41,8 +44,15 @@ class TaskLog:
             has_tasks = any(route.tasks for route in event.plan.allocation.routes)
             self.first_front = event.plan.front if has_tasks else None
 
+    def record_restored(self, view: MissionView) -> None:
+        """Take in the mission that the state file held at the start."""
+        tasks = [*view.closed_tasks.values(), *view.open_tasks.values()]
+        self.restored_tasks = tuple(task.job.task for task in tasks)
+        self._done_earlier = {t.id for t in tasks if t.times_done or t.state is TaskState.DONE}
+        self.record_view(view, 0.0)
+
     def record_view(self, view: MissionView, now: float) -> None:
-        """Take in all tasks of a mission, such as those that came from its state file."""
+        """Take in the present state of all tasks of a mission."""
         for task in (*view.closed_tasks.values(), *view.open_tasks.values()):
             self._record_task(task, now)
 
@@ -91,4 +101,5 @@ class TaskLog:
             tuple(time for time, _ in completions),
             task.reason or (why_waiting if task_id in self.unsettled else ""),
             task.failures,
+            was_done_earlier=task_id in self._done_earlier,
         )

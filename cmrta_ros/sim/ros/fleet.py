@@ -23,11 +23,12 @@ from cmrta_ros.nodes.common.subscriptions import Subscriptions
 from cmrta_ros.sim.headless.disc_robot import DiscRobot, disc_robots
 from cmrta_ros.sim.headless.fleet import SimulatedFleet
 from cmrta_ros.sim.headless.network import Network
+from cmrta_ros.sim.headless.simulation import DEFAULT_RATE, STATE_PERIOD
 from cmrta_ros.sim.ros import power_cut
 from cmrta_ros.sim.ros.options import DemoOptions
 
-_STEP = 0.05
-_STEPS_PER_STATE = 4
+_STEP = 1 / DEFAULT_RATE
+_STEPS_PER_STATE = round(STATE_PERIOD * DEFAULT_RATE)
 
 
 class FleetNode(Node):

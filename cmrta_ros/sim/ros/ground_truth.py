@@ -144,7 +144,7 @@ class GroundTruth:
             distance=distance,
             waited=float(seconds[~moves & (is_driving[1:] > 0)].sum()),
             least_range=None if math.isinf(robot.range) else max(0.0, robot.range - distance),
-            finish=max([float(times[moves].max(initial=0.0)), *(c.time for c in completions)]),
+            last_move=float(times[moves].max(initial=0.0)),
             completions=completions,
             died=log.deaths.get(robot.name),
             warning="",

@@ -116,11 +116,11 @@ class DemoOptions:
     def scenario(self) -> Scenario:
         """The mission, with its map opened. Raises InputError."""
         scenario = build_scenario(self.contents, Path(self.scenario_file), robots=self._fleet())
-        changes: dict[str, Any] = ALLOCATOR_SETTINGS
         if self.scenario_file:
-            changes = {"seed": (scenario.settings.seed + self.seed) % 2**31}
-        elif self.mixed_fleet:
-            changes = {"stop_time": _MIXED_FLEET_STOP_TIME}
+            return scenario.with_seed_added(self.seed)
+        changes: dict[str, Any] = (
+            {"stop_time": _MIXED_FLEET_STOP_TIME} if self.mixed_fleet else ALLOCATOR_SETTINGS
+        )
         return replace(scenario, settings=replace(scenario.settings, **changes))
 
     @property

@@ -22,7 +22,7 @@ def is_time_to_cut(
     `now` is the second of the mission, and `done` has the ids of the tasks that are no goal now.
     """
     problem = scenario.problem
-    route = next(route for route in plan.routes if route.robot == robot)
+    route = plan.route_of(robot)
     if not route.tasks or now < _SHARE_OF_ROUTE * route.finish:
         return False
     goals: list[Point] = [task.position for task in problem.tasks if task.id not in done]

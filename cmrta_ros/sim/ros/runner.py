@@ -17,6 +17,7 @@ from cmrta_ros.common.terminal import plain_warnings, show
 from cmrta_ros.common.text import printable
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.common.running import ignore_signals_to_end
+from cmrta_ros.sim.headless.faults import warn_of_late_faults
 from cmrta_ros.sim.pictures import save_run_animation, save_run_plot
 from cmrta_ros.sim.report import report
 from cmrta_ros.sim.ros.ground_truth import REACH
@@ -105,8 +106,9 @@ def _report(supervisor: Supervisor, options: DemoOptions) -> int:
     log = supervisor.log(supervisor.ending() or "interrupted")
     result = supervisor.truth.result(log)
     errors = [metres for metres in supervisor.truth.task_errors(log).values() if metres <= REACH]
-    farthest = f", the farthest by {max(errors):.2f} m" if errors else ""
-    show("\n" + report(options.scenario, result, accuracy=f" within {REACH} m{farthest}"))
+    faults = options.scenario.faults
+    warn_of_late_faults((fault for fault in faults if fault.at > result.duration), result.duration)
+    show("\n" + report(options.scenario, result, tolerance=REACH, position_errors=errors))
     if options.stop_robot and options.stop_robot not in supervisor.deaths:
         show(
             f"{options.stop_robot} was not stopped: at work, it was never clear of walls and goals."
@@ -118,7 +120,7 @@ def _report(supervisor: Supervisor, options: DemoOptions) -> int:
         if path:
             save(Path(path).expanduser(), options.scenario, result)
             show(f"{title}: {printable(path)}")
-    return int(bool(result.contacts) or not all(task.done for task in result.tasks))
+    return int(bool(result.contacts) or any(task.is_missed for task in result.tasks))
 
 
 def main() -> int:

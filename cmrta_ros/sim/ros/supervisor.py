@@ -81,7 +81,7 @@ class Supervisor(Node):
         if duration is not None:
             return "duration" if now >= duration else None
         if now - self._busy_at > _SETTLE_SECONDS:
-            return "finished"
+            return "one_round" if self._scenario.repeat_after else "finished"
         front = self.monitor.first_front
         last_event = max([self._progress_at, *self._scenario.release.values()])
         is_overdue = now > last_event + 2 * (front.pick().total if front else 0.0) + _OVERTIME

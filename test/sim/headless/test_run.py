@@ -50,7 +50,7 @@ def test_the_result_agrees_with_the_trace():
         for time in (outcome.done[0] - task.service_time, outcome.done[0]):
             assert math.dist(position_at(result, outcome.robot, time), task.position) < 0.12
     has_moved = np.diff(trace.poses, axis=0).any(axis=(1, 2))
-    assert result.finish == trace.times[1:][has_moved][-1]
+    assert result.last_move == trace.times[1:][has_moved][-1]
     assert result.first_front.pick().route_of("a").tasks == ("door",)
 
 
@@ -101,17 +101,19 @@ def test_a_duration_cuts_the_run_short_and_open_tasks_say_so():
 def test_a_shift_that_is_over_early_has_a_whole_trace_without_being_stepped():
     seconds = []
     result = simulate(scenario(duration=8 * 3600), on_progress=lambda p: seconds.append(p.time))
-    assert (result.ending, len(result.trace.times)) == ("finished", 288_001)
+    assert (result.ending, len(result.trace.times)) == ("duration", 288_001)
     assert isinstance(result.trace.poses, np.memmap)
-    assert result.finish < max(seconds) < 15
+    assert result.last_move < max(seconds) < 15
     assert (result.trace.poses[-1] == result.trace.poses[150]).all()
 
 
-@pytest.mark.parametrize(("duration", "times"), [(None, 1), (14, 3)])
-def test_a_task_that_repeats_is_done_once_or_for_the_duration(duration, times):
+@pytest.mark.parametrize(
+    ("duration", "times", "ending"), [(None, 1, "one_round"), (14, 3, "duration")]
+)
+def test_a_task_that_repeats_is_done_once_or_for_the_duration(duration, times, ending):
     robots = [Robot("a", 0, 0, end="open")]
     result = run(robots, [Task("t", 1, 0)], repeat_after={"t": 4}, duration=duration)
-    assert len(result.tasks[0].done) == times
+    assert (len(result.tasks[0].done), result.ending) == (times, ending)
     assert (np.diff(result.tasks[0].done) >= 4).all()
 
 
@@ -171,7 +173,7 @@ def test_a_silent_robot_finishes_its_task_and_begins_no_further_stop_until_it_is
     assert (result.tasks[0].state, len(result.tasks[0].done)) == ("done", 1)
     assert result.tasks[0].done[0] < 6
     assert position_at(result, "a", 6) == position_at(result, "a", 21)
-    assert position_at(result, "a", result.finish) == pytest.approx((0, 0), abs=0.1)
+    assert position_at(result, "a", result.last_move) == pytest.approx((0, 0), abs=0.1)
 
 
 def test_a_robot_that_hears_nothing_of_another_runs_into_it_and_that_is_counted():
@@ -206,25 +208,45 @@ def test_lost_messages_lose_no_task():
 
 
 @pytest.mark.parametrize(
-    "fields",
+    ("fields", "ending"),
     [
-        {"message_loss": 1.0},
-        {"faults": [Fault(0, "dead", "a")]},
-        {"faults": [Fault(1, "dead", "a")], "repeat_after": {"s": 1}},
-        {"faults": [Fault(1, "stall", "a")]},
+        ({"message_loss": 1.0}, "stuck"),
+        ({"faults": [Fault(0, "dead", "a")]}, "stuck"),
+        ({"faults": [Fault(1, "dead", "a")], "repeat_after": {"s": 1}}, "finished"),
+        ({"faults": [Fault(1, "stall", "a")]}, "stuck"),
     ],
     ids=["no message arrives", "dead at the start", "dead on patrol", "stalled for ever"],
 )
-def test_a_run_that_cannot_get_on_ends_and_says_why(fields):
+def test_a_run_that_cannot_get_on_ends_and_says_why(fields, ending):
     result = run(PAIR[:1], ONE_EACH[:1], **fields)
+    assert result.ending == ending
     assert result.duration < 300
     assert not result.tasks[0].done
     assert result.tasks[0].reason
 
 
+def test_a_robot_that_is_silent_for_good_is_not_waited_for():
+    tasks = [*ONE_EACH, Task("heavy", 1, 1, requires=["lift"])]
+    result = run(PAIR, tasks, faults=[Fault(1, "silent", "b")])
+    assert result.ending == "finished"
+    assert [task.is_missed for task in result.tasks] == [False, False, True]
+
+
+def test_a_run_without_a_duration_ends_at_the_limit(monkeypatch):
+    monkeypatch.setattr("cmrta_ros.sim.headless.scenario_simulation.MAX_SECONDS", 2.0)
+    result = run()
+    assert (result.ending, result.duration) == ("max_duration", 2)
+
+
+def test_a_fault_after_the_end_is_warned_of():
+    faults = [Fault(600, "restart"), Fault(500, "dead", "a"), Fault(1, "stall", "a", 1)]
+    with pytest.warns(InputWarning, match="'dead' at 500 s never happened, nor did 1 more"):
+        assert run(faults=faults).robots[0].died is None
+
+
 def test_a_run_without_tasks_ends_at_once():
     result = run(tasks=[])
-    assert (result.ending, result.duration, result.finish) == ("finished", 1, 0)
+    assert (result.ending, result.duration, result.last_move) == ("finished", 1, 0)
     assert result.first_front is None
 
 

@@ -48,7 +48,7 @@ def test_a_task_counts_only_if_its_robot_said_so_and_was_there():
         "MISSED far: failed: reported done, but its robot stayed 0.30 m away",
         "MISSED left\\x1b: failed: no way",
         "",
-        "Finish: 8.0 s, against 4.0 s in the first plan (+100.0%).",
+        "Finish: 8.0 s, but with 2 of 3 tasks missed.",
         "From release to done: 8.0 s on average, 8.0 s at most.",
         "Least clearance: 1.80 m to a wall, 1.60 m between robots. No contact.",
         "1 of 3 tasks done.",
