@@ -12,7 +12,7 @@ from cmrta_ros.sim.headless.network import Network
 from cmrta_ros.sim.headless.simulation import Simulation
 
 
-class ScriptedAllocator(SimulatedAllocator):
+class FaultyAllocator(SimulatedAllocator):
     """Searches just as its settings say, by the clock if they name no iterations.
 
     Attributes:
@@ -58,7 +58,7 @@ class PointSimulation(Simulation):
     ) -> None:
         self.rng = random.Random(seed)
         self.robots: dict[str, PointRobot] = {}
-        self.allocator = ScriptedAllocator(
+        self.allocator = FaultyAllocator(
             settings,
             self.rng,
             state_file=state_file,

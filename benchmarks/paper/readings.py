@@ -26,7 +26,7 @@ Genome = Solution[np.ndarray]
 
 
 class Variant(PaperSpace):
-    """The paper engine with one aim for every split, or with a listing as it is printed."""
+    """The paper engine with one objective for every split, or with a listing as it is printed."""
 
     def __init__(
         self,

@@ -24,7 +24,7 @@ def checked_points(case: Case, answer: Answer) -> list[CostPoint]:
     """Return the true costs of each plan, if they agree with all that the solver claims."""
     if not answer.plans:
         raise WrongAnswerError("there is no plan")
-    slack = answer.tolerance * (len(case.points) + case.robots)
+    tolerance = answer.tolerance * (len(case.points) + case.robots)
     points = []
     for plan in answer.plans:
         total, longest = costs(case, plan.tours)
@@ -32,9 +32,9 @@ def checked_points(case: Case, answer: Answer) -> list[CostPoint]:
             ("total", total, plan.total, answer.total_bound),
             ("longest tour", longest, plan.longest, answer.longest_bound),
         ):
-            if not abs(true - claimed) <= slack:
+            if not abs(true - claimed) <= tolerance:
                 raise WrongAnswerError(f"the {name} is {true}, and not {claimed}")
-            if not bound <= true + slack:
+            if not bound <= true + tolerance:
                 raise WrongAnswerError(f"the {name} of {true} is under its lower bound of {bound}")
         points.append(CostPoint(total, longest, plan.seconds))
     return points

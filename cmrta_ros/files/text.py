@@ -69,8 +69,8 @@ def _read_bytes(path: Path) -> bytes:
 
 def _decode(data: bytes, path: Path) -> str:
     """Return the text. What is not UTF-8, UTF-16 or UTF-32 is Windows-1252, with a warning."""
-    # No library does this. On short tables charset-normalizer garbles even valid UTF-8, and chardet
-    # and bs4's UnicodeDammit miss UTF-16 that has no byte-order mark.
+    # The usual libraries misread files that must open. On short tables charset-normalizer garbles
+    # valid UTF-8, and chardet and bs4's UnicodeDammit miss UTF-16 that has no byte-order mark.
     encoding = _encoding_of(data)
     try:
         return data.decode(encoding)

@@ -7,9 +7,9 @@ from support.random_problems import plain_problem
 from cmrta_ros import Problem, Robot, Task, solve
 
 
-def circle(count, **traits):
+def circle(count, **fields):
     angles = [2 * math.pi * n / (count + 1) for n in range(1, count + 1)]
-    return [Task(str(n), math.sin(a), 1 - math.cos(a), **traits) for n, a in enumerate(angles)]
+    return [Task(str(n), math.sin(a), 1 - math.cos(a), **fields) for n, a in enumerate(angles)]
 
 
 def test_a_plan_that_meets_both_bounds_ends_the_search():

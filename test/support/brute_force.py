@@ -9,7 +9,7 @@ import pytest
 
 from cmrta_ros import StraightLines
 
-SLACK = 1e-9
+TOLERANCE = 1e-9
 
 
 def distance_function(problem):
@@ -26,7 +26,7 @@ def drive(robot, tasks, distance):
     metres = sum(itertools.starmap(distance, itertools.pairwise(_path(robot, tasks))))
     if (
         math.isinf(metres)
-        or metres > robot.range + SLACK
+        or metres > robot.range + TOLERANCE
         or not _can_take(robot, tasks)
         or tuple(task.id for task in tasks[: len(robot.locked)]) != robot.locked
     ):
@@ -61,7 +61,7 @@ def _check_visits(robot, tasks, route, distance):
         left -= metres
         assert (visit.id, visit.x, visit.y) == (task.id, *here)
         found = (visit.arrival, visit.start, visit.departure, visit.load)
-        assert math.dist(found, (arrival, arrival, clock, load)) <= SLACK * (1 + clock)
+        assert math.dist(found, (arrival, arrival, clock, load)) <= TOLERANCE * (1 + clock)
         assert visit.range is None if math.isinf(left) else abs(visit.range - left) <= 1e-6
         assert visit.departure <= route.finish == route.cost
 
@@ -69,8 +69,8 @@ def _check_visits(robot, tasks, route, distance):
 def check_front(problem, front):
     for plan in front:
         check_plan(problem, plan)
-        assert front.bounds.total <= plan.total * (1 + SLACK)
-        assert front.bounds.longest <= plan.longest * (1 + SLACK)
+        assert front.bounds.total <= plan.total * (1 + TOLERANCE)
+        assert front.bounds.longest <= plan.longest * (1 + TOLERANCE)
     for earlier, later in itertools.pairwise(front):
         assert earlier.total < later.total
         assert earlier.longest > later.longest
@@ -100,7 +100,7 @@ def exact_front(problem):
             costs.append((sum(each), max(each)))
     front = []
     for total, longest in sorted(costs, key=lambda pair: (round(pair[0], 8), pair[1])):
-        if not front or longest < front[-1][1] - SLACK:
+        if not front or longest < front[-1][1] - TOLERANCE:
             front.append((total, longest))
     return best_rank[0], front
 
@@ -138,13 +138,13 @@ def _orders_by_length(robot, tasks, distance):
                 orders = np.array(chosen)[permutations]
                 between = legs[orders[:, :-1], orders[:, 1:]].sum(axis=1)
                 lengths = from_start[orders[:, 0]] + between + to_end[orders[:, -1]]
-                yield orders[lengths.argsort()[: np.sum(lengths <= robot.range + SLACK)]]
+                yield orders[lengths.argsort()[: np.sum(lengths <= robot.range + TOLERANCE)]]
 
 
 def _can_take(robot, tasks):
     """Whether the constraints hold that do not depend on the order."""
     return (
-        sum(task.load for task in tasks) <= robot.capacity + SLACK
+        sum(task.load for task in tasks) <= robot.capacity + TOLERANCE
         and all(task.requires <= robot.capabilities for task in tasks)
         and all(robot.name in (task.robots or [robot.name]) for task in tasks)
         and not any(robot.name in task.excluded_robots for task in tasks)

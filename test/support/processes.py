@@ -8,7 +8,7 @@ import tempfile
 import time
 
 # Generous, because only a failing test waits this long, and machines can be very busy.
-PATIENCE_SECONDS = 90
+TIMEOUT_SECONDS = 90
 
 
 def keep_ros_on_this_host():
@@ -19,7 +19,7 @@ def keep_ros_on_this_host():
 
 def wait_until(condition, what, *, pause=lambda: time.sleep(0.02)):
     """Return the first true value of `condition()`, or fail naming `what`."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         pause()
@@ -47,7 +47,7 @@ class NodeProcess:
         wait_until(lambda: text in self.output, f"{text!r} in the node's output")
 
     def wait(self):
-        return self.process.wait(PATIENCE_SECONDS)
+        return self.process.wait(TIMEOUT_SECONDS)
 
     def interrupt(self):
         """Send SIGINT, and return the exit status."""

@@ -21,11 +21,11 @@ def on_legs(legs, robots, **options):
     return Problem(robots, tasks, metric=metric, **options)
 
 
-def ring(size, *, two_way=False, **traits):
+def ring(size, *, two_way=False, **fields):
     legs = {(n, (n + 1) % size): 1 for n in range(size)}
     if two_way:
         legs |= {(head, tail): 1 for tail, head in legs}
-    return on_legs(legs, [Robot("a", 0, 0, **traits)])
+    return on_legs(legs, [Robot("a", 0, 0, **fields)])
 
 
 def sparse_problem(seed, task_count, robot_count):

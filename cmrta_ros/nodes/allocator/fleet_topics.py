@@ -52,6 +52,7 @@ class FleetTopics:
         """Pass on the list of robots, and each one's parameters. `changed` have just been set."""
         with alert_if_rejected(self._context.alerts, "robots"):
             self._mission.apply(commands.ListRobots(self._parameters.get(FLEET).robots))
+        self._has_newcomer |= "robots" in changed
         for robot in self._mission.view().robots:
             fields = robot_group(robot).fields
             renewed = {fields[name].name for name in changed if name in fields}

@@ -41,6 +41,7 @@ class AllocatorNode(Node):
         super().__init__("allocator", automatically_declare_parameters_from_overrides=True)
         alerts = Alerts()
         unknown_parameters = UnknownParameters(self.get_parameters_by_prefix(""), alerts)
+        # rclpy's Node has taken the names _parameters and _subscriptions.
         parameters = self._configuration = AllocatorParameters(self, alerts)
         startup = parameters.get(STARTUP)
         files = read_startup_files(startup, alerts)

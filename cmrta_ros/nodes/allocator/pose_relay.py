@@ -5,7 +5,7 @@ from cmrta_ros.mission import Mission, RobotView, commands
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.common.pose_sources.subscriber import PoseSubscriber
-from cmrta_ros.nodes.common.rejection import alert_if_rejected, alert_of_rejection
+from cmrta_ros.nodes.common.rejection import alert_if_rejected, report_rejection
 
 
 class PoseRelay:
@@ -24,7 +24,7 @@ class PoseRelay:
             odom_topic=f"{robot}/odom",
             pose_topic=f"{robot}/amcl_pose",
             on_update=self._on_update,
-            on_error=lambda topic, error: alert_of_rejection(self._alerts, topic, error),
+            on_error=lambda topic, error: report_rejection(self._alerts, topic, error),
         )
 
     def update(self, robot: RobotView) -> None:

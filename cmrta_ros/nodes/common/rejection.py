@@ -7,7 +7,7 @@ from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.model import InputError
 
 
-def alert_of_rejection(alerts: Alerts, source: str, error: InputError) -> None:
+def report_rejection(alerts: Alerts, source: str, error: InputError) -> None:
     alerts.set(source, f"{source}: message ignored: {error}")
 
 
@@ -17,6 +17,6 @@ def alert_if_rejected(alerts: Alerts, source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        alert_of_rejection(alerts, source, error)
+        report_rejection(alerts, source, error)
     else:
         alerts.clear(source)

@@ -45,6 +45,7 @@ class FollowerNode(Node):
     def __init__(self) -> None:
         super().__init__("follower")
         declare_overrides(self, FOLLOWER.fields)
+        # rclpy's Node has taken the names _parameters and _subscriptions.
         self._configuration = Parameters(self, partial(check_follower_topics, self))
         self._configuration.declare(FOLLOWER, read_overrides(self, FOLLOWER.fields))
         settings = self._settings = self._configuration.get(FOLLOWER)

@@ -60,7 +60,7 @@ def test_alg_3_as_printed_misses_the_target():
 
 def test_the_two_splits_of_one_sequence():
     instance = from_depot([(0.5, 0), (4, 0), (0, 3)], robots=2)
-    for_total, for_longest = (split(instance, [0, 1, 2], aim) for aim in (True, False))
+    for_total, for_longest = (split(instance, [0, 1, 2], objective) for objective in (True, False))
     # Cutting after task 0 gives tours of 1 and 12, and after task 1 tours of 8 and 6.
     assert (list(for_total.cuts[0]), for_total.costs().tolist()) == ([0, 1, 3], [[13, 12]])
     assert (list(for_longest.cuts[0]), for_longest.costs().tolist()) == ([0, 2, 3], [[14, 8]])

@@ -74,33 +74,66 @@ def test_a_racing_particle_ends_with_the_good_edges_of_position_leader_and_guide
     assert trajectory[-1].position.routes() == [route_with(*useful)]
 
 
-@pytest.mark.parametrize("changed", INPUTS)
-def test_the_space_hands_each_particle_its_position_leader_and_guide(changed):
+def test_an_explorers_second_step_starts_where_its_first_ended(circle):
+    search = crossover_only_search(circle)
+    position, leader, next_leader = (solution_with(search, name) for name in INPUTS)
+    with without("restarts"):
+        explorer = FrontExplorer(circle, search, seed=0, step_work=100_000, steps=2)
+    trajectory = explorer.move(position, leader, position, [next_leader], longest_bound=0)
+    assert search.work > 150_000
+    assert trajectory[-1].position.routes() == [route_with(*INPUTS)]
+
+
+def test_an_explorer_improves_what_no_merge_can(circle):
+    search = kernel_for(circle).local_search(0, archive_size=8, balance=0)
+    poor, best = solution_with(search), solution_with(search, *INPUTS)
+    explorer = FrontExplorer(circle, search, seed=0, step_work=100_000, steps=1)
+    trajectory = explorer.move(poor, poor, poor, [poor], longest_bound=0)
+    assert min(solution.costs for solution in trajectory) == pytest.approx(best.costs)
+
+
+def costs_after_move(changed="", particle=None):
+    """Return each particle's trajectory, with one's input, or all's, replaced by a front's end."""
     instance = Presolved(plain_problem(0, 150, 4)).instance
+    with without("restarts"), Workers(1) as workers:
+        space = TunedSpace(
+            instance,
+            SimpleBounds(instance),
+            workers,
+            balance=0.75,
+            particles=1,
+            front_size=15,
+            warm_starts=[],
+            is_late=lambda: False,
+        )
+        rng = np.random.default_rng(0)
+        swarm = Swarm(space, FrontRules(15), rng)
+        swarm.iterate(0)
+        usual, other = swarm.elite[0], swarm.elite[-1]
+        positions, guides = (
+            [
+                other if (name, n) == (changed, particle) else usual
+                for n in range(len(swarm.positions))
+            ]
+            for name in ("position", "guide")
+        )
+        # Late in a run there is no time for a population, so all particles follow Eq. 12.
+        trajectories = space.move(
+            positions, other if changed == "leader" else usual, guides, 0.5, rng
+        )
+    return [[solution.costs for solution in trajectory] for trajectory in trajectories]
 
-    def costs_after_move(**replaced):
-        """Return each particle's trajectory, with the named inputs replaced by a front's end."""
-        with without("restarts"), Workers(1) as workers:
-            space = TunedSpace(
-                instance,
-                SimpleBounds(instance),
-                workers,
-                balance=0.75,
-                particles=1,
-                front_size=15,
-                warm_starts=[],
-                is_late=lambda: False,
-            )
-            rng = np.random.default_rng(0)
-            swarm = Swarm(space, FrontRules(15), rng)
-            swarm.iterate(0)
-            position, leader, guide = (swarm.elite[replaced.get(name, 0)] for name in INPUTS)
-            count = len(swarm.positions)
-            # Late in a run there is no time for a population, so all particles follow Eq. 12.
-            trajectories = space.move([position] * count, leader, [guide] * count, 0.5, rng)
-        return [[solution.costs for solution in trajectory] for trajectory in trajectories]
 
+def test_the_space_hands_every_particle_the_leader():
     usual = costs_after_move()
     assert costs_after_move() == usual
-    for before, after in zip(usual, costs_after_move(**{changed: -1}), strict=True):
-        assert after != before
+    assert all(a != b for a, b in zip(usual, costs_after_move("leader"), strict=True))
+
+
+@pytest.mark.parametrize("changed", ["position", "guide"])
+def test_the_space_hands_each_particle_its_own_position_and_guide(changed):
+    usual = costs_after_move()
+    assert len(usual) >= 4
+    for particle in range(len(usual)):
+        after = costs_after_move(changed, particle)
+        assert [n for n, costs in enumerate(usual) if after[n] != costs] == [particle]

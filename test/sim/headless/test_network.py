@@ -7,14 +7,14 @@ from cmrta_ros.sim.headless.network import Network
 
 def received(**conditions):
     """Send the numbers up to 2,000 from "a" to "b", due at time 1. Return them by time 0, 1, 9."""
-    network, inbox, by_time = Network(random.Random(0)), [], []
+    network, received, by_time = Network(random.Random(0)), [], []
     vars(network).update(conditions)
-    network.connect("b", lambda message, _: inbox.append(message))
+    network.connect("b", lambda message, _: received.append(message))
     for number in range(2_000):
         network.send(number, "a", ["b", "nobody"], 1.0)
     for now in (0, 1, 9):
         network.deliver(now)
-        by_time.append(list(inbox))
+        by_time.append(list(received))
     return by_time
 
 

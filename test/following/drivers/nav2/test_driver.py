@@ -12,7 +12,7 @@ A = task_stop(Pose(4, 0, 0), "a", 1)
 B = task_stop(Pose(0, 4, 0), "b", 2)
 
 
-class Bench(FakeServer):
+class Nav2DriverHarness(FakeServer):
     def __init__(self):
         super().__init__()
         self.now = 0.0
@@ -48,7 +48,7 @@ class Bench(FakeServer):
 
 @pytest.fixture
 def nav2():
-    return Bench()
+    return Nav2DriverHarness()
 
 
 def test_success_at_the_target_is_arrival(nav2):
