@@ -4,7 +4,7 @@ import math
 import random
 
 from benchmarks.missions.point_robot import PointRobot
-from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.model import Metric, Point, Pose
 from cmrta_ros.protocol import Outcome, RobotProfile, Stop
 from cmrta_ros.sim.headless.simulation import DEFAULT_RATE

@@ -1,1 +1,1 @@
-"""Small parts that the mission, the simulator and the nodes all use."""
+"""Small parts that several packages use: alerts, settings, text and geometry."""

@@ -8,8 +8,8 @@ from cmrta_ros.common.text import printable
 
 Level = Literal["info", "warning", "error"]
 
-_MOST_ALERTS = 100
-_MOST_MESSAGES = 1000
+_MAX_ALERTS = 100
+_MAX_MESSAGES = 1000
 _LONGEST_TEXT = 600
 
 
@@ -25,7 +25,7 @@ class Alerts:
 
     def __init__(self) -> None:
         self._active: dict[str, LogMessage] = {}
-        self._messages: deque[LogMessage] = deque(maxlen=_MOST_MESSAGES)
+        self._messages: deque[LogMessage] = deque(maxlen=_MAX_MESSAGES)
 
     @property
     def active(self) -> Mapping[str, LogMessage]:
@@ -41,7 +41,7 @@ class Alerts:
         if self._active.pop(source, None) != alert:
             self._messages.append(alert)
         self._active[source] = alert
-        if len(self._active) > _MOST_ALERTS:
+        if len(self._active) > _MAX_ALERTS:
             del self._active[next(iter(self._active))]
 
     def clear(self, source: str) -> None:

@@ -12,7 +12,7 @@ from cmrta_ros.model import InputError, InputWarning
 TRUNCATED = "'...' shows that this message was cut short; echo it again with --full-length"
 
 _LONGEST_QUOTE = 40
-_MOST_NAMED = 20
+_MAX_NAMED = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +50,8 @@ def quote(text: str) -> str:
 
 def join_capped(notes: Sequence[str]) -> str:
     """Join the first few `notes` with commas, and count the rest."""
-    more = f" and {len(notes) - _MOST_NAMED} more" if len(notes) > _MOST_NAMED else ""
-    return ", ".join(notes[:_MOST_NAMED]) + more
+    more = f" and {len(notes) - _MAX_NAMED} more" if len(notes) > _MAX_NAMED else ""
+    return ", ".join(notes[:_MAX_NAMED]) + more
 
 
 def closest_match(word: str, known: Iterable[str], *, similarity: float = 0.6) -> str | None:

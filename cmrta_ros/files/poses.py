@@ -20,7 +20,7 @@ _HALF_TURN = _FULL_TURN / 2
 _SURELY_DEGREES = 15
 _UNIT_TOLERANCE = 0.1
 _SLIGHT_TILT = math.radians(2)
-_MOST_TILT = math.radians(30)
+_MAX_TILT = math.radians(30)
 # A column of that name may also number the frames of a video.
 _FRAME_NAME = re.compile(r"[A-Za-z_/][\w/-]*")
 _SAY_THE_UNIT = "name it yaw_deg or yaw_rad to state the unit"
@@ -136,12 +136,12 @@ def _infer_quaternion_order(records: Sequence[Record], prefix: str) -> None:
     usual_tilt, other_tilt = (max(map(_tilt, each)) for each in (usual, others))
     is_certain = orders[0].is_certain and usual_tilt < other_tilt + _SLIGHT_TILT
     location = listed[0][0]
-    if other_tilt <= _MOST_TILT < usual_tilt:
+    if other_tilt <= _MAX_TILT < usual_tilt:
         axes = ", ".join(_other_order(orders[0]))
         location.warn(f"quaternions are read as {axes}: the usual order would tip the robot over")
         for (_, fields), values in zip(listed, others, strict=True):
             fields.update(zip((prefix + part for part in QUATERNION), values, strict=True))
-    elif other_tilt <= _MOST_TILT and not is_certain:
+    elif other_tilt <= _MAX_TILT and not is_certain:
         location.warn(
             f"quaternions are read as {', '.join(orders[0].axes)}, but the other order fits too; "
             "write them as {x: 0, y: 0, z: 0, w: 1} to settle it"
@@ -178,7 +178,7 @@ def _yaw(quaternion: Sequence[float]) -> float:
     length = math.hypot(*quaternion)
     if not abs(length - 1) <= _UNIT_TOLERANCE:
         raise InputError(f"{shown} has the length {length:.3g}, not 1; correct it, or give a yaw")
-    if _tilt(quaternion) > _MOST_TILT:
+    if _tilt(quaternion) > _MAX_TILT:
         raise InputError(
             f"{shown} tips the robot by {math.degrees(_tilt(quaternion)):.0f}°; "
             "check the order of its parts, or give a yaw"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from cmrta_ros.following.odometer import Odometer
+from cmrta_ros.common.odometer import Odometer
 from cmrta_ros.following.session import AllocatorSession
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import (

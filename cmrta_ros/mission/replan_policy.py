@@ -9,7 +9,7 @@ then, if the robots have drifted from the present one.
 from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 
-_LEAST_SECONDS_BETWEEN_REVIEWS = 1.0
+_MIN_SECONDS_BETWEEN_REVIEWS = 1.0
 
 
 class ReplanPolicy:
@@ -54,7 +54,7 @@ class ReplanPolicy:
         if not self._has_drifted:
             return False
         if self._is_review_urgent:
-            return now.possibly_after(self._searched_at, _LEAST_SECONDS_BETWEEN_REVIEWS)
+            return now.possibly_after(self._searched_at, _MIN_SECONDS_BETWEEN_REVIEWS)
         return period > 0 and now.surely_after(self._searched_at, period)
 
     def start_search(self) -> None:

@@ -25,7 +25,7 @@ class _Spacing(NamedTuple):
 # The first leaves a lane on every side. The second is for floors that have no such room left.
 _SPACINGS = (_Spacing(3.0, 4.5, 3.0), _Spacing(0.5, 1.5, 1.5))
 # Metres. Bodies that are closer than this, to each other or to a wall, count as touching.
-_LEAST_GAP = 0.01
+_MIN_GAP = 0.01
 _NEIGHBOURS = tuple(product((-1, 0, 1), repeat=2))
 
 
@@ -83,15 +83,13 @@ class _ParkingFloor:
         to_move = {}
         for index, (centre, radius) in enumerate(bodies):
             anchor = self._metric.nearest_free(centre) if self._metric else centre
-            is_taken = parked.distance(centre) < radius + _LEAST_GAP
+            is_taken = parked.distance(centre) < radius + _MIN_GAP
             if is_taken and self._metric and not anchor:
                 raise InputError(
                     f"no robot can be parked round ({centre[0]:g}, {centre[1]:g}): "
                     f"{self._metric.why_blocked(centre)}"
                 )
-            if anchor and (
-                is_taken or self._clearance(np.array([centre]))[0] < radius + _LEAST_GAP
-            ):
+            if anchor and (is_taken or self._clearance(np.array([centre]))[0] < radius + _MIN_GAP):
                 to_move[index] = (anchor, radius)
             else:
                 parked.add(centre, radius)

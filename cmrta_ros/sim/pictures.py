@@ -14,15 +14,15 @@ from cmrta_ros.viz.summary import FleetSummary, RobotSummary
 
 ANIMATION_SUFFIXES = (".gif",)
 
-_MOST_TRACK_POINTS = 200_000
+_MAX_TRACK_POINTS = 200_000
 # Metres between samples below which a robot stands, and radians that make a bend in its track.
-_LEAST_STEP = 1e-4
-_LEAST_BEND = 0.03
+_MIN_STEP = 1e-4
+_MIN_BEND = 0.03
 
 
 def save_run_plot(path: Path, scenario: Scenario, result: SimulationResult) -> None:
     """Save the tracks, tasks and times as driven, beside the front of the first plan."""
-    limit = _MOST_TRACK_POINTS // len(result.robots)
+    limit = _MAX_TRACK_POINTS // len(result.robots)
     tracks, is_cut = {}, False
     for robot in result.trace.robots:
         track = simplify_track(result.trace.track(robot))
@@ -55,8 +55,8 @@ def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult)
 def simplify_track(points: FloatArray) -> FloatArray:
     """Return the (k, 2) points without those at which the robot stood or drove straight on."""
     steps = np.diff(points, axis=0)
-    moves = np.flatnonzero(np.hypot(*steps.T) > _LEAST_STEP)
-    sectors = np.round(np.arctan2(steps[moves, 1], steps[moves, 0]) / _LEAST_BEND)
+    moves = np.flatnonzero(np.hypot(*steps.T) > _MIN_STEP)
+    sectors = np.round(np.arctan2(steps[moves, 1], steps[moves, 0]) / _MIN_BEND)
     bends = moves[1:][np.diff(sectors) != 0]
     return points.take([0, *bends, -1], axis=0)
 

@@ -19,8 +19,8 @@ _SPEED = 0.5
 ALLOCATOR_SETTINGS: dict[str, Any] = {"balance": 1.0, "stop_time": 1.2}
 # The robots' radius, and the room that the direct driver needs to round a corner.
 PLANNING_RADIUS = 0.35
-MOST_ROBOTS = 50
-MOST_TARGETS = 1_000
+MAX_DEMO_ROBOTS = 50
+MAX_DEMO_TARGETS = 1_000
 # Metres from a wall. Parked robots leave room to pass between them.
 _START_CLEARANCE = 0.6
 _TARGET_CLEARANCE = 0.45
@@ -33,8 +33,8 @@ def random_problem(floor: OccupancyMap, *, robots: int, targets: int, seed: int)
 
     For one seed, the targets are the same whatever the number of robots, except near the robots.
     """
-    checks.whole_number(robots, "robots", least=1, most=MOST_ROBOTS)
-    checks.whole_number(targets, "targets", least=0, most=MOST_TARGETS)
+    checks.whole_number(robots, "robots", least=1, most=MAX_DEMO_ROBOTS)
+    checks.whole_number(targets, "targets", least=0, most=MAX_DEMO_TARGETS)
     checks.whole_number(seed, "seed", least=0, most=2**31 - 1)
     area = _largest_component(_free_cells(floor, PLANNING_RADIUS))
     parking = _centres(floor, area & _free_cells(floor, _START_CLEARANCE))

@@ -17,8 +17,8 @@ _ENDINGS = {
     "stuck": "until the fleet was STUCK",
     "interrupted": "until it was INTERRUPTED",
 }
-_MOST_NAMES = 60
-_MOST_CONTACTS = 5
+_MAX_NAMES = 60
+_MAX_CONTACTS = 5
 # A fleet that has stood for this long at the end of a duration is taken to have finished.
 _REST_SECONDS = 5.0
 
@@ -104,7 +104,7 @@ def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
             yield f"{robot.name} died at {robot.died:.1f} s."
         elif robot.warning:
             yield printable(f"{robot.name}: {robot.warning}")
-    for hit in result.contacts[:_MOST_CONTACTS]:
+    for hit in result.contacts[:_MAX_CONTACTS]:
         yield (
             f"{hit.robot} touched {hit.other or 'a wall'} at {hit.time:.1f} s, "
             f"at ({hit.x:.2f}, {hit.y:.2f})."
@@ -173,5 +173,5 @@ def _done_line(
 
 
 def _shortened(names: list[str]) -> list[str]:
-    more = len(names) - _MOST_NAMES
-    return [*names[:_MOST_NAMES], f"and {more:,} more"] if more > 1 else names
+    more = len(names) - _MAX_NAMES
+    return [*names[:_MAX_NAMES], f"and {more:,} more"] if more > 1 else names

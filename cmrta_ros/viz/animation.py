@@ -21,17 +21,17 @@ from cmrta_ros.model import FloatArray, Problem
 from cmrta_ros.viz.floor import draw_planned_floor
 from cmrta_ros.viz.style import ALERT, INK, plot_style, short_label
 
-_MOST_FRAMES = 200
-_MOST_FRAMES_A_SECOND = 5
+_MAX_FRAMES = 200
+_MAX_FRAMES_A_SECOND = 5
 _FRAME_MILLISECONDS = 80
 _LAST_FRAME_MILLISECONDS = 2_500
 _PALETTE_SIZE = 128
 _INCHES = (8.0, 5.6)
 _TRAIL_SECONDS = 180.0
-_MOST_TRAIL_POINTS = 20_000
-_MOST_NAMED_ROBOTS = 12
+_MAX_TRAIL_POINTS = 20_000
+_MAX_NAMED_ROBOTS = 12
 # As a share of the view's width. A body of true size would vanish on a large floor.
-_LEAST_RADIUS = 0.006
+_MIN_RADIUS = 0.006
 _NOSE_IN_RADII = 1.8
 
 
@@ -61,7 +61,7 @@ class Playback:
 def save_animation(path: Path, problem: Problem, playback: Playback) -> None:
     """Save the playback as a GIF of at most 200 frames, at even steps of time."""
     samples = len(playback.times)
-    count = min(_MOST_FRAMES, samples, 1 + math.ceil(playback.times[-1] * _MOST_FRAMES_A_SECOND))
+    count = min(_MAX_FRAMES, samples, 1 + math.ceil(playback.times[-1] * _MAX_FRAMES_A_SECOND))
     with plot_style(path):
         scene = _Scene(problem, playback)
         # One palette for all frames, so that only what moves is stored.
@@ -108,7 +108,7 @@ class _Scene:
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)  # type: ignore[no-untyped-call]
         self._tasks.set_visible(True)
 
-        self._radii = np.maximum(playback.radii, _LEAST_RADIUS * np.ptp(axes.get_xlim()))
+        self._radii = np.maximum(playback.radii, _MIN_RADIUS * np.ptp(axes.get_xlim()))
         self._trails = LineCollection([], colors=playback.colours, linewidths=1.5)
         self._bodies = EllipseCollection(
             2 * self._radii,
@@ -140,7 +140,7 @@ class _Scene:
 
     def _draw_legend(self) -> None:
         robots = self._problem.robots
-        if len(robots) <= _MOST_NAMED_ROBOTS:
+        if len(robots) <= _MAX_NAMED_ROBOTS:
             keys = [Line2D([], [], color=c, marker="o", ls="") for c in self._playback.colours]
             # Without the space, matplotlib 3.6 leaves out a name that starts with an underscore.
             names = [f" {short_label(robot.name)}" for robot in robots]
@@ -162,7 +162,7 @@ class _Scene:
     def _update_robots(self, sample: int, now: float) -> None:
         playback, count = self._playback, len(self._radii)
         first = int(np.searchsorted(playback.times, now - _TRAIL_SECONDS))
-        step = math.ceil((sample + 1 - first) * count / _MOST_TRAIL_POINTS)
+        step = math.ceil((sample + 1 - first) * count / _MAX_TRAIL_POINTS)
         trails = playback.poses[first : sample + 1][::-step, :, :2]
         self._trails.set_segments(list(trails.swapaxes(0, 1)))
         centres, yaws = playback.poses[sample, :, :2], playback.poses[sample, :, 2]

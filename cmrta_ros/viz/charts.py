@@ -13,8 +13,8 @@ from cmrta_ros.model import Front, Problem, Robot
 from cmrta_ros.viz.style import INK, robot_colours, short_label
 from cmrta_ros.viz.summary import FleetSummary, RobotSummary
 
-_MOST_NAMED_ROBOTS = 24
-_MOST_COLOURED_BARS = 100
+_MAX_NAMED_ROBOTS = 24
+_MAX_COLOURED_BARS = 100
 _SERVICE_ALPHA = 0.4
 
 
@@ -53,7 +53,7 @@ def draw_times(axes: Axes, problem: Problem, fleet: FleetSummary) -> None:
     loads = {task.id: task.load for task in problem.tasks}
     rows = zip(problem.robots, fleet.robots, robot_colours(fleet), strict=True)
     bars = [_bar(robot, summary, colour, loads) for robot, summary, colour in rows]
-    if len(bars) > _MOST_NAMED_ROBOTS:
+    if len(bars) > _MAX_NAMED_ROBOTS:
         bars = sorted((bar for bar in bars if bar.finish), key=lambda bar: -bar.finish)
     idle = len(problem.robots) - len(bars)
     title = "Time of each robot, as driven" if fleet.is_driven else "Planned time of each robot"
@@ -63,7 +63,7 @@ def draw_times(axes: Axes, problem: Problem, fleet: FleetSummary) -> None:
     axes.grid(axis="x")
     if bars:
         _draw_bars(axes, bars, "working, turning and waiting" if fleet.is_driven else "service")
-    if len(bars) <= _MOST_NAMED_ROBOTS:
+    if len(bars) <= _MAX_NAMED_ROBOTS:
         _label_bars(axes, bars)
     else:
         axes.locator_params(axis="y", integer=True)
@@ -75,9 +75,9 @@ def _draw_bars(axes: Axes, bars: Sequence[_Bar], rest: str) -> None:
     """Draw the time that each distance takes at full speed, and the other time as `rest`."""
     finishes = np.array([bar.finish for bar in bars])
     driving = np.array([bar.driving for bar in bars])
-    colours = [bar.colour for bar in bars] if len(bars) <= _MOST_COLOURED_BARS else ["0.35"]
+    colours = [bar.colour for bar in bars] if len(bars) <= _MAX_COLOURED_BARS else ["0.35"]
     rows = np.arange(1, len(bars) + 1)
-    height = 0.7 if len(bars) <= _MOST_NAMED_ROBOTS else 1.0
+    height = 0.7 if len(bars) <= _MAX_NAMED_ROBOTS else 1.0
     axes.barh(rows, driving, height, color=colours)
     axes.barh(rows, finishes - driving, height, driving, color=colours, alpha=_SERVICE_ALPHA)
     if not np.allclose(finishes, driving):

@@ -13,7 +13,7 @@ from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.cell_types import INSCRIBED_COST
 from cmrta_ros.maps.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 
-_MOST_PIXELS_A_SIDE = 1_100
+_MAX_PIXELS_A_SIDE = 1_100
 _KEEPOUT_COLOUR = "#f6cfc7"
 _FREE_UNKNOWN_KEEPOUT_OCCUPIED = ListedColormap(["white", "#e2e5e9", _KEEPOUT_COLOUR, "#454b54"])
 
@@ -45,7 +45,7 @@ def draw_floor(axes: Axes, floor: OccupancyMap) -> None:
     bottom, left = int(rows[0]), int(columns[0])
     shades = shades[bottom : rows[-1] + 1, left : columns[-1] + 1]
     # Each pixel takes the darkest of its cells, so that thin walls survive on a large map.
-    step = math.ceil(max(shades.shape) / _MOST_PIXELS_A_SIDE)
+    step = math.ceil(max(shades.shape) / _MAX_PIXELS_A_SIDE)
     for axis in (0, 1):
         shades = np.maximum.reduceat(shades, np.arange(0, shades.shape[axis], step), axis=axis)
     top, right = bottom + step * shades.shape[0], left + step * shades.shape[1]

@@ -23,8 +23,8 @@ from cmrta_ros.viz.floor import draw_planned_floor
 from cmrta_ros.viz.style import ALERT, INK, robot_colours, short_label
 from cmrta_ros.viz.summary import FleetSummary
 
-_MOST_LABELS = 60
-_MOST_ARROWED_ROBOTS = 16
+_MAX_LABELS = 60
+_MAX_ARROWED_ROBOTS = 16
 _ARROWS_A_ROUTE = 5
 _ARROW_HEAD = Path([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)], closed=True)
 _LABEL_SIDES = (
@@ -66,7 +66,7 @@ def draw_routes(
     axes.margins(0.03)
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale_view()
-    if sum(len(polyline) > 1 for polyline in polylines) <= _MOST_ARROWED_ROBOTS:
+    if sum(len(polyline) > 1 for polyline in polylines) <= _MAX_ARROWED_ROBOTS:
         for polyline, colour in zip(polylines, colours, strict=True):
             _draw_arrows(axes, polyline, colour)
     subject = "Routes" if tracks is None else "Tracks as driven"
@@ -172,7 +172,7 @@ def _axis_labels(metric: Metric) -> tuple[str, str]:
 
 def label_tasks(axes: Axes, problem: Problem) -> None:
     """Put each id at the first side of its task where it covers no other id, task or robot."""
-    if len(problem.tasks) > _MOST_LABELS:
+    if len(problem.tasks) > _MAX_LABELS:
         return
     centres = axes.transData.transform(np.reshape(problem.points(), (-1, 2)))
     taken = [Bbox([centre - 4, centre + 4]) for centre in centres]

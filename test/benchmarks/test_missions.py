@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.missions.failures import run_missions
 from benchmarks.missions.referee import BrokenPromiseError
-from cmrta_ros.following.odometer import Odometer
+from cmrta_ros.common.odometer import Odometer
 from cmrta_ros.mission.assignments import Handovers
 from cmrta_ros.mission.fleet import Fleet, RangeCounter
 from cmrta_ros.mission.storage import StateFile

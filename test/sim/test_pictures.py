@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.sim.pictures import simplify_track
 
 

@@ -5,12 +5,12 @@ import random
 
 import numpy as np
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.actions import GoalHandle
 from cmrta_ros.following.avoidance import WorldModel
 from cmrta_ros.following.drivers.nav2 import Nav2Driver
 from cmrta_ros.following.drivers.nav2.errors import Nav2Error
 from cmrta_ros.following.drivers.nav2.goals import NavigationFeedback
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose

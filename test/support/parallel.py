@@ -9,7 +9,7 @@ import os
 import pytest
 
 WORKERS_PER_CORE = 1.5
-MOST_WORKERS = 8
+MAX_WORKERS = 8
 BACKGROUND_NICENESS = 19
 # On Linux these avoid the ephemeral ports, as do 0 to 101, from which the demo takes its own.
 DOMAIN_IDS = range(215, 232)
@@ -17,7 +17,7 @@ DOMAIN_IDS = range(215, 232)
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    return min(round(WORKERS_PER_CORE * len(os.sched_getaffinity(0))), MOST_WORKERS)
+    return min(round(WORKERS_PER_CORE * len(os.sched_getaffinity(0))), MAX_WORKERS)
 
 
 def pytest_configure(config):

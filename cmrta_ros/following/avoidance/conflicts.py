@@ -8,9 +8,9 @@ from collections.abc import Iterable
 import numpy as np
 from cython.cimports.libc.math import hypot
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.intent import Rank
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import FloatArray
 
 # Metres of a path that are checked, and between the samples that are compared.

@@ -8,7 +8,7 @@ from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.execution.arrival import ArrivalDetector
 from cmrta_ros.mission.execution.reports import ReportHandler
-from cmrta_ros.mission.fleet import LEAST_MOVE, Fleet, RobotRecord
+from cmrta_ros.mission.fleet import MIN_MOVE, Fleet, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState, occurrence_of
 from cmrta_ros.model import Pose
@@ -152,7 +152,7 @@ class ActivityTracker:
     def _infer_active_task(self, robot: RobotRecord) -> None:
         assignment = self._assignments[robot.name]
         origin = assignment.origin
-        if assignment.next_task and origin and robot.distance_to(origin) >= LEAST_MOVE:
+        if assignment.next_task and origin and robot.distance_to(origin) >= MIN_MOVE:
             stop = assignment.stops[0]
             at_first = math.dist(origin.position, stop.pose.position)
             # A path round a wall may first lead away from its goal.

@@ -11,8 +11,8 @@ from cmrta_ros.protocol import Stop
 _ON_TARGET = 0.1
 _STALL_SECONDS = 2.0
 # Metres. Less may be noise.
-_LEAST_PROGRESS = 0.02
-_LEAST_RETREAT = 0.2
+_MIN_PROGRESS = 0.02
+_MIN_RETREAT = 0.2
 # Turning towards a stop is progress too.
 _METRES_PER_RADIAN = 0.1
 
@@ -59,10 +59,10 @@ class ArrivalDetector:
         bearing = math.atan2(stop.pose.y - pose.y, stop.pose.x - pose.x)
         turn = abs(math.remainder(bearing - (pose.yaw or 0.0), math.tau))
         error = distance + _METRES_PER_RADIAN * turn
-        if error < self._least_error - _LEAST_PROGRESS:
+        if error < self._least_error - _MIN_PROGRESS:
             self._least_error, self._progress_at = error, now
         self._least_distance = min(self._least_distance, distance)
-        has_retreated = not is_near and distance > self._least_distance + _LEAST_RETREAT
+        has_retreated = not is_near and distance > self._least_distance + _MIN_RETREAT
         return has_retreated or now.surely_after(self._progress_at, _STALL_SECONDS)
 
 

@@ -9,7 +9,7 @@ from cmrta_ros.mission.events import RobotAdded, RobotForgotten
 from cmrta_ros.mission.execution.activity import ActivityTracker
 from cmrta_ros.mission.execution.pace import PaceMonitor
 from cmrta_ros.mission.execution.reports import ReportHandler
-from cmrta_ros.mission.fleet import LEAST_MOVE, Fleet, Presence, RobotRecord
+from cmrta_ros.mission.fleet import MIN_MOVE, Fleet, Presence, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.model import InputError, Pose
@@ -189,7 +189,7 @@ class ExecutionMonitor:
     def _revise_for_limit(self, robot: RobotRecord, before: OdometerReading | None) -> None:
         after = robot.odometer_limit
         if before and after and before.session == after.session:
-            is_new = abs(after.metres - before.metres) > LEAST_MOVE
+            is_new = abs(after.metres - before.metres) > MIN_MOVE
         else:
             is_new = before != after
         if is_new:

@@ -9,7 +9,7 @@ import math
 from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.execution.activity import ActivityTracker
-from cmrta_ros.mission.fleet import LEAST_MOVE, Fleet, RobotRecord
+from cmrta_ros.mission.fleet import MIN_MOVE, Fleet, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.model import Pose
 
@@ -19,9 +19,9 @@ _SAMPLE_SECONDS = 1.0
 _DRIVING_SECONDS = 15.0
 _IDLE_SECONDS = 60.0
 # Keeps a fleet whose only working robot is stuck from taking that as the best.
-_LEAST_BEST_PACE = 0.2
+_MIN_BEST_PACE = 0.2
 _LAGGING_SHARE = 0.5
-_LEAST_SPEED_FACTOR = 0.02
+_MIN_SPEED_FACTOR = 0.02
 
 
 class PaceMonitor:
@@ -55,7 +55,7 @@ class PaceMonitor:
     def speed_factor(self, robot: str) -> float:
         """Return the factor to plan the robot's speed with: 1, unless it is far behind."""
         share = self._paces.get(robot, self._best_pace) / self._best_pace
-        return 1.0 if share > _LAGGING_SHARE else max(_LEAST_SPEED_FACTOR, share)
+        return 1.0 if share > _LAGGING_SHARE else max(_MIN_SPEED_FACTOR, share)
 
     def sample(self) -> None:
         """Update the paces, if a sample is due."""
@@ -65,7 +65,7 @@ class PaceMonitor:
         self._sampled_at = self._context.now.elapsed
         present = self._fleet.present()
         known = [self._paces[robot.name] for robot in present if robot.name in self._paces]
-        self._best_pace = max(_LEAST_BEST_PACE, *known) if known else 1.0
+        self._best_pace = max(_MIN_BEST_PACE, *known) if known else 1.0
         for robot in present:
             metres = self._metres_since_sample(robot)
             self._update_pace(robot, metres, seconds)
@@ -78,7 +78,7 @@ class PaceMonitor:
     def _metres_since_sample(self, robot: RobotRecord) -> float:
         self._sampled_poses[robot.name] = self._sampled_poses[robot.name] or robot.pose
         metres = robot.distance_to(self._sampled_poses[robot.name])
-        if metres < LEAST_MOVE:
+        if metres < MIN_MOVE:
             return 0.0
         self._sampled_poses[robot.name] = robot.pose
         self._fleet.note_progress(robot)

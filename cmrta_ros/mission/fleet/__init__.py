@@ -3,6 +3,6 @@
 from cmrta_ros.mission.fleet.fleet import Fleet
 from cmrta_ros.mission.fleet.home import HomeTracker
 from cmrta_ros.mission.fleet.range_counter import RangeCounter
-from cmrta_ros.mission.fleet.record import LEAST_MOVE, Presence, RobotRecord
+from cmrta_ros.mission.fleet.record import MIN_MOVE, Presence, RobotRecord
 
-__all__ = ["LEAST_MOVE", "Fleet", "HomeTracker", "Presence", "RangeCounter", "RobotRecord"]
+__all__ = ["MIN_MOVE", "Fleet", "HomeTracker", "Presence", "RangeCounter", "RobotRecord"]

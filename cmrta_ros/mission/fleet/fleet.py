@@ -14,7 +14,7 @@ from cmrta_ros.model import Pose
 from cmrta_ros.protocol import RobotProfile, RobotState, Stop
 
 # More late messages than a network holds: their sender is alive.
-_MOST_STALE_STATES = 30
+_MAX_STALE_STATES = 30
 # A battery's estimate wavers. A smaller change of range or speed waits for the next review.
 _LEAP_SHARE = 0.1
 _RANGE_LEAP_METRES = 1.0
@@ -109,7 +109,7 @@ class Fleet:
         before, context = robot.state, self._context
         if robot.is_stale(state, context.now, context.settings.robot_timeout):
             robot.stale_states += state.session in robot.past_sessions
-            if robot.stale_states == _MOST_STALE_STATES:
+            if robot.stale_states == _MAX_STALE_STATES:
                 text = f"two robots report as {robot.name!r}, and one is ignored: rename it"
                 self._alerts.set(f"name {robot.name}", text)
             return False

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from cmrta_ros.following.odometer import DEADBAND
+from cmrta_ros.common.odometer import DEADBAND
 from cmrta_ros.mission.fleet.range_counter import PoseChange
 from cmrta_ros.model import Pose
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.mission.legs import leg_between
 from cmrta_ros.model import Metric, Point, Pose
 from cmrta_ros.protocol import Stop

@@ -4,7 +4,7 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple
 
-from cmrta_ros.following.odometer import DEADBAND, JUMP_MARGIN, Odometer
+from cmrta_ros.common.odometer import DEADBAND, JUMP_MARGIN, Odometer
 from cmrta_ros.mission.fleet.motion import MotionModel
 from cmrta_ros.model import Point
 from cmrta_ros.protocol import OdometerReading

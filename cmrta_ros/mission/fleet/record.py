@@ -13,7 +13,7 @@ from cmrta_ros.model import Pose, Robot
 from cmrta_ros.protocol import OdometerReading, RobotProfile, RobotState
 
 # Metres. Smaller moves may be the jitter of a robot that stands still.
-LEAST_MOVE = 0.1
+MIN_MOVE = 0.1
 # A route that takes all of the range must not be cut short by the noise of counting it.
 _RANGE_TOLERANCE = 0.01
 _NOTHING_STATED = RobotProfile()

@@ -2,7 +2,7 @@
 
 import math
 
-from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import leg_between, nearest_free
 from cmrta_ros.mission.planner.ends import AdjustedRobot

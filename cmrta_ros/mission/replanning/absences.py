@@ -7,7 +7,7 @@ from cmrta_ros.mission.fleet import RobotRecord
 from cmrta_ros.mission.planner import PlanRequest
 from cmrta_ros.model import Task
 
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
 class AbsentRobots:
@@ -56,5 +56,5 @@ class AbsentRobots:
             if not (robot.state or robot.pose)
             or set(task.requires).issubset(robot.profile.capabilities or ())
         ]
-        more = f" and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
-        return ", ".join(named[:_MOST_NAMED]) + more
+        more = f" and {len(named) - _MAX_NAMED} more" if len(named) > _MAX_NAMED else ""
+        return ", ".join(named[:_MAX_NAMED]) + more

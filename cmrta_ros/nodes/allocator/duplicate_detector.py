@@ -14,8 +14,8 @@ _SOURCE = "another allocator"
 # Heartbeats come at least once a second.
 _SILENCE_SECONDS = 5.0
 # A single heartbeat may be the late last word of the run before this one.
-_LEAST_HEARTBEATS = 3
-_MOST_ROBOTS_NAMED = 5
+_MIN_HEARTBEATS = 3
+_MAX_ROBOTS_NAMED = 5
 
 
 @dataclass
@@ -66,7 +66,7 @@ class DuplicateDetector:
         """Raise or clear the alert, which names those of `robots` that both command."""
         oldest = time.monotonic() - _SILENCE_SECONDS
         self._others = {key: o for key, o in self._others.items() if o.heard_at > oldest}
-        alive = [other for other in self._others.values() if other.heartbeats >= _LEAST_HEARTBEATS]
+        alive = [other for other in self._others.values() if other.heartbeats >= _MIN_HEARTBEATS]
         alerts = self._alerts
         if alive:
             alerts.set(_SOURCE, self._describe(alive[0], robots), "error")
@@ -76,7 +76,7 @@ class DuplicateDetector:
 
     def _describe(self, other: _OtherAllocator, robots: Collection[str]) -> str:
         both = sorted(self._shared.get(other.topic) or other.robots & set(robots))
-        named = ", ".join(both[:_MOST_ROBOTS_NAMED] + ["..."] * (len(both) > _MOST_ROBOTS_NAMED))
+        named = ", ".join(both[:_MAX_ROBOTS_NAMED] + ["..."] * (len(both) > _MAX_ROBOTS_NAMED))
         harm = f"both command {named}" if both else "both take the same tasks and robots"
         return (
             f"another allocator is running, heard on {other.topic}, and {harm}: "

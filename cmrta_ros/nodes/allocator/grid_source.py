@@ -25,7 +25,7 @@ _UPDATES_QUEUED = 100
 # Small updates can overtake the large grid that they belong to.
 _UPDATES_KEPT = 10
 # Nanoseconds that a publisher's clock may be ahead of ours.
-_MOST_CLOCK_SKEW = 5 * 10**9
+_MAX_CLOCK_SKEW = 5 * 10**9
 
 
 class GridSource:
@@ -148,4 +148,4 @@ class GridSource:
 
 def _was_sent_before(sent_at: int, other: int) -> bool:
     """Compare two times of sending. If `other` lies ahead, the clock has been set back since."""
-    return sent_at < other <= time.time_ns() + _MOST_CLOCK_SKEW
+    return sent_at < other <= time.time_ns() + _MAX_CLOCK_SKEW

@@ -16,7 +16,7 @@ from cmrta_ros.nodes.common.conversions.maps import map_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 
 _GRID_TYPE = "nav_msgs/msg/OccupancyGrid"
-_MOST_TOPICS_NAMED = 3
+_MAX_TOPICS_NAMED = 3
 
 
 class MapTopics:
@@ -121,7 +121,7 @@ class MapTopics:
             if _GRID_TYPE in types and name != mask and self._is_published(name)
             if not name.endswith(("/planning_map", "filter_mask"))
         ]
-        return ", ".join(sorted(topics, key=len)[:_MOST_TOPICS_NAMED])
+        return ", ".join(sorted(topics, key=len)[:_MAX_TOPICS_NAMED])
 
     def _is_published(self, topic: str) -> bool:
         return bool(self._node.count_publishers(self._node.resolve_topic_name(topic)))

@@ -29,7 +29,7 @@ _FLOOR_THICKNESS = 0.02
 # The arrow of a robot that the mission has forgotten must not stay for ever.
 _ARROW_LIFETIME = Duration(sec=30)
 # More labels than this hide the map and slow RViz down.
-_MOST_LABELS = 100
+_MAX_LABELS = 100
 # Steps of the golden ratio keep any number of hues far apart.
 _HUE_STEP = 0.618034
 
@@ -40,7 +40,7 @@ def markers_message(mission: MissionView, header: Header) -> MarkerArray:
     markers = [Marker(header=header, action=Marker.DELETEALL), *_routes(mission, header)]
     if tasks:
         markers.append(_targets(tasks, header))
-    if len(mission.open_tasks) <= _MOST_LABELS:
+    if len(mission.open_tasks) <= _MAX_LABELS:
         markers += _labels(list(mission.open_tasks.values()), header)
     if isinstance(mission.metric, StraightLines):
         markers.append(_floor(mission, tasks, header))

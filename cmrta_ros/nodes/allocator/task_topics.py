@@ -21,7 +21,7 @@ from cmrta_ros.nodes.common.frames import check_frame
 from cmrta_ros.nodes.common.rejection import alert_if_rejected
 from cmrta_ros.protocol import Job
 
-_MOST_ERRORS_NAMED = 3
+_MAX_ERRORS_NAMED = 3
 
 
 class TaskTopics:
@@ -69,7 +69,7 @@ class TaskTopics:
         self._mission.apply(commands.SubmitTasks(jobs, message_id=message_id))
         if errors:
             ignored = len(message.tasks) - len(jobs)
-            named = "; ".join(errors[:_MOST_ERRORS_NAMED])
+            named = "; ".join(errors[:_MAX_ERRORS_NAMED])
             text = f"tasks: {ignored} of {len(message.tasks)} ignored: {named}"
             self._context.alerts.set("some tasks", text)
         elif jobs:

@@ -9,7 +9,7 @@ from cmrta_ros.mission import MissionView
 from cmrta_ros.nodes.allocator.settings import PARAMETERS, robot_group
 from cmrta_ros.nodes.follower.settings import FOLLOWER
 
-_LEAST_SIMILARITY = 0.85
+_MIN_SIMILARITY = 0.85
 
 
 class UnknownParameters:
@@ -57,7 +57,7 @@ def _intended_name(name: str) -> str:
     elif parts[0] == "robot" and of_any_robot.prefix + ".".join(parts[1:]) in of_any_robot.fields:
         return of_any_robot.prefix + parts[1]
     else:
-        names, similarity = [*PARAMETERS], _LEAST_SIMILARITY
+        names, similarity = [*PARAMETERS], _MIN_SIMILARITY
     if name in names or name in FOLLOWER.fields:
         return ""
     return "".join(difflib.get_close_matches(name, names, 1, similarity))

@@ -30,8 +30,8 @@ except ImportError:  # Humble
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # The rest waits, so that a flood on one topic cannot starve the rest of the node.
-_MOST_AT_ONCE = 2000
-_MOST_SENDERS_NAMED = 3
+_MAX_AT_ONCE = 2000
+_MAX_SENDERS_NAMED = 3
 
 
 class _Offer(NamedTuple):
@@ -144,7 +144,7 @@ class Subscriptions:
         for topic in list(self._topics.values()):
             self._collect(topic)
             passed = 0
-            while topic.queue and (everything or passed < _MOST_AT_ONCE):
+            while topic.queue and (everything or passed < _MAX_AT_ONCE):
                 passed += 1
                 self.sent_at, data = topic.queue.popleft()
                 try:
@@ -179,7 +179,7 @@ class Subscriptions:
             if not sent_at or (not outdated and topic.delivered.add(sent_at)):
                 topic.newest = sent_at
                 topic.queue.append((sent_at, data))
-        if (excess := len(topic.queue) - max(topic.depth, _MOST_AT_ONCE)) > 0:
+        if (excess := len(topic.queue) - max(topic.depth, _MAX_AT_ONCE)) > 0:
             for _ in range(excess):
                 topic.queue.popleft()
             self._record_loss(topic, excess)
@@ -270,4 +270,4 @@ def _likely_senders(publishers: list[Any]) -> str:
     }
     counts = Counter(builds.values())
     ranked = sorted(builds, key=lambda node: (counts[builds[node]], node))
-    return ", ".join(ranked[:_MOST_SENDERS_NAMED])
+    return ", ".join(ranked[:_MAX_SENDERS_NAMED])

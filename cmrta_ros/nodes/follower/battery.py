@@ -7,7 +7,7 @@ from sensor_msgs.msg import BatteryState
 from cmrta_ros.model import InputError
 
 # Of a full battery. One that is fresh from its charger can read a little over full,
-_MOST_CHARGE = 1.05
+_MAX_CHARGE = 1.05
 # but not as much as this.
 _BEYOND_OVERCHARGE = 1.5
 _PERCENT = 100.0
@@ -25,7 +25,7 @@ def state_of_charge(battery: BatteryState, scale: float = 1.0) -> float:
         error = f"percentage must be from 0 to {scale:g}, not {battery.percentage:g}"
         if charge > 1:
             error += ": set battery_scale to what a full battery reads"
-    if not 0 <= charge <= _MOST_CHARGE:
+    if not 0 <= charge <= _MAX_CHARGE:
         raise InputError(error)
     return min(charge, 1.0)
 

@@ -19,7 +19,7 @@ _RUNNING = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.
 # Seconds between requests. One can be lost while a new process is being discovered.
 _REQUEST_PERIOD = 1.0
 # A server may refuse them all.
-_MOST_CANCELS = 10
+_MAX_CANCELS = 10
 # A server that has had no goal publishes no status. One that has answered a request has discovered
 # this node, and any status of its own arrives within these seconds.
 _STATUS_DELAY = 1.0
@@ -104,7 +104,7 @@ class GoalMonitor:
         now = time.monotonic()
         for goal, times in self._cancels.items():
             is_due = not times or now - times[-1] >= _REQUEST_PERIOD
-            if is_due and len(times) < _MOST_CANCELS and self._cancel_client.service_is_ready():
+            if is_due and len(times) < _MAX_CANCELS and self._cancel_client.service_is_ready():
                 times.append(now)
                 self.cancel(UUID(uuid=list(goal)))
         if self._synchronised_at == math.inf:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import FloatArray, Front, Pose, Robot
 from cmrta_ros.sim.headless import (
@@ -24,8 +24,8 @@ from cmrta_ros.sim.headless.result import Ending
 # Metres within which a robot has reached a task.
 REACH = 0.25
 # Below these metres and radians a second, a robot stands. Gazebo's robots never quite do.
-_LEAST_SPEED = 0.02
-_LEAST_TURN_SPEED = 0.1
+_MIN_SPEED = 0.02
+_MIN_TURN_SPEED = 0.1
 _TRACE_RATE = 20
 
 
@@ -134,7 +134,7 @@ class GroundTruth:
         stamps, xs, ys, yaws, is_driving = np.array(self.samples[robot.name]).T
         times, seconds = stamps[1:] - log.start, np.diff(stamps)
         metres, turns = np.hypot(np.diff(xs), np.diff(ys)), np.abs(np.diff(np.unwrap(yaws)))
-        moves = (metres > _LEAST_SPEED * seconds) | (turns > _LEAST_TURN_SPEED * seconds)
+        moves = (metres > _MIN_SPEED * seconds) | (turns > _MIN_TURN_SPEED * seconds)
         reported = log.completions.get(robot.name, ())
         completions = tuple(c for c in reported if errors[robot.name, c.task_id] <= REACH)
         distance = float(metres[times > 0].sum())

@@ -18,8 +18,8 @@ from cmrta_ros.sim.headless import Scenario
 from cmrta_ros.sim.pictures import ANIMATION_SUFFIXES
 from cmrta_ros.sim.random_problem import (
     ALLOCATOR_SETTINGS,
-    MOST_ROBOTS,
-    MOST_TARGETS,
+    MAX_DEMO_ROBOTS,
+    MAX_DEMO_TARGETS,
     PLANNING_RADIUS,
     random_problem,
 )
@@ -40,8 +40,8 @@ class DemoOptions:
     scenario_file: str = setting("", "a scenario, as for cmrta simulate; empty scatters targets")
     fleet: str = setting("", "the scenario's number of robots, or a file of them")
     mixed_fleet: bool = setting(False, "run the example's mixed fleet")
-    robots: int = setting(4, "how many robots", 1, MOST_ROBOTS)
-    targets: int = setting(30, "how many targets to scatter", 0, MOST_TARGETS)
+    robots: int = setting(4, "how many robots", 1, MAX_DEMO_ROBOTS)
+    targets: int = setting(30, "how many targets to scatter", 0, MAX_DEMO_TARGETS)
     seed: int = setting(0, "decides where the targets are, or a scenario's searches", 0, 2**31 - 1)
     map: str = setting("", "a Nav2 map file; empty is the scenario's, or the example floor")
     stop_robot: str = setting("", "a robot, such as robot2, whose power is cut mid-mission")
@@ -163,8 +163,8 @@ class DemoOptions:
 
 
 def _unsupported(scenario: Scenario) -> Iterator[str]:
-    if len(scenario.problem.robots) > MOST_ROBOTS:
-        yield f"more than {MOST_ROBOTS} robots"
+    if len(scenario.problem.robots) > MAX_DEMO_ROBOTS:
+        yield f"more than {MAX_DEMO_ROBOTS} robots"
     if scenario.message_loss:
         yield "message_loss"
     for fault in scenario.faults:

@@ -1,8 +1,8 @@
 import pytest
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance import Intent, WorldModel
 from cmrta_ros.following.avoidance.conflicts import find_conflicts
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import Pose
 
 OTHER_WAYS = {

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.conflicts import find_conflicts, higher_ranked
 from cmrta_ros.following.avoidance.costmap import SEARCH_MARGINS
 from cmrta_ros.following.avoidance.intent import ANNOUNCED_LENGTH, Rank
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.following.drivers.direct.detour_planner import DetourPlanner
 from cmrta_ros.following.drivers.direct.tracked_path import TrackedPath
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import Point
 
 # Seconds between checks for conflicts, and for which a yield path is kept against oscillation.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.costmap import SEARCH_MARGINS
 from cmrta_ros.following.avoidance.world_model import (
     MIN_CLEARANCE,
@@ -15,7 +16,6 @@ from cmrta_ros.following.avoidance.world_model import (
 )
 from cmrta_ros.following.drivers.direct.cost_to_go import CostToGoField
 from cmrta_ros.following.drivers.direct.tracked_path import TrackedPath
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import FloatArray, Point
 

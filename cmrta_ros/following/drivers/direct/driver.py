@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.intent import Intent
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.following.backoff import Backoff
@@ -14,7 +15,6 @@ from cmrta_ros.following.drivers.pose_history import PoseHistory
 from cmrta_ros.following.drivers.progress_checker import ProgressChecker
 from cmrta_ros.following.drivers.stationary import stationary_intent
 from cmrta_ros.following.follower import Follower
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import DONE, Outcome, Stop

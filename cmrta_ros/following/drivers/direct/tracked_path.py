@@ -3,8 +3,8 @@
 import math
 from itertools import takewhile
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.drivers.pose_history import PoseHistory
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import Point
 
 # Metres. Legs pass close to walls, and steering for a point further ahead would cut their corners.

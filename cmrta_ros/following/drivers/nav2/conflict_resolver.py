@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.conflicts import find_conflicts, higher_ranked
 from cmrta_ros.following.avoidance.costmap import SEARCH_MARGINS
 from cmrta_ros.following.avoidance.intent import ANNOUNCED_LENGTH, Intent, Rank
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.following.drivers.nav2.holding_points import HoldingPoints, rejoin_path
 from cmrta_ros.following.drivers.progress_checker import ProgressChecker
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import Stop
 

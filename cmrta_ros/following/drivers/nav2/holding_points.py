@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.costmap import CellCosts, LocalCostmap
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import FloatArray, Point
 from cmrta_ros.protocol import leg_length
 

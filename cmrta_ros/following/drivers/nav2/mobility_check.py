@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance import WorldModel
 from cmrta_ros.following.drivers.pose_history import PoseHistory
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import Stop
 

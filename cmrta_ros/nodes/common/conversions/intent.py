@@ -16,9 +16,9 @@ from cmrta_ros.nodes.common.conversions.geometry import (
 from cmrta_ros.protocol import check_robot_name
 
 _LONGEST_WAY = 100.0
-_MOST_CORNERS = 2_000
+_MAX_CORNERS = 2_000
 # Leaves room to outrank any level that is accepted.
-_MOST_LEVEL = 2**62
+_MAX_LEVEL = 2**62
 
 
 def intent_to_message(intent: Intent, header: Header) -> msg.Intent:
@@ -40,10 +40,10 @@ def intent_to_message(intent: Intent, header: Header) -> msg.Intent:
 def intent_from_message(message: msg.Intent) -> Intent:
     robot = message.robot
     check_robot_name(robot)
-    if len(message.way) > _MOST_CORNERS:
-        raise InputError(f"{robot}: way has more than {_MOST_CORNERS:,} corners")
+    if len(message.way) > _MAX_CORNERS:
+        raise InputError(f"{robot}: way has more than {_MAX_CORNERS:,} corners")
     level = checks.whole_number(
-        message.rank_level, f"{robot}: rank_level", least=-_MOST_LEVEL, most=_MOST_LEVEL
+        message.rank_level, f"{robot}: rank_level", least=-_MAX_LEVEL, most=_MAX_LEVEL
     )
     intent = Intent(
         robot,

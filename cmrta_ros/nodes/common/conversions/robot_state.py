@@ -19,7 +19,7 @@ from cmrta_ros.protocol import Outcome, RobotProfile, RobotState, TaskReport, ch
 OUTCOME_KINDS = ("done", "failed", "handed_back")
 _NOT_STATED = -1.0
 # Seconds. More counts as not known, so that no sum of them passes the model's limit.
-_MOST_WORK_LEFT = math.sqrt(MAX_MAGNITUDE)
+_MAX_WORK_LEFT = math.sqrt(MAX_MAGNITUDE)
 
 
 def robot_state_to_message(state: RobotState, header: Header) -> msg.RobotState:
@@ -64,7 +64,7 @@ def robot_state_from_message(message: msg.RobotState) -> RobotState:
         activity=message.activity,
         task_id=message.task_id,
         ticket=message.ticket,
-        work_left=message.work_left if 0 <= message.work_left < _MOST_WORK_LEFT else None,
+        work_left=message.work_left if 0 <= message.work_left < _MAX_WORK_LEFT else None,
         reports=tuple(map(report_from_message, message.reports)),
         odometer=odometer_from_extras(message.extras, message.session),
     )

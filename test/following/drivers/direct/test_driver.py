@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from support.stops import task_stop
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.following.drivers.direct.driver import BASE_FAULT
-from cmrta_ros.following.polyline import Polyline
 from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE, Outcome

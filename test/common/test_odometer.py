@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from cmrta_ros.following.odometer import Odometer
+from cmrta_ros.common.odometer import Odometer
 
 
 def count(points, noise=0.0, seed=0):

@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from cmrta_ros.following.polyline import Polyline
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.protocol import leg_length
 
 ELBOW = Polyline([(0, 0), (3, 0), (3, 0), (3, 4)])
