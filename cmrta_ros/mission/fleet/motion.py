@@ -64,8 +64,10 @@ class MotionModel:
         for number, leg in enumerate(self._legs_from(origin)):
             along, gap = leg.project(position)
             if number >= visited - 1 and gap <= _ON_ROUTE:
-                beyond = leg.length + math.dist(leg.point_at(leg.length), position)
-                return metres + (beyond if number < visited else along), False
+                # It may have gone on from the leg's stop, although its report has not come.
+                if number < visited or along >= leg.length:
+                    along = leg.length + math.dist(leg.point_at(leg.length), position)
+                return max(metres + along, math.dist(origin, position)), False
             metres += leg.length
         return min(math.dist(origin, position), metres), True
 

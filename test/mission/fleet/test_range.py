@@ -20,7 +20,7 @@ from support.missions import (
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose
-from cmrta_ros.protocol import DONE, RobotProfile, RobotState, TaskReport
+from cmrta_ros.protocol import DONE, OdometerReading, RobotProfile, RobotState, TaskReport
 
 
 def test_what_is_driven_while_the_allocator_is_down_counts(tmp_path):
@@ -56,6 +56,21 @@ def test_without_an_odometer_the_unseen_way_is_taken_from_the_route(
     reports = (TaskReport("first", 0, DONE),) * reported
     world.mission.apply(RobotState("p", Pose(*place), follows_route=True, reports=reports))
     assert robot_view(world, "p").driven == pytest.approx(metres, rel=0.03)
+
+
+def test_the_unseen_way_counts_a_short_drive_on_from_a_stop_that_was_never_reported():
+    world = world_with(return_to_start=True)
+    world.configure_robot("p", RobotProfile(range=200.0))
+
+    def report(pose, session):
+        reading = OdometerReading(session, 0.0)
+        state = RobotState("p", pose, follows_route=True, session=session, odometer=reading)
+        world.mission.apply(state)
+
+    report(Pose(0, 0), session=1)
+    give(world, job("first", 1))
+    report(Pose(1.5, 0.6), session=2)
+    assert robot_view(world, "p").driven == pytest.approx(1 + math.hypot(0.5, 0.6))
 
 
 def test_a_follower_that_cannot_be_told_stands_rather_than_overrun():
