@@ -118,7 +118,9 @@ def test_a_keepout_mask_closes_its_zone_and_is_no_output(cmrta, tmp_path):
 
 
 def test_an_image_that_was_found_beside_its_map_is_no_output(cmrta, tmp_path):
-    folder = shutil.copytree(EXAMPLES, tmp_path / "copy")
+    folder = shutil.copytree(
+        EXAMPLES, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__")
+    )
     floor = folder / "floor.yaml"
     floor.write_text(floor.read_text().replace("floor.png", "/elsewhere/floor.png"))
     status, _, err = cmrta(folder / "mixed_fleet.yaml", *QUICK, "--plot", folder / "floor.png")
@@ -178,7 +180,9 @@ def test_bad_input_gives_one_line_and_status_2(cmrta, words, message):
     ],
 )
 def test_a_bad_output_path_is_refused_before_the_search(cmrta, tmp_path, flag, name, message):
-    folder = shutil.copytree(EXAMPLES, tmp_path / "copy")
+    folder = shutil.copytree(
+        EXAMPLES, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__")
+    )
     (folder / "folder.csv").mkdir()
     (folder / "link.csv").symlink_to("targets.csv")
     inputs = (folder / "mixed_fleet.yaml", "--robots", folder / "targets.csv")
