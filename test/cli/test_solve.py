@@ -189,7 +189,8 @@ def test_a_bad_output_path_is_refused_before_the_search(cmrta, tmp_path, flag, n
     status, _, err = cmrta(*inputs, "--time", 3600, flag, folder / name)
     assert status == 2
     assert message in err
-    assert all((folder / f.name).read_bytes() == f.read_bytes() for f in EXAMPLES.iterdir())
+    files = [path for path in EXAMPLES.iterdir() if path.is_file()]
+    assert all((folder / path.name).read_bytes() == path.read_bytes() for path in files)
 
 
 def test_warnings_are_plain_lines_beside_clean_json(cmrta, tmp_path):

@@ -6,7 +6,7 @@ import random
 
 import pytest
 from support.brute_force import (
-    SLACK,
+    TOLERANCE,
     check_front,
     check_plan,
     distance_function,
@@ -85,7 +85,7 @@ def test_hidden_tours_through_a_sparse_graph_are_found(tasks, robots, extra_legs
     front = solve(problem, iterations=10, threads=1)
     check_front(problem, front)
     assert not front.pick().unassigned
-    assert front.bounds.total <= planted + SLACK
+    assert front.bounds.total <= planted + TOLERANCE
 
 
 def test_a_seed_gives_one_answer_at_any_thread_count():

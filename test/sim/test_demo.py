@@ -65,7 +65,8 @@ def test_a_missed_target_is_named_and_fails_the_run(tmp_path):
 
     # The picture tells of the run, as the report does, and not of the first plan.
     texts = re.findall(r"<!-- (.*) -->", (tmp_path / "demo.svg").read_text())
-    done, finish = (re.search(p, output)[1] for p in (r"(\d+) of 25 tasks", r"Finish: (\S+) s"))
+    done = re.search(r"(\d+) of 25 tasks done", output)[1]
+    finish = re.search(r"Finish: (\S+) s", output)[1]
     (title,) = [text for text in texts if text.startswith("Tracks as driven")]
     assert f"{done} of 25 tasks" in title
     assert title.endswith(f"longest {finish} s")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.brute_force import SLACK, check_front, exact_front
+from support.brute_force import TOLERANCE, check_front, exact_front
 from support.random_problems import mixed_problem, plain_problem
 
 from cmrta_ros import DistanceTable, Problem, Robot, StraightLines, Task, solve
@@ -39,8 +39,8 @@ def assert_valid(problem):
     if len(problem.tasks) - len(plan.unassigned) > sum(served):
         plan = solve(problem, iterations=100, threads=1).pick()
     bounds = tightened(problem, plan)
-    assert bounds.total <= exact[0][0] * (1 + SLACK)
-    assert bounds.longest <= exact[-1][1] * (1 + SLACK)
+    assert bounds.total <= exact[0][0] * (1 + TOLERANCE)
+    assert bounds.longest <= exact[-1][1] * (1 + TOLERANCE)
 
 
 def varied_problem(seed):
@@ -94,7 +94,7 @@ def test_the_tree_of_near_legs_never_costs_more_than_that_of_all(seed):
     whole = graphs.CompleteGraph(SimpleBounds(instance).lengths.between_tasks, rates).tree(
         multipliers
     )[2]
-    assert (np.sort(near) <= np.sort(whole) + SLACK).all()
+    assert (np.sort(near) <= np.sort(whole) + TOLERANCE).all()
 
 
 @pytest.mark.parametrize("task_count", [200, 3500])
@@ -143,7 +143,7 @@ def test_what_lies_beyond_the_range_of_the_fast_robot_is_charged_at_the_slow_spe
     robots = [Robot("fast", 0, 0, speed=10, range=30), Robot("slow", 0, 0)]
     grid = [Task(f"{x},{y}", x, y) for x in range(10) for y in range(10) if x or y]
     front = solve(Problem(robots, grid), iterations=30)
-    assert 30 / 10 + 70 - SLACK <= front.bounds.total <= front.pick(0).total
+    assert 30 / 10 + 70 - TOLERANCE <= front.bounds.total <= front.pick(0).total
 
 
 def test_the_example_fleet_is_bounded_closely():
