@@ -10,7 +10,7 @@ from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.tasks import TaskView
 from cmrta_ros.model import Metric, Pose
-from cmrta_ros.protocol import RobotState, Stop
+from cmrta_ros.protocol import RobotState, Stop, task_ids_of
 
 
 class RobotView(NamedTuple):
@@ -45,7 +45,7 @@ class RobotView(NamedTuple):
 
     @property
     def task_ids(self) -> list[str]:
-        return [stop.task_id for stop in self.stops if stop.job]
+        return task_ids_of(self.stops)
 
     @property
     def is_present(self) -> bool:

@@ -5,7 +5,7 @@ Every message holds its sender's whole state, so any of them may be lost.
 
 from cmrta_ros.protocol.job import Job
 from cmrta_ros.protocol.names import check_robot_name
-from cmrta_ros.protocol.route import Heartbeat, Leg, RouteOrder, Stop, leg_length
+from cmrta_ros.protocol.route import Heartbeat, Leg, RouteOrder, Stop, leg_length, task_ids_of
 from cmrta_ros.protocol.state import (
     DONE,
     OdometerReading,
@@ -29,4 +29,5 @@ __all__ = [
     "TaskReport",
     "check_robot_name",
     "leg_length",
+    "task_ids_of",
 ]

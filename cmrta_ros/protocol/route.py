@@ -60,6 +60,11 @@ class Stop:
         return self.pose.position == other.pose.position
 
 
+def task_ids_of(stops: Sequence[Stop]) -> list[str]:
+    """Return the ids of the stops' tasks, in order. The end of a route has none."""
+    return [stop.task_id for stop in stops if stop.job]
+
+
 @dataclass(frozen=True)
 class RouteOrder:
     """All that one robot is to do from now on: msg/Route.msg.

@@ -10,7 +10,7 @@ from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Point, Pose
-from cmrta_ros.protocol import Stop
+from cmrta_ros.protocol import Stop, task_ids_of
 
 
 @dataclass(slots=True)
@@ -34,7 +34,7 @@ class Assignment:
 
     @property
     def task_ids(self) -> list[str]:
-        return [stop.task_id for stop in self.stops if stop.job]
+        return task_ids_of(self.stops)
 
     @property
     def next_task(self) -> str:

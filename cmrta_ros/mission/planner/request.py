@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Metric, Robot
-from cmrta_ros.protocol import Job, Stop
+from cmrta_ros.protocol import Job, Stop, task_ids_of
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class RobotSnapshot:
 
     @property
     def task_ids(self) -> list[str]:
-        return [stop.task_id for stop in self.stops if stop.job]
+        return task_ids_of(self.stops)
 
 
 @dataclass(frozen=True)
