@@ -11,7 +11,7 @@ from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal, propos
 from cmrta_ros.mission.rules import UNHONOURED_TASK_FIELDS, check_rules
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.tasks import TaskState, TaskView, occurrence_of
-from cmrta_ros.mission.view import MissionView, RobotView
+from cmrta_ros.mission.view import MissionView, RobotView, StationView
 
 __all__ = [
     "UNHONOURED_TASK_FIELDS",
@@ -23,6 +23,7 @@ __all__ = [
     "Proposal",
     "RobotView",
     "Settings",
+    "StationView",
     "TaskState",
     "TaskView",
     "build_settings",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from cmrta_ros.mission.planner import PlanRequest, Proposal
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.model import Metric, Pose
+from cmrta_ros.model import Metric, Pose, Station
 from cmrta_ros.protocol import Job, RobotProfile, RobotState
 
 
@@ -43,7 +43,10 @@ class AddTarget(Deduplicated):
 
 @dataclass(frozen=True)
 class PreloadTasks:
-    """Add a problem file's tasks, but for ids that a restored mission knows, which are newer."""
+    """Add a problem file's tasks, but for ids that a restored mission knows, which are newer.
+
+    Their times are seconds from the start of the mission.
+    """
 
     jobs: Sequence[Job]
 
@@ -53,6 +56,49 @@ class CancelTasks:
     """Cancel those of the tasks that are open."""
 
     ids: Sequence[str]
+
+
+@dataclass(frozen=True)
+class RetryTasks:
+    """Have those of the tasks done afresh that have failed, or that wait for the operator.
+
+    Attributes:
+        ids: With None, all that have failed.
+        load_removed: Their loads have been taken off their robots by hand.
+    """
+
+    ids: Sequence[str] | None
+    load_removed: bool = False
+
+
+@dataclass(frozen=True)
+class HoldRobot:
+    """Take a robot out of the plans, and have it stand: at `destination`, or else where it is."""
+
+    name: str
+    destination: Pose | None = None
+
+
+@dataclass(frozen=True)
+class ReleaseRobot:
+    """End the hold on a robot."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class SelectPlan:
+    """Have the robots follow the member at `index` of the front that was plan number `plan`."""
+
+    plan: int
+    index: int
+
+
+@dataclass(frozen=True)
+class SetStations:
+    """Replace the stations. Their places must have been resolved."""
+
+    stations: Sequence[Station]
 
 
 @dataclass(frozen=True)
@@ -138,6 +184,11 @@ Command = (
     | AddTarget
     | PreloadTasks
     | CancelTasks
+    | RetryTasks
+    | HoldRobot
+    | ReleaseRobot
+    | SelectPlan
+    | SetStations
     | SetPaused
     | Replan
     | Configure

@@ -17,6 +17,14 @@ class Context(Protocol):
     def now(self) -> Timestamp: ...
 
     @property
+    def time(self) -> float:
+        """What the node's clock reads: the time of deadlines and events. It may go back."""
+
+    @property
+    def started_at(self) -> float | None:
+        """The `time` at which the mission's first run began, or None until that clock runs."""
+
+    @property
     def settings(self) -> Settings: ...
 
     @property

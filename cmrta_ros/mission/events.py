@@ -27,7 +27,7 @@ class RobotForgotten:
 
 @dataclass(frozen=True, slots=True)
 class TaskChanged:
-    """A task as it was after a change at `time`, in seconds on the mission's clock."""
+    """A task as it was after a change at `time`, in seconds on the node's clock."""
 
     time: float
     task: TaskView

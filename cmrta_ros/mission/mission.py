@@ -45,6 +45,8 @@ class _Context:
     now: Timestamp
     settings: Settings
     paused: bool
+    started_at: float | None
+    time: float = 0.0
     metric: Metric = field(default_factory=StraightLines)
 
 
@@ -54,6 +56,7 @@ class Mission:
     Args:
         state_file: Where it is stored, and goes on from. Without one, nothing outlives it.
         rng: Draws its session and its first ticket.
+        started_at: When a new mission begins. By default, at the first time that is not zero.
 
     Raises:
         InputError: The state file cannot be used.
@@ -65,11 +68,12 @@ class Mission:
         *,
         state_file: Path | None = None,
         rng: random.Random | None = None,
+        started_at: float | None = None,
     ) -> None:
         self._just_ordered: set[str] = set()
         self._state_file = StateFile(state_file)
         try:
-            self._start(settings, rng or random.SystemRandom())
+            self._start(settings, rng or random.SystemRandom(), started_at)
         except InputError:
             self._state_file.close()
             raise
@@ -77,7 +81,11 @@ class Mission:
     def advance(self, clock: float, wall: float) -> None:
         """Tell the time in seconds: on a clock that may stop or be reset, and on a steady one."""
         self._clock.advance(clock, wall)
-        self._context.now = self._clock.now
+        context = self._context
+        context.now, context.time = self._clock.now, clock
+        # A simulated clock reads zero until its first message.
+        if context.started_at is None and clock:
+            context.started_at = clock
 
     def apply(self, command: commands.Command) -> list[str]:
         """Carry out a command. Nothing is stored or sent before the next `tick`.
@@ -137,6 +145,8 @@ class Mission:
         robots = {name: self._robot_view(robot) for name, robot in self._fleet.robots.items()}
         return MissionView(
             session=context.session,
+            time=context.time,
+            started_at=context.started_at,
             settings=context.settings,
             metric=context.metric,
             paused=context.paused,
@@ -149,6 +159,7 @@ class Mission:
             failed=counters.failed,
             cancelled=counters.cancelled,
             robots=MappingProxyType(robots),
+            stations=MappingProxyType({}),
             waiting_for=tuple(self._replanner.waiting_for()),
             alerts=MappingProxyType(dict(self._alerts.active)),
         )
@@ -163,13 +174,19 @@ class Mission:
         """Release the state file without storing anything, as a crash would."""
         self._state_file.close()
 
-    def _start(self, settings: Settings, rng: random.Random) -> None:
+    def _start(self, settings: Settings, rng: random.Random, started_at: float | None) -> None:
         state_file = self._state_file
         stored = state_file.mission() or MissionRow(
             counters=TaskCounters(occurrences=rng.getrandbits(_FIRST_OCCURRENCE_BITS))
         )
         self._clock = MissionClock(stored.clock)
-        self._context = _Context(rng.getrandbits(63) + 1, self._clock.now, settings, stored.paused)
+        self._context = _Context(
+            session=rng.getrandbits(63) + 1,
+            now=self._clock.now,
+            settings=settings,
+            paused=stored.paused,
+            started_at=started_at if stored.started_at is None else stored.started_at,
+        )
         self._message_ids = RecentSet(REMEMBERED_MESSAGES, state_file.message_ids())
         self._build_parts(stored)
         self._tasks.skip_occurrences(_OCCURRENCES_SKIPPED_AT_RESTART)

@@ -49,6 +49,22 @@ class Settings:
     max_overtakes: int = setting(
         20, "newer tasks that may be done ahead of a task before its turn is fixed", 1, 10**6
     )
+    lookahead: float = setting(
+        120.0, "seconds before it must set off that a task with a window is planned", 0, _DAY
+    )
+
+    battery_reserve: float = setting(
+        0.1, "share of a full battery that is never planned, unless a robot states one", 0, 0.9
+    )
+    top_up_level: float = setting(
+        0.8, "share of a full battery under which an idle robot charges; 0 is never", 0, 1
+    )
+    charge_timeout: float = setting(
+        60.0, "seconds without a gain after which a charger has failed", 1, _DAY
+    )
+    station_retry_delay: float = setting(
+        600.0, "seconds for which a station that has failed is avoided", 0, _DAY
+    )
 
     robot_timeout: float = setting(
         10.0, "seconds of silence after which a robot is lost", 0.1, _DAY
@@ -61,6 +77,7 @@ class Settings:
         5.0, "seconds before a task goes back to a robot that failed or declined it", 0, _DAY
     )
     history_size: int = setting(200, "closed tasks that task_status shows", 0, 100_000)
+    stored_events: int = setting(100_000, "latest events that the state file keeps", 0, 10**7)
 
     def __post_init__(self) -> None:
         check_ranges(self)

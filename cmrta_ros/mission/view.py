@@ -9,7 +9,7 @@ from cmrta_ros.mission.fleet import Presence
 from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.tasks import TaskView
-from cmrta_ros.model import Metric, Pose
+from cmrta_ros.model import Metric, Pose, Robot, Station, Visit
 from cmrta_ros.protocol import RobotState, Stop, task_ids_of
 
 
@@ -26,6 +26,12 @@ class RobotView(NamedTuple):
         is_confirming: It has shown within `robot_timeout` that its orders reach it.
         end_warning: Why the plan cannot take it to its end, or nothing.
         warnings: All that is wrong with it short of an absence, `end_warning` included.
+        robot: It as it is now, in the terms of a plan, or None without a pose.
+        state_of_charge: From 0 to 1, as measured or as counted, or None if it has no battery.
+        load: The sum of the loads that it has on board.
+        carried: The ids of the deliveries that are among them.
+        is_held: The operator has taken it out of the plans.
+        waits_for: What keeps it from going on with its first stop, in words, or nothing.
     """
 
     name: str
@@ -42,6 +48,12 @@ class RobotView(NamedTuple):
     is_confirming: bool
     end_warning: str
     warnings: tuple[str, ...]
+    robot: Robot | None = None
+    state_of_charge: float | None = None
+    load: float = 0.0
+    carried: tuple[str, ...] = ()
+    is_held: bool = False
+    waits_for: str = ""
 
     @property
     def task_ids(self) -> list[str]:
@@ -52,12 +64,28 @@ class RobotView(NamedTuple):
         return self.presence is Presence.PRESENT
 
 
+class StationView(NamedTuple):
+    """One station.
+
+    Attributes:
+        occupants: The robots that have its slots.
+        queue: The robots that wait for one, in the order of their turns.
+        fault: Why it is avoided, or nothing.
+    """
+
+    station: Station
+    occupants: tuple[str, ...] = ()
+    queue: tuple[str, ...] = ()
+    fault: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class MissionView:
     """A mission at one moment.
 
     Attributes:
         session: Identifies this run, as in its heartbeats.
+        time, started_at: Now, and the start of the mission if known, on the node's clock.
         plan_number: How many plans have been committed, in earlier runs too.
         plan: The latest plan of this run.
         is_planning: A search is under way, or its answer is about to be committed.
@@ -69,6 +97,8 @@ class MissionView:
     """
 
     session: int
+    time: float
+    started_at: float | None
     settings: Settings
     metric: Metric
     paused: bool
@@ -81,9 +111,14 @@ class MissionView:
     failed: int
     cancelled: int
     robots: Mapping[str, RobotView]
+    stations: Mapping[str, StationView]
     waiting_for: tuple[str, ...]
     alerts: Mapping[str, LogMessage]
 
     def task(self, task_id: str) -> TaskView | None:
         """Return an open or lately closed task."""
         return self.open_tasks.get(task_id) or self.closed_tasks.get(task_id)
+
+    def expected_visits(self) -> dict[str, tuple[Visit, ...]]:
+        """Return each robot's visits still to come, with their times on the node's clock."""
+        return dict.fromkeys(self.robots, ())

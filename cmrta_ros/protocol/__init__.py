@@ -5,9 +5,18 @@ Every message holds its sender's whole state, so any of them may be lost.
 
 from cmrta_ros.protocol.job import Job
 from cmrta_ros.protocol.names import check_robot_name
-from cmrta_ros.protocol.route import Heartbeat, Leg, RouteOrder, Stop, leg_length, task_ids_of
+from cmrta_ros.protocol.route import (
+    Heartbeat,
+    Leg,
+    RouteOrder,
+    Stop,
+    StopKind,
+    leg_length,
+    task_ids_of,
+)
 from cmrta_ros.protocol.state import (
     DONE,
+    EXTENSIONS,
     OdometerReading,
     Outcome,
     RobotProfile,
@@ -17,6 +26,7 @@ from cmrta_ros.protocol.state import (
 
 __all__ = [
     "DONE",
+    "EXTENSIONS",
     "Heartbeat",
     "Job",
     "Leg",
@@ -26,6 +36,7 @@ __all__ = [
     "RobotState",
     "RouteOrder",
     "Stop",
+    "StopKind",
     "TaskReport",
     "check_robot_name",
     "leg_length",

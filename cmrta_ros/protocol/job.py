@@ -9,18 +9,22 @@ _RESERVED_PREFIX = "cmrta."
 
 @dataclass(frozen=True)
 class Job:
-    """A `Task` with the fields that the solver does not see: msg/Task.msg.
+    """A `Task` with the fields that the solver does not see: msg/Job.msg and msg/Task.msg.
+
+    The task's times are on the allocator's clock.
 
     Attributes:
         repeat_after: Seconds from one completion until it is due again, or 0 to do it once.
         revision: Changing it asks for a task again that is otherwise the same.
         extras: The sender's own keys and values, handed untouched to the robot.
+        max_interval: With `repeat_after`, the most seconds from one completion to the next, or 0.
     """
 
     task: Task
     repeat_after: float = 0.0
     revision: int = 0
     extras: tuple[tuple[str, str], ...] = ()
+    max_interval: float = 0.0
 
     def __post_init__(self) -> None:
         checks.number(self.repeat_after, f"task {self.task.id!r}: repeat_after")

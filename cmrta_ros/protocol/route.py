@@ -4,13 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
+from typing import Literal
 
-from cmrta_ros.model import Point, Pose
+from cmrta_ros.model import Dropoff, Point, Pose, Station, Task
+from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.protocol.job import Job
 from cmrta_ros.protocol.state import OdometerReading
 
 # The corners of the path from one stop to the next, both included.
 Leg = tuple[Point, ...]
+StopKind = VisitKind | Literal["end"]
 
 
 def leg_length(leg: Sequence[Point]) -> float:
@@ -20,12 +23,17 @@ def leg_length(leg: Sequence[Point]) -> float:
 
 @dataclass(frozen=True)
 class Stop:
-    """A place to drive to, and the job to do there: msg/RouteStop.msg.
+    """A place to drive to, and the work to do there: msg/RouteStop.msg.
 
     Attributes:
-        job: None at the end of a route.
-        ticket: Identifies this offer of the job to this robot. 0 at the end of a route.
+        job: None at a station, and at the end of a route.
+        ticket: Identifies this offer of the work to this robot. 0 at the end of a route.
+        kind: By default that of a task's only stop, or with no job the end.
+        station: The one at which it unloads or charges.
+        charge_to: The range at which the allocator ends a charge.
         held: The robot must not begin it yet.
+        needs_permit: The robot may drive there, but must then wait for an order without this flag.
+        standoff: The metres short of `pose` at which it waits for that permit.
         use_heading: The robot must also turn to the yaw of `pose`.
         leg: The planned path to it, or nothing if there is none yet.
     """
@@ -34,12 +42,37 @@ class Stop:
     job: Job | None = None
     ticket: int = 0
     _: KW_ONLY
+    kind: StopKind = "task"
+    station: Station | None = None
+    charge_to: float = 0.0
     held: bool = False
+    needs_permit: bool = False
+    standoff: float = 0.0
     use_heading: bool = False
     leg: Leg = ()
 
+    def __post_init__(self) -> None:
+        if self.kind == "task" and not self.job:
+            object.__setattr__(self, "kind", "end")
+
     def __str__(self) -> str:
-        return f"task {self.task_id!r}" if self.job else "the end of its route"
+        if self.job:
+            part = {"pickup": "the pickup of ", "dropoff": "the drop-off of "}.get(self.kind, "")
+            return f"{part}{self.job.task.label}"
+        return self.station.label if self.station else "the end of its route"
+
+    @property
+    def work(self) -> Task | Dropoff | Station | None:
+        """What says where and for how long the robot works, or None at the end of a route."""
+        if not self.job:
+            return self.station
+        task = self.job.task
+        return (task.dropoff or task) if self.kind == "dropoff" else task
+
+    @property
+    def key(self) -> tuple[StopKind, str]:
+        """Its kind, and the id of its task or station, as `evaluate` takes a stop."""
+        return self.kind, self.station.id if self.station else self.task_id
 
     @property
     def task_id(self) -> str:
@@ -47,7 +80,7 @@ class Stop:
 
     @property
     def service_time(self) -> float:
-        return self.job.task.service_time if self.job else 0.0
+        return work.service_time if (work := self.work) else 0.0
 
     @property
     def load(self) -> float:
@@ -61,8 +94,8 @@ class Stop:
 
 
 def task_ids_of(stops: Sequence[Stop]) -> list[str]:
-    """Return the ids of the stops' tasks, in order. The end of a route has none."""
-    return [stop.task_id for stop in stops if stop.job]
+    """Return the ids of the stops' tasks, each once, in the order of their first stops."""
+    return list(dict.fromkeys([stop.job.task.id for stop in stops if stop.job]))
 
 
 @dataclass(frozen=True)

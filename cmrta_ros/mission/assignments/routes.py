@@ -19,6 +19,7 @@ class Assignment:
 
     Attributes:
         active_task: The task that it is driving to or working at, or "".
+        permitted: The ticket for which it has been given a permit, or 0.
         origin: Where it was when its next task last changed, or its route became empty.
         is_restored: The stops come from the state file, and have no legs before the next plan.
         is_stranded: The last plan found it where it cannot drive.
@@ -27,6 +28,7 @@ class Assignment:
 
     stops: tuple[Stop, ...] = ()
     active_task: str = ""
+    permitted: int = 0
     origin: Pose | None = None
     is_restored: bool = False
     is_stranded: bool = False

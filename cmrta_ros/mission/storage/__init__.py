@@ -1,8 +1,9 @@
 """The state file, from which a mission goes on after a restart."""
 
-from cmrta_ros.mission.storage.checkpoint import Checkpointer, restore_robots
+from cmrta_ros.mission.storage.checkpoint import Checkpointer
 from cmrta_ros.mission.storage.database import REMEMBERED_MESSAGES, StateFile, StateFileError
 from cmrta_ros.mission.storage.format import MissionRow
+from cmrta_ros.mission.storage.robots import restore_robots
 
 __all__ = [
     "REMEMBERED_MESSAGES",

@@ -1,15 +1,15 @@
-"""Between the live mission and its state file: saving what has changed, and restoring robots."""
+"""Saving what has changed in a mission to its state file."""
 
 from collections import deque
-from collections.abc import Callable
 from dataclasses import replace
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission.assignments import Assignments, Handovers
+from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.fleet import Fleet, HomeTracker, RangeCounter, RobotRecord
+from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.storage.database import REMEMBERED_MESSAGES, StateFile, StateFileError
-from cmrta_ros.mission.storage.format import MissionRow, RobotRow
+from cmrta_ros.mission.storage.format import MissionRow
+from cmrta_ros.mission.storage.robots import robot_row
 from cmrta_ros.mission.tasks import TaskRegistry
 
 # Bounds how much of a wait, as for a task that repeats, a restart can forget.
@@ -64,7 +64,9 @@ class Checkpointer:
             self._state_file.write(
                 self._mission_row(clock=self._context.now.clock),
                 tasks=self._tasks.changes.unsaved.values(),
-                robots=[self._robot_row(robots[name]) for name in unsaved if name in robots],
+                robots=[
+                    robot_row(robots[name], self._assignments) for name in unsaved if name in robots
+                ],
                 forgotten_robots=[name for name in unsaved if name not in robots],
                 message_ids=self._message_ids,
             )
@@ -85,51 +87,8 @@ class Checkpointer:
     def _mission_row(self, *, clock: float) -> MissionRow:
         return MissionRow(
             clock=clock,
+            started_at=self._context.started_at,
             plan_number=self._assignments.plan_number,
             paused=self._context.paused,
             counters=replace(self._tasks.counters),
         )
-
-    def _robot_row(self, robot: RobotRecord) -> RobotRow:
-        counter = robot.range_counter
-        # Any other robot's row is not kept up to date as it drives.
-        is_tracked = robot.configured.range is not None or not robot.home.has_set_off
-        return RobotRow(
-            name=robot.name,
-            follows_route=robot.follows_route,
-            task_ids=self._assignments[robot.name].task_ids,
-            loaded=robot.loaded,
-            home=robot.home.pose,
-            was_dispatched=robot.home.was_dispatched,
-            has_set_off=robot.home.has_set_off,
-            driven=counter.driven,
-            position=counter.position if is_tracked else None,
-            reading=counter.reading if is_tracked else None,
-        )
-
-
-def restore_robots(
-    state_file: StateFile,
-    register: Callable[[str], RobotRecord],
-    tasks: TaskRegistry,
-    fleet: Fleet,
-    assignments: Assignments,
-    handovers: Handovers,
-) -> None:
-    """Add the stored robots through `register`, with their routes and unconfirmed revocations."""
-    rows = state_file.robots()
-    routed = {(task, row.name) for row in rows for task in row.task_ids}
-    if routed != {(record.id, record.robot) for record in tasks.open.values() if record.ticket}:
-        raise state_file.refusal("is damaged (its routes and its tasks disagree)")
-    for row in rows:
-        fleet.restore(
-            register(row.name),
-            follows_route=row.follows_route,
-            loaded=row.loaded,
-            home=HomeTracker(row.home, row.was_dispatched, row.has_set_off),
-            range_counter=RangeCounter(row.driven, row.position, row.reading),
-        )
-        assignments.restore(row.name, row.task_ids)
-    for record in tasks.open.values():
-        for name in record.revoked_from:
-            handovers.restore(register(name).name, record.id)

@@ -4,11 +4,12 @@ An occurrence is one time that the task is to be done. A task that repeats, move
 again begins a new one. Each offer of an occurrence to a robot has a ticket, which encodes both.
 """
 
+import math
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from cmrta_ros.protocol import Job
+from cmrta_ros.protocol import Job, Outcome
 
 _OFFERS_PER_OCCURRENCE = 2**20
 
@@ -33,6 +34,11 @@ class TaskView(NamedTuple):
         is_open: It is still to be done, or will be again.
         failures: Failed attempts in this occurrence.
         duplicates: How often an occurrence was done a second time.
+        carrier: The robot that has its load on board, or has the permit to pick it up.
+        is_on_board: That pickup has been reported.
+        released_at, deadline: Those of this occurrence, on the node's clock.
+        is_overdue: It is open, and its deadline has passed.
+        result: What came of the latest work at one of its stops in this occurrence.
     """
 
     job: Job
@@ -44,6 +50,12 @@ class TaskView(NamedTuple):
     failures: int
     times_done: int
     duplicates: int
+    carrier: str = ""
+    is_on_board: bool = False
+    released_at: float = 0.0
+    deadline: float = math.inf
+    is_overdue: bool = False
+    result: Outcome | None = None
 
     @property
     def id(self) -> str:
@@ -67,6 +79,8 @@ class TaskRecord:
         overtaken: How many newer tasks its robots have done ahead of it.
         target_key: What identifies it among the plain targets, while it is one of them.
         missed_occurrences: Of a task that repeats, how many of the latest failed.
+        carrier: The robot that has its load on board, or has the permit to pick it up.
+        is_on_board: That pickup has been reported.
     """
 
     job: Job
@@ -88,10 +102,17 @@ class TaskRecord:
     overtaken: int = 0
     target_key: str = ""
     missed_occurrences: int = 0
+    carrier: str = ""
+    is_on_board: bool = False
 
     @property
     def id(self) -> str:
         return self.job.task.id
+
+    @property
+    def due_job(self) -> Job:
+        """The job with the times and the drop-off that hold for this occurrence."""
+        return self.job
 
     @property
     def is_open(self) -> bool:

@@ -1,0 +1,55 @@
+"""From the live robots to their rows in the state file, and back."""
+
+from collections.abc import Callable
+
+from cmrta_ros.mission.assignments import Assignments, Handovers
+from cmrta_ros.mission.fleet import Fleet, HomeTracker, RangeCounter, RobotRecord
+from cmrta_ros.mission.storage.database import StateFile
+from cmrta_ros.mission.storage.format import RobotRow
+from cmrta_ros.mission.tasks import TaskRegistry
+
+
+def robot_row(robot: RobotRecord, assignments: Assignments) -> RobotRow:
+    """Return what is to be stored of a robot."""
+    counter = robot.range_counter
+    # Any other robot's row is not kept up to date as it drives.
+    is_tracked = robot.configured.range is not None or not robot.home.has_set_off
+    return RobotRow(
+        name=robot.name,
+        follows_route=robot.follows_route,
+        task_ids=assignments[robot.name].task_ids,
+        loaded=robot.loaded,
+        home=robot.home.pose,
+        was_dispatched=robot.home.was_dispatched,
+        has_set_off=robot.home.has_set_off,
+        driven=counter.driven,
+        position=counter.position if is_tracked else None,
+        reading=counter.reading if is_tracked else None,
+    )
+
+
+def restore_robots(
+    state_file: StateFile,
+    register: Callable[[str], RobotRecord],
+    tasks: TaskRegistry,
+    fleet: Fleet,
+    assignments: Assignments,
+    handovers: Handovers,
+) -> None:
+    """Add the stored robots through `register`, with their routes and unconfirmed revocations."""
+    rows = state_file.robots()
+    routed = {(task, row.name) for row in rows for task in row.task_ids}
+    if routed != {(record.id, record.robot) for record in tasks.open.values() if record.ticket}:
+        raise state_file.refusal("is damaged (its routes and its tasks disagree)")
+    for row in rows:
+        fleet.restore(
+            register(row.name),
+            follows_route=row.follows_route,
+            loaded=row.loaded,
+            home=HomeTracker(row.home, row.was_dispatched, row.has_set_off),
+            range_counter=RangeCounter(row.driven, row.position, row.reading),
+        )
+        assignments.restore(row.name, row.task_ids)
+    for record in tasks.open.values():
+        for name in record.revoked_from:
+            handovers.restore(register(name).name, record.id)
