@@ -14,6 +14,7 @@ from cmrta_ros.files import read_map
 from cmrta_ros.model import InputError, Pose, Robot
 from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.sim.gazebo.bindings import find_bindings
+from cmrta_ros.sim.gazebo.markings import markings_model
 from cmrta_ros.sim.gazebo.robot import MAX_SPEED, robot_model
 from cmrta_ros.sim.gazebo.topics import bridge_config
 from cmrta_ros.sim.gazebo.world import world_text
@@ -96,7 +97,7 @@ def _write_world(options: DemoOptions, folder: Path) -> Path:
     ]
     text = world_text(
         read_map(str(options.contents.map_file)),
-        models,
+        [markings_model(options.problem), *models],
         speedup=options.speedup,
         has_sensors=has_lidar,
     )
