@@ -109,7 +109,7 @@ class FailureMission:
             used = self._referee.check_robot(robot, self._limits[robot.name], view)
             self.max_range_used = max(self.max_range_used, used)
             self.counts["robots that drove over 90% of their range"] += used > 0.9
-            self.counts["robots filled"] += robot.load == self._limits[robot.name].capacity
+            self.counts["robots filled"] += robot.cargo.load == self._limits[robot.name].capacity
 
     def _schedule_faults(self) -> None:
         weights = {

@@ -84,8 +84,9 @@ class PromiseReferee:
         used = robot.distance / (limits.range or math.inf)
         require(used <= 1 + MAX_OVERRUN, f"{robot.name} drove {used:.1%} of its range")
         # The load of a task whose report died with its follower cannot be counted.
-        fits = robot.load <= (limits.capacity or math.inf) or robot.name in self.restarted
-        require(fits, f"{robot.name} took {robot.load} on a capacity of {limits.capacity}")
+        load = robot.cargo.load
+        fits = load <= (limits.capacity or math.inf) or robot.name in self.restarted
+        require(fits, f"{robot.name} took {load} on a capacity of {limits.capacity}")
         if robot.is_alive and view.settings.return_to_start and robot.name not in self.misplaced:
             away = math.dist(robot.pose.position, robot.start.position)
             has_run_out = (limits.range or math.inf) - robot.distance < _NEAR_HOME or used > 0.9

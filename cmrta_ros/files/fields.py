@@ -78,6 +78,7 @@ _RECORDS = {
         "load": Field("number", is_reserved=True),
         "priority": Field("number", is_reserved=True),
         "repeat_after": Field("duration", _TIME_FORMATS, is_reserved=True),
+        "max_interval": Field("duration", _TIME_FORMATS),
         "release": _TIME,
         "robots": Field("list"),
         "excluded_robots": Field("list"),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cmrta_ros.files.calendar_times import warn_of_calendar_times
-from cmrta_ros.files.diagnostics import Location, errors_at, quote, suggestion
+from cmrta_ros.files.diagnostics import Location, errors_at, join_capped, quote, suggestion
 from cmrta_ros.files.documents.element import Element
 from cmrta_ros.files.fields import DROPOFF_FIELDS, END_FIELDS
 from cmrta_ros.model import InputError, Metric, Pose, Robot, Station, Task, checks
@@ -17,6 +17,7 @@ from cmrta_ros.model.limits import MAX_ROBOTS, MAX_STATIONS
 from cmrta_ros.model.metric import Rounding
 from cmrta_ros.model.places import checked_places
 from cmrta_ros.model.robot import DEFAULT_RADIUS
+from cmrta_ros.protocol import Job
 from cmrta_ros.routing.given_routes import Stop
 
 # Metres. The default radii of a body and of a plan differ by as much.
@@ -35,6 +36,7 @@ class ProblemFile:
 
     Attributes:
         repeat_after: By task id, the seconds from done to pending again. Only missions use it.
+        max_interval: By the id of a task that repeats, the most seconds from done to done again.
         metric: The distances that the file itself defines, as a TSPLIB file does.
         keepout_file: A Nav2 keep-out mask for the map.
         occupied_threshold: The least value of a map's cell, from 1 to 100, that is a wall.
@@ -54,6 +56,7 @@ class ProblemFile:
     tasks: tuple[Task, ...] = ()
     _: KW_ONLY
     repeat_after: Mapping[str, float] = field(default_factory=dict)
+    max_interval: Mapping[str, float] = field(default_factory=dict)
     metric: Metric | None = None
     map_file: Path | None = None
     robot_radius: float | None = None
@@ -72,6 +75,11 @@ class ProblemFile:
     locations: Mapping[str, Location] = field(default_factory=dict, compare=False, repr=False)
     settings: Mapping[str, Element] = field(default_factory=dict)
     simulation: Element | None = None
+
+    def job_of(self, task: Task) -> Job:
+        """Return one of its tasks as a mission is given it."""
+        repeat_after = self.repeat_after.get(task.id, 0.0)
+        return Job(task, repeat_after, max_interval=self.max_interval.get(task.id, 0.0))
 
 
 def planning_radius(contents: ProblemFile) -> float | None:
@@ -95,13 +103,15 @@ def build_contents(
     robots = list(_with_unique_names(_limited(robots, MAX_ROBOTS, "robots"), "name", "robot"))
     stations = _with_unique_names(_limited(stations, MAX_STATIONS, "stations"), "id", "station")
     warn_of_calendar_times(chain(tasks, robots))
-    repeat_after = _take_repeats(tasks)
+    repeat_after = _take_seconds(tasks, "repeat_after")
+    max_interval = _take_max_intervals(tasks, repeat_after)
     locations: dict[str, Location] = {}
     return ProblemFile(
         tasks=_build(_make_task, tasks, locations),
         robots=_build(_make_robot, robots, locations),
         stations=_build(_make_station, stations, locations),
         repeat_after=repeat_after,
+        max_interval=max_interval,
         locations=locations,
         **others,
     )
@@ -175,14 +185,28 @@ def _limited(records: Iterable[Record], limit: int, what: str) -> Iterator[Recor
         yield location, fields
 
 
-def _take_repeats(tasks: Iterable[Record]) -> dict[str, float]:
-    """Take `repeat_after` out of the records, and return those over 0 by task id."""
-    repeats = {}
+def _take_seconds(tasks: Iterable[Record], name: str) -> dict[str, float]:
+    """Take the field `name` out of the records, and return its values over 0 by task id."""
+    taken = {}
     for location, fields in tasks:
-        if seconds := fields.pop("repeat_after", 0):
+        if seconds := fields.pop(name, 0):
             with errors_at(location):
-                repeats[fields["id"]] = checks.number(seconds, "repeat_after", least=0)
-    return repeats
+                taken[fields["id"]] = checks.number(seconds, name, least=0)
+    return taken
+
+
+def _take_max_intervals(
+    tasks: Sequence[Record], repeat_after: Mapping[str, float]
+) -> dict[str, float]:
+    """Take `max_interval` out of the records, and return it for the tasks that repeat."""
+    intervals = _take_seconds(tasks, "max_interval")
+    if once := intervals.keys() - repeat_after.keys():
+        ids = [(location, fields["id"]) for location, fields in tasks if fields["id"] in once]
+        ids[0][0].warn(
+            "max_interval is ignored without a repeat_after over 0, so these tasks are done once: "
+            + join_capped([quote(task) for _, task in ids])
+        )
+    return {task: seconds for task, seconds in intervals.items() if task not in once}
 
 
 def _build(

@@ -17,7 +17,7 @@ from cmrta_ros.protocol import check_robot_name
 from cmrta_ros.sim.headless import Fault, Scenario
 from cmrta_ros.sim.parking import separate_robots
 
-_NUMBERS = ("duration", "message_loss")
+_NUMBERS = ("duration", "message_loss", "consumption")
 _FAULT_KEYS = ("at", "kind", "robot", "for")
 
 
@@ -59,6 +59,7 @@ def build_scenario(
             problem,
             settings=settings,
             repeat_after={task: s for task, s in contents.repeat_after.items() if task in ids},
+            max_interval={task: s for task, s in contents.max_interval.items() if task in ids},
         )
     if contents.simulation:
         scenario = _with_simulation(scenario, contents.simulation, listed)

@@ -8,6 +8,7 @@ from support.text_files import write
 from cmrta_ros import Dropoff, InputError, InputWarning, Pose, Problem, Robot, Station, Task
 from cmrta_ros.files import read_problem, read_problem_file
 from cmrta_ros.files.fields import RECORD_FIELDS
+from cmrta_ros.protocol import Job
 
 ROBOTS = (Robot("a", 0, 0, locked=["2", "007"]), Robot("b", 0, 0))
 TASKS = (Task("007", 1, 0, robots=["a", "b"]), Task("2", 2, 0, excluded_robots="b"))
@@ -172,6 +173,20 @@ def test_a_faulty_rule_is_refused_by_line_and_field(tmp_path, text, message):
         read_problem(write(tmp_path, "p.yaml", f"{other}\n{text}"))
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("p.yaml", "tasks: [{id: gate, x: 0, y: 0, repeat_after: 60, max_interval: 5 min}]"),
+        ("p.json", '[{"id": "gate", "x": 0, "y": 0, "repeatAfter": 60, "maxInterval": 300}]'),
+        ("p.csv", "id;x;y;repeat_after;Max interval [min]\ngate;0;0;60;5\nonce;9;9;;\n"),
+    ],
+)
+def test_max_interval_reaches_the_job(tmp_path, name, text):
+    contents = read_problem_file(write(tmp_path, name, text))
+    assert contents.max_interval == {"gate": 300}
+    assert contents.job_of(contents.tasks[0]) == Job(contents.tasks[0], 60, max_interval=300)
+
+
 def test_max_interval_is_not_ignored_in_silence(tmp_path):
-    with pytest.warns(InputWarning, match="ignored: 'max_interval'"):
+    with pytest.warns(InputWarning, match="line 1: max_interval is ignored without a repeat_after"):
         read_problem(write(tmp_path, "p.yaml", "tasks: [{x: 0, y: 0, max_interval: 60}]"))

@@ -6,17 +6,30 @@ from benchmarks.missions.faulty_robot import FaultyRobot
 from benchmarks.missions.point_simulation import PointSimulation
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.mission import Settings, commands
-from cmrta_ros.model import Pose, Task
+from cmrta_ros.model import Pose, Robot, Station, Task
 from cmrta_ros.protocol import Job, RobotProfile
+from cmrta_ros.sim.headless.battery import Battery, Chargers
 
+_BATTERY_FIELDS = ("range", "full_range", "charge_rate")
 QUICK = {"iterations": 3, "threads": 1, "return_to_start": False, "robot_timeout": 4.0}
 
 
-def world_with(*robots, state_file=None, metric=None, **settings):
-    """Robots are (x, y) or (x, y, profile), and are named a, b, c and so on."""
+def world_with(*robots, state_file=None, metric=None, stations=(), **settings):
+    """Robots are (x, y) or (x, y, profile), and are named a, b, c and so on.
+
+    One whose profile has `full_range` and `charge_rate` has a battery, with `range` in it.
+    """
     world = PointSimulation(Settings(**QUICK | settings), state_file=state_file, metric=metric)
+    if stations:
+        world.allocator.configuration.append(commands.SetStations(stations))
+        world.mission.apply(commands.SetStations(stations))
+    chargers = Chargers(stations)
     for name, (x, y, *profile) in zip("abcdefgh", robots, strict=False):
-        world.add_robot(name, x, y, RobotProfile(**dict(*profile)))
+        stated = dict(*profile)
+        robot = world.add_robot(name, x, y, RobotProfile(**stated))
+        if {"full_range", "charge_rate"} <= stated.keys():
+            limits = {key: stated[key] for key in _BATTERY_FIELDS if key in stated}
+            robot.battery, robot.chargers = Battery(Robot(name, x, y, **limits)), chargers
     world.step()
     return world
 
@@ -33,8 +46,13 @@ def robot_view(world, robot):
     return world.mission.view().robots[robot]
 
 
-def job(name, x, y=0, *, repeat_after=0.0, revision=0, **task):
-    return Job(Task(name, x, y, **task), repeat_after, revision)
+def job(name, x, y=0, *, repeat_after=0.0, revision=0, max_interval=0.0, **task):
+    """`task` is as for `Task`, so `dropoff=(5, 0)` makes a delivery."""
+    return Job(Task(name, x, y, **task), repeat_after, revision, max_interval=max_interval)
+
+
+def charger(name, x, y=0, **station):
+    return Station(name, x, y, kind="charger", **station)
 
 
 def give(world, *jobs):
@@ -64,6 +82,11 @@ def record(world, task):
 def visits(world):
     """The task ids that each robot has really done, in order."""
     return {name: [stop.task_id for stop, _ in r.completed] for name, r in world.robots.items()}
+
+
+def work_done(world, robot):
+    """The kind and the task id of each stop that a robot has really done, in order."""
+    return [stop.key for stop, _ in world.robots[robot].completed]
 
 
 def walled_cells(*, door=True):

@@ -25,9 +25,6 @@ from cmrta_ros.files.records import Record
 from cmrta_ros.files.unused_labels import UnusedLabel, is_message_field, report_unused
 from cmrta_ros.model import InputError
 
-# Keys that ask for what is not planned for, and are warned of even where others are refused.
-_MISSION_KEYS = ("max_interval",)
-
 
 class Item(NamedTuple):
     """What a document says of one record, and the key that this stands under, if any."""
@@ -122,7 +119,7 @@ class RecordReader:
             label, element = labels[index], elements[index]
             key = label.rpartition(".")[2]
             is_typo = element.value is None and (key.isdigit() or ":" in key)
-            is_expected = preferred or is_message_field(label) or label in _MISSION_KEYS
+            is_expected = preferred or is_message_field(label)
             if is_typo or (self._is_strict and not is_expected):
                 if is_geographic(label):
                     raise element.error(NOT_METRES)

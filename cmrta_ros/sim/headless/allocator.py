@@ -59,7 +59,9 @@ class SimulatedAllocator:
 
     def start(self) -> None:
         """Start a mission from the state file. Raises InputError if that cannot be used."""
-        self.mission = Mission(self._settings, state_file=self._state_file, rng=self._rng)
+        self.mission = Mission(
+            self._settings, state_file=self._state_file, rng=self._rng, started_at=0.0
+        )
         self.is_running, self._request = True, None
         for command in self.configuration:
             self.mission.apply(command)

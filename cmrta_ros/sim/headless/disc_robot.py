@@ -12,6 +12,7 @@ from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot
 from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.protocol import RobotProfile
+from cmrta_ros.sim.headless.battery import Battery, Chargers
 from cmrta_ros.sim.headless.body import Body
 from cmrta_ros.sim.headless.referee import TOUCH
 from cmrta_ros.sim.headless.robot import SimulatedRobot
@@ -28,7 +29,8 @@ class DiscRobot(SimulatedRobot):
 
     Attributes:
         is_stalled: While it is True, the wheels do not turn.
-        waited: The seconds for which it has stood although it had somewhere to drive to.
+        waited: The seconds for which it has stood although it had somewhere to drive to, or
+            waited for a permit.
     """
 
     def __init__(
@@ -39,6 +41,8 @@ class DiscRobot(SimulatedRobot):
         radius: float = DEFAULT_RADIUS,
         walls: Walls | None = None,
         turn_speed: float = TURN_SPEED,
+        consumption: float = 1.0,
+        chargers: Chargers | None = None,
     ) -> None:
         self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0), radius, walls)
         self.is_stalled = False
@@ -46,29 +50,32 @@ class DiscRobot(SimulatedRobot):
         self._robot = robot
         self._walls = walls
         self._turn_speed = turn_speed
-        super().__init__(robot.name, rng)
+        battery = Battery(robot, consumption=consumption)
+        super().__init__(robot.name, rng, battery=battery, chargers=chargers)
 
     @property
     def pose(self) -> Pose:
         return self.body.pose
 
     @property
-    def range_left(self) -> float:
-        return max(0.0, self._robot.range - self.body.distance)
-
-    @property
     def can_drive(self) -> bool:
-        """Whether it is alive and has range left."""
-        return self.is_alive and self.range_left > 0
+        """Whether it is alive and has not run flat."""
+        return self.is_alive and not self.battery.is_flat
 
     @property
     def profile(self) -> RobotProfile:
-        robot = self._robot
+        robot, cargo = self._robot, self.cargo
+        capacity = robot.capacity_after_unloading if cargo.has_unloaded else robot.capacity
         return RobotProfile(
             speed=robot.speed,
             capabilities=frozenset(robot.capabilities),
-            range=self.range_left,
-            capacity=max(0.0, robot.capacity - self.load),
+            # One that charges gives its state of charge, so the allocator takes off the reserve.
+            range=None if robot.charges else self.battery.range,
+            full_range=robot.full_range if robot.charges else None,
+            charge_rate=robot.charge_rate if robot.charges else None,
+            capacity=max(0.0, capacity - cargo.collected),
+            full_capacity=robot.capacity_after_unloading,
+            end_by=robot.end_by,
             # The default is left to the allocator's `return_to_start`.
             end=None if robot.end == "start" else robot.end,
         )
@@ -76,8 +83,8 @@ class DiscRobot(SimulatedRobot):
     def move(self, seconds: float) -> None:
         before = self.body.pose
         if self.can_drive and not self.is_stalled:
-            self.body.move(seconds, max_metres=self.range_left)
-        if self.body.pose is before and self.follower.activity == "driving":
+            self._move_body(seconds)
+        if self.body.pose is before and self.follower.activity in ("driving", "waiting"):
             self.waited += seconds
 
     def step(self, now: float, seconds: float) -> None:
@@ -91,6 +98,12 @@ class DiscRobot(SimulatedRobot):
 
     def intent(self) -> Intent:
         return self.driver.intent(self.body.pose, self.follower)
+
+    def _move_body(self, seconds: float) -> None:
+        body, battery = self.body, self.battery
+        before, commanded = body.distance, abs(body.velocity.linear) * seconds
+        body.move(seconds, max_metres=battery.reach)
+        battery.drain(commanded if commanded >= battery.reach else body.distance - before)
 
     def _create_driver(self) -> DirectDriver:
         self.body.command(STANDSTILL)
@@ -111,6 +124,8 @@ class DiscRobot(SimulatedRobot):
 def disc_robots(scenario: Scenario, rng: random.Random) -> list[DiscRobot]:
     """Return the robots of a scenario at their starts, with bodies that stop one another.
 
+    They share one `Chargers`.
+
     Raises InputError if one would start in touch with a wall or another robot.
     """
     walls = scenario.walls
@@ -121,8 +136,16 @@ def disc_robots(scenario: Scenario, rng: random.Random) -> list[DiscRobot]:
             InputWarning,
             stacklevel=2,
         )
+    chargers = Chargers(scenario.problem.stations)
     robots = [
-        DiscRobot(robot, rng, radius=scenario.radius_of(robot.name), walls=walls)
+        DiscRobot(
+            robot,
+            rng,
+            radius=scenario.radius_of(robot.name),
+            walls=walls,
+            consumption=scenario.consumption,
+            chargers=chargers,
+        )
         for robot in scenario.problem.robots
     ]
     _check_starts(robots, walls)

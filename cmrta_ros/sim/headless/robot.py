@@ -3,28 +3,44 @@
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 
 from cmrta_ros.following import Driver, Follower, TimedWork
 from cmrta_ros.following.avoidance import Intent
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Pose, Robot
 from cmrta_ros.protocol import Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
+from cmrta_ros.sim.headless.battery import Battery, Chargers
+from cmrta_ros.sim.headless.cargo import Cargo
 from cmrta_ros.sim.headless.network import Message
 
 
 class SimulatedRobot(ABC):
     """A follower on a simulated base. A subclass supplies the body and the driver.
 
+    The subclass drains the `battery` as the body moves. It is charged here.
+
     Attributes:
         is_alive: While it is False, the robot neither moves, sends nor receives.
-        completed: Each stop whose work it has finished, and when, whether or not that was reported.
-        load: The sum of their loads.
+        battery: By default one that never drains.
+        chargers: Those that it can dock at, by default none.
+        completed: Each stop of a task whose work it has finished, and when, whether or not that
+            was reported.
     """
 
-    def __init__(self, name: str, rng: random.Random) -> None:
+    def __init__(
+        self,
+        name: str,
+        rng: random.Random,
+        *,
+        battery: Battery | None = None,
+        chargers: Chargers | None = None,
+    ) -> None:
         self.name = name
         self.is_alive = True
         self.completed: list[tuple[Stop, float]] = []
-        self.load = 0.0
+        self.battery = battery or Battery(Robot(name, 0, 0))
+        self.chargers = chargers or Chargers()
+        self.cargo = Cargo()
         self._rng = rng
         self._now = 0.0
         self.restart()
@@ -47,6 +63,14 @@ class SimulatedRobot(ABC):
     def _create_driver(self) -> Driver:
         """Return the driver for a follower that starts now."""
 
+    @property
+    def is_charging(self) -> bool:
+        """Whether it has really docked at a charger that works."""
+        stop = self.follower.stop
+        if not (self.is_alive and stop and stop.station and self.follower.activity == "charging"):
+            return False
+        return self.chargers.supplies(stop.station.id, self.pose.position)
+
     def restart(self) -> None:
         """Start a new follower and driver, which know nothing of the old ones."""
         session = self._rng.getrandbits(63) + 1
@@ -57,9 +81,15 @@ class SimulatedRobot(ABC):
         """Return where its localization takes it to be, if anywhere."""
         return self.pose
 
+    def measure_charge(self) -> float | None:
+        """Return the state of charge that its battery reports, if it reports any."""
+        return self.battery.state_of_charge
+
     def step(self, now: float, seconds: float) -> None:
         """Run the follower at `now`, which is `seconds` after the step before."""
         self._now = now
+        if self.is_charging:
+            self.battery.charge(seconds)
         self.follower.step(now, self.estimate_pose())
 
     def next_state(self, *, only_if_changed: bool = False) -> RobotState | None:
@@ -67,7 +97,8 @@ class SimulatedRobot(ABC):
         pose = self.estimate_pose()
         if only_if_changed and not self.follower.has_state_changed(pose):
             return None
-        return self.follower.next_state(pose, self.profile)
+        state = self.follower.next_state(pose, self.profile)
+        return replace(state, state_of_charge=self.measure_charge())
 
     def intent(self) -> Intent | None:
         """Return what it tells the other robots, or None if it takes no notice of them."""
@@ -87,8 +118,10 @@ class SimulatedRobot(ABC):
         """Pass another robot's intent to a driver that avoids robots."""
 
     def _record_completion(self, stop: Stop) -> None:
-        self.completed.append((stop, self._now))
-        self.load += stop.load
+        self.cargo.transfer(stop)
+        if stop.job:
+            # The legs of a long run would take more memory than all the rest of its record.
+            self.completed.append((replace(stop, leg=()), self._now))
 
 
 class _ObservedWork(TimedWork):

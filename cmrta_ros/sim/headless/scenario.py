@@ -9,9 +9,10 @@ from typing import Literal, get_args
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.mission import Settings, check_rules
-from cmrta_ros.model import InputError, Problem, StraightLines, checks
+from cmrta_ros.model import InputError, Problem, StraightLines, Task, checks
 from cmrta_ros.model.limits import MIN_RADIUS
 from cmrta_ros.model.robot import DEFAULT_RADIUS
+from cmrta_ros.protocol import Job
 
 FaultKind = Literal["dead", "stall", "silent", "restart"]
 # A week. The trace of a longer run would fill a disk.
@@ -56,14 +57,16 @@ class Scenario:
     """A problem, and the conditions under which a fleet works through it.
 
     Attributes:
-        problem: The robots, the tasks, and a map or straight lines.
+        problem: The robots, the tasks, the stations, and a map or straight lines.
         settings: The allocator's. `use_all_robots` also holds if the problem says so, and without
             `return_to_start` a robot whose end is its start stays at its last task.
         repeat_after: By task id, the seconds from one completion until it is due again.
+        max_interval: By task id, the most seconds from one completion to the next.
         release: By task id, the second at which it becomes known. By default the task's own
             `release`, which is moved here.
         duration: The seconds to simulate. With None, the run ends when all is done.
         message_loss: The share of all messages that is lost, from 0 to 1.
+        consumption: The metres of range that a robot really uses for each metre that it drives.
         faults: What goes wrong, in any order.
     """
 
@@ -71,9 +74,11 @@ class Scenario:
     _: KW_ONLY
     settings: Settings = field(default_factory=Settings)
     repeat_after: Mapping[str, float] = field(default_factory=dict)
+    max_interval: Mapping[str, float] = field(default_factory=dict)
     release: Mapping[str, float] = field(default_factory=dict)
     duration: float | None = None
     message_loss: float = 0.0
+    consumption: float = 1.0
     faults: Sequence[Fault] = ()
 
     def __post_init__(self) -> None:
@@ -90,10 +95,12 @@ class Scenario:
         tasks = {task.id for task in self.problem.tasks}
         robots = {robot.name for robot in self.problem.robots}
         _check_task_times(self.repeat_after, "repeat_after", tasks)
+        _check_task_times(self.max_interval, "max_interval", tasks)
         _check_task_times(self.release, "release", tasks)
         if self.duration is not None:
             checks.number(self.duration, "duration", least=0, most=MAX_SECONDS)
         checks.number(self.message_loss, "message_loss", least=0, most=1)
+        checks.number(self.consumption, "consumption", least=0.1, most=10)
         for fault in self.faults:
             if fault.robot and fault.robot not in robots:
                 raise InputError(f"the fault {fault.kind!r} names an unknown robot {fault.robot!r}")
@@ -110,6 +117,11 @@ class Scenario:
         """The walls of the map as it is planned on, or None without a map."""
         metric = self.problem.metric
         return Walls(metric.planning_map) if isinstance(metric, MapMetric) else None
+
+    def job_of(self, task: Task) -> Job:
+        """Return one of the problem's tasks as a mission is given it."""
+        repeat_after = self.repeat_after.get(task.id, 0.0)
+        return Job(task, repeat_after, max_interval=self.max_interval.get(task.id, 0.0))
 
     def with_seed_added(self, seed: int) -> "Scenario":
         """Return a copy with `seed` added to that of the searches. Raises InputError."""

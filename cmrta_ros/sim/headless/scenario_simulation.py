@@ -47,13 +47,17 @@ class ScenarioSimulation(Simulation):
         rng = random.Random(int(seed))
         self.robots = disc_robots(scenario, rng)
         names = [robot.name for robot in self.robots]
-        self._scenario = scenario
+        self._scenario, problem = scenario, scenario.problem
         self._tasks = TaskLog()
         self.allocator = SimulatedAllocator(
             settings,
             rng,
             state_file=state_file,
-            configuration=[commands.SetMetric(scenario.problem.metric), commands.ListRobots(names)],
+            configuration=[
+                commands.SetMetric(problem.metric),
+                commands.ListRobots(names),
+                *([commands.SetStations(problem.stations)] if problem.stations else []),
+            ],
             on_event=lambda event: self._tasks.record_event(event, self.now),
         )
         super().__init__(self.allocator, self.robots, Network(rng, loss=scenario.message_loss))
@@ -106,8 +110,7 @@ class ScenarioSimulation(Simulation):
     def _schedule_releases(self) -> None:
         scenario, batches = self._scenario, defaultdict(list)
         for task in scenario.problem.tasks:
-            job = Job(task, scenario.repeat_after.get(task.id, 0.0))
-            batches[float(scenario.release.get(task.id, 0.0))].append(job)
+            batches[float(scenario.release.get(task.id, 0.0))].append(scenario.job_of(task))
         for time, jobs in batches.items():
             self.schedule(time, partial(self._release, jobs, time))
 
@@ -180,6 +183,7 @@ class ScenarioSimulation(Simulation):
         self, robot: DiscRobot, last_move: float, view: MissionView | None
     ) -> RobotResult:
         completions = tuple(Completion(stop.task_id, time) for stop, time in robot.completed)
+        least_range = robot.battery.least_range
         warning = robot.follower.fault or robot.follower.warning
         if view:
             known = view.robots[robot.name]
@@ -189,7 +193,7 @@ class ScenarioSimulation(Simulation):
             radius=robot.body.radius,
             distance=robot.body.distance,
             waited=round(robot.waited, 6),
-            least_range=None if math.isinf(robot.range_left) else robot.range_left,
+            least_range=None if math.isinf(least_range) else least_range,
             last_move=last_move,
             completions=completions,
             died=self._faults.died.get(robot.name),

@@ -172,7 +172,7 @@ def test_a_load_that_was_taken_unheard_leaves_no_room_for_its_replacement():
     world.run(5)
     world.network.cannot_send.clear()
     world.run(15)
-    assert robot.load == 1
+    assert robot.cargo.load == 1
     assert "capacity" in record(world, "new").reason
 
 

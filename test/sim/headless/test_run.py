@@ -45,7 +45,8 @@ def test_the_result_agrees_with_the_trace():
         assert steps.sum() == pytest.approx(driven.distance, rel=0.002)
         assert 0.9 * robot.speed < steps.max() * 10 < robot.speed + 1e-9
         assert math.dist(trace.track(robot.name)[-1], robot.end_pose.position) < 0.1
-    assert [robot.least_range for robot in result.robots] == [30 - result.robots[0].distance, None]
+    left = pytest.approx(30 - result.robots[0].distance, abs=1e-9)
+    assert [robot.least_range for robot in result.robots] == [left, None]
     for task, outcome in zip(tasks, result.tasks, strict=True):
         for time in (outcome.done[0] - task.service_time, outcome.done[0]):
             assert math.dist(position_at(result, outcome.robot, time), task.position) < 0.12
