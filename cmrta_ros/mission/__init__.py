@@ -10,8 +10,9 @@ from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal, propose
 from cmrta_ros.mission.rules import UNHONOURED_TASK_FIELDS, check_rules
 from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission.stations import StationView
 from cmrta_ros.mission.tasks import TaskState, TaskView, occurrence_of
-from cmrta_ros.mission.view import MissionView, RobotView, StationView
+from cmrta_ros.mission.view import MissionView, RobotView
 
 __all__ = [
     "UNHONOURED_TASK_FIELDS",

@@ -8,8 +8,9 @@ from cmrta_ros.common.alerts import LogMessage
 from cmrta_ros.mission.fleet import Presence
 from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission.stations import StationView
 from cmrta_ros.mission.tasks import TaskView
-from cmrta_ros.model import Metric, Pose, Robot, Station, Visit
+from cmrta_ros.model import Metric, Pose, Robot, Visit
 from cmrta_ros.protocol import RobotState, Stop, task_ids_of
 
 
@@ -62,21 +63,6 @@ class RobotView(NamedTuple):
     @property
     def is_present(self) -> bool:
         return self.presence is Presence.PRESENT
-
-
-class StationView(NamedTuple):
-    """One station.
-
-    Attributes:
-        occupants: The robots that have its slots.
-        queue: The robots that wait for one, in the order of their turns.
-        fault: Why it is avoided, or nothing.
-    """
-
-    station: Station
-    occupants: tuple[str, ...] = ()
-    queue: tuple[str, ...] = ()
-    fault: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

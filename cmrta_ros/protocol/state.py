@@ -3,10 +3,11 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
 
-from cmrta_ros.model import Pose, Robot
+from cmrta_ros.model import Pose, Robot, checks
 
 # What an order may hold besides tasks and an end: permits, and these kinds of stop.
 EXTENSIONS = frozenset({"permit", "pickup", "dropoff", "unload", "charge"})
+MAX_BATTERY_RESERVE = 0.9
 
 
 class OdometerReading(NamedTuple):
@@ -68,11 +69,15 @@ class RobotProfile:
     end_by: float | None = None
 
     def stated(self) -> dict[str, Any]:
-        """Return the stated values, as keyword arguments of `Robot`."""
-        return {name: value for name, value in vars(self).items() if value is not None}
+        """Return the stated values, as keyword arguments of `Robot`, which has no reserve."""
+        values = vars(self) | {"battery_reserve": None}
+        return {name: value for name, value in values.items() if value is not None}
 
     def check(self, robot: str) -> None:
-        """Raise InputError, naming `robot`, for a value that `Robot` refuses."""
+        """Raise InputError, naming `robot`, for a bad reserve or a value that `Robot` refuses."""
+        if self.battery_reserve is not None:
+            what = f"robot {robot!r}: battery_reserve"
+            checks.number(self.battery_reserve, what, least=0, most=MAX_BATTERY_RESERVE)
         if stated := self.stated():
             Robot(robot, 0, 0, **stated)
 

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from operator import attrgetter
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.fleet.battery import Battery
 from cmrta_ros.mission.fleet.home import HomeTracker
 from cmrta_ros.mission.fleet.motion import MotionModel
 from cmrta_ros.mission.fleet.range_counter import PoseChange, RangeCounter
-from cmrta_ros.mission.fleet.record import Presence, RobotRecord
+from cmrta_ros.mission.fleet.record import Hold, Presence, RobotRecord, Slot
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import RobotProfile, RobotState, Stop
@@ -18,6 +20,10 @@ _MAX_STALE_STATES = 30
 # A battery's estimate wavers. A smaller change of range or speed waits for the next review.
 _LEAP_SHARE = 0.1
 _RANGE_LEAP_METRES = 1.0
+# Neither driving nor work changes these.
+_LASTING_VALUES = attrgetter(
+    "capabilities", "end", "end_by", "full_range", "charge_rate", "battery_reserve", "full_capacity"
+)
 
 
 class Fleet:
@@ -117,15 +123,21 @@ class Fleet:
             robot.past_sessions.add(before.session)
             robot.stale_states = 0
             self._alerts.clear(f"name {robot.name}")
-        if before is None or before.profile != state.profile:
-            self._policy.note_drift()
-            if _is_unexpected(robot.stated, state):
-                self._policy.trigger()
         if robot.follows_route != state.follows_route:
             robot.follows_route = state.follows_route
             self.unsaved.add(robot.name)
+        battery, seconds = (
+            robot.battery(context.settings),
+            context.now.elapsed - robot.heard_at.elapsed,
+        )
         robot.state, robot.heard_at = state, context.now
         robot.is_periodic = True
+        if before is None or before.profile != state.profile:
+            self._policy.note_drift()
+        if _is_unexpected(before, state) or self._has_range_leapt(robot, before, battery):
+            self._policy.trigger()
+        if before and _is_one_charge(before, state):
+            self._count_charge(robot, seconds)
         return True
 
     def locate(
@@ -161,7 +173,7 @@ class Fleet:
             state.odometer if state else None,
             motion,
             elapsed=context.now.elapsed,
-            has_limit=robot.configured.range is not None,
+            has_limit=robot.counts_range,
         )
         robot.pose, robot.is_periodic = pose, is_periodic
         robot.heard_at = robot.located_at = context.now
@@ -199,16 +211,28 @@ class Fleet:
 
     def note_progress(self, robot: RobotRecord) -> None:
         """Have the range that a moving robot has used stored, which is too much for each pose."""
-        if robot.configured.range is not None:
+        if robot.counts_range:
             self.unsaved.add(robot.name)
 
     def end_leg(self, robot: RobotRecord) -> None:
         robot.range_counter.end_leg()
 
     def add_load(self, robot: RobotRecord, load: float) -> None:
-        if robot.configured.capacity is not None:
+        if robot.counts_load:
             robot.loaded += load
             self.unsaved.add(robot.name)
+
+    def note_unloaded(self, robot: RobotRecord) -> None:
+        robot.loaded = robot.loaded_when_empty
+        self.unsaved.add(robot.name)
+
+    def set_hold(self, robot: RobotRecord, hold: Hold | None) -> None:
+        robot.hold = hold
+        self.unsaved.add(robot.name)
+
+    def set_slot(self, robot: RobotRecord, slot: Slot | None) -> None:
+        robot.slot = slot
+        self.unsaved.add(robot.name)
 
     def update_presence(self, robot: RobotRecord, *, has_route: bool, is_confirming: bool) -> bool:
         """Check the robot's presence again, and return whether it has changed."""
@@ -230,18 +254,50 @@ class Fleet:
             self._alerts.log(f"robot {robot.name} has left: {robot.absence}", "warning")
         return True
 
+    def _has_range_leapt(
+        self, robot: RobotRecord, before: RobotState | None, battery_before: Battery | None
+    ) -> bool:
+        """Return whether its range has changed by more than driving or charging explain."""
+        battery = robot.battery(self._context.settings)
+        if not (battery and battery_before):
+            range_before = before.profile.range if before else None
+            return _has_leapt(range_before, robot.stated.range, _RANGE_LEAP_METRES)
+        gain = battery.state_of_charge - battery_before.state_of_charge
+        return gain < -_LEAP_SHARE or (gain > _LEAP_SHARE and not robot.is_charging)
 
-def _is_unexpected(before: RobotProfile, state: RobotState) -> bool:
-    """Return whether a profile has changed in a way that driving a route does not explain."""
-    after = state.profile
-    if (before.capabilities, before.end) != (after.capabilities, after.end):
+    def _count_charge(self, robot: RobotRecord, seconds: float) -> None:
+        battery = robot.battery(self._context.settings)
+        if not battery or battery.is_measured:
+            return
+        level = min(battery.full, battery.level + seconds * battery.charge_rate)
+        robot.range_counter.charged += level - robot.counted_level
+        # Storing each whole percent spares a write for every message.
+        if int(100 * level / battery.full) != int(100 * battery.state_of_charge):
+            self.unsaved.add(robot.name)
+
+
+def _is_one_charge(before: RobotState, after: RobotState) -> bool:
+    """Return whether the robot has been charging for all the time between two messages."""
+    is_same_stop = (before.session, before.ticket) == (after.session, after.ticket)
+    return is_same_stop and before.activity == after.activity == "charging"
+
+
+def _is_unexpected(earlier: RobotState | None, state: RobotState) -> bool:
+    """Return whether a robot has changed, but for its range, as following a route does not."""
+    before, after = earlier.profile if earlier else RobotProfile(), state.profile
+    if earlier and earlier.understands != state.understands:
+        return True
+    if before == after:
+        return False
+    if _LASTING_VALUES(before) != _LASTING_VALUES(after):
         return True
     has_loaded = state.reports and (after.capacity or 0.0) < (before.capacity or 0.0) < math.inf
-    if before.capacity != after.capacity and not has_loaded:
-        return True
-    return _has_leapt(before.speed, after.speed, 0.0) or _has_leapt(
-        before.range, after.range, _RANGE_LEAP_METRES
+    has_unloaded = after.capacity == after.full_capacity and not all(
+        report.task_id for report in state.reports
     )
+    if before.capacity != after.capacity and not (has_loaded or has_unloaded):
+        return True
+    return _has_leapt(before.speed, after.speed, 0.0)
 
 
 def _has_leapt(before: float | None, after: float | None, tolerance: float) -> bool:

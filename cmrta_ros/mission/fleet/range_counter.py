@@ -38,6 +38,7 @@ class RangeCounter:
 
     Attributes:
         driven: Metres so far.
+        charged: Metres that chargers have added meanwhile.
         reading: What the robot's own odometer read at `position`, if it has one.
     """
 
@@ -46,8 +47,10 @@ class RangeCounter:
         driven: float = 0.0,
         position: Point | None = None,
         reading: OdometerReading | None = None,
+        charged: float = 0.0,
     ) -> None:
         self.driven = driven
+        self.charged = charged
         self.reading = reading
         self._odometer = Odometer(position)
         self._last_jump: _Jump | None = None
@@ -58,7 +61,7 @@ class RangeCounter:
         return self._odometer.position
 
     def reset(self) -> None:
-        self.driven = 0.0
+        self.driven = self.charged = 0.0
 
     def end_leg(self) -> None:
         """Count up to the latest pose, so that the turn at a stop is not cut short."""

@@ -13,7 +13,7 @@ def robot_row(robot: RobotRecord, assignments: Assignments) -> RobotRow:
     """Return what is to be stored of a robot."""
     counter = robot.range_counter
     # Any other robot's row is not kept up to date as it drives.
-    is_tracked = robot.configured.range is not None or not robot.home.has_set_off
+    is_tracked = robot.counts_range or not robot.home.has_set_off
     return RobotRow(
         name=robot.name,
         follows_route=robot.follows_route,

@@ -1,0 +1,5 @@
+"""Chargers and unload stations in use: their slots, queues and faults."""
+
+from cmrta_ros.mission.stations.stations import Stations, StationView
+
+__all__ = ["StationView", "Stations"]
