@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, Literal, Protocol, TypeVar
 
-from cmrta_ros.protocol import Stop
-
+Goal_contra = TypeVar("Goal_contra", contravariant=True)
 Feedback = TypeVar("Feedback")
 Result = TypeVar("Result")
 # A goal is lost when its server has restarted, and so knows nothing of it.
@@ -28,7 +27,7 @@ class GoalHandle(Generic[Feedback, Result]):
         return self.state in ("sent", "running")
 
 
-class RemoteAction(Protocol[Feedback, Result]):
+class RemoteAction(Protocol[Goal_contra, Feedback, Result]):
     """An action that another process serves.
 
     Attributes:
@@ -42,5 +41,5 @@ class RemoteAction(Protocol[Feedback, Result]):
     def is_ready(self) -> bool:
         """Return whether a server is running."""
 
-    def send(self, stop: Stop) -> GoalHandle[Feedback, Result]:
-        """Send the goal for `stop`, and return its handle without waiting."""
+    def send(self, goal: Goal_contra) -> GoalHandle[Feedback, Result]:
+        """Send `goal`, and return its handle without waiting."""

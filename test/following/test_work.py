@@ -2,11 +2,11 @@ import pytest
 from support.fake_server import FakeServer
 from support.stops import task_stop
 
-from cmrta_ros.following.work import DelegatedWork
+from cmrta_ros.following.work import DelegatedWork, Work
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE, Outcome
 
-STOP = task_stop(Pose(0, 0), "a", 1, service_time=10)
+WORK = Work.at(task_stop(Pose(0, 0), "a", 1, service_time=10))
 HOPELESS = Outcome("failed", "shelf is gone", retry=False)
 DECLINED = Outcome("handed_back", "arm is hot")
 
@@ -15,7 +15,7 @@ DECLINED = Outcome("handed_back", "arm is hot")
 def begun():
     server = FakeServer()
     work = DelegatedWork(server, timeout=60)
-    assert work.work(STOP, 0) is None
+    assert work.work(WORK, 0) is None
     return server, work
 
 
@@ -34,14 +34,14 @@ def begun():
 def test_the_servers_answer_becomes_the_outcome(begun, state, said, expected):
     server, work = begun
     server.answer(state, said)
-    assert work.work(STOP, 1) == expected
+    assert work.work(WORK, 1) == expected
 
 
 def test_work_that_never_ends_is_cancelled_after_its_service_time_and_the_timeout(begun):
     server, work = begun
     server.answer("running", feedback=4.0)
-    assert (work.work(STOP, 69), work.seconds_left(69)) == (None, 4.0)
-    assert work.work(STOP, 71).kind == "failed"
+    assert (work.work(WORK, 69), work.seconds_left(69)) == (None, 4.0)
+    assert work.work(WORK, 71).kind == "failed"
     assert server.cancelled == ["a"]
 
 
@@ -59,7 +59,7 @@ def test_a_server_that_dies_hands_the_task_back_and_takes_the_robot_out_for_a_wh
     server, work = begun
     server.answer(state)
     server.present = is_present
-    outcome = work.work(STOP, now)
+    outcome = work.work(WORK, now)
     assert outcome.kind == "handed_back"
     assert reason in outcome.reason
     assert "/robot1/action" in work.fault(now)

@@ -1,5 +1,6 @@
 """An action server whose goals a test moves on by hand."""
 
+from cmrta_ros.following import Work
 from cmrta_ros.following.actions import GoalHandle
 
 
@@ -23,7 +24,8 @@ class FakeServer:
     def pop_takeover(self):
         return self.is_taken_over
 
-    def send(self, stop):
+    def send(self, goal):
+        stop = goal.stop if isinstance(goal, Work) else goal
         self.goals.append(GoalHandle(cancel=lambda: self.cancelled.append(stop.task_id)))
         return self.goals[-1]
 

@@ -8,12 +8,11 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 from rclpy.task import Future
 
-from cmrta_ros.following.actions import Feedback, GoalHandle, Result
+from cmrta_ros.following.actions import Feedback, Goal_contra, GoalHandle, Result
 from cmrta_ros.nodes.follower.goal_monitor import GoalMonitor
-from cmrta_ros.protocol import Stop
 
 
-class RosActionClient(ABC, Generic[Feedback, Result]):
+class RosActionClient(ABC, Generic[Goal_contra, Feedback, Result]):
     """A `RemoteAction` over ROS. Call `poll` a few times a second."""
 
     def __init__(self, node: Node, action_type: Any, name: str, *, robot: str) -> None:
@@ -41,8 +40,8 @@ class RosActionClient(ABC, Generic[Feedback, Result]):
     def is_ready(self) -> bool:
         return bool(self._client.server_is_ready())
 
-    def send(self, stop: Stop) -> GoalHandle[Feedback, Result]:
-        """Send the goal for `stop`, and return a handle that is kept up to date."""
+    def send(self, goal: Goal_contra) -> GoalHandle[Feedback, Result]:
+        """Send `goal`, and return a handle that is kept up to date."""
 
         def on_feedback(message: Any) -> None:
             handle.feedback = self._read_feedback(message.feedback)
@@ -71,7 +70,7 @@ class RosActionClient(ABC, Generic[Feedback, Result]):
 
         goal_id = self._monitor.new_id()
         handle = self._latest = GoalHandle[Feedback, Result](cancel)
-        answer = self._client.send_goal_async(self._make_goal(stop), on_feedback, goal_id)
+        answer = self._client.send_goal_async(self._make_goal(goal), on_feedback, goal_id)
         answer.add_done_callback(on_answer)
         return handle
 
@@ -88,7 +87,7 @@ class RosActionClient(ABC, Generic[Feedback, Result]):
         """Other clients are no concern, unless the server drives the robot."""
 
     @abstractmethod
-    def _make_goal(self, stop: Stop) -> Any: ...
+    def _make_goal(self, goal: Goal_contra, /) -> Any: ...
 
     @abstractmethod
     def _read_feedback(self, message: Any) -> Feedback | None: ...

@@ -19,7 +19,7 @@ from cmrta_ros.protocol import Stop
 _PLAN_SPACING = 0.25
 
 
-class NavigateClient(RosActionClient[NavigationFeedback, Nav2Error]):
+class NavigateClient(RosActionClient[Stop, NavigationFeedback, Nav2Error]):
     """A `NavigateAction`. Goals that begin while `is_working` are part of the work: no takeover."""
 
     def __init__(

@@ -52,7 +52,7 @@ class FollowerNode(Node):
         self._robot, namespace = fleet_names(self, settings)
         self._inputs = Subscriptions(self)
         self._work_client: WorkClient | None = None
-        self._action_clients: list[RosActionClient[Any, Any]] = []
+        self._action_clients: list[RosActionClient[Any, Any, Any]] = []
         self._velocity: VelocityPublisher | None = None
         self._logged_status = ""
         self._pose = PoseSelector(self, self._inputs, settings, self._now)
@@ -190,7 +190,7 @@ class FollowerNode(Node):
     def _configure(self, changed: set[str]) -> None:
         self._settings = self._configuration.get(FOLLOWER)
         if "capacity" in changed:
-            self._follower.load_done = 0.0
+            self._follower.reset_load()
         if "battery_scale" in changed:
             self._battery = self._make_battery()
             if self._battery_state:

@@ -6,13 +6,14 @@ from typing import Any
 from rclpy.node import Node
 
 from cmrta_ros.action import PerformTask
+from cmrta_ros.following import Work
 from cmrta_ros.nodes.common.conversions.robot_state import OUTCOME_KINDS
 from cmrta_ros.nodes.common.conversions.route import stop_to_task_message
 from cmrta_ros.nodes.follower.action_client import RosActionClient
-from cmrta_ros.protocol import Outcome, Stop
+from cmrta_ros.protocol import Outcome
 
 
-class WorkClient(RosActionClient[float, Outcome]):
+class WorkClient(RosActionClient[Work, float, Outcome]):
     """Its feedback is the seconds of work that are left, and its result the outcome."""
 
     def __init__(self, node: Node, name: str, *, frame: str, robot: str) -> None:
@@ -21,9 +22,9 @@ class WorkClient(RosActionClient[float, Outcome]):
         self._frame = frame
         self._robot = robot
 
-    def _make_goal(self, stop: Stop) -> Any:
+    def _make_goal(self, work: Work) -> Any:
         goal = PerformTask.Goal(
-            robot=self._robot, task=stop_to_task_message(stop), ticket=stop.ticket
+            robot=self._robot, task=stop_to_task_message(work.stop), ticket=work.stop.ticket
         )
         goal.header.frame_id = self._frame
         goal.header.stamp = self._clock.now().to_msg()

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 
-from cmrta_ros.following import Driver, Follower, TimedWork
+from cmrta_ros.following import Driver, Follower, TimedWork, Work
 from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.model import Pose, Robot
 from cmrta_ros.protocol import Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
@@ -97,8 +97,7 @@ class SimulatedRobot(ABC):
         pose = self.estimate_pose()
         if only_if_changed and not self.follower.has_state_changed(pose):
             return None
-        state = self.follower.next_state(pose, self.profile)
-        return replace(state, state_of_charge=self.measure_charge())
+        return self.follower.next_state(pose, self.profile, state_of_charge=self.measure_charge())
 
     def intent(self) -> Intent | None:
         """Return what it tells the other robots, or None if it takes no notice of them."""
@@ -129,7 +128,7 @@ class _ObservedWork(TimedWork):
         super().__init__()
         self._on_done = on_done
 
-    def work(self, stop: Stop, now: float) -> Outcome | None:
-        if outcome := super().work(stop, now):
-            self._on_done(stop)
+    def work(self, work: Work, now: float) -> Outcome | None:
+        if outcome := super().work(work, now):
+            self._on_done(work.stop)
         return outcome

@@ -35,7 +35,7 @@ class NavigationFeedback(NamedTuple):
 Goal = GoalHandle[NavigationFeedback, Nav2Error]
 
 
-class NavigateAction(RemoteAction[NavigationFeedback, Nav2Error], Protocol):
+class NavigateAction(RemoteAction[Stop, NavigationFeedback, Nav2Error], Protocol):
     """Nav2, as the driver sees it.
 
     Attributes:
