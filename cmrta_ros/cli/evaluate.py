@@ -6,8 +6,8 @@ from dataclasses import asdict
 from cmrta_ros import validate
 from cmrta_ros.cli import exit_status
 from cmrta_ros.cli.comparison import Comparison, compare
+from cmrta_ros.cli.front_report import comparison_report, validation_report
 from cmrta_ros.cli.planning import asks_for_search, read_inputs, search
-from cmrta_ros.cli.report import comparison_report, validation_report
 from cmrta_ros.common.terminal import show, terminal_width
 from cmrta_ros.files import save_result
 from cmrta_ros.files.plans.reader import read_plan

@@ -3,8 +3,8 @@
 import argparse
 
 from cmrta_ros.cli import exit_status
+from cmrta_ros.cli.front_report import report
 from cmrta_ros.cli.planning import read_inputs, search
-from cmrta_ros.cli.report import report
 from cmrta_ros.common.terminal import show, terminal_width
 from cmrta_ros.common.text import printable
 from cmrta_ros.files import save_result

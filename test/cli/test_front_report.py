@@ -1,5 +1,5 @@
 from cmrta_ros import Allocation, Bounds, Front, Problem, Robot, Route, Task, Unassigned, evaluate
-from cmrta_ros.cli.report import report
+from cmrta_ros.cli.front_report import report
 
 
 def test_the_report_marks_the_pick_and_explains_it():
