@@ -8,14 +8,12 @@ from cmrta_ros.mission.file_settings import build_settings, changed_settings, re
 from cmrta_ros.mission.fleet import Presence
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal, propose
-from cmrta_ros.mission.rules import UNHONOURED_TASK_FIELDS, check_rules
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import StationView
 from cmrta_ros.mission.tasks import TaskState, TaskView, occurrence_of
 from cmrta_ros.mission.view import MissionView, RobotView
 
 __all__ = [
-    "UNHONOURED_TASK_FIELDS",
     "Mission",
     "MissionPlan",
     "MissionView",
@@ -29,7 +27,6 @@ __all__ = [
     "TaskView",
     "build_settings",
     "changed_settings",
-    "check_rules",
     "commands",
     "events",
     "occurrence_of",

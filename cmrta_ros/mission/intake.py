@@ -8,7 +8,6 @@ from dataclasses import replace
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.replan_policy import ReplanPolicy
-from cmrta_ros.mission.rules import check_rules
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_TASKS
@@ -32,10 +31,10 @@ class TaskIntake:
 
     def submit(self, jobs: Sequence[Job]) -> list[str]:
         """Add or update tasks. One that has moved or was closed begins a new occurrence."""
-        check_rules([job.task for job in jobs])
         by_id = {job.task.id: job for job in jobs}
         for job in jobs:
             job.check_extras()
+            job.check_places()
             if by_id[job.task.id] != job:
                 raise InputError(f"the task id {job.task.id!r} is used for two different tasks")
         found = [(job, self._tasks.find(task)) for task, job in by_id.items()]

@@ -28,6 +28,18 @@ class Job:
 
     def __post_init__(self) -> None:
         checks.number(self.repeat_after, f"task {self.task.id!r}: repeat_after")
+        checks.number(self.max_interval, f"{self.task.label}: max_interval", least=0)
+        if self.max_interval and not 0 < self.repeat_after <= self.max_interval:
+            raise InputError(
+                f"{self.task.label}: max_interval ({self.max_interval:g}) needs a repeat_after "
+                f"above 0 and no longer than itself, not {self.repeat_after:g}"
+            )
+
+    def check_places(self) -> None:
+        """Raise InputError if a stop is only the name of a place, which a mission cannot find."""
+        for stop in filter(None, (self.task, self.task.dropoff)):
+            if stop.place is not None:
+                raise InputError(f"{self.task.label}: the place {stop.place!r} is not known")
 
     def check_extras(self) -> None:
         """Raise InputError for a key of a later version, whose rule an allocator would ignore."""

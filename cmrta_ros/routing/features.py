@@ -9,7 +9,7 @@ import dataclasses
 import math
 from collections.abc import Iterable, Sequence
 from operator import attrgetter, countOf
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from cmrta_ros.model import InputError, Problem, Robot, Station, Task
 
@@ -54,8 +54,6 @@ PAPER_ENGINE = _BASIC
 PAPER_ENGINE_UNLESS_BINDING = _LIMITS
 # These are checked in given_routes/precedence.py and evaluation/route_check.py.
 EVALUATION = _BASIC | _LIMITS | ORDER_DEPENDENT
-# What a mission stores, plans with and sends to its robots. mission/rules.py keeps the rest out.
-MISSIONS = (_BASIC - _PLACES) | _LIMITS
 
 # A bound supports a feature if it remains a proof in its presence.
 SIMPLE_BOUNDS = _BASIC | _LIMITS | ORDER_DEPENDENT
@@ -103,22 +101,18 @@ def check_features(problem: Problem, supported: Iterable[str], user: str) -> Non
         raise InputError(f"{user} does not handle {' or '.join(sorted(unsupported))}")
 
 
-def unsupported_defaults(kind: type[Problem | Robot | Task], supported: Features) -> dict[str, Any]:
-    """Return the default of each field of `kind` that is not `supported`, by the field's name."""
-    return {
-        field.name: _default(field)
-        for field in dataclasses.fields(kind)
-        if f"{kind.__name__}.{field.name}" not in supported
-    }
-
-
 def unsupported_uses(
     kind: type[_Member], members: Sequence[_Member], supported: Features
 ) -> list[tuple[str, list[_Member]]]:
     """Return the name of each unsupported field that any of `members` sets, with those that do."""
+    defaults = {
+        field.name: _default(field)
+        for field in dataclasses.fields(kind)
+        if f"{kind.__name__}.{field.name}" not in supported
+    }
     return [
         (name, users)
-        for name, default in unsupported_defaults(kind, supported).items()
+        for name, default in defaults.items()
         if (users := [member for member in members if getattr(member, name) != default])
     ]
 

@@ -1,16 +1,15 @@
 """Read the columns of a table from its header."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from cmrta_ros.files.diagnostics import Location, errors_at, join_capped, quote
+from cmrta_ros.files.diagnostics import Location, errors_at, quote
 from cmrta_ros.files.fields import DROPOFF
 from cmrta_ros.files.labels import (
     NOT_METRES,
     Column,
     has_position_labels,
     match_labels,
-    parse_label,
 )
 from cmrta_ros.files.numbers import number_readings
 from cmrta_ros.files.tables.foreign_columns import without_foreign_columns
@@ -20,20 +19,12 @@ from cmrta_ros.files.unused_labels import UnusedLabel, report_unused
 
 
 def parse_with_header(
-    header: Row,
-    rows: Iterator[Row],
-    delimiter: str,
-    fields: tuple[str, ...],
-    unhonoured: Collection[str],
+    header: Row, rows: Iterator[Row], delimiter: str, fields: tuple[str, ...]
 ) -> Table:
-    """Return the table of `rows` under `header`, and report the columns that are not read.
-
-    Those of the `unhonoured` fields are not read, whatever they hold.
-    """
-    labels = _join_spaced_labels(header.cells) if delimiter == " " else header.cells
-    honoured = _without_unhonoured(labels, fields, unhonoured, header.location)
+    """Return the table of `rows` under `header`, and report the columns that are not read."""
+    labels = tuple(_join_spaced_labels(header.cells) if delimiter == " " else header.cells)
     with errors_at(header.location):
-        layout = match_labels(honoured, fields, "columns")
+        layout = match_labels(labels, fields, "columns")
     columns = layout.columns
     if not {"x", "y"} <= columns.keys() and has_position_labels(labels):
         raise header.location.error(NOT_METRES)
@@ -46,7 +37,7 @@ def parse_with_header(
             raise too_wide_error(
                 row, f"the header on line {header.location.line} has {named}", delimiter
             )
-    layout = without_foreign_columns(layout, honoured, records, fields)
+    layout = without_foreign_columns(layout, labels, records, fields)
     unread = sum(map(bool, labels)) - len(layout.columns)
     _check_short_rows(header, labels[:named], records, delimiter, unread)
     unused = (
@@ -56,21 +47,6 @@ def parse_with_header(
     report_unused(unused, fields, layout.columns, "column")
     _warn_of_dropoff_units(layout.columns, labels, header.location)
     return Table(delimiter, layout.columns, records)
-
-
-def _without_unhonoured(
-    labels: Sequence[str], fields: tuple[str, ...], unhonoured: Collection[str], location: Location
-) -> tuple[str, ...]:
-    """Return `labels` with a blank for each that names an `unhonoured` field or a part of one."""
-
-    def is_unhonoured(label: str) -> bool:
-        field = parse_label(label, fields).field
-        return ("dropoff" if field.startswith(DROPOFF) else field) in unhonoured
-
-    if ignored := list(filter(is_unhonoured, labels)):
-        names = join_capped([quote(label) for label in ignored])
-        location.warn(f"columns ignored, as a mission does not honour them: {names}")
-    return tuple("" if label in ignored else label for label in labels)
 
 
 def _warn_of_dropoff_units(

@@ -1,7 +1,7 @@
 """Find the delimiter of a CSV or TSV file, and where its table starts."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain, islice, product
 from pathlib import Path
@@ -28,13 +28,8 @@ _STATED_DELIMITER = re.compile(r'"?sep=([^"\n])"?(?=\n)', re.I)
 _HeaderTest = Callable[[Sequence[str]], bool]
 
 
-def parse_table(
-    text: str, path: Path, fields: tuple[str, ...], unhonoured: Collection[str]
-) -> Table:
-    """Return the table of records with these `fields`, of which the first names a record.
-
-    The columns of the `unhonoured` fields are left unread, with a warning.
-    """
+def parse_table(text: str, path: Path, fields: tuple[str, ...]) -> Table:
+    """Return the table of records with these `fields`, of which the first names a record."""
     text, delimiters = possible_delimiters(text)
     first_rows, errors = first_rows_by_delimiter(text, delimiters, path)
     starts = {
@@ -49,7 +44,7 @@ def parse_table(
     ):
         if (start := _find_header(top, is_header)) is not None:
             rows = islice(split_rows(text, delimiter, path), start, None)
-            table = parse_with_header(next(rows), rows, delimiter, fields, unhonoured)
+            table = parse_with_header(next(rows), rows, delimiter, fields)
             for title in top[:start]:
                 if not title.is_comment and has_position(title, table.columns):
                     title.location.warn("this row is above the header, so it is skipped")

@@ -1,7 +1,7 @@
 """Tasks, robots, stations or places from a CSV or TSV file."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +24,12 @@ _SUM_LABEL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mea
 
 
 def parse_table_records(
-    text: str, path: Path, kind: str, decimal: DecimalMark | None, unhonoured: Collection[str] = ()
+    text: str, path: Path, kind: str, decimal: DecimalMark | None
 ) -> list[Record]:
-    """Return the records in the text of the table at `path`, whose `kind` is in RECORD_FIELDS.
-
-    The columns of the `unhonoured` fields are left unread, with a warning.
-    """
+    """Return the records in the text of the table at `path`, whose `kind` is in RECORD_FIELDS."""
     if is_topic_echo(text):
         return parse_topic_echo(text, path)
-    table = parse_table(text, path, RECORD_FIELDS[kind], unhonoured)
+    table = parse_table(text, path, RECORD_FIELDS[kind])
     rows = [(row.location, table.cells(row)) for row in table.rows]
     numbers = cell_numbers(cell for _, row in rows for cell in row.items())
     style = NumberStyle(numbers, table.delimiter, decimal)

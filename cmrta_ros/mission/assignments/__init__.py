@@ -3,6 +3,21 @@
 from cmrta_ros.mission.assignments.dispatcher import Dispatcher
 from cmrta_ros.mission.assignments.handovers import Handovers
 from cmrta_ros.mission.assignments.revisions import Revisions
-from cmrta_ros.mission.assignments.routes import Assignments, without_tasks
+from cmrta_ros.mission.assignments.routes import Assignments
+from cmrta_ros.mission.assignments.stops import (
+    station_stop,
+    task_stop,
+    without_stops,
+    without_tasks,
+)
 
-__all__ = ["Assignments", "Dispatcher", "Handovers", "Revisions", "without_tasks"]
+__all__ = [
+    "Assignments",
+    "Dispatcher",
+    "Handovers",
+    "Revisions",
+    "station_stop",
+    "task_stop",
+    "without_stops",
+    "without_tasks",
+]

@@ -1,16 +1,26 @@
 """Which task is in which robot's route. A task is in at most one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cmrta_ros.mission.assignments.handovers import Handovers
 from cmrta_ros.mission.assignments.revisions import Revisions
+from cmrta_ros.mission.assignments.stops import (
+    has_window,
+    task_stop,
+    without,
+    without_tasks,
+    work_at,
+)
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.planner import MissionPlan
-from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
-from cmrta_ros.model import Point, Pose
-from cmrta_ros.protocol import Stop, task_ids_of
+from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState, dropoff_ticket
+from cmrta_ros.model import Pose
+from cmrta_ros.protocol import Job, Stop, StopKind, task_ids_of
+
+# Metres short of a station at which a robot waits, which leaves room for another to get out.
+_STATION_STANDOFF = 1.5
 
 
 @dataclass(slots=True)
@@ -19,8 +29,8 @@ class Assignment:
 
     Attributes:
         active_task: The task that it is driving to or working at, or "".
-        permitted: The ticket for which it has been given a permit, or 0.
-        origin: Where it was when its next task last changed, or its route became empty.
+        permitted: The ticket of its first stop if it has been given the permit for that, or 0.
+        origin: Where it was when its next task or station last changed, or its route became empty.
         is_restored: The stops come from the state file, and have no legs before the next plan.
         is_stranded: The last plan found it where it cannot drive.
         end_warning: Why the last plan could not take it to its end, or nothing.
@@ -42,9 +52,17 @@ class Assignment:
     def next_task(self) -> str:
         return self.stops[0].task_id if self.stops else ""
 
+    @property
+    def awaiting_permit(self) -> Stop | None:
+        """Its first stop, if that still needs a permit."""
+        return self.stops[0] if self.stops and self.stops[0].needs_permit else None
+
 
 class Assignments:
     """Owns the routes, by robot name, and keeps the tasks' offers in step with them.
+
+    A route has a delivery's drop-off only after its pickup, or with its load on board. It has a
+    pickup without the drop-off only while that work has begun and no plan has added the rest.
 
     Attributes:
         plan: The latest plan of this run.
@@ -77,17 +95,22 @@ class Assignments:
     def forget(self, robot: str) -> None:
         del self._robots[robot]
 
-    def restore(self, robot: str, task_ids: Sequence[str]) -> None:
+    def restore(self, robot: str, stops: Sequence[Stop], *, permitted: int = 0) -> None:
         """Give a robot its route of an earlier run back, with the tickets that it knows."""
-        stops = tuple(_unplanned_stop(self._tasks.open[task]) for task in task_ids)
-        self._robots[robot] = Assignment(stops, is_restored=bool(stops))
+        assignment = self._robots[robot] = Assignment(permitted=permitted, is_restored=bool(stops))
+        assignment.stops = tuple(self._offer(stop, robot) for stop in stops)
 
     def has_route(self, robot: str) -> bool:
         """Return whether the robot has stops, or may not know yet that it has lost some."""
         return bool(self._robots[robot].stops) or self._handovers.has_unconfirmed_tasks(robot)
 
     def replace_routes(self, routes: Mapping[str, Sequence[Stop]]) -> None:
-        """Give robots new stops. A task keeps its ticket if it stays with its robot."""
+        """Give robots new stops, less those that a load's whereabouts or a change rules out.
+
+        A task keeps its ticket if it stays with its robot, and a route's first stop at a station
+        if it is still at that station.
+        """
+        routes = {robot: self._applicable(stops, robot) for robot, stops in routes.items()}
         for robot, stops in routes.items():
             kept = {stop.task_id for stop in stops}
             for task in self._robots[robot].task_ids:
@@ -95,7 +118,16 @@ class Assignments:
                     self._handovers.revoke(self._tasks.open[task], self._fleet.robots[robot])
                     self._tasks.set_state(self._tasks.open[task], TaskState.PENDING)
         for robot, stops in routes.items():
-            self._set_stops(robot, [self._offer(stop, robot) for stop in stops])
+            ticketed = self._with_station_tickets(stops, robot)
+            self._set_stops(robot, [self._offer(stop, robot) for stop in ticketed])
+
+    def permit(self, robot: str) -> None:
+        """Let the robot begin the work at its first stop. The permit ends with that stop's turn."""
+        assignment = self._robots[robot]
+        first, *rest = assignment.stops
+        assignment.permitted = first.ticket
+        self._fleet.mark_unsaved(robot)
+        self._set_stops(robot, [replace(first, needs_permit=False), *rest])
 
     def note_planned(self, robot: str) -> None:
         """Record that the robot's next stops come from a plan of this run."""
@@ -141,71 +173,136 @@ class Assignments:
         """Take a task out of the route of the robot that has reported on it."""
         robot, assignment = record.robot, self._robots[record.robot]
         self._tasks.end_offer(record)
-        if was_reached and assignment.next_task == record.id:
-            self._set_stops(robot, assignment.stops[1:])
-        else:
-            self._set_stops(robot, without_tasks(assignment.stops, {record.id}))
+        is_passed = was_reached and assignment.next_task == record.id
+        self._set_stops(robot, without_tasks(assignment.stops[is_passed:], {record.id}))
+
+    def remove_stop(self, robot: str, ticket: int, *, was_reached: bool) -> None:
+        """Take one stop out of a route, if it is there: one at a station, or a pickup that is done.
+
+        Args:
+            was_reached: The robot is at that stop, so the next leg needs no detour through it.
+        """
+        stops = self._robots[robot].stops
+        if was_reached and stops and stops[0].ticket == ticket:
+            self._set_stops(robot, stops[1:])
+        elif any(stop.ticket == ticket for stop in stops):
+            self._set_stops(robot, without(stops, lambda stop: stop.ticket == ticket))
 
     def reinstate(self, record: TaskRecord, robot: str, ticket: int) -> None:
-        """Put a task first in the route of a robot that turns out to be working at it."""
+        """Put a task's next stop first in the route of a robot that has begun the work there."""
         self.revoke([record])
         self._tasks.reassign(record, robot, ticket)
-        stop = _unplanned_stop(record)
+        stop = task_stop(record, record.next_kind)
         here = (self._fleet.robots[robot].pose or stop.pose).position
+        if self._needs_permit(stop.kind, record.due_job, robot):
+            self._robots[robot].permitted = ticket
         self._set_stops(robot, [replace(stop, leg=(here, here)), *self._robots[robot].stops])
 
     def clear(self, robot: str, reason: str, *, kept: int = 0) -> None:
-        """Take all but the first `kept` stops from a robot. Their tasks are pending again."""
+        """Take all but the first `kept` stops from a robot. Their tasks are pending again.
+
+        A delivery keeps its carrier, and with that its tickets.
+        """
         assignment = self._robots[robot]
-        records = [self._tasks.open[task] for task in assignment.task_ids[kept:]]
+        remaining = assignment.stops[:kept]
+        begun = task_ids_of(remaining)
+        records = [self._tasks.open[task] for task in assignment.task_ids if task not in begun]
         self.revoke(records)
         for record in records:
-            self._tasks.set_state(record, TaskState.PENDING, f"taken from {robot}: {reason}")
-        if assignment.stops or records:
-            self._set_stops(robot, assignment.stops[:kept])
+            verb = "it stays with" if record.carrier else "taken from"
+            self._tasks.set_state(record, TaskState.PENDING, f"{verb} {robot}: {reason}")
+        if assignment.stops != remaining or records:
+            self._set_stops(robot, remaining)
         assignment.is_restored = False
+
+    def set_end(self, robot: str, end: Stop) -> None:
+        """Make `end` the end of the robot's route. After `clear`, that is all of its route."""
+        assignment = self._robots[robot]
+        assignment.is_restored = False
+        self._set_stops(robot, [*(stop for stop in assignment.stops if stop.ticket), end])
 
     def note_at_end(self, robot: str) -> None:
         """Empty the route of a robot that has reached its last stop, which is no task."""
         self._set_stops(robot, ())
 
+    def _applicable(self, stops: Sequence[Stop], robot: str) -> list[Stop]:
+        """Return the stops without those of deliveries that are not as their plan had them."""
+        picked_up: set[str] = set()
+
+        def is_outdated(stop: Stop) -> bool:
+            if not stop.job or stop.kind == "task":
+                return False
+            record = self._tasks.open[stop.task_id]
+            if record.carrier not in ("", robot):
+                return True
+            if stop.kind == "pickup":
+                picked_up.add(record.id)
+                return record.is_on_board
+            planned, due = work_at(stop.job, stop.kind), work_at(record.due_job, stop.kind)
+            has_moved = (planned.position, planned.yaw) != (due.position, due.yaw)
+            return has_moved or not (record.is_on_board or record.id in picked_up)
+
+        return without(stops, is_outdated)
+
+    def _with_station_tickets(self, stops: Sequence[Stop], robot: str) -> Iterator[Stop]:
+        before = next((stop for stop in self._robots[robot].stops if stop.station), None)
+        for stop in stops:
+            if stop.station:
+                is_same = before and before.station == stop.station
+                ticket = before.ticket if before and is_same else self._tasks.issue_ticket()
+                before = None
+                yield replace(stop, ticket=ticket)
+            else:
+                yield stop
+
     def _offer(self, stop: Stop, robot: str) -> Stop:
+        """Return the stop as its robot is to have it. A task without an offer gets one."""
+        permitted = self._robots[robot].permitted
+        if stop.station:
+            return replace(stop, needs_permit=stop.ticket != permitted, standoff=_STATION_STANDOFF)
         if not stop.job:
             return stop
         record = self._tasks.open[stop.task_id]
         if not record.ticket:
             self._tasks.assign(record, robot)
+        job, kind = record.due_job, stop.kind
+        ticket = dropoff_ticket(record.ticket) if kind == "dropoff" else record.ticket
         # Several times quicker than `replace`, which counts with thousands of tasks.
-        return Stop(stop.pose, stop.job, record.ticket, use_heading=stop.use_heading, leg=stop.leg)
+        return Stop(
+            stop.pose,
+            job,
+            ticket,
+            kind=kind,
+            needs_permit=ticket != permitted and self._needs_permit(kind, job, robot),
+            use_heading=stop.use_heading,
+            leg=stop.leg,
+        )
+
+    def _needs_permit(self, kind: StopKind, job: Job, robot: str) -> bool:
+        if not has_window(work_at(job, kind)):
+            return kind == "pickup"
+        state = self._fleet.robots[robot].state
+        return kind == "pickup" or (state is not None and "permit" in state.understands)
 
     def _set_stops(self, robot: str, stops: Sequence[Stop]) -> None:
         assignment, record = self._robots[robot], self._fleet.robots[robot]
-        tasks_before, next_before = assignment.task_ids, assignment.next_task
+        before, lapsed = assignment.stops, assignment.permitted
+        if lapsed and not (stops and stops[0].ticket == lapsed):
+            assignment.permitted = 0
+            stops = [self._offer(s, robot) if s.ticket == lapsed else s for s in stops]
         assignment.stops = tuple(stops)
-        if assignment.next_task != next_before or not stops:
+        if _first_work(stops) != _first_work(before) or not stops:
             assignment.origin = record.pose
             self._fleet.end_leg(record)
-        if assignment.active_task != assignment.next_task:
             self.set_active(robot, "")
-        if assignment.task_ids != tasks_before:
+        if _stored_part(stops) != _stored_part(before):
             self._fleet.mark_unsaved(robot)
         self._revisions.revise(robot)
 
 
-def without_tasks(stops: Sequence[Stop], tasks: Collection[str]) -> list[Stop]:
-    """Return the other stops. A dropped leg joins the next one, so that stays drivable."""
-    kept: list[Stop] = []
-    detour: list[Point] = []
-    for stop in stops:
-        if stop.task_id in tasks:
-            detour += stop.leg[:-1]
-        else:
-            kept.append(replace(stop, leg=(*detour, *stop.leg)) if detour else stop)
-            detour = []
-    return kept
+def _first_work(stops: Sequence[Stop]) -> tuple[StopKind, str] | None:
+    return stops[0].key if stops and stops[0].ticket else None
 
 
-def _unplanned_stop(record: TaskRecord) -> Stop:
-    task = record.job.task
-    pose = Pose(task.x, task.y, task.yaw)
-    return Stop(pose, record.job, record.ticket, use_heading=task.yaw is not None)
+def _stored_part(stops: Sequence[Stop]) -> list[tuple[int, float]]:
+    return [(stop.ticket, stop.charge_to) for stop in stops if stop.ticket]

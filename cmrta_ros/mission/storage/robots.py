@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cmrta_ros.mission.assignments import Assignments, Handovers
+from cmrta_ros.mission.assignments import Assignments, Handovers, task_stop
 from cmrta_ros.mission.fleet import Fleet, HomeTracker, RangeCounter, RobotRecord
 from cmrta_ros.mission.storage.database import StateFile
 from cmrta_ros.mission.storage.format import RobotRow
@@ -49,7 +49,9 @@ def restore_robots(
             home=HomeTracker(row.home, row.was_dispatched, row.has_set_off),
             range_counter=RangeCounter(row.driven, row.position, row.reading),
         )
-        assignments.restore(row.name, row.task_ids)
+        assignments.restore(
+            row.name, [task_stop(tasks.open[task], "task") for task in row.task_ids]
+        )
     for record in tasks.open.values():
         for name in record.revoked_from:
             handovers.restore(register(name).name, record.id)

@@ -2,6 +2,7 @@
 
 An occurrence is one time that the task is to be done. A task that repeats, moves or is asked for
 again begins a new one. Each offer of an occurrence to a robot has a ticket, which encodes both.
+The drop-off of a delivery has a ticket of its own, which follows from that of its pickup.
 """
 
 import math
@@ -9,9 +10,11 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from cmrta_ros.protocol import Job, Outcome
+from cmrta_ros.protocol import Job, Outcome, StopKind
 
-_OFFERS_PER_OCCURRENCE = 2**20
+_TICKETS_PER_OCCURRENCE = 2**20
+# The upper half of an occurrence's tickets is for drop-offs.
+_DROPOFF_OFFSET = _TICKETS_PER_OCCURRENCE // 2
 
 
 class TaskState(str, Enum):
@@ -69,7 +72,7 @@ class TaskRecord:
     Attributes:
         closing_number: Its place in the order of closing, or 0 while it is open.
         offers: How often this occurrence has been offered.
-        ticket: The offer that stands, or 0.
+        ticket: That of its next stop under the offer that stands, or 0.
         not_before: The time on the mission's clock until which it is postponed, or 0.
         tried_by: The robots that failed or declined this occurrence.
         done_tickets: The latest tickets that were reported done.
@@ -81,6 +84,7 @@ class TaskRecord:
         missed_occurrences: Of a task that repeats, how many of the latest failed.
         carrier: The robot that has its load on board, or has the permit to pick it up.
         is_on_board: That pickup has been reported.
+        needs_operator: No plan may have it: its window has closed, or its load cannot be put down.
     """
 
     job: Job
@@ -104,10 +108,24 @@ class TaskRecord:
     missed_occurrences: int = 0
     carrier: str = ""
     is_on_board: bool = False
+    needs_operator: bool = False
 
     @property
     def id(self) -> str:
         return self.job.task.id
+
+    @property
+    def next_kind(self) -> StopKind:
+        """The kind of its next stop."""
+        if self.is_on_board:
+            return "dropoff"
+        return "pickup" if self.job.task.dropoff else "task"
+
+    @property
+    def latest_ticket(self) -> int:
+        """The ticket of its next stop under the latest offer, even if that has ended."""
+        ticket = ticket_for(self.occurrence, self.offers)
+        return dropoff_ticket(ticket) if self.is_on_board else ticket
 
     @property
     def due_job(self) -> Job:
@@ -138,8 +156,14 @@ class TaskRecord:
 
 
 def ticket_for(occurrence: int, offer: int) -> int:
-    return occurrence * _OFFERS_PER_OCCURRENCE + offer % _OFFERS_PER_OCCURRENCE
+    """Return the ticket of an offer's first stop."""
+    return occurrence * _TICKETS_PER_OCCURRENCE + offer % _DROPOFF_OFFSET
+
+
+def dropoff_ticket(ticket: int) -> int:
+    """Return the ticket of the drop-off in the offer that `ticket` is of."""
+    return ticket | _DROPOFF_OFFSET
 
 
 def occurrence_of(ticket: int) -> int:
-    return ticket // _OFFERS_PER_OCCURRENCE
+    return ticket // _TICKETS_PER_OCCURRENCE

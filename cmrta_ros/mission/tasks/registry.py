@@ -61,7 +61,11 @@ class TaskRegistry:
         self._open = {record.id: record for record in stored if record.is_open}
         self._closed = OrderedDict((r.id, r) for r in stored if not r.is_open)
         self._postponed = {record.id for record in self._open.values() if record.not_before}
+        # The ids of the tasks of each carrier.
+        self._carried: dict[str, list[str]] = {}
         for record in self._open.values():
+            if record.carrier:
+                self._carried.setdefault(record.carrier, []).append(record.id)
             # Only its robot can say that a task is still active.
             if record.state is TaskState.ACTIVE:
                 record.state = TaskState.ASSIGNED
@@ -91,6 +95,15 @@ class TaskRegistry:
     def skip_occurrences(self, count: int) -> None:
         """Leave numbers unused, as an earlier run may have handed them out without storing that."""
         self.counters.occurrences += count
+
+    def issue_ticket(self) -> int:
+        """Return a ticket that no task has had or will have, for a stop at a station."""
+        self.counters.occurrences += 1
+        return ticket_for(self.counters.occurrences, 1)
+
+    def carried_by(self, robot: str) -> list[TaskRecord]:
+        """Return the deliveries whose `carrier` is `robot`."""
+        return [self._open[task] for task in self._carried.get(robot, ())]
 
     def add_target(self, pose: Pose, key: str = "") -> str:
         """Open a task at `pose` under a new id, and return that. A `key` puts it in `targets`."""
@@ -144,9 +157,10 @@ class TaskRegistry:
         return bool(due)
 
     def assign(self, record: TaskRecord, robot: str) -> None:
-        """Offer the task to `robot`, under a new ticket."""
-        record.offers += 1
-        record.robot, record.ticket = robot, ticket_for(record.occurrence, record.offers)
+        """Offer the task to `robot`, under a new ticket unless that is its carrier."""
+        # The work server of a carrier knows by the ticket whether it has already moved the load.
+        record.offers += not record.carrier
+        record.robot, record.ticket = robot, record.latest_ticket
         # Why it came back, such as a failure, is still of interest. Why it was left out is not.
         reason = record.reason if record.state is TaskState.PENDING else ""
         self._enter(record, TaskState.ASSIGNED, reason)

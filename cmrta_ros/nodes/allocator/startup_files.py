@@ -4,18 +4,17 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.files import ProblemFile, read_map
-from cmrta_ros.files.diagnostics import Location, errors_at, join_capped
-from cmrta_ros.files.problems import read_unresolved
+from cmrta_ros.files.diagnostics import join_capped
+from cmrta_ros.files.problems import read_problem_file
 from cmrta_ros.files.records import planning_radius
-from cmrta_ros.files.references import with_places_resolved
 from cmrta_ros.maps import OccupancyMap
-from cmrta_ros.mission import UNHONOURED_TASK_FIELDS, check_rules, read_settings
+from cmrta_ros.mission import read_settings
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot, StraightLines
 from cmrta_ros.nodes.allocator.settings import StartupSettings, robot_group
 from cmrta_ros.protocol import Job
@@ -61,15 +60,10 @@ def _read_grid(parameter: str, path: str | Path | None, alerts: Alerts) -> Occup
 
 
 def _read_problem(path: Path) -> tuple[StartupFiles, ProblemFile]:
-    # A table with other columns has always been loaded, and a site may depend on that.
-    unresolved = read_unresolved(path, None, unhonoured=UNHONOURED_TASK_FIELDS)
-    contents = with_places_resolved(unresolved, Location(path))
+    contents = read_problem_file(path)
     if contents.metric not in (None, StraightLines()):
         raise InputError(f"{path} has distances of its own, which no robot can drive by")
-    tasks = [replace(task, release=0.0) if task.release else task for task in contents.tasks]
-    with errors_at(Location(path)):
-        check_rules(tasks, contents.robots, contents.stations)
-    jobs = [Job(task, float(contents.repeat_after.get(task.id, 0))) for task in tasks]
+    jobs = [contents.job_of(task) for task in contents.tasks]
     return StartupFiles(jobs, _parameters(contents)), contents
 
 

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.mission import Settings, check_rules
+from cmrta_ros.mission import Settings
 from cmrta_ros.model import InputError, Problem, StraightLines, Task, checks
 from cmrta_ros.model.limits import MIN_RADIUS
 from cmrta_ros.model.robot import DEFAULT_RADIUS
@@ -88,7 +88,6 @@ class Scenario:
         if not self.problem.robots:
             raise InputError("there are no robots to simulate")
         self._take_releases()
-        check_rules(self.problem.tasks, self.problem.robots, self.problem.stations)
         for robot in self.problem.robots:
             if robot.locked:
                 raise InputError(f"robot {robot.name!r}: a mission cannot honour locked tasks")

@@ -62,35 +62,17 @@ def test_places_are_resolved(read):
     assert log == ""
 
 
-@pytest.mark.parametrize(
-    ("text", "rule"),
-    [
-        ("tasks: [{id: t, x: 1, y: 1, dropoff: {x: 2, y: 2}}]", "dropoff (of 't')"),
-        ("robots: [{name: a, x: 0, y: 0, end_by: 9}]\ntasks: [{x: 1, y: 1}]", "end_by (of 'a')"),
-        ("stations: [{id: s, kind: unload, x: 0, y: 0}]\ntasks: [{x: 1, y: 1}]", "stations ('s')"),
-    ],
-)
-def test_a_rule_that_a_mission_does_not_honour_is_named_and_nothing_is_loaded(read, text, rule):
-    files, log = read(text)
-    assert (files.jobs, files.parameters) == ([], {})
-    assert "problem_file was not loaded" in log
-    assert f"site.yaml: a mission does not honour {rule}" in log
+def test_a_table_has_its_times_and_drop_offs_read(read):
+    files, log = read("id,x,y,deadline,dropoff_x,dropoff_y\nt,1,2,60,5,5\nu,4,5,,,\n", "site.csv")
+    delivery = Task("t", 1, 2, deadline=60, dropoff=(5, 5))
+    assert ([job.task for job in files.jobs], log) == ([delivery, Task("u", 4, 5)], "")
 
 
-@pytest.mark.parametrize(
-    ("labels", "first", "second"),
-    [
-        ("deadline,dropoff_x,dropoff_y", "60,5,5", ",,"),
-        ("deadline,urgent,release", "60,yes,1", "Friday,high,v2"),
-        ("earliest,Latest (min)", "500,2", ","),
-        ("Drop-off place,dropoff_yaw", "dock,1", ","),
-        ("deadline,Deadline (h)", "1,1", "2,2"),
-    ],
-)
-def test_a_table_is_loaded_without_such_columns_whatever_they_hold(read, labels, first, second):
-    files, log = read(f"id,x,y,load,{labels}\nt,1,2,3,{first}\nu,4,5,6,{second}\n", "site.csv")
+def test_a_table_is_loaded_without_columns_that_only_share_the_name_of_a_rule(read):
+    text = "id,x,y,load,deadline,urgent,release\nt,1,2,3,Monday,low,v1\nu,4,5,6,Friday,high,v2\n"
+    files, log = read(text, "site.csv")
     assert [job.task for job in files.jobs] == [Task("t", 1, 2, load=3), Task("u", 4, 5, load=6)]
-    assert log.endswith("does not honour them: " + ", ".join(map(repr, labels.split(","))))
+    assert all(f"'{label}'" in log for label in ("deadline", "urgent", "release"))
 
 
 def test_a_bad_setting_is_named_and_nothing_is_loaded(read):

@@ -2,7 +2,6 @@ import math
 from itertools import combinations
 
 import pytest
-from support.command import EXAMPLES
 
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
@@ -38,13 +37,6 @@ def test_options_come_back_from_their_texts():
 def test_a_mistake_is_named_before_anything_starts(texts, complaint):
     with pytest.raises(InputError, match=complaint):
         DemoOptions.from_texts(texts).check()
-
-
-def test_a_rule_that_no_mission_honours_is_refused_before_anything_starts():
-    options = DemoOptions(scenario_file=str(EXAMPLES / "warehouse.yaml"))
-    rules = r"deadline .*; urgent .*; dropoff .*; full_range .*; charge_rate .*; stations"
-    with pytest.raises(InputError, match=rf"warehouse\.yaml: a mission does not honour {rules}"):
-        options.check()
 
 
 def test_what_a_scenario_asks_in_vain_is_refused_by_name(tmp_path):
