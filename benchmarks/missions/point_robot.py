@@ -41,8 +41,8 @@ class PointRobot(SimulatedRobot):
         self._step_seconds = seconds
 
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
-        left, step = math.dist(pose.position, stop.pose.position), self.speed * self._step_seconds
-        self.distance += min(left, step)
+        left = math.dist(pose.position, stop.pose.position)
+        step = self._advance(left)
         if left <= step:
             self.true_pose = stop.pose
             return self._arrive(stop)
@@ -60,6 +60,12 @@ class PointRobot(SimulatedRobot):
 
     def _create_driver(self) -> Driver:
         return self
+
+    def _advance(self, metres_left: float) -> float:
+        """Drain the battery for one step of a drive, and return the metres covered."""
+        step = self.battery.drain(min(metres_left, self.speed * self._step_seconds))
+        self.distance += step
+        return step
 
     def _arrive(self, stop: Stop) -> Outcome:
         return (self.on_arrival(stop) if stop.ticket else None) or DONE

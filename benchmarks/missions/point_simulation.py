@@ -1,13 +1,15 @@
 """The headless simulator with point robots, and an allocator that a script can interfere with."""
 
 import random
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.missions.point_robot import PointRobot
 from cmrta_ros.mission import Mission, PlanRequest, Proposal, Settings, commands, propose
-from cmrta_ros.model import Metric, Pose
+from cmrta_ros.model import Metric, Pose, Station
 from cmrta_ros.protocol import Heartbeat, RobotProfile, RouteOrder
 from cmrta_ros.sim.headless.allocator import SimulatedAllocator
+from cmrta_ros.sim.headless.battery import Chargers
 from cmrta_ros.sim.headless.network import Network
 from cmrta_ros.sim.headless.simulation import Simulation
 
@@ -55,15 +57,16 @@ class PointSimulation(Simulation):
         rate: float = 4.0,
         state_file: Path | None = None,
         metric: Metric | None = None,
+        stations: Sequence[Station] = (),
     ) -> None:
         self.rng = random.Random(seed)
         self.robots: dict[str, PointRobot] = {}
-        self.allocator = FaultyAllocator(
-            settings,
-            self.rng,
-            state_file=state_file,
-            configuration=[commands.SetMetric(metric)] if metric else [],
-        )
+        self.chargers = Chargers(stations)
+        self.allocator = FaultyAllocator(settings, self.rng, state_file=state_file)
+        if metric:
+            self.allocator.configuration.append(commands.SetMetric(metric))
+        if stations:
+            self.allocator.configuration.append(commands.SetStations(stations))
         super().__init__(self.allocator, [], Network(self.rng), rate=rate)
         self.allocator.start()
 
@@ -73,6 +76,7 @@ class PointSimulation(Simulation):
 
     def add(self, robot: PointRobot) -> None:
         self.robots[robot.name] = robot
+        robot.chargers = self.chargers
         self.fleet.add(robot)
 
     def add_robot(

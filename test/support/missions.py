@@ -8,7 +8,7 @@ from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.mission import Settings, commands
 from cmrta_ros.model import Pose, Robot, Station, Task
 from cmrta_ros.protocol import Job, RobotProfile
-from cmrta_ros.sim.headless.battery import Battery, Chargers
+from cmrta_ros.sim.headless.battery import Battery
 
 _BATTERY_FIELDS = ("range", "full_range", "charge_rate")
 QUICK = {"iterations": 3, "threads": 1, "return_to_start": False, "robot_timeout": 4.0}
@@ -19,17 +19,15 @@ def world_with(*robots, state_file=None, metric=None, stations=(), **settings):
 
     One whose profile has `full_range` and `charge_rate` has a battery, with `range` in it.
     """
-    world = PointSimulation(Settings(**QUICK | settings), state_file=state_file, metric=metric)
-    if stations:
-        world.allocator.configuration.append(commands.SetStations(stations))
-        world.mission.apply(commands.SetStations(stations))
-    chargers = Chargers(stations)
+    world = PointSimulation(
+        Settings(**QUICK | settings), state_file=state_file, metric=metric, stations=stations
+    )
     for name, (x, y, *profile) in zip("abcdefgh", robots, strict=False):
         stated = dict(*profile)
         robot = world.add_robot(name, x, y, RobotProfile(**stated))
         if {"full_range", "charge_rate"} <= stated.keys():
             limits = {key: stated[key] for key in _BATTERY_FIELDS if key in stated}
-            robot.battery, robot.chargers = Battery(Robot(name, x, y, **limits)), chargers
+            robot.battery = Battery(Robot(name, x, y, **limits))
     world.step()
     return world
 
