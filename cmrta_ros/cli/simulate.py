@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     if result.ending == "interrupted":
         tell("warning", "interrupted; this is the result so far")
     if arguments.json:
-        show(result_as_json(result))
+        show(result_as_json(scenario, result))
     else:
         show(report(scenario, result, width=terminal_width()))
         if len(scenario.problem.tasks) < len(contents.tasks):

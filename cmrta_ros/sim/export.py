@@ -4,8 +4,10 @@ import json
 from pathlib import Path
 
 from cmrta_ros.files.output import open_whole
+from cmrta_ros.files.results.document import VISIT_KEYS
 from cmrta_ros.files.tables.spreadsheet import escape_cell
-from cmrta_ros.sim.headless import SimulationResult, Trace
+from cmrta_ros.sim.headless import Scenario, SimulationResult, Trace
+from cmrta_ros.sim.punctuality import lateness_by_task
 
 TRACE_SUFFIXES = (".csv",)
 
@@ -14,33 +16,37 @@ _ROWS_AT_ONCE = 50_000
 _DECIMALS = 4
 
 
-def result_as_json(result: SimulationResult) -> str:
+def result_as_json(scenario: Scenario, result: SimulationResult) -> str:
     """Return what `cmrta simulate --json` prints."""
+    pickups, lateness = result.pickup_times(), lateness_by_task(scenario, result)
     tasks = [
         {
             "id": task.id,
             "state": task.state,
             "robot": task.robot,
-            "released": _rounded(task.released),
-            "done": [_rounded(time) for time in task.done],
+            "released": task.released,
+            "done": task.done,
             "reason": task.reason,
+            "lateness": lateness.get(task.id, [0.0] * len(task.done)),
+            "picked_up": pickups.get(task.id, []),
+            "carrier": task.carrier,
         }
         for task in result.tasks
     ]
     robots = [
         {
             "name": robot.name,
-            "distance": _rounded(robot.distance),
-            "waited": _rounded(robot.waited),
-            # No robot can charge.
-            "charging": 0.0,
-            "least_range": _rounded(robot.least_range),
+            "distance": robot.distance,
+            "waited": robot.waited,
+            "charging": robot.charging,
+            "least_range": robot.least_range,
+            "visits": [{key: getattr(visit, key) for key in VISIT_KEYS} for visit in robot.visits],
         }
         for robot in result.robots
     ]
-    run = {"finish": _rounded(result.last_move), "contacts": len(result.contacts)}
-    end = {"ending": result.ending, "makespan": _rounded(result.makespan)}
-    return json.dumps({**run, "tasks": tasks, "robots": robots, **end})
+    run = {"finish": result.last_move, "contacts": len(result.contacts)}
+    end = {"ending": result.ending, "makespan": result.makespan}
+    return json.dumps(_rounded({**run, "tasks": tasks, "robots": robots, **end}))
 
 
 def save_trace(path: Path, trace: Trace) -> None:
@@ -60,5 +66,10 @@ def save_trace(path: Path, trace: Trace) -> None:
             file.write("".join(rows).encode())
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(float(value), _DECIMALS)
+def _rounded(value: object) -> object:
+    """Return a value of JSON with each of its fractions rounded."""
+    if isinstance(value, dict):
+        return {key: _rounded(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(each) for each in value]
+    return round(value, _DECIMALS) if isinstance(value, float) else value

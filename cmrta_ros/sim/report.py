@@ -7,7 +7,8 @@ from statistics import fmean
 
 from cmrta_ros.common.text import align_columns, count_of, join_sections, printable, wrap_names
 from cmrta_ros.model import Allocation
-from cmrta_ros.sim.headless import Scenario, SimulationResult, TaskResult
+from cmrta_ros.sim.headless import RobotResult, Scenario, SimulationResult, TaskResult
+from cmrta_ros.sim.punctuality import lateness_by_task, longest_intervals
 
 _ENDINGS = {
     "finished": "until nothing was left to do",
@@ -39,7 +40,7 @@ def report(
         position_errors: How near it came to each task that is done, in metres.
     """
     # The first plan says little about a mission whose tasks come later, or again.
-    is_static = not (scenario.release or scenario.repeat_after)
+    is_static = not (scenario.release or scenario.repeat_after or scenario.commands)
     plan = result.first_front.pick() if result.first_front and is_static else None
     sections = [
         [
@@ -48,9 +49,11 @@ def report(
         ],
         _order_lines(result, width),
         _robot_lines(result, plan),
+        _station_lines(scenario, result),
         _trouble_lines(result, width),
         [
             _finish_line(result, plan),
+            *_punctuality_lines(scenario, result),
             *_measure_lines(result),
             _done_line(result, tolerance, position_errors),
         ],
@@ -88,6 +91,7 @@ def _robot_lines(result: SimulationResult, plan: Allocation | None) -> Iterator[
         "planned (s)": [route.finish if route else None for route in routes],
         "finish (s)": [robot.finish for robot in robots],
         "waited (s)": [robot.waited for robot in robots],
+        "charging (s)": [robot.charging or None for robot in robots],
         "least range (m)": [robot.least_range for robot in robots],
     }
     cells = [
@@ -98,12 +102,31 @@ def _robot_lines(result: SimulationResult, plan: Allocation | None) -> Iterator[
     return align_columns(list(zip(["robot", *(r.name for r in robots)], *cells, strict=True)))
 
 
+def _station_lines(scenario: Scenario, result: SimulationResult) -> Iterator[str]:
+    stays = defaultdict(list)
+    for visit in (visit for robot in result.robots for visit in robot.visits):
+        if visit.kind in ("charge", "unload"):
+            stays[visit.id].append(visit)
+    rows = [
+        (
+            printable(station.id),
+            f"{len(stays[station.id]):,}",
+            f"{sum(visit.departure - visit.start for visit in stays[station.id]):.1f}",
+            f"{sum(visit.start - visit.arrival for visit in stays[station.id]):.1f}",
+        )
+        for station in scenario.problem.stations
+    ]
+    return align_columns([("station", "visits", "in use (s)", "queued (s)"), *rows] if rows else [])
+
+
 def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
     for robot in result.robots:
         if robot.died is not None:
             yield f"{robot.name} died at {robot.died:.1f} s."
         elif robot.warning:
             yield printable(f"{robot.name}: {robot.warning}")
+        if carried := [task.id for task in result.tasks if task.carrier == robot.name]:
+            yield from wrap_names(f"Still on board {robot.name}: ", _shortened(carried), width)
     for hit in result.contacts[:_MAX_CONTACTS]:
         yield (
             f"{hit.robot} touched {hit.other or 'a wall'} at {hit.time:.1f} s, "
@@ -113,6 +136,8 @@ def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
     for task in result.tasks:
         if task.is_missed:
             by_cause[_cause(task)].append(task.id)
+    if cancelled := [task.id for task in result.tasks if task.state == "cancelled"]:
+        yield from wrap_names("Cancelled: ", _shortened(cancelled), width)
     for cause, tasks in by_cause.items():
         *lines, last = wrap_names("MISSED ", _shortened(tasks), width)
         yield from (*lines, f"{last}: {printable(cause)}")
@@ -134,10 +159,36 @@ def _finish_line(result: SimulationResult, plan: Allocation | None) -> str:
     is_at_rest = result.ending == "finished" or (
         result.ending == "duration" and result.makespan < result.duration - _REST_SECONDS
     )
-    if plan and plan.longest and is_at_rest:
+    if plan and plan.longest and is_at_rest and not any(map(_has_topped_up, result.robots)):
         over = result.makespan / plan.longest - 1
         return f"{finish}, against {plan.longest:.1f} s in the first plan ({over:+.1%})."
     return f"{finish}."
+
+
+def _has_topped_up(robot: RobotResult) -> bool:
+    """Return whether it has charged after its last task, which a first plan may not foresee."""
+    return bool(robot.visits) and robot.visits[-1].kind == "charge"
+
+
+def _punctuality_lines(scenario: Scenario, result: SimulationResult) -> Iterator[str]:
+    by_task = lateness_by_task(scenario, result)
+    lateness = [(seconds, task) for task, each in by_task.items() for seconds in each]
+    if late := [(seconds, task) for seconds, task in lateness if seconds]:
+        most, task = max(late)
+        yield (
+            f"LATE {len(late):,} of {count_of(len(lateness), 'time')}, by "
+            f"{sum(seconds for seconds, _ in late):.1f} s in all, "
+            f"and at most {most:.1f} s ({printable(task)})."
+        )
+    elif lateness:
+        yield "Nothing was done late."
+    if intervals := longest_intervals(scenario, result):
+        limits = scenario.max_interval
+        task = max(intervals, key=lambda task: intervals[task] / limits[task])
+        yield (
+            f"Longest interval for its limit: {intervals[task]:.1f} s, "
+            f"against {limits[task]:g} s ({printable(task)})."
+        )
 
 
 def _measure_lines(result: SimulationResult) -> Iterator[str]:
@@ -159,7 +210,7 @@ def _done_line(
     result: SimulationResult, tolerance: float | None, position_errors: Sequence[float]
 ) -> str:
     tasks = result.tasks
-    done = sum(not task.is_missed for task in tasks)
+    done = sum(bool(task.done) or task.was_done_earlier for task in tasks)
     line = f"{done:,} of {count_of(len(tasks), 'task')} done"
     if tolerance is not None:
         line += f" within {tolerance:g} m"

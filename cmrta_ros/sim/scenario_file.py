@@ -1,24 +1,19 @@
 """Make a `Scenario` from a problem file with its `settings` and `simulation`."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from cmrta_ros.files import ProblemFile
-from cmrta_ros.files.diagnostics import Location, errors_at, join_capped, quote, suggestion
-from cmrta_ros.files.documents.element import Element
+from cmrta_ros.files.diagnostics import Location, errors_at, join_capped
 from cmrta_ros.files.fleet import resize_fleet
 from cmrta_ros.files.numbers import DecimalMark
 from cmrta_ros.files.problems import build_problem
 from cmrta_ros.mission import build_settings, read_settings
-from cmrta_ros.model import Robot
 from cmrta_ros.protocol import check_robot_name
-from cmrta_ros.sim.headless import Fault, Scenario
+from cmrta_ros.sim.headless import Scenario
 from cmrta_ros.sim.parking import separate_robots
-
-_NUMBERS = ("duration", "message_loss", "consumption")
-_FAULT_KEYS = ("at", "kind", "robot", "for")
+from cmrta_ros.sim.simulation_section import with_simulation_section
 
 
 def build_scenario(
@@ -62,46 +57,8 @@ def build_scenario(
             max_interval={task: s for task, s in contents.max_interval.items() if task in ids},
         )
     if contents.simulation:
-        scenario = _with_simulation(scenario, contents.simulation, listed)
+        scenario = with_simulation_section(scenario, contents.simulation, listed)
     return _parked(scenario, location, placed_by_user=listed if counted else None)
-
-
-def _with_simulation(scenario: Scenario, section: Element, listed: Collection[str]) -> Scenario:
-    """Return the scenario with the `simulation` section. The file `listed` these robots."""
-    given = section.fields("simulation", (*_NUMBERS, "faults"))
-    for name in (name for name in _NUMBERS if name in given):
-        change: dict[str, Any] = {name: given[name].number(name)}
-        with errors_at(given[name].location):
-            scenario = replace(scenario, **change)
-    if "faults" not in given:
-        return scenario
-    faults = _faults(given["faults"], scenario.problem.robots, listed)
-    return replace(scenario, faults=tuple(faults))
-
-
-def _faults(
-    section: Element, robots: Collection[Robot], listed: Collection[str]
-) -> Iterator[Fault]:
-    names = [robot.name for robot in robots]
-    for entry in section.items("faults"):
-        given = entry.fields("this fault", _FAULT_KEYS, required=("at", "kind"))
-        values: dict[str, Any] = {
-            "at": given["at"].number("at"),
-            "kind": given["kind"].text("kind").lower(),
-            "robot": given["robot"].text("robot") if "robot" in given else "",
-            "duration": given["for"].number("for") if "for" in given else None,
-        }
-        with errors_at(entry.location):
-            fault = Fault(**values)
-        if not fault.robot or fault.robot in names:
-            yield fault
-        elif fault.robot in listed:
-            entry.location.warn(
-                f"this fault is left out, as {quote(fault.robot)} is not in the fleet"
-            )
-        else:
-            advice = suggestion(fault.robot, names)
-            raise given["robot"].error(f"the robot {quote(fault.robot)} is unknown; {advice}")
 
 
 def _parked(

@@ -13,7 +13,7 @@ from cmrta_ros.model import Allocation, Front, Problem, Route, Visit
 _OPTIONAL_ROUTE_KEYS = ("stranded", "waiting", "charging", "lateness")
 # The fields of a front that are saved, but not printed.
 _SAVED_FRONT_KEYS = ("balance", "iterations", "interrupted", "warnings", "optimal")
-_VISIT_KEYS = tuple(field.name for field in dataclasses.fields(Visit) if field.name != "lateness")
+VISIT_KEYS = tuple(field.name for field in dataclasses.fields(Visit) if field.name != "lateness")
 # Python writes indented JSON several times as slowly.
 _MAX_INDENTED_VISITS = 20_000
 
@@ -36,7 +36,7 @@ def encode(problem: Problem, value: dict[str, Any], indent: int | None = None) -
     hidden = {} if has_positions(problem) else {"x": None, "y": None}
 
     def as_mapping(visit: Visit) -> dict[str, Any]:
-        mapping = {key: getattr(visit, key) for key in _VISIT_KEYS} | hidden
+        mapping = {key: getattr(visit, key) for key in VISIT_KEYS} | hidden
         if visit.lateness:
             mapping["lateness"] = visit.lateness
         return mapping if math.isfinite(visit.departure + visit.x) else _with_nulls(mapping)

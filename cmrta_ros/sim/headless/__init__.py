@@ -9,7 +9,7 @@ from cmrta_ros.sim.headless.result import (
     TaskResult,
 )
 from cmrta_ros.sim.headless.run import simulate
-from cmrta_ros.sim.headless.scenario import Fault, Scenario
+from cmrta_ros.sim.headless.scenario import Fault, Scenario, TimedCommand
 from cmrta_ros.sim.headless.trace import Trace
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "SimulationProgress",
     "SimulationResult",
     "TaskResult",
+    "TimedCommand",
     "Trace",
     "simulate",
 ]

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +17,8 @@ from cmrta_ros.sim.headless.network import TIME_TOLERANCE, Message
 _ITERATIONS_PER_SECOND = 25
 _TASKS_AT_HALF_RATE = 1_000
 _MAX_ITERATIONS = 250
+
+_OnRefusal = Callable[[InputError], object]
 
 
 def with_iteration_limit(request: PlanRequest) -> PlanRequest:
@@ -53,7 +56,7 @@ class SimulatedAllocator:
         self._settings = settings
         self._rng = rng
         self._state_file = state_file
-        self._submitted: list[commands.Command] = []
+        self._submitted: deque[tuple[commands.Command, _OnRefusal | None]] = deque()
         self._request: PlanRequest | None = None
         self._answer_at = 0.0
 
@@ -78,9 +81,12 @@ class SimulatedAllocator:
             self.is_running = False
             self.mission.close()
 
-    def submit(self, command: commands.Command) -> None:
-        """Have a command applied in the next turn. Like a latched message, it waits for a start."""
-        self._submitted.append(command)
+    def submit(self, command: commands.Command, *, on_refusal: _OnRefusal | None = None) -> None:
+        """Have a command applied in the next turn. Like a latched message, it waits for a start.
+
+        Without `on_refusal`, that turn raises the InputError of a command that is refused.
+        """
+        self._submitted.append((command, on_refusal))
 
     def stop_search(self) -> None:
         """Cut short the search that is under way or due. A signal handler may call it."""
@@ -100,7 +106,7 @@ class SimulatedAllocator:
         if not self.is_running:
             return []
         while self._submitted:
-            self.mission.apply(self._submitted.pop(0))
+            self._apply(*self._submitted.popleft())
         outgoing = []
         for event in self.mission.tick():
             self.on_event(event)
@@ -121,6 +127,14 @@ class SimulatedAllocator:
     def search(self, request: PlanRequest) -> Proposal | None:
         """Return what `propose` makes of the request, in iterations and not by the clock."""
         return propose(with_iteration_limit(request))
+
+    def _apply(self, command: commands.Command, on_refusal: _OnRefusal | None) -> None:
+        try:
+            self.mission.apply(command)
+        except InputError as error:
+            if on_refusal is None:
+                raise
+            on_refusal(error)
 
     def _answer(self, request: PlanRequest) -> None:
         try:

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 from cmrta_ros.model import Point, Robot, Station
 
-# Metres from a charger's position within which a robot can dock.
-DOCKING_REACH = 1.0
+# Metres between the slots of a charger, which lie side by side, and from which a robot can dock.
+_SLOT_SPACING = 0.7
+_DOCKING_REACH = 0.5
 
 
 class Chargers:
@@ -18,13 +19,15 @@ class Chargers:
 
     def __init__(self, stations: Iterable[Station] = ()) -> None:
         self.failed: set[str] = set()
-        self._positions = {each.id: each.position for each in stations if each.kind == "charger"}
+        self._stations = {each.id: each for each in stations if each.kind == "charger"}
 
     def supplies(self, charger: str, position: Point) -> bool:
         """Return whether a robot that has docked at `position` gets a charge from `charger`."""
-        if charger in self.failed or charger not in self._positions:
+        if charger in self.failed or charger not in self._stations:
             return False
-        return math.dist(position, self._positions[charger]) <= DOCKING_REACH
+        station = self._stations[charger]
+        reach = _SLOT_SPACING * math.ceil(station.slots / 2) + _DOCKING_REACH
+        return math.dist(position, station.position) <= reach
 
 
 class Battery:

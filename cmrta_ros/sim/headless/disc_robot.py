@@ -11,12 +11,13 @@ from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot
 from cmrta_ros.model.robot import DEFAULT_RADIUS
-from cmrta_ros.protocol import RobotProfile
+from cmrta_ros.protocol import RobotProfile, Stop
 from cmrta_ros.sim.headless.battery import Battery, Chargers
 from cmrta_ros.sim.headless.body import Body
 from cmrta_ros.sim.headless.referee import TOUCH
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 from cmrta_ros.sim.headless.scenario import Scenario
+from cmrta_ros.sim.headless.visit_log import VisitLog
 
 # Radians a second.
 TURN_SPEED = 2.0
@@ -31,6 +32,7 @@ class DiscRobot(SimulatedRobot):
         is_stalled: While it is True, the wheels do not turn.
         waited: The seconds for which it has stood although it had somewhere to drive to, or
             waited for a permit.
+        visit_log: Where and when it has really worked and charged.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class DiscRobot(SimulatedRobot):
         self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0), radius, walls)
         self.is_stalled = False
         self.waited = 0.0
+        self.visit_log = VisitLog(self)
         self._robot = robot
         self._walls = walls
         self._turn_speed = turn_speed
@@ -95,6 +98,7 @@ class DiscRobot(SimulatedRobot):
         else:
             self.follower.unavailable_reason = ""
         super().step(now, seconds)
+        self.visit_log.observe(now)
 
     def intent(self) -> Intent:
         return self.driver.intent(self.body.pose, self.follower)
@@ -104,6 +108,10 @@ class DiscRobot(SimulatedRobot):
         before, commanded = body.distance, abs(body.velocity.linear) * seconds
         body.move(seconds, max_metres=battery.reach)
         battery.drain(commanded if commanded >= battery.reach else body.distance - before)
+
+    def _record_completion(self, stop: Stop) -> None:
+        super()._record_completion(stop)
+        self.visit_log.record(stop, self._now)
 
     def _create_driver(self) -> DirectDriver:
         self.body.command(STANDSTILL)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from cmrta_ros.model import InputWarning
@@ -29,6 +29,7 @@ class FaultInjector:
 
     Attributes:
         died: When each robot that is dead now died.
+        repaired_chargers: The ids of those whose outage is over.
         changed_at: When a fault last began or ended.
         upcoming: The faults that have not begun.
     """
@@ -38,14 +39,16 @@ class FaultInjector:
         faults: Iterable[Fault],
         simulation: Simulation,
         allocator: SimulatedAllocator,
-        robots: Iterable[DiscRobot],
+        robots: Sequence[DiscRobot],
     ) -> None:
         self.died: dict[str, float] = {}
+        self.repaired_chargers: set[str] = set()
         self._recoveries = 0
         self.changed_at = 0.0
         self._simulation = simulation
         self._allocator = allocator
         self._robots = {robot.name: robot for robot in robots}
+        self._chargers = robots[0].chargers
         self._active: Counter[tuple[str, str]] = Counter()
         self.upcoming = list(faults)
         for fault in self.upcoming:
@@ -58,8 +61,8 @@ class FaultInjector:
 
     def _begin(self, fault: Fault) -> None:
         self.upcoming.remove(fault)
-        self._active[fault.kind, fault.robot] += 1
-        if self._active[fault.kind, fault.robot] == 1:
+        self._active[_subject(fault)] += 1
+        if self._active[_subject(fault)] == 1:
             self._switch(fault, is_on=True)
         if fault.duration is not None or fault.kind == "restart":
             self._recoveries += 1
@@ -67,8 +70,8 @@ class FaultInjector:
 
     def _end(self, fault: Fault) -> None:
         self._recoveries -= 1
-        self._active[fault.kind, fault.robot] -= 1
-        if not self._active[fault.kind, fault.robot]:
+        self._active[_subject(fault)] -= 1
+        if not self._active[_subject(fault)]:
             self._switch(fault, is_on=False)
 
     def _switch(self, fault: Fault, *, is_on: bool) -> None:
@@ -94,3 +97,13 @@ class FaultInjector:
             case "silent", False:
                 network.cannot_send.remove(name)
                 network.cannot_receive.remove(name)
+            case "outage", True:
+                self._chargers.failed.add(fault.station)
+                self.repaired_chargers.discard(fault.station)
+            case "outage", False:
+                self._chargers.failed.remove(fault.station)
+                self.repaired_chargers.add(fault.station)
+
+
+def _subject(fault: Fault) -> tuple[str, str]:
+    return fault.kind, fault.robot or fault.station

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from cmrta_ros.model import Front, Task
+from cmrta_ros.model import Front, Task, Visit
 from cmrta_ros.sim.headless.trace import Trace
 
 Ending = Literal["finished", "one_round", "duration", "max_duration", "stuck", "interrupted"]
@@ -18,7 +18,7 @@ class SimulationProgress(NamedTuple):
 
 
 class Completion(NamedTuple):
-    """A robot finished the work of a task."""
+    """A robot finished the work of a task, which for a delivery is that at its drop-off."""
 
     task_id: str
     time: float
@@ -43,10 +43,11 @@ class TaskResult:
             "done", "failed" or "cancelled". One that repeats stays open.
         robot: The robot that did it last, or else the one that has it, or "".
         released: When it became known, or None if the run ended before that.
-        done: Each time at which a robot really finished it.
+        done: Each time at which a robot really finished it. A load that is taken back adds none.
         reason: Why it is not done, if that is known.
         failures: The failed attempts at its last occurrence.
         was_done_earlier: The state file had it as done before the run began.
+        carrier: The robot that really had its load on board at the end, or "".
     """
 
     id: str
@@ -57,11 +58,12 @@ class TaskResult:
     reason: str
     failures: int = 0
     was_done_earlier: bool = False
+    carrier: str = ""
 
     @property
     def is_missed(self) -> bool:
-        """Whether it was done neither in this run nor in an earlier one."""
-        return not (self.done or self.was_done_earlier)
+        """Whether it was done neither in this run nor in an earlier one, and not cancelled."""
+        return not (self.done or self.was_done_earlier or self.state == "cancelled")
 
 
 @dataclass(frozen=True)
@@ -70,11 +72,14 @@ class RobotResult:
 
     Attributes:
         distance: The metres that it drove.
-        waited: The seconds for which it stood although it had somewhere to drive to.
+        waited: The seconds for which it stood although it had somewhere to drive to, or
+            waited for a permit: for a window, a slot or a pickup.
         least_range: The fewest metres of range that it had left, or None without a limit.
         last_move: When it last moved or turned.
         died: When it died, if it was still dead at the end.
         warning: What was wrong with it at the end, or nothing.
+        charging: The seconds in which its battery gained charge.
+        visits: Its work and its stays at stations, as they really were. None has a `lateness`.
     """
 
     name: str
@@ -86,11 +91,14 @@ class RobotResult:
     completions: tuple[Completion, ...]
     died: float | None
     warning: str
+    charging: float = 0.0
+    visits: tuple[Visit, ...] = ()
 
     @property
     def finish(self) -> float:
-        """When it last moved or finished a task, which is what a route's `finish` plans."""
-        return max([self.last_move, *(done.time for done in self.completions)])
+        """When it last moved, worked or charged, which is what a route's `finish` plans."""
+        times = [*(done.time for done in self.completions), *(v.departure for v in self.visits)]
+        return max([self.last_move, *times])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,5 +137,14 @@ class SimulationResult:
 
     @property
     def makespan(self) -> float:
-        """When a robot last moved or finished a task."""
+        """When a robot last moved, worked or charged."""
         return max((robot.finish for robot in self.robots), default=0.0)
+
+    def pickup_times(self) -> dict[str, list[float]]:
+        """Return, by task id, each time at which a robot had finished picking up its load."""
+        visits = (visit for robot in self.robots for visit in robot.visits)
+        times: dict[str, list[float]] = {}
+        for visit in sorted(visits, key=lambda visit: visit.departure):
+            if visit.kind == "pickup":
+                times.setdefault(visit.id, []).append(visit.departure)
+        return times

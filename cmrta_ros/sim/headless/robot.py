@@ -8,7 +8,7 @@ from dataclasses import replace
 from cmrta_ros.following import Driver, Follower, TimedWork, Work
 from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.model import Pose, Robot
-from cmrta_ros.protocol import Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
+from cmrta_ros.protocol import DONE, Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
 from cmrta_ros.sim.headless.battery import Battery, Chargers
 from cmrta_ros.sim.headless.cargo import Cargo
 from cmrta_ros.sim.headless.network import Message
@@ -74,8 +74,13 @@ class SimulatedRobot(ABC):
     def restart(self) -> None:
         """Start a new follower and driver, which know nothing of the old ones."""
         session = self._rng.getrandbits(63) + 1
-        worker = _ObservedWork(self._record_completion)
-        self.follower = Follower(self.name, self._create_driver(), worker, session=session)
+        self.follower = Follower(
+            self.name,
+            self._create_driver(),
+            _ObservedWork(self.cargo, self._record_completion),
+            session=session,
+            may_be_docked=self.battery.state_of_charge is not None,
+        )
 
     def estimate_pose(self) -> Pose | None:
         """Return where its localization takes it to be, if anywhere."""
@@ -124,11 +129,17 @@ class SimulatedRobot(ABC):
 
 
 class _ObservedWork(TimedWork):
-    def __init__(self, on_done: Callable[[Stop], object]) -> None:
+    """Like a good work server, it moves no load a second time for a follower that has restarted."""
+
+    def __init__(self, cargo: Cargo, on_done: Callable[[Stop], object]) -> None:
         super().__init__()
+        self._cargo = cargo
         self._on_done = on_done
 
     def work(self, work: Work, now: float) -> Outcome | None:
-        if outcome := super().work(work, now):
+        if self._cargo.has_moved(work.stop):
+            return DONE
+        outcome = super().work(work, now)
+        if outcome and work.stop.kind != "charge":
             self._on_done(work.stop)
         return outcome

@@ -8,13 +8,13 @@ from typing import Literal, get_args
 
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.mission import Settings
+from cmrta_ros.mission import Settings, commands
 from cmrta_ros.model import InputError, Problem, StraightLines, Task, checks
 from cmrta_ros.model.limits import MIN_RADIUS
 from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.protocol import Job
 
-FaultKind = Literal["dead", "stall", "silent", "restart"]
+FaultKind = Literal["dead", "stall", "silent", "restart", "outage"]
 # A week. The trace of a longer run would fill a disk.
 MAX_SECONDS = 604_800.0
 _SEEDS = 2**31
@@ -27,16 +27,19 @@ class Fault:
     Attributes:
         kind: A `"dead"` robot stands and says nothing. One in a `"stall"` talks, but its wheels do
             not turn. A `"silent"` one runs on, but sends and receives nothing. A `"restart"` kills
-            the allocator, and starts it again from its state file.
-        robot: The robot that it hits. Empty for a restart.
+            the allocator, and starts it again from its state file. In an `"outage"`, robots can
+            dock at a charger but gain nothing.
+        robot: The robot that it hits. Empty for a restart or an outage.
         duration: Seconds until it is over. With None, a restart takes no time, and the other kinds
             last for ever. A dead robot comes back with a new follower.
+        station: The charger that an outage hits.
     """
 
     at: float
     kind: FaultKind
     robot: str = ""
     duration: float | None = None
+    station: str = ""
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(FaultKind):
@@ -48,8 +51,23 @@ class Fault:
             checks.number(self.duration, f"{what}: for", least=0, most=MAX_SECONDS)
         if self.kind == "restart" and self.robot:
             raise InputError(f"{what} restarts the allocator, and takes no robot")
-        if self.kind != "restart" and not self.robot:
+        if self.kind == "outage" and (self.robot or not self.station):
+            raise InputError(f"{what} needs a station, and takes no robot")
+        if self.kind != "outage" and self.station:
+            raise InputError(f"{what} takes no station; a charger fails in an 'outage'")
+        if self.kind not in ("restart", "outage") and not self.robot:
             raise InputError(f"{what} needs a robot")
+
+
+@dataclass(frozen=True)
+class TimedCommand:
+    """What the operator tells the allocator `at` seconds after the start."""
+
+    at: float
+    command: commands.Command
+
+    def __post_init__(self) -> None:
+        checks.number(self.at, "a command: at", least=0, most=MAX_SECONDS)
 
 
 @dataclass(frozen=True)
@@ -68,6 +86,7 @@ class Scenario:
         message_loss: The share of all messages that is lost, from 0 to 1.
         consumption: The metres of range that a robot really uses for each metre that it drives.
         faults: What goes wrong, in any order.
+        commands: What the operator does, in any order.
     """
 
     problem: Problem
@@ -80,6 +99,7 @@ class Scenario:
     message_loss: float = 0.0
     consumption: float = 1.0
     faults: Sequence[Fault] = ()
+    commands: Sequence[TimedCommand] = ()
 
     def __post_init__(self) -> None:
         metric = self.problem.metric
@@ -92,7 +112,6 @@ class Scenario:
             if robot.locked:
                 raise InputError(f"robot {robot.name!r}: a mission cannot honour locked tasks")
         tasks = {task.id for task in self.problem.tasks}
-        robots = {robot.name for robot in self.problem.robots}
         _check_task_times(self.repeat_after, "repeat_after", tasks)
         _check_task_times(self.max_interval, "max_interval", tasks)
         _check_task_times(self.release, "release", tasks)
@@ -100,9 +119,17 @@ class Scenario:
             checks.number(self.duration, "duration", least=0, most=MAX_SECONDS)
         checks.number(self.message_loss, "message_loss", least=0, most=1)
         checks.number(self.consumption, "consumption", least=0.1, most=10)
+        self._check_faults()
+
+    def _check_faults(self) -> None:
+        robots = {robot.name for robot in self.problem.robots}
+        chargers = {station.id for station in self.problem.stations if station.kind == "charger"}
         for fault in self.faults:
+            unknown = f"the fault {fault.kind!r} names an unknown"
             if fault.robot and fault.robot not in robots:
-                raise InputError(f"the fault {fault.kind!r} names an unknown robot {fault.robot!r}")
+                raise InputError(f"{unknown} robot {fault.robot!r}")
+            if fault.station and fault.station not in chargers:
+                raise InputError(f"{unknown} charger {fault.station!r}")
 
     def _take_releases(self) -> None:
         """Move each task's `release` here, or a mission would take it as the earliest start."""

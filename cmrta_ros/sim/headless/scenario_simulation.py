@@ -16,9 +16,9 @@ from cmrta_ros.sim.headless.allocator import SimulatedAllocator
 from cmrta_ros.sim.headless.disc_robot import DiscRobot, disc_robots
 from cmrta_ros.sim.headless.faults import FaultInjector, warn_of_late_faults
 from cmrta_ros.sim.headless.network import TIME_TOLERANCE, Network
+from cmrta_ros.sim.headless.operator import SimulatedOperator
 from cmrta_ros.sim.headless.referee import measure_trace
 from cmrta_ros.sim.headless.result import (
-    Completion,
     Ending,
     RobotResult,
     SimulationProgress,
@@ -26,7 +26,7 @@ from cmrta_ros.sim.headless.result import (
 )
 from cmrta_ros.sim.headless.scenario import MAX_SECONDS, Scenario
 from cmrta_ros.sim.headless.simulation import Simulation
-from cmrta_ros.sim.headless.stopping import Watchdog, natural_ending
+from cmrta_ros.sim.headless.stopping import StoppingRule
 from cmrta_ros.sim.headless.task_log import TaskLog
 from cmrta_ros.sim.headless.trace import TraceRecorder
 
@@ -62,10 +62,10 @@ class ScenarioSimulation(Simulation):
         )
         super().__init__(self.allocator, self.robots, Network(rng, loss=scenario.message_loss))
         self._faults = FaultInjector(scenario.faults, self, self.allocator, self.robots)
-        self._watchdog = Watchdog(scenario, self.robots, self._tasks)
-        self._last_release = max(scenario.release.values(), default=0.0)
+        self._stopping = StoppingRule(scenario, self, self.robots, self._tasks, self._faults)
         self._is_interrupted = False
         self._schedule_releases()
+        SimulatedOperator(self, self.allocator, self.robots).schedule(scenario.commands)
         self._start_allocator(state_file)
         self._recorder = TraceRecorder(names, rate=_TRACE_RATE)
         self._recorder.record(robot.pose for robot in self.robots)
@@ -87,7 +87,8 @@ class ScenarioSimulation(Simulation):
             if self.now.is_integer():
                 if on_progress:
                     on_progress(self._progress())
-                ending = self._ending()
+                if not self._stopping.is_change_pending:
+                    ending = self._stopping.ending(self.allocator.mission.view())
             if self._is_interrupted and self.now == self._recorder.last_time:
                 ending = "interrupted"
         if ending == "finished" and duration is not None:
@@ -129,25 +130,18 @@ class ScenarioSimulation(Simulation):
                 stacklevel=4,
             )
             self._tasks.record_restored(view)
+            self._restore_loads(view)
+
+    def _restore_loads(self, view: MissionView) -> None:
+        cargoes = {robot.name: robot.cargo for robot in self.robots}
+        for task in view.open_tasks.values():
+            if task.is_on_board and task.carrier in cargoes:
+                cargoes[task.carrier].deliveries[task.id] = task.job.task.load
 
     def _progress(self) -> SimulationProgress:
         known = self._tasks.settled + len(self._tasks.unsettled)
         tasks = max(len(self._scenario.problem.tasks), known)
         return SimulationProgress(self.now, self._tasks.settled, tasks)
-
-    def _ending(self) -> Ending | None:
-        if self.now <= self._last_release or self._faults.is_recovery_pending:
-            return None
-        view = self.allocator.mission.view()
-        ending = natural_ending(view, self.robots, self._tasks, silent=self.network.cannot_send)
-        if self._scenario.duration is not None:
-            has_repeats = any(task.job.repeat_after for task in view.open_tasks.values())
-            has_more = has_repeats or self.has_scheduled_actions
-            return None if has_more else ending
-        if ending:
-            return ending
-        changed_at = max(self._tasks.changed_at, self._faults.changed_at)
-        return "stuck" if self._watchdog.is_stuck(self.now, changed_at) else None
 
     def _result(self, ending: Ending) -> SimulationResult:
         view = self.allocator.mission.view() if self.allocator.is_running else None
@@ -182,7 +176,6 @@ class ScenarioSimulation(Simulation):
     def _robot_result(
         self, robot: DiscRobot, last_move: float, view: MissionView | None
     ) -> RobotResult:
-        completions = tuple(Completion(stop.task_id, time) for stop, time in robot.completed)
         least_range = robot.battery.least_range
         warning = robot.follower.fault or robot.follower.warning
         if view:
@@ -195,9 +188,11 @@ class ScenarioSimulation(Simulation):
             waited=round(robot.waited, 6),
             least_range=None if math.isinf(least_range) else least_range,
             last_move=last_move,
-            completions=completions,
+            completions=self._tasks.completions_of(robot),
             died=self._faults.died.get(robot.name),
             warning=warning,
+            charging=robot.battery.charging_time,
+            visits=tuple(robot.visit_log.visits),
         )
 
 

@@ -1,88 +1,116 @@
 """When a run ends by itself."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from cmrta_ros.mission import MissionView, TaskState, TaskView
 from cmrta_ros.sim.headless.disc_robot import DiscRobot
+from cmrta_ros.sim.headless.faults import FaultInjector
 from cmrta_ros.sim.headless.result import Ending
 from cmrta_ros.sim.headless.scenario import Scenario
+from cmrta_ros.sim.headless.simulation import Simulation
 from cmrta_ros.sim.headless.task_log import TaskLog
+from cmrta_ros.sim.headless.watchdog import Watchdog
 
-# A driver gives up on traffic after 90 s, and a robot with a fault tries again within 60 s.
-_STUCK_SECONDS = 200.0
-_CELL_METRES = 1.0
-
-
-def natural_ending(
-    view: MissionView, robots: Sequence[DiscRobot], tasks: TaskLog, silent: Collection[str]
-) -> Ending | None:
-    """Return how the run ends if the fleet has done all that it can of the released tasks.
-
-    That is `"one_round"` if a task that repeats is still open. Otherwise it is `"finished"`, once
-    the living robots are at their ends. The robots named in `silent` will never be heard again,
-    and need only have come to rest.
-    """
-    heard = [robot for robot in robots if robot.is_alive and robot.name not in silent]
-    if tasks.unsettled:
-        if not all(_is_unassignable(view.task(task_id)) for task_id in tasks.unsettled):
-            return None
-        # A robot that is absent for now may yet take them.
-        if any(robot.can_drive and not view.robots[robot.name].is_present for robot in heard):
-            return None
-    if not all(map(_is_unassignable, view.open_tasks.values())):
-        return "one_round"
-    if view.is_planning or any(
-        robot.is_alive and robot.follower.activity in ("driving", "working") for robot in robots
-    ):
-        return None
-    are_at_ends = all(
-        robot.follower.activity == "idle" and not view.robots[robot.name].stops for robot in heard
-    )
-    return "finished" if are_at_ends else None
+# Seconds in which the allocator learns that a robot is idle, even if many messages are lost.
+_REACTION_TIME = 2.0
 
 
-def _is_unassignable(task: TaskView | None) -> bool:
-    return task is not None and task.state is TaskState.UNASSIGNED
+class StoppingRule:
+    """Decides, once a second, whether there is any point in going on."""
 
-
-class Watchdog:
-    """Notices a deadlock or a livelock: a long time in which no robot has made progress.
-
-    A robot makes progress when it works at an unsettled task, or enters a cell of the floor in
-    which it has not been since the tasks or faults last changed. So a robot that drives in circles
-    makes none.
-    """
-
-    def __init__(self, scenario: Scenario, robots: Sequence[DiscRobot], tasks: TaskLog) -> None:
-        settings, fleet = scenario.settings, scenario.problem.robots
-        slowest = min(robot.speed for robot in fleet)
-        waits = settings.robot_timeout + settings.retry_delay + settings.startup_wait
-        searches = settings.time_limit + settings.max_plan_delay
-        self._timeout = _STUCK_SECONDS + 2 * _CELL_METRES / slowest + waits + searches
+    def __init__(
+        self,
+        scenario: Scenario,
+        simulation: Simulation,
+        robots: Sequence[DiscRobot],
+        tasks: TaskLog,
+        faults: FaultInjector,
+    ) -> None:
+        self._has_duration = scenario.duration is not None
+        self._simulation = simulation
         self._robots = robots
         self._tasks = tasks
-        self._visited: set[tuple[str, float, float]] = set()
-        self._changed_at = 0.0
-        self._progress_at = max(robot.busy_for for robot in fleet)
+        self._faults = faults
+        self._watchdog = Watchdog(scenario, robots, tasks)
+        inputs = [*scenario.release.values(), *(timed.at for timed in scenario.commands)]
+        self._last_input = max(inputs, default=0.0)
+        # A fleet that has come to rest may yet be sent to top up.
+        delay = _REACTION_TIME + scenario.settings.max_plan_delay
+        self._rest_needed = delay if scenario.problem.stations else 0.0
+        self._busy_at = self._station_avoided_at = 0.0
 
-    def is_stuck(self, now: float, changed_at: float) -> bool:
-        """Record where the robots are, and tell whether they have long made no progress.
+    @property
+    def is_change_pending(self) -> bool:
+        """Whether a release, a command or the end of a fault is still to come."""
+        return self._simulation.now <= self._last_input or self._faults.is_recovery_pending
 
-        `changed_at` is when the tasks or the faults last changed.
+    def ending(self, view: MissionView) -> Ending | None:
+        """Return how the run ends now, if it does. With a duration: if nothing will move again."""
+        now = self._simulation.now
+        if self._is_working_station_avoided(view):
+            self._station_avoided_at = now
+            if self._has_duration or self._tasks.unsettled:
+                return None
+        ending = self._natural_ending(view)
+        if ending != "finished":
+            self._busy_at = now
+        elif now - max(self._busy_at, self._changed_at) < self._rest_needed:
+            return None
+        if self._has_duration:
+            has_repeats = any(task.job.repeat_after for task in view.open_tasks.values())
+            has_faults = any(station.fault for station in view.stations.values())
+            has_more = has_repeats or has_faults or self._simulation.has_scheduled_actions
+            return None if has_more else ending
+        return ending or ("stuck" if self._watchdog.is_stuck(now, self._changed_at) else None)
+
+    @property
+    def _changed_at(self) -> float:
+        retry = self._station_avoided_at if self._tasks.unsettled else 0.0
+        return max(self._tasks.changed_at, self._faults.changed_at, self._last_input, retry)
+
+    def _is_working_station_avoided(self, view: MissionView) -> bool:
+        """Return whether a charger is back from an outage, and has yet to be tried again."""
+        return any(view.stations[name].fault for name in self._faults.repaired_chargers)
+
+    def _natural_ending(self, view: MissionView) -> Ending | None:
+        """Return how the run ends if the fleet has done all that it can of the released tasks.
+
+        That is `"one_round"` if a task that repeats is still open. Otherwise it is `"finished"`,
+        once the living robots have topped up and are at their ends. Those that will never be
+        heard again need only have come to rest.
         """
-        if changed_at > self._changed_at:
-            self._changed_at = changed_at
-            self._visited.clear()
-        known = len(self._visited)
-        self._visited.update(
-            (robot.name, robot.pose.x // _CELL_METRES, robot.pose.y // _CELL_METRES)
-            for robot in self._robots
+        silent = self._simulation.network.cannot_send
+        heard = [robot for robot in self._robots if robot.is_alive and robot.name not in silent]
+        if unsettled := self._tasks.unsettled:
+            if not all(_is_beyond_the_fleet(view.task(task_id), view) for task_id in unsettled):
+                return None
+            # A robot that is absent for now may yet take them.
+            if any(robot.can_drive and not view.robots[robot.name].is_present for robot in heard):
+                return None
+        if not all(_is_beyond_the_fleet(task, view) for task in view.open_tasks.values()):
+            return "one_round"
+        if view.is_planning or any(map(_is_busy, self._robots)):
+            return None
+        are_at_ends = all(
+            robot.follower.activity == "idle" and not view.robots[robot.name].stops
+            for robot in heard
+            if robot.can_drive and not _is_held_on_charger(robot, view)
         )
-        if len(self._visited) > known or any(map(self._is_at_new_work, self._robots)):
-            self._progress_at = max(self._progress_at, now)
-        return now - self._progress_at > self._timeout
+        return "finished" if are_at_ends else None
 
-    def _is_at_new_work(self, robot: DiscRobot) -> bool:
-        stop = robot.follower.stop
-        is_working = robot.is_alive and robot.follower.activity == "working"
-        return is_working and stop is not None and stop.task_id in self._tasks.unsettled
+
+def _is_beyond_the_fleet(task: TaskView | None, view: MissionView) -> bool:
+    """Return whether no robot can be given the task, or its load is on one that is absent."""
+    if task is None:
+        return False
+    is_load_lost = bool(task.carrier) and not view.robots[task.carrier].is_present
+    return is_load_lost or task.state is TaskState.UNASSIGNED
+
+
+def _is_busy(robot: DiscRobot) -> bool:
+    is_gaining = robot.is_charging and robot.battery.state_of_charge != 1
+    return robot.is_alive and (is_gaining or robot.follower.activity in ("driving", "working"))
+
+
+def _is_held_on_charger(robot: DiscRobot, view: MissionView) -> bool:
+    return view.robots[robot.name].is_held and robot.follower.activity == "charging"

@@ -1,11 +1,12 @@
 """What has become of each task of a run."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from cmrta_ros.mission import MissionView, TaskState, TaskView, events
 from cmrta_ros.model import Front, Task
-from cmrta_ros.sim.headless.result import TaskResult
+from cmrta_ros.protocol import Stop
+from cmrta_ros.sim.headless.result import Completion, TaskResult
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 
 
@@ -15,7 +16,7 @@ class TaskLog:
     Attributes:
         unsettled: The ids of the released tasks whose first occurrence is not over.
         settled: The number of the others.
-        changed_at: When a task was last released, settled or blamed for a failed attempt.
+        changed_at: When a task was last released, picked up, settled or blamed for a failure.
         first_front: The first front whose chosen plan had a task in it.
         restored_tasks: The tasks that came from the state file.
     """
@@ -56,8 +57,13 @@ class TaskLog:
         for task in (*view.closed_tasks.values(), *view.open_tasks.values()):
             self._record_task(task, now)
 
+    def completions_of(self, robot: SimulatedRobot) -> tuple[Completion, ...]:
+        """Return the tasks that a robot has really finished, in order."""
+        finished = [(stop, time) for stop, time in robot.completed if self._finishes_task(stop)]
+        return tuple(Completion(stop.task_id, time) for stop, time in finished)
+
     def results(
-        self, task_ids: Iterable[str], robots: Iterable[SimulatedRobot], why_waiting: str
+        self, task_ids: Iterable[str], robots: Sequence[SimulatedRobot], why_waiting: str
     ) -> tuple[TaskResult, ...]:
         """Return the results of `task_ids`, and then of any other task that the mission had.
 
@@ -65,12 +71,20 @@ class TaskLog:
         """
         completions = defaultdict(list)
         for robot in robots:
-            for stop, time in robot.completed:
-                completions[stop.task_id].append((time, robot.name))
+            for task_id, time in self.completions_of(robot):
+                completions[task_id].append((time, robot.name))
+        carriers = {task: robot.name for robot in robots for task in robot.cargo.deliveries}
         return tuple(
-            self._result(task_id, sorted(completions[task_id]), why_waiting)
-            for task_id in dict.fromkeys([*task_ids, *self._released])
+            self._result(task, sorted(completions[task]), carriers.get(task, ""), why_waiting)
+            for task in dict.fromkeys([*task_ids, *self._released])
         )
+
+    def _finishes_task(self, stop: Stop) -> bool:
+        """Return whether the stop is its task's last, which that of a load taken back is not."""
+        if stop.kind != "dropoff":
+            return stop.kind == "task"
+        asked, done = self._latest[stop.task_id].job.task.dropoff, stop.work
+        return bool(asked and done and asked.position == done.position)
 
     def _record_task(self, task: TaskView, now: float) -> None:
         if task.id not in self._released:
@@ -83,11 +97,11 @@ class TaskLog:
             self.unsettled.remove(task.id)
             self.settled += 1
             self.changed_at = now
-        elif before and task.failures > before.failures:
+        elif before and (task.failures > before.failures or task.is_on_board > before.is_on_board):
             self.changed_at = now
 
     def _result(
-        self, task_id: str, completions: list[tuple[float, str]], why_waiting: str
+        self, task_id: str, completions: list[tuple[float, str]], carrier: str, why_waiting: str
     ) -> TaskResult:
         released, task = self._released.get(task_id), self._latest.get(task_id)
         if task is None:
@@ -102,4 +116,5 @@ class TaskLog:
             task.reason or (why_waiting if task_id in self.unsettled else ""),
             task.failures,
             was_done_earlier=task_id in self._done_earlier,
+            carrier=carrier,
         )

@@ -12,7 +12,11 @@ PROBLEM = Problem([Robot("a", 1, 1), Robot("b", 2, 2, radius=0.3)], [Task("t", 3
 @pytest.mark.parametrize(
     ("create", "words"),
     [
-        (lambda: Fault(1, "fire", "a"), "one of dead, stall, silent, restart, not 'fire'"),
+        (lambda: Fault(1, "fire", "a"), "of dead, stall, silent, restart, outage, not 'fire'"),
+        (lambda: Fault(1, "outage", "a"), "needs a station"),
+        (lambda: Fault(1, "dead", "a", station="c"), "takes no station"),
+        (lambda: Scenario(PROBLEM, faults=[Fault(1, "outage", station="c")]), "unknown charger"),
+        (lambda: Scenario(PROBLEM, consumption=0), "consumption must be at least"),
         (lambda: Fault(-1, "dead", "a"), "at must be at least 0"),
         (lambda: Fault(1, "stall", "a", math.nan), "for must be a finite number"),
         (lambda: Fault(1, "dead"), "needs a robot"),
