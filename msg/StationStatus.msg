@@ -1,0 +1,15 @@
+# Who uses one station.
+
+Station station
+
+# The robots that have its slots.
+string[] occupants
+
+# The robots that wait for a slot, in the order of their turns.
+string[] queue
+
+# Why it is avoided, in words for the operator. Empty: it is in use.
+string fault
+
+# Room for later versions. Unknown keys are ignored.
+diagnostic_msgs/KeyValue[] extras
