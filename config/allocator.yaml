@@ -54,6 +54,13 @@
     review_period: 10.0      # seconds between searches for a better plan; 0 is never
     startup_wait: 2.0        # seconds that the first plan waits for robots without a pose
     max_overtakes: 20        # newer tasks done ahead of a task before its turn is fixed
+    lookahead: 120.0         # seconds before it must set off that a task with a window is planned
+
+    # Charging
+    battery_reserve: 0.1     # the share of a full battery that is never planned
+    top_up_level: 0.8        # the share under which an idle robot charges; 0 is never
+    charge_timeout: 60.0     # seconds without a gain after which a charger has failed
+    station_retry_delay: 600.0  # seconds for which a station that has failed is avoided
 
     # Progress and failures
     arrival_radius: 0.5      # metres within which a robot without a follower has done a target
@@ -61,6 +68,7 @@
     max_attempts: 3          # failed attempts after which a task fails
     retry_delay: 5.0         # seconds before a task goes back to a robot that failed it
     history_size: 200        # closed tasks shown on task_status
+    stored_events: 100000    # the latest events that state_file keeps, for cmrta report
 
     # Settings of single robots. What a robot says in its RobotState outranks them.
     # robot:
@@ -71,3 +79,7 @@
     #     capacity: 10.0             # counts down with each task's load, until set again
     #     start: [2.0, 1.0, 1.57]    # x, y, yaw: its home, and where its odometry begins
     #     end: open                  # or start, or [x, y, yaw]
+    #     full_range: 1000.0         # metres on a full battery
+    #     charge_rate: 2.0           # metres gained each second; with full_range, it charges
+    #     full_capacity: 10.0        # what it can take after unloading
+    #     end_by: 28800.0            # seconds from the start of the mission

@@ -70,6 +70,16 @@ class RobotSettings:
     capacity: float = setting(-1.0, "load it can take from when this is set; -1 is any", -1, 1e12)
     start: tuple[str, ...] = setting((), "x, y and yaw of its home, where its odometry begins")
     end: tuple[str, ...] = setting((), "start, open, or x, y and yaw; empty obeys return_to_start")
+    full_range: float = setting(0.0, "metres on a full battery; 0 is not stated", 0, 1e12)
+    charge_rate: float = setting(
+        0.0, "metres gained each second at a charger; 0 never charges", 0, 1e12
+    )
+    full_capacity: float = setting(
+        -1.0, "load it can take after unloading; -1 takes capacity", -1, 1e12
+    )
+    end_by: float = setting(
+        -1.0, "second of the mission by which it is at its end; -1 is any", -1, 1e12
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)
@@ -88,6 +98,10 @@ class RobotSettings:
             range=self.range if self.range >= 0 else None,
             capacity=self.capacity if self.capacity >= 0 else None,
             end=end,
+            full_range=self.full_range or None,
+            charge_rate=self.charge_rate or None,
+            full_capacity=self.full_capacity if self.full_capacity >= 0 else None,
+            end_by=self.end_by if self.end_by >= 0 else None,
         )
 
     def start_pose(self) -> Pose | None:
