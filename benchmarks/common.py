@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 RESULTS = Path(__file__).parent / "results"
+_MEMORY_DISK = Path("/dev/shm")
 DATA_HELP = (
     "set CMRTA_DATA to a folder with mtsp/ (github.com/pengfeihe-angers/mils), "
     "tsplib/ (github.com/mastqe/tsplib) and maps/ (nav2_bringup/maps in "
@@ -20,6 +21,17 @@ def data_folder() -> Path:
     if not folder or not Path(folder).is_dir():
         sys.exit(f"the public data is missing: {DATA_HELP}")
     return Path(folder)
+
+
+def memory_disk() -> Path | None:
+    """Return a folder for state files, whose commits to a real disk would be most of a run."""
+    return _MEMORY_DISK if _MEMORY_DISK.is_dir() else None
+
+
+def resident_megabytes(process: int | str = "self") -> float:
+    """Return the resident memory of a process, by its id, on Linux."""
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(status.partition("VmRSS:")[2].split()[0]) / 1024
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

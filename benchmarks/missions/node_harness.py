@@ -2,7 +2,6 @@
 
 import os
 import random
-import re
 import signal
 import subprocess
 import sys
@@ -16,7 +15,7 @@ import cmrta_ros.msg as msg
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 
-from benchmarks.common import RESULTS
+from benchmarks.common import RESULTS, resident_megabytes
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
@@ -94,8 +93,7 @@ class NodeHarness:
         return self._log.read_text().count(" is lost")
 
     def megabytes(self) -> float:
-        status = Path(f"/proc/{self._process.pid}/status").read_text()
-        return int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024
+        return resident_megabytes(self._process.pid)
 
     def _random_pose(self) -> Any:
         x, y = (self._rng.uniform(0, FLOOR_METRES) for _ in range(2))

@@ -1,0 +1,1 @@
+"""A warehouse shift under this package and under nearest-stop dispatch."""
