@@ -11,7 +11,10 @@ from cmrta_ros.model import Allocation, Route, Visit
 class RobotSummary:
     """One robot's task ids in order, its metres, and the seconds until it is done.
 
-    `visits` is its schedule. A run has none, and nor has a route that was made without one.
+    Attributes:
+        visits: Its schedule, or what it really did. A route may have been made without one.
+        drives: In a run, the seconds from and to which it moved. In a plan, it drives whenever
+            it is between two visits.
     """
 
     tasks: Sequence[str]
@@ -19,6 +22,7 @@ class RobotSummary:
     finish: float
     stranded: bool = False
     visits: Sequence[Visit] = ()
+    drives: Sequence[tuple[float, float]] | None = None
 
     @classmethod
     def from_route(cls, route: Route) -> "RobotSummary":
@@ -61,8 +65,8 @@ class FleetSummary:
 
     @property
     def has_schedules(self) -> bool:
-        """Whether it is a plan that gives the visits of every robot with a task."""
-        return not self.is_driven and all(robot.visits for robot in self.robots if robot.tasks)
+        """Whether it gives the visits of every robot with a task."""
+        return all(robot.visits for robot in self.robots if robot.tasks)
 
     @property
     def late_visits(self) -> list[Visit]:

@@ -68,10 +68,16 @@ class Interval(NamedTuple):
 def intervals_of(
     robot: Robot, route: RobotSummary, station_service_times: Mapping[str, float]
 ) -> Iterator[Interval]:
-    """Yield what a robot does from 0 to its finish, in order. Only a visit's work may be empty."""
+    """Yield what a robot does from 0 to its finish. Only a visit's work may be empty.
+
+    They are in order, but for the drives of a run, which come last.
+    """
 
     def unless_empty(activity: str, start: float, end: float) -> list[Interval]:
         return [Interval(activity, start, end)] if end - start > _MIN_DURATION else []
+
+    def planned_drive(start: float, end: float) -> list[Interval]:
+        return unless_empty("driving", start, end) if route.drives is None else []
 
     now = min(robot.busy_for, route.finish)
     yield from unless_empty("work", 0.0, now)
@@ -79,12 +85,13 @@ def intervals_of(
         worked = visit.departure
         if visit.kind == "charge":
             worked = visit.start + station_service_times[visit.id]
-        yield from unless_empty("driving", now, visit.arrival)
+        yield from planned_drive(now, visit.arrival)
         yield from unless_empty("waiting", visit.arrival, visit.start)
         yield Interval("work", visit.start, worked)
         yield from unless_empty("charging", worked, visit.departure)
         now = visit.departure
-    yield from unless_empty("driving", now, route.finish)
+    yield from planned_drive(now, route.finish)
+    yield from (Interval("driving", start, end) for start, end in route.drives or ())
 
 
 class _Row(NamedTuple):
@@ -94,7 +101,7 @@ class _Row(NamedTuple):
 
 
 class Timeline:
-    """The timeline of a plan whose routes have visits. Omits idle robots, unless they are few."""
+    """The timeline of a plan or a run that has visits. Omits idle robots, unless they are few."""
 
     def __init__(self, problem: Problem, fleet: FleetSummary) -> None:
         self._problem, self._fleet = problem, fleet
@@ -198,7 +205,7 @@ class Timeline:
         return np.reshape([(visit.departure, y - _MARK_RISE) for y, visit in visits], (-1, 2))
 
     def _title(self) -> str:
-        title = "Schedule"
+        title = "Schedule as driven" if self._fleet.is_driven else "Schedule"
         if self._late:
             lateness = sum(visit.lateness for _, visit in self._late)
             title += f": {count_of(len(self._late), 'task')} late, by {lateness:,.1f} s in all"
