@@ -122,12 +122,15 @@ class Assignments:
             self._set_stops(robot, [self._offer(stop, robot) for stop in ticketed])
 
     def permit(self, robot: str) -> None:
-        """Let the robot begin the work at its first stop. The permit ends with that stop's turn."""
+        """Let the robot begin the work at its first stop, for as long as that stays the first."""
         assignment = self._robots[robot]
-        first, *rest = assignment.stops
-        assignment.permitted = first.ticket
+        assignment.permitted = assignment.stops[0].ticket
         self._fleet.mark_unsaved(robot)
-        self._set_stops(robot, [replace(first, needs_permit=False), *rest])
+        self.replace_first_stop(robot, replace(assignment.stops[0], needs_permit=False))
+
+    def replace_first_stop(self, robot: str, stop: Stop) -> None:
+        """Give the robot `stop` in place of its first, which has the same ticket."""
+        self._set_stops(robot, [stop, *self._robots[robot].stops[1:]])
 
     def note_planned(self, robot: str) -> None:
         """Record that the robot's next stops come from a plan of this run."""
@@ -245,15 +248,20 @@ class Assignments:
         return without(stops, is_outdated)
 
     def _with_station_tickets(self, stops: Sequence[Stop], robot: str) -> Iterator[Stop]:
-        before = next((stop for stop in self._robots[robot].stops if stop.station), None)
-        for stop in stops:
-            if stop.station:
-                is_same = before and before.station == stop.station
-                ticket = before.ticket if before and is_same else self._tasks.issue_ticket()
-                before = None
-                yield replace(stop, ticket=ticket)
-            else:
+        assignment = self._robots[robot]
+        before = next((stop for stop in assignment.stops if stop.station), None)
+        for index, stop in enumerate(stops):
+            if not stop.station:
                 yield stop
+                continue
+            if not before or before.station != stop.station:
+                yield replace(stop, ticket=self._tasks.issue_ticket())
+            elif index == 0 and before.ticket == assignment.permitted:
+                # It has its slot, which need not be at the station's own pose.
+                yield replace(stop, ticket=before.ticket, pose=before.pose)
+            else:
+                yield replace(stop, ticket=before.ticket)
+            before = None
 
     def _offer(self, stop: Stop, robot: str) -> Stop:
         """Return the stop as its robot is to have it. A task without an offer gets one."""
@@ -284,12 +292,17 @@ class Assignments:
         state = self._fleet.robots[robot].state
         return kind == "pickup" or (state is not None and "permit" in state.understands)
 
+    def _unpermitted(self, stop: Stop, robot: str) -> Stop:
+        # A slot belongs to a ticket, and the robot must queue for the next.
+        ticket = self._tasks.issue_ticket() if stop.station else stop.ticket
+        return self._offer(replace(stop, ticket=ticket), robot)
+
     def _set_stops(self, robot: str, stops: Sequence[Stop]) -> None:
         assignment, record = self._robots[robot], self._fleet.robots[robot]
         before, lapsed = assignment.stops, assignment.permitted
         if lapsed and not (stops and stops[0].ticket == lapsed):
             assignment.permitted = 0
-            stops = [self._offer(s, robot) if s.ticket == lapsed else s for s in stops]
+            stops = [self._unpermitted(s, robot) if s.ticket == lapsed else s for s in stops]
         assignment.stops = tuple(stops)
         if _first_work(stops) != _first_work(before) or not stops:
             assignment.origin = record.pose
