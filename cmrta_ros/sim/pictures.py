@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from cmrta_ros.files.diagnostics import Location
-from cmrta_ros.model import FloatArray, Problem, Task
+from cmrta_ros.model import FloatArray, Problem
 from cmrta_ros.sim.headless import Scenario, SimulationResult
+from cmrta_ros.sim.punctuality import lateness_by_task
 from cmrta_ros.viz.plot import save_summary
 from cmrta_ros.viz.summary import FleetSummary, RobotSummary
 
@@ -18,6 +19,8 @@ _MAX_TRACK_POINTS = 200_000
 # Metres between samples below which a robot stands, and radians that make a bend in its track.
 _MIN_STEP = 1e-4
 _MIN_BEND = 0.03
+# Seconds. A shorter halt, as for a turn on the spot, is part of a drive.
+_MIN_REST = 2.0
 
 
 def save_run_plot(path: Path, scenario: Scenario, result: SimulationResult) -> None:
@@ -30,7 +33,7 @@ def save_run_plot(path: Path, scenario: Scenario, result: SimulationResult) -> N
     if is_cut:
         Location(path).warn(f"each track is drawn only up to its first {limit:,} bends")
     problem = _problem_as_run(scenario, result)
-    save_summary(path, problem, _summarise(result), result.first_front, tracks)
+    save_summary(path, problem, _summarise(scenario, result), result.first_front, tracks)
 
 
 def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult) -> None:
@@ -44,10 +47,11 @@ def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult)
         times=result.trace.times,
         poses=result.trace.poses,
         radii=[robot.radius for robot in result.robots],
-        colours=robot_colours(_summarise(result)),
+        colours=robot_colours(_summarise(scenario, result)),
         completions=[(done.time, done.task_id, i) for i, r in robots for done in r.completions],
         releases={t.id: math.inf if t.released is None else t.released for t in result.tasks},
         deaths={index: robot.died for index, robot in robots if robot.died is not None},
+        visits=[robot.visits for robot in result.robots],
     )
     save_animation(path, _problem_as_run(scenario, result), playback)
 
@@ -65,14 +69,38 @@ def _problem_as_run(scenario: Scenario, result: SimulationResult) -> Problem:
     """Return the problem with the state file's tasks, less those that only an earlier run did."""
     known = {task.id: task for task in (*scenario.problem.tasks, *result.restored_tasks)}
     tasks = (known[task.id] for task in result.tasks if task.done or task.is_missed)
-    # A restored task may name robots that this problem lacks, so only what is drawn is kept.
-    return replace(scenario.problem, tasks=[Task(t.id, t.x, t.y, load=t.load) for t in tasks])
+    # A restored task may name robots that this problem lacks.
+    unpinned = [replace(task, robots=(), excluded_robots=()) for task in tasks]
+    return replace(scenario.problem, tasks=unpinned)
 
 
-def _summarise(result: SimulationResult) -> FleetSummary:
-    """Return each robot's completions, metres and finish, and the tasks that were not done."""
+def drives_of(times: FloatArray, points: FloatArray) -> list[tuple[float, float]]:
+    """Return the times from and to which a robot at the (k, 2) points moved without a rest."""
+    moves = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > _MIN_STEP)
+    starts, ends = times[moves], times[moves + 1]
+    rests = np.flatnonzero(starts[1:] - ends[:-1] > _MIN_REST)
+    spans = zip([*starts[:1], *starts[rests + 1]], [*ends[rests], *ends[-1:]], strict=True)
+    return [(float(start), float(end)) for start, end in spans]
+
+
+def _summarise(scenario: Scenario, result: SimulationResult) -> FleetSummary:
+    """Return what each robot did, and the tasks that were not done."""
+    by_task, trace = lateness_by_task(scenario, result), result.trace
+    lateness = {
+        (task.id, time): seconds
+        for task in result.tasks
+        for time, seconds in zip(task.done, by_task.get(task.id, ()), strict=False)
+    }
     robots = [
-        RobotSummary([done.task_id for done in robot.completions], robot.distance, robot.finish)
+        RobotSummary(
+            [done.task_id for done in robot.completions],
+            robot.distance,
+            robot.finish,
+            visits=[
+                replace(v, lateness=lateness.get((v.id, v.departure), 0)) for v in robot.visits
+            ],
+            drives=drives_of(trace.times, trace.track(robot.name)),
+        )
         for robot in result.robots
     ]
     left_out = [task.id for task in result.tasks if task.is_missed]

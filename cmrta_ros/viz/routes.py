@@ -75,7 +75,7 @@ def draw_routes(
     lines = LineCollection(polylines, colors=colours, linewidths=0.35 + 1.65 * size, alpha=alpha)
     axes.add_collection(lines)
     handles = _draw_markers(axes, problem, fleet, size)
-    handles += [*_draw_stations(axes, problem), *_ring_late_tasks(axes, fleet, size)]
+    handles += [*draw_stations(axes, problem), *_ring_late_tasks(axes, fleet, size)]
     if handles := [*handles, *floor_handles]:
         columns = len(handles) if len(handles) <= _MAX_LEGEND_COLUMNS else (len(handles) + 1) // 2
         axes.legend(
@@ -153,7 +153,7 @@ def _draw_markers(axes: Axes, problem: Problem, fleet: FleetSummary, size: float
     return handles
 
 
-def _draw_stations(axes: Axes, problem: Problem) -> list[Artist]:
+def draw_stations(axes: Axes, problem: Problem) -> list[Artist]:
     """Mark each station by its kind, visited or not, and return the handles for the legend."""
     handles: list[Artist] = []
     for kind, style in _STATION_STYLES.items():
