@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -77,9 +78,11 @@ class ProblemFile:
     simulation: Element | None = None
 
     def job_of(self, task: Task) -> Job:
-        """Return one of its tasks as a mission is given it."""
-        repeat_after = self.repeat_after.get(task.id, 0.0)
-        return Job(task, repeat_after, max_interval=self.max_interval.get(task.id, 0.0))
+        """Return one of its tasks as a mission is given it. Raises InputError, naming its line."""
+        location = self.locations.get(task.label)
+        repeat_after, max_interval = self.repeat_after.get(task.id), self.max_interval.get(task.id)
+        with errors_at(location) if location else nullcontext():
+            return Job(task, repeat_after or 0.0, max_interval=max_interval or 0.0)
 
 
 def planning_radius(contents: ProblemFile) -> float | None:

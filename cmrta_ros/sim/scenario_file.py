@@ -45,7 +45,7 @@ def build_scenario(
             "it has no robots; add --robots N, which start round the first node or row, "
             "or --robots FILE"
         )
-    ids = {task.id for task in problem.tasks}
+    jobs = [contents.job_of(task) for task in problem.tasks if task.id in contents.repeat_after]
     with errors_at(Location(robots) if isinstance(robots, Path) else location):
         for robot in problem.robots:
             check_robot_name(robot.name)
@@ -53,8 +53,8 @@ def build_scenario(
         scenario = Scenario(
             problem,
             settings=settings,
-            repeat_after={task: s for task, s in contents.repeat_after.items() if task in ids},
-            max_interval={task: s for task, s in contents.max_interval.items() if task in ids},
+            repeat_after={job.task.id: job.repeat_after for job in jobs},
+            max_interval={job.task.id: job.max_interval for job in jobs if job.max_interval},
         )
     if contents.simulation:
         scenario = with_simulation_section(scenario, contents.simulation, listed)

@@ -8,10 +8,10 @@ import yaml
 from support.command import EXAMPLES
 from support.text_files import write
 
-from cmrta_ros import InputError, InputWarning
+from cmrta_ros import InputError, InputWarning, Pose
 from cmrta_ros.files import read_problem, read_problem_file
-from cmrta_ros.mission import Settings
-from cmrta_ros.sim.headless import Fault
+from cmrta_ros.mission import Settings, commands
+from cmrta_ros.sim.headless import Fault, TimedCommand
 from cmrta_ros.sim.scenario_file import build_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::cmrta_ros.InputWarning")
@@ -43,6 +43,45 @@ def test_every_part_of_a_scenario_is_read(read):
     assert (scenario.release, scenario.repeat_after) == ({"t": 7}, {"t": 9})
     assert (scenario.duration, scenario.message_loss) == (60, 0.2)
     assert scenario.faults == (Fault(9, "stall", "b", 20), Fault(12, "restart"))
+
+
+def test_the_conditions_and_commands_of_a_shift_are_read(read):
+    scenario = read("""
+        places: {bay: {x: 1, y: 2}}
+        stations: [{id: dock, kind: charger, place: bay}]
+        robots: [{name: a, x: 0, y: 0}]
+        tasks: [{id: t, x: 5, y: 5, repeat_after: 9, max_interval: 30}]
+        simulation:
+          consumption: 1.1
+          faults: [{at: 1, kind: outage, station: dock, for: 2}]
+          commands:
+            - {at: 0, kind: Hold, robot: a}
+            - {at: 1, kind: send, robot: a, place: bay}
+            - {at: 2, kind: send, robot: a, x: 3, y: 4, yaw: 1}
+            - {at: 3, kind: release, robot: a}
+            - {at: 4, kind: cancel, task: t}
+            - {at: 5, kind: retry, task: t, load_removed: yes}
+            - {at: 6, kind: pause}
+            - {at: 7, kind: resume}
+    """)
+    assert (scenario.max_interval, scenario.consumption) == ({"t": 30}, 1.1)
+    assert scenario.faults == (Fault(1, "outage", duration=2, station="dock"),)
+    given = [
+        commands.HoldRobot("a"),
+        commands.HoldRobot("a", Pose(1, 2)),
+        commands.HoldRobot("a", Pose(3, 4, 1)),
+        commands.ReleaseRobot("a"),
+        commands.CancelTasks(["t"]),
+        commands.RetryTasks(["t"], load_removed=True),
+        commands.SetPaused(True),
+        commands.SetPaused(False),
+    ]
+    assert scenario.commands == tuple(TimedCommand(*each) for each in enumerate(given))
+
+
+def test_an_interval_that_no_patrol_could_keep_is_named_with_its_line(read):
+    with pytest.raises(InputError, match=r"line 2: task 't': max_interval \(5\) needs"):
+        read(FLEET + "tasks: [{id: t, x: 5, y: 5, repeat_after: 9, max_interval: 5}]")
 
 
 def test_the_allocators_own_parameter_file_can_be_pasted_in(read):
@@ -77,6 +116,15 @@ def test_the_allocators_own_parameter_file_can_be_pasted_in(read):
         ("simulation: {faults: [{at: 1, kind: dead}]}", "needs a robot"),
         ("simulation: {faults: [{at: 1, kind: dead, robot: c}]}", "the robot 'c' is unknown"),
         ("simulation: {faults: [{at: 1, kind: restart, for: soon}]}", "for must be a number"),
+        ("simulation: {faults: [{at: 1, kind: outage, station: d}]}", "scenario has no charger"),
+        ("simulation: {consumption: 110}", "consumption must be at most 10"),
+        ("simulation: {commands: [{at: 1, kind: cancle, task: t}]}", "did you mean 'cancel'"),
+        ("simulation: {commands: [{at: 1, kind: cancel, task: u}]}", "the task 'u' is unknown"),
+        ("simulation: {commands: [{at: 1, kind: hold}]}", "the command 'hold' has no robot"),
+        ("simulation: {commands: [{at: 1, kind: pause, robot: a}]}", "unknown key 'robot'"),
+        ("simulation: {commands: [{at: -1, kind: pause}]}", "at must be at least 0"),
+        ("simulation: {commands: [{at: 1, kind: send, robot: a, x: 1}]}", "either x and y, or"),
+        ("simulation: {commands: [{at: 1, kind: send, robot: a, x: 1, y: .nan}]}", "finite"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(read, line, message):

@@ -1,7 +1,7 @@
 import numpy as np
 from PIL import Image
 
-from cmrta_ros import Problem, Robot, Task
+from cmrta_ros import Problem, Robot, Station, Task, Visit
 from cmrta_ros.viz.animation import Playback, save_animation
 
 
@@ -29,3 +29,32 @@ def test_a_long_mission_has_few_frames_and_each_shows_the_robot_where_it_was(tmp
             red, _, blue = np.array(gif.convert("RGB"), dtype=int)[:500].T
             columns.append(np.nonzero(blue - red > 200)[0].mean() / gif.width)
     np.testing.assert_allclose(columns, [0.08, 0.5, 0.92], atol=0.03)
+
+
+def test_a_charge_and_a_load_on_board_show_only_while_they_last(tmp_path):
+    """The robot stands on the left. It charges in the first frame, and carries in the second."""
+    visits = [
+        Visit("charge", "dock", 0, 0, 0, 0, 0.1, 0, None),
+        Visit("pickup", "t", 0, 0, 0.1, 0.1, 0.15, 1, None),
+        Visit("dropoff", "t", 9, 0, 0.3, 0.3, 0.3, 0, None),
+    ]
+    playback = Playback(
+        times=np.array([0, 0.2, 0.4]),
+        poses=np.zeros((3, 1, 3)),
+        radii=[0.3],
+        colours=["#0000ff"],
+        completions=[(0.3, "t", 0)],
+        releases={},
+        deaths={},
+        visits=[visits],
+    )
+    dock = Station("dock", 9, 3, kind="charger")
+    problem = Problem([Robot("a", 0, 0)], [Task("t", 0, 0, dropoff=(9, 0))], stations=[dock])
+    save_animation(tmp_path / "a.gif", problem, playback)
+    shown = []
+    with Image.open(tmp_path / "a.gif") as gif:
+        for frame in range(3):
+            gif.seek(frame)
+            red, _, blue = np.array(gif.convert("RGB"), dtype=int)[:500].T
+            shown.append(((red - blue > 120)[:400].any(), (blue - red > 200)[400:].any()))
+    assert shown == [(True, False), (False, True), (False, False)]
