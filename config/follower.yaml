@@ -12,11 +12,13 @@
     speed: 0.0                     # m/s; 0 states none, and direct then drives at 0.5
     radius: 0.0                    # metres; 0 is taken as 0.2. Stated, direct also minds walls
     # capabilities: [camera, tray]
-    capacity: -1.0                 # load it can take; set it again after unloading
+    capacity: -1.0                 # load it can take; set it again after unloading by hand
+    full_capacity: -1.0            # load it can take after an unload station
     battery_topic: battery_state
     full_range: 0.0                # metres on a full battery; 0 ignores the battery
     battery_reserve: 0.1           # share of a full battery that is never planned
     battery_scale: 1.0             # the percentage of a full battery; 100 if it counts to 100
+    charge_rate: 0.0               # metres of range gained in a second at a charger
 
     # Where it is.
     frame_id: map                  # as in the allocator
@@ -30,7 +32,11 @@
 
     # The work at a target.
     work_action: ""                # your cmrta_ros/PerformTask server; empty waits the service time
+    # work_operations: [pickup, dropoff, unload, dock, undock]   # what it does besides plain tasks
     work_timeout: 300.0            # seconds beyond the service time
+    dock_action: ""                # dock_robot has Nav2's docking server dock the robot,
+    undock_action: undock_robot    # and undock it
+    dock_type: ""                  # the dock plugin to undock by, if that server has several
 
     # The nav2 driver.
     nav2_action: navigate_to_pose

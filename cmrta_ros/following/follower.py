@@ -108,6 +108,11 @@ class Follower:
         return self._itinerary.load_done
 
     @property
+    def has_unloaded(self) -> bool:
+        """Whether `load_done` counts from an unload, and not from the start or `reset_load`."""
+        return self._itinerary.has_unloaded
+
+    @property
     def fault(self) -> str:
         """Why the robot is not available, or ""."""
         return self.unavailable_reason or self._fault
@@ -189,11 +194,7 @@ class Follower:
         self._itinerary.update(order)
         self._permits.update()
         if self._stop and self.activity in ("driving", "waiting"):
-            first = self._itinerary.first
-            if first and first.is_same_goal(self._stop) and not first.held:
-                self._stop = first
-            else:
-                self._abandon_stop()
+            self._revise_stop(self._stop)
         if order.paused:
             self.halt()
         return True
@@ -223,8 +224,8 @@ class Follower:
             self._finish_work(work, outcome)
 
     def reset_load(self) -> None:
-        """Set `load_done` to 0, for a robot that has been emptied by hand."""
-        self._itinerary.load_done = 0.0
+        """Count `load_done` from now, for a robot whose capacity has been stated anew."""
+        self._itinerary.load_done, self._itinerary.has_unloaded = 0.0, False
 
     def halt(self) -> None:
         """Stand still until the next step."""
@@ -238,6 +239,18 @@ class Follower:
         order, stop = self._allocator.order, self._stop
         progress = self.activity, stop.ticket if stop else 0, self.reports
         return order.session, order.revision, progress, self.fault, self.warning, pose is None
+
+    def _revise_stop(self, stop: Stop) -> None:
+        """Replace `stop`, at which no work has begun, by its form in a new order, or abandon it."""
+        revised = self._itinerary.first
+        if not revised or not revised.is_same_goal(stop) or revised.held:
+            self._abandon_stop()
+            return
+        if revised.pose.position != stop.pose.position:
+            self.halt()
+            self._leave_stop()
+        self._stop = revised
+        self._is_waiting &= revised.standoff >= stop.standoff
 
     def _stop_to_begin(self) -> Stop | None:
         """Return the next stop, or None if the robot may not set off for it now."""

@@ -22,10 +22,12 @@ class Itinerary:
 
     Attributes:
         load_done: The sum of the loads without a drop-off that were taken since the last unload.
+        has_unloaded: Whether there has been one.
     """
 
     def __init__(self) -> None:
         self.load_done = 0.0
+        self.has_unloaded = False
         self._stops: tuple[Stop, ...] = ()
         self._reports: dict[int, TaskReport] = {}
         self._parked_at: Stop | None = None
@@ -81,4 +83,4 @@ class Itinerary:
         if is_done and stop.kind == "task":
             self.load_done += stop.load
         elif is_done and stop.kind == "unload":
-            self.load_done = 0.0
+            self.load_done, self.has_unloaded = 0.0, True

@@ -21,7 +21,7 @@ class Permits:
     def update(self) -> None:
         """Take in the allocator's latest order."""
         self._standoff_of = {
-            stop.ticket: stop.standoff or self._standoff_of.get(stop.ticket, 0.0)
+            stop.ticket: max(stop.standoff, self._standoff_of.get(stop.ticket, 0.0))
             for stop in self._allocator.order.stops
             if stop.needs_permit or stop.kind in _PERMIT_KINDS or stop.ticket in self._standoff_of
         }
@@ -33,8 +33,8 @@ class Permits:
         return not stop.needs_permit and self._allocator.is_order_current(now)
 
     def is_within_standoff(self, stop: Stop, position: Point) -> bool:
-        """Return whether a robot at `position` is as near to `stop` as it may be with no permit."""
-        standoff = self._standoff_of.get(stop.ticket, 0.0)
+        """Return whether a robot at `position` is as near as it may go to a stop not allowed."""
+        standoff = stop.standoff if stop.needs_permit else self._standoff_of[stop.ticket]
         if math.dist(position, stop.pose.position) >= standoff:
             return False
         # The stop may be near, but behind a wall.

@@ -1,10 +1,9 @@
-"""The work at a stop: a wait, or a goal for the user's own node."""
+"""The work at a stop, and who does it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from cmrta_ros.following.actions import GoalHandle, RemoteAction
-from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.protocol import DONE, Outcome, Stop
 
 Operation = Literal["task", "pickup", "dropoff", "unload", "dock", "undock"]
@@ -69,70 +68,23 @@ class TimedWork:
         return ""
 
 
-class DelegatedWork:
-    """A `Worker` that sends its work to `action`, whose feedback is the seconds of work left.
+class CompositeWork:
+    """A `Worker` that leaves each operation to one of `workers`, and the rest to a `TimedWork`."""
 
-    A server that dies is the robot's `fault`, and the stop is handed back.
-
-    Args:
-        timeout: The seconds beyond the service time after which the work fails.
-    """
-
-    def __init__(self, action: RemoteAction[Work, float, Outcome], *, timeout: float) -> None:
-        self._action = action
-        self._timeout = timeout
-        self._goal: GoalHandle[float, Outcome] | None = None
-        self._sent_at = 0.0
-        self._backoff = Backoff()
+    def __init__(self, workers: Mapping[Operation, Worker]) -> None:
+        self._workers = workers
+        self._timed = TimedWork()
+        self._current: Worker = self._timed
 
     def work(self, work: Work, now: float) -> Outcome | None:
-        """Send the goal at the first call, and return the outcome once there is one."""
-        if self._goal is None:
-            self._goal, self._sent_at = self._action.send(work), now
-        goal = self._goal
-        outcome = None
-        if fault := self._server_fault(goal, work, now):
-            self._backoff.begin(fault, now)
-            outcome = Outcome("handed_back", fault)
-        elif not goal.is_open:
-            self._backoff.reset()
-            outcome = self._outcome_of(goal)
-        elif self._is_overdue(work, now):
-            seconds = work.service_time + self._timeout
-            outcome = Outcome("failed", f"{self._action.name} gave no result in {seconds:.0f} s")
-        if outcome:
-            goal.cancel()
-            self._goal = None
-        return outcome
+        """Pass `work` on, and return its outcome."""
+        self._current = self._workers.get(work.operation, self._timed)
+        return self._current.work(work, now)
 
     def seconds_left(self, now: float) -> float | None:
-        """Return the latest feedback, or None without any."""
-        return self._goal.feedback if self._goal else None
+        """Return what the worker of the latest work says."""
+        return self._current.seconds_left(now)
 
     def fault(self, now: float) -> str:
-        """Return why the action cannot be used for now, or ""."""
-        if not self._action.is_ready():
-            return f"nothing serves {self._action.name}"
-        return self._backoff.reason(now)
-
-    def _is_overdue(self, work: Work, now: float) -> bool:
-        return now - self._sent_at > work.service_time + self._timeout
-
-    def _server_fault(self, goal: GoalHandle[float, Outcome], work: Work, now: float) -> str:
-        server = f"the server of {self._action.name}"
-        if goal.state == "lost":
-            return f"{server} was restarted during the work"
-        if goal.is_open and not self._action.is_ready():
-            return f"{server} went away"
-        if goal.state == "sent" and self._is_overdue(work, now):
-            return f"{server} did not answer"
-        return ""
-
-    def _outcome_of(self, goal: GoalHandle[float, Outcome]) -> Outcome:
-        fallback = f"the goal on {self._action.name} was {goal.state}"
-        result = goal.result or DONE
-        if goal.state == "succeeded":
-            return result
-        if goal.state == "aborted" and result.kind != "handed_back":
-            return replace(result, kind="failed", reason=result.reason or fallback)
-        return Outcome("handed_back", result.reason or fallback)
+        """Return the first fault of any worker, or ""."""
+        return next(filter(None, (worker.fault(now) for worker in self._workers.values())), "")

@@ -8,7 +8,8 @@ from std_msgs.msg import Header
 from cmrta_ros import msg
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
-from cmrta_ros.nodes.common.conversions.route import route_to_message, stop_to_message
+from cmrta_ros.nodes.common.conversions.route import route_to_message
+from cmrta_ros.nodes.common.conversions.stop import stop_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.protocol import RouteOrder, Stop
 

@@ -31,7 +31,7 @@ def state_of_charge(battery: BatteryState, scale: float = 1.0) -> float:
 
 
 class Battery:
-    """Estimates the range from the readings of `topic`, in which `scale` means full."""
+    """Estimates the state of charge from the readings of `topic`, in which `scale` means full."""
 
     def __init__(self, topic: str, *, scale: float) -> None:
         self._topic = topic
@@ -51,11 +51,11 @@ class Battery:
             return f"its range is not known from {self._topic}: {self._error}"
         return f"its range is not known: nothing has come on {self._topic}"
 
-    def range(self, full_range: float, *, reserve: float, odometer: float) -> float:
-        """Return the metres that the last good reading gave, less those driven since, or 0."""
+    def estimate(self, full_range: float, *, odometer: float) -> float | None:
+        """Return the last good state of charge less what has been driven since, or None."""
         if self._charge is None or self._is_on_another_scale:
-            return 0.0
-        return max(0.0, (self._charge - reserve) * full_range - (odometer - self._odometer))
+            return None
+        return max(0.0, self._charge - (odometer - self._odometer) / full_range)
 
     def update(self, reading: BatteryState, *, odometer: float) -> None:
         """Use a reading. Raises InputError if it is refused, and an earlier one may then hold."""

@@ -9,10 +9,11 @@ from rclpy.node import Node
 
 from cmrta_ros.following.drivers.nav2.errors import Nav2Error
 from cmrta_ros.following.drivers.nav2.goals import NavigationFeedback
-from cmrta_ros.model import InputError, Point
+from cmrta_ros.model import Point
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
 from cmrta_ros.nodes.common.frames import is_same_frame
 from cmrta_ros.nodes.follower.action_client import RosActionClient
+from cmrta_ros.nodes.follower.nav2_actions import error_from_result, nav2_action_type
 from cmrta_ros.protocol import Stop
 
 # Metres between the corners that are kept of a path of Nav2's.
@@ -32,15 +33,11 @@ class NavigateClient(RosActionClient[Stop, NavigationFeedback, Nav2Error]):
         behavior_tree: str,
         is_working: Callable[[], bool],
     ) -> None:
-        try:
-            from nav2_msgs.action import NavigateToPose
-        except ImportError as error:
-            raise InputError(
-                "the driver 'nav2' needs the package nav2_msgs: install it, or set driver:=direct"
-            ) from error
-        super().__init__(node, NavigateToPose, name, robot=robot)
+        self._action_type = nav2_action_type(
+            "NavigateToPose", needed_by="the driver 'nav2'", remedy="set driver:=direct"
+        )
+        super().__init__(node, self._action_type, name, robot=robot)
         self.plan: tuple[Point, ...] = ()
-        self._action_type = NavigateToPose
         self._frame = frame
         self._behavior_tree = behavior_tree
         self._is_working = is_working
@@ -86,5 +83,4 @@ class NavigateClient(RosActionClient[Stop, NavigationFeedback, Nav2Error]):
         )
 
     def _read_result(self, message: Any) -> Nav2Error:
-        # Humble has neither field, and Jazzy leaves the text empty.
-        return Nav2Error(getattr(message, "error_code", 0), getattr(message, "error_msg", ""))
+        return error_from_result(message)

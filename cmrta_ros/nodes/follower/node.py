@@ -1,6 +1,7 @@
 """The follower node, which joins a `Follower` to its robot and to the allocator."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,11 +10,10 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
-from cmrta_ros.following import Follower, TimedWork, Worker
+from cmrta_ros.following import Follower
 from cmrta_ros.following.avoidance import WorldModel
 from cmrta_ros.following.drivers.direct import DirectDriver
 from cmrta_ros.following.drivers.nav2 import DEFAULT_SPEED, Nav2Driver
-from cmrta_ros.following.work import DelegatedWork
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.common.parameters import Parameters, declare_overrides, read_overrides
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
@@ -26,8 +26,9 @@ from cmrta_ros.nodes.follower.settings import FOLLOWER
 from cmrta_ros.nodes.follower.topic_names import check_follower_topics, fleet_names
 from cmrta_ros.nodes.follower.traffic_topics import TrafficTopics
 from cmrta_ros.nodes.follower.velocity_publisher import VelocityPublisher
-from cmrta_ros.nodes.follower.work_client import WorkClient
+from cmrta_ros.nodes.follower.work_servers import WorkServers
 from cmrta_ros.protocol import RobotProfile, RobotState
+from cmrta_ros.protocol.state import MAX_BATTERY_RESERVE
 
 # Seconds between states while nothing changes but the pose.
 _STATE_PERIOD = 0.2
@@ -51,8 +52,8 @@ class FollowerNode(Node):
         settings = self._settings = self._configuration.get(FOLLOWER)
         self._robot, namespace = fleet_names(self, settings)
         self._inputs = Subscriptions(self)
-        self._work_client: WorkClient | None = None
-        self._action_clients: list[RosActionClient[Any, Any, Any]] = []
+        self._work = WorkServers(self, settings, self._robot)
+        self._action_clients: list[RosActionClient[Any, Any, Any]] = [*self._work.clients]
         self._velocity: VelocityPublisher | None = None
         self._logged_status = ""
         self._pose = PoseSelector(self, self._inputs, settings, self._now)
@@ -61,7 +62,14 @@ class FollowerNode(Node):
         )
         is_direct = settings.driver == "direct"
         self._driver = self._make_direct_driver() if is_direct else self._make_nav2_driver()
-        self._follower = Follower(self._robot, self._driver, self._make_worker(), log=self._log)
+        self._follower = Follower(
+            self._robot,
+            self._driver,
+            self._work.worker,
+            log=self._log,
+            understands=settings.understands,
+            may_be_docked=self._work.can_undock,
+        )
         self._traffic = TrafficTopics(
             self,
             self._inputs,
@@ -91,8 +99,7 @@ class FollowerNode(Node):
 
     def destroy_node(self) -> None:
         """Halt, and tell the allocator that the robot's tasks are free."""
-        if self._work_client:
-            self._work_client.cancel_latest()
+        self._work.cancel()
         self._follower.halt()
         self._follower.unavailable_reason = "its follower was shut down"
         self._publish_state()
@@ -119,7 +126,7 @@ class FollowerNode(Node):
             frame=settings.frame_id,
             robot=self._robot,
             behavior_tree=settings.behavior_tree,
-            is_working=lambda: bool(self._work_client and self._work_client.is_busy),
+            is_working=self._work.is_busy,
         )
         self._action_clients.append(client)
         self._inputs.subscribe(Path, settings.plan_topic, client.on_plan, depth=1, is_stream=True)
@@ -134,16 +141,6 @@ class FollowerNode(Node):
             speed=settings.speed or DEFAULT_SPEED,
             world_model=self._world_model,
         )
-
-    def _make_worker(self) -> Worker:
-        settings = self._settings
-        if not settings.work_action:
-            return TimedWork()
-        self._work_client = WorkClient(
-            self, settings.work_action, frame=settings.frame_id, robot=self._robot
-        )
-        self._action_clients.append(self._work_client)
-        return DelegatedWork(self._work_client, timeout=settings.work_timeout)
 
     def _make_battery(self) -> Battery:
         topic = self.resolve_topic_name(self._settings.battery_topic)
@@ -183,7 +180,10 @@ class FollowerNode(Node):
             self._traffic.publish(self._driver.intent(pose, self._follower))
 
     def _publish_state(self) -> RobotState:
-        state = self._follower.next_state(self._pose.pose, self._profile(), self._pose.reason)
+        charge = self._state_of_charge()
+        state = self._follower.next_state(
+            self._pose.pose, self._profile(charge), self._pose.reason, state_of_charge=charge
+        )
         self._allocator.publish(state)
         return state
 
@@ -219,17 +219,28 @@ class FollowerNode(Node):
         is_blind = self._settings.driver == "direct" and self._pose.age > _MAX_STEERING_POSE_AGE
         return None if is_blind else self._pose.pose
 
-    def _profile(self) -> RobotProfile:
+    def _state_of_charge(self) -> float | None:
+        full_range, odometer = self._settings.full_range, self._follower.odometer.metres
+        return self._battery.estimate(full_range, odometer=odometer) if full_range else None
+
+    def _profile(self, state_of_charge: float | None) -> RobotProfile:
         settings, follower = self._settings, self._follower
-        capacity = max(0.0, settings.capacity - follower.load_done)
-        range_left = self._battery.range(
-            settings.full_range, reserve=settings.battery_reserve, odometer=follower.odometer.metres
-        )
-        return RobotProfile(
+        capacity = settings.capacity_after(follower.load_done, has_unloaded=follower.has_unloaded)
+        profile = RobotProfile(
             speed=settings.stated_speed or None,
             capabilities=frozenset(settings.capabilities) or None,
-            range=range_left if settings.full_range else None,
-            capacity=capacity if settings.capacity >= 0 else None,
+            capacity=capacity,
+            full_capacity=settings.full_capacity if settings.full_capacity >= 0 else None,
+            charge_rate=settings.charge_rate or None,
+        )
+        if not settings.full_range:
+            return profile
+        usable = max(0.0, (state_of_charge or 0.0) - settings.battery_reserve)
+        return replace(
+            profile,
+            range=usable * settings.full_range,
+            full_range=settings.full_range,
+            battery_reserve=min(settings.battery_reserve, MAX_BATTERY_RESERVE),
         )
 
     def _now(self) -> float:

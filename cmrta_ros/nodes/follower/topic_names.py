@@ -37,7 +37,9 @@ def check_follower_topics(node: Node, settings: FollowerSettings) -> None:
     """Raise InputError, naming the parameter, unless each topic is legal and has one use."""
     robot, namespace = fleet_names(node, settings)
     _check_syntax("allocator_namespace", settings.allocator_namespace, f"{namespace}heartbeat")
-    actions = ("nav2_action", "work_action") if settings.work_action else ("nav2_action",)
+    actions = ["nav2_action"]
+    actions += ["work_action"] if settings.work_action else []
+    actions += ["dock_action", "undock_action"] if settings.dock_action else []
     names = {parameter: getattr(settings, parameter) for parameter in (*_TOPICS, *actions)}
     for parameter, name in names.items():
         _check_syntax(parameter, name, name)

@@ -7,8 +7,8 @@ from rclpy.node import Node
 
 from cmrta_ros.action import PerformTask
 from cmrta_ros.following import Work
-from cmrta_ros.nodes.common.conversions.robot_state import OUTCOME_KINDS
-from cmrta_ros.nodes.common.conversions.route import stop_to_task_message
+from cmrta_ros.nodes.common.conversions.robot_state import OUTCOME_KINDS, outcome_from_message
+from cmrta_ros.nodes.common.conversions.stop import work_to_message
 from cmrta_ros.nodes.follower.action_client import RosActionClient
 from cmrta_ros.protocol import Outcome
 
@@ -24,7 +24,7 @@ class WorkClient(RosActionClient[Work, float, Outcome]):
 
     def _make_goal(self, work: Work) -> Any:
         goal = PerformTask.Goal(
-            robot=self._robot, task=stop_to_task_message(work.stop), ticket=work.stop.ticket
+            robot=self._robot, task=work_to_message(work), ticket=work.stop.ticket
         )
         goal.header.frame_id = self._frame
         goal.header.stamp = self._clock.now().to_msg()
@@ -36,4 +36,4 @@ class WorkClient(RosActionClient[Work, float, Outcome]):
     def _read_result(self, message: Any) -> Outcome:
         if message.outcome not in OUTCOME_KINDS:
             return Outcome("failed", f"{self.name} gave the unknown outcome {message.outcome!r}")
-        return Outcome(message.outcome, message.reason, message.retry)
+        return outcome_from_message(message)

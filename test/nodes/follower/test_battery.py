@@ -17,7 +17,7 @@ def after(*percentages, scale=1):
 
 
 def charge(battery):
-    return pytest.approx(battery.range(1, reserve=0, odometer=0))
+    return pytest.approx(battery.estimate(1, odometer=0))
 
 
 @pytest.mark.parametrize("scale", [1, 100])
@@ -44,7 +44,7 @@ def test_the_scale_says_what_is_full(percentage, scale, share):
 @pytest.mark.parametrize("readings", [[10], [1.2], [10, 1.2, 1, 0.9], [1, 2, 3, 0.5]])
 def test_a_battery_that_counts_to_100_never_passes_for_full_when_nearly_empty(readings):
     battery = after(*readings)
-    assert charge(battery) == 0
+    assert battery.estimate(1, odometer=0) is None
     assert "set battery_scale" in battery.fault
 
 
@@ -59,9 +59,9 @@ def test_readings_that_resume_where_they_left_off_are_believed_again():
     assert charge(after(0.8, 2.55, 100, 0.8, 0.79)) == 0.79
 
 
-def test_what_is_driven_while_the_battery_is_silent_comes_off_its_range():
+def test_what_is_driven_while_the_battery_is_silent_comes_off_its_charge():
     battery = after(0.5)
-    ranges = [battery.range(100, reserve=0.1, odometer=metres) for metres in (0, 15, 500)]
-    assert (ranges, battery.fault) == ([40, 25, 0], "")
+    charges = [battery.estimate(100, odometer=metres) for metres in (0, 25, 500)]
+    assert (charges, battery.fault) == ([0.5, 0.25, 0], "")
     battery.update(BatteryState(percentage=0.25), odometer=500)
-    assert battery.range(100, reserve=0.1, odometer=505) == pytest.approx(10)
+    assert battery.estimate(100, odometer=505) == pytest.approx(0.2)

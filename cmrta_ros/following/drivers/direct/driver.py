@@ -136,7 +136,8 @@ class DirectDriver:
     def _set_goal(self, stop: Stop, position: Point) -> None:
         """Make a path along the leg of `stop`, unless the robot is already driving that leg."""
         before, self._stop = self._stop, stop
-        if before is None or not stop.is_same_goal(before):
+        is_same_place = before is not None and stop.pose.position == before.pose.position
+        if not (before and is_same_place and stop.is_same_goal(before)):
             self._progress = self._new_progress_checker()
             self._resolver = self._base_check = None
         elif stop.leg == before.leg and self._resolver and self._is_driving:

@@ -1,23 +1,17 @@
-import math
 import random
 from dataclasses import replace
 
-import pytest
-from diagnostic_msgs.msg import KeyValue
 from std_msgs.msg import Header
-from support.probe import pose, task
 from support.random_protocol import random_job, random_point, random_pose, transmitted
 
-from cmrta_ros import msg
-from cmrta_ros.model import InputError
+from cmrta_ros.following import Work
 from cmrta_ros.nodes.common.conversions.route import (
     heartbeat_from_message,
     heartbeat_to_message,
     route_from_message,
     route_to_message,
-    stop_from_message,
-    stop_to_task_message,
 )
+from cmrta_ros.nodes.common.conversions.stop import work_to_message
 from cmrta_ros.nodes.common.conversions.tasks import job_from_message
 from cmrta_ros.protocol import Heartbeat, OdometerReading, RouteOrder, Stop
 
@@ -60,46 +54,9 @@ def test_a_follower_gets_the_order_and_its_work_gets_the_job():
         received = route_from_message(message)
         assert replace(received, stops=()) == replace(order, stops=())
         assert [*map(as_followed, received.stops)] == [*map(as_followed, order.stops)]
-        passed_on = [stop_to_task_message(stop) for stop in received.stops if stop.job]
+        passed_on = [work_to_message(Work.at(stop)) for stop in received.stops if stop.job]
         assert [*map(job_from_message, passed_on)] == [stop.job for stop in order.stops if stop.job]
         assert route_to_message(received, Header()) == message
-
-
-@pytest.mark.parametrize(
-    "fields",
-    [
-        {"id": ""},
-        {"pose": pose(math.inf, 0)},
-        {"repeat_after": math.inf},
-        {"required_capabilities": ["b", "", "a", "a"]},
-        {"extras": [KeyValue(key="cmrta.later", value="1")]},
-    ],
-    ids=lambda fields: next(iter(fields)),
-)
-def test_a_follower_passes_on_what_it_does_not_use_unchecked(fields):
-    sent = msg.Task(**{"id": "t"} | fields)
-    sent.pose.position.z, sent.pose.orientation.x = 1.5, 0.3
-    stop = stop_from_message(transmitted(msg.RouteStop(task=sent, ticket=7)))
-    assert (stop.task_id, stop_to_task_message(stop)) == (sent.id, sent)
-
-
-@pytest.mark.parametrize(
-    ("fields", "error"),
-    [
-        ({"task": task("t", 0, 0)}, "task 't' has no ticket"),
-        ({"task": task("t", 0, 0, service_time=-1.0), "ticket": 1}, "task 't': service_time"),
-        ({"task": task("t", 0, 0, load=math.nan), "ticket": 1}, "task 't': load"),
-        ({"kind": "end", "pose": pose(math.nan, 0)}, "pose: x"),
-    ],
-)
-def test_a_follower_checks_what_it_does_use(fields, error):
-    with pytest.raises(InputError, match=error):
-        stop_from_message(msg.RouteStop(**fields))
-
-
-def test_a_stop_of_an_unknown_kind_is_the_end():
-    stop = stop_from_message(msg.RouteStop(kind="later", task=task("t", 0, 0), ticket=7))
-    assert (stop.job, stop.ticket) == (None, 0)
 
 
 def test_a_heartbeat_comes_back_from_its_message():

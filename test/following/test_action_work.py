@@ -2,7 +2,8 @@ import pytest
 from support.fake_server import FakeServer
 from support.stops import task_stop
 
-from cmrta_ros.following.work import DelegatedWork, Work
+from cmrta_ros.following import Work
+from cmrta_ros.following.action_work import DelegatedWork
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE, Outcome
 
