@@ -58,9 +58,12 @@ class Fleet:
         loaded: float,
         home: HomeTracker,
         range_counter: RangeCounter,
+        hold: Hold | None,
+        slot: Slot | None,
     ) -> None:
         robot.follows_route, robot.loaded = follows_route, loaded
         robot.home, robot.range_counter = home, range_counter
+        robot.hold, robot.slot = hold, slot
 
     def longest_gone(self, has_route: Callable[[str], bool]) -> RobotRecord | None:
         """Return the robot that has been gone longest, of those that nothing is waiting for."""
@@ -225,6 +228,9 @@ class Fleet:
     def note_unloaded(self, robot: RobotRecord) -> None:
         robot.loaded = robot.loaded_when_empty
         self.unsaved.add(robot.name)
+
+    def set_charge_limit(self, robot: RobotRecord, state_of_charge: float) -> None:
+        robot.charge_limit = state_of_charge
 
     def set_hold(self, robot: RobotRecord, hold: Hold | None) -> None:
         robot.hold = hold

@@ -57,6 +57,7 @@ class RobotRecord:
         is_listed: It is named in the configuration, so the first plan waits for it.
         start: Its configured home, which outranks `home`.
         loaded: What counts against its configured capacity. An unload may take it below 0.
+        charge_limit: The state of charge beyond which its battery has lately taken no charge.
         absence: Why it is not present, or nothing.
         state: Its latest message, if it sends any.
         is_periodic: False when its pose comes from a source that is silent while it is parked.
@@ -74,6 +75,7 @@ class RobotRecord:
     home: HomeTracker = field(default_factory=HomeTracker)
     range_counter: RangeCounter = field(default_factory=RangeCounter)
     loaded: float = 0.0
+    charge_limit: float = 1.0
     hold: Hold | None = None
     slot: Slot | None = None
     presence: Presence = Presence.WAITING
@@ -194,6 +196,7 @@ class RobotRecord:
         return Battery(
             level=min(max(0.0, self.counted_level if measured is None else measured), full),
             full=full,
+            limit=full * self.charge_limit,
             reserve=full * (settings.battery_reserve if share is None else share),
             charge_rate=self._value("charge_rate") or 0.0,
             is_measured=measured is not None,

@@ -2,27 +2,33 @@
 
 from collections.abc import Callable
 
-from cmrta_ros.mission.assignments import Assignments, Handovers, task_stop
+from cmrta_ros.mission.assignments import Assignments, Handovers, station_stop, task_stop
 from cmrta_ros.mission.fleet import Fleet, HomeTracker, RangeCounter, RobotRecord
 from cmrta_ros.mission.storage.database import StateFile
 from cmrta_ros.mission.storage.format import RobotRow
+from cmrta_ros.mission.storage.format.robot_row import StationStopRow, TaskStopRow
 from cmrta_ros.mission.tasks import TaskRegistry
+from cmrta_ros.protocol import Stop
 
 
 def robot_row(robot: RobotRecord, assignments: Assignments) -> RobotRow:
     """Return what is to be stored of a robot."""
-    counter = robot.range_counter
+    counter, assignment = robot.range_counter, assignments[robot.name]
     # Any other robot's row is not kept up to date as it drives.
-    is_tracked = robot.counts_range or not robot.home.has_set_off
+    is_tracked = robot.counts_range or counter.driven > 0 or not robot.home.has_set_off
     return RobotRow(
         name=robot.name,
         follows_route=robot.follows_route,
-        task_ids=assignments[robot.name].task_ids,
+        stops=[_stop_row(stop) for stop in assignment.stops if stop.ticket],
+        permitted=assignment.permitted,
+        slot=robot.slot,
+        hold=robot.hold,
         loaded=robot.loaded,
         home=robot.home.pose,
         was_dispatched=robot.home.was_dispatched,
         has_set_off=robot.home.has_set_off,
         driven=counter.driven,
+        charged=counter.charged,
         position=counter.position if is_tracked else None,
         reading=counter.reading if is_tracked else None,
     )
@@ -47,11 +53,24 @@ def restore_robots(
             follows_route=row.follows_route,
             loaded=row.loaded,
             home=HomeTracker(row.home, row.was_dispatched, row.has_set_off),
-            range_counter=RangeCounter(row.driven, row.position, row.reading),
+            range_counter=RangeCounter(row.driven, row.position, row.reading, row.charged),
+            hold=row.hold,
+            slot=row.slot,
         )
-        assignments.restore(
-            row.name, [task_stop(tasks.open[task], "task") for task in row.task_ids]
-        )
+        stops = [_stop_from(stop, tasks) for stop in row.stops]
+        assignments.restore(row.name, stops, permitted=row.permitted)
     for record in tasks.open.values():
         for name in record.revoked_from:
             handovers.restore(register(name).name, record.id)
+
+
+def _stop_row(stop: Stop) -> TaskStopRow | StationStopRow:
+    if stop.station:
+        return StationStopRow(stop.station, stop.ticket, stop.charge_to)
+    return TaskStopRow(stop.kind, stop.task_id)
+
+
+def _stop_from(row: TaskStopRow | StationStopRow, tasks: TaskRegistry) -> Stop:
+    if isinstance(row, StationStopRow):
+        return station_stop(row.station, ticket=row.ticket, charge_to=row.charge_to)
+    return task_stop(tasks.open[row.task_id], row.kind)

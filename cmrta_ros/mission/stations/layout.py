@@ -1,0 +1,125 @@
+"""Where robots stand at a station: on its slots, or beside them while they wait."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.mission.legs import nearest_free
+from cmrta_ros.model import Metric, Point, Station
+
+# Metres from one slot to the next, unless the map is for wider robots.
+_SLOT_SPACING = 0.7
+_GAP_BETWEEN_BODIES = 0.2
+# In slot spacings: how near to a slot a robot takes it up, how far from all slots and from other
+# robots one waits, so that they can pass it, and how far it goes for that.
+_CLEARANCE = 0.8
+_WAITING_GAP_TO_SLOTS = 2.0
+_WAITING_GAP_TO_ROBOTS = 1.5
+_WAITING_REACH = 7
+# How many slot spacings further than a row a station may reach, if walls leave no room for a row.
+_EXTRA_REACH = 1
+
+
+class SlotId(NamedTuple):
+    """One slot: the id of its station, and its number there."""
+
+    station: str
+    number: int
+
+
+class Layout:
+    """The positions of the stations' slots on one floor. It never changes.
+
+    Slot 0 is at its station. The others lie left and right of it, or else on the nearest free
+    ground. A station has fewer than it should where there is no room.
+
+    Attributes:
+        stations: By id.
+        slots: The positions of each station's slots, by its id.
+        clearance: The metres within which a robot is on a slot.
+    """
+
+    def __init__(self, stations: Sequence[Station], metric: Metric) -> None:
+        self.metric = metric
+        self.stations = {station.id: station for station in stations}
+        radius = metric.robot_radius if isinstance(metric, MapMetric) else 0.0
+        self._spacing = max(_SLOT_SPACING, 2 * radius + _GAP_BETWEEN_BODIES)
+        self.clearance = _CLEARANCE * self._spacing
+        self.slots = {each.id: [nearest_free(metric, each.position)] for each in stations}
+        for station in stations:
+            self._add_slots(station)
+
+    def position(self, station: str, number: int) -> Point | None:
+        """Return where a slot is, or None if there is no such slot any more."""
+        positions = self.slots.get(station, ())
+        return positions[number] if number < len(positions) else None
+
+    def slot_at(self, point: Point) -> SlotId | None:
+        """Return the slot that a robot at `point` takes up, if any."""
+        near = [
+            (metres, SlotId(station, number))
+            for station, positions in self.slots.items()
+            for number, position in enumerate(positions)
+            if (metres := math.dist(point, position)) < self.clearance
+        ]
+        return min(near)[1] if near else None
+
+    def is_in_sight(self, station: str, point: Point) -> bool:
+        """Return whether no wall is between a station and `point`."""
+        metric = self.metric
+        return not isinstance(metric, MapMetric) or metric.in_sight(self.slots[station][0], point)
+
+    def waiting_place(self, station: str, origin: Point, taken: Collection[Point]) -> Point | None:
+        """Return free ground by a station that is clear of all slots and of the `taken` points.
+
+        It is the nearest to the station on the way from `origin`, or None if there is no room.
+        """
+        centre = self.slots[station][0]
+        reach = _WAITING_REACH + math.isqrt(len(self.slots[station]))
+        points = [origin, *self._lattice(self.stations[station], reach)]
+        points.sort(key=lambda point: math.dist(origin, point) + 1.5 * math.dist(point, centre))
+        for point in points:
+            is_clear = self._is_clear(point, self._all_slots(), _WAITING_GAP_TO_SLOTS)
+            is_clear = is_clear and self._is_clear(point, taken, _WAITING_GAP_TO_ROBOTS)
+            if is_clear and self._is_free_ground(station, point):
+                return point
+        return None
+
+    def _add_slots(self, station: Station) -> None:
+        positions, half_row = self.slots[station.id], station.slots // 2
+        for point in self._lattice(station, half_row + _EXTRA_REACH) if half_row else ():
+            if len(positions) == station.slots:
+                break
+            if self._is_clear(point, self._all_slots(), 1) and self._is_free_ground(
+                station.id, point
+            ):
+                positions.append(point)
+
+    def _lattice(self, station: Station, reach: int) -> Iterator[Point]:
+        """Yield points a slot spacing apart round a station, those of its row first."""
+        (x, y), yaw = self.slots[station.id][0], station.yaw or 0.0
+        cos, sin = self._spacing * math.cos(yaw), self._spacing * math.sin(yaw)
+        for ahead, left in _steps(reach):
+            yield x + ahead * cos - left * sin, y + ahead * sin + left * cos
+
+    def _all_slots(self) -> list[Point]:
+        return [position for positions in self.slots.values() for position in positions]
+
+    def _is_clear(self, point: Point, others: Collection[Point], spacings: float) -> bool:
+        least = spacings * self._spacing * (1 - 1e-9)
+        return all(math.dist(point, other) >= least for other in others)
+
+    def _is_free_ground(self, station: str, point: Point) -> bool:
+        if self.metric.why_blocked(point) or math.dist(nearest_free(self.metric, point), point):
+            return False
+        return self.is_in_sight(station, point)
+
+
+@cache
+def _steps(reach: int) -> list[tuple[int, int]]:
+    """Return the steps ahead and to the left within `reach`: along the row, then nearest first."""
+    span = range(-reach, reach + 1)
+    steps = [(ahead, left) for ahead in span for left in span if math.hypot(ahead, left) <= reach]
+    return sorted(steps, key=lambda s: (s[0] != 0 or abs(s[1]) == reach, math.hypot(*s), -s[1], s))
