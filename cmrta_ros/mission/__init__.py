@@ -6,6 +6,7 @@ It has no ROS, no thread and no clock of its own. Import from here, and from no 
 from cmrta_ros.mission import commands, events
 from cmrta_ros.mission.file_settings import build_settings, changed_settings, read_settings
 from cmrta_ros.mission.fleet import Presence
+from cmrta_ros.mission.forecast import expected_visits
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal, propose
 from cmrta_ros.mission.settings import Settings
@@ -29,6 +30,7 @@ __all__ = [
     "changed_settings",
     "commands",
     "events",
+    "expected_visits",
     "occurrence_of",
     "propose",
     "read_settings",

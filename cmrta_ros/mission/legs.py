@@ -1,5 +1,7 @@
 """The path between two points, as a robot drives it."""
 
+import numpy as np
+
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import Metric, Point
 from cmrta_ros.protocol import Leg
@@ -8,6 +10,11 @@ from cmrta_ros.protocol import Leg
 def leg_between(metric: Metric, origin: Point, destination: Point) -> Leg:
     """Return the corners of the path, or none where there is no path."""
     return tuple((x, y) for x, y in metric.leg(origin, destination).tolist())
+
+
+def metres_between(metric: Metric, origin: Point, destination: Point) -> float:
+    """Return the length of the path, or inf where there is none."""
+    return float(metric.matrix(np.array([origin, destination]))[0, 1])
 
 
 def nearest_free(metric: Metric, point: Point) -> Point:

@@ -11,12 +11,14 @@ from cmrta_ros.mission import commands
 from cmrta_ros.mission.assignments import Assignments, Dispatcher, Handovers, Revisions
 from cmrta_ros.mission.clock import MissionClock, Timestamp
 from cmrta_ros.mission.events import Event, TaskChanged
-from cmrta_ros.mission.execution import ENDLESS_WORK, ExecutionMonitor
-from cmrta_ros.mission.fleet import Fleet, RobotRecord
+from cmrta_ros.mission.execution import ExecutionMonitor
+from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.intake import TaskIntake
 from cmrta_ros.mission.replan_policy import ReplanPolicy
-from cmrta_ros.mission.replanning import PlanCommitter, Replanner, RequestBuilder
+from cmrta_ros.mission.replanning import PlanCommitter, Replanner, RequestBuilder, SnapshotBuilder
+from cmrta_ros.mission.robot_views import RobotViews
 from cmrta_ros.mission.settings import Settings
+from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.storage import (
     REMEMBERED_MESSAGES,
     Checkpointer,
@@ -25,7 +27,7 @@ from cmrta_ros.mission.storage import (
     restore_robots,
 )
 from cmrta_ros.mission.tasks import TaskCounters, TaskRegistry
-from cmrta_ros.mission.view import MissionView, RobotView
+from cmrta_ros.mission.view import MissionView
 from cmrta_ros.model import InputError, Metric, StraightLines
 from cmrta_ros.protocol import RobotState
 
@@ -37,6 +39,7 @@ _OCCURRENCES_SKIPPED_AT_RESTART = 2**20
 _UNSTORED_SKIP_BITS = 30
 # What a change of these settings means is known only from a new plan.
 _SETTINGS_OF_THE_PLAN = ("balance", "return_to_start", "use_all_robots", "speed", "engine")
+_SETTINGS_OF_THE_STOPS = ("lookahead", "battery_reserve", "top_up_level")
 
 
 @dataclass
@@ -142,7 +145,7 @@ class Mission:
         """Return the mission as it is now. Tasks are copied only if one has changed."""
         context, counters = self._context, self._tasks.counters
         open_tasks, closed_tasks = self._tasks.changes.views()
-        robots = {name: self._robot_view(robot) for name, robot in self._fleet.robots.items()}
+        robots = {name: self._robot_views.of(robot) for name, robot in self._fleet.robots.items()}
         return MissionView(
             session=context.session,
             time=context.time,
@@ -159,7 +162,7 @@ class Mission:
             failed=counters.failed,
             cancelled=counters.cancelled,
             robots=MappingProxyType(robots),
-            stations=MappingProxyType({}),
+            stations=MappingProxyType(self._stations.views()),
             waiting_for=tuple(self._replanner.waiting_for()),
             alerts=MappingProxyType(dict(self._alerts.active)),
         )
@@ -217,11 +220,17 @@ class Mission:
             context, fleet, assignments, revisions, handovers
         )
         self._intake = TaskIntake(alerts, policy, tasks, assignments)
+        stations = self._stations = Stations(context, alerts, policy, fleet, assignments, revisions)
         monitor = self._monitor = ExecutionMonitor(
             context, alerts, policy, tasks, fleet, assignments, revisions, handovers, dispatcher
         )
-        builder = RequestBuilder(context, tasks, fleet, assignments, monitor.activity, monitor.pace)
-        committer = PlanCommitter(alerts, policy, tasks, fleet, assignments, monitor.activity)
+        activity = monitor.activity
+        snapshots = SnapshotBuilder(context, tasks, assignments, stations, activity, monitor.pace)
+        builder = RequestBuilder(context, tasks, fleet, assignments, stations, activity, snapshots)
+        committer = PlanCommitter(alerts, policy, tasks, fleet, assignments, activity, snapshots)
+        self._robot_views = RobotViews(
+            context, tasks, assignments, revisions, stations, monitor, snapshots
+        )
         self._replanner = Replanner(
             context, alerts, policy, tasks, fleet, assignments, builder, committer
         )
@@ -249,7 +258,11 @@ class Mission:
             case commands.CancelTasks(ids):
                 return self._intake.cancel(ids)
             case commands.Replan():
-                self._policy.trigger(from_scratch=True)
+                self._replanner.plan_afresh()
+            case commands.SelectPlan(plan, index):
+                self._replanner.select_plan(plan, index)
+            case commands.SetStations(stations):
+                self._stations.replace(stations)
             case commands.FinishSearch(request, proposal):
                 self._replanner.finish_search(request, proposal)
             case commands.FailSearch(request, reason):
@@ -267,7 +280,11 @@ class Mission:
     def _configure(self, settings: Settings) -> None:
         before, self._context.settings = self._context.settings, settings
         if any(getattr(before, name) != getattr(settings, name) for name in _SETTINGS_OF_THE_PLAN):
-            self._policy.trigger(from_scratch=True)
+            self._replanner.plan_afresh()
+        elif any(
+            getattr(before, name) != getattr(settings, name) for name in _SETTINGS_OF_THE_STOPS
+        ):
+            self._policy.trigger()
 
     def _set_metric(self, metric: Metric) -> None:
         self._context.metric = metric
@@ -281,28 +298,3 @@ class Mission:
             self._monitor.activity.reset_arrivals()
             for name in self._fleet.robots:
                 self._revisions.revise_if_sent(name)
-
-    def _robot_view(self, robot: RobotRecord) -> RobotView:
-        name, assignment, monitor = robot.name, self._assignments[robot.name], self._monitor
-        warnings = [
-            "far behind, so it sheds work" if monitor.pace.speed_factor(name) < 1 else "",
-            ENDLESS_WORK if monitor.activity.has_endless_work(name) else "",
-            assignment.end_warning,
-            robot.state.reason if robot.state else "",
-        ]
-        return RobotView(
-            name=name,
-            presence=robot.presence,
-            absence=robot.absence,
-            is_listed=robot.is_listed,
-            follows_route=robot.follows_route,
-            pose=robot.pose,
-            state=robot.state,
-            start=robot.start,
-            has_set_off=robot.home.has_set_off,
-            driven=robot.range_counter.driven,
-            stops=assignment.stops,
-            is_confirming=self._revisions.is_confirming(name),
-            end_warning=assignment.end_warning,
-            warnings=tuple(filter(None, warnings)),
-        )

@@ -10,7 +10,7 @@ from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import StationView
 from cmrta_ros.mission.tasks import TaskView
-from cmrta_ros.model import Metric, Pose, Robot, Visit
+from cmrta_ros.model import Metric, Pose, Robot
 from cmrta_ros.protocol import RobotState, Stop, task_ids_of
 
 
@@ -28,6 +28,7 @@ class RobotView(NamedTuple):
         end_warning: Why the plan cannot take it to its end, or nothing.
         warnings: All that is wrong with it short of an absence, `end_warning` included.
         robot: It as it is now, in the terms of a plan, or None without a pose.
+        work_left: Seconds, if the work at its first stop has begun or has its permit.
         state_of_charge: From 0 to 1, as measured or as counted, or None if it has no battery.
         load: The sum of the loads that it has on board.
         carried: The ids of the deliveries that are among them.
@@ -49,12 +50,13 @@ class RobotView(NamedTuple):
     is_confirming: bool
     end_warning: str
     warnings: tuple[str, ...]
-    robot: Robot | None = None
-    state_of_charge: float | None = None
-    load: float = 0.0
-    carried: tuple[str, ...] = ()
-    is_held: bool = False
-    waits_for: str = ""
+    robot: Robot | None
+    work_left: float | None
+    state_of_charge: float | None
+    load: float
+    carried: tuple[str, ...]
+    is_held: bool
+    waits_for: str
 
     @property
     def task_ids(self) -> list[str]:
@@ -104,7 +106,3 @@ class MissionView:
     def task(self, task_id: str) -> TaskView | None:
         """Return an open or lately closed task."""
         return self.open_tasks.get(task_id) or self.closed_tasks.get(task_id)
-
-    def expected_visits(self) -> dict[str, tuple[Visit, ...]]:
-        """Return each robot's visits still to come, with their times on the node's clock."""
-        return dict.fromkeys(self.robots, ())

@@ -34,6 +34,17 @@ def deciding_difference(
     return None
 
 
+def urgency(problem: Problem, plan: Allocation) -> float:
+    """Return the sum of the seconds at which the plan finishes the problem's urgent tasks."""
+    urgent = {task.id for task in problem.tasks if task.urgent}
+    return math.fsum(
+        visit.departure
+        for route in (plan.routes if urgent else ())
+        for visit in route.visits
+        if visit.id in urgent and visit.kind in ("task", "dropoff")
+    )
+
+
 def _shortfall(problem: Problem, plan: Allocation) -> dict[str, float]:
     """Return what outranks both costs, by name and with the weightiest first. Less is better."""
     left_out = {left.task for left in plan.unassigned}
@@ -49,15 +60,9 @@ def _shortfall(problem: Problem, plan: Allocation) -> dict[str, float]:
         shortfall[f"Unassigned tasks{which}"] = unassigned[level]
     if problem.use_all_robots:
         shortfall["Robots without a task"] = sum(not route.tasks for route in plan.routes)
-    urgent = {task.id for task in problem.tasks if task.urgent}
     return shortfall | {
         "Stranded robots": sum(route.stranded for route in plan.routes),
-        "The urgent tasks' finish times, summed": math.fsum(
-            visit.departure
-            for route in (plan.routes if urgent else ())
-            for visit in route.visits
-            if visit.id in urgent and visit.kind in ("task", "dropoff")
-        ),
+        "The urgent tasks' finish times, summed": urgency(problem, plan),
         "Lateness": plan.lateness,
     }
 

@@ -1,7 +1,19 @@
 """From a snapshot of a mission to new routes. It touches no mission, so any thread can run it."""
 
-from cmrta_ros.mission.planner.problem import with_stop_time
-from cmrta_ros.mission.planner.proposal import MissionPlan, Proposal, propose
-from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
+from cmrta_ros.mission.planner.problem import with_less_capacity
+from cmrta_ros.mission.planner.proposal import Proposal, propose
+from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot, is_timed
+from cmrta_ros.mission.planner.schedule import RemainingRoute, schedule_stops
+from cmrta_ros.mission.planner.search import MissionPlan
 
-__all__ = ["MissionPlan", "PlanRequest", "Proposal", "RobotSnapshot", "propose", "with_stop_time"]
+__all__ = [
+    "MissionPlan",
+    "PlanRequest",
+    "Proposal",
+    "RemainingRoute",
+    "RobotSnapshot",
+    "is_timed",
+    "propose",
+    "schedule_stops",
+    "with_less_capacity",
+]

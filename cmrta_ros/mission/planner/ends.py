@@ -36,10 +36,15 @@ def adjust_ends(robots: Sequence[Robot], metric: Metric) -> list[AdjustedRobot]:
     robots = [_deduct_snap_distance(robot, metric) for robot in robots]
     return [
         AdjustedRobot(robot)
-        if math.isfinite(metres) and metres <= robot.range and metric.can_leave(robot.position)
+        if math.isfinite(metres) and metres <= _reach(robot) and metric.can_leave(robot.position)
         else _move_end(robot, metric)
         for robot, metres in zip(robots, _distances_to_ends(robots, metric), strict=True)
     ]
+
+
+def _reach(robot: Robot) -> float:
+    """Return how far away its end may be. One that charges is left to the search."""
+    return math.inf if robot.charges else robot.range
 
 
 def _deduct_snap_distance(robot: Robot, metric: Metric) -> Robot:
@@ -75,7 +80,7 @@ def _move_end(robot: Robot, metric: Metric) -> AdjustedRobot:
         leg = leg_between(metric, robot.position, end.position)
     path = Polyline(leg or [robot.position])
     robot, out_of_range = replace(robot, end=end), None
-    if path.length > robot.range:
+    if path.length > _reach(robot):
         causes.append(f"its range is {path.length - robot.range:.2f} m short of its end")
         metres = robot.range - max(_MIN_DETOUR_METRES, _DETOUR_SHARE * robot.range)
         robot = replace(robot, end=Pose(*path.point_at(metres)) if metres > 0 else "start")

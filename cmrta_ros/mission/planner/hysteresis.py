@@ -4,16 +4,23 @@ from collections import Counter
 from dataclasses import replace
 
 from cmrta_ros.mission.planner.request import PlanRequest
-from cmrta_ros.model import Allocation, Front
-from cmrta_ros.model.front import balanced_cost
+from cmrta_ros.model import Allocation, Front, Problem
+from cmrta_ros.model.front import SAME_COST, balanced_cost
+from cmrta_ros.model.shortfall import urgency
+
+# Seconds of urgency or lateness that are too few to change routes for.
+_NEGLIGIBLE_DELAY = 0.5
 
 
-def beats_incumbent(candidate: Allocation, incumbent: Allocation, request: PlanRequest) -> bool:
+def beats_incumbent(
+    candidate: Allocation, incumbent: Allocation, problem: Problem, request: PlanRequest
+) -> bool:
     """Return whether `candidate` serves more, or as much and saves the request's `switch_margin`.
 
-    With a margin of 0, serving as much is enough.
+    It may save that in urgency, else in lateness, else in cost. With a margin of 0, serving as much
+    is enough.
     """
-    settings = request.settings
+    settings, margin = request.settings, request.switch_margin
     # A robot that has run out of work has been used, and is not sent far just to keep it busy.
     counts_idle = settings.use_all_robots and not request.is_review
 
@@ -24,10 +31,21 @@ def beats_incumbent(candidate: Allocation, incumbent: Allocation, request: PlanR
 
     if shortfall(candidate) != shortfall(incumbent):
         return shortfall(candidate) < shortfall(incumbent)
-    if not request.switch_margin:
+    if not margin:
         return True
-    new, old = (balanced_cost(p.total, p.longest, settings.balance) for p in (candidate, incumbent))
-    return new < old * (1 - request.switch_margin)
+    plans = candidate, incumbent
+    delays = [urgency(problem, plan) for plan in plans], [plan.lateness for plan in plans]
+    for new, old in () if request.is_plain else delays:
+        if abs(new - old) > max(_NEGLIGIBLE_DELAY, margin * old):
+            return new < old
+    rises = max(
+        candidate.total - incumbent.total * SAME_COST,
+        candidate.longest - incumbent.longest * SAME_COST,
+    )
+    if request.keeps_trade_off and rises > 0:
+        return False
+    new, old = (balanced_cost(plan.total, plan.longest, settings.balance) for plan in plans)
+    return new < old * (1 - margin)
 
 
 def insert_incumbent(front: Front, incumbent: Allocation) -> tuple[Front, int]:

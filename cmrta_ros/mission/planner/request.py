@@ -1,10 +1,12 @@
 """A snapshot of a mission, from which another thread can plan."""
 
+import math
 import threading
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.model import Metric, Robot
+from cmrta_ros.model import Allocation, Metric, Robot, Station, Task
 from cmrta_ros.protocol import Job, Stop, task_ids_of
 
 
@@ -13,11 +15,17 @@ class RobotSnapshot:
     """One robot in a request.
 
     Attributes:
+        robot: Its `capacity` does not count the loads that it `carries`. Its `end_by` is in
+            seconds from the request.
         stops: Its present route.
         active_task: The task that it is driving to or working at, or "".
         locked_count: How many of its first tasks must stay as they are.
-        work_left: Seconds, if work at the first task has begun.
+        work_left: Seconds, if the work at its first stop has begun or has its permit.
         was_warned: The last plan could not take it to its end.
+        carries: The ids of the request's deliveries that it has on board, or is picking up.
+        has_slot: Its first stop is a charger, at which it has been given a slot.
+        understands: As in `RobotState`.
+        top_up: The charger that is free for it, should the plan leave it no task.
     """
 
     robot: Robot
@@ -26,8 +34,13 @@ class RobotSnapshot:
     locked_count: int = 0
     work_left: float | None = None
     was_warned: bool = False
+    _: KW_ONLY
+    carries: tuple[str, ...] = ()
+    has_slot: bool = False
+    understands: frozenset[str] = frozenset()
+    top_up: Station | None = None
 
-    @property
+    @cached_property
     def task_ids(self) -> list[str]:
         return task_ids_of(self.stops)
 
@@ -44,6 +57,11 @@ class PlanRequest:
         switch_margin: The share of the cost that new routes must save to replace the present ones.
         is_review: Nothing has happened, so the answer matters only if it is better.
         cancelled: Set when the answer is no longer wanted.
+        time: The node's clock, from which the plan's times count.
+        stations: Those that can be used.
+        overtaken: Tasks that have waited so long that they count as late.
+        selected: A plan that the operator has chosen, to be followed in place of a search.
+        keeps_trade_off: The operator's choice holds, so neither cost may rise for the other.
     """
 
     robots: tuple[RobotSnapshot, ...]
@@ -57,3 +75,31 @@ class PlanRequest:
     switch_margin: float
     is_review: bool
     cancelled: threading.Event = field(default_factory=threading.Event)
+    _: KW_ONLY
+    time: float = 0.0
+    stations: tuple[Station, ...] = ()
+    overtaken: frozenset[str] = frozenset()
+    selected: Allocation | None = None
+    keeps_trade_off: bool = False
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it has no times, deliveries or stations."""
+        return not (
+            self.stations
+            or any(is_timed(job.task) or job.task.dropoff for job in self.jobs.values())
+            or any(each.robot.end_by < math.inf for each in self.robots)
+            or any(stop.station for each in self.robots for stop in each.stops[:1])
+        )
+
+
+def is_timed(task: Task) -> bool:
+    """Return whether it matters when the task, or its drop-off, is done."""
+    dropoff = task.dropoff
+    return bool(
+        task.earliest
+        or task.release
+        or task.urgent
+        or min(task.latest, task.deadline) < math.inf
+        or (dropoff and (dropoff.earliest or dropoff.latest < math.inf))
+    )

@@ -1,48 +1,78 @@
-"""From the task ids of a route to the poses and legs that its robot drives."""
+"""From the planned stops of a route to the poses and legs that its robot drives."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import leg_between, nearest_free
-from cmrta_ros.mission.planner.ends import AdjustedRobot
+from cmrta_ros.mission.planner.charging import PlannedStop
 from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
-from cmrta_ros.model import Pose, Robot, Route, Task
+from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.model import Pose, Robot, Station
 from cmrta_ros.protocol import Job, Leg, Stop, leg_length
+from cmrta_ros.routing.given_routes import STATION_KINDS
+
+_NOWHERE = Pose(0.0, 0.0)
 
 
 def build_stops(
-    route: Route, snapshot: RobotSnapshot, adjusted: AdjustedRobot, request: PlanRequest
+    planned: Sequence[PlannedStop], start: Start, request: PlanRequest, *, to_end: bool
 ) -> list[Stop]:
-    """Return the stops of `route`, without tickets, and its end if the robot has to drive there."""
+    """Return the robot's stops, without tickets: the committed one, the `planned`, and its end.
+
+    The end is left out if the robot is there already, or does not go `to_end`.
+    """
+    snapshot, adjusted = start.snapshot, start.adjusted
     robot, end = adjusted.robot, adjusted.end_out_of_range or adjusted.robot.end_pose
     # A robot on its way home finishes that drive. But with its range used up, it could not even
     # drive the noise in its pose.
     is_homing = bool(snapshot.stops) and not (snapshot.task_ids or adjusted.end_out_of_range)
-    may_stay = not (route.tasks or is_homing)
+    may_stay = not (planned or start.committed or is_homing)
     if may_stay and end and _is_at(robot, end, request):
         return []
-    jobs = [request.jobs[task] for task in route.tasks]
-    goals: list[tuple[Job | None, Task | Pose]] = [(job, job.task) for job in jobs]
-    if end and not route.stranded:
-        goals.append((None, end))
+    stations = {station.id: station for station in request.stations}
+    goals = [start.committed] if start.committed else []
+    goals += [_without_leg(stop, request.jobs, stations) for stop in planned]
+    if end and to_end:
+        goals.append(Stop(end))
     stops: list[Stop] = []
     origin, heading = robot.position, robot.yaw or 0.0
-    for job, goal in goals:
+    for stop in goals:
+        goal = stop.work or stop.pose
         leg = leg_between(request.metric, origin, goal.position)
-        if job is None and adjusted.end_out_of_range:
-            left = max(0.0, robot.range - math.fsum(leg_length(stop.leg) for stop in stops))
+        if not stop.work and adjusted.end_out_of_range:
+            left = max(0.0, robot.range - math.fsum(leg_length(each.leg) for each in stops))
             leg = tuple(Polyline(leg or [origin]).corners_between(0.0, left))
             goal = Pose(*leg[-1])
         heading = _final_heading(leg, default=heading) if goal.yaw is None else goal.yaw
         pose = Pose(*nearest_free(request.metric, goal.position), heading)
         if not stops and goal.yaw is None:
             pose = _keep_active_heading(pose, snapshot)
-        stops.append(Stop(pose, job, leg=leg, use_heading=goal.yaw is not None))
+        stops.append(
+            Stop(
+                pose,
+                stop.job,
+                kind=stop.kind,
+                station=stop.station,
+                charge_to=stop.charge_to,
+                use_heading=goal.yaw is not None,
+                leg=leg,
+            )
+        )
         origin = goal.position
     if may_stay and all(leg_length(s.leg) <= request.settings.arrival_radius for s in stops):
         return []
     return stops
+
+
+def _without_leg(
+    stop: PlannedStop, jobs: Mapping[str, Job], stations: Mapping[str, Station]
+) -> Stop:
+    """Return a stop that has its work, but neither its pose nor its leg yet."""
+    if stop.kind in STATION_KINDS:
+        return Stop(_NOWHERE, kind=stop.kind, station=stations[stop.id], charge_to=stop.charge_to)
+    return Stop(_NOWHERE, jobs[stop.id], kind=stop.kind)
 
 
 def _is_at(robot: Robot, end: Pose, request: PlanRequest) -> bool:

@@ -3,5 +3,6 @@
 from cmrta_ros.mission.replanning.commit import PlanCommitter
 from cmrta_ros.mission.replanning.replanner import Replanner
 from cmrta_ros.mission.replanning.request_builder import RequestBuilder
+from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 
-__all__ = ["PlanCommitter", "Replanner", "RequestBuilder"]
+__all__ = ["PlanCommitter", "Replanner", "RequestBuilder", "SnapshotBuilder"]

@@ -8,6 +8,7 @@ from cmrta_ros.mission.planner import PlanRequest
 from cmrta_ros.model import Task
 
 _MAX_NAMED = 3
+_HELD = "the operator holds it"
 
 
 class AbsentRobots:
@@ -21,7 +22,7 @@ class AbsentRobots:
             robot
             for robot in robots
             if robot.name not in self._planned
-            if robot.absence or activity.has_endless_work(robot.name)
+            if robot.absence or robot.hold or activity.has_endless_work(robot.name)
         ]
         self._remarks: dict[object, tuple[str, bool]] = {}
 
@@ -49,7 +50,7 @@ class AbsentRobots:
 
     def _describe_eligible(self, task: Task) -> str:
         named = [
-            f"{robot.name} ({robot.absence or ENDLESS_WORK})"
+            f"{robot.name} ({robot.absence or (_HELD if robot.hold else ENDLESS_WORK)})"
             for robot in self._absent
             if task.permits(robot.name)
             # A robot that has not been heard may yet state what it can do.

@@ -11,11 +11,13 @@ from cmrta_ros.mission.planner import (
     MissionPlan,
     PlanRequest,
     Proposal,
+    RemainingRoute,
     RobotSnapshot,
-    with_stop_time,
+    schedule_stops,
 )
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.absences import AbsentRobots
+from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Route
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
@@ -38,6 +40,7 @@ class PlanCommitter:
         fleet: Fleet,
         assignments: Assignments,
         activity: ActivityTracker,
+        snapshots: SnapshotBuilder,
     ) -> None:
         self._alerts = alerts
         self._policy = policy
@@ -45,6 +48,7 @@ class PlanCommitter:
         self._fleet = fleet
         self._assignments = assignments
         self._activity = activity
+        self._snapshots = snapshots
 
     def commit(self, request: PlanRequest, proposal: Proposal) -> MissionPlan:
         """Assign the routes, and return the plan as it was assigned."""
@@ -53,12 +57,13 @@ class PlanCommitter:
             for task, occurrence in request.occurrences.items()
             if (record := self._tasks.open.get(task))
             if record.occurrence == occurrence and not record.not_before
+            if not record.needs_operator
         }
         begun = self._begun_since(request)
         routes: dict[str, list[Stop]] = {}
         for snapshot, route in zip(request.robots, proposal.plan.allocation.routes, strict=True):
             robot = self._fleet.robots.get(route.robot)
-            if robot and robot.is_present:
+            if robot and robot.is_present and not robot.hold:
                 self._note_end(route, proposal.warnings.get(robot.name, ""))
                 routes[robot.name] = self._fit(proposal.stops[robot.name], snapshot, current, begun)
         self._assignments.replace_routes(routes)
@@ -73,14 +78,16 @@ class PlanCommitter:
     def _begun_since(self, request: PlanRequest) -> dict[str, str]:
         """Return the robot of each task that has been begun, or reached, during the search."""
         known = {
-            snapshot.robot.name: (snapshot.active_task, snapshot.work_left is not None)
+            snapshot.robot.name: (snapshot.stops[0].key, snapshot.work_left is not None)
             for snapshot in request.robots
+            if snapshot.active_task or snapshot.work_left is not None
         }
         return {
-            task: name
+            assignment.next_task: name
             for name, robot in self._fleet.robots.items()
-            if (task := self._assignments[name].active_task)
-            if known.get(name) != (task, robot.is_working)
+            if (assignment := self._assignments[name]).active_task
+            if known.get(name)
+            != (assignment.stops[0].key, self._snapshots.work_left(robot) is not None)
         }
 
     def _fit(
@@ -105,22 +112,38 @@ class PlanCommitter:
 
         wanted = {stop.task_id for stop in planned if stop.job}
         outdated = {task for task in wanted if not still_applies(task)}
-        while planned and planned[0].task_id in outdated and self._was_done(planned[0], name):
+        tickets = {stop.ticket for stop in assignment.stops}
+        ended = [stop for stop in snapshot.stops if stop.ticket and stop.ticket not in tickets]
+        passed = {stop.key for stop in ended if self._was_passed(stop, name)}
+        while planned and planned[0].key in passed:
+            passed.remove(planned[0].key)
             planned = planned[1:]
         stops = without_tasks(planned, outdated)
-        finished = set(snapshot.task_ids).difference(assignment.task_ids)
-        active, first = assignment.active_task, stops[0].task_id if stops else ""
-        if not (finished - wanted or (active in begun and first != active)):
+        has_done_other = any(stop.job and stop.task_id not in wanted for stop in ended)
+        # Room on board is planned stop by stop, so a load must be moved in its turn.
+        has_done_other |= any(kind in ("pickup", "dropoff") for kind, _ in passed)
+        first = assignment.stops[0] if assignment.stops else None
+        is_begun = first and (
+            first.task_id in begun or (first.kind == "unload" and assignment.permitted)
+        )
+        if not (
+            has_done_other or (first and is_begun and first.key not in [s.key for s in stops[:1]])
+        ):
             self._assignments.note_planned(name)
             return stops
         # The robot has done what the plan did not foresee. A part of its old route is sure to be
         # within its range and capacity, which the new one, with that added, may not be.
         self._policy.trigger()
-        return without_tasks(assignment.stops, set(assignment.task_ids) - wanted - begun.keys())
+        kept = {*wanted, *begun, *(record.id for record in self._tasks.carried_by(name))}
+        return without_tasks(assignment.stops, set(assignment.task_ids) - kept)
 
-    def _was_done(self, stop: Stop, robot: str) -> bool:
-        record = self._tasks.find(stop.task_id)
-        return record is not None and (record.state, record.robot) == (TaskState.DONE, robot)
+    def _was_passed(self, stop: Stop, robot: str) -> bool:
+        """Return whether the robot has been at a stop that has left its route."""
+        if not (record := stop.job and self._tasks.find(stop.task_id)):
+            return stop.station is not None
+        if stop.kind == "pickup" and record.is_on_board:
+            return record.carrier == robot
+        return (record.state, record.robot) == (TaskState.DONE, robot)
 
     def _explain_unassigned(
         self, request: PlanRequest, plan: MissionPlan, current: Mapping[str, TaskRecord]
@@ -146,7 +169,7 @@ class PlanCommitter:
         """Return `plan` with the routes and reasons that its selected member has really got."""
         chosen = plan.allocation
         routes = tuple(
-            self._route_as_assigned(route, snapshot, request.settings.stop_time)
+            self._route_as_assigned(route, snapshot, request)
             for route, snapshot in zip(chosen.routes, request.robots, strict=True)
         )
         unassigned = tuple(
@@ -160,20 +183,24 @@ class PlanCommitter:
         front = replace(plan.front, allocations=tuple(allocations), optimal=optimal)
         return replace(plan, front=front)
 
-    def _route_as_assigned(self, route: Route, snapshot: RobotSnapshot, stop_time: float) -> Route:
+    def _route_as_assigned(
+        self, route: Route, snapshot: RobotSnapshot, request: PlanRequest
+    ) -> Route:
         if route.robot not in self._fleet.robots:
             return schedule_route(snapshot.robot, [], [])
         assignment = self._assignments[route.robot]
-        is_cut_short = assignment.end_warning and not route.stranded
-        if tuple(assignment.task_ids) == route.tasks and not is_cut_short:
+        stops, is_cut_short = assignment.stops, assignment.end_warning and not route.stranded
+        # The solver's route for a robot that charges may end at a charger, and charges less.
+        is_as_solved = not (is_cut_short or (snapshot.robot.charges and stops))
+        if tuple(assignment.task_ids) == route.tasks and is_as_solved:
             return route
-        tasks = [with_stop_time(stop.job.task, stop_time) for stop in assignment.stops if stop.job]
-        if snapshot.work_left is not None:
-            tasks = [
-                replace(task, service_time=snapshot.work_left)
-                if task.id == snapshot.active_task
-                else task
-                for task in tasks
-            ]
-        legs = [leg_length(stop.leg) for stop in assignment.stops]
-        return schedule_route(snapshot.robot, tasks, legs)
+        is_same_work = stops and snapshot.stops and stops[0].ticket == snapshot.stops[0].ticket
+        remaining = RemainingRoute(
+            snapshot.robot,
+            stops,
+            [leg_length(stop.leg) for stop in stops],
+            snapshot.work_left if is_same_work else None,
+        )
+        return schedule_stops([remaining], now=request.time, stop_time=request.settings.stop_time)[
+            0
+        ]

@@ -9,6 +9,7 @@ from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.commit import PlanCommitter
 from cmrta_ros.mission.replanning.request_builder import RequestBuilder
+from cmrta_ros.mission.replanning.selection import Selection, select
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.model import InputError
 
@@ -37,6 +38,7 @@ class Replanner:
         self._committer = committer
         self._request: PlanRequest | None = None
         self._proposal: Proposal | None = None
+        self._selection: Selection | None = None
         self._searches = 0
         self._could_start_at: float | None = None
 
@@ -47,6 +49,8 @@ class Replanner:
     def tick(self) -> PlanCommitted | SearchRequested | None:
         """Commit an answer or ask for a search, but not both: new routes go out first."""
         request, proposal = self._request, self._proposal
+        if self._builder.next_due <= self._context.time and not self._policy.is_triggered:
+            self._policy.trigger()
         if request and self._policy.should_abort_search():
             request.cancelled.set()
             self._policy.abort_search()
@@ -54,9 +58,23 @@ class Replanner:
         elif request and proposal and self._policy.may_commit():
             self._request = self._proposal = None
             plan = self._committer.commit(request, proposal)
+            if self._selection and request.selected is self._selection.plan:
+                self._selection = Selection(self._selection.balance)
             self._announce(plan)
             return PlanCommitted(plan)
         return self._start_search() if not self._request and self._needs_search() else None
+
+    def select_plan(self, number: int, index: int) -> None:
+        """Have the robots follow another member of the present front. Raises InputError."""
+        self._selection = select(
+            self._assignments.plan, number, index, self._context.settings.balance
+        )
+        self._policy.trigger()
+
+    def plan_afresh(self) -> None:
+        """Ask for a plan that owes nothing to the present one, or to the operator's choice."""
+        self._selection = None
+        self._policy.trigger(from_scratch=True)
 
     def finish_search(self, request: PlanRequest, proposal: Proposal | None) -> None:
         if request is self._request:
@@ -88,6 +106,7 @@ class Replanner:
                 search_number=self._searches,
                 from_scratch=self._policy.from_scratch or not self._assignments.plan_number,
                 is_review=not self._policy.is_triggered,
+                selection=self._selection,
             )
         except InputError as error:
             self._alert_of_failure(str(error))
@@ -104,7 +123,9 @@ class Replanner:
 
     def _may_make_first_plan(self) -> bool:
         # One that is made before all are heard would send robots to targets of the others.
-        if not (self._fleet.present() and (self._tasks.open or self._assignments.plan_number)):
+        present = self._fleet.present()
+        has_work = self._tasks.open or any(robot.charges for robot in present)
+        if not (present and (has_work or self._assignments.plan_number)):
             return False
         wall = self._context.now.wall
         if self._could_start_at is None:

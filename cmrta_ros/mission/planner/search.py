@@ -1,0 +1,157 @@
+"""The search for new routes, which begins from the present ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from cmrta_ros.mission.planner.chargers import Chargers
+from cmrta_ros.mission.planner.hysteresis import beats_incumbent, insert_incumbent
+from cmrta_ros.mission.planner.problem import ProblemBuilder
+from cmrta_ros.mission.planner.request import PlanRequest
+from cmrta_ros.mission.planner.restrictions import Restrictions
+from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.model import Allocation, Front, Problem, Robot
+from cmrta_ros.model.visit import VisitKind
+from cmrta_ros.routing import evaluate, solve
+from cmrta_ros.routing.features import usable_stations
+
+# For each robot's name, the kind and id of each of its stops.
+_Routes = Mapping[str, Sequence[tuple[str, str]]]
+
+
+@dataclass(frozen=True)
+class MissionPlan:
+    """A front, and which of its members the robots follow.
+
+    Attributes:
+        selected: That member's index.
+        number: Its place among the mission's plans, or 0 until it is committed.
+    """
+
+    front: Front
+    selected: int
+    number: int = 0
+
+    @property
+    def allocation(self) -> Allocation:
+        return self.front[self.selected]
+
+
+class Search:
+    """Finds the plan for one request. Its routes begin at `starts`."""
+
+    def __init__(self, request: PlanRequest, starts: Sequence[Start], chargers: Chargers) -> None:
+        self._request = request
+        self._starts = starts
+        self._restrictions = Restrictions(request, starts, chargers)
+        self._built = ProblemBuilder(request, starts, self._restrictions)
+
+    def run(self) -> MissionPlan:
+        """Return the front, with the present routes selected unless its pick is clearly better."""
+        request, incumbent = self._request, None
+        if request.selected:
+            return self._with_withheld(self._alone(self._complete(_keys_of(request.selected))))
+        if request.stations or any(snapshot.task_ids for snapshot in request.robots):
+            present = {s.robot.name: [stop.key for stop in s.stops] for s in request.robots}
+            incumbent = self._complete(present)
+        plan = self._improve(incumbent)
+        if plan.allocation is not incumbent and self._tighten(plan.allocation):
+            mended = self._complete(_keys_of(plan.allocation))
+            plan = MissionPlan(*insert_incumbent(plan.front, mended))
+        return self._with_withheld(plan)
+
+    def _improve(self, incumbent: Allocation | None) -> MissionPlan:
+        request, settings, problem = self._request, self._request.settings, self._built.problem
+        front = solve(
+            problem,
+            time_limit=None if settings.iterations else request.time_limit,
+            iterations=settings.iterations or None,
+            warm_start=incumbent,
+            stop=request.cancelled,
+            **settings.search_options(),
+        )
+        pick = front.pick_index(settings.balance)
+        if incumbent is None or beats_incumbent(front[pick], incumbent, problem, request):
+            return MissionPlan(front, pick)
+        return MissionPlan(*insert_incumbent(front, incumbent))
+
+    def _complete(self, routes: _Routes) -> Allocation:
+        """Return the plan that follows `routes` where it can, with the other tasks inserted."""
+        while True:
+            problem = self._built.problem
+            plan = evaluate(
+                problem,
+                self._in_problem(routes, problem),
+                complete=True,
+                balance=self._request.settings.balance,
+            )
+            if not self._tighten(plan):
+                return plan
+
+    def _tighten(self, plan: Allocation) -> bool:
+        """Return whether `plan` breaks a rule that the problem lacked, and now has."""
+        if not self._restrictions.tighten(self._built.problem, plan):
+            return False
+        self._built = ProblemBuilder(self._request, self._starts, self._restrictions)
+        return True
+
+    def _in_problem(
+        self, routes: _Routes, problem: Problem
+    ) -> dict[str, list[tuple[VisitKind, str]]]:
+        """Return the stops of `routes` that the problem has, with the pickups of loads on board."""
+        owners = {task: robot.name for robot in problem.robots for task in robot.locked}
+        known: dict[tuple[str, str], tuple[VisitKind, str]] = {}
+        for task in problem.tasks:
+            kinds: tuple[VisitKind, ...] = ("pickup", "dropoff") if task.dropoff else ("task",)
+            known |= {(kind, task.id): (kind, task.id) for kind in kinds}
+        for station in usable_stations(problem):
+            kind: VisitKind = "charge" if station.kind == "charger" else "unload"
+            known[kind, station.id] = kind, station.id
+        given = {}
+        for start, robot in zip(self._starts, problem.robots, strict=True):
+            keys = list(routes.get(robot.name, ()))
+            if start.committed and keys[:1] == [start.committed.key]:
+                del keys[0]
+            stops = [
+                known[key]
+                for key in keys
+                if key in known and (key[0] != "charge" or robot.charges)
+                if key[0] in ("charge", "unload") or owners.get(key[1], robot.name) == robot.name
+            ]
+            given[robot.name] = _with_locks(stops, robot, problem, start.snapshot.carries)
+        return given
+
+    def _alone(self, plan: Allocation) -> MissionPlan:
+        return MissionPlan(Front((plan,), balance=self._request.settings.balance), 0)
+
+    def _with_withheld(self, plan: MissionPlan) -> MissionPlan:
+        if not (withheld := self._built.withheld):
+            return plan
+        plans = (replace(each, unassigned=each.unassigned + withheld) for each in plan.front)
+        return replace(plan, front=replace(plan.front, allocations=tuple(plans)))
+
+
+def _keys_of(plan: Allocation) -> _Routes:
+    return {route.robot: [(v.kind, v.id) for v in route.visits] for route in plan.routes}
+
+
+def _with_locks(
+    stops: list[tuple[VisitKind, str]], robot: Robot, problem: Problem, carried: Sequence[str]
+) -> list[tuple[VisitKind, str]]:
+    """Return the stops with the first stop of each locked task in front, in the locks' order."""
+    if not robot.locked:
+        return stops
+    deliveries = {task.id for task in problem.tasks if task.dropoff}
+    firsts: list[tuple[VisitKind, str]] = [
+        ("pickup" if task in deliveries else "task", task) for task in robot.locked
+    ]
+    stops = stops + [
+        ("dropoff", t) for t in robot.locked if t in deliveries and ("dropoff", t) not in stops
+    ]
+    given = [stop for stop in stops if stop[0] in ("task", "pickup")]
+    real = [stop for stop in firsts if stop[1] not in carried]
+    if given[: len(real)] != real or any(stop[1] in carried for stop in given):
+        return firsts + [stop for stop in stops if stop not in firsts]
+    # The route keeps its drop-offs and stations between its locked tasks.
+    on_board = [stop for stop in firsts if stop[1] in carried]
+    place = stops.index(firsts[0]) + 1 if firsts[0] in real else 0
+    return stops[:place] + on_board + stops[place:]

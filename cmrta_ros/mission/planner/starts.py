@@ -1,0 +1,143 @@
+"""Where and when each robot is free for a new route, after what it is committed to."""
+
+import math
+from dataclasses import dataclass, replace
+
+from cmrta_ros.mission.legs import metres_between
+from cmrta_ros.mission.planner.chargers import Chargers
+from cmrta_ros.mission.planner.ends import AdjustedRobot, adjust_ends
+from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
+from cmrta_ros.model import Point, Robot, Station
+from cmrta_ros.model.limits import MAX_MAGNITUDE
+from cmrta_ros.protocol import Stop
+
+# A robot takes this much more than its route needs, in case it uses more than is planned.
+CHARGE_MARGIN = 1.1
+# From this share of its full range on, there is nothing more to be had at a charger.
+FULL = 0.98
+
+
+@dataclass(frozen=True)
+class Start:
+    """A robot at the start of the part of its route that the search decides.
+
+    Attributes:
+        adjusted: The robot as it is now, with an end that it can reach.
+        robot: The same, at the place and with the range and `busy_for` of that start.
+        committed: Its present first stop, which it keeps and the search does not see.
+        charger: The one at which it starts: it has a slot there, or is too low for anything else.
+        metres: What it drives before that start.
+        is_off_duty: It must make for its end at once, and gets no new task.
+    """
+
+    snapshot: RobotSnapshot
+    adjusted: AdjustedRobot
+    robot: Robot
+    committed: Stop | None = None
+    charger: Station | None = None
+    metres: float = 0.0
+    is_off_duty: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.robot.name
+
+
+def find_starts(request: PlanRequest, chargers: Chargers) -> list[Start]:
+    """Return the start of each robot of the request."""
+    robots = [
+        robot
+        if not robot.charges or chargers.nearest(robot.position)
+        else replace(robot, full_range=None, charge_rate=None)
+        for robot in (snapshot.robot for snapshot in request.robots)
+    ]
+    starts = [
+        Start(snapshot, adjusted, adjusted.robot)
+        for snapshot, adjusted in zip(
+            request.robots, adjust_ends(robots, request.metric), strict=True
+        )
+    ]
+    if request.is_plain:
+        return starts
+    starts = [_after_committed_stop(start, request, chargers) for start in starts]
+    starts = [_at_charger(start, request, chargers) for start in starts]
+    return [_on_duty_or_off(start, request) for start in starts]
+
+
+def _after_committed_stop(start: Start, request: PlanRequest, chargers: Chargers) -> Start:
+    """Return the start after work that has begun, or after a drop-off that it is driving to."""
+    snapshot, robot = start.snapshot, start.robot
+    stop = snapshot.stops[0] if snapshot.stops else None
+    if not (stop and stop.work):
+        return start
+    if snapshot.work_left is not None:
+        metres, seconds = 0.0, snapshot.work_left
+    elif snapshot.locked_count and _is_due_dropoff(stop, request):
+        metres = metres_between(request.metric, robot.position, stop.work.position)
+        onward = chargers.metres_from(stop.work.position) if robot.charges else 0.0
+        if not metres + onward <= min(robot.range, MAX_MAGNITUDE):
+            return start
+        seconds = stop.service_time + request.settings.stop_time
+    else:
+        return start
+    robot = _moved(robot, stop.work.position if metres else robot.position, metres, seconds)
+    if stop.kind == "task":
+        robot = replace(robot, capacity=max(0.0, robot.capacity - stop.load))
+    elif stop.kind == "unload":
+        robot = replace(robot, capacity=robot.capacity_after_unloading)
+    return replace(start, robot=robot, committed=stop, metres=metres)
+
+
+def _is_due_dropoff(stop: Stop, request: PlanRequest) -> bool:
+    job = request.jobs.get(stop.task_id)
+    dropoff = job.task.dropoff if job and stop.kind == "dropoff" else None
+    return dropoff is not None and dropoff == stop.work and dropoff.latest >= request.time
+
+
+def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start:
+    """Return the start at a charger, for a robot that has a slot there or can reach none."""
+    snapshot, robot = start.snapshot, start.robot
+    if not robot.charges:
+        return start
+    if snapshot.has_slot and snapshot.stops[0].station in chargers:
+        charger = snapshot.stops[0].station
+    elif robot.range < chargers.metres_from(robot.position):
+        charger = chargers.nearest(robot.position)
+    else:
+        return start
+    assert charger and robot.full_range is not None
+    metres = metres_between(request.metric, robot.position, charger.position)
+    if metres == math.inf:
+        return start
+    robot = _moved(robot, charger.position, metres, 0.0)
+    if start.robot.range < FULL * (start.robot.full_range or 0.0):
+        robot = replace(robot, range=robot.range / CHARGE_MARGIN)
+    return replace(start, robot=robot, charger=charger, metres=start.metres + metres)
+
+
+def _on_duty_or_off(start: Start, request: PlanRequest) -> Start:
+    """Return the start without an `end_by` that leaves no time, or else would strand the robot."""
+    robot = start.robot
+    if robot.end_by == math.inf:
+        return start
+    metres = metres_between(request.metric, robot.position, (robot.end_pose or robot).position)
+    if robot.busy_for + robot.driving_time(metres) < robot.end_by:
+        return start
+    return off_duty(start)
+
+
+def off_duty(start: Start) -> Start:
+    """Return the start of a robot that only drops off its loads and drives to its end."""
+    return replace(start, robot=replace(start.robot, end_by=math.inf), is_off_duty=True)
+
+
+def _moved(robot: Robot, position: Point, metres: float, seconds: float) -> Robot:
+    """Return the robot after it has driven `metres` to `position`, and worked `seconds` there."""
+    return replace(
+        robot,
+        x=position[0],
+        y=position[1],
+        end=robot.end_pose or "open",
+        range=max(0.0, robot.range - metres),
+        busy_for=min(robot.busy_for + robot.driving_time(metres) + seconds, MAX_MAGNITUDE),
+    )

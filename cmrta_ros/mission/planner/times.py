@@ -1,0 +1,51 @@
+"""From a job's times on the node's clock to those of a plan, which begins at 0."""
+
+import math
+from dataclasses import replace
+
+from cmrta_ros.model import Dropoff, Task
+
+# Robots lose time in turns and in traffic, so a plan aims to be this far through the time that is
+# left when a task is done.
+_AIMED_SHARE = 0.75
+
+
+def why_too_late(task: Task, now: float, *, is_on_board: bool) -> str:
+    """Return which window of the task has closed, in words, or "" if none has."""
+    if task.latest < now and not is_on_board:
+        return "its window closed before its work could begin"
+    if task.dropoff and task.dropoff.latest < now:
+        return "the window of its drop-off has closed"
+    return ""
+
+
+def aimed_finish(task: Task, now: float) -> float:
+    """Return the seconds from `now` in which to finish the task, which may be inf.
+
+    That is ahead of its deadline, and of the close of its windows.
+    """
+    limit = min(task.deadline, task.latest + task.service_time)
+    if dropoff := task.dropoff:
+        limit = min(limit, dropoff.latest + dropoff.service_time)
+    return _AIMED_SHARE * max(0.0, limit - now)
+
+
+def in_plan_time(task: Task, now: float, *, is_overtaken: bool = False) -> Task:
+    """Return the task with its times counted from `now`. No window of it may have closed.
+
+    Its deadline is its `aimed_finish`, or now if it `is_overtaken`.
+    """
+    return replace(
+        task,
+        earliest=max(0.0, task.earliest - now),
+        latest=task.latest - now,
+        deadline=0.0 if is_overtaken else aimed_finish(task, now),
+        dropoff=task.dropoff and _dropoff_in_plan_time(task.dropoff, now),
+        release=0.0,
+    )
+
+
+def _dropoff_in_plan_time(dropoff: Dropoff, now: float) -> Dropoff:
+    if not dropoff.earliest and dropoff.latest == math.inf:
+        return dropoff
+    return replace(dropoff, earliest=max(0.0, dropoff.earliest - now), latest=dropoff.latest - now)
