@@ -13,6 +13,7 @@ from cmrta_ros.mission.clock import MissionClock, Timestamp
 from cmrta_ros.mission.events import Event, TaskChanged
 from cmrta_ros.mission.execution import ExecutionMonitor
 from cmrta_ros.mission.fleet import Fleet
+from cmrta_ros.mission.holds import Holds
 from cmrta_ros.mission.intake import TaskIntake
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning import PlanCommitter, Replanner, RequestBuilder, SnapshotBuilder
@@ -127,6 +128,8 @@ class Mission:
             self._policy.trigger()
         self._monitor.tick(self._just_ordered)
         planning = self._replanner.tick()
+        self._holds.tick()
+        self._stations.tick()
         self._dispatcher.prepare_orders()
         if self._checkpointer.save_changes():
             self._dispatcher.acknowledge()
@@ -221,6 +224,7 @@ class Mission:
         )
         self._intake = TaskIntake(alerts, policy, tasks, assignments)
         stations = self._stations = Stations(context, alerts, policy, fleet, assignments, revisions)
+        self._holds = Holds(context, alerts, policy, fleet, assignments, revisions, stations)
         monitor = self._monitor = ExecutionMonitor(
             context, alerts, policy, tasks, fleet, assignments, revisions, handovers, dispatcher
         )
@@ -261,6 +265,10 @@ class Mission:
                 self._replanner.plan_afresh()
             case commands.SelectPlan(plan, index):
                 self._replanner.select_plan(plan, index)
+            case commands.HoldRobot(name, destination):
+                self._holds.hold(name, destination)
+            case commands.ReleaseRobot(name):
+                self._holds.release(name)
             case commands.SetStations(stations):
                 self._stations.replace(stations)
             case commands.FinishSearch(request, proposal):

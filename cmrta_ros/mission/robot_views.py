@@ -65,11 +65,11 @@ class RobotViews:
             load=robot.task_load + math.fsum(record.job.task.load for record in carried),
             carried=tuple(record.id for record in carried),
             is_held=robot.hold is not None,
-            waits_for="",
+            waits_for=self._stations.waits_for(robot),
         )
 
     def _as_planned(self, robot: RobotRecord) -> Robot | None:
         # Values beyond the model's limits are reported when a plan is asked for.
         with suppress(InputError):
-            return robot.pose and self._snapshots.robot(robot, robot.pose)
+            return self._snapshots.robot(robot, robot.pose) if robot.pose else None
         return None

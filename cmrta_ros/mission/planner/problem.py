@@ -143,8 +143,17 @@ class ProblemBuilder:
     def _on_board(self, task: Task, position: Point, load: float) -> Task:
         """Return a delivery as one whose pickup, at `position`, takes no time and has no rule."""
         x, y = nearest_free(self._request.metric, position)
-        times = {"deadline": task.deadline, "urgent": task.urgent}
-        planned = self._as_planned(Task(task.id, x, y, load=load, dropoff=task.dropoff, **times))
+        planned = self._as_planned(
+            Task(
+                task.id,
+                x,
+                y,
+                load=load,
+                dropoff=task.dropoff,
+                deadline=task.deadline,
+                urgent=task.urgent,
+            )
+        )
         return replace(planned, service_time=0.0) if planned.service_time else planned
 
 

@@ -65,7 +65,8 @@ def _schedule(route: RemainingRoute, first_slot: float, now: float, stop_time: f
     earliest = [max(0.0, getattr(stop.work, "earliest", 0.0) - now) for stop in stops]
     if stops and route.work_left is not None:
         service_times[0], earliest[0] = route.work_left, 0.0
-    stays, left = [], robot.range
+    stays: list[tuple[float, float]] = []
+    left = robot.range
     for stop, metres in zip(stops, route.leg_lengths, strict=False):
         left -= metres
         if stop.station:

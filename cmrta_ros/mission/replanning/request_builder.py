@@ -15,6 +15,7 @@ from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
+from cmrta_ros.model import Station
 from cmrta_ros.protocol import Job
 
 _TASKS_PER_REPLAN_LIMIT = 200
@@ -64,7 +65,9 @@ class RequestBuilder:
         context, settings, self.next_due = self._context, self._context.settings, math.inf
         robots = [robot for robot in self._fleet.present() if self._is_planned(robot)]
         robots.sort(key=lambda robot: robot.name)
-        stations = self._stations.usable() if any(robot.understands for robot in robots) else ()
+        stations = (
+            self._stations_to_plan_with() if any(robot.understands for robot in robots) else ()
+        )
         tasks = select_tasks(
             self._tasks.open.values(),
             robots,
@@ -100,12 +103,19 @@ class RequestBuilder:
             time=context.time,
             stations=stations,
             overtaken=frozenset(each.id for each in due if is_pressed and each.overtaken >= limit),
-            selected=selection and selection.plan,
+            selected=selection.plan if selection else None,
             keeps_trade_off=selection is not None,
         )
 
     def _is_planned(self, robot: RobotRecord) -> bool:
         return not (robot.hold or self._activity.has_endless_work(robot.name))
+
+    def _stations_to_plan_with(self) -> tuple[Station, ...]:
+        usable = self._stations.usable()
+        if any(station.kind == "charger" for station in usable):
+            return usable
+        # To wait at a charger that is blocked is better than to run flat elsewhere.
+        return (*usable, *self._stations.chargers())
 
     def _keeping_their_tasks(self) -> set[str]:
         # A robot that has not been heard since a restart may well be doing its tasks.
@@ -120,7 +130,7 @@ class RequestBuilder:
     ) -> tuple[RobotSnapshot, ...]:
         active = {self._assignments[robot.name].active_task for robot in robots}
         may_interrupt = any(job.task.urgent and task not in active for task, job in jobs.items())
-        top_ups = {}
+        top_ups = self._stations.top_ups()
         return tuple(
             self._snapshots.build(
                 robot,

@@ -42,6 +42,8 @@ class SnapshotBuilder:
         """Return the robot at `pose`, with the speed to plan with, and its `end_by` from now."""
         context = self._context
         robot = record.as_robot(pose, context.settings)
+        if (end := self._stations.end_clear_of_slots(robot)) != robot.end:
+            robot = replace(robot, end=end)
         if (factor := self._pace.speed_factor(record.name)) < 1:
             robot = replace(robot, speed=max(MIN_SPEED, robot.speed * factor))
         if robot.end_by < math.inf and context.started_at is not None:
