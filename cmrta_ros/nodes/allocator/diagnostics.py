@@ -1,4 +1,4 @@
-"""The state of the mission and of each robot, for /diagnostics."""
+"""The state of the mission and of each robot and station, for /diagnostics."""
 
 import math
 
@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Header
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission import MissionPlan, MissionView, Presence, RobotView
+from cmrta_ros.mission import MissionPlan, MissionView, Presence, RobotView, StationView
 from cmrta_ros.model import StraightLines
 from cmrta_ros.model.front import percent_at_most
 
@@ -17,9 +17,10 @@ _LEVELS = {"info": _OK, "warning": _WARN, "error": _ERROR}
 def diagnostics_message(
     mission: MissionView, alerts: Alerts, node: str, header: Header
 ) -> DiagnosticArray:
-    """Return a status for the mission, each robot and each alert, named after `node`."""
+    """Return a status for the mission, each robot, station and alert, named after `node`."""
     statuses = [_mission_status(mission)]
     statuses += [_robot_status(robot) for robot in mission.robots.values()]
+    statuses += [_station_status(station) for station in mission.stations.values()]
     statuses += [
         _status(source, _LEVELS[level], text)
         for source, (level, text) in (*alerts.active.items(), *mission.alerts.items())
@@ -42,7 +43,9 @@ def _mission_status(mission: MissionView) -> DiagnosticStatus:
         words.append(f"waiting: {', '.join(waiting)}")
     if unassigned:
         words.append(f"{unassigned} tasks are unassigned, and task_status says why")
-    is_held_up = mission.open_tasks and (waiting or unassigned)
+    if overdue := sum(task.is_overdue for task in mission.open_tasks.values()):
+        words.append(f"{overdue} tasks are overdue")
+    is_held_up = mission.open_tasks and (waiting or unassigned or overdue)
     return _status(
         "mission",
         _WARN if is_held_up else _OK,
@@ -52,6 +55,7 @@ def _mission_status(mission: MissionView) -> DiagnosticStatus:
         done=mission.done,
         failed=mission.failed,
         cancelled=mission.cancelled,
+        overdue=overdue,
         robots=sum(robot.is_present for robot in mission.robots.values()),
         distances="straight lines" if isinstance(mission.metric, StraightLines) else "map",
         **(_gaps(plan) if plan else {}),
@@ -68,15 +72,46 @@ def _gaps(plan: MissionPlan) -> dict[str, str]:
 
 
 def _robot_status(robot: RobotView) -> DiagnosticStatus:
-    name = f"robot {robot.name}"
+    name, values = f"robot {robot.name}", _battery_and_load(robot)
     if robot.presence is not Presence.PRESENT:
         is_expected = robot.presence is Presence.WAITING and robot.is_listed
         levels = {Presence.LOST: _ERROR, Presence.WAITING: _WARN if is_expected else _OK}
         text = f"{robot.presence.value}: {robot.absence}"
-        return _status(name, levels.get(robot.presence, _WARN), text)
+        return _status(name, levels.get(robot.presence, _WARN), text, **values)
     position = robot.pose and f"{robot.pose.x:.2f}, {robot.pose.y:.2f}"
-    tasks = len(robot.task_ids)
-    if robot.warnings:
-        return _status(name, _WARN, "; ".join(robot.warnings), tasks=tasks, place=position)
-    doing = "has work" if tasks else "on its way to its end" if robot.stops else "idle"
-    return _status(name, _OK, doing, tasks=tasks, place=position)
+    values = {"tasks": str(len(robot.task_ids)), "place": str(position), **values}
+    # A hold is easily forgotten, and keeps a robot from its work and its charger.
+    if warnings := (*["held by the operator"] * robot.is_held, *robot.warnings):
+        return _status(name, _WARN, "; ".join(warnings), **values)
+    return _status(name, _OK, _occupation(robot), **values)
+
+
+def _battery_and_load(robot: RobotView) -> dict[str, str]:
+    values = {
+        "battery": "" if robot.state_of_charge is None else f"{robot.state_of_charge:.0%}",
+        "load": f"{robot.load:g}" if robot.load else "",
+        "carried": ", ".join(robot.carried),
+    }
+    return {key: value for key, value in values.items() if value}
+
+
+def _occupation(robot: RobotView) -> str:
+    if robot.state and robot.state.activity == "charging":
+        return "charging"
+    if robot.waits_for:
+        return f"waits for {robot.waits_for}"
+    if not robot.stops:
+        return "idle"
+    if station := robot.stops[0].station:
+        return f"goes to {station.label}"
+    return "has work" if robot.task_ids else "on its way to its end"
+
+
+def _station_status(view: StationView) -> DiagnosticStatus:
+    return _status(
+        f"station {view.station.id}",
+        _WARN if view.fault else _OK,
+        view.fault or f"{len(view.occupants)} of {view.station.slots} slots are taken",
+        occupants=", ".join(view.occupants),
+        queue=", ".join(view.queue),
+    )

@@ -9,7 +9,8 @@ from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from cmrta_ros.mission import MissionView, TaskState, TaskView
+from cmrta_ros.mission import MissionView, StationView, TaskState, TaskView
+from cmrta_ros.model import Point as Position
 from cmrta_ros.model import StraightLines
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
 
@@ -22,6 +23,12 @@ STATE_COLOURS = {
     TaskState.FAILED: ColorRGBA(r=0.85, g=0.15, b=0.0, a=1.0),
     TaskState.CANCELLED: ColorRGBA(r=0.5, g=0.5, b=0.5, a=1.0),
 }
+_STATION_COLOURS = {
+    "charger": ColorRGBA(r=0.95, g=0.6, b=0.1, a=1.0),
+    "unload": ColorRGBA(r=0.6, g=0.45, b=0.3, a=1.0),
+}
+_FAULT = STATE_COLOURS[TaskState.FAILED]
+_HELD_OPACITY = 0.4
 _ABSENT = ColorRGBA(r=0.3, g=0.3, b=0.3, a=1.0)
 _FLOOR = ColorRGBA(r=0.12, g=0.12, b=0.14, a=1.0)
 _FLOOR_MARGIN_METRES = 50.0
@@ -35,11 +42,18 @@ _HUE_STEP = 0.618034
 
 
 def markers_message(mission: MissionView, header: Header) -> MarkerArray:
-    """Return the routes, the targets and their labels, in place of all earlier markers."""
+    """Return the routes, targets, drop-offs, stations and labels, in place of earlier markers."""
     tasks = [*mission.open_tasks.values(), *mission.closed_tasks.values()]
     markers = [Marker(header=header, action=Marker.DELETEALL), *_routes(mission, header)]
-    if tasks:
-        markers.append(_targets(tasks, header))
+    deliveries = [(view, view.job.task.dropoff) for view in tasks]
+    for name, shape, stops in (
+        ("targets", Marker.SPHERE_LIST, [(view, view.job.task.position) for view in tasks]),
+        ("dropoffs", Marker.CUBE_LIST, [(view, at.position) for view, at in deliveries if at]),
+    ):
+        if stops:
+            markers.append(_stops(name, shape, stops, header))
+    for number, station in enumerate(mission.stations.values()):
+        markers += _station(station, number, header)
     if len(mission.open_tasks) <= _MAX_LABELS:
         markers += _labels(list(mission.open_tasks.values()), header)
     if isinstance(mission.metric, StraightLines):
@@ -48,11 +62,13 @@ def markers_message(mission: MissionView, header: Header) -> MarkerArray:
 
 
 def robot_markers_message(mission: MissionView, header: Header) -> MarkerArray:
-    """Return an arrow for each robot, at its last pose. One that is out of the fleet is grey."""
+    """Return an arrow for each robot, at its last pose. Grey is out of the fleet, faint held."""
     markers = []
     for number, robot in enumerate(mission.robots.values()):
         if robot.pose:
             colour = _colour_of_robot(number) if robot.is_present else _ABSENT
+            if robot.is_present and robot.is_held:
+                colour.a = _HELD_OPACITY
             style = {"pose": pose_to_message(robot.pose), "color": colour}
             arrow = _marker(header, Marker.ARROW, robot.name, 0.2, **style)
             arrow.scale.x, arrow.lifetime = 0.6, _ARROW_LIFETIME
@@ -73,6 +89,7 @@ def _floor(mission: MissionView, tasks: list[TaskView], header: Header) -> Marke
     """Return a plate under everything, as Publish Point works only on something drawn."""
     points = [(view.job.task.x, view.job.task.y) for view in tasks]
     points += [robot.pose.position for robot in mission.robots.values() if robot.pose]
+    points += [view.station.position for view in mission.stations.values()]
     xs, ys = zip(*points or [(0.0, 0.0)], strict=True)
     middle = Point(x=(min(xs) + max(xs)) / 2, y=(min(ys) + max(ys)) / 2, z=-_FLOOR_THICKNESS)
     style = {"pose": Pose(position=middle), "color": _FLOOR}
@@ -82,24 +99,48 @@ def _floor(mission: MissionView, tasks: list[TaskView], header: Header) -> Marke
     return floor
 
 
-def _targets(tasks: list[TaskView], header: Header) -> Marker:
+def _stops(name: str, shape: int, stops: list[tuple[TaskView, Position]], header: Header) -> Marker:
+    """Return one shape at each position, in the colour of its task's state."""
     return _marker(
         header,
-        Marker.SPHERE_LIST,
-        "targets",
+        shape,
+        name,
         0.3,
         color=ColorRGBA(a=1.0),
-        points=[Point(x=view.job.task.x, y=view.job.task.y) for view in tasks],
-        colors=[STATE_COLOURS[view.state] for view in tasks],
+        points=[Point(x=x, y=y) for _, (x, y) in stops],
+        colors=[STATE_COLOURS[view.state] for view, _ in stops],
     )
 
 
+def _label(header: Header, name: str, at: Position, **style: Any) -> Marker:
+    above = Pose(position=Point(x=at[0], y=at[1] + 0.3, z=0.4))
+    return _marker(header, Marker.TEXT_VIEW_FACING, name, 0.25, pose=above, **style)
+
+
 def _labels(tasks: list[TaskView], header: Header) -> Iterator[Marker]:
+    """Yield each task's id at its next stop, with the robot that has its load, and its lateness."""
     for number, view in enumerate(tasks):
-        above = Pose(position=Point(x=view.job.task.x, y=view.job.task.y + 0.3, z=0.4))
-        label = {"id": number, "pose": above, "text": view.id}
+        task, lines = view.job.task, [view.id]
+        at = task.position
+        if task.dropoff and view.is_on_board:
+            at = task.dropoff.position
+            lines.append(f"on:{view.carrier}")
+        if view.is_overdue:
+            lines.append("overdue")
         colour = STATE_COLOURS[view.state]
-        yield _marker(header, Marker.TEXT_VIEW_FACING, "labels", 0.25, color=colour, **label)
+        yield _label(header, "labels", at, id=number, text="\n".join(lines), color=colour)
+
+
+def _station(view: StationView, number: int, header: Header) -> list[Marker]:
+    """Return a disc, and a label with the id and the slots that are taken, or else the fault."""
+    station = view.station
+    style = {"id": number, "color": _FAULT if view.fault else _STATION_COLOURS[station.kind]}
+    middle = Pose(position=Point(x=station.x, y=station.y))
+    disc = _marker(header, Marker.CYLINDER, "stations", 0.6, pose=middle, **style)
+    disc.scale.z = _FLOOR_THICKNESS
+    use = "failed" if view.fault else f"{len(view.occupants)}/{station.slots}"
+    text = f"{station.id}\n{use}"
+    return [disc, _label(header, "station labels", station.position, text=text, **style)]
 
 
 def _routes(mission: MissionView, header: Header) -> Iterator[Marker]:

@@ -8,7 +8,7 @@ from rclpy.node import Node
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission import Mission, commands
-from cmrta_ros.nodes.allocator.allocate_action import AllocateAction
+from cmrta_ros.nodes.allocator.allocate_actions import AllocateActions
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.duplicate_detector import DuplicateDetector
 from cmrta_ros.nodes.allocator.fleet_topics import FleetTopics
@@ -19,6 +19,7 @@ from cmrta_ros.nodes.allocator.services import Services
 from cmrta_ros.nodes.allocator.settings import MAP, STARTUP, TARGETS
 from cmrta_ros.nodes.allocator.startup_files import read_startup_files
 from cmrta_ros.nodes.allocator.status_publisher import StatusPublisher
+from cmrta_ros.nodes.allocator.task_event_publisher import TaskEventPublisher
 from cmrta_ros.nodes.allocator.task_topics import TaskTopics
 from cmrta_ros.nodes.allocator.throttle import Throttle
 from cmrta_ros.nodes.allocator.unknown_parameters import UnknownParameters
@@ -41,7 +42,7 @@ class AllocatorNode(Node):
         super().__init__("allocator", automatically_declare_parameters_from_overrides=True)
         alerts = Alerts()
         unknown_parameters = UnknownParameters(self.get_parameters_by_prefix(""), alerts)
-        # rclpy's Node has taken the names _parameters and _subscriptions.
+        # rclpy's Node has taken the names _context, _parameters and _subscriptions.
         parameters = self._configuration = AllocatorParameters(self, alerts)
         startup = parameters.get(STARTUP)
         files = read_startup_files(startup, alerts)
@@ -51,13 +52,15 @@ class AllocatorNode(Node):
         self._view = mission.view()
 
         self._inputs = Subscriptions(self, alerts)
-        context = NodeContext(self, self._inputs, alerts, startup.frame_id.removeprefix("/"))
+        frame = startup.frame_id.removeprefix("/")
+        context = self._parts_context = NodeContext(self, self._inputs, alerts, frame, files.places)
         self._status = StatusPublisher(context)
+        self._task_events = TaskEventPublisher(context, self._view.session)
         self._map = MapTopics(context, mission, map_file=files.map, keepout_file=files.keepout)
         self._fleet = FleetTopics(context, mission, parameters)
         self._tasks = TaskTopics(context, mission)
         Services(context, mission, tick=self._tick)
-        self._allocate = AllocateAction(context, mission)
+        self._allocate = AllocateActions(context, mission)
         self._search = SearchThread(mission, self.create_guard_condition(self._turn).trigger)
         duplicates = DuplicateDetector(context, self._view.session)
         # A view costs time for each robot, so a large fleet gets fewer than one a turn.
@@ -71,6 +74,7 @@ class AllocatorNode(Node):
             Throttle(0.5, lambda: unknown_parameters.check(self._view)),
         ]
         self._configure(changed=set())
+        mission.apply(commands.SetStations(files.stations))
         if files.jobs:
             with alert_if_rejected(alerts, "problem_file"):
                 mission.apply(commands.PreloadTasks(files.jobs))
@@ -84,7 +88,7 @@ class AllocatorNode(Node):
 
     def _turn(self) -> None:
         """Advance the time, apply the commands that have come, tick, and show the result."""
-        self._mission.advance(self.get_clock().now().nanoseconds * 1e-9, time.monotonic())
+        self._mission.advance(self._parts_context.now(), time.monotonic())
         if changed := self._configuration.take_changes():
             self._configure(changed)
         self._inputs.deliver()
@@ -102,6 +106,7 @@ class AllocatorNode(Node):
         events = self._mission.tick()
         self._fleet.handle(events)
         self._search.handle(events)
+        self._task_events.handle(events)
         self._status.handle(events)
 
     def _refresh_view(self) -> None:

@@ -1,18 +1,26 @@
-"""The operator's services: `pause`, `resume`, `replan` and `cancel_tasks`."""
+"""The operator's services, which steer the mission, its tasks and single robots."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from std_srvs.srv import Trigger
 
 from cmrta_ros import srv
+from cmrta_ros.common.alerts import Level
 from cmrta_ros.mission import Mission, commands
+from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocator.context import NodeContext
+from cmrta_ros.nodes.common.conversions.extras import check_no_extras
+from cmrta_ros.nodes.common.conversions.places import location_from_message
+from cmrta_ros.nodes.common.frames import check_frame
+
+# Takes a request and its response, which says success unless this changes it. Returns the message.
+_Handler = Callable[[Any, Any], str]
 
 
 class Services:
-    """Applies each request as one command.
+    """Applies each request as one command, and answers a refused one with the cause.
 
     Args:
         tick: Ticks the mission and acts on its events. It is called before a change is confirmed,
@@ -23,37 +31,94 @@ class Services:
         self._context = context
         self._mission = mission
         self._tick = tick
-        create_service = context.node.create_service
-        create_service(Trigger, "pause", partial(self._set_paused, True))
-        create_service(Trigger, "resume", partial(self._set_paused, False))
-        create_service(Trigger, "replan", self._replan)
-        create_service(srv.CancelTasks, "cancel_tasks", self._cancel_tasks)
+        services: dict[str, tuple[type, _Handler]] = {
+            "pause": (Trigger, partial(self._set_paused, True)),
+            "resume": (Trigger, partial(self._set_paused, False)),
+            "replan": (Trigger, self._replan),
+            "select_plan": (srv.SelectPlan, self._select_plan),
+            "cancel_tasks": (srv.CancelTasks, self._cancel_tasks),
+            "retry_tasks": (srv.RetryTasks, self._retry_tasks),
+            "hold_robot": (srv.HoldRobot, self._hold_robot),
+            "send_robot": (srv.SendRobot, self._send_robot),
+            "release_robot": (srv.ReleaseRobot, self._release_robot),
+        }
+        for name, (kind, handler) in services.items():
+            context.node.create_service(kind, name, partial(self._serve, name, handler))
 
-    def _set_paused(self, paused: bool, _: object, response: Any) -> Any:
-        self._mission.apply(commands.SetPaused(paused))
-        self._tick()
-        response.success, response.message = True, "paused" if paused else "running"
-        self._context.alerts.log(f"the mission is {response.message}")
+    def _serve(self, name: str, handler: _Handler, request: Any, response: Any) -> Any:
+        # A task that was published just before this call may still be waiting to be read.
+        self._context.subscriptions.deliver(everything=True)
+        response.success = True
+        try:
+            check_no_extras(getattr(request, "extras", ()))
+            response.message = handler(request, response)
+        except InputError as error:
+            response.success, response.message = False, str(error)
+        else:
+            self._tick()
+            if fault := self._mission.view().alerts.get("state_file"):
+                response.message += f"; it is not stored: {fault.text}"
+        level: Level = "info" if response.success else "warning"
+        self._context.alerts.log(f"{name}: {response.message}", level)
         return response
 
-    def _replan(self, _: object, response: Any) -> Any:
+    def _set_paused(self, paused: bool, _request: object, _response: object) -> str:
+        self._mission.apply(commands.SetPaused(paused))
+        return "paused" if paused else "running"
+
+    def _replan(self, _request: object, response: Any) -> str:
         self._mission.apply(commands.Replan())
         view = self._mission.view()
         response.success = any(robot.is_present for robot in view.robots.values())
         waiting = ", ".join(view.waiting_for)
-        response.message = "a new plan is on its way" if response.success else f"waiting: {waiting}"
-        return response
+        return "a new plan is on its way" if response.success else f"waiting: {waiting}"
 
-    def _cancel_tasks(self, request: Any, response: Any) -> Any:
-        # A task that was published just before this call may still be waiting to be read.
-        self._context.subscriptions.deliver(everything=True)
+    def _select_plan(self, request: Any, _response: object) -> str:
+        plan = request.plan or self._mission.view().plan_number
+        self._mission.apply(commands.SelectPlan(plan, request.index))
+        return f"the robots follow allocation {request.index} of plan {plan}"
+
+    def _cancel_tasks(self, request: Any, response: Any) -> str:
         wanted = [*self._mission.view().open_tasks] if request.all else list(request.ids)
-        response.cancelled = self._mission.apply(commands.CancelTasks(wanted))
-        self._tick()
-        unknown = sorted(set(wanted).difference(response.cancelled))
+        cancelled = response.cancelled = self._mission.apply(commands.CancelTasks(wanted))
+        unknown = set(wanted).difference(cancelled)
         response.success = not unknown
-        response.message = f"cancelled {len(response.cancelled)} tasks"
-        if unknown:
-            response.message += f"; not open: {', '.join(map(repr, unknown))}"
-        self._context.alerts.log(response.message)
-        return response
+        in_transit = set(cancelled).intersection(self._mission.view().open_tasks)
+        return (
+            f"cancelled {len(cancelled)} tasks"
+            + _listing("open until their loads are back", in_transit)
+            + _listing("not open", unknown)
+        )
+
+    def _retry_tasks(self, request: Any, response: Any) -> str:
+        command = commands.RetryTasks(
+            None if request.all else list(request.ids), load_removed=request.load_removed
+        )
+        retried = response.retried = self._mission.apply(command)
+        unknown = set(command.ids or ()).difference(retried)
+        response.success = not unknown
+        return f"retried {len(retried)} tasks" + _listing(
+            "neither failed nor waiting for the operator", unknown
+        )
+
+    def _hold_robot(self, request: Any, _response: object) -> str:
+        self._mission.apply(commands.HoldRobot(request.robot))
+        carried = self._mission.view().robots[request.robot].carried
+        return f"robot {request.robot!r} is held" + _listing("it keeps on board", carried)
+
+    def _send_robot(self, request: Any, _response: object) -> str:
+        check_frame(request.header.frame_id, self._context.frame)
+        goal = location_from_message(request, self._context.places, "the destination")
+        self._mission.apply(commands.HoldRobot(request.robot, goal))
+        text = f"robot {request.robot!r} is sent to ({goal.x:g}, {goal.y:g}), and held there"
+        return f"{text}; it sets off after resume" if self._mission.view().paused else text
+
+    def _release_robot(self, request: Any, _response: object) -> str:
+        self._mission.apply(commands.ReleaseRobot(request.robot))
+        return f"robot {request.robot!r} is released"
+
+
+def _listing(heading: str, ids: Iterable[str]) -> str:
+    """Return a further clause of a message that names `ids`, or nothing if there are none."""
+    names = ", ".join(map(repr, sorted(ids)))
+    return names and f"; {heading}: {names}"

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +15,7 @@ from cmrta_ros.files.problems import read_problem_file
 from cmrta_ros.files.records import planning_radius
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.mission import read_settings
-from cmrta_ros.model import InputError, InputWarning, Pose, Robot, StraightLines
+from cmrta_ros.model import InputError, InputWarning, Pose, Robot, Station, StraightLines
 from cmrta_ros.nodes.allocator.settings import StartupSettings, robot_group
 from cmrta_ros.protocol import Job
 
@@ -26,6 +26,11 @@ _TOP_LEVEL_PARAMETERS = (
     "occupied_threshold",
     "use_all_robots",
 )
+# Likewise the numbers of a robot.
+_ROBOT_NUMBERS = (
+    *("speed", "range", "capacity"),
+    *("full_range", "charge_rate", "full_capacity", "end_by"),
+)
 
 
 @dataclass
@@ -33,6 +38,8 @@ class StartupFiles:
     """The contents of the files. `parameters` has the values that they give, by name."""
 
     jobs: list[Job] = field(default_factory=list)
+    stations: tuple[Station, ...] = ()
+    places: Mapping[str, Pose] = field(default_factory=dict)
     parameters: dict[str, Any] = field(default_factory=dict)
     map: OccupancyMap | None = None
     keepout: OccupancyMap | None = None
@@ -64,7 +71,7 @@ def _read_problem(path: Path) -> tuple[StartupFiles, ProblemFile]:
     if contents.metric not in (None, StraightLines()):
         raise InputError(f"{path} has distances of its own, which no robot can drive by")
     jobs = [contents.job_of(task) for task in contents.tasks]
-    return StartupFiles(jobs, _parameters(contents)), contents
+    return StartupFiles(jobs, contents.stations, contents.places, _parameters(contents)), contents
 
 
 def _parameters(contents: ProblemFile) -> dict[str, Any]:
@@ -87,7 +94,7 @@ def _robot_parameters(robot: Robot, plain: Robot) -> Iterator[tuple[str, Any]]:
     yield "capabilities", sorted(robot.capabilities)
     if robot.end != plain.end:
         yield "end", _pose_to_list(robot.end) if isinstance(robot.end, Pose) else robot.end
-    for name in ("speed", "range", "capacity"):
+    for name in _ROBOT_NUMBERS:
         if (value := getattr(robot, name)) != getattr(plain, name) and math.isfinite(value):
             yield name, value
 
@@ -101,8 +108,6 @@ def _unused_fields(contents: ProblemFile) -> list[str]:
     unused = []
     if locked := [robot.name for robot in contents.robots if robot.locked]:
         unused.append(f"locked (of {join_capped(locked)}): give those tasks robots instead")
-    if released := [task.id for task in contents.tasks if task.release]:
-        unused.append(f"release (of {join_capped(released)}): every task is known from the start")
     return [*unused, "simulation"] if contents.simulation else unused
 
 

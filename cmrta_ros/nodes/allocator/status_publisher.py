@@ -1,4 +1,4 @@
-"""What people watch: the plan, the tasks, the markers, the diagnostics and the log."""
+"""What people watch: the plan, the tasks, the fleet, the markers, the diagnostics and the log."""
 
 from collections.abc import Iterable
 
@@ -13,6 +13,7 @@ from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.diagnostics import diagnostics_message
 from cmrta_ros.nodes.allocator.markers import markers_message, robot_markers_message
 from cmrta_ros.nodes.allocator.throttle import Throttle
+from cmrta_ros.nodes.common.conversions.fleet_status import fleet_status_to_message
 from cmrta_ros.nodes.common.conversions.plans import front_to_message
 from cmrta_ros.nodes.common.conversions.task_status import task_status_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
@@ -28,12 +29,14 @@ class StatusPublisher:
         self._allocation = node.create_publisher(msg.Allocation, "allocation", LATCHED)
         self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
         self._tasks = node.create_publisher(msg.TaskStatusArray, "task_status", LATCHED)
+        self._fleet = node.create_publisher(msg.FleetStatus, "fleet_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._robots = node.create_publisher(MarkerArray, "robot_markers", 1)
         # The usual tools read only /diagnostics, whatever a node's namespace.
         topics = {node.resolve_topic_name(name): name for name in ("diagnostics", "/diagnostics")}
         self._diagnostics = [node.create_publisher(DiagnosticArray, t, 10) for t in topics.values()]
         self._tasks_throttle = Throttle(0.05, self._publish_tasks)
+        self._fleet_throttle = Throttle(0.5, self._publish_fleet)
         self._markers_throttle = Throttle(0.25, self._publish_markers)
         self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
@@ -63,9 +66,11 @@ class StatusPublisher:
             self._shown_tasks = tasks
         # The floor that is drawn without a map lies round the robots.
         present = sum(robot.is_present for robot in view.robots.values())
-        markers = (tasks, self._route_changes, present, type(view.metric))
+        stations = tuple(view.stations.values())
+        markers = (tasks, self._route_changes, present, type(view.metric), stations)
         if markers != self._shown_markers and self._markers_throttle.run(view):
             self._shown_markers = markers
+        self._fleet_throttle.run(view)
         self._robots_throttle.run(view)
         self._diagnostics_throttle.run(view)
 
@@ -86,6 +91,10 @@ class StatusPublisher:
 
     def _publish_tasks(self, view: MissionView) -> None:
         self._tasks.publish(task_status_to_message(view, self._context.header()))
+
+    def _publish_fleet(self, view: MissionView) -> None:
+        context = self._context
+        self._fleet.publish(fleet_status_to_message(view, context.places, context.header()))
 
     def _publish_markers(self, view: MissionView) -> None:
         self._markers.publish(markers_message(view, self._context.header()))

@@ -1,6 +1,6 @@
-"""The topics that bring work: `targets`, `tasks` and `clicked_point`."""
+"""The topics that bring work: `targets`, `tasks`, `jobs` and `clicked_point`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,10 +12,12 @@ from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_TASKS
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.settings import TargetSettings
+from cmrta_ros.nodes.allocator.suspect_times import describe_suspect_time
+from cmrta_ros.nodes.common.conversions.jobs import job_from_message
 from cmrta_ros.nodes.common.conversions.tasks import (
     check_task_count,
-    job_from_message,
     targets_from_message,
+    task_from_message,
 )
 from cmrta_ros.nodes.common.frames import check_frame
 from cmrta_ros.nodes.common.rejection import alert_if_rejected
@@ -35,6 +37,7 @@ class TaskTopics:
         subscribe(PoseArray, "targets", partial(self._on_message, "targets", self._set_targets))
         for message_type, topic, apply in (
             (msg.TaskArray, "tasks", self._submit_tasks),
+            (msg.JobArray, "jobs", self._submit_jobs),
             (PointStamped, "clicked_point", self._add_target),
         ):
             callback = partial(self._on_message, topic, apply)
@@ -65,24 +68,39 @@ class TaskTopics:
             self._context.alerts.log(f"the clicked point is task {task!r}")
 
     def _submit_tasks(self, message: msg.TaskArray, message_id: int) -> None:
-        jobs, errors = _valid_jobs(message)
-        self._mission.apply(commands.SubmitTasks(jobs, message_id=message_id))
+        self._submit("tasks", message.tasks, task_from_message, message_id)
+
+    def _submit_jobs(self, message: msg.JobArray, message_id: int) -> None:
+        context = self._context
+        convert = partial(job_from_message, places=context.places)
+        changed = self._submit("jobs", message.jobs, convert, message_id)
+        if warning := describe_suspect_time((job.task for job in changed), context.now()):
+            context.alerts.set("times of jobs", f"jobs: {warning}")
+        elif changed:
+            context.alerts.clear("times of jobs")
+
+    def _submit(
+        self, topic: str, items: Sequence[Any], convert: Callable[[Any], Job], message_id: int
+    ) -> list[Job]:
+        """Submit the usable items, alert of the others, and return the new or changed jobs."""
+        jobs, errors = _valid_jobs(items, convert)
+        changed = set(self._mission.apply(commands.SubmitTasks(jobs, message_id=message_id)))
         if errors:
-            ignored = len(message.tasks) - len(jobs)
             named = "; ".join(errors[:_MAX_ERRORS_NAMED])
-            text = f"tasks: {ignored} of {len(message.tasks)} ignored: {named}"
-            self._context.alerts.set("some tasks", text)
+            text = f"{topic}: {len(items) - len(jobs)} of {len(items)} ignored: {named}"
+            self._context.alerts.set(f"some {topic}", text)
         elif jobs:
-            self._context.alerts.clear("some tasks")
+            self._context.alerts.clear(f"some {topic}")
+        return [job for job in jobs if job.task.id in changed]
 
 
-def _valid_jobs(message: msg.TaskArray) -> tuple[list[Job], list[str]]:
+def _valid_jobs(items: Sequence[Any], convert: Callable[[Any], Job]) -> tuple[list[Job], list[str]]:
     """Return the jobs that can be used, and why the others cannot. Exact copies are harmless."""
-    check_task_count(message.tasks)
+    check_task_count(items)
     jobs, errors = [], []
-    for task in message.tasks:
+    for item in items:
         try:
-            jobs.append(job_from_message(task))
+            jobs.append(convert(item))
         except InputError as error:
             errors.append(str(error))
     last = {job.task.id: job for job in jobs}

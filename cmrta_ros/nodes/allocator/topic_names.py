@@ -9,9 +9,11 @@ from cmrta_ros.nodes.allocator.settings import FleetSettings, MapSettings
 from cmrta_ros.nodes.common.topic_names import action_topics, check_topics, full_name
 
 _FIXED = (
-    *("targets", "tasks", "clicked_point", "robot_states", "heartbeat"),
-    *("allocation", "pareto_front", "task_status", "markers", "robot_markers", "planning_map"),
-    *("diagnostics", "/diagnostics", *action_topics("allocate")),
+    *("targets", "tasks", "jobs", "clicked_point", "robot_states", "heartbeat"),
+    *("allocation", "pareto_front", "task_status", "task_events", "fleet_status"),
+    *("markers", "robot_markers", "planning_map", "diagnostics", "/diagnostics"),
+    *action_topics("allocate"),
+    *action_topics("allocate_jobs"),
 )
 _OF_EACH_ROBOT = ("odom", "amcl_pose", "waypoints", "route")
 

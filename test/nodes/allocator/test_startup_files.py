@@ -5,9 +5,10 @@ import json
 import pytest
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.model import Task
-from cmrta_ros.nodes.allocator.settings import PARAMETERS, StartupSettings
+from cmrta_ros.model import Pose, Station, Task
+from cmrta_ros.nodes.allocator.settings import PARAMETERS, StartupSettings, robot_group
 from cmrta_ros.nodes.allocator.startup_files import read_startup_files
+from cmrta_ros.protocol import RobotProfile
 
 
 @pytest.fixture
@@ -46,9 +47,8 @@ def test_what_only_a_plan_or_a_simulation_uses_is_named(read):
         "tasks: [{id: t, x: 1, y: 1}, {id: u, x: 2, y: 1, release: 60}]\n"
         "simulation: {duration: 10}\n"
     )
-    assert len(files.jobs) == 2
-    for words in ("locked (of a)", "release (of u)", "; simulation"):
-        assert words in log
+    assert [job.task.release for job in files.jobs] == [0, 60]
+    assert log.endswith("locked (of a): give those tasks robots instead; simulation")
 
 
 def test_places_are_resolved(read):
@@ -60,6 +60,30 @@ def test_places_are_resolved(read):
     assert [job.task for job in files.jobs] == [Task("t", 3, 4, yaw=1)]
     assert files.parameters["robot.a.start"] == files.parameters["robot.a.end"] == [3, 4, 1]
     assert log == ""
+
+
+def test_stations_places_batteries_and_intervals_are_kept(read):
+    files, log = read(
+        "places: {dock: {x: 3, y: 4}}\n"
+        "stations: [{id: c, kind: charger, place: dock, slots: 2}]\n"
+        "robots: [{name: a, x: 0, y: 0, range: 30, full_range: 100, charge_rate: 2,\n"
+        "          capacity: 1, full_capacity: 3, end_by: 600}]\n"
+        "tasks: [{id: t, x: 1, y: 1, repeat_after: 10, max_interval: 60}]\n"
+    )
+    assert files.stations == (Station("c", 3, 4, kind="charger", slots=2),)
+    assert files.places == {"dock": Pose(3, 4)}
+    assert robot_group("a").build(files.parameters).profile() == RobotProfile(
+        range=30, full_range=100, charge_rate=2, capacity=1, full_capacity=3, end_by=600
+    )
+    assert ([job.max_interval for job in files.jobs], log) == ([60], "")
+
+
+@pytest.mark.parametrize(
+    "text", ["places: {dock: {x: 3, y: 4}}", "stations: [{id: c, kind: charger, x: 3, y: 4}]"]
+)
+def test_a_file_may_describe_only_the_site(read, text):
+    files, log = read(f"{text}\ntasks: []")
+    assert (len(files.places) + len(files.stations), log) == (1, "")
 
 
 def test_a_table_has_its_times_and_drop_offs_read(read):

@@ -55,6 +55,13 @@ def extras_to_message(extras: Iterable[tuple[str, str]]) -> list[KeyValue]:
     return [KeyValue(key=key, value=value) for key, value in extras]
 
 
+def check_no_extras(extras: Sequence[KeyValue], what: str = "") -> None:
+    """Raise InputError, beginning with `what`, for any key: it is a rule of a later version."""
+    if extras:
+        text = f"this version does not know the extra {extras[0].key!r}"
+        raise InputError(f"{what}: {text}" if what else text)
+
+
 def result_extras_from_message(extras: Sequence[KeyValue]) -> tuple[tuple[str, str], ...]:
     """Return the pairs that work has given. Too many become one pair that says so."""
     characters = sum(len(extra.key) + len(extra.value) for extra in extras)

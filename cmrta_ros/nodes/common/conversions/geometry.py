@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from builtin_interfaces.msg import Time
 from geometry_msgs import msg as geometry
 
 from cmrta_ros.model import InputError, Point, Pose
+
+_NANOSECONDS = 10**9
+_LAST_SECOND = 2**31 - 1
 
 
 def quaternion_from_yaw(yaw: float) -> geometry.Quaternion:
@@ -42,6 +46,11 @@ def goal_from_message(message: geometry.Pose, what: str, *, use_heading: bool = 
     return pose if pose.yaw or use_heading else Pose(pose.x, pose.y)
 
 
+def goal_fields(goal: Pose) -> dict[str, Any]:
+    """Return the `pose` and `use_heading` from which `goal_from_message` gives `goal` back."""
+    return {"pose": pose_to_message(goal), "use_heading": goal.yaw is not None}
+
+
 def points_to_message(points: Iterable[Point]) -> list[geometry.Point]:
     return [geometry.Point(x=x, y=y) for x, y in points]
 
@@ -52,3 +61,16 @@ def points_from_message(points: Iterable[geometry.Point]) -> tuple[Point, ...]:
 
 def seconds_from_message(stamp: Time) -> float:
     return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def time_limit_from_message(stamp: Time) -> float:
+    """Return the seconds, or inf for zero, which means none."""
+    return seconds_from_message(stamp) or math.inf
+
+
+def time_to_message(seconds: float) -> Time:
+    """Return the nearest time that a message holds. Infinity gives zero, which means none."""
+    if not 0 < seconds < math.inf:
+        return Time()
+    whole, part = divmod(min(seconds, _LAST_SECOND), 1)
+    return Time(sec=int(whole), nanosec=min(round(part * _NANOSECONDS), _NANOSECONDS - 1))

@@ -1,9 +1,13 @@
-"""Plans, which are only ever sent: Allocation.msg and ParetoFront.msg."""
+"""Plans, which are only ever sent: Allocation.msg, ParetoFront.msg and Schedule.msg."""
 
+import math
+
+from geometry_msgs.msg import Point
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
-from cmrta_ros.model import Allocation, Front
+from cmrta_ros.model import Allocation, Front, Visit
+from cmrta_ros.nodes.common.conversions.geometry import time_to_message
 
 
 def allocation_to_message(allocation: Allocation, plan: int, header: Header) -> msg.Allocation:
@@ -42,4 +46,35 @@ def front_to_message(front: Front, selected: int, plan: int, header: Header) -> 
         longest_bound=float(front.bounds.longest),
         seconds=float(front.seconds),
         warnings=list(front.warnings),
+    )
+
+
+def schedule_to_message(allocation: Allocation, start: float) -> msg.Schedule:
+    """Return the times of an allocation whose robots set off when the clock reads `start`."""
+    routes = [
+        msg.RouteSchedule(
+            robot=route.robot,
+            visits=[visit_to_message(visit, start) for visit in route.visits],
+            finish=time_to_message(start + route.finish),
+            waiting=float(route.waiting),
+            charging=float(route.charging),
+            lateness=float(route.lateness),
+        )
+        for route in allocation.routes
+    ]
+    return msg.Schedule(lateness=float(allocation.lateness), routes=routes)
+
+
+def visit_to_message(visit: Visit, start: float = 0.0) -> msg.Visit:
+    """Return a visit whose times count from the clock's reading `start`."""
+    return msg.Visit(
+        kind=visit.kind,
+        id=visit.id,
+        position=Point(x=visit.x, y=visit.y),
+        arrival=time_to_message(start + visit.arrival),
+        start=time_to_message(start + visit.start),
+        departure=time_to_message(start + visit.departure),
+        load=float(visit.load),
+        range=math.inf if visit.range is None else float(visit.range),
+        lateness=float(visit.lateness),
     )

@@ -1,10 +1,15 @@
-"""The tasks of a mission, which are only ever sent: TaskStatusArray.msg and TaskStatus.msg."""
+"""The tasks of a mission, which are only ever sent: TaskStatus.msg and TaskEvent.msg."""
+
+import math
 
 from geometry_msgs.msg import Point
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
 from cmrta_ros.mission import MissionView, TaskView
+from cmrta_ros.mission.events import TaskChanged
+from cmrta_ros.nodes.common.conversions.extras import extras_to_message, own_extras_to_message
+from cmrta_ros.nodes.common.conversions.geometry import time_to_message
 
 
 def task_status_to_message(mission: MissionView, header: Header) -> msg.TaskStatusArray:
@@ -21,6 +26,27 @@ def task_status_to_message(mission: MissionView, header: Header) -> msg.TaskStat
     )
 
 
+def task_event_to_message(change: TaskChanged, sequence: int) -> msg.TaskEvent:
+    task = change.task
+    message = msg.TaskEvent(
+        sequence=sequence,
+        stamp=time_to_message(change.time),
+        task=_task_to_message(task),
+        open=task.is_open,
+        revision=task.job.revision,
+        occurrence=task.occurrence,
+        release=time_to_message(task.released_at),
+        deadline=time_to_message(task.deadline),
+        overdue=task.is_overdue,
+        carrier=task.carrier,
+        on_board=task.is_on_board,
+    )
+    if result := task.result:
+        message.outcome, message.result = result.kind, result.reason
+        message.result_extras = extras_to_message(result.extras)
+    return message
+
+
 def _task_to_message(view: TaskView) -> msg.TaskStatus:
     return msg.TaskStatus(
         id=view.id,
@@ -31,4 +57,15 @@ def _task_to_message(view: TaskView) -> msg.TaskStatus:
         failures=view.failures,
         times_done=view.times_done,
         duplicates=view.duplicates,
+        extras=own_extras_to_message(_extras(view)),
     )
+
+
+def _extras(view: TaskView) -> dict[str, str | None]:
+    """Return what a listener who has missed the task's events cannot learn from other fields."""
+    return {
+        "carrier": view.carrier if view.is_on_board else None,
+        "deadline": f"{view.deadline:.3f}" if math.isfinite(view.deadline) else None,
+        "overdue": "true" if view.is_overdue else None,
+        "result": (view.result and view.result.reason) or None,
+    }

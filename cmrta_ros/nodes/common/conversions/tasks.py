@@ -1,36 +1,41 @@
-"""Task.msg and the plain targets of a PoseArray. No other module knows the fields of a task."""
+"""Task.msg and the plain targets of a PoseArray."""
 
 from collections.abc import Sized
+from typing import Any
 
-from diagnostic_msgs.msg import KeyValue
 from geometry_msgs.msg import PoseArray
 
 from cmrta_ros import msg
 from cmrta_ros.model import InputError, Pose, Task
 from cmrta_ros.model.limits import MAX_TASKS
-from cmrta_ros.nodes.common.conversions.geometry import goal_from_message, pose_to_message
+from cmrta_ros.nodes.common.conversions.extras import extras_to_message
+from cmrta_ros.nodes.common.conversions.geometry import goal_fields, goal_from_message
 from cmrta_ros.protocol import Job
 
 
-def job_to_message(job: Job) -> msg.Task:
-    """Return all of a job but `robots` and `excluded_robots`, which only the planner needs."""
+def task_to_message(job: Job) -> msg.Task:
+    """Return as much of a job as Task.msg holds. The rest is for the allocator alone."""
+    return msg.Task(**task_fields(job))
+
+
+def task_fields(job: Job) -> dict[str, Any]:
+    """Return the fields of Task.msg, which Job.msg has too."""
     task = job.task
-    return msg.Task(
-        id=task.id,
-        pose=pose_to_message(Pose(task.x, task.y, task.yaw)),
-        use_heading=task.yaw is not None,
-        service_time=task.service_time,
-        required_capabilities=sorted(task.requires),
-        load=task.load,
-        priority=task.priority,
-        repeat_after=float(job.repeat_after),
-        revision=job.revision,
-        extras=[KeyValue(key=key, value=value) for key, value in job.extras],
-    )
+    return {
+        "id": task.id,
+        **goal_fields(Pose(task.x, task.y, task.yaw)),
+        "service_time": task.service_time,
+        "required_capabilities": sorted(task.requires),
+        "load": task.load,
+        "priority": task.priority,
+        "repeat_after": float(job.repeat_after),
+        "revision": job.revision,
+        "extras": extras_to_message(job.extras),
+    }
 
 
-def job_from_message(message: msg.Task) -> Job:
-    """Return a job to plan. One with a rule of a later version in its extras is refused."""
+def task_from_message(message: msg.Task | msg.Job) -> Job:
+    """Return what the fields of Task.msg ask for. A rule of a later version is refused."""
     goal = goal_from_message(message.pose, f"task {message.id!r}", use_heading=message.use_heading)
     task = Task(
         message.id,
@@ -61,3 +66,7 @@ def check_task_count(tasks: Sized) -> None:
     """Raise InputError for more tasks than a problem may have, before any is converted."""
     if len(tasks) > MAX_TASKS:
         raise InputError(f"it has {len(tasks):,} tasks, but the limit is {MAX_TASKS:,}")
+
+
+# The names that some importers still use.
+job_to_message, job_from_message = task_to_message, task_from_message
