@@ -1,5 +1,7 @@
 """Shortest paths between free points."""
 
+import threading
+from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +17,8 @@ from cmrta_ros.maps.visibility_graph import VisibilityGraph, VisibleCorners
 from cmrta_ros.model import FloatArray
 
 POINTS_PER_BATCH = 8
+# A mission asks for most legs of one plan again in the next.
+_LEGS_KEPT = 2_048
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,14 @@ class Endpoint:
 
 
 class ShortestPaths:
-    """Finds paths in one configuration space. It changes no state, so threads can share it."""
+    """Finds paths in one configuration space. Threads can share it."""
 
     def __init__(self, grid: OccupancyMap, space: ConfigurationSpace, threads: int) -> None:
         self._map = grid
         self._intervals = Intervals(space.cell_types)
         self._graph = VisibilityGraph(self._intervals, threads)
+        self._legs: OrderedDict[tuple[FreePoint, FreePoint], FloatArray] = OrderedDict()
+        self._legs_lock = threading.Lock()
 
     def endpoints(self, points: Sequence[FreePoint], threads: int = 1) -> list[Endpoint]:
         """Connect each point to the visibility graph."""
@@ -90,6 +96,17 @@ class ShortestPaths:
 
     def leg(self, origin: FreePoint, destination: FreePoint) -> FloatArray:
         """Return the vertices of the shortest path, with its ends, or none if there is no path."""
+        ends = origin, destination
+        with self._legs_lock:
+            leg = self._legs.pop(ends, None)
+        leg = self._find_leg(*ends) if leg is None else leg
+        with self._legs_lock:
+            self._legs[ends] = leg
+            if len(self._legs) > _LEGS_KEPT:
+                self._legs.popitem(last=False)
+        return leg.copy()
+
+    def _find_leg(self, origin: FreePoint, destination: FreePoint) -> FloatArray:
         start, end = self.endpoints([origin, destination])
         index = self._intervals.index_points(np.array([destination.grid]))
         scanner = VisibilityScanner(self._intervals, index)
