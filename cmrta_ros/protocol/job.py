@@ -1,10 +1,12 @@
 """A task as it is given to a mission and passed on to a robot."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from cmrta_ros.model import InputError, Task, checks
 
 _RESERVED_PREFIX = "cmrta."
+_NO_TIMES = (0.0, 0.0, math.inf, math.inf, 0.0, math.inf)
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,36 @@ class Job:
                 f"{self.task.label}: max_interval ({self.max_interval:g}) needs a repeat_after "
                 f"above 0 and no longer than itself, not {self.repeat_after:g}"
             )
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        """Its release, its window, its deadline and its drop-off's window."""
+        task, dropoff = self.task, self.task.dropoff
+        window = (dropoff.earliest, dropoff.latest) if dropoff else (0.0, math.inf)
+        return task.release, task.earliest, task.latest, task.deadline, *window
+
+    @property
+    def has_times(self) -> bool:
+        """Whether it says when it is to be done, by any of `times` or by `max_interval`."""
+        return bool(self.max_interval) or self.times != _NO_TIMES
+
+    def delayed(self, seconds: float) -> "Job":
+        """Return it with each of the `times` that it sets later by `seconds`."""
+        if self.times == _NO_TIMES:
+            return self
+        release, earliest, latest, deadline, opens, closes = (
+            time if time == unset else time + seconds
+            for time, unset in zip(self.times, _NO_TIMES, strict=True)
+        )
+        task = replace(
+            self.task,
+            release=release,
+            earliest=earliest,
+            latest=latest,
+            deadline=deadline,
+            dropoff=self.task.dropoff and replace(self.task.dropoff, earliest=opens, latest=closes),
+        )
+        return replace(self, task=task)
 
     def check_places(self) -> None:
         """Raise InputError if a stop is only the name of a place, which a mission cannot find."""

@@ -3,15 +3,17 @@
 from cmrta_ros.mission.assignments.dispatcher import Dispatcher
 from cmrta_ros.mission.assignments.handovers import Handovers
 from cmrta_ros.mission.assignments.revisions import Revisions
-from cmrta_ros.mission.assignments.routes import Assignments
+from cmrta_ros.mission.assignments.routes import STANDOFF, Assignments
 from cmrta_ros.mission.assignments.stops import (
     station_stop,
     task_stop,
     without_stops,
     without_tasks,
+    work_at,
 )
 
 __all__ = [
+    "STANDOFF",
     "Assignments",
     "Dispatcher",
     "Handovers",
@@ -20,4 +22,5 @@ __all__ = [
     "task_stop",
     "without_stops",
     "without_tasks",
+    "work_at",
 ]

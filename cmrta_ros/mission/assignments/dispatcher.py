@@ -1,6 +1,7 @@
 """The orders and heartbeats that go out to the robots."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 from cmrta_ros.mission.assignments.handovers import Handovers
 from cmrta_ros.mission.assignments.revisions import Revisions
@@ -8,7 +9,7 @@ from cmrta_ros.mission.assignments.routes import Assignments
 from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet, RobotRecord
-from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder
+from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder, Stop
 
 # Followers must stop beginning tasks well before those go to others.
 _SHARE_OF_ROBOT_TIMEOUT = 0.5
@@ -67,7 +68,16 @@ class Dispatcher:
         if (overloading := self._handovers.overloading(robot, assignment.stops)) != held:
             self._revisions.revise(name)
         is_settled = not (self._handovers.has_unconfirmed_loads(name) or state.task_id)
-        return bool(overloading) and is_settled
+        loading = takewhile(lambda stop: stop.kind not in ("dropoff", "unload"), assignment.stops)
+        return bool(overloading) and is_settled and any(s.ticket in overloading for s in loading)
+
+    def why_held(self, robot: str, stop: Stop) -> str:
+        """Return what must come before the robot may set off for one of its stops, or nothing."""
+        if stop.ticket in self._overloading[robot]:
+            return "room for the load"
+        if self._handovers.is_contested(stop):
+            return "word that no robot is still at an earlier offer"
+        return "its pickup" if self._handovers.lacks_load(stop) else ""
 
     def prepare_orders(self) -> None:
         """Record which robots are about to be sent off, so that this is stored before they are."""
@@ -100,11 +110,9 @@ class Dispatcher:
         return Heartbeat(context.session, self._heartbeats, timeout, self._revisions.all_sent())
 
     def _order_for(self, robot: RobotRecord) -> RouteOrder:
-        name, overloading = robot.name, self._overloading[robot.name]
+        name = robot.name
         stops = tuple(
-            replace(stop, held=True)
-            if stop.ticket in overloading or self._handovers.is_contested(stop)
-            else stop
+            replace(stop, held=True) if self.why_held(name, stop) else stop
             for stop in self._assignments[name].stops
         )
         return RouteOrder(

@@ -62,7 +62,8 @@ class Handovers:
         if revision:
             unconfirmed = self._robots[robot.name]
             unconfirmed.tasks.add(record.id)
-            if load := record.job.task.load:
+            # The load of a delivery counts from its permit on.
+            if (load := record.job.task.load) and not record.job.task.dropoff:
                 unconfirmed.loads[record.ticket] = (load, revision)
         self._tasks.end_offer(record, revision=revision)
 
@@ -99,19 +100,42 @@ class Handovers:
         """Return whether a robot may still be doing an earlier offer, even the stop's own robot."""
         return bool(stop.job and self._tasks.open[stop.task_id].revoked_from)
 
+    def lacks_load(self, stop: Stop) -> bool:
+        """Return whether it is a drop-off whose pickup has not been recorded."""
+        return stop.kind == "dropoff" and not self._tasks.open[stop.task_id].is_on_board
+
     def overloading(self, robot: RobotRecord, stops: Sequence[Stop]) -> frozenset[int]:
-        """Return the tickets that the robot has no room for, if it has done all that it may."""
-        capacity = robot.profile.capacity
-        if capacity is None or not robot.confirms_orders:
+        """Return the tickets that the robot has no room for, if it has done all that it may.
+
+        A drop-off or an unload makes no room before it is reported, for it may fail. A pickup is
+        never among them, because its permit waits for room.
+        """
+        if robot.profile.capacity is None or not robot.confirms_orders:
             return frozenset()
-        loads = {ticket: load for ticket, (load, _) in self._robots[robot.name].loads.items()}
-        if robot.state and robot.state.task_id and (begun := self._tasks.find(robot.state.task_id)):
-            loads[robot.state.ticket] = begun.job.task.load
-        room = capacity * (1 + _LOAD_TOLERANCE) + _LOAD_TOLERANCE - math.fsum(loads.values())
-        tickets = set()
+        loads = self._uncounted_loads(robot)
+        room, tickets = self.room(robot), set()
         for stop in stops:
-            if stop.load and stop.ticket not in loads:
+            if stop.kind == "pickup" and not self._tasks.open[stop.task_id].carrier:
+                room -= stop.load
+            elif stop.kind == "task" and stop.load and stop.ticket not in loads:
                 room -= stop.load
                 if room < 0:
                     tickets.add(stop.ticket)
         return frozenset(tickets)
+
+    def room(self, robot: RobotRecord) -> float:
+        """Return the load that the robot can surely take besides its deliveries."""
+        if (capacity := robot.profile.capacity) is None:
+            return math.inf
+        carried = [record.due_job.task.load for record in self._tasks.carried_by(robot.name)]
+        taken = math.fsum([*carried, *self._uncounted_loads(robot).values()])
+        return capacity * (1 + _LOAD_TOLERANCE) + _LOAD_TOLERANCE - taken
+
+    def _uncounted_loads(self, robot: RobotRecord) -> dict[int, float]:
+        """Return, by ticket, the loads that it may take on although its capacity lacks them."""
+        loads = {ticket: load for ticket, (load, _) in self._robots[robot.name].loads.items()}
+        state = robot.state
+        begun = self._tasks.find(state.task_id) if state and state.task_id else None
+        if state and begun and not begun.job.task.dropoff:
+            loads[state.ticket] = begun.job.task.load
+        return loads

@@ -54,6 +54,11 @@ class Revisions:
         now, timeout = self._context.now, self._context.settings.robot_timeout
         return not now.surely_after(self._robots[robot].confirmed_at, timeout)
 
+    def is_up_to_date(self, robot: str) -> bool:
+        """Return whether the robot has confirmed an order that shows its present assignment."""
+        revision = self._robots[robot]
+        return 0 < revision.sent <= revision.confirmed and robot not in self._outdated
+
     def revise(self, robot: str) -> None:
         """Have a new revision sent."""
         self._outdated.add(robot)

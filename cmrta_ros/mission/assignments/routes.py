@@ -15,12 +15,12 @@ from cmrta_ros.mission.assignments.stops import (
 )
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.planner import MissionPlan
-from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState, dropoff_ticket
+from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import Job, Stop, StopKind, task_ids_of
 
-# Metres short of a station at which a robot waits, which leaves room for another to get out.
-_STATION_STANDOFF = 1.5
+# Metres short of a shared place at which a robot waits, which leaves others room to use it.
+STANDOFF = 1.5
 
 
 @dataclass(slots=True)
@@ -101,8 +101,9 @@ class Assignments:
         assignment.stops = tuple(self._offer(stop, robot) for stop in stops)
 
     def has_route(self, robot: str) -> bool:
-        """Return whether the robot has stops, or may not know yet that it has lost some."""
-        return bool(self._robots[robot].stops) or self._handovers.has_unconfirmed_tasks(robot)
+        """Return whether the robot has stops or loads, or may not know that it has lost stops."""
+        has_work = self._robots[robot].stops or self._tasks.carried_by(robot)
+        return bool(has_work) or self._handovers.has_unconfirmed_tasks(robot)
 
     def replace_routes(self, routes: Mapping[str, Sequence[Stop]]) -> None:
         """Give robots new stops, less those that a load's whereabouts or a change rules out.
@@ -229,21 +230,23 @@ class Assignments:
         self._set_stops(robot, ())
 
     def _applicable(self, stops: Sequence[Stop], robot: str) -> list[Stop]:
-        """Return the stops without those of deliveries that are not as their plan had them."""
+        """Return the stops without those whose tasks are no longer as their plan had them."""
         picked_up: set[str] = set()
 
         def is_outdated(stop: Stop) -> bool:
-            if not stop.job or stop.kind == "task":
+            if not stop.job:
                 return False
             record = self._tasks.open[stop.task_id]
-            if record.carrier not in ("", robot):
+            if record.needs_operator or stop.kind == "task":
+                return record.needs_operator
+            planned, due = work_at(stop.job, stop.kind), work_at(record.due_job, stop.kind)
+            has_moved = (planned.position, planned.yaw) != (due.position, due.yaw)
+            if has_moved or record.carrier not in ("", robot):
                 return True
             if stop.kind == "pickup":
                 picked_up.add(record.id)
                 return record.is_on_board
-            planned, due = work_at(stop.job, stop.kind), work_at(record.due_job, stop.kind)
-            has_moved = (planned.position, planned.yaw) != (due.position, due.yaw)
-            return has_moved or not (record.is_on_board or record.id in picked_up)
+            return not (record.is_on_board or record.id in picked_up)
 
         return without(stops, is_outdated)
 
@@ -265,16 +268,16 @@ class Assignments:
 
     def _offer(self, stop: Stop, robot: str) -> Stop:
         """Return the stop as its robot is to have it. A task without an offer gets one."""
-        permitted = self._robots[robot].permitted
+        permitted, stops = self._robots[robot].permitted, self._robots[robot].stops
         if stop.station:
-            return replace(stop, needs_permit=stop.ticket != permitted, standoff=_STATION_STANDOFF)
+            return replace(stop, needs_permit=stop.ticket != permitted, standoff=STANDOFF)
         if not stop.job:
             return stop
         record = self._tasks.open[stop.task_id]
         if not record.ticket:
             self._tasks.assign(record, robot)
         job, kind = record.due_job, stop.kind
-        ticket = dropoff_ticket(record.ticket) if kind == "dropoff" else record.ticket
+        ticket = record.dropoff_ticket if kind == "dropoff" else record.ticket
         # Several times quicker than `replace`, which counts with thousands of tasks.
         return Stop(
             stop.pose,
@@ -282,6 +285,7 @@ class Assignments:
             ticket,
             kind=kind,
             needs_permit=ticket != permitted and self._needs_permit(kind, job, robot),
+            standoff=stops[0].standoff if stops and stops[0].ticket == ticket else 0.0,
             use_heading=stop.use_heading,
             leg=stop.leg,
         )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from cmrta_ros.mission.tasks import TaskRecord, dropoff_ticket
+from cmrta_ros.mission.tasks import TaskRecord
 from cmrta_ros.model import Dropoff, Point, Pose, Station, Task
 from cmrta_ros.protocol import Job, Stop, StopKind
 
@@ -15,7 +15,7 @@ def task_stop(record: TaskRecord, kind: StopKind) -> Stop:
     return Stop(
         Pose(place.x, place.y, place.yaw),
         record.due_job,
-        dropoff_ticket(record.ticket) if kind == "dropoff" else record.ticket,
+        record.dropoff_ticket if kind == "dropoff" else record.ticket,
         kind=kind,
         use_heading=place.yaw is not None,
     )

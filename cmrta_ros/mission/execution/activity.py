@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.mission.assignments import Assignments
+from cmrta_ros.mission.assignments import Assignments, work_at
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.execution.arrival import ArrivalDetector
 from cmrta_ros.mission.execution.reports import ReportHandler
@@ -86,7 +86,9 @@ class ActivityTracker:
         if not robot.follows_route and robot.pose:
             self._infer_arrivals(robot, robot.pose)
             self._infer_active_task(robot)
-        elif not (assignment.next_task or is_busy) and self._is_at(robot, assignment.stops[0]):
+        elif not (assignment.stops[0].ticket or is_busy) and self._is_at(
+            robot, assignment.stops[0]
+        ):
             self._assignments.note_at_end(robot.name)
 
     def _read_task(self, robot: RobotRecord, state: RobotState, before: RobotState | None) -> None:
@@ -101,9 +103,10 @@ class ActivityTracker:
         is_next = self._assignments[name].next_task == record.id
         is_offered = is_next and state.ticket in (0, record.ticket)
         self._assignments.set_active(name, record.id if is_offered else "")
-        was_working = before and (before.activity, before.task_id) == ("working", record.id)
+        work = ("working", record.id, state.ticket)
+        was_working = before and (before.activity, before.task_id, before.ticket) == work
         if robot.is_working and not was_working:
-            self._start_work(name, record)
+            self._start_work(name, record, state.ticket)
 
     def _read_work(self, robot: RobotRecord, state: RobotState, before: RobotState | None) -> None:
         """Keep other tasks from a robot whose work has no end, which no cancellation stops."""
@@ -112,8 +115,8 @@ class ActivityTracker:
         if not robot.is_working:
             activity.is_work_endless = False
         elif not before or (before.activity, before.ticket) != ("working", state.ticket):
-            record = self._tasks.find(state.task_id)
-            seconds = record.job.task.service_time if record else 0.0
+            record = self._tasks.find(state.task_id) if state.task_id else None
+            seconds = _service_time(record, state.ticket) if record else 0.0
             activity.is_work_endless = seconds > _ENDLESS_SECONDS
         kept = int(bool(assignment.active_task))
         if activity.is_work_endless and len(assignment.stops) > kept:
@@ -129,12 +132,14 @@ class ActivityTracker:
             return False
         if (record.ticket, assignment.next_task) == (ticket, record.id):
             return False
+        if record.job.task.dropoff:
+            return (record.carrier, record.latest_ticket) == (robot, ticket)
         holder = self._fleet.robots.get(record.robot)
         is_begun = holder and self._assignments[holder.name].active_task == record.id
         return not (holder and is_begun and holder.is_working)
 
-    def _start_work(self, robot: str, record: TaskRecord) -> None:
-        self._robots[robot].work_ends = self._context.now.elapsed + record.job.task.service_time
+    def _start_work(self, robot: str, record: TaskRecord, ticket: int) -> None:
+        self._robots[robot].work_ends = self._context.now.elapsed + _service_time(record, ticket)
 
     def _infer_arrivals(self, robot: RobotRecord, pose: Pose) -> None:
         stops = self._assignments[robot.name].stops
@@ -144,7 +149,7 @@ class ActivityTracker:
             self._fleet.note_set_off(robot)
             if stop.job:
                 record = self._tasks.open[stop.task_id]
-                self._start_work(robot.name, record)
+                self._start_work(robot.name, record, record.ticket)
                 self._reports.apply(robot, TaskReport(record.id, record.ticket, DONE))
             else:
                 self._assignments.note_at_end(robot.name)
@@ -166,3 +171,7 @@ class ActivityTracker:
         return not isinstance(metric, MapMetric) or metric.in_sight(
             robot.pose.position, stop.pose.position
         )
+
+
+def _service_time(record: TaskRecord, ticket: int) -> float:
+    return work_at(record.due_job, record.kind_of(ticket)).service_time

@@ -7,10 +7,14 @@ from cmrta_ros.mission.assignments import Assignments, Dispatcher, Handovers, Re
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.events import RobotAdded, RobotForgotten
 from cmrta_ros.mission.execution.activity import ActivityTracker
+from cmrta_ros.mission.execution.deadlines import DeadlineMonitor
+from cmrta_ros.mission.execution.loads import LoadTracker
 from cmrta_ros.mission.execution.pace import PaceMonitor
+from cmrta_ros.mission.execution.permits import PermitIssuer
 from cmrta_ros.mission.execution.reports import ReportHandler
 from cmrta_ros.mission.fleet import MIN_MOVE, Fleet, Presence, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
+from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
@@ -36,6 +40,7 @@ class ExecutionMonitor:
         revisions: Revisions,
         handovers: Handovers,
         dispatcher: Dispatcher,
+        stations: Stations | None = None,
     ) -> None:
         self._context = context
         self._alerts = alerts
@@ -46,9 +51,13 @@ class ExecutionMonitor:
         self._revisions = revisions
         self._handovers = handovers
         self._dispatcher = dispatcher
+        self._stations = stations
         self._reports = ReportHandler(context, alerts, policy, tasks, fleet, assignments)
         self.activity = ActivityTracker(context, policy, tasks, fleet, assignments, self._reports)
         self.pace = PaceMonitor(context, policy, fleet, assignments, self.activity)
+        self._permits = PermitIssuer(context, policy, tasks, assignments, handovers)
+        self._loads = LoadTracker(alerts, policy, tasks, fleet, assignments, revisions)
+        self._deadlines = DeadlineMonitor(context, alerts, policy, tasks, fleet, assignments)
         # All that keep something for each robot.
         self._parts = (
             fleet,
@@ -110,12 +119,18 @@ class ExecutionMonitor:
         self._revise_for_limit(robot, limit)
         known = set(before.reports) if before else set()
         for report in state.reports:
-            if report not in known:
+            if report in known:
+                continue
+            if report.task_id:
                 self._reports.apply(robot, report)
+            elif self._stations:
+                self._stations.apply_report(robot, report)
         self._dispatcher.note_reports(state)
         self._check_presence(robot)
         self.activity.read_state(robot, state, before)
         self.activity.read_pose(robot)
+        self._loads.read_state(robot, state)
+        self._permits.read_state(robot, state)
         if self._dispatcher.check_capacity(robot, state):
             self._policy.note_drift()
             self._policy.hasten_review()
@@ -140,6 +155,15 @@ class ExecutionMonitor:
             # A parked robot may say nothing, although it stands at a stop of its route.
             if name in just_ordered or self.activity.is_arrival_undecided(name):
                 self.activity.read_pose(robot)
+        self._deadlines.tick()
+        self._loads.tick()
+
+    def waits_for(self, robot: RobotRecord) -> str:
+        """Return what keeps the robot from going on with a task's stop, or nothing."""
+        if not ((stops := self._assignments[robot.name].stops) and stops[0].job):
+            return ""
+        cause = self._dispatcher.why_held(robot.name, stops[0]) or self._permits.waits_for(robot)
+        return f"{stops[0]} waits for {cause}" if cause else ""
 
     def _locate(
         self,

@@ -52,6 +52,10 @@ class PaceMonitor:
         del self._sampled_poses[robot]
         self._paces.pop(robot, None)
 
+    def pace(self, robot: str) -> float:
+        """Return the share of its stated speed that the robot makes, or else the fleet's best."""
+        return max(_MIN_SPEED_FACTOR, self._paces.get(robot, self._best_pace))
+
     def speed_factor(self, robot: str) -> float:
         """Return the factor to plan the robot's speed with: 1, unless it is far behind."""
         share = self._paces.get(robot, self._best_pace) / self._best_pace
@@ -86,8 +90,10 @@ class PaceMonitor:
 
     def _update_pace(self, robot: RobotRecord, metres: float, seconds: float) -> None:
         name, context = robot.name, self._context
-        if self._assignments[name].next_task:
-            if not (self._activity.is_at_work(robot) or context.paused):
+        stops = self._assignments[name].stops
+        if stops and stops[0].ticket:
+            is_waiting = robot.state and robot.state.activity in ("waiting", "charging")
+            if not (is_waiting or self._activity.is_at_work(robot) or context.paused):
                 share = metres / (seconds * robot.speed(context.settings))
                 self._smooth(name, min(1.0, share), seconds / _DRIVING_SECONDS)
         elif name in self._paces:

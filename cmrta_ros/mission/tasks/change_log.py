@@ -45,7 +45,7 @@ class ChangeLog:
         self._unpublished.pop(task, None)
         if view == (self._open.get(task) or self._closed.get(task)):
             return
-        self._changes.append((self._context.now.clock, view))
+        self._changes.append((self._context.time, view))
         self._copies = None
         if view.is_open:
             self._closed.pop(task, None)

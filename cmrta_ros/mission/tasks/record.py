@@ -2,7 +2,8 @@
 
 An occurrence is one time that the task is to be done. A task that repeats, moves or is asked for
 again begins a new one. Each offer of an occurrence to a robot has a ticket, which encodes both.
-The drop-off of a delivery has a ticket of its own, which follows from that of its pickup.
+The drop-off of a delivery has a ticket of its own, and so has its return: the drop-off of a load
+that is taken back to where it was picked up.
 """
 
 import math
@@ -10,11 +11,12 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
+from cmrta_ros.model import Point
 from cmrta_ros.protocol import Job, Outcome, StopKind
 
 _TICKETS_PER_OCCURRENCE = 2**20
-# The upper half of an occurrence's tickets is for drop-offs.
-_DROPOFF_OFFSET = _TICKETS_PER_OCCURRENCE // 2
+_DROPOFF_BIT = 2**19
+_RETURN_BIT = 2**18
 
 
 class TaskState(str, Enum):
@@ -33,7 +35,7 @@ class TaskView(NamedTuple):
     """A task at one moment.
 
     Attributes:
-        robot: The one that has it, or that did or failed it.
+        robot: The one that has it or its load, or that did or failed it.
         is_open: It is still to be done, or will be again.
         failures: Failed attempts in this occurrence.
         duplicates: How often an occurrence was done a second time.
@@ -65,6 +67,13 @@ class TaskView(NamedTuple):
         return self.job.task.id
 
 
+class Return(NamedTuple):
+    """Why a load is taken back, and the state in which its task ends when that is done."""
+
+    ends_as: TaskState
+    reason: str
+
+
 @dataclass(slots=True)
 class TaskRecord:
     """The life of one task id. Only the `TaskRegistry` changes it.
@@ -78,13 +87,21 @@ class TaskRecord:
         done_tickets: The latest tickets that were reported done.
         revoked_from: The robots that may not know yet that they have lost it, each with the
             revision of the order that tells it so.
-        released_at: When this occurrence began, on the mission's clock.
+        arrived_at: When this occurrence began, on the mission's clock.
         overtaken: How many newer tasks its robots have done ahead of it.
         target_key: What identifies it among the plain targets, while it is one of them.
         missed_occurrences: Of a task that repeats, how many of the latest failed.
-        carrier: The robot that has its load on board, or has the permit to pick it up.
-        is_on_board: That pickup has been reported.
-        needs_operator: No plan may have it: its window has closed, or its load cannot be put down.
+        adjusted_job: The `due_job`, if that is not `job`.
+        is_repeat: The times in `job` were those of an earlier occurrence.
+        released_at: When this occurrence is due, on the node's clock.
+        interval_start: When `max_interval` counts from, on the node's clock, if that is known.
+        suspension: Why no plan may have it until the operator acts, or nothing.
+        permit_session: The session of the carrier's follower whose word on the pickup holds, or 0
+            if no permit is out. A later follower cannot know what this one did.
+        load_position: Where its carrier was last recorded.
+        load_return: Set while its load is taken back to where it was picked up.
+
+    The others are as in `TaskView`.
     """
 
     job: Job
@@ -102,13 +119,22 @@ class TaskRecord:
     duplicates: int = 0
     done_tickets: tuple[int, ...] = ()
     revoked_from: dict[str, int] = field(default_factory=dict)
-    released_at: float = 0.0
+    arrived_at: float = 0.0
     overtaken: int = 0
     target_key: str = ""
     missed_occurrences: int = 0
     carrier: str = ""
     is_on_board: bool = False
-    needs_operator: bool = False
+    adjusted_job: Job | None = None
+    is_repeat: bool = False
+    released_at: float = 0.0
+    interval_start: float | None = None
+    is_overdue: bool = False
+    suspension: str = ""
+    permit_session: int = 0
+    load_position: Point | None = None
+    load_return: Return | None = None
+    result: Outcome | None = None
 
     @property
     def id(self) -> str:
@@ -124,13 +150,37 @@ class TaskRecord:
     @property
     def latest_ticket(self) -> int:
         """The ticket of its next stop under the latest offer, even if that has ended."""
-        ticket = ticket_for(self.occurrence, self.offers)
-        return dropoff_ticket(ticket) if self.is_on_board else ticket
+        return self.dropoff_ticket if self.is_on_board else ticket_for(self.occurrence, self.offers)
+
+    @property
+    def dropoff_ticket(self) -> int:
+        """The ticket of its drop-off under the latest offer."""
+        bits = _DROPOFF_BIT | (_RETURN_BIT if self.load_return else 0)
+        return ticket_for(self.occurrence, self.offers) | bits
+
+    @property
+    def closes_at(self) -> float:
+        """The first time at which the window of a stop that is still to be done closes."""
+        task = self.due_job.task
+        latest = math.inf if self.is_on_board else task.latest
+        return min(latest, task.dropoff.latest) if task.dropoff else latest
+
+    @property
+    def needs_operator(self) -> bool:
+        """Whether no plan may have it, as when its window has closed."""
+        return bool(self.suspension)
 
     @property
     def due_job(self) -> Job:
         """The job with the times and the drop-off that hold for this occurrence."""
-        return self.job
+        return self.adjusted_job or self.job
+
+    @property
+    def is_load_unaccounted(self) -> bool:
+        """Whether only the operator can tell if its carrier has picked its load up."""
+        return bool(self.carrier and self.suspension) and not (
+            self.is_on_board or self.permit_session
+        )
 
     @property
     def is_open(self) -> bool:
@@ -141,29 +191,45 @@ class TaskRecord:
         has_missed = bool(self.missed_occurrences and self.not_before and not self.offers)
         return has_missed or (self.state is TaskState.DONE and self.is_open)
 
+    def kind_of(self, ticket: int) -> StopKind:
+        """Return the kind of its stop that has, or had, this ticket."""
+        if not self.job.task.dropoff:
+            return "task"
+        return "dropoff" if ticket & _DROPOFF_BIT else "pickup"
+
     def view(self) -> TaskView:
+        reason = self.reason
+        if self.load_return:
+            taken_back = f"{self.load_return.reason}, so its load goes back to its pickup"
+            reason = f"{taken_back}; {reason}" if reason else taken_back
         return TaskView(
             self.job,
             self.state,
-            self.reason,
-            self.robot,
+            reason,
+            self.robot or self.carrier,
             self.is_open,
             self.occurrence,
             self.failures,
             self.times_done,
             self.duplicates,
+            self.carrier,
+            self.is_on_board,
+            self.released_at,
+            self.due_job.task.deadline,
+            self.is_overdue,
+            self.result,
         )
 
 
 def ticket_for(occurrence: int, offer: int) -> int:
     """Return the ticket of an offer's first stop."""
-    return occurrence * _TICKETS_PER_OCCURRENCE + offer % _DROPOFF_OFFSET
-
-
-def dropoff_ticket(ticket: int) -> int:
-    """Return the ticket of the drop-off in the offer that `ticket` is of."""
-    return ticket | _DROPOFF_OFFSET
+    return occurrence * _TICKETS_PER_OCCURRENCE + offer % _RETURN_BIT
 
 
 def occurrence_of(ticket: int) -> int:
     return ticket // _TICKETS_PER_OCCURRENCE
+
+
+def is_return(dropoff_ticket: int) -> bool:
+    """Return whether a drop-off is the one that takes its load back."""
+    return bool(dropoff_ticket & _RETURN_BIT)

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.tasks.change_log import ChangeLog
-from cmrta_ros.mission.tasks.record import TaskRecord, TaskState, ticket_for
-from cmrta_ros.model import Pose, Task
+from cmrta_ros.mission.tasks.due_job import adjust_job
+from cmrta_ros.mission.tasks.record import Return, TaskRecord, TaskState, TaskView, ticket_for
+from cmrta_ros.mission.tasks.timers import Timers
+from cmrta_ros.model import Point, Pose, Task
 from cmrta_ros.model.limits import MAX_ROBOTS
-from cmrta_ros.protocol import Job
+from cmrta_ros.protocol import Job, Outcome
 
 _DONE_TICKETS_KEPT = 16
 # Each robot may go on naming a task that has just been closed, in every message.
@@ -41,6 +43,7 @@ class TaskRegistry:
         stored: The open tasks of an earlier run, and its latest closed ones.
         targets: The id of each plain target, by its key.
         load: Reads a task from the state file, by id.
+        load_failed: Reads the tasks that have failed from the state file.
     """
 
     def __init__(
@@ -52,18 +55,24 @@ class TaskRegistry:
         stored: Sequence[TaskRecord],
         targets: Mapping[str, str],
         load: Callable[[str], TaskRecord | None],
+        load_failed: Callable[[], Iterable[TaskRecord]] = tuple,
     ) -> None:
         self.counters = counters
         self._context = context
         self._alerts = alerts
         self._load = load
+        self._load_failed = load_failed
         self._targets = dict(targets)
         self._open = {record.id: record for record in stored if record.is_open}
         self._closed = OrderedDict((r.id, r) for r in stored if not r.is_open)
-        self._postponed = {record.id for record in self._open.values() if record.not_before}
+        self._postponed = Timers()
+        self._retimed = dict(self._open)
+        self._completions: list[TaskView] = []
         # The ids of the tasks of each carrier.
         self._carried: dict[str, list[str]] = {}
         for record in self._open.values():
+            if record.not_before:
+                self._postponed.start(record.id, record.not_before)
             if record.carrier:
                 self._carried.setdefault(record.carrier, []).append(record.id)
             # Only its robot can say that a task is still active.
@@ -92,6 +101,26 @@ class TaskRegistry:
         in_memory = self._open.get(task) or self._closed.get(task) or self.changes.unsaved.get(task)
         return in_memory or self._load(task)
 
+    def failed(self) -> list[TaskRecord]:
+        """Return every task that has failed, however long ago."""
+        ids = [*(record.id for record in self._load_failed()), *self.changes.unsaved]
+        records = map(self.find, dict.fromkeys(ids))
+        return [record for record in records if record and record.state is TaskState.FAILED]
+
+    def carried_by(self, robot: str) -> list[TaskRecord]:
+        """Return the deliveries whose `carrier` is `robot`."""
+        return [self._open[task] for task in self._carried.get(robot, ())]
+
+    def take_retimed(self) -> list[TaskRecord]:
+        """Return the tasks for which other times may count than at the last call."""
+        records, self._retimed = list(self._retimed.values()), {}
+        return records
+
+    def take_completions(self) -> list[TaskView]:
+        """Return each occurrence that has been done since the last call, as it was then."""
+        views, self._completions = self._completions, []
+        return views
+
     def skip_occurrences(self, count: int) -> None:
         """Leave numbers unused, as an earlier run may have handed them out without storing that."""
         self.counters.occurrences += count
@@ -100,10 +129,6 @@ class TaskRegistry:
         """Return a ticket that no task has had or will have, for a stop at a station."""
         self.counters.occurrences += 1
         return ticket_for(self.counters.occurrences, 1)
-
-    def carried_by(self, robot: str) -> list[TaskRecord]:
-        """Return the deliveries whose `carrier` is `robot`."""
-        return [self._open[task] for task in self._carried.get(robot, ())]
 
     def add_target(self, pose: Pose, key: str = "") -> str:
         """Open a task at `pose` under a new id, and return that. A `key` puts it in `targets`."""
@@ -121,37 +146,70 @@ class TaskRegistry:
             record.target_key = ""
             self.changes.mark_unsaved(record)
 
-    def begin_occurrence(self, record: TaskRecord, job: Job, reason: str = "") -> None:
-        """Make a new or known task pending, with `job` as what is asked."""
-        self.counters.occurrences += 1
-        record.job, record.occurrence, record.robot = job, self.counters.occurrences, ""
-        record.closing_number = record.offers = record.failures = record.overtaken = 0
-        record.tried_by, record.revoked_from = (), {}
-        record.released_at = self._context.now.clock
-        self._open[record.id] = record
-        self._closed.pop(record.id, None)
-        self._postpone(record, 0.0)
-        self._enter(record, TaskState.PENDING, reason)
+    def begin_occurrence(self, record: TaskRecord, job: Job) -> None:
+        """Make a new or known task pending, with `job` and all its times as what is asked."""
+        record.job, record.is_repeat = job, False
+        self._release(record)
+        self._begin(record)
+
+    def begin_next_occurrence(self, record: TaskRecord) -> None:
+        """End the wait of a task that is done and repeats. A patrol may not be due yet."""
+        time, job = self._context.time, record.job
+        record.is_repeat, record.released_at = True, time
+        if job.max_interval and record.interval_start is not None:
+            # The node's clock may have been set back.
+            record.interval_start = min(record.interval_start, time)
+            record.released_at = record.interval_start + job.repeat_after
+        self._begin(record)
+
+    def begin_afresh(self, record: TaskRecord, reason: str) -> None:
+        """Make a task pending as if it had never been tried, but with the times that it had."""
+        self._begin(record, reason)
 
     def update(self, record: TaskRecord, job: Job) -> None:
         """Change what is asked within the present occurrence, or the wait for the next."""
+        before, record.job = record.job, job
+        longer = job.repeat_after - before.repeat_after
         if record.is_between_occurrences:
-            due = record.not_before - record.job.repeat_after + job.repeat_after
-            self._postpone(record, max(due, math.ulp(0)))
-        record.job = job
-        self.changes.touch(record)
+            self._postpone(record, max(record.not_before + longer, math.ulp(0)))
+        if job.times != before.times:
+            record.is_repeat = False
+        if job.task.release != before.task.release or record.interval_start is None:
+            self._release(record)
+        elif record.is_repeat and record.released_at > self._context.time:
+            record.released_at += longer
+        self._adjust(record)
 
     def set_state(self, record: TaskRecord, state: TaskState, reason: str = "") -> None:
         if (record.state, record.reason) != (state, reason):
             self._enter(record, state, reason)
 
+    def set_overdue(self, record: TaskRecord, is_overdue: bool) -> None:
+        if record.is_overdue != is_overdue:
+            record.is_overdue = is_overdue
+            self.changes.publish(record)
+
+    def set_result(self, record: TaskRecord, result: Outcome) -> None:
+        record.result = result
+        self.changes.touch(record)
+
+    def suspend(self, record: TaskRecord, reason: str) -> None:
+        """Keep a task that is in no route out of the plans, until the operator acts."""
+        record.suspension = reason
+        self._enter(record, TaskState.UNASSIGNED, reason)
+
+    def resume(self, record: TaskRecord) -> None:
+        """Let a suspended task be planned again, with all its attempts."""
+        record.suspension, record.failures = "", 0
+        self._retimed[record.id] = record
+        self._enter(record, TaskState.PENDING, "")
+
     def end_postponements(self) -> bool:
         """End the postponements that are over, and return whether there was one."""
-        clock = self._context.now.clock
-        due = [self._open[task] for task in self._postponed if self._open[task].not_before <= clock]
+        due = [self._open[task] for task in self._postponed.take_due(self._context.now.clock)]
         for record in sorted(due, key=lambda record: record.occurrence):
             if record.state is TaskState.DONE:
-                self.begin_occurrence(record, record.job)
+                self.begin_next_occurrence(record)
             else:
                 self._postpone(record, 0.0)
         return bool(due)
@@ -167,7 +225,8 @@ class TaskRegistry:
 
     def reassign(self, record: TaskRecord, robot: str, ticket: int) -> None:
         """Make an earlier offer stand again."""
-        record.robot, record.ticket = robot, ticket
+        record.robot, record.ticket, record.suspension = robot, ticket, ""
+        self._retimed[record.id] = record
         record.revoked_from.pop(robot, None)
         self._postpone(record, 0.0)
 
@@ -181,6 +240,45 @@ class TaskRegistry:
     def confirm_revocation(self, record: TaskRecord, robot: str) -> None:
         del record.revoked_from[robot]
         self.changes.touch(record)
+
+    def set_carrier(self, record: TaskRecord, robot: str, session: int) -> None:
+        """Bind a delivery to `robot`, whose follower of that `session` may pick its load up."""
+        if not record.carrier:
+            self._carried.setdefault(robot, []).append(record.id)
+        record.carrier, record.permit_session, record.tried_by = robot, session, ()
+        self.changes.touch(record)
+
+    def release_carrier(self, record: TaskRecord) -> None:
+        """Let any robot have a delivery again, because its pickup has not taken place."""
+        self._unload(record)
+        record.suspension = ""
+        self._adjust(record)
+
+    def note_picked_up(self, record: TaskRecord) -> None:
+        """Record that the carrier has the load. An offer that stands now is for the drop-off."""
+        record.is_on_board, record.permit_session, record.suspension = True, 0, ""
+        record.ticket = record.ticket and record.dropoff_ticket
+        record.failures = 0
+        self._postpone(record, 0.0)
+        self._retimed[record.id] = record
+
+    def locate_load(self, record: TaskRecord, position: Point) -> None:
+        record.load_position = position
+        self.changes.mark_unsaved(record)
+
+    def renew_tickets(self, record: TaskRecord) -> None:
+        """Have the carrier's next offer under new tickets, as it has spent or outlived its own."""
+        record.offers += 1
+        record.permit_session = 0
+        self.changes.mark_unsaved(record)
+
+    def set_return(self, record: TaskRecord, load_return: Return | None) -> None:
+        """Have the load of a task that is in no route taken back, or with None delivered."""
+        record.load_return, record.failures = load_return, 0
+        self._postpone(record, 0.0)
+        self._adjust(record)
+        if not record.is_load_unaccounted:
+            self.resume(record)
 
     def count_done_ticket(self, record: TaskRecord, ticket: int) -> None:
         record.done_tickets = (*record.done_tickets, ticket)[-_DONE_TICKETS_KEPT:]
@@ -196,14 +294,16 @@ class TaskRegistry:
     def count_attempt(self, record: TaskRecord, robot: str, *, has_failed: bool) -> None:
         """Record that `robot` failed or declined the task, so that others are asked first."""
         record.failures += has_failed
-        record.tried_by += (robot,)
+        if not record.carrier:
+            record.tried_by += (robot,)
         self.changes.touch(record)
 
     def count_overtakes(self, done: TaskRecord, waiting: Iterable[str]) -> None:
-        """Record that `done` went ahead of those `waiting` that are older."""
+        """Record that `done` went ahead of those `waiting` that are older and due."""
         for task in waiting:
             record = self._open[task]
-            record.overtaken += done.released_at > record.released_at + _SAME_BATCH_SECONDS
+            is_due = record.due_job.task.earliest_start <= self._context.time
+            record.overtaken += is_due and done.arrived_at > record.arrived_at + _SAME_BATCH_SECONDS
 
     def retry_later(self, record: TaskRecord) -> None:
         """Let the robots that have tried the task have it again, after `retry_delay`."""
@@ -211,25 +311,27 @@ class TaskRegistry:
         # A time of zero would be no postponement.
         self._postpone(record, self._context.now.clock + self._context.settings.retry_delay + 1e-9)
 
-    def complete(self, record: TaskRecord, robot: str) -> None:
+    def complete(self, record: TaskRecord, robot: str, remark: str = "") -> None:
         """Record the occurrence as done. A task that repeats waits for its next."""
         if record.state is TaskState.FAILED:
             self.counters.failed -= 1
         self.counters.done += 1
         record.times_done += 1
-        record.robot, record.revoked_from = robot, {}
+        record.robot, record.interval_start = robot, self._context.time
         repeat_after = record.job.repeat_after
         if repeat_after > 0 and record.is_open:
-            self._clear_misses(record)
+            self._end_occurrence(record)
             self._postpone(record, self._context.now.clock + repeat_after)
             self._enter(record, TaskState.DONE, f"repeats after {repeat_after:g} s")
         else:
-            self._close(record, TaskState.DONE, "")
+            self._close(record, TaskState.DONE, remark)
+        self._completions.append(record.view())
 
     def fail(self, record: TaskRecord, robot: str, reason: str) -> None:
         """Give the occurrence up. A task that repeats waits for its next."""
         if (repeat_after := record.job.repeat_after) > 0:
-            self.begin_occurrence(record, record.job, f"its last occurrence was {reason}")
+            record.is_repeat, record.released_at = True, self._context.time + repeat_after
+            self._begin(record, f"its last occurrence was {reason}")
             record.missed_occurrences += 1
             self._postpone(record, self._context.now.clock + repeat_after)
             self._alert_of_misses(record)
@@ -242,6 +344,53 @@ class TaskRegistry:
         self.counters.cancelled += 1
         self._close(record, TaskState.CANCELLED, reason)
 
+    def end_return(self, record: TaskRecord, load_return: Return, remark: str) -> None:
+        """End a task as its return says, now that its carrier is without the load."""
+        reason = f"{load_return.reason}; {remark}"
+        if load_return.ends_as is TaskState.CANCELLED:
+            self.cancel(record, reason)
+        else:
+            self.fail(record, record.carrier, reason)
+
+    def _release(self, record: TaskRecord) -> None:
+        time, task = self._context.time, record.job.task
+        record.released_at = max(time, task.release)
+        record.interval_start = max(time, task.earliest_start)
+
+    def _begin(self, record: TaskRecord, reason: str = "") -> None:
+        self._unload(record)
+        self.counters.occurrences += 1
+        record.occurrence, record.robot = self.counters.occurrences, ""
+        record.closing_number = record.offers = record.failures = record.overtaken = 0
+        record.tried_by, record.revoked_from = (), {}
+        record.suspension, record.result = "", None
+        record.arrived_at = self._context.now.clock
+        self._open[record.id] = record
+        self._closed.pop(record.id, None)
+        self._postpone(record, 0.0)
+        self._adjust(record)
+        record.is_overdue = self._context.time > record.due_job.task.deadline
+        self._enter(record, TaskState.PENDING, reason)
+
+    def _adjust(self, record: TaskRecord) -> None:
+        record.adjusted_job = adjust_job(record)
+        self._retimed[record.id] = record
+        self.changes.touch(record)
+
+    def _unload(self, record: TaskRecord) -> None:
+        if record.carrier:
+            self._carried[record.carrier].remove(record.id)
+            if not self._carried[record.carrier]:
+                del self._carried[record.carrier]
+        record.carrier, record.is_on_board, record.permit_session = "", False, 0
+        record.load_position = record.load_return = None
+
+    def _end_occurrence(self, record: TaskRecord) -> None:
+        self._unload(record)
+        self._clear_misses(record)
+        record.revoked_from, record.suspension, record.is_overdue = {}, "", False
+        self._retimed[record.id] = record
+
     def _enter(self, record: TaskRecord, state: TaskState, reason: str) -> None:
         record.state, record.reason = state, reason
         self.changes.publish(record)
@@ -250,15 +399,15 @@ class TaskRegistry:
         """Keep the task out of plans until a time on the mission's clock. Zero ends the wait."""
         record.not_before = until
         if until:
-            self._postponed.add(record.id)
+            self._postponed.start(record.id, until)
         else:
-            self._postponed.discard(record.id)
+            self._postponed.cancel(record.id)
         self.changes.touch(record)
 
     def _close(self, record: TaskRecord, state: TaskState, reason: str) -> None:
-        self._clear_misses(record)
+        self._end_occurrence(record)
         self.counters.closings += 1
-        record.closing_number, record.revoked_from = self.counters.closings, {}
+        record.closing_number = self.counters.closings
         self._postpone(record, 0.0)
         self._open.pop(record.id, None)
         self._closed[record.id] = record
