@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Collection
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
+from typing import Any
 
 from cmrta_ros.model import checks
 from cmrta_ros.model.conversions import convert, pose_fields
@@ -105,6 +106,24 @@ class Task:
         """Its (x, y)."""
         return (self.x, self.y)
 
+    def shifted(self, seconds: float) -> "Task":
+        """Return it with each time that is set later by `seconds`, which may be negative."""
+        dropoff = self.dropoff and replace(self.dropoff, **_shifted_window(self.dropoff, seconds))
+        return replace(
+            self,
+            **_shifted_window(self, seconds),
+            deadline=self.deadline + seconds,
+            release=self.release and max(0.0, self.release + seconds),
+            dropoff=dropoff,
+        )
+
     def permits(self, robot: str) -> bool:
         """Return whether `robots` and `excluded_robots` let the robot of this name serve it."""
         return robot not in self.excluded_robots and (not self.robots or robot in self.robots)
+
+
+def _shifted_window(stop: Task | Dropoff, seconds: float) -> dict[str, Any]:
+    latest = stop.latest + seconds
+    # A window that has closed before 0 must still open before it closes.
+    earliest = min(stop.earliest and max(0.0, stop.earliest + seconds), latest)
+    return {"earliest": earliest, "latest": latest}

@@ -2,7 +2,7 @@
 
 from cmrta_ros.mission.planner.problem import with_less_capacity
 from cmrta_ros.mission.planner.proposal import Proposal, propose
-from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot, is_timed
+from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
 from cmrta_ros.mission.planner.schedule import RemainingRoute, schedule_stops
 from cmrta_ros.mission.planner.search import MissionPlan
 
@@ -12,7 +12,6 @@ __all__ = [
     "Proposal",
     "RemainingRoute",
     "RobotSnapshot",
-    "is_timed",
     "propose",
     "schedule_stops",
     "with_less_capacity",

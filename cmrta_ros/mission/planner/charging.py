@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cmrta_ros.mission.legs import metres_between
 from cmrta_ros.mission.planner.chargers import Chargers
-from cmrta_ros.mission.planner.request import PlanRequest, is_timed
+from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.routes import real_visits
 from cmrta_ros.mission.planner.starts import CHARGE_MARGIN, FULL, Start
 from cmrta_ros.mission.planner.times import aimed_finish
@@ -99,7 +99,7 @@ class ChargingPolicy:
         for visit in visits:
             if visit.kind in ("task", "dropoff"):
                 job = request.jobs[visit.id]
-                aim = aimed_finish(job.task, request.time) if is_timed(job.task) else math.inf
+                aim = aimed_finish(job.task, request.time)
                 if job.task.urgent or (aim == math.inf and not job.repeat_after):
                     return 0.0
                 slack = min(slack, aim - visit.departure)

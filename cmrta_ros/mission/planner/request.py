@@ -5,8 +5,9 @@ import threading
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
+from cmrta_ros.mission.planner.times import is_timed
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.model import Allocation, Metric, Robot, Station, Task
+from cmrta_ros.model import Allocation, Metric, Robot, Station
 from cmrta_ros.protocol import Job, Stop, task_ids_of
 
 
@@ -91,15 +92,3 @@ class PlanRequest:
             or any(each.robot.end_by < math.inf for each in self.robots)
             or any(stop.station for each in self.robots for stop in each.stops[:1])
         )
-
-
-def is_timed(task: Task) -> bool:
-    """Return whether it matters when the task, or its drop-off, is done."""
-    dropoff = task.dropoff
-    return bool(
-        task.earliest
-        or task.release
-        or task.urgent
-        or min(task.latest, task.deadline) < math.inf
-        or (dropoff and (dropoff.earliest or dropoff.latest < math.inf))
-    )

@@ -3,11 +3,21 @@
 import math
 from dataclasses import replace
 
-from cmrta_ros.model import Dropoff, Task
+from cmrta_ros.model import Task
 
 # Robots lose time in turns and in traffic, so a plan aims to be this far through the time that is
 # left when a task is done.
 _AIMED_SHARE = 0.75
+
+
+def is_timed(task: Task) -> bool:
+    """Return whether it matters when the task, or its drop-off, is done."""
+    return task.urgent or task.deadline < math.inf or bool(task.release) or _has_window(task)
+
+
+def _has_window(task: Task) -> bool:
+    """Return whether either of the task's stops has a window."""
+    return any(stop and (stop.earliest or stop.latest < math.inf) for stop in (task, task.dropoff))
 
 
 def why_too_late(task: Task, now: float, *, is_on_board: bool) -> str:
@@ -35,17 +45,5 @@ def in_plan_time(task: Task, now: float, *, is_overtaken: bool = False) -> Task:
 
     Its deadline is its `aimed_finish`, or now if it `is_overtaken`.
     """
-    return replace(
-        task,
-        earliest=max(0.0, task.earliest - now),
-        latest=task.latest - now,
-        deadline=0.0 if is_overtaken else aimed_finish(task, now),
-        dropoff=task.dropoff and _dropoff_in_plan_time(task.dropoff, now),
-        release=0.0,
-    )
-
-
-def _dropoff_in_plan_time(dropoff: Dropoff, now: float) -> Dropoff:
-    if not dropoff.earliest and dropoff.latest == math.inf:
-        return dropoff
-    return replace(dropoff, earliest=max(0.0, dropoff.earliest - now), latest=dropoff.latest - now)
+    deadline = 0.0 if is_overtaken else aimed_finish(task, now)
+    return replace(task.shifted(-now) if _has_window(task) else task, deadline=deadline, release=0.0)
