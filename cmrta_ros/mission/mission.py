@@ -124,6 +124,7 @@ class Mission:
         Returns:
             What has happened since the last call, in the order in which to act on it.
         """
+        self._intake.tick()
         if self._tasks.end_postponements():
             self._policy.trigger()
         self._monitor.tick(self._just_ordered)
@@ -222,11 +223,20 @@ class Mission:
         dispatcher = self._dispatcher = Dispatcher(
             context, fleet, assignments, revisions, handovers
         )
-        self._intake = TaskIntake(alerts, policy, tasks, assignments)
+        self._intake = TaskIntake(alerts, policy, tasks, assignments, context)
         stations = self._stations = Stations(context, alerts, policy, fleet, assignments, revisions)
         self._holds = Holds(context, alerts, policy, fleet, assignments, revisions, stations)
         monitor = self._monitor = ExecutionMonitor(
-            context, alerts, policy, tasks, fleet, assignments, revisions, handovers, dispatcher
+            context,
+            alerts,
+            policy,
+            tasks,
+            fleet,
+            assignments,
+            revisions,
+            handovers,
+            dispatcher,
+            stations,
         )
         activity = monitor.activity
         snapshots = SnapshotBuilder(context, tasks, assignments, stations, activity, monitor.pace)
@@ -261,6 +271,8 @@ class Mission:
                 return self._intake.add_target(pose)
             case commands.CancelTasks(ids):
                 return self._intake.cancel(ids)
+            case commands.RetryTasks(ids, load_removed):
+                return self._intake.retry(ids, load_removed=load_removed)
             case commands.Replan():
                 self._replanner.plan_afresh()
             case commands.SelectPlan(plan, index):

@@ -62,10 +62,10 @@ class RobotViews:
             robot=self._as_planned(robot),
             work_left=self._snapshots.work_left(robot),
             state_of_charge=robot.state_of_charge(self._context.settings),
-            load=robot.task_load + math.fsum(record.job.task.load for record in carried),
+            load=robot.task_load + math.fsum(record.due_job.task.load for record in carried),
             carried=tuple(record.id for record in carried),
             is_held=robot.hold is not None,
-            waits_for=self._stations.waits_for(robot),
+            waits_for=self._stations.waits_for(robot) or monitor.waits_for(robot),
         )
 
     def _as_planned(self, robot: RobotRecord) -> Robot | None:

@@ -54,10 +54,10 @@ def test_a_task_goes_from_a_command_to_an_order_and_each_step_is_an_event(missio
     happened += turn(mission, 15.0, state(5, reports=(TaskReport("t", stop.ticket, DONE),)))
     changes = [(e.time, e.task.state, e.task.robot) for e in of_kind(happened, events.TaskChanged)]
     assert changes == [
-        (0, "pending", ""),
-        (0, "assigned", "a"),
-        (1, "active", "a"),
-        (5, "done", "a"),
+        (10, "pending", ""),
+        (10, "assigned", "a"),
+        (11, "active", "a"),
+        (15, "done", "a"),
     ]
     assert LogMessage("info", "robot a has done task 't'") in happened
     assert mission.tick() == []

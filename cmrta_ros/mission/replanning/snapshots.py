@@ -71,7 +71,7 @@ class SnapshotBuilder:
         name, assignment = record.name, self._assignments[record.name]
         robot, work_left = self.robot(record, pose), self.work_left(record)
         carried = self._tasks.carried_by(name)
-        stuck = math.fsum(each.job.task.load for each in carried if each.id not in planned)
+        stuck = math.fsum(each.due_job.task.load for each in carried if each.id not in planned)
         first = assignment.stops[0] if assignment.stops else None
         is_under_way = bool(assignment.active_task) and self._keeps_drive(
             robot, first, may_interrupt
