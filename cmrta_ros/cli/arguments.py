@@ -47,6 +47,13 @@ _SIMULATE_EXAMPLES = """examples:
 
 The exit status is 0 when it ran, whatever came of it, and 2 for bad input."""
 
+_REPORT_EXAMPLES = """examples:
+  cmrta report mission.db
+  cmrta report mission.db --csv shift.csv --plot shift.png
+
+The file is neither locked nor changed, so an allocator may be running on it.
+The exit status is 0 when there is a report, and 2 for bad input."""
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -260,6 +267,26 @@ def _simulation_output_flags(group: argparse._ArgumentGroup) -> None:
     add("--state-file", type=Path, metavar="FILE", help="keep the allocator's SQLite file here")
 
 
+def _state_file_flags(group: argparse._ArgumentGroup) -> None:
+    what = "the allocator's state_file, or the --state-file of 'cmrta simulate'"
+    group.add_argument("state_file", type=Path, metavar="STATE_FILE", help=what)
+
+
+def _report_output_flags(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--full", action="store_true", help="list every task that is stored in the table")
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add(
+        "--csv",
+        type=Path,
+        nargs="?",
+        const=True,
+        metavar="FILE.csv",
+        help="save the shift, its robots and its tasks as CSV; without a file, print that",
+    )
+    add("--plot", type=Path, metavar="FILE", help="draw the shift as .png, .jpg, .svg or .pdf")
+
+
 def _balance_flag(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--balance",
@@ -314,6 +341,13 @@ _SUBCOMMANDS = {
             "simulation": _simulation_flags,
             "results": _simulation_output_flags,
         },
+    ),
+    "report": _Subcommand(
+        "STATE_FILE",
+        "sum up the shift in a state file",
+        "Report a mission's tasks, waits and lateness, and what each robot has done.",
+        _REPORT_EXAMPLES,
+        {"shift": _state_file_flags, "results": _report_output_flags},
     ),
 }
 

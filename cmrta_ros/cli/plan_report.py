@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
-from cmrta_ros.common.text import align_columns, count_of, printable, wrap_names
+from cmrta_ros.common.text import align_columns, count_of, omitted, printable, wrap_names
 from cmrta_ros.model import Allocation, Problem, Robot, Route, Visit
 from cmrta_ros.routing.features import features_of, is_order_dependent, usable_stations
 
@@ -117,7 +117,7 @@ def _late_lines(plan: Allocation, full: bool) -> Iterator[str]:
             f"  {visit.id}: {visit.lateness:.2f} s late, finished by {robot} at "
             f"{visit.departure:.2f} s"
         )
-    yield from _omitted(len(late) - len(shown), "more late task")
+    yield from omitted(len(late) - len(shown), "more late task")
 
 
 def _visit_lines(plan: Allocation, full: bool) -> Iterator[str]:
@@ -135,7 +135,7 @@ def _visit_lines(plan: Allocation, full: bool) -> Iterator[str]:
         "departure": _cells(visit.departure for visit in visits),
     }
     yield from _table(columns | _optional_columns(visits), left=3)
-    yield from _omitted(sum(1 for _ in every), "more visit")
+    yield from omitted(sum(1 for _ in every), "more visit")
 
 
 def _optional_columns(visits: Sequence[Visit]) -> dict[str, list[str]]:
@@ -160,12 +160,7 @@ def _unassigned_lines(plan: Allocation, width: int, full: bool) -> Iterator[str]
     for reason, tasks in islice(groups, None if full else _MAX_REASONS):
         *lines, last = wrap_names("  ", tasks, width)
         yield from (*lines, f"{last}: {printable(reason)}")
-    yield from _omitted(sum(len(tasks) for _, tasks in groups), "more unassigned task")
-
-
-def _omitted(count: int, noun: str) -> Iterator[str]:
-    if count:
-        yield f"... and {count_of(count, noun)}, which --full lists"
+    yield from omitted(sum(len(tasks) for _, tasks in groups), "more unassigned task")
 
 
 def _cells(values: Iterable[float | None]) -> list[str]:

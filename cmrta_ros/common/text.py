@@ -28,6 +28,12 @@ def count_of(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def omitted(count: int, noun: str) -> Iterator[str]:
+    """Yield the line that ends a list from which `count` were left out, unless none was."""
+    if count:
+        yield f"... and {count_of(count, noun)}, which --full lists"
+
+
 def align_columns(rows: Sequence[Sequence[str]], *, left: int = 1) -> Iterator[str]:
     """Yield the rows with the first `left` columns to the left and the others to the right."""
     widths = [min(max(map(display_width, c)), _WIDEST_COLUMN) for c in zip(*rows, strict=True)]

@@ -13,6 +13,7 @@ from cmrta_ros.mission.clock import MissionClock, Timestamp
 from cmrta_ros.mission.events import Event, TaskChanged
 from cmrta_ros.mission.execution import ExecutionMonitor
 from cmrta_ros.mission.fleet import Fleet
+from cmrta_ros.mission.history import HistoryRecorder
 from cmrta_ros.mission.holds import Holds
 from cmrta_ros.mission.intake import TaskIntake
 from cmrta_ros.mission.replan_policy import ReplanPolicy
@@ -132,6 +133,8 @@ class Mission:
         self._holds.tick()
         self._stations.tick()
         self._dispatcher.prepare_orders()
+        changes = self._tasks.changes.take_changes()
+        self._history.record(changes)
         if self._checkpointer.save_changes():
             self._dispatcher.acknowledge()
         orders = self._dispatcher.take_orders()
@@ -141,7 +144,7 @@ class Mission:
             *self._monitor.take_events(),
             *orders,
             *filter(None, [heartbeat, planning]),
-            *(TaskChanged(time, task) for time, task in self._tasks.changes.take_changes()),
+            *(TaskChanged(time, task) for time, task in changes),
             *self._alerts.take_messages(),
         ]
 
@@ -173,6 +176,8 @@ class Mission:
 
     def close(self) -> list[LogMessage]:
         """Store what is left, release the state file, and return the last lines for the log."""
+        self._history.record(self._tasks.changes.take_changes())
+        self._history.end_periods()
         self._checkpointer.save()
         self._state_file.close()
         return self._alerts.take_messages()
@@ -248,7 +253,12 @@ class Mission:
         self._replanner = Replanner(
             context, alerts, policy, tasks, fleet, assignments, builder, committer
         )
-        self._checkpointer = Checkpointer(context, alerts, state_file, tasks, fleet, assignments)
+        history = self._history = HistoryRecorder(
+            context, tasks, fleet, assignments, activity, *state_file.totals()
+        )
+        self._checkpointer = Checkpointer(
+            context, alerts, state_file, tasks, fleet, assignments, history
+        )
         restore_robots(state_file, monitor.register, tasks, fleet, assignments, handovers)
 
     def _execute(self, command: commands.Command) -> list[str]:

@@ -36,9 +36,7 @@ def build_figure(
     """
     timeline = Timeline(problem, fleet) if _has_timeline(problem, fleet) else None
     heights = [_ROUTES_INCHES, timeline.inches] if timeline else [_ROUTES_INCHES]
-    figure = Figure(figsize=(_WIDTH_INCHES, sum(heights)), layout="constrained")
-    # Without a canvas, matplotlib makes a new renderer for each label that it measures.
-    FigureCanvasAgg(figure)
+    figure = empty_figure(sum(heights))
     upper: FigureBase = figure
     if timeline:
         # Subfigures keep the margins of the timeline's names apart from those of the routes.
@@ -60,13 +58,25 @@ def build_figure(
     for row, draw in enumerate(charts):
         draw(upper.add_subplot(grid[row, 1] if len(charts) > 1 else grid[:, 1]))
 
-    # Labels can avoid each other only once the layout is settled.
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    settle_layout(figure)
     label_places(routes_axes, problem)
     if timeline:
         timeline.label_visits(timeline_axes)
     return figure
+
+
+def empty_figure(inches: float) -> Figure:
+    """Return a figure of this height, which lays its panels out."""
+    figure = Figure(figsize=(_WIDTH_INCHES, inches), layout="constrained")
+    # Without a canvas, matplotlib makes a new renderer for each label that it measures.
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def settle_layout(figure: Figure) -> None:
+    """Fix the panels in their places. Labels can avoid each other only from then on."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
 
 
 def _has_timeline(problem: Problem, fleet: FleetSummary) -> bool:

@@ -20,6 +20,10 @@ class Side(NamedTuple):
     up: str
 
 
+# Under a bar, in either of two lines.
+BELOW = (Side((0, -1), "center", "top"), Side((0, -10), "center", "top"))
+
+
 class LabelPlacer:
     """Adds labels to axes whose layout is settled. No label covers another, or one of `markers`."""
 

@@ -1,9 +1,10 @@
 """The picture of a plan: the pick's routes, beside the front and each robot's time or schedule."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -12,6 +13,9 @@ from cmrta_ros.files.text import PathLike
 from cmrta_ros.model import Allocation, Front, InputError, Problem, Validation
 from cmrta_ros.model.front import as_front
 from cmrta_ros.viz.summary import FleetSummary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PLOT_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 
@@ -62,14 +66,18 @@ def save_summary(
     """Save the picture of `fleet`, with a chart of `front` if there is one, and `given` in it."""
     # matplotlib takes longer to import than most plans take to make.
     from cmrta_ros.viz.figure import build_figure
+
+    save_figure(Path(path), lambda: build_figure(problem, fleet, front, tracks, given))
+
+
+def save_figure(path: Path, build: "Callable[[], Figure]") -> None:
+    """Build a figure in the style of all pictures, and save it whole."""
     from cmrta_ros.viz.style import plot_style
 
-    path = Path(path)
     check_output(path, PLOT_SUFFIXES)
     picture = io.BytesIO()
     with plot_style(path):
-        figure = build_figure(problem, fleet, front, tracks, given)
-        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
+        build().savefig(picture, format=path.suffix[1:].lower(), dpi=130)
     write_whole(path, picture.getvalue())
 
 

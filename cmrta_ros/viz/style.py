@@ -65,7 +65,7 @@ def plot_style(path: Path) -> Iterator[None]:
         warnings.warn(message, stacklevel=2)
 
 
-def legend_below(axes: Axes, handles: Sequence[Artist]) -> None:
+def legend_below(axes: Axes, handles: Sequence[Artist], **style: Any) -> None:
     """Put a legend of one row under the label of the x axis, however high the axes are."""
     if handles:
         under_label = axes.transAxes + ScaledTranslation(0, -0.42, axes.figure.dpi_scale_trans)
@@ -75,6 +75,7 @@ def legend_below(axes: Axes, handles: Sequence[Artist]) -> None:
             bbox_to_anchor=(0.5, 0),
             bbox_transform=under_label,
             ncols=len(handles),
+            **style,
         )
 
 

@@ -4,65 +4,35 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from cmrta_ros.common.text import count_of
 from cmrta_ros.model import FloatArray, Problem, Robot, Visit
-from cmrta_ros.viz.labels import LabelPlacer, Side, label_rows
-from cmrta_ros.viz.style import (
-    ALERT,
-    CHARGE,
-    INK,
-    LATE_RING,
-    NEUTRAL,
-    legend_below,
-    robot_colours,
-    short_label,
+from cmrta_ros.viz.intervals import (
+    MARK_RISE,
+    MAX_DETAILED_ROBOTS,
+    MAX_DETAILED_VISITS,
+    Interval,
+    bar_height,
+    draw_intervals,
+    name_rows,
+    timeline_inches,
 )
+from cmrta_ros.viz.labels import BELOW, LabelPlacer, Side
+from cmrta_ros.viz.style import ALERT, INK, LATE_RING, legend_below, robot_colours, short_label
 from cmrta_ros.viz.summary import FleetSummary, RobotSummary
 
-_MAX_NAMED_ROBOTS = 60
 _MAX_IDLE_ROWS = 3
-# Up to these counts, visits are named, and a line leads from each missed deadline to the finish.
-_MAX_DETAILED_ROBOTS = 12
-_MAX_DETAILED_VISITS = 200
-_DETAILED_ROW_INCHES = 0.72
-_ROW_INCHES = 0.3
-_MAX_ROWS_INCHES = 7.5
-_FRAME_INCHES = 1.15
 # Seconds. A shorter wait or charge is a rounding error.
 _MIN_DURATION = 1e-6
-# How far above the middle of its row a mark stands, in rows.
-_MARK_RISE = 0.32
-# Heights are shares of a bar's. Each activity differs from the others in height or in pattern.
-_HEIGHTS = {"driving": 0.25, "waiting": 0.6, "work": 1.0, "charging": 1.0}
-_STYLES: dict[str, dict[str, Any]] = {
-    "driving": {"linewidth": 0},
-    "waiting": {"facecolor": "white", "edgecolor": NEUTRAL, "hatch": "....", "linewidth": 0.5},
-    # The edge shows a visit that takes no time.
-    "work": {"linewidth": 0.8},
-    "charging": {"facecolor": CHARGE, "edgecolor": INK, "hatch": "////", "linewidth": 0.5},
-}
 _EXCLAMATION_MARK = Path.make_compound_path(
     Path([(-0.3, 1), (0.3, 1), (0.12, -0.35), (-0.12, -0.35), (-0.3, 1)], closed=True),
     Path.circle((0, -0.78), 0.22),
 )
 _VISIT_SIGNS = {"pickup": "▲", "dropoff": "▼"}
-_BELOW = (Side((0, -1), "center", "top"), Side((0, -10), "center", "top"))
 _BESIDE = (Side((6, 0), "left", "center"), Side((-6, 2), "right", "bottom"))
-
-
-class Interval(NamedTuple):
-    """The seconds from `start` to `end` in which a robot drives, waits, works or charges."""
-
-    activity: str
-    start: float
-    end: float
 
 
 def intervals_of(
@@ -80,14 +50,14 @@ def intervals_of(
         return unless_empty("driving", start, end) if route.drives is None else []
 
     now = min(robot.busy_for, route.finish)
-    yield from unless_empty("work", 0.0, now)
+    yield from unless_empty("working", 0.0, now)
     for visit in route.visits:
         worked = visit.departure
         if visit.kind == "charge":
             worked = visit.start + station_service_times[visit.id]
         yield from planned_drive(now, visit.arrival)
         yield from unless_empty("waiting", visit.arrival, visit.start)
-        yield Interval("work", visit.start, worked)
+        yield Interval("working", visit.start, worked)
         yield from unless_empty("charging", worked, visit.departure)
         now = visit.departure
     yield from planned_drive(now, route.finish)
@@ -107,44 +77,32 @@ class Timeline:
         self._problem, self._fleet = problem, fleet
         rows = list(map(_Row, problem.robots, fleet.robots, robot_colours(fleet)))
         busy = [row for row in rows if row.route.finish or row.route.visits or row.route.stranded]
-        if len(rows) > min(_MAX_DETAILED_ROBOTS, len(busy) + _MAX_IDLE_ROWS):
+        if len(rows) > min(MAX_DETAILED_ROBOTS, len(busy) + _MAX_IDLE_ROWS):
             rows = busy
         self._rows = rows
         # Each visit with the y of its row.
         self._visits = [(y, v) for y, row in enumerate(rows, 1) for v in row.route.visits]
         self._late = [(y, visit) for y, visit in self._visits if visit.lateness]
         self._is_detailed = (
-            len(rows) <= _MAX_DETAILED_ROBOTS and len(self._visits) <= _MAX_DETAILED_VISITS
+            len(rows) <= MAX_DETAILED_ROBOTS and len(self._visits) <= MAX_DETAILED_VISITS
         )
-        self._bar_height = 0.3 if self._is_detailed else 0.62
+        self._bar_height = bar_height(is_detailed=self._is_detailed)
         self._mark_size = 8.0 if self._is_detailed else 4.5
 
     @property
     def inches(self) -> float:
         """The height that it needs, with its title, axis and legend."""
-        count = max(len(self._rows), 1)
-        if self._is_detailed:
-            return _FRAME_INCHES + count * _DETAILED_ROW_INCHES
-        return _FRAME_INCHES + min(max(count, 3) * _ROW_INCHES, _MAX_ROWS_INCHES)
+        return timeline_inches(len(self._rows), is_detailed=self._is_detailed)
 
     def draw(self, axes: Axes) -> None:
         """Draw all but the names of the visits."""
-        handles = [*self._draw_intervals(axes), *self._draw_late(axes), *self._draw_urgent(axes)]
-        legend_below(axes, handles)
-        count = len(self._rows)
-        if count <= _MAX_NAMED_ROBOTS:
-            names = [short_label(row.robot.name) for row in self._rows]
-            notes = [_note(row.route) for row in self._rows]
-            label_rows(axes, names, notes, min(9.0, 400 / (count + 1)))
-        else:
-            axes.locator_params(axis="y", integer=True)
-            axes.set_ylabel("robots")
-        axes.set(
-            title=self._title(),
-            xlabel="time (s)",
-            xlim=(0, 1.02 * self._fleet.longest or 1),
-            ylim=(max(count, 1) + 0.6, 0.4),
-        )
+        rows = self._rows
+        service_times = {station.id: station.service_time for station in self._problem.stations}
+        intervals = [list(intervals_of(row.robot, row.route, service_times)) for row in rows]
+        handles = draw_intervals(axes, intervals, [row.colour for row in rows], self._bar_height)
+        legend_below(axes, [*handles, *self._draw_late(axes), *self._draw_urgent(axes)])
+        name_rows(axes, [row.robot.name for row in rows], [_note(row.route) for row in rows])
+        axes.set(title=self._title(), xlabel="time (s)", xlim=(0, 1.02 * self._fleet.longest or 1))
         axes.grid(axis="x")
 
     def label_visits(self, axes: Axes) -> None:
@@ -158,23 +116,7 @@ class Timeline:
         for y, visit in sorted(self._visits, key=lambda each: not each[1].lateness):
             text = _VISIT_SIGNS.get(visit.kind, "") + short_label(visit.id)
             anchor = ((visit.start + visit.departure) / 2, y + self._bar_height / 2)
-            placer.place(text, anchor, _BELOW, color=ALERT if visit.lateness else INK, fontsize=7)
-
-    def _draw_intervals(self, axes: Axes) -> list[Artist]:
-        """Draw one collection of bars for each activity that occurs, and return legend handles."""
-        service_times = {station.id: station.service_time for station in self._problem.stations}
-        intervals = [list(intervals_of(row.robot, row.route, service_times)) for row in self._rows]
-        colours = [row.colour for row in self._rows]
-        handles: list[Artist] = []
-        for activity, style in _STYLES.items():
-            spans = [[(s, e) for kind, s, e in row if kind == activity] for row in intervals]
-            if any(spans):
-                height = _HEIGHTS[activity] * self._bar_height
-                paths = [_bars(row, y, height) for y, row in enumerate(spans, 1)]
-                style = {"facecolor": colours, "edgecolor": colours} | style
-                axes.add_collection(PathCollection(paths, label=activity, **style), autolim=False)
-                handles.append(_legend_key(activity))
-        return handles
+            placer.place(text, anchor, BELOW, color=ALERT if visit.lateness else INK, fontsize=7)
 
     def _draw_late(self, axes: Axes) -> list[Line2D]:
         """Ring the finish of each late task, and return legend handles."""
@@ -202,7 +144,7 @@ class Timeline:
 
     def _mark_points(self, visits: Sequence[tuple[int, Visit]]) -> FloatArray:
         """Return the point above the departure of each (row, visit). The y axis points down."""
-        return np.reshape([(visit.departure, y - _MARK_RISE) for y, visit in visits], (-1, 2))
+        return np.reshape([(visit.departure, y - MARK_RISE) for y, visit in visits], (-1, 2))
 
     def _title(self) -> str:
         title = "Schedule as driven" if self._fleet.is_driven else "Schedule"
@@ -213,20 +155,6 @@ class Timeline:
             title += ": no task is finished late"
         idle = len(self._problem.robots) - len(self._rows)
         return title + (f" ({count_of(idle, 'idle robot')} not shown)" if idle else "")
-
-
-def _bars(spans: Sequence[tuple[float, float]], y: float, height: float) -> Path:
-    """Return a rectangle for each (start, end) in one path, since each path is hatched anew."""
-    low, high = y - height / 2, y + height / 2
-    corners = [[(start, low), (end, low), (end, high), (start, high)] for start, end in spans]
-    return Path.make_compound_path_from_polys(np.reshape(corners, (-1, 4, 2)))
-
-
-def _legend_key(activity: str) -> Artist:
-    if activity == "driving":
-        return Line2D([], [], color=NEUTRAL, linewidth=2.5, label=activity)
-    style: dict[str, Any] = {"facecolor": NEUTRAL} | _STYLES[activity]
-    return Patch(label=activity, **style)
 
 
 def _note(route: RobotSummary) -> str:

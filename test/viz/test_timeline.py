@@ -39,7 +39,7 @@ def test_the_bars_fill_a_robots_time_with_what_it_does(axes):
     assert spans == {
         "driving": [[1, 3], [5, 7], [8, 10], [16, 17], [20, 22], [24, 33]],
         "waiting": [[3, 5]],
-        "work": [[0, 1], [5, 5], [7, 8], [10, 11], [17, 20], [22, 24]],
+        "working": [[0, 1], [5, 5], [7, 8], [10, 11], [17, 20], [22, 24]],
         "charging": [[11, 16]],
     }
 
@@ -56,7 +56,7 @@ def test_the_intervals_of_a_solved_route_add_up_to_its_reported_times(seed):
         ):
             seconds[activity] += end - start
         driving = robot.driving_time(route.distance)
-        shown = [seconds[activity] for activity in ("driving", "work", "waiting", "charging")]
+        shown = [seconds[activity] for activity in ("driving", "working", "waiting", "charging")]
         expected = [driving, route.cost - driving, route.waiting, route.charging]
         assert shown == pytest.approx(expected, abs=1e-4)
 

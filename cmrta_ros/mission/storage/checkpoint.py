@@ -7,13 +7,16 @@ from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet
+from cmrta_ros.mission.history import HistoryRecorder
 from cmrta_ros.mission.storage.database import REMEMBERED_MESSAGES, StateFile, StateFileError
 from cmrta_ros.mission.storage.format import MissionRow
 from cmrta_ros.mission.storage.robots import robot_row
 from cmrta_ros.mission.tasks import TaskRegistry
 
-# Bounds how much of a wait, as for a task that repeats, a restart can forget.
+# Bounds how much of a wait, as for a task that repeats, or of the robots' periods a crash can lose.
 _CLOCK_SAVE_SECONDS = 10.0
+# Then it can lose only how long the robots have been idle.
+_IDLE_SAVE_SECONDS = 300.0
 _RETRY_SECONDS = 1.0
 
 
@@ -28,6 +31,7 @@ class Checkpointer:
         tasks: TaskRegistry,
         fleet: Fleet,
         assignments: Assignments,
+        history: HistoryRecorder,
     ) -> None:
         self._context = context
         self._alerts = alerts
@@ -35,6 +39,7 @@ class Checkpointer:
         self._tasks = tasks
         self._fleet = fleet
         self._assignments = assignments
+        self._history = history
         self._message_ids: deque[int] = deque(maxlen=REMEMBERED_MESSAGES)
         self._saved = self._mission_row(clock=0.0)
         self._tried_at = context.now
@@ -46,14 +51,11 @@ class Checkpointer:
 
     def save_changes(self) -> bool:
         """Write if there is need, and return whether the file holds everything."""
-        now = self._context.now
-        is_clock_due = self._tasks.postponed_count and now.possibly_after(
-            self._tried_at, _CLOCK_SAVE_SECONDS
-        )
         has_changes = self._tasks.changes.unsaved or self._fleet.unsaved
-        if not (has_changes or is_clock_due or self._mission_row(clock=0.0) != self._saved):
+        is_needed = has_changes or self._has_failed or self._is_clock_due()
+        if not (is_needed or self._mission_row(clock=0.0) != self._saved):
             return True
-        if self._has_failed and now.wall - self._tried_at.wall < _RETRY_SECONDS:
+        if self._has_failed and self._context.now.wall - self._tried_at.wall < _RETRY_SECONDS:
             return False
         return self.save()
 
@@ -63,6 +65,7 @@ class Checkpointer:
         try:
             self._state_file.write(
                 self._mission_row(clock=self._context.now.clock),
+                self._history.unsaved(),
                 tasks=self._tasks.changes.unsaved.values(),
                 robots=[
                     robot_row(robots[name], self._assignments) for name in unsaved if name in robots
@@ -73,6 +76,7 @@ class Checkpointer:
         except StateFileError as error:
             consequence = "the mission goes on, but a restart would forget what happens from now"
             self._alerts.set("state_file", f"{error}; {consequence}", "error")
+            self._history.limit_backlog()
             self._has_failed = True
             return False
         if self._has_failed:
@@ -80,9 +84,19 @@ class Checkpointer:
         self._alerts.clear("state_file")
         self._tasks.changes.mark_saved()
         self._fleet.mark_saved()
+        self._history.mark_saved()
         self._message_ids.clear()
         self._saved, self._has_failed = self._mission_row(clock=0.0), False
         return True
+
+    def _is_clock_due(self) -> bool:
+        """Return whether so much time has passed since the last write that it is worth one."""
+        now = self._context.now
+        if not now.possibly_after(self._tried_at, _CLOCK_SAVE_SECONDS):
+            return False
+        if self._tasks.postponed_count or self._history.is_eventful:
+            return True
+        return bool(self._fleet.robots) and now.possibly_after(self._tried_at, _IDLE_SAVE_SECONDS)
 
     def _mission_row(self, *, clock: float) -> MissionRow:
         return MissionRow(

@@ -7,17 +7,24 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
+from cmrta_ros.mission.history import HistoryChanges, HistoryEvent, MissionTotals, RobotTotals
 from cmrta_ros.mission.storage.format import (
     FORMAT_VERSION,
     MissionRow,
     RobotRow,
     UnknownFieldError,
+    decode_event,
     decode_mission,
+    decode_mission_totals,
     decode_record,
     decode_robot,
+    decode_robot_totals,
+    encode_event,
     encode_mission,
+    encode_mission_totals,
     encode_record,
     encode_robot,
+    encode_robot_totals,
 )
 from cmrta_ros.mission.tasks import TaskRecord
 from cmrta_ros.model import InputError
@@ -27,10 +34,10 @@ from cmrta_ros.model.limits import MAX_TASKS
 REMEMBERED_MESSAGES = MAX_TASKS
 _APPLICATION_ID = int.from_bytes(b"cmrt", "big")
 _LOCK_WAIT_SECONDS = 1.0
-_SCHEMA = f"""
+_FORMAT_1 = f"""
     BEGIN;
     PRAGMA application_id = {_APPLICATION_ID};
-    PRAGMA user_version = {FORMAT_VERSION};
+    PRAGMA user_version = 1;
     CREATE TABLE ledger (id INTEGER PRIMARY KEY, json TEXT NOT NULL, crc INTEGER NOT NULL);
     CREATE TABLE robots (name TEXT PRIMARY KEY, json TEXT NOT NULL, crc INTEGER NOT NULL);
     CREATE TABLE tasks (
@@ -41,6 +48,13 @@ _SCHEMA = f"""
     CREATE TABLE messages (number INTEGER PRIMARY KEY, sent_at INTEGER NOT NULL);
     COMMIT;
 """
+# The rows of format 1 are read as they are. A new file takes this step too.
+_MIGRATION = (
+    "CREATE TABLE events (number INTEGER PRIMARY KEY, json TEXT NOT NULL, crc INTEGER NOT NULL)",
+    "CREATE TABLE totals (id INTEGER PRIMARY KEY, json TEXT NOT NULL, crc INTEGER NOT NULL)",
+    "CREATE TABLE robot_totals (name TEXT PRIMARY KEY, json TEXT NOT NULL, crc INTEGER NOT NULL)",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
 
 _Row = TypeVar("_Row")
 
@@ -52,12 +66,17 @@ class StateFileError(InputError):
 class StateFile:
     """An open and locked state file. Every method raises StateFileError, naming the cause.
 
-    Without a path it is a temporary file, so that closed tasks take no memory either way.
+    Without a path it is a temporary file, so that closed tasks take no memory either way. One of
+    format 1 is migrated by its first write, in the same transaction.
+
+    Args:
+        copy_of: The file that errors are to name, if `path` is only a copy that is read.
     """
 
-    def __init__(self, path: Path | None = None) -> None:
-        self._name = f"the state file {str(path)!r}" if path else "the temporary state file"
-        self._version = FORMAT_VERSION
+    def __init__(self, path: Path | None = None, *, copy_of: Path | None = None) -> None:
+        self._name = name_of(copy_of or path)
+        self._is_copy = copy_of is not None
+        self._has_history = False
         with self._explained("opened"):
             if path:
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -74,10 +93,11 @@ class StateFile:
     def write(
         self,
         mission: MissionRow,
+        history: HistoryChanges,
         *,
         tasks: Iterable[TaskRecord] = (),
         robots: Iterable[RobotRow] = (),
-        forgotten_robots: Iterable[str] = (),
+        forgotten_robots: Collection[str] = (),
         message_ids: Collection[int] = (),
     ) -> None:
         """Add or replace rows: all of them, or none."""
@@ -87,22 +107,25 @@ class StateFile:
         ]
         robot_rows = [(robot.name, *_with_crc(encode_robot(robot))) for robot in robots]
         with self._explained("written"), self._database as database:
+            # Python would begin no transaction for the statements of the migration.
+            database.execute("BEGIN")
+            if not self._has_history:
+                for statement in _MIGRATION:
+                    database.execute(statement)
             database.execute(
                 "REPLACE INTO ledger VALUES (1, ?, ?)", _with_crc(encode_mission(mission))
             )
             database.executemany("REPLACE INTO tasks VALUES (?, ?, ?, ?, ?)", task_rows)
             database.executemany("DELETE FROM robots WHERE name = ?", zip(forgotten_robots))
             database.executemany("REPLACE INTO robots VALUES (?, ?, ?)", robot_rows)
-            if self._version < FORMAT_VERSION:
-                # Older rows are read as they are, so the number is all that has to change.
-                database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            self._write_history(history, forgotten_robots)
             if message_ids:
                 database.executemany("INSERT INTO messages VALUES (NULL, ?)", zip(message_ids))
                 database.execute(
                     "DELETE FROM messages WHERE number <= (SELECT max(number) FROM messages) - ?",
                     (REMEMBERED_MESSAGES,),
                 )
-        self._version = FORMAT_VERSION
+        self._has_history = True
 
     def mission(self) -> MissionRow | None:
         """Return the mission's own row, or None if the file is new."""
@@ -135,27 +158,63 @@ class StateFile:
             rows = self._database.execute("SELECT sent_at FROM messages ORDER BY number")
             return [message_id for (message_id,) in rows]
 
+    def totals(self) -> tuple[MissionTotals, list[RobotTotals]]:
+        """Return the history's totals, of the mission and of each robot."""
+        if not self._has_history:
+            return MissionTotals(), []
+        if not (rows := self._read(decode_mission_totals, "totals")):
+            raise self.refusal("is damaged (its history has no totals)")
+        return rows[0], self._read(decode_robot_totals, "robot_totals")
+
+    def latest_events(self) -> list[HistoryEvent]:
+        """Return the history's events since the last one that was dropped, oldest first."""
+        if not self._has_history:
+            return []
+        # A full disk leaves a gap in their numbers.
+        rows = """events WHERE number >= (
+            SELECT max(number) FROM events WHERE number - 1 NOT IN (SELECT number FROM events)
+        ) ORDER BY number"""
+        return self._read(decode_event, rows)
+
     def close(self) -> None:
         self._database.close()
+
+    def _write_history(self, history: HistoryChanges, forgotten_robots: Iterable[str]) -> None:
+        database, last = self._database, history.totals.events
+        totals_row = _with_crc(encode_mission_totals(history.totals))
+        database.execute("REPLACE INTO totals VALUES (1, ?, ?)", totals_row)
+        database.executemany("DELETE FROM robot_totals WHERE name = ?", zip(forgotten_robots))
+        database.executemany(
+            "REPLACE INTO robot_totals VALUES (?, ?, ?)",
+            [(robot.name, *_with_crc(encode_robot_totals(robot))) for robot in history.robots],
+        )
+        # Deleting comes first, so that the new rows take the pages of the old.
+        database.execute("DELETE FROM events WHERE number <= ?", (last - history.kept_events,))
+        numbered = enumerate(history.events, start=last - len(history.events) + 1)
+        database.executemany(
+            "REPLACE INTO events VALUES (?, ?, ?)",
+            [(number, *_with_crc(encode_event(event))) for number, event in numbered],
+        )
 
     def _claim(self, path: Path | None) -> None:
         """Lock the file for as long as it is open, and write nothing unless it is ours or empty."""
         database = self._database
         database.execute("PRAGMA locking_mode = EXCLUSIVE")
         database.execute("BEGIN EXCLUSIVE")
-        owner, version, page_size, health = (
+        owner, version, page_size, health, has_history = (
             database.execute(query).fetchone()[0]
             for query in (
                 "PRAGMA application_id",
                 "PRAGMA user_version",
                 "PRAGMA page_size",
                 "PRAGMA integrity_check(1)",
+                "SELECT count(*) FROM sqlite_master WHERE name = 'events'",
             )
         )
         database.rollback()
         # Asked only now, because SQLite empties a file whose first write was cut short.
         if not path or not path.stat().st_size:
-            database.executescript(_SCHEMA)
+            database.executescript(_FORMAT_1)
         elif owner != _APPLICATION_ID:
             raise self.refusal("is not a mission of cmrta_ros")
         elif version > FORMAT_VERSION:
@@ -167,7 +226,7 @@ class StateFile:
         elif health != "ok":
             raise self.refusal(f"is damaged ({' '.join(health.split())})")
         else:
-            self._version = version
+            self._has_history = bool(has_history)
 
     def _read(self, decode: Callable[[str], _Row], rows: str, *values: object) -> list[_Row]:
         with self._explained("read"):
@@ -184,9 +243,8 @@ class StateFile:
 
     def refusal(self, what: str) -> StateFileError:
         """Return the error for a file that cannot be used, and of which `what` says why."""
-        return StateFileError(
-            f"{self._name} {what}. It was left as it is: move it away, or set another state_file"
-        )
+        advice = ". It was left as it is: move it away, or set another state_file"
+        return StateFileError(f"{self._name} {what}{'' if self._is_copy else advice}")
 
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:
@@ -198,6 +256,11 @@ class StateFile:
             raise StateFileError(f"{self._name} cannot be {verb}: {error}") from None
         except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
             raise self.refusal(f"is damaged ({error})") from None
+
+
+def name_of(path: Path | None) -> str:
+    """Return what errors call the state file at `path`."""
+    return f"the state file {str(path)!r}" if path else "the temporary state file"
 
 
 def _with_crc(text: str) -> tuple[str, int]:

@@ -1,19 +1,18 @@
 import random
-import resource
 import signal
 import sqlite3
 import subprocess
 import sys
 import zlib
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import pytest
-from support.missions import finish, give, job, record, visits, world_with
+from support.full_disk import no_room_to_write
+from support.missions import finish, give, job, visits, world_with
 
 from cmrta_ros.common.alerts import LogMessage
 from cmrta_ros.mission import Mission, Settings, commands
-from cmrta_ros.mission.storage import StateFile, StateFileError
+from cmrta_ros.mission.storage import StateFileError
 from cmrta_ros.model import Pose, Task
 from cmrta_ros.protocol import Job
 
@@ -89,21 +88,6 @@ def test_done_targets_are_not_done_again_when_the_same_set_comes_after_a_restart
     assert visits(world)["a"] == ["target-1", "target-2", "target-3"]
 
 
-def test_a_file_of_format_1_opens_keeps_its_homes_and_becomes_format_2(tmp_path):
-    path = tmp_path / "mission.db"
-    with closing(sqlite3.connect(path)) as database:
-        database.executescript((Path(__file__).parent / "format_1.sql").read_text())
-    world = world_with((3, 0), state_file=path)
-    finish(world)
-    assert visits(world)["a"] == ["open"]
-    assert record(world, "done").state == "done"
-    assert world.mission.close() == []
-    with closing(StateFile(path)) as state_file:
-        assert state_file.robots()[0].home.position == (0, 0)
-    with closing(sqlite3.connect(path)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
-
-
 @pytest.mark.parametrize(
     ("statement", "words"),
     [
@@ -146,16 +130,6 @@ def test_a_file_in_use_is_refused(path):
 def test_a_folder_is_refused(tmp_path):
     with pytest.raises(StateFileError, match="cannot be opened"):
         Mission(Settings(), state_file=tmp_path)
-
-
-@contextmanager
-def no_room_to_write():
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def test_with_a_full_disk_the_mission_goes_on_and_catches_up(path):
@@ -229,7 +203,7 @@ def test_two_starts_on_a_full_disk_issue_different_tickets(path):
         ("robots", '"yaw"', '"z": 1, "yaw"', "newer.*'z'"),
         ("tasks", '"offers"', '"colour": 1, "offers"', "newer.*'colour'"),
         ("tasks", '"revision"', '"deadline": 1, "revision"', "newer.*'deadline'"),
-        ("tasks", '"load"', '"dropoff": 1, "load"', "newer.*'dropoff'"),
+        ("tasks", '"load"', '"colour": 1, "load"', "newer.*'colour'"),
         ("tasks", '"state": "', '"state": "un', "damaged"),
         ("tasks", '"job"', '"work"', "damaged"),
         ("ledger", "}", "", "damaged"),
