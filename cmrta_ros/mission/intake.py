@@ -28,9 +28,9 @@ class TaskIntake:
         policy: ReplanPolicy,
         tasks: TaskRegistry,
         assignments: Assignments,
-        context: Context | None = None,
+        context: Context,
     ) -> None:
-        self._context = context or tasks._context
+        self._context = context
         self._alerts = alerts
         self._policy = policy
         self._tasks = tasks

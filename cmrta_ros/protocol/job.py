@@ -51,21 +51,7 @@ class Job:
 
     def delayed(self, seconds: float) -> "Job":
         """Return it with each of the `times` that it sets later by `seconds`."""
-        if self.times == _NO_TIMES:
-            return self
-        release, earliest, latest, deadline, opens, closes = (
-            time if time == unset else time + seconds
-            for time, unset in zip(self.times, _NO_TIMES, strict=True)
-        )
-        task = replace(
-            self.task,
-            release=release,
-            earliest=earliest,
-            latest=latest,
-            deadline=deadline,
-            dropoff=self.task.dropoff and replace(self.task.dropoff, earliest=opens, latest=closes),
-        )
-        return replace(self, task=task)
+        return self if self.times == _NO_TIMES else replace(self, task=self.task.shifted(seconds))
 
     def check_places(self) -> None:
         """Raise InputError if a stop is only the name of a place, which a mission cannot find."""

@@ -7,7 +7,6 @@ from cmrta_ros.mission.assignments.routes import STANDOFF, Assignments
 from cmrta_ros.mission.assignments.stops import (
     station_stop,
     task_stop,
-    without_stops,
     without_tasks,
     work_at,
 )
@@ -20,7 +19,6 @@ __all__ = [
     "Revisions",
     "station_stop",
     "task_stop",
-    "without_stops",
     "without_tasks",
     "work_at",
 ]

@@ -47,11 +47,6 @@ def without_tasks(stops: Sequence[Stop], tasks: Collection[str]) -> list[Stop]:
     return without(stops, lambda stop: stop.task_id in tasks)
 
 
-def without_stops(stops: Sequence[Stop], keys: Collection[tuple[StopKind, str]]) -> list[Stop]:
-    """Return the stops whose `key` is not among `keys`, as `without` does."""
-    return without(stops, lambda stop: stop.key in keys)
-
-
 def without(stops: Sequence[Stop], is_dropped: Callable[[Stop], bool]) -> list[Stop]:
     """Return the other stops. A dropped leg joins the next one, so that stays drivable."""
     kept: list[Stop] = []

@@ -62,9 +62,9 @@ class DeadlineMonitor:
             self._alerts.clear("overdue")
 
     def _note_opening(self, record: TaskRecord) -> None:
-        """Ask for a plan if the task was left out of the last for being early."""
+        """Ask for a plan for a task in no route: a robot without permits may now have it."""
         is_left_out = record.state in (TaskState.PENDING, TaskState.UNASSIGNED)
-        if is_left_out and not (record.is_overdue or record.needs_operator):
+        if is_left_out and not record.needs_operator:
             self._policy.trigger()
 
     def _check(self, record: TaskRecord) -> None:
@@ -99,7 +99,7 @@ class DeadlineMonitor:
         task, work = job.task, work_at(job, record.next_kind)
         self._tasks.set_overdue(record, time > task.deadline)
         # The limits themselves are still in time.
-        times = [task.release, work.earliest]
+        times = [work.earliest]
         times += [math.nextafter(limit, math.inf) for limit in (task.deadline, record.closes_at)]
         if time > record.closes_at and not record.needs_operator:
             if self._may_have_begun(record):

@@ -40,7 +40,7 @@ class ExecutionMonitor:
         revisions: Revisions,
         handovers: Handovers,
         dispatcher: Dispatcher,
-        stations: Stations | None = None,
+        stations: Stations,
     ) -> None:
         self._context = context
         self._alerts = alerts
@@ -123,7 +123,7 @@ class ExecutionMonitor:
                 continue
             if report.task_id:
                 self._reports.apply(robot, report)
-            elif self._stations:
+            else:
                 self._stations.apply_report(robot, report)
         self._dispatcher.note_reports(state)
         self._check_presence(robot)

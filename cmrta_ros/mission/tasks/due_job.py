@@ -15,7 +15,10 @@ _SETTLED_BY_THE_PICKUP = (
 
 
 def adjust_job(record: TaskRecord) -> Job | None:
-    """Return what the record's `due_job` must now be, or None if that is its job as it stands."""
+    """Return what the record's `due_job` must now be, or None if that is its job as it stands.
+
+    With a carrier, what the pickup has settled is taken from its `due_job` so far.
+    """
     job = record.job
     task = _without_times(job.task) if record.is_repeat and job.has_times else job.task
     if job.max_interval and record.interval_start is not None:

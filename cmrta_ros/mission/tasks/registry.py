@@ -168,7 +168,7 @@ class TaskRegistry:
 
     def update(self, record: TaskRecord, job: Job) -> None:
         """Change what is asked within the present occurrence, or the wait for the next."""
-        before, record.job = record.job, job
+        before, record.job, record.adjusted_job = record.job, job, record.due_job
         longer = job.repeat_after - before.repeat_after
         if record.is_between_occurrences:
             self._postpone(record, max(record.not_before + longer, math.ulp(0)))
