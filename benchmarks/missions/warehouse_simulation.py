@@ -71,7 +71,7 @@ class WarehouseSimulation(Simulation):
         rng = random.Random(0)
         self.metric = warehouse.floor_metric()
         self.robots = [
-            WarehouseRobot(f"robot-{number}", Pose(*start), rng, _PROFILE, self.metric)
+            WarehouseRobot(f"robot{number}", Pose(*start), rng, _PROFILE, self.metric)
             for number, start in enumerate(warehouse.STARTS[: len(ranges)], 1)
         ]
         for robot, metres in zip(self.robots, ranges, strict=True):
