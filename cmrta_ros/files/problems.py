@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -123,13 +123,18 @@ def read_problem_file(path: PathLike, *, decimal: DecimalMark | None = None) -> 
     return with_places_resolved(read_unresolved(Path(path), decimal), Location(Path(path)))
 
 
-def read_unresolved(path: Path, decimal: DecimalMark | None) -> ProblemFile:
-    """Return what a problem file says, with places still as names: a robots file may add some."""
+def read_unresolved(
+    path: Path, decimal: DecimalMark | None, *, unread: Collection[str] = ()
+) -> ProblemFile:
+    """Return what a problem file says, with places still as names: a robots file may add some.
+
+    If it is a table, the columns of the `unread` fields are ignored, with a warning.
+    """
     kind, text = _read_with_format(path, decimal)
     if kind == "library":
         return (benchmark_parser(text) or parse_tsplib)(text, path)
     if kind == "table":
-        contents = build_contents(parse_table_records(text, path, "task", decimal))
+        contents = build_contents(parse_table_records(text, path, "task", decimal, unread))
     else:
         contents = parse_problem(parse_documents(text, path), decimal)
     _warn_of_degrees([task for task in contents.tasks if task.place is None], Location(path))

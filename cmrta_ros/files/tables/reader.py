@@ -1,7 +1,7 @@
 """Tasks, robots, stations or places from a CSV or TSV file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +24,15 @@ _SUM_LABEL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mea
 
 
 def parse_table_records(
-    text: str, path: Path, kind: str, decimal: DecimalMark | None
+    text: str, path: Path, kind: str, decimal: DecimalMark | None, unread: Collection[str] = ()
 ) -> list[Record]:
-    """Return the records in the text of the table at `path`, whose `kind` is in RECORD_FIELDS."""
+    """Return the records in the text of the table at `path`, whose `kind` is in RECORD_FIELDS.
+
+    The columns of the `unread` fields are ignored, with a warning.
+    """
     if is_topic_echo(text):
         return parse_topic_echo(text, path)
-    table = parse_table(text, path, RECORD_FIELDS[kind])
+    table = parse_table(text, path, tuple(f for f in RECORD_FIELDS[kind] if f not in unread))
     rows = [(row.location, table.cells(row)) for row in table.rows]
     numbers = cell_numbers(cell for _, row in rows for cell in row.items())
     style = NumberStyle(numbers, table.delimiter, decimal)

@@ -9,6 +9,8 @@ from support.text_files import write
 
 from cmrta_ros import InputError, InputWarning, Pose, Robot, Task
 from cmrta_ros.files import read_problem, read_problem_file, read_robots
+from cmrta_ros.files.fields import DROPOFF_FIELDS
+from cmrta_ros.files.problems import read_unresolved
 from cmrta_ros.model.limits import MAX_ROBOTS, MAX_TASKS
 
 pytestmark = pytest.mark.filterwarnings("error::cmrta_ros.InputWarning")
@@ -242,3 +244,10 @@ def test_a_dropoff_that_lacks_the_unit_of_its_pickup_is_warned_of(tmp_path):
     with pytest.warns(InputWarning, match="'dropoff_x' states no unit, so its numbers are metres"):
         (task,) = read_problem_file(write(tmp_path, "t.csv", table)).tasks
     assert task.dropoff.position == (3000, 4)
+
+
+def test_the_columns_of_unread_fields_may_hold_anything(tmp_path):
+    path = write(tmp_path, "t.csv", "x,y,dropoff_x\n1,2,3\n")
+    with pytest.warns(InputWarning, match="ignored: 'dropoff_x'"):
+        contents = read_unresolved(path, None, unread=DROPOFF_FIELDS)
+    assert contents.tasks == (Task("1", 1, 2),)
