@@ -90,10 +90,14 @@ class TaskLog:
         if task.id not in self._released:
             self.record_release([task.id], now)
         before, self._latest[task.id] = self._latest.get(task.id), task
-        if task.id not in self.unsettled:
-            return
         is_next_occurrence = before is not None and task.occurrence != before.occurrence
-        if task.times_done or not task.is_open or is_next_occurrence:
+        has_had_turn = task.times_done or (task.job.repeat_after and is_next_occurrence)
+        if task.id not in self.unsettled:
+            if before and task.is_open and not before.is_open:
+                # The operator has asked for it again.
+                self.unsettled.add(task.id)
+                self.settled -= 1
+        elif has_had_turn or not task.is_open:
             self.unsettled.remove(task.id)
             self.settled += 1
             self.changed_at = now

@@ -7,29 +7,22 @@ import sys
 
 import numpy as np
 import pytest
+from support.disc_missions import position_at, quick_scenario
 from support.missions import walled_floor
 
-from cmrta_ros.mission import Settings
-from cmrta_ros.model import InputError, InputWarning, Pose, Problem, Robot, Task
-from cmrta_ros.sim.headless import Fault, Scenario, simulate
+from cmrta_ros.model import InputError, InputWarning, Pose, Robot, Task
+from cmrta_ros.sim.headless import Fault, simulate
 
-# A search of one iteration, and short waits, keep the runs short.
-QUICK = {"time_limit": 0.04, "threads": 1, "robot_timeout": 2.0}
 PAIR = [Robot("a", 0, 0), Robot("b", 0, 6)]
 ONE_EACH = [Task("s", 4, 0), Task("t", 4, 6)]
 
 
-def scenario(robots=PAIR, tasks=ONE_EACH, *, metric=None, settings=None, **fields):
-    problem = Problem(robots, tasks, **({"metric": metric} if metric else {}))
-    return Scenario(problem, settings=Settings(**QUICK | (settings or {})), **fields)
+def scenario(robots=PAIR, tasks=ONE_EACH, **fields):
+    return quick_scenario(robots, tasks, **fields)
 
 
 def run(*arguments, **fields):
     return simulate(scenario(*arguments, **fields))
-
-
-def position_at(result, robot, time):
-    return tuple(result.trace.track(robot)[round(time * 10)])
 
 
 def test_the_result_agrees_with_the_trace():
