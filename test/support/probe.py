@@ -31,6 +31,8 @@ _OUTPUTS = {
     "allocation": msg.Allocation,
     "pareto_front": msg.ParetoFront,
     "task_status": msg.TaskStatusArray,
+    "task_events": msg.TaskEventArray,
+    "fleet_status": msg.FleetStatus,
     "markers": MarkerArray,
     "diagnostics": DiagnosticArray,
     "heartbeat": msg.Heartbeat,
@@ -57,6 +59,14 @@ def task(name, x, y, **fields):
 
 def tasks(*items):
     return msg.TaskArray(tasks=items)
+
+
+def job(name, x=0, y=0, **fields):
+    return msg.Job(id=name, pose=pose(x, y), **fields)
+
+
+def jobs(*items):
+    return msg.JobArray(jobs=items)
 
 
 def robot_state(name, x, y, **fields):
@@ -196,6 +206,19 @@ class Probe:
             return wanted.items() <= states.items()
 
         self.wait(matches, f"the states {wanted}")
+
+    def events(self):
+        return [event for message in self.heard("task_events") for event in message.events]
+
+    def wait_for_robot(self, name, **wanted):
+        """Return a robot's part of `fleet_status`, once its fields have these values."""
+
+        def matching():
+            robots = (self.latest("fleet_status") or msg.FleetStatus()).robots
+            fields = {"name": name, **wanted}.items()
+            return [r for r in robots if all(getattr(r, key) == value for key, value in fields)]
+
+        return self.wait(matching, f"robot {name} with {wanted} in fleet_status")[0]
 
     def result_of(self, future, what):
         self.wait(future.done, what)

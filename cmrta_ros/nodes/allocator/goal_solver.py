@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 from cmrta_ros import msg
 from cmrta_ros.action import Allocate, AllocateJobs
 from cmrta_ros.mission import Settings
-from cmrta_ros.model import Dropoff, Front, Metric, Problem, Robot, Station, StraightLines, Task
+from cmrta_ros.model import Front, Metric, Problem, Robot, Station, StraightLines, Task
 from cmrta_ros.nodes.allocator.suspect_times import describe_suspect_time
 from cmrta_ros.nodes.common.conversions.extras import check_no_extras
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message, time_to_message
@@ -62,7 +62,7 @@ class GoalSolver:
             goal,
             settings,
             [robot_from_message(robot, settings, places, start=start) for robot in goal.robots],
-            [_counted_from(start, task) for task in tasks],
+            [task.shifted(-start) for task in tasks],
             [station_from_message(station, places) for station in goal.stations],
         )
         if warning := describe_suspect_time(tasks, start):
@@ -112,20 +112,3 @@ class GoalSolver:
 
     def _front_message(self, front: Front) -> msg.ParetoFront:
         return front_to_message(front, front.pick_index(), 0, self.header)
-
-
-def _counted_from(start: float, task: Task) -> Task:
-    """Return the task with its times in seconds from `start`."""
-
-    def window(stop: Task | Dropoff) -> dict[str, Any]:
-        latest = stop.latest - start
-        # A window that has closed by then must still open before it closes.
-        return {"earliest": min(max(0.0, stop.earliest - start), latest), "latest": latest}
-
-    return replace(
-        task,
-        **window(task),
-        deadline=task.deadline - start,
-        release=max(0.0, task.release - start),
-        dropoff=task.dropoff and replace(task.dropoff, **window(task.dropoff)),
-    )

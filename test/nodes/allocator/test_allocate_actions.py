@@ -2,21 +2,27 @@ import math
 
 import pytest
 from action_msgs.msg import GoalStatus
-from cmrta_ros.action import Allocate
+from builtin_interfaces.msg import Time
+from cmrta_ros.action import Allocate, AllocateJobs
 from rclpy.action import ActionClient
-from support.probe import robot_state, task
+from support.probe import job, robot_state, task
+
+from cmrta_ros import msg
 
 
 def test_goals_are_solved_refused_and_cancelled_and_move_no_robot(probe, start):
     start(robots="a")
     probe.place("a", 0, 0)
-    client = ActionClient(probe.node, Allocate, "allocate")
-    probe.wait(client.server_is_ready, "the action server")
+    clients = {
+        Allocate: ActionClient(probe.node, Allocate, "allocate"),
+        AllocateJobs: ActionClient(probe.node, AllocateJobs, "allocate_jobs"),
+    }
+    probe.wait(lambda: all(c.server_is_ready() for c in clients.values()), "the action servers")
     probe.wait_until_said("a: idle")
     feedback = []
 
-    def send(**fields):
-        sent = client.send_goal_async(Allocate.Goal(**fields), feedback.append)
+    def send(action=Allocate, **fields):
+        sent = clients[action].send_goal_async(action.Goal(**fields), feedback.append)
         return probe.result_of(sent, "the goal to be accepted")
 
     def outcome(handle):
@@ -37,7 +43,12 @@ def test_goals_are_solved_refused_and_cancelled_and_move_no_robot(probe, start):
     assert costs == pytest.approx([8, 8, 10, 5])
     assert small.result.front.selected == 1
 
+    late = job("late", 4, 3, deadline=Time(sec=101))
+    timed = send(AllocateJobs, robots=[msg.Robot(name="a")], jobs=[late], start=Time(sec=100))
+    assert [schedule.lateness for schedule in outcome(timed).result.schedules] == [4]
+
     for fields, words in [
+        ({"action": AllocateJobs, "jobs": [job("j", place="hall")]}, "'hall' is not known"),
         ({"robots": robots, "tasks": [task("t", math.nan, 0)]}, "task 't'"),
         ({"robots": [robots[0], robots[0]]}, "'a' is used 2 times"),
         ({"robots": robots, "balance": 3.0}, "balance"),
@@ -51,4 +62,5 @@ def test_goals_are_solved_refused_and_cancelled_and_move_no_robot(probe, start):
     assert cancelled.status == GoalStatus.STATUS_CANCELED
     assert cancelled.result.front.allocations
     assert probe.latest("allocation") is None
-    client.destroy()
+    for client in clients.values():
+        client.destroy()

@@ -11,6 +11,7 @@ from cmrta_ros.nodes.common.conversions.geometry import (
     goal_from_message,
     pose_from_message,
     pose_to_message,
+    time_to_message,
     yaw_from_quaternion,
 )
 
@@ -37,3 +38,12 @@ def test_a_goal_has_a_heading_of_zero_only_on_request():
 def test_an_error_says_whose_pose_it_is():
     with pytest.raises(InputError, match=r"^target 3: pose: y"):
         goal_from_message(pose(1, math.nan), "target 3")
+
+
+@pytest.mark.parametrize(
+    ("seconds", "expected"),
+    [(1.25, (1, 250_000_000)), (2 - 1e-12, (1, 999_999_999)), (1e12, (2**31 - 1, 0))],
+)
+def test_a_time_becomes_the_nearest_that_a_message_holds(seconds, expected):
+    time = time_to_message(seconds)
+    assert (time.sec, time.nanosec) == expected
