@@ -76,7 +76,7 @@ class Services:
     def _select_plan(self, request: Any, _response: object) -> str:
         plan = request.plan or self._mission.view().plan_number
         self._mission.apply(commands.SelectPlan(plan, request.index))
-        return f"the robots follow allocation {request.index} of plan {plan}"
+        return f"allocation {request.index} of plan {plan} is selected"
 
     def _cancel_tasks(self, request: Any, response: Any) -> str:
         wanted = [*self._mission.view().open_tasks] if request.all else list(request.ids)

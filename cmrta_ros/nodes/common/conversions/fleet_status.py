@@ -1,6 +1,6 @@
 """The robots and stations of a mission, which are only ever sent: FleetStatus.msg and its parts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from std_msgs.msg import Header
 
@@ -23,7 +23,6 @@ def fleet_status_to_message(
     visits = expected_visits(mission)
     counts = [len(of_robot) for of_robot in visits.values() if of_robot]
     most = MAX_VISITS if sum(counts) <= MAX_VISITS else MAX_VISITS // len(counts)
-    blockers = _blockers(mission.stations)
     return msg.FleetStatus(
         header=header,
         session=mission.session,
@@ -32,7 +31,7 @@ def fleet_status_to_message(
         started_at=time_to_message(mission.started_at or 0.0),
         waiting_for=list(mission.waiting_for),
         robots=[
-            _robot_to_message(robot, visits.get(name, ()), most, blockers.get(name, ()))
+            _robot_to_message(robot, mission, visits[name], most)
             for name, robot in mission.robots.items()
         ],
         stations=[_station_to_message(station) for station in mission.stations.values()],
@@ -40,13 +39,8 @@ def fleet_status_to_message(
     )
 
 
-def _blockers(stations: Mapping[str, StationView]) -> dict[str, tuple[str, ...]]:
-    """Return, for each robot in a queue, the robots that have the slots."""
-    return {robot: station.occupants for station in stations.values() for robot in station.queue}
-
-
 def _robot_to_message(
-    view: RobotView, visits: Sequence[Visit], most_visits: int, blocked_by: Sequence[str]
+    view: RobotView, mission: MissionView, visits: Sequence[Visit], most_visits: int
 ) -> msg.RobotStatus:
     message = msg.RobotStatus(
         name=view.name,
@@ -56,7 +50,7 @@ def _robot_to_message(
         radius=(view.robot and view.robot.radius) or DEFAULT_RADIUS,
         held=view.is_held,
         waits_for=view.waits_for,
-        blocked_by=list(blocked_by),
+        blocked_by=_blocked_by(view.name, mission) if view.waits_for else [],
         load=float(view.load),
         carried=list(view.carried),
         visits=[visit_to_message(visit) for visit in visits[:most_visits]],
@@ -67,10 +61,19 @@ def _robot_to_message(
     if view.state:
         message.activity, message.task_id = view.state.activity, view.state.task_id
     if view.robot:
-        message.range, message.capacity = view.robot.range, view.robot.capacity
+        # A plan's capacity does not count the deliveries on board.
+        delivering = sum(mission.open_tasks[task].job.task.load for task in view.carried)
+        message.range = view.robot.range
+        message.capacity = max(0.0, view.robot.capacity - delivering)
     if view.state_of_charge is not None:
         message.state_of_charge = float(view.state_of_charge)
     return message
+
+
+def _blocked_by(robot: str, mission: MissionView) -> list[str]:
+    """Return the robots that have the slots for which this one queues."""
+    queued_at = (station for station in mission.stations.values() if robot in station.queue)
+    return [occupant for station in queued_at for occupant in station.occupants]
 
 
 def _station_to_message(view: StationView) -> msg.StationStatus:
