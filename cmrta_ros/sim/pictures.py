@@ -24,7 +24,7 @@ _MIN_REST = 2.0
 
 
 def save_run_plot(path: Path, scenario: Scenario, result: SimulationResult) -> None:
-    """Save the tracks, tasks and times as driven, beside the front of the first plan."""
+    """Save the tracks, tasks and times as driven, and a static scenario's first front."""
     limit = _MAX_TRACK_POINTS // len(result.robots)
     tracks, is_cut = {}, False
     for robot in result.trace.robots:
@@ -33,7 +33,8 @@ def save_run_plot(path: Path, scenario: Scenario, result: SimulationResult) -> N
     if is_cut:
         Location(path).warn(f"each track is drawn only up to its first {limit:,} bends")
     problem = _problem_as_run(scenario, result)
-    save_summary(path, problem, _summarise(scenario, result), result.first_front, tracks)
+    front = result.first_front if scenario.is_static else None
+    save_summary(path, problem, _summarise(scenario, result), front, tracks)
 
 
 def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult) -> None:

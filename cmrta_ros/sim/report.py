@@ -39,9 +39,7 @@ def report(
         tolerance: The metres within which a robot had to come to a task, if that was checked.
         position_errors: How near it came to each task that is done, in metres.
     """
-    # The first plan says little about a mission whose tasks come later, or again.
-    is_static = not (scenario.release or scenario.repeat_after or scenario.commands)
-    plan = result.first_front.pick() if result.first_front and is_static else None
+    plan = result.first_front.pick() if result.first_front and scenario.is_static else None
     sections = [
         [
             f"{count_of(len(result.tasks), 'task')}, {count_of(len(result.robots), 'robot')}: "

@@ -146,6 +146,13 @@ class Scenario:
         metric = self.problem.metric
         return Walls(metric.planning_map) if isinstance(metric, MapMetric) else None
 
+    @property
+    def is_static(self) -> bool:
+        """Whether the first plan covers the whole run: no work comes later or again."""
+        latest_opening = max((task.earliest for task in self.problem.tasks), default=0.0)
+        has_later_input = self.release or self.repeat_after or self.commands
+        return not has_later_input and latest_opening <= self.settings.lookahead
+
     def job_of(self, task: Task) -> Job:
         """Return one of the problem's tasks as a mission is given it."""
         repeat_after = self.repeat_after.get(task.id, 0.0)
