@@ -20,10 +20,12 @@ class _Spacing(NamedTuple):
     to_walls: float
     to_robots: float
     to_tasks: float
+    to_stations: float
 
 
-# The first leaves a lane on every side. The second is for floors that have no such room left.
-_SPACINGS = (_Spacing(3.0, 4.5, 3.0), _Spacing(0.5, 1.5, 1.5))
+# The first leaves a lane on every side, and room for a station's slots and its queue. The second is
+# for floors that have no such room left.
+_SPACINGS = (_Spacing(3.0, 4.5, 3.0, 10.0), _Spacing(0.5, 1.5, 1.5, 1.5))
 # Metres. Bodies that are closer than this, to each other or to a wall, count as touching.
 _MIN_GAP = 0.01
 _NEIGHBOURS = tuple(product((-1, 0, 1), repeat=2))
@@ -75,7 +77,9 @@ class _ParkingFloor:
     def __init__(self, problem: Problem) -> None:
         self._metric = problem.metric if isinstance(problem.metric, MapMetric) else None
         self._walls = Walls(self._metric.planning_map) if self._metric else None
-        self._tasks = KDTree(np.reshape([task.position for task in problem.tasks], (-1, 2)))
+        stops = [stop for task in problem.tasks for stop in (task, task.dropoff) if stop]
+        self._tasks = KDTree(np.reshape([stop.position for stop in stops], (-1, 2)))
+        self._stations = KDTree(np.reshape([each.position for each in problem.stations], (-1, 2)))
 
     def separate(self, bodies: list[tuple[Point, float]]) -> list[Point]:
         """Return a centre for each (centre, radius), so that no two of the bodies overlap."""
@@ -110,6 +114,7 @@ class _ParkingFloor:
             for ring in self._wavefront(anchor, radius):
                 is_clear = self._clearance(ring) >= (1 + spacing.to_walls) * radius
                 is_clear &= self._tasks.query(ring)[0] >= (1 + spacing.to_tasks) * radius
+                is_clear &= self._stations.query(ring)[0] >= (1 + spacing.to_stations) * radius
                 for x, y in ring[is_clear].round(3).tolist():
                     if parked.distance((x, y)) >= (1 + spacing.to_robots) * radius:
                         yield x, y

@@ -10,7 +10,7 @@ from cmrta_ros import InputError, Problem, Robot, Task
 from cmrta_ros.files import read_problem
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Pose, Station
 from cmrta_ros.sim.parking import separate_robots
 
 
@@ -64,3 +64,11 @@ def test_a_small_room_is_packed_tightly_and_no_robot_is_put_through_its_wall():
     assert min(math.dist(a.position, b.position) for a, b in combinations(parked, 2)) > 0.6
     with pytest.raises(InputError, match=r"is full after \d+ of the 40 robots"):
         separated(two_rooms([Robot(f"r{n}", 2, 1.5) for n in range(40)]))
+
+
+def test_a_robot_that_is_moved_blocks_no_dropoff_and_no_station():
+    robots = [Robot(f"r{n}", 0, 0) for n in range(20)]
+    tasks, stations = [Task("t", 9, 9, dropoff=(1.2, 0))], [Station("c", -2, 0, kind="charger")]
+    _, *moved = separated(Problem(robots, tasks, stations=stations))
+    assert min(math.dist(robot.position, (1.2, 0)) for robot in moved) > 0.75
+    assert min(math.dist(robot.position, (-2, 0)) for robot in moved) > 2
