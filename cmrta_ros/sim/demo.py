@@ -82,7 +82,7 @@ def _options(given: Mapping[str, str], *, in_gazebo: bool) -> DemoOptions:
 def _demonstrate(options: DemoOptions, signals: Sequence[int], *, in_gazebo: bool) -> int:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cmrta-")))
-        programs = gazebo_programs(options, folder) if in_gazebo else kinematic_programs(options)
+        programs = (gazebo_programs if in_gazebo else kinematic_programs)(options, folder)
         show(
             f"{len(options.problem.robots)} robots and {len(options.problem.tasks)} tasks"
             f"{' in Gazebo' * in_gazebo}, at up to {options.speedup:g} times real time, "

@@ -100,6 +100,29 @@ def test_a_scenario_runs_with_its_releases_repeats_and_deaths(tmp_path):
     assert re.search(r"simulated for 35\.\d s, as long as was asked for", output)
 
 
+def test_a_robot_charges_for_a_delivery_and_keeps_a_window_on_the_clock(tmp_path):
+    scenario, state_file = tmp_path / "shift.yaml", tmp_path / "shift.db"
+    scenario.write_text("""
+        settings: {time_limit: 0.1, top_up_level: 0}
+        places: {bay: {x: 4, y: 1}}
+        stations: [{id: dock, kind: charger, x: 1, y: 0}]
+        robots: [{name: a, x: 0, y: 0, range: 6, full_range: 30, charge_rate: 5, end: open}]
+        tasks: [{id: tote, x: 4, y: 0, load: 1, deadline: 2, dropoff: {place: bay, earliest: 20}}]
+    """)
+    flags = [scenario, "--speedup=8", "--state-file", state_file]
+    with demo(tmp_path / "demo.svg", *flags) as process:
+        output, _ = process.communicate()
+    assert process.returncode == 0, output
+    assert "1 of 1 task done within 0.25 m" in output
+    *_, charging, least_range = map(float, re.findall(r"(?m)^a +(.*\d)$", output)[-1].split())
+    assert charging > 0.5
+    assert 3 <= least_range <= 5.2
+    late = float(re.search(r"at most (\S+) s \(tote\)", output)[1])
+    assert late >= 17.9
+    assert f"{late} s late" in (tmp_path / "demo.svg").read_text()
+    assert state_file.exists()
+
+
 def test_the_manual_has_every_option():
     page = (ROOT / "docs/simulation.md").read_text().split("### Options")[1].split("\n#")[0]
     rows = dict(re.findall(r"(?m)^\| `(\w+)` \| `?(.*?)`? ?\|", page))

@@ -45,7 +45,7 @@ def gazebo_programs(options: DemoOptions, folder: Path) -> list[Program]:
         Program("gazebo", server),
         *([Program("gazebo_window", ["gz", "sim", "-g"], may_end=True)] if options.gui else []),
         _bridge(options, folder),
-        allocator_program(options, dict(_robot_parameters(options.problem.robots))),
+        allocator_program(options, folder, dict(_robot_parameters(options.problem.robots))),
         *(_follower(robot, options) for robot in options.problem.robots),
         *rviz_programs(options),
     ]
@@ -73,9 +73,12 @@ def _robot_parameters(robots: Iterable[Robot]) -> Iterator[tuple[str, object]]:
         prefix = f"robot.{robot.name}."
         if robot.capabilities:
             yield f"{prefix}capabilities", sorted(robot.capabilities)
-        for name in ("range", "capacity"):
-            if math.isfinite(limit := getattr(robot, name)):
-                yield prefix + name, limit
+        limits = {
+            "range": math.inf if robot.charges else robot.range,
+            "capacity": robot.capacity,
+            "full_capacity": robot.capacity_after_unloading,
+        }
+        yield from ((prefix + name, most) for name, most in limits.items() if math.isfinite(most))
         if isinstance(end := robot.end, Pose):
             yield f"{prefix}end", [value for value in (end.x, end.y, end.yaw) if value is not None]
         elif end != "start":
@@ -124,7 +127,7 @@ def _bridge(options: DemoOptions, folder: Path) -> Program:
 
 
 def _follower(robot: Robot, options: DemoOptions) -> Program:
-    parameters = {
+    parameters: dict[str, object] = {
         "use_sim_time": True,
         "driver": options.driver,
         "pose_source": "topics" if options.driver == "direct" else "tf",
@@ -132,6 +135,12 @@ def _follower(robot: Robot, options: DemoOptions) -> Program:
         "turn_speed": TURN_SPEED,
         "radius": DEFAULT_RADIUS,
     }
+    if robot.charges:
+        parameters |= {
+            "full_range": robot.full_range,
+            "charge_rate": robot.charge_rate,
+            "battery_reserve": options.scenario.settings.battery_reserve,
+        }
     is_killable = robot.name in options.killable_robots
     module = "cmrta_ros.sim.gazebo.killable_follower" if is_killable else "cmrta_ros.nodes.follower"
     return Program(

@@ -1,6 +1,7 @@
 """The kinematic fleet: a node round the headless simulator's robots.
 
-It links their followers to the allocator over topics, and publishes their poses and the clock.
+It links their followers to the allocator over topics, and publishes their poses, their batteries
+and the clock.
 """
 
 import random
@@ -25,6 +26,7 @@ from cmrta_ros.sim.headless.fleet import SimulatedFleet
 from cmrta_ros.sim.headless.network import Network
 from cmrta_ros.sim.headless.simulation import DEFAULT_RATE, STATE_PERIOD
 from cmrta_ros.sim.ros import power_cut
+from cmrta_ros.sim.ros.battery_topic import BatteryPublisher
 from cmrta_ros.sim.ros.options import DemoOptions
 
 _STEP = 1 / DEFAULT_RATE
@@ -77,11 +79,13 @@ class _RobotTopics:
         self._now = now
         self._states = node.create_publisher(msg.RobotState, "robot_states", 10)
         self._odometry = node.create_publisher(Odometry, f"{robot.name}/odom", 10)
+        charges = robot.battery.state_of_charge is not None
+        self._battery = BatteryPublisher(node, robot.name, robot.battery) if charges else None
         inputs.subscribe(msg.Route, f"{robot.name}/route", self._on_route)
         inputs.subscribe(Empty, f"{robot.name}/{power_cut.TOPIC}", self._on_power_cut)
 
     def publish(self, *, only_if_changed: bool) -> None:
-        """Publish the true pose and, while the robot lives, its state."""
+        """Publish the true pose and charge and, while the robot lives, its state."""
         robot, header = (
             self._robot,
             Header(frame_id="map", stamp=Time(seconds=self._now()).to_msg()),
@@ -91,6 +95,8 @@ class _RobotTopics:
         odometry = Odometry(header=header)
         odometry.pose.pose = pose_to_message(robot.pose)
         self._odometry.publish(odometry)
+        if self._battery:
+            self._battery.publish_if_due(self._now(), is_charging=robot.is_charging)
 
     def _on_route(self, message: msg.Route) -> None:
         self._robot.receive(route_from_message(message), self._now())

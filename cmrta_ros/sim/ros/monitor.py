@@ -9,6 +9,7 @@ from cmrta_ros import msg
 from cmrta_ros.model import Allocation, Bounds, Front, Problem, Route, Unassigned
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
+from cmrta_ros.sim.ros.activity_log import ActivityLog
 
 _BUSY = (msg.TaskStatus.PENDING, msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE)
 
@@ -19,6 +20,7 @@ class MissionMonitor:
     Attributes:
         tasks: The status of each task, by id.
         states: The state of each robot, by name.
+        activities: What each robot of the problem has done, by name.
         robots_present: How many robots the allocator can plan for.
         first_front: The first front with a task of the problem in it.
         first_front_time: When it was made, on the simulated clock.
@@ -27,6 +29,7 @@ class MissionMonitor:
     def __init__(self, node: Node, problem: Problem) -> None:
         self.tasks: dict[str, msg.TaskStatus] = {}
         self.states: dict[str, msg.RobotState] = {}
+        self.activities = {robot.name: ActivityLog() for robot in problem.robots}
         self.robots_present = 0
         self.first_front: Front | None = None
         self.first_front_time = 0.0
@@ -56,9 +59,12 @@ class MissionMonitor:
 
     def _on_state(self, state: msg.RobotState) -> None:
         self.states[state.name] = state
+        if state.name in self.activities:
+            self.activities[state.name].record_state(state)
 
     def _on_route(self, route: msg.Route) -> None:
         self._routes[route.robot] = route
+        self.activities[route.robot].record_route(route)
 
     def _on_diagnostics(self, diagnostics: DiagnosticArray) -> None:
         self.robots_present = robots_present(diagnostics)

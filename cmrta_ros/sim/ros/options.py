@@ -1,5 +1,6 @@
 """The options of a mission on ROS processes, from the demo's flags or the launch arguments."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -48,6 +49,7 @@ class DemoOptions:
     speedup: float = setting(2.0, "the most simulated seconds in a real one", 0.01, 100)
     picture: str = setting("", "where to save the picture of the driven tracks")
     animation: str = setting("", "where to save a GIF of the mission")
+    state_file: str = setting("", "a new file in which to keep the mission, for cmrta report")
     gui: bool = setting(False, "show Gazebo's window, and go on after the report")
     rviz: bool = setting(False, "start RViz, and go on after the report")
     driver: str = setting("direct", "'direct', or 'nav2' for a lidar and a Nav2 stack on each")
@@ -92,6 +94,11 @@ class DemoOptions:
     def truth_topic(self) -> str:
         """The direct driver steers by the truth. Nav2 gets the wheels' odometry on `odom`."""
         return "ground_truth" if self.driver == "nav2" else "odom"
+
+    @property
+    def state_path(self) -> Path | None:
+        """Where the allocator keeps the mission, if anywhere."""
+        return _path(self.state_file) if self.state_file else None
 
     @cached_property
     def contents(self) -> ProblemFile:
@@ -139,6 +146,9 @@ class DemoOptions:
             if path:
                 check_output(_path(path), suffixes)
                 check_not_input(_path(path), map_files(self.contents))
+        if self.state_path and (self.state_path.exists() or not self.state_path.parent.is_dir()):
+            # The clock starts afresh, so an earlier mission's times would mean nothing.
+            raise Location(self.state_path).error("state_file must be a new file in a folder")
         self.refuse(_unsupported(self.scenario), "a mission on ROS processes")
         names = [robot.name for robot in self.problem.robots]
         if self.stop_robot and self.stop_robot not in names:
@@ -172,10 +182,11 @@ def _unsupported(scenario: Scenario) -> Iterator[str]:
             yield f"the fault {fault.kind!r}"
         elif fault.duration is not None:
             yield "'for' on the fault 'dead'"
-    # The message for a task has no such fields.
-    for name in ("robots", "excluded_robots"):
-        if any(getattr(task, name) for task in scenario.problem.tasks):
-            yield f"{name!r} on a task"
+    if scenario.commands:
+        yield "commands"
+    # The allocator would count it from its own start, which is well before the fleet's.
+    if any(math.isfinite(robot.end_by) for robot in scenario.problem.robots):
+        yield "'end_by' on a robot"
 
 
 def _examples() -> Path:

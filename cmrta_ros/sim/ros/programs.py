@@ -1,8 +1,11 @@
 """The processes of a simulation, as commands that the demo or a launch file can start."""
 
+import json
 import shutil
 import sys
 from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
 from typing import NamedTuple
 
 import yaml
@@ -10,7 +13,7 @@ from ament_index_python.packages import get_package_share_path
 
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission import changed_settings
-from cmrta_ros.model import InputError
+from cmrta_ros.model import InputError, Pose, Problem, Station
 from cmrta_ros.sim.ros.options import DemoOptions
 
 
@@ -31,8 +34,13 @@ def node_command(module: str, parameters: Mapping[str, object], namespace: str =
     return [*command, "-r", f"__ns:=/{namespace}"] if namespace else command
 
 
-def allocator_program(options: DemoOptions, robot_parameters: Mapping[str, object]) -> Program:
-    """Return the allocator with the scenario's settings and map, and these `robot.*` parameters."""
+def allocator_program(
+    options: DemoOptions, folder: Path, robot_parameters: Mapping[str, object]
+) -> Program:
+    """Return the allocator with the scenario's settings and site, and these `robot.*` parameters.
+
+    The file of stations and places that it reads is written to `folder`.
+    """
     contents, metric = options.contents, options.problem.metric
     parameters = {
         "use_sim_time": True,
@@ -44,6 +52,10 @@ def allocator_program(options: DemoOptions, robot_parameters: Mapping[str, objec
         "use_all_robots": options.problem.use_all_robots,
         **robot_parameters,
     }
+    if options.problem.stations or options.problem.places:
+        parameters["problem_file"] = str(_write_site(options.problem, folder))
+    if options.state_path:
+        parameters["state_file"] = str(options.state_path)
     if isinstance(metric, MapMetric):
         parameters["robot_radius"] = metric.robot_radius
         for name in ("unknown_is_free", "snap_tolerance", "occupied_threshold"):
@@ -66,7 +78,24 @@ def rviz_programs(options: DemoOptions) -> list[Program]:
     return [Program("rviz", command, may_end=True)]
 
 
-def kinematic_programs(options: DemoOptions) -> list[Program]:
+def kinematic_programs(options: DemoOptions, folder: Path) -> list[Program]:
     """Return the programs of a mission on the kinematic fleet, but for the supervisor."""
     fleet = node_command("cmrta_ros.sim.ros.fleet", {"options": options.words()})
-    return [allocator_program(options, {}), Program("fleet", fleet), *rviz_programs(options)]
+    allocator = allocator_program(options, folder, {})
+    return [allocator, Program("fleet", fleet), *rviz_programs(options)]
+
+
+def _write_site(problem: Problem, folder: Path) -> Path:
+    """Write a problem file without robots and tasks, as those come over topics."""
+    site = {
+        "places": {name: _stated_fields(pose) for name, pose in problem.places.items()},
+        "stations": [_stated_fields(station) for station in problem.stations],
+        "tasks": [],
+    }
+    path = folder / "site.json"
+    path.write_text(json.dumps(site))
+    return path
+
+
+def _stated_fields(item: Pose | Station) -> dict[str, object]:
+    return {name: value for name, value in asdict(item).items() if value is not None}

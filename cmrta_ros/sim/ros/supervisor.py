@@ -7,19 +7,21 @@ from functools import partial
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Empty, Header
 
 from cmrta_ros import msg
 from cmrta_ros.maps import MapMetric
+from cmrta_ros.model import Robot
 from cmrta_ros.nodes.common.conversions.geometry import pose_from_message, seconds_from_message
+from cmrta_ros.nodes.common.conversions.jobs import job_to_message
 from cmrta_ros.nodes.common.conversions.maps import map_to_message
-from cmrta_ros.nodes.common.conversions.tasks import job_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
-from cmrta_ros.protocol import Job
 from cmrta_ros.sim.gazebo.bases import Bases
-from cmrta_ros.sim.headless import Completion, TaskResult
+from cmrta_ros.sim.gazebo.batteries import GazeboBattery
+from cmrta_ros.sim.headless import Completion, Scenario, TaskResult
 from cmrta_ros.sim.headless.result import Ending
-from cmrta_ros.sim.ros import power_cut
+from cmrta_ros.sim.ros import battery_topic, power_cut
 from cmrta_ros.sim.ros.ground_truth import GroundTruth, MissionLog
 from cmrta_ros.sim.ros.monitor import MissionMonitor
 from cmrta_ros.sim.ros.options import DemoOptions
@@ -34,7 +36,8 @@ _OVERTIME = 600.0
 class Supervisor(Node):
     """Reads the simulated clock off the true poses. `say` gets a line for each thing that happens.
 
-    The mission starts with the answer to its first tasks, or else when the fleet is ready.
+    The mission starts with the answer to its first tasks, or else when the fleet is ready. With a
+    window or a deadline it starts as they are sent, since they carry times on the clock.
 
     Attributes:
         start: The clock at the start of the mission, or None before it.
@@ -52,16 +55,25 @@ class Supervisor(Node):
         self.deaths: dict[str, float] = {}
         self._options, self._scenario, self._say = options, scenario, say
         self._ids = {task.id for task in problem.tasks}
+        self._jobs = [scenario.job_of(task) for task in problem.tasks]
         self._released: dict[str, float] = {}
         self._completions: dict[str, list[Completion]] = {r.name: [] for r in problem.robots}
         self._times_done: Counter[str] = Counter()
         self._busy_at = self._progress_at = 0.0
+        self._last_opening = _last_opening(scenario)
+        self._recharge_time = sum(map(_recharge_time, problem.robots))
         self._inputs = Subscriptions(self)
         for robot in self._completions:
             topic, record = f"{robot}/{options.truth_topic}", partial(self._record_pose, robot)
             self._inputs.subscribe(Odometry, topic, record, depth=200, is_stream=True)
         self._bases = Bases(self, self._inputs, options) if in_gazebo else None
-        self._tasks = self.create_publisher(msg.TaskArray, "tasks", LATCHED)
+        self._batteries: dict[str, GazeboBattery] = {}
+        for each in (robot for robot in problem.robots if robot.charges):
+            topic, record = f"{each.name}/{battery_topic.TOPIC}", partial(self._record_charge, each)
+            self._inputs.subscribe(BatteryState, topic, record, depth=200, is_stream=True)
+            if in_gazebo:
+                self._batteries[each.name] = GazeboBattery(self, each, scenario)
+        self._job_publisher = self.create_publisher(msg.JobArray, "jobs", LATCHED)
         self._power_cuts = {
             robot: self.create_publisher(Empty, f"{robot}/{power_cut.TOPIC}", 1)
             for robot in options.killable_robots
@@ -83,8 +95,8 @@ class Supervisor(Node):
         if now - self._busy_at > _SETTLE_SECONDS:
             return "one_round" if self._scenario.repeat_after else "finished"
         front = self.monitor.first_front
-        last_event = max([self._progress_at, *self._scenario.release.values()])
-        is_overdue = now > last_event + 2 * (front.pick().total if front else 0.0) + _OVERTIME
+        planned = (front.pick().total if front else 0.0) + self._recharge_time
+        is_overdue = now > max(self._progress_at, self._last_opening) + 2 * planned + _OVERTIME
         # Whoever has a window may keep the fleet busy.
         return "stuck" if is_overdue and not self._options.is_watched else None
 
@@ -98,16 +110,24 @@ class Supervisor(Node):
                 TaskResult(task.id, status.state, status.robot, released, (), status.reason)
             )
         front = self.monitor.first_front
-        return MissionLog(self.start or 0.0, ending, front, tasks, self._completions, self.deaths)
+        stays = {robot: list(log.stays()) for robot, log in self.monitor.activities.items()}
+        start = self.start or 0.0
+        return MissionLog(start, ending, front, tasks, self._completions, self.deaths, stays)
 
     def _record_pose(self, robot: str, odometry: Odometry) -> None:
         state = self.monitor.states.get(robot)
-        is_driving = bool(state and state.activity == state.DRIVING and robot not in self.deaths)
+        activity = state.activity if state and robot not in self.deaths else ""
         time, pose = (
             seconds_from_message(odometry.header.stamp),
             pose_from_message(odometry.pose.pose),
         )
-        self.truth.record(robot, time, pose, is_driving=is_driving)
+        self.truth.record(robot, time, pose, has_goal=activity in ("driving", "waiting"))
+        if battery := self._batteries.get(robot):
+            battery.update(time, pose.position, is_docked=activity == "charging")
+
+    def _record_charge(self, robot: Robot, battery: BatteryState) -> None:
+        time = seconds_from_message(battery.header.stamp)
+        self.truth.record_range(robot.name, time, battery.percentage * robot.full_range)
 
     def _tick(self) -> None:
         self._inputs.deliver()
@@ -128,6 +148,9 @@ class Supervisor(Node):
         monitor = self.monitor
         if not (self._released or self._is_fleet_ready()):
             return
+        if any(job.has_times for job in self._jobs):
+            self.start = self.truth.now
+            return
         self._release_tasks(0.0)
         states = (task.state for task in monitor.tasks.values())
         if monitor.first_front:
@@ -144,18 +167,18 @@ class Supervisor(Node):
         return (
             min(self.monitor.robots_present, len(self.monitor.states)) == robots
             and all(self.truth.samples.values())
+            and self._job_publisher.get_subscription_count() > 0
             and (not needs_map or self.count_subscribers("planning_map") >= robots)
         )
 
     def _release_tasks(self, now: float) -> None:
         scenario = self._scenario
-        due = [task for task in scenario.problem.tasks if scenario.release.get(task.id, 0) <= now]
+        due = [job for job in self._jobs if scenario.release.get(job.task.id, 0) <= now]
         if len(due) > len(self._released):
-            self._released = {task.id: scenario.release.get(task.id, 0.0) for task in due}
+            self._released = {job.task.id: scenario.release.get(job.task.id, 0.0) for job in due}
             # The topic keeps only its last message, so each has all tasks so far.
-            jobs = (Job(task, scenario.repeat_after.get(task.id, 0.0)) for task in due)
-            tasks = [job_to_message(job) for job in jobs]
-            self._tasks.publish(msg.TaskArray(header=Header(frame_id="map"), tasks=tasks))
+            jobs = [job_to_message(job.delayed(self.start or 0.0)) for job in due]
+            self._job_publisher.publish(msg.JobArray(header=Header(frame_id="map"), jobs=jobs))
 
     def _record_completions(self, now: float) -> None:
         for task in self.monitor.tasks.values():
@@ -188,3 +211,14 @@ class Supervisor(Node):
     def _count_open_tasks(self, robot: str) -> int:
         states = (task.state for task in self.monitor.tasks.values() if task.robot == robot)
         return sum(state in (msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE) for state in states)
+
+
+def _last_opening(scenario: Scenario) -> float:
+    """Return the last second at which a task is released or a window opens."""
+    stops = (stop for task in scenario.problem.tasks for stop in (task, task.dropoff) if stop)
+    return max([0.0, *scenario.release.values(), *(stop.earliest for stop in stops)])
+
+
+def _recharge_time(robot: Robot) -> float:
+    """Return the seconds in which an empty battery fills, or 0 if the robot does not charge."""
+    return robot.full_range / robot.charge_rate if robot.full_range and robot.charge_rate else 0.0

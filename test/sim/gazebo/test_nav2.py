@@ -1,4 +1,4 @@
-"""What Nav2 would be given: scans and frames from real Gazebo, and its launch arguments."""
+"""What Nav2 would be given: Gazebo's scans, frames and battery, and its launch arguments."""
 
 import math
 import os
@@ -9,7 +9,7 @@ import pytest
 import yaml
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
 from support import stand_ins
 from support.gazebo import require_gazebo
 from support.ros_harness import RosHarness
@@ -18,18 +18,28 @@ from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.common.conversions.geometry import pose_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
+from cmrta_ros.protocol import leg_length
 from cmrta_ros.sim.gazebo.nav2 import nav2_stacks
 from cmrta_ros.sim.gazebo.programs import gazebo_programs, supervisor_program
 from cmrta_ros.sim.ros.options import DemoOptions
 from cmrta_ros.sim.ros.process import ChildProcess
 
 
-def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, small_floor):
+def test_each_robot_has_a_true_scan_its_own_frames_a_watchdog_and_a_battery(tmp_path, small_floor):
     require_gazebo()
     stand_ins.provide()
     from tf2_msgs.msg import TFMessage
 
-    options = DemoOptions(robots=2, driver="nav2", map=str(small_floor), targets=1, speedup=1)
+    scenario = tmp_path / "scenario.yaml"
+    scenario.write_text("""
+        stations: [{id: dock, kind: charger, x: 0, y: 7}]
+        robots: [{name: robot1, x: -2.25, y: 2.75, full_range: 10, charge_rate: 1},
+                 {name: robot2, x: -0.85, y: 2.75}]
+        tasks: [{x: 4, y: 4}]
+    """)
+    options = DemoOptions(
+        scenario_file=str(scenario), driver="nav2", map=str(small_floor), speedup=1
+    )
     first, second = options.problem.robots
     with ExitStack() as stack:
         for program in [*gazebo_programs(options, tmp_path)[:2], supervisor_program(options)]:
@@ -39,6 +49,8 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
         scans, truth = world.listen(LaserScan, "scan"), world.listen(Odometry, "ground_truth")
         odometry, moving = world.listen(Odometry, "odom"), world.listen(TFMessage, "tf")
         fixed = world.listen(TFMessage, "tf_static", LATCHED)
+        battery = world.listen(BatteryState, "battery_state")
+        world.until(lambda: battery, "the battery")
         world.until(lambda: len(scans) > 2 and truth and odometry and moving and fixed, "all")
 
         links = [t for message in (moving[-1], fixed[-1]) for t in message.transforms]
@@ -64,6 +76,11 @@ def test_each_robot_has_a_true_scan_its_own_frames_and_a_watchdog(tmp_path, smal
         by_wheels, true = (pose_from_message(heard[-1].pose.pose) for heard in (odometry, truth))
         assert math.dist(np.add(first.position, by_wheels.position), true.position) < 0.05
         assert by_wheels.yaw == pytest.approx(true.yaw, abs=0.05)
+
+        battery.clear()
+        world.until(lambda: battery, "a reading at rest")
+        track = [pose_from_message(heard.pose.pose).position for heard in truth]
+        assert 10 * (1 - battery[-1].percentage) == pytest.approx(leg_length(track), abs=0.05)
 
 
 def test_each_robot_gets_a_stack_with_its_own_topics_and_start_that_sends_twist(

@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.missions import walled_floor
 
-from cmrta_ros.model import Allocation, Front, Pose, Problem, Robot, Route, Task
+from cmrta_ros.model import Allocation, Front, Pose, Problem, Robot, Route, Station, Task
+from cmrta_ros.protocol import Job, Stop
 from cmrta_ros.sim.headless import Completion, Scenario, TaskResult
 from cmrta_ros.sim.report import report
+from cmrta_ros.sim.ros.activity_log import Stay
 from cmrta_ros.sim.ros.ground_truth import GroundTruth, MissionLog
 from cmrta_ros.sim.ros.power_cut import is_time_to_cut
 
@@ -23,17 +27,17 @@ TASKS = [
 
 
 def mission_log(start, completions):
-    return MissionLog(start, "finished", Front((PLAN,)), TASKS, {"a": completions}, {})
+    return MissionLog(start, "finished", Front((PLAN,)), TASKS, {"a": completions}, {}, {})
 
 
-def recorded(a, b=((0, 1, 3),)):
+def recorded(a, b=((0, 1, 3),), scenario=SCENARIO):
     """Each robot goes through its (time, x, y) corners, and `a` has a goal from 1 s to 9 s."""
-    truth = GroundTruth(SCENARIO)
+    truth = GroundTruth(scenario)
     for time in np.arange(0, 201) / 20:
         for robot, corners in (("a", a), ("b", b)):
             times, *axes = np.transpose(corners)
             pose = Pose(*(np.interp(time, times, axis) for axis in axes))
-            truth.record(robot, time, pose, is_driving=robot == "a" and 1 < time <= 9)
+            truth.record(robot, time, pose, has_goal=robot == "a" and 1 < time <= 9)
     return truth
 
 
@@ -53,6 +57,52 @@ def test_a_task_counts_only_if_its_robot_said_so_and_was_there():
         "Least clearance: 1.80 m to a wall, 1.60 m between robots. No contact.",
         "1 of 3 tasks done.",
     ]
+
+
+def delivery_run(corners, stays):
+    """Robot `a` is to bring a tote from (2, 1) to (3, 1) by 5 s. The mission starts at 1 s."""
+    tote = Task("tote", 2, 1, load=2, dropoff=(3, 1), deadline=5)
+    dock = Station("dock", 3, 1, kind="charger")
+    robots = [Robot("a", 1, 1, range=5, full_range=20, charge_rate=4), Robot("b", 1, 3, range=9)]
+    scenario = Scenario(replace(PROBLEM, robots=robots, tasks=[tote], stations=[dock]))
+    truth = recorded(corners, [(0, 1, 3), (9, 3, 3)], replace(scenario, consumption=1.5))
+    for time, metres in [(0, 5), (7, 3), (9, 11), (10, 11)]:
+        truth.record_range("a", time, metres)
+    stops = {kind: Stop(Pose(0, 0), Job(tote), 1, kind=kind) for kind in ("pickup", "dropoff")}
+    stops["charge"] = Stop(Pose(3, 1), kind="charge", station=dock)
+    log = mission_log(1.0, [Completion("tote", 6.4)] if "dropoff" in stays else [])._replace(
+        tasks=[TaskResult("tote", "done", "a", 0.0, (), "")],
+        stays={"a": [Stay(stops[kind], *times) for kind, times in stays.items()]},
+    )
+    return scenario, truth.result(log)
+
+
+def test_a_delivery_and_a_charge_are_timed_by_the_robot_and_its_battery():
+    stays = {"pickup": (3, 3, 4), "dropoff": (6, 6, 7), "charge": (7, 7, 9)}
+    scenario, result = delivery_run([(1, 1, 1), (3, 2, 1), (4, 2, 1), (6, 3, 1)], stays)
+    a, b = result.robots
+    assert [(v.kind, v.x, v.departure, v.load) for v in a.visits] == [
+        ("pickup", 2, 3, 2),
+        ("dropoff", 3, 6, 0),
+        ("charge", 3, 8, 0),
+    ]
+    assert (a.least_range, a.charging, a.visits[-1].range) == (3, 2, 11)
+    assert (b.least_range, b.charging) == (pytest.approx(6), 0)
+    assert (result.tasks[0].done, result.tasks[0].carrier) == ((6,), "")
+    assert "1.0 s (tote)" in report(scenario, result)
+
+
+@pytest.mark.parametrize(
+    "corners", [[(1, 1, 2), (6, 3, 2), (7, 3, 1)], [(1, 3, 1), (6, 2, 1)], [(1, 1, 1), (3, 2, 1)]]
+)
+def test_a_delivery_counts_only_if_its_robot_was_at_the_pickup_and_then_at_the_dropoff(corners):
+    _, result = delivery_run(corners, {"pickup": (3, 3, 4), "dropoff": (6, 6, 7)})
+    assert result.tasks[0].is_missed
+
+
+def test_a_load_that_is_on_board_at_the_end_has_its_carrier():
+    _, result = delivery_run([(1, 1, 1), (3, 2, 1)], {"pickup": (3, 3, 4)})
+    assert result.tasks[0].carrier == "a"
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,8 @@ def test_options_come_back_from_their_texts():
         ({"fleet": "3"}, "fleet needs a scenario_file"),
         ({"scenario_file": "a.yaml", "targets": "5"}, "targets cannot be scattered"),
         ({"scenario_file": "a.yaml", "robots": "5"}, "give the number of robots as fleet"),
+        ({"state_file": __file__}, "state_file must be a new file"),
+        ({"state_file": "/nowhere/a.db"}, "state_file must be a new file in a folder"),
         ({"animation": "a.mp4"}, "must end in one of: .gif"),
     ],
 )
@@ -45,11 +47,11 @@ def test_what_a_scenario_asks_in_vain_is_refused_by_name(tmp_path):
         simulation:
           message_loss: 0.1
           faults: [{at: 1, kind: restart}, {at: 1, kind: dead, robot: a, for: 3}]
-        robots: [{name: a, x: 0, y: 0, radius: 0.3, speed: 4}]
-        tasks: [{x: 2, y: 2, robots: [a]}]
+        robots: [{name: a, x: 0, y: 0, radius: 0.3, speed: 4, end_by: 9}]
+        tasks: [{x: 2, y: 2}]
     """)
     options = DemoOptions(scenario_file=str(path))
-    with pytest.raises(InputError, match=r"message_loss, the fault 'restart', 'for' .*, 'robots'"):
+    with pytest.raises(InputError, match=r"message_loss, the fault 'restart', 'for' .*, 'end_by'"):
         options.check()
     with pytest.raises(
         InputError, match=r"Gazebo cannot honour a radius .* speed .* without a map"
