@@ -1,11 +1,14 @@
 """How quickly and how well a running allocator answers, and how it bears a large, long mission."""
 
 import argparse
+import json
 import random
 import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import cmrta_ros.msg as msg
 import numpy as np
@@ -23,6 +26,9 @@ ROBOTS = 10
 TASKS = 200
 COLD_FACTOR = 50
 _ROUND_OF_TASKS = 250
+_CHARGERS = [
+    {"id": f"charger-{x}", "kind": "charger", "x": x, "y": FLOOR_METRES / 2} for x in (25, 75)
+]
 
 Row = tuple[str, str]
 
@@ -36,29 +42,57 @@ def latency(samples: int) -> list[Row]:
         for name in harness.robots:
             harness.listen(f"{name}/waypoints", Path)
         harness.idle(1.0)
-        tasks = [_new_task_seconds(harness) for _ in range(samples)]
+        tasks = [_new_task_seconds(harness, harness.add_tasks)[1] for _ in range(samples)]
         losses = [_loss_seconds(harness) for _ in range(max(1, samples // 2))]
-    return [
-        (
-            f"From {what} to the new paths, {len(seconds)} times",
-            "median {:.0f} ms, 95th percentile {:.0f} ms".format(
-                *np.percentile(seconds, [50, 95]) * 1000
-            ),
-        )
-        for what, seconds in (("a new task", tasks), ("a declared loss", losses))
-    ]
+    return [_latency_row("a new task", tasks), _latency_row("a declared loss", losses)]
 
 
-def _new_task_seconds(harness: NodeHarness) -> float:
+def delivery_latency(samples: int, jobs: int = TASKS) -> list[Row]:
+    """As `latency`, with `jobs` open deliveries: each new one is cancelled before the next."""
+    with tempfile.NamedTemporaryFile("w", suffix=".json") as problem_file:
+        json.dump({"tasks": [], "stations": _CHARGERS}, problem_file)
+        problem_file.flush()
+        with running("delivery_latency", problem_file=problem_file.name) as harness:
+            # Robots that stand still unpaused would soon be planned as far behind.
+            harness.pause()
+            harness.add_carriers(ROBOTS)
+            harness.add_deliveries(jobs)
+            harness.wait(lambda: len(_planned(harness)) == jobs)
+            for name in harness.robots:
+                harness.listen(f"{name}/route", msg.Route)
+            harness.idle(1.0)
+            seconds = [_new_delivery_seconds(harness) for _ in range(samples)]
+            routes = [harness.latest[f"{name}/route"][0] for name in harness.robots]
+    charges = sum(stop.kind == "charge" for route in routes for stop in route.stops)
+    return [_latency_row(f"a new delivery among {jobs} with {charges} charging stops", seconds)]
+
+
+def _latency_row(what: str, seconds: list[float]) -> Row:
+    median, high = np.percentile(seconds, [50, 95]) * 1000
+    return (
+        f"From {what} to the new routes, {len(seconds)} times",
+        f"median {median:.0f} ms, 95th percentile {high:.0f} ms",
+    )
+
+
+def _planned(harness: NodeHarness) -> set[str]:
+    return {task for route in harness.plan.routes for task in route.task_ids}
+
+
+def _new_task_seconds(harness: NodeHarness, add: Callable[[int], list[str]]) -> tuple[str, float]:
+    """Return the id of the task that `add` sends, and the seconds until it is planned."""
     harness.idle(0.1 + 0.1 * random.random())
     began = time.time()
-    [task] = harness.add_tasks(1)
+    [task] = add(1)
+    harness.wait(lambda: task in _planned(harness))
+    return task, harness.latest["allocation"][1] - began
 
-    def is_planned() -> bool:
-        return any(task in route.task_ids for route in harness.plan.routes)
 
-    harness.wait(is_planned)
-    return harness.latest["allocation"][1] - began
+def _new_delivery_seconds(harness: NodeHarness) -> float:
+    task, seconds = _new_task_seconds(harness, harness.add_deliveries)
+    harness.cancel(task)
+    harness.wait(lambda: task not in _planned(harness))
+    return seconds
 
 
 def _loss_seconds(harness: NodeHarness) -> float:
@@ -161,18 +195,23 @@ def _megabytes_after_a_round(harness: NodeHarness) -> float:
     return harness.megabytes()
 
 
+# Each part in full, and as a quick run.
+_PARTS = {
+    "latency": (partial(latency, 60), partial(latency, 2)),
+    "deliveries": (partial(delivery_latency, 100), partial(delivery_latency, 2, 20)),
+    "quality": (partial(quality, 6, COLD_FACTOR), partial(quality, 1, 2)),
+    "fleet": (partial(large_fleet, 100, 2000, 10), partial(large_fleet, 5, 50, 0.5)),
+    "memory": (partial(memory, 50_000), partial(memory, 500)),
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a small run of each part")
-    if parser.parse_args().quick:
-        rows = [*latency(2), *quality(1, 2), *large_fleet(5, 50, 0.5), *memory(500)]
-    else:
-        rows = [
-            *latency(60),
-            *quality(6, COLD_FACTOR),
-            *large_fleet(100, 2000, 10),
-            *memory(50_000),
-        ]
+    parser.add_argument("--only", choices=_PARTS, help="run only this part")
+    arguments = parser.parse_args()
+    parts = [_PARTS[arguments.only]] if arguments.only else _PARTS.values()
+    rows = [row for full, quick in parts for row in (quick if arguments.quick else full)()]
     print(f"With {TASKS} tasks and {ROBOTS} robots unless stated, on {machine()}.\n")
     print(markdown_table(["What", "Measured"], rows))
 

@@ -13,14 +13,24 @@ from typing import Any
 
 import cmrta_ros.msg as msg
 import rclpy
+from cmrta_ros.srv import CancelTasks
 from rclpy.executors import SingleThreadedExecutor
+from std_msgs.msg import Header
+from std_srvs.srv import Trigger
 
 from benchmarks.common import RESULTS, resident_megabytes
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Dropoff, Point, Pose, Task
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
+from cmrta_ros.nodes.common.conversions.jobs import job_to_message
+from cmrta_ros.nodes.common.conversions.robot_state import robot_state_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
+from cmrta_ros.protocol import EXTENSIONS, Job, RobotProfile, RobotState
 
 FLOOR_METRES = 100.0
+# A battery is about as large as a robot's share of 200 deliveries, so most routes need a charge.
+_CARRIER = RobotProfile(capacity=3, full_range=1500.0, charge_rate=4.0)
+_HANDLING_SECONDS = 10.0
+_LEAD_SECONDS = (600.0, 2400.0)
 _REPORT_SECONDS = 0.1
 _TIMEOUT_SECONDS = 120.0
 
@@ -47,6 +57,8 @@ class NodeHarness:
         self._reported_at = time.monotonic()
         self._states = node.create_publisher(msg.RobotState, "robot_states", 1000)
         self._tasks = node.create_publisher(msg.TaskArray, "tasks", LATCHED)
+        self._jobs = node.create_publisher(msg.JobArray, "jobs", LATCHED)
+        self._cancel = node.create_client(CancelTasks, "cancel_tasks")
         self.listen("allocation", msg.Allocation)
 
     def listen(self, topic: str, kind: type) -> None:
@@ -64,9 +76,43 @@ class NodeHarness:
         for name in (f"robot{number}" for number in range(count)):
             self.robots[name] = msg.RobotState(name=name, pose=self._random_pose())
 
+    def add_carriers(self, count: int) -> None:
+        """Add robots that deliver and charge, with batteries that are partly used."""
+        for name in (f"robot{number}" for number in range(count)):
+            state = RobotState(
+                name,
+                Pose(*self._random_point()),
+                profile=_CARRIER,
+                follows_route=True,
+                understands=EXTENSIONS,
+                state_of_charge=self._rng.uniform(0.3, 1.0),
+            )
+            self.robots[name] = robot_state_to_message(state, Header())
+
+    def add_deliveries(self, count: int) -> list[str]:
+        ids = self._new_ids(count)
+        tasks = [
+            Task(
+                task,
+                *self._random_point(),
+                load=1,
+                service_time=_HANDLING_SECONDS,
+                dropoff=Dropoff(*self._random_point(), service_time=_HANDLING_SECONDS),
+                deadline=time.time() + self._rng.uniform(*_LEAD_SECONDS),
+            )
+            for task in ids
+        ]
+        self._jobs.publish(msg.JobArray(jobs=[job_to_message(Job(task)) for task in tasks]))
+        return ids
+
+    def cancel(self, task: str) -> None:
+        self._call(self._cancel, CancelTasks.Request(ids=[task]))
+
+    def pause(self) -> None:
+        self._call(self._node.create_client(Trigger, "pause"), Trigger.Request())
+
     def add_tasks(self, count: int) -> list[str]:
-        ids = [str(self._task_count + number) for number in range(count)]
-        self._task_count += count
+        ids = self._new_ids(count)
         self._tasks.publish(
             msg.TaskArray(tasks=[msg.Task(id=i, pose=self._random_pose()) for i in ids])
         )
@@ -95,9 +141,19 @@ class NodeHarness:
     def megabytes(self) -> float:
         return resident_megabytes(self._process.pid)
 
+    def _call(self, client: Any, request: Any) -> None:
+        self.wait(client.service_is_ready)
+        self.wait(client.call_async(request).done)
+
+    def _new_ids(self, count: int) -> list[str]:
+        self._task_count += count
+        return [str(number) for number in range(self._task_count - count, self._task_count)]
+
+    def _random_point(self) -> Point:
+        return self._rng.uniform(0, FLOOR_METRES), self._rng.uniform(0, FLOOR_METRES)
+
     def _random_pose(self) -> Any:
-        x, y = (self._rng.uniform(0, FLOOR_METRES) for _ in range(2))
-        return pose_to_message(Pose(x, y))
+        return pose_to_message(Pose(*self._random_point()))
 
 
 @contextmanager
