@@ -1,0 +1,1 @@
+"""Seeded missions in which everything goes wrong, and the referees that watch them."""
