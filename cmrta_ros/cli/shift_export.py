@@ -65,7 +65,7 @@ def _cell(column: str, value: Any) -> Any:
 def _shift_fields(shift: ShiftReport) -> Fields:
     return {
         "start": shift.started_at,
-        "end": shift.time or None,
+        "end": shift.time if shift.has_history else None,
         "detail_from": shift.detail_from,
         **_task_totals_fields(shift.tasks),
         "done": shift.done,

@@ -7,6 +7,7 @@ from pathlib import Path
 from cmrta_ros.cli.shift_report import headline, task_counts
 from cmrta_ros.common.times import is_date
 from cmrta_ros.mission import Period, ShiftReport, TaskState
+from cmrta_ros.model import InputError
 from cmrta_ros.viz.plot import save_figure
 
 # Periods are recorded in the order of their ends, but for the seconds that it takes to notice one.
@@ -15,6 +16,8 @@ _MAX_DISORDER_SECONDS = 10.0
 
 def save_shift_picture(path: Path, shift: ShiftReport) -> None:
     """Save the picture in the format that the suffix of `path` names."""
+    if not shift.has_history:
+        raise InputError("the state file has no history to draw")
     # matplotlib takes longer to import than a report takes to make.
     from cmrta_ros.viz.intervals import Interval
     from cmrta_ros.viz.shift import RobotShift, ShiftSummary, TaskEnding, build_shift_figure

@@ -27,7 +27,7 @@ def shift_report(shift: ShiftReport, *, full: bool = False) -> str:
 
 def headline(shift: ShiftReport) -> str:
     """Return from when to when the shift goes, and on which clock."""
-    if shift.started_at is None or not shift.time:
+    if shift.started_at is None or not shift.has_history:
         return "Shift without a history"
     span = f"Shift from {format_time(shift.started_at)} to {_time_of(shift, shift.time)}"
     clock = local_time(shift.time).tzname() if is_date(shift.time) else "on a simulated clock"
@@ -51,7 +51,7 @@ def _time_of(shift: ShiftReport, time: float) -> str:
 
 
 def _heading_lines(shift: ShiftReport) -> Iterator[str]:
-    if shift.started_at is None or not shift.time:
+    if shift.started_at is None or not shift.has_history:
         yield f"{headline(shift)}: the file is of format 1, or its allocator's clock has not run."
         return
     yield f"{headline(shift)}: {format_duration(shift.seconds)} recorded"
@@ -86,9 +86,9 @@ def _figure_lines(shift: ShiftReport) -> Iterator[str]:
 
 
 def _robot_lines(shift: ShiftReport) -> Iterator[str]:
-    if not shift.time or not shift.robots:
+    if not shift.has_history or not shift.robots:
         return
-    rows = [("robot", "done", "late", "distance (m)", *ACTIVITIES)]
+    rows: list[tuple[str, ...]] = [("robot", "done", "late", "distance (m)", *ACTIVITIES)]
     rows += [_robot_cells(robot.name, [robot]) for robot in shift.robots]
     if len(shift.robots) > 1:
         rows.append(_robot_cells("all robots", shift.robots))

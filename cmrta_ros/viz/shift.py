@@ -149,7 +149,8 @@ def _draw_utilisation(axes: Axes, shift: ShiftSummary, height: float) -> list[Ar
 def seconds_in_bins(intervals: Sequence[Interval], edges: FloatArray) -> FloatArray:
     """Return how many seconds of the `intervals` lie between each two neighbouring `edges`."""
     starts, ends = np.reshape([(each.start, each.end) for each in intervals], (-1, 2)).T
-    return np.diff(np.clip(edges[:, None] - starts, 0, ends - starts).sum(axis=1))
+    up_to_edges: FloatArray = np.clip(edges[:, None] - starts, 0, ends - starts).sum(axis=1)
+    return np.diff(up_to_edges)
 
 
 def _draw_shares(axes: Axes, robots: Sequence[RobotShift], height: float) -> list[Artist]:
@@ -190,8 +191,7 @@ def _draw_waits(axes: Axes, shift: ShiftSummary) -> None:
             handles += axes.plot(*np.transpose(points), label=label, **{"ms": size} | style)
     if any(task.lateness for task in done):
         axes.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)
-    title = "Wait of each task, from its release until it was done" if done else "No task done"
-    axes.set(title=title, ylabel=f"wait ({name})")
+    axes.set(title="Wait of each task, from its release until it was done", ylabel=f"wait ({name})")
     axes.set_ylim(0, 1.08 * max((task.wait for task in done), default=0) / unit or 1)
     _set_time_axis(axes, shift)
     axes.grid(axis="y")

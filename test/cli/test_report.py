@@ -33,7 +33,7 @@ def path(tmp_path_factory):
     world = world_with((0, 0), state_file=path, max_attempts=1)
     results = {
         FORMULA: Outcome("done", "@71 C", extras=(("photo", "1.png"),)),
-        "jammed": Outcome("failed", "the door is shut"),
+        "jammed": Outcome("failed", "the door is shut" + "!" * 9000),
     }
     robot, worker = world.robots["a"], TimedWork()
     worker.work = lambda work, _: results.get(work.stop.task_id, Outcome("done"))
@@ -77,7 +77,11 @@ def test_the_csv_has_the_figures_of_the_json_and_keeps_text_as_text(cmrta, path,
     assert float(robot["driving"]) == pytest.approx(shift["robots"][0]["driving"], abs=1e-3) != 0
     assert [task["id"] for task in shift["tasks"]] == [FORMULA, "jammed", "gone", "007", "tote"]
     assert [row["task"] for row in tasks] == [f"'{FORMULA}", "jammed", "gone", "'007", "tote"]
-    assert (tasks[0]["result"], tasks[0]["result_extras"]) == ("'@71 C", "photo=1.png")
+    assert (tasks[0]["result"], tasks[0]["result_extras"]) == (
+        "'@71 C",
+        "photo=1.png",
+    )
+    assert len(tasks[1]["reason"]) == 1000
     assert float(tasks[0]["lateness"]) == pytest.approx(float(tasks[0]["end"]) - 4)
 
 
@@ -101,13 +105,22 @@ def test_the_picture_is_saved(cmrta, path, tmp_path):
         assert len(picture.getcolors(2**24)) > 100
 
 
+def test_a_file_without_a_history_has_counts_but_no_picture(cmrta, tmp_path):
+    path = tmp_path / "mission.db"
+    Mission(Settings(), state_file=path).close()
+    assert "without a history" in cmrta(path)[1]
+    status, _, err = cmrta(path, "--plot", tmp_path / "shift.png")
+    assert (status, list(tmp_path.iterdir())) == (2, [path])
+    assert "no history to draw" in err
+
+
 @pytest.mark.parametrize(
     ("name", "flags", "words"),
     [
         ("missing.db", [], "No such file"),
         (".", [], "is a folder"),
-        ("empty.db", [], "holds no mission"),
-        ("tasks.csv", [], "not a database"),
+        ("empty.db", [], "not a mission"),
+        ("tasks.csv", [], "not a mission"),
         ("tasks.csv", ["--csv", "tasks.csv"], "is an input"),
         ("empty.db", ["--csv", "other.db"], "must end in"),
         ("empty.db", ["--csv", "--json"], "cannot both be printed"),

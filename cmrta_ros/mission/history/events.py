@@ -4,9 +4,12 @@ import math
 from typing import NamedTuple
 
 from cmrta_ros.mission.tasks import TaskState, TaskView
+from cmrta_ros.protocol import DONE
 
 ACTIVITIES = ("driving", "working", "waiting", "charging", "idle", "out")
 _ENDED = (TaskState.DONE, TaskState.FAILED, TaskState.CANCELLED)
+# A robot may give a reason of any length, and a count of events would then not bound the file.
+_MAX_CHARACTERS = 1000
 
 
 class Period(NamedTuple):
@@ -47,15 +50,16 @@ class TaskEvent(NamedTuple):
         cls, time: float, task: TaskView, *, started_at: float | None, is_completion: bool = False
     ) -> "TaskEvent":
         """Return the event for `task`, in a mission that has `started_at`."""
+        result = task.result or DONE
         return cls(
             time,
             task.id,
             task.occurrence,
             task.state,
             task.carrier or task.robot,
-            task.reason,
-            task.result.reason if task.result else "",
-            task.result.extras if task.result else (),
+            _shortened(task.reason),
+            _shortened(result.reason),
+            result.extras,
             task.is_on_board,
             # A task that came before the clock ran, or from a file of format 1, has no such time.
             task.released_at or started_at or 0.0,
@@ -84,3 +88,7 @@ class TaskEvent(NamedTuple):
 
 
 HistoryEvent = Period | TaskEvent
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _MAX_CHARACTERS else f"{text[: _MAX_CHARACTERS - 1]}…"

@@ -37,6 +37,11 @@ class ShiftReport:
     detail_from: float | None
 
     @property
+    def has_history(self) -> bool:
+        """False for a file of format 1, and for a mission whose clock has not run yet."""
+        return bool(self.time)
+
+    @property
     def on_board(self) -> list[TaskEvent]:
         """The open tasks whose loads are on a robot."""
         return [task for task in self.open_tasks if task.is_on_board]

@@ -1,6 +1,7 @@
 """A mission's rows in SQLite."""
 
 import sqlite3
+import stat
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -33,6 +34,8 @@ from cmrta_ros.model.limits import MAX_TASKS
 # As many as the node queues, since a latched publisher may send them all again.
 REMEMBERED_MESSAGES = MAX_TASKS
 _APPLICATION_ID = int.from_bytes(b"cmrt", "big")
+_APPLICATION_ID_OFFSET = 68
+_FOREIGN = "is not a mission of cmrta_ros"
 _LOCK_WAIT_SECONDS = 1.0
 _FORMAT_1 = f"""
     BEGIN;
@@ -147,6 +150,11 @@ class StateFile:
         rows = "tasks WHERE closed_as > 0 ORDER BY closed_as DESC LIMIT ?"
         return self._read(decode_record, rows, count)[::-1]
 
+    def failed_tasks(self) -> list[TaskRecord]:
+        """Return the tasks that have failed, oldest first."""
+        rows = "tasks WHERE json_extract(json, '$.state') = 'failed' ORDER BY closed_as"
+        return self._read(decode_record, rows)
+
     def targets(self) -> dict[str, str]:
         """Return the id of each plain target, by its key."""
         records = self._read(decode_record, "tasks WHERE is_target")
@@ -216,7 +224,7 @@ class StateFile:
         if not path or not path.stat().st_size:
             database.executescript(_FORMAT_1)
         elif owner != _APPLICATION_ID:
-            raise self.refusal("is not a mission of cmrta_ros")
+            raise self.refusal(_FOREIGN)
         elif version > FORMAT_VERSION:
             raise self.refusal(
                 f"is of a newer cmrta_ros (format {version}; this one reads up to {FORMAT_VERSION})"
@@ -256,6 +264,16 @@ class StateFile:
             raise StateFileError(f"{self._name} cannot be {verb}: {error}") from None
         except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
             raise self.refusal(f"is damaged ({error})") from None
+
+
+def check_signature(path: Path) -> None:
+    """Raise StateFileError for what is plainly no state file, however large. May raise OSError."""
+    if not stat.S_ISREG(path.stat().st_mode):
+        raise StateFileError(f"{name_of(path)} is a folder or a device")
+    with path.open("rb") as file:
+        file.seek(_APPLICATION_ID_OFFSET)
+        if int.from_bytes(file.read(4), "big") != _APPLICATION_ID:
+            raise StateFileError(f"{name_of(path)} {_FOREIGN}")
 
 
 def name_of(path: Path | None) -> str:

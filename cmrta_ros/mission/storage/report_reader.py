@@ -1,11 +1,13 @@
 """From a state file to the report of its shift."""
 
+import errno
+import re
 import tempfile
 from contextlib import closing
 from pathlib import Path
 
 from cmrta_ros.mission.history import HistoryEvent, Period, RobotTotals, ShiftReport, TaskEvent
-from cmrta_ros.mission.storage.database import StateFile, StateFileError, name_of
+from cmrta_ros.mission.storage.database import StateFile, StateFileError, check_signature, name_of
 from cmrta_ros.mission.storage.snapshot import copy_database
 
 
@@ -17,15 +19,15 @@ def read_report(path: Path) -> ShiftReport:
     Raises:
         InputError: It cannot be read, or is no state file.
     """
-    name = name_of(path)
     with tempfile.TemporaryDirectory(prefix="cmrta-") as folder:
         copy = Path(folder, "copy.db")
         try:
-            if path.exists() and not path.is_file():
-                raise StateFileError(f"{name} is a folder or a device")
+            check_signature(path)
             copy_database(path, copy)
         except OSError as error:
-            raise StateFileError(f"{name} cannot be read: {error.strerror or error}") from None
+            verb = "copied to the temporary folder" if error.errno == errno.ENOSPC else "read"
+            cause = error.strerror or error
+            raise StateFileError(f"{name_of(path)} cannot be {verb}: {cause}") from None
         with closing(StateFile(copy, copy_of=path)) as state_file:
             return _report_of(state_file)
 
@@ -49,7 +51,7 @@ def _report_of(state_file: StateFile) -> ShiftReport:
         failed=mission.counters.failed,
         cancelled=mission.counters.cancelled,
         tasks=totals.tasks,
-        robots=tuple(by_name[name] for name in sorted(by_name)),
+        robots=tuple(by_name[name] for name in sorted(by_name, key=_natural_order)),
         open_tasks=tuple(
             TaskEvent.from_view(totals.time, record.view(), started_at=mission.started_at)
             for record in state_file.open_tasks()
@@ -58,6 +60,11 @@ def _report_of(state_file: StateFile) -> ShiftReport:
         periods=tuple(event for event in events if isinstance(event, Period)),
         detail_from=detail_from,
     )
+
+
+def _natural_order(name: str) -> str:
+    """Return a key by which robot2 comes before robot10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name)
 
 
 def _recorded_at(event: HistoryEvent) -> float:

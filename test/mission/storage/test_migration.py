@@ -62,7 +62,8 @@ def test_a_report_counts_its_tasks_and_leaves_it_as_it_is(tmp_path):
     assert [robot.name for robot in shift.robots] == ["a", "b", "c", "d"]
     tasks = tasks_in(path).values()
     assert {task.task_id for task in shift.open_tasks} == {t.id for t in tasks if t.is_open}
-    assert shift.failed == sum(task.state == "failed" for task in tasks) > 0
+    with closing(StateFile(path)) as state_file:
+        assert [task.state for task in state_file.failed_tasks()] == ["failed"] * shift.failed != []
 
 
 @pytest.mark.parametrize("spare_pages", [-100, 0, 2])

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from cmrta_ros.mission import Mission, Settings, read_report
+from cmrta_ros.mission import Mission, Settings, commands, read_report
 from cmrta_ros.model import InputError
 
 # Each transaction cancels 20 tasks and adds 20, and drops as many events as it stores.
@@ -68,6 +68,13 @@ def test_reports_are_consistent_and_fail_no_write_of_a_running_allocator(path, w
     assert {each: each.read_bytes() for each in path.parent.iterdir()} == files
     with closing(Mission(Settings(), state_file=path)) as mission:
         assert mission.view().cancelled == 20 * (last - 1)
+
+
+def test_robots_are_in_the_order_of_their_numbers(path):
+    with closing(Mission(Settings(), state_file=path)) as mission:
+        mission.advance(1, 1)
+        mission.apply(commands.ListRobots(["r10", "r2", "a"]))
+    assert [robot.name for robot in read_report(path).robots] == ["a", "r2", "r10"]
 
 
 def test_a_file_that_never_rests_is_named(path, monkeypatch):
