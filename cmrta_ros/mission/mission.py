@@ -218,6 +218,7 @@ class Mission:
             stored=state_file.open_tasks() + state_file.closed_tasks(context.settings.history_size),
             targets=state_file.targets(),
             load=state_file.task,
+            load_failed=state_file.failed_tasks,
         )
         fleet = self._fleet = Fleet(context, alerts, policy)
         revisions = self._revisions = Revisions(context)

@@ -86,7 +86,8 @@ def complete_routes(instance: Instance, routes: Routes, balance: float) -> Route
 
     Under order-dependent rules, they also get the stations that they need.
     """
-    if sum(map(len, routes)) == instance.task_count and not instance.is_order_dependent:
+    is_whole = sum(map(len, routes)) == instance.task_count and not instance.is_order_dependent
+    if is_whole or not instance.robots:
         return routes
     kernel = kernel_for(instance)
     order = np.argsort(instance.priority_levels, kind="stable").astype(np.int32)

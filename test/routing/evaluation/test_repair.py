@@ -145,3 +145,8 @@ def test_a_spoilt_plan_is_found_out_and_made_valid(seed):
         mended = evaluate(problem, routes, complete=complete)
         check_plan(problem, mended)
         assert validate(problem, mended).is_valid
+
+
+def test_completing_the_routes_of_no_robot_leaves_the_timed_tasks_unassigned():
+    plan = evaluate(Problem([], [Task("t", 1, 0, deadline=5)]), {}, complete=True)
+    assert (plan.routes, [left.task for left in plan.unassigned]) == ((), ["t"])
