@@ -9,7 +9,7 @@ from cmrta_ros.mission.assignments.routes import Assignments
 from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet, RobotRecord
-from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder, Stop
+from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder
 
 # Followers must stop beginning tasks well before those go to others.
 _SHARE_OF_ROBOT_TIMEOUT = 0.5
@@ -71,8 +71,15 @@ class Dispatcher:
         loading = takewhile(lambda stop: stop.kind not in ("dropoff", "unload"), assignment.stops)
         return bool(overloading) and is_settled and any(s.ticket in overloading for s in loading)
 
-    def why_held(self, robot: str, stop: Stop) -> str:
-        """Return what must come before the robot may set off for one of its stops, or nothing."""
+    def why_held(self, robot: str, index: int) -> str:
+        """Return what must come before the robot may set off for its stop at `index`, if any."""
+        assignment = self._assignments[robot]
+        stop = assignment.stops[index]
+        if index and assignment.stops[index - 1].kind == "charge":
+            # A follower goes on after a stop that has failed, but the range may not allow that.
+            return "the charge before it"
+        if assignment.awaits_plan and not index:
+            return "a new plan"
         if stop.ticket in self._overloading[robot]:
             return "room for the load"
         if self._handovers.is_contested(stop):
@@ -112,8 +119,8 @@ class Dispatcher:
     def _order_for(self, robot: RobotRecord) -> RouteOrder:
         name = robot.name
         stops = tuple(
-            replace(stop, held=True) if self.why_held(name, stop) else stop
-            for stop in self._assignments[name].stops
+            replace(stop, held=True) if self.why_held(name, index) else stop
+            for index, stop in enumerate(self._assignments[name].stops)
         )
         return RouteOrder(
             name,

@@ -32,6 +32,7 @@ class Assignment:
         permitted: The ticket of its first stop if it has been given the permit for that, or 0.
         origin: Where it was when its next task or station last changed, or its route became empty.
         is_restored: The stops come from the state file, and have no legs before the next plan.
+        awaits_plan: A charge has left its route, so only a new plan can say that the rest is safe.
         is_stranded: The last plan found it where it cannot drive.
         end_warning: Why the last plan could not take it to its end, or nothing.
     """
@@ -41,6 +42,7 @@ class Assignment:
     permitted: int = 0
     origin: Pose | None = None
     is_restored: bool = False
+    awaits_plan: bool = False
     is_stranded: bool = False
     end_warning: str = ""
 
@@ -135,7 +137,8 @@ class Assignments:
 
     def note_planned(self, robot: str) -> None:
         """Record that the robot's next stops come from a plan of this run."""
-        self._robots[robot].is_restored = False
+        assignment = self._robots[robot]
+        assignment.is_restored = assignment.awaits_plan = False
 
     def note_end(self, robot: str, *, is_stranded: bool, warning: str) -> None:
         assignment = self._robots[robot]
@@ -186,10 +189,14 @@ class Assignments:
         Args:
             was_reached: The robot is at that stop, so the next leg needs no detour through it.
         """
-        stops = self._robots[robot].stops
-        if was_reached and stops and stops[0].ticket == ticket:
+        assignment = self._robots[robot]
+        stops = assignment.stops
+        if not (removed := next((stop for stop in stops if stop.ticket == ticket), None)):
+            return
+        assignment.awaits_plan |= removed.kind == "charge"
+        if was_reached and removed is stops[0]:
             self._set_stops(robot, stops[1:])
-        elif any(stop.ticket == ticket for stop in stops):
+        else:
             self._set_stops(robot, without(stops, lambda stop: stop.ticket == ticket))
 
     def reinstate(self, record: TaskRecord, robot: str, ticket: int) -> None:
@@ -217,12 +224,12 @@ class Assignments:
             self._tasks.set_state(record, TaskState.PENDING, f"{verb} {robot}: {reason}")
         if assignment.stops != remaining or records:
             self._set_stops(robot, remaining)
-        assignment.is_restored = False
+        assignment.is_restored = assignment.awaits_plan = False
 
     def set_end(self, robot: str, end: Stop) -> None:
         """Make `end` the end of the robot's route. After `clear`, that is all of its route."""
         assignment = self._robots[robot]
-        assignment.is_restored = False
+        assignment.is_restored = assignment.awaits_plan = False
         self._set_stops(robot, [*(stop for stop in assignment.stops if stop.ticket), end])
 
     def note_at_end(self, robot: str) -> None:

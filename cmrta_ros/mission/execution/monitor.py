@@ -162,7 +162,7 @@ class ExecutionMonitor:
         """Return what keeps the robot from going on with a task's stop, or nothing."""
         if not ((stops := self._assignments[robot.name].stops) and stops[0].job):
             return ""
-        cause = self._dispatcher.why_held(robot.name, stops[0]) or self._permits.waits_for(robot)
+        cause = self._dispatcher.why_held(robot.name, 0) or self._permits.waits_for(robot)
         return f"{stops[0]} waits for {cause}" if cause else ""
 
     def _locate(
