@@ -6,9 +6,9 @@ from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments, Revisions
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, Fleet, Hold, RobotRecord
-from cmrta_ros.mission.legs import leg_between, nearest_free
+from cmrta_ros.mission.legs import leg_between, metres_between, nearest_free
 from cmrta_ros.mission.replan_policy import ReplanPolicy
-from cmrta_ros.mission.stations import Stations, metres_between, nearest_station
+from cmrta_ros.mission.stations import Stations, nearest_station
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.protocol import Stop
 

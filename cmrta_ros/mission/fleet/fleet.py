@@ -276,7 +276,7 @@ class Fleet:
         if not battery or battery.is_measured:
             return
         level = min(battery.full, battery.level + seconds * battery.charge_rate)
-        robot.range_counter.charged += level - robot.counted_level
+        robot.range_counter.add_charge(level - robot.counted_level)
         # Storing each whole percent spares a write for every message.
         if int(100 * level / battery.full) != int(100 * battery.state_of_charge):
             self.unsaved.add(robot.name)

@@ -63,6 +63,9 @@ class RangeCounter:
     def reset(self) -> None:
         self.driven = self.charged = 0.0
 
+    def add_charge(self, metres: float) -> None:
+        self.charged += metres
+
     def end_leg(self) -> None:
         """Count up to the latest pose, so that the turn at a stop is not cut short."""
         self._odometer.flush()

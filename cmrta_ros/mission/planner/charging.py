@@ -18,6 +18,9 @@ from cmrta_ros.model.visit import VisitKind
 
 # Metres that are too few to stay on a charger for, or to fall short by.
 _NEGLIGIBLE_RANGE = 0.5
+# The share of its full range that a robot without tasks takes beyond its need. With none to spare,
+# it would be back in the queue as soon as it had made way for the next.
+_SPARE_SHARE = 0.25
 
 
 class PlannedStop(NamedTuple):
@@ -48,6 +51,11 @@ class ChargingPolicy:
         full = robot.full_range or 0.0
         if not route.tasks and (top_up := self._reachable_top_up(start)):
             return [PlannedStop("charge", top_up.id, full)], ""
+        if not route.tasks and (stop := self._idle_charge(start)):
+            return [stop], ""
+        if not route.tasks and self._need(start, robot.position) <= robot.range:
+            # The search began from the present route, and keeps a stop that costs nothing.
+            visits = [visit for visit in visits if visit.kind != "charge"]
         stops = [
             PlannedStop("charge", visit.id, min(full, (visit.range or 0.0) * CHARGE_MARGIN))
             if visit.kind == "charge"
@@ -70,6 +78,36 @@ class ChargingPolicy:
             if wanted and charger.id == wanted.id and metres <= robot.range:
                 return charger if 2 * seconds < robot.end_by else None
         return None
+
+    def _need(self, start: Start, position: Point) -> float:
+        """Return the metres from `position` to the robot's end, and on from there to a charger."""
+        robot = start.robot
+        end = robot.end_pose.position if robot.end_pose else position
+        is_due_at_end = start.is_off_duty or robot.end_by < math.inf
+        onward = 0.0 if is_due_at_end else self._chargers.metres_from(end)
+        return metres_between(self._request.metric, position, end) + onward
+
+    def _idle_charge(self, start: Start) -> PlannedStop | None:
+        """Return the charge of a robot without tasks that is low, or has not yet its spare range.
+
+        There is none if one charge would not take it to its end.
+        """
+        robot, stops = start.robot, start.snapshot.stops
+        full, charger = robot.full_range or 0.0, start.charger
+        if not charger and stops and stops[0].station in self._chargers:
+            is_near = robot.range >= metres_between(
+                self._request.metric, robot.position, stops[0].pose.position
+            )
+            charger = stops[0].station if is_near else None
+        if not charger and robot.range < _NEGLIGIBLE_RANGE:
+            charger = self._chargers.nearest(robot.position)
+        if not charger or (needed := self._need(start, charger.position)) > FULL * full:
+            return None
+        spare = 0.0 if robot.end_by < math.inf or start.is_off_duty else _SPARE_SHARE * full
+        charge_to = min(full, needed * CHARGE_MARGIN + spare)
+        if start.snapshot.robot.range >= FULL * charge_to and start.snapshot.robot.range:
+            return None
+        return PlannedStop("charge", charger.id, charge_to)
 
     def _lengthen_first_charge(
         self, stops: list[PlannedStop], visits: Sequence[Visit], start: Start
@@ -109,13 +147,10 @@ class ChargingPolicy:
         self, stops: list[PlannedStop], start: Start, position: Point, left: float
     ) -> tuple[list[PlannedStop], str]:
         """Add a charge if the robot's end would leave it out of reach of a charger."""
-        robot, chargers, metric = start.robot, self._chargers, self._request.metric
+        robot, chargers = start.robot, self._chargers
         end, full = robot.end_pose.position if robot.end_pose else position, robot.full_range or 0.0
-        is_due_at_end = start.is_off_duty or robot.end_by < math.inf
-        onward = 0.0 if is_due_at_end else chargers.metres_from(end)
         is_low = start.charger and not (stops or start.snapshot.has_slot)
-        is_short = left + _NEGLIGIBLE_RANGE < metres_between(metric, position, end) + onward
-        if not (is_low or is_short):
+        if not is_low and left + _NEGLIGIBLE_RANGE >= self._need(start, position):
             return stops, ""
         in_reach = [
             c for c, metres in chargers.by_distance(position) if metres <= left + _NEGLIGIBLE_RANGE
@@ -123,14 +158,14 @@ class ChargingPolicy:
         charger = next((c for c, _ in chargers.by_distance(end) if c in in_reach), None)
         if not (charger := charger or chargers.nearest(position)):
             return stops, ""
-        needed = (metres_between(metric, charger.position, end) + onward) * CHARGE_MARGIN
+        needed = self._need(start, charger.position) * CHARGE_MARGIN
         warning = ""
         if needed > full * CHARGE_MARGIN * FULL:
             warning = "its end is too far from a charger for its battery, so it stays by one"
             if left >= FULL * full:
                 return stops, warning
-        if is_low:
-            needed = max(needed, self._request.settings.top_up_level * full, full * (1 - FULL))
+        if not (start.is_off_duty or robot.end_by < math.inf):
+            needed += _SPARE_SHARE * full
         if stops and stops[-1][:2] == ("charge", charger.id):
             stops = stops[:-1]
         return [*stops, PlannedStop("charge", charger.id, min(full, needed))], warning

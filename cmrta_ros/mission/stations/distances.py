@@ -1,4 +1,4 @@
-"""How far it is to the chargers."""
+"""Which station is nearest to a point."""
 
 import math
 from collections.abc import Iterable
@@ -6,12 +6,6 @@ from collections.abc import Iterable
 from cmrta_ros.mission.legs import leg_between
 from cmrta_ros.model import Metric, Point, Station
 from cmrta_ros.protocol import leg_length
-
-
-def metres_between(metric: Metric, origin: Point, destination: Point) -> float:
-    """Return the length of the path, or inf if there is none."""
-    leg = leg_between(metric, origin, destination)
-    return leg_length(leg) if leg else math.inf
 
 
 def nearest_station(
@@ -22,6 +16,8 @@ def nearest_station(
     for station in sorted(stations, key=lambda each: math.dist(origin, each.position)):
         if math.dist(origin, station.position) >= least:
             break
-        if (metres := metres_between(metric, origin, station.position)) < least:
+        # A map's table of distances is locked while a search fills it, but its legs are not.
+        leg = leg_between(metric, origin, station.position)
+        if leg and (metres := leg_length(leg)) < least:
             nearest, least = station, metres
     return nearest, least

@@ -18,7 +18,7 @@ _NEAR = 3.0
 # A robot that has used this share of its reserve goes first.
 _LOW_SHARE = 0.5
 # A robot drives to a waiting place only if it has this many times the metres by way of it.
-_DETOUR_FACTOR = 2.0
+_DETOUR_FACTOR = 1.5
 
 
 @dataclass(slots=True)
@@ -91,7 +91,7 @@ class Queues:
         settings = self._context.settings
         if self._faults.has_failed(robot.name, station, within=settings.station_retry_delay):
             return 2
-        if robot.slot and robot.slot.station == station.id:
+        if _is_on_slot(robot, station):
             return 0
         battery = robot.battery(settings) if station.kind == "charger" else None
         return 1 if battery and battery.level < _LOW_SHARE * battery.reserve else 2
@@ -104,14 +104,21 @@ class Queues:
             is_leaving = slot is not None and slot.ticket != 0
             if is_leaving or self._faults.has_failed(robot.name, station, within=delay):
                 continue
-            if not (numbers := self._slots.free_numbers(layout, station.id, robot)):
-                return
+            numbers = self._slots.free_numbers(layout, station.id, robot)
+            if not numbers or self._must_make_way(robot, station):
+                continue
             number = slot.number if slot and slot.station == station.id else numbers[0]
             ticket = self._entries.pop(robot.name).ticket
             self._slots.give(
                 robot, Slot(station.id, number if number in numbers else numbers[0], ticket)
             )
             self._assignments.permit(robot.name)
+
+    def _must_make_way(self, robot: RobotRecord, station: Station) -> bool:
+        """Return whether the robot is on a slot that is another's turn, and can leave it."""
+        entry = self._entries[robot.name]
+        is_stuck = entry.is_placed and not entry.place
+        return _is_on_slot(robot, station) and not (is_stuck or self.turns(station)[0] is robot)
 
     def _place(self, layout: Layout, robot: RobotRecord) -> None:
         """Move a first stop to its slot or its waiting place, again after each new plan."""
@@ -120,7 +127,8 @@ class Queues:
             return
         stop, origin = assignment.stops[0], robot.pose.position
         if entry := self._entries.get(robot.name):
-            if not entry.is_placed and self._has_to_wait(robot, station):
+            may_stay = _is_on_slot(robot, station) and self.turns(station)[0] is robot
+            if not (entry.is_placed or may_stay):
                 entry.place, entry.is_placed = (
                     self._find_place(layout, robot, origin, station),
                     True,
@@ -134,11 +142,6 @@ class Queues:
                 docking = replace(stop, use_heading=station.yaw is not None)
                 self._move(robot.name, docking, origin, Pose(*position, stop.pose.yaw))
 
-    def _has_to_wait(self, robot: RobotRecord, station: Station) -> bool:
-        """Return False for a robot that is on a slot, and can stay there until its next permit."""
-        is_on_slot = robot.slot is not None and robot.slot.station == station.id
-        return not (is_on_slot and self.turns(station)[0] is robot)
-
     def _find_place(
         self, layout: Layout, robot: RobotRecord, origin: Point, station: Station
     ) -> Point | None:
@@ -147,12 +150,16 @@ class Queues:
         place = layout.waiting_place(station.id, origin, taken)
         if place and (battery := robot.battery(self._context.settings)):
             metres = math.dist(origin, place) + math.dist(place, station.position)
-            return place if battery.level >= _DETOUR_FACTOR * metres else None
+            return place if battery.level > _DETOUR_FACTOR * metres else None
         return place
 
     def _move(self, robot: str, stop: Stop, origin: Point, pose: Pose) -> None:
         leg = leg_between(self._context.metric, origin, pose.position)
         self._assignments.replace_first_stop(robot, replace(stop, pose=pose, leg=leg))
+
+
+def _is_on_slot(robot: RobotRecord, station: Station) -> bool:
+    return robot.slot is not None and robot.slot.station == station.id
 
 
 def _has_arrived(layout: Layout, robot: RobotRecord, station: Station, ticket: int) -> bool:

@@ -1,0 +1,43 @@
+"""Topping up, and making way."""
+
+import math
+
+import pytest
+
+from support.charging import battery, docked
+from support.missions import charger, world_with
+
+
+def test_idle_robots_top_up_in_turn_and_then_nothing_more_is_planned():
+    robots = [(2, 0, battery(60)), (3, 2, battery(50)), (4, 4, battery(85))]
+    world = world_with(*robots, stations=[charger("c", 0)], return_to_start=True)
+    world.run_until(lambda: docked(world))
+    assert docked(world) == {"b": "c"}
+    assert world.robots["a"].distance == 0
+    world.run(40)
+    plans = world.mission.view().plan_number
+    world.run(30)
+    assert [robot.battery.range > 90 for robot in world.robots.values()] == [True, True, False]
+    assert world.mission.view().plan_number == plans
+
+
+def test_a_top_up_gives_its_slot_to_a_robot_that_needs_it():
+    world = world_with(
+        (1, 0, battery(40, charge_rate=0.5)), (4, 0, battery(90)), stations=[charger("c", 0)]
+    )
+    world.run_until(lambda: docked(world))
+    world.robots["b"].battery.range = 9
+    world.run_until(lambda: docked(world) == {"b": "c"}, within=10)
+    assert math.dist(world.robots["a"].pose.position, (0, 0)) > 0.5
+
+
+@pytest.mark.parametrize("profile", [battery(100), {}], ids=["charges", "does not charge"])
+def test_a_robot_whose_home_is_on_a_charger_makes_way_and_comes_back(profile):
+    world = world_with(
+        (0, 0, profile), (4, 0, battery(9)), stations=[charger("c", 0)], return_to_start=True
+    )
+    world.run_until(lambda: docked(world) == {"b": "c"}, within=15)
+    world.run(3)
+    assert math.dist(world.robots["a"].pose.position, (0, 0)) > 1
+    world.run(40)
+    assert [robot.pose.position for robot in world.robots.values()] == [(0, 0), (4, 0)]
