@@ -52,6 +52,11 @@ class PointRobot(SimulatedRobot):
         )
         return None
 
+    def wait(self, pose: Pose, now: float) -> bool:
+        """A point is in nobody's way."""
+        self.halt()
+        return False
+
     def halt(self) -> None:
         """It moves only while it is driven."""
 

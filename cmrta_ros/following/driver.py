@@ -12,6 +12,12 @@ class Driver(Protocol):
     def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
         """Move on towards `stop`. Called at every step until it gives an outcome, or `halt`."""
 
+    def wait(self, pose: Pose, now: float) -> bool:
+        """Stand, but make way for a robot that cannot pass. Return whether it is making way.
+
+        Called at every step in place of `drive`, and ends a drive as `halt` does.
+        """
+
     def halt(self) -> None:
         """Stand still. The next `drive` may be to the same stop or to another."""
 

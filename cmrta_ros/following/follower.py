@@ -78,6 +78,8 @@ class Follower:
         self._arrived_at: Pose | None = None
         self._work: Work | None = None
         self._is_moving = self._is_waiting = self._is_charging = False
+        # Other robots may come to the same drop-off, so an idle robot makes way there.
+        self._has_dropped_off = False
         self._must_undock = may_be_docked
         self._undock_backoff = Backoff()
         self._fault = ""
@@ -270,9 +272,12 @@ class Follower:
         """Drive to the stop or wait for its permit, and begin the work on arrival."""
         if not self._stop and (begun := self._stop_to_begin()):
             self._stop = begun
+            self._has_dropped_off = False
             self._itinerary.record_departure()
             self._log(f"driving to {begun}")
         if not (stop := self._stop):
+            if self._has_dropped_off:
+                self._wait(pose)
             return
         if self._arrived_at and math.dist(pose.position, self._arrived_at.position) > _MAX_DRIFT:
             self._arrived_at, self._is_waiting = None, False
@@ -281,12 +286,19 @@ class Follower:
             self._is_waiting or self._permits.is_within_standoff(stop, pose.position)
         )
         if self._is_waiting:
-            self.halt()
+            self._wait(pose)
         elif not self._arrived_at:
             self._drive(stop, pose)
         if self._arrived_at:
             self._is_waiting = not is_permitted
             self._work = Work.at(stop) if is_permitted else None
+
+    def _wait(self, pose: Pose) -> None:
+        if self._is_moving:
+            self._odometry.record_stop()
+        self._is_moving = self._driver.wait(pose, self.now)
+        if self._is_moving:
+            self._arrived_at, self._is_waiting = None, False
 
     def _drive(self, stop: Stop, pose: Pose) -> None:
         if not self._is_in_range(stop, pose):
@@ -327,6 +339,7 @@ class Follower:
         else:
             # Docking that has failed may have got the robot part of the way in.
             self._must_undock = work.operation == "dock"
+            self._has_dropped_off = work.operation == "dropoff"
             self._finish(work.stop, outcome)
 
     def _abandon_stop(self) -> None:

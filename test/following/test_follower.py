@@ -1,12 +1,11 @@
 from dataclasses import replace
 
 import pytest
-from support.stops import task_stop
+from support.follower_harness import HERE, FollowerHarness
+from support.stops import station_stop, task_stop
 
-from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import (
-    DONE,
     Heartbeat,
     OdometerReading,
     Outcome,
@@ -15,59 +14,10 @@ from cmrta_ros.protocol import (
     Stop,
 )
 
-HERE = Pose(0, 0, 0)
 A = task_stop(Pose(1, 0), "a", 11, load=2)
 B = task_stop(Pose(2, 0), "b", 12)
 SLOW = task_stop(Pose(1, 0), "a", 11, load=2, service_time=5)
 END = Stop(Pose(9, 9))
-
-
-class FollowerHarness:
-    """A follower whose driver arrives when the test says so."""
-
-    def __init__(self, *stops):
-        self.heading_for = self.outcome_due = None
-        self.driver_fault = ""
-        self.now = 100.0
-        self.sequence = 0
-        self.follower = Follower("r", self, TimedWork())
-        if stops:
-            self.send(1, *stops)
-
-    def drive(self, stop, pose, now):
-        outcome, self.outcome_due = self.outcome_due, None
-        self.heading_for = None if outcome else stop
-        return outcome
-
-    def halt(self):
-        self.heading_for = None
-
-    def fault(self, now):
-        return self.driver_fault
-
-    def beat(self, revision, session=7):
-        self.sequence += 1
-        self.follower.receive_heartbeat(
-            Heartbeat(session, self.sequence, 3.0, {"r": revision}), self.now
-        )
-
-    def send(self, revision, *stops, session=7, **fields):
-        self.follower.receive_order(RouteOrder("r", session, revision, stops, **fields), self.now)
-        self.beat(revision, session)
-        self.step()
-
-    def step(self, seconds=0.1, pose=HERE):
-        self.now += seconds
-        self.follower.step(self.now, pose)
-
-    def arrive(self, outcome=DONE):
-        self.outcome_due = outcome
-        self.step()
-        self.step()
-
-    @property
-    def reports(self):
-        return [(report.task_id, report.outcome.kind) for report in self.follower.reports]
 
 
 def test_reports_are_repeated_until_acknowledged():
@@ -235,3 +185,79 @@ def test_no_stop_is_begun_under_the_range_limit_of_another_session():
     assert harness.heading_for is None
     harness.send(2, A, odometer_limit=OdometerReading(harness.follower.session, 100.0))
     assert harness.heading_for == A
+
+
+CHARGE = station_stop("charge", HERE, 21, service_time=1)
+JAMMED = Outcome("failed", "the latch is jammed")
+
+
+@pytest.fixture
+def charging():
+    harness = FollowerHarness(CHARGE, B)
+    harness.arrive()
+    assert harness.follower.activity == "working"
+    harness.step(1)
+    assert (harness.follower.activity, harness.operations) == ("charging", ["dock"])
+    return harness
+
+
+def test_a_charge_lasts_until_its_stop_leaves_the_order_and_is_not_reported(charging):
+    charging.step(9)
+    charging.send(2, CHARGE, A, session=8, paused=True)
+    state = charging.follower.next_state(HERE, RobotProfile())
+    assert (state.activity, state.ticket, state.task_id) == ("charging", 21, "")
+    charging.send(3, B, session=8)
+    charging.step()
+    assert (charging.operations, charging.reports) == (["dock", "undock"], [])
+    assert charging.heading_for == B
+
+
+@pytest.mark.parametrize("hindrance", ["paused", "unavailable", "outdated"])
+def test_a_robot_that_may_not_move_stays_on_its_charger(charging, hindrance):
+    charging.follower.unavailable_reason = "it is off" * (hindrance == "unavailable")
+    charging.beat(3 if hindrance == "outdated" else 2)
+    order = RouteOrder("r", 7, 2, (B,), paused=hindrance == "paused")
+    charging.follower.receive_order(order, charging.now)
+    charging.step()
+    assert (charging.follower.activity, charging.operations) == ("charging", ["dock"])
+
+
+def test_a_robot_that_cannot_undock_leaves_the_fleet_and_tries_again(charging):
+    charging.outcome_of["undock"] = JAMMED
+    charging.send(2, B)
+    charging.step(9)
+    assert charging.follower.fault == "it cannot undock: the latch is jammed"
+    assert (charging.heading_for, charging.operations) == (None, ["dock", "undock"])
+    charging.outcome_of.clear()
+    charging.beat(2)
+    charging.step(2)
+    charging.step()
+    assert (charging.follower.fault, charging.heading_for, charging.reports) == ("", B, [])
+
+
+def test_docking_that_fails_is_reported_and_the_robot_undocks_before_it_drives():
+    harness = FollowerHarness(station_stop("charge", HERE, 21), B)
+    harness.outcome_of["dock"] = JAMMED
+    harness.arrive()
+    assert (harness.reports, harness.operations) == ([("", "failed")], ["dock", "undock"])
+    harness.step()
+    assert harness.heading_for == B
+
+
+def test_docking_that_has_begun_is_finished_and_undone_when_the_charge_is_withdrawn():
+    harness = FollowerHarness(CHARGE)
+    harness.arrive()
+    harness.send(2)
+    harness.step(1)
+    harness.step()
+    assert (harness.operations, harness.follower.activity) == (["dock", "undock"], "idle")
+
+
+def test_a_follower_that_may_have_started_on_a_charger_undocks_once_it_has_somewhere_to_go():
+    harness = FollowerHarness(may_be_docked=True)
+    harness.send(1)
+    assert harness.operations == []
+    harness.send(2, B, A)
+    assert (harness.operations, harness.heading_for) == (["undock"], None)
+    harness.arrive()
+    assert (harness.operations, harness.heading_for) == (["undock", "task"], A)

@@ -18,6 +18,8 @@ ANNOUNCED_LENGTH = 20.0
 _LATENCY = 0.1
 # Robots that inherit a rank from each other in a cycle must not keep it alive for ever.
 _MAX_HOPS = 4
+# The level of a rank that yields to every robot that is getting somewhere.
+LOWEST_LEVEL = -1
 
 
 class Rank(NamedTuple):
@@ -41,6 +43,13 @@ class Rank(NamedTuple):
         return self._replace(hops=self.hops + 1) if self.hops < _MAX_HOPS else None
 
 
+class Turn(NamedTuple):
+    """A robot's position in the queue for `place`. The lower `number` goes first."""
+
+    place: Point
+    number: int
+
+
 class Disc(NamedTuple):
     """A circle on the floor, in metres."""
 
@@ -61,6 +70,8 @@ class Intent:
     way: tuple[Point, ...] = ()
     rank: Rank = Rank()  # noqa: RUF009
     stands_for: float = math.inf
+    turn: Turn | None = None
+    blocked_by: str = ""
 
     @cached_property
     def path(self) -> Polyline:

@@ -166,7 +166,7 @@ class WorldModel:
         for intent, received_at, _, _ in received:
             age = max(0.0, now - received_at)
             if age > INTENT_TIMEOUT:
-                intent = replace(intent, way=(), stands_for=math.inf)
+                intent = replace(intent, way=(), stands_for=math.inf, turn=None, blocked_by="")
             if age <= self._memory:
                 found.append(Neighbour(intent, intent.footprint(age)))
         return found

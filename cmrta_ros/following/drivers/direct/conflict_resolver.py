@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.conflicts import find_conflicts, higher_ranked
 from cmrta_ros.following.avoidance.costmap import SEARCH_MARGINS
-from cmrta_ros.following.avoidance.intent import ANNOUNCED_LENGTH, Rank
+from cmrta_ros.following.avoidance.intent import ANNOUNCED_LENGTH, LOWEST_LEVEL, Rank
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.following.drivers.direct.detour_planner import DetourPlanner
 from cmrta_ros.following.drivers.direct.tracked_path import TrackedPath
@@ -33,17 +33,22 @@ _MIN_SPEED = 0.02
 class DirectConflictResolver:
     """Chooses the path for one drive. Of two robots in conflict, the lower in rank yields.
 
+    Args:
+        level: Of the rank that it starts with.
+
     Attributes:
         yields_to: The robot that it is yielding to, or "".
         planner: Has the path to the goal, which the robot takes whenever it is not yielding.
     """
 
-    def __init__(self, world_model: WorldModel, speed: float, leg: Polyline) -> None:
+    def __init__(
+        self, world_model: WorldModel, speed: float, leg: Polyline, *, level: int = 0
+    ) -> None:
         self.yields_to = ""
         self.planner = DetourPlanner(world_model, leg)
         self._world_model = world_model
         self._speed = speed
-        self._own_rank = self._rank = Rank(0, world_model.robot)
+        self._own_rank = self._rank = Rank(level, world_model.robot)
         self._yield_path: TrackedPath | None = None
         self._yield_planned_at = self._checked_at = self._moved_at = self._stuck_at = -math.inf
         self._moved_to = (math.inf, math.inf)
@@ -52,7 +57,7 @@ class DirectConflictResolver:
     def rank(self) -> Rank:
         """The rank to announce. A blocked robot cannot use precedence, and so yields to all."""
         is_blocked = self.planner.is_blocked and self._rank == self._own_rank
-        return self._rank._replace(level=-1) if is_blocked else self._rank
+        return self._rank._replace(level=LOWEST_LEVEL) if is_blocked else self._rank
 
     @property
     def path(self) -> TrackedPath:

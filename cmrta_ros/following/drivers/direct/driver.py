@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from cmrta_ros.common.polyline import Polyline
-from cmrta_ros.following.avoidance.intent import Intent
+from cmrta_ros.following.avoidance.intent import LOWEST_LEVEL, Intent
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.drivers.direct.base_check import BaseCheck
@@ -13,8 +13,7 @@ from cmrta_ros.following.drivers.direct.controller import PathController, SpeedL
 from cmrta_ros.following.drivers.direct.tracked_path import LEG_TOLERANCE, join_leg
 from cmrta_ros.following.drivers.pose_history import PoseHistory
 from cmrta_ros.following.drivers.progress_checker import ProgressChecker
-from cmrta_ros.following.drivers.stationary import stationary_intent
-from cmrta_ros.following.follower import Follower
+from cmrta_ros.following.drivers.queueing import QueueingDriver
 from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import DONE, Outcome, Stop
@@ -22,7 +21,7 @@ from cmrta_ros.protocol import DONE, Outcome, Stop
 BASE_FAULT = "its base does not move when told to: check its motors, its stop switch and cmd_vel"
 
 
-class DirectDriver:
+class DirectDriver(QueueingDriver):
     """A `Driver` that passes each velocity to `command`.
 
     When a drive times out with no known obstacle, it first runs a `BaseCheck`. If that fails, the
@@ -34,7 +33,6 @@ class DirectDriver:
         turn_speed: The most radians per second.
         stall_timeout: The seconds for which the robot may get no further.
         traffic_timeout: The seconds for which other robots may keep it from getting nearer.
-        world_model: The caller gives it the map, and intents on the clock of `drive`.
     """
 
     def __init__(
@@ -47,7 +45,7 @@ class DirectDriver:
         traffic_timeout: float = 90.0,
         world_model: WorldModel | None = None,
     ) -> None:
-        self.world_model = world_model or WorldModel()
+        super().__init__(world_model)
         self._command = command
         self._controller = PathController(speed, turn_speed)
         # Turning round gets the robot no nearer, and is no stall.
@@ -59,15 +57,18 @@ class DirectDriver:
         # None while the robot knows no safe path onto its leg.
         self._resolver: DirectConflictResolver | None = None
         self._velocity = STANDSTILL
-        self._is_driving = False
+        self._is_driving = self._has_left_leg = False
         self._now = -math.inf
         self._base_check: BaseCheck | None = None
         self._pending_failure: Outcome | None = None
         self._retried: Stop | None = None
         self._backoff = Backoff()
 
-    def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
-        """Send one command towards `stop`. Return the outcome once the drive has ended."""
+    def fault(self, now: float) -> str:
+        """Return `BASE_FAULT` for a while after a failed base check, and else ""."""
+        return self._backoff.reason(now)
+
+    def _drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
         self._history.add(pose.position)
         self._set_goal(stop, pose.position)
         seconds = now - self._now if self._is_driving else 0.0
@@ -80,6 +81,7 @@ class DirectDriver:
         velocity = self._steer(resolver, stop, pose, seconds)
         if velocity is None:
             self._backoff.reset()
+            self._has_left_leg = False
             return self._finish(DONE)
         if not (self._progress.is_stalled or self._progress.is_held_up):
             self._send(velocity)
@@ -90,20 +92,41 @@ class DirectDriver:
         self._base_check = BaseCheck(self._controller, pose)
         return self._check_base(self._base_check, pose, 0.0)
 
-    def halt(self) -> None:
+    def _make_way(self, pose: Pose, now: float) -> bool:
+        position, speed = pose.position, self._controller.speed
+        self._history.add(position)
+        if not (self._is_driving and self._resolver):
+            here = Polyline([position])
+            self._resolver = DirectConflictResolver(
+                self.world_model, speed, here, level=LOWEST_LEVEL
+            )
+        self._stop = self._base_check = None
+        self._is_driving = self._has_left_leg = True
+        resolver = self._resolver
+        resolver.update(position, now)
+        if resolver.yields_to and not resolver.path.is_finished(position):
+            limit = self._speed_limit(self.world_model.neighbours_in_reach(position, speed, now))
+            self._send(self._controller.follow(resolver.path, pose, limit))
+        else:
+            self._send(STANDSTILL)
+        if not resolver.yields_to and resolver.planner.path.remaining:
+            # It stays where it has got to, and does not go back.
+            resolver.replace_leg(Polyline([position]))
+        return bool(resolver.yields_to)
+
+    def _halt(self) -> None:
         """Command a standstill. The next `drive` to the same stop goes on with its timeouts."""
         self._is_driving = False
         self._send(STANDSTILL)
 
-    def fault(self, now: float) -> str:
-        """Return `BASE_FAULT` for a while after a failed base check, and else ""."""
-        return self._backoff.reason(now)
+    def _blocker(self, now: float) -> str:
+        obstacle = self._resolver.planner.obstacle if self._resolver else None
+        return obstacle.intent.robot if obstacle else ""
 
-    def intent(self, pose: Pose, follower: Follower) -> Intent:
-        """Return what to announce to the other robots."""
+    def _moving_intent(self, pose: Pose) -> Intent | None:
         resolver, world_model = self._resolver, self.world_model
         if not (self._is_driving and resolver):
-            return stationary_intent(world_model, pose, follower, last_driven=self._now)
+            return None
         stays = resolver.must_wait or self._base_check
         return Intent(
             world_model.robot,
@@ -122,7 +145,7 @@ class DirectDriver:
 
     def _finish(self, outcome: Outcome | None) -> Outcome | None:
         """Halt and forget the drive. With no outcome, the next `drive` begins it afresh."""
-        self.halt()
+        self._halt()
         self._stop = self._base_check = self._retried = None
         return outcome
 
@@ -143,8 +166,12 @@ class DirectDriver:
         elif stop.leg == before.leg and self._resolver and self._is_driving:
             return
         leg = Polyline([*(stop.leg or [position]), stop.pose.position])
-        plans_own_path = self.world_model.avoids_walls and leg.project(position)[1] > LEG_TOLERANCE
-        path = leg if plans_own_path else join_leg(leg, position, self._history)
+        arc_length, distance = leg.project(position)
+        may_plan = self.world_model.avoids_walls or self._has_left_leg
+        plans_own_path = may_plan and distance > LEG_TOLERANCE
+        path: Polyline | None = Polyline(leg.corners_between(arc_length))
+        if not plans_own_path:
+            path = join_leg(leg, position, self._history)
         if path is None:
             self._resolver = None
             return
@@ -171,6 +198,7 @@ class DirectDriver:
         position, speed = pose.position, self._controller.speed
         neighbours = self.world_model.neighbours_in_reach(position, speed, self._now)
         resolver.update(position, self._now)
+        self._has_left_leg |= resolver.planner.has_detoured
         self._update_progress(resolver, pose, neighbours, seconds)
         if not resolver.must_wait and not resolver.path.is_finished(position):
             return self._controller.follow(resolver.path, pose, self._speed_limit(neighbours))

@@ -28,6 +28,8 @@ _STOPPING_DISTANCE = 1.5
 # A robot on so many metres of the path, in the last so many seconds, may be why Nav2 gave up.
 _SENSOR_RANGE = 3.0
 _BLOCKER_MEMORY = 10.0
+# Seconds within which Nav2 plans round a robot that stands there, if it can.
+_REPLANNING_TIME = 4.0
 # Metres. A plan of Nav2's that ends further from the target belongs to another goal.
 _PLAN_TOLERANCE = 0.75
 
@@ -40,6 +42,7 @@ class Nav2ConflictResolver:
     Args:
         speed: The metres per second that the robot is expected to drive at.
         timeout: The seconds for which other robots may keep it from getting nearer.
+        level: Of the rank that it starts with.
 
     Attributes:
         holding_point: Where the robot should drive for now, instead of to its target.
@@ -48,7 +51,14 @@ class Nav2ConflictResolver:
     """
 
     def __init__(
-        self, world_model: WorldModel, stop: Stop, position: Point, *, speed: float, timeout: float
+        self,
+        world_model: WorldModel,
+        stop: Stop,
+        position: Point,
+        *,
+        speed: float,
+        timeout: float,
+        level: int = 0,
     ) -> None:
         self.stop = stop
         self.holding_point: Pose | None = None
@@ -61,12 +71,17 @@ class Nav2ConflictResolver:
         )
         self._path = self._yield_path = Polyline([*(stop.leg or [position]), stop.pose.position])
         self._plan: Sequence[Point] = ()
-        self._own_rank = self._rank = Rank(0, world_model.robot)
+        self._own_rank = self._rank = Rank(level, world_model.robot)
         self._unreachable: list[Point] = []
         self._last_check: tuple[float, Point] | None = None
         self._next_check = self._blocked_at = -math.inf
         self._seconds_waited = self._measured_speed = 0.0
         self._was_blocked = False
+        self._obstructed_since = math.inf
+
+    def impassable_robot(self, now: float) -> str:
+        """Return the `blocker` if it stands, and Nav2 has found no way round it, or else ""."""
+        return self.blocker if now - self._obstructed_since > _REPLANNING_TIME else ""
 
     @property
     def held_up_by(self) -> str:
@@ -140,10 +155,15 @@ class Nav2ConflictResolver:
                 self._path = Polyline([*plan, target])
 
     def _update_blocker(self, ahead: Polyline, neighbours: Sequence[Neighbour], now: float) -> None:
+        is_obstructed = False
         for other in neighbours:
             arc_length, distance = ahead.project(other.intent.pose.position, end=_SENSOR_RANGE)
             if arc_length > 0 and distance < self._world_model.passing_distance(other):
                 self.blocker, self._blocked_at = other.intent.robot, now
+                would_touch = distance < self._world_model.radius + other.intent.radius
+                if is_obstructed := would_touch and not other.is_driving:
+                    break
+        self._obstructed_since = min(self._obstructed_since, now) if is_obstructed else math.inf
         if now - self._blocked_at > _BLOCKER_MEMORY:
             self.blocker = ""
 

@@ -3,13 +3,13 @@
 import math
 
 from cmrta_ros.following.avoidance import Intent, WorldModel
+from cmrta_ros.following.avoidance.intent import LOWEST_LEVEL
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.drivers.nav2.conflict_resolver import Nav2ConflictResolver
 from cmrta_ros.following.drivers.nav2.goals import GoalManager, GoalResult, NavigateAction
 from cmrta_ros.following.drivers.nav2.mobility_check import MobilityCheck, nearby_targets
 from cmrta_ros.following.drivers.pose_history import PoseHistory
-from cmrta_ros.following.drivers.stationary import stationary_intent
-from cmrta_ros.following.follower import Follower
+from cmrta_ros.following.drivers.queueing import QueueingDriver
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import DONE, Outcome, Stop, leg_length
 
@@ -19,7 +19,7 @@ DEFAULT_SPEED = 0.4
 _MAX_UNREACHED = 2
 
 
-class Nav2Driver:
+class Nav2Driver(QueueingDriver):
     """A `Driver`. Only a fault of the target fails a stop; one of the robot becomes its `fault`.
 
     Args:
@@ -29,7 +29,6 @@ class Nav2Driver:
         takeover_time: The seconds for which the robot is left to someone who has used its Nav2.
         traffic_timeout: The seconds for which other robots may keep it from getting nearer.
         speed: The metres per second that the robot is expected to drive at.
-        world_model: The caller gives it the map, and intents on the clock of `drive`.
     """
 
     def __init__(
@@ -45,6 +44,7 @@ class Nav2Driver:
         speed: float = DEFAULT_SPEED,
         world_model: WorldModel | None = None,
     ) -> None:
+        super().__init__(world_model)
         self._action = action
         self._goals = GoalManager(
             action, arrival_radius=arrival_radius, feedback_timeout=feedback_timeout
@@ -54,7 +54,6 @@ class Nav2Driver:
         self._takeover_time = takeover_time
         self._traffic_timeout = traffic_timeout
         self._speed = speed
-        self._world_model = world_model or WorldModel()
         self._backoff = Backoff()
         self._restarts = action.restarts
         self._resolver: Nav2ConflictResolver | None = None
@@ -69,30 +68,7 @@ class Nav2Driver:
         self._unreached: set[str] = set()
         self._deferred: set[str] = set()
         self._takeover = ""
-        self._taken_over_at = self._driven_at = -math.inf
-
-    def drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
-        """Send or watch a goal towards `stop`. Return the outcome once the drive has ended."""
-        self._driven_at = now
-        self._history.add(pose.position)
-        resolver = self._resolver_for(stop, pose)
-        if self._check:
-            return self._check_mobility(self._check, stop, pose, now)
-        resolver.update(pose.position, self._action.plan, now)
-        if resolver.held_up_by:
-            return self._finish(Outcome("failed", f"held up by {resolver.held_up_by} for too long"))
-        holding_point = resolver.holding_point
-        goal = Stop(holding_point) if holding_point else None if resolver.yields_to else stop
-        if self._goal and not (goal and goal.is_same_goal(self._goal)):
-            self._goals.cancel()
-        self._goal = goal
-        result = self._navigate(goal, pose, now) if goal else None
-        return self._handle_result(result, resolver, pose) if result else None
-
-    def halt(self) -> None:
-        """Cancel the goal, and forget the drive."""
-        self._goals.cancel()
-        self._resolver = self._goal = self._check = self._reachable = None
+        self._taken_over_at = -math.inf
 
     def fault(self, now: float) -> str:
         """Return why Nav2 cannot be used for now, or ""."""
@@ -112,22 +88,62 @@ class Nav2Driver:
         self._backoff.end()
         self._taken_over_at = -math.inf
 
-    def intent(self, pose: Pose, follower: Follower) -> Intent:
-        """Return what to announce to the other robots."""
-        if self._resolver and not self._check:
-            return self._resolver.intent(pose)
-        return stationary_intent(self._world_model, pose, follower, last_driven=self._driven_at)
+    def _drive(self, stop: Stop, pose: Pose, now: float) -> Outcome | None:
+        self._history.add(pose.position)
+        resolver = self._resolver_for(stop, pose)
+        if self._check:
+            return self._check_mobility(self._check, stop, pose, now)
+        resolver.update(pose.position, self._action.plan, now)
+        if resolver.held_up_by:
+            return self._finish(Outcome("failed", f"held up by {resolver.held_up_by} for too long"))
+        result = self._pursue(resolver, stop, pose, now)
+        return self._handle_result(result, resolver, pose) if result else None
 
-    def _resolver_for(self, stop: Stop, pose: Pose) -> Nav2ConflictResolver:
+    def _make_way(self, pose: Pose, now: float) -> bool:
+        self._history.add(pose.position)
+        has_yielded = bool(self._resolver and self._resolver.yields_to)
+        resolver = self._resolver or self._resolver_for(Stop(pose), pose, level=LOWEST_LEVEL)
+        resolver.update(pose.position, (), now)
+        if self._pursue(resolver, None, pose, now):
+            resolver.end_yield_path(pose.position)
+        if has_yielded and not resolver.yields_to:
+            # It stays where it has got to, and does not go back.
+            self._halt()
+        return bool(resolver.yields_to)
+
+    def _halt(self) -> None:
+        """Cancel the goal, and forget the drive."""
+        self._goals.cancel()
+        self._resolver = self._goal = self._check = self._reachable = None
+
+    def _blocker(self, now: float) -> str:
+        return self._resolver.impassable_robot(now) if self._resolver else ""
+
+    def _moving_intent(self, pose: Pose) -> Intent | None:
+        return self._resolver.intent(pose) if self._resolver and not self._check else None
+
+    def _resolver_for(self, stop: Stop, pose: Pose, *, level: int = 0) -> Nav2ConflictResolver:
         if not (self._resolver and self._resolver.stop.is_same_goal(stop)):
             self._resolver = Nav2ConflictResolver(
-                self._world_model,
+                self.world_model,
                 stop,
                 pose.position,
                 speed=self._speed,
                 timeout=self._traffic_timeout,
+                level=level,
             )
         return self._resolver
+
+    def _pursue(
+        self, resolver: Nav2ConflictResolver, stop: Stop | None, pose: Pose, now: float
+    ) -> GoalResult | None:
+        """Send Nav2 to the holding point, or to `stop` unless it yields. Return any result."""
+        holding_point = resolver.holding_point
+        goal = Stop(holding_point) if holding_point else None if resolver.yields_to else stop
+        if self._goal and not (goal and goal.is_same_goal(self._goal)):
+            self._goals.cancel()
+        self._goal = goal
+        return self._navigate(goal, pose, now) if goal else None
 
     def _navigate(self, goal: Stop, pose: Pose, now: float) -> GoalResult | None:
         """Return the result of `goal`, or None while it runs or if it ends in a `fault`."""
@@ -163,7 +179,7 @@ class Nav2Driver:
         return None
 
     def _begin_mobility_check(self, position: Point, stop: Stop, reason: str) -> None:
-        targets = nearby_targets(self._world_model, self._history, position, stop)
+        targets = nearby_targets(self.world_model, self._history, position, stop)
         # Each failed check rotates the targets, or one blocked target would fail them all.
         first = self._failed_checks % len(targets)
         self._check = MobilityCheck(position, targets[first:] + targets[:first], reason)
@@ -204,5 +220,5 @@ class Nav2Driver:
         return self._finish(Outcome("failed", reason))
 
     def _finish(self, outcome: Outcome) -> Outcome:
-        self.halt()
+        self._halt()
         return outcome

@@ -24,8 +24,8 @@ class OwnExtras:
         """Return the value, or None without one."""
         return self._values.get(_PREFIX + name)
 
-    def number(self, name: str, *, most: float = MAX_MAGNITUDE) -> float | None:
-        """Return the value, which must be from 0 to `most`, or None without one."""
+    def number(self, name: str, *, least: float = 0, most: float = MAX_MAGNITUDE) -> float | None:
+        """Return the value, which must be in [least, most], or None without one."""
         if (text := self.text(name)) is None:
             return None
         what = f"the extra {_PREFIX}{name}"
@@ -33,7 +33,7 @@ class OwnExtras:
             value = float(text)
         except ValueError:
             raise InputError(f"{what} must be a number, not {text[:40]!r}") from None
-        return checks.number(value, what, least=0, most=most)
+        return checks.number(value, what, least=least, most=most)
 
     def limit(self, name: str) -> float | None:
         """Return a `number` that may be infinite."""

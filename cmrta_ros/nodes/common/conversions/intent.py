@@ -5,8 +5,10 @@ import math
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
-from cmrta_ros.following.avoidance import Intent, Rank
+from cmrta_ros.following.avoidance import Intent, Rank, Turn
 from cmrta_ros.model import InputError, checks
+from cmrta_ros.model.limits import MAX_MAGNITUDE
+from cmrta_ros.nodes.common.conversions.extras import OwnExtras, own_extras_to_message
 from cmrta_ros.nodes.common.conversions.geometry import (
     points_from_message,
     points_to_message,
@@ -22,6 +24,9 @@ _MAX_LEVEL = 2**62
 
 
 def intent_to_message(intent: Intent, header: Header) -> msg.Intent:
+    extras: dict[str, str | float | None] = {"blocked_by": intent.blocked_by or None}
+    if turn := intent.turn:
+        extras |= {"turn": turn.number, "turn_x": turn.place[0], "turn_y": turn.place[1]}
     return msg.Intent(
         header=header,
         robot=intent.robot,
@@ -34,6 +39,7 @@ def intent_to_message(intent: Intent, header: Header) -> msg.Intent:
         rank_level=intent.rank.level,
         rank_owner=intent.rank.owner,
         rank_hops=intent.rank.hops,
+        extras=own_extras_to_message(extras),
     )
 
 
@@ -45,6 +51,7 @@ def intent_from_message(message: msg.Intent) -> Intent:
     level = checks.whole_number(
         message.rank_level, f"{robot}: rank_level", least=-_MAX_LEVEL, most=_MAX_LEVEL
     )
+    extras = OwnExtras(message.extras)
     intent = Intent(
         robot,
         pose_from_message(message.pose),
@@ -54,7 +61,18 @@ def intent_from_message(message: msg.Intent) -> Intent:
         points_from_message(message.way),
         Rank(level, message.rank_owner, message.rank_hops),
         message.stands_for if message.stands_for >= 0 else math.inf,
+        _turn_from_extras(extras, robot),
+        extras.text("blocked_by") or "",
     )
     if sum(map(math.dist, intent.way, intent.way[1:])) > _LONGEST_WAY:
         raise InputError(f"{robot}: way is longer than {_LONGEST_WAY:g} m")
     return intent
+
+
+def _turn_from_extras(extras: OwnExtras, robot: str) -> Turn | None:
+    if (number := extras.number("turn")) is None:
+        return None
+    x, y = (extras.number(name, least=-MAX_MAGNITUDE) for name in ("turn_x", "turn_y"))
+    if x is None or y is None:
+        raise InputError(f"{robot}: the extra cmrta.turn needs cmrta.turn_x and cmrta.turn_y")
+    return Turn((x, y), int(number))
