@@ -49,7 +49,7 @@ class PlaceQueue:
         self.stop = stop
 
     def is_in_lane(self, position: Point) -> bool:
-        """Return whether the robot has its turn, and is in a single lane that leads to the place."""
+        """Return whether the robot has its turn, and is in a single lane at the place."""
         approach = self._approach
         has_turn = self.turn is not None and not self.ahead
         return has_turn and approach.ends_in_lane and approach.room_ahead(position) < _AT_PLACE

@@ -14,7 +14,7 @@ from cmrta_ros.nodes.common.conversions.geometry import (
     pose_from_message,
     pose_to_message,
 )
-from cmrta_ros.nodes.common.conversions.tasks import job_to_message
+from cmrta_ros.nodes.common.conversions.tasks import task_to_message
 from cmrta_ros.protocol import Job, Stop
 
 _JOB_STOPS = ("task", "pickup", "dropoff")
@@ -117,7 +117,7 @@ def _task_message(stop: Stop) -> msg.Task:
             use_heading=stop.use_heading,
             service_time=stop.service_time,
         )
-    task = job_to_message(stop.job)
+    task = task_to_message(stop.job)
     if stop.kind == "dropoff" and (dropoff := stop.job.task.dropoff):
         task.pose = pose_to_message(Pose(dropoff.x, dropoff.y, dropoff.yaw))
         task.use_heading, task.service_time = dropoff.yaw is not None, dropoff.service_time

@@ -15,7 +15,7 @@ from cmrta_ros.nodes.common.conversions.stop import (
     stop_to_message,
     work_to_message,
 )
-from cmrta_ros.nodes.common.conversions.tasks import job_to_message
+from cmrta_ros.nodes.common.conversions.tasks import task_to_message
 from cmrta_ros.protocol import Job, Stop
 
 DROPOFF = Dropoff(8, 9, yaw=0.0, service_time=7)
@@ -46,7 +46,7 @@ def test_a_follower_gets_all_that_it_acts_on(stop):
 
 def test_a_plain_task_and_an_end_have_nothing_new():
     job, place = replace(DELIVERY, task=Task("t", 1, 2, deadline=5, urgent=True)), pose(1, 2)
-    expected = msg.RouteStop(kind="task", task=job_to_message(job), ticket=7, pose=place)
+    expected = msg.RouteStop(kind="task", task=task_to_message(job), ticket=7, pose=place)
     assert stop_to_message(Stop(Pose(1, 2, 0), job, 7)) == expected
     assert stop_to_message(Stop(Pose(1, 2, 0))) == msg.RouteStop(kind="end", pose=place)
 
