@@ -11,11 +11,11 @@ from typing import Any
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.files import ProblemFile, read_map
 from cmrta_ros.files.diagnostics import join_capped
-from cmrta_ros.files.problems import read_problem_file
 from cmrta_ros.files.records import planning_radius
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.mission import read_settings
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot, Station, StraightLines
+from cmrta_ros.nodes.allocator.rule_columns import read_usable_rules
 from cmrta_ros.nodes.allocator.settings import StartupSettings, robot_group
 from cmrta_ros.protocol import Job
 
@@ -50,7 +50,7 @@ def read_startup_files(settings: StartupSettings, alerts: Alerts) -> StartupFile
     files, contents = StartupFiles(), ProblemFile()
     if settings.problem_file:
         with _alert_if_unreadable("problem_file", alerts):
-            files, contents = _read_problem(Path(settings.problem_file).expanduser())
+            files, contents = _read_problem(Path(settings.problem_file).expanduser(), alerts)
     if unused := _unused_fields(contents):
         alerts.log(f"problem_file: not used by the allocator: {'; '.join(unused)}", "warning")
     files.map = _read_grid("map_file", settings.map_file or contents.map_file, alerts)
@@ -66,8 +66,10 @@ def _read_grid(parameter: str, path: str | Path | None, alerts: Alerts) -> Occup
     return None
 
 
-def _read_problem(path: Path) -> tuple[StartupFiles, ProblemFile]:
-    contents = read_problem_file(path)
+def _read_problem(path: Path, alerts: Alerts) -> tuple[StartupFiles, ProblemFile]:
+    contents, omission = read_usable_rules(path)
+    if omission:
+        alerts.set("columns of problem_file", f"problem_file was loaded {omission}")
     if contents.metric not in (None, StraightLines()):
         raise InputError(f"{path} has distances of its own, which no robot can drive by")
     jobs = [contents.job_of(task) for task in contents.tasks]

@@ -99,6 +99,37 @@ def test_a_table_is_loaded_without_columns_that_only_share_the_name_of_a_rule(re
     assert all(f"'{label}'" in log for label in ("deadline", "urgent", "release"))
 
 
+@pytest.mark.parametrize(
+    ("label", "cells", "rule"),
+    [
+        ("deadline", ("60", "soon"), "deadline"),
+        ("release", ("1.2", "1.2.3"), "release"),
+        ("earliest,latest", ("22,6", "8,9"), "windows"),
+        ("dropoff_x", ("6", "3"), "drop-offs"),
+        ("dropoff_place", ("Hall", "Bay"), "drop-offs"),
+    ],
+)
+def test_a_table_loses_only_the_rule_whose_column_is_partly_unusable(read, label, cells, rule):
+    text = f"id,x,y,urgent,{label}\nt,1,2,yes,{cells[0]}\nu,4,5,no,{cells[1]}\n"
+    files, log = read(text, "site.csv")
+    assert [job.task for job in files.jobs] == [Task("t", 1, 2, urgent=True), Task("u", 4, 5)]
+    assert f"was loaded without its columns for {rule}: " in log
+    assert "site.csv, line " in log
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("id,x,y,deadline\nt,1,2,60\nu,4,far,70\n", "site.csv"),
+        ("tasks: [{id: t, x: 1, y: 2, dropoff: {place: hall}}]", "site.yaml"),
+    ],
+)
+def test_any_other_mistake_loads_nothing(read, text, name):
+    files, log = read(text, name)
+    assert files.jobs == []
+    assert "problem_file was not loaded" in log
+
+
 def test_a_bad_setting_is_named_and_nothing_is_loaded(read):
     files, log = read("settings: {balance: 7}\ntasks: [{x: 1, y: 1}]\n")
     assert (files.jobs, files.parameters) == ([], {})
