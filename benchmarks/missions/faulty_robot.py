@@ -9,12 +9,13 @@ from cmrta_ros.sim.headless.simulation import DEFAULT_RATE
 
 
 class FaultyRobot(MapRobot):
-    """Its follower knows only `estimate_pose`, and runs at the node's rate in any simulation.
+    """Its follower knows only `estimate_pose`, and runs at its own rate in any simulation.
 
     Attributes:
         noise: The standard deviation of each coordinate of its estimate, in metres.
         offset: How far its estimate is off, or None while it has none.
         drive_fault: Why it cannot drive, or nothing.
+        follower_rate: Steps a second, by default as in the node.
     """
 
     def __init__(
@@ -25,6 +26,7 @@ class FaultyRobot(MapRobot):
         self.noise = 0.0
         self.offset: Point | None = (0.0, 0.0)
         self.drive_fault = ""
+        self.follower_rate = DEFAULT_RATE
 
     def estimate_pose(self) -> Pose | None:
         if self.offset is None:
@@ -36,7 +38,7 @@ class FaultyRobot(MapRobot):
         return Pose(pose.x + gauss(dx, self.noise), pose.y + gauss(dy, self.noise))
 
     def step(self, now: float, seconds: float) -> None:
-        steps = round(seconds * DEFAULT_RATE)
+        steps = round(seconds * self.follower_rate)
         self._step_seconds = seconds / steps
         for steps_left in reversed(range(steps)):
             # No message arrives between these steps, so they show an idle follower only noise.

@@ -1,7 +1,7 @@
 """The headless simulator with point robots, and an allocator that a script can interfere with."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from benchmarks.missions.point_robot import PointRobot
@@ -21,12 +21,14 @@ class FaultyAllocator(SimulatedAllocator):
         search_delay: The simulated seconds that a search takes.
         clock_offset: Moves the mission's clock against the wall, as a simulator can.
         dies_in_next_turn: It is killed after taking in that turn's messages, before it stores them.
+        after_tick: Called when `on_event` has had all events of a tick.
     """
 
     search_delay = 0.0
     clock_offset = 0.0
     dies_in_next_turn = False
     last_request: PlanRequest
+    after_tick: Callable[[], object] | None = None
 
     def advance(self, now: float) -> None:
         if self.is_running:
@@ -36,7 +38,10 @@ class FaultyAllocator(SimulatedAllocator):
         if self.dies_in_next_turn:
             self.dies_in_next_turn = False
             self.kill()
-        return super().tick(now)
+        outgoing = super().tick(now)
+        if self.after_tick:
+            self.after_tick()
+        return outgoing
 
     def search_seconds(self, request: PlanRequest) -> float:
         self.last_request = request

@@ -10,14 +10,15 @@ from benchmarks.missions.failures import referees
 from benchmarks.missions.failures.faults import Faults
 from benchmarks.missions.failures.observed_robot import WorkEvent
 from benchmarks.missions.failures.operator import Operator
-from benchmarks.missions.failures.site import SETTINGS, Site
+from benchmarks.missions.failures.site import SETTINGS, STEP_SECONDS, Site
 from cmrta_ros.mission import Mission, MissionView, events
 
 # Faults begin within this many seconds of the start.
 _FAULT_SECONDS = 14.0
 _MAX_SECONDS = 300.0
-_IDLE_SECONDS = 4.0
-_CLEAR_UP_SECONDS = 2.0
+# The view is checked after each round, and a mission ends after this many with nothing left.
+_ROUND_SECONDS = 2.0
+_IDLE_ROUNDS = 3
 
 
 class FailureMission:
@@ -35,7 +36,8 @@ class FailureMission:
             referees.BatteryReferee(site),
             referees.RobotReferee(site),
         ]
-        site.allocator.on_event = self._check_event
+        self._sent: list[events.Event] = []
+        site.allocator.on_event, site.allocator.after_tick = self._sent.append, self._check_tick
         for robot in site.robots:
             robot.on_work = self._check_work
         operator = self._operator = Operator(site, loads)
@@ -48,20 +50,12 @@ class FailureMission:
 
     def run(self) -> Counter[str]:
         """Run it to its end, and return what has happened. Raises BrokenPromiseError."""
-        site, simulation, busy_at = self.site, self.site.simulation, 0.0
+        site, simulation, idle_rounds = self.site, self.site.simulation, 0
         with closing(site.allocator):
             self._operator.publish()
-            while simulation.now - busy_at <= _IDLE_SECONDS:
-                simulation.step()
-                view = self._check_step()
-                if view is None or simulation.has_scheduled_actions:
-                    busy_at = simulation.now
-                elif left := self._unfinished(view):
-                    promise = f"the mission did not end, for {left}"
-                    referees.require(simulation.now < _MAX_SECONDS, promise)
-                    busy_at = simulation.now
-                    if simulation.now % _CLEAR_UP_SECONDS == 0:
-                        self._operator.clear_up(view)
+            while idle_rounds < _IDLE_ROUNDS:
+                self._run_round()
+                idle_rounds = 0 if self._is_busy() else idle_rounds + 1
             view = simulation.mission.view()
         with_all_tasks = replace(SETTINGS, history_size=1000)
         with closing(Mission(with_all_tasks, state_file=self._state_file)) as stored:
@@ -70,20 +64,42 @@ class FailureMission:
             referee.check_end(view, stored_view)
         return site.counts
 
+    def _run_round(self) -> None:
+        for _ in range(round(_ROUND_SECONDS / STEP_SECONDS)):
+            self.site.simulation.step()
+            for referee in self._referees:
+                referee.check_step()
+
+    def _is_busy(self) -> bool:
+        """Check the view. Once the faults are over, have the operator clear up what is left."""
+        site, simulation = self.site, self.site.simulation
+        if not site.allocator.is_running:
+            return True
+        view = self._check_view()
+        if simulation.has_scheduled_actions:
+            return True
+        if left := self._unfinished(view):
+            referees.require(simulation.now < _MAX_SECONDS, f"the mission did not end, for {left}")
+            self._operator.clear_up(view)
+        return bool(left)
+
     def _on_restart(self) -> None:
-        self._check_step()
+        self._check_view()
         self._operator.publish()
 
-    def _check_step(self) -> MissionView | None:
-        allocator = self.site.allocator
-        view = allocator.mission.view() if allocator.is_running else None
+    def _check_view(self) -> MissionView:
+        view = self.site.allocator.mission.view()
         for referee in self._referees:
-            referee.check_step(view)
+            referee.check_view(view)
         return view
 
-    def _check_event(self, event: events.Event) -> None:
+    def _check_tick(self) -> None:
         for referee in self._referees:
-            referee.check_event(event)
+            referee.check_tick(self._sent)
+        # A view takes as long as a tick, but one is needed to see which robot has been lost.
+        if any(isinstance(e, events.LogMessage) and e.level != "info" for e in self._sent):
+            self._check_view()
+        self._sent.clear()
 
     def _check_work(self, event: WorkEvent) -> None:
         for referee in self._referees:

@@ -38,6 +38,7 @@ MAX_CONSUMPTION = 1.1
 _CELL_METRES = 0.25
 _CELLS = round(FLOOR_METRES / _CELL_METRES)
 _DOOR_CELLS = 6
+_EXACT_POSE_RATE = 6.0
 # Metres between stations, so that their slots do not overlap.
 _STATION_SPACING = 2.5
 # Metres, less the reserve enough for the longest way round the walls and back.
@@ -184,7 +185,10 @@ class Site:
         arm = frozenset(["arm"]) if can_do_all or rng.random() < 0.5 else None
         profile = RobotProfile(speed=rng.uniform(1, 3), capabilities=arm)
         robot = ObservedRobot(f"r{number}", self.free_pose(), rng, profile, self.metric)
-        robot.noise = rng.choice([0, 0, 0.02, 0.05])
+        robot.noise = rng.choice([0, 0, 0, 0.05])
+        # Only noise adds up with each step, so other robots can do with fewer.
+        if not robot.noise:
+            robot.follower_rate = _EXACT_POSE_RATE
         robot.is_released = not can_do_all and rng.random() < 0.2
         has_room_to_unload = len(self.stations) > len(self.chargers)
         if rng.random() < 0.5 and (has_room_to_unload or not can_do_all):

@@ -25,7 +25,7 @@ class BatteryReferee(Referee):
         self._stranded: set[str] = set()
         self._miscounted: set[str] = set()
 
-    def check_step(self, view: MissionView | None) -> None:
+    def check_step(self) -> None:
         for robot in self._robots:
             self._note_charging(robot)
         self._found_out &= self._site.simulation.chargers.failed

@@ -53,9 +53,7 @@ class LoadReferee(Referee):
             else:
                 self._drop_off(robot, stop)
 
-    def check_step(self, view: MissionView | None) -> None:
-        if view is None:
-            return
+    def check_view(self, view: MissionView) -> None:
         for task_id, load in self._loads.items():
             task = view.open_tasks.get(task_id)
             is_shown = load.is_delivered or (task and task.carrier == load.carrier)

@@ -1,6 +1,7 @@
 """Each robot gets only what it can do, keeps within its limits, and ends at home."""
 
 import math
+from collections.abc import Sequence
 
 from benchmarks.missions.failures.observed_robot import ObservedRobot, WorkEvent
 from benchmarks.missions.failures.referees.referee import Referee, require
@@ -15,12 +16,13 @@ _NEAR_STATION = 2.0
 
 
 class RobotReferee(Referee):
-    def check_event(self, event: events.Event) -> None:
-        released = (robot.name for robot in self._site.robots if robot.is_released)
-        if isinstance(event, RouteOrder) and event.robot in released:
-            for stop in event.stops:
-                is_plain = stop.kind in ("task", "end") and not stop.needs_permit
-                require(is_plain, f"{event.robot} cannot understand {stop}")
+    def check_tick(self, sent: Sequence[events.Event]) -> None:
+        released = [robot.name for robot in self._site.robots if robot.is_released]
+        for order in sent:
+            if isinstance(order, RouteOrder) and order.robot in released:
+                for stop in order.stops:
+                    is_plain = stop.kind in ("task", "end") and not stop.needs_permit
+                    require(is_plain, f"{order.robot} cannot understand {stop}")
 
     def check_work(self, event: WorkEvent) -> None:
         site, robot, stop = self._site, event.robot, event.work.stop

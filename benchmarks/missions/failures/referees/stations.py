@@ -3,7 +3,6 @@
 from benchmarks.missions.failures.observed_robot import WorkEvent
 from benchmarks.missions.failures.referees.referee import Referee, require
 from benchmarks.missions.failures.site import Site
-from cmrta_ros.mission import MissionView
 
 
 class StationReferee(Referee):
@@ -31,7 +30,7 @@ class StationReferee(Referee):
         if event.phase == "done" and operation in ("dock", "unload"):
             self._site.counts[f"{operation}ings"] += 1
 
-    def check_step(self, view: MissionView | None) -> None:
+    def check_step(self) -> None:
         for robot in self._site.robots:
             if self._unloading.get(robot.name, robot.restarts) != robot.restarts:
                 self._leave(robot.name)

@@ -1,6 +1,7 @@
 """No task is lost, in two routes, or done twice without cause."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from benchmarks.missions.failures.observed_robot import WorkEvent
 from benchmarks.missions.failures.referees.referee import BrokenPromiseError, Referee, require
@@ -23,33 +24,32 @@ class TaskReferee(Referee):
         self._latest: dict[str, TaskView] = {}
         self._doers: dict[_Occurrence, list[str]] = defaultdict(list)
 
-    def check_event(self, event: events.Event) -> None:
-        if isinstance(event, events.TaskChanged):
-            task = self._latest[event.task.id] = event.task
-            self._note_if_done(task)
+    def check_tick(self, sent: Sequence[events.Event]) -> None:
+        for task in (event.task for event in sent if isinstance(event, events.TaskChanged)):
+            self._latest[task.id] = task
+            if task.state is TaskState.DONE:
+                self._recorded_done.add((task.id, task.occurrence))
             is_fair = task.failures <= self._site.failed_goals[task.id]
             require(is_fair, f"{task.id} was blamed for a robot's fault")
-        elif isinstance(event, RouteOrder):
-            self._check_order(event)
+        orders = [event for event in sent if isinstance(event, RouteOrder)]
+        for order in orders:
+            self._check_order(order)
+        if orders:
+            current = (each for each in self._orders.values() if each.session == orders[0].session)
+            tasks = [task for each in current for task in {s.task_id for s in each.stops if s.job}]
+            require(len(tasks) == len(set(tasks)), f"a task is in two routes: {sorted(tasks)}")
 
     def check_work(self, event: WorkEvent) -> None:
         if event.phase == "done" and event.work.operation in ("task", "dropoff"):
             self._doers[self._occurrence_of[event.work.stop.ticket]].append(event.robot.name)
 
-    def check_step(self, view: MissionView | None) -> None:
-        if view is None:
-            self._orders = {}
-            return
+    def check_view(self, view: MissionView) -> None:
         for name, robot in view.robots.items():
             if robot.presence is Presence.LOST or not robot.is_confirming:
                 self._site.cut_off.add(name)
         for task in self._latest.values():
             # A closed task may have left the history. `check_end` looks for it in the state file.
             require(not task.is_open or view.task(task.id), f"{task.id} was accepted and is gone")
-        orders = self._orders.values()
-        tasks = [task for each in orders for task in {s.task_id for s in each.stops if s.job}]
-        require(len(tasks) == len(set(tasks)), f"a task is in two routes: {sorted(tasks)}")
-        self._check_handovers()
 
     def check_end(self, view: MissionView, stored: MissionView) -> None:
         for task_id in sorted({*self._site.jobs, *self._latest}):
@@ -65,22 +65,13 @@ class TaskReferee(Referee):
 
     def _check_order(self, order: RouteOrder) -> None:
         self._orders[order.robot] = order
-        # A tick's orders come before its changes of tasks, which the view has already.
-        view = self._site.allocator.mission.view()
         for stop in (stop for stop in order.stops if stop.job):
-            task = view.task(stop.task_id)
-            if task is None:
-                raise BrokenPromiseError(f"{stop.task_id} was sent, and is gone")
-            self._note_if_done(task)
+            task = self._latest[stop.task_id]
             occurrence = self._occurrence_of.setdefault(stop.ticket, (task.id, task.occurrence))
             is_done = occurrence in self._recorded_done
             require(not is_done, f"{task.id} was sent again after it was recorded done")
 
-    def _note_if_done(self, task: TaskView) -> None:
-        if task.state is TaskState.DONE:
-            self._recorded_done.add((task.id, task.occurrence))
-
-    def _check_handovers(self) -> None:
+    def check_step(self) -> None:
         """A robot may set off for a task only when the one that had it has let go, or is lost."""
         pursuers: dict[_Occurrence, str] = {}
         for robot in self._site.robots:

@@ -5,7 +5,6 @@ import math
 from benchmarks.missions.failures.observed_robot import WorkEvent
 from benchmarks.missions.failures.referees.referee import Referee, require
 from benchmarks.missions.failures.site import SETTINGS, STEP_SECONDS, Site
-from cmrta_ros.mission import MissionView
 
 
 class WindowReferee(Referee):
@@ -17,7 +16,7 @@ class WindowReferee(Referee):
         self._readings: list[tuple[float, float]] = []
         self._begun: set[int] = set()
 
-    def check_step(self, view: MissionView | None) -> None:
+    def check_step(self) -> None:
         self._readings.append((self._site.simulation.now, self._site.time))
 
     def check_work(self, event: WorkEvent) -> None:
