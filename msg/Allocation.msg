@@ -5,7 +5,7 @@ std_msgs/Header header
 # Rises by one with each plan of a mission. Zero in an answer of the `allocate` action.
 uint64 plan
 
-# Seconds: the sum of the routes' costs, and the largest of them.
+# Seconds: the sum of the routes' costs, and the largest of them with its waiting and charging.
 float64 total
 float64 longest
 

@@ -14,5 +14,5 @@ float64 distance
 # The robot cannot reach its end, or is somewhere it cannot drive, so it stays put.
 bool stranded false
 
-# Room for later versions.
+# "cmrta.waiting" and "cmrta.charging", unless they are zero: the seconds that come on top of `cost`.
 diagnostic_msgs/KeyValue[] extras

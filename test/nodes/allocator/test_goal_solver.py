@@ -68,6 +68,8 @@ def test_a_delivery_is_scheduled_on_the_clock_with_its_charge_its_wait_and_its_l
     assert (result.start, route.finish) == (after(0), after(28))
     assert schedule.lateness == route.lateness == route.visits[-1].lateness == 3
     assert route.waiting + route.charging == pytest.approx(10)
+    extras = {e.key: float(e.value) for e in result.front.allocations[0].routes[0].extras}
+    assert extras == {"cmrta.waiting": route.waiting, "cmrta.charging": route.charging}
     assert result.front.warnings == []
 
 

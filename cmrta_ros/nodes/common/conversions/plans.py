@@ -7,6 +7,7 @@ from std_msgs.msg import Header
 
 from cmrta_ros import msg
 from cmrta_ros.model import Allocation, Front, Visit
+from cmrta_ros.nodes.common.conversions.extras import own_extras_to_message
 from cmrta_ros.nodes.common.conversions.geometry import time_to_message
 
 
@@ -19,6 +20,9 @@ def allocation_to_message(allocation: Allocation, plan: int, header: Header) -> 
             cost=float(route.cost),
             distance=float(route.distance),
             stranded=route.stranded,
+            extras=own_extras_to_message(
+                {"waiting": route.waiting or None, "charging": route.charging or None}
+            ),
         )
         for route in allocation.routes
     ]

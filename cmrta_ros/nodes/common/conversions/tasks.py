@@ -66,7 +66,3 @@ def check_task_count(tasks: Sized) -> None:
     """Raise InputError for more tasks than a problem may have, before any is converted."""
     if len(tasks) > MAX_TASKS:
         raise InputError(f"it has {len(tasks):,} tasks, but the limit is {MAX_TASKS:,}")
-
-
-# The names that some importers still use.
-job_to_message, job_from_message = task_to_message, task_from_message
