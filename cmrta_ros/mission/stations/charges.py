@@ -56,23 +56,27 @@ class ChargeMonitor:
         self._progress.pop(robot, None)
         self._limited_at.pop(robot, None)
 
-    def update(self) -> None:
+    def update(self) -> bool:
+        """Check each robot that is docked, and return whether a charge has ended."""
+        has_ended = False
         for robot in self._fleet.robots.values():
             assignment, state = self._assignments[robot.name], robot.state
             is_watched = robot.is_charging and robot.is_present and not robot.hold
             if is_watched and state and assignment.stops and assignment.permitted == state.ticket:
-                self._watch(robot, (state.session, state.ticket))
+                has_ended |= self._watch(robot, (state.session, state.ticket))
             else:
                 self._progress.pop(robot.name, None)
         self._expire_limits()
+        return has_ended
 
-    def _watch(self, robot: RobotRecord, charge: tuple[int, int]) -> None:
+    def _watch(self, robot: RobotRecord, charge: tuple[int, int]) -> bool:
+        """End the robot's charge if it is time to, and return whether it was."""
         stop, battery = (
             self._assignments[robot.name].stops[0],
             robot.battery(self._context.settings),
         )
         if not (battery and stop.station):
-            return
+            return False
         progress = self._progress.get(robot.name)
         if not progress or progress.charge != charge:
             progress = _Progress(charge, battery.state_of_charge, robot.heard_at)
@@ -86,9 +90,10 @@ class ChargeMonitor:
         elif robot.heard_at.surely_after(progress.gained_at, timeout):
             self._note_no_gain(robot, stop.station, battery, timeout)
         else:
-            return
+            return False
         self._assignments.remove_stop(robot.name, stop.ticket, was_reached=True)
         self._policy.trigger()
+        return True
 
     def _timeout(self, battery: Battery) -> float:
         """Return the seconds in which a charger that works is sure to show a gain."""

@@ -18,6 +18,8 @@ _CLEARANCE = 0.8
 _WAITING_GAP_TO_SLOTS = 2.0
 _WAITING_GAP_TO_ROBOTS = 1.5
 _WAITING_REACH = 7
+# A metre nearer to the goal is worth this many of driving.
+_GOAL_WEIGHT = 1.5
 # How many slot spacings further than a row a station may reach, if walls leave no room for a row.
 _EXTRA_REACH = 1
 
@@ -66,43 +68,42 @@ class Layout:
         ]
         return min(near)[1] if near else None
 
-    def is_in_sight(self, station: str, point: Point) -> bool:
-        """Return whether no wall is between a station and `point`."""
-        metric = self.metric
-        return not isinstance(metric, MapMetric) or metric.in_sight(self.slots[station][0], point)
+    def in_sight(self, a: Point, b: Point) -> bool:
+        """Return whether no wall is between two points."""
+        return not isinstance(self.metric, MapMetric) or self.metric.in_sight(a, b)
 
-    def waiting_place(self, station: str, origin: Point, taken: Collection[Point]) -> Point | None:
-        """Return free ground by a station that is clear of all slots and of the `taken` points.
+    def waiting_place(
+        self, goal: Point, origin: Point, taken: Collection[Point], stops: Collection[Point] = ()
+    ) -> Point | None:
+        """Return the free ground nearest to `goal` on the way from `origin`, or None without room.
 
-        It is the nearest to the station on the way from `origin`, or None if there is no room.
+        It is clear of all slots, of the points that other robots have `taken`, and of `stops`.
         """
-        centre = self.slots[station][0]
-        reach = _WAITING_REACH + math.isqrt(len(self.slots[station]))
-        points = [origin, *self._lattice(self.stations[station], reach)]
-        points.sort(key=lambda point: math.dist(origin, point) + 1.5 * math.dist(point, centre))
+        kept_clear = [*self._all_slots(), *stops]
+        reach = _WAITING_REACH + math.isqrt(len(taken))
+        points = [origin, *self._lattice(goal, 0.0, reach)]
+        points.sort(key=lambda p: math.dist(origin, p) + _GOAL_WEIGHT * math.dist(p, goal))
         for point in points:
-            is_clear = self._is_clear(point, self._all_slots(), _WAITING_GAP_TO_SLOTS)
+            is_clear = self._is_clear(point, kept_clear, _WAITING_GAP_TO_SLOTS)
             is_clear = is_clear and self._is_clear(point, taken, _WAITING_GAP_TO_ROBOTS)
-            if is_clear and self._is_free_ground(station, point):
+            if is_clear and self._is_free_ground(point, goal):
                 return point
         return None
 
     def _add_slots(self, station: Station) -> None:
-        positions, half_row = self.slots[station.id], station.slots // 2
-        for point in self._lattice(station, half_row + _EXTRA_REACH) if half_row else ():
+        positions, reach = self.slots[station.id], station.slots // 2 + _EXTRA_REACH
+        for point in self._lattice(positions[0], station.yaw or 0.0, reach):
             if len(positions) == station.slots:
                 break
-            if self._is_clear(point, self._all_slots(), 1) and self._is_free_ground(
-                station.id, point
-            ):
+            is_clear = self._is_clear(point, self._all_slots(), 1)
+            if is_clear and self._is_free_ground(point, positions[0]):
                 positions.append(point)
 
-    def _lattice(self, station: Station, reach: int) -> Iterator[Point]:
-        """Yield points a slot spacing apart round a station, those of its row first."""
-        (x, y), yaw = self.slots[station.id][0], station.yaw or 0.0
+    def _lattice(self, centre: Point, yaw: float, reach: int) -> Iterator[Point]:
+        """Yield points a slot spacing apart round `centre`, first those of a row across `yaw`."""
         cos, sin = self._spacing * math.cos(yaw), self._spacing * math.sin(yaw)
         for ahead, left in _steps(reach):
-            yield x + ahead * cos - left * sin, y + ahead * sin + left * cos
+            yield centre[0] + ahead * cos - left * sin, centre[1] + ahead * sin + left * cos
 
     def _all_slots(self) -> list[Point]:
         return [position for positions in self.slots.values() for position in positions]
@@ -111,10 +112,10 @@ class Layout:
         least = spacings * self._spacing * (1 - 1e-9)
         return all(math.dist(point, other) >= least for other in others)
 
-    def _is_free_ground(self, station: str, point: Point) -> bool:
-        if self.metric.why_blocked(point) or math.dist(nearest_free(self.metric, point), point):
+    def _is_free_ground(self, point: Point, seen_from: Point) -> bool:
+        if self.metric.why_blocked(point) or nearest_free(self.metric, point) != point:
             return False
-        return self.is_in_sight(station, point)
+        return self.in_sight(seen_from, point)
 
 
 @cache

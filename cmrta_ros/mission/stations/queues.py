@@ -147,7 +147,7 @@ class Queues:
     ) -> Point | None:
         others = [other.pose for other in self._fleet.robots.values() if other is not robot]
         taken = self.waiting_places() + [pose.position for pose in others if pose]
-        place = layout.waiting_place(station.id, origin, taken)
+        place = layout.waiting_place(layout.slots[station.id][0], origin, taken)
         if place and (battery := robot.battery(self._context.settings)):
             metres = math.dist(origin, place) + math.dist(place, station.position)
             return place if battery.level > _DETOUR_FACTOR * metres else None
@@ -167,6 +167,5 @@ def _has_arrived(layout: Layout, robot: RobotRecord, station: Station, ticket: i
         return True
     if not robot.pose:
         return False
-    here = robot.pose.position
-    is_near = any(math.dist(here, position) <= _NEAR for position in layout.slots[station.id])
-    return is_near and layout.is_in_sight(station.id, here)
+    here, slots = robot.pose.position, layout.slots[station.id]
+    return any(math.dist(here, slot) <= _NEAR and layout.in_sight(here, slot) for slot in slots)

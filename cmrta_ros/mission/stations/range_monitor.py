@@ -36,7 +36,7 @@ class RangeMonitor:
 
     def sample(self, chargers: Sequence[Station]) -> None:
         """Check each robot against its route and the usable `chargers`."""
-        for robot in self._fleet.present():
+        for robot in self._fleet.present() if chargers else ():
             battery, stops = (
                 robot.battery(self._context.settings),
                 self._assignments[robot.name].stops,

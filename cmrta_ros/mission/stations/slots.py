@@ -1,6 +1,7 @@
 """Which robot has which slot. No slot ever has two."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection
 
 from cmrta_ros.mission.assignments import Assignments, Revisions
@@ -34,6 +35,17 @@ class Slots:
     def occupants(self, station: str) -> list[RobotRecord]:
         robots = self._fleet.robots.values()
         return [robot for robot in robots if robot.slot and robot.slot.station == station]
+
+    def claims(self) -> dict[str, set[str]]:
+        """Return the robots that are bound for each station or cannot leave it, by its id."""
+        claims = defaultdict(set)
+        for name, robot in self._fleet.robots.items():
+            stops = self._assignments[name].stops
+            if stops and (station := stops[0].station):
+                claims[station.id].add(name)
+            if robot.slot and self.is_immobile(robot):
+                claims[robot.slot.station].add(name)
+        return claims
 
     def is_immobile(self, robot: RobotRecord) -> bool:
         """Return whether no plan can move the robot, because it is absent or held in place."""

@@ -7,21 +7,25 @@ from typing import Literal, NamedTuple
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments, Revisions
 from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.fleet import Fleet, RobotRecord
+from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, Fleet, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.stations.charges import ChargeMonitor
+from cmrta_ros.mission.stations.distances import nearest_station
 from cmrta_ros.mission.stations.faults import Faults
-from cmrta_ros.mission.stations.idle_robots import IdleRobots
 from cmrta_ros.mission.stations.layout import Layout
+from cmrta_ros.mission.stations.parking import Parking
 from cmrta_ros.mission.stations.queues import Queues
 from cmrta_ros.mission.stations.range_monitor import RangeMonitor
 from cmrta_ros.mission.stations.reports import StationReportHandler
 from cmrta_ros.mission.stations.slots import Slots
+from cmrta_ros.mission.stations.top_ups import TopUps
 from cmrta_ros.model import InputError, Pose, Robot, Station
 from cmrta_ros.protocol import TaskReport
 
 # Batteries change slowly, and these checks search for paths.
 _SAMPLE_SECONDS = 1.0
+# Metres for undocking, and for getting past the robots at another charger.
+_MANOEUVRING = 1.0
 
 
 class StationView(NamedTuple):
@@ -63,7 +67,8 @@ class Stations:
         self._charges = ChargeMonitor(context, alerts, policy, fleet, assignments, faults)
         self._reports = StationReportHandler(alerts, policy, fleet, assignments, slots, faults)
         self._ranges = RangeMonitor(context, policy, fleet, assignments)
-        self._idle = IdleRobots(context, policy, fleet, assignments, slots, queues, faults)
+        self._top_ups = TopUps(context, policy, fleet, assignments, slots, faults)
+        self._parking = Parking(context, policy, fleet, assignments, slots, queues)
         self._last_usable: tuple[Station, ...] = ()
         self._sampled_at = context.now.elapsed
 
@@ -93,11 +98,23 @@ class Stations:
     def top_ups(self) -> Mapping[str, Station]:
         """Return the charger at which each robot should fill up, if it gets no task, by name."""
         usable = self.usable()
-        return {name: each for name, each in self._idle.top_ups.items() if each in usable}
+        return {name: each for name, each in self._top_ups.chargers.items() if each in usable}
+
+    def last_resort(self, robot: RobotRecord) -> Station | None:
+        """Return the nearest charger if it is not usable, and the robot can reach no other."""
+        chargers, usable = self.chargers(), _chargers(self.usable())
+        battery, metric = robot.battery(self._context.settings), self._context.metric
+        if chargers == usable or not (battery and robot.pose):
+            return None
+        _, metres = nearest_station(metric, robot.pose.position, usable)
+        if not usable or (metres + _MANOEUVRING) * (1 + CONSUMPTION_MARGIN) <= battery.level:
+            return None
+        nearest, _ = nearest_station(metric, robot.pose.position, chargers)
+        return None if nearest in usable else nearest
 
     def end_clear_of_slots(self, robot: Robot) -> Literal["start", "open"] | Pose:
-        """Return the robot's end, or a place beside the slot that it would keep from others."""
-        return self._idle.parking_place(robot.name) or robot.end
+        """Return the robot's end, or a place beside it while others need to be there."""
+        return self._parking.place(robot.name) or robot.end
 
     def apply_report(self, robot: RobotRecord, report: TaskReport) -> None:
         """Take the outcome of a stop at a station."""
@@ -114,14 +131,15 @@ class Stations:
             self._lay_out(tuple(self._layout.stations.values()))
         layout, elapsed = self._layout, self._context.now.elapsed
         self._faults.expire()
-        self._charges.update()
+        has_charge_ended = self._charges.update()
         self._slots.update(layout)
         self._queues.update(layout)
-        if layout.stations and elapsed - self._sampled_at >= _SAMPLE_SECONDS:
+        if has_charge_ended or elapsed - self._sampled_at >= _SAMPLE_SECONDS:
             self._sampled_at = elapsed
             self._check_usable()
             self._ranges.sample(_chargers(self._last_usable))
-            self._idle.sample(layout, _chargers(self._last_usable))
+            self._top_ups.sample(layout, _chargers(self._last_usable))
+            self._parking.sample(layout)
 
     def waits_for(self, robot: RobotRecord) -> str:
         """Return what the robot is in a queue for, in words, or nothing."""

@@ -32,13 +32,13 @@ def test_a_station_without_room_has_fewer_slots():
     cells[11:19, 11:19] = 0
     layout = Layout([charger("c", 1.5, 1.5, slots=3)], MapMetric(OccupancyMap(cells, 0.1)))
     assert layout.slots["c"] == [(1.5, 1.5)]
-    assert layout.waiting_place("c", (1.5, 1.5), []) is None
+    assert layout.waiting_place((1.5, 1.5), (1.5, 1.5), []) is None
 
 
 def test_waiting_places_leave_room_to_pass():
     layout, places = Layout([charger("c", 0, slots=2)], StraightLines()), []
     for _ in range(12):
-        places.append(layout.waiting_place("c", (3, 0), places))
+        places.append(layout.waiting_place((0, 0), (3, 0), places))
     assert places[0] == pytest.approx((1.4, 0))
     assert min(math.dist(*pair) for pair in combinations(places, 2)) > 1
     assert min(math.dist(place, slot) for place in places for slot in layout.slots["c"]) > 1.39

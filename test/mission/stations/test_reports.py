@@ -9,7 +9,9 @@ from support.missions import charger, give, job, robot_view, world_with
 
 
 def test_an_unload_restores_the_full_capacity_once(tmp_path):
-    world = world_with((0, 0), stations=[Station("bin", 0, 2, kind="unload")], state_file=tmp_path / "s")
+    world = world_with(
+        (0, 0), stations=[Station("bin", 0, 2, kind="unload")], state_file=tmp_path / "s"
+    )
     world.configure_robot("a", RobotProfile(capacity=1, full_capacity=2))
     give(world, *(job(f"t{x}", x, load=1) for x in range(1, 6)))
     loads = set()

@@ -1,8 +1,6 @@
-"""Topping up, and making way."""
+"""Topping up."""
 
 import math
-
-import pytest
 
 from support.charging import battery, docked
 from support.missions import charger, world_with
@@ -31,13 +29,9 @@ def test_a_top_up_gives_its_slot_to_a_robot_that_needs_it():
     assert math.dist(world.robots["a"].pose.position, (0, 0)) > 0.5
 
 
-@pytest.mark.parametrize("profile", [battery(100), {}], ids=["charges", "does not charge"])
-def test_a_robot_whose_home_is_on_a_charger_makes_way_and_comes_back(profile):
+def test_a_robot_whose_home_is_far_from_the_charger_tops_up_only_once():
     world = world_with(
-        (0, 0, profile), (4, 0, battery(9)), stations=[charger("c", 0)], return_to_start=True
+        (25, 0, battery(60) | {"speed": 5}), stations=[charger("c", 0)], return_to_start=True
     )
-    world.run_until(lambda: docked(world) == {"b": "c"}, within=15)
-    world.run(3)
-    assert math.dist(world.robots["a"].pose.position, (0, 0)) > 1
-    world.run(40)
-    assert [robot.pose.position for robot in world.robots.values()] == [(0, 0), (4, 0)]
+    world.run(60)
+    assert world.robots["a"].distance == 50
