@@ -23,9 +23,10 @@ def save_shift_picture(path: Path, shift: ShiftReport) -> None:
     from cmrta_ros.viz.shift import RobotShift, ShiftSummary, TaskEnding, build_shift_figure
 
     periods = _on_the_present_clock(shift.periods)
-    start = min((period.start for period in periods), default=shift.time)
-    if shift.detail_from is not None and start < shift.detail_from <= shift.time:
-        start = shift.detail_from
+    is_clock_kept = len(periods) == len(shift.periods)
+    start = shift.detail_from or shift.started_at or 0.0
+    if not is_clock_kept or start > shift.time or is_date(start) != is_date(shift.time):
+        start = min((period.start for period in periods), default=shift.time)
     intervals = defaultdict(list)
     for period in periods:
         if period.end > start:
@@ -35,7 +36,7 @@ def save_shift_picture(path: Path, shift: ShiftReport) -> None:
         title=f"{headline(shift)}: {task_counts(shift)}",
         start=start,
         end=shift.time,
-        is_partial=shift.detail_from is not None or len(periods) < len(shift.periods),
+        is_partial=shift.detail_from is not None or not is_clock_kept,
         robots=[
             RobotShift(r.name, intervals[r.name], r.seconds, r.distance, r.tasks.done, r.tasks.late)
             for r in shift.robots
