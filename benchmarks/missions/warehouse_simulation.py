@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.missions import warehouse
 from benchmarks.missions.map_robot import MapRobot
-from cmrta_ros.mission import PlanRequest, Proposal, Settings, commands
+from cmrta_ros.mission import PlanRequest, Proposal, Settings, commands, propose
 from cmrta_ros.model import Pose, Robot
 from cmrta_ros.protocol import RobotProfile, RobotState
 from cmrta_ros.sim.headless.allocator import SimulatedAllocator
@@ -49,14 +49,19 @@ class WarehouseRobot(MapRobot):
 
 
 class TimedAllocator(SimulatedAllocator):
-    """Counts its searches, and the processor seconds that they really take."""
+    """Counts its searches, and the processor seconds that they really take.
 
+    Attributes:
+        by_clock: A search runs for its time limit, as in the node, and not for counted iterations.
+    """
+
+    by_clock = False
     searches = 0
     processor_seconds = 0.0
 
     def search(self, request: PlanRequest) -> Proposal | None:
         began = time.process_time()
-        proposal = super().search(request)
+        proposal = propose(request) if self.by_clock else super().search(request)
         self.searches += 1
         self.processor_seconds += time.process_time() - began
         return proposal

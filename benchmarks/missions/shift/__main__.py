@@ -25,7 +25,7 @@ def compare(load: str, arguments: argparse.Namespace) -> str:
         title = f"At {rate:g} jobs an hour"
     shift = Shift(arguments.seed, arguments.hours * HOUR, rate)
     (policy, rival), _ = in_own_process(best_policy, shift)
-    run, _ = in_own_process(run_mission, shift, Settings())
+    run, _ = in_own_process(partial(run_mission, by_clock=arguments.by_clock), shift, Settings())
     theirs, ours = _figures(rival), _figures(run.result)
     rows = [
         (
@@ -69,6 +69,11 @@ def main() -> None:
         "--jobs-per-hour",
         type=float,
         help="the sustained load, which is otherwise searched for on the seed's eight hours",
+    )
+    parser.add_argument(
+        "--by-clock",
+        action="store_true",
+        help="search for the time limit, as the node does, and not for counted iterations",
     )
     arguments = parser.parse_args()
     print(

@@ -33,7 +33,7 @@ class MissionRun:
     seconds: float
 
 
-def run_mission(shift: Shift, settings: Settings) -> MissionRun:
+def run_mission(shift: Shift, settings: Settings, *, by_clock: bool = False) -> MissionRun:
     """Run the shift with a state file. A delivery counts when the robot has really made it."""
     began, workload, megabytes = time.process_time(), Workload(shift), []
     with tempfile.TemporaryDirectory(dir=memory_disk()) as folder:
@@ -41,6 +41,7 @@ def run_mission(shift: Shift, settings: Settings) -> MissionRun:
             settings, warehouse.initial_ranges(shift.seed), state_file=Path(folder) / "mission.db"
         )
         with closing(simulation.allocator) as allocator:
+            allocator.by_clock = by_clock
             for sample in range(1, _MEMORY_SAMPLES + 1):
                 while simulation.now < shift.seconds * sample / _MEMORY_SAMPLES:
                     _step(simulation, workload)
