@@ -55,8 +55,8 @@ class Job:
 
     def check_places(self) -> None:
         """Raise InputError if a stop is only the name of a place, which a mission cannot find."""
-        for stop in filter(None, (self.task, self.task.dropoff)):
-            if stop.place is not None:
+        for stop in (self.task, self.task.dropoff):
+            if stop and stop.place is not None:
                 raise InputError(f"{self.task.label}: the place {stop.place!r} is not known")
 
     def check_extras(self) -> None:

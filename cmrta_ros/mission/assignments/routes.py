@@ -1,26 +1,22 @@
 """Which task is in which robot's route. A task is in at most one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cmrta_ros.mission.assignments.handovers import Handovers
+from cmrta_ros.mission.assignments.offers import Offers, applicable_stops
 from cmrta_ros.mission.assignments.revisions import Revisions
 from cmrta_ros.mission.assignments.stops import (
-    has_window,
     task_stop,
     without,
     without_tasks,
-    work_at,
 )
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Pose
-from cmrta_ros.protocol import Job, Stop, StopKind, task_ids_of
-
-# Metres short of a shared place at which a robot waits, which leaves others room to use it.
-STANDOFF = 1.5
+from cmrta_ros.protocol import Stop, StopKind, task_ids_of
 
 
 @dataclass(slots=True)
@@ -100,7 +96,7 @@ class Assignments:
     def restore(self, robot: str, stops: Sequence[Stop], *, permitted: int = 0) -> None:
         """Give a robot its route of an earlier run back, with the tickets that it knows."""
         assignment = self._robots[robot] = Assignment(permitted=permitted, is_restored=bool(stops))
-        assignment.stops = tuple(self._offer(stop, robot) for stop in stops)
+        assignment.stops = tuple(map(self._offers(robot).stop, stops))
 
     def has_route(self, robot: str) -> bool:
         """Return whether the robot has stops or loads, or may not know that it has lost stops."""
@@ -113,7 +109,9 @@ class Assignments:
         A task keeps its ticket if it stays with its robot, and a route's first stop at a station
         if it is still at that station.
         """
-        routes = {robot: self._applicable(stops, robot) for robot, stops in routes.items()}
+        routes = {
+            robot: applicable_stops(stops, robot, self._tasks) for robot, stops in routes.items()
+        }
         for robot, stops in routes.items():
             kept = {stop.task_id for stop in stops}
             for task in self._robots[robot].task_ids:
@@ -121,8 +119,7 @@ class Assignments:
                     self._handovers.revoke(self._tasks.open[task], self._fleet.robots[robot])
                     self._tasks.set_state(self._tasks.open[task], TaskState.PENDING)
         for robot, stops in routes.items():
-            ticketed = self._with_station_tickets(stops, robot)
-            self._set_stops(robot, [self._offer(stop, robot) for stop in ticketed])
+            self._set_stops(robot, self._offers(robot).route(stops))
 
     def permit(self, robot: str) -> None:
         """Let the robot begin the work at its first stop, for as long as that stays the first."""
@@ -205,7 +202,7 @@ class Assignments:
         self._tasks.reassign(record, robot, ticket)
         stop = task_stop(record, record.next_kind)
         here = (self._fleet.robots[robot].pose or stop.pose).position
-        if self._needs_permit(stop.kind, record.due_job, robot):
+        if self._offers(robot).needs_permit(record.due_job, stop.kind):
             self._robots[robot].permitted = ticket
         self._set_stops(robot, [replace(stop, leg=(here, here)), *self._robots[robot].stops])
 
@@ -236,84 +233,18 @@ class Assignments:
         """Empty the route of a robot that has reached its last stop, which is no task."""
         self._set_stops(robot, ())
 
-    def _applicable(self, stops: Sequence[Stop], robot: str) -> list[Stop]:
-        """Return the stops without those whose tasks are no longer as their plan had them."""
-        picked_up: set[str] = set()
-
-        def is_outdated(stop: Stop) -> bool:
-            if not stop.job:
-                return False
-            record = self._tasks.open[stop.task_id]
-            if record.needs_operator or stop.kind == "task":
-                return record.needs_operator
-            planned, due = work_at(stop.job, stop.kind), work_at(record.due_job, stop.kind)
-            has_moved = (planned.position, planned.yaw) != (due.position, due.yaw)
-            if has_moved or record.carrier not in ("", robot):
-                return True
-            if stop.kind == "pickup":
-                picked_up.add(record.id)
-                return record.is_on_board
-            return not (record.is_on_board or record.id in picked_up)
-
-        return without(stops, is_outdated)
-
-    def _with_station_tickets(self, stops: Sequence[Stop], robot: str) -> Iterator[Stop]:
+    def _offers(self, robot: str) -> Offers:
         assignment = self._robots[robot]
-        before = next((stop for stop in assignment.stops if stop.station), None)
-        for index, stop in enumerate(stops):
-            if not stop.station:
-                yield stop
-                continue
-            if not before or before.station != stop.station:
-                yield replace(stop, ticket=self._tasks.issue_ticket())
-            elif index == 0 and before.ticket == assignment.permitted:
-                # It has its slot, which need not be at the station's own pose.
-                yield replace(stop, ticket=before.ticket, pose=before.pose)
-            else:
-                yield replace(stop, ticket=before.ticket)
-            before = None
-
-    def _offer(self, stop: Stop, robot: str) -> Stop:
-        """Return the stop as its robot is to have it. A task without an offer gets one."""
-        permitted, stops = self._robots[robot].permitted, self._robots[robot].stops
-        if stop.station:
-            return replace(stop, needs_permit=stop.ticket != permitted, standoff=STANDOFF)
-        if not stop.job:
-            return stop
-        record = self._tasks.open[stop.task_id]
-        if not record.ticket:
-            self._tasks.assign(record, robot)
-        job, kind = record.due_job, stop.kind
-        ticket = record.dropoff_ticket if kind == "dropoff" else record.ticket
-        # Several times quicker than `replace`, which counts with thousands of tasks.
-        return Stop(
-            stop.pose,
-            job,
-            ticket,
-            kind=kind,
-            needs_permit=ticket != permitted and self._needs_permit(kind, job, robot),
-            standoff=stops[0].standoff if stops and stops[0].ticket == ticket else 0.0,
-            use_heading=stop.use_heading,
-            leg=stop.leg,
+        return Offers(
+            self._tasks, self._fleet.robots[robot], assignment.stops, assignment.permitted
         )
-
-    def _needs_permit(self, kind: StopKind, job: Job, robot: str) -> bool:
-        if not has_window(work_at(job, kind)):
-            return kind == "pickup"
-        state = self._fleet.robots[robot].state
-        return kind == "pickup" or (state is not None and "permit" in state.understands)
-
-    def _unpermitted(self, stop: Stop, robot: str) -> Stop:
-        # A slot belongs to a ticket, and the robot must queue for the next.
-        ticket = self._tasks.issue_ticket() if stop.station else stop.ticket
-        return self._offer(replace(stop, ticket=ticket), robot)
 
     def _set_stops(self, robot: str, stops: Sequence[Stop]) -> None:
         assignment, record = self._robots[robot], self._fleet.robots[robot]
         before, lapsed = assignment.stops, assignment.permitted
         if lapsed and not (stops and stops[0].ticket == lapsed):
             assignment.permitted = 0
-            stops = [self._unpermitted(s, robot) if s.ticket == lapsed else s for s in stops]
+            stops = [self._offers(robot).renewed(s) if s.ticket == lapsed else s for s in stops]
         assignment.stops = tuple(stops)
         if _first_work(stops) != _first_work(before) or not stops:
             assignment.origin = record.pose

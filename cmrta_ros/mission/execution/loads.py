@@ -47,15 +47,11 @@ class LoadTracker:
     def tick(self) -> None:
         """Show which loads no plan can move, in their tasks and in an alert for each robot."""
         for name, robot in self._fleet.robots.items():
-            idleness = _why_idle(robot)
-            stranded = [
-                record
-                for record in self._tasks.carried_by(name)
-                if not record.ticket and (idleness or record.needs_operator)
-            ]
-            for record in stranded:
-                self._show(record, robot, idleness)
-            if stranded:
+            carried, idleness = self._tasks.carried_by(name), _why_idle(robot)
+            for record in carried:
+                if not record.ticket and (idleness or record.needs_operator):
+                    self._show(record, robot, idleness)
+            if stranded := [each for each in carried if each.state is TaskState.UNASSIGNED]:
                 tasks = join_capped([repr(record.id) for record in stranded])
                 text = f"loads wait on robot {name}: {tasks}; {stranded[0].reason}"
                 self._alerts.set(f"loads of {name}", text)

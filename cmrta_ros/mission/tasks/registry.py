@@ -55,7 +55,7 @@ class TaskRegistry:
         stored: Sequence[TaskRecord],
         targets: Mapping[str, str],
         load: Callable[[str], TaskRecord | None],
-        load_failed: Callable[[], Iterable[TaskRecord]] = tuple,
+        load_failed: Callable[[], Iterable[TaskRecord]],
     ) -> None:
         self.counters = counters
         self._context = context
