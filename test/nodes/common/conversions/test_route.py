@@ -55,7 +55,9 @@ def test_a_follower_gets_the_order_and_its_work_gets_the_job():
         assert replace(received, stops=()) == replace(order, stops=())
         assert [*map(as_followed, received.stops)] == [*map(as_followed, order.stops)]
         passed_on = [work_to_message(Work.at(stop)) for stop in received.stops if stop.job]
-        assert [*map(task_from_message, passed_on)] == [stop.job for stop in order.stops if stop.job]
+        assert [*map(task_from_message, passed_on)] == [
+            stop.job for stop in order.stops if stop.job
+        ]
         assert route_to_message(received, Header()) == message
 
 
