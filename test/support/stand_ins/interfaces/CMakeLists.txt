@@ -7,6 +7,7 @@ find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
-  action/NavigateToPose.action msg/OccupancyGridUpdate.msg msg/TFMessage.msg
+  action/DockRobot.action action/NavigateToPose.action action/UndockRobot.action
+  msg/OccupancyGridUpdate.msg msg/TFMessage.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 ament_package()

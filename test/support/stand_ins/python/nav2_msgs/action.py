@@ -1,3 +1,3 @@
-from stand_in_msgs.action import NavigateToPose
+from stand_in_msgs.action import DockRobot, NavigateToPose, UndockRobot
 
-__all__ = ["NavigateToPose"]
+__all__ = ["DockRobot", "NavigateToPose", "UndockRobot"]
