@@ -175,7 +175,7 @@ class TaskIntake:
 
     def _redirect(self, record: TaskRecord, load_return: Return | None) -> None:
         """Have a carried load that is in no route taken back, or with None to its drop-off."""
-        if record.is_on_board:
+        if record.is_on_board and not record.may_be_dropping_off:
             self._tasks.renew_tickets(record)
         self._tasks.set_return(record, load_return)
 

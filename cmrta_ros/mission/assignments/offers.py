@@ -85,7 +85,7 @@ class Offers:
     def needs_permit(self, job: Job, kind: StopKind) -> bool:
         """Return whether the robot needs a permit for the job's stop of that kind."""
         is_timed = has_window(work_at(job, kind)) and "permit" in self._robot.understands
-        return is_timed or kind == "pickup"
+        return is_timed or kind != "task"
 
     def _with_station_tickets(self, planned: Sequence[Stop]) -> Iterator[Stop]:
         before = next((stop for stop in self._present if stop.station), None)

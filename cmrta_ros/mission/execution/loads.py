@@ -19,7 +19,7 @@ _TOLERANCE_STANDING = 0.5
 
 
 class LoadTracker:
-    """Settles pickups that are in doubt, and tells the operator of loads that go nowhere."""
+    """Settles permits that are in doubt, and tells the operator of loads that go nowhere."""
 
     def __init__(
         self,
@@ -42,7 +42,7 @@ class LoadTracker:
         for record in self._tasks.carried_by(robot.name):
             self._locate(record, robot, _TOLERANCE_UNDER_WAY)
             if record.permit_session:
-                self._settle_pickup(record, robot, state)
+                self._settle_permit(record, robot, state)
 
     def tick(self) -> None:
         """Show which loads no plan can move, in their tasks and in an alert for each robot."""
@@ -58,8 +58,8 @@ class LoadTracker:
             else:
                 self._alerts.clear(f"loads of {name}")
 
-    def _settle_pickup(self, record: TaskRecord, robot: RobotRecord, state: RobotState) -> None:
-        """Free a delivery whose permit has gone unused, or have its pickup finished."""
+    def _settle_permit(self, record: TaskRecord, robot: RobotRecord, state: RobotState) -> None:
+        """End a permit that has gone unused, or have its stop finished if that cannot be known."""
         name, ticket = robot.name, record.latest_ticket
         if robot.is_working and state.ticket == ticket:
             if state.session != record.permit_session:
@@ -68,16 +68,20 @@ class LoadTracker:
             return
         elif state.session == record.permit_session:
             if self._revisions.is_up_to_date(name):
-                self._free(record)
+                self._end_permit(record)
         elif not (robot.hold or robot.is_working or self._assignments[name].permitted):
             # Its follower has restarted, so only the work server knows if the load is on board.
             self._assignments.reinstate(record, name, ticket)
             self._tasks.set_state(record, TaskState.ASSIGNED)
             self._policy.trigger()
 
-    def _free(self, record: TaskRecord) -> None:
+    def _end_permit(self, record: TaskRecord) -> None:
         self._assignments.revoke([record])
-        if record.load_return:
+        if record.is_on_board:
+            self._tasks.renew_tickets(record)
+            if not record.needs_operator:
+                self._tasks.set_state(record, TaskState.PENDING)
+        elif record.load_return:
             self._tasks.end_return(record, record.load_return, "its load was not picked up")
         else:
             self._tasks.release_carrier(record)
@@ -85,7 +89,8 @@ class LoadTracker:
         self._policy.trigger()
 
     def _show(self, record: TaskRecord, robot: RobotRecord, idleness: str) -> None:
-        where = f"its load {'is' if record.is_on_board else 'may be'} on board of {robot.name}"
+        is_sure = record.is_on_board and not (record.permit_session or record.is_load_unaccounted)
+        where = f"its load {'is' if is_sure else 'may be'} on board of {robot.name}"
         if idleness:
             tolerance = _TOLERANCE_STANDING if record.state is TaskState.UNASSIGNED else 0.0
             is_under_way = self._assignments[robot.name].stops

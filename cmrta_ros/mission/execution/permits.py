@@ -1,4 +1,4 @@
-"""Permits to work at pickups and at stops with a window. Those of stations are their slots."""
+"""Permits for the stops of deliveries and for those with a window. Stations give slots."""
 
 from dataclasses import replace
 
@@ -45,9 +45,9 @@ class PermitIssuer:
             self._policy.hasten_review()
         if obstacle or self._handovers.is_contested(self._assignments[robot.name].stops[0]):
             return
-        if record.next_kind == "pickup":
+        if record.next_kind != "task":
             self._tasks.set_carrier(record, robot.name, record.permit_session or state.session)
-            self._tasks.locate_load(record, record.due_job.task.position)
+            self._tasks.locate_load(record, work_at(record.due_job, record.next_kind).position)
         self._assignments.permit(robot.name)
 
     def waits_for(self, robot: RobotRecord) -> str:

@@ -1,7 +1,7 @@
 """What follows when a robot has done, failed or declined a task's stop."""
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission.assignments import Assignments
+from cmrta_ros.mission.assignments import Assignments, work_at
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
@@ -10,7 +10,6 @@ from cmrta_ros.mission.tasks import (
     TaskRecord,
     TaskRegistry,
     TaskState,
-    is_return,
     occurrence_of,
 )
 from cmrta_ros.protocol import Outcome, TaskReport
@@ -74,7 +73,7 @@ class ReportHandler:
             if kind == "pickup":
                 self._pick_up(robot.name, record, ticket)
             elif kind == "dropoff" and record.is_open:
-                self._drop_off(robot.name, record, ticket)
+                self._drop_off(robot.name, record)
             elif record.state is TaskState.CANCELLED:
                 reason = f"{robot.name} finished it before the cancellation arrived"
                 self._tasks.set_state(record, TaskState.CANCELLED, reason)
@@ -99,17 +98,17 @@ class ReportHandler:
         self._tasks.set_state(record, TaskState.ASSIGNED if has_dropoff else TaskState.PENDING)
         self._alerts.log(f"robot {robot} has picked up the load of task {record.id!r}")
 
-    def _drop_off(self, robot: str, record: TaskRecord, ticket: int) -> None:
-        load_return, is_latest = record.load_return, ticket == record.dropoff_ticket
-        if not (load_return or is_return(ticket)):
-            remark = "" if is_latest else f"{robot} finished it before the change arrived"
+    def _drop_off(self, robot: str, record: TaskRecord) -> None:
+        if not ((load_return := record.load_return) or record.is_returning):
+            places = {work_at(job, "dropoff").position for job in (record.job, record.due_job)}
+            remark = "" if len(places) == 1 else f"{robot} finished it before the change arrived"
             self._complete(robot, record, remark)
             return
         self._end_offer(robot, record)
         if not load_return:
             self._tasks.begin_afresh(record, f"{robot} had already taken its load back")
             self._policy.trigger()
-        elif is_return(ticket):
+        elif record.is_returning:
             self._tasks.end_return(record, load_return, f"{robot} took its load back")
         else:
             self._tasks.end_return(record, load_return, f"{robot} had already delivered its load")
@@ -139,30 +138,36 @@ class ReportHandler:
         failed = "failed" if part == "it" else f"failed at {part}"
         reason = f"{name} {failed if has_failed else f'handed {part} back'}"
         reason += f": {outcome.reason}" if outcome.reason else ""
-        if record.carrier and not record.is_on_board:
-            self._end_permit(robot, record, outcome, reason)
+        if robot.state and record.permit_session not in (0, robot.state.session):
+            self._tasks.renew_tickets(record)
+            doubt = f"its follower restarted during {part}; then {reason}"
+            self._tasks.suspend(record, doubt, is_load_unaccounted=True)
+        elif record.carrier:
+            self._end_carriers_offer(name, record, outcome, reason)
         else:
             self._count_attempt(name, record, outcome, reason)
         self._alerts.log(f"task {record.id!r}: {record.view().reason}", "warning")
 
-    def _end_permit(
-        self, robot: RobotRecord, record: TaskRecord, outcome: Outcome, reason: str
+    def _end_carriers_offer(
+        self, robot: str, record: TaskRecord, outcome: Outcome, reason: str
     ) -> None:
-        """Take in that a permitted pickup was not done, as far as the robot can know."""
-        if robot.state and robot.state.session != record.permit_session:
+        """Take in that the carrier is sure not to have moved the load."""
+        if record.is_on_board:
+            tried = record.due_job.task.dropoff
             self._tasks.renew_tickets(record)
-            self._tasks.suspend(record, f"its follower restarted during the pickup; then {reason}")
+            if record.due_job.task.dropoff == tried:
+                self._count_attempt(robot, record, outcome, reason)
+            elif not record.needs_operator:
+                self._tasks.set_state(record, TaskState.PENDING)
         elif record.load_return:
             self._tasks.end_return(record, record.load_return, "its load was not picked up")
         else:
             self._tasks.release_carrier(record)
-            self._count_attempt(robot.name, record, outcome, reason)
+            self._count_attempt(robot, record, outcome, reason)
 
     def _count_attempt(self, robot: str, record: TaskRecord, outcome: Outcome, reason: str) -> None:
         has_failed = outcome.kind == "failed"
         self._tasks.count_attempt(record, robot, has_failed=has_failed)
-        if record.is_on_board:
-            self._tasks.renew_tickets(record)
         may_retry = outcome.retry and record.failures < self._context.settings.max_attempts
         if has_failed and not may_retry:
             self._give_up(robot, record, f"given up after attempt {record.failures}; {reason}")

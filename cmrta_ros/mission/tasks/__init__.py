@@ -5,7 +5,6 @@ from cmrta_ros.mission.tasks.record import (
     TaskRecord,
     TaskState,
     TaskView,
-    is_return,
     occurrence_of,
 )
 from cmrta_ros.mission.tasks.registry import TaskCounters, TaskRegistry
@@ -19,6 +18,5 @@ __all__ = [
     "TaskState",
     "TaskView",
     "Timers",
-    "is_return",
     "occurrence_of",
 ]

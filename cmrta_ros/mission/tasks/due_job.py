@@ -17,7 +17,7 @@ _SETTLED_BY_THE_PICKUP = (
 def adjust_job(record: TaskRecord) -> Job | None:
     """Return what the record's `due_job` must now be, or None if that is its job as it stands.
 
-    With a carrier, what the pickup has settled is taken from its `due_job` so far.
+    With a carrier, what its permits have settled is taken from its `due_job` so far.
     """
     job = record.job
     task = _without_times(job.task) if record.is_repeat and job.has_times else job.task
@@ -31,7 +31,9 @@ def adjust_job(record: TaskRecord) -> Job | None:
         picked_up = record.due_job.task
         settled = {name: getattr(picked_up, name) for name in _SETTLED_BY_THE_PICKUP}
         task = replace(task, **settled)
-    if record.load_return:
+    if record.may_be_dropping_off:
+        task = replace(task, dropoff=record.due_job.task.dropoff)
+    elif record.load_return:
         back = Dropoff(task.x, task.y, yaw=task.yaw, service_time=task.service_time)
         task = replace(_without_times(task), dropoff=back, urgent=False)
     return None if task is job.task or task == job.task else replace(job, task=task)

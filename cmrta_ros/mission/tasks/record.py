@@ -2,8 +2,7 @@
 
 An occurrence is one time that the task is to be done. A task that repeats, moves or is asked for
 again begins a new one. Each offer of an occurrence to a robot has a ticket, which encodes both.
-The drop-off of a delivery has a ticket of its own, and so has its return: the drop-off of a load
-that is taken back to where it was picked up.
+The drop-off of a delivery has a ticket of its own, which follows from that of its pickup.
 """
 
 import math
@@ -16,7 +15,6 @@ from cmrta_ros.protocol import Job, Outcome, StopKind
 
 _TICKETS_PER_OCCURRENCE = 2**20
 _DROPOFF_BIT = 2**19
-_RETURN_BIT = 2**18
 
 
 class TaskState(str, Enum):
@@ -96,10 +94,12 @@ class TaskRecord:
         released_at: When this occurrence is due, on the node's clock.
         interval_start: When `max_interval` counts from, on the node's clock, if that is known.
         suspension: Why no plan may have it until the operator acts, or nothing.
-        permit_session: The session of the carrier's follower whose word on the pickup holds, or 0
-            if no permit is out. A later follower cannot know what this one did.
+        permit_session: The session of the carrier's follower whose word on its next stop holds, or
+            0 if no permit is out. A later follower cannot know what this one did.
         load_position: Where its carrier was last recorded.
-        load_return: Set while its load is taken back to where it was picked up.
+        load_return: Set while its load is to be taken back to where it was picked up.
+        is_returning: The drop-off of `due_job` is that return. It lags while a permit is out.
+        is_load_unaccounted: Only the operator can tell whether its load is on board.
 
     The others are as in `TaskView`.
     """
@@ -134,6 +134,8 @@ class TaskRecord:
     permit_session: int = 0
     load_position: Point | None = None
     load_return: Return | None = None
+    is_returning: bool = False
+    is_load_unaccounted: bool = False
     result: Outcome | None = None
 
     @property
@@ -155,8 +157,7 @@ class TaskRecord:
     @property
     def dropoff_ticket(self) -> int:
         """The ticket of its drop-off under the latest offer."""
-        bits = _DROPOFF_BIT | (_RETURN_BIT if self.load_return else 0)
-        return ticket_for(self.occurrence, self.offers) | bits
+        return ticket_for(self.occurrence, self.offers) | _DROPOFF_BIT
 
     @property
     def closes_at(self) -> float:
@@ -176,11 +177,9 @@ class TaskRecord:
         return self.adjusted_job or self.job
 
     @property
-    def is_load_unaccounted(self) -> bool:
-        """Whether only the operator can tell if its carrier has picked its load up."""
-        return bool(self.carrier and self.suspension) and not (
-            self.is_on_board or self.permit_session
-        )
+    def may_be_dropping_off(self) -> bool:
+        """Whether its drop-off has a permit, and so cannot be changed."""
+        return self.is_on_board and bool(self.permit_session)
 
     @property
     def is_open(self) -> bool:
@@ -223,13 +222,8 @@ class TaskRecord:
 
 def ticket_for(occurrence: int, offer: int) -> int:
     """Return the ticket of an offer's first stop."""
-    return occurrence * _TICKETS_PER_OCCURRENCE + offer % _RETURN_BIT
+    return occurrence * _TICKETS_PER_OCCURRENCE + offer % _DROPOFF_BIT
 
 
 def occurrence_of(ticket: int) -> int:
     return ticket // _TICKETS_PER_OCCURRENCE
-
-
-def is_return(dropoff_ticket: int) -> bool:
-    """Return whether a drop-off is the one that takes its load back."""
-    return bool(dropoff_ticket & _RETURN_BIT)

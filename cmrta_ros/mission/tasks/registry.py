@@ -193,14 +193,16 @@ class TaskRegistry:
         record.result = result
         self.changes.touch(record)
 
-    def suspend(self, record: TaskRecord, reason: str) -> None:
+    def suspend(
+        self, record: TaskRecord, reason: str, *, is_load_unaccounted: bool = False
+    ) -> None:
         """Keep a task that is in no route out of the plans, until the operator acts."""
-        record.suspension = reason
+        record.suspension, record.is_load_unaccounted = reason, is_load_unaccounted
         self._enter(record, TaskState.UNASSIGNED, reason)
 
     def resume(self, record: TaskRecord) -> None:
         """Let a suspended task be planned again, with all its attempts."""
-        record.suspension, record.failures = "", 0
+        record.suspension, record.is_load_unaccounted, record.failures = "", False, 0
         self._retimed[record.id] = record
         self._enter(record, TaskState.PENDING, "")
 
@@ -242,7 +244,7 @@ class TaskRegistry:
         self.changes.touch(record)
 
     def set_carrier(self, record: TaskRecord, robot: str, session: int) -> None:
-        """Bind a delivery to `robot`, whose follower of that `session` may pick its load up."""
+        """Bind a delivery to `robot`, whose follower of that `session` has a permit for it."""
         if not record.carrier:
             self._carried.setdefault(robot, []).append(record.id)
         record.carrier, record.permit_session, record.tried_by = robot, session, ()
@@ -267,10 +269,10 @@ class TaskRegistry:
         self.changes.mark_unsaved(record)
 
     def renew_tickets(self, record: TaskRecord) -> None:
-        """Have the carrier's next offer under new tickets, as it has spent or outlived its own."""
+        """End the carrier's tickets and any permit, so that what has changed meanwhile applies."""
         record.offers += 1
         record.permit_session = 0
-        self.changes.mark_unsaved(record)
+        self._adjust(record)
 
     def set_return(self, record: TaskRecord, load_return: Return | None) -> None:
         """Have the load of a task that is in no route taken back, or with None delivered."""
@@ -374,6 +376,8 @@ class TaskRegistry:
 
     def _adjust(self, record: TaskRecord) -> None:
         record.adjusted_job = adjust_job(record)
+        if not record.may_be_dropping_off:
+            record.is_returning = record.load_return is not None
         self._retimed[record.id] = record
         self.changes.touch(record)
 
@@ -384,6 +388,7 @@ class TaskRegistry:
                 del self._carried[record.carrier]
         record.carrier, record.is_on_board, record.permit_session = "", False, 0
         record.load_position = record.load_return = None
+        record.is_returning = record.is_load_unaccounted = False
 
     def _end_occurrence(self, record: TaskRecord) -> None:
         self._unload(record)

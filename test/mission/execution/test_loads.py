@@ -142,6 +142,27 @@ def test_a_follower_that_dies_with_its_report_moves_no_load_again(stop, down_for
     assert (work_done(world, "a"), work_done(world, "b")) == ([PICKUP, DROPOFF], [])
 
 
+@pytest.mark.parametrize(
+    ("change", "remark"),
+    [
+        (commands.CancelTasks(["t"]), "a had already delivered its load"),
+        (commands.SubmitTasks([delivery(to=7)]), "a finished it before the change arrived"),
+    ],
+)
+def test_a_drop_off_whose_report_died_is_not_done_again_elsewhere(change, remark):
+    world = in_transit()
+    robot = world.robots["a"]
+    world.run_until(lambda: robot.follower.activity == "working")
+    world.network.cannot_send.add("a")
+    world.run(6)
+    robot.restart()
+    world.call(change)
+    world.network.cannot_send.clear()
+    finish(world)
+    assert put_down_at(world) == [12]
+    assert record(world, "t").reason.endswith(remark)
+
+
 def test_a_pickup_that_fails_after_a_restart_waits_for_the_operator():
     world = permitted()
     world.robots["a"].restart()

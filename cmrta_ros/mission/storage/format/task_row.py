@@ -10,8 +10,8 @@ from cmrta_ros.protocol import Job, Outcome
 
 # The fields that are stored as they are, under their own names.
 _PLAIN_RECORD_FIELDS = (
-    *("carrier", "is_on_board", "permit_session", "suspension"),
-    *("is_repeat", "released_at", "interval_start", "is_overdue"),
+    *("carrier", "is_on_board", "permit_session", "is_returning", "is_load_unaccounted"),
+    *("suspension", "is_repeat", "released_at", "interval_start", "is_overdue"),
 )
 _PLAIN_TASK_FIELDS = ("release", "earliest", "latest", "deadline", "urgent")
 _DROPOFF_FIELDS = ("x", "y", "yaw", "service_time", "earliest", "latest")

@@ -28,6 +28,8 @@ def test_every_field_comes_back():
         *(11, "key", 12, "a", True, job("t", 1, dropoff=(0, 0)), True, 13.0, 0.0, True, "shut", 14),
         load_position=(0.0, 0.0),
         load_return=Return(TaskState.CANCELLED, "on request"),
+        is_returning=True,
+        is_load_unaccounted=True,
         result=Outcome("failed", "jam", retry=False, extras=(("at", "1"),)),
     )
     assert [defaults_of(item) for item in (record, record.job, record.result)] == [set()] * 3
