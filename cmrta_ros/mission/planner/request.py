@@ -27,6 +27,8 @@ class RobotSnapshot:
         has_slot: Its first stop is a charger, at which it has been given a slot.
         understands: As in `RobotState`.
         top_up: The charger that is free for it, should the plan leave it no task.
+        reserve: The metres in its battery that its ranges leave out.
+        last_resort: A charger that is not among the stations, if it can reach none of those.
     """
 
     robot: Robot
@@ -40,6 +42,8 @@ class RobotSnapshot:
     has_slot: bool = False
     understands: frozenset[str] = frozenset()
     top_up: Station | None = None
+    reserve: float = 0.0
+    last_resort: Station | None = None
 
     @cached_property
     def task_ids(self) -> list[str]:

@@ -31,7 +31,7 @@ def build_stops(
     may_stay = not (planned or start.committed or is_homing)
     if may_stay and end and _is_at(robot, end, request):
         return []
-    stations = {station.id: station for station in request.stations}
+    stations = {station.id: station for station in (*request.stations, start.charger) if station}
     goals = [start.committed] if start.committed else []
     goals += [_without_leg(stop, request.jobs, stations) for stop in planned]
     if end and to_end:

@@ -99,6 +99,8 @@ class SnapshotBuilder:
             has_slot=bool(first and first.kind == "charge" and assignment.permitted),
             understands=record.understands,
             top_up=top_up,
+            reserve=battery.reserve if (battery := record.battery(self._context.settings)) else 0.0,
+            last_resort=self._stations.last_resort(record),
         )
 
     def work_left(self, robot: RobotRecord) -> float | None:
