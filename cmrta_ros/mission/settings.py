@@ -49,6 +49,12 @@ class Settings:
     max_overtakes: int = setting(
         20, "newer tasks that may be done ahead of a task before its turn is fixed", 1, 10**6
     )
+    backlog_size: int = setting(
+        4,
+        "waiting jobs for each robot from which a stream is planned for throughput; 0 is never",
+        0,
+        10**6,
+    )
     lookahead: float = setting(
         120.0, "seconds before it must set off that a task with a window is planned", 0, _DAY
     )

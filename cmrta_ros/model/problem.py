@@ -28,6 +28,10 @@ class Problem:
 
     `places` has poses by name, each a `Pose`, an (x, y) pair or a mapping. What names a `place`
     is stored with that pose's x, y and yaw in its stead. A `yaw` of its own outranks the place's.
+
+    With a `flow_weight`, each second until a task is finished counts as that many seconds of
+    lateness when plans are compared. They then do the most work the soonest, which suits a backlog
+    that is planned again long before it is through.
     """
 
     robots: Sequence[Robot]
@@ -37,9 +41,12 @@ class Problem:
     use_all_robots: bool = False
     stations: Sequence[Station] = ()
     places: Mapping[str, Pose] = field(default_factory=dict, hash=False)
+    flow_weight: float = 0.0
 
     def __post_init__(self) -> None:
         places = checked_places(self.places)
+        flow_weight = checks.number(self.flow_weight, "flow_weight", least=0, most=1)
+        object.__setattr__(self, "flow_weight", flow_weight)
         object.__setattr__(self, "places", places)
         items: dict[str, Sequence[object]] = {
             "robots": _tuple_of(Robot, self.robots, "robots", MAX_ROBOTS),
@@ -62,8 +69,8 @@ class Problem:
             )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Open a pickle, also one from before problems had `places`."""
-        vars(self).update({"places": {}} | state)
+        """Open a pickle, also one from before problems had `places` and a `flow_weight`."""
+        vars(self).update({"places": {}, "flow_weight": 0.0} | state)
 
     def points(self) -> list[Point]:
         """Return each point that a route can touch, once: tasks, starts, ends, and the rest."""

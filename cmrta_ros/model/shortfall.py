@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
 from cmrta_ros.model.allocation import Allocation
 from cmrta_ros.model.front import SAME_COST
 from cmrta_ros.model.problem import Problem
+from cmrta_ros.model.visit import Visit
 
 # Seconds. Sums of times that are this close are one sum.
 _SAME_TIME = 1e-6
@@ -37,12 +39,19 @@ def deciding_difference(
 def urgency(problem: Problem, plan: Allocation) -> float:
     """Return the sum of the seconds at which the plan finishes the problem's urgent tasks."""
     urgent = {task.id for task in problem.tasks if task.urgent}
-    return math.fsum(
-        visit.departure
-        for route in (plan.routes if urgent else ())
-        for visit in route.visits
-        if visit.id in urgent and visit.kind in ("task", "dropoff")
-    )
+    return math.fsum(v.departure for v in _last_visits(plan) if v.id in urgent) if urgent else 0.0
+
+
+def weighted_lateness(problem: Problem, plan: Allocation) -> float:
+    """Return the plan's lateness, plus the sum of its tasks' finish times by the `flow_weight`."""
+    if not problem.flow_weight:
+        return plan.lateness
+    return plan.lateness + problem.flow_weight * math.fsum(v.departure for v in _last_visits(plan))
+
+
+def _last_visits(plan: Allocation) -> Iterator[Visit]:
+    """Yield the visits that finish a task."""
+    return (v for route in plan.routes for v in route.visits if v.kind in ("task", "dropoff"))
 
 
 def _shortfall(problem: Problem, plan: Allocation) -> dict[str, float]:
@@ -63,7 +72,9 @@ def _shortfall(problem: Problem, plan: Allocation) -> dict[str, float]:
     return shortfall | {
         "Stranded robots": sum(route.stranded for route in plan.routes),
         "The urgent tasks' finish times, summed": urgency(problem, plan),
-        "Lateness": plan.lateness,
+        "Lateness with the weighted flow time"
+        if problem.flow_weight
+        else "Lateness": weighted_lateness(problem, plan),
     }
 
 

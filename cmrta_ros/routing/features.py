@@ -40,6 +40,7 @@ _CAPACITY = frozenset({"Task.load", "Robot.capacity"})
 _RANGE = frozenset({"Robot.range"})
 _TIMES = frozenset(
     {"Task.earliest", "Task.release", "Task.latest", "Task.deadline", "Task.urgent", "Robot.end_by"}
+    | {"Problem.flow_weight"}
 )
 _DELIVERIES = frozenset({"Task.dropoff"})
 _STATIONS = frozenset(

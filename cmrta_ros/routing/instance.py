@@ -71,11 +71,13 @@ class Instance:
         use_all_robots: bool = False,
         features: Features = frozenset(),
         stations: Sequence[Station] = (),
+        flow_weight: float = 0.0,
     ) -> None:
         self.robots = robots
         self.tasks = tasks
         self.distances = distances
         self.use_all_robots = use_all_robots
+        self.flow_weight = flow_weight
         self.features = features
         self.task_count = len(tasks)
         self.robot_count = len(robots)
@@ -258,6 +260,7 @@ class Instance:
             use_all_robots=self.use_all_robots,
             features=self.features,
             stations=self.stations,
+            flow_weight=self.flow_weight,
         )
 
     def subset(self, robots: Sequence[int], tasks: Sequence[int]) -> "Instance":

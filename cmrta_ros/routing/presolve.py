@@ -34,6 +34,7 @@ class Presolved:
             use_all_robots=problem.use_all_robots,
             features=features_of(problem),
             stations=usable_stations(problem),
+            flow_weight=problem.flow_weight,
         )
         self.prefixes = [LockedPrefix(robot) for robot in problem.robots]
         locked = {task for robot in problem.robots for task in robot.locked}

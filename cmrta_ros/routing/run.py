@@ -177,8 +177,9 @@ class SolverRun:
     def _is_punctual(self, lateness: float) -> bool:
         """Return whether no plan can outrank one of this lateness by finishing tasks sooner."""
         instance = self._presolved.instance
-        # No bound says how soon urgent tasks can be finished.
-        return not lateness and not (instance.is_order_dependent and instance.nodes.is_urgent.any())
+        # No bound says how soon tasks can be finished.
+        is_pressed = instance.is_order_dependent and instance.nodes.is_urgent.any()
+        return not (lateness or is_pressed or instance.flow_weight)
 
     def _is_presolve_exact(self) -> bool:
         """Whether what was set aside could be on no route, even past other tasks."""

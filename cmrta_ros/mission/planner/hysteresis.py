@@ -6,10 +6,12 @@ from dataclasses import replace
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.model import Allocation, Front, Problem
 from cmrta_ros.model.front import SAME_COST, balanced_cost
-from cmrta_ros.model.shortfall import urgency
+from cmrta_ros.model.shortfall import urgency, weighted_lateness
 
 # Seconds of urgency or lateness that are too few to change routes for.
 _NEGLIGIBLE_DELAY = 0.5
+# A short search gains little on a backlog, and such gains must be kept if they are to add up.
+_BACKLOG_MARGIN_SHARE = 0.05
 
 
 def beats_incumbent(
@@ -34,7 +36,12 @@ def beats_incumbent(
     if not margin:
         return True
     plans = candidate, incumbent
-    delays = [urgency(problem, plan) for plan in plans], [plan.lateness for plan in plans]
+    if request.has_backlog:
+        margin *= _BACKLOG_MARGIN_SHARE
+    delays = (
+        [urgency(problem, plan) for plan in plans],
+        [weighted_lateness(problem, plan) for plan in plans],
+    )
     for new, old in () if request.is_plain else delays:
         if abs(new - old) > max(_NEGLIGIBLE_DELAY, margin * old):
             return new < old

@@ -12,6 +12,9 @@ from cmrta_ros.mission.planner.times import in_plan_time, is_timed, why_too_late
 from cmrta_ros.model import Point, Pose, Problem, Robot, Task, Unassigned
 from cmrta_ros.model.limits import MAX_MAGNITUDE
 
+# A second of lateness counts as much as ten of waiting.
+_FLOW_WEIGHT = 0.1
+
 
 class ProblemBuilder:
     """Makes the problem that begins at `starts`, under `restrictions`.
@@ -49,6 +52,7 @@ class ProblemBuilder:
             metric=request.metric,
             use_all_robots=request.settings.use_all_robots,
             stations=request.stations,
+            flow_weight=_FLOW_WEIGHT if request.has_backlog else 0.0,
         )
         self.withheld = tuple(Unassigned(*item) for item in self._reasons.items())
 

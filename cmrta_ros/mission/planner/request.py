@@ -67,6 +67,7 @@ class PlanRequest:
         overtaken: Tasks that have waited so long that they count as late.
         selected: A plan that the operator has chosen, to be followed in place of a search.
         keeps_trade_off: The operator's choice holds, so neither cost may rise for the other.
+        has_backlog: Jobs keep coming and many wait, so only the start of the plan will be driven.
     """
 
     robots: tuple[RobotSnapshot, ...]
@@ -86,6 +87,7 @@ class PlanRequest:
     overtaken: frozenset[str] = frozenset()
     selected: Allocation | None = None
     keeps_trade_off: bool = False
+    has_backlog: bool = False
 
     @cached_property
     def is_plain(self) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
@@ -21,6 +22,9 @@ from cmrta_ros.protocol import Job
 _TASKS_PER_REPLAN_LIMIT = 200
 # So few new tasks need no long search, even when they are most of the mission.
 _FEW_TASKS = 20
+# Jobs that come this close together are one batch, and from this many batches on more are expected.
+_BATCH_SECONDS = 1.0
+_BATCHES_OF_A_STREAM = 3
 
 
 class RequestBuilder:
@@ -82,7 +86,8 @@ class RequestBuilder:
         left_out = {record.id for record in tried if is_paper}
         jobs = {record.id: record.due_job for record in due if record.id not in left_out}
         # A lock would keep out tasks that cannot wait, so beside those a deadline stands for it.
-        is_pressed = any(map(_cannot_wait, jobs.values()))
+        has_backlog = _has_backlog(due, len(robots), settings)
+        is_pressed = has_backlog or any(map(_cannot_wait, jobs.values()))
         limit = settings.max_overtakes
         return PlanRequest(
             robots=self._snapshots_of(robots, jobs, locks_overtaken=not is_pressed),
@@ -105,6 +110,7 @@ class RequestBuilder:
             overtaken=frozenset(each.id for each in due if is_pressed and each.overtaken >= limit),
             selected=selection.plan if selection else None,
             keeps_trade_off=selection is not None,
+            has_backlog=has_backlog,
         )
 
     def _is_planned(self, robot: RobotRecord) -> bool:
@@ -149,6 +155,21 @@ def _cannot_wait(job: Job) -> bool:
     task = job.task
     closes = min(task.latest, task.deadline, task.dropoff.latest if task.dropoff else math.inf)
     return task.urgent or closes < math.inf
+
+
+def _has_backlog(due: Sequence[TaskRecord], robot_count: int, settings: Settings) -> bool:
+    """Return whether many jobs with drop-offs or times wait, which have come in several batches."""
+    if not (settings.backlog_size and settings.balance):
+        return False
+    waiting = [
+        record
+        for record in due
+        if not record.job.repeat_after and (record.job.task.dropoff or _cannot_wait(record.job))
+    ]
+    if len(waiting) < settings.backlog_size * robot_count:
+        return False
+    arrivals = sorted(record.released_at for record in waiting)
+    return sum(b - a > _BATCH_SECONDS for a, b in pairwise(arrivals)) + 1 >= _BATCHES_OF_A_STREAM
 
 
 def _replan_limit(due: list[TaskRecord], settings: Settings) -> float:

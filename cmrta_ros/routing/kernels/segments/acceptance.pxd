@@ -21,7 +21,7 @@ cdef class Acceptance:
     cdef readonly Archive archive
     cdef int level_count, unassigned_count
     cdef bint archives_rejected, anneals_shortfall
-    cdef double longest_weight, total, longest, objective, threshold
+    cdef double longest_weight, lateness_temperature, total, longest, objective, threshold
     cdef int[::1] unassigned, encoded
     cdef double[::1] shortfall, new_shortfall, archived_shortfall, absences
 

@@ -49,6 +49,8 @@ class Acceptance:
         self.absences = np.ones(task_count)
         self.encoded = np.zeros(data.max_stops, np.int32)
         self.total = self.longest = self.objective = self.threshold = self.longest_weight = 0.0
+        # With a flow weight, a second's delay adds only that much lateness.
+        self.lateness_temperature = LATENESS_TEMPERATURE * (data.instance.flow_weight or 1.0)
         self.archives_rejected = self.anneals_shortfall = False
 
     def current(self) -> tuple[np.ndarray, float, float]:
@@ -165,7 +167,7 @@ class Acceptance:
         in urgency or lateness that is not yet 0, by a share of `max_delta`.
         """
         contested = self._contested_level()
-        max_rise = LATENESS_TEMPERATURE * max_delta * self.plan.steps_per_second
+        max_rise = self.lateness_temperature * max_delta * self.plan.steps_per_second
         for index in range(self.level_count + 4):
             change = self.new_shortfall[index] - self.shortfall[index]
             is_annealed = self.anneals_shortfall and index >= self.level_count + 2

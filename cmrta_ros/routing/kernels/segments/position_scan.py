@@ -284,7 +284,7 @@ class PositionScan:
         """Return what a node's own lateness or urgency adds to the value."""
         if pool.nodes[node].is_urgent:
             return pool.nodes[node].weight * finish
-        return pool.nodes[node].weight * max(finish - pool.nodes[node].deadline, 0.0)
+        return pool.nodes[node].weight * self.evaluator.lateness_at(node, finish)
 
     def _offer(
         self, pool: RoutePool, after: int, last_after: int, arrival: float, delta: float

@@ -91,7 +91,7 @@ class QueueSimulation:
                 self.excess += time - pool.nodes[node].latest
             time += pool.nodes[node].service
             if pool.nodes[node].weight > 0:
-                self.lateness += max(time - pool.nodes[node].deadline, 0.0)
+                self.lateness += self.evaluator.lateness_at(node, time)
                 self.urgency += time * pool.nodes[node].is_urgent
         self.times[robot] = time
         return False

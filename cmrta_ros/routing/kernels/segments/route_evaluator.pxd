@@ -11,10 +11,11 @@ cdef double ROUNDING_MARGIN
 cdef class RouteEvaluator:
     cdef RoutePool pool
     cdef bint has_deadlines, penalises_finish
-    cdef double lateness_weight, urgency_weight, time_tolerance
+    cdef double lateness_weight, urgency_weight, flow_weight, time_tolerance
     cdef double cap, cap_weight, threshold, smoothing, longest_weight
 
     cdef double penalty(self, double finish) noexcept nogil
+    cdef double lateness_at(self, int node, double finish) noexcept nogil
     cdef void revalue(self, int route) noexcept nogil
     cdef bint update(self, int route) noexcept nogil
     cdef double gain_after(self, int stop, int robot, double time, double gained) noexcept nogil

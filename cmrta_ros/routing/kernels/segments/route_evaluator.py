@@ -36,6 +36,7 @@ class RouteEvaluator:
         self.time_tolerance = TIME_TOLERANCE / 2
         self.lateness_weight = problem_data.LATENESS_WEIGHT
         self.urgency_weight = problem_data.URGENCY_WEIGHT
+        self.flow_weight = data.instance.flow_weight
         self.penalises_finish = False
         self.cap = self.cap_weight = self.threshold = self.smoothing = self.longest_weight = 0.0
 
@@ -48,6 +49,10 @@ class RouteEvaluator:
         if excess > 0:
             return penalty + self.longest_weight * excess * excess / (2 * self.smoothing)
         return penalty
+
+    def lateness_at(self, node: int, finish: float) -> float:
+        """Return the lateness of a task whose last node is left at `finish`, with its flow time."""
+        return max(finish - self.pool.nodes[node].deadline, 0.0) + self.flow_weight * finish
 
     def revalue(self, route: int) -> None:
         """Work out a route's value alone, after a change of the weights."""
@@ -211,7 +216,7 @@ class RouteEvaluator:
                     time += timed / pool.robots[robot].charge_rate
                 gained += gain
             elif pool.nodes[node].weight > 0:
-                lateness += max(time - pool.nodes[node].deadline, 0.0)
+                lateness += self.lateness_at(node, time)
                 urgency += time * pool.nodes[node].is_urgent
             pool.stops[stop].departure = time
         pool.routes[route].finish, pool.routes[route].misses_window = time, misses_window
@@ -248,6 +253,8 @@ class RouteEvaluator:
                 weight += pool.nodes[node].weight
             else:
                 due = min(due, pool.nodes[node].deadline)
+            if pool.nodes[node].weight > 0:
+                weight += self.flow_weight * self.lateness_weight
             pool.stops[stop].on_time_until, pool.stops[stop].late_weight = due, weight
             driving = pool.stops[stop - 1].leg * pace
             due -= pool.nodes[node].service + driving
