@@ -2,7 +2,7 @@
 
 import math
 
-from cmrta_ros.common.odometer import DEADBAND, Odometer
+from cmrta_ros.common.odometer import Odometer
 from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.execution import ActivityTracker
@@ -36,6 +36,7 @@ class RobotObserver:
         self._odometer = Odometer()
         # The times of its latest pose and of its latest move, in `Timestamp.elapsed`.
         self._located_at = self._moved_at = -math.inf
+        self._move_metres = 0.0
 
     def take_metres(self, robot: RobotRecord) -> float:
         """Return the metres that the robot has driven since the last call."""
@@ -50,7 +51,7 @@ class RobotObserver:
             return 0.0
         self._located_at = located_at
         if metres and not is_jump:
-            self._moved_at = located_at
+            self._moved_at, self._move_metres = located_at, metres
         return metres
 
     def end_drive(self) -> float:
@@ -72,8 +73,8 @@ class RobotObserver:
         # Poses show both a start and a stop only afterwards.
         standing = self._context.now.elapsed - self._moved_at
         if standing < _STANDSTILL_SECONDS:
-            has_set_off = previous in ("waiting", at_rest)
-            return "driving", DEADBAND / robot.speed(self._context.settings) if has_set_off else 0.0
+            seconds = self._move_metres / robot.speed(self._context.settings)
+            return "driving", seconds if previous in ("waiting", at_rest) else 0.0
         activity = "waiting" if self._assignments[robot.name].next_task else at_rest
         return activity, standing if previous == "driving" else 0.0
 
