@@ -49,8 +49,8 @@ class Search:
         """Return the front, with the present routes selected unless its pick is clearly better."""
         request, incumbent = self._request, None
         if request.selected:
-            return self._with_withheld(self._alone(self._complete(_keys_of(request.selected))))
-        if request.stations or any(snapshot.task_ids for snapshot in request.robots):
+            incumbent = self._complete(_keys_of(request.selected))
+        elif request.stations or any(snapshot.task_ids for snapshot in request.robots):
             present = {s.robot.name: [stop.key for stop in s.stops] for s in request.robots}
             incumbent = self._complete(present)
         plan = self._improve(incumbent)
@@ -70,7 +70,9 @@ class Search:
             **settings.search_options(),
         )
         pick = front.pick_index(settings.balance)
-        if incumbent is None or beats_incumbent(front[pick], incumbent, problem, request):
+        if incumbent is None or (
+            not request.selected and beats_incumbent(front[pick], incumbent, problem, request)
+        ):
             return MissionPlan(front, pick)
         return MissionPlan(*insert_incumbent(front, incumbent))
 
@@ -119,9 +121,6 @@ class Search:
             ]
             given[robot.name] = _with_locks(stops, robot, problem, start.snapshot.carries)
         return given
-
-    def _alone(self, plan: Allocation) -> MissionPlan:
-        return MissionPlan(Front((plan,), balance=self._request.settings.balance), 0)
 
     def _with_withheld(self, plan: MissionPlan) -> MissionPlan:
         if not (withheld := self._built.withheld):

@@ -190,9 +190,7 @@ class PlanCommitter:
             return schedule_route(snapshot.robot, [], [])
         assignment = self._assignments[route.robot]
         stops, is_cut_short = assignment.stops, assignment.end_warning and not route.stranded
-        # The solver's route for a robot that charges may end at a charger, and charges less.
-        is_as_solved = not (is_cut_short or (snapshot.robot.charges and stops))
-        if tuple(assignment.task_ids) == route.tasks and is_as_solved:
+        if tuple(assignment.task_ids) == route.tasks and not is_cut_short:
             return route
         is_same_work = stops and snapshot.stops and stops[0].ticket == snapshot.stops[0].ticket
         remaining = RemainingRoute(
