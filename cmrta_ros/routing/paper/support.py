@@ -52,7 +52,7 @@ def _order_dependent_rules(problem: Problem, accepted: features.Features) -> lis
         *features.unsupported_uses(Robot, problem.robots, accepted),
     ]
     rules = [f"`{rule}` ({users[0].label})" for rule, users in uses]
-    return rules + ["`stations`"] * bool(problem.stations)
+    return rules + [f"`{name}`" for name in ("stations", "flow_weight") if getattr(problem, name)]
 
 
 def _capabilities(problem: Problem, free: Sequence[Task]) -> str | None:
