@@ -110,6 +110,11 @@ def _foreign_records(documents: Sequence[Element], kind: str) -> list[Record] | 
             and not any(closest_match(key, _KEYS, similarity=0.7) for key in rest)
         ):
             raise first.error(_NO_POSES)
+        if found and "stations" in rest and _has_kinds(rest["stations"]):
+            rest["stations"].location.warn(
+                f"these stations are read as {kind}s, since the file lists no tasks or robots; "
+                "add 'tasks: []' to have them read as stations"
+            )
         return found
     if isinstance(first.value, str):
         return None
@@ -117,6 +122,12 @@ def _foreign_records(documents: Sequence[Element], kind: str) -> list[Record] | 
     if found is None:
         return RecordReader(kind, is_strict=True).read(list_items(only_document(documents), kind))
     return found
+
+
+def _has_kinds(listed: Element) -> bool:
+    """Return whether an item has a `kind`, as a problem's stations do and mere waypoints do not."""
+    items = list_items(listed, "stations") if isinstance(listed.value, list | dict) else []
+    return any(isinstance(each.value, dict) and "kind" in each.value for each, _ in items)
 
 
 def _without_extensions(mapping: Mapping[str, Element]) -> dict[str, Element]:

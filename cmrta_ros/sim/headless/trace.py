@@ -10,7 +10,7 @@ import numpy as np
 from cmrta_ros.model import FloatArray, Pose
 
 # The values that a recorder holds before it writes them to its file.
-_BUFFER_SIZE = 2**20
+_BUFFER_SIZE = 2**16
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import pytest
 import yaml
 from support.text_files import write
 
-from cmrta_ros import InputError, Pose, Robot, Task
+from cmrta_ros import InputError, InputWarning, Pose, Robot, Task
 from cmrta_ros.files import read_problem, read_problem_file, read_robots
 from cmrta_ros.files.limits import MAX_FILE_BYTES
 from cmrta_ros.model.limits import MAX_TASKS
@@ -169,3 +169,12 @@ def test_a_tasks_field_under_its_dropoff_is_sent_back_to_the_task(tmp_path):
     text = "tasks: [{x: 1, y: 1, dropoff: {x: 2, y: 2, deadline: 9}}]"
     with pytest.raises(InputError, match="line 1: deadline belongs to the task, and not to its"):
         read_problem_file(write(tmp_path, "p.yaml", text))
+
+
+def test_stations_alone_are_waypoints_and_the_warning_says_what_to_add(tmp_path):
+    text = "stations: [{id: dock, kind: charger, x: 1, y: 2}]\n"
+    with pytest.warns(InputWarning) as caught:
+        assert not read_problem_file(write(tmp_path, "a.yaml", text)).stations
+    assert "add 'tasks: []'" in str(caught[-1].message)
+    site = read_problem_file(write(tmp_path, "b.yaml", text + "tasks: []"))
+    assert (len(site.stations), site.tasks) == (1, ())
