@@ -162,7 +162,7 @@ class ScenarioSimulation(Simulation):
             duration=self._recorder.last_time,
             tasks=self._tasks.results(task_ids, self.robots, why_waiting),
             robots=tuple(
-                self._robot_result(robot, last_move, view)
+                self._robot_result(robot, last_move, view, is_stuck=ending == "stuck")
                 for robot, last_move in zip(self.robots, measures.last_moves, strict=True)
             ),
             trace=trace,
@@ -174,13 +174,14 @@ class ScenarioSimulation(Simulation):
         )
 
     def _robot_result(
-        self, robot: DiscRobot, last_move: float, view: MissionView | None
+        self, robot: DiscRobot, last_move: float, view: MissionView | None, *, is_stuck: bool
     ) -> RobotResult:
         least_range = robot.battery.least_range
         warning = robot.follower.fault or robot.follower.warning
         if view:
             known = view.robots[robot.name]
-            warning = "; ".join(known.warnings) if known.is_present else known.absence
+            wait = [f"it waits for {known.waits_for}"] if is_stuck and known.waits_for else []
+            warning = "; ".join([*known.warnings, *wait]) if known.is_present else known.absence
         return RobotResult(
             name=robot.name,
             radius=robot.body.radius,

@@ -25,15 +25,15 @@ class VisitLog:
     def observe(self, now: float) -> None:
         """Take in what the robot is doing after its step at `now`."""
         stop, activity = self._robot.follower.stop, self._robot.follower.activity
+        if self._is_docked:
+            self.visits[-1] = replace(self.visits[-1], departure=now, range=self._range)
         self._follow(stop)
         if stop is None or activity == "driving":
             return
         self._arrival = min(self._arrival, now)
         if activity != "waiting":
             self._start = min(self._start, now)
-        if self._is_docked:
-            self.visits[-1] = replace(self.visits[-1], departure=now, range=self._range)
-        elif activity == "charging":
+        if activity == "charging" and not self._is_docked:
             self._is_docked = True
             self.record(stop, now)
 

@@ -1,5 +1,8 @@
 """A fleet that waits for a reason is not stuck. The timeout is cut to about 20 s here."""
 
+import re
+from dataclasses import replace
+
 import pytest
 from support.disc_missions import quick_run
 from support.missions import charger
@@ -61,3 +64,16 @@ def test_a_charger_that_never_works_ends_the_run():
     assert result.duration < 60
     assert (result.robots[0].charging, result.tasks[0].done) == (0, ())
     assert result.tasks[0].reason
+
+
+def test_a_fleet_that_is_stuck_says_what_its_robots_wait_for():
+    robots = [replace(low_robot(0.5), range=1.5), replace(low_robot(2), name="b", x=4)]
+    result = quick_run(
+        robots,
+        [Task("t", 8, 0, robots=["b"])],
+        stations=[charger("dock", 1)],
+        settings=SETTINGS,
+        faults=[Fault(2, "dead", "a")],
+    )
+    assert result.ending == "stuck"
+    assert re.match(r"it waits for .*dock", result.robots[1].warning)
