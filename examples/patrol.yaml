@@ -1,4 +1,4 @@
-# Two robots keep up a night round of eight checkpoints, answer an alarm and share one charger:
+# Two robots keep up a night round of seven checkpoints, answer an alarm and share one charger:
 #   cmrta simulate examples/patrol.yaml --plot tracks.png
 # docs/patrol.md walks through it.
 map: floor.yaml

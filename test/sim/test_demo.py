@@ -114,7 +114,10 @@ def test_a_robot_charges_for_a_delivery_and_keeps_a_window_on_the_clock(tmp_path
         output, _ = process.communicate()
     assert process.returncode == 0, output
     assert "1 of 1 task done within 0.25 m" in output
-    *_, charging, least_range = map(float, re.findall(r"(?m)^a +(.*\d)$", output)[-1].split())
+    figures = re.findall(r"(?m)^a +(.*\d)$", output)[-1].split()
+    _, _, planned, *_, charging, least_range = map(float, figures)
+    # Most of that is waiting, which is no part of a route's cost.
+    assert planned > 12
     assert charging > 0.5
     assert 3 <= least_range <= 5.2
     late = float(re.search(r"at most (\S+) s \(tote\)", output)[1])

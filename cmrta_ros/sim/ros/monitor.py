@@ -7,6 +7,7 @@ from rclpy.node import Node
 
 from cmrta_ros import msg
 from cmrta_ros.model import Allocation, Bounds, Front, Problem, Route, Unassigned
+from cmrta_ros.nodes.common.conversions.extras import OwnExtras
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.sim.ros.activity_log import ActivityLog
@@ -83,10 +84,7 @@ class MissionMonitor:
             )
 
     def _allocation(self, plan: msg.Allocation) -> Allocation:
-        by_robot = {
-            route.robot: Route(route.robot, self._own_tasks(route), route.cost, route.distance)
-            for route in plan.routes
-        }
+        by_robot = {route.robot: self._route(route) for route in plan.routes}
         return Allocation(
             tuple(by_robot.get(r.name) or Route(r.name, (), 0, 0) for r in self._problem.robots),
             tuple(
@@ -94,6 +92,17 @@ class MissionMonitor:
                 for left in plan.unassigned
                 if left.task_id in self._ids
             ),
+        )
+
+    def _route(self, route: msg.RouteSummary) -> Route:
+        extras = OwnExtras(route.extras)
+        return Route(
+            route.robot,
+            self._own_tasks(route),
+            route.cost,
+            route.distance,
+            waiting=extras.number("waiting") or 0.0,
+            charging=extras.number("charging") or 0.0,
         )
 
     def _own_tasks(self, route: msg.RouteSummary) -> tuple[str, ...]:
