@@ -180,7 +180,7 @@ class ScenarioSimulation(Simulation):
         warning = robot.follower.fault or robot.follower.warning
         if view:
             known = view.robots[robot.name]
-            wait = [f"it waits for {known.waits_for}"] if is_stuck and known.waits_for else []
+            wait = [f"waiting: {known.waits_for}"] if is_stuck and known.waits_for else []
             warning = "; ".join([*known.warnings, *wait]) if known.is_present else known.absence
         return RobotResult(
             name=robot.name,

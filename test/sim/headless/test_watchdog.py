@@ -76,4 +76,4 @@ def test_a_fleet_that_is_stuck_says_what_its_robots_wait_for():
         faults=[Fault(2, "dead", "a")],
     )
     assert result.ending == "stuck"
-    assert re.match(r"it waits for .*dock", result.robots[1].warning)
+    assert re.match(r"waiting: .*dock", result.robots[1].warning)
