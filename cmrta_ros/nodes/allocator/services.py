@@ -46,8 +46,6 @@ class Services:
             context.node.create_service(kind, name, partial(self._serve, name, handler))
 
     def _serve(self, name: str, handler: _Handler, request: Any, response: Any) -> Any:
-        # A task that was published just before this call may still be waiting to be read.
-        self._context.subscriptions.deliver(everything=True)
         response.success = True
         try:
             check_no_extras(getattr(request, "extras", ()))
@@ -79,6 +77,8 @@ class Services:
         return f"allocation {request.index} of plan {plan} is selected"
 
     def _cancel_tasks(self, request: Any, response: Any) -> str:
+        # A task that was published just before this call may still be waiting to be read.
+        self._context.subscriptions.deliver(everything=True)
         wanted = [*self._mission.view().open_tasks] if request.all else list(request.ids)
         cancelled = response.cancelled = self._mission.apply(commands.CancelTasks(wanted))
         unknown = set(wanted).difference(cancelled)

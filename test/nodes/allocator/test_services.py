@@ -1,5 +1,7 @@
 """The operator's hand on a running allocator, whose robots are played by the probe."""
 
+import resource
+
 from cmrta_ros.srv import HoldRobot, ReleaseRobot, RetryTasks, SelectPlan, SendRobot
 from diagnostic_msgs.msg import KeyValue
 from std_msgs.msg import Header
@@ -65,9 +67,16 @@ def test_an_operator_steers_plans_tasks_and_robots_and_a_hold_outlives_a_kill(
     allocator.kill()
 
     session = probe.latest("fleet_status").session
-    start(**parameters)
+    allocator = start(**parameters)
     probe.wait(lambda: probe.latest("fleet_status").session != session, "the next session")
     probe.wait_for_path("a", [(-2, 0)])
     probe.wait_for_robot("a", held=True)
     assert probe.call("release_robot", ReleaseRobot, robot="a").success
     probe.wait_for_robot("a", held=False)
+
+    limits = resource.prlimit(allocator.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(allocator.process.pid, resource.RLIMIT_FSIZE, (0, limits[1]))
+    unstored = probe.call("hold_robot", HoldRobot, robot="b")
+    resource.prlimit(allocator.process.pid, resource.RLIMIT_FSIZE, limits)
+    assert unstored.success
+    assert "it is not stored" in unstored.message

@@ -19,16 +19,17 @@ def matched_publisher(probe, depth):
 def test_a_burst_arrives_whole_and_any_loss_is_told(probe, start):
     allocator = start()
     burst = [tasks(task(f"t{number}", number, 0)) for number in range(5000)]
-    probe.heard("task_events")
+    heard = probe.heard("task_events")
     deep = matched_publisher(probe, len(burst))
     for message in burst:
         deep.publish(message)
     probe.wait_until_said("open=5000")
     assert "lost" not in probe.said()
     assert len(probe.call("cancel_tasks", CancelTasks, all=True).cancelled) == 5000
-    probe.wait(lambda: sum(not event.open for event in probe.events()) == 5000, "each end")
-    numbers = [event.sequence for event in probe.events()]
-    assert numbers == list(range(1, len(numbers) + 1))
+    probe.wait(lambda: sum(len(message.events) for message in heard) >= 10_000, "each end")
+    assert [(event.sequence, event.open) for event in probe.events()] == [
+        (number, number <= 5000) for number in range(1, 10_001)
+    ]
 
     # A publisher that keeps one message cannot send again what a halted reader has missed.
     shallow = matched_publisher(probe, 1)
