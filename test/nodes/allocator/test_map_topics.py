@@ -162,7 +162,7 @@ def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):
     monkeypatch.setattr(grid_source, "OccupancyGridUpdate", OccupancyGridUpdate)
     with RosHarness() as ros:
         subscriptions = subscriptions_module.Subscriptions(ros.node)
-        context = NodeContext(ros.node, subscriptions, Alerts(), "map")
+        context = NodeContext(ros.node, subscriptions, Alerts(), "map", {})
         source = grid_source.GridSource(context, "map", from_file=None, on_grid=list)
         source.subscribe("costmap", with_updates=True)
         publisher = ros.node.create_publisher(OccupancyGrid, "costmap", LATCHED)
