@@ -54,6 +54,7 @@
     review_period: 10.0      # seconds between searches for a better plan; 0 is never
     startup_wait: 2.0        # seconds that the first plan waits for robots without a pose
     max_overtakes: 20        # newer tasks done ahead of a task before its turn is fixed
+    backlog_size: 4          # waiting jobs a robot from which plans aim at throughput; 0 is never
     lookahead: 120.0         # seconds before it must set off that a task with a window is planned
 
     # Charging

@@ -71,7 +71,8 @@ def test_a_delivery_shows_on_every_topic(probe, start, tmp_path):
     assert [marker.text for marker in drawn("station labels")] == ["dock\n0/1"]
 
     extras = [KeyValue(key="photo", value="7.jpg")]
-    report(first_stop("dropoff"), 6, reason="max 71 C", extras=extras)
+    stand(6, activity="waiting", task_id="tote", ticket=first_stop("dropoff").ticket)
+    report(first_stop("dropoff", may_work=True), 6, reason="max 71 C", extras=extras)
     probe.wait_for_states(tote="done")
 
     # The probe listens to the events only now, and gets them all.
