@@ -13,11 +13,14 @@ from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.routes import real_visits
 from cmrta_ros.mission.planner.starts import CHARGE_MARGIN, FULL, Start
 from cmrta_ros.mission.planner.times import aimed_finish
-from cmrta_ros.model import Allocation, Point, Route, Station, Visit
+from cmrta_ros.model import Allocation, Point, Robot, Route, Station, Visit
 from cmrta_ros.model.visit import VisitKind
 
 # Metres that are too few to stay on a charger for, or to fall short by.
 _NEGLIGIBLE_RANGE = 0.5
+_NEGLIGIBLE_SECONDS = 1e-6
+# Metres within which a robot may stand aside at a charger.
+_BY_A_CHARGER = 5.0
 # The share of its full range that a robot without tasks takes beyond its need. With none to spare,
 # it would be back in the queue as soon as it had made way for the next.
 _SPARE_SHARE = 0.25
@@ -46,38 +49,59 @@ class ChargingPolicy:
     def stops(self, route: Route, start: Start) -> tuple[list[PlannedStop], str]:
         """Return the stops after `start`, and why the robot cannot then go to its end, or ""."""
         robot, visits = start.robot, real_visits(route, start)
+        if charger := start.snapshot.last_resort:
+            onward = self._chargers.metres_from(charger.position)
+            stop = PlannedStop("charge", charger.id, _with_spare(onward, start.adjusted.robot))
+            return [stop], f"it can reach no charger but {charger.label}, which is out of order"
         if not robot.charges:
             return [PlannedStop(visit.kind, visit.id) for visit in visits], ""
-        full = robot.full_range or 0.0
-        if not route.tasks and (top_up := self._reachable_top_up(start)):
-            return [PlannedStop("charge", top_up.id, full)], ""
-        if not route.tasks and (stop := self._idle_charge(start)):
-            return [stop], ""
-        if not route.tasks and self._need(start, robot.position) <= robot.range:
-            # The search began from the present route, and keeps a stop that costs nothing.
-            visits = [visit for visit in visits if visit.kind != "charge"]
-        stops = [
-            PlannedStop("charge", visit.id, min(full, (visit.range or 0.0) * CHARGE_MARGIN))
-            if visit.kind == "charge"
-            else PlannedStop(visit.kind, visit.id)
-            for visit in visits
-        ]
         if route.tasks:
-            self._lengthen_first_charge(stops, visits, start)
-        position, left = robot.position, robot.range
-        if visits:
+            stops = self._planned_stops(visits, start)
             position, left = (visits[-1].x, visits[-1].y), visits[-1].range or 0.0
-        return self._with_last_charge(stops, start, position, left)
+        elif first := self._top_up(start) or self._idle_charge(start):
+            (charger, left), position = first, first[0].position
+            stops = [PlannedStop("charge", charger.id, left)]
+        else:
+            stops, position, left = [], robot.position, robot.range
+        return self._with_last_charges(stops, start, position, left)
 
-    def _reachable_top_up(self, start: Start) -> Station | None:
-        wanted, robot = start.snapshot.top_up, start.robot
-        for charger, metres in self._chargers.by_distance(robot.position) if wanted else ():
-            seconds = robot.driving_time(metres) + (robot.full_range or 0.0) / (
-                robot.charge_rate or 1
-            )
-            if wanted and charger.id == wanted.id and metres <= robot.range:
-                return charger if 2 * seconds < robot.end_by else None
-        return None
+    def _planned_stops(self, visits: Sequence[Visit], start: Start) -> list[PlannedStop]:
+        """Return the stops of a route with tasks, with a margin on each charge."""
+        full, stations = start.robot.full_range or 0.0, self._request.stations
+        docking = {station.id: station.service_time for station in stations}
+        stops = []
+        for visit in visits:
+            if visit.kind != "charge":
+                stops.append(PlannedStop(visit.kind, visit.id))
+            # The search begins from the present route, and keeps a stop that adds nothing.
+            elif visit.departure - visit.start > docking[visit.id] + _NEGLIGIBLE_SECONDS:
+                charge_to = min(full, (visit.range or 0.0) * CHARGE_MARGIN)
+                stops.append(PlannedStop("charge", visit.id, charge_to))
+        self._lengthen_first_charge(stops, visits, start)
+        return stops
+
+    def _top_up(self, start: Start) -> tuple[Station, float] | None:
+        """Return the charger that is free for an idle robot, and its full range, if it has time."""
+        charger, robot = start.snapshot.top_up, start.robot
+        if not (charger and charger in self._chargers and robot.full_range and robot.charge_rate):
+            return None
+        metres = metres_between(self._request.metric, robot.position, charger.position)
+        seconds = robot.driving_time(metres) + robot.full_range / robot.charge_rate
+        is_possible = metres <= robot.range and 2 * seconds < robot.end_by
+        return (charger, robot.full_range) if is_possible and not start.is_off_duty else None
+
+    def _idle_charge(self, start: Start) -> tuple[Station, float] | None:
+        """Return where and to what range an idle robot charges that is low, or is bound there."""
+        robot, stops, charger = start.robot, start.snapshot.stops, start.charger
+        if not charger and stops and (bound_for := stops[0].station) in self._chargers:
+            in_reach = self._chargers.within(robot.position, robot.range)
+            charger = bound_for if bound_for in in_reach else None
+        if not charger:
+            return None
+        needed = self._need(start, charger.position)
+        charge_to = _with_spare(needed if needed <= (robot.full_range or 0.0) else 0.0, robot)
+        has_enough = start.snapshot.robot.range > FULL * charge_to
+        return None if has_enough else (charger, charge_to)
 
     def _need(self, start: Start, position: Point) -> float:
         """Return the metres from `position` to the robot's end, and on from there to a charger."""
@@ -86,28 +110,6 @@ class ChargingPolicy:
         is_due_at_end = start.is_off_duty or robot.end_by < math.inf
         onward = 0.0 if is_due_at_end else self._chargers.metres_from(end)
         return metres_between(self._request.metric, position, end) + onward
-
-    def _idle_charge(self, start: Start) -> PlannedStop | None:
-        """Return the charge of a robot without tasks that is low, or has not yet its spare range.
-
-        There is none if one charge would not take it to its end.
-        """
-        robot, stops = start.robot, start.snapshot.stops
-        full, charger = robot.full_range or 0.0, start.charger
-        if not charger and stops and stops[0].station in self._chargers:
-            is_near = robot.range >= metres_between(
-                self._request.metric, robot.position, stops[0].pose.position
-            )
-            charger = stops[0].station if is_near else None
-        if not charger and robot.range < _NEGLIGIBLE_RANGE:
-            charger = self._chargers.nearest(robot.position)
-        if not charger or (needed := self._need(start, charger.position)) > FULL * full:
-            return None
-        spare = 0.0 if robot.end_by < math.inf or start.is_off_duty else _SPARE_SHARE * full
-        charge_to = min(full, needed * CHARGE_MARGIN + spare)
-        if start.snapshot.robot.range >= FULL * charge_to and start.snapshot.robot.range:
-            return None
-        return PlannedStop("charge", charger.id, charge_to)
 
     def _lengthen_first_charge(
         self, stops: list[PlannedStop], visits: Sequence[Visit], start: Start
@@ -143,29 +145,37 @@ class ChargingPolicy:
                 slack = min(slack, aim - visit.departure)
         return max(0.0, slack)
 
-    def _with_last_charge(
+    def _with_last_charges(
         self, stops: list[PlannedStop], start: Start, position: Point, left: float
     ) -> tuple[list[PlannedStop], str]:
-        """Add a charge if the robot's end would leave it out of reach of a charger."""
-        robot, chargers = start.robot, self._chargers
-        end, full = robot.end_pose.position if robot.end_pose else position, robot.full_range or 0.0
-        is_low = start.charger and not (stops or start.snapshot.has_slot)
-        if not is_low and left + _NEGLIGIBLE_RANGE >= self._need(start, position):
-            return stops, ""
-        in_reach = [
-            c for c, metres in chargers.by_distance(position) if metres <= left + _NEGLIGIBLE_RANGE
-        ]
-        charger = next((c for c, _ in chargers.by_distance(end) if c in in_reach), None)
-        if not (charger := charger or chargers.nearest(position)):
-            return stops, ""
-        needed = self._need(start, charger.position) * CHARGE_MARGIN
-        warning = ""
-        if needed > full * CHARGE_MARGIN * FULL:
+        """Add the charges that take the robot to its end, and leave it within reach of a charger.
+
+        Args:
+            position, left: Where it is after `stops`, and its range there.
+        """
+        robot, chargers, warning = start.robot, self._chargers, ""
+        if left + _NEGLIGIBLE_RANGE >= self._need(start, position):
+            return stops, warning
+        reach, full = left + _NEGLIGIBLE_RANGE, robot.full_range or 0.0
+        chain = chargers.chain(position, reach, full, lambda c: self._need(start, c.position))
+        if not chain:
             warning = "its end is too far from a charger for its battery, so it stays by one"
-            if left >= FULL * full:
+            last = chargers.nearest((robot.end_pose or robot).position)
+            if last in chargers.within(position, min(reach, _BY_A_CHARGER)):
                 return stops, warning
-        if not (start.is_off_duty or robot.end_by < math.inf):
-            needed += _SPARE_SHARE * full
-        if stops and stops[-1][:2] == ("charge", charger.id):
-            stops = stops[:-1]
-        return [*stops, PlannedStop("charge", charger.id, min(full, needed))], warning
+            chain = chargers.chain(position, reach, full, lambda c: 0.0 if c == last else math.inf)
+        if not chain:
+            nearest = chargers.nearest(position)
+            if not nearest or chargers.within(position, reach):
+                return stops, warning
+            chain = [(nearest, 0.0)]
+        added = [PlannedStop("charge", c.id, _with_spare(metres, robot)) for c, metres in chain]
+        is_repeated = bool(stops) and stops[-1][:2] == added[0][:2]
+        return [*stops[: len(stops) - is_repeated], *added], warning
+
+
+def _with_spare(metres: float, robot: Robot) -> float:
+    """Return the range to charge to for a drive of `metres` that no task waits for."""
+    full = robot.full_range or 0.0
+    spare = _SPARE_SHARE * full if robot.end_by == math.inf else _NEGLIGIBLE_RANGE
+    return min(full, metres * CHARGE_MARGIN + spare)

@@ -9,12 +9,17 @@ from cmrta_ros.mission.planner.ends import AdjustedRobot, adjust_ends
 from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
 from cmrta_ros.model import Point, Robot, Station
 from cmrta_ros.model.limits import MAX_MAGNITUDE
-from cmrta_ros.protocol import Stop
+from cmrta_ros.protocol import Stop, leg_length
 
 # A robot takes this much more than its route needs, in case it uses more than is planned.
 CHARGE_MARGIN = 1.1
 # From this share of its full range on, there is nothing more to be had at a charger.
 FULL = 0.98
+# The share of its reserve that a robot may use to keep a route that it has begun.
+_RESERVE_TOLERANCE = 0.25
+# Plans count no turning and no traffic, so they bring a robot to its end this much early.
+_END_BY_SHARE = 0.05
+_END_BY_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -59,9 +64,33 @@ def find_starts(request: PlanRequest, chargers: Chargers) -> list[Start]:
     ]
     if request.is_plain:
         return starts
+    starts = [_with_tolerance(start, request, chargers) for start in starts]
     starts = [_after_committed_stop(start, request, chargers) for start in starts]
     starts = [_at_charger(start, request, chargers) for start in starts]
     return [_on_duty_or_off(start, request) for start in starts]
+
+
+def _with_tolerance(start: Start, request: PlanRequest, chargers: Chargers) -> Start:
+    """Return the start with the range that its present route needs, if little is lacking.
+
+    A route may take all of the range, and would be given up for a few centimetres of detour.
+    """
+    snapshot, robot = start.snapshot, start.robot
+    if not (robot.charges and robot.range and snapshot.task_ids):
+        return start
+    first, *rest = snapshot.stops
+    needed = metres_between(request.metric, robot.position, (first.work or first.pose).position)
+    last = first
+    for stop in rest:
+        if last.kind == "charge":
+            break
+        needed, last = needed + leg_length(stop.leg), stop
+    if last.kind != "charge":
+        needed += chargers.metres_from((last.work or last.pose).position)
+    needed *= 1 + 1e-6
+    most = min(robot.range + _RESERVE_TOLERANCE * snapshot.reserve, robot.full_range or 0.0)
+    is_nearly_enough = robot.range < needed <= most
+    return replace(start, robot=replace(robot, range=needed)) if is_nearly_enough else start
 
 
 def _after_committed_stop(start: Start, request: PlanRequest, chargers: Chargers) -> Start:
@@ -97,11 +126,15 @@ def _is_due_dropoff(stop: Stop, request: PlanRequest) -> bool:
 def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start:
     """Return the start at a charger, for a robot that has a slot there or can reach none."""
     snapshot, robot = start.snapshot, start.robot
+    if snapshot.last_resort:
+        # The search knows nothing of that charger, so for the search the robot goes nowhere.
+        robot = replace(robot, range=0.0, full_range=None, charge_rate=None, end="open")
+        return off_duty(replace(start, robot=robot, charger=snapshot.last_resort))
     if not robot.charges:
         return start
     if snapshot.has_slot and snapshot.stops[0].station in chargers:
         charger = snapshot.stops[0].station
-    elif robot.range < chargers.metres_from(robot.position):
+    elif robot.range <= chargers.metres_from(robot.position):
         charger = chargers.nearest(robot.position)
     else:
         return start
@@ -116,13 +149,14 @@ def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start
 
 
 def _on_duty_or_off(start: Start, request: PlanRequest) -> Start:
-    """Return the start without an `end_by` that leaves no time, or else would strand the robot."""
+    """Return the start with a margin on its `end_by`, or off duty if that leaves it no time."""
     robot = start.robot
     if robot.end_by == math.inf:
         return start
     metres = metres_between(request.metric, robot.position, (robot.end_pose or robot).position)
-    if robot.busy_for + robot.driving_time(metres) < robot.end_by:
-        return start
+    end_by = robot.end_by * (1 - _END_BY_SHARE) - _END_BY_SECONDS
+    if robot.busy_for + robot.driving_time(metres) < end_by:
+        return replace(start, robot=replace(robot, end_by=end_by))
     return off_duty(start)
 
 

@@ -15,9 +15,14 @@ from cmrta_ros.model import Point, Pose
 
 
 class _Parked(NamedTuple):
-    """A robot would end at `end`, and ends at `place` instead."""
+    """A robot would end at `end`, and ends at `place` instead.
+
+    Attributes:
+        is_own_end: Otherwise `end` is only where it stood, and it will not go back there.
+    """
 
     end: Point
+    is_own_end: bool
     place: Pose
 
 
@@ -79,6 +84,8 @@ class Parking:
             return None
         own_end = robot.as_robot(robot.pose, self._context.settings).end_pose
         parked = before.get(robot.name)
+        if self._assignments[robot.name].end_warning or (parked and not parked.is_own_end):
+            own_end = None
         # A robot with an open end must not stop as soon as it is off the place.
         end = parked.end if parked and not own_end else (own_end or robot.pose).position
         if parked and parked.end != end:
@@ -99,7 +106,7 @@ class Parking:
         poses += [each.place for each in (*before.values(), *self._parked.values())]
         taken = [pose.position for pose in poses if pose] + self._queues.waiting_places()
         place = layout.waiting_place(end, robot.pose.position, taken, delivery_places)
-        return _Parked(end, Pose(*place)) if place else None
+        return _Parked(end, own_end is not None, Pose(*place)) if place else None
 
     def _is_needed(self, layout: Layout, slot: SlotId, robot: RobotRecord) -> bool:
         """Return whether another robot has the slot, or others need all of its station's."""

@@ -86,6 +86,8 @@ class TopUps:
         if not charger or metres > battery.range:
             return None
         end = robot.as_robot(robot.pose, settings).end_pose
-        back = nearest_station(metric, end.position, [charger])[1] if end else 0.0
+        back = 0.0
+        if end and not self._assignments[robot.name].end_warning:
+            _, back = nearest_station(metric, end.position, [charger])
         gain = battery.limit - back * (1 + CONSUMPTION_MARGIN) - battery.level
         return charger if gain >= _MIN_GAIN * battery.full else None
