@@ -30,5 +30,8 @@ int64 rank_level 0
 string rank_owner
 uint8 rank_hops 0
 
-# Room for later versions. Unknown keys are ignored.
+# Unknown keys are ignored.
+# "cmrta.turn" is its number in the queue for the place at "cmrta.turn_x" and "cmrta.turn_y". The
+# lower number goes first, and then the earlier name. One that joins takes the highest, plus one.
+# "cmrta.blocked_by" names a robot that it cannot pass. If that one is only waiting, it makes way.
 diagnostic_msgs/KeyValue[] extras

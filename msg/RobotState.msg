@@ -32,7 +32,8 @@ string[] capabilities
 # Metres that it can still drive. Negative: not stated. Infinite: no limit.
 float64 range -1.0
 
-# Load that it can still take, after every task that it has reported done.
+# Load that it can still take, after every task and unload that it has reported done. Deliveries do
+# not count: the allocator subtracts those on board.
 # Negative: not stated. Infinite: no limit.
 float64 capacity -1.0
 
@@ -64,9 +65,10 @@ string IDLE="idle"
 string DRIVING="driving"
 # At a stop, and the work there has begun.
 string WORKING="working"
+# Besides these: "waiting" for a permit, and "charging" (rules 8 and 9 of Route.msg).
 string activity "idle"
 
-# The stop that it is driving to or working at, even while paused. Empty and zero: no task.
+# The stop of that activity, even while paused. Empty and zero: none. A station has only a ticket.
 string task_id
 uint64 ticket 0
 
@@ -78,4 +80,11 @@ TaskReport[] reports
 
 # Unknown keys are ignored. "cmrta.odometer" is the metres driven in this `session`. A configured
 # range is then counted by it, and not by the poses.
+# "cmrta.understands" lists, with spaces, what its Route may hold besides tasks and an end: any of
+# permit, pickup, dropoff, unload and charge.
+# "cmrta.state_of_charge" is from 0 to 1.
+# Further values of what it can do: "cmrta.full_range" (metres on a full battery),
+# "cmrta.battery_reserve" (the share of that which `range` leaves out), "cmrta.charge_rate" (metres
+# gained in a second), "cmrta.full_capacity" (after an unload), and "cmrta.end_by" (seconds from the
+# start of the mission).
 diagnostic_msgs/KeyValue[] extras

@@ -16,6 +16,15 @@
 # 6. Repeat each TaskReport in every RobotState until its ticket is in `acknowledged`.
 # 7. Send a RobotState at once when you take a Route, begin a stop or have a new report. Its
 #    route_revision promises that rule 4 has been applied for that Route.
+#
+# A follower that lists more under "cmrta.understands" in its RobotState keeps these too:
+# 8. Permits. Drive to a stop that has "cmrta.needs_permit", but no nearer than "cmrta.standoff",
+#    and be "waiting" there. Begin its work only by a Route in which the same ticket has no such
+#    flag, and only while rule 3 would let you begin a stop. Every pickup, drop-off, unload and
+#    charge needs a permit in this sense. If the stop's pose or standoff changes, drive on.
+# 9. Charging. At a charge, dock ("working"). Report only if that fails. Then be "charging" for as
+#    long as that ticket is first, also when paused or out of contact. Then undock ("working", with
+#    the same ticket) before anything else, but not while paused or out of contact.
 
 # The frame of every pose, and when this was sent.
 std_msgs/Header header

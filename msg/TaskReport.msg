@@ -7,6 +7,7 @@ string FAILED="failed"
 # The robot declines. The task goes to another robot, and no attempt is counted.
 string HANDED_BACK="handed_back"
 
+# Empty at a station.
 string task_id
 
 # RouteStop.ticket. Zero means whichever stop with this task id the robot has now.
@@ -14,11 +15,11 @@ uint64 ticket 0
 
 string outcome "done"
 
-# Why it failed or was handed back, in words for the operator.
+# Why it failed or was handed back, or else the result of the work, in words for the operator.
 string reason
 
 # With FAILED: false says that no robot could do better, so the task fails at once.
 bool retry true
 
-# Room for later versions. Unknown keys are ignored.
+# What the work has returned. It goes to `task_events`, up to 100 keys and 10,000 characters.
 diagnostic_msgs/KeyValue[] extras

@@ -8,7 +8,7 @@ from cmrta_ros.model import Point
 from cmrta_ros.protocol import Stop
 
 # These always need a permit, also if the order that first offers them has already given it.
-_PERMIT_KINDS = ("pickup", "unload", "charge")
+_PERMIT_KINDS = ("pickup", "dropoff", "unload", "charge")
 
 
 class Permits:

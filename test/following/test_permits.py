@@ -42,14 +42,14 @@ def test_a_permit_counts_only_in_a_current_order(stop, lapse):
     assert harness.operations == [stop.kind]
 
 
-def test_a_pickup_that_came_with_its_permit_loses_it_too_but_a_drop_off_needs_none():
+def test_a_permit_that_came_with_its_stop_lapses_too_but_a_plain_task_needs_none():
     done = []
-    for stop in (permitted(PICKUP), delivery_stop("dropoff", HERE, 2)):
+    for stop in (permitted(PICKUP), delivery_stop("dropoff", HERE, 2), permitted(WINDOW)):
         harness = FollowerHarness(stop)
         harness.step(5)
         harness.arrive()
         done += harness.operations
-    assert done == ["dropoff"]
+    assert done == ["task"]
 
 
 def test_a_robot_waits_at_the_standoff_and_again_when_its_permit_lapses():
