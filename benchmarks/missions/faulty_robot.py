@@ -44,7 +44,9 @@ class FaultyRobot(MapRobot):
             # No message arrives between these steps, so they show an idle follower only noise.
             if 0 < steps_left < steps - 1 and not self.noise and not self.follower.stop:
                 continue
-            super().step(now - steps_left * self._step_seconds, self._step_seconds)
+            # A mishap may have switched it off in the step before.
+            if self.is_alive:
+                super().step(now - steps_left * self._step_seconds, self._step_seconds)
 
     def fault(self, now: float) -> str:
         return self.drive_fault

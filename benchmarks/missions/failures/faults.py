@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from benchmarks.missions.failures.observed_robot import ObservedRobot
-from benchmarks.missions.failures.site import FLOOR_METRES, Site
+from benchmarks.missions.failures.site import FLOOR_METRES, Mishap, Site
 from cmrta_ros.following import Work
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.protocol import Outcome, Stop
@@ -26,7 +26,7 @@ class Faults:
         self._rng = site.rng
         self._on_restart = on_restart
         self._refuses_load: dict[str, bool] = {}
-        self.weights: dict[Callable[[], None], float] = {
+        self.weights: dict[Mishap, float] = {
             self._kill_robot: 1.5,
             self._restart_follower: 1.5,
             self._cut_network: 2,
@@ -68,43 +68,40 @@ class Faults:
         self._site.failed_goals[stop.task_id] += 1
         return Outcome("failed", "blocked")
 
-    def _kill_robot(self) -> None:
-        site, robot = self._site, self._rng.choice(self._site.robots[1:])
+    def _kill_robot(self, robot: ObservedRobot) -> None:
+        site = self._site
         site.counts["dead robots"] += robot.is_alive
         site.counts["robots that died with a load"] += robot.is_alive and bool(
             robot.cargo.deliveries
         )
         site.switch_off(robot)
-        if self._rng.random() < 0.3:
+        if robot is site.robots[0] or self._rng.random() < 0.3:
             site.after(self._rng.uniform(2, 10), robot.revive)
 
-    def _restart_follower(self) -> None:
+    def _restart_follower(self, robot: ObservedRobot) -> None:
         site = self._site
         site.counts["follower restarts"] += 1
-        # The worst moment is the one at which it has something to tell.
-        unheard = [robot for robot in site.robots if robot.follower.reports]
-        robot = self._rng.choice(unheard or site.robots)
         robot.restart()
         site.note_dead_follower(robot)
 
-    def _cut_network(self) -> None:
+    def _cut_network(self, robot: ObservedRobot) -> None:
         site = self._site
         site.counts["network cuts"] += 1
         site.is_punctual = False
-        name, network = self._rng.choice(site.robots).name, site.simulation.network
+        name, network = robot.name, site.simulation.network
         seconds = self._rng.uniform(1, 10)
         both = [network.cannot_send, network.cannot_receive]
         for cut in self._rng.choice([both, both, both[:1], both[1:]]):
             cut.add(name)
             site.after(seconds, partial(cut.discard, name))
 
-    def _make_unavailable(self) -> None:
-        follower = self._rng.choice(self._site.robots).follower
+    def _make_unavailable(self, robot: ObservedRobot) -> None:
+        follower = robot.follower
         follower.unavailable_reason = "in service"
         clear = partial(setattr, follower, "unavailable_reason", "")
         self._site.after(self._rng.uniform(1, 6), clear)
 
-    def _restart_allocator(self) -> None:
+    def _restart_allocator(self, robot: ObservedRobot) -> None:
         site = self._site
 
         def start() -> None:
@@ -120,18 +117,18 @@ class Faults:
 
         site.when_running(kill)
 
-    def _reset_clock(self) -> None:
+    def _reset_clock(self, robot: ObservedRobot) -> None:
         self._site.counts["clock resets"] += 1
         self._site.allocator.clock_offset = 0.5 - self._site.simulation.now
 
-    def _step_clock(self) -> None:
+    def _step_clock(self, robot: ObservedRobot) -> None:
         self._site.counts["clock steps"] += 1
         self._site.allocator.clock_offset += 3600
 
-    def _jump_pose(self) -> None:
+    def _jump_pose(self, robot: ObservedRobot) -> None:
         site, rng = self._site, self._rng
         site.counts["pose jumps"] += 1
-        robot, allocator = rng.choice(site.robots), site.allocator
+        allocator = site.allocator
         if not (allocator.is_running and allocator.mission.view().robots[robot.name].has_set_off):
             site.misplaced.add(robot.name)
         metres, angle = rng.choice([5, 60]), rng.uniform(0, math.tau)
@@ -141,10 +138,10 @@ class Faults:
     def _localize(self, robot: ObservedRobot) -> None:
         robot.offset = (0.0, 0.0)
 
-    def _break_hardware(self) -> None:
+    def _break_hardware(self, robot: ObservedRobot) -> None:
         site = self._site
         site.counts["hardware faults"] += 1
-        robot, seconds = self._rng.choice(site.robots), self._rng.uniform(1, 10)
+        seconds = self._rng.uniform(1, 10)
         if self._rng.random() < 0.5:
             robot.offset = None
             site.after(seconds, partial(self._localize, robot))
@@ -152,7 +149,7 @@ class Faults:
             robot.drive_fault = "its drive has failed"
             site.after(seconds, partial(setattr, robot, "drive_fault", ""))
 
-    def _break_charger(self) -> None:
+    def _break_charger(self, robot: ObservedRobot) -> None:
         site = self._site
         site.counts["charger outages"] += 1
         charger, failed = self._rng.choice(site.chargers).id, site.simulation.chargers.failed

@@ -8,13 +8,14 @@ from pathlib import Path
 
 from benchmarks.missions.failures import referees
 from benchmarks.missions.failures.faults import Faults
-from benchmarks.missions.failures.observed_robot import WorkEvent
+from benchmarks.missions.failures.observed_robot import ObservedRobot, WorkEvent
 from benchmarks.missions.failures.operator import Operator
-from benchmarks.missions.failures.site import SETTINGS, STEP_SECONDS, Site
+from benchmarks.missions.failures.site import SETTINGS, STEP_SECONDS, Mishap, Site
 from cmrta_ros.mission import Mission, MissionView, events
 
-# Faults begin within this many seconds of the start.
+# Faults that wait for no work begin within this many seconds of the start.
 _FAULT_SECONDS = 14.0
+_MISHAP_CHANCE = 0.3
 _MAX_SECONDS = 300.0
 # The view is checked after each round, and a mission ends after this many with nothing left.
 _ROUND_SECONDS = 2.0
@@ -42,11 +43,13 @@ class FailureMission:
             robot.on_work = self._check_work
         operator = self._operator = Operator(site, loads)
         weights = Faults(site, self._on_restart).weights
-        weights |= {partial(site.when_running, act): w for act, w in operator.weights.items()}
+        weights |= {partial(self._ask_operator, act): w for act, w in operator.weights.items()}
         rng = site.rng
-        for action in rng.choices(list(weights), list(weights.values()), k=rng.randint(3, 8)):
-            site.after(rng.uniform(0, _FAULT_SECONDS), action)
-        site.after(_FAULT_SECONDS + 1, partial(site.when_running, operator.end_patrols))
+        draw = partial(rng.choices, list(weights), list(weights.values()))
+        for mishap in draw(k=rng.randint(2, 6)):
+            site.after(rng.uniform(0, _FAULT_SECONDS), partial(mishap, rng.choice(site.robots)))
+        # These wait for the worst moments: the start or the end of work with a load or a charger.
+        self._mishaps_at_work = draw(k=rng.randint(1, 4))
 
     def run(self) -> Counter[str]:
         """Run it to its end, and return what has happened. Raises BrokenPromiseError."""
@@ -76,7 +79,7 @@ class FailureMission:
         if not site.allocator.is_running:
             return True
         view = self._check_view()
-        if simulation.has_scheduled_actions:
+        if simulation.has_scheduled_actions or simulation.now < _FAULT_SECONDS:
             return True
         if left := self._unfinished(view):
             referees.require(simulation.now < _MAX_SECONDS, f"the mission did not end, for {left}")
@@ -104,6 +107,12 @@ class FailureMission:
     def _check_work(self, event: WorkEvent) -> None:
         for referee in self._referees:
             referee.check_work(event)
+        is_critical = event.work.operation in ("pickup", "dropoff", "unload", "dock")
+        if is_critical and self._mishaps_at_work and self.site.rng.random() < _MISHAP_CHANCE:
+            self._mishaps_at_work.pop()(event.robot)
+
+    def _ask_operator(self, act: Mishap, robot: ObservedRobot) -> None:
+        self.site.after(0, partial(self.site.when_running, partial(act, robot)))
 
     def _unfinished(self, view: MissionView) -> str:
         """Return one thing that the mission has still to finish, or nothing."""

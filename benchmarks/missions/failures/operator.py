@@ -1,12 +1,11 @@
 """The operator of a failing mission: sends its jobs, interferes, and clears up what is stuck."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from benchmarks.missions.failures.observed_robot import ObservedRobot
 from benchmarks.missions.failures.referees import LoadReferee
-from benchmarks.missions.failures.site import Site
+from benchmarks.missions.failures.site import Mishap, Site
 from cmrta_ros.mission import MissionView, TaskState, TaskView, commands
 from cmrta_ros.model import InputError, Task
 
@@ -26,7 +25,7 @@ class Operator:
         self._rng = site.rng
         self._loads = loads
         self._targets = [site.free_pose() for _ in range(self._rng.randrange(2))]
-        self.weights: dict[Callable[[], None], float] = {
+        self.weights: dict[Mishap, float] = {
             self._add_task: 1.5,
             self._change_task: 1,
             self._cancel_task: 2,
@@ -40,11 +39,8 @@ class Operator:
         self._site.allocator.mission.apply(commands.SubmitTasks(list(self._site.jobs.values())))
         self._site.simulation.call(commands.SetTargets(self._targets))
 
-    def end_patrols(self) -> None:
-        self._cancel([task for task, job in self._site.jobs.items() if job.repeat_after])
-
     def clear_up(self, view: MissionView) -> None:
-        """Deal with what truly cannot go on. Anything else that is stuck breaks a promise."""
+        """End patrols, and what truly cannot go on. Anything else that sticks breaks a promise."""
         site = self._site
         robots = {robot.name: robot for robot in site.robots}
         for robot in site.robots:
@@ -56,8 +52,10 @@ class Operator:
                 if not (robots[name].is_alive or view.robots[name].is_present):
                     self._call(commands.ReleaseRobot(name))
         for task in view.open_tasks.values():
-            if task.carrier:
-                self._clear_load(task, robots[task.carrier])
+            if task.job.repeat_after and task.id not in site.cancelled:
+                self._cancel([task.id])
+            elif task.carrier:
+                self._clear_load(task, robots[task.carrier], view)
             elif self._is_far_ahead(task) or (
                 task.state is TaskState.UNASSIGNED and self._is_impossible(task.job.task)
             ):
@@ -76,19 +74,19 @@ class Operator:
         first = self._site.robots[0]
         return self._has_closed(task) or not task.permits(first.name) or first.battery.is_flat
 
-    def _clear_load(self, task: TaskView, carrier: ObservedRobot) -> None:
+    def _clear_load(self, task: TaskView, carrier: ObservedRobot, view: MissionView) -> None:
         site = self._site
         is_stuck = task.state is TaskState.UNASSIGNED
         has_closed = is_stuck and self._has_closed(task.job.task) and task.id not in site.cancelled
         if has_closed or self._is_far_ahead(task):
             self._cancel([task.id])
             return
-        is_refused = (
-            site.failed_goals[task.id] >= site.allocator.mission.view().settings.max_attempts
-        )
+        is_refused = site.failed_goals[task.id] >= view.settings.max_attempts
         is_limited = carrier.limits.range is not None or carrier is not site.robots[0]
-        is_heard = carrier.follower.is_connected and not carrier.follower.reports
-        cannot_deliver = is_heard and (is_refused or is_limited)
+        is_idle = carrier.follower.activity == "idle" and not carrier.follower.reports
+        cannot_deliver = (
+            is_idle and view.robots[carrier.name].is_present and (is_refused or is_limited)
+        )
         if is_stuck and (not carrier.is_alive or cannot_deliver):
             if is_refused or self._loads.is_delivered(task.id):
                 self._cancel([task.id])
@@ -104,13 +102,13 @@ class Operator:
         self._site.cancelled.update(tasks)
         self._call(commands.CancelTasks(tasks))
 
-    def _add_task(self) -> None:
+    def _add_task(self, robot: ObservedRobot) -> None:
         self._site.add_job()
         self.publish()
 
-    def _change_task(self) -> None:
+    def _change_task(self, robot: ObservedRobot) -> None:
         site = self._site
-        job = site.jobs[self._rng.choice(list(site.jobs))]
+        job = site.jobs[self._job_of(robot)]
         moved = site.free_pose()
         task = self._rng.choice([job.task, replace(job.task, x=moved.x, y=moved.y)])
         changed = replace(job, task=task, revision=job.revision + 1, repeat_after=0, max_interval=0)
@@ -122,19 +120,28 @@ class Operator:
             site.jobs[task.id] = changed
             site.counts["changed jobs"] += 1
 
-    def _cancel_task(self) -> None:
-        site = self._site
-        in_transit = [task for robot in site.robots for task in robot.cargo.deliveries]
-        site.counts["cancellations in transit"] += bool(in_transit)
-        self._cancel([self._rng.choice(in_transit or list(site.jobs))])
+    def _cancel_task(self, robot: ObservedRobot) -> None:
+        task = self._job_of(robot)
+        self._site.counts["cancellations in transit"] += task in robot.cargo.deliveries
+        self._cancel([task])
 
-    def _pause(self) -> None:
+    def _job_of(self, robot: ObservedRobot) -> str:
+        """Return the id of a job that the robot is busy with, or else of any."""
+        stop, jobs = robot.follower.stop, self._site.jobs
+        own = [
+            task
+            for task in jobs
+            if task in robot.cargo.deliveries or (stop and stop.task_id == task)
+        ]
+        return self._rng.choice(own or list(jobs))
+
+    def _pause(self, robot: ObservedRobot) -> None:
         self._call(commands.SetPaused(True))
         self._site.after(2, partial(self._call, commands.SetPaused(False)))
 
-    def _hold_robot(self) -> None:
+    def _hold_robot(self, robot: ObservedRobot) -> None:
         site, rng = self._site, self._rng
-        name, destination = rng.choice(site.robots).name, rng.choice([None, site.free_pose()])
+        name, destination = robot.name, rng.choice([None, site.free_pose()])
         try:
             site.simulation.call(commands.HoldRobot(name, destination))
         except InputError:
@@ -147,7 +154,7 @@ class Operator:
         if self._site.allocator.mission.view().robots[name].is_held:
             self._call(commands.ReleaseRobot(name))
 
-    def _retry_failed(self) -> None:
+    def _retry_failed(self, robot: ObservedRobot) -> None:
         site = self._site
         site.counts["failed jobs retried"] += len(
             site.allocator.mission.apply(commands.RetryTasks(None))

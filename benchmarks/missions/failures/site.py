@@ -44,11 +44,14 @@ _STATION_SPACING = 2.5
 # Metres, less the reserve enough for the longest way round the walls and back.
 _AMPLE_RANGE = 80.0
 
+# Something that goes wrong, or that the operator does, with the robot that it hits if it hits one.
+Mishap = Callable[[ObservedRobot], object]
+
 
 class Site:
     """The simulation of one seed, and the truth about it that the referees go by.
 
-    The first robot can do every task that permits it and never dies, so the mission can end.
+    The first robot can do every task that permits it and never stays dead, so the mission can end.
 
     Attributes:
         jobs: The latest version of each job that has been drawn, by id.
@@ -190,9 +193,12 @@ class Site:
         if not robot.noise:
             robot.follower_rate = _EXACT_POSE_RATE
         robot.is_released = not can_do_all and rng.random() < 0.2
-        has_room_to_unload = len(self.stations) > len(self.chargers)
-        if rng.random() < 0.5 and (has_room_to_unload or not can_do_all):
-            robot.limits = RobotProfile(capacity=rng.randint(2 if can_do_all else 1, 4))
+        if len(self.stations) > len(self.chargers) and not robot.is_released:
+            full = rng.randint(2, 3)
+            robot.cargo.collected = rng.randint(0, full)
+            robot.limits = RobotProfile(capacity=full - robot.cargo.collected, full_capacity=full)
+        elif not can_do_all and rng.random() < 0.5:
+            robot.limits = RobotProfile(capacity=rng.randint(1, 4))
         if self.chargers and not robot.is_released and rng.random() < 0.8:
             self._add_battery(robot, _AMPLE_RANGE if can_do_all else rng.uniform(30, _AMPLE_RANGE))
         elif not can_do_all and rng.random() < 0.7:
@@ -205,11 +211,18 @@ class Site:
         return robot
 
     def _add_battery(self, robot: ObservedRobot, full_range: float) -> None:
-        """Give the robot a battery that is low, but takes it to the nearest charger."""
-        rng, here = self.rng, robot.pose.position
+        """Give the robot a battery that is low, but takes it to the nearest charger.
+
+        What it drives before an order can turn it round is beyond any allocator's control. So the
+        reserve covers that much, as a real one does many times over, and so does the first charge.
+        """
+        rng, here, network = self.rng, robot.pose.position, self.simulation.network
+        delay = 2 * (network.max_jitter + STEP_SECONDS) + self.allocator.search_delay
+        reaction_metres = robot.speed * delay
+        full_range = max(full_range, reaction_metres / SETTINGS.battery_reserve)
         way = min(self.distance(here, charger.position) for charger in self.chargers)
-        left = min(full_range, way * MAX_CONSUMPTION + rng.uniform(1, 20))
-        rate, consumption = rng.uniform(8, 20), rng.choice([1.0, 1.05, MAX_CONSUMPTION])
+        left = min(full_range, way * MAX_CONSUMPTION + reaction_metres + rng.uniform(0, 15))
+        rate, consumption = full_range / rng.uniform(3, 6), rng.choice([1.0, 1.05, MAX_CONSUMPTION])
         model = Robot(robot.name, *here, range=left, full_range=full_range, charge_rate=rate)
         robot.battery = Battery(model, consumption=consumption)
         robot.measures_charge = rng.random() < 0.5

@@ -35,7 +35,10 @@ class RobotReferee(Referee):
         require(may_serve, f"{robot.name} did {task.id}, which is not for it")
         # The load of a task whose report died with its follower cannot be counted.
         unheard = robot.cargo.collected if robot.name in site.restarted else 0.0
-        load, capacity = robot.cargo.load, robot.limits.capacity or math.inf
+        load, capacity = (
+            robot.cargo.load,
+            robot.limits.full_capacity or robot.limits.capacity or math.inf,
+        )
         promise = f"{robot.name} took {load:g} on a capacity of {capacity:g}"
         require(load - unheard <= capacity, promise)
         site.counts["robots filled"] += bool(stop.load) and load == capacity
