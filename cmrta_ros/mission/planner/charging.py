@@ -1,22 +1,21 @@
-"""How long a robot charges, and the charges that the solver leaves out because no task needs them.
+"""The charges of a route, with those that the solver leaves out because no task needs them.
 
 The solver charges a robot for its route and no more. But a shift goes on after that route.
 """
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from cmrta_ros.mission.legs import metres_between
+from cmrta_ros.mission.planner.charge_lengths import ChargeLengths
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.routes import real_visits
 from cmrta_ros.mission.planner.starts import CHARGE_MARGIN, FULL, Start
-from cmrta_ros.mission.planner.times import aimed_finish
+from cmrta_ros.mission.planner.stops import PlannedStop
 from cmrta_ros.model import Allocation, Point, Robot, Route, Station, Visit
-from cmrta_ros.model.visit import VisitKind
 
-# Metres that are too few to stay on a charger for, or to fall short by.
+# Metres that are too few to fall short by.
 _NEGLIGIBLE_RANGE = 0.5
 _NEGLIGIBLE_SECONDS = 1e-6
 # Metres within which a robot may stand aside at a charger.
@@ -26,25 +25,13 @@ _BY_A_CHARGER = 5.0
 _SPARE_SHARE = 0.25
 
 
-class PlannedStop(NamedTuple):
-    """The kind of a stop, the id of its task or station, and the range to charge to there."""
-
-    kind: VisitKind
-    id: str
-    charge_to: float = 0.0
-
-
 class ChargingPolicy:
     """Turns the routes of one of the solver's plans into stops with their charges."""
 
     def __init__(self, plan: Allocation, request: PlanRequest, chargers: Chargers) -> None:
         self._request = request
         self._chargers = chargers
-        self._next_at: dict[str, set[str]] = {}
-        for route in plan.routes if request.stations else ():
-            first = next((visit for visit in route.visits if visit.departure > visit.start), None)
-            if first and first.kind == "charge":
-                self._next_at.setdefault(first.id, set()).add(route.robot)
+        self._lengths = ChargeLengths(plan, request)
 
     def stops(self, route: Route, start: Start) -> tuple[list[PlannedStop], str]:
         """Return the stops after `start`, and why the robot cannot then go to its end, or ""."""
@@ -77,7 +64,7 @@ class ChargingPolicy:
             elif visit.departure - visit.start > docking[visit.id] + _NEGLIGIBLE_SECONDS:
                 charge_to = min(full, (visit.range or 0.0) * CHARGE_MARGIN)
                 stops.append(PlannedStop("charge", visit.id, charge_to))
-        self._lengthen_first_charge(stops, visits, start)
+        self._lengths.lengthen_first_charge(stops, visits, start)
         return stops
 
     def _top_up(self, start: Start) -> tuple[Station, float] | None:
@@ -110,40 +97,6 @@ class ChargingPolicy:
         is_due_at_end = start.is_off_duty or robot.end_by < math.inf
         onward = 0.0 if is_due_at_end else self._chargers.metres_from(end)
         return metres_between(self._request.metric, position, end) + onward
-
-    def _lengthen_first_charge(
-        self, stops: list[PlannedStop], visits: Sequence[Visit], start: Start
-    ) -> None:
-        """Have a robot that is at a charger, or next goes to one, use its route's slack there."""
-        robot, snapshot = start.robot, start.snapshot
-        if stops[0].kind == "charge":
-            charger, needed = stops[0].id, stops[0].charge_to
-        elif start.charger and snapshot.has_slot:
-            charger, needed = start.charger.id, snapshot.robot.range
-        else:
-            return
-        if self._next_at.get(charger, set()) - {robot.name}:
-            return
-        wanted = self._request.settings.top_up_level * (robot.full_range or 0.0)
-        charge_to = min(wanted, needed + self._slack(visits, start) * (robot.charge_rate or 0.0))
-        if charge_to > needed + _NEGLIGIBLE_RANGE:
-            stops[: stops[0].kind == "charge"] = [PlannedStop("charge", charger, charge_to)]
-
-    def _slack(self, visits: Sequence[Visit], start: Start) -> float:
-        """Return the seconds by which a route can be put off.
-
-        A task that is done once and has no time is wanted as soon as the plan has it.
-        """
-        request = self._request
-        slack = 0.0 if start.robot.end_by < math.inf else math.inf
-        for visit in visits:
-            if visit.kind in ("task", "dropoff"):
-                job = request.jobs[visit.id]
-                aim = aimed_finish(job.task, request.time)
-                if job.task.urgent or (aim == math.inf and not job.repeat_after):
-                    return 0.0
-                slack = min(slack, aim - visit.departure)
-        return max(0.0, slack)
 
     def _with_last_charges(
         self, stops: list[PlannedStop], start: Start, position: Point, left: float

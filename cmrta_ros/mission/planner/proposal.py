@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from cmrta_ros.mission.planner.chargers import Chargers
-from cmrta_ros.mission.planner.charging import ChargingPolicy, PlannedStop
+from cmrta_ros.mission.planner.charging import ChargingPolicy
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.routes import whole_plan
 from cmrta_ros.mission.planner.search import MissionPlan, Search
 from cmrta_ros.mission.planner.starts import Start, find_starts
-from cmrta_ros.mission.planner.stops import build_stops
+from cmrta_ros.mission.planner.stops import PlannedStop, build_stops
 from cmrta_ros.protocol import Stop
 
 # The share by which a charge must change for a review to send it.

@@ -2,18 +2,27 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import leg_between, nearest_free
-from cmrta_ros.mission.planner.charging import PlannedStop
 from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
 from cmrta_ros.mission.planner.starts import Start
 from cmrta_ros.model import Pose, Robot, Station
+from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.protocol import Job, Leg, Stop, leg_length
 from cmrta_ros.routing.given_routes import STATION_KINDS
 
 _NOWHERE = Pose(0.0, 0.0)
+
+
+class PlannedStop(NamedTuple):
+    """The kind of a stop, the id of its task or station, and the range to charge to there."""
+
+    kind: VisitKind
+    id: str
+    charge_to: float = 0.0
 
 
 def build_stops(
