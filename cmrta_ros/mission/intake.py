@@ -1,7 +1,6 @@
 """Taking in, changing, cancelling and retrying tasks."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -9,7 +8,14 @@ from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.replan_policy import ReplanPolicy
-from cmrta_ros.mission.tasks import Return, TaskRecord, TaskRegistry, TaskState
+from cmrta_ros.mission.tasks import (
+    PlainTargets,
+    Return,
+    TaskRecord,
+    TaskRegistry,
+    TaskState,
+    by_target_key,
+)
 from cmrta_ros.model import Dropoff, InputError, Pose, Task
 from cmrta_ros.model.limits import MAX_TASKS
 from cmrta_ros.protocol import Job
@@ -24,16 +30,18 @@ class TaskIntake:
 
     def __init__(
         self,
+        context: Context,
         alerts: Alerts,
         policy: ReplanPolicy,
         tasks: TaskRegistry,
+        targets: PlainTargets,
         assignments: Assignments,
-        context: Context,
     ) -> None:
         self._context = context
         self._alerts = alerts
         self._policy = policy
         self._tasks = tasks
+        self._targets = targets
         self._assignments = assignments
         self._early_preloads: list[Sequence[Job]] = []
 
@@ -90,22 +98,21 @@ class TaskIntake:
 
     def set_targets(self, poses: Sequence[Pose]) -> list[str]:
         """Add the targets that are new among `poses`, and cancel those that are missing."""
-        targets = self._tasks.targets
-        wanted = dict(zip(_target_keys(poses), poses, strict=True))
+        targets, wanted = self._targets.ids, by_target_key(poses)
         gone = {key: task for key, task in targets.items() if key not in wanted}
         new = [key for key in wanted if key not in targets]
         self._check_room(len(new) - sum(task in self._tasks.open for task in gone.values()))
         cancelled = self.cancel(gone.values(), "left out of targets")
         for key in gone:
-            self._tasks.drop_target(key)
+            self._targets.drop(key)
         if new:
             self._policy.trigger()
-        return [*cancelled, *(self._tasks.add_target(wanted[key], key) for key in new)]
+        return [*cancelled, *(self._targets.add(wanted[key], key) for key in new)]
 
     def add_target(self, pose: Pose) -> list[str]:
         self._check_room(1)
         self._policy.trigger()
-        return [self._tasks.add_target(pose)]
+        return [self._targets.add(pose)]
 
     def cancel(self, ids: Iterable[str], reason: str = "cancelled on request") -> list[str]:
         """Cancel those of `ids` that are open. One with a carrier ends when its load is back."""
@@ -220,15 +227,3 @@ def _has_moved(old: Task | Dropoff | None, new: Task | Dropoff | None) -> bool:
 def _is_cancelled(record: TaskRecord) -> bool:
     """Return whether an open task has been cancelled, and only its load has yet to be back."""
     return record.load_return is not None and record.load_return.ends_as is TaskState.CANCELLED
-
-
-def _target_keys(poses: Sequence[Pose]) -> list[str]:
-    """Return a key for each pose: its place to the millimetre, numbered where they coincide."""
-    seen: Counter[str] = Counter()
-    keys = []
-    for pose in poses:
-        heading = "" if pose.yaw is None else round(pose.yaw * 1000)
-        place = f"{round(pose.x * 1000)} {round(pose.y * 1000)} {heading}"
-        seen[place] += 1
-        keys.append(f"{place} #{seen[place]}")
-    return keys

@@ -18,7 +18,7 @@ _CLOCK_TOLERANCE = 1e-3
 # The totals of a robot that drives are not worth a row in every transaction.
 _UNSAVED_METRES = 2.0
 # The most events that wait for a state file that cannot be written.
-_MAX_BACKLOG = 2000
+_MAX_UNSAVED_EVENTS = 2000
 
 
 class HistoryChanges(NamedTuple):
@@ -95,9 +95,9 @@ class HistoryRecorder:
         self._unsaved_events.clear()
         self._unsaved_robots.clear()
 
-    def limit_backlog(self) -> None:
+    def limit_unsaved_events(self) -> None:
         """Drop all but the latest events, as the state file takes none. The totals lose nothing."""
-        self._keep_latest_events(_MAX_BACKLOG)
+        self._keep_latest_events(_MAX_UNSAVED_EVENTS)
 
     def _record_tasks(self, changes: Iterable[tuple[float, TaskView]]) -> None:
         completions = {(task.id, task.occurrence) for task in self._tasks.take_completions()}

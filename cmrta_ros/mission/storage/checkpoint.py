@@ -76,7 +76,7 @@ class Checkpointer:
         except StateFileError as error:
             consequence = "the mission goes on, but a restart would forget what happens from now"
             self._alerts.set("state_file", f"{error}; {consequence}", "error")
-            self._history.limit_backlog()
+            self._history.limit_unsaved_events()
             self._has_failed = True
             return False
         if self._has_failed:

@@ -7,10 +7,13 @@ from cmrta_ros.mission.tasks.record import (
     TaskView,
     occurrence_of,
 )
-from cmrta_ros.mission.tasks.registry import TaskCounters, TaskRegistry
+from cmrta_ros.mission.tasks.registry import SAME_BATCH_SECONDS, TaskCounters, TaskRegistry
+from cmrta_ros.mission.tasks.targets import PlainTargets, by_target_key
 from cmrta_ros.mission.tasks.timers import Timers
 
 __all__ = [
+    "SAME_BATCH_SECONDS",
+    "PlainTargets",
     "Return",
     "TaskCounters",
     "TaskRecord",
@@ -18,5 +21,6 @@ __all__ = [
     "TaskState",
     "TaskView",
     "Timers",
+    "by_target_key",
     "occurrence_of",
 ]

@@ -1,25 +1,22 @@
-"""Every task of a mission, and every change to one."""
+"""Every change to a task of a mission."""
 
 import math
-from collections import OrderedDict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.tasks.change_log import ChangeLog
 from cmrta_ros.mission.tasks.due_job import adjust_job
+from cmrta_ros.mission.tasks.index import TaskArchive, TaskIndex
 from cmrta_ros.mission.tasks.record import Return, TaskRecord, TaskState, TaskView, ticket_for
 from cmrta_ros.mission.tasks.timers import Timers
-from cmrta_ros.model import Point, Pose, Task
-from cmrta_ros.model.limits import MAX_ROBOTS
+from cmrta_ros.model import Point
 from cmrta_ros.protocol import Job, Outcome
 
 _DONE_TICKETS_KEPT = 16
-# Each robot may go on naming a task that has just been closed, in every message.
-_CLOSED_RECORDS_KEPT = MAX_ROBOTS
 # Tasks that come this close together are one batch, in which none overtakes another.
-_SAME_BATCH_SECONDS = 1.0
+SAME_BATCH_SECONDS = 1.0
 
 
 @dataclass
@@ -35,15 +32,13 @@ class TaskCounters:
 
 
 class TaskRegistry:
-    """Owns the task records. Those that were closed long ago are only in the state file.
+    """Owns the task records.
 
     A task must be in no route when it is completed, failed, cancelled or begun again.
 
     Args:
         stored: The open tasks of an earlier run, and its latest closed ones.
-        targets: The id of each plain target, by its key.
-        load: Reads a task from the state file, by id.
-        load_failed: Reads the tasks that have failed from the state file.
+        archive: Has all that are stored, however long ago they were closed.
     """
 
     def __init__(
@@ -53,28 +48,17 @@ class TaskRegistry:
         *,
         counters: TaskCounters,
         stored: Sequence[TaskRecord],
-        targets: Mapping[str, str],
-        load: Callable[[str], TaskRecord | None],
-        load_failed: Callable[[], Iterable[TaskRecord]],
+        archive: TaskArchive,
     ) -> None:
         self.counters = counters
         self._context = context
         self._alerts = alerts
-        self._load = load
-        self._load_failed = load_failed
-        self._targets = dict(targets)
-        self._open = {record.id: record for record in stored if record.is_open}
-        self._closed = OrderedDict((r.id, r) for r in stored if not r.is_open)
         self._postponed = Timers()
-        self._retimed = dict(self._open)
+        self._retimed = {record.id: record for record in stored if record.is_open}
         self._completions: list[TaskView] = []
-        # The ids of the tasks of each carrier.
-        self._carried: dict[str, list[str]] = {}
-        for record in self._open.values():
+        for record in self._retimed.values():
             if record.not_before:
                 self._postponed.start(record.id, record.not_before)
-            if record.carrier:
-                self._carried.setdefault(record.carrier, []).append(record.id)
             # Only its robot can say that a task is still active.
             if record.state is TaskState.ACTIVE:
                 record.state = TaskState.ASSIGNED
@@ -83,14 +67,11 @@ class TaskRegistry:
             if record.missed_occurrences:
                 self._alert_of_misses(record)
         self.changes = ChangeLog(context, stored, counters.closings)
+        self._index = TaskIndex(stored, self.changes, archive)
 
     @property
     def open(self) -> Mapping[str, TaskRecord]:
-        return self._open
-
-    @property
-    def targets(self) -> Mapping[str, str]:
-        return self._targets
+        return self._index.open
 
     @property
     def postponed_count(self) -> int:
@@ -98,18 +79,15 @@ class TaskRegistry:
 
     def find(self, task: str) -> TaskRecord | None:
         """Return the task of that id, however long ago it was closed."""
-        in_memory = self._open.get(task) or self._closed.get(task) or self.changes.unsaved.get(task)
-        return in_memory or self._load(task)
+        return self._index.find(task)
 
     def failed(self) -> list[TaskRecord]:
         """Return every task that has failed, however long ago."""
-        ids = [*(record.id for record in self._load_failed()), *self.changes.unsaved]
-        records = map(self.find, dict.fromkeys(ids))
-        return [record for record in records if record and record.state is TaskState.FAILED]
+        return self._index.failed()
 
     def carried_by(self, robot: str) -> list[TaskRecord]:
         """Return the deliveries whose `carrier` is `robot`."""
-        return [self._open[task] for task in self._carried.get(robot, ())]
+        return self._index.carried_by(robot)
 
     def take_retimed(self) -> list[TaskRecord]:
         """Return the tasks for which other times may count than at the last call."""
@@ -129,22 +107,6 @@ class TaskRegistry:
         """Return a ticket that no task has had or will have, for a stop at a station."""
         self.counters.occurrences += 1
         return ticket_for(self.counters.occurrences, 1)
-
-    def add_target(self, pose: Pose, key: str = "") -> str:
-        """Open a task at `pose` under a new id, and return that. A `key` puts it in `targets`."""
-        self.counters.targets += 1
-        while self.find(task := f"target-{self.counters.targets}"):
-            self.counters.targets += 1
-        job = Job(Task(task, pose.x, pose.y, yaw=pose.yaw))
-        self.begin_occurrence(TaskRecord(job, target_key=key), job)
-        if key:
-            self._targets[key] = task
-        return task
-
-    def drop_target(self, key: str) -> None:
-        if record := self.find(self._targets.pop(key)):
-            record.target_key = ""
-            self.changes.mark_unsaved(record)
 
     def begin_occurrence(self, record: TaskRecord, job: Job) -> None:
         """Make a new or known task pending, with `job` and all its times as what is asked."""
@@ -208,7 +170,7 @@ class TaskRegistry:
 
     def end_postponements(self) -> bool:
         """End the postponements that are over, and return whether there was one."""
-        due = [self._open[task] for task in self._postponed.take_due(self._context.now.clock)]
+        due = [self.open[task] for task in self._postponed.take_due(self._context.now.clock)]
         for record in sorted(due, key=lambda record: record.occurrence):
             if record.state is TaskState.DONE:
                 self.begin_next_occurrence(record)
@@ -246,7 +208,7 @@ class TaskRegistry:
     def set_carrier(self, record: TaskRecord, robot: str, session: int) -> None:
         """Bind a delivery to `robot`, whose follower of that `session` has a permit for it."""
         if not record.carrier:
-            self._carried.setdefault(robot, []).append(record.id)
+            self._index.add_carried(robot, record.id)
         record.carrier, record.permit_session, record.tried_by = robot, session, ()
         self.changes.touch(record)
 
@@ -303,9 +265,9 @@ class TaskRegistry:
     def count_overtakes(self, done: TaskRecord, waiting: Iterable[str]) -> None:
         """Record that `done` went ahead of those `waiting` that are older and due."""
         for task in waiting:
-            record = self._open[task]
+            record = self.open[task]
             is_due = record.due_job.task.earliest_start <= self._context.time
-            record.overtaken += is_due and done.arrived_at > record.arrived_at + _SAME_BATCH_SECONDS
+            record.overtaken += is_due and done.arrived_at > record.arrived_at + SAME_BATCH_SECONDS
 
     def retry_later(self, record: TaskRecord) -> None:
         """Let the robots that have tried the task have it again, after `retry_delay`."""
@@ -367,8 +329,7 @@ class TaskRegistry:
         record.tried_by, record.revoked_from = (), {}
         record.suspension, record.result = "", None
         record.arrived_at = self._context.now.clock
-        self._open[record.id] = record
-        self._closed.pop(record.id, None)
+        self._index.add_open(record)
         self._postpone(record, 0.0)
         self._adjust(record)
         record.is_overdue = self._context.time > record.due_job.task.deadline
@@ -383,9 +344,7 @@ class TaskRegistry:
 
     def _unload(self, record: TaskRecord) -> None:
         if record.carrier:
-            self._carried[record.carrier].remove(record.id)
-            if not self._carried[record.carrier]:
-                del self._carried[record.carrier]
+            self._index.remove_carried(record.carrier, record.id)
         record.carrier, record.is_on_board, record.permit_session = "", False, 0
         record.load_position = record.load_return = None
         record.is_returning = record.is_load_unaccounted = False
@@ -414,10 +373,7 @@ class TaskRegistry:
         self.counters.closings += 1
         record.closing_number = self.counters.closings
         self._postpone(record, 0.0)
-        self._open.pop(record.id, None)
-        self._closed[record.id] = record
-        while len(self._closed) > _CLOSED_RECORDS_KEPT:
-            self._closed.popitem(last=False)
+        self._index.add_closed(record)
         self._enter(record, state, reason)
 
     def _alert_of_misses(self, record: TaskRecord) -> None:
