@@ -1,6 +1,6 @@
 """The search for new routes, which begins from the present ones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cmrta_ros.mission.planner.chargers import Chargers
@@ -9,11 +9,13 @@ from cmrta_ros.mission.planner.problem import ProblemBuilder
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.restrictions import Restrictions
 from cmrta_ros.mission.planner.starts import Start
-from cmrta_ros.model import Allocation, Front, Problem, Robot
+from cmrta_ros.model import Allocation, Front, Problem
 from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.routing import evaluate, solve
 from cmrta_ros.routing.features import usable_stations
 
+# A stop's kind, and the id of its task or station.
+_Key = tuple[VisitKind, str]
 # For each robot's name, the kind and id of each of its stops.
 _Routes = Mapping[str, Sequence[tuple[str, str]]]
 
@@ -96,12 +98,11 @@ class Search:
         self._built = ProblemBuilder(self._request, self._starts, self._restrictions)
         return True
 
-    def _in_problem(
-        self, routes: _Routes, problem: Problem
-    ) -> dict[str, list[tuple[VisitKind, str]]]:
+    def _in_problem(self, routes: _Routes, problem: Problem) -> dict[str, list[_Key]]:
         """Return the stops of `routes` that the problem has, with the pickups of loads on board."""
         owners = {task: robot.name for robot in problem.robots for task in robot.locked}
-        known: dict[tuple[str, str], tuple[VisitKind, str]] = {}
+        deliveries = {task.id for task in problem.tasks if task.dropoff}
+        known: dict[tuple[str, str], _Key] = {}
         for task in problem.tasks:
             kinds: tuple[VisitKind, ...] = ("pickup", "dropoff") if task.dropoff else ("task",)
             known |= {(kind, task.id): (kind, task.id) for kind in kinds}
@@ -119,7 +120,7 @@ class Search:
                 if key in known and (key[0] != "charge" or robot.charges)
                 if key[0] in ("charge", "unload") or owners.get(key[1], robot.name) == robot.name
             ]
-            given[robot.name] = _with_locks(stops, robot, problem, start.snapshot.carries)
+            given[robot.name] = _with_locks(stops, robot.locked, deliveries, start.snapshot.carries)
         return given
 
     def _with_withheld(self, plan: MissionPlan) -> MissionPlan:
@@ -134,23 +135,23 @@ def _keys_of(plan: Allocation) -> _Routes:
 
 
 def _with_locks(
-    stops: list[tuple[VisitKind, str]], robot: Robot, problem: Problem, carried: Sequence[str]
-) -> list[tuple[VisitKind, str]]:
-    """Return the stops with the first stop of each locked task in front, in the locks' order."""
-    if not robot.locked:
+    stops: list[_Key], locked: Sequence[str], deliveries: Collection[str], carried: Collection[str]
+) -> list[_Key]:
+    """Return the stops with the first stop of each `locked` task in front, in that order.
+
+    The tasks that are `carried` are among the locked ones, and get their pickups back.
+    """
+    if not locked:
         return stops
-    deliveries = {task.id for task in problem.tasks if task.dropoff}
-    firsts: list[tuple[VisitKind, str]] = [
-        ("pickup" if task in deliveries else "task", task) for task in robot.locked
-    ]
-    stops = stops + [
-        ("dropoff", t) for t in robot.locked if t in deliveries and ("dropoff", t) not in stops
-    ]
-    given = [stop for stop in stops if stop[0] in ("task", "pickup")]
-    real = [stop for stop in firsts if stop[1] not in carried]
-    if given[: len(real)] != real or any(stop[1] in carried for stop in given):
+    firsts: list[_Key] = [("pickup" if task in deliveries else "task", task) for task in locked]
+    dropoffs: list[_Key] = [("dropoff", task) for task in locked if task in deliveries]
+    stops = stops + [stop for stop in dropoffs if stop not in stops]
+    on_board = [stop for stop in firsts if stop[1] in carried]
+    to_come = [stop for stop in firsts if stop[1] not in carried]
+    begins = [stop for stop in stops if stop[0] in ("task", "pickup")]
+    is_in_order = begins[: len(to_come)] == to_come and set(begins).isdisjoint(on_board)
+    if not is_in_order:
         return firsts + [stop for stop in stops if stop not in firsts]
     # The route keeps its drop-offs and stations between its locked tasks.
-    on_board = [stop for stop in firsts if stop[1] in carried]
-    place = stops.index(firsts[0]) + 1 if firsts[0] in real else 0
+    place = 0 if firsts[0] in on_board else stops.index(firsts[0]) + 1
     return stops[:place] + on_board + stops[place:]

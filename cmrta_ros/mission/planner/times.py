@@ -46,4 +46,6 @@ def in_plan_time(task: Task, now: float, *, is_overtaken: bool = False) -> Task:
     Its deadline is its `aimed_finish`, or now if it `is_overtaken`.
     """
     deadline = 0.0 if is_overtaken else aimed_finish(task, now)
-    return replace(task.shifted(-now) if _has_window(task) else task, deadline=deadline, release=0.0)
+    return replace(
+        task.shifted(-now) if _has_window(task) else task, deadline=deadline, release=0.0
+    )

@@ -87,7 +87,7 @@ class RequestBuilder:
         jobs = {record.id: record.due_job for record in due if record.id not in left_out}
         # A lock would keep out tasks that cannot wait, so beside those a deadline stands for it.
         has_backlog = _has_backlog(due, len(robots), settings)
-        is_pressed = has_backlog or any(map(_cannot_wait, jobs.values()))
+        is_pressed = has_backlog or any(_cannot_wait(record) for record in due if record.id in jobs)
         limit = settings.max_overtakes
         return PlanRequest(
             robots=self._snapshots_of(robots, jobs, locks_overtaken=not is_pressed),
@@ -151,10 +151,9 @@ class RequestBuilder:
         )
 
 
-def _cannot_wait(job: Job) -> bool:
-    task = job.task
-    closes = min(task.latest, task.deadline, task.dropoff.latest if task.dropoff else math.inf)
-    return task.urgent or closes < math.inf
+def _cannot_wait(record: TaskRecord) -> bool:
+    task = record.due_job.task
+    return task.urgent or min(task.deadline, record.closes_at) < math.inf
 
 
 def _has_backlog(due: Sequence[TaskRecord], robot_count: int, settings: Settings) -> bool:
@@ -164,7 +163,7 @@ def _has_backlog(due: Sequence[TaskRecord], robot_count: int, settings: Settings
     waiting = [
         record
         for record in due
-        if not record.job.repeat_after and (record.job.task.dropoff or _cannot_wait(record.job))
+        if not record.job.repeat_after and (record.job.task.dropoff or _cannot_wait(record))
     ]
     if len(waiting) < settings.backlog_size * robot_count:
         return False
