@@ -15,15 +15,14 @@ from cmrta_ros.mission.replanning.selection import Selection
 from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import Stations
-from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
+from cmrta_ros.mission.tasks import SAME_BATCH_SECONDS, TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Station
 from cmrta_ros.protocol import Job
 
 _TASKS_PER_REPLAN_LIMIT = 200
 # So few new tasks need no long search, even when they are most of the mission.
 _FEW_TASKS = 20
-# Jobs that come this close together are one batch, and from this many batches on more are expected.
-_BATCH_SECONDS = 1.0
+# From this many batches of jobs on, more are expected.
 _BATCHES_OF_A_STREAM = 3
 
 
@@ -168,7 +167,8 @@ def _has_backlog(due: Sequence[TaskRecord], robot_count: int, settings: Settings
     if len(waiting) < settings.backlog_size * robot_count:
         return False
     arrivals = sorted(record.released_at for record in waiting)
-    return sum(b - a > _BATCH_SECONDS for a, b in pairwise(arrivals)) + 1 >= _BATCHES_OF_A_STREAM
+    batches = 1 + sum(b - a > SAME_BATCH_SECONDS for a, b in pairwise(arrivals))
+    return batches >= _BATCHES_OF_A_STREAM
 
 
 def _replan_limit(due: list[TaskRecord], settings: Settings) -> float:
