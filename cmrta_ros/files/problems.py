@@ -33,7 +33,8 @@ _FORMATS: dict[str, _Format] = {
     **dict.fromkeys((".yaml", ".yml", ".json"), "document"),
 }
 _DOCUMENT_OPENING = re.compile(
-    r"\A\s*[\[{]|^(?:robots|tasks) *:|^- +(?:\{? *\w+:|\[)|^[\w/*]+: *(?:[\[{]|\n +(?:- |\w+:))",
+    r"\A\s*[\[{]|^(?:robots|tasks|stations) *:"
+    r"|^- +(?:\{? *\w+:|\[)|^[\w/*]+: *(?:[\[{]|\n +(?:- |\w+:))",
     re.M,
 )
 _MAP_SETTINGS = ("robot_radius", "unknown_is_free", "snap_tolerance", "occupied_threshold")
@@ -119,7 +120,7 @@ def build_problem(
 
 
 def read_problem_file(path: PathLike, *, decimal: DecimalMark | None = None) -> ProblemFile:
-    """Return what a problem file says, without opening its map. It need not have robots."""
+    """Return what a problem file says, without opening its map. It may lack robots and tasks."""
     return with_places_resolved(read_unresolved(Path(path), decimal), Location(Path(path)))
 
 

@@ -47,7 +47,7 @@ PLAIN_DOCUMENTS = [
         "tasks: [{name: dock, x: 2, y: 1, z: 0, yaw: 1.5708}, {name: shelf, x: 5, y: 5, yaw: 0}]",
     ),
     (NAMED, "locations: {dock: {x: 2, y: 1, theta: 1.5708}, shelf: {x: 5, y: 5, theta: 0}}"),
-    (NAMED, "places: {dock: {x: 2, y: 1, th: 1.5708}, shelf: {x: 5, y: 5, heading: 0}}"),
+    (NAMED, "targets: {dock: {x: 2, y: 1, th: 1.5708}, shelf: {x: 5, y: 5, heading: 0}}"),
     (NAMED, "dock: {x: 2, y: 1, yaw_deg: 90}\nshelf: {pose: {x: 5, y: 5, yaw: 0}}"),
     (NAMED, f"waypoints: [{{name: dock, {DOCK}}}, {{name: shelf, {SHELF}}}]"),
     (NAMED, f"- dock: {{{DOCK}}}\n- shelf: {{pose: {{{SHELF}}}}}"),

@@ -10,6 +10,7 @@ from cmrta_ros.files import records
 from cmrta_ros.files.diagnostics import closest_match, errors_at, quote
 from cmrta_ros.files.documents.element import Element
 from cmrta_ros.files.documents.parser import only_document
+from cmrta_ros.files.documents.pose_detection import is_collection_key, is_nested
 from cmrta_ros.files.documents.record_reader import RecordReader, list_items
 from cmrta_ros.files.documents.waypoints import find_waypoints
 from cmrta_ros.files.fields import RECORD_FIELDS
@@ -33,6 +34,11 @@ _SECTIONS = ("settings", "simulation")
 _UNSUPPORTED = ("zones", "lanes", "lanes_only")
 # Keys of the user's own, for notes and for YAML anchors.
 _EXTENSION_PREFIX = "x-"
+_STATION_KINDS = ("charger", "unload")
+_SITE_ADVICE = {
+    "places": "if they only name poses, add 'tasks: []'",
+    "stations": "if robots charge or unload there, give each its kind",
+}
 _NO_POSES = (
     "found no poses; list them under 'tasks' or 'waypoints', each with x and y, "
     "with position and orientation, or as [x, y, yaw]"
@@ -110,11 +116,8 @@ def _foreign_records(documents: Sequence[Element], kind: str) -> list[Record] | 
             and not any(closest_match(key, _KEYS, similarity=0.7) for key in rest)
         ):
             raise first.error(_NO_POSES)
-        if found and "stations" in rest and _has_kinds(rest["stations"]):
-            rest["stations"].location.warn(
-                f"these stations are read as {kind}s, since the file lists no tasks or robots; "
-                "add 'tasks: []' to have them read as stations"
-            )
+        if found and kind == "task":
+            _warn_of_site_lists(rest)
         return found
     if isinstance(first.value, str):
         return None
@@ -124,10 +127,12 @@ def _foreign_records(documents: Sequence[Element], kind: str) -> list[Record] | 
     return found
 
 
-def _has_kinds(listed: Element) -> bool:
-    """Return whether an item has a `kind`, as a problem's stations do and mere waypoints do not."""
-    items = list_items(listed, "stations") if isinstance(listed.value, list | dict) else []
-    return any(isinstance(each.value, dict) and "kind" in each.value for each, _ in items)
+def _warn_of_site_lists(mapping: Mapping[str, Element]) -> None:
+    """Warn of waypoints that may be meant as a site, since a fleet would drive to them all."""
+    keys = [key for key in mapping if is_collection_key(key)]
+    for key, advice in _SITE_ADVICE.items():
+        if keys == [key]:
+            mapping[key].location.warn(f"these {key} are read as tasks to visit; {advice}")
 
 
 def _without_extensions(mapping: Mapping[str, Element]) -> dict[str, Element]:
@@ -155,10 +160,23 @@ def _is_plain_list(items: Sequence[Element]) -> bool:
 
 def _is_problem(mapping: Mapping[str, Element]) -> bool:
     """Return whether a document has a problem's lists, perhaps under a misspelt key."""
-    return any(
+    return mapping.keys() >= {"stations", "places"} or any(
         key in _LISTS
         or (isinstance(element.value, list) and closest_match(key, _LISTS, similarity=0.7))
+        or (closest_match(key, ("stations",), similarity=0.8) and _has_kinds(element))
         for key, element in mapping.items()
+    )
+
+
+def _has_kinds(listed: Element) -> bool:
+    """Return whether an item has a kind, as a problem's stations do and mere waypoints do not."""
+    items = list_items(listed, "stations") if is_nested(listed) else []
+    return any(
+        # Other programs' waypoints often have a `type` of their own.
+        "kind" in item.value
+        or ("type" in item.value and item.value["type"].value in _STATION_KINDS)
+        for item, _ in items
+        if isinstance(item.value, dict)
     )
 
 

@@ -90,7 +90,6 @@ def _write_site(problem: Problem, folder: Path) -> Path:
     site = {
         "places": {name: _stated_fields(pose) for name, pose in problem.places.items()},
         "stations": [_stated_fields(station) for station in problem.stations],
-        "tasks": [],
     }
     path = folder / "site.json"
     path.write_text(json.dumps(site))

@@ -171,10 +171,43 @@ def test_a_tasks_field_under_its_dropoff_is_sent_back_to_the_task(tmp_path):
         read_problem_file(write(tmp_path, "p.yaml", text))
 
 
-def test_stations_alone_are_waypoints_and_the_warning_says_what_to_add(tmp_path):
-    text = "stations: [{id: dock, kind: charger, x: 1, y: 2}]\n"
-    with pytest.warns(InputWarning) as caught:
-        assert not read_problem_file(write(tmp_path, "a.yaml", text)).stations
-    assert "add 'tasks: []'" in str(caught[-1].message)
-    site = read_problem_file(write(tmp_path, "b.yaml", text + "tasks: []"))
-    assert (len(site.stations), site.tasks) == (1, ())
+SITES = [
+    "stations: [{id: dock, kind: charger, x: 3, y: 4}]",
+    "places: {bay: [3, 4]}\nstations: {dock: {kind: charger, place: bay}}",
+    "stations: [{name: dock, type: charger, x: 3, y: 4}]",
+    "stations: stations.csv",
+    "places: {bay: [3, 4]}\nstations: stations.csv",
+]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["site.yaml", "site"])
+@pytest.mark.parametrize("text", SITES)
+def test_a_site_with_stations_needs_no_tasks(tmp_path, text, name):
+    write(tmp_path, "stations.csv", "id,kind,x,y\ndock,charger,3,4")
+    site = read_problem_file(write(tmp_path, name, f"{text}\nsettings: {{balance: 1}}"))
+    assert [(each.id, each.kind, each.position) for each in site.stations] == [
+        ("dock", "charger", (3, 4))
+    ]
+    assert site.places == ({"bay": Pose(3, 4)} if "places" in text else {})
+    assert (site.tasks, list(site.settings)) == ((), ["balance"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("stations: [{kind: unload, x: 0, y: 0}, {id: b, x: 1, y: 2}]", "station 'b' has no kind"),
+        ("Stations: [{kind: charger, x: 1, y: 2}]", "did you mean 'stations'"),
+        ("stations: [{id: b, x: 1, y: 2}]\nplaces: {bay: [3, 4]}", "station 'b' has no kind"),
+    ],
+)
+def test_a_faulty_site_is_not_taken_for_poses_to_visit(tmp_path, text, message):
+    with pytest.raises(InputError, match=f"line 1: .*{message}"):
+        read_problem_file(write(tmp_path, "site.yaml", text))
+
+
+@pytest.mark.parametrize(("key", "advice"), [("places", "add 'tasks: "), ("stations", "its kind")])
+def test_mere_poses_under_a_sites_key_are_visited_with_a_warning(tmp_path, key, advice):
+    path = write(tmp_path, "p.yaml", f"{key}: {{dock: {{x: 1, y: 2}}, bay: {{x: 3, y: 4}}}}")
+    with pytest.warns(InputWarning, match=f"line 1: these {key} are read as tasks.*{advice}"):
+        assert read_problem_file(path).tasks == (Task("dock", 1, 2), Task("bay", 3, 4))
