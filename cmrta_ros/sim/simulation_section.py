@@ -10,7 +10,11 @@ from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose, Problem
 from cmrta_ros.sim.headless import Fault, Scenario, TimedCommand
 
-_NUMBERS = ("duration", "message_loss", "consumption")
+_NUMBERS = {
+    "duration": Element.seconds,
+    "message_loss": Element.number,
+    "consumption": Element.number,
+}
 _FAULT_KEYS = ("at", "kind", "robot", "station", "for")
 # By the kind of a command, the keys that it needs besides `at`, and those that it may have.
 _COMMAND_KEYS = {
@@ -34,7 +38,7 @@ def with_simulation_section(
     """
     given = section.fields("simulation", (*_NUMBERS, "faults", "commands"))
     for name in (name for name in _NUMBERS if name in given):
-        change: dict[str, Any] = {name: given[name].number(name)}
+        change: dict[str, Any] = {name: _NUMBERS[name](given[name], name)}
         with errors_at(given[name].location):
             scenario = replace(scenario, **change)
     reader = _EntryReader(scenario.problem, listed)
@@ -64,9 +68,9 @@ class _EntryReader:
     def fault(self, entry: Element) -> Fault | None:
         given = entry.fields("this fault", _FAULT_KEYS, required=("at", "kind"))
         values: dict[str, Any] = {
-            "at": given["at"].number("at"),
+            "at": given["at"].seconds("at"),
             "kind": given["kind"].text("kind").lower(),
-            "duration": given["for"].number("for") if "for" in given else None,
+            "duration": given["for"].seconds("for") if "for" in given else None,
             **{key: given[key].text(key) for key in ("robot", "station") if key in given},
         }
         with errors_at(entry.location):
@@ -83,7 +87,7 @@ class _EntryReader:
         given = entry.fields(f"the command {quote(kind)}", (*keys, *optional), required=keys)
         if "robot" in given and not self._is_in_fleet(entry, "command", given):
             return None
-        at, command = given["at"].number("at"), self._command(kind, entry, given)
+        at, command = given["at"].seconds("at"), self._command(kind, entry, given)
         with errors_at(entry.location):
             return TimedCommand(at, command)
 

@@ -79,6 +79,14 @@ def test_the_conditions_and_commands_of_a_shift_are_read(read):
     assert scenario.commands == tuple(TimedCommand(*each) for each in enumerate(given))
 
 
+def test_the_times_of_a_simulation_are_written_like_those_of_tasks(read):
+    faults = "faults: [{at: 1:30:00, kind: restart, for: 2 min}]"
+    timed = "commands: [{at: 1.5 h, kind: pause}]"
+    scenario = read(f"{FLEET}{TASKS}simulation: {{duration: 8 h, {faults}, {timed}}}")
+    assert (scenario.duration, scenario.faults) == (28_800, (Fault(5400, "restart", duration=120),))
+    assert scenario.commands[0].at == 5400
+
+
 def test_an_interval_that_no_patrol_could_keep_is_named_with_its_line(read):
     with pytest.raises(InputError, match=r"line 2: task 't': max_interval \(5\) needs"):
         read(FLEET + "tasks: [{id: t, x: 5, y: 5, repeat_after: 9, max_interval: 5}]")
@@ -109,6 +117,8 @@ def test_the_allocators_own_parameter_file_can_be_pasted_in(read):
         ("simulaton: {}", "did you mean 'simulation'"),
         ("simulation: {durration: 5}", "did you mean 'duration'"),
         ("simulation: {duration: -5}", "duration must be at least 0"),
+        ("simulation: {duration: 8:00}", "may be a time of day"),
+        ("simulation: {consumption: 1 h}", "consumption must be a number, not"),
         ("simulation: {message_loss: 10}", "message_loss must be at most 1"),
         ("simulation: {faults: {at: 5}}", "faults must be a list"),
         ("simulation: {faults: [{kind: dead}]}", "this fault has no at"),

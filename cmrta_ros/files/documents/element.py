@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from cmrta_ros.files.diagnostics import Location, quote, suggestion
+from cmrta_ros.files.diagnostics import Location, errors_at, quote, suggestion
+from cmrta_ros.files.durations import parse_duration
 from cmrta_ros.files.numbers import plain_number
 from cmrta_ros.model import InputError
 
@@ -47,6 +49,13 @@ class Element:
             wanted = "a number with a decimal point and no commas" if "," in text else "a number"
             raise self.wrong_type(what, wanted)
         return number
+
+    def seconds(self, what: str, unit: float | None = None) -> float:
+        """Return a number or a duration such as `5 min`. `unit` is as in `parse_duration`."""
+        if not isinstance(self.value, str) or yaml_number(self.value) is not None:
+            return self.number(what) * (unit or 1.0)
+        with errors_at(self.location):
+            return parse_duration(self.value, what, partial(_number_in_duration, what=what), unit)
 
     def flag(self, what: str) -> bool:
         """Return the value, which must be a word for true or false."""
@@ -93,6 +102,12 @@ def yaml_number(text: str) -> float | None:
     """Return the value of a plain number, or of YAML's `.inf` or `.nan`, or else None."""
     number = plain_number(text)
     return plain_number(_YAML_NOT_FINITE.sub("", text)) if number is None else number
+
+
+def _number_in_duration(text: str, what: str) -> float:
+    if (number := plain_number(text)) is None:
+        raise InputError(f"{what} must have a decimal point and no commas, not {quote(text)}")
+    return number
 
 
 def _advice(key: str, known: Collection[str]) -> str:

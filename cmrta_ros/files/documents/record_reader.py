@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 from cmrta_ros.files import records
 from cmrta_ros.files.diagnostics import Location, errors_at, quote
-from cmrta_ros.files.documents.element import Element, yaml_number
+from cmrta_ros.files.documents.element import Element
 from cmrta_ros.files.documents.flatten import flatten
-from cmrta_ros.files.durations import parse_duration
 from cmrta_ros.files.fields import DROPOFF, DROPOFF_FIELDS, END_FIELDS, RECORD_FIELDS, kind_of
 from cmrta_ros.files.labels import (
     ENCLOSING_KEY,
@@ -19,11 +17,9 @@ from cmrta_ros.files.labels import (
     is_geographic,
     match_labels,
 )
-from cmrta_ros.files.numbers import plain_number
 from cmrta_ros.files.poses import UnitlessAngle, normalise_poses
 from cmrta_ros.files.records import Record
 from cmrta_ros.files.unused_labels import UnusedLabel, is_message_field, report_unused
-from cmrta_ros.model import InputError
 
 
 class Item(NamedTuple):
@@ -146,23 +142,9 @@ class RecordReader:
             return element.text(label)
         if kind == "flag":
             return element.flag(label)
-        if (
-            kind != "number"
-            and isinstance(element.value, str)
-            and yaml_number(element.value) is None
-        ):
-            with errors_at(element.location):
-                return parse_duration(
-                    element.value, label, partial(_number, what=label), column.scale
-                )
+        if kind != "number":
+            return element.seconds(label, column.scale)
         number = column.convert(field, element.number(label))
         if self._angle_unit and isinstance(number, UnitlessAngle):
             return number * self._angle_unit
         return number
-
-
-def _number(text: str, what: str) -> float:
-    """Return a number that stands in the duration `what`."""
-    if (number := plain_number(text)) is None:
-        raise InputError(f"{what} must have a decimal point and no commas, not {quote(text)}")
-    return number
