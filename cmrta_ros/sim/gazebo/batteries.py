@@ -19,7 +19,7 @@ class GazeboBattery:
         self._battery = Battery(robot, consumption=scenario.consumption)
         self._publisher = BatteryPublisher(node, robot.name, self._battery)
         self._stations = scenario.problem.stations
-        self._chargers = Chargers(self._stations)
+        self._chargers = Chargers(self._stations, scenario.problem.metric)
         self._follower = node.create_client(SetParameters, f"{robot.name}/follower/set_parameters")
         self._last: tuple[float, Point] | None = None
         self._is_stopped = False

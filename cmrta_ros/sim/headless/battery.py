@@ -1,33 +1,31 @@
 """The battery of a simulated robot, and the chargers that fill it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
-from cmrta_ros.model import Point, Robot, Station
+from cmrta_ros.mission.stations.layout import Layout
+from cmrta_ros.model import Metric, Point, Robot, Station, StraightLines
 
-# Metres between the slots of a charger, which lie side by side, and from which a robot can dock.
-_SLOT_SPACING = 0.7
+# Metres from a slot within which a robot can dock.
 _DOCKING_REACH = 0.5
 
 
 class Chargers:
-    """The chargers that are really on the floor.
+    """The chargers that are really on the floor, with their slots where the allocator lays them.
 
     Attributes:
         failed: The ids of those that give no charge, although robots can still dock there.
     """
 
-    def __init__(self, stations: Iterable[Station] = ()) -> None:
+    def __init__(self, stations: Sequence[Station] = (), metric: Metric | None = None) -> None:
         self.failed: set[str] = set()
-        self._stations = {each.id: each for each in stations if each.kind == "charger"}
+        slots = Layout(stations, metric or StraightLines()).slots
+        self._slots = {each.id: slots[each.id] for each in stations if each.kind == "charger"}
 
     def supplies(self, charger: str, position: Point) -> bool:
         """Return whether a robot that has docked at `position` gets a charge from `charger`."""
-        if charger in self.failed or charger not in self._stations:
-            return False
-        station = self._stations[charger]
-        reach = _SLOT_SPACING * math.ceil(station.slots / 2) + _DOCKING_REACH
-        return math.dist(position, station.position) <= reach
+        slots = () if charger in self.failed else self._slots.get(charger, ())
+        return any(math.dist(position, slot) <= _DOCKING_REACH for slot in slots)
 
 
 class Battery:

@@ -144,7 +144,7 @@ def disc_robots(scenario: Scenario, rng: random.Random) -> list[DiscRobot]:
             InputWarning,
             stacklevel=2,
         )
-    chargers = Chargers(scenario.problem.stations)
+    chargers = Chargers(scenario.problem.stations, scenario.problem.metric)
     robots = [
         DiscRobot(
             robot,
