@@ -139,6 +139,10 @@ def _trouble_lines(result: SimulationResult, width: int) -> Iterator[str]:
     for cause, tasks in by_cause.items():
         *lines, last = wrap_names("MISSED ", _shortened(tasks), width)
         yield from (*lines, f"{last}: {printable(cause)}")
+    for alert in result.alerts:
+        # An alert about a task only repeats why it was missed.
+        if not any(task.reason and task.reason in alert for task in result.tasks):
+            yield f"Alert: {printable(alert)}"
 
 
 def _cause(task: TaskResult) -> str:
@@ -183,9 +187,10 @@ def _punctuality_lines(scenario: Scenario, result: SimulationResult) -> Iterator
     if intervals := longest_intervals(scenario, result):
         limits = scenario.max_interval
         task = max(intervals, key=lambda task: intervals[task] / limits[task])
+        rank = "Furthest OVER" if intervals[task] > limits[task] else "Closest to"
         yield (
-            f"Longest interval for its limit: {intervals[task]:.1f} s, "
-            f"against {limits[task]:g} s ({printable(task)})."
+            f"{rank} its max_interval of {limits[task]:g} s: {printable(task)}, "
+            f"unseen for {intervals[task]:.1f} s."
         )
 
 

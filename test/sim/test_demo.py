@@ -88,6 +88,7 @@ def test_a_scenario_runs_with_its_releases_repeats_and_deaths(tmp_path):
         settings: {time_limit: 0.1, robot_timeout: 5}
         simulation: {duration: 35, faults: [{at: 5, kind: dead, robot: a2}]}
         robots: [{name: a, x: 0, y: 0, radius: 0.1}]
+        stations: [{id: dock, kind: charger, x: -4, y: 4}]
         tasks: [{id: round, x: 2, y: 2, repeat_after: 3}, {id: late, x: 3, y: -2, release: 12}]
     """)
     with demo(tmp_path / "demo.svg", scenario, "--robots=2", "--speedup=8") as process:
@@ -98,6 +99,7 @@ def test_a_scenario_runs_with_its_releases_repeats_and_deaths(tmp_path):
     assert done["a"].count("round") > 1
     assert output.index("a2 lost its power") < output.index("a did late")
     assert re.search(r"simulated for 35\.\d s, as long as was asked for", output)
+    assert re.findall(r"Alert: ([^,\n]*)", output) == ["no robot can use a charger"]
 
 
 def test_a_robot_charges_for_a_delivery_and_keeps_a_window_on_the_clock(tmp_path):

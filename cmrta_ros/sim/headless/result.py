@@ -117,6 +117,7 @@ class SimulationResult:
         robot_clearance: The least metres between two bodies. Infinite for one robot.
         restored_tasks: Those of the state file. They outrank the problem's tasks of the same id,
             and the results of the others follow those of the problem's.
+        alerts: The allocator's warnings that still stood at the end.
     """
 
     ending: Ending
@@ -129,6 +130,7 @@ class SimulationResult:
     wall_clearance: float
     robot_clearance: float
     restored_tasks: tuple[Task, ...] = ()
+    alerts: tuple[str, ...] = ()
 
     @property
     def last_move(self) -> float:

@@ -148,7 +148,8 @@ class ScenarioSimulation(Simulation):
         why_waiting = "the allocator was down when the run ended"
         if view:
             self._tasks.record_view(view, self.now)
-            why_waiting = "; ".join(view.waiting_for) or "the run ended before it was done"
+            causes = [*view.waiting_for, *(["the mission is paused"] if view.paused else [])]
+            why_waiting = "; ".join(causes) or "the run ended before it was done"
         for task in self._scenario.problem.tasks:
             # A release at the very end has had no step after it.
             if (release := self._scenario.release.get(task.id, 0.0)) <= self.now:
@@ -171,6 +172,7 @@ class ScenarioSimulation(Simulation):
             wall_clearance=measures.wall_clearance,
             robot_clearance=measures.robot_clearance,
             restored_tasks=self._tasks.restored_tasks,
+            alerts=tuple(alert.text for alert in view.alerts.values()) if view else (),
         )
 
     def _robot_result(

@@ -15,6 +15,11 @@ from cmrta_ros.sim.headless.watchdog import Watchdog
 _REACTION_TIME = 2.0
 
 
+def rest_needed(scenario: Scenario) -> float:
+    """Return the seconds within which a fleet that has come to rest may yet be sent to top up."""
+    return _REACTION_TIME + scenario.settings.max_plan_delay if scenario.problem.stations else 0.0
+
+
 class StoppingRule:
     """Decides, once a second, whether there is any point in going on."""
 
@@ -34,9 +39,7 @@ class StoppingRule:
         self._watchdog = Watchdog(scenario, robots, tasks)
         inputs = [*scenario.release.values(), *(timed.at for timed in scenario.commands)]
         self._last_input = max(inputs, default=0.0)
-        # A fleet that has come to rest may yet be sent to top up.
-        delay = _REACTION_TIME + scenario.settings.max_plan_delay
-        self._rest_needed = delay if scenario.problem.stations else 0.0
+        self._rest_needed = rest_needed(scenario)
         self._busy_at = self._station_avoided_at = 0.0
 
     @property

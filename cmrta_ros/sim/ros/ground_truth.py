@@ -50,6 +50,7 @@ class MissionLog(NamedTuple):
         completions: By robot, those that the allocator has accepted, and when that was heard.
         deaths: By robot, when its power was cut.
         stays: By robot, in order.
+        alerts: The allocator's warnings that stand.
     """
 
     start: float
@@ -59,6 +60,7 @@ class MissionLog(NamedTuple):
     completions: Mapping[str, Sequence[Completion]]
     deaths: Mapping[str, float]
     stays: Mapping[str, Sequence[Stay]]
+    alerts: tuple[str, ...] = ()
 
 
 class GroundTruth:
@@ -128,6 +130,7 @@ class GroundTruth:
             contacts=measures.contacts,
             wall_clearance=measures.wall_clearance,
             robot_clearance=measures.robot_clearance,
+            alerts=log.alerts,
         )
 
     def _trace(self, start: float) -> Trace:

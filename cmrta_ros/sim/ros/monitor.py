@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.node import Node
 
 from cmrta_ros import msg
@@ -23,6 +23,7 @@ class MissionMonitor:
         states: The state of each robot, by name.
         activities: What each robot of the problem has done, by name.
         robots_present: How many robots the allocator can plan for.
+        alerts: The allocator's warnings that stand.
         first_front: The first front with a task of the problem in it.
         first_front_time: When it was made, on the simulated clock.
     """
@@ -32,6 +33,7 @@ class MissionMonitor:
         self.states: dict[str, msg.RobotState] = {}
         self.activities = {robot.name: ActivityLog() for robot in problem.robots}
         self.robots_present = 0
+        self.alerts: tuple[str, ...] = ()
         self.first_front: Front | None = None
         self.first_front_time = 0.0
         self._problem = problem
@@ -69,6 +71,7 @@ class MissionMonitor:
 
     def _on_diagnostics(self, diagnostics: DiagnosticArray) -> None:
         self.robots_present = robots_present(diagnostics)
+        self.alerts = tuple(status.message for status in diagnostics.status if _is_alert(status))
 
     def _on_status(self, status: msg.TaskStatusArray) -> None:
         self.tasks |= {task.id: task for task in status.tasks}
@@ -108,6 +111,12 @@ class MissionMonitor:
     def _own_tasks(self, route: msg.RouteSummary) -> tuple[str, ...]:
         """Return the route's tasks without those that somebody has clicked."""
         return tuple(task for task in route.task_ids if task in self._ids)
+
+
+def _is_alert(status: DiagnosticStatus) -> bool:
+    """Tell an alert from the status of a robot, and from those that have values."""
+    is_of_robot = status.name.startswith(f"{status.hardware_id}: robot ")
+    return status.level != DiagnosticStatus.OK and not (status.values or is_of_robot)
 
 
 def robots_present(diagnostics: DiagnosticArray) -> int:

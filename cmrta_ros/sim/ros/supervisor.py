@@ -21,6 +21,7 @@ from cmrta_ros.sim.gazebo.bases import Bases
 from cmrta_ros.sim.gazebo.batteries import GazeboBattery
 from cmrta_ros.sim.headless import Completion, Scenario, TaskResult
 from cmrta_ros.sim.headless.result import Ending
+from cmrta_ros.sim.headless.stopping import rest_needed
 from cmrta_ros.sim.ros import battery_topic, power_cut
 from cmrta_ros.sim.ros.ground_truth import GroundTruth, MissionLog
 from cmrta_ros.sim.ros.monitor import MissionMonitor
@@ -92,7 +93,7 @@ class Supervisor(Node):
         now, duration = self.truth.now - self.start, self._scenario.duration
         if duration is not None:
             return "duration" if now >= duration else None
-        if now - self._busy_at > _SETTLE_SECONDS:
+        if now - self._busy_at > _SETTLE_SECONDS + rest_needed(self._scenario):
             return "one_round" if self._scenario.repeat_after else "finished"
         front = self.monitor.first_front
         planned = (front.pick().total if front else 0.0) + self._recharge_time
@@ -109,10 +110,16 @@ class Supervisor(Node):
             tasks.append(
                 TaskResult(task.id, status.state, status.robot, released, (), status.reason)
             )
-        front = self.monitor.first_front
-        stays = {robot: list(log.stays()) for robot, log in self.monitor.activities.items()}
-        start = self.start or 0.0
-        return MissionLog(start, ending, front, tasks, self._completions, self.deaths, stays)
+        return MissionLog(
+            start=self.start or 0.0,
+            ending=ending,
+            first_front=self.monitor.first_front,
+            tasks=tasks,
+            completions=self._completions,
+            deaths=self.deaths,
+            stays={robot: list(log.stays()) for robot, log in self.monitor.activities.items()},
+            alerts=self.monitor.alerts,
+        )
 
     def _record_pose(self, robot: str, odometry: Odometry) -> None:
         state = self.monitor.states.get(robot)
