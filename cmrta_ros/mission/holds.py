@@ -1,16 +1,14 @@
 """Holding a robot, sending it somewhere, and releasing it."""
 
-import math
-
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments, Revisions
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, Fleet, Hold, RobotRecord
-from cmrta_ros.mission.legs import leg_between, metres_between, nearest_free
+from cmrta_ros.mission.legs import leg_between, nearest_free
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.stations import Stations, nearest_station
 from cmrta_ros.model import InputError, Pose
-from cmrta_ros.protocol import Stop
+from cmrta_ros.protocol import Stop, leg_length
 
 _REASON = "the operator holds it"
 
@@ -90,8 +88,10 @@ class Holds:
         if blocked := metric.why_blocked(destination.position):
             raise InputError(f"{refusal}: that is {blocked}")
         here, there = robot.pose.position, destination.position
-        if math.isinf(metres := metres_between(metric, here, there)):
+        # A map's table of distances is locked while a search fills it, but its legs are not.
+        if not (leg := leg_between(metric, here, there)):
             raise InputError(f"{refusal}: {metric.why_no_way(here, there) or 'no way leads there'}")
+        metres = leg_length(leg)
         battery, left = robot.battery(settings), robot.as_robot(robot.pose, settings).range
         if battery:
             left = battery.level / (1 + CONSUMPTION_MARGIN)

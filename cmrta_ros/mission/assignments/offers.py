@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cmrta_ros.mission.assignments.stops import has_window, without, work_at
+from cmrta_ros.mission.assignments.stops import has_window, without_stops, work_at
 from cmrta_ros.mission.fleet import RobotRecord
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.protocol import Job, Stop, StopKind
@@ -31,7 +31,7 @@ def applicable_stops(planned: Sequence[Stop], robot: str, tasks: TaskRegistry) -
             return record.is_on_board
         return not (record.is_on_board or record.id in picked_up)
 
-    return without(planned, is_outdated)
+    return without_stops(planned, is_outdated)
 
 
 class Offers:

@@ -7,11 +7,7 @@ from dataclasses import dataclass, replace
 from cmrta_ros.mission.assignments.handovers import Handovers
 from cmrta_ros.mission.assignments.offers import Offers, applicable_stops
 from cmrta_ros.mission.assignments.revisions import Revisions
-from cmrta_ros.mission.assignments.stops import (
-    task_stop,
-    without,
-    without_tasks,
-)
+from cmrta_ros.mission.assignments.stops import task_stop, without_stops, without_tasks
 from cmrta_ros.mission.fleet import Fleet
 from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
@@ -194,7 +190,7 @@ class Assignments:
         if was_reached and removed is stops[0]:
             self._set_stops(robot, stops[1:])
         else:
-            self._set_stops(robot, without(stops, lambda stop: stop.ticket == ticket))
+            self._set_stops(robot, without_stops(stops, lambda stop: stop.ticket == ticket))
 
     def reinstate(self, record: TaskRecord, robot: str, ticket: int) -> None:
         """Put a task's next stop first in the route of a robot that has begun the work there."""

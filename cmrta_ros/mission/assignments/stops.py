@@ -43,11 +43,11 @@ def has_window(work: Task | Dropoff) -> bool:
 
 
 def without_tasks(stops: Sequence[Stop], tasks: Collection[str]) -> list[Stop]:
-    """Return the stops that are of none of `tasks`, as `without` does."""
-    return without(stops, lambda stop: stop.task_id in tasks)
+    """Return the stops that are of none of `tasks`, as `without_stops` does."""
+    return without_stops(stops, lambda stop: stop.task_id in tasks)
 
 
-def without(stops: Sequence[Stop], is_dropped: Callable[[Stop], bool]) -> list[Stop]:
+def without_stops(stops: Sequence[Stop], is_dropped: Callable[[Stop], bool]) -> list[Stop]:
     """Return the other stops. A dropped leg joins the next one, so that stays drivable."""
     kept: list[Stop] = []
     detour: list[Point] = []
