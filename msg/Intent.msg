@@ -31,7 +31,8 @@ string rank_owner
 uint8 rank_hops 0
 
 # Unknown keys are ignored.
-# "cmrta.turn" is its number in the queue for the place at "cmrta.turn_x" and "cmrta.turn_y". The
-# lower number goes first, and then the earlier name. One that joins takes the highest, plus one.
+# "cmrta.queue_number" is its number in the queue for the place at "cmrta.queue_x" and
+# "cmrta.queue_y". The lower number goes first, and then the earlier name. One that joins takes the
+# highest, plus one.
 # "cmrta.blocked_by" names a robot that it cannot pass. If that one is only waiting, it makes way.
 diagnostic_msgs/KeyValue[] extras

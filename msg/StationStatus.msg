@@ -5,7 +5,7 @@ Station station
 # The robots that have its slots.
 string[] occupants
 
-# The robots that wait for a slot, in the order of their turns.
+# The robots that wait for a slot, the next one first.
 string[] queue
 
 # Why it is avoided, in words for the operator. Empty: it is in use.

@@ -43,8 +43,8 @@ class Rank(NamedTuple):
         return self._replace(hops=self.hops + 1) if self.hops < _MAX_HOPS else None
 
 
-class Turn(NamedTuple):
-    """A robot's position in the queue for `place`. The lower `number` goes first."""
+class QueueEntry(NamedTuple):
+    """A robot's number in the queue for `place`. The lower `number` goes first."""
 
     place: Point
     number: int
@@ -70,7 +70,7 @@ class Intent:
     way: tuple[Point, ...] = ()
     rank: Rank = Rank()  # noqa: RUF009
     stands_for: float = math.inf
-    turn: Turn | None = None
+    queue_entry: QueueEntry | None = None
     blocked_by: str = ""
 
     @cached_property

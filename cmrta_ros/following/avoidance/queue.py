@@ -1,4 +1,4 @@
-"""Robots that need one place take turns there, first come, first served.
+"""Robots that need one place queue for it, first come, first served.
 
 This is Lamport's bakery algorithm: a robot that comes near takes a number above all that it hears
 for that place, and announces it until it is through. Of equal numbers, the earlier name goes first.
@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from cmrta_ros.following.avoidance.approach import Approach
-from cmrta_ros.following.avoidance.intent import Turn
+from cmrta_ros.following.avoidance.intent import QueueEntry
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.model import Point
 from cmrta_ros.protocol import Stop
@@ -29,14 +29,14 @@ class PlaceQueue:
     """One robot's view of the queue for the place of `stop`.
 
     Attributes:
-        turn: What to announce, or None until the robot has joined.
+        entry: What to announce, or None until the robot has joined.
         ahead: The names of the robots that go first.
         must_wait: Whether the robot is as near as it may be behind them.
     """
 
     def __init__(self, world_model: WorldModel, stop: Stop) -> None:
         self.stop = stop
-        self.turn: Turn | None = None
+        self.entry: QueueEntry | None = None
         self.ahead: frozenset[str] = frozenset()
         self.must_wait = False
         self._world_model = world_model
@@ -49,10 +49,10 @@ class PlaceQueue:
         self.stop = stop
 
     def is_in_lane(self, position: Point) -> bool:
-        """Return whether the robot has its turn, and is in a single lane at the place."""
+        """Return whether the robot is first, and is in a single lane at the place."""
         approach = self._approach
-        has_turn = self.turn is not None and not self.ahead
-        return has_turn and approach.ends_in_lane and approach.room_ahead(position) < _AT_PLACE
+        is_first = self.entry is not None and not self.ahead
+        return is_first and approach.ends_in_lane and approach.room_ahead(position) < _AT_PLACE
 
     def update(self, position: Point, neighbours: Sequence[Neighbour], blocker: str) -> None:
         """Set the attributes anew. `blocker` names a robot that this one cannot pass, or is ""."""
@@ -64,10 +64,10 @@ class PlaceQueue:
         )
         joining_distance = self._waiting_distance(max(1, len(numbers))) + _NOTICE
         if math.dist(position, self.stop.pose.position) < _AT_PLACE:
-            self.turn = Turn(self.stop.pose.position, 0)
-        elif not self.turn and (is_behind_tail or room < joining_distance):
-            self.turn = Turn(self.stop.pose.position, max(numbers.values(), default=0) + 1)
-        own = self.turn.number if self.turn else math.inf, self._world_model.robot
+            self.entry = QueueEntry(self.stop.pose.position, 0)
+        elif not self.entry and (is_behind_tail or room < joining_distance):
+            self.entry = QueueEntry(self.stop.pose.position, max(numbers.values(), default=0) + 1)
+        own = self.entry.number if self.entry else math.inf, self._world_model.robot
         ahead = frozenset(name for name, number in numbers.items() if (number, name) < own)
         self.must_wait = bool(ahead) and (
             (self.must_wait and ahead == self.ahead)
@@ -80,10 +80,10 @@ class PlaceQueue:
         """Return the number of each robot whose place is too near to this one's for both."""
         place, world_model = self.stop.pose.position, self._world_model
         return {
-            other.intent.robot: turn.number
+            other.intent.robot: entry.number
             for other in neighbours
-            if (turn := other.intent.turn)
-            and math.dist(turn.place, place) < world_model.passing_distance(other)
+            if (entry := other.intent.queue_entry)
+            and math.dist(entry.place, place) < world_model.passing_distance(other)
         }
 
     def _waiting_distance(self, robots_ahead: int) -> float:

@@ -166,7 +166,9 @@ class WorldModel:
         for intent, received_at, _, _ in received:
             age = max(0.0, now - received_at)
             if age > INTENT_TIMEOUT:
-                intent = replace(intent, way=(), stands_for=math.inf, turn=None, blocked_by="")
+                intent = replace(
+                    intent, way=(), stands_for=math.inf, queue_entry=None, blocked_by=""
+                )
             if age <= self._memory:
                 found.append(Neighbour(intent, intent.footprint(age)))
         return found

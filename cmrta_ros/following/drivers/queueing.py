@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cmrta_ros.following.avoidance import Intent, Turn, WorldModel
+from cmrta_ros.following.avoidance import Intent, QueueEntry, WorldModel
 from cmrta_ros.following.avoidance.queue import PlaceQueue
 from cmrta_ros.following.avoidance.world_model import Neighbour
 from cmrta_ros.following.follower import Follower
@@ -23,7 +23,7 @@ _MAKING_WAY_DELAY = 2.0
 
 
 class QueueingDriver(ABC):
-    """A `Driver` that waits its turn for a stop's place, for however long that takes.
+    """A `Driver` that queues for a stop's place, for however long that takes.
 
     A robot that waits is an obstacle, which others drive round. When one says that it cannot, the
     robot takes the lowest rank, and so yields, until that one has passed.
@@ -72,7 +72,7 @@ class QueueingDriver(ABC):
         return bool(self._making_way_for)
 
     def halt(self) -> None:
-        """Stand still. The robot keeps its turn for the same stop."""
+        """Stand still. The robot keeps its queue number for the same stop."""
         self._is_under_way, self._blocked_by = False, ""
         self._making_way_for.clear()
         self._halt()
@@ -85,14 +85,16 @@ class QueueingDriver(ABC):
             world_model.robot, pose, world_model.radius, stands_for=stay
         )
         # A robot that stands for good must hold nobody up.
-        turn = self._turn(pose.position, follower.stop) if stay < math.inf else None
+        entry = self._queue_entry(pose.position, follower.stop) if stay < math.inf else None
         blocked_by = self._blocked_by if self._is_under_way else ""
-        return replace(intent, turn=turn, blocked_by=blocked_by) if turn or blocked_by else intent
+        if entry or blocked_by:
+            return replace(intent, queue_entry=entry, blocked_by=blocked_by)
+        return intent
 
-    def _turn(self, position: Point, stop: Stop | None) -> Turn | None:
+    def _queue_entry(self, position: Point, stop: Stop | None) -> QueueEntry | None:
         for queue in filter(None, (self._earlier_queue, self._queue)):
             if queue.is_in_lane(position) or (stop and _is_same(queue, stop)):
-                return queue.turn
+                return queue.entry
         return None
 
     def _expected_stay(self, follower: Follower) -> float:
@@ -105,7 +107,7 @@ class QueueingDriver(ABC):
     def _update_queue(self, stop: Stop, position: Point, now: float) -> None:
         if self._queue and not _is_same(self._queue, stop):
             self._earlier_queue, self._queue = self._queue, None
-        # Short of its standoff the allocator decides whose turn it is, and an end is for good.
+        # Short of its standoff the allocator decides who goes first, and an end is for good.
         if not stop.ticket or (stop.needs_permit and stop.standoff):
             self._queue = None
         elif not self._queue:

@@ -53,7 +53,7 @@ def assert_all_done(*robots):
 pytestmark = pytest.mark.parametrize("driver", ["direct", "nav2"])
 
 
-def test_eight_robots_work_at_one_place_in_turn(driver):
+def test_eight_robots_work_at_one_place_one_after_another(driver):
     place, starts = (7.5, 4), [(x, y) for x in (2, 4, 11, 13) for y in (1.7, 6.3)]
     floor = Floor(driver, HALL, *[(s, place, s) for s in starts], work={place: 15})
     floor.start().run_until(lambda: have_reported(floor.robots), within=300)
@@ -73,7 +73,7 @@ def test_robots_wait_outside_a_dead_end_and_go_in_order_of_arrival(driver, order
     assert_all_done(*floor.robots)
 
 
-def test_a_robot_that_falls_silent_loses_its_turn(driver):
+def test_a_robot_that_falls_silent_drops_out_of_the_queue(driver):
     floor = Floor(driver, HALL, [(5.5, 4), (7.5, 4)], [(11, 4), (7.5, 4)])
     first, second = floor.robots
     first.move = lambda seconds: None

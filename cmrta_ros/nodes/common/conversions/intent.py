@@ -5,7 +5,7 @@ import math
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
-from cmrta_ros.following.avoidance import Intent, Rank, Turn
+from cmrta_ros.following.avoidance import Intent, QueueEntry, Rank
 from cmrta_ros.model import InputError, checks
 from cmrta_ros.model.limits import MAX_MAGNITUDE
 from cmrta_ros.nodes.common.conversions.extras import OwnExtras, own_extras_to_message
@@ -25,8 +25,9 @@ _MAX_LEVEL = 2**62
 
 def intent_to_message(intent: Intent, header: Header) -> msg.Intent:
     extras: dict[str, str | float | None] = {"blocked_by": intent.blocked_by or None}
-    if turn := intent.turn:
-        extras |= {"turn": turn.number, "turn_x": turn.place[0], "turn_y": turn.place[1]}
+    if entry := intent.queue_entry:
+        x, y = entry.place
+        extras |= {"queue_number": entry.number, "queue_x": x, "queue_y": y}
     return msg.Intent(
         header=header,
         robot=intent.robot,
@@ -61,7 +62,7 @@ def intent_from_message(message: msg.Intent) -> Intent:
         points_from_message(message.way),
         Rank(level, message.rank_owner, message.rank_hops),
         message.stands_for if message.stands_for >= 0 else math.inf,
-        _turn_from_extras(extras, robot),
+        _queue_entry_from_extras(extras, robot),
         extras.text("blocked_by") or "",
     )
     if sum(map(math.dist, intent.way, intent.way[1:])) > _LONGEST_WAY:
@@ -69,10 +70,10 @@ def intent_from_message(message: msg.Intent) -> Intent:
     return intent
 
 
-def _turn_from_extras(extras: OwnExtras, robot: str) -> Turn | None:
-    if (number := extras.number("turn")) is None:
+def _queue_entry_from_extras(extras: OwnExtras, robot: str) -> QueueEntry | None:
+    if (number := extras.number("queue_number")) is None:
         return None
-    x, y = (extras.number(name, least=-MAX_MAGNITUDE) for name in ("turn_x", "turn_y"))
+    x, y = (extras.number(name, least=-MAX_MAGNITUDE) for name in ("queue_x", "queue_y"))
     if x is None or y is None:
-        raise InputError(f"{robot}: the extra cmrta.turn needs cmrta.turn_x and cmrta.turn_y")
-    return Turn((x, y), int(number))
+        raise InputError(f"{robot}: cmrta.queue_number needs cmrta.queue_x and cmrta.queue_y")
+    return QueueEntry((x, y), int(number))
