@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from cmrta_ros.common.version import package_version
 from cmrta_ros.files.diagnostics import closest_match, quote
+from cmrta_ros.files.durations import parse_duration
 from cmrta_ros.files.numbers import plain_number
 from cmrta_ros.model import DEFAULT_BALANCE, InputError
 from cmrta_ros.routing.options import DEFAULT_FRONT_SIZE
@@ -247,9 +248,9 @@ def _simulation_flags(group: argparse._ArgumentGroup) -> None:
     _balance_flag(group)
     add(
         "--duration",
-        type=_number(0),
+        type=_duration,
         metavar="S",
-        help="seconds to simulate (default: until all is done)",
+        help="seconds to simulate, or a duration such as 8h (default: until all is done)",
     )
     add(
         "--traffic",
@@ -374,6 +375,18 @@ def _number(least: float, most: float = math.inf) -> Callable[[str], float]:
         return value
 
     return convert
+
+
+def _duration(word: str) -> float:
+    if plain_number(word) is not None:
+        return _number(0)(word)
+    try:
+        seconds = parse_duration(word, "it", _number(0))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if seconds < 0:
+        raise argparse.ArgumentTypeError(f"must not be negative, as {quote(word)} is")
+    return float(seconds)
 
 
 def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:

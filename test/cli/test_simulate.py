@@ -119,7 +119,7 @@ def test_a_state_file_brings_its_done_and_its_open_tasks_into_another_scenario(c
     state = ("--state-file", tmp_path / "state")
     tasks = "{id: t, x: 1, y: 0}, {id: open, x: 6, y: 0}, {id: his, x: 9, y: 0, robots: [b]}"
     first = quick_scenario(tmp_path, "{name: b, x: 0, y: 0, end: open}", tasks)
-    cmrta(first, *state, "--duration", 4)
+    cmrta(first, *state, "--duration", "0:00:04")
     second = quick_scenario(tmp_path, tasks="{id: new, x: 0, y: 2}")
     pictures = ("--plot", tmp_path / "p.svg", "--animation", tmp_path / "a.gif")
     status, out, _ = cmrta(second, *state, *pictures)
