@@ -30,7 +30,7 @@ def shift_as_json(shift: ShiftReport) -> str:
         **_shift_fields(shift),
         "seconds": shift.seconds,
         "overdue": len(shift.overdue),
-        "robots": [{"name": robot.name, **_robot_fields(robot)} for robot in shift.robots],
+        "robots": [{"name": robot.name, **_robot_fields(shift, robot)} for robot in shift.robots],
         "tasks": [{"id": task.task_id, **fields} for task, fields in _tasks(shift)],
         "events": list(map(_event_fields, shift.task_events)),
         "periods": [period._asdict() for period in shift.periods],
@@ -41,7 +41,7 @@ def shift_as_json(shift: ShiftReport) -> str:
 def shift_as_csv(shift: ShiftReport) -> str:
     """Return a row for the shift, one for each robot, and one for each stored or open task."""
     rows = [{"kind": "shift", **_shift_fields(shift)}]
-    rows += [{"kind": "robot", "robot": r.name, **_robot_fields(r)} for r in shift.robots]
+    rows += [{"kind": "robot", "robot": r.name, **_robot_fields(shift, r)} for r in shift.robots]
     for task, fields in _tasks(shift):
         extras = "; ".join(f"{key}={value}" for key, value in task.result_extras)
         rows.append({"kind": "task", "task": task.task_id, **fields, "result_extras": extras})
@@ -63,22 +63,30 @@ def _cell(column: str, value: Any) -> Any:
 
 
 def _shift_fields(shift: ShiftReport) -> Fields:
-    return {
-        "start": shift.started_at,
-        "end": shift.time if shift.has_history else None,
+    recorded = {
+        "end": shift.time,
         "detail_from": shift.detail_from,
         **_task_totals_fields(shift.tasks),
+        **_activity_fields(shift.robots),
+    }
+    return {
+        "start": shift.started_at,
+        **_if_recorded(shift, recorded),
         "done": shift.done,
         "failed": shift.failed,
         "cancelled": shift.cancelled,
         "open": len(shift.open_tasks),
         "on_board": len(shift.on_board),
-        **_activity_fields(shift.robots),
     }
 
 
-def _robot_fields(robot: RobotTotals) -> Fields:
-    return _task_totals_fields(robot.tasks) | _activity_fields([robot])
+def _robot_fields(shift: ShiftReport, robot: RobotTotals) -> Fields:
+    return _if_recorded(shift, _task_totals_fields(robot.tasks) | _activity_fields([robot]))
+
+
+def _if_recorded(shift: ShiftReport, fields: Fields) -> Fields:
+    """Return the fields, with None for each if there is no history: zeros would be false."""
+    return fields if shift.has_history else dict.fromkeys(fields)
 
 
 def _task_totals_fields(tasks: TaskTotals) -> Fields:
@@ -105,7 +113,7 @@ def _tasks(shift: ShiftReport) -> Iterator[tuple[TaskEvent, Fields]]:
     for task in shift.open_tasks:
         # One that is done and waits to be repeated is among those above.
         if task.state != "done":
-            yield task, _task_fields(task)
+            yield task, _task_fields(task) | _if_recorded(shift, {"start": task.released_at})
 
 
 def _task_fields(task: TaskEvent) -> Fields:

@@ -120,6 +120,12 @@ def _task_sections(shift: ShiftReport, full: bool) -> Iterator[Iterator[str]]:
     def ending(task: TaskEvent) -> str:
         return _ending_words(task, _time_of(shift, task.time))
 
+    latest = {task.task_id: task.occurrence for task in shift.task_events}
+
+    def failure(task: TaskEvent) -> str:
+        is_superseded = latest[task.task_id] != task.occurrence
+        return ending(task) + ("; it has been asked for again" if is_superseded else "")
+
     ended = sorted(shift.endings(), key=lambda task: -task.time)
     done = [task for task in ended if task.is_completion]
     late = sorted((task for task in done if task.lateness), key=lambda task: -task.lateness)
@@ -129,7 +135,7 @@ def _task_sections(shift: ShiftReport, full: bool) -> Iterator[Iterator[str]]:
         done = [task for task in done if task.result]
     yield section("Loads still on board", shift.on_board, _open_words)
     yield section("Open" if full else "Unassigned or overdue", others, _open_words)
-    yield section("Failed", [task for task in ended if task.state is TaskState.FAILED], ending)
+    yield section("Failed", [task for task in ended if task.state is TaskState.FAILED], failure)
     yield section("Done late", late, ending)
     yield section("Done" if full else "Latest results", done, ending)
     if full:

@@ -10,6 +10,7 @@ from matplotlib.transforms import Bbox
 from cmrta_ros.model import Point
 
 _SHARE_BEFORE_ANCHOR = {"left": 0, "bottom": 0, "center": 0.5, "right": 1, "top": 1}
+_GAP_POINTS = 2
 
 
 class Side(NamedTuple):
@@ -40,6 +41,7 @@ class LabelPlacer:
         # Measuring is slow, so it is done once, and the box is moved from side to side.
         measured = label.get_window_extent()
         pixels_a_point = self._axes.figure.dpi / 72
+        gap = 2 * _GAP_POINTS * pixels_a_point
         for offset, across, up in sides:
             alignment = (_SHARE_BEFORE_ANCHOR[across], _SHARE_BEFORE_ANCHOR[up])
             shift = np.multiply(offset, pixels_a_point) - np.multiply(measured.size, alignment)
@@ -47,7 +49,8 @@ class LabelPlacer:
             is_in_view = self._view.count_contains(box.corners()) == 4
             if is_in_view and not box.count_overlaps(self._taken):
                 label.set(position=offset, ha=across, va=up)
-                self._taken.append(box)
+                # Two labels that touch would read as one word.
+                self._taken.append(box.expanded(1 + gap / (box.width or 1), 1))
                 return
         label.remove()
 

@@ -39,6 +39,9 @@ _DAY = 86_400
 _ROUND_SECONDS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200)
 _UNITS = ((7200, 3600, "h"), (180, 60, "min"), (0, 1, "s"))
 _FAILED_CROSS: dict[str, Any] = {"marker": "x", "color": ALERT, "mew": 1.5, "ls": ""}
+_DOWNTIME: dict[str, Any] = {"color": ALERT, "alpha": 0.12, "lw": 0, "label": "allocator down"}
+# Of the timeline's width. Less would not show.
+_MIN_DOWNTIME_SHARE = 0.001
 
 
 class RobotShift(NamedTuple):
@@ -111,6 +114,7 @@ def _draw_timeline(
         handles = _draw_utilisation(axes, shift, height)
         rows = [[each for each in row if _is_drawn_on_shades(each, shift)] for row in rows]
     handles += draw_intervals(axes, rows, [colour_at(0)], height)
+    handles += [axes.axvspan(*span, **_DOWNTIME) for span in _downtimes(shift)]
     marks = _endings_by_row(shift)
     for label, style, points in (
         ("done late", LATE_RING, [(t.time, y) for y, t in marks if t.lateness and is_detailed]),
@@ -123,6 +127,16 @@ def _draw_timeline(
     axes.set_title(title)
     _set_time_axis(axes, shift)
     return handles
+
+
+def _downtimes(shift: ShiftSummary) -> Iterator[tuple[float, float]]:
+    """Yield each span between intervals that has none of any robot, not even an idle one."""
+    spans = sorted((each.start, each.end) for robot in shift.robots for each in robot.intervals)
+    covered = spans[0][1] if spans else 0.0
+    for start, end in spans:
+        if start - covered > _MIN_DOWNTIME_SHARE * (shift.end - shift.start):
+            yield covered, start
+        covered = max(covered, end)
 
 
 def _is_drawn_on_shades(interval: Interval, shift: ShiftSummary) -> bool:
@@ -188,7 +202,8 @@ def _draw_waits(axes: Axes, shift: ShiftSummary) -> None:
         ("late", True, LATE_RING | {"mew": size / 4, "ms": size + 1}),
     ):
         if points := [(t.time, t.wait / unit) for t in done if bool(t.lateness) == is_late]:
-            handles += axes.plot(*np.transpose(points), label=label, **{"ms": size} | style)
+            style = {"ms": size, "clip_on": False} | style
+            handles += axes.plot(*np.transpose(points), label=label, **style)
     if any(task.lateness for task in done):
         axes.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)
     axes.set(title="Wait of each task, from its release until it was done", ylabel=f"wait ({name})")

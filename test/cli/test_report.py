@@ -1,6 +1,8 @@
 import csv
 import io
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -99,6 +101,14 @@ def test_a_wall_clock_shows_as_local_dates_and_dropped_detail_is_said(tmp_path):
     assert "goes from 2027-01-16 01:00:00" in out
 
 
+def test_a_failure_says_when_its_task_has_been_retried(cmrta, path, tmp_path):
+    assert "asked for again" not in cmrta(path)[1]
+    mission = Mission(Settings(), state_file=Path(shutil.copy(path, tmp_path)))
+    mission.apply(commands.RetryTasks(None))
+    mission.close()
+    assert "; it has been asked for again" in cmrta(tmp_path / path.name)[1]
+
+
 def test_the_picture_is_saved(cmrta, path, tmp_path):
     assert cmrta(path, "--plot", tmp_path / "shift.png")[0] == 0
     with Image.open(tmp_path / "shift.png") as picture:
@@ -109,6 +119,8 @@ def test_a_file_without_a_history_has_counts_but_no_picture(cmrta, tmp_path):
     path = tmp_path / "mission.db"
     Mission(Settings(), state_file=path).close()
     assert "without a history" in cmrta(path)[1]
+    shift = json.loads(cmrta(path, "--json")[1])
+    assert (shift["done"], shift["distance"], shift["lateness"]) == (0, None, None)
     status, _, err = cmrta(path, "--plot", tmp_path / "shift.png")
     assert (status, list(tmp_path.iterdir())) == (2, [path])
     assert "no history to draw" in err

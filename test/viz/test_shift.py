@@ -54,3 +54,11 @@ def test_an_interval_is_shared_among_the_bins_that_it_spans():
     intervals = [Interval("driving", 5, 22), Interval("driving", 28, 45)]
     assert seconds_in_bins(intervals, np.arange(0.0, 41, 10)).tolist() == [5, 10, 4, 10]
     assert seconds_in_bins([], np.arange(0.0, 11, 10)).tolist() == [0]
+
+
+def test_time_that_was_not_recorded_is_not_drawn_as_idle():
+    intervals = [Interval("idle", 0, 60), Interval("driving", 60, 70), Interval("idle", 90, 99)]
+    timeline = figure_of(intervals).axes[0]
+    [band] = timeline.patches
+    on_the_axis = timeline.transData.inverted().transform_bbox(band.get_window_extent())
+    assert (band.get_label(), *on_the_axis.intervalx.round()) == ("allocator down", 70, 90)
