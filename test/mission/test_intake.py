@@ -76,3 +76,13 @@ def test_the_result_of_each_stop_is_an_event(monkeypatch):
     assert (picked_up.result.reason, picked_up.robot) == ("pickup at 71 C", "a")
     assert (changes[-1].state, changes[-1].result.reason) == ("done", "dropoff at 71 C")
     assert changes[-1].result.extras == (("max", "71"),)
+
+
+def test_a_patrol_that_comes_before_the_clock_runs_counts_from_its_first_reading():
+    mission = Mission(Settings())
+    mission.apply(commands.SubmitTasks([job("round", 1, repeat_after=10, max_interval=60)]))
+    mission.tick()
+    mission.advance(5000.0, 0.1)
+    mission.tick()
+    patrol = mission.view().task("round")
+    assert (patrol.released_at, patrol.deadline, patrol.is_overdue) == (5000, 5060, False)

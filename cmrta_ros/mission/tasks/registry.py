@@ -56,6 +56,8 @@ class TaskRegistry:
         self._postponed = Timers()
         self._retimed = {record.id: record for record in stored if record.is_open}
         self._completions: list[TaskView] = []
+        # The ids of the tasks that came while the node's clock read zero.
+        self._undated: dict[str, None] = {}
         for record in self._retimed.values():
             if record.not_before:
                 self._postponed.start(record.id, record.not_before)
@@ -123,6 +125,19 @@ class TaskRegistry:
             record.interval_start = min(record.interval_start, time)
             record.released_at = record.interval_start + job.repeat_after
         self._begin(record)
+
+    def release_undated(self) -> None:
+        """Once the clock runs, count the waits and intervals of earlier tasks from now.
+
+        A simulated clock reads zero until its first message, however long it has been running.
+        """
+        if not (self._undated and self._context.time):
+            return
+        undated, self._undated = self._undated, {}
+        if self._context.time > SAME_BATCH_SECONDS:
+            for record in filter(None, map(self.open.get, undated)):
+                self._release(record)
+                self._adjust(record)
 
     def begin_afresh(self, record: TaskRecord, reason: str) -> None:
         """Make a task pending as if it had never been tried, but with the times that it had."""
@@ -320,6 +335,8 @@ class TaskRegistry:
         time, task = self._context.time, record.job.task
         record.released_at = max(time, task.release)
         record.interval_start = max(time, task.earliest_start)
+        if not time:
+            self._undated[record.id] = None
 
     def _begin(self, record: TaskRecord, reason: str = "") -> None:
         self._unload(record)

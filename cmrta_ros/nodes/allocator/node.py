@@ -74,6 +74,7 @@ class AllocatorNode(Node):
             Throttle(0.5, lambda: unknown_parameters.check(self._view)),
         ]
         self._configure(changed=set())
+        mission.advance(context.now(), time.monotonic())
         mission.apply(commands.SetStations(files.stations))
         if files.jobs:
             with alert_if_rejected(alerts, "problem_file"):

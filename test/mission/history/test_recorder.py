@@ -190,7 +190,7 @@ def flicker(seconds):
 
 
 def test_a_full_disk_loses_old_detail_but_no_total_and_fills_no_memory(path, monkeypatch):
-    monkeypatch.setattr("cmrta_ros.mission.history.recorder._MAX_BACKLOG", 20)
+    monkeypatch.setattr("cmrta_ros.mission.history.recorder._MAX_UNSAVED_EVENTS", 20)
     script = Script(path)
     script.run(20, flicker)
     with no_room_to_write():
