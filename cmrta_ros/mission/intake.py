@@ -24,7 +24,7 @@ from cmrta_ros.protocol import Job
 class TaskIntake:
     """Takes the commands that concern tasks.
 
-    Each method returns the ids of the tasks that it has added, changed or cancelled, or raises
+    Each command returns the ids of the tasks that it has added, changed or cancelled, or raises
     InputError and changes nothing.
     """
 
@@ -53,12 +53,8 @@ class TaskIntake:
         found = [(job, self._tasks.find(job.task.id)) for job in _checked(jobs)]
         changes = [(job, record) for job, record in found if not record or record.job != job]
         self._check_room(sum(job.task.id not in self._tasks.open for job, _ in changes))
-        for job, record in changes:
-            if record and record.carrier and not job.task.dropoff:
-                raise InputError(
-                    f"{job.task.label} needs a drop-off, because {record.carrier} has its load: "
-                    "cancel it to have that taken back"
-                )
+        for job, _ in changes:
+            self.check_change(job)
         renewed = {
             record.id: record
             for job, record in changes
@@ -74,6 +70,15 @@ class TaskIntake:
             self._policy.trigger()
         return [job.task.id for job, _ in changes]
 
+    def check_change(self, job: Job) -> None:
+        """Raise InputError if the open task of that id cannot be changed into `job`."""
+        record = self._tasks.open.get(job.task.id)
+        if record and record.carrier and not job.task.dropoff:
+            raise InputError(
+                f"{job.task.label} needs a drop-off, because {record.carrier} has its load: "
+                "cancel it to have that taken back"
+            )
+
     def preload(self, jobs: Sequence[Job]) -> list[str]:
         """Add the tasks whose ids are new, and warn of those that are known otherwise.
 
@@ -88,7 +93,8 @@ class TaskIntake:
         return added
 
     def tick(self) -> None:
-        """Add the preloaded tasks that have been waiting for the mission to start."""
+        """Once the clock runs, add or date the tasks that have been waiting for that."""
+        self._tasks.release_undated()
         while self._early_preloads and self._context.started_at is not None:
             try:
                 self.preload(self._early_preloads.pop(0))
@@ -157,7 +163,7 @@ class TaskIntake:
         for job, record in found:
             if record and record.job != job:
                 text = f"problem_file: task {record.id!r} differs in state_file, which holds"
-                self._alerts.log(f"{text}; publish it on tasks to change it", "warning")
+                self._alerts.log(f"{text}; publish it on tasks or jobs to change it", "warning")
         return added
 
     def _is_new_occurrence(self, record: TaskRecord, job: Job) -> bool:

@@ -16,7 +16,7 @@ from cmrta_ros.mission.storage import REMEMBERED_MESSAGES, MissionRow, StateFile
 from cmrta_ros.mission.tasks import TaskCounters
 from cmrta_ros.mission.view import MissionView
 from cmrta_ros.model import InputError, Metric, StraightLines
-from cmrta_ros.protocol import RobotState
+from cmrta_ros.protocol import Job, RobotState
 
 # A new mission numbers occurrences from anywhere below this, so an old one's tickets mean nothing.
 _FIRST_OCCURRENCE_BITS = 41
@@ -99,6 +99,10 @@ class Mission:
             self._message_ids.add(message_id)
             parts.checkpointer.note_message(message_id)
         return changed
+
+    def check_change(self, job: Job) -> None:
+        """Raise InputError if `SubmitTasks` would refuse `job` because of its task's state."""
+        self._parts.intake.check_change(job)
 
     def has_applied(self, message_id: int) -> bool:
         """Return whether a command with this id has been applied, in an earlier run too."""

@@ -42,6 +42,7 @@ class TaskView(NamedTuple):
         released_at, deadline: Those of this occurrence, on the node's clock.
         is_overdue: It is open, and its deadline has passed.
         result: What came of the latest work at one of its stops in this occurrence.
+        load_position: Where its load was last recorded, while no plan moves that.
     """
 
     job: Job
@@ -59,6 +60,7 @@ class TaskView(NamedTuple):
     deadline: float = math.inf
     is_overdue: bool = False
     result: Outcome | None = None
+    load_position: Point | None = None
 
     @property
     def id(self) -> str:
@@ -217,6 +219,7 @@ class TaskRecord:
             self.due_job.task.deadline,
             self.is_overdue,
             self.result,
+            self.load_position if self.state is TaskState.UNASSIGNED else None,
         )
 
 

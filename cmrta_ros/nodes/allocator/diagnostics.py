@@ -6,7 +6,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Header
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.mission import MissionPlan, MissionView, Presence, RobotView, StationView
+from cmrta_ros.common.text import count_of
+from cmrta_ros.mission import MissionPlan, MissionView, Presence, RobotView, StationView, TaskState
 from cmrta_ros.model import StraightLines
 from cmrta_ros.model.front import percent_at_most
 
@@ -37,14 +38,15 @@ def _status(name: str, level: bytes, message: str, **values: object) -> Diagnost
 
 def _mission_status(mission: MissionView) -> DiagnosticStatus:
     plan = mission.plan
-    unassigned = len(plan.allocation.unassigned) if plan else 0
+    # Not the plan's count, which lacks the tasks that wait for the operator or a lost robot.
+    unassigned = sum(task.state is TaskState.UNASSIGNED for task in mission.open_tasks.values())
     words = ["paused"] if mission.paused else []
     if waiting := mission.waiting_for:
         words.append(f"waiting: {', '.join(waiting)}")
     if unassigned:
         words.append(f"{unassigned} tasks are unassigned, and task_status says why")
     if overdue := sum(task.is_overdue for task in mission.open_tasks.values()):
-        words.append(f"{overdue} tasks are overdue")
+        words.append(f"{count_of(overdue, 'task')} overdue")
     is_held_up = mission.open_tasks and (waiting or unassigned or overdue)
     return _status(
         "mission",
@@ -99,7 +101,7 @@ def _occupation(robot: RobotView) -> str:
     if robot.state and robot.state.activity == "charging":
         return "charging"
     if robot.waits_for:
-        return f"waits for {robot.waits_for}"
+        return f"waiting: {robot.waits_for}"
     if not robot.stops:
         return "idle"
     if station := robot.stops[0].station:

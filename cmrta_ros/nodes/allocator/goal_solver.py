@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 from cmrta_ros import msg
 from cmrta_ros.action import Allocate, AllocateJobs
 from cmrta_ros.mission import Settings
-from cmrta_ros.model import Front, Metric, Problem, Robot, Station, StraightLines, Task
+from cmrta_ros.model import Front, Metric, Problem, Robot, Station, StraightLines, Task, checks
 from cmrta_ros.nodes.allocator.suspect_times import describe_suspect_time
 from cmrta_ros.nodes.common.conversions.extras import check_no_extras
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message, time_to_message
@@ -55,6 +55,7 @@ class GoalSolver:
     def allocate_jobs(self, goal: AllocateJobs.Goal) -> AllocateJobs.Result:
         self._check(goal, goal.jobs)
         start = seconds_from_message(goal.start) or seconds_from_message(self.header.stamp)
+        checks.number(start, "start", least=0)
         places = {**self.places, **places_from_message(goal.places)}
         settings = replace(self.settings, front_size=goal.front_size or self.settings.front_size)
         tasks = [job_from_message(job, places).task for job in goal.jobs]

@@ -8,6 +8,7 @@ from std_srvs.srv import Trigger
 
 from cmrta_ros import srv
 from cmrta_ros.common.alerts import Level
+from cmrta_ros.common.text import count_of
 from cmrta_ros.mission import Mission, commands
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocator.context import NodeContext
@@ -20,7 +21,7 @@ _Handler = Callable[[Any, Any], str]
 
 
 class Services:
-    """Applies each request as one command, and answers a refused one with the cause.
+    """Applies each request to the mission, and answers a refused one with the cause.
 
     Args:
         tick: Ticks the mission and acts on its events. It is called before a change is confirmed,
@@ -91,15 +92,20 @@ class Services:
         )
 
     def _retry_tasks(self, request: Any, response: Any) -> str:
-        command = commands.RetryTasks(
-            None if request.all else list(request.ids), load_removed=request.load_removed
-        )
-        retried = response.retried = self._mission.apply(command)
-        unknown = set(command.ids or ()).difference(retried)
-        response.success = not unknown
-        return f"retried {len(retried)} tasks" + _listing(
-            "neither failed nor waiting for the operator", unknown
-        )
+        retried, unknown, refusals = [], [], []
+        # One command for each id, so that a refusal does not hold up the others.
+        named = [[task] for task in dict.fromkeys(request.ids)]
+        for ids in [*named, None] if request.all else named:
+            try:
+                changed = self._mission.apply(commands.RetryTasks(ids, request.load_removed))
+            except InputError as error:
+                refusals.append(str(error))
+            else:
+                retried += changed
+                unknown += ids if ids and not changed else ()
+        response.retried, response.success = retried, not (unknown or refusals)
+        text = "; ".join([f"retried {count_of(len(retried), 'task')}", *refusals])
+        return text + _listing("neither failed nor waiting for the operator", unknown)
 
     def _hold_robot(self, request: Any, _response: object) -> str:
         self._mission.apply(commands.HoldRobot(request.robot))

@@ -5,7 +5,7 @@ from typing import Any
 
 from cmrta_ros.common.settings import check_ranges, setting
 from cmrta_ros.mission import Settings
-from cmrta_ros.model import Pose, checks
+from cmrta_ros.model import InputError, Pose, checks
 from cmrta_ros.nodes.common.parameter_group import ParameterGroup, parse_pose
 from cmrta_ros.protocol import RobotProfile, check_robot_name
 from cmrta_ros.routing import PaperSettings
@@ -83,7 +83,11 @@ class RobotSettings:
 
     def __post_init__(self) -> None:
         check_ranges(self)
-        self.profile().check("robot")
+        try:
+            self.profile().check("robot")
+        except InputError as error:
+            # The parameter's name says which robot it is.
+            raise InputError(str(error).removeprefix("robot 'robot': ")) from None
         self.start_pose()
 
     def profile(self) -> RobotProfile:

@@ -83,7 +83,12 @@ class TaskTopics:
         self, topic: str, items: Sequence[Any], convert: Callable[[Any], Job], message_id: int
     ) -> list[Job]:
         """Submit the usable items, alert of the others, and return the new or changed jobs."""
-        jobs, errors = _valid_jobs(items, convert)
+
+        def checked(item: Any) -> Job:
+            self._mission.check_change(job := convert(item))
+            return job
+
+        jobs, errors = _valid_jobs(items, checked)
         changed = set(self._mission.apply(commands.SubmitTasks(jobs, message_id=message_id)))
         if errors:
             named = "; ".join(errors[:_MAX_ERRORS_NAMED])

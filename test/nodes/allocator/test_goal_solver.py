@@ -101,6 +101,8 @@ def test_each_plan_has_its_schedule_and_front_size_limits_them():
         ({"robots": [msg.Robot(name="a", full_range=math.nan)]}, "robot 'a': full_range"),
         ({"robots": [msg.Robot(name="a", end="open", end_place="dock")]}, "end or end_place"),
         ({"robots": [msg.Robot(name="a", extras=LATER)]}, "robot 'a': .*'cmrta.later'"),
+        ({"robots": [msg.Robot(name="a", end_pose=pose(3, 0))]}, "needs the end 'pose'"),
+        ({"start": Time(sec=-5)}, "start must be at least 0"),
         ({"stations": [msg.Station(id="s")]}, "station 's': kind must be"),
         ({"stations": [msg.Station(id="s", extras=LATER)]}, "station 's': .*'cmrta.later'"),
         ({"places": [msg.Place(name="p")] * 2}, "'p' is used 2 times"),

@@ -2,6 +2,7 @@
 
 import resource
 
+from builtin_interfaces.msg import Time
 from cmrta_ros.srv import HoldRobot, ReleaseRobot, RetryTasks, SelectPlan, SendRobot
 from diagnostic_msgs.msg import KeyValue
 from std_msgs.msg import Header
@@ -47,8 +48,9 @@ def test_an_operator_steers_plans_tasks_and_robots_and_a_hold_outlives_a_kill(
 
     failure = msg.TaskReport(task_id="n", outcome="failed", reason="door shut", retry=False)
     probe.publish("robot_states", robot_state("b", 0, 0, follows_route=True, reports=[failure]))
-    probe.wait_for_states(n="failed")
-    partly = probe.call("retry_tasks", RetryTasks, ids=["n", "s"])
+    probe.publish("jobs", jobs(job("missed", latest=Time(sec=1))))
+    probe.wait_for_states(n="failed", missed="unassigned")
+    partly = probe.call("retry_tasks", RetryTasks, ids=["missed", "n", "s"])
     assert (partly.success, partly.retried) == (False, ["n"])
     assert partly.message.endswith("'s'")
     probe.wait_for_states(n="assigned")

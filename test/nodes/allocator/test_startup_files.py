@@ -5,7 +5,7 @@ import json
 import pytest
 
 from cmrta_ros.common.alerts import Alerts
-from cmrta_ros.model import Pose, Station, Task
+from cmrta_ros.model import InputError, Pose, Station, Task
 from cmrta_ros.nodes.allocator.settings import PARAMETERS, StartupSettings, robot_group
 from cmrta_ros.nodes.allocator.startup_files import read_startup_files
 from cmrta_ros.protocol import RobotProfile
@@ -141,3 +141,8 @@ def test_a_file_knows_every_parameter_of_the_node(read):
     for name, item in PARAMETERS.items():
         _, log = read(json.dumps({"settings": {name: item.default}, "tasks": [{"x": 1, "y": 1}]}))
         assert "not loaded" not in log, name
+
+
+def test_robot_parameters_that_contradict_each_other_are_refused():
+    with pytest.raises(InputError, match=r"^range is 50, which is over its full_range of 10"):
+        robot_group("a").build({"robot.a.range": 50, "robot.a.full_range": 10})

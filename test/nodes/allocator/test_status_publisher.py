@@ -1,9 +1,11 @@
 """What an operator sees of a delivery, from its message on `jobs` to the result of its work."""
 
+import re
 import time
 
 import pytest
 from builtin_interfaces.msg import Time
+from cmrta_ros.srv import HoldRobot, ReleaseRobot, RetryTasks
 from diagnostic_msgs.msg import KeyValue
 from support.probe import job, jobs, robot_state
 from visualization_msgs.msg import MarkerArray
@@ -15,8 +17,11 @@ SITE = """
 places: {packing: {x: 6, y: 0}}
 stations: [{id: dock, kind: charger, x: 0, y: 5}]
 robots: [{name: a, x: 0, y: 0, full_range: 1000, charge_rate: 2, capacity: 3}]
-tasks: [{id: tomorrow, x: 1, y: 1, release: 86400, deadline: 90000}]
+tasks:
+  - {id: tomorrow, x: 1, y: 1, release: 86400, deadline: 90000}
+  - {id: plain, x: 1, y: 1, requires: [lift]}
 """
+LOAD_X = KeyValue(key="cmrta.load_x", value="2.00")
 UNDERSTANDS = [KeyValue(key="cmrta.understands", value="permit pickup dropoff charge")]
 
 
@@ -48,7 +53,7 @@ def test_a_delivery_shows_on_every_topic(probe, start, tmp_path):
     probe.wait_until_said(
         "jobs: 1 of 2 ignored: task 'lost': the place 'hall' is not known",
         "task 'tote': its deadline of 300 s looks like seconds from now",
-        "1 tasks are overdue",
+        "1 task overdue",
         "station dock: 0 of 1 slots",
     )
     probe.wait_for_path("a", [(2, 0), (6, 0)])
@@ -70,6 +75,16 @@ def test_a_delivery_shows_on_every_topic(probe, start, tmp_path):
     assert [point.x for point in drawn("dropoffs")[0].points] == [6]
     assert [marker.text for marker in drawn("station labels")] == ["dock\n0/1"]
 
+    probe.publish("jobs", jobs(job("tote", 2), job("missed", latest=Time(sec=1))))
+    probe.wait_until_said("1 of 2 ignored: task 'tote' needs a drop-off", "2 tasks are unassigned")
+    answer = probe.call("retry_tasks", RetryTasks, ids=["missed", "unknown"], all=True)
+    assert (answer.success, answer.retried) == (False, [])
+    assert re.search("its window has closed.*neither failed .*'unknown'", answer.message)
+
+    assert probe.call("hold_robot", HoldRobot, robot="a").success
+    probe.wait(lambda: LOAD_X in probe.statuses()["tote"].extras, "where the load is")
+    assert probe.call("release_robot", ReleaseRobot, robot="a").success
+
     extras = [KeyValue(key="photo", value="7.jpg")]
     stand(6, activity="waiting", task_id="tote", ticket=first_stop("dropoff").ticket)
     report(first_stop("dropoff", may_work=True), 6, reason="max 71 C", extras=extras)
@@ -86,4 +101,4 @@ def test_a_delivery_shows_on_every_topic(probe, start, tmp_path):
     assert any((e.carrier, e.on_board, e.overdue) == ("a", True, True) for e in earlier)
     assert (done.task.state, done.on_board, done.deadline.sec) == ("done", False, 300)
     assert (done.outcome, done.result, done.result_extras) == ("done", "max 71 C", extras)
-    assert started_at <= seconds_from_message(done.stamp) <= time.time()
+    assert all(started_at <= seconds_from_message(e.stamp) <= time.time() for e in events)

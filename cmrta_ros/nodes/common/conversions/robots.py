@@ -38,6 +38,9 @@ def robot_from_message(
         full_capacity=None if message.full_capacity < 0 else message.full_capacity,
         end_by=time_limit_from_message(message.end_by) - start,
     )
+    end = message.end_pose.position
+    if (end.x or end.y) and message.end != message.END_POSE:
+        raise InputError(f"{what}: an end_pose needs the end {message.END_POSE!r}")
     if message.end_place:
         if message.end:
             raise InputError(f"{what}: give either end or end_place, not both")
