@@ -92,5 +92,9 @@ class _WorkServer(TimedWork):
             robot.on_work(WorkEvent(robot, work, "repeated"))
             return DONE
         if self.seconds_left(now) is None:
+            follower = robot.follower
             robot.on_work(WorkEvent(robot, work, "begun"))
+            # A mishap may have ended this follower, whose work is not to count as the next one's.
+            if robot.follower is not follower:
+                return None
         return super().work(work, now) and robot.finish_work(work)

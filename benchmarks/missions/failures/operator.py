@@ -87,7 +87,13 @@ class Operator:
         cannot_deliver = (
             is_idle and view.robots[carrier.name].is_present and (is_refused or is_limited)
         )
-        if is_stuck and (not carrier.is_alive or cannot_deliver):
+        # Only a look at the robot can tell whether a follower moved the load before it died.
+        is_in_doubt = "follower restarted" in task.reason and carrier.name in site.restarted
+        is_unmoved = (task.id in carrier.cargo.deliveries) == task.is_on_board
+        if is_stuck and is_in_doubt and is_unmoved and carrier.is_alive:
+            site.counts["loads checked by hand after a restart"] += 1
+            self._call(commands.RetryTasks([task.id]))
+        elif is_stuck and (not carrier.is_alive or cannot_deliver or is_in_doubt):
             if is_refused or self._loads.is_delivered(task.id):
                 self._cancel([task.id])
             site.counts["loads removed by hand"] += 1
