@@ -1,16 +1,15 @@
 """Holding a robot, sending it somewhere, and releasing it."""
 
 from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.files.diagnostics import join_capped
 from cmrta_ros.mission.assignments import Assignments, Revisions
 from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, Fleet, Hold, RobotRecord
+from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, HELD, Fleet, Hold, RobotRecord
 from cmrta_ros.mission.legs import leg_between, nearest_free
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.stations import Stations, nearest_station
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.protocol import Stop, leg_length
-
-_REASON = "the operator holds it"
 
 
 class Holds:
@@ -77,7 +76,8 @@ class Holds:
 
     def _robot(self, name: str) -> RobotRecord:
         if not (robot := self._fleet.robots.get(name)):
-            raise InputError(f"there is no robot {name!r}")
+            known = join_capped([repr(each) for each in sorted(self._fleet.robots)])
+            raise InputError(f"there is no robot {name!r}" + (f", only {known}" if known else ""))
         return robot
 
     def _check_destination(self, robot: RobotRecord, destination: Pose) -> None:
@@ -112,7 +112,7 @@ class Holds:
         others = [stop for stop in stops[kept:] if stop.ticket or name not in self._under_way]
         if others or assignment.is_restored:
             self._under_way.discard(name)
-            self._assignments.clear(name, _REASON, kept=kept)
+            self._assignments.clear(name, HELD, kept=kept)
             self._policy.trigger()
         # It may still be following an order of an earlier run.
         if not self._revisions.sent(name):

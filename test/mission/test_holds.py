@@ -1,9 +1,6 @@
 """Holding, sending and releasing a robot."""
 
 import pytest
-
-from cmrta_ros.mission import commands
-from cmrta_ros.model import InputError, Pose
 from support.charging import alerts, battery, docked, restart_allocator
 from support.missions import (
     charger,
@@ -16,6 +13,9 @@ from support.missions import (
     walled_floor,
     world_with,
 )
+
+from cmrta_ros.mission import commands
+from cmrta_ros.model import InputError, Pose
 
 
 def test_a_held_robot_finishes_its_work_and_stands_while_others_take_its_tasks(tmp_path):
@@ -77,7 +77,7 @@ def test_a_held_robot_stays_on_its_charger_until_it_is_sent_away():
 @pytest.mark.parametrize(
     ("name", "x", "y", "words"),
     [
-        ("z", 1, 1, "there is no robot 'z'"),
+        ("z", 1, 1, "there is no robot 'z', only 'a'"),
         ("a", 50, 1, "that is outside"),
         ("a", 8, 1, "no way leads there"),
         ("a", 1, 9.5, "that is 8.5 m, and it has 7.3 m left"),

@@ -103,10 +103,13 @@ class Assignments:
         """Give robots new stops, less those that a load's whereabouts or a change rules out.
 
         A task keeps its ticket if it stays with its robot, and a route's first stop at a station
-        if it is still at that station.
+        if it is still at that station. The tasks of a robot that is not in `routes` stay with it.
         """
+        others = [each for robot, each in self._robots.items() if robot not in routes]
+        taken = {task for assignment in others for task in assignment.task_ids}
         routes = {
-            robot: applicable_stops(stops, robot, self._tasks) for robot, stops in routes.items()
+            robot: applicable_stops(without_tasks(stops, taken), robot, self._tasks)
+            for robot, stops in routes.items()
         }
         for robot, stops in routes.items():
             kept = {stop.task_id for stop in stops}

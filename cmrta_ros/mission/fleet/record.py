@@ -14,6 +14,7 @@ from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Pose, Robot
 from cmrta_ros.protocol import OdometerReading, RobotProfile, RobotState
 
+HELD = "the operator holds it"
 # Metres. Smaller moves may be the jitter of a robot that stands still.
 MIN_MOVE = 0.1
 # A route that takes all of the range must not be cut short by the noise of counting it.

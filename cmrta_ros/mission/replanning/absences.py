@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 
 from cmrta_ros.mission.execution import ENDLESS_WORK, ActivityTracker
-from cmrta_ros.mission.fleet import RobotRecord
+from cmrta_ros.mission.fleet import HELD, RobotRecord
 from cmrta_ros.mission.planner import PlanRequest
 from cmrta_ros.model import Task
 
 _MAX_NAMED = 3
-_HELD = "the operator holds it"
 
 
 class AbsentRobots:
@@ -50,7 +49,7 @@ class AbsentRobots:
 
     def _describe_eligible(self, task: Task) -> str:
         named = [
-            f"{robot.name} ({robot.absence or (_HELD if robot.hold else ENDLESS_WORK)})"
+            f"{robot.name} ({robot.absence or (HELD if robot.hold else ENDLESS_WORK)})"
             for robot in self._absent
             if task.permits(robot.name)
             # A robot that has not been heard may yet state what it can do.

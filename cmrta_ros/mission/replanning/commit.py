@@ -17,6 +17,7 @@ from cmrta_ros.mission.planner import (
 )
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.absences import AbsentRobots
+from cmrta_ros.mission.replanning.reasons import without_plan_times
 from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Route
@@ -115,11 +116,13 @@ class PlanCommitter:
         tickets = {stop.ticket for stop in assignment.stops}
         ended = [stop for stop in snapshot.stops if stop.ticket and stop.ticket not in tickets]
         passed = {stop.key for stop in ended if self._was_passed(stop, name)}
+        has_done_other = any(stop.job and stop.task_id not in wanted for stop in ended)
         while planned and planned[0].key in passed:
+            # The plan counts on a charge that may have failed, or have ended at an earlier target.
+            has_done_other |= planned[0].kind == "charge"
             passed.remove(planned[0].key)
             planned = planned[1:]
         stops = without_tasks(planned, outdated)
-        has_done_other = any(stop.job and stop.task_id not in wanted for stop in ended)
         # Room on board is planned stop by stop, so a load must be moved in its turn.
         has_done_other |= any(kind in ("pickup", "dropoff") for kind, _ in passed)
         first = assignment.stops[0] if assignment.stops else None
@@ -153,13 +156,14 @@ class PlanCommitter:
         for task, record in current.items():
             if record.ticket:
                 continue
-            if task in request.jobs and task not in reasons:
+            job = request.jobs.get(task)
+            if job and (task not in reasons or job != record.due_job):
                 self._policy.trigger()
             elif task in request.tried_by:
                 # Nobody else can take it, so those who have tried get another go.
                 self._tasks.retry_later(record)
             else:
-                reason = absent.explain(record.job.task, reasons[task])
+                reason = absent.explain(record.job.task, without_plan_times(reasons[task]))
                 self._tasks.set_state(record, TaskState.UNASSIGNED, reason)
         for task in request.deferred:
             if (late := self._tasks.open.get(task)) and late.state is TaskState.PENDING:
