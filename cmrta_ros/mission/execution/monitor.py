@@ -163,7 +163,7 @@ class ExecutionMonitor:
         if not ((stops := self._assignments[robot.name].stops) and stops[0].job):
             return ""
         cause = self._dispatcher.why_held(robot.name, 0) or self._permits.waits_for(robot)
-        return f"{stops[0]} waits for {cause}" if cause else ""
+        return f"{cause}, at {stops[0]}" if cause else ""
 
     def _locate(
         self,

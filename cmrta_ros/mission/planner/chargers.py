@@ -8,6 +8,9 @@ import numpy as np
 
 from cmrta_ros.model import Metric, Point, Station
 
+# What a stop to charge counts for in a way's length, so that none is made just because it is near.
+_STOP_METRES = 1.0
+
 
 class Chargers:
     """The chargers among `stations`, with the distances to them by `metric`."""
@@ -72,7 +75,7 @@ class Chargers:
             for other, metres in self.by_distance(charger.position):
                 if metres <= full and other not in settled:
                     longer = (*path, self._chargers.index(other))
-                    heapq.heappush(queue, (total + metres, longer, (*legs, metres)))
+                    heapq.heappush(queue, (total + metres + _STOP_METRES, longer, (*legs, metres)))
         return []
 
     def metres_from(self, point: Point) -> float:

@@ -107,9 +107,11 @@ class ChargingPolicy:
             position, left: Where it is after `stops`, and its range there.
         """
         robot, chargers, warning = start.robot, self._chargers, ""
-        if left + _NEGLIGIBLE_RANGE >= self._need(start, position):
+        full = robot.full_range or 0.0
+        # A charge ends a little short of full, and another would add nothing.
+        reach = (full if left >= FULL * full else left) + _NEGLIGIBLE_RANGE
+        if reach >= self._need(start, position):
             return stops, warning
-        reach, full = left + _NEGLIGIBLE_RANGE, robot.full_range or 0.0
         chain = chargers.chain(position, reach, full, lambda c: self._need(start, c.position))
         if not chain:
             warning = "its end is too far from a charger for its battery, so it stays by one"

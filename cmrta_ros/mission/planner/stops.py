@@ -14,8 +14,6 @@ from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.protocol import Job, Leg, Stop, leg_length
 from cmrta_ros.routing.given_routes import STATION_KINDS
 
-_NOWHERE = Pose(0.0, 0.0)
-
 
 class PlannedStop(NamedTuple):
     """The kind of a stop, the id of its task or station, and the range to charge to there."""
@@ -78,10 +76,14 @@ def build_stops(
 def _without_leg(
     stop: PlannedStop, jobs: Mapping[str, Job], stations: Mapping[str, Station]
 ) -> Stop:
-    """Return a stop that has its work, but neither its pose nor its leg yet."""
+    """Return a stop that has its work, but no heading or leg yet."""
     if stop.kind in STATION_KINDS:
-        return Stop(_NOWHERE, kind=stop.kind, station=stations[stop.id], charge_to=stop.charge_to)
-    return Stop(_NOWHERE, jobs[stop.id], kind=stop.kind)
+        station = stations[stop.id]
+        pose = Pose(*station.position)
+        return Stop(pose, kind=stop.kind, station=station, charge_to=stop.charge_to)
+    job = jobs[stop.id]
+    place = job.task.dropoff if job.task.dropoff and stop.kind == "dropoff" else job.task
+    return Stop(Pose(*place.position), job, kind=stop.kind)
 
 
 def _is_at(robot: Robot, end: Pose, request: PlanRequest) -> bool:

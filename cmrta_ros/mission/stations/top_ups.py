@@ -1,5 +1,6 @@
 """Which idle robots fill their batteries, and where."""
 
+import math
 from collections.abc import Sequence
 
 from cmrta_ros.mission.assignments import Assignments
@@ -50,10 +51,18 @@ class TopUps:
             if settings.top_up_level and not robot.hold and (battery := robot.battery(settings))
             if all(stop.kind in ("charge", "end") for stop in self._assignments[robot.name].stops)
         }
+        # For these, a robot on a slot does not leave: it would only have to come back.
+        can_wait = [
+            name
+            for name, (robot, battery) in idle.items()
+            if battery.range and robot.profile.end_by in (None, math.inf)
+        ]
         chargers: dict[str, Station] = {}
 
         def has_room(station: Station, robot: str, *, yielding: Sequence[str] = ()) -> bool:
             others = claims[station.id].difference(yielding, [robot])
+            if (slot := idle[robot][0].slot) and slot.ticket and slot.station == station.id:
+                others.difference_update(can_wait)
             others |= {name for name, charger in chargers.items() if charger == station}
             return len(others) < len(layout.slots[station.id]) and self._is_sound(station, robot)
 

@@ -27,7 +27,7 @@ def test_an_early_robot_stands_off_and_loses_no_pace():
     give(world, job("t", 5, earliest=60))
     world.run(35)
     assert 3 < world.robots["a"].pose.x < 4
-    assert robot_view(world, "a").waits_for == "task 't' waits for its window"
+    assert robot_view(world, "a").waits_for == "its window, at task 't'"
     assert not robot_view(world, "a").warnings
     finish(world)
     assert 60 <= finish_times(world)[0] <= 61

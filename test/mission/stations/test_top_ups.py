@@ -5,6 +5,8 @@ import math
 from support.charging import battery, docked
 from support.missions import charger, world_with
 
+from cmrta_ros.model import Pose
+
 
 def test_idle_robots_top_up_in_turn_and_then_nothing_more_is_planned():
     robots = [(2, 0, battery(60)), (3, 2, battery(50)), (4, 4, battery(85))]
@@ -35,3 +37,13 @@ def test_a_robot_whose_home_is_far_from_the_charger_tops_up_only_once():
     )
     world.run(60)
     assert world.robots["a"].distance == 50
+
+
+def test_robots_that_must_charge_to_get_home_fill_up_in_turn_and_do_not_come_back():
+    robots = [(3, y, battery(30) | {"speed": 4, "end": Pose(20, y)}) for y in (-2, 2)]
+    world = world_with(*robots, stations=[charger("c", 0)])
+    world.run(80)
+    for robot in world.robots.values():
+        assert robot.pose.x == 20
+        assert robot.battery.range > 75
+        assert robot.distance < 30

@@ -1,0 +1,43 @@
+"""What a robot may still take on, by its `end_by` and its range."""
+
+import pytest
+from support.charging import battery, restart_allocator, stop_keys
+from support.missions import charger, give, job, next_plan, record, visits, world_with
+
+from cmrta_ros.mission import commands
+
+
+def test_a_robot_takes_only_what_lets_it_be_home_by_end_by_also_after_a_restart(tmp_path):
+    world = world_with((0, 0, {"end_by": 40}), return_to_start=True, state_file=tmp_path / "s")
+    world.run(15)
+    restart_allocator(world)
+    give(world, job("near", 8), job("far", 15))
+    world.run(40 - world.now)
+    assert (visits(world), world.robots["a"].pose.position) == ({"a": ["near"]}, (0, 0))
+    give(world, job("late", 1))
+    assert record(world, "late").reason == "every robot that could serve it is due at its end"
+
+
+def test_a_robot_that_has_fallen_behind_its_end_by_still_goes_home():
+    world = world_with((0, 0, {"end_by": 40}), return_to_start=True)
+    give(world, job("t", 10))
+    world.run(8)
+    world.call(commands.SetPaused(True))
+    world.run(30)
+    world.call(commands.SetPaused(False))
+    give(world, job("late", 12))
+    world.run(15)
+    assert "late" not in visits(world)["a"]
+    assert world.robots["a"].pose.position == (0, 0)
+
+
+@pytest.mark.parametrize(("lost", "first"), [(2, ("task", "t")), (4, ("charge", "c"))])
+def test_a_route_is_kept_on_a_quarter_of_the_reserve_and_no_more(lost, first):
+    world = world_with((0, 0, battery(50.5)), stations=[charger("c", 0)], top_up_level=0)
+    give(world, job("t", 20))
+    world.run(3)
+    world.robots["a"].battery.range -= lost
+    world.step()
+    world.call(commands.Replan())
+    next_plan(world)
+    assert stop_keys(world, "a")[0] == first
