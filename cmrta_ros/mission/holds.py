@@ -4,12 +4,17 @@ from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.files.diagnostics import join_capped
 from cmrta_ros.mission.assignments import Assignments, Revisions
 from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, HELD, Fleet, Hold, RobotRecord
+from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, HELD, Battery, Fleet, Hold, RobotRecord
 from cmrta_ros.mission.legs import leg_between, nearest_free
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.stations import Stations, nearest_station
-from cmrta_ros.model import InputError, Pose
+from cmrta_ros.model import InputError, Point, Pose
 from cmrta_ros.protocol import Stop, leg_length
+
+# The operator may spend the rest of a reserve. This covers what a robot drives before it hears.
+_KEPT_RESERVE_SHARE = 0.5
+# Metres.
+_NEGLIGIBLE_DETOUR = 0.1
 
 
 class Holds:
@@ -97,10 +102,16 @@ class Holds:
             left = battery.level / (1 + CONSUMPTION_MARGIN)
         if metres > left:
             raise InputError(f"{refusal}: that is {metres:.1f} m, and it has {left:.1f} m left")
-        chargers = self._stations.chargers() if battery else []
-        _, from_here = nearest_station(metric, here, chargers)
-        if from_here <= left < metres + nearest_station(metric, there, chargers)[1]:
+        if battery and self._would_strand(battery, here, there, metres):
             raise InputError(f"{refusal}: from there, its battery would not take it to a charger")
+
+    def _would_strand(self, battery: Battery, here: Point, there: Point, metres: float) -> bool:
+        """Return whether a drive of `metres` could cost a robot its way to a charger."""
+        metric, chargers = self._context.metric, self._stations.chargers()
+        _, direct = nearest_station(metric, here, chargers)
+        by_there = metres + nearest_station(metric, there, chargers)[1]
+        usable = (battery.level - _KEPT_RESERVE_SHARE * battery.reserve) / (1 + CONSUMPTION_MARGIN)
+        return direct <= battery.level and by_there > max(usable, direct + _NEGLIGIBLE_DETOUR)
 
     def _clear_route(self, robot: RobotRecord, hold: Hold) -> None:
         """Take away all but the stop that the robot has begun, and the drive to its destination."""

@@ -90,3 +90,14 @@ def test_a_robot_is_not_sent_where_it_cannot_go(name, x, y, words):
     with pytest.raises(InputError, match=words):
         world.mission.apply(commands.HoldRobot(name, Pose(x, y)))
     assert not robot_view(world, "a").is_held
+
+
+@pytest.mark.parametrize(("metres", "refused", "allowed"), [(21, 24, 19), (40, 27, 25)])
+def test_a_low_robot_is_sent_only_towards_a_charger_or_with_half_its_reserve_to_spare(
+    metres, refused, allowed
+):
+    world = world_with((20, 0, battery(metres)), stations=[charger("c", 0)])
+    with pytest.raises(InputError, match="would not take it to a charger"):
+        world.mission.apply(commands.HoldRobot("a", Pose(refused, 0)))
+    world.mission.apply(commands.HoldRobot("a", Pose(allowed, 0)))
+    assert robot_view(world, "a").is_held

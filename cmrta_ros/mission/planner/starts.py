@@ -135,7 +135,7 @@ def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start
     if snapshot.has_slot and snapshot.stops[0].station in chargers:
         charger = snapshot.stops[0].station
     elif robot.range <= chargers.metres_from(robot.position):
-        charger = chargers.nearest(robot.position)
+        charger = _charger_when_low(start, chargers)
     else:
         return start
     assert charger and robot.full_range is not None
@@ -146,6 +146,18 @@ def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start
     if start.robot.range < FULL * (start.robot.full_range or 0.0):
         robot = replace(robot, range=robot.range / CHARGE_MARGIN)
     return replace(start, robot=robot, charger=charger, metres=start.metres + metres)
+
+
+def _charger_when_low(start: Start, chargers: Chargers) -> Station | None:
+    """Return the nearest charger, or the one in the robot's route if it seems to reach none.
+
+    Its pose has then probably jumped, and to turn round for that would use up its reserve.
+    """
+    snapshot, robot = start.snapshot, start.robot
+    planned = [stop.station for stop in snapshot.stops if stop.station in chargers]
+    if planned and not chargers.within(robot.position, robot.range + snapshot.reserve):
+        return planned[0]
+    return chargers.nearest(robot.position)
 
 
 def _on_duty_or_off(start: Start, request: PlanRequest) -> Start:

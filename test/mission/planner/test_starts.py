@@ -2,7 +2,7 @@
 
 import pytest
 from support.charging import battery, restart_allocator, stop_keys
-from support.missions import charger, give, job, next_plan, record, visits, world_with
+from support.missions import add_faulty, charger, give, job, next_plan, record, visits, world_with
 
 from cmrta_ros.mission import commands
 
@@ -41,3 +41,13 @@ def test_a_route_is_kept_on_a_quarter_of_the_reserve_and_no_more(lost, first):
     world.call(commands.Replan())
     next_plan(world)
     assert stop_keys(world, "a")[0] == first
+
+
+def test_a_low_robot_does_not_turn_to_another_charger_when_its_pose_jumps_out_of_reach():
+    world = world_with(stations=[charger("behind", 20), charger("ahead", 0)])
+    robot = add_faulty(world, "a", 8, **battery(10))
+    world.run(2)
+    robot.offset = (60, 0)
+    world.call(commands.Replan())
+    world.run(3)
+    assert stop_keys(world, "a") == [("charge", "ahead")]
