@@ -66,15 +66,17 @@ class StationReportHandler:
         reason = f"could not {work if has_arrived else 'get there'}"
         reason += f": {outcome.reason}" if outcome.reason else ""
         has_left_fleet = robot.state is not None and not robot.state.available
-        if has_left_fleet or (not has_arrived and self._is_in_traffic(robot)):
+        if has_left_fleet or (not has_arrived and self._is_in_traffic(robot, station)):
             self._alerts.log(f"{station.label}: {robot.name} {reason}", "warning")
         else:
             self._faults.note_failure(robot.name, station, reason)
 
-    def _is_in_traffic(self, robot: RobotRecord) -> bool:
-        """Return whether a robot is near that will move on. One that stays is as good as a wall."""
-        return any(
-            robot.distance_to(other.pose) < _TRAFFIC_RADIUS and not self._slots.is_immobile(other)
-            for other in self._fleet.robots.values()
-            if other is not robot
-        )
+    def _is_in_traffic(self, robot: RobotRecord, station: Station) -> bool:
+        """Return whether another robot that will move on is near, or on a slot of the station.
+
+        One that stays is as good as a wall.
+        """
+        others = [other for other in self._fleet.robots.values() if other is not robot]
+        near = [other for other in others if robot.distance_to(other.pose) < _TRAFFIC_RADIUS]
+        near += [other for other in self._slots.occupants(station.id) if other is not robot]
+        return not all(map(self._slots.is_immobile, near))

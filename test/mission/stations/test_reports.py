@@ -28,7 +28,9 @@ def test_an_unload_restores_the_full_capacity_once(tmp_path):
     assert robot_view(world, "a").load == world.robots["a"].cargo.load
 
 
-@pytest.mark.parametrize(("other_x", "fault"), [(7, ""), (30, "a could not get there: stuck")])
+@pytest.mark.parametrize(
+    ("other_x", "fault"), [(7, ""), (0, ""), (30, "a could not get there: stuck")]
+)
 def test_a_failed_drive_is_a_fault_only_if_no_robot_was_in_the_way(other_x, fault):
     world = world_with((8, 0, battery(12)), (other_x, 0), stations=[charger("c", 0)])
     robot, failures = world.robots["a"], [Outcome("failed", "stuck")]
