@@ -86,9 +86,7 @@ class ActivityTracker:
         if not robot.follows_route and robot.pose:
             self._infer_arrivals(robot, robot.pose)
             self._infer_active_task(robot)
-        elif not (assignment.stops[0].ticket or is_busy) and self._is_at(
-            robot, assignment.stops[0]
-        ):
+        elif not ((first := assignment.stops[0]).ticket or is_busy) and self._is_at(robot, first):
             self._assignments.note_at_end(robot.name)
 
     def _read_task(self, robot: RobotRecord, state: RobotState, before: RobotState | None) -> None:

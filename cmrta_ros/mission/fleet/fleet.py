@@ -129,10 +129,8 @@ class Fleet:
         if robot.follows_route != state.follows_route:
             robot.follows_route = state.follows_route
             self.unsaved.add(robot.name)
-        battery, seconds = (
-            robot.battery(context.settings),
-            context.now.elapsed - robot.heard_at.elapsed,
-        )
+        battery = robot.battery(context.settings)
+        seconds = context.now.elapsed - robot.heard_at.elapsed
         robot.state, robot.heard_at = state, context.now
         robot.is_periodic = True
         if before is None or before.profile != state.profile:

@@ -129,9 +129,8 @@ class PlanCommitter:
         is_begun = first and (
             first.task_id in begun or (first.kind == "unload" and assignment.permitted)
         )
-        if not (
-            has_done_other or (first and is_begun and first.key not in [s.key for s in stops[:1]])
-        ):
+        has_done_other |= bool(first and is_begun and first.key not in [s.key for s in stops[:1]])
+        if not has_done_other:
             self._assignments.note_planned(name)
             return stops
         # The robot has done what the plan did not foresee. A part of its old route is sure to be
@@ -203,6 +202,5 @@ class PlanCommitter:
             [leg_length(stop.leg) for stop in stops],
             snapshot.work_left if is_same_work else None,
         )
-        return schedule_stops([remaining], now=request.time, stop_time=request.settings.stop_time)[
-            0
-        ]
+        stop_time = request.settings.stop_time
+        return schedule_stops([remaining], now=request.time, stop_time=stop_time)[0]

@@ -71,10 +71,8 @@ class ChargeMonitor:
 
     def _watch(self, robot: RobotRecord, charge: tuple[int, int]) -> bool:
         """End the robot's charge if it is time to, and return whether it was."""
-        stop, battery = (
-            self._assignments[robot.name].stops[0],
-            robot.battery(self._context.settings),
-        )
+        stop = self._assignments[robot.name].stops[0]
+        battery = robot.battery(self._context.settings)
         if not (battery and stop.station):
             return False
         progress = self._progress.get(robot.name)

@@ -53,7 +53,7 @@ class Queues:
         """Return the station for which a robot is in the queue."""
         return entry.station if (entry := self._entries.get(robot)) else None
 
-    def turns(self, station: Station) -> list[RobotRecord]:
+    def queue(self, station: Station) -> list[RobotRecord]:
         """Return the robots in a station's queue, in the order in which they get slots."""
         names = [name for name, entry in self._entries.items() if entry.station == station]
         robots = filter(None, map(self._fleet.robots.get, names))
@@ -98,7 +98,7 @@ class Queues:
 
     def _serve(self, layout: Layout, station: Station) -> None:
         delay = self._context.settings.retry_delay
-        for robot in self.turns(station):
+        for robot in self.queue(station):
             slot = robot.slot
             # It still has the slot of an earlier stop, until it has undocked there.
             is_leaving = slot is not None and slot.ticket != 0
@@ -107,18 +107,17 @@ class Queues:
             numbers = self._slots.free_numbers(layout, station.id, robot)
             if not numbers or self._must_make_way(robot, station):
                 continue
-            number = slot.number if slot and slot.station == station.id else numbers[0]
+            own = slot.number if slot and slot.station == station.id else None
+            number = own if own is not None and own in numbers else numbers[0]
             ticket = self._entries.pop(robot.name).ticket
-            self._slots.give(
-                robot, Slot(station.id, number if number in numbers else numbers[0], ticket)
-            )
+            self._slots.give(robot, Slot(station.id, number, ticket))
             self._assignments.permit(robot.name)
 
     def _must_make_way(self, robot: RobotRecord, station: Station) -> bool:
         """Return whether the robot is on a slot that is another's turn, and can leave it."""
         entry = self._entries[robot.name]
         is_stuck = entry.is_placed and not entry.place
-        return _is_on_slot(robot, station) and not (is_stuck or self.turns(station)[0] is robot)
+        return _is_on_slot(robot, station) and not (is_stuck or self.queue(station)[0] is robot)
 
     def _place(self, layout: Layout, robot: RobotRecord) -> None:
         """Move a first stop to its slot or its waiting place, again after each new plan."""
@@ -127,12 +126,10 @@ class Queues:
             return
         stop, origin = assignment.stops[0], robot.pose.position
         if entry := self._entries.get(robot.name):
-            may_stay = _is_on_slot(robot, station) and self.turns(station)[0] is robot
+            may_stay = _is_on_slot(robot, station) and self.queue(station)[0] is robot
             if not (entry.is_placed or may_stay):
-                entry.place, entry.is_placed = (
-                    self._find_place(layout, robot, origin, station),
-                    True,
-                )
+                entry.place = self._find_place(layout, robot, origin, station)
+                entry.is_placed = True
             if entry.place and (stop.standoff or stop.pose.position != entry.place):
                 waiting = replace(stop, standoff=0.0, use_heading=False)
                 self._move(robot.name, waiting, origin, Pose(*entry.place, stop.pose.yaw))

@@ -37,10 +37,8 @@ class RangeMonitor:
     def sample(self, chargers: Sequence[Station]) -> None:
         """Check each robot against its route and the usable `chargers`."""
         for robot in self._fleet.present() if chargers else ():
-            battery, stops = (
-                robot.battery(self._context.settings),
-                self._assignments[robot.name].stops,
-            )
+            battery = robot.battery(self._context.settings)
+            stops = self._assignments[robot.name].stops
             is_bound_for_charger = bool(stops) and stops[0].kind == "charge"
             if not (battery and robot.pose) or robot.hold or is_bound_for_charger:
                 self.forget(robot.name)
@@ -48,9 +46,8 @@ class RangeMonitor:
             needed = self._metres_needed(robot.pose.position, stops, chargers)
             shortfall = max(0.0, needed + battery.reserve - battery.level)
             known = min(shortfall, self._shortfalls.get(robot.name, 0.0))
-            if shortfall - known > max(
-                _SHARE_OF_RESERVE * battery.reserve, _SHARE_OF_FULL * battery.full
-            ):
+            tolerance = max(_SHARE_OF_RESERVE * battery.reserve, _SHARE_OF_FULL * battery.full)
+            if shortfall - known > tolerance:
                 known = shortfall
                 self._policy.trigger()
             self._shortfalls[robot.name] = known

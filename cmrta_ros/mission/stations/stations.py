@@ -153,7 +153,7 @@ class Stations:
             station.id: StationView(
                 station,
                 occupants=tuple(robot.name for robot in self._slots.occupants(station.id)),
-                queue=tuple(robot.name for robot in self._queues.turns(station)),
+                queue=tuple(robot.name for robot in self._queues.queue(station)),
                 fault=self._blockage(station) or self._faults.describe(station),
             )
             for station in self._layout.stations.values()
