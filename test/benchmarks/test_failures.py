@@ -1,47 +1,70 @@
 import pytest
 
-from benchmarks.missions.failures.batch import run_batch, run_mission
+from benchmarks.missions.failures.__main__ import main
+from benchmarks.missions.failures.batch import BatchResult, run_batch, run_mission
 from benchmarks.missions.failures.referees import BrokenPromiseError
+from benchmarks.missions.failures.results import StoredResults
 from cmrta_ros.common.odometer import Odometer
 from cmrta_ros.mission.assignments import Handovers
-from cmrta_ros.mission.fleet import Fleet, RangeCounter
+from cmrta_ros.mission.fleet import Fleet, RangeCounter, RobotRecord
 from cmrta_ros.mission.storage import StateFile
+
+# Far from the benchmark's own seeds, so that the code is not fitted to those.
+FIRST_SEED = 100_000
 
 
 @pytest.mark.slow
 def test_missions_with_every_kind_of_failure_keep_every_promise():
-    result = run_batch(range(100))
+    result = run_batch(range(FIRST_SEED, FIRST_SEED + 100))
     assert result.broken == {}
-    happenings = {"dead robots", "failed goals", "allocator kills", "network cuts", "pose jumps"}
-    happenings |= {"missions on a map", "hardware faults", "robots filled", "loads taken back"}
-    happenings |= {"loads delivered", "stops begun in a window", "dockings", "unloadings"}
-    happenings |= {"waits at a full station", "outages that a robot met", "robots held"}
-    happenings |= {"tasks done by released followers", "robots that drove over 90% of their range"}
-    assert happenings <= result.counts.keys()
+    assert result.missing == []
 
 
-def run_until_broken(first_seed):
-    """`first_seed` only saves time: it is one on which the damage is known to show."""
-    for seed in range(first_seed, first_seed + 200):
+def test_a_run_in_which_too_little_happens_does_not_pass(monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["failures", "--seeds", "5", "5"])
+    with pytest.raises(SystemExit, match="True"):
+        main()
+    assert "never happened: tasks done, loads picked up" in capsys.readouterr().out
+
+
+def test_a_run_that_is_taken_up_again_keeps_its_findings_and_runs_only_the_rest(
+    tmp_path, monkeypatch, capsys
+):
+    stored = StoredResults(tmp_path)
+    stored.write(range(100_000, 100_050), BatchResult(broken={100_007: "t0 was lost"}))
+    (tmp_path / "100050-100051.json").write_text('{"brok')
+    options = ["--seeds", "100000", "100051", "--results", str(tmp_path)]
+    monkeypatch.setattr("sys.argv", ["failures", *options])
+    with pytest.raises(SystemExit, match="True"):
+        main()
+    printed = capsys.readouterr()
+    assert printed.out.startswith("seed 100007: t0 was lost\n50 of 51 missions kept every promise")
+    assert printed.err.splitlines() == ["50 of 51, 1 broken", "51 of 51, 1 broken"]
+    assert stored.read(range(100_050, 100_051)).counts == run_mission(100_050)
+
+
+def run_until_broken(skipped):
+    """Skipping seeds only saves time: the damage is known to show on the next."""
+    for seed in range(FIRST_SEED + skipped, FIRST_SEED + skipped + 200):
         run_mission(seed)
 
 
 @pytest.mark.parametrize(
-    ("owner", "method", "promise", "first_seed"),
+    ("owner", "method", "promise", "skipped"),
     [
         (StateFile, "write", "is gone|was lost", 0),
         (Handovers, "confirm_revocations", "did not end", 0),
         (Handovers, "is_contested", "none was cut off", 0),
         (Odometer, "update", "from home", 0),
         (Fleet, "configure", "on a capacity of", 0),
+        (Fleet, "set_slot", "were all in", 0),
+        (RobotRecord, "battery", "ran flat", 0),
     ],
 )
-def test_the_referees_notice_a_mission_that_is_broken(
-    monkeypatch, owner, method, promise, first_seed
-):
+def test_the_referees_notice_a_mission_that_is_broken(monkeypatch, owner, method, promise, skipped):
     monkeypatch.setattr(owner, method, lambda *_, **__: None)
     with pytest.raises(BrokenPromiseError, match=promise):
-        run_until_broken(first_seed)
+        run_until_broken(skipped)
 
 
 def test_the_referees_notice_a_range_that_is_never_counted_down(monkeypatch):

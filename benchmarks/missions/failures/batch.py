@@ -10,6 +10,36 @@ from benchmarks.common import memory_disk
 from benchmarks.missions.failures.mission import FailureMission
 from benchmarks.missions.failures.referees import BrokenPromiseError
 
+# Missions in which one of these never happens have not put every promise to the test.
+REQUIRED = (
+    "tasks done",
+    "loads picked up",
+    "loads delivered",
+    "loads taken back",
+    "stops begun in a window",
+    "dockings",
+    "batteries that were charged",
+    "batteries that use 10% over plan",
+    "batteries that went into their reserve",
+    "outages that a robot met",
+    "unloadings",
+    "waits at a full station",
+    "robots filled",
+    "robots held",
+    "robots sent somewhere",
+    "robots that drove over 90% of their range",
+    "tasks done by released followers",
+    "missions on a map",
+    "dead robots",
+    "follower restarts",
+    "allocator kills",
+    "network cuts",
+    "pose jumps",
+    "hardware faults",
+    "failed goals",
+    "failed work",
+)
+
 
 @dataclass
 class BatchResult:
@@ -17,7 +47,7 @@ class BatchResult:
 
     Attributes:
         broken: For each seed whose mission broke a promise or raised, what happened.
-        counts: How often each kind of thing happened in the others.
+        counts: How often each kind of thing happened in the others, with those that did not.
         seconds: The processor time that they took.
     """
 
@@ -25,9 +55,14 @@ class BatchResult:
     counts: Counter[str] = field(default_factory=Counter)
     seconds: float = 0.0
 
+    @property
+    def missing(self) -> list[str]:
+        """Those of `REQUIRED` that never happened."""
+        return [name for name in REQUIRED if not self.counts[name]]
+
     def add(self, other: "BatchResult") -> None:
         self.broken |= other.broken
-        self.counts += other.counts
+        self.counts.update(other.counts)
         self.seconds += other.seconds
 
 
@@ -42,7 +77,7 @@ def run_batch(seeds: range) -> BatchResult:
     result, began = BatchResult(), time.process_time()
     for seed in seeds:
         try:
-            result.counts += run_mission(seed)
+            result.counts.update(run_mission(seed))
         except BrokenPromiseError as error:
             result.broken[seed] = str(error)
         # A crash is a finding too, and must not cost the results of the other seeds.

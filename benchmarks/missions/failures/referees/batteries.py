@@ -44,6 +44,7 @@ class BatteryReferee(Referee):
             counts["robots flat, having counted a charge that never came"] += (
                 battery.is_flat and not is_stranded
             )
+            counts["batteries that were charged"] += battery.charging_time > 0
             full = robot.limits.full_range or 0.0
             counts["batteries that went into their reserve"] += battery.least_range < _LOW * full
 

@@ -72,6 +72,7 @@ class LoadReferee(Referee):
             promise = f"{robot.name} picked up {task} again, after {load.carrier}"
             require(load.is_delivered and is_another, promise)
         self._loads[task] = _Load(robot.name, robot.pose.position, job.revision)
+        self._site.counts["loads picked up"] += 1
 
     def _drop_off(self, robot: ObservedRobot, stop: Stop) -> None:
         site, task, here = self._site, stop.task_id, robot.pose.position
