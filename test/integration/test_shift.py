@@ -1,5 +1,8 @@
 """A charge and a delivery on real processes, with an allocator that is killed during each."""
 
+import time
+
+from builtin_interfaces.msg import Time
 from cmrta_ros.action import PerformTask
 from sensor_msgs.msg import BatteryState
 from support.manual_action_server import ManualActionServer
@@ -10,10 +13,11 @@ from support.simulated_base import SimulatedBase
 from support.small_mission import ALLOCATOR, FOLLOWER, MissionWatcher
 
 from cmrta_ros import msg
+from cmrta_ros.mission import read_report
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 
-SITE = "stations: [{id: dock, kind: charger, x: 0.5, y: 0}]\ntasks: []\n"
+SITE = "stations: [{id: dock, kind: charger, x: 0.5, y: 0}]\n"
 # The battery starts with 1 m above its reserve, which is enough for the charger alone.
 NEW_FOLLOWER = FOLLOWER | {
     "full_range": 20,
@@ -58,7 +62,8 @@ def test_a_charge_and_a_delivery_outlast_the_allocator_beside_a_released_followe
             wait_until_new(condition, f"{what} again", after_session=session)
             return allocator
 
-        tote = job("tote", 1.5, 0, load=1.0, dropoff=[msg.Dropoff(pose=pose(2.5, 0))])
+        deadline, dropoff = Time(sec=int(time.time()) + 3600), msg.Dropoff(pose=pose(2.5, 0))
+        tote = job("tote", 1.5, 0, load=1.0, dropoff=[dropoff], deadline=deadline)
         ros.latch("jobs", jobs(tote, job("gauge", 1.5, 2, robots=["old"])))
         for number in (1, 2):
             wait_for_goal(number)
@@ -67,12 +72,14 @@ def test_a_charge_and_a_delivery_outlast_the_allocator_beside_a_released_followe
         assert (operations(), base.is_at(0.5, 0)) == (["undock", "dock"], True)
 
         battery.percentage = 1.0
-        for number in (3, 4):
+        for number, x in ((3, 0.5), (4, 1.5)):
             wait_for_goal(number)
+            assert base.is_at(x, 0)
             work.end("succeed")
         wait_for_goal(5)
         restart(allocator, lambda robot: robot.carried == ["tote"], "the load to be on board")
-        work.end("succeed")
+        assert base.is_at(2.5, 0)
+        work.end("succeed", outcome="done", reason="signed for")
         watcher.wait_for(2, "done")
 
     assert operations() == ["undock", "dock", "undock", "pickup", "dropoff"]
@@ -80,3 +87,9 @@ def test_a_charge_and_a_delivery_outlast_the_allocator_beside_a_released_followe
     assert done == {"tote": ("new", 0), "gauge": ("old", 0)}
     stops = [stop for route in old.routes for stop in route.stops]
     assert {(stop.kind, stop.task.id, *stop.extras) for stop in stops} == {("task", "gauge")}
+
+    shift = read_report(files["state_file"])
+    endings = {task.task_id: task for task in shift.endings()}
+    assert (endings["tote"].result, endings["tote"].deadline) == ("signed for", deadline.sec)
+    totals = {r.name: (r.tasks.done, r.seconds["charging"] > 0) for r in shift.robots}
+    assert totals == {"new": (1, True), "old": (1, False)}
