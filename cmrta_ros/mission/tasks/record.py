@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from cmrta_ros.model import Point
+from cmrta_ros.model import Point, Task
 from cmrta_ros.protocol import Job, Outcome, StopKind
 
 _TICKETS_PER_OCCURRENCE = 2**20
@@ -33,19 +33,23 @@ class TaskView(NamedTuple):
     """A task at one moment.
 
     Attributes:
+        job: As it was last asked for.
+        due_task: What is to be done in this occurrence. It keeps the load that was picked up, and
+            its drop-off is the pickup while that load is taken back.
         robot: The one that has it or its load, or that did or failed it.
         is_open: It is still to be done, or will be again.
         failures: Failed attempts in this occurrence.
         duplicates: How often an occurrence was done a second time.
         carrier: The robot that has its load on board, or has the permit to pick it up.
         is_on_board: That pickup has been reported.
-        released_at, deadline: Those of this occurrence, on the node's clock.
+        released_at: When this occurrence is due, on the node's clock.
         is_overdue: It is open, and its deadline has passed.
         result: What came of the latest work at one of its stops in this occurrence.
         load_position: Where its load was last recorded, while no plan moves that.
     """
 
     job: Job
+    due_task: Task
     state: TaskState
     reason: str
     robot: str
@@ -57,7 +61,6 @@ class TaskView(NamedTuple):
     carrier: str = ""
     is_on_board: bool = False
     released_at: float = 0.0
-    deadline: float = math.inf
     is_overdue: bool = False
     result: Outcome | None = None
     load_position: Point | None = None
@@ -65,6 +68,11 @@ class TaskView(NamedTuple):
     @property
     def id(self) -> str:
         return self.job.task.id
+
+    @property
+    def deadline(self) -> float:
+        """That of this occurrence, on the node's clock."""
+        return self.due_task.deadline
 
 
 class Return(NamedTuple):
@@ -205,6 +213,7 @@ class TaskRecord:
             reason = f"{taken_back}; {reason}" if reason else taken_back
         return TaskView(
             self.job,
+            self.due_job.task,
             self.state,
             reason,
             self.robot or self.carrier,
@@ -216,7 +225,6 @@ class TaskRecord:
             self.carrier,
             self.is_on_board,
             self.released_at,
-            self.due_job.task.deadline,
             self.is_overdue,
             self.result,
             self.load_position if self.state is TaskState.UNASSIGNED else None,

@@ -45,9 +45,9 @@ def markers_message(mission: MissionView, header: Header) -> MarkerArray:
     """Return the routes, targets, drop-offs, stations and labels, in place of earlier markers."""
     tasks = [*mission.open_tasks.values(), *mission.closed_tasks.values()]
     markers = [Marker(header=header, action=Marker.DELETEALL), *_routes(mission, header)]
-    deliveries = [(view, view.job.task.dropoff) for view in tasks]
+    deliveries = [(view, view.due_task.dropoff) for view in tasks]
     for name, shape, stops in (
-        ("targets", Marker.SPHERE_LIST, [(view, view.job.task.position) for view in tasks]),
+        ("targets", Marker.SPHERE_LIST, [(view, view.due_task.position) for view in tasks]),
         ("dropoffs", Marker.CUBE_LIST, [(view, at.position) for view, at in deliveries if at]),
     ):
         if stops:
@@ -87,7 +87,7 @@ def _marker(header: Header, kind: int, name: str, size: float, **rest: Any) -> M
 
 def _floor(mission: MissionView, tasks: list[TaskView], header: Header) -> Marker:
     """Return a plate under everything, as Publish Point works only on something drawn."""
-    points = [(view.job.task.x, view.job.task.y) for view in tasks]
+    points = [view.due_task.position for view in tasks]
     points += [robot.pose.position for robot in mission.robots.values() if robot.pose]
     points += [view.station.position for view in mission.stations.values()]
     xs, ys = zip(*points or [(0.0, 0.0)], strict=True)
@@ -118,12 +118,12 @@ def _label(header: Header, name: str, at: Position, **style: Any) -> Marker:
 
 
 def _labels(tasks: list[TaskView], header: Header) -> Iterator[Marker]:
-    """Yield each task's id at its next stop, with the robot that has its load, and its lateness."""
+    """Yield each task's id at its next stop or stranded load, with its carrier and lateness."""
     for number, view in enumerate(tasks):
-        task, lines = view.job.task, [view.id]
+        task, lines = view.due_task, [view.id]
         at = task.position
         if task.dropoff and view.is_on_board:
-            at = task.dropoff.position
+            at = view.load_position or task.dropoff.position
             lines.append(f"on:{view.carrier}")
         if view.is_overdue:
             lines.append("overdue")

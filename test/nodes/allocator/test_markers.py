@@ -1,4 +1,4 @@
-"""config/fleet.rviz against a running allocator. RViz itself is not run."""
+"""The markers, and config/fleet.rviz against a running allocator. RViz itself is not run."""
 
 from pathlib import Path
 
@@ -7,12 +7,12 @@ from geometry_msgs.msg import Point, PointStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
-from support.missions import walled_cells
+from support.missions import give, job, record, walled_cells, world_with
 from support.probe import grid, robot_state
 from visualization_msgs.msg import Marker, MarkerArray
 
-from cmrta_ros.mission import TaskState
-from cmrta_ros.nodes.allocator.markers import STATE_COLOURS
+from cmrta_ros.mission import TaskState, commands
+from cmrta_ros.nodes.allocator.markers import STATE_COLOURS, markers_message
 
 RVIZ = yaml.safe_load((Path(__file__).parents[3] / "config/fleet.rviz").read_text())
 MANAGER = RVIZ["Visualization Manager"]
@@ -25,6 +25,16 @@ def qos_of(topic):
         durability=DurabilityPolicy[topic["Durability Policy"].upper().replace(" ", "_")],
         reliability=ReliabilityPolicy[topic["Reliability Policy"].upper().replace(" ", "_")],
     )
+
+
+def test_a_load_that_is_taken_back_is_drawn_where_it_now_goes():
+    world = world_with((0, 0))
+    give(world, job("t", 2, load=1, dropoff=(30, 0)))
+    world.run_until(lambda: record(world, "t").is_on_board)
+    world.run(10)
+    world.mission.apply(commands.CancelTasks(["t"]))
+    drawn = {m.ns: m for m in markers_message(world.mission.view(), Header()).markers}
+    assert (drawn["labels"].pose.position.x, drawn["dropoffs"].points[0].x) == (2, 2)
 
 
 def test_each_display_gets_its_messages_and_a_click_adds_a_target(probe, start):

@@ -83,6 +83,7 @@ def test_a_delivery_shows_on_every_topic(probe, start, tmp_path):
 
     assert probe.call("hold_robot", HoldRobot, robot="a").success
     probe.wait(lambda: LOAD_X in probe.statuses()["tote"].extras, "where the load is")
+    probe.wait(lambda: 2 in [m.pose.position.x for m in drawn("labels")], "its label there")
     assert probe.call("release_robot", ReleaseRobot, robot="a").success
 
     extras = [KeyValue(key="photo", value="7.jpg")]

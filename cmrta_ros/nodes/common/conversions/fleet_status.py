@@ -62,7 +62,7 @@ def _robot_to_message(
         message.activity, message.task_id = view.state.activity, view.state.task_id
     if view.robot:
         # A plan's capacity does not count the deliveries on board.
-        delivering = sum(mission.open_tasks[task].job.task.load for task in view.carried)
+        delivering = sum(mission.open_tasks[task].due_task.load for task in view.carried)
         message.range = view.robot.range
         message.capacity = max(0.0, view.robot.capacity - delivering)
     if view.state_of_charge is not None:

@@ -106,7 +106,7 @@ def _write_profile(profile: RobotProfile, message: msg.RobotState) -> None:
         message.end = profile.end or ""
 
 
-def profile_from_message(message: msg.RobotState) -> RobotProfile:
+def profile_from_message(message: msg.RobotState | msg.Robot) -> RobotProfile:
     """Return what the robot states that it can do."""
     end = message.end or None
     if end == msg.RobotState.END_POSE:

@@ -53,7 +53,7 @@ def _task_to_message(view: TaskView) -> msg.TaskStatus:
         state=view.state.value,
         reason=view.reason,
         robot=view.robot,
-        position=Point(x=view.job.task.x, y=view.job.task.y),
+        position=Point(x=view.due_task.x, y=view.due_task.y),
         failures=view.failures,
         times_done=view.times_done,
         duplicates=view.duplicates,

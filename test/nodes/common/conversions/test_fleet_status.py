@@ -1,7 +1,7 @@
 import math
 
 from std_msgs.msg import Header
-from support.missions import charger, give, job, world_with
+from support.missions import charger, give, job, record, world_with
 from support.random_protocol import transmitted
 
 from cmrta_ros.mission import commands
@@ -32,6 +32,15 @@ def test_a_robot_in_a_queue_names_the_one_that_it_waits_for():
     assert (charging.activity, charging.blocked_by) == ("charging", [])
     assert (waiting.activity, waiting.blocked_by) == ("waiting", ["a"])
     assert waiting.visits[0].start.sec >= charging.visits[0].departure.sec > 100
+
+
+def test_the_room_on_board_goes_by_the_load_that_was_picked_up():
+    world = world_with((0, 0, {"capacity": 5}))
+    give(world, job("t", 2, load=1, dropoff=(30, 0)))
+    world.run_until(lambda: record(world, "t").is_on_board)
+    give(world, job("t", 2, load=3, dropoff=(30, 0)))
+    [robot] = status_of(world).robots
+    assert (robot.load, robot.capacity) == (1, 4)
 
 
 def test_of_too_many_visits_each_robot_keeps_its_first(monkeypatch):
