@@ -47,7 +47,7 @@ class MissionLog(NamedTuple):
     Attributes:
         start: The simulated clock at its start.
         tasks: In the order of the problem. Their `done` is left empty.
-        completions: By robot, those that the allocator has accepted, and when that was heard.
+        completions: By robot, those that the allocator has accepted, and when.
         deaths: By robot, when its power was cut.
         stays: By robot, in order.
         alerts: The allocator's warnings that stand.

@@ -1,9 +1,12 @@
 """The state of a mission, as its topics show it."""
 
+from collections import Counter
 from collections.abc import Collection
+from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from cmrta_ros import msg
 from cmrta_ros.model import Allocation, Bounds, Front, Problem, Route, Unassigned
@@ -13,6 +16,16 @@ from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.sim.ros.activity_log import ActivityLog
 
 _BUSY = (msg.TaskStatus.PENDING, msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE)
+# As deep as the allocator keeps, so that a busy machine loses no completion.
+_EVENT_QOS = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class DoneEvent(NamedTuple):
+    """The allocator has accepted a task as done, at a `time` of the simulated clock."""
+
+    task_id: str
+    robot: str
+    time: float
 
 
 class MissionMonitor:
@@ -20,6 +33,8 @@ class MissionMonitor:
 
     Attributes:
         tasks: The status of each task, by id.
+        done: Each completion, in order. The status cannot tell who did a task that repeats, as it
+            may already show the robot of the next round.
         states: The state of each robot, by name.
         activities: What each robot of the problem has done, by name.
         robots_present: How many robots the allocator can plan for.
@@ -30,6 +45,7 @@ class MissionMonitor:
 
     def __init__(self, node: Node, problem: Problem) -> None:
         self.tasks: dict[str, msg.TaskStatus] = {}
+        self.done: list[DoneEvent] = []
         self.states: dict[str, msg.RobotState] = {}
         self.activities = {robot.name: ActivityLog() for robot in problem.robots}
         self.robots_present = 0
@@ -38,9 +54,11 @@ class MissionMonitor:
         self.first_front_time = 0.0
         self._problem = problem
         self._ids = {task.id for task in problem.tasks}
+        self._times_done: Counter[str] = Counter()
         self._routes: dict[str, msg.Route] = {}
         node.create_subscription(msg.RobotState, "robot_states", self._on_state, 200)
         node.create_subscription(msg.TaskStatusArray, "task_status", self._on_status, LATCHED)
+        node.create_subscription(msg.TaskEventArray, "task_events", self._on_events, _EVENT_QOS)
         node.create_subscription(msg.ParetoFront, "pareto_front", self._on_front, LATCHED)
         node.create_subscription(DiagnosticArray, "diagnostics", self._on_diagnostics, 1)
         for robot in problem.robots:
@@ -49,7 +67,8 @@ class MissionMonitor:
     def are_tasks_settled(self) -> bool:
         """Tell whether each task has been done once, has failed, or can be given to no robot."""
         return self._ids <= self.tasks.keys() and all(
-            task.times_done or task.state not in _BUSY for task in self.tasks.values()
+            self._times_done[task.id] or not (task.times_done or task.state in _BUSY)
+            for task in self.tasks.values()
         )
 
     def is_fleet_idle(self, dead: Collection[str]) -> bool:
@@ -75,6 +94,12 @@ class MissionMonitor:
 
     def _on_status(self, status: msg.TaskStatusArray) -> None:
         self.tasks |= {task.id: task for task in status.tasks}
+
+    def _on_events(self, events: msg.TaskEventArray) -> None:
+        for event in events.events:
+            if (task := event.task).times_done > self._times_done[task.id]:
+                self._times_done[task.id] = task.times_done
+                self.done.append(DoneEvent(task.id, task.robot, seconds_from_message(event.stamp)))
 
     def _on_front(self, front: msg.ParetoFront) -> None:
         routes = (route for plan in front.allocations for route in plan.routes)

@@ -145,7 +145,7 @@ class Supervisor(Node):
             return
         now = self.truth.now - self.start
         self._release_tasks(now)
-        self._record_completions(now)
+        self._record_completions(self.start)
         self._inject_faults(now)
         is_idle = bool(self._scenario.repeat_after) or self.monitor.is_fleet_idle(self.deaths)
         if not (self.monitor.are_tasks_settled() and is_idle):
@@ -187,16 +187,16 @@ class Supervisor(Node):
             jobs = [job_to_message(job.delayed(self.start or 0.0)) for job in due]
             self._job_publisher.publish(msg.JobArray(header=Header(frame_id="map"), jobs=jobs))
 
-    def _record_completions(self, now: float) -> None:
-        for task in self.monitor.tasks.values():
-            if task.times_done > self._times_done[task.id] and task.robot in self._completions:
-                if not self._times_done[task.id]:
-                    self._progress_at = now
-                self._times_done[task.id] += 1
-                # A target that somebody has clicked is no part of the result.
-                if task.id in self._ids:
-                    self._completions[task.robot].append(Completion(task.id, now))
-                self._say(f"{self._times_done.total():4}  {task.robot} did {task.id}")
+    def _record_completions(self, start: float) -> None:
+        """Take in the monitor's new completions, in seconds from the mission's `start`."""
+        for task, robot, time in self.monitor.done[self._times_done.total() :]:
+            if not self._times_done[task]:
+                self._progress_at = time - start
+            self._times_done[task] += 1
+            # A target that somebody has clicked is no part of the result.
+            if task in self._ids and robot in self._completions:
+                self._completions[robot].append(Completion(task, time - start))
+            self._say(f"{self._times_done.total():4}  {robot} did {task}")
 
     def _inject_faults(self, now: float) -> None:
         for fault in self._scenario.faults:

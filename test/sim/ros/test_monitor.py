@@ -1,0 +1,27 @@
+from rclpy.time import Time
+from support.ros_harness import RosHarness
+
+from cmrta_ros import msg
+from cmrta_ros.model import Problem, Robot, Task
+from cmrta_ros.sim.ros.monitor import MissionMonitor
+
+
+def test_a_round_of_a_patrol_counts_for_its_own_robot_and_not_for_that_of_the_next():
+    problem = Problem([Robot("a", 0, 0), Robot("b", 1, 0)], [Task("gate", 2, 0)])
+    changes = [
+        msg.TaskStatus(id="gate", state=state, robot=robot, times_done=times)
+        for state, robot, times in [("active", "a", 0), ("done", "a", 1), ("assigned", "b", 1)]
+    ]
+    with RosHarness() as ros:
+        monitor = MissionMonitor(ros.node, problem)
+        ros.latch("task_status", msg.TaskStatusArray(tasks=changes[-1:]))
+        ros.until(lambda: monitor.tasks, "the status")
+        assert not monitor.are_tasks_settled()
+
+        events = [
+            msg.TaskEvent(task=task, stamp=Time(seconds=second).to_msg())
+            for second, task in enumerate(changes, start=6)
+        ]
+        ros.latch("task_events", msg.TaskEventArray(events=events))
+        ros.until(monitor.are_tasks_settled, "the events")
+    assert monitor.done == [("gate", "a", 7)]
