@@ -1,6 +1,6 @@
 """What came of a simulation. Times are seconds from its start."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from cmrta_ros.model import Front, Task, Visit
@@ -111,7 +111,8 @@ class SimulationResult:
             and a week was up. `"stuck"`: work was left, but had long made no progress.
             `"interrupted"`: by Ctrl-C.
         duration: The seconds that were simulated.
-        first_front: The first plan with a task in it, and its alternatives. None without one.
+        first_front: The first front with a task in it, whose `pick` the robots followed. None
+            without one.
         contacts: Each time that a robot began to touch a wall or another robot.
         wall_clearance: The least metres between a body and a wall. Infinite without a map.
         robot_clearance: The least metres between two bodies. Infinite for one robot.
@@ -150,3 +151,14 @@ class SimulationResult:
             if visit.kind == "pickup":
                 times.setdefault(visit.id, []).append(visit.departure)
         return times
+
+
+def as_followed(front: Front, selected: int) -> Front:
+    """Return a mission's front so that its `pick` is the `selected` plan, which the robots follow.
+
+    A mission passes over the pick if that would leave a robot out of reach of a charger. The other
+    plans may do so too, so they are then left out.
+    """
+    if front.pick_index() == selected:
+        return front
+    return replace(front, allocations=(front[selected],), optimal=False)

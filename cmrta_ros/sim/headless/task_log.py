@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from cmrta_ros.mission import MissionView, TaskState, TaskView, events
 from cmrta_ros.model import Front, Task
 from cmrta_ros.protocol import Stop
-from cmrta_ros.sim.headless.result import Completion, TaskResult
+from cmrta_ros.sim.headless.result import Completion, TaskResult, as_followed
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 
 
@@ -42,8 +42,9 @@ class TaskLog:
         if isinstance(event, events.TaskChanged):
             self._record_task(event.task, now)
         elif isinstance(event, events.PlanCommitted) and self.first_front is None:
-            has_tasks = any(route.tasks for route in event.plan.allocation.routes)
-            self.first_front = event.plan.front if has_tasks else None
+            plan = event.plan
+            if any(route.tasks for route in plan.allocation.routes):
+                self.first_front = as_followed(plan.front, plan.selected)
 
     def record_restored(self, view: MissionView) -> None:
         """Take in the mission that the state file held at the start."""

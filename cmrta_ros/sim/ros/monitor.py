@@ -13,6 +13,7 @@ from cmrta_ros.model import Allocation, Bounds, Front, Problem, Route, Unassigne
 from cmrta_ros.nodes.common.conversions.extras import OwnExtras
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
+from cmrta_ros.sim.headless.result import as_followed
 from cmrta_ros.sim.ros.activity_log import ActivityLog
 
 _BUSY = (msg.TaskStatus.PENDING, msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE)
@@ -105,11 +106,12 @@ class MissionMonitor:
         routes = (route for plan in front.allocations for route in plan.routes)
         if self.first_front is None and any(self._own_tasks(route) for route in routes):
             self.first_front_time = seconds_from_message(front.header.stamp)
-            self.first_front = Front(
+            published = Front(
                 tuple(map(self._allocation, front.allocations)),
                 balance=front.balance,
                 bounds=Bounds(front.total_bound, front.longest_bound),
             )
+            self.first_front = as_followed(published, front.selected)
 
     def _allocation(self, plan: msg.Allocation) -> Allocation:
         by_robot = {route.robot: self._route(route) for route in plan.routes}

@@ -7,11 +7,12 @@ import sys
 
 import numpy as np
 import pytest
-from support.disc_missions import position_at, quick_scenario
-from support.missions import walled_floor
+from support.disc_missions import finish, position_at, quick_scenario
+from support.missions import charger, walled_floor
 
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot, Task
 from cmrta_ros.sim.headless import Fault, simulate
+from cmrta_ros.sim.headless.scenario_simulation import ScenarioSimulation
 
 PAIR = [Robot("a", 0, 0), Robot("b", 0, 6)]
 ONE_EACH = [Task("s", 4, 0), Task("t", 4, 6)]
@@ -46,6 +47,18 @@ def test_the_result_agrees_with_the_trace():
     has_moved = np.diff(trace.poses, axis=0).any(axis=(1, 2))
     assert result.last_move == trace.times[1:][has_moved][-1]
     assert result.first_front.pick().route_of("a").tasks == ("door",)
+
+
+def test_the_first_plan_is_the_one_that_keeps_the_robots_in_reach_of_a_charger():
+    battery = {"end": "open", "range": 20, "full_range": 40, "charge_rate": 5}
+    robots = [Robot("a", 0, 0, **battery), Robot("b", 1, 0, **battery)]
+    tasks = [Task("t0", 0, -7), Task("t1", 8, 7), Task("t2", 3, 5)]
+    given = scenario(robots, tasks, stations=[charger("dock", 0, 2)], duration=1)
+    simulation = ScenarioSimulation(given)
+    mission = simulation.allocator.mission
+    simulation.run_until(lambda: mission.view().plan)
+    followed = mission.view().plan.allocation
+    assert finish(simulation).first_front.pick() == followed
 
 
 DIGEST = """

@@ -1,3 +1,4 @@
+import pytest
 from rclpy.time import Time
 from support.ros_harness import RosHarness
 
@@ -25,3 +26,18 @@ def test_a_round_of_a_patrol_counts_for_its_own_robot_and_not_for_that_of_the_ne
         ros.latch("task_events", msg.TaskEventArray(events=events))
         ros.until(monitor.are_tasks_settled, "the events")
     assert monitor.done == [("gate", "a", 7)]
+
+
+@pytest.mark.parametrize(("selected", "totals"), [(0, [10, 30]), (1, [30])])
+def test_the_first_plan_is_the_one_that_the_robots_follow(selected, totals):
+    problem = Problem([Robot("a", 0, 0)], [Task("gate", 2, 0)])
+    plans = [
+        msg.Allocation(routes=[msg.RouteSummary(robot="a", task_ids=["gate"], cost=cost)])
+        for cost in (10.0, 30.0)
+    ]
+    with RosHarness() as ros:
+        monitor = MissionMonitor(ros.node, problem)
+        ros.latch("pareto_front", msg.ParetoFront(allocations=plans, selected=selected))
+        ros.until(lambda: monitor.first_front, "the front")
+    assert monitor.first_front.pick().total == plans[selected].routes[0].cost
+    assert [plan.total for plan in monitor.first_front] == totals
