@@ -90,7 +90,8 @@ class Operator:
         # Only a look at the robot can tell whether a follower moved the load before it died.
         is_in_doubt = "follower restarted" in task.reason and carrier.name in site.restarted
         is_unmoved = (task.id in carrier.cargo.deliveries) == task.is_on_board
-        if is_stuck and is_in_doubt and is_unmoved and carrier.is_alive:
+        can_go_on = carrier.is_alive and (task.is_on_board or not self._has_closed(task.job.task))
+        if is_stuck and is_in_doubt and is_unmoved and can_go_on:
             site.counts["loads checked by hand after a restart"] += 1
             self._call(commands.RetryTasks([task.id]))
         elif is_stuck and (not carrier.is_alive or cannot_deliver or is_in_doubt):

@@ -10,9 +10,6 @@ from cmrta_ros.mission.fleet import Fleet, Presence
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState, Timers
 
-# How often a task is looked at whose window has closed on work that may still fail.
-_RECHECK_SECONDS = 0.5
-
 
 class DeadlineMonitor:
     """Marks tasks as overdue, closes windows, and begins the occurrences of patrols.
@@ -103,7 +100,8 @@ class DeadlineMonitor:
         times += [math.nextafter(limit, math.inf) for limit in (task.deadline, record.closes_at)]
         if time > record.closes_at and not record.needs_operator:
             if self._may_have_begun(record):
-                times.append(time + _RECHECK_SECONDS)
+                # In the next tick, since any order until then would repeat its permit.
+                times.append(math.nextafter(time, math.inf))
             else:
                 self._close_window(record, of_dropoff=record.is_on_board or time <= work.latest)
         if coming := [each for each in times if time < each < math.inf]:
@@ -113,10 +111,8 @@ class DeadlineMonitor:
         """Return whether the robot of its next stop is at work there, or cannot yet say."""
         if not (record.ticket and (robot := self._fleet.robots[record.robot])):
             return False
-        if not (state := robot.state) or robot.presence is Presence.WAITING:
-            return robot.presence is Presence.WAITING
         is_at_work = robot.is_working and self._assignments[robot.name].active_task == record.id
-        return is_at_work or record.permit_session not in (0, state.session)
+        return is_at_work or robot.presence is Presence.WAITING
 
     def _close_window(self, record: TaskRecord, *, of_dropoff: bool) -> None:
         window = "the window of its drop-off" if of_dropoff else "its window"

@@ -8,6 +8,7 @@ import math
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.files.diagnostics import join_capped
 from cmrta_ros.mission.assignments import Assignments, Revisions
+from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet, Presence, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
@@ -23,6 +24,7 @@ class LoadTracker:
 
     def __init__(
         self,
+        context: Context,
         alerts: Alerts,
         policy: ReplanPolicy,
         tasks: TaskRegistry,
@@ -30,6 +32,7 @@ class LoadTracker:
         assignments: Assignments,
         revisions: Revisions,
     ) -> None:
+        self._context = context
         self._alerts = alerts
         self._policy = policy
         self._tasks = tasks
@@ -69,6 +72,9 @@ class LoadTracker:
         elif state.session == record.permit_session:
             if self._revisions.is_up_to_date(name):
                 self._end_permit(record)
+        elif self._context.time > record.closes_at:
+            if self._revisions.is_up_to_date(name):
+                self._leave_to_operator(record)
         elif not (robot.hold or robot.is_working or self._assignments[name].permitted):
             # Its follower has restarted, so only the work server knows if the load is on board.
             self._assignments.reinstate(record, name, ticket)
@@ -86,6 +92,16 @@ class LoadTracker:
         else:
             self._tasks.release_carrier(record)
             self._tasks.set_state(record, TaskState.PENDING)
+        self._policy.trigger()
+
+    def _leave_to_operator(self, record: TaskRecord) -> None:
+        """End a permit that may have been used. To send it again could begin the work too late."""
+        stop = "drop-off" if record.is_on_board else "pickup"
+        doubt = f"its follower restarted with the permit for the {stop}, and its window has closed"
+        self._assignments.revoke([record])
+        self._tasks.renew_tickets(record)
+        self._tasks.suspend(record, doubt, is_load_unaccounted=True)
+        self._alerts.log(f"task {record.id!r}: {doubt}", "warning")
         self._policy.trigger()
 
     def _show(self, record: TaskRecord, robot: RobotRecord, idleness: str) -> None:

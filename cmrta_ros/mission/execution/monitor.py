@@ -56,7 +56,7 @@ class ExecutionMonitor:
         self.activity = ActivityTracker(context, policy, tasks, fleet, assignments, self._reports)
         self.pace = PaceMonitor(context, policy, fleet, assignments, self.activity)
         self._permits = PermitIssuer(context, policy, tasks, assignments, handovers)
-        self._loads = LoadTracker(alerts, policy, tasks, fleet, assignments, revisions)
+        self._loads = LoadTracker(context, alerts, policy, tasks, fleet, assignments, revisions)
         self._deadlines = DeadlineMonitor(context, alerts, policy, tasks, fleet, assignments)
         # All that keep something for each robot.
         self._parts = (

@@ -177,6 +177,30 @@ def test_a_pickup_that_fails_after_a_restart_waits_for_the_operator():
     assert (record(world, "t").state, work_done(world, "b")) == ("cancelled", [])
 
 
+@pytest.mark.parametrize(("stop", "place", "latest"), [(PICKUP, 2, 5), (DROPOFF, 6, 10)])
+@pytest.mark.parametrize("down_for", [2, 30])
+def test_a_restarted_follower_gets_no_permit_after_the_window(stop, place, latest, down_for):
+    world = world_with((0, 0), (0, 30))
+    robot = world.robots["a"]
+    give(world, job("t", 2, latest=5, dropoff={"x": 6, "y": 0, "latest": 10}))
+    world.run_until(lambda: robot.pose.x > place - 1)
+    world.network.cannot_receive.add("a")
+    world.run_until(lambda: world.now >= latest - 1)
+    assert not robot_view(world, "a").stops[0].needs_permit
+    robot.is_alive = False
+    world.run(down_for)
+    robot.restart()
+    robot.is_alive = True
+    world.network.cannot_receive.clear()
+    world.run(10)
+    assert stop not in work_done(world, "a")
+    assert "window has closed; its load may be on board of a" in record(world, "t").reason
+    world.call(commands.SubmitTasks([job("t", 2, dropoff=(6, 0))]))
+    world.call(commands.RetryTasks(["t"], load_removed=stop == PICKUP))
+    finish(world)
+    assert (work_done(world, "a"), work_done(world, "b")) == ([PICKUP, DROPOFF], [])
+
+
 @pytest.mark.parametrize("seconds", range(1, 17, 2))
 def test_a_delivery_goes_on_through_a_killed_allocator(tmp_path, seconds):
     world = world_with((0, 0), (0, 8), state_file=tmp_path / "state")
