@@ -66,7 +66,7 @@ class PointSimulation(Simulation):
     ) -> None:
         self.rng = random.Random(seed)
         self.robots: dict[str, PointRobot] = {}
-        self.chargers = Chargers(stations)
+        self.chargers = Chargers(stations, metric)
         self.allocator = FaultyAllocator(settings, self.rng, state_file=state_file)
         if metric:
             self.allocator.configuration.append(commands.SetMetric(metric))

@@ -15,7 +15,6 @@ from cmrta_ros.sim.headless.battery import Battery, Chargers
 from cmrta_ros.sim.headless.network import Network
 from cmrta_ros.sim.headless.simulation import Simulation
 
-_RATE = 4.0
 _STATE_SECONDS = 1.0
 _PROFILE = RobotProfile(
     speed=warehouse.SPEED,
@@ -81,7 +80,7 @@ class WarehouseSimulation(Simulation):
         ]
         for robot, metres in zip(self.robots, ranges, strict=True):
             robot.battery = Battery(Robot(robot.name, 0, 0, **_PROFILE.stated(), range=metres))
-            robot.chargers = Chargers(warehouse.CHARGERS)
+            robot.chargers = Chargers(warehouse.CHARGERS, self.metric)
         self.allocator = TimedAllocator(
             settings,
             rng,
@@ -91,5 +90,5 @@ class WarehouseSimulation(Simulation):
                 commands.SetStations(warehouse.CHARGERS),
             ],
         )
-        super().__init__(self.allocator, self.robots, Network(rng), rate=_RATE)
+        super().__init__(self.allocator, self.robots, Network(rng))
         self.allocator.start()
