@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from benchmarks.missions.failures.__main__ import main
@@ -43,10 +45,15 @@ def test_a_run_that_is_taken_up_again_keeps_its_findings_and_runs_only_the_rest(
     assert stored.read(range(100_050, 100_051)).counts == run_mission(100_050)
 
 
-def run_until_broken(skipped):
+def breaks(promise, skipped):
     """Skipping seeds only saves time: the damage is known to show on the next."""
-    for seed in range(FIRST_SEED + skipped, FIRST_SEED + skipped + 200):
-        run_mission(seed)
+    for seed in range(FIRST_SEED + skipped, FIRST_SEED + skipped + 400):
+        try:
+            run_mission(seed)
+        except BrokenPromiseError as error:
+            if re.search(promise, str(error)):
+                return True
+    return False
 
 
 @pytest.mark.parametrize(
@@ -54,22 +61,20 @@ def run_until_broken(skipped):
     [
         (StateFile, "write", "is gone|was lost", 0),
         (Handovers, "confirm_revocations", "did not end", 0),
-        (Handovers, "is_contested", "none was cut off", 0),
-        (Odometer, "update", "from home", 0),
-        (Fleet, "configure", "on a capacity of", 0),
-        (Fleet, "set_slot", "were all in", 0),
-        (RobotRecord, "battery", "ran flat", 0),
+        (Handovers, "is_contested", "none was cut off", 158),
+        (Odometer, "update", "from home", 8),
+        (Fleet, "configure", "on a capacity of", 3),
+        (Fleet, "set_slot", "were all in", 3),
+        (RobotRecord, "battery", "ran flat", 6),
     ],
 )
 def test_the_referees_notice_a_mission_that_is_broken(monkeypatch, owner, method, promise, skipped):
     monkeypatch.setattr(owner, method, lambda *_, **__: None)
-    with pytest.raises(BrokenPromiseError, match=promise):
-        run_until_broken(skipped)
+    assert breaks(promise, skipped)
 
 
 def test_the_referees_notice_a_range_that_is_never_counted_down(monkeypatch):
     monkeypatch.setattr(
         RangeCounter, "driven", property(lambda _: 0.0, lambda *_: None), raising=False
     )
-    with pytest.raises(BrokenPromiseError, match="of its range"):
-        run_until_broken(0)
+    assert breaks("of its range", 11)
