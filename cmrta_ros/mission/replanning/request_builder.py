@@ -24,6 +24,8 @@ _TASKS_PER_REPLAN_LIMIT = 200
 _FEW_TASKS = 20
 # From this many batches of jobs on, more are expected.
 _BATCHES_OF_A_STREAM = 3
+# Nothing waits for a review, and in a backlog each metre that it saves becomes work done.
+_BACKLOG_REVIEW_FACTOR = 5
 
 
 class RequestBuilder:
@@ -88,6 +90,9 @@ class RequestBuilder:
         has_backlog = _has_backlog(due, len(robots), settings)
         is_pressed = has_backlog or any(_cannot_wait(record) for record in due if record.id in jobs)
         limit = settings.max_overtakes
+        time_limit = settings.time_limit if from_scratch else _replan_limit(due, settings)
+        if is_review and has_backlog:
+            time_limit = min(settings.time_limit, _BACKLOG_REVIEW_FACTOR * time_limit)
         return PlanRequest(
             robots=self._snapshots_of(robots, jobs, locks_overtaken=not is_pressed),
             jobs=jobs,
@@ -101,7 +106,7 @@ class RequestBuilder:
                 seed=(settings.seed + search_number) % 2**31,
                 balance=selection.balance if selection else settings.balance,
             ),
-            time_limit=settings.time_limit if from_scratch else _replan_limit(due, settings),
+            time_limit=time_limit,
             switch_margin=0.0 if from_scratch else settings.switch_margin,
             is_review=is_review,
             time=context.time,
