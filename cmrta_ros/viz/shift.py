@@ -116,8 +116,9 @@ def _draw_timeline(
     handles += draw_intervals(axes, rows, [colour_at(0)], height)
     handles += [axes.axvspan(*span, **_DOWNTIME) for span in _downtimes(shift)]
     marks = _endings_by_row(shift)
+    late = [(t.time, y) for y, t in marks if t.lateness and not t.has_failed]
     for label, style, points in (
-        ("done late", LATE_RING, [(t.time, y) for y, t in marks if t.lateness and is_detailed]),
+        ("done late", LATE_RING, late if is_detailed else []),
         ("failed", _FAILED_CROSS, [(t.time, y) for y, t in marks if t.has_failed]),
     ):
         if points:

@@ -29,10 +29,12 @@ def spans_of(axes):
 
 def test_a_short_shift_shows_each_period_and_names_its_tasks():
     intervals = [Interval("driving", 0, 60), Interval("idle", 60, 90), Interval("out", 90, 180)]
-    endings = [TaskEnding("late", "a", 50, 40, 5, False), TaskEnding("bad", "a", 80, 9, 0, True)]
+    endings = [TaskEnding("late", "a", 50, 40, 5, False), TaskEnding("bad", "a", 80, 9, 3, True)]
     timeline, shares, waits, _ = figure_of(intervals, endings).axes
     assert spans_of(timeline) == {"driving": [[0, 60]], "out": [[90, 180]]}
     assert {text.get_text() for text in timeline.texts} == {"late", "bad"}
+    marks = {line.get_label(): list(line.get_xdata()) for line in timeline.lines}
+    assert marks == {"done late": [50], "failed": [80]}
     assert [label.get_text() for label in timeline.get_xticklabels()][:2] == ["0:00:00", "0:00:30"]
     assert spans_of(shares) == {
         "working": [[0, 0.2]],

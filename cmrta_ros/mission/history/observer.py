@@ -64,7 +64,9 @@ class RobotObserver:
         if not robot.is_present:
             return "out", 0.0
         if robot.state and robot.state.activity in _STATED_ACTIVITIES:
-            return robot.state.activity, 0.0
+            # A follower that is paused on its way goes on saying that it drives.
+            is_halted = self._context.paused and robot.state.activity == "driving"
+            return "waiting" if is_halted else robot.state.activity, 0.0
         at_rest = "out" if robot.hold else "idle"
         if robot.follows_route:
             return at_rest, 0.0

@@ -75,6 +75,19 @@ def test_a_follower_drives_waits_works_and_rests(path):
     assert robot.tasks.wait == pytest.approx(done.time, abs=0.5)
 
 
+def test_a_pause_on_the_way_is_no_driving(path):
+    world = world_with((0, 0), state_file=path, return_to_start=False)
+    give(world, job("t", 10))
+    world.run(4)
+    world.mission.apply(commands.SetPaused(True))
+    world.run(30)
+    world.mission.apply(commands.SetPaused(False))
+    finish(world)
+    (robot,) = report_at_the_end(world, path).robots
+    assert robot.seconds["driving"] == pytest.approx(10, abs=1)
+    assert robot.seconds["waiting"] == pytest.approx(30, abs=1)
+
+
 def test_a_robot_known_only_by_noisy_poses_has_periods_and_a_distance(path):
     script, rng = Script(path, robot_timeout=3.0), random.Random(0)
 
