@@ -198,9 +198,11 @@ class TaskIntake:
             return True
         label = record.job.task.label
         if record.needs_operator and self._context.time > record.closes_at:
-            raise InputError(
-                f"{label} cannot be retried, as its window has closed: give it another"
-            )
+            remedy = "give it another"
+            if record.carrier and not record.is_on_board:
+                # A permit has settled the pickup's window, and only a fresh start takes a new one.
+                remedy += f", see that {record.carrier} has no load, and retry with load_removed"
+            raise InputError(f"{label} cannot be retried, as its window has closed: {remedy}")
         if record.carrier and record.state is TaskState.UNASSIGNED and not record.needs_operator:
             raise InputError(
                 f"{label} waits for {record.carrier}, which has its load: "

@@ -86,3 +86,19 @@ def test_a_patrol_that_comes_before_the_clock_runs_counts_from_its_first_reading
     mission.tick()
     patrol = mission.view().task("round")
     assert (patrol.released_at, patrol.deadline, patrol.is_overdue) == (5000, 5060, False)
+
+
+def test_a_pickup_in_doubt_after_its_window_says_how_to_retry_it():
+    world = world_with((0, 0))
+    robot = world.robots["a"]
+    give(world, job("t", 2, latest=5, service_time=20, dropoff=(6, 0)))
+    world.run_until(lambda: record(world, "t").carrier)
+    robot.is_alive = False
+    world.run(30)
+    robot.restart()
+    robot.is_alive = True
+    world.run(5)
+    world.call(commands.SubmitTasks([job("t", 2, dropoff=(6, 0))]))
+    with pytest.raises(InputError, match=r"window has closed.*retry with load_removed"):
+        world.mission.apply(commands.RetryTasks(["t"]))
+    assert world.mission.apply(commands.RetryTasks(["t"], load_removed=True)) == ["t"]
