@@ -18,6 +18,7 @@ from benchmarks.common import machine, markdown_table
 from benchmarks.missions.node_harness import FLOOR_METRES, NodeHarness, running
 from benchmarks.missions.point_simulation import PointSimulation
 from cmrta_ros.mission import MissionPlan, Settings, commands, propose
+from cmrta_ros.mission.tasks import SAME_BATCH_SECONDS
 from cmrta_ros.model import Task
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.protocol import Job
@@ -26,6 +27,7 @@ ROBOTS = 10
 TASKS = 200
 COLD_FACTOR = 50
 _ROUND_OF_TASKS = 250
+_BATCHES = 4
 _CHARGERS = [
     {"id": f"charger-{x}", "kind": "charger", "x": x, "y": FLOOR_METRES / 2} for x in (25, 75)
 ]
@@ -50,13 +52,16 @@ def latency(samples: int) -> list[Row]:
 def delivery_latency(samples: int, jobs: int = TASKS) -> list[Row]:
     """As `latency`, with `jobs` open deliveries: each new one is cancelled before the next."""
     with tempfile.NamedTemporaryFile("w", suffix=".json") as problem_file:
-        json.dump({"tasks": [], "stations": _CHARGERS}, problem_file)
+        json.dump({"stations": _CHARGERS}, problem_file)
         problem_file.flush()
         with running("delivery_latency", problem_file=problem_file.name) as harness:
             # Robots that stand still unpaused would soon be planned as far behind.
             harness.pause()
             harness.add_carriers(ROBOTS)
-            harness.add_deliveries(jobs)
+            # In batches they are a stream with a backlog, as on a real site.
+            for _ in range(_BATCHES):
+                harness.add_deliveries(jobs // _BATCHES)
+                harness.idle(2 * SAME_BATCH_SECONDS)
             harness.wait(lambda: len(_planned(harness)) == jobs)
             for name in harness.robots:
                 harness.listen(f"{name}/route", msg.Route)

@@ -69,12 +69,11 @@ def _shortfall(problem: Problem, plan: Allocation) -> dict[str, float]:
         shortfall[f"Unassigned tasks{which}"] = unassigned[level]
     if problem.use_all_robots:
         shortfall["Robots without a task"] = sum(not route.tasks for route in plan.routes)
+    lateness = "Lateness with the weighted flow time" if problem.flow_weight else "Lateness"
     return shortfall | {
         "Stranded robots": sum(route.stranded for route in plan.routes),
         "The urgent tasks' finish times, summed": urgency(problem, plan),
-        "Lateness with the weighted flow time"
-        if problem.flow_weight
-        else "Lateness": weighted_lateness(problem, plan),
+        lateness: weighted_lateness(problem, plan),
     }
 
 

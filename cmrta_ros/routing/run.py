@@ -178,8 +178,8 @@ class SolverRun:
         """Return whether no plan can outrank one of this lateness by finishing tasks sooner."""
         instance = self._presolved.instance
         # No bound says how soon tasks can be finished.
-        is_pressed = instance.is_order_dependent and instance.nodes.is_urgent.any()
-        return not (lateness or is_pressed or instance.flow_weight)
+        has_urgent_tasks = instance.is_order_dependent and instance.nodes.is_urgent.any()
+        return not (lateness or has_urgent_tasks or instance.flow_weight)
 
     def _is_presolve_exact(self) -> bool:
         """Whether what was set aside could be on no route, even past other tasks."""

@@ -80,7 +80,8 @@ def main() -> None:
         f"{arguments.hours:g} h with {warehouse.ROBOTS} robots and seed {arguments.seed}, "
         f"on {machine()}."
     )
-    with ThreadPoolExecutor() as pool:
+    # A search by the clock needs the processor to itself.
+    with ThreadPoolExecutor(1 if arguments.by_clock else None) as pool:
         loads = [arguments.load] if arguments.load else _LOADS
         for report in pool.map(partial(compare, arguments=arguments), loads):
             print(f"\n{report}", flush=True)

@@ -18,6 +18,7 @@ class ChargeLengths:
 
     def __init__(self, plan: Allocation, request: PlanRequest) -> None:
         self._request = request
+        self._slots = {station.id: station.slots for station in request.stations}
         self._next_at: dict[str, set[str]] = {}
         for route in plan.routes if request.stations else ():
             first = next((visit for visit in route.visits if visit.departure > visit.start), None)
@@ -35,12 +36,14 @@ class ChargeLengths:
             charger, needed = start.charger.id, snapshot.robot.range
         else:
             return
-        if self._next_at.get(charger, set()) - {robot.name}:
+        if len(self._next_at.get(charger, set()) - {robot.name}) >= self._slots.get(charger, 1):
             return
         wanted = self._request.settings.top_up_level * (robot.full_range or 0.0)
         charge_to = min(wanted, needed + self._slack(visits, start) * (robot.charge_rate or 0.0))
         if charge_to > needed + _NEGLIGIBLE_RANGE:
-            stops[: stops[0].kind == "charge"] = [PlannedStop("charge", charger, charge_to)]
+            if stops[0].kind == "charge":
+                del stops[0]
+            stops.insert(0, PlannedStop("charge", charger, charge_to))
 
     def _slack(self, visits: Sequence[Visit], start: Start) -> float:
         """Return the seconds by which a route can be put off.

@@ -26,10 +26,11 @@ def beats_incumbent(
     # A robot that has run out of work has been used, and is not sent far just to keep it busy.
     counts_idle = settings.use_all_robots and not request.is_review
 
-    def shortfall(plan: Allocation) -> tuple[list[tuple[int, int]], int]:
+    def shortfall(plan: Allocation) -> tuple[list[tuple[int, int]], int, int]:
         unassigned = Counter(request.jobs[left.task].task.priority for left in plan.unassigned)
         idle = sum(not route.tasks for route in plan.routes) if counts_idle else 0
-        return sorted(unassigned.items(), reverse=True), idle
+        stranded = sum(route.stranded for route in plan.routes)
+        return sorted(unassigned.items(), reverse=True), idle, stranded
 
     if shortfall(candidate) != shortfall(incumbent):
         return shortfall(candidate) < shortfall(incumbent)
@@ -38,13 +39,11 @@ def beats_incumbent(
     plans = candidate, incumbent
     if request.has_backlog:
         margin *= _BACKLOG_MARGIN_SHARE
-    delays = (
-        [urgency(problem, plan) for plan in plans],
-        [weighted_lateness(problem, plan) for plan in plans],
-    )
-    for new, old in () if request.is_plain else delays:
-        if abs(new - old) > max(_NEGLIGIBLE_DELAY, margin * old):
-            return new < old
+    if not request.is_plain:
+        for delay in (urgency, weighted_lateness):
+            new, old = (delay(problem, plan) for plan in plans)
+            if abs(new - old) > max(_NEGLIGIBLE_DELAY, margin * old):
+                return new < old
     rises = max(
         candidate.total - incumbent.total * SAME_COST,
         candidate.longest - incumbent.longest * SAME_COST,

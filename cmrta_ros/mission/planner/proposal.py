@@ -73,7 +73,9 @@ def _is_unchanged(
 ) -> bool:
     """Return whether the robot would get the stops, the next charge and the end that it has."""
     snapshot = start.snapshot
-    present = [stop for stop in snapshot.stops if stop.work][bool(start.committed) :]
+    present = [stop for stop in snapshot.stops if stop.work]
+    if start.committed:
+        del present[0]
     if [stop.key for stop in present] != [(stop.kind, stop.id) for stop in planned]:
         return False
     if present and not math.isclose(

@@ -65,7 +65,7 @@ class PlanRequest:
         time: The node's clock, from which the plan's times count.
         stations: Those that can be used.
         overtaken: Tasks that have waited so long that they count as late.
-        selected: A plan that the operator has chosen, to be followed whatever the search finds.
+        chosen_plan: A plan that the operator has chosen, to be followed whatever the search finds.
         keeps_trade_off: The operator's choice holds, so neither cost may rise for the other.
         has_backlog: Jobs keep coming and many wait, so only the start of the plan will be driven.
     """
@@ -85,7 +85,7 @@ class PlanRequest:
     time: float = 0.0
     stations: tuple[Station, ...] = ()
     overtaken: frozenset[str] = frozenset()
-    selected: Allocation | None = None
+    chosen_plan: Allocation | None = None
     keeps_trade_off: bool = False
     has_backlog: bool = False
 

@@ -14,7 +14,7 @@ _RANGE_TOLERANCE = 1e-3
 
 
 class Restrictions:
-    """What the next problem of one request has otherwise than the first. They only grow.
+    """The restrictions that earlier plans for one request have shown to be needed.
 
     Attributes:
         unlocked: Tasks that their robots cannot do first, and that others may therefore have.
@@ -92,9 +92,10 @@ class Restrictions:
         request = self._request
         if "unload" in start.snapshot.understands or not request.stations:
             return False
-        before = [visit.id for visit in takewhile(lambda v: v.kind != "unload", route.visits)]
-        if len(before) == len(route.visits):
+        visits = list(takewhile(lambda visit: visit.kind != "unload", route.visits))
+        if len(visits) == len(route.visits):
             return False
+        before = {visit.id for visit in visits if visit.kind != "charge"}
         tasks = [
             task
             for task, job in request.jobs.items()

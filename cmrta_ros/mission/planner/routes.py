@@ -1,5 +1,6 @@
 """From the solver's routes, which begin at the starts, to the robots' whole routes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,7 +24,7 @@ def real_visits(route: Route, start: Start) -> list[Visit]:
 
 
 def _whole_route(route: Route, start: Start, request: PlanRequest) -> Route:
-    visits = [_committed_visit(start)] if start.committed else []
+    visits = [_committed_visit(start, request)] if start.committed else []
     visits += real_visits(route, start)
     for number, visit in enumerate(visits):
         if visit.kind in _LAST_OF_A_TASK and (job := request.jobs.get(visit.id)):
@@ -41,11 +42,13 @@ def _whole_route(route: Route, start: Start, request: PlanRequest) -> Route:
     )
 
 
-def _committed_visit(start: Start) -> Visit:
+def _committed_visit(start: Start, request: PlanRequest) -> Visit:
     stop, robot = start.committed, start.robot
     assert stop and stop.kind != "end"
     arrival = 0.0 if start.snapshot.work_left is not None else robot.driving_time(start.metres)
     departure = robot.busy_for if start.snapshot.work_left is None else start.snapshot.work_left
+    delivered = stop.task_id if stop.kind == "dropoff" else ""
+    loads = [request.jobs[task].task.load for task in start.snapshot.carries if task != delivered]
     return Visit(
         stop.kind,
         stop.key[1],
@@ -53,6 +56,6 @@ def _committed_visit(start: Start) -> Visit:
         arrival=arrival,
         start=arrival,
         departure=departure,
-        load=stop.load if stop.kind in ("task", "pickup") else 0.0,
-        range=robot.range if robot.range < float("inf") else None,
+        load=math.fsum(loads) + (stop.load if stop.kind == "task" else 0.0),
+        range=robot.range if robot.range < math.inf else None,
     )

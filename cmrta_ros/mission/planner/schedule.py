@@ -44,7 +44,7 @@ def schedule_stops(
             queues.setdefault(station, []).append((schedule.visits[first], number))
     for station, queue in queues.items():
         free_at = [0.0] * min(station.slots, len(queue))
-        for visit, number in sorted(queue, key=lambda entry: _turn(entry, routes)):
+        for visit, number in sorted(queue, key=lambda entry: _queue_order(entry, routes)):
             start = max(visit.arrival, min(free_at))
             free_at[free_at.index(min(free_at))] = start + visit.departure - visit.start
             if start > visit.arrival:
@@ -52,7 +52,7 @@ def schedule_stops(
     return schedules
 
 
-def _turn(entry: tuple[Visit, int], routes: Sequence[RemainingRoute]) -> tuple[bool, float]:
+def _queue_order(entry: tuple[Visit, int], routes: Sequence[RemainingRoute]) -> tuple[bool, float]:
     visit, number = entry
     first = routes[number].stops[0]
     return not first.station or first.needs_permit, visit.arrival

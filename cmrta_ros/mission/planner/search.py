@@ -50,16 +50,26 @@ class Search:
     def run(self) -> MissionPlan:
         """Return the front, with the present routes selected unless its pick is clearly better."""
         request, incumbent = self._request, None
-        if request.selected:
-            incumbent = self._complete(_keys_of(request.selected))
+        if request.chosen_plan:
+            incumbent = self._complete(_keys_of(request.chosen_plan))
         elif request.stations or any(snapshot.task_ids for snapshot in request.robots):
             present = {s.robot.name: [stop.key for stop in s.stops] for s in request.robots}
             incumbent = self._complete(present)
         plan = self._improve(incumbent)
         if plan.allocation is not incumbent and self._tighten(plan.allocation):
-            mended = self._complete(_keys_of(plan.allocation))
-            plan = MissionPlan(*insert_incumbent(plan.front, mended))
+            plan = MissionPlan(*insert_incumbent(plan.front, self._mend(plan, incumbent)))
         return self._with_withheld(plan)
+
+    def _mend(self, plan: MissionPlan, incumbent: Allocation | None) -> Allocation:
+        """Return the pick under the new restrictions, or `incumbent` if it no longer beats that."""
+        mended = self._complete(_keys_of(plan.allocation))
+        if incumbent is None:
+            return mended
+        built, incumbent = self._built, self._complete(_keys_of(incumbent))
+        if self._built is not built:
+            return self._mend(plan, incumbent)
+        is_better = beats_incumbent(mended, incumbent, built.problem, self._request)
+        return mended if is_better else incumbent
 
     def _improve(self, incumbent: Allocation | None) -> MissionPlan:
         request, settings, problem = self._request, self._request.settings, self._built.problem
@@ -73,7 +83,7 @@ class Search:
         )
         pick = front.pick_index(settings.balance)
         if incumbent is None or (
-            not request.selected and beats_incumbent(front[pick], incumbent, problem, request)
+            not request.chosen_plan and beats_incumbent(front[pick], incumbent, problem, request)
         ):
             return MissionPlan(front, pick)
         return MissionPlan(*insert_incumbent(front, incumbent))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from cmrta_ros.model import Task
 
-# Robots lose time in turns and in traffic, so a plan aims to be this far through the time that is
-# left when a task is done.
+# Robots lose time in turns and in traffic, so a plan aims to finish a task within this share of the
+# time that is left.
 _AIMED_SHARE = 0.75
 
 
@@ -32,7 +32,8 @@ def why_too_late(task: Task, now: float, *, is_on_board: bool) -> str:
 def aimed_finish(task: Task, now: float) -> float:
     """Return the seconds from `now` in which to finish the task, which may be inf.
 
-    That is ahead of its deadline, and of the close of its windows.
+    That is ahead of its deadline, and of the close of its windows. A pickup's window counts too,
+    as the solver has no soft limit for a pickup, and to miss it is worse than to deliver too soon.
     """
     limit = min(task.deadline, task.latest + task.service_time)
     if dropoff := task.dropoff:

@@ -1,7 +1,7 @@
 """Which of the open tasks the next plan is to have."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from cmrta_ros.mission.context import Context
@@ -10,7 +10,7 @@ from cmrta_ros.mission.tasks import TaskRecord
 from cmrta_ros.model import Pose, StraightLines, Task
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
 
-# How much longer than a straight line the way to a task is taken to be, at most.
+# The way to a task is taken to be this many straight lines. `lookahead` has to cover any more.
 _DETOUR = 2.0
 
 
@@ -28,8 +28,8 @@ class DueTasks:
     next_due: float = math.inf
 
 
-def select_tasks(
-    records: Iterable[TaskRecord],
+def find_due_tasks(
+    records: Collection[TaskRecord],
     robots: Sequence[RobotRecord],
     context: Context,
     *,
@@ -43,6 +43,10 @@ def select_tasks(
     """
     due, names = DueTasks(), {"", *(robot.name for robot in robots)}
     can_wait = any("permit" in robot.understands for robot in robots)
+    # Work that is begun now must not cover a window that no plan has seen.
+    longest_work = max(
+        (each.job.task.service_time for each in records if not each.not_before), default=0.0
+    )
     for record in records:
         if record.not_before or record.needs_operator or record.robot in keeping_their_tasks:
             continue
@@ -51,7 +55,8 @@ def select_tasks(
             continue
         due_at = task.release
         if not record.carrier and (task.earliest or task.dropoff) and robots:
-            due_at = max(due_at, _due_time(task, robots, context) if can_wait else task.earliest)
+            early = _due_time(task, robots, context, longest_work)
+            due_at = max(due_at, early if can_wait else task.earliest)
         if due_at <= context.time or record.ticket:
             due.planned.append(record)
         else:
@@ -61,11 +66,13 @@ def select_tasks(
     return due
 
 
-def _due_time(task: Task, robots: Sequence[RobotRecord], context: Context) -> float:
+def _due_time(
+    task: Task, robots: Sequence[RobotRecord], context: Context, longest_work: float
+) -> float:
     """Return when a task is to be planned, so that no robot waits long for a window."""
     dropoff = task.dropoff
     opens = min(max(task.earliest, dropoff.earliest if dropoff else 0.0), task.latest)
-    opens -= context.settings.lookahead + task.service_time
+    opens -= context.settings.lookahead + longest_work
     if opens <= context.time:
         return opens
     onward = math.dist(task.position, (dropoff or task).position)

@@ -58,7 +58,7 @@ class Replanner:
         elif request and proposal and self._policy.may_commit():
             self._request = self._proposal = None
             plan = self._committer.commit(request, proposal)
-            if self._selection and request.selected is self._selection.plan:
+            if self._selection and request.chosen_plan is self._selection.plan:
                 self._selection = Selection(self._selection.balance)
             self._announce(plan)
             return PlanCommitted(plan)

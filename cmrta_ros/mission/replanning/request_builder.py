@@ -10,7 +10,7 @@ from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.execution import ActivityTracker
 from cmrta_ros.mission.fleet import Fleet, Presence, RobotRecord
 from cmrta_ros.mission.planner import PlanRequest, RobotSnapshot
-from cmrta_ros.mission.replanning.due_tasks import select_tasks
+from cmrta_ros.mission.replanning.due_tasks import find_due_tasks
 from cmrta_ros.mission.replanning.selection import Selection
 from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 from cmrta_ros.mission.settings import Settings
@@ -73,7 +73,7 @@ class RequestBuilder:
         stations = (
             self._stations_to_plan_with() if any(robot.understands for robot in robots) else ()
         )
-        tasks = select_tasks(
+        tasks = find_due_tasks(
             self._tasks.open.values(),
             robots,
             context,
@@ -86,15 +86,16 @@ class RequestBuilder:
         tried = [record for record in due if record.tried_by and not (is_paper and record.ticket)]
         left_out = {record.id for record in tried if is_paper}
         jobs = {record.id: record.due_job for record in due if record.id not in left_out}
+        # Flow time outranks both costs, so it would undo the operator's trade-off between them.
+        has_backlog = not selection and _has_backlog(due, len(robots), settings)
         # A lock would keep out tasks that cannot wait, so beside those a deadline stands for it.
-        has_backlog = _has_backlog(due, len(robots), settings)
-        is_pressed = has_backlog or any(_cannot_wait(record) for record in due if record.id in jobs)
-        limit = settings.max_overtakes
+        may_lock = not (has_backlog or any(_cannot_wait(each) for each in due if each.id in jobs))
+        overtaken = [each.id for each in due if each.overtaken >= settings.max_overtakes]
         time_limit = settings.time_limit if from_scratch else _replan_limit(due, settings)
         if is_review and has_backlog:
             time_limit = min(settings.time_limit, _BACKLOG_REVIEW_FACTOR * time_limit)
         return PlanRequest(
-            robots=self._snapshots_of(robots, jobs, locks_overtaken=not is_pressed),
+            robots=self._snapshots_of(robots, jobs, locks_overtaken=may_lock),
             jobs=jobs,
             occurrences={record.id: record.occurrence for record in due},
             tried_by={record.id: frozenset(record.tried_by) for record in tried},
@@ -111,8 +112,8 @@ class RequestBuilder:
             is_review=is_review,
             time=context.time,
             stations=stations,
-            overtaken=frozenset(each.id for each in due if is_pressed and each.overtaken >= limit),
-            selected=selection.plan if selection else None,
+            overtaken=frozenset(() if may_lock else overtaken),
+            chosen_plan=selection.plan if selection else None,
             keeps_trade_off=selection is not None,
             has_backlog=has_backlog,
         )

@@ -2,9 +2,11 @@
 
 import pytest
 from support.charging import battery, stop_keys
-from support.missions import charger, next_plan, robot_view, world_with
+from support.missions import charger, give, job, next_plan, robot_view, routes, world_with
 
+from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose
+from cmrta_ros.protocol import RobotProfile
 
 LINE = [charger("c0", 0), charger("aside", 40, 60), charger("c1", 70), charger("c2", 140)]
 
@@ -30,3 +32,24 @@ def test_a_robot_that_could_not_come_back_from_its_end_stays_by_the_last_charger
     world.run(40)
     assert robot.pose.x == pytest.approx(140, abs=5)
     assert "too far from a charger" in robot_view(world, "a").end_warning
+
+
+@pytest.mark.parametrize(("slots", "charge_to"), [(1, 35), (2, 80)])
+def test_slack_lengthens_a_charge_unless_that_keeps_another_robot_waiting(slots, charge_to):
+    low = battery(12, charge_rate=50)
+    world = world_with((1, 0, low), (-1, 0, low), stations=[charger("c", 0, slots=slots)])
+    world.mission.apply(commands.SetPaused(True))
+    give(world, job("p", 10, robots="a", deadline=900), job("q", -10, robots="b", deadline=900))
+    targets = [robot_view(world, name).stops[0].charge_to for name in "ab"]
+    assert targets == pytest.approx([charge_to] * 2, abs=15)
+
+
+def test_a_move_that_only_pays_without_the_way_back_to_a_charger_is_not_made():
+    """Robot b is nearer to the task, but would have to charge first, which is slow."""
+    slow = battery(50, charge_rate=0.1)
+    world = world_with((-30, 0, {"speed": 1.0}), stations=[charger("c", 0)], top_up_level=0)
+    world.mission.apply(commands.SetPaused(True))
+    give(world, job("t", 35))
+    world.add_robot("b", 1, 0, RobotProfile(**slow))
+    next_plan(world)
+    assert routes(world) == {"a": ["t"], "b": []}

@@ -1,9 +1,10 @@
 """When a task enters the plans, and when these favour throughput."""
 
 import pytest
-from support.missions import finish, job, record, visits, world_with
+from support.missions import finish, give, job, record, routes, visits, world_with
 
 from cmrta_ros.mission import commands
+from cmrta_ros.model import Pose
 
 
 @pytest.mark.parametrize(
@@ -37,3 +38,19 @@ def test_only_a_stream_with_a_backlog_does_the_most_work_first(gap, settings, lo
     world.mission.apply(commands.SetPaused(False))
     finish(world)
     assert visits(world)["a"].index("lone") == (0 if lone_is_first else 5)
+
+
+def test_long_work_is_not_begun_over_a_window_that_is_still_far_off():
+    world = world_with((0, 0), lookahead=5.0)
+    give(world, job("long", 1, service_time=60), job("timed", 2, earliest=30, latest=35))
+    finish(world)
+    assert visits(world)["a"] == ["timed", "long"]
+
+
+def test_a_robot_that_cannot_wait_gets_its_task_when_the_window_opens():
+    world = world_with((0, 5), review_period=0.0)
+    world.mission.apply(commands.ListRobots(["a", "plain"]))
+    world.mission.apply(commands.ReportPose("plain", Pose(0, 0), is_periodic=False))
+    give(world, job("t", 1, robots={"plain"}, earliest=20, latest=25))
+    world.run_until(lambda: routes(world)["plain"], within=30)
+    assert world.now == pytest.approx(20, abs=1)

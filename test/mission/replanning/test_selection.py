@@ -49,3 +49,12 @@ def test_a_choice_that_the_present_front_lacks_is_refused(world, older, index, c
 def test_there_is_no_choice_before_the_first_plan():
     with pytest.raises(InputError, match="no plan yet"):
         world_with((0, 0)).mission.apply(commands.SelectPlan(0, 0))
+
+
+def test_a_backlog_does_not_undo_the_choice(world):
+    world.mission.apply(commands.SelectPlan(world.mission.view().plan_number, 0))
+    next_plan(world)
+    for number in range(9):
+        give(world, job(f"t{number}", 20, 0.5, service_time=30, deadline=10_000))
+        world.run(2)
+    assert working(world) == 1

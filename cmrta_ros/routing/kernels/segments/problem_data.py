@@ -161,10 +161,10 @@ class ProblemData:
         nodes["earliest"], nodes["latest"] = arrays.earliest, arrays.latest + _TIME_TOLERANCE
         nodes["service"], nodes["load"] = arrays.service_times, arrays.loads
         nodes["deadline"], nodes["is_urgent"] = arrays.deadlines, arrays.is_urgent
-        is_timed = np.isfinite(arrays.deadlines)
+        has_weight = np.isfinite(arrays.deadlines)
         if instance.flow_weight:
-            is_timed = np.isin(arrays.kinds, (NodeKind.TASK, NodeKind.DROPOFF))
-        nodes["weight"] = np.where(is_timed, LATENESS_WEIGHT, 0.0)
+            has_weight = np.isin(arrays.kinds, (NodeKind.TASK, NodeKind.DROPOFF))
+        nodes["weight"] = np.where(has_weight, LATENESS_WEIGHT, 0.0)
         nodes["weight"][arrays.is_urgent] = URGENCY_WEIGHT
         nodes["point"] = np.where(instance.is_open_end, -1, instance.rows)
         nodes["kind"], nodes["task"], nodes["partner"] = arrays.kinds, arrays.tasks, arrays.partners
