@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 import pytest
+from support.missions import charger, job
 
 from benchmarks.missions.failures import referees
 from benchmarks.missions.failures.observed_robot import WorkEvent
@@ -16,7 +17,6 @@ from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose, Robot
 from cmrta_ros.protocol import RouteOrder, Stop
 from cmrta_ros.sim.headless.battery import Battery
-from support.missions import charger, job
 
 DELIVERY = job("tote", 1, 1, dropoff=(8, 8), load=1)
 TICKETS = count(1)

@@ -1,6 +1,8 @@
 """What is left in the battery of a robot that charges."""
 
 import pytest
+from support.charging import battery, docked, restart_allocator
+from support.missions import charger, give, job, robot_view, world_with
 
 from cmrta_ros.mission import Settings
 from cmrta_ros.mission.clock import Timestamp
@@ -9,8 +11,6 @@ from cmrta_ros.model import InputError, Pose, Robot
 from cmrta_ros.protocol import RobotProfile, RobotState
 from cmrta_ros.protocol.state import EXTENSIONS
 from cmrta_ros.sim.headless.battery import Battery
-from support.charging import battery, docked, restart_allocator
-from support.missions import charger, give, job, robot_view, world_with
 
 HERE = Pose(0, 0)
 

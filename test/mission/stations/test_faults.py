@@ -1,8 +1,9 @@
 """Stations that fail, and robots that fail at them."""
 
-from cmrta_ros.protocol import Outcome
 from support.charging import alerts, battery, docked, station_view
 from support.missions import charger, world_with
+
+from cmrta_ros.protocol import Outcome
 
 TWO = [charger("near", 0), charger("far", 5)]
 

@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from support.missions import charger, walled_floor
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.mission.stations.layout import Layout
 from cmrta_ros.model import StraightLines
-from support.missions import charger, walled_floor
 
 
 def test_slots_lie_in_a_row_across_the_heading():

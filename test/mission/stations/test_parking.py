@@ -3,7 +3,6 @@
 import math
 
 import pytest
-
 from support.charging import battery, docked
 from support.missions import charger, finish, give, job, world_with
 

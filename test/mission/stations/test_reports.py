@@ -1,11 +1,11 @@
 """Unloading, and drives to a station that fail."""
 
 import pytest
+from support.charging import battery, restart_allocator, station_view
+from support.missions import charger, give, job, robot_view, world_with
 
 from cmrta_ros.model import Station
 from cmrta_ros.protocol import Outcome, RobotProfile
-from support.charging import battery, restart_allocator, station_view
-from support.missions import charger, give, job, robot_view, world_with
 
 
 def test_an_unload_restores_the_full_capacity_once(tmp_path):

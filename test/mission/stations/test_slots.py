@@ -3,10 +3,10 @@
 import random
 
 import pytest
-
-from cmrta_ros.mission import commands
 from support.charging import alerts, battery, docked, restart_allocator, station_view
 from support.missions import charger, finish, give, job, world_with
+
+from cmrta_ros.mission import commands
 
 
 @pytest.mark.parametrize(("seed", "slots"), [(0, 1), (1, 1), (2, 2)])
