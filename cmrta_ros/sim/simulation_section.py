@@ -15,6 +15,8 @@ _NUMBERS = {
     "message_loss": Element.number,
     "consumption": Element.number,
 }
+# Radians, rounded up as people type it.
+_FULL_TURN = 6.3
 _FAULT_KEYS = ("at", "kind", "robot", "station", "for")
 # By the kind of a command, the keys that it needs besides `at`, and those that it may have.
 _COMMAND_KEYS = {
@@ -113,7 +115,10 @@ class _EntryReader:
         if "place" in given or not {"x", "y"} <= numbers.keys():
             raise entry.error("the command 'send' needs either x and y, or a place")
         with errors_at(entry.location):
-            return Pose(**numbers)
+            pose = Pose(**numbers)
+        if pose.yaw and abs(pose.yaw) > _FULL_TURN:
+            raise entry.error(f"yaw is in radians, and {pose.yaw:g} is more than a full turn")
+        return pose
 
     def _is_in_fleet(self, entry: Element, what: str, given: Mapping[str, Element]) -> bool:
         if (name := given["robot"].text("robot")) in self._left_out:

@@ -135,6 +135,7 @@ def test_the_allocators_own_parameter_file_can_be_pasted_in(read):
         ("simulation: {commands: [{at: -1, kind: pause}]}", "at must be at least 0"),
         ("simulation: {commands: [{at: 1, kind: send, robot: a, x: 1}]}", "either x and y, or"),
         ("simulation: {commands: [{at: 1, kind: send, robot: a, x: 1, y: .nan}]}", "finite"),
+        ("simulation: {commands: [{at: 1, kind: send, robot: a, x: 1, y: 1, yaw: 90}]}", "radians"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(read, line, message):

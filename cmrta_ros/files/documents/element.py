@@ -111,7 +111,7 @@ def _number_in_duration(text: str, what: str) -> float:
 
 
 def _advice(key: str, known: Collection[str]) -> str:
-    if key.isdigit():
+    if re.fullmatch(r"\d+(?: ?(?:h|min|s))?", key):
         return "if it follows a decimal comma, write a point instead"
     if ":" in key:
         return "put a space after the colon"

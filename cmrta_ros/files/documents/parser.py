@@ -17,6 +17,7 @@ _JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
 _JSON_OPENING = re.compile(r'[\s\[]*\{\s*"')
 _YAML_NULLS = ("", "~", "null", "Null", "NULL")
 _MERGE_KEY = "<<"
+_FENCE = "the line is a Markdown fence; delete it"
 _TOO_DEEP = f"lists and mappings are nested deeper than the limit of {MAX_NESTING}"
 _TOO_MANY = f"the file holds more than the limit of {MAX_VALUES:,} values"
 
@@ -174,8 +175,10 @@ def json_errors_in(path: Path) -> Iterator[None]:
     try:
         yield
     except json.JSONDecodeError as error:
+        is_fence = error.doc.startswith("```", error.pos)
+        cause = _FENCE if is_fence else error.msg.removesuffix(" at")
         raise Location(path, error.lineno).error(
-            f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}"
+            f"not valid JSON at column {error.colno}: {cause}"
         ) from None
     except ValueError:
         raise Location(path).error("a whole number has thousands of digits") from None
@@ -215,7 +218,7 @@ def _yaml_events(text: str, path: Path) -> Iterator[_Event]:
         if re.match(rf"(?:.*\n){{{line - 1}}} *\t", text):
             cause = "the line is indented with a tab; use spaces"
         elif re.match(rf"(?:.*\n){{{line - 1}}}```", text):
-            cause = "the line is a Markdown fence; delete it"
+            cause = _FENCE
         elif re.match(rf"(?:.*\n){{{max(line - 2, 0)},{line - 1}}}.*\xa0", text):
             cause = f"{cause}; this line or the one above has a no-break space, which is no space"
         elif error.context_mark and error.context_mark.line + 1 != line:

@@ -37,7 +37,7 @@ _EXTENSION_PREFIX = "x-"
 _STATION_KINDS = ("charger", "unload")
 _SITE_ADVICE = {
     "places": "if they only name poses, add 'tasks: []'",
-    "stations": "if robots charge or unload there, give each its kind",
+    "stations": "if robots charge or unload there, give each its kind, charger or unload",
 }
 _NO_POSES = (
     "found no poses; list them under 'tasks' or 'waypoints', each with x and y, "
@@ -163,20 +163,20 @@ def _is_problem(mapping: Mapping[str, Element]) -> bool:
     return mapping.keys() >= {"stations", "places"} or any(
         key in _LISTS
         or (isinstance(element.value, list) and closest_match(key, _LISTS, similarity=0.7))
-        or (closest_match(key, ("stations",), similarity=0.8) and _has_kinds(element))
+        or (closest_match(key, ("stations",), similarity=0.8) and _has_station_kinds(element))
         for key, element in mapping.items()
     )
 
 
-def _has_kinds(listed: Element) -> bool:
-    """Return whether an item has a kind, as a problem's stations do and mere waypoints do not."""
+def _has_station_kinds(listed: Element) -> bool:
+    """Return whether an item has a station's kind, even if misspelt. Waypoints may have others."""
     items = list_items(listed, "stations") if is_nested(listed) else []
     return any(
-        # Other programs' waypoints often have a `type` of their own.
-        "kind" in item.value
-        or ("type" in item.value and item.value["type"].value in _STATION_KINDS)
+        closest_match(kind.value.lower(), _STATION_KINDS, similarity=0.65)
         for item, _ in items
         if isinstance(item.value, dict)
+        for key, kind in item.value.items()
+        if key.lower() in ("kind", "type") and isinstance(kind.value, str)
     )
 
 

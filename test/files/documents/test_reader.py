@@ -111,6 +111,7 @@ FAULTY_YAML = {
     "line 2: give either tasks or waypoints": "tasks: []\nwaypoints: [[1, 2]]",
     "line 1: occupied_threshold must be from 1 to 100": "occupied_threshold: 0",
     "line 1: unknown key '5'.*decimal comma": "tasks: [{x: 1,5, y: 2}]",
+    "line 1: unknown key '5 min'.*decimal comma": "tasks: [{x: 1, y: 2, deadline: 2,5 min}]",
     "line 2: x must be a number with a decimal point": "tasks:\n- x: 1,5\n  y: 2",
     "line 1: latitude and longitude": "tasks: [{lat: 52, lon: 13}]",
     "line 2: this task has no y": "tasks:\n- {x: 1}",
@@ -136,6 +137,7 @@ FAULTY_YAML = {
     "more entries than the limit of 50,000": "- 0\n" * (MAX_TASKS + 2),
 }
 FAULTY_JSON = {
+    "line 1: not valid JSON.*Markdown fence": '```json\n{"tasks": []}\n```',
     "line [12]: not valid JSON at column": '{"tasks": [],\n}',
     "line 3: the key 'x' is repeated from line 2": '[{\n"x": 1,\n"x": 2}]',
     "line 2: .*x must be a finite number": '[\n{"x": NaN, "y": 1}]',
@@ -175,6 +177,8 @@ SITES = [
     "stations: [{id: dock, kind: charger, x: 3, y: 4}]",
     "places: {bay: [3, 4]}\nstations: {dock: {kind: charger, place: bay}}",
     "stations: [{name: dock, type: charger, x: 3, y: 4}]",
+    "stations: [{id: dock, type: Charger, x: 3, y: 4}]",
+    "stations: [{Id: dock, Kind: charger, X: 3, Y: 4}]",
     "stations: stations.csv",
     "places: {bay: [3, 4]}\nstations: stations.csv",
 ]
@@ -197,6 +201,7 @@ def test_a_site_with_stations_needs_no_tasks(tmp_path, text, name):
     ("text", "message"),
     [
         ("stations: [{kind: unload, x: 0, y: 0}, {id: b, x: 1, y: 2}]", "station 'b' has no kind"),
+        ("stations: [{kind: charging, x: 1, y: 2}]", "kind must be 'charger' or 'unload'"),
         ("Stations: [{kind: charger, x: 1, y: 2}]", "did you mean 'stations'"),
         ("stations: [{id: b, x: 1, y: 2}]\nplaces: {bay: [3, 4]}", "station 'b' has no kind"),
     ],
@@ -204,6 +209,13 @@ def test_a_site_with_stations_needs_no_tasks(tmp_path, text, name):
 def test_a_faulty_site_is_not_taken_for_poses_to_visit(tmp_path, text, message):
     with pytest.raises(InputError, match=f"line 1: .*{message}"):
         read_problem_file(write(tmp_path, "site.yaml", text))
+
+
+def test_waypoints_called_stations_may_have_kinds_of_their_own(tmp_path):
+    path = write(tmp_path, "p.yaml", "stations: [{id: cell, kind: welding, x: 1, y: 2}]")
+    with pytest.warns(InputWarning) as caught:
+        assert read_problem_file(path).tasks == (Task("cell", 1, 2),)
+    assert "its kind, charger or unload" in str(caught[-1].message)
 
 
 @pytest.mark.parametrize(("key", "advice"), [("places", "add 'tasks: "), ("stations", "its kind")])
