@@ -201,9 +201,10 @@ class Assignments:
         self._tasks.reassign(record, robot, ticket)
         stop = task_stop(record, record.next_kind)
         here = (self._fleet.robots[robot].pose or stop.pose).position
+        self._set_stops(robot, [replace(stop, leg=(here, here)), *self._robots[robot].stops])
+        # Only now, so that a permit for the stop that was first has lapsed.
         if self._offers(robot).needs_permit(record.due_job, stop.kind):
             self._robots[robot].permitted = ticket
-        self._set_stops(robot, [replace(stop, leg=(here, here)), *self._robots[robot].stops])
 
     def clear(self, robot: str, reason: str, *, kept: int = 0) -> None:
         """Take all but the first `kept` stops from a robot. Their tasks are pending again.
