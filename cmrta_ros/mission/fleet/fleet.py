@@ -169,9 +169,10 @@ class Fleet:
             robot.as_robot(Pose(*origin), context.settings).end_pose if is_restored else None,
             {report.task_id for report in state.reports} if state else (),
         )
+        reading, last = state.odometer if state else None, counter.reading
         change = counter.update(
             pose.position,
-            state.odometer if state else None,
+            reading,
             motion,
             elapsed=context.now.elapsed,
             has_limit=robot.counts_range,
@@ -189,6 +190,9 @@ class Fleet:
         is_correction = change is PoseChange.JUMP or (
             not counter.reading and motion.is_off_course(origin, pose.position)
         )
+        if reading and last and reading.session != last.session:
+            # The follower that has died may have driven it off its route, by an earlier one.
+            is_correction &= math.dist(origin, pose.position) > motion.reach
         radius = context.settings.arrival_radius
         is_at_a_task = any(stop.job and robot.distance_to(stop.pose) <= radius for stop in stops)
         has_moved = robot.home.follow(pose, is_correction=is_correction and not is_at_a_task)

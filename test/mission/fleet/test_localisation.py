@@ -199,3 +199,16 @@ def test_a_jump_spends_no_range_of_a_plain_robot_that_stands_with_a_route(metres
         world.run(silence)
         world.mission.apply(commands.ReportPose("p", Pose(0, y), is_periodic=False))
     assert robot_view(world, "p").driven == 0
+
+
+def test_home_stays_when_a_follower_restarts_after_a_drive_that_was_not_heard():
+    world = world_with(return_to_start=True, robot_timeout=20.0)
+    robot = add_faulty(world, "a", 0, range=100)
+    world.run(1)
+    give(world, job("t", 10))
+    world.network.cannot_send.add("a")
+    world.run(3)
+    give(world, job("t", 0, 10))
+    robot.restart()
+    world.network.cannot_send.clear()
+    assert come_home(world, robot) == pytest.approx((0, 0))
