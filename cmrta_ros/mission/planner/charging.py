@@ -36,6 +36,9 @@ class ChargingPolicy:
     def stops(self, route: Route, start: Start) -> tuple[list[PlannedStop], str]:
         """Return the stops after `start`, and why the robot cannot then go to its end, or ""."""
         robot, visits = start.robot, real_visits(route, start)
+        if "unload" not in start.snapshot.understands:
+            # `Restrictions` leaves no load after such a stop, but the search may keep the stop.
+            visits = [visit for visit in visits if visit.kind != "unload"]
         if charger := start.snapshot.last_resort:
             onward = self._chargers.metres_from(charger.position)
             stop = PlannedStop("charge", charger.id, _with_spare(onward, start.adjusted.robot))

@@ -4,8 +4,9 @@ import pytest
 from support.charging import battery, stop_keys
 from support.missions import charger, give, job, next_plan, robot_view, routes, world_with
 
+from cmrta_ros.following import Follower, TimedWork
 from cmrta_ros.mission import commands
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Pose, Station
 from cmrta_ros.protocol import RobotProfile
 
 LINE = [charger("c0", 0), charger("aside", 40, 60), charger("c1", 70), charger("c2", 140)]
@@ -53,3 +54,14 @@ def test_a_move_that_only_pays_without_the_way_back_to_a_charger_is_not_made():
     world.add_robot("b", 1, 0, RobotProfile(**slow))
     next_plan(world)
     assert routes(world) == {"a": ["t"], "b": []}
+
+
+def test_a_follower_that_cannot_unload_keeps_no_such_stop_of_its_route():
+    profile = {"capacity": 1, "full_capacity": 1}
+    world = world_with((0, 0, profile), (0, 50), stations=[Station("bin", 8, 0, kind="unload")])
+    robot = world.robots["a"]
+    give(world, job("near", 5, load=1), job("far", 10, load=1))
+    assert stop_keys(world, "a") == [("task", "near"), ("unload", "bin"), ("task", "far")]
+    robot.follower = Follower("a", robot, TimedWork(), understands=frozenset())
+    next_plan(world)
+    assert stop_keys(world, "a") == [("task", "near")]
