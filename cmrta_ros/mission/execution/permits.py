@@ -43,7 +43,10 @@ class PermitIssuer:
         if (obstacle := self._obstacle(robot, record)) == _ROOM:
             self._policy.note_drift()
             self._policy.hasten_review()
-        if obstacle or self._handovers.is_contested(self._assignments[robot.name].stops[0]):
+        stop = self._assignments[robot.name].stops[0]
+        # `LoadTracker` is about to end such a job, so its load would only have to be put back.
+        is_called_off = record.load_return is not None and not record.is_on_board
+        if obstacle or is_called_off or self._handovers.is_contested(stop):
             return
         if record.next_kind != "task":
             self._tasks.set_carrier(record, robot.name, record.permit_session or state.session)
