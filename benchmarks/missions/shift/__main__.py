@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks.common import machine, markdown_table
 from benchmarks.missions import warehouse
 from benchmarks.missions.shift.mission_run import run_mission
-from benchmarks.missions.shift.nearest_stop import best_policy, sustained_rate
+from benchmarks.missions.shift.nearest_stop import Policy, best_policies, sustained_rate
 from benchmarks.missions.shift.workload import BACKLOG, HOUR, Shift, ShiftResult
 from benchmarks.processes import in_own_process
 from cmrta_ros.mission import Settings
@@ -24,9 +24,9 @@ def compare(load: str, arguments: argparse.Namespace) -> str:
         rate = arguments.jobs_per_hour or search()[0]
         title = f"At {rate:g} jobs an hour"
     shift = Shift(arguments.seed, arguments.hours * HOUR, rate)
-    (policy, rival), _ = in_own_process(best_policy, shift)
+    rivals, _ = in_own_process(best_policies, shift)
     run, _ = in_own_process(partial(run_mission, by_clock=arguments.by_clock), shift, Settings())
-    theirs, ours = _figures(rival), _figures(run.result)
+    theirs, ours = _figures(rivals[0][1]), _figures(run.result)
     rows = [
         (
             name,
@@ -39,11 +39,24 @@ def compare(load: str, arguments: argparse.Namespace) -> str:
     memory = ", ".join(f"{size:.1f}" for size in run.megabytes)
     return (
         f"{markdown_table([title, 'Nearest stop', 'cmrta_ros', 'Change'], rows)}\n\n"
-        f"The rival's best policy {policy}.\n"
+        f"{_rivals_table(rivals, run.result)}\n\n"
         f"Memory after each eighth of the shift: {memory} MB.\n"
         f"The mission took {run.seconds:.0f} s of processor time, with {run.searches:,} searches "
         f"of {run.search_seconds / run.searches * 1000:.0f} ms on average."
     )
+
+
+def _rivals_table(rivals: list[tuple[Policy, ShiftResult]], ours: ShiftResult) -> str:
+    rows = [
+        (
+            str(policy),
+            f"{result.delivered:,}",
+            f"{ours.delivered / result.delivered - 1:+.1%}",
+            f"{result.lateness:,.0f}",
+        )
+        for policy, result in rivals
+    ]
+    return markdown_table(["The rival", "Deliveries", "Ours", "Lateness in all, s"], rows)
 
 
 def _figures(result: ShiftResult) -> dict[str, float]:

@@ -179,15 +179,17 @@ def run_policy(shift: Shift, policy: Policy) -> ShiftResult:
     return _Dispatcher(shift, policy).run()
 
 
-def best_policy(shift: Shift) -> tuple[Policy, ShiftResult]:
-    """Try all `POLICIES` on the shift's own jobs, and return the best with its result.
+def best_policies(shift: Shift) -> list[tuple[Policy, ShiftResult]]:
+    """Try all `POLICIES` on the shift's own jobs, and return the best for each drop-off weight.
 
-    That is the one with the most deliveries if the shift is saturated, or else the least lateness.
+    They are ranked, best first: by deliveries if the shift is saturated, or else by lateness.
     """
     runs = [(policy, run_policy(shift, policy)) for policy in POLICIES]
-    if shift.jobs_per_hour is None:
-        return max(runs, key=lambda run: run[1].delivered)
-    return min(runs, key=lambda run: (run[1].lateness, -run[1].delivered))
+    runs.sort(key=lambda run: (run[1].lateness if shift.jobs_per_hour else 0.0, -run[1].delivered))
+    best: dict[float, tuple[Policy, ShiftResult]] = {}
+    for run in runs:
+        best.setdefault(run[0].dropoff_weight, run)
+    return list(best.values())
 
 
 def sustained_rate(seed: int, seconds: float) -> float:
