@@ -92,7 +92,9 @@ class Services:
         )
 
     def _retry_tasks(self, request: Any, response: Any) -> str:
-        retried, unknown, refusals = [], [], []
+        retried: list[str] = []
+        unknown: list[str] = []
+        refusals = []
         # One command for each id, so that a refusal does not hold up the others.
         named = [[task] for task in dict.fromkeys(request.ids)]
         for ids in [*named, None] if request.all else named:
