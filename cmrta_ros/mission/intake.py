@@ -201,7 +201,8 @@ class TaskIntake:
             remedy = "give it another"
             if record.carrier and not record.is_on_board:
                 # A permit has settled the pickup's window, and only a fresh start takes a new one.
-                remedy += f", see that {record.carrier} has no load, and retry with load_removed"
+                unload = f"see that {record.carrier} has no load, and retry with load_removed"
+                remedy = unload if _is_cancelled(record) else f"{remedy}, {unload}"
             raise InputError(f"{label} cannot be retried, as its window has closed: {remedy}")
         if record.carrier and record.state is TaskState.UNASSIGNED and not record.needs_operator:
             raise InputError(

@@ -88,7 +88,14 @@ def test_a_patrol_that_comes_before_the_clock_runs_counts_from_its_first_reading
     assert (patrol.released_at, patrol.deadline, patrol.is_overdue) == (5000, 5060, False)
 
 
-def test_a_pickup_in_doubt_after_its_window_says_how_to_retry_it():
+@pytest.mark.parametrize(
+    ("change", "advice", "state"),
+    [
+        (commands.SubmitTasks([job("t", 2, dropoff=(6, 0))]), "give it another, see", "pending"),
+        (commands.CancelTasks(["t"]), "see", "cancelled"),
+    ],
+)
+def test_a_pickup_in_doubt_after_its_window_says_how_to_retry_it(change, advice, state):
     world = world_with((0, 0))
     robot = world.robots["a"]
     give(world, job("t", 2, latest=5, service_time=20, dropoff=(6, 0)))
@@ -98,7 +105,8 @@ def test_a_pickup_in_doubt_after_its_window_says_how_to_retry_it():
     robot.restart()
     robot.is_alive = True
     world.run(5)
-    world.call(commands.SubmitTasks([job("t", 2, dropoff=(6, 0))]))
-    with pytest.raises(InputError, match=r"window has closed.*retry with load_removed"):
+    world.call(change)
+    with pytest.raises(InputError, match=f"window has closed: {advice} .*retry with load_removed"):
         world.mission.apply(commands.RetryTasks(["t"]))
     assert world.mission.apply(commands.RetryTasks(["t"], load_removed=True)) == ["t"]
+    assert record(world, "t").state == state

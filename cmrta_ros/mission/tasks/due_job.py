@@ -35,7 +35,9 @@ def adjust_job(record: TaskRecord) -> Job | None:
         task = replace(task, dropoff=record.due_job.task.dropoff)
     elif record.load_return:
         back = Dropoff(task.x, task.y, yaw=task.yaw, service_time=task.service_time)
-        task = replace(_without_times(task), dropoff=back, urgent=False)
+        # A pickup whose permit is in doubt may be sent again, but only within its window.
+        latest = math.inf if record.is_on_board else task.latest
+        task = replace(_without_times(task), dropoff=back, urgent=False, latest=latest)
     return None if task is job.task or task == job.task else replace(job, task=task)
 
 
