@@ -17,8 +17,8 @@ PREFIXES = ("", END, DROPOFF)
 YAW_FIELDS = tuple(f"{prefix}yaw" for prefix in PREFIXES)
 
 # A full turn, as people round it.
-_FULL_TURN = 6.3
-_HALF_TURN = _FULL_TURN / 2
+FULL_TURN = 6.3
+_HALF_TURN = FULL_TURN / 2
 # Radians that were never wrapped may pass a full turn, but only step by step as far as this.
 _SURELY_DEGREES = 15
 _UNIT_TOLERANCE = 0.1
@@ -73,7 +73,7 @@ def check_frames(frames: Iterable[tuple[Location, str]]) -> None:
 
 def look_like_yaws(values: Sequence[float]) -> bool:
     """Return whether these are yaws as people type them, such as 1.57, or 0, 90 and 180."""
-    if all(abs(value) <= _FULL_TURN for value in values):
+    if all(abs(value) <= FULL_TURN for value in values):
         return any(map(_is_typed_in_radians, values))
     return all(abs(value) <= 360 and value % 45 == 0 for value in values)
 
@@ -99,7 +99,7 @@ def _infer_angle_unit(records: Sequence[Record]) -> None:
     values = [fields[key] for _, fields, key in angles]
     largest = max(values, key=abs)
     location = angles[values.index(largest)][0]
-    if abs(largest) <= _FULL_TURN:
+    if abs(largest) <= FULL_TURN:
         return
     cause = f"the heading {largest:g} is more than a full turn in radians"
     if not _SURELY_DEGREES <= abs(largest) <= 360 or _may_be_unwrapped(values):
@@ -115,7 +115,7 @@ def _infer_angle_unit(records: Sequence[Record]) -> None:
 
 def _may_be_unwrapped(angles: Sequence[float]) -> bool:
     """Return whether these could be radians that wind on from within a turn, as along a spiral."""
-    return abs(angles[0]) <= _FULL_TURN and all(
+    return abs(angles[0]) <= FULL_TURN and all(
         abs(b - a) <= _HALF_TURN for a, b in pairwise(angles)
     )
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from cmrta_ros.files.diagnostics import errors_at, quote, suggestion
 from cmrta_ros.files.documents.element import Element
+from cmrta_ros.files.poses import FULL_TURN
 from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose, Problem
 from cmrta_ros.sim.headless import Fault, Scenario, TimedCommand
@@ -15,8 +16,6 @@ _NUMBERS = {
     "message_loss": Element.number,
     "consumption": Element.number,
 }
-# Radians, rounded up as people type it.
-_FULL_TURN = 6.3
 _FAULT_KEYS = ("at", "kind", "robot", "station", "for")
 # By the kind of a command, the keys that it needs besides `at`, and those that it may have.
 _COMMAND_KEYS = {
@@ -116,7 +115,7 @@ class _EntryReader:
             raise entry.error("the command 'send' needs either x and y, or a place")
         with errors_at(entry.location):
             pose = Pose(**numbers)
-        if pose.yaw and abs(pose.yaw) > _FULL_TURN:
+        if pose.yaw and abs(pose.yaw) > FULL_TURN:
             raise entry.error(f"yaw is in radians, and {pose.yaw:g} is more than a full turn")
         return pose
 

@@ -116,7 +116,7 @@ class Scenario:
         _check_task_times(self.max_interval, "max_interval", tasks)
         _check_task_times(self.release, "release", tasks)
         for task in (task for task in self.problem.tasks if task.id in self.max_interval):
-            self.job_of(task)
+            self.job_of(task)  # It refuses an interval that is shorter than `repeat_after`.
         if self.duration is not None:
             checks.number(self.duration, "duration", least=0, most=MAX_SECONDS)
         checks.number(self.message_loss, "message_loss", least=0, most=1)
