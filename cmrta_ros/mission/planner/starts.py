@@ -17,6 +17,8 @@ CHARGE_MARGIN = 1.1
 FULL = 0.98
 # The share of its reserve that a robot may use to keep a route that it has begun.
 _RESERVE_TOLERANCE = 0.25
+# The least time for which a robot drives on before a new plan can turn it round.
+_LEAST_TURN_SECONDS = 1.0
 # Plans count no turning and no traffic, so they bring a robot to its end this much early.
 _END_BY_SHARE = 0.05
 _END_BY_SECONDS = 2.0
@@ -135,7 +137,7 @@ def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start
     if snapshot.has_slot and snapshot.stops[0].station in chargers:
         charger = snapshot.stops[0].station
     elif robot.range <= chargers.metres_from(robot.position):
-        charger = _charger_when_low(start, chargers)
+        charger = _charger_when_low(start, request, chargers)
     else:
         return start
     assert charger and robot.full_range is not None
@@ -148,16 +150,24 @@ def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start
     return replace(start, robot=robot, charger=charger, metres=start.metres + metres)
 
 
-def _charger_when_low(start: Start, chargers: Chargers) -> Station | None:
-    """Return the nearest charger, or the one in the robot's route if it seems to reach none.
+def _charger_when_low(start: Start, request: PlanRequest, chargers: Chargers) -> Station | None:
+    """Return the nearest charger, unless turning to it would gain too little over the planned one.
 
-    Its pose has then probably jumped, and to turn round for that would use up its reserve.
+    The robot drives on until it hears of a change, and that way must then be driven back.
     """
     snapshot, robot = start.snapshot, start.robot
-    planned = [stop.station for stop in snapshot.stops if stop.station in chargers]
-    if planned and not chargers.within(robot.position, robot.range + snapshot.reserve):
-        return planned[0]
-    return chargers.nearest(robot.position)
+    distances = dict(chargers.by_distance(robot.position))
+    nearest = chargers.nearest(robot.position)
+    planned = next((stop.station for stop in snapshot.stops if stop.station in distances), None)
+    if not (planned and nearest):
+        return nearest
+    level = robot.range + snapshot.reserve
+    is_safe = distances[planned] * CHARGE_MARGIN <= level and snapshot.stops[0].station == planned
+    seconds = request.settings.robot_timeout if is_safe else _LEAST_TURN_SECONDS
+    turn = seconds * robot.speed
+    # With no charger anywhere near its reach, its pose has probably jumped.
+    has_jumped = distances[nearest] > level + turn
+    return planned if has_jumped or distances[planned] <= distances[nearest] + turn else nearest
 
 
 def _on_duty_or_off(start: Start, request: PlanRequest) -> Start:

@@ -83,6 +83,7 @@ class SnapshotBuilder:
             for count, task in enumerate(assignment.task_ids, start=1):
                 if self._tasks.open[task].overtaken >= self._context.settings.max_overtakes:
                     locked_count = count
+        battery = record.battery(self._context.settings)
         begun = first.task_id if first and work_left is not None else ""
         return RobotSnapshot(
             with_less_capacity(robot, stuck),
@@ -99,7 +100,7 @@ class SnapshotBuilder:
             has_slot=bool(first and first.kind == "charge" and assignment.permitted),
             understands=record.understands,
             top_up=top_up,
-            reserve=battery.reserve if (battery := record.battery(self._context.settings)) else 0.0,
+            reserve=min(battery.reserve, battery.level) if battery else 0.0,
             last_resort=self._stations.last_resort(record),
         )
 

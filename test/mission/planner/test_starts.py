@@ -51,3 +51,14 @@ def test_a_low_robot_does_not_turn_to_another_charger_when_its_pose_jumps_out_of
     world.call(commands.Replan())
     world.run(3)
     assert stop_keys(world, "a") == [("charge", "ahead")]
+
+
+@pytest.mark.parametrize(("other_x", "first"), [(-5, "ahead"), (-1, "other")])
+def test_a_low_robot_turns_round_only_for_a_charger_that_is_much_nearer(other_x, first):
+    ahead = charger("ahead", 8)
+    world = world_with((0, 0, battery(9.5)), stations=[ahead])
+    world.run_until(lambda: world.robots["a"].pose.x >= 0.5)
+    world.robots["a"].speed = 0.01
+    world.call(commands.SetStations([ahead, charger("other", other_x)]))
+    next_plan(world)
+    assert stop_keys(world, "a") == [("charge", first)]
