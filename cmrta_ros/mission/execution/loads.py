@@ -46,8 +46,8 @@ class LoadTracker:
             self._locate(record, robot, _TOLERANCE_UNDER_WAY)
             if record.permit_session:
                 self._settle_permit(record, robot, state)
-            elif record.load_return and not (record.is_on_board or record.needs_operator):
-                # The operator has found that a cancelled pickup did not take place.
+            elif not (record.is_on_board or record.needs_operator):
+                # The operator has found that a pickup which was in doubt did not take place.
                 self._end_permit(record)
 
     def tick(self) -> None:

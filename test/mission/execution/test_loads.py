@@ -201,6 +201,34 @@ def test_a_restarted_follower_gets_no_permit_after_the_window(stop, place, lates
     assert (work_done(world, "a"), work_done(world, "b")) == ([PICKUP, DROPOFF], [])
 
 
+def test_a_cancelled_pickup_keeps_its_window_through_a_restart():
+    world = world_with((0, 0))
+    give(world, delivery(latest=6))
+    world.run_until(lambda: world.robots["a"].pose.x > 1)
+    world.network.cannot_receive.add("a")
+    world.run_until(lambda: record(world, "t").carrier)
+    world.call(commands.CancelTasks(["t"]))
+    world.run(10)
+    world.robots["a"].restart()
+    world.network.cannot_receive.clear()
+    world.run(10)
+    assert (record(world, "t").state, work_done(world, "a")) == ("unassigned", [])
+
+
+def test_a_cancelled_job_that_is_found_not_to_be_on_board_is_not_picked_up():
+    world = permitted()
+    robot = world.robots["a"]
+    robot.restart()
+    robot.on_arrival = lambda _: Outcome("failed", "blocked")
+    world.network.cannot_receive.clear()
+    world.run_until(lambda: "restarted during" in record(world, "t").reason)
+    robot.on_arrival = lambda _: None
+    world.call(commands.CancelTasks(["t"]))
+    world.call(commands.RetryTasks(["t"]))
+    finish(world)
+    assert (record(world, "t").state, work_done(world, "a")) == ("cancelled", [])
+
+
 @pytest.mark.parametrize("seconds", range(1, 17, 2))
 def test_a_delivery_goes_on_through_a_killed_allocator(tmp_path, seconds):
     world = world_with((0, 0), (0, 8), state_file=tmp_path / "state")
@@ -300,3 +328,17 @@ def test_a_load_that_cannot_be_put_down_waits_for_the_operator_and_takes_room():
     world.call(commands.RetryTasks(["t"]))
     finish(world)
     assert put_down_at(world) == [12, 3]
+
+
+def test_a_retried_pickup_that_was_in_doubt_goes_to_another_robot_if_its_own_is_lost():
+    world = permitted()
+    robot = world.robots["a"]
+    robot.restart()
+    robot.on_arrival = lambda _: Outcome("failed", "blocked")
+    world.network.cannot_receive.clear()
+    world.run_until(lambda: "restarted during" in record(world, "t").reason)
+    world.call(commands.RetryTasks(["t"]))
+    world.step()
+    robot.is_alive = False
+    finish(world)
+    assert work_done(world, "b") == [PICKUP, DROPOFF]
