@@ -10,7 +10,7 @@ from cmrta_ros.mission.fleet.battery import Battery
 from cmrta_ros.mission.fleet.home import HomeTracker
 from cmrta_ros.mission.fleet.motion import MotionModel
 from cmrta_ros.mission.fleet.range_counter import PoseChange, RangeCounter
-from cmrta_ros.mission.fleet.record import Hold, Presence, RobotRecord, Slot
+from cmrta_ros.mission.fleet.record import MIN_MOVE, Hold, Presence, RobotRecord, Slot
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import RobotProfile, RobotState, Stop
@@ -170,6 +170,7 @@ class Fleet:
             {report.task_id for report in state.reports} if state else (),
         )
         reading, last = state.odometer if state else None, counter.reading
+        driven = counter.driven
         change = counter.update(
             pose.position,
             reading,
@@ -177,6 +178,9 @@ class Fleet:
             elapsed=context.now.elapsed,
             has_limit=robot.counts_range,
         )
+        if counter.driven - driven >= MIN_MOVE > math.dist(origin, pose.position):
+            # An odometer adds the last bit of a drive after it, when no move would have it stored.
+            self.note_progress(robot)
         robot.pose, robot.is_periodic = pose, is_periodic
         robot.heard_at = robot.located_at = context.now
         robot.home.note_pose_change(change)

@@ -186,3 +186,15 @@ def test_a_noisy_robot_that_has_run_out_of_range_is_not_planned_for_over_and_ove
     world.run(30)
     assert world.mission.view().plan_number == plans
     assert robot.follower.activity == "idle"
+
+
+def test_metres_that_an_odometer_adds_after_a_drive_are_stored(tmp_path):
+    world = world_with(state_file=tmp_path / "m.db")
+    world.configure_robot("a", RobotProfile(range=10.0))
+    for sequence, metres in enumerate([0.0, 0.0, 0.4], start=1):
+        odometer = OdometerReading(1, metres)
+        world.call(RobotState("a", Pose(0, 0), session=1, sequence=sequence, odometer=odometer))
+        world.run(1.5)
+    world.allocator.kill()
+    world.allocator.start()
+    assert robot_view(world, "a").driven == 0.4
