@@ -17,8 +17,10 @@ def markings_model(problem: Problem) -> Element:
 
     They stop no robot. They are numbered, since Gazebo refuses names that a problem may have.
     """
-    marks = [(s.kind, s.position, _STATION, _STATION_COLOURS[s.kind]) for s in problem.stations]
-    marks += [("place", p.position, _PLACE, _PLACE_COLOUR) for p in problem.places.values()]
+    marks = [
+        *((s.kind, s.position, _STATION, _STATION_COLOURS[s.kind]) for s in problem.stations),
+        *(("place", p.position, _PLACE, _PLACE_COLOUR) for p in problem.places.values()),
+    ]
     visuals = [
         tag("visual", pose(*position), geometry, paint(*colour), name=f"{kind}{number}")
         for number, (kind, position, geometry, colour) in enumerate(marks)

@@ -167,12 +167,15 @@ class GroundTruth:
         gained = float(np.diff(ranges).clip(min=0).sum()) if robot.charges else 0.0
         visits, cargo = [], Cargo()
         for stop, *clock in log.stays.get(robot.name, ()):
+            kind, name = stop.key
+            if kind == "end":
+                continue
             cargo.transfer(stop)
             x, y = (float(np.interp(clock[-1], stamps, axis)) for axis in (xs, ys))
             left = float(np.interp(clock[-1], range_times, ranges))
             arrival, start, departure = (time - log.start for time in clock)
             limit = left if math.isfinite(robot.range) else None
-            visits.append(Visit(*stop.key, x, y, arrival, start, departure, cargo.load, limit))
+            visits.append(Visit(kind, name, x, y, arrival, start, departure, cargo.load, limit))
         reported = log.completions.get(robot.name, ())
         return RobotResult(
             name=robot.name,
