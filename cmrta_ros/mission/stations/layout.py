@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import nearest_free
 from cmrta_ros.model import Metric, Point, Station
@@ -22,6 +23,8 @@ _WAITING_REACH = 7
 _GOAL_WEIGHT = 1.5
 # How many slot spacings further than a row a station may reach, if walls leave no room for a row.
 _EXTRA_REACH = 1
+# Metres that docking may take a robot on from its slot: Nav2's default staging offset.
+_DOCK_OFFSET = 0.7
 
 
 class SlotId(NamedTuple):
@@ -35,7 +38,8 @@ class Layout:
     """The positions of the stations' slots on one floor. It never changes.
 
     Slot 0 is at its station. The others lie left and right of it, or else on the nearest free
-    ground. A station has fewer than it should where there is no room.
+    ground. A station has fewer than it should where there is no room. A charger with one slot and
+    a heading may be the staging pose of a dock, so that slot includes the way into the dock.
 
     Attributes:
         stations: By id.
@@ -50,6 +54,11 @@ class Layout:
         self._spacing = max(_SLOT_SPACING, 2 * radius + _GAP_BETWEEN_BODIES)
         self.clearance = _CLEARANCE * self._spacing
         self.slots = {each.id: [nearest_free(metric, each.position)] for each in stations}
+        self._ways_in = {
+            each.id: _way_in(self.slots[each.id][0], each.yaw)
+            for each in stations
+            if each.kind == "charger" and each.slots == 1 and each.yaw is not None
+        }
         for station in stations:
             self._add_slots(station)
 
@@ -58,13 +67,23 @@ class Layout:
         positions = self.slots.get(station, ())
         return positions[number] if number < len(positions) else None
 
+    def is_on(self, point: Point, station: str, number: int) -> bool:
+        """Return whether a robot at `point` takes up a slot, if there is still such a slot."""
+        if (position := self.position(station, number)) is None:
+            return False
+        if math.dist(point, position) < self.clearance:
+            return True
+        way_in = self._ways_in.get(station)
+        is_in_dock = way_in is not None and way_in.project(point)[1] < self.clearance
+        return is_in_dock and self.in_sight(position, point)
+
     def slot_at(self, point: Point) -> SlotId | None:
         """Return the slot that a robot at `point` takes up, if any."""
         near = [
-            (metres, SlotId(station, number))
+            (math.dist(point, position), SlotId(station, number))
             for station, positions in self.slots.items()
             for number, position in enumerate(positions)
-            if (metres := math.dist(point, position)) < self.clearance
+            if self.is_on(point, station, number)
         ]
         return min(near)[1] if near else None
 
@@ -77,9 +96,10 @@ class Layout:
     ) -> Point | None:
         """Return the free ground nearest to `goal` on the way from `origin`, or None without room.
 
-        It is clear of all slots, of the points that other robots have `taken`, and of `stops`.
+        It is clear of all slots and docks, of the points that others have `taken`, and of `stops`.
         """
-        kept_clear = [*self._all_slots(), *stops]
+        docks = [way_in.point_at(way_in.length) for way_in in self._ways_in.values()]
+        kept_clear = [*self._all_slots(), *docks, *stops]
         reach = _WAITING_REACH + math.isqrt(len(taken))
         points = [origin, *self._lattice(goal, 0.0, reach)]
         points.sort(key=lambda p: math.dist(origin, p) + _GOAL_WEIGHT * math.dist(p, goal))
@@ -116,6 +136,11 @@ class Layout:
         if self.metric.why_blocked(point) or nearest_free(self.metric, point) != point:
             return False
         return self.in_sight(seen_from, point)
+
+
+def _way_in(slot: Point, yaw: float) -> Polyline:
+    x, y = slot
+    return Polyline([slot, (x + _DOCK_OFFSET * math.cos(yaw), y + _DOCK_OFFSET * math.sin(yaw))])
 
 
 @cache

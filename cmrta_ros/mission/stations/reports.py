@@ -7,7 +7,7 @@ from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.stations.faults import Faults
 from cmrta_ros.mission.stations.layout import Layout
 from cmrta_ros.mission.stations.slots import Slots
-from cmrta_ros.model import Pose, Station
+from cmrta_ros.model import Station
 from cmrta_ros.protocol import Outcome, TaskReport
 
 # Metres within which another robot may be why a drive has failed.
@@ -37,11 +37,12 @@ class StationReportHandler:
         """Count a report on a stop of the robot's route, or on the one for which it has a slot."""
         name, ticket, slot = robot.name, report.ticket, robot.slot
         stations = {stop.ticket: stop.station for stop in self._assignments[name].stops}
-        position = None
+        has_arrived = False
         if slot and ticket and slot.ticket == ticket:
             # A plan may have taken the stop out while the work went on.
             stations.setdefault(ticket, layout.stations.get(slot.station))
-            position = layout.position(slot.station, slot.number)
+            if robot.pose:
+                has_arrived = layout.is_on(robot.pose.position, slot.station, slot.number)
             self._slots.note_reported(robot)
         if not (station := stations.get(ticket)):
             return
@@ -52,9 +53,6 @@ class StationReportHandler:
             self._faults.note_success(name, station)
             self._alerts.log(f"robot {name} has unloaded at {station.label}")
         elif not is_done:
-            has_arrived = (
-                position is not None and robot.distance_to(Pose(*position)) < layout.clearance
-            )
             self._note_failure(robot, station, report.outcome, has_arrived=has_arrived)
         if not (is_done and self._assignments[name].next_task):
             self._policy.trigger()

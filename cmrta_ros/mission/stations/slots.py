@@ -91,10 +91,10 @@ class Slots:
                 self.note_reported(robot)
             if not robot.pose or robot.name in self._removed:
                 continue
-            if (slot := robot.slot) and not (slot.ticket or robot.is_charging):
-                position = layout.position(slot.station, slot.number)
-                if not (position and _is_near(robot.pose.position, [position], layout.clearance)):
-                    self._fleet.set_slot(robot, None)
+            slot = robot.slot
+            is_on = slot and layout.is_on(robot.pose.position, slot.station, slot.number)
+            if slot and not (is_on or slot.ticket or robot.is_charging):
+                self._fleet.set_slot(robot, None)
             if not robot.slot and self._stands(robot):
                 found = layout.slot_at(robot.pose.position)
                 if found and found.number in self.free_numbers(layout, found.station, robot):

@@ -42,3 +42,24 @@ def test_waiting_places_leave_room_to_pass():
     assert places[0] == pytest.approx((1.4, 0))
     assert min(math.dist(*pair) for pair in combinations(places, 2)) > 1
     assert min(math.dist(place, slot) for place in places for slot in layout.slots["c"]) > 1.39
+
+
+@pytest.mark.parametrize(
+    ("station", "point", "is_on"),
+    [
+        (charger("c", 2, 3, yaw=0), (3.2, 3), True),
+        (charger("c", 2, 3, yaw=0), (3.3, 3), False),
+        (charger("c", 2, 3, yaw=0), (1.3, 3), False),
+        (charger("c", 2, 3), (2.7, 3), False),
+        (charger("c", 2, 3, yaw=0, slots=2), (2.7, 3), False),
+        (charger("c", 4.6, 3, yaw=0), (5.4, 3), False),
+    ],
+    ids=["a long dock", "beyond it", "behind", "no heading", "a row", "through a wall"],
+)
+def test_a_charger_with_a_heading_and_one_slot_includes_the_dock_ahead(station, point, is_on):
+    assert Layout([station], walled_floor()).slot_at(point) == (("c", 0) if is_on else None)
+
+
+def test_nobody_waits_beside_a_dock():
+    layout = Layout([charger("c", 0, yaw=0)], StraightLines())
+    assert layout.waiting_place((0, 0), (3, 0), []) == pytest.approx((2.1, 0))

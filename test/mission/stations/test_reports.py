@@ -1,10 +1,12 @@
 """Unloading, and drives to a station that fail."""
 
+import math
+
 import pytest
 from support.charging import battery, restart_allocator, station_view
 from support.missions import charger, give, job, robot_view, world_with
 
-from cmrta_ros.model import Station
+from cmrta_ros.model import Pose, Station
 from cmrta_ros.protocol import Outcome, RobotProfile
 
 
@@ -39,3 +41,17 @@ def test_a_failed_drive_is_a_fault_only_if_no_robot_was_in_the_way(other_x, faul
     world.run(4)
     assert station_view(world, "c").fault == fault
     world.run_until(lambda: robot.is_charging, within=20)
+
+
+def test_a_failure_in_the_dock_beyond_the_slot_is_a_fault_although_a_robot_is_near():
+    world = world_with((2, 0, battery(12)), (1, 2), stations=[charger("c", 0, yaw=math.pi)])
+    robot = world.robots["a"]
+
+    def fail_in_the_dock(stop):
+        robot.true_pose = Pose(-0.7, 0)
+        return Outcome("failed", "no current")
+
+    robot.on_arrival = fail_in_the_dock
+    world.run_until(lambda: robot.pose.x < 0)
+    world.run(1)
+    assert station_view(world, "c").fault == "a could not dock: no current"

@@ -1,5 +1,6 @@
 """No slot ever has two robots."""
 
+import math
 import random
 
 import pytest
@@ -7,6 +8,7 @@ from support.charging import alerts, battery, docked, restart_allocator, station
 from support.missions import charger, finish, give, job, world_with
 
 from cmrta_ros.mission import commands
+from cmrta_ros.model import Pose
 
 
 @pytest.mark.parametrize(("seed", "slots"), [(0, 1), (1, 1), (2, 2)])
@@ -64,3 +66,25 @@ def test_a_charge_goes_on_undisturbed_through_a_restart(tmp_path):
     assert docked(world)
     assert world.robots["a"].follower.stop.ticket == ticket
     finish(world)
+
+
+def test_a_robot_in_a_dock_keeps_the_slot_before_it_while_its_follower_restarts():
+    robots = (1, 0, battery(5, charge_rate=1)), (3, 0, battery(8))
+    world = world_with(*robots, stations=[charger("c", 0, yaw=math.pi)])
+    world.run_until(lambda: docked(world) and station_view(world, "c").queue)
+    world.robots["a"].true_pose = Pose(-0.7, 0)
+    world.robots["a"].restart()
+    world.robots["a"].follower.unavailable_reason = "its Nav2 has yet to be discovered"
+    world.run(3)
+    assert station_view(world, "c").occupants == ("a",)
+    world.robots["a"].follower.unavailable_reason = ""
+    world.run_until(lambda: docked(world))
+    assert docked(world) == {"a": "c"}
+
+
+def test_an_idle_robot_leaves_a_dock_before_the_next_is_let_up_to_it():
+    world = world_with(
+        (-0.7, 0, battery(100)), (3, 0, battery(8)), stations=[charger("c", 0, yaw=math.pi)]
+    )
+    world.run_until(lambda: "b" in station_view(world, "c").occupants)
+    assert math.dist(world.robots["a"].pose.position, (-0.7, 0)) > 0.5
