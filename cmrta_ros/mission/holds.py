@@ -56,20 +56,22 @@ class Holds:
         self._alerts.log(f"robot {name} is held{sent}")
 
     def release(self, name: str) -> None:
-        """End a robot's hold, if it has one. An absent robot also loses its slot at a station.
+        """End a robot's hold, or else free the slot at a station of one that is absent.
+
+        It never does both, since the end of a hold does not say that the robot was taken away.
 
         Raises:
             InputError: There is no such robot.
         """
         robot = self._robot(name)
-        if robot.slot and not robot.is_present:
-            self._alerts.log(f"robot {name} no longer has a slot at station {robot.slot.station!r}")
-            self._stations.note_removed(robot)
         if robot.hold:
             self._under_way.discard(name)
             self._fleet.set_hold(robot, None)
             self._policy.trigger()
             self._alerts.log(f"robot {name} is released")
+        elif robot.slot and not robot.is_present:
+            self._alerts.log(f"robot {name} no longer has a slot at station {robot.slot.station!r}")
+            self._stations.note_removed(robot)
 
     def tick(self) -> None:
         """Bring the held robots' routes in line with their holds, as after a loss or a restart."""

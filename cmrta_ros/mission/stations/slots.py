@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from cmrta_ros.mission.assignments import Assignments, Revisions
+from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet, Presence, RobotRecord, Slot
 from cmrta_ros.mission.stations.layout import Layout
@@ -28,8 +29,11 @@ class Slots:
         self._revisions = revisions
         # Absent robots that have been carried off, so that their last poses mean nothing.
         self._removed: set[str] = set()
+        # Since when each robot's pose has been off a slot that it still has.
+        self._away_since: dict[str, Timestamp] = {}
 
     def forget(self, robot: str) -> None:
+        self._away_since.pop(robot, None)
         self._removed.discard(robot)
 
     def occupants(self, station: str) -> list[RobotRecord]:
@@ -91,22 +95,33 @@ class Slots:
                 self.note_reported(robot)
             if not robot.pose or robot.name in self._removed:
                 continue
-            slot = robot.slot
-            is_on = slot and layout.is_on(robot.pose.position, slot.station, slot.number)
-            if slot and not (is_on or slot.ticket or robot.is_charging):
+            if self._has_left(layout, robot):
                 self._fleet.set_slot(robot, None)
             if not robot.slot and self._stands(robot):
                 found = layout.slot_at(robot.pose.position)
                 if found and found.number in self.free_numbers(layout, found.station, robot):
                     self.give(robot, Slot(*found, ticket=0))
 
+    def _has_left(self, layout: Layout, robot: RobotRecord) -> bool:
+        """Return whether the robot is through with its slot, and is known to be clear of it."""
+        slot, state, context = robot.slot, robot.state, self._context
+        pose = state.pose if state and robot.follows_route else robot.pose
+        is_away = slot and pose and not layout.is_on(pose.position, slot.station, slot.number)
+        if not (slot and is_away) or slot.ticket or robot.is_charging:
+            self._away_since.pop(robot.name, None)
+            return False
+        # A follower that has restarted may be docked without knowing it, and its pose may be wrong.
+        has_undocked = not (state and robot.charges) or state.activity == "driving" or state.ticket
+        since = self._away_since.setdefault(robot.name, context.now)
+        timeout = context.settings.robot_timeout
+        return bool(has_undocked) or robot.located_at.surely_after(since, timeout)
+
     def _has_given_up(self, robot: RobotRecord, ticket: int) -> bool:
         """Return whether the robot is known neither to be at that stop nor to be going there."""
         name, revisions = robot.name, self._revisions
-        if self._assignments[name].permitted == ticket or name in revisions.outdated:
+        if self._assignments[name].permitted == ticket or not revisions.is_up_to_date(name):
             return False
-        is_up_to_date = 0 < revisions.sent(name) <= revisions.confirmed(name)
-        return is_up_to_date and robot.state is not None and robot.state.ticket != ticket
+        return robot.state is not None and robot.state.ticket != ticket
 
     def _stands(self, robot: RobotRecord) -> bool:
         if robot.follows_route and robot.state and robot.is_present:

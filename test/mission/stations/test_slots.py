@@ -5,7 +5,7 @@ import random
 
 import pytest
 from support.charging import alerts, battery, docked, restart_allocator, station_view
-from support.missions import charger, finish, give, job, world_with
+from support.missions import add_faulty, charger, finish, give, job, world_with
 
 from cmrta_ros.mission import commands
 from cmrta_ros.model import Pose
@@ -52,6 +52,36 @@ def test_a_robot_that_dies_on_a_charger_keeps_it_until_it_is_released(tmp_path):
     world.run(2)
     assert station_view(world, "near")[1:] == ((), (), "")
     assert not alerts(world)
+
+
+def test_the_end_of_a_hold_does_not_free_the_slot_of_a_lost_robot():
+    world = world_with((1, 0, battery(5, charge_rate=1)), stations=[charger("c", 0)])
+    world.run_until(lambda: docked(world))
+    world.call(commands.HoldRobot("a"))
+    world.robots["a"].is_alive = False
+    world.run(6)
+    world.call(commands.ReleaseRobot("a"))
+    assert station_view(world, "c").occupants == ("a",)
+    world.call(commands.ReleaseRobot("a"))
+    assert station_view(world, "c").occupants == ()
+
+
+@pytest.mark.parametrize(("offset", "kept_for"), [(None, math.inf), ((5, 0), 4)])
+def test_a_follower_that_restarts_in_the_dock_without_its_true_pose_keeps_the_slot(
+    offset, kept_for
+):
+    world = world_with(stations=[charger("c", 0)])
+    robot = add_faulty(world, "a", 2.5, **battery(5, charge_rate=1))
+    world.run_until(lambda: robot.pose.x < 2)
+    world.network.cannot_send.add("a")
+    world.run_until(lambda: docked(world))
+    robot.restart()
+    robot.offset = offset
+    world.call(commands.HoldRobot("a"))
+    world.network.cannot_send.clear()
+    for seconds in (3, 6, 9):
+        world.run(3)
+        assert station_view(world, "c").occupants == (("a",) if seconds < kept_for else ())
 
 
 def test_a_charge_goes_on_undisturbed_through_a_restart(tmp_path):
