@@ -47,4 +47,5 @@ cdef class PositionScan:
     cdef void _offer(
         self, RoutePool pool, int after, int last_after, double arrival, double delta
     ) noexcept nogil
+    cdef inline double _added_penalty(self, RoutePool pool, int stop, double arrival) noexcept nogil
     cdef void _keep(self, int after, int dropoff_after, double delta) noexcept nogil

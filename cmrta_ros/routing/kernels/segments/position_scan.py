@@ -235,9 +235,12 @@ class PositionScan:
         robot, dropoff = self.robot, pool.nodes[self.task].partner
         first, pace = pool.routes[robot].first, pool.robots[robot].pace
         load, latest = pool.nodes[self.task].load, pool.nodes[dropoff].latest
+        # Without this part of the delta, a long route would be scanned to its end for every pickup.
+        least_delay = pool.nodes[dropoff].service + self.least_detours[after + 1 - first] * pace
+        least_penalty = self._added_penalty(pool, after + 1, time + least_delay)
         stop = after
         for stop in range(after + 1, first + pool.routes[robot].stop_count - 1):
-            if delta + self.least_detours[stop - first] * pace >= self.bound:
+            if delta + least_penalty + self.least_detours[stop - first] * pace >= self.bound:
                 break
             if pool.stops[stop].free_capacity < load:
                 break
@@ -304,11 +307,17 @@ class PositionScan:
                 )
                 excess = max(departure - pool.stops[following].on_time_until, 0.0)
                 delta += self.evaluator.lateness_weight * excess
-        if self.evaluator.penalises_finish and delta < self.bound:
-            finish = max(pool.routes[robot].finish, arrival + pool.stops[following].remaining)
-            delta += self.evaluator.penalty(finish) - self.old_penalty
+        if delta < self.bound:
+            delta += self._added_penalty(pool, following, arrival)
         first = pool.routes[robot].first
         self._keep(after - first, last_after - first, delta)
+
+    def _added_penalty(self, pool: RoutePool, stop: int, arrival: float) -> float:
+        """Return what the route's finish adds to the delta, given a new `arrival` at a stop."""
+        if not self.evaluator.penalises_finish:
+            return 0.0
+        finish = max(pool.routes[self.robot].finish, arrival + pool.stops[stop].remaining)
+        return self.evaluator.penalty(finish) - self.old_penalty
 
     def _keep(self, after: int, dropoff_after: int, delta: float) -> None:
         """Put a candidate among the others in order, unless it is too dear or is skipped."""

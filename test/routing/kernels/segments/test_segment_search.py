@@ -68,3 +68,13 @@ def test_there_is_room_for_a_long_chain_of_chargers_on_every_leg():
     presolved, _, solution = started(problem)
     assert solution.position.served_count() == 30
     assert_as_scheduled(problem, presolved, solution)
+
+
+def test_a_penalty_on_the_finish_does_not_make_every_pickup_scan_a_long_route():
+    tasks = [Task(str(n), n % 20, n // 20, dropoff=Dropoff(2, -1)) for n in range(600)]
+    instance = Presolved(Problem([Robot("a", 0, 0), Robot("b", 0, 0)], tasks)).instance
+    search = kernel_for(instance).local_search(0, archive_size=8, balance=0.5)
+    order = np.random.default_rng(0).permutation(len(tasks)).astype(np.int32)
+    search.construct(SearchParameters(longest_weight=1), order)
+    # A bound that leaves the penalty out takes twice this.
+    assert search.work < 100 * len(tasks) ** 2
