@@ -18,13 +18,14 @@ from cmrta_ros.mission.history import (
 from cmrta_ros.mission.mission import Mission
 from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal, propose
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.mission.stations import StationView
+from cmrta_ros.mission.stations import Layout, StationView
 from cmrta_ros.mission.storage import read_report
 from cmrta_ros.mission.tasks import TaskState, TaskView, occurrence_of
 from cmrta_ros.mission.view import MissionView, RobotView
 
 __all__ = [
     "ACTIVITIES",
+    "Layout",
     "Mission",
     "MissionPlan",
     "MissionView",

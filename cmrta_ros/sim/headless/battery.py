@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from cmrta_ros.mission.stations.layout import Layout
+from cmrta_ros.mission import Layout
 from cmrta_ros.model import Metric, Point, Robot, Station, StraightLines
 
 # Metres from a slot within which a robot can dock.
