@@ -19,7 +19,7 @@ def stop_here(ticket, kind, **extras):
 
 def test_each_operation_goes_to_its_server_from_a_start_on_a_charger(ros, allocator):
     SimulatedBase(ros.node, "robot1", Pose(0, 0, 0))
-    docking = DockingStandIn(ros.node, "robot1", {"task3"}, is_docked=True)
+    docking = DockingStandIn(ros.node, "robot1", {"task3", "task4"}, dead={"task3"}, is_docked=True)
     work = ManualActionServer(ros.node, PerformTask, "robot1/perform_task")
     follower = ros.start(
         "follower",
@@ -34,7 +34,7 @@ def test_each_operation_goes_to_its_server_from_a_start_on_a_charger(ros, alloca
     allocator.send(stop_here(1, "unload", standoff="far"))
     ros.until(lambda: "cmrta.standoff must be a number" in follower.output, "the refusal")
 
-    allocator.send(stop_here(1, "unload"), stop_here(2, "charge"), stop_here(3, "charge"))
+    allocator.send(stop_here(1, "unload"), *(stop_here(ticket, "charge") for ticket in (2, 3, 4)))
     task = ros.until(lambda: work.goals, "the unload")[0].request.task
     assert (task.extras, docking.goals) == (
         [KeyValue(key="cmrta.operation", value="unload")],
@@ -44,11 +44,12 @@ def test_each_operation_goes_to_its_server_from_a_start_on_a_charger(ros, alloca
     weight = [KeyValue(key="kg", value="12")]
     work.end("succeed", reason="emptied", extras=weight)
     state = allocator.state(lambda state: state.activity == "charging")
-    unloaded, unknown_dock = state.reports
+    unloaded, unknown_dock, dead_dock = state.reports
     assert (unloaded.reason, unloaded.extras, state.capacity) == ("emptied", weight, 4)
-    assert (unknown_dock.outcome, unknown_dock.task_id, state.ticket) == ("failed", "", 3)
+    assert (unknown_dock.outcome, unknown_dock.task_id, state.ticket) == ("failed", "", 4)
     assert "error 901" in unknown_dock.reason
+    assert (dead_dock.outcome, "error 906" in dead_dock.reason) == ("failed", True)
 
-    allocator.send(acknowledged=[1, 2])
+    allocator.send(acknowledged=[1, 2, 3])
     assert allocator.state(lambda state: state.activity == "idle").available
-    assert docking.goals == ["undock", "task2", "undock", "task3", "undock"]
+    assert docking.goals == ["undock", "task2", "undock", "task3", "undock", "task4", "undock"]
