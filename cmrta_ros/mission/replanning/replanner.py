@@ -12,6 +12,7 @@ from cmrta_ros.mission.replanning.request_builder import RequestBuilder
 from cmrta_ros.mission.replanning.selection import Selection, select
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.model import InputError
+from cmrta_ros.routing.reasons.stations import NO_ROBOT_CHARGES
 
 
 class Replanner:
@@ -149,8 +150,12 @@ class Replanner:
             f"{len(working)} of {len(chosen.routes)} robots, {len(chosen.unassigned)} unassigned; "
             f"total {chosen.total:.1f} s, longest {chosen.longest:.1f} s"
         )
-        if plan.front.warnings:
-            self._alerts.set("plan", "; ".join(plan.front.warnings))
+        warnings = plan.front.warnings
+        if any(robot.charges for robot in self._fleet.robots.values()):
+            # The solver has not seen a robot that is held or absent, or can reach no charger.
+            warnings = tuple(text for text in warnings if text != NO_ROBOT_CHARGES)
+        if warnings:
+            self._alerts.set("plan", "; ".join(warnings))
         else:
             self._alerts.clear("plan")
 

@@ -13,6 +13,7 @@ from cmrta_ros.routing.reasons import wording
 
 _NOUNS = {"charger": "charger", "unload": "unload station"}
 _MAX_ROBOTS_NAMED = 3
+NO_ROBOT_CHARGES = "no robot can use a charger, as none has both full_range and charge_rate"
 
 
 def station_warnings(problem: Problem, instance: Instance) -> list[str]:
@@ -20,7 +21,7 @@ def station_warnings(problem: Problem, instance: Instance) -> list[str]:
     warnings = list(_incomplete_batteries(problem.robots))
     has_chargers = any(station.kind == "charger" for station in problem.stations)
     if has_chargers and not any(robot.charges for robot in problem.robots):
-        warnings.append("no robot can use a charger, as none has both full_range and charge_rate")
+        warnings.append(NO_ROBOT_CHARGES)
     unusable = dict(_unusable_stations(instance, problem.metric))
     for station in problem.stations:
         if blocked := problem.metric.why_blocked(station.position):

@@ -1,7 +1,7 @@
 """The charges that no task needs."""
 
 import pytest
-from support.charging import battery, stop_keys
+from support.charging import alerts, battery, stop_keys
 from support.missions import charger, give, job, next_plan, robot_view, routes, world_with
 
 from cmrta_ros.following import Follower, TimedWork
@@ -65,3 +65,13 @@ def test_a_follower_that_cannot_unload_keeps_no_such_stop_of_its_route():
     robot.follower = Follower("a", robot, TimedWork(), understands=frozenset())
     next_plan(world)
     assert stop_keys(world, "a") == [("task", "near")]
+
+
+@pytest.mark.parametrize(("profile", "is_warned"), [(battery(90), False), ({}, True)])
+def test_chargers_are_called_useless_only_if_no_robot_of_the_fleet_has_a_battery(
+    profile, is_warned
+):
+    world = world_with((5, 0, profile), (6, 0), stations=[charger("c", 0)])
+    world.mission.apply(commands.HoldRobot("a"))
+    give(world, job("t", 9))
+    assert ("no robot can use a charger" in alerts(world)) == is_warned
