@@ -11,6 +11,7 @@ from benchmarks.missions.failures.faults import Faults
 from benchmarks.missions.failures.observed_robot import ObservedRobot, WorkEvent
 from benchmarks.missions.failures.operator import Operator
 from benchmarks.missions.failures.site import SETTINGS, STEP_SECONDS, Mishap, Site
+from cmrta_ros.common.alerts import LogMessage
 from cmrta_ros.mission import Mission, MissionView, events
 
 # Faults that wait for no work begin within this many seconds of the start.
@@ -100,7 +101,7 @@ class FailureMission:
         for referee in self._referees:
             referee.check_tick(self._sent)
         # A view takes as long as a tick, but one is needed to see which robot has been lost.
-        if any(isinstance(e, events.LogMessage) and e.level != "info" for e in self._sent):
+        if any(isinstance(e, LogMessage) and e.level != "info" for e in self._sent):
             self._check_view()
         self._sent.clear()
 

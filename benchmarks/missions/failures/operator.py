@@ -24,6 +24,8 @@ class Operator:
         self._site = site
         self._rng = site.rng
         self._loads = loads
+        # The jobs that it has cancelled, and not asked for again by a change.
+        self._called_off: set[str] = set()
         self._targets = [site.free_pose() for _ in range(self._rng.randrange(2))]
         self.weights: dict[Mishap, float] = {
             self._add_task: 1.5,
@@ -52,7 +54,7 @@ class Operator:
                 if not (robots[name].is_alive or view.robots[name].is_present):
                     self._call(commands.ReleaseRobot(name))
         for task in view.open_tasks.values():
-            if task.job.repeat_after and task.id not in site.cancelled:
+            if task.job.repeat_after and task.id not in self._called_off:
                 self._cancel([task.id])
             elif task.carrier:
                 self._clear_load(task, robots[task.carrier], view)
@@ -65,7 +67,7 @@ class Operator:
     def _is_far_ahead(self, task: TaskView) -> bool:
         asked = task.job.task
         opens = max(asked.earliest, asked.dropoff.earliest if asked.dropoff else 0.0)
-        return opens > self._site.time + _LONGEST_WAIT and task.id not in self._site.cancelled
+        return opens > self._site.time + _LONGEST_WAIT and task.id not in self._called_off
 
     def _has_closed(self, task: Task) -> bool:
         return self._site.time > min(task.latest, (task.dropoff or task).latest)
@@ -77,8 +79,8 @@ class Operator:
     def _clear_load(self, task: TaskView, carrier: ObservedRobot, view: MissionView) -> None:
         site = self._site
         is_stuck = task.state is TaskState.UNASSIGNED
-        has_closed = is_stuck and self._has_closed(task.job.task) and task.id not in site.cancelled
-        if has_closed or self._is_far_ahead(task):
+        has_closed = is_stuck and self._has_closed(task.job.task)
+        if (has_closed and task.id not in self._called_off) or self._is_far_ahead(task):
             self._cancel([task.id])
             return
         is_refused = site.failed_goals[task.id] >= view.settings.max_attempts
@@ -107,6 +109,7 @@ class Operator:
 
     def _cancel(self, tasks: list[str]) -> None:
         self._site.cancelled.update(tasks)
+        self._called_off.update(tasks)
         self._call(commands.CancelTasks(tasks))
 
     def _add_task(self, robot: ObservedRobot) -> None:
@@ -125,6 +128,7 @@ class Operator:
             site.counts["refused commands"] += 1
         else:
             site.jobs[task.id] = changed
+            self._called_off.discard(task.id)
             site.counts["changed jobs"] += 1
 
     def _cancel_task(self, robot: ObservedRobot) -> None:
