@@ -54,5 +54,6 @@ def dock_client(node: Node, settings: FollowerSettings, robot: str) -> DockingCl
 
 def undock_client(node: Node, settings: FollowerSettings, robot: str) -> DockingClient:
     """Return a client that leaves whichever dock the robot is in."""
-    name, fields = settings.undock_action, dict[str, object](dock_type=settings.dock_type)
+    name = settings.undock_action
+    fields: dict[str, object] = {"dock_type": settings.dock_type}
     return DockingClient(node, "UndockRobot", name, robot=robot, goal_fields=lambda _: fields)
