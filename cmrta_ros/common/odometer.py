@@ -38,12 +38,14 @@ class Odometer:
             # The jump hides one step of the drive, and the step before is the best guess of it.
             self.restart_at(position, min(self._last_step, max_distance))
             return True
+        if step >= DEADBAND and self.position and self.position != self._ends[-1]:
+            # This step is a chord by itself, and one from further back would cut off a sharp turn.
+            self._add_chord(self.position)
         self.position, self._last_step = position, step
         if not self._ends:
             self._ends.append(position)
-        elif (chord := math.dist(self._ends[-1], position)) >= DEADBAND:
-            self._ends.append(position)
-            self.metres += chord + (_cut_corner(*self._ends) if len(self._ends) == 4 else 0.0)
+        elif math.dist(self._ends[-1], position) >= DEADBAND:
+            self._add_chord(position)
         return False
 
     def flush(self) -> None:
@@ -62,6 +64,12 @@ class Odometer:
         self.flush()
         self.metres += metres
         self.position, self._ends = position, deque([position], maxlen=4)
+
+    def _add_chord(self, end: Point) -> None:
+        self.metres += math.dist(self._ends[-1], end)
+        self._ends.append(end)
+        if len(self._ends) == 4:
+            self.metres += _cut_corner(*self._ends)
 
 
 def _cut_corner(*ends: Point) -> float:

@@ -38,3 +38,11 @@ def test_sharp_corners_are_not_cut(degrees):
 def test_a_jump_and_its_way_back_count_only_the_steps_that_they_hide():
     line = [(n / 10, 60 if 30 < n < 60 else 0) for n in range(101)]
     assert count(line) == pytest.approx(10)
+
+
+def test_a_hairpin_between_two_long_steps_counts():
+    odometer = Odometer((0.0, 0.4))
+    for position in [(0.0, 0.0), (0.3, 0.0), (0.3, 0.4)]:
+        odometer.update(position, max_distance=1.0)
+    odometer.flush()
+    assert 1.1 <= odometer.metres <= 1.41
