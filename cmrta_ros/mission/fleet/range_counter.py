@@ -39,6 +39,7 @@ class RangeCounter:
     Attributes:
         driven: Metres so far.
         charged: Metres that chargers have added meanwhile.
+        jumped_at: The `elapsed` time of the pose's latest jump, unless it has come back since.
         reading: What the robot's own odometer read at `position`, if it has one.
     """
 
@@ -52,6 +53,7 @@ class RangeCounter:
         self.driven = driven
         self.charged = charged
         self.reading = reading
+        self.jumped_at = -math.inf
         self._odometer = Odometer(position)
         self._last_jump: _Jump | None = None
 
@@ -92,7 +94,9 @@ class RangeCounter:
         jump = _Jump(shift, elapsed, 0.0 if reading else metres)
         earlier, self._last_jump = self._last_jump, jump
         if not (earlier and jump.reverses(earlier)):
+            self.jumped_at = elapsed
             return PoseChange.JUMP
+        self.jumped_at = -math.inf
         self._last_jump = jump._replace(metres=0.0)
         self.driven = max(0.0, self.driven - earlier.metres - jump.metres)
         return PoseChange.JUMP_BACK

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cmrta_ros.common.recent_set import RecentSet
 from cmrta_ros.mission.clock import Timestamp
+from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet.battery import CONSUMPTION_MARGIN, Battery
 from cmrta_ros.mission.fleet.home import HomeTracker
 from cmrta_ros.mission.fleet.range_counter import RangeCounter
@@ -184,6 +185,10 @@ class RobotRecord:
     def distance_to(self, pose: Pose | None) -> float:
         """Return the metres in a straight line, or inf if either pose is not known."""
         return math.dist(self.pose.position, pose.position) if self.pose and pose else math.inf
+
+    def has_just_jumped(self, context: Context) -> bool:
+        """Return whether its pose has jumped within `robot_timeout`, and so may well be wrong."""
+        return context.now.elapsed - self.range_counter.jumped_at < context.settings.robot_timeout
 
     def speed(self, settings: Settings) -> float:
         return self.stated.speed or self.configured.speed or settings.speed

@@ -29,6 +29,7 @@ class RobotSnapshot:
         top_up: The charger that is free for it, should the plan leave it no task.
         reserve: The metres in its battery that its ranges leave out.
         last_resort: A charger that is not among the stations, if it can reach none of those.
+        has_just_jumped: Its pose has, and so may well be wrong.
     """
 
     robot: Robot
@@ -44,6 +45,7 @@ class RobotSnapshot:
     top_up: Station | None = None
     reserve: float = 0.0
     last_resort: Station | None = None
+    has_just_jumped: bool = False
 
     @cached_property
     def task_ids(self) -> list[str]:

@@ -166,7 +166,7 @@ def _charger_when_low(start: Start, request: PlanRequest, chargers: Chargers) ->
     seconds = request.settings.robot_timeout if is_safe else _LEAST_TURN_SECONDS
     turn = seconds * robot.speed
     # With no charger anywhere near its reach, its pose has probably jumped.
-    has_jumped = distances[nearest] > level + turn
+    has_jumped = snapshot.has_just_jumped or distances[nearest] > level + turn
     return planned if has_jumped or distances[planned] <= distances[nearest] + turn else nearest
 
 

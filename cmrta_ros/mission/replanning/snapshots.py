@@ -102,6 +102,7 @@ class SnapshotBuilder:
             top_up=top_up,
             reserve=min(battery.reserve, battery.level) if battery else 0.0,
             last_resort=self._stations.last_resort(record),
+            has_just_jumped=record.has_just_jumped(self._context),
         )
 
     def work_left(self, robot: RobotRecord) -> float | None:

@@ -74,7 +74,9 @@ class Queues:
     def _update_entry(self, layout: Layout, robot: RobotRecord) -> None:
         assignment, entry = self._assignments[robot.name], self._entries.get(robot.name)
         stop = assignment.awaiting_permit if robot.is_present else None
-        station = stop.station if stop and not assignment.is_restored else None
+        # A permit commits the robot to its stop, so the next plan must have its say first.
+        is_planned = not (assignment.is_restored or assignment.awaits_plan)
+        station = stop.station if stop and is_planned else None
         is_valid = station is not None and layout.stations.get(station.id) == station
         if entry and not (is_valid and stop and stop.ticket == entry.ticket):
             del self._entries[robot.name]

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments, Revisions
 from cmrta_ros.mission.context import Context
-from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, Fleet, RobotRecord
+from cmrta_ros.mission.fleet import Fleet, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.stations.charges import ChargeMonitor
-from cmrta_ros.mission.stations.distances import nearest_station
 from cmrta_ros.mission.stations.faults import Faults
+from cmrta_ros.mission.stations.last_resort import last_resort
 from cmrta_ros.mission.stations.layout import Layout
 from cmrta_ros.mission.stations.parking import Parking
 from cmrta_ros.mission.stations.queues import Queues
@@ -24,8 +24,6 @@ from cmrta_ros.protocol import TaskReport
 
 # Batteries change slowly, and these checks search for paths.
 _SAMPLE_SECONDS = 1.0
-# Metres for undocking, and for getting past the robots at another charger.
-_MANOEUVRING = 1.0
 
 
 class StationView(NamedTuple):
@@ -59,6 +57,7 @@ class Stations:
         self._alerts = alerts
         self._policy = policy
         self._fleet = fleet
+        self._assignments = assignments
         self._known_robots: set[str] = set()
         self._layout = Layout((), context.metric)
         slots = self._slots = Slots(context, fleet, assignments, revisions)
@@ -101,16 +100,9 @@ class Stations:
         return {name: each for name, each in self._top_ups.chargers.items() if each in usable}
 
     def last_resort(self, robot: RobotRecord) -> Station | None:
-        """Return the nearest charger if it is not usable, and the robot can reach no other."""
-        chargers, usable = self.chargers(), _chargers(self.usable())
-        battery, metric = robot.battery(self._context.settings), self._context.metric
-        if chargers == usable or not (battery and robot.pose):
-            return None
-        _, metres = nearest_station(metric, robot.pose.position, usable)
-        if not usable or (metres + _MANOEUVRING) * (1 + CONSUMPTION_MARGIN) <= battery.level:
-            return None
-        nearest, _ = nearest_station(metric, robot.pose.position, chargers)
-        return None if nearest in usable else nearest
+        """Return a charger that is not usable, if the robot could not safely make for another."""
+        first = next(iter(self._assignments[robot.name].stops), None)
+        return last_resort(robot, first, self.chargers(), _chargers(self.usable()), self._context)
 
     def end_clear_of_slots(self, robot: Robot) -> Literal["start", "open"] | Pose:
         """Return the robot's end, or a place beside it while others need to be there."""

@@ -1,8 +1,11 @@
 """Stations that fail, and robots that fail at them."""
 
-from support.charging import alerts, battery, docked, station_view
-from support.missions import charger, world_with
+import pytest
+from support.charging import alerts, battery, docked, station_view, stop_keys
+from support.missions import add_faulty, charger, give, job, next_plan, world_with
 
+from cmrta_ros.mission import commands
+from cmrta_ros.model import Station
 from cmrta_ros.protocol import Outcome
 
 TWO = [charger("near", 0), charger("far", 5)]
@@ -57,3 +60,38 @@ def test_a_robot_that_has_failed_makes_way_for_the_next():
     world = world_with((1, 0, battery(9)), (3, 0, battery(12)), stations=TWO[:1], charge_timeout=3)
     world.robots["a"].battery.charge = lambda seconds: None
     world.run_until(lambda: world.robots["b"].battery.range > 12, within=30)
+
+
+@pytest.mark.parametrize(("metres", "bound_for"), [(11, "near"), (25, "far")])
+def test_a_robot_is_turned_from_a_blocked_charger_only_if_a_late_order_is_safe(metres, bound_for):
+    stations, low = [charger("near", 0), charger("far", 14)], battery(metres, full_range=300)
+    world = world_with((6, 0, low), (0, 0), stations=stations, top_up_level=0)
+    world.run_until(lambda: world.robots["a"].pose.x < 6)
+    world.mission.apply(commands.HoldRobot("b"))
+    next_plan(world)
+    assert stop_keys(world, "a")[0] == ("charge", bound_for)
+
+
+def test_a_robot_that_could_not_dock_is_not_committed_to_the_unload_that_was_to_follow():
+    stations = [charger("near", 0), charger("far", -4), Station("bin", 2.5, 0, kind="unload")]
+    profile = battery(11) | {"capacity": 0, "full_capacity": 1}
+    world = world_with((-1, 0, profile), stations=stations, top_up_level=0)
+    world.allocator.search_delay = 0.5
+    failure = Outcome("failed", "no marker")
+    world.robots["a"].on_arrival = lambda stop: failure if stop.key[1] == "near" else None
+    give(world, job("t", 5, load=1))
+    world.run_until(lambda: docked(world) == {"a": "far"}, within=30)
+    assert world.robots["a"].distance == pytest.approx(1 + 4, abs=0.5)
+
+
+def test_a_jump_of_its_pose_does_not_turn_a_low_robot_to_a_charger_that_has_failed():
+    stations = [charger("broken", 8), charger("sound", 0)]
+    world = world_with((8, 0), stations=stations, top_up_level=0)
+    world.mission.apply(commands.HoldRobot("a"))
+    robot = add_faulty(world, "b", 4, **battery(6))
+    world.run_until(lambda: robot.pose.x < 3.5)
+    robot.offset = (5.0, 0.0)
+    world.run(0.5)
+    world.mission.apply(commands.Replan())
+    next_plan(world)
+    assert stop_keys(world, "b")[0] == ("charge", "sound")
