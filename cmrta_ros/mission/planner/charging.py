@@ -91,7 +91,9 @@ class ChargingPolicy:
         needed = self._need(start, charger.position)
         charge_to = _with_spare(needed if needed <= (robot.full_range or 0.0) else 0.0, robot)
         has_enough = start.snapshot.robot.range > FULL * charge_to
-        return None if has_enough else (charger, charge_to)
+        # The rest of the route counts on its being at the charger of its start.
+        is_on_its_way = start.charger is not None and not start.snapshot.has_slot
+        return None if has_enough and not is_on_its_way else (charger, charge_to)
 
     def _need(self, start: Start, position: Point) -> float:
         """Return the metres from `position` to the robot's end, and on from there to a charger."""

@@ -32,7 +32,7 @@ class Start:
         adjusted: The robot as it is now, with an end that it can reach.
         robot: The same, at the place and with the range and `busy_for` of that start.
         committed: Its present first stop, which it keeps and the search does not see.
-        charger: The one at which it starts: it has a slot there, or is too low for anything else.
+        charger: The one at which it starts: it has a slot there, or is too low to turn away.
         metres: What it drives before that start.
         is_off_duty: It must make for its end at once, and gets no new task.
     """
@@ -126,7 +126,7 @@ def _is_due_dropoff(stop: Stop, request: PlanRequest) -> bool:
 
 
 def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start:
-    """Return the start at a charger, for a robot that has a slot there or can reach none."""
+    """Return the start at a charger, for a robot that has a slot there or is low."""
     snapshot, robot = start.snapshot, start.robot
     if snapshot.last_resort:
         # The search knows nothing of that charger, so for the search the robot goes nowhere.
@@ -136,7 +136,7 @@ def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start
         return start
     if snapshot.has_slot and snapshot.stops[0].station in chargers:
         charger = snapshot.stops[0].station
-    elif robot.range <= chargers.metres_from(robot.position):
+    elif robot.range <= chargers.metres_from(robot.position) or _must_drive_on(start, request):
         charger = _charger_when_low(start, request, chargers)
     else:
         return start
@@ -150,11 +150,21 @@ def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start
     return replace(start, robot=robot, charger=charger, metres=start.metres + metres)
 
 
-def _charger_when_low(start: Start, request: PlanRequest, chargers: Chargers) -> Station | None:
-    """Return the nearest charger, unless turning to it would gain too little over the planned one.
+def _must_drive_on(start: Start, request: PlanRequest) -> bool:
+    """Return whether the robot is bound for a charger, with no range to spare for turning round.
 
-    The robot drives on until it hears of a change, and that way must then be driven back.
+    It drives on until it hears of a change, and that way must then be driven back.
     """
+    stops, robot = start.snapshot.stops, start.robot
+    if not (stops and stops[0].kind == "charge" and stops[0].station in request.stations):
+        return False
+    metres = metres_between(request.metric, robot.position, stops[0].station.position)
+    ahead = min(metres, robot.speed * request.settings.robot_timeout)
+    return robot.range < metres + 2 * ahead < math.inf
+
+
+def _charger_when_low(start: Start, request: PlanRequest, chargers: Chargers) -> Station | None:
+    """Return the nearest charger, unless turning to it gains too little over the planned one."""
     snapshot, robot = start.snapshot, start.robot
     distances = dict(chargers.by_distance(robot.position))
     nearest = chargers.nearest(robot.position)
@@ -162,7 +172,7 @@ def _charger_when_low(start: Start, request: PlanRequest, chargers: Chargers) ->
     if not (planned and nearest):
         return nearest
     level = robot.range + snapshot.reserve
-    is_safe = distances[planned] * CHARGE_MARGIN <= level and snapshot.stops[0].station == planned
+    is_safe = distances[planned] <= level and snapshot.stops[0].station == planned
     seconds = request.settings.robot_timeout if is_safe else _LEAST_TURN_SECONDS
     turn = seconds * robot.speed
     # With no charger anywhere near its reach, its pose has probably jumped.

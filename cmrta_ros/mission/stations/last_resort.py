@@ -31,11 +31,13 @@ def last_resort(
     planned = stop.station if stop and stop.station in chargers else None
     _, metres = nearest_station(metric, here, usable)
     is_in_reach = metres + _MANOEUVRING <= reach
+    _, way = nearest_station(metric, here, [planned] if planned else [])
+    if planned in usable and way <= battery.level:
+        return None
     if planned and not is_in_reach and robot.has_just_jumped(context):
         return None if planned in usable else planned
     if stop and planned and planned not in usable and not _stands_at(robot, stop):
         # It drives on until it hears of a change, and that way must then be driven back.
-        _, way = nearest_station(metric, here, [planned])
         _, onward = nearest_station(metric, planned.position, usable)
         ahead = robot.speed(context.settings) * context.settings.robot_timeout
         if way <= reach < min(2 * ahead + metres, way + onward) + _MANOEUVRING:

@@ -62,3 +62,12 @@ def test_a_low_robot_turns_round_only_for_a_charger_that_is_much_nearer(other_x,
     world.call(commands.SetStations([ahead, charger("other", other_x)]))
     next_plan(world)
     assert stop_keys(world, "a") == [("charge", first)]
+
+
+@pytest.mark.parametrize(("metres", "first"), [(24, ("charge", "c")), (45, ("task", "behind"))])
+def test_a_robot_is_turned_from_its_charger_only_with_range_to_spare(metres, first):
+    world = world_with((10, 0, battery(metres)), stations=[charger("c", 0)], top_up_level=0)
+    give(world, job("far", -40))
+    world.run_until(lambda: world.robots["a"].pose.x <= 9.5)
+    give(world, job("behind", 10, urgent=True))
+    assert stop_keys(world, "a")[0] == first

@@ -95,3 +95,16 @@ def test_a_jump_of_its_pose_does_not_turn_a_low_robot_to_a_charger_that_has_fail
     world.mission.apply(commands.Replan())
     next_plan(world)
     assert stop_keys(world, "b")[0] == ("charge", "sound")
+
+
+def test_a_robot_that_can_just_reach_a_sound_charger_does_not_turn_back_to_a_blocked_one():
+    stations = [charger("blocked", -3), charger("sound", 5)]
+    world = world_with((-3, 0), (0, 0, battery(7)), stations=stations, top_up_level=0)
+    world.mission.apply(commands.HoldRobot("a"))
+    robot = world.robots["b"]
+    world.run_until(lambda: robot.pose.x > 0)
+    robot.battery.range -= 1.5
+    world.step()
+    world.mission.apply(commands.Replan())
+    next_plan(world)
+    assert stop_keys(world, "b")[0] == ("charge", "sound")
