@@ -84,7 +84,7 @@ class Return(NamedTuple):
 
 @dataclass(slots=True)
 class TaskRecord:
-    """The life of one task id. Only the `TaskRegistry` changes it, but for `target_key`.
+    """The life of one task id. Only the `TaskRegistry` changes it.
 
     Attributes:
         closing_number: Its place in the order of closing, or 0 while it is open.

@@ -105,6 +105,18 @@ class TaskRegistry:
         """Leave numbers unused, as an earlier run may have handed them out without storing that."""
         self.counters.occurrences += count
 
+    def issue_target_id(self) -> str:
+        """Return an id for a plain target, which no task has had."""
+        self.counters.targets += 1
+        while self.find(task := f"target-{self.counters.targets}"):
+            self.counters.targets += 1
+        return task
+
+    def clear_target_key(self, record: TaskRecord) -> None:
+        """Record that the task is no longer one of the plain targets."""
+        record.target_key = ""
+        self.changes.mark_unsaved(record)
+
     def issue_ticket(self) -> int:
         """Return a ticket that no task has had or will have, for a stop at a station."""
         self.counters.occurrences += 1

@@ -10,7 +10,7 @@ from cmrta_ros.protocol import Job
 
 
 class PlainTargets:
-    """Owns the set of targets, which starts as `stored`, and each record's `target_key`."""
+    """Owns the set of targets, which starts as `stored`."""
 
     def __init__(self, tasks: TaskRegistry, stored: Mapping[str, str]) -> None:
         self._tasks = tasks
@@ -23,10 +23,7 @@ class PlainTargets:
 
     def add(self, pose: Pose, key: str = "") -> str:
         """Open a task at `pose` under a new id, and return that. A `key` puts it in the set."""
-        counters = self._tasks.counters
-        counters.targets += 1
-        while self._tasks.find(task := f"target-{counters.targets}"):
-            counters.targets += 1
+        task = self._tasks.issue_target_id()
         job = Job(Task(task, pose.x, pose.y, yaw=pose.yaw))
         self._tasks.begin_occurrence(TaskRecord(job, target_key=key), job)
         if key:
@@ -36,8 +33,7 @@ class PlainTargets:
     def drop(self, key: str) -> None:
         """Take a target out of the set. Its task stays as it is."""
         if record := self._tasks.find(self._ids.pop(key)):
-            record.target_key = ""
-            self._tasks.changes.mark_unsaved(record)
+            self._tasks.clear_target_key(record)
 
 
 def by_target_key(poses: Sequence[Pose]) -> dict[str, Pose]:
