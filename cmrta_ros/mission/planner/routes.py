@@ -45,8 +45,7 @@ def _whole_route(route: Route, start: Start, request: PlanRequest) -> Route:
 def _committed_visit(start: Start, request: PlanRequest) -> Visit:
     stop, robot = start.committed, start.robot
     assert stop and stop.kind != "end"
-    arrival = 0.0 if start.snapshot.work_left is not None else robot.driving_time(start.metres)
-    departure = robot.busy_for if start.snapshot.work_left is None else start.snapshot.work_left
+    arrival, departure = start.committed_times
     delivered = stop.task_id if stop.kind == "dropoff" else ""
     loads = [request.jobs[task].task.load for task in start.snapshot.carries if task != delivered]
     return Visit(

@@ -32,6 +32,7 @@ class Start:
         adjusted: The robot as it is now, with an end that it can reach.
         robot: The same, at the place and with the range and `busy_for` of that start.
         committed: Its present first stop, which it keeps and the search does not see.
+        committed_times: The seconds until it arrives at that stop, and until it leaves.
         charger: The one at which it starts: it has a slot there, or is too low to turn away.
         metres: What it drives before that start.
         is_off_duty: It must make for its end at once, and gets no new task.
@@ -41,6 +42,7 @@ class Start:
     adjusted: AdjustedRobot
     robot: Robot
     committed: Stop | None = None
+    committed_times: tuple[float, float] = (0.0, 0.0)
     charger: Station | None = None
     metres: float = 0.0
     is_off_duty: bool = False
@@ -102,7 +104,7 @@ def _after_committed_stop(start: Start, request: PlanRequest, chargers: Chargers
     if not (stop and stop.work):
         return start
     if snapshot.work_left is not None:
-        metres, seconds = 0.0, snapshot.work_left
+        metres, seconds = _metres_to_unload(stop, robot, request), snapshot.work_left
     elif snapshot.locked_count and _is_due_dropoff(stop, request):
         metres = metres_between(request.metric, robot.position, stop.work.position)
         onward = chargers.metres_from(stop.work.position) if robot.charges else 0.0
@@ -116,7 +118,16 @@ def _after_committed_stop(start: Start, request: PlanRequest, chargers: Chargers
         robot = replace(robot, capacity=max(0.0, robot.capacity - stop.load))
     elif stop.kind == "unload":
         robot = replace(robot, capacity=robot.capacity_after_unloading)
-    return replace(start, robot=robot, committed=stop, metres=metres)
+    times = robot.driving_time(metres), robot.busy_for
+    return replace(start, robot=robot, committed=stop, committed_times=times, metres=metres)
+
+
+def _metres_to_unload(stop: Stop, robot: Robot, request: PlanRequest) -> float:
+    """Return the way left to a permitted stop. Only an unload has its permit before the arrival."""
+    if stop.kind != "unload":
+        return 0.0
+    metres = metres_between(request.metric, robot.position, stop.pose.position)
+    return metres if request.settings.arrival_radius < metres < math.inf else 0.0
 
 
 def _is_due_dropoff(stop: Stop, request: PlanRequest) -> bool:

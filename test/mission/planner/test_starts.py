@@ -2,9 +2,20 @@
 
 import pytest
 from support.charging import battery, restart_allocator, stop_keys
-from support.missions import add_faulty, charger, give, job, next_plan, record, visits, world_with
+from support.missions import (
+    add_faulty,
+    charger,
+    give,
+    job,
+    next_plan,
+    record,
+    robot_view,
+    visits,
+    world_with,
+)
 
 from cmrta_ros.mission import commands
+from cmrta_ros.model import Station
 
 
 def test_a_robot_takes_only_what_lets_it_be_home_by_end_by_also_after_a_restart(tmp_path):
@@ -71,3 +82,17 @@ def test_a_robot_is_turned_from_its_charger_only_with_range_to_spare(metres, fir
     world.run_until(lambda: world.robots["a"].pose.x <= 9.5)
     give(world, job("behind", 10, urgent=True))
     assert stop_keys(world, "a")[0] == first
+
+
+def test_the_way_to_an_unload_counts_although_its_permit_has_been_given():
+    full = {"capacity": 0, "full_capacity": 1}
+    world = world_with((0, 0, full), stations=[Station("bin", 5, 0, kind="unload")])
+    give(world, job("t", 0, load=1))
+    world.run_until(lambda: not robot_view(world, "a").stops[0].needs_permit)
+    world.call(commands.SetPaused(True))
+    world.run(1)
+    world.call(commands.Replan())
+    unload, task = next_plan(world).allocation.routes[0].visits
+    way = 5 - world.robots["a"].pose.x
+    assert way > 2
+    assert (unload.arrival, task.arrival) == pytest.approx((way, way + 5))
