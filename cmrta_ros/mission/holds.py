@@ -11,7 +11,7 @@ from cmrta_ros.mission.stations import Stations, nearest_station
 from cmrta_ros.model import InputError, Point, Pose
 from cmrta_ros.protocol import Stop, leg_length
 
-# The operator may spend the rest of a reserve. This covers what a robot drives before it hears.
+# The operator may spend the rest of a reserve.
 _KEPT_RESERVE_SHARE = 0.5
 # Metres.
 _NEGLIGIBLE_DETOUR = 0.1
@@ -104,15 +104,22 @@ class Holds:
             left = battery.level / (1 + CONSUMPTION_MARGIN)
         if metres > left:
             raise InputError(f"{refusal}: that is {metres:.1f} m, and it has {left:.1f} m left")
-        if battery and self._would_strand(battery, here, there, metres):
+        if battery and self._would_strand(robot, battery, there, metres):
             raise InputError(f"{refusal}: from there, its battery would not take it to a charger")
 
-    def _would_strand(self, battery: Battery, here: Point, there: Point, metres: float) -> bool:
+    def _would_strand(
+        self, robot: RobotRecord, battery: Battery, there: Point, metres: float
+    ) -> bool:
         """Return whether a drive of `metres` could cost a robot its way to a charger."""
-        metric, chargers = self._context.metric, self._stations.chargers()
-        _, direct = nearest_station(metric, here, chargers)
+        assert robot.pose
+        metric, settings = self._context.metric, self._context.settings
+        chargers = self._stations.chargers()
+        _, direct = nearest_station(metric, robot.pose.position, chargers)
         by_there = metres + nearest_station(metric, there, chargers)[1]
         usable = (battery.level - _KEPT_RESERVE_SHARE * battery.reserve) / (1 + CONSUMPTION_MARGIN)
+        if robot.state and robot.state.activity == "driving":
+            # It drives on until it hears, and that way must then be driven back.
+            usable -= robot.speed(settings) * settings.robot_timeout
         return direct <= battery.level and by_there > max(usable, direct + _NEGLIGIBLE_DETOUR)
 
     def _clear_route(self, robot: RobotRecord, hold: Hold) -> None:

@@ -1,5 +1,7 @@
 """Holding, sending and releasing a robot."""
 
+from contextlib import nullcontext
+
 import pytest
 from support.charging import alerts, battery, docked, restart_allocator
 from support.missions import (
@@ -101,3 +103,13 @@ def test_a_low_robot_is_sent_only_towards_a_charger_or_with_half_its_reserve_to_
         world.mission.apply(commands.HoldRobot("a", Pose(refused, 0)))
     world.mission.apply(commands.HoldRobot("a", Pose(allowed, 0)))
     assert robot_view(world, "a").is_held
+
+
+@pytest.mark.parametrize(("x", "is_refused"), [(25, True), (23, False)])
+def test_a_robot_that_is_driving_needs_range_for_what_it_drives_before_it_hears(x, is_refused):
+    world = world_with((20, 0, battery(40)), stations=[charger("c", 0)], top_up_level=0)
+    give(world, job("t", 10))
+    world.step()
+    with pytest.raises(InputError, match="charger") if is_refused else nullcontext():
+        world.mission.apply(commands.HoldRobot("a", Pose(x, 0)))
+    assert robot_view(world, "a").is_held != is_refused

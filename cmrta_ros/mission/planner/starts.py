@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from cmrta_ros.mission.legs import metres_between
+from cmrta_ros.common.polyline import Polyline
+from cmrta_ros.mission.legs import metres_between, nearest_free
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.ends import AdjustedRobot, adjust_ends
 from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
@@ -19,6 +20,8 @@ FULL = 0.98
 _RESERVE_TOLERANCE = 0.25
 # The least time for which a robot drives on before a new plan can turn it round.
 _LEAST_TURN_SECONDS = 1.0
+# The share of `robot_timeout` for which it is taken to drive on over a poor network.
+_USUAL_SHARE_OF_TIMEOUT = 0.5
 # Plans count no turning and no traffic, so they bring a robot to its end this much early.
 _END_BY_SHARE = 0.05
 _END_BY_SECONDS = 2.0
@@ -70,6 +73,7 @@ def find_starts(request: PlanRequest, chargers: Chargers) -> list[Start]:
         return starts
     starts = [_with_tolerance(start, request, chargers) for start in starts]
     starts = [_after_committed_stop(start, request, chargers) for start in starts]
+    starts = [_after_reaction(start, request) for start in starts]
     starts = [_at_charger(start, request, chargers) for start in starts]
     return [_on_duty_or_off(start, request) for start in starts]
 
@@ -134,6 +138,25 @@ def _is_due_dropoff(stop: Stop, request: PlanRequest) -> bool:
     job = request.jobs.get(stop.task_id)
     dropoff = job.task.dropoff if job and stop.kind == "dropoff" else None
     return dropoff is not None and dropoff == stop.work and dropoff.latest >= request.time
+
+
+def _after_reaction(start: Start, request: PlanRequest) -> Start:
+    """Return the start after what a robot that is bound for an end drives before it hears.
+
+    That way may have to be driven back, which matters only if its reserve is too small to cover it.
+    """
+    snapshot, robot = start.snapshot, start.robot
+    stop = snapshot.stops[0] if snapshot.stops else None
+    unheard = robot.speed * request.settings.robot_timeout
+    if not (robot.charges and stop and stop.leg) or stop.work or snapshot.reserve >= 2 * unheard:
+        return start
+    leg = Polyline(stop.leg)
+    along, gap = leg.project(robot.position)
+    ahead = min(_USUAL_SHARE_OF_TIMEOUT * unheard, leg.length - along)
+    if gap > ahead:
+        return start
+    position = nearest_free(request.metric, leg.point_at(along + ahead))
+    return replace(start, robot=_moved(robot, position, ahead, 0.0), metres=ahead)
 
 
 def _at_charger(start: Start, request: PlanRequest, chargers: Chargers) -> Start:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments, without_tasks
 from cmrta_ros.mission.execution import ActivityTracker
-from cmrta_ros.mission.fleet import Fleet
+from cmrta_ros.mission.fleet import Fleet, RobotRecord
 from cmrta_ros.mission.planner import (
     MissionPlan,
     PlanRequest,
@@ -20,7 +20,7 @@ from cmrta_ros.mission.replanning.absences import AbsentRobots
 from cmrta_ros.mission.replanning.reasons import without_plan_times
 from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
-from cmrta_ros.model import Route
+from cmrta_ros.model import Pose, Route
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
 from cmrta_ros.protocol import Stop, leg_length
 from cmrta_ros.routing import schedule_route
@@ -67,6 +67,8 @@ class PlanCommitter:
             if robot and robot.is_present and not robot.hold:
                 self._note_end(route, proposal.warnings.get(robot.name, ""))
                 routes[robot.name] = self._fit(proposal.stops[robot.name], snapshot, current, begun)
+                if not routes[robot.name] and _has_left_its_end(robot, snapshot, request):
+                    self._policy.trigger()
         self._assignments.replace_routes(routes)
         self._explain_unassigned(request, proposal.plan, current)
         return self._assignments.record_plan(self._as_assigned(proposal.plan, request))
@@ -204,3 +206,9 @@ class PlanCommitter:
         )
         stop_time = request.settings.stop_time
         return schedule_stops([remaining], now=request.time, stop_time=stop_time)[0]
+
+
+def _has_left_its_end(robot: RobotRecord, snapshot: RobotSnapshot, request: PlanRequest) -> bool:
+    """Return whether a robot that the plan found at its end has moved during the search."""
+    moved = robot.distance_to(Pose(*snapshot.robot.position))
+    return snapshot.robot.end_pose is not None and moved > request.settings.arrival_radius

@@ -15,7 +15,7 @@ from support.missions import (
 )
 
 from cmrta_ros.mission import commands
-from cmrta_ros.model import Station
+from cmrta_ros.model import Pose, Station
 
 
 def test_a_robot_takes_only_what_lets_it_be_home_by_end_by_also_after_a_restart(tmp_path):
@@ -96,3 +96,15 @@ def test_the_way_to_an_unload_counts_although_its_permit_has_been_given():
     way = 5 - world.robots["a"].pose.x
     assert way > 2
     assert (unload.arrival, task.arrival) == pytest.approx((way, way + 5))
+
+
+@pytest.mark.parametrize(("reserve", "first"), [(0.05, "charge"), (0.1, "task")])
+def test_a_small_reserve_is_not_counted_on_for_turning_round(reserve, first):
+    """Either way, the robot has 2 m more than the task and the charger take from where it is."""
+    profile = battery(100 * reserve + 23) | {"battery_reserve": reserve}
+    world = world_with((10, 0, profile), stations=[charger("c", 0)], top_up_level=0)
+    world.call(commands.HoldRobot("a", Pose(1, 0)))
+    world.run_until(lambda: world.robots["a"].pose.x <= 9)
+    world.call(commands.ReleaseRobot("a"))
+    give(world, job("behind", 14.5))
+    assert stop_keys(world, "a")[0][0] == first

@@ -4,6 +4,7 @@ from support.charging import battery, restart_allocator
 from support.missions import charger, finish, give, job, next_plan, routes, visits, world_with
 
 from cmrta_ros.mission import commands
+from cmrta_ros.model import Pose
 from cmrta_ros.protocol import Outcome
 
 
@@ -34,3 +35,13 @@ def test_a_plan_from_before_a_failed_docking_does_not_send_the_robot_on():
     world.run_until(lambda: robot.battery.charging_time or robot.battery.is_flat)
     assert not failures
     assert robot.distance == 3
+
+
+def test_a_robot_that_the_plan_found_at_home_goes_back_if_it_has_moved_meanwhile():
+    world = world_with((0, 0, {"end": Pose(0, 0)}))
+    give(world, job("not for it", 2, robots="b"))
+    world.allocator.search_delay = 1.0
+    world.call(commands.Replan())
+    world.robots["a"].true_pose = Pose(1, 0)
+    world.run(6)
+    assert world.robots["a"].pose.position == (0, 0)
