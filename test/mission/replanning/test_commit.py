@@ -40,6 +40,8 @@ def test_a_plan_from_before_a_failed_docking_does_not_send_the_robot_on():
 def test_a_robot_that_the_plan_found_at_home_goes_back_if_it_has_moved_meanwhile():
     world = world_with((0, 0, {"end": Pose(0, 0)}))
     give(world, job("not for it", 2, robots="b"))
+    world.call(commands.CancelTasks(["not for it"]))
+    world.run(3)
     world.allocator.search_delay = 1.0
     world.call(commands.Replan())
     world.robots["a"].true_pose = Pose(1, 0)
