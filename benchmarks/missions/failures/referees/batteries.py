@@ -39,10 +39,12 @@ class BatteryReferee(Referee):
     def check_end(self, view: MissionView, stored: MissionView) -> None:
         counts = self._site.counts
         for robot in self._robots:
-            battery, is_stranded = robot.battery, robot.name in self._stranded
-            counts["robots flat, with no working charger in reach"] += battery.is_flat & is_stranded
+            battery, is_miscounted = robot.battery, robot.name in self._miscounted
             counts["robots flat, having counted a charge that never came"] += (
-                battery.is_flat and not is_stranded
+                battery.is_flat and is_miscounted
+            )
+            counts["robots flat, with no working charger in reach"] += (
+                battery.is_flat and not is_miscounted
             )
             counts["batteries that were charged"] += battery.charging_time > 0
             full = robot.limits.full_range or 0.0
