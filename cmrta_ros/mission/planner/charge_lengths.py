@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cmrta_ros.mission.planner.request import PlanRequest
-from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.mission.planner.start import Start
 from cmrta_ros.mission.planner.stops import PlannedStop
 from cmrta_ros.mission.planner.times import aimed_finish
 from cmrta_ros.model import Allocation, Visit

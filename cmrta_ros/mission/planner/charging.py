@@ -11,7 +11,7 @@ from cmrta_ros.mission.planner.charge_lengths import ChargeLengths
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.routes import real_visits
-from cmrta_ros.mission.planner.starts import CHARGE_MARGIN, FULL, Start
+from cmrta_ros.mission.planner.start import CHARGE_MARGIN, FULL, Start
 from cmrta_ros.mission.planner.stops import PlannedStop
 from cmrta_ros.model import Allocation, Point, Robot, Route, Station, Visit
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from cmrta_ros.mission.legs import nearest_free
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.restrictions import Restrictions
-from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.mission.planner.start import Start
 from cmrta_ros.mission.planner.times import in_plan_time, is_timed, why_too_late
 from cmrta_ros.model import Point, Pose, Problem, Robot, Task, Unassigned
 from cmrta_ros.model.limits import MAX_MAGNITUDE

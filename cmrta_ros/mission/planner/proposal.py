@@ -9,7 +9,8 @@ from cmrta_ros.mission.planner.charging import ChargingPolicy
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.routes import whole_plan
 from cmrta_ros.mission.planner.search import MissionPlan, Search
-from cmrta_ros.mission.planner.starts import Start, find_starts
+from cmrta_ros.mission.planner.start import Start
+from cmrta_ros.mission.planner.starts import find_starts
 from cmrta_ros.mission.planner.stops import PlannedStop, build_stops
 from cmrta_ros.protocol import Stop
 

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.request import PlanRequest
-from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.mission.planner.start import Start
 from cmrta_ros.model import Allocation, Problem, Robot, Route, Station
 
 # Metres by which a range may fall short through rounding.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cmrta_ros.mission.planner.request import PlanRequest
-from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.mission.planner.start import Start
 from cmrta_ros.model import Allocation, Route, Visit
 
 _LAST_OF_A_TASK = ("task", "dropoff")

@@ -8,7 +8,7 @@ from cmrta_ros.mission.planner.hysteresis import beats_incumbent, insert_incumbe
 from cmrta_ros.mission.planner.problem import ProblemBuilder
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.restrictions import Restrictions
-from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.mission.planner.start import Start
 from cmrta_ros.model import Allocation, Front, Problem
 from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.routing import evaluate, solve

@@ -8,7 +8,7 @@ from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import leg_between, nearest_free
 from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
-from cmrta_ros.mission.planner.starts import Start
+from cmrta_ros.mission.planner.start import Start
 from cmrta_ros.model import Pose, Robot, Station
 from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.protocol import Job, Leg, Stop, leg_length
