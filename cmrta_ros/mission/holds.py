@@ -6,6 +6,7 @@ from cmrta_ros.mission.assignments import Assignments, Revisions
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, HELD, Battery, Fleet, Hold, RobotRecord
 from cmrta_ros.mission.legs import leg_between, nearest_free
+from cmrta_ros.mission.reaction import react
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.stations import Stations, nearest_station
 from cmrta_ros.model import InputError, Point, Pose
@@ -68,7 +69,9 @@ class Holds:
             self._under_way.discard(name)
             self._fleet.set_hold(robot, None)
             self._policy.trigger()
-            self._alerts.log(f"robot {name} is released")
+            kept = robot.slot and not robot.is_present
+            note = ", and keeps its slot until it is released again" if kept else ""
+            self._alerts.log(f"robot {name} is released{note}")
         elif robot.slot and not robot.is_present:
             self._alerts.log(f"robot {name} no longer has a slot at station {robot.slot.station!r}")
             self._stations.note_removed(robot)
@@ -104,23 +107,26 @@ class Holds:
             left = battery.level / (1 + CONSUMPTION_MARGIN)
         if metres > left:
             raise InputError(f"{refusal}: that is {metres:.1f} m, and it has {left:.1f} m left")
-        if battery and self._would_strand(robot, battery, there, metres):
+        if battery and self._would_strand(robot, battery, here, there):
             raise InputError(f"{refusal}: from there, its battery would not take it to a charger")
 
     def _would_strand(
-        self, robot: RobotRecord, battery: Battery, there: Point, metres: float
+        self, robot: RobotRecord, battery: Battery, here: Point, there: Point
     ) -> bool:
-        """Return whether a drive of `metres` could cost a robot its way to a charger."""
-        assert robot.pose
+        """Return whether a drive from `here` to `there` could cost a robot its way to a charger."""
         metric, settings = self._context.metric, self._context.settings
-        chargers = self._stations.chargers()
-        _, direct = nearest_station(metric, robot.pose.position, chargers)
-        by_there = metres + nearest_station(metric, there, chargers)[1]
-        usable = (battery.level - _KEPT_RESERVE_SHARE * battery.reserve) / (1 + CONSUMPTION_MARGIN)
-        if robot.state and robot.state.activity == "driving":
-            # It drives on until it hears, and that way must then be driven back.
-            usable -= robot.speed(settings) * settings.robot_timeout
-        return direct <= battery.level and by_there > max(usable, direct + _NEGLIGIBLE_DETOUR)
+        chargers, stops = self._stations.chargers(), self._assignments[robot.name].stops
+        _, direct = nearest_station(metric, here, chargers)
+        _, onward = nearest_station(metric, there, chargers)
+        by_there = leg_length(leg_between(metric, here, there)) + onward
+        if direct > battery.level or by_there <= direct + _NEGLIGIBLE_DETOUR:
+            return False
+        if stops and robot.state and robot.state.activity == "driving":
+            longest = robot.speed(settings) * settings.robot_timeout
+            position, metres = react(metric, here, stops[0], longest)
+            by_there = metres + leg_length(leg_between(metric, position, there)) + onward
+        usable = battery.level - _KEPT_RESERVE_SHARE * battery.reserve
+        return by_there * (1 + CONSUMPTION_MARGIN) > usable
 
     def _clear_route(self, robot: RobotRecord, hold: Hold) -> None:
         """Take away all but the stop that the robot has begun, and the drive to its destination."""

@@ -105,7 +105,7 @@ def test_a_low_robot_is_sent_only_towards_a_charger_or_with_half_its_reserve_to_
     assert robot_view(world, "a").is_held
 
 
-@pytest.mark.parametrize(("x", "is_refused"), [(25, True), (23, False)])
+@pytest.mark.parametrize(("x", "is_refused"), [(23, True), (21, False)])
 def test_a_robot_that_is_driving_needs_range_for_what_it_drives_before_it_hears(x, is_refused):
     world = world_with((20, 0, battery(40)), stations=[charger("c", 0)], top_up_level=0)
     give(world, job("t", 10))

@@ -172,7 +172,8 @@ def _has_station_kinds(listed: Element) -> bool:
     """Return whether an item has a station's kind, even if misspelt. Waypoints may have others."""
     items = list_items(listed, "stations") if is_nested(listed) else []
     return any(
-        closest_match(kind.value.lower(), _STATION_KINDS, similarity=0.65)
+        kind.value.lower() != "load"
+        and closest_match(kind.value.lower(), _STATION_KINDS, similarity=0.65)
         for item, _ in items
         if isinstance(item.value, dict)
         for key, kind in item.value.items()

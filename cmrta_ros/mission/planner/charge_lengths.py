@@ -18,7 +18,6 @@ class ChargeLengths:
 
     def __init__(self, plan: Allocation, request: PlanRequest) -> None:
         self._request = request
-        self._slots = {station.id: station.slots for station in request.stations}
         self._next_at: dict[str, set[str]] = {}
         for route in plan.routes if request.stations else ():
             first = next((visit for visit in route.visits if visit.departure > visit.start), None)
@@ -36,7 +35,8 @@ class ChargeLengths:
             charger, needed = start.charger.id, snapshot.robot.range
         else:
             return
-        if len(self._next_at.get(charger, set()) - {robot.name}) >= self._slots.get(charger, 1):
+        # A second slot may be taken by a robot that is in no plan, so it is not counted on.
+        if self._next_at.get(charger, set()) - {robot.name}:
             return
         wanted = self._request.settings.top_up_level * (robot.full_range or 0.0)
         charge_to = min(wanted, needed + self._slack(visits, start) * (robot.charge_rate or 0.0))

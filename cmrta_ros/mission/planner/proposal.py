@@ -10,7 +10,7 @@ from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.routes import whole_plan
 from cmrta_ros.mission.planner.search import MissionPlan, Search
 from cmrta_ros.mission.planner.start import Start
-from cmrta_ros.mission.planner.starts import find_starts
+from cmrta_ros.mission.planner.start_builder import find_starts
 from cmrta_ros.mission.planner.stops import PlannedStop, build_stops
 from cmrta_ros.protocol import Stop
 

@@ -28,8 +28,8 @@ class RobotSnapshot:
         understands: As in `RobotState`.
         top_up: The charger that is free for it, should the plan leave it no task.
         reserve: The metres in its battery that its ranges leave out.
-        last_resort: A charger that is not among the stations, if it can reach none of those.
-        has_just_jumped: Its pose has, and so may well be wrong.
+        last_resort: A charger that is not among the stations, if it cannot safely make for one.
+        has_just_jumped: Its pose has lately jumped, and so may well be wrong.
     """
 
     robot: Robot

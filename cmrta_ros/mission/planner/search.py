@@ -57,19 +57,19 @@ class Search:
             incumbent = self._complete(present)
         plan = self._improve(incumbent)
         if plan.allocation is not incumbent and self._tighten(plan.allocation):
-            plan = MissionPlan(*insert_incumbent(plan.front, self._mend(plan, incumbent)))
+            plan = MissionPlan(*insert_incumbent(plan.front, self._repair(plan, incumbent)))
         return self._with_withheld(plan)
 
-    def _mend(self, plan: MissionPlan, incumbent: Allocation | None) -> Allocation:
+    def _repair(self, plan: MissionPlan, incumbent: Allocation | None) -> Allocation:
         """Return the pick under the new restrictions, or `incumbent` if it no longer beats that."""
-        mended = self._complete(_keys_of(plan.allocation))
+        repaired = self._complete(_keys_of(plan.allocation))
         if incumbent is None:
-            return mended
+            return repaired
         built, incumbent = self._built, self._complete(_keys_of(incumbent))
         if self._built is not built:
-            return self._mend(plan, incumbent)
-        is_better = beats_incumbent(mended, incumbent, built.problem, self._request)
-        return mended if is_better else incumbent
+            return self._repair(plan, incumbent)
+        is_better = beats_incumbent(repaired, incumbent, built.problem, self._request)
+        return repaired if is_better else incumbent
 
     def _improve(self, incumbent: Allocation | None) -> MissionPlan:
         request, settings, problem = self._request, self._request.settings, self._built.problem

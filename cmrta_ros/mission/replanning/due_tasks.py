@@ -1,7 +1,7 @@
 """Which of the open tasks the next plan is to have."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from cmrta_ros.mission.context import Context
@@ -29,7 +29,7 @@ class DueTasks:
 
 
 def find_due_tasks(
-    records: Collection[TaskRecord],
+    records: Iterable[TaskRecord],
     robots: Sequence[RobotRecord],
     context: Context,
     *,
@@ -43,19 +43,23 @@ def find_due_tasks(
     """
     due, names = DueTasks(), {"", *(robot.name for robot in robots)}
     can_wait = any("permit" in robot.understands for robot in robots)
+    records = [
+        each
+        for each in records
+        if not (each.not_before or each.needs_operator or each.robot in keeping_their_tasks)
+    ]
+    tasks = [each.due_job.task for each in records]
     # Work that is begun now must not cover a window that no plan has seen.
     longest_work = max(
-        (each.job.task.service_time for each in records if not each.not_before), default=0.0
+        (each.service_time for each in tasks if each.release <= context.time), default=0.0
     )
     for record in records:
-        if record.not_before or record.needs_operator or record.robot in keeping_their_tasks:
-            continue
         task = record.due_job.task
         if record.carrier not in names:
             continue
         due_at = task.release
         if not record.carrier and (task.earliest or task.dropoff) and robots:
-            early = _due_time(task, robots, context, longest_work)
+            early = _due_time(task, robots, context, max(longest_work, task.service_time))
             due_at = max(due_at, early if can_wait else task.earliest)
         if due_at <= context.time or record.ticket:
             due.planned.append(record)

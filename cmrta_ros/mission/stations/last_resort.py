@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import CONSUMPTION_MARGIN, RobotRecord
+from cmrta_ros.mission.reaction import react
 from cmrta_ros.mission.stations.distances import nearest_station
 from cmrta_ros.model import Station
 from cmrta_ros.protocol import Stop
@@ -37,10 +38,10 @@ def last_resort(
     if planned and not is_in_reach and robot.has_just_jumped(context):
         return None if planned in usable else planned
     if stop and planned and planned not in usable and not _stands_at(robot, stop):
-        # It drives on until it hears of a change, and that way must then be driven back.
-        _, onward = nearest_station(metric, planned.position, usable)
-        ahead = robot.speed(context.settings) * context.settings.robot_timeout
-        if way <= reach < min(2 * ahead + metres, way + onward) + _MANOEUVRING:
+        longest = robot.speed(context.settings) * context.settings.robot_timeout
+        reaction = react(metric, here, stop, longest)
+        _, onward = nearest_station(metric, reaction.position, usable)
+        if way <= reach < reaction.metres + onward + _MANOEUVRING:
             return planned
     nearest, _ = nearest_station(metric, here, chargers)
     return None if is_in_reach or nearest in usable else nearest

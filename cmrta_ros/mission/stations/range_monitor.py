@@ -30,12 +30,14 @@ class RangeMonitor:
         self._assignments = assignments
         # The metres that each robot lacked when a plan was last asked for, or fewer since.
         self._shortfalls: dict[str, float] = {}
+        self._jumped: set[str] = set()
 
     def forget(self, robot: str) -> None:
         self._shortfalls.pop(robot, None)
 
     def sample(self, chargers: Sequence[Station]) -> None:
         """Check each robot against its route and the usable `chargers`."""
+        self._note_settled_poses()
         for robot in self._fleet.present() if chargers else ():
             battery = robot.battery(self._context.settings)
             stops = self._assignments[robot.name].stops
@@ -51,6 +53,14 @@ class RangeMonitor:
                 known = shortfall
                 self._policy.trigger()
             self._shortfalls[robot.name] = known
+
+    def _note_settled_poses(self) -> None:
+        """Ask for a plan when a jump has lasted, since the plans so far have not trusted it."""
+        robots = [robot for robot in self._fleet.present() if robot.charges]
+        jumped = {robot.name for robot in robots if robot.has_just_jumped(self._context)}
+        if self._jumped - jumped:
+            self._policy.trigger()
+        self._jumped = jumped
 
     def _metres_needed(
         self, position: Point, stops: Sequence[Stop], chargers: Sequence[Station]

@@ -211,8 +211,9 @@ def test_a_faulty_site_is_not_taken_for_poses_to_visit(tmp_path, text, message):
         read_problem_file(write(tmp_path, "site.yaml", text))
 
 
-def test_waypoints_called_stations_may_have_kinds_of_their_own(tmp_path):
-    path = write(tmp_path, "p.yaml", "stations: [{id: cell, kind: welding, x: 1, y: 2}]")
+@pytest.mark.parametrize("kind", ["welding", "load"])
+def test_waypoints_called_stations_may_have_kinds_of_their_own(tmp_path, kind):
+    path = write(tmp_path, "p.yaml", f"stations: [{{id: cell, kind: {kind}, x: 1, y: 2}}]")
     with pytest.warns(InputWarning) as caught:
         assert read_problem_file(path).tasks == (Task("cell", 1, 2),)
     assert "its kind, charger or unload" in str(caught[-1].message)

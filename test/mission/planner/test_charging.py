@@ -35,10 +35,10 @@ def test_a_robot_that_could_not_come_back_from_its_end_stays_by_the_last_charger
     assert "too far from a charger" in robot_view(world, "a").end_warning
 
 
-@pytest.mark.parametrize(("slots", "charge_to"), [(1, 35), (2, 80)])
-def test_slack_lengthens_a_charge_unless_that_keeps_another_robot_waiting(slots, charge_to):
-    low = battery(12, charge_rate=50)
-    world = world_with((1, 0, low), (-1, 0, low), stations=[charger("c", 0, slots=slots)])
+@pytest.mark.parametrize(("chargers", "charge_to"), [([0], 35), ([1, -1], 80)])
+def test_slack_lengthens_a_charge_unless_another_robot_goes_there_next(chargers, charge_to):
+    low, stations = battery(12, charge_rate=50), [charger(f"c{x}", x) for x in chargers]
+    world = world_with((1, 0, low), (-1, 0, low), stations=stations)
     world.mission.apply(commands.SetPaused(True))
     give(world, job("p", 10, robots="a", deadline=900), job("q", -10, robots="b", deadline=900))
     targets = [robot_view(world, name).stops[0].charge_to for name in "ab"]

@@ -64,12 +64,17 @@ def test_a_low_robot_does_not_turn_to_another_charger_when_its_pose_jumps_out_of
     assert stop_keys(world, "a") == [("charge", "ahead")]
 
 
-@pytest.mark.parametrize(("other_x", "first"), [(-5, "ahead"), (-1, "other")])
-def test_a_low_robot_turns_round_only_for_a_charger_that_is_much_nearer(other_x, first):
+@pytest.mark.parametrize(
+    ("other_x", "left", "first"), [(-1, 9, "ahead"), (2, 9, "other"), (-1, 6, "other")]
+)
+def test_a_low_robot_turns_round_only_if_that_is_shorter_with_a_late_order_or_needed(
+    other_x, left, first
+):
     ahead = charger("ahead", 8)
     world = world_with((0, 0, battery(9.5)), stations=[ahead])
     world.run_until(lambda: world.robots["a"].pose.x >= 0.5)
-    world.robots["a"].speed = 0.01
+    world.robots["a"].speed, world.robots["a"].battery.range = 0.01, left
+    world.step()
     world.call(commands.SetStations([ahead, charger("other", other_x)]))
     next_plan(world)
     assert stop_keys(world, "a") == [("charge", first)]
@@ -108,3 +113,26 @@ def test_a_small_reserve_is_not_counted_on_for_turning_round(reserve, first):
     world.call(commands.ReleaseRobot("a"))
     give(world, job("behind", 14.5))
     assert stop_keys(world, "a")[0][0] == first
+
+
+def test_a_robot_that_falls_low_on_its_way_home_goes_to_the_charger_that_is_nearest_now():
+    profile = battery(60) | {"end": Pose(20, 0)}
+    stations = [charger("behind", -3), charger("ahead", 9)]
+    world = world_with((0, 0, profile), stations=stations, top_up_level=0, robot_timeout=10.0)
+    world.run_until(lambda: world.robots["a"].pose.x > 0)
+    world.robots["a"].battery.range = 7
+    next_plan(world)
+    assert stop_keys(world, "a")[0] == ("charge", "behind")
+
+
+def test_a_jump_that_lasts_is_trusted_after_the_timeout():
+    world = world_with(stations=[charger("near", 42), charger("planned", 0)])
+    robot = add_faulty(world, "a", 8, **battery(12))
+    world.run_until(lambda: robot.pose.x < 8)
+    robot.speed, robot.offset = 0.01, (30, 0)
+    world.run(1)
+    world.call(commands.Replan())
+    world.run(1)
+    assert stop_keys(world, "a")[0] == ("charge", "planned")
+    world.run(4)
+    assert stop_keys(world, "a")[0] == ("charge", "near")

@@ -108,3 +108,12 @@ def test_a_robot_that_can_just_reach_a_sound_charger_does_not_turn_back_to_a_blo
     world.mission.apply(commands.Replan())
     next_plan(world)
     assert stop_keys(world, "b")[0] == ("charge", "sound")
+
+
+def test_a_robot_does_not_pass_a_sound_charger_for_one_that_is_blocked():
+    far, low = charger("far", 20), battery(23.5, full_range=300)
+    world = world_with((0, 0, low), (20, 0), stations=[far], top_up_level=0, robot_timeout=10.0)
+    world.run_until(lambda: world.robots["a"].pose.x > 0)
+    world.call(commands.HoldRobot("b"))
+    world.call(commands.SetStations([far, charger("on the way", 8)]))
+    world.run_until(lambda: docked(world) == {"a": "on the way"}, within=15)

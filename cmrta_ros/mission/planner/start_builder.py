@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from cmrta_ros.mission.legs import metres_between
+from cmrta_ros.mission.planner.battery_starts import for_battery, with_tolerance
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.ends import adjust_ends
-from cmrta_ros.mission.planner.low_starts import after_reaction, at_charger, with_tolerance
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.start import Start, moved, off_duty
 from cmrta_ros.model import Robot
@@ -36,8 +36,7 @@ def find_starts(request: PlanRequest, chargers: Chargers) -> list[Start]:
         return starts
     starts = [with_tolerance(start, request, chargers) for start in starts]
     starts = [_after_committed_stop(start, request, chargers) for start in starts]
-    starts = [after_reaction(start, request) for start in starts]
-    starts = [at_charger(start, request, chargers) for start in starts]
+    starts = [for_battery(start, request, chargers) for start in starts]
     return [_on_duty_or_off(start, request) for start in starts]
 
 
