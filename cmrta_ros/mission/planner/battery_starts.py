@@ -73,8 +73,7 @@ def _after_reaction(start: Start, request: PlanRequest) -> Start:
     That matters only if its reserve would not cover the longest, there and back.
     """
     snapshot, robot = start.snapshot, start.robot
-    stop = snapshot.stops[0] if snapshot.stops else None
-    longest = robot.speed * request.settings.robot_timeout
+    stop, longest = snapshot.bound_for, robot.speed * request.settings.robot_timeout
     if not stop or stop.work or snapshot.reserve >= 2 * longest:
         return start
     position, metres = react(request.metric, robot.position, stop, _USUAL_REACTION_SHARE * longest)

@@ -20,7 +20,7 @@ def charger_when_low(start: Start, request: PlanRequest, chargers: Chargers) -> 
     planned = next((stop.station for stop in snapshot.stops if stop.station in distances), None)
     if planned and snapshot.has_just_jumped:
         return planned
-    first = snapshot.stops[0] if snapshot.stops and not start.committed else None
+    first = None if start.committed else snapshot.bound_for
     seconds, level = _LEAST_REACTION_SECONDS, robot.range + snapshot.reserve
     if planned and first and first.station == planned:
         # With no charger anywhere near its reach, its pose has probably jumped unseen.

@@ -30,6 +30,7 @@ class RobotSnapshot:
         reserve: The metres in its battery that its ranges leave out.
         last_resort: A charger that is not among the stations, if it cannot safely make for one.
         has_just_jumped: Its pose has lately jumped, and so may well be wrong.
+        awaits_plan: Its first stop is held until it has a new plan, so it stands.
     """
 
     robot: Robot
@@ -46,10 +47,16 @@ class RobotSnapshot:
     reserve: float = 0.0
     last_resort: Station | None = None
     has_just_jumped: bool = False
+    awaits_plan: bool = False
 
     @cached_property
     def task_ids(self) -> list[str]:
         return task_ids_of(self.stops)
+
+    @property
+    def bound_for(self) -> Stop | None:
+        """The stop that it may be driving to."""
+        return self.stops[0] if self.stops and not self.awaits_plan else None
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,7 @@ class SnapshotBuilder:
             reserve=min(battery.reserve, battery.level) if battery else 0.0,
             last_resort=self._stations.last_resort(record),
             has_just_jumped=record.has_just_jumped(self._context),
+            awaits_plan=assignment.awaits_plan,
         )
 
     def work_left(self, robot: RobotRecord) -> float | None:

@@ -117,3 +117,13 @@ def test_a_robot_does_not_pass_a_sound_charger_for_one_that_is_blocked():
     world.call(commands.HoldRobot("b"))
     world.call(commands.SetStations([far, charger("on the way", 8)]))
     world.run_until(lambda: docked(world) == {"a": "on the way"}, within=15)
+
+
+def test_a_robot_that_fails_at_every_charger_keeps_to_the_one_in_its_reach():
+    stations = [charger("first", 0), charger("second", 1.5)]
+    world = world_with((0, 0, battery(2.9)), stations=stations, top_up_level=0)
+    robot, failures = world.robots["a"], [Outcome("failed", "no marker")] * 2
+    robot.on_arrival = lambda stop: failures.pop() if failures else None
+    give(world, job("t", -5))
+    world.run_until(lambda: docked(world), within=30)
+    assert docked(world) == {"a": "second"}
