@@ -4,16 +4,17 @@ import reprlib
 import threading
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from cmrta_ros.maps.cache import DistanceCache
-from cmrta_ros.maps.cell_types import InflationSettings, occupancy_values
+from cmrta_ros.maps.cell_types import InflationSettings
+from cmrta_ros.maps.floor import Floor
 from cmrta_ros.maps.keepout import Mask, keepout_cells
 from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
 from cmrta_ros.maps.reachability import Reachability
-from cmrta_ros.maps.shortest_paths import ShortestPaths
+from cmrta_ros.maps.roadmap import Roadmap, build_roadmap
 from cmrta_ros.model import FloatArray, InputError, InputWarning, Metric, Point, checks
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
 
@@ -82,8 +83,7 @@ class MapMetric(Metric):
             zones = None
         self._reachability = Reachability(map, zones, self._settings)
         self._space = self._reachability.space
-        self._paths: ShortestPaths | None = None
-        self._paths_lock = threading.Lock()
+        self._floor = Floor(map, self._reachability, self._settings)
         self._cache = DistanceCache()
         self._cache_lock = threading.Lock()
         messages = _wall_warning(map, self._settings), _mask_warning(keepout, zones)
@@ -112,8 +112,12 @@ class MapMetric(Metric):
 
         99 is closed to a robot's centre: a keep-out zone, or the margin that a costmap came with.
         """
-        cells = occupancy_values(self._space.cell_types, self._settings)
-        return OccupancyMap(cells, self._map.resolution, self._map.origin)
+        return self._floor.planning_map()
+
+    @cached_property
+    def roadmap(self) -> Roadmap:
+        """The graph on which traffic is coordinated. The first use builds it."""
+        return build_roadmap(self._floor)
 
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
         """Return the metres from each of the (n, 2) `points` to each, `inf` where no path leads."""
@@ -125,7 +129,7 @@ class MapMetric(Metric):
         entries = [self._reachability.entry(_checked(point)) for point in points]
         free_points = [entry.free_point if entry else None for entry in entries]
         with self._cache_lock:
-            distances = self._cache.matrix(self._shortest_paths(threads), free_points, threads)
+            distances = self._cache.matrix(self._floor.shortest_paths(threads), free_points, threads)
         for row, entry in zip(distances, entries, strict=True):
             if entry and entry.escape_length:
                 row += entry.escape_length
@@ -138,12 +142,7 @@ class MapMetric(Metric):
         The first and last are `nearest_free` of `origin` and of `destination`, but a path out of a
         keep-out zone begins inside it.
         """
-        origin, destination = _checked(origin), _checked(destination)
-        start, end = (self._reachability.entry(origin), self._reachability.entry(destination))
-        if start and end:
-            path = self._shortest_paths().leg(start.free_point, end.free_point)
-            return np.vstack([start.escape_path, path]) if len(path) else path
-        return np.array([origin, destination]) if origin == destination else np.empty((0, 2))
+        return self._floor.leg(_checked(origin), _checked(destination))
 
     def why_blocked(self, point: Point) -> str | None:
         """Return why no task can be done at `point`, or None if one can."""
@@ -179,12 +178,6 @@ class MapMetric(Metric):
     def __reduce__(self) -> tuple[Callable[[], "MapMetric"], tuple[()]]:
         """A copy, or a metric sent to another process, starts without the locks and the cache."""
         return self._rebuild, ()
-
-    def _shortest_paths(self, threads: int = 1) -> ShortestPaths:
-        """Return the path finder, whose visibility graph is built by the first call."""
-        with self._paths_lock:
-            self._paths = self._paths or ShortestPaths(self._map, self._space, threads)
-            return self._paths
 
 
 def _wall_warning(grid: OccupancyMap, settings: InflationSettings) -> str | None:

@@ -8,3 +8,6 @@ cpdef inflate_upward(unsigned char[:, :] cell_types, int[::1] half_widths, unsig
 cpdef int max_on_line(
     unsigned char[:, ::1] cell_types, double from_x, double from_y, double to_x, double to_y
 )
+
+@cython.locals(highest="unsigned char[::1]")
+cpdef max_on_lines(unsigned char[:, ::1] cell_types, double[:, ::1] lines)

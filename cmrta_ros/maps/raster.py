@@ -61,3 +61,13 @@ def max_on_line(
             row += 1 if upward else -1
         highest = max(highest, cell_types[row, column])
     return int(highest)
+
+
+def max_on_lines(cell_types: NDArray[np.uint8], lines: NDArray[np.float64]) -> NDArray[np.uint8]:
+    """Return `max_on_line` for each row of `lines`, which has the x and y of both ends."""
+    highest = np.empty(lines.shape[0], dtype=np.uint8)
+    for line in range(lines.shape[0]):
+        highest[line] = max_on_line(
+            cell_types, lines[line, 0], lines[line, 1], lines[line, 2], lines[line, 3]
+        )
+    return np.asarray(highest)

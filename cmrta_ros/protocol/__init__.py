@@ -3,6 +3,7 @@
 Every message holds its sender's whole state, so any of them may be lost.
 """
 
+from cmrta_ros.protocol.grant import GRANTS, DrivingLimits, Grant, GrantProgress, ProgressStatus
 from cmrta_ros.protocol.job import Job
 from cmrta_ros.protocol.names import check_robot_name
 from cmrta_ros.protocol.route import (
@@ -27,11 +28,16 @@ from cmrta_ros.protocol.state import (
 __all__ = [
     "DONE",
     "EXTENSIONS",
+    "GRANTS",
+    "DrivingLimits",
+    "Grant",
+    "GrantProgress",
     "Heartbeat",
     "Job",
     "Leg",
     "OdometerReading",
     "Outcome",
+    "ProgressStatus",
     "RobotProfile",
     "RobotState",
     "RouteOrder",

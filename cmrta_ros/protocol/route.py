@@ -108,6 +108,7 @@ class RouteOrder:
         plan: The number of the plan that it comes from.
         acknowledged: The tickets whose reports have been stored.
         odometer_limit: The reading at which the robot's range is used up, if it has a limit.
+        is_coordinated: The robot may drive only where a `Grant` lets it.
     """
 
     robot: str
@@ -119,6 +120,7 @@ class RouteOrder:
     paused: bool = False
     acknowledged: tuple[int, ...] = ()
     odometer_limit: OdometerReading | None = None
+    is_coordinated: bool = False
 
 
 @dataclass(frozen=True)
