@@ -72,6 +72,11 @@ class Settings:
         600.0, "seconds for which a station that has failed is avoided", 0, _DAY
     )
 
+    traffic: bool = setting(False, "coordinate the robots' paths on the map")
+    closure_time: float = setting(
+        60.0, "seconds for which a way is closed where a robot has met an obstacle", 1, _DAY
+    )
+
     robot_timeout: float = setting(
         10.0, "seconds of silence after which a robot is lost", 0.1, _DAY
     )
