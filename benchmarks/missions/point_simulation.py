@@ -7,10 +7,10 @@ from pathlib import Path
 from benchmarks.missions.point_robot import PointRobot
 from cmrta_ros.mission import Mission, PlanRequest, Proposal, Settings, commands, propose
 from cmrta_ros.model import Metric, Pose, Station
-from cmrta_ros.protocol import Heartbeat, RobotProfile, RouteOrder
+from cmrta_ros.protocol import RobotProfile
 from cmrta_ros.sim.headless.allocator import SimulatedAllocator
 from cmrta_ros.sim.headless.battery import Chargers
-from cmrta_ros.sim.headless.network import Network
+from cmrta_ros.sim.headless.network import AllocatorMessage, Network
 from cmrta_ros.sim.headless.simulation import Simulation
 
 
@@ -34,7 +34,7 @@ class FaultyAllocator(SimulatedAllocator):
         if self.is_running:
             self.mission.advance(now + self.clock_offset, now)
 
-    def tick(self, now: float) -> list[RouteOrder | Heartbeat]:
+    def tick(self, now: float) -> list[AllocatorMessage]:
         if self.dies_in_next_turn:
             self.dies_in_next_turn = False
             self.kill()

@@ -15,6 +15,8 @@ _NUMBERS = {
     "duration": Element.seconds,
     "message_loss": Element.number,
     "consumption": Element.number,
+    "wheel_error": Element.number,
+    "pose_error": Element.number,
 }
 _FAULT_KEYS = ("at", "kind", "robot", "station", "for")
 # By the kind of a command, the keys that it needs besides `at`, and those that it may have.

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from cmrta_ros.mission import Mission, PlanRequest, Proposal, Settings, commands, events, propose
 from cmrta_ros.model import InputError
-from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder
-from cmrta_ros.sim.headless.network import TIME_TOLERANCE, Message
+from cmrta_ros.protocol import GrantProgress, RobotState
+from cmrta_ros.sim.headless.network import TIME_TOLERANCE, AllocatorMessage, Message
 
 # A search of few tasks makes about this many iterations in half a second on one core, and one of
 # `_TASKS_AT_HALF_RATE` tasks half as many. The second half would gain little.
@@ -98,10 +98,10 @@ class SimulatedAllocator:
             self.mission.advance(now, now)
 
     def receive(self, message: Message, now: float) -> None:
-        if self.is_running and isinstance(message, RobotState):
+        if self.is_running and isinstance(message, RobotState | GrantProgress):
             self.mission.apply(message)
 
-    def tick(self, now: float) -> list[RouteOrder | Heartbeat]:
+    def tick(self, now: float) -> list[AllocatorMessage]:
         """End the turn, and return what is to be sent."""
         if not self.is_running:
             return []
@@ -110,7 +110,7 @@ class SimulatedAllocator:
         outgoing = []
         for event in self.mission.tick():
             self.on_event(event)
-            if isinstance(event, RouteOrder | Heartbeat):
+            if isinstance(event, AllocatorMessage):
                 outgoing.append(event)
             elif isinstance(event, events.SearchRequested):
                 self._request = event.request

@@ -6,7 +6,8 @@ import warnings
 from itertools import combinations
 
 from cmrta_ros.following.avoidance import Intent, WorldModel
-from cmrta_ros.following.drivers.direct import DirectDriver
+from cmrta_ros.following.drivers.direct import DirectDriver, DirectPathDriver
+from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot
@@ -14,6 +15,7 @@ from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.protocol import RobotProfile, Stop
 from cmrta_ros.sim.headless.battery import Battery, Chargers
 from cmrta_ros.sim.headless.body import Body
+from cmrta_ros.sim.headless.noise import PoseNoise, WheelNoise
 from cmrta_ros.sim.headless.referee import TOUCH
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 from cmrta_ros.sim.headless.scenario import Scenario
@@ -32,6 +34,7 @@ class DiscRobot(SimulatedRobot):
         is_stalled: While it is True, the wheels do not turn.
         waited: The seconds for which it has stood although it had somewhere to drive to, or
             waited for a permit.
+        pose_noise: The error of its localisation, if it has any.
         visit_log: Where and when it has really worked and charged.
     """
 
@@ -49,6 +52,7 @@ class DiscRobot(SimulatedRobot):
         self.body = Body(Pose(robot.x, robot.y, robot.yaw or 0.0), radius, walls)
         self.is_stalled = False
         self.waited = 0.0
+        self.pose_noise: PoseNoise | None = None
         self.visit_log = VisitLog(self)
         self._robot = robot
         self._walls = walls
@@ -83,6 +87,10 @@ class DiscRobot(SimulatedRobot):
             end=None if robot.end == "start" else robot.end,
         )
 
+    def estimate_pose(self) -> Pose:
+        body = self.body
+        return self.pose_noise.estimate(body.pose, body.distance) if self.pose_noise else body.pose
+
     def move(self, seconds: float) -> None:
         before = self.body.pose
         if self.can_drive and not self.is_stalled:
@@ -101,7 +109,7 @@ class DiscRobot(SimulatedRobot):
         self.visit_log.observe(now)
 
     def intent(self) -> Intent:
-        return self.driver.intent(self.body.pose, self.follower)
+        return self.driver.intent(self.estimate_pose(), self.follower)
 
     def _move_body(self, seconds: float) -> None:
         body, battery = self.body, self.battery
@@ -124,6 +132,15 @@ class DiscRobot(SimulatedRobot):
             world_model=world_model,
         )
         return self.driver
+
+    def _create_grant_driver(self) -> GrantDriver:
+        path_driver = DirectPathDriver(
+            self.body.command,
+            speed=self._robot.speed,
+            turn_speed=self._turn_speed,
+            world_model=self.driver.world_model,
+        )
+        return GrantDriver(path_driver, path_driver.limits)
 
     def _receive_intent(self, intent: Intent) -> None:
         self.driver.world_model.receive_intent(intent, self.follower.now)
@@ -160,6 +177,11 @@ def disc_robots(scenario: Scenario, rng: random.Random) -> list[DiscRobot]:
     bodies = [robot.body for robot in robots]
     for body in bodies:
         body.neighbours = bodies
+    for robot in robots:
+        if scenario.wheel_error:
+            robot.body.wheel_noise = WheelNoise(rng, scenario.wheel_error, robot.body.radius)
+        if scenario.pose_error:
+            robot.pose_noise = PoseNoise(rng, scenario.pose_error)
     return robots
 
 

@@ -16,10 +16,12 @@ class SimulatedFleet:
 
     Attributes:
         robots: By name, in the order in which they are stepped.
+        carries_intents: A fleet whose robots all keep to grants has no use for them.
     """
 
     def __init__(self, robots: Iterable[SimulatedRobot], network: Network) -> None:
         self.robots: dict[str, SimulatedRobot] = {}
+        self.carries_intents = True
         self._network = network
         self._next_intents = -math.inf
         for robot in robots:
@@ -41,7 +43,7 @@ class SimulatedFleet:
         self._network.deliver(now)
         for robot in living:
             robot.step(now, seconds)
-        if now + TIME_TOLERANCE >= self._next_intents:
+        if self.carries_intents and now + TIME_TOLERANCE >= self._next_intents:
             self._next_intents = now + _INTENT_PERIOD
             for robot in living:
                 if intent := robot.intent():

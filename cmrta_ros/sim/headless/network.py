@@ -6,9 +6,10 @@ import random
 from collections.abc import Callable, Iterable
 
 from cmrta_ros.following.avoidance import Intent
-from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder
+from cmrta_ros.protocol import Grant, GrantProgress, Heartbeat, RobotState, RouteOrder
 
-Message = RobotState | RouteOrder | Heartbeat | Intent
+AllocatorMessage = RouteOrder | Grant | Heartbeat
+Message = AllocatorMessage | RobotState | GrantProgress | Intent
 # The allocator's address. A robot's is its name, which is never empty.
 ALLOCATOR = ""
 # Seconds. Times that differ by less are the same step.

@@ -113,6 +113,8 @@ class SimulationResult:
         duration: The seconds that were simulated.
         first_front: The first front with a task in it, whose `pick` the robots followed. None
             without one.
+        first_estimate: When that plan was expected to finish, with turning and waiting. None if
+            traffic was not coordinated.
         contacts: Each time that a robot began to touch a wall or another robot.
         wall_clearance: The least metres between a body and a wall. Infinite without a map.
         robot_clearance: The least metres between two bodies. Infinite for one robot.
@@ -132,6 +134,7 @@ class SimulationResult:
     robot_clearance: float
     restored_tasks: tuple[Task, ...] = ()
     alerts: tuple[str, ...] = ()
+    first_estimate: float | None = None
 
     @property
     def last_move(self) -> float:

@@ -85,6 +85,8 @@ class Scenario:
         duration: The seconds to simulate. With None, the run ends when all is done.
         message_loss: The share of all messages that is lost, from 0 to 1.
         consumption: The metres of range that a robot really uses for each metre that it drives.
+        wheel_error: The share by which each wheel may run too fast or too slow.
+        pose_error: The metres by which a robot's estimate of its position may be wrong.
         faults: What goes wrong, in any order.
         commands: What the operator does, in any order.
     """
@@ -98,6 +100,8 @@ class Scenario:
     duration: float | None = None
     message_loss: float = 0.0
     consumption: float = 1.0
+    wheel_error: float = 0.0
+    pose_error: float = 0.0
     faults: Sequence[Fault] = ()
     commands: Sequence[TimedCommand] = ()
 
@@ -121,6 +125,8 @@ class Scenario:
             checks.number(self.duration, "duration", least=0, most=MAX_SECONDS)
         checks.number(self.message_loss, "message_loss", least=0, most=1)
         checks.number(self.consumption, "consumption", least=0.1, most=10)
+        checks.number(self.wheel_error, "wheel_error", least=0, most=0.5)
+        checks.number(self.pose_error, "pose_error", least=0, most=1)
         self._check_faults()
 
     def _check_faults(self) -> None:
@@ -145,6 +151,11 @@ class Scenario:
         """The walls of the map as it is planned on, or None without a map."""
         metric = self.problem.metric
         return Walls(metric.planning_map) if isinstance(metric, MapMetric) else None
+
+    @property
+    def is_coordinated(self) -> bool:
+        """Whether traffic is coordinated, which takes the setting and a map."""
+        return self.settings.traffic and isinstance(self.problem.metric, MapMetric)
 
     @property
     def is_static(self) -> bool:

@@ -61,6 +61,7 @@ class ScenarioSimulation(Simulation):
             on_event=lambda event: self._tasks.record_event(event, self.now),
         )
         super().__init__(self.allocator, self.robots, Network(rng, loss=scenario.message_loss))
+        self.fleet.carries_intents = not scenario.is_coordinated
         self._faults = FaultInjector(scenario.faults, self, self.allocator, self.robots)
         self._stopping = StoppingRule(scenario, self, self.robots, self._tasks, self._faults)
         self._is_interrupted = False
@@ -203,6 +204,7 @@ def _settings_of(scenario: Scenario) -> Settings:
     settings, problem = scenario.settings, scenario.problem
     return replace(
         settings,
+        traffic=scenario.is_coordinated,
         use_all_robots=settings.use_all_robots or problem.use_all_robots,
         # A continued mission shows its done tasks only through the history.
         history_size=max(settings.history_size, len(problem.tasks)),

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
-from cmrta_ros.protocol import Heartbeat, RouteOrder
+from cmrta_ros.protocol import Heartbeat
 from cmrta_ros.sim.headless.fleet import SimulatedFleet
-from cmrta_ros.sim.headless.network import ALLOCATOR, TIME_TOLERANCE, Message, Network
+from cmrta_ros.sim.headless.network import ALLOCATOR, TIME_TOLERANCE, AllocatorMessage, Message, Network
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 
 # Steps a second, and seconds between a robot's states if nothing changes, as in the follower node.
@@ -23,9 +23,9 @@ class OrderSource(Protocol):
         """Begin a turn."""
 
     def receive(self, message: Message, now: float) -> None:
-        """Take a robot's state."""
+        """Take a robot's state or progress."""
 
-    def tick(self, now: float) -> Sequence[RouteOrder | Heartbeat]:
+    def tick(self, now: float) -> Sequence[AllocatorMessage]:
         """End the turn, and return what is to be sent."""
 
 
@@ -89,10 +89,10 @@ class Simulation:
                 raise TimeoutError(f"not within {within:g} simulated seconds")
             self.step()
 
-    def send(self, messages: Iterable[RouteOrder | Heartbeat]) -> None:
-        """Send from the allocator: an order to its robot, and a heartbeat to all."""
+    def send(self, messages: Iterable[AllocatorMessage]) -> None:
+        """Send from the allocator: an order or a grant to its robot, and a heartbeat to all."""
         for message in messages:
-            recipients = [message.robot] if isinstance(message, RouteOrder) else self.fleet.robots
+            recipients = self.fleet.robots if isinstance(message, Heartbeat) else [message.robot]
             self.network.send(message, ALLOCATOR, recipients, self.now)
 
     def _send_states(self) -> None:
@@ -102,3 +102,5 @@ class Simulation:
         for robot in self.fleet.living():
             if state := robot.next_state(only_if_changed=not is_due):
                 self.network.send(state, robot.name, [ALLOCATOR], self.now)
+            if progress := robot.next_progress(only_if_changed=state is None):
+                self.network.send(progress, robot.name, [ALLOCATOR], self.now)

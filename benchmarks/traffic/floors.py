@@ -1,0 +1,127 @@
+"""The floors on which traffic is measured, in metres, each with a seeded problem for any fleet."""
+
+import random
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from cmrta_ros.files import read_map
+from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.maps.occupancy import FREE, OCCUPIED
+from cmrta_ros.model import Point, Pose, Problem, Robot, Task
+from cmrta_ros.sim.random_problem import MAX_DEMO_ROBOTS, PLANNING_RADIUS, random_problem
+
+MAX_ROBOTS = MAX_DEMO_ROBOTS
+TARGETS = 60
+RADIUS = 0.2
+SPEED = 1.0
+WORK_SECONDS = 3.0
+
+# Left, bottom, right and top.
+Rectangle = tuple[float, float, float, float]
+
+_EXAMPLE = Path(__file__).parents[2] / "examples/floor.yaml"
+_CELL = 0.05
+_WALL = 0.25
+_WIDTH = 21.0
+_HALL_DEPTH = 9.0
+_DOOR_WIDTH = 1.2
+_CROSS_AISLE = 2.0
+# Aisles and racks are each 1 m wide. These are the aisles' centre lines.
+_AISLES = [1.5 + 2 * number for number in range(10)]
+_AISLE_LENGTH = 12
+# Rows fill from the front, and each from its middle.
+_STARTS = [
+    (x, 7.0 - 1.5 * row)
+    for row in range(5)
+    for x in sorted(_AISLES, key=lambda x: abs(x - _WIDTH / 2))
+]
+
+
+class Floor(NamedTuple):
+    """A map, and places on it.
+
+    Attributes:
+        starts: Those of the largest fleet. A smaller one takes the first.
+        targets: Takes a seed, and returns `TARGETS` points in random order.
+        aisles: Its one-lane aisles, which all run along y.
+    """
+
+    metric: MapMetric
+    starts: list[Point]
+    targets: Callable[[int], list[Point]]
+    aisles: tuple[Rectangle, ...] = ()
+
+    def problem(self, robots: int, seed: int, *, targets: int = TARGETS) -> Problem:
+        """Return robots that return to their starts, and tasks that depend only on the seed."""
+        fleet = [
+            Robot(f"robot{number}", x, y, yaw=0.0, speed=SPEED, radius=RADIUS)
+            for number, (x, y) in enumerate(self.starts[:robots], 1)
+        ]
+        tasks = [
+            Task(str(number), x, y, service_time=WORK_SECONDS)
+            for number, (x, y) in enumerate(self.targets(seed)[:targets], 1)
+        ]
+        return Problem(fleet, tasks, metric=self.metric)
+
+
+def _example() -> Floor:
+    """Return the example floor, with starts and targets as the demo draws them."""
+    grid = read_map(_EXAMPLE)
+    draw = partial(random_problem, grid, robots=MAX_ROBOTS)
+    starts = [robot.position for robot in draw(targets=0, seed=0).robots]
+
+    def targets(seed: int) -> list[Point]:
+        return [task.position for task in draw(targets=TARGETS, seed=seed).tasks]
+
+    return Floor(MapMetric(grid, robot_radius=PLANNING_RADIUS), starts, targets)
+
+
+def _warehouse(*, doors: tuple[float, ...] = (), has_dead_ends: bool = False) -> Floor:
+    """Return a hall in front of ten aisles, which have a shelf at every metre.
+
+    Args:
+        doors: The x of each door in a wall behind the hall. With none, there is no such wall.
+        has_dead_ends: No cross aisle joins the far ends of the aisles.
+    """
+    front = _HALL_DEPTH + _WALL + _CROSS_AISLE if doors else _HALL_DEPTH
+    back = front + _AISLE_LENGTH
+    aisles = tuple((x - 0.5, front, x + 0.5, back) for x in _AISLES)
+    rooms = [(0.0, 0.0, _WIDTH, _HALL_DEPTH), *aisles]
+    if doors:
+        rooms.append((0.0, front - _CROSS_AISLE, _WIDTH, front))
+        rooms += [(x - _DOOR_WIDTH / 2, _HALL_DEPTH, x + _DOOR_WIDTH / 2, front) for x in doors]
+    if not has_dead_ends:
+        rooms.append((0.0, back, _WIDTH, back + _CROSS_AISLE))
+    shelves = [(x, front + 0.5 + metre) for x in _AISLES for metre in range(_AISLE_LENGTH)]
+    metric = MapMetric(_map_of(rooms), robot_radius=PLANNING_RADIUS)
+    return Floor(metric, _STARTS, lambda seed: random.Random(seed).sample(shelves, TARGETS), aisles)
+
+
+def _map_of(rooms: list[Rectangle]) -> OccupancyMap:
+    """Return a map on which all but the rooms is wall."""
+    corners = np.round((np.array(rooms) + _WALL) / _CELL).astype(int)
+    columns, rows = corners[:, 2:].max(axis=0) + round(_WALL / _CELL)
+    cells = np.full((rows, columns), OCCUPIED, dtype=np.int8)
+    for left, bottom, right, top in corners:
+        cells[bottom:top, left:right] = FREE
+    return OccupancyMap(cells, _CELL, Pose(-_WALL, -_WALL))
+
+
+_BUILDERS: dict[str, Callable[[], Floor]] = {
+    "example": _example,
+    "aisles": _warehouse,
+    "hall": partial(_warehouse, doors=(6.5, 14.5)),
+    "one-door": partial(_warehouse, doors=(10.5,)),
+    "dead-ends": partial(_warehouse, has_dead_ends=True),
+}
+FLOORS = tuple(_BUILDERS)
+
+
+@cache
+def floor_named(name: str) -> Floor:
+    """Return one of the `FLOORS`. Calls share its metric, and so its roadmap."""
+    return _BUILDERS[name]()
