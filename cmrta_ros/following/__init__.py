@@ -2,6 +2,7 @@
 
 A `Follower` takes the stops in order. It has a `Driver` from drivers/ move the robot, and a
 `Worker` do the work at each. Both drivers use avoidance/ to share the floor with other robots.
+While the allocator coordinates traffic, the `GrantDriver` of grants/ moves the robot instead.
 """
 
 from cmrta_ros.following.driver import Driver

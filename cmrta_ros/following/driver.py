@@ -5,6 +5,8 @@ from typing import Protocol
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import Outcome, Stop
 
+BASE_FAULT = "its base does not move when told to: check its motors, its stop switch and cmd_vel"
+
 
 class Driver(Protocol):
     """Moves the robot."""

@@ -8,6 +8,8 @@ from typing import Literal
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.clock import MonotonicClock
 from cmrta_ros.following.driver import Driver
+from cmrta_ros.following.grants.channel import GrantChannel
+from cmrta_ros.following.grants.driver import GrantDriver
 from cmrta_ros.following.itinerary import Itinerary
 from cmrta_ros.following.odometry import Odometry
 from cmrta_ros.following.permits import Permits
@@ -16,6 +18,9 @@ from cmrta_ros.following.work import Work, Worker
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import (
     EXTENSIONS,
+    GRANTS,
+    Grant,
+    GrantProgress,
     Heartbeat,
     OdometerReading,
     Outcome,
@@ -43,6 +48,7 @@ class Follower:
         understands: As in RobotState.
         may_be_docked: An earlier follower may have left the robot on a charger, so `worker` is
             told to undock before the first drive.
+        grant_driver: Takes the place of `driver` while the allocator coordinates traffic.
 
     Attributes:
         session: As in RobotState. Drawn at random unless it is given.
@@ -59,6 +65,7 @@ class Follower:
         session: int = 0,
         understands: frozenset[str] = EXTENSIONS,
         may_be_docked: bool = False,
+        grant_driver: GrantDriver | None = None,
     ) -> None:
         self.robot = robot
         self.session = session or secrets.randbits(63) + 1
@@ -66,9 +73,13 @@ class Follower:
         self._driver = driver
         self._worker = worker
         self._log = log
-        self._understands = understands
+        self._understands = understands | {GRANTS} if grant_driver else understands
         self._clock = MonotonicClock()
         self._allocator = AllocatorSession(robot)
+        self._channel = grant_driver and GrantChannel(
+            robot, self.session, self._allocator, grant_driver
+        )
+        self._grants: GrantDriver | None = None
         self._permits = Permits(self._allocator)
         self._itinerary = Itinerary()
         self._odometry = Odometry()
@@ -97,7 +108,25 @@ class Follower:
             return "working"
         if self._is_charging:
             return "charging"
-        return "waiting" if self._is_waiting else "driving" if self._stop else "idle"
+        is_driving = self._stop or (self._grants and self._is_moving)
+        return "waiting" if self._is_waiting else "driving" if is_driving else "idle"
+
+    @property
+    def grant_driver(self) -> GrantDriver | None:
+        """The one that it was given, while it `is_coordinated`."""
+        return self._grants
+
+    @property
+    def is_coordinated(self) -> bool:
+        """Whether the robot moves only along its grant."""
+        return self._grants is not None
+
+    @property
+    def has_progress_changed(self) -> bool:
+        """Whether `next_progress` is due at once: it differs from the last in more than motion."""
+        if not (self._grants and self._channel):
+            return False
+        return self._channel.has_progress_changed(is_halted=self._is_halted())
 
     @property
     def reports(self) -> tuple[TaskReport, ...]:
@@ -183,22 +212,37 @@ class Follower:
             state_of_charge=state_of_charge,
         )
 
+    def next_progress(self, pose: Pose | None) -> GrantProgress | None:
+        """Return the message to send with each state, or None if uncoordinated or without `pose`."""
+        if not (self._grants and self._channel and pose):
+            return None
+        return self._channel.next_progress(pose, is_halted=self._is_halted())
+
+    def receive_grant(self, grant: Grant, now: float) -> bool:
+        """Return whether `grant` is new, and meant for this follower."""
+        self._clock.advance(now)
+        is_accepted = bool(self._channel and self._channel.receive(grant))
+        self._choose_driver()
+        return is_accepted
+
     def receive_heartbeat(self, heartbeat: Heartbeat, now: float) -> None:
         """Record that the allocator is alive, and which order it holds to be current."""
         self._clock.advance(now)
         self._allocator.receive_heartbeat(heartbeat, self._clock.elapsed)
+        self._choose_driver()
 
     def receive_order(self, order: RouteOrder, now: float) -> bool:
         """Return whether `order` is new. A drive that it withdraws has then been halted."""
         self._clock.advance(now)
         if not self._allocator.receive_order(order, self._clock.elapsed):
             return False
+        self._choose_driver()
         self._itinerary.update(order)
         self._permits.update()
         if self._stop and self.activity in ("driving", "waiting"):
             self._revise_stop(self._stop)
         if order.paused:
-            self.halt()
+            self._interrupt_drive()
         return True
 
     def step(self, now: float, pose: Pose | None) -> None:
@@ -209,6 +253,7 @@ class Follower:
         self._is_short_of_range = False
         self._fault = (
             self._driver.fault(self.now)
+            or (self._grants.fault(self.now) if self._grants else "")
             or self._worker.fault(self.now)
             or self._undock_backoff.reason(self.now)
         )
@@ -217,13 +262,18 @@ class Follower:
             self._begin_undocking(pose)
         if not (self._work or self._must_undock):
             if self.fault:
+                self.halt()
                 self._abandon_stop()
+            elif pose and self._grants:
+                self._follow_grant(self._grants, pose)
             elif pose and may_move:
                 self._approach(pose)
             else:
                 self.halt()
         if (work := self._work) and (outcome := self._worker.work(work, self.now)):
             self._finish_work(work, outcome)
+        if pose and self._channel:
+            self._channel.driver.observe(pose, self.now, is_driven=self._is_moving)
 
     def reset_load(self) -> None:
         """Count `load_done` from now, for a robot whose capacity has been stated anew."""
@@ -234,7 +284,22 @@ class Follower:
         if self._is_moving:
             self._is_moving = False
             self._odometry.record_stop()
-            self._driver.halt()
+            (self._grants or self._driver).halt()
+
+    def _interrupt_drive(self) -> None:
+        """Halt for a change of the order, unless a grant decides where the robot stops."""
+        if not self._grants:
+            self.halt()
+
+    def _choose_driver(self) -> None:
+        channel = self._channel
+        grants = channel.driver if channel and channel.is_coordinated else None
+        if grants is not self._grants:
+            self.halt()
+            self._grants, self._arrived_at = grants, None
+
+    def _is_halted(self) -> bool:
+        return bool(self.fault) or self._is_short_of_range
 
     def _discrete_state(self, pose: Pose | None) -> tuple[object, ...]:
         """Return the parts of a state that do not change with every step."""
@@ -249,7 +314,7 @@ class Follower:
             self._abandon_stop()
             return
         if revised.pose.position != stop.pose.position:
-            self.halt()
+            self._interrupt_drive()
             self._leave_stop()
         self._stop = revised
         self._is_waiting &= revised.standoff >= stop.standoff
@@ -263,19 +328,50 @@ class Follower:
         is_current = self._allocator.is_order_current(self._clock.elapsed)
         return self._itinerary.due_stop(self.now) if is_current else None
 
-    def _is_in_range(self, stop: Stop, pose: Pose) -> bool:
+    def _is_in_range(self, stop: Stop | None, pose: Pose) -> bool:
         limit = self._allocator.order.odometer_limit
-        distance = math.dist(pose.position, stop.pose.position)
-        return limit is None or self._odometry.metres + distance <= limit.metres
+        if limit is None:
+            return True
+        distance = math.dist(pose.position, stop.pose.position) if stop else 0.0
+        return self._odometry.metres + distance <= limit.metres
 
-    def _approach(self, pose: Pose) -> None:
-        """Drive to the stop or wait for its permit, and begin the work on arrival."""
+    def _begin_stop(self) -> Stop | None:
+        """Return the present stop, after setting off for the next one if there was none."""
         if not self._stop and (begun := self._stop_to_begin()):
             self._stop = begun
             self._has_dropped_off = False
             self._itinerary.record_departure()
             self._log(f"driving to {begun}")
-        if not (stop := self._stop):
+        return self._stop
+
+    def _follow_grant(self, grants: GrantDriver, pose: Pose) -> None:
+        """Drive as far as is granted, with or without a stop, and begin the work on arrival."""
+        is_paused = self._allocator.order.paused
+        stop, outcome = self._stop if is_paused else self._begin_stop(), None
+        self._is_short_of_range = not self._is_in_range(stop, pose)
+        if is_paused or self._is_short_of_range:
+            grants.brake(pose, self.now)
+        else:
+            outcome = grants.drive(stop, pose, self.now)
+        if self._is_moving and not grants.is_moving:
+            self._odometry.record_stop()
+        self._is_moving = grants.is_moving
+        if not stop or is_paused:
+            return
+        is_permitted = self._permits.allows(stop, self._clock.elapsed)
+        self._is_waiting = not (is_permitted or self._is_moving) and (
+            self._is_waiting
+            or bool(outcome)
+            or self._permits.is_within_standoff(stop, pose.position)
+        )
+        if outcome and not (outcome.kind == "done" and stop.ticket):
+            self._finish(stop, outcome)
+        elif outcome and is_permitted:
+            self._work = Work.at(stop)
+
+    def _approach(self, pose: Pose) -> None:
+        """Drive to the stop or wait for its permit, and begin the work on arrival."""
+        if not (stop := self._begin_stop()):
             if self._has_dropped_off:
                 self._wait(pose)
             return
@@ -320,7 +416,7 @@ class Follower:
             is_current = self._allocator.is_order_current(self._clock.elapsed)
             if is_current and not self._itinerary.is_first(self._stop):
                 self._work = Work("undock", self._stop)
-        elif self._stop_to_begin():
+        elif self._stop_to_begin() or (self._grants and self._grants.has_way_ahead):
             self._work = Work("undock", Stop(pose, kind="charge"))
 
     def _finish_work(self, work: Work, outcome: Outcome) -> None:
@@ -345,7 +441,7 @@ class Follower:
     def _abandon_stop(self) -> None:
         if self._stop:
             self._log(f"no longer driving to {self._stop}")
-        self.halt()
+        self._interrupt_drive()
         self._leave_stop()
 
     def _finish(self, stop: Stop, outcome: Outcome) -> None:

@@ -10,12 +10,13 @@ class AllocatorSession:
 
     Attributes:
         order: The latest that was accepted. Empty at first.
+        session: That of the present allocator, or 0 before any is heard.
     """
 
     def __init__(self, robot: str) -> None:
         self.order = RouteOrder(robot, session=0, revision=0)
         self._robot = robot
-        self._session = 0
+        self.session = 0
         self._last_sequence_of: dict[int, int] = {}
         self._listed_revision: int | None = None
         self._expiry = -math.inf
@@ -28,7 +29,7 @@ class AllocatorSession:
         """Return whether a live heartbeat confirms that `order` is the allocator's latest."""
         return (
             self.is_alive(now)
-            and self.order.session == self._session
+            and self.order.session == self.session
             and self._listed_revision is not None
             and self.order.revision >= self._listed_revision
         )
@@ -52,10 +53,10 @@ class AllocatorSession:
 
     def _join(self, session: int, now: float) -> bool:
         """Switch to `session` and return True, unless a later session is still alive."""
-        if session == self._session:
+        if session == self.session:
             return True
         if session in self._last_sequence_of and self.is_alive(now):
             return False
         self._last_sequence_of.setdefault(session, -1)
-        self._session, self._listed_revision, self._expiry = session, None, -math.inf
+        self.session, self._listed_revision, self._expiry = session, None, -math.inf
         return True

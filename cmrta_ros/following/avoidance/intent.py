@@ -20,6 +20,8 @@ _LATENCY = 0.1
 _MAX_HOPS = 4
 # The level of a rank that yields to every robot that is getting somewhere.
 LOWEST_LEVEL = -1
+# That of a robot that keeps to a grant, and so can yield to none.
+HIGHEST_LEVEL = 10_000
 
 
 class Rank(NamedTuple):

@@ -81,6 +81,9 @@ class QueueingDriver(ABC):
         """Return what to announce to the other robots."""
         world_model = self.world_model
         stay = self._expected_stay(follower)
+        if grants := follower.grant_driver:
+            is_waiting = follower.stop and stay == math.inf and grants.status == "following"
+            return grants.intent(world_model, pose, _DEFAULT_STAY if is_waiting else stay)
         intent = self._moving_intent(pose) or Intent(
             world_model.robot, pose, world_model.radius, stands_for=stay
         )

@@ -7,6 +7,7 @@ from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following.avoidance.intent import LOWEST_LEVEL, Intent
 from cmrta_ros.following.avoidance.world_model import Neighbour, WorldModel
 from cmrta_ros.following.backoff import Backoff
+from cmrta_ros.following.driver import BASE_FAULT
 from cmrta_ros.following.drivers.direct.base_check import BaseCheck
 from cmrta_ros.following.drivers.direct.conflict_resolver import DirectConflictResolver
 from cmrta_ros.following.drivers.direct.controller import PathController, SpeedLimit
@@ -17,8 +18,6 @@ from cmrta_ros.following.drivers.queueing import QueueingDriver
 from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import DONE, Outcome, Stop
-
-BASE_FAULT = "its base does not move when told to: check its motors, its stop switch and cmd_vel"
 
 
 class DirectDriver(QueueingDriver):

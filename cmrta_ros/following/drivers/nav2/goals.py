@@ -11,14 +11,14 @@ from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import Stop
 
 # Seconds that Nav2 gets to answer a goal or a cancellation, since an answer can be lost.
-_ANSWER_TIMEOUT = 10.0
-_RETRY_DELAY = 1.0
+ANSWER_TIMEOUT = 10.0
+RETRY_DELAY = 1.0
 # Nav2 rejects goals until it is activated, which a robot waits this long for.
-_ACTIVATION_TIMEOUT = 10.0
+ACTIVATION_TIMEOUT = 10.0
 # Seconds by which the follower's pose can lag behind Nav2's result.
-_SETTLING_TIME = 2.0
+SETTLING_TIME = 2.0
 # While this process is held up, feedback waits unread. So no step counts for more silence.
-_MAX_SILENCE_A_STEP = 0.5
+MAX_SILENCE_A_STEP = 0.5
 # Metres and radians. Nav2's recoveries move a base that obeys by more.
 _MIN_MOVE, _MIN_TURN = 0.15, 0.4
 # Metres of driving after which an earlier fault of the robot is over.
@@ -101,13 +101,13 @@ class GoalManager:
                 self._attempt = _Attempt(self._action.send(stop), pose, now, now + timeout)
             return None
         is_silent = attempt.goal.feedback_count == attempt.feedback_count > 0
-        attempt.silence = attempt.silence + min(seconds, _MAX_SILENCE_A_STEP) if is_silent else 0.0
+        attempt.silence = attempt.silence + min(seconds, MAX_SILENCE_A_STEP) if is_silent else 0.0
         attempt.feedback_count = attempt.goal.feedback_count
         attempt.has_moved |= has_moved(attempt.start, pose, metres=_MIN_MOVE, radians=_MIN_TURN)
         result = self._evaluate(attempt, stop, pose)
         if result:
             self.cancel()
-            self._send_at = -math.inf if result.kind == "arrived" else now + _RETRY_DELAY
+            self._send_at = -math.inf if result.kind == "arrived" else now + RETRY_DELAY
         return result
 
     def cancel(self) -> None:
@@ -123,7 +123,7 @@ class GoalManager:
 
     def _retry(self) -> None:
         self._cancel_attempt()
-        self._cancelled, self._send_at = None, self._now + _RETRY_DELAY
+        self._cancelled, self._send_at = None, self._now + RETRY_DELAY
 
     def _may_send(self) -> bool:
         # A goal that is sent while Nav2 halts for a cancellation would be aborted, and one that is
@@ -131,7 +131,7 @@ class GoalManager:
         if (self._cancelled and self._cancelled.is_open) or self._action.may_run_another_goal():
             if self._blocked_since is None:
                 self._blocked_since = self._now
-            if self._now < self._blocked_since + _ANSWER_TIMEOUT:
+            if self._now < self._blocked_since + ANSWER_TIMEOUT:
                 return False
         if self._now < self._send_at:
             return False
@@ -140,7 +140,7 @@ class GoalManager:
 
     def _evaluate(self, attempt: _Attempt, stop: Stop, pose: Pose) -> GoalResult | None:
         state = attempt.goal.state
-        if state == "sent" and self._now < attempt.sent_at + _ANSWER_TIMEOUT:
+        if state == "sent" and self._now < attempt.sent_at + ANSWER_TIMEOUT:
             return None
         if state in ("sent", "rejected"):
             return self._wait_for_activation(attempt)
@@ -161,7 +161,7 @@ class GoalManager:
         self._retry()
         if self._rejected_since is None:
             self._rejected_since = attempt.sent_at
-        if self._now - self._rejected_since < _ACTIVATION_TIMEOUT:
+        if self._now - self._rejected_since < ACTIVATION_TIMEOUT:
             return None
         return GoalResult("robot", f"{self._action.name} takes no goals: is Nav2 active?")
 
@@ -214,6 +214,6 @@ class GoalManager:
             return GoalResult("arrived")
         if attempt.succeeded_at is None:
             attempt.succeeded_at = self._now
-        if self._now < attempt.succeeded_at + _SETTLING_TIME:
+        if self._now < attempt.succeeded_at + SETTLING_TIME:
             return None
         return GoalResult("target", f"Nav2 reported success {distance:.2f} m from the target")

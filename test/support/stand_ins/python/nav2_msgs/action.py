@@ -1,3 +1,3 @@
-from stand_in_msgs.action import DockRobot, NavigateToPose, UndockRobot
+from stand_in_msgs.action import DockRobot, FollowPath, NavigateToPose, UndockRobot
 
-__all__ = ["DockRobot", "NavigateToPose", "UndockRobot"]
+__all__ = ["DockRobot", "FollowPath", "NavigateToPose", "UndockRobot"]
