@@ -31,7 +31,7 @@ _MAX_CORRECTION = 0.7
 # Metres that the robot may drift sideways while it turns away a heading error. With an error of
 # more radians than the second, it turns on the spot.
 _MAX_DRIFT = 0.02
-_MAX_HEADING_ERROR = 0.7
+_MAX_HEADING_ERROR = 0.6
 # The robot needs a grant of so many seconds at its speed, and of at least so many metres.
 _LOOKAHEAD_TIME = 2.0
 _MIN_LOOKAHEAD = 1.0
@@ -127,7 +127,12 @@ class DirectPathDriver:
     def _steer(self, stretch: Stretch, pose: Pose, top_speed: float) -> None:
         position, yaw, lag = (pose.x, pose.y), pose.yaw or 0.0, self._step + _LATENCY
         heading, curvature, speed, stop = reference(
-            stretch, position, speed=top_speed, turn_speed=self._turn_speed, lag=lag
+            stretch,
+            position,
+            speed=top_speed,
+            turn_speed=self._turn_speed,
+            present_speed=self.speed,
+            lag=lag,
         )
         is_near_wall = self._walls.is_near(position, speed, lag)
         is_at_wall = is_near_wall and self._walls.blocks(position, heading)
@@ -152,7 +157,8 @@ class DirectPathDriver:
         if error >= _MAX_HEADING_ERROR:
             return 0.0
         drift_per_speed = error * max(error / (2 * self._turn_speed), 1 / _TURN_GAIN)
-        return _MAX_DRIFT / drift_per_speed if drift_per_speed else math.inf
+        drift = _MAX_DRIFT * (1 - error / _MAX_HEADING_ERROR)
+        return drift / drift_per_speed if drift_per_speed else math.inf
 
     def _turn_rate(self, error: float) -> float:
         gain = min(_TURN_GAIN, _MAX_CORRECTION / (self._step + _LATENCY))

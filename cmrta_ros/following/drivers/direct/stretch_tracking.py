@@ -14,10 +14,12 @@ DECELERATION = 1.7
 # The same for turning, in radians, of 8.
 TURN_ACCELERATION = 6.0
 # Metres by which a corner is cut, and the most before it at which the robot begins to turn.
-_CUT = 0.025
+_CUT = 0.028
 _MAX_BLEND = 0.35
 # The share of the turning speed that a corner may take. The rest corrects errors.
 _TURN_SHARE = 0.9
+# Seconds. A base would lag behind quicker corners that follow each other.
+_MIN_CORNER_TIME = 0.4
 # The robot makes for the path so many seconds ahead, and at least so many metres. Before a stop
 # that shrinks, down to the third.
 _CONVERGENCE_TIME = 0.4
@@ -47,7 +49,13 @@ def braking_speed(metres: float, lag: float, final: float = 0.0) -> float:
 
 
 def reference(
-    stretch: Stretch, position: Point, *, speed: float, turn_speed: float, lag: float
+    stretch: Stretch,
+    position: Point,
+    *,
+    speed: float,
+    turn_speed: float,
+    present_speed: float,
+    lag: float,
 ) -> Reference:
     """Return the reference for a robot at `position`, on a stretch that has vertices ahead.
 
@@ -78,14 +86,14 @@ def reference(
             angle = abs(corner.turn)
             # The base needs part of the corner to reach that rate of turning, and to end it.
             rate = min(_TURN_SHARE * turn_speed, math.sqrt(TURN_ACCELERATION * angle / 2))
-            through = rate * 2 * blend / angle
+            through = 2 * blend / max(angle / rate, _MIN_CORNER_TIME)
             speed = min(speed, braking_speed(distance - blend, lag, through))
         if (depth := blend - abs(distance)) > 0:
             heading += corner.turn * depth / (2 * blend) * (-1 if corner is last else 1)
             left -= corner.turn * depth**2 / (4 * blend)
     soon = here + speed * lag
     curvature = sum(c.turn / (2 * blend) for c, blend in blends if abs(c.arc_length - soon) < blend)
-    convergence = max(_CONVERGENCE, speed * max(_CONVERGENCE_TIME, 3 * lag))
+    convergence = max(_CONVERGENCE, present_speed * max(_CONVERGENCE_TIME, 3 * lag))
     if stop:
         convergence = min(convergence, max(_MIN_CONVERGENCE, stop.arc_length - here))
     return Reference(heading - math.atan(left / convergence), curvature, speed, stop)
