@@ -1,0 +1,258 @@
+"""Running the coordinator on the mission's robots and routes."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.maps.roadmap import Closure
+from cmrta_ros.mission.assignments import Assignments, Dispatcher, Revisions
+from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.execution import ExecutionMonitor
+from cmrta_ros.mission.fleet import Fleet, Presence, RobotRecord
+from cmrta_ros.mission.replan_policy import ReplanPolicy
+from cmrta_ros.mission.traffic.goals import goals_of, work_seconds
+from cmrta_ros.mission.traffic.layout_check import layout_faults
+from cmrta_ros.model import Metric, Point
+from cmrta_ros.protocol import GRANTS, Grant, GrantProgress
+from cmrta_ros.traffic import Coordinator, Participant, TrafficPlanner, TrafficView
+
+# Takes a map. Returns it with its roadmap built, or until then an earlier one that is, or None.
+MapPreparer = Callable[[MapMetric], MapMetric | None]
+
+# Seconds between steps of the coordinator, unless a route has changed.
+_STEP_PERIOD = 0.095
+# Seconds for which no way leads to a robot's next task before another robot is asked.
+_PATIENCE = 10.0
+
+
+def prepare_traffic(metric: MapMetric) -> MapMetric:
+    """Return `metric`, once its roadmap has been built. Any thread may call it."""
+    _ = metric.roadmap
+    return metric
+
+
+class TrafficControl:
+    """Owns the coordinator, which exists while `traffic` is on and there is a map."""
+
+    def __init__(
+        self,
+        context: Context,
+        alerts: Alerts,
+        policy: ReplanPolicy,
+        fleet: Fleet,
+        assignments: Assignments,
+        revisions: Revisions,
+        dispatcher: Dispatcher,
+        monitor: ExecutionMonitor,
+        prepare: MapPreparer,
+    ) -> None:
+        self._context = context
+        self._alerts = alerts
+        self._policy = policy
+        self._fleet = fleet
+        self._assignments = assignments
+        self._revisions = revisions
+        self._dispatcher = dispatcher
+        self._monitor = monitor
+        self._prepare = prepare
+        self._numbers = itertools.count(1)
+        self._coordinator: Coordinator | None = None
+        self._map: MapMetric | None = None
+        self._stepped_at = -math.inf
+        # Absent robots that have been carried off, so that their last poses mean nothing.
+        self._removed: set[str] = set()
+        self._obstructed_since: dict[str, float] = {}
+        self._closed_metric: tuple[Metric, tuple[Closure, ...], Metric] | None = None
+        self._checked_layout: object = None
+
+    @property
+    def closures(self) -> tuple[Closure, ...]:
+        return self._coordinator.planner.schedule.roadmap.closures if self._coordinator else ()
+
+    @property
+    def parking_places(self) -> tuple[Point, ...]:
+        planner = self._coordinator and self._coordinator.planner
+        return planner.places.points if planner and planner.agents else ()
+
+    def metric(self) -> Metric:
+        """Return the distances to allocate by, which go round the closures."""
+        metric, closures, known = self._context.metric, self.closures, self._closed_metric
+        if not (closures and isinstance(metric, MapMetric)):
+            self._closed_metric = None
+            return metric
+        if not (known and known[0] is metric and known[1] is closures):
+            known = self._closed_metric = metric, closures, metric.with_closures(closures)
+        return known[2]
+
+    def planner_copy(self) -> TrafficPlanner | None:
+        """Return the present paths, for another thread to try routes on."""
+        planner = self._coordinator and self._coordinator.planner
+        return planner.copy() if planner and planner.agents else None
+
+    def view(self, robot: RobotRecord) -> TrafficView | None:
+        return self._coordinator and self._coordinator.view(robot.name, self._context.time)
+
+    def waits_for(self, robot: RobotRecord, view: TrafficView | None) -> str:
+        """Return what in the traffic keeps a robot from driving, in words, or nothing."""
+        if robot.is_coordinated and not self._coordinator:
+            return "the map, on which its traffic is coordinated"
+        if view and view.obstruction:
+            return f"a way past {view.obstruction}"
+        return f"robot {view.waits_for} to pass" if view and view.waits_for else ""
+
+    def read_progress(self, progress: GrantProgress) -> None:
+        robot = self._fleet.robots.get(progress.robot)
+        if robot and not robot.is_coordinated and self._revisions.is_up_to_date(robot.name):
+            # It has taken a late grant for news, which only a new order undoes.
+            self._revisions.revise(robot.name)
+        elif self._coordinator:
+            self._coordinator.receive(progress)
+
+    def free_space(self, name: str) -> None:
+        """Free the space of an absent robot, on the operator's word that it is no longer there."""
+        robot = self._fleet.robots.get(name)
+        is_known = robot and (robot.space or (self._coordinator and robot.pose))
+        if robot and is_known and not (robot.is_present or robot.hold or name in self._removed):
+            self._removed.add(name)
+            self._fleet.set_space(robot, None)
+            self._alerts.log(f"robot {name} no longer holds any space on the floor")
+
+    def tick(self) -> list[Grant]:
+        """Return the grants that are due. Call it when the routes are final, and before storing."""
+        self._update_map()
+        self._update_modes()
+        coordinator, context = self._coordinator, self._context
+        revised, now = self._revisions.outdated, context.now.elapsed
+        if not coordinator or not (revised or now - self._stepped_at >= _STEP_PERIOD):
+            return []
+        self._stepped_at, robots, closures = now, self._fleet.robots, self.closures
+        for name in sorted(revised):
+            self._set_goals(coordinator, robots[name])
+        self._removed = {n for n in self._removed if n in robots and not robots[n].is_present}
+        grants = coordinator.step(
+            now,
+            {n: self._participant(each) for n, each in robots.items() if n not in self._removed},
+            closure_time=context.settings.closure_time,
+            is_paused=context.paused,
+        )
+        for grant in grants:
+            self._fleet.set_space(robots[grant.robot], coordinator.space(grant.robot))
+            if len(grant.points) > 1:
+                self._fleet.note_dispatched(robots[grant.robot])
+        for robot in robots.values():
+            self._read_outcome(coordinator, robot)
+        if self.closures is not closures and self._assignments.plan_number:
+            self._policy.trigger()
+        self._check_layout(coordinator.planner)
+        return grants
+
+    def _update_map(self) -> None:
+        context, metric = self._context, self._context.metric
+        is_wanted = context.settings.traffic and isinstance(metric, MapMetric)
+        ready = self._prepare(metric) if is_wanted and isinstance(metric, MapMetric) else None
+        if not is_wanted and self._coordinator:
+            if self.closures:
+                self._policy.trigger()
+            self._coordinator = self._map = self._checked_layout = None
+            self._alerts.clear("traffic")
+        if not ready or ready is self._map:
+            return
+        self._map = ready
+        if self._coordinator:
+            self._coordinator.set_roadmap(ready.roadmap, ready.robot_radius)
+            return
+        self._coordinator = Coordinator(
+            ready.roadmap, radius=ready.robot_radius, session=context.session, numbers=self._numbers
+        )
+        for robot in self._fleet.robots.values():
+            self._set_goals(self._coordinator, robot)
+            if robot.space:
+                self._coordinator.restore(robot.name, robot.space)
+
+    def _update_modes(self) -> None:
+        """Tell each robot whether it must keep to grants, when that changes."""
+        is_on, has_map = self._context.settings.traffic, isinstance(self._context.metric, MapMetric)
+        for robot in self._fleet.robots.values():
+            is_able = is_on and GRANTS in robot.understands
+            if robot.space and not is_able and (robot.state or not is_on):
+                self._fleet.set_space(robot, None)
+            # After a restart, the map may come later than the robots that were driving by it.
+            is_coordinated = is_able and (has_map or robot.space is not None)
+            if is_coordinated != robot.is_coordinated:
+                self._fleet.set_coordinated(robot, is_coordinated)
+                self._revisions.revise_if_sent(robot.name)
+            if robot.is_held_up and not is_coordinated:
+                self._fleet.set_held_up(robot, False)
+
+    def _set_goals(self, coordinator: Coordinator, robot: RobotRecord) -> None:
+        is_restored = self._assignments[robot.name].is_restored
+        stops = () if is_restored else self._dispatcher.stops_to_order(robot.name)
+        coordinator.set_goals(robot.name, goals_of(stops, robot, self._context))
+
+    def _participant(self, robot: RobotRecord) -> Participant:
+        settings, state = self._context.settings, robot.state
+        first = stops[0] if (stops := self._assignments[robot.name].stops) else None
+        is_at_goal = bool(first and state and first.ticket and first.ticket == state.ticket)
+        work_left = None
+        if state and robot.is_working:
+            overrun = self._monitor.activity.work_overrun(robot.name) if state.task_id else 0.0
+            work_left = max(-overrun if state.work_left is None else state.work_left, overrun, 0.0)
+        elif first and is_at_goal and robot.is_charging:
+            work_left = work_seconds(first, robot, self._context)
+        end = robot.stated.end or robot.configured.end
+        return Participant(
+            robot.pose,
+            robot.speed(settings),
+            follower_session=state.session if state and robot.is_coordinated else 0,
+            immobility=self._immobility(robot),
+            work_left=work_left,
+            is_at_goal=is_at_goal and work_left is not None,
+            keeps_its_place=settings.return_to_start if end is None else end != "open",
+            is_urgent=bool(first and first.job and first.job.task.urgent),
+        )
+
+    def _immobility(self, robot: RobotRecord) -> str:
+        """Return what to call a robot that no plan can move, or nothing for any other."""
+        if robot.is_present:
+            is_held = robot.hold and not robot.hold.destination
+            return f"robot {robot.name}, which the operator holds" if is_held else ""
+        if robot.presence is Presence.LEFT:
+            return f"robot {robot.name}, which is not available"
+        # After a restart, all robots are unheard for a moment.
+        timeout = self._context.settings.robot_timeout
+        is_lost = robot.presence is Presence.LOST or self._context.now.surely_after(
+            robot.located_at, timeout
+        )
+        return f"robot {robot.name}, which is lost" if is_lost else ""
+
+    def _read_outcome(self, coordinator: Coordinator, robot: RobotRecord) -> None:
+        """Pass on that a robot is held up, is at its end, or has long had no way to its task."""
+        if not robot.is_coordinated:
+            return
+        name, now, stops = robot.name, self._context.now.elapsed, self._assignments[robot.name].stops
+        self._fleet.set_held_up(robot, coordinator.is_held_up(name))
+        is_idle = robot.state and robot.state.activity == "idle"
+        if stops and not stops[0].ticket and is_idle and coordinator.is_at_its_end(name):
+            self._assignments.note_at_end(name)
+            self._set_goals(coordinator, robot)
+        obstruction = coordinator.obstruction(name)
+        if not (obstruction and stops and stops[0].job):
+            self._obstructed_since.pop(name, None)
+        elif now - self._obstructed_since.setdefault(name, now) > _PATIENCE:
+            del self._obstructed_since[name]
+            self._monitor.hand_back(robot, stops[0], f"there is no way past {obstruction}")
+            self._set_goals(coordinator, robot)
+
+    def _check_layout(self, planner: TrafficPlanner) -> None:
+        robots = [each for each in self._fleet.present() if each.is_coordinated]
+        movable = [each for each in robots if each.name in planner.agents]
+        basis = self._map, [each.name for each in movable], planner.schedule.spacing
+        if basis == self._checked_layout or not all(planner.agents[r.name].is_movable for r in movable):
+            return
+        self._checked_layout = basis
+        if faults := movable and layout_faults(planner, movable, self._context.settings):
+            self._alerts.set("traffic", "; ".join(faults))
+        else:
+            self._alerts.clear("traffic")
