@@ -21,6 +21,7 @@ from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import Layout, StationView
 from cmrta_ros.mission.storage import read_report
 from cmrta_ros.mission.tasks import TaskState, TaskView, occurrence_of
+from cmrta_ros.mission.traffic import prepare_traffic
 from cmrta_ros.mission.view import MissionView, RobotView
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "events",
     "expected_visits",
     "occurrence_of",
+    "prepare_traffic",
     "propose",
     "read_report",
     "read_settings",

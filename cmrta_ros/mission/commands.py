@@ -1,4 +1,4 @@
-"""All that `Mission.apply` takes. A robot's `RobotState` is a command as it is."""
+"""All that `Mission.apply` takes. A robot's `RobotState` and `GrantProgress` are commands as they are."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from cmrta_ros.mission.planner import PlanRequest, Proposal
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Metric, Pose, Station
-from cmrta_ros.protocol import Job, RobotProfile, RobotState
+from cmrta_ros.protocol import GrantProgress, Job, RobotProfile, RobotState
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class HoldRobot:
 
 @dataclass(frozen=True)
 class ReleaseRobot:
-    """End the hold on a robot."""
+    """End the hold on a robot, or else free what an absent one has of stations and floor."""
 
     name: str
 
@@ -197,6 +197,7 @@ Command = (
     | ConfigureRobot
     | ReportPose
     | RobotState
+    | GrantProgress
     | FinishSearch
     | FailSearch
 )

@@ -1,6 +1,7 @@
 """All that `Mission.tick` returns.
 
-A `RouteOrder` is to be sent to its robot, a `Heartbeat` to all, and a `LogMessage` to the log.
+A `RouteOrder` or a `Grant` is to be sent to its robot, a `Heartbeat` to all, and a `LogMessage` to
+the log.
 """
 
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 from cmrta_ros.common.alerts import LogMessage
 from cmrta_ros.mission.planner import MissionPlan, PlanRequest
 from cmrta_ros.mission.tasks import TaskView
-from cmrta_ros.protocol import Heartbeat, RouteOrder
+from cmrta_ros.protocol import Grant, Heartbeat, RouteOrder
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ Event = (
     RobotAdded
     | RobotForgotten
     | RouteOrder
+    | Grant
     | Heartbeat
     | TaskChanged
     | PlanCommitted

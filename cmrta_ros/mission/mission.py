@@ -14,9 +14,10 @@ from cmrta_ros.mission.parts import MissionParts
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.storage import REMEMBERED_MESSAGES, MissionRow, StateFile
 from cmrta_ros.mission.tasks import TaskCounters
+from cmrta_ros.mission.traffic import MapPreparer, prepare_traffic
 from cmrta_ros.mission.view import MissionView
 from cmrta_ros.model import InputError, Metric, StraightLines
-from cmrta_ros.protocol import Job, RobotState
+from cmrta_ros.protocol import GrantProgress, Job, RobotState
 
 # A new mission numbers occurrences from anywhere below this, so an old one's tickets mean nothing.
 _FIRST_OCCURRENCE_BITS = 41
@@ -48,6 +49,7 @@ class Mission:
         state_file: Where it is stored, and goes on from. Without one, nothing outlives it.
         rng: Draws its session and its first ticket.
         started_at: When a new mission begins. By default, at the first time that is not zero.
+        prepare: Gets a map ready for traffic, which by default holds the mission up meanwhile.
 
     Raises:
         InputError: The state file cannot be used.
@@ -60,7 +62,9 @@ class Mission:
         state_file: Path | None = None,
         rng: random.Random | None = None,
         started_at: float | None = None,
+        prepare: MapPreparer = prepare_traffic,
     ) -> None:
+        self._prepare = prepare
         self._just_ordered: set[str] = set()
         self._state_file = StateFile(state_file)
         try:
@@ -124,6 +128,7 @@ class Mission:
         planning = parts.replanner.tick()
         parts.holds.tick()
         parts.stations.tick()
+        grants = parts.traffic.tick()
         parts.dispatcher.prepare_orders()
         changes = parts.tasks.changes.take_changes()
         parts.history.record(changes)
@@ -135,6 +140,7 @@ class Mission:
         return [
             *parts.monitor.take_events(),
             *orders,
+            *grants,
             *filter(None, [heartbeat, planning]),
             *(TaskChanged(time, task) for time, task in changes),
             *parts.alerts.take_messages(),
@@ -164,6 +170,8 @@ class Mission:
             stations=MappingProxyType(parts.stations.views()),
             waiting_for=tuple(parts.replanner.waiting_for()),
             alerts=MappingProxyType(dict(parts.alerts.active)),
+            parking_places=parts.traffic.parking_places,
+            closures=parts.traffic.closures,
         )
 
     def close(self) -> list[LogMessage]:
@@ -193,7 +201,7 @@ class Mission:
             started_at=started_at if stored.started_at is None else stored.started_at,
         )
         self._message_ids = RecentSet(REMEMBERED_MESSAGES, state_file.message_ids())
-        parts = self._parts = MissionParts(self._context, state_file, stored)
+        parts = self._parts = MissionParts(self._context, state_file, stored, self._prepare)
         parts.tasks.skip_occurrences(_OCCURRENCES_SKIPPED_AT_RESTART)
         if not parts.checkpointer.save():
             parts.tasks.skip_occurrences(rng.getrandbits(_UNSTORED_SKIP_BITS))
@@ -205,6 +213,8 @@ class Mission:
         match command:
             case RobotState():
                 parts.monitor.read_state(command)
+            case GrantProgress():
+                parts.traffic.read_progress(command)
             case commands.ReportPose(name, pose, is_periodic):
                 parts.monitor.read_pose(name, pose, is_periodic=is_periodic)
             case commands.ListRobots(names):
@@ -230,6 +240,7 @@ class Mission:
             case commands.HoldRobot(name, destination):
                 parts.holds.hold(name, destination)
             case commands.ReleaseRobot(name):
+                parts.traffic.free_space(name)
                 parts.holds.release(name)
             case commands.SetStations(stations):
                 parts.stations.replace(stations)

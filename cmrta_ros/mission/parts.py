@@ -14,6 +14,7 @@ from cmrta_ros.mission.robot_views import RobotViews
 from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.storage import Checkpointer, MissionRow, StateFile, restore_robots
 from cmrta_ros.mission.tasks import PlainTargets, TaskRegistry
+from cmrta_ros.mission.traffic import MapPreparer, TrafficControl
 
 
 class MissionParts:
@@ -23,7 +24,9 @@ class MissionParts:
         InputError: The state file cannot be used.
     """
 
-    def __init__(self, context: Context, state_file: StateFile, stored: MissionRow) -> None:
+    def __init__(
+        self, context: Context, state_file: StateFile, stored: MissionRow, prepare: MapPreparer
+    ) -> None:
         alerts = self.alerts = Alerts()
         policy = self.policy = ReplanPolicy(context)
         tasks = self.tasks = TaskRegistry(
@@ -56,12 +59,17 @@ class MissionParts:
             dispatcher,
             stations,
         )
+        traffic = self.traffic = TrafficControl(
+            context, alerts, policy, fleet, assignments, revisions, dispatcher, monitor, prepare
+        )
         activity = monitor.activity
         snapshots = SnapshotBuilder(context, tasks, assignments, stations, activity, monitor.pace)
-        builder = RequestBuilder(context, tasks, fleet, assignments, stations, activity, snapshots)
+        builder = RequestBuilder(
+            context, tasks, fleet, assignments, stations, activity, snapshots, traffic
+        )
         committer = PlanCommitter(alerts, policy, tasks, fleet, assignments, activity, snapshots)
         self.robot_views = RobotViews(
-            context, tasks, assignments, revisions, stations, monitor, snapshots
+            context, tasks, assignments, revisions, stations, monitor, snapshots, traffic
         )
         self.replanner = Replanner(
             context, alerts, policy, tasks, fleet, assignments, builder, committer

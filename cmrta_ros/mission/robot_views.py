@@ -10,6 +10,7 @@ from cmrta_ros.mission.fleet import RobotRecord
 from cmrta_ros.mission.replanning import SnapshotBuilder
 from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.tasks import TaskRegistry
+from cmrta_ros.mission.traffic import TrafficControl
 from cmrta_ros.mission.view import RobotView
 from cmrta_ros.model import InputError, Robot
 
@@ -26,6 +27,7 @@ class RobotViews:
         stations: Stations,
         monitor: ExecutionMonitor,
         snapshots: SnapshotBuilder,
+        traffic: TrafficControl,
     ) -> None:
         self._context = context
         self._tasks = tasks
@@ -34,6 +36,7 @@ class RobotViews:
         self._stations = stations
         self._monitor = monitor
         self._snapshots = snapshots
+        self._traffic = traffic
 
     def of(self, robot: RobotRecord) -> RobotView:
         name, assignment, monitor = robot.name, self._assignments[robot.name], self._monitor
@@ -44,6 +47,8 @@ class RobotViews:
             robot.state.reason if robot.state else "",
         ]
         carried = [record for record in self._tasks.carried_by(name) if record.is_on_board]
+        traffic = self._traffic.view(robot)
+        waits_for = self._stations.waits_for(robot) or monitor.waits_for(robot)
         return RobotView(
             name=name,
             presence=robot.presence,
@@ -65,7 +70,8 @@ class RobotViews:
             load=robot.task_load + math.fsum(record.due_job.task.load for record in carried),
             carried=tuple(record.id for record in carried),
             is_held=robot.hold is not None,
-            waits_for=self._stations.waits_for(robot) or monitor.waits_for(robot),
+            waits_for=waits_for or self._traffic.waits_for(robot, traffic),
+            traffic=traffic,
         )
 
     def _as_planned(self, robot: RobotRecord) -> Robot | None:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cmrta_ros.common.alerts import LogMessage
+from cmrta_ros.maps.roadmap import Closure
 from cmrta_ros.mission.fleet import Presence
 from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import StationView
 from cmrta_ros.mission.tasks import TaskView
-from cmrta_ros.model import Metric, Pose, Robot
+from cmrta_ros.model import Metric, Point, Pose, Robot
 from cmrta_ros.protocol import RobotState, Stop, task_ids_of
+from cmrta_ros.traffic import TrafficView
 
 
 class RobotView(NamedTuple):
@@ -34,6 +36,7 @@ class RobotView(NamedTuple):
         carried: The ids of the deliveries that are among them.
         is_held: The operator has taken it out of the plans.
         waits_for: What keeps it from going on with its first stop, in words, or nothing.
+        traffic: Its path, if it is coordinated.
     """
 
     name: str
@@ -57,6 +60,7 @@ class RobotView(NamedTuple):
     carried: tuple[str, ...]
     is_held: bool
     waits_for: str
+    traffic: TrafficView | None = None
 
     @property
     def task_ids(self) -> list[str]:
@@ -82,6 +86,7 @@ class MissionView:
         done: Like `failed` and `cancelled`, a count over the whole mission.
         waiting_for: What keeps the mission from being fully under way, in words.
         alerts: What is wrong, by source.
+        parking_places, closures: Where idle robots are sent and where none can pass, with traffic.
     """
 
     session: int
@@ -102,6 +107,8 @@ class MissionView:
     stations: Mapping[str, StationView]
     waiting_for: tuple[str, ...]
     alerts: Mapping[str, LogMessage]
+    parking_places: tuple[Point, ...] = ()
+    closures: tuple[Closure, ...] = ()
 
     def task(self, task_id: str) -> TaskView | None:
         """Return an open or lately closed task."""

@@ -17,6 +17,7 @@ from cmrta_ros.traffic.planner import TrafficPlanner
 from cmrta_ros.traffic.review import review
 from cmrta_ros.traffic.timed_path import DURATION, Goal, TimedPath, Vehicle
 from cmrta_ros.traffic.uncoordinated import UncoordinatedRobots
+from cmrta_ros.traffic.wall_clearance import clear_of_walls
 
 # Seconds between retimings, each of which is followed by one review if no path is due.
 _RETIME_PERIOD = 0.3
@@ -74,12 +75,12 @@ class Coordinator:
 
     def set_roadmap(self, roadmap: Roadmap, radius: float) -> None:
         self._radius = radius
-        self._recall(self.planner.set_roadmap(roadmap))
+        self.recall(self.planner.set_roadmap(roadmap))
 
     def set_goals(self, robot: str, goals: Sequence[Goal]) -> None:
         self._robots.setdefault(robot, _Robot()).goals = goals
         if robot in self.planner.agents:
-            self.planner.set_goals(robot, goals)
+            self._pass_on_goals(robot)
 
     def receive(self, progress: GrantProgress) -> None:
         """Keep a robot's message for the next `step`."""
@@ -181,7 +182,7 @@ class Coordinator:
             return
         is_halted = channel and channel.progress and channel.progress.status == "halted"
         if (participant.immobility or is_halted) and planner.schedule.paths[name].held > 1:
-            self._recall([name])
+            self.recall([name])
         is_bound = bool(channel and channel.is_confirmed)
         agent.keeps_its_place, agent.is_urgent = participant.keeps_its_place, participant.is_urgent
         planner.set_movable(name, is_bound and not (participant.immobility or is_halted))
@@ -210,10 +211,10 @@ class Coordinator:
             robot.moved_at = self._now
         is_changed = vehicle != self.planner.schedule.vehicles[name]
         if is_changed or progress.status in ("strayed", "obstructed"):
-            self._recall([name])
+            self.recall([name])
         if progress.status == "obstructed":
             until = self._now + closure_time
-            self._recall(self._closures.add_obstacle(name, progress.pose, radius, until))
+            self.recall(self._closures.add_obstacle(name, progress.pose, radius, until))
 
     def _track(self, name: str, pose: Pose) -> None:
         """Have a robot that keeps to no grant hold the place where it stands, if it does."""
@@ -226,12 +227,16 @@ class Coordinator:
 
     def _place(self, name: str, vehicle: Vehicle, pose: Pose, *, is_movable: bool) -> None:
         planner, point = self.planner, np.array([pose.position])
-        is_new = name not in planner.agents
-        self._recall(planner.place(name, vehicle, point, pose.yaw or 0.0, is_movable=is_movable))
-        if is_new:
-            planner.set_goals(name, self._robots[name].goals)
+        self.recall(planner.place(name, vehicle, point, pose.yaw or 0.0, is_movable=is_movable))
+        self._pass_on_goals(name)
 
-    def _recall(self, names: Iterable[str]) -> None:
+    def _pass_on_goals(self, name: str) -> None:
+        schedule, goals = self.planner.schedule, self._robots[name].goals
+        radius = schedule.vehicles[name].radius
+        self.planner.set_goals(name, clear_of_walls(goals, schedule.roadmap, radius))
+
+    def recall(self, names: Iterable[str]) -> None:
+        """Have robots stop, and be planned for anew from where they then stand."""
         for name in names:
             if (robot := self._robots.get(name)) and robot.channel:
                 robot.channel.recall()
@@ -271,8 +276,8 @@ class Coordinator:
         if before.held == 1 < path.held:
             robot.moved_at = self._now
         goal, index = path.stops[0] if path.stops else (None, 0)
-        is_there = goal and index == path.held - 1 and not goal.standoff
-        channel.offer(path, goal.position if goal and is_there else None, self._uncoordinated.names)
+        is_there = goal and robot.goals and index == path.held - 1 and not goal.standoff
+        channel.offer(path, robot.goals[0].position if is_there else None, self._uncoordinated.names)
 
 
 def _grant_limit(path: TimedPath) -> int:

@@ -1,9 +1,12 @@
 """Where robots can stand without cutting any place off."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from cmrta_ros.maps.roadmap import Roadmap
 from cmrta_ros.maps.roadmap.graph import follow_parents
@@ -46,6 +49,22 @@ def is_out_of_the_way(roadmap: Roadmap, point: Point, spacing: float) -> bool:
         return False
     node = int(roadmap.tree.query(point)[1])
     return bool(_way_out(roadmap, node, spacing, np.zeros(len(roadmap.points), dtype=np.bool_)))
+
+
+def parking_by_area(
+    roadmap: Roadmap, places: Nodes, points: Sequence[Point]
+) -> tuple[list[int], list[int]]:
+    """Return the area of each point, or -1 off the roadmap, and how many `places` each area has.
+
+    In an area, a way leads from every node to every other.
+    """
+    graph, count = roadmap.graph, len(roadmap.points)
+    edges = sparse.csr_array((graph.costs, graph.heads, graph.first_edge), shape=(count, count))
+    area_count, areas = connected_components(edges, connection="strong")
+    exits = [access.exits.nodes if (access := roadmap.access(point)) else () for point in points]
+    sizes = np.bincount(areas, minlength=area_count)
+    of_points = [int(max(areas[nodes], key=sizes.item)) if len(nodes) else -1 for nodes in exits]
+    return of_points, np.bincount(areas[places], minlength=area_count).tolist()
 
 
 def _candidates(roadmap: Roadmap) -> Nodes:

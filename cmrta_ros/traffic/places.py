@@ -30,6 +30,11 @@ class Places:
         self.parking = parking[roadmap.is_closed[parking] == 0]
         self.spacing = spacing
 
+    @cached_property
+    def points(self) -> tuple[Point, ...]:
+        """Where the parking places are."""
+        return tuple((x, y) for x, y in self.roadmap.points[self.parking].tolist())
+
     def parking_places(self, agents: Mapping[str, Agent], avoided: FloatArray) -> Refuges:
         """Return the parking places off the `avoided` points, and if possible off others' goals."""
         is_refuge = np.zeros(len(self.roadmap.points), dtype=np.bool_)

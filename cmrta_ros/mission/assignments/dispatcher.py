@@ -9,7 +9,7 @@ from cmrta_ros.mission.assignments.routes import Assignments
 from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet, RobotRecord
-from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder
+from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder, Stop
 
 # Followers must stop beginning tasks well before those go to others.
 _SHARE_OF_ROBOT_TIMEOUT = 0.5
@@ -86,6 +86,13 @@ class Dispatcher:
             return "word that no robot is still at an earlier offer"
         return "its pickup" if self._handovers.lacks_load(stop) else ""
 
+    def stops_to_order(self, robot: str) -> tuple[Stop, ...]:
+        """Return the robot's stops as its next order will have them."""
+        return tuple(
+            replace(stop, held=True) if self.why_held(robot, index) else stop
+            for index, stop in enumerate(self._assignments[robot].stops)
+        )
+
     def prepare_orders(self) -> None:
         """Record which robots are about to be sent off, so that this is stored before they are."""
         for name in () if self._context.paused else self._revisions.outdated:
@@ -118,17 +125,14 @@ class Dispatcher:
 
     def _order_for(self, robot: RobotRecord) -> RouteOrder:
         name = robot.name
-        stops = tuple(
-            replace(stop, held=True) if self.why_held(name, index) else stop
-            for index, stop in enumerate(self._assignments[name].stops)
-        )
         return RouteOrder(
             name,
             self._context.session,
             self._revisions.sent(name),
-            stops,
+            self.stops_to_order(name),
             plan=self._assignments.plan_number,
             paused=self._context.paused,
             acknowledged=self._acknowledged[name],
             odometer_limit=robot.odometer_limit,
+            is_coordinated=robot.is_coordinated,
         )

@@ -18,7 +18,15 @@ from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.model.limits import MAX_ROBOTS
-from cmrta_ros.protocol import OdometerReading, RobotProfile, RobotState, check_robot_name
+from cmrta_ros.protocol import (
+    OdometerReading,
+    Outcome,
+    RobotProfile,
+    RobotState,
+    Stop,
+    TaskReport,
+    check_robot_name,
+)
 
 
 class ExecutionMonitor:
@@ -157,6 +165,11 @@ class ExecutionMonitor:
                 self.activity.read_pose(robot)
         self._deadlines.tick()
         self._loads.tick()
+
+    def hand_back(self, robot: RobotRecord, stop: Stop, reason: str) -> None:
+        """End the offer of a stop that the robot cannot get to. That costs its task no attempt."""
+        outcome = Outcome("handed_back", reason)
+        self._reports.apply(robot, TaskReport(stop.task_id, stop.ticket, outcome))
 
     def waits_for(self, robot: RobotRecord) -> str:
         """Return what keeps the robot from going on with a task's stop, or nothing."""

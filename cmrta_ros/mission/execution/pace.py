@@ -93,6 +93,7 @@ class PaceMonitor:
         stops = self._assignments[name].stops
         if stops and stops[0].ticket:
             is_waiting = robot.state and robot.state.activity in ("waiting", "charging")
+            is_waiting = is_waiting or robot.is_held_up
             if not (is_waiting or self._activity.is_at_work(robot) or context.paused):
                 share = metres / (seconds * robot.speed(context.settings))
                 self._smooth(name, min(1.0, share), seconds / _DRIVING_SECONDS)

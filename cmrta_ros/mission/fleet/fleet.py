@@ -14,6 +14,7 @@ from cmrta_ros.mission.fleet.record import MIN_MOVE, Hold, Presence, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import RobotProfile, RobotState, Stop
+from cmrta_ros.traffic import Space
 
 # More late messages than a network holds: their sender is alive.
 _MAX_STALE_STATES = 30
@@ -60,10 +61,11 @@ class Fleet:
         range_counter: RangeCounter,
         hold: Hold | None,
         slot: Slot | None,
+        space: Space | None,
     ) -> None:
         robot.follows_route, robot.loaded = follows_route, loaded
         robot.home, robot.range_counter = home, range_counter
-        robot.hold, robot.slot = hold, slot
+        robot.hold, robot.slot, robot.space = hold, slot, space
 
     def longest_gone(self, has_route: Callable[[str], bool]) -> RobotRecord | None:
         """Return the robot that has been gone longest, of those that nothing is waiting for."""
@@ -204,6 +206,17 @@ class Fleet:
         if has_moved:
             self.unsaved.add(robot.name)
         return has_moved and not robot.home.has_set_off
+
+    def set_coordinated(self, robot: RobotRecord, is_coordinated: bool) -> None:
+        robot.is_coordinated = is_coordinated
+
+    def set_held_up(self, robot: RobotRecord, is_held_up: bool) -> None:
+        robot.is_held_up = is_held_up
+
+    def set_space(self, robot: RobotRecord, space: Space | None) -> None:
+        if robot.space != space:
+            robot.space = space
+            self.unsaved.add(robot.name)
 
     def note_dispatched(self, robot: RobotRecord) -> None:
         """Record that the robot is about to be sent a route to drive."""

@@ -14,6 +14,7 @@ from cmrta_ros.mission.fleet.range_counter import RangeCounter
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Pose, Robot
 from cmrta_ros.protocol import OdometerReading, RobotProfile, RobotState
+from cmrta_ros.traffic import Space
 
 HELD = "the operator holds it"
 # Metres. Smaller moves may be the jitter of a robot that stands still.
@@ -60,6 +61,9 @@ class RobotRecord:
         start: Its configured home, which outranks `home`.
         loaded: What counts against its configured capacity. An unload may take it below 0.
         charge_limit: The state of charge beyond which its battery has lately taken no charge.
+        is_coordinated: It drives only where it has been granted the way.
+        space: What it may have been granted, unless it has reported that it has left it.
+        is_held_up: It is coordinated, and has no way to drive for now.
         absence: Why it is not present, or nothing.
         state: Its latest message, if it sends any.
         is_periodic: False when its pose comes from a source that is silent while it is parked.
@@ -80,6 +84,9 @@ class RobotRecord:
     charge_limit: float = 1.0
     hold: Hold | None = None
     slot: Slot | None = None
+    is_coordinated: bool = False
+    space: Space | None = None
+    is_held_up: bool = False
     presence: Presence = Presence.WAITING
     absence: str = "no pose yet"
     state: RobotState | None = None

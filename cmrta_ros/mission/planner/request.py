@@ -9,6 +9,7 @@ from cmrta_ros.mission.planner.times import is_timed
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.model import Allocation, Metric, Robot, Station
 from cmrta_ros.protocol import Job, Stop, task_ids_of
+from cmrta_ros.traffic import TrafficPlanner
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class PlanRequest:
         chosen_plan: A plan that the operator has chosen, to be followed whatever the search finds.
         keeps_trade_off: The operator's choice holds, so neither cost may rise for the other.
         has_backlog: Jobs keep coming and many wait, so only the start of the plan will be driven.
+        traffic: The robots' present paths, if they are coordinated, on which to try routes.
     """
 
     robots: tuple[RobotSnapshot, ...]
@@ -97,6 +99,7 @@ class PlanRequest:
     chosen_plan: Allocation | None = None
     keeps_trade_off: bool = False
     has_backlog: bool = False
+    traffic: TrafficPlanner | None = None
 
     @cached_property
     def is_plain(self) -> bool:

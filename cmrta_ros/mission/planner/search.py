@@ -27,11 +27,14 @@ class MissionPlan:
     Attributes:
         selected: That member's index.
         number: Its place among the mission's plans, or 0 until it is committed.
+        expected_finish: The seconds until the last robot is through, with turning and waiting, if
+            traffic is coordinated.
     """
 
     front: Front
     selected: int
     number: int = 0
+    expected_finish: float | None = None
 
     @property
     def allocation(self) -> Allocation:

@@ -16,6 +16,7 @@ from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.tasks import SAME_BATCH_SECONDS, TaskRecord, TaskRegistry, TaskState
+from cmrta_ros.mission.traffic import TrafficControl
 from cmrta_ros.model import Station
 from cmrta_ros.protocol import Job
 
@@ -44,6 +45,7 @@ class RequestBuilder:
         stations: Stations,
         activity: ActivityTracker,
         snapshots: SnapshotBuilder,
+        traffic: TrafficControl,
     ) -> None:
         self.next_due = math.inf
         self._context = context
@@ -53,6 +55,7 @@ class RequestBuilder:
         self._stations = stations
         self._activity = activity
         self._snapshots = snapshots
+        self._traffic = traffic
 
     def build(
         self,
@@ -100,7 +103,7 @@ class RequestBuilder:
             occurrences={record.id: record.occurrence for record in due},
             tried_by={record.id: frozenset(record.tried_by) for record in tried},
             deferred=tuple(record.id for record in tasks.deferred),
-            metric=context.metric,
+            metric=self._traffic.metric(),
             settings=replace(
                 settings,
                 # Each review should look somewhere new.
@@ -116,6 +119,7 @@ class RequestBuilder:
             chosen_plan=selection.plan if selection else None,
             keeps_trade_off=selection is not None,
             has_backlog=has_backlog,
+            traffic=self._traffic.planner_copy(),
         )
 
     def _is_planned(self, robot: RobotRecord) -> bool:

@@ -22,6 +22,7 @@ def robot_row(robot: RobotRecord, assignments: Assignments) -> RobotRow:
         stops=[_stop_row(stop) for stop in assignment.stops if stop.ticket],
         permitted=assignment.permitted,
         slot=robot.slot,
+        space=robot.space,
         hold=robot.hold,
         loaded=robot.loaded,
         home=robot.home.pose,
@@ -56,6 +57,7 @@ def restore_robots(
             range_counter=RangeCounter(row.driven, row.position, row.reading, row.charged),
             hold=row.hold,
             slot=row.slot,
+            space=row.space,
         )
         stops = [_stop_from(stop, tasks) for stop in row.stops]
         assignments.restore(row.name, stops, permitted=row.permitted)

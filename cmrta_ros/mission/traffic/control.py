@@ -190,6 +190,9 @@ class TrafficControl:
         is_restored = self._assignments[robot.name].is_restored
         stops = () if is_restored else self._dispatcher.stops_to_order(robot.name)
         coordinator.set_goals(robot.name, goals_of(stops, robot, self._context))
+        # What has kept it from its stop is likely to be within its grant still.
+        if robot.state and any(each.outcome.kind == "failed" for each in robot.state.reports):
+            coordinator.recall([robot.name])
 
     def _participant(self, robot: RobotRecord) -> Participant:
         settings, state = self._context.settings, robot.state

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from cmrta_ros.mission.fleet import Hold, Slot
 from cmrta_ros.mission.storage.format.fields import Fields, check_all_read
-from cmrta_ros.model import Point, Pose, Station
+from cmrta_ros.model import Point, Pose, Station, checks
 from cmrta_ros.protocol import OdometerReading, StopKind
+from cmrta_ros.traffic import Space
 
 
 class TaskStopRow(NamedTuple):
@@ -49,6 +50,7 @@ class RobotRow:
     charged: float
     position: Point | None
     reading: OdometerReading | None
+    space: Space | None = None
 
     @property
     def task_ids(self) -> list[str]:
@@ -75,6 +77,7 @@ def encode_robot(row: RobotRow) -> str:
             "stops": None if is_plain else [_stop_fields(stop) for stop in row.stops],
             "permitted": row.permitted,
             "slot": slot and [slot.station, slot.number, slot.ticket],
+            "space": row.space and {"points": row.space.points, "reach": row.space.reach},
             "held": hold is not None,
             "sent_to": _pose_fields(hold.destination if hold else None),
         }
@@ -101,6 +104,7 @@ def decode_robot(text: str) -> RobotRow:
         has_set_off=fields.pop("has_set_off", True),
         position=Pose(*position).position if position else None,
         reading=OdometerReading(session=reading[0], metres=reading[1]) if reading else None,
+        space=_space_from(fields.pop("space", None)),
     )
     check_all_read(fields)
     return row
@@ -116,6 +120,15 @@ def _pose_from(fields: Fields | None) -> Pose | None:
     pose = Pose(fields.pop("x"), fields.pop("y"), fields.pop("yaw"))
     check_all_read(fields)
     return pose
+
+
+def _space_from(fields: Fields | None) -> Space | None:
+    if not fields:
+        return None
+    first, *others = (Pose(*point).position for point in fields.pop("points"))
+    space = Space((first, *others), checks.number(fields.pop("reach"), "reach", least=0))
+    check_all_read(fields)
+    return space
 
 
 def _stop_fields(stop: TaskStopRow | StationStopRow) -> Fields:

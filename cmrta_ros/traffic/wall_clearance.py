@@ -1,0 +1,28 @@
+"""Goals that a body can get to. A map's free floor is measured between cells, and is a little more."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cmrta_ros.maps.roadmap import Roadmap
+from cmrta_ros.traffic.timed_path import Goal
+
+# Metres that a body keeps from a wall, and by which a goal may be moved for that.
+_CLEARANCE = 0.04
+_SHIFTS = np.linspace(0.0, 0.15, 6)
+_ANGLES = np.linspace(0.0, 2 * np.pi, 16, endpoint=False)
+_OFFSETS = np.outer(_SHIFTS, np.exp(1j * _ANGLES)).reshape(-1, 1).view(np.float64)
+
+
+def clear_of_walls(goals: Sequence[Goal], roadmap: Roadmap, radius: float) -> list[Goal]:
+    """Return the goals, with each that is too near a wall moved as little as will do."""
+    floor, needed, moved = roadmap.floor, radius + _CLEARANCE, list(goals)
+    if not (floor and goals):
+        return moved
+    positions = np.array([goal.position for goal in goals])
+    for index in np.flatnonzero(floor.clearance(positions, within=needed) < needed).tolist():
+        points = positions[index] + _OFFSETS
+        clearances = floor.clearance(points, within=needed).round(6) * floor.is_free(points)
+        x, y = points[clearances.argmax()].tolist()
+        moved[index] = goals[index]._replace(position=(x, y))
+    return moved
