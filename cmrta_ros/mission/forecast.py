@@ -8,15 +8,17 @@ from cmrta_ros.mission.planner import RemainingRoute, schedule_stops
 from cmrta_ros.mission.view import MissionView, RobotView
 from cmrta_ros.model import Robot, Route, Visit
 from cmrta_ros.protocol import leg_length
+from cmrta_ros.traffic import TrafficView
 
 
 def expected_visits(view: MissionView) -> dict[str, tuple[Visit, ...]]:
     """Return each robot's visits still to come, with their times on the node's clock.
 
-    The times are those of driving at its speed, with no turns, traffic or pause.
+    The times are those of driving at its speed with no pause. Only with `traffic` do they include
+    turning and waiting for other robots.
     """
     robots = [(each, each.robot) for each in view.robots.values() if each.robot and each.stops]
-    routes = [_remaining_route(*pair) for pair in robots]
+    routes = [_remaining_route(*pair, view) for pair in robots]
     schedules = schedule_stops(routes, now=view.time, stop_time=view.settings.stop_time)
     return dict.fromkeys(view.robots, ()) | {
         each.name: tuple(_visits(each, schedule, view.time))
@@ -24,7 +26,7 @@ def expected_visits(view: MissionView) -> dict[str, tuple[Visit, ...]]:
     }
 
 
-def _remaining_route(view: RobotView, robot: Robot) -> RemainingRoute:
+def _remaining_route(view: RobotView, robot: Robot, mission: MissionView) -> RemainingRoute:
     legs, origin = [], robot.position
     for stop in view.stops:
         # A route that was restored has no legs before the next plan.
@@ -35,8 +37,23 @@ def _remaining_route(view: RobotView, robot: Robot) -> RemainingRoute:
     elif view.stops[0].leg:
         driven, beside = Polyline(view.stops[0].leg).project(robot.position)
         legs[0] += beside - driven
+    if view.traffic:
+        timed = list(_legs_in_traffic(view, view.traffic, robot, mission))
+        legs[: len(timed)] = timed
     is_docked = view.state and view.state.activity == "charging" and view.stops[0].kind == "charge"
     return RemainingRoute(robot, view.stops, legs, 0.0 if is_docked else view.work_left)
+
+
+def _legs_in_traffic(
+    view: RobotView, traffic: TrafficView, robot: Robot, mission: MissionView
+) -> Iterator[float]:
+    """Yield the metres that would take as long as each leg does, with its turning and waiting."""
+    left_at = mission.time
+    for stop, arrival, departure in zip(
+        view.stops, traffic.arrivals, traffic.departures, strict=False
+    ):
+        yield max(0.0, arrival - left_at) * robot.speed
+        left_at = departure + mission.settings.stop_time * bool(stop.job)
 
 
 def _visits(view: RobotView, schedule: Route, now: float) -> Iterator[Visit]:

@@ -125,6 +125,7 @@ class Mission:
         if parts.tasks.end_postponements():
             parts.policy.trigger()
         parts.monitor.tick(self._just_ordered)
+        parts.traffic.update_modes()
         planning = parts.replanner.tick()
         parts.holds.tick()
         parts.stations.tick()

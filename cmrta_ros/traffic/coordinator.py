@@ -71,7 +71,9 @@ class Coordinator:
     def restore(self, robot: str, space: Space) -> None:
         """Keep the space that a robot held in an earlier run, until it has stopped for a recall."""
         self._robots.setdefault(robot, _Robot())
-        self.planner.place(robot, Vehicle(space.reach), np.array(space.points), 0.0, is_movable=False)
+        self.planner.place(
+            robot, Vehicle(space.reach), np.array(space.points), 0.0, is_movable=False
+        )
 
     def set_roadmap(self, roadmap: Roadmap, radius: float) -> None:
         self._radius = radius
@@ -146,6 +148,7 @@ class Coordinator:
         agent, vehicle = self.planner.agents[name], self.planner.schedule.vehicles[name]
         points, offset = tuple((x, y) for x, y in path.points.tolist()), clock - self._now
         arrivals = estimates.arrivals(path, agent.goals, vehicle)[: len(robot.goals)]
+        departures = estimates.departures(path, agent.goals, arrivals)
         is_waiting = len(path.stops) < len(agent.goals) and not agent.obstruction
         return TrafficView(
             granted=points[: path.held],
@@ -154,6 +157,7 @@ class Coordinator:
             obstruction=agent.obstruction,
             waited=robot.waited,
             arrivals=tuple(time + offset for time in arrivals),
+            departures=tuple(time + offset for time in departures),
             finish=self.planner.finish(name) + offset if agent.goals else None,
             is_settled=not agent.is_movable or (len(points) == 1 and not is_waiting),
         )
@@ -164,7 +168,9 @@ class Coordinator:
         if name in self.planner.agents:
             self.planner.remove(name)
 
-    def _read(self, name: str, robot: _Robot, participant: Participant, closure_time: float) -> None:
+    def _read(
+        self, name: str, robot: _Robot, participant: Participant, closure_time: float
+    ) -> None:
         """Take in what is new of one robot."""
         planner, session = self.planner, participant.follower_session
         if not session:
@@ -277,7 +283,9 @@ class Coordinator:
             robot.moved_at = self._now
         goal, index = path.stops[0] if path.stops else (None, 0)
         is_there = goal and robot.goals and index == path.held - 1 and not goal.standoff
-        channel.offer(path, robot.goals[0].position if is_there else None, self._uncoordinated.names)
+        channel.offer(
+            path, robot.goals[0].position if is_there else None, self._uncoordinated.names
+        )
 
 
 def _grant_limit(path: TimedPath) -> int:

@@ -23,6 +23,14 @@ def arrivals(path: TimedPath, goals: Sequence[Goal], vehicle: Vehicle) -> list[f
     return times
 
 
+def departures(path: TimedPath, goals: Sequence[Goal], arrivals: Sequence[float]) -> list[float]:
+    """Return when the work ends at each goal that has an arrival."""
+    times = [max(time, g.not_before) + g.dwell for g, time in zip(goals, arrivals, strict=False)]
+    if times and path.stops and not path.stops[0][1]:
+        times[0] = path.done_at(0)
+    return times
+
+
 def finish(path: TimedPath, goals: Sequence[Goal], vehicle: Vehicle) -> float:
     """Return when the robot is through with its last goal, or with none when it comes to rest."""
     if not goals:

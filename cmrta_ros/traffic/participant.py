@@ -42,7 +42,8 @@ class TrafficView(NamedTuple):
         waits_for: The robot for which it stands, or "".
         obstruction: What closes every way to its next stop, in words, or "".
         waited: The seconds for which it has stood for others so far.
-        arrivals: When it is expected at each of its stops, as far as it may set off for them.
+        arrivals, departures: When it is expected at each of its stops, and to be through with the
+            work there, as far as it may set off for them.
         finish: When it is expected to be through with those, if it has any.
         is_settled: It has nowhere left to drive for now.
     """
@@ -53,5 +54,6 @@ class TrafficView(NamedTuple):
     obstruction: str
     waited: float
     arrivals: tuple[float, ...]
+    departures: tuple[float, ...]
     finish: float | None
     is_settled: bool

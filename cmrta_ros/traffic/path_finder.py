@@ -92,7 +92,11 @@ class PathFinder:
         capacity = _LABELS_PER_NODE * size + _SPARE
         search = PathSearch(roadmap.graph, network.links, intervals, costs_to_go, vehicle, capacity)
         work = [
-            (each.dwell + vehicle.stop_time, each.not_before, math.nan if each.yaw is None else each.yaw)
+            (
+                each.dwell + vehicle.stop_time,
+                each.not_before,
+                math.nan if each.yaw is None else each.yaw,
+            )
             for each in passed
         ]
         labels = search.run(

@@ -61,7 +61,9 @@ class Places:
         nodes = np.flatnonzero(refuges.is_refuge).astype(np.intc)
         return self.roadmap.way_along(origin, self.roadmap.ways_to_nodes(nodes))
 
-    def in_place_of(self, goal: Goal, robot: str, schedule: Schedule, *, parks: bool) -> Point | None:
+    def in_place_of(
+        self, goal: Goal, robot: str, schedule: Schedule, *, parks: bool
+    ) -> Point | None:
         """Return the nearest place to a goal at which no other path ends, beyond its standoff.
 
         With `parks` that is a parking place, and otherwise it may also be any node nearby.

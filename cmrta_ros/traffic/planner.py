@@ -59,6 +59,7 @@ class TrafficPlanner:
         self.finder = PathFinder()
         self.horizon = horizon
         self.now = 0.0
+        self._delays: Mapping[str, float] = {}
         self._parking = parking
         self._parking_spacing = 0.0 if parking is None else math.inf
         self._places: Places | None = None
@@ -66,7 +67,11 @@ class TrafficPlanner:
     def copy(self) -> "TrafficPlanner":
         """Return a planner that goes on by itself, in any thread."""
         other = copy.copy(self)
-        other.schedule, other.finder, other._places = self.schedule.copy(), PathFinder(), self.places
+        other.schedule, other.finder, other._places = (
+            self.schedule.copy(),
+            PathFinder(),
+            self.places,
+        )
         other.agents = {robot: replace(agent) for robot, agent in self.agents.items()}
         return other
 
@@ -74,7 +79,9 @@ class TrafficPlanner:
     def places(self) -> Places:
         roadmap, spacing, places = self.schedule.roadmap, self.schedule.spacing, self._places
         if self._parking is None or spacing > self._parking_spacing:
-            self._parking_spacing = math.ceil(spacing / _PARKING_SPACING_STEP) * _PARKING_SPACING_STEP
+            self._parking_spacing = (
+                math.ceil(spacing / _PARKING_SPACING_STEP) * _PARKING_SPACING_STEP
+            )
             self._parking, places = find_parking_places(roadmap, self._parking_spacing), None
         if not places or places.roadmap is not roadmap or places.spacing != spacing:
             places = self._places = Places(roadmap, self._parking, spacing)
@@ -88,7 +95,9 @@ class TrafficPlanner:
         Returns the robots that have been granted a way too close to it, and must be stopped.
         """
         zone_sets = self.schedule.roadmap.zone_sets_at(points).tolist()
-        self.schedule.set_path(robot, TimedPath.standing(points, zone_sets, heading, self.now), vehicle)
+        self.schedule.set_path(
+            robot, TimedPath.standing(points, zone_sets, heading, self.now), vehicle
+        )
         agent = self.agents.setdefault(robot, Agent())
         agent.is_movable = is_movable
         self._mark_outdated(agent)
@@ -99,14 +108,14 @@ class TrafficPlanner:
     def remove(self, robot: str) -> None:
         self.schedule.remove(robot)
         del self.agents[robot]
-        self._retry_all()
+        self.retry_all()
 
     def set_movable(self, robot: str, is_movable: bool) -> None:
         """Say whether a robot follows its path. If not, it keeps its grant and others go round."""
         if self.agents[robot].is_movable != is_movable:
             self.agents[robot].is_movable = is_movable
             self.cut_short([robot])
-            self._retry_all()
+            self.retry_all()
 
     def set_goals(self, robot: str, goals: Sequence[Goal]) -> None:
         """Replace a robot's goals. It follows its present path until `repair` has found another."""
@@ -140,7 +149,7 @@ class TrafficPlanner:
 
     def set_closures(self, closures: Sequence[Closure]) -> None:
         self.schedule.roadmap = self.schedule.roadmap.with_closures(closures)
-        self._retry_all()
+        self.retry_all()
 
     def set_roadmap(self, roadmap: Roadmap) -> list[str]:
         """Go over to another map or other rules. Return the robots whose grants they forbid."""
@@ -160,7 +169,7 @@ class TrafficPlanner:
             if is_closed[: path.held - 1].any():
                 forbidden.append(robot)
         self.cut_short(broken)
-        self._retry_all()
+        self.retry_all()
         return forbidden
 
     def cut_short(self, robots: Sequence[str]) -> None:
@@ -180,10 +189,11 @@ class TrafficPlanner:
                     self._cut(other)
                     standing.append(other)
 
-    def retime(self, now: float, delays: Mapping[str, float]) -> None:
-        """As `Schedule.retime`."""
-        self.now = now
-        self.schedule.retime(now, delays)
+    def retime(self, now: float | None = None, delays: Mapping[str, float] | None = None) -> None:
+        """As `Schedule.retime`, by default with the time and the delays of the last call."""
+        self.now = self.now if now is None else now
+        self._delays = self._delays if delays is None else delays
+        self.schedule.retime(self.now, self._delays)
 
     def due(self, now: float) -> list[str]:
         """Return the robots for which a path is to be sought by `now`."""
@@ -250,7 +260,9 @@ class TrafficPlanner:
         if replacement.clear_way(robot, goals):
             self.commit(robot, self._best_of(replacement, robot, goals))
             return ""
-        obstruction = f"robot {replacement.obstructor}" if replacement.obstructor else "other robots"
+        obstruction = (
+            f"robot {replacement.obstructor}" if replacement.obstructor else "other robots"
+        )
         # Those that are to follow close behind it may leave it no time to turn.
         standing = self.schedule.copy()
         standing.set_path(robot, standing.paths[robot].held_part())
@@ -360,7 +372,8 @@ class TrafficPlanner:
     def _mark_outdated(self, agent: Agent) -> None:
         agent.is_outdated, agent.retry_at, agent.failures = True, -math.inf, 0
 
-    def _retry_all(self) -> None:
+    def retry_all(self) -> None:
+        """Have every robot that lacks a path try again at once."""
         for agent in self.agents.values():
             agent.retry_at, agent.failures = -math.inf, 0
 
@@ -371,4 +384,6 @@ def _obstruction(roadmap: Roadmap, origin: Point, goal: Point) -> str:
         return closure.cause
     way = roadmap.with_closures(()).way(origin, goal) if roadmap.closures else np.empty((0, 2))
     closures = (roadmap.closure_at((x, y)) for x, y in way.tolist())
-    return next((closure.cause for closure in closures if closure), "the walls and zones of the map")
+    return next(
+        (closure.cause for closure in closures if closure), "the walls and zones of the map"
+    )

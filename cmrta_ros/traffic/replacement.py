@@ -78,9 +78,7 @@ class Replacement:
             self.schedule.set_path(robot, self.schedule.paths[robot].held_part())
         return all(self.replace(robot, each) for robot, each in goals.items())
 
-    def clear_way(
-        self, robot: str, goals: Sequence[Goal], *, goes_round: bool = True
-    ) -> bool:
+    def clear_way(self, robot: str, goals: Sequence[Goal], *, goes_round: bool = True) -> bool:
         """Give a robot a path through `goals`, and others a path out of its way if need be.
 
         Without `goes_round`, they are moved even if there is a way round them.

@@ -70,7 +70,10 @@ def _weights(planner: TrafficPlanner) -> dict[str, float]:
 
 
 def _pays(
-    planner: TrafficPlanner, replacement: Replacement, group: list[str], weights: Mapping[str, float]
+    planner: TrafficPlanner,
+    replacement: Replacement,
+    group: list[str],
+    weights: Mapping[str, float],
 ) -> bool:
     before, after = planner.schedule.paths, replacement.schedule.paths
     gains = {robot: before[robot].last_arrival - after[robot].last_arrival for robot in group}

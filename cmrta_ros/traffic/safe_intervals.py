@@ -38,7 +38,9 @@ class SafeIntervals:
         if self.first[node] != UNKNOWN:
             return
         first = self.count
-        found = self.table.gather(self.nodes[node, 0], self.nodes[node, 1], self._zone(node), self.robot)
+        found = self.table.gather(
+            self.nodes[node, 0], self.nodes[node, 1], self._zone(node), self.robot
+        )
         self.first[node] = self.end[node] = first
         if first + found >= self.opens.shape[0]:
             return
@@ -47,7 +49,9 @@ class SafeIntervals:
         for entry in range(found):
             row = self.table.found[entry]
             if not self.table.is_held(row):
-                self._remove(first, self.table.enters[row] - self.table.headway, self.table.free_at(row))
+                self._remove(
+                    first, self.table.enters[row] - self.table.headway, self.table.free_at(row)
+                )
             elif not self._is_overlap(row):
                 self._remove(first, -INFINITY, self.table.free_at(row))
         self.end[node] = self.count
@@ -71,7 +75,9 @@ class SafeIntervals:
     def _open_start(self) -> None:
         start = self.table.first_rows[self.robot] + self.table.held[self.robot] - 1
         self.opens[0], self.closes[0], self.count = -INFINITY, INFINITY, 1
-        found = self.table.gather(self.table.x[start], self.table.y[start], self.table.zone_sets[start], self.robot)
+        found = self.table.gather(
+            self.table.x[start], self.table.y[start], self.table.zone_sets[start], self.robot
+        )
         for entry in range(found):
             row = self.table.found[entry]
             if self.table.is_held(row):

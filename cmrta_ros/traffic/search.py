@@ -194,7 +194,9 @@ class PathSearch:
                     break
                 if arrival <= self.intervals.closes[interval]:
                     heading = graph.headings[edge]
-                    self._add(head, stage, interval, label, enter, arrival, arrival, heading, penalty)
+                    self._add(
+                        head, stage, interval, label, enter, arrival, arrival, heading, penalty
+                    )
 
     def _turning_time(self, angle: float, is_standing: bool) -> float:
         seconds = max(0.0, angle - SETTING_OFF_ANGLE) * self.turn_pace
@@ -245,7 +247,9 @@ class PathSearch:
                 has_changed = False
                 for node in range(first, end):
                     for edge in range(self.links.first_edge[node], self.links.first_edge[node + 1]):
-                        cost = self.links.costs[edge] + self.costs_to_go[stage, self.links.heads[edge]]
+                        cost = (
+                            self.links.costs[edge] + self.costs_to_go[stage, self.links.heads[edge]]
+                        )
                         if cost < self.costs_to_go[stage, node]:
                             self.costs_to_go[stage, node], has_changed = cost, True
 

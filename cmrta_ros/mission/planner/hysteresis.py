@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from cmrta_ros.mission.planner.congestion import Congestion
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.model import Allocation, Front, Problem
 from cmrta_ros.model.front import SAME_COST, balanced_cost
@@ -15,12 +16,16 @@ _BACKLOG_MARGIN_SHARE = 0.05
 
 
 def beats_incumbent(
-    candidate: Allocation, incumbent: Allocation, problem: Problem, request: PlanRequest
+    candidate: Allocation,
+    incumbent: Allocation,
+    problem: Problem,
+    request: PlanRequest,
+    congestion: Congestion | None = None,
 ) -> bool:
     """Return whether `candidate` serves more, or as much and saves the request's `switch_margin`.
 
     It may save that in urgency, else in lateness, else in cost. With a margin of 0, serving as much
-    is enough.
+    is enough. With `congestion`, a saving in cost must also hold in traffic.
     """
     settings, margin = request.settings, request.switch_margin
     # A robot that has run out of work has been used, and is not sent far just to keep it busy.
@@ -51,6 +56,8 @@ def beats_incumbent(
     if request.keeps_trade_off and rises > 0:
         return False
     new, old = (balanced_cost(plan.total, plan.longest, settings.balance) for plan in plans)
+    if congestion and (new < old * (1 - margin) or request.is_thorough):
+        new, old = map(congestion.cost, plans)
     return new < old * (1 - margin)
 
 

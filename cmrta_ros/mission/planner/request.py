@@ -101,6 +101,11 @@ class PlanRequest:
     has_backlog: bool = False
     traffic: TrafficPlanner | None = None
 
+    @property
+    def is_thorough(self) -> bool:
+        """Whether it has the full time limit, as a first plan or one for many new tasks has."""
+        return self.time_limit >= self.settings.time_limit and not self.is_review
+
     @cached_property
     def is_plain(self) -> bool:
         """Whether it has no times, deliveries or stations."""

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cmrta_ros.mission.planner.chargers import Chargers
+from cmrta_ros.mission.planner.congestion import Congestion
 from cmrta_ros.mission.planner.hysteresis import beats_incumbent, insert_incumbent
 from cmrta_ros.mission.planner.problem import ProblemBuilder
 from cmrta_ros.mission.planner.request import PlanRequest
@@ -49,6 +50,9 @@ class Search:
         self._starts = starts
         self._restrictions = Restrictions(request, starts, chargers)
         self._built = ProblemBuilder(request, starts, self._restrictions)
+        # Of a plan for a backlog, too little is driven for its finish in traffic to matter.
+        traffic = None if request.has_backlog else request.traffic
+        self._congestion = Congestion(request, starts, traffic) if traffic else None
 
     def run(self) -> MissionPlan:
         """Return the front, with the present routes selected unless its pick is clearly better."""
@@ -61,6 +65,8 @@ class Search:
         plan = self._improve(incumbent)
         if plan.allocation is not incumbent and self._tighten(plan.allocation):
             plan = MissionPlan(*insert_incumbent(plan.front, self._repair(plan, incumbent)))
+        if self._congestion and request.is_thorough and not request.cancelled.is_set():
+            plan = replace(plan, expected_finish=self._congestion.costs(plan.allocation).longest)
         return self._with_withheld(plan)
 
     def _repair(self, plan: MissionPlan, incumbent: Allocation | None) -> Allocation:
@@ -85,8 +91,12 @@ class Search:
             **settings.search_options(),
         )
         pick = front.pick_index(settings.balance)
+        congestion = None if request.cancelled.is_set() or request.chosen_plan else self._congestion
+        if congestion and request.is_thorough:
+            pick = congestion.best_index(front, pick)
         if incumbent is None or (
-            not request.chosen_plan and beats_incumbent(front[pick], incumbent, problem, request)
+            not request.chosen_plan
+            and beats_incumbent(front[pick], incumbent, problem, request, congestion)
         ):
             return MissionPlan(front, pick)
         return MissionPlan(*insert_incumbent(front, incumbent))

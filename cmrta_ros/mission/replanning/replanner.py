@@ -132,7 +132,9 @@ class Replanner:
         if self._could_start_at is None:
             self._could_start_at = wall
         has_waited = wall - self._could_start_at >= self._context.settings.startup_wait
-        return has_waited or not self._awaited_robots()
+        # Routes can be tried in traffic only once the robots have stopped for their first recall.
+        are_placed = all(robot.space or not robot.is_coordinated for robot in present)
+        return has_waited or (are_placed and not self._awaited_robots())
 
     def _awaited_robots(self) -> list[str]:
         return [

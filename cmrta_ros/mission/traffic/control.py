@@ -122,7 +122,6 @@ class TrafficControl:
     def tick(self) -> list[Grant]:
         """Return the grants that are due. Call it when the routes are final, and before storing."""
         self._update_map()
-        self._update_modes()
         coordinator, context = self._coordinator, self._context
         revised, now = self._revisions.outdated, context.now.elapsed
         if not coordinator or not (revised or now - self._stepped_at >= _STEP_PERIOD):
@@ -138,7 +137,8 @@ class TrafficControl:
             is_paused=context.paused,
         )
         for grant in grants:
-            self._fleet.set_space(robots[grant.robot], coordinator.space(grant.robot))
+            if grant.points:
+                self._fleet.set_space(robots[grant.robot], coordinator.space(grant.robot))
             if len(grant.points) > 1:
                 self._fleet.note_dispatched(robots[grant.robot])
         for robot in robots.values():
@@ -171,7 +171,7 @@ class TrafficControl:
             if robot.space:
                 self._coordinator.restore(robot.name, robot.space)
 
-    def _update_modes(self) -> None:
+    def update_modes(self) -> None:
         """Tell each robot whether it must keep to grants, when that changes."""
         is_on, has_map = self._context.settings.traffic, isinstance(self._context.metric, MapMetric)
         for robot in self._fleet.robots.values():
@@ -234,7 +234,11 @@ class TrafficControl:
         """Pass on that a robot is held up, is at its end, or has long had no way to its task."""
         if not robot.is_coordinated:
             return
-        name, now, stops = robot.name, self._context.now.elapsed, self._assignments[robot.name].stops
+        name, now, stops = (
+            robot.name,
+            self._context.now.elapsed,
+            self._assignments[robot.name].stops,
+        )
         self._fleet.set_held_up(robot, coordinator.is_held_up(name))
         is_idle = robot.state and robot.state.activity == "idle"
         if stops and not stops[0].ticket and is_idle and coordinator.is_at_its_end(name):
@@ -252,7 +256,9 @@ class TrafficControl:
         robots = [each for each in self._fleet.present() if each.is_coordinated]
         movable = [each for each in robots if each.name in planner.agents]
         basis = self._map, [each.name for each in movable], planner.schedule.spacing
-        if basis == self._checked_layout or not all(planner.agents[r.name].is_movable for r in movable):
+        if basis == self._checked_layout or not all(
+            planner.agents[r.name].is_movable for r in movable
+        ):
             return
         self._checked_layout = basis
         if faults := movable and layout_faults(planner, movable, self._context.settings):

@@ -48,7 +48,9 @@ def _home_faults(
     pairs, needed = [], 0.0
     for (one, here), (other, there) in combinations(ends.items(), 2):
         reaches = schedule.vehicles[one].reach + schedule.vehicles[other].reach
-        if math.dist(here, there) < (least := conflict_distance(reaches, schedule.roadmap.max_edge)):
+        if math.dist(here, there) < (
+            least := conflict_distance(reaches, schedule.roadmap.max_edge)
+        ):
             pairs.append(f"{one} and {other}")
             needed = max(needed, least)
     if not pairs:
