@@ -26,8 +26,8 @@ _WORK_PER_STEP = 20_000
 # The margin of a robot that states none.
 _DEFAULT_MARGIN = 0.2
 # What a stop costs: the seconds for its report and the next grant, and those for each m/s.
-_REACTION_TIME = 0.15
-_BRAKING_TIME = 0.4
+_REACTION_TIME = 0.1
+_BRAKING_TIME = 0.35
 
 
 @dataclass(slots=True)

@@ -5,7 +5,7 @@ from cmrta_ros.maps.roadmap.heap cimport Heap
 from cmrta_ros.traffic.safe_intervals cimport SafeIntervals
 
 cdef int NONE
-cdef double TOLERANCE, SHARP_CORNER, SETTING_OFF_ANGLE, DRIVING_PENALTY, TURNING_PENALTY
+cdef double TOLERANCE, GENTLE_CORNER, SHARP_CORNER, DRIVING_PENALTY, TURNING_PENALTY
 cdef double ESTIMATE_INFLATION, STAGE_PRIORITY, LEAST_GAIN
 
 
@@ -51,7 +51,7 @@ cdef class PathSearch:
         interval=int, enter=double, arrival=double, heading=double,
     )
     cdef void _follow_edges(self, int label, Graph graph) noexcept nogil
-    @cython.locals(seconds=double)
+    @cython.locals(share=double)
     cdef double _turning_time(self, double angle, bint is_standing) noexcept nogil
     @cython.locals(label=int, to_go=double, estimate=double)
     cdef void _add(

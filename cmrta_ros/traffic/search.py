@@ -16,9 +16,10 @@ from cmrta_ros.traffic.timed_path import Vehicle
 NONE = -1
 # Seconds. A path must fit again where it has fitted before, whatever the rounding.
 TOLERANCE = 1e-6
-# Radians. At a sharper corner the robot halts, and it sets off when this near to its heading.
-SHARP_CORNER = 0.9
-SETTING_OFF_ANGLE = 0.3
+# Radians. The direct driver takes one step of the lattice's headings at full speed. It slows for
+# sharper corners, and at the second angle it halts and turns on the spot.
+GENTLE_CORNER = 0.47
+SHARP_CORNER = 1.65
 # What a second of driving and a radian of turning cost besides their time. Of the paths that
 # arrive together, the robot then takes the plainest.
 DRIVING_PENALTY = 0.1
@@ -199,10 +200,10 @@ class PathSearch:
                     )
 
     def _turning_time(self, angle: float, is_standing: bool) -> float:
-        seconds = max(0.0, angle - SETTING_OFF_ANGLE) * self.turn_pace
         if is_standing:
-            return seconds
-        return seconds + self.stop_time if angle > SHARP_CORNER else 0.0
+            return angle * self.turn_pace
+        share = min(max(0.0, angle - GENTLE_CORNER) / (SHARP_CORNER - GENTLE_CORNER), 1.0)
+        return share * (max(angle, SHARP_CORNER) * self.turn_pace + self.stop_time / 2)
 
     def _add(
         self,
