@@ -1,6 +1,5 @@
 """Work through a route, stop by stop, by the rules of Route.msg."""
 
-import math
 import secrets
 from collections.abc import Callable
 from typing import Literal
@@ -11,9 +10,9 @@ from cmrta_ros.following.driver import Driver
 from cmrta_ros.following.grants.channel import GrantChannel
 from cmrta_ros.following.grants.driver import GrantDriver
 from cmrta_ros.following.itinerary import Itinerary
-from cmrta_ros.following.odometry import Odometry
-from cmrta_ros.following.permits import Permits
+from cmrta_ros.following.motion import Motion
 from cmrta_ros.following.session import AllocatorSession
+from cmrta_ros.following.stop_approach import StopApproach
 from cmrta_ros.following.work import Work, Worker
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import (
@@ -32,9 +31,6 @@ from cmrta_ros.protocol import (
 )
 
 Activity = Literal["idle", "driving", "waiting", "working", "charging"]
-
-# Metres. A robot that was moved further than this while it waited at a stop drives there again.
-_MAX_DRIFT = 0.5
 
 
 class Follower:
@@ -70,7 +66,7 @@ class Follower:
         self.robot = robot
         self.session = session or secrets.randbits(63) + 1
         self.unavailable_reason = ""
-        self._driver = driver
+        self._motion = Motion(driver)
         self._worker = worker
         self._log = log
         self._understands = understands | {GRANTS} if grant_driver else understands
@@ -79,22 +75,18 @@ class Follower:
         self._channel = grant_driver and GrantChannel(
             robot, self.session, self._allocator, grant_driver
         )
-        self._grants: GrantDriver | None = None
-        self._permits = Permits(self._allocator)
+        self._approach = StopApproach(self._motion, self._allocator, self._clock)
         self._itinerary = Itinerary()
-        self._odometry = Odometry()
         self._sequence = 0
         self._last_reported: tuple[object, ...] = ()
         self._stop: Stop | None = None
-        self._arrived_at: Pose | None = None
         self._work: Work | None = None
-        self._is_moving = self._is_waiting = self._is_charging = False
+        self._is_charging = False
         # Other robots may come to the same drop-off, so an idle robot makes way there.
         self._has_dropped_off = False
         self._must_undock = may_be_docked
         self._undock_backoff = Backoff()
         self._fault = ""
-        self._is_short_of_range = False
 
     @property
     def stop(self) -> Stop | None:
@@ -108,23 +100,23 @@ class Follower:
             return "working"
         if self._is_charging:
             return "charging"
-        is_driving = self._stop or (self._grants and self._is_moving)
-        return "waiting" if self._is_waiting else "driving" if is_driving else "idle"
+        is_driving = self._stop or (self._motion.grants and self._motion.is_moving)
+        return "waiting" if self._approach.is_waiting else "driving" if is_driving else "idle"
 
     @property
     def grant_driver(self) -> GrantDriver | None:
         """The one that it was given, while it `is_coordinated`."""
-        return self._grants
+        return self._motion.grants
 
     @property
     def is_coordinated(self) -> bool:
         """Whether the robot moves only along its grant."""
-        return self._grants is not None
+        return self._motion.grants is not None
 
     @property
     def has_progress_changed(self) -> bool:
         """Whether `next_progress` is due at once: it differs from the last in more than motion."""
-        if not (self._grants and self._channel):
+        if not (self._motion.grants and self._channel):
             return False
         return self._channel.has_progress_changed(is_halted=self._is_halted())
 
@@ -151,14 +143,14 @@ class Follower:
     @property
     def warning(self) -> str:
         """What is wrong although the robot is available, or ""."""
-        if self._stop and self._is_short_of_range:
+        if self._stop and self._approach.is_short_of_range:
             return f"it stands, because {self._stop} is beyond the range that it has left"
         return self._itinerary.warning
 
     @property
     def odometer(self) -> OdometerReading:
         """The metres that the robot has driven in this session."""
-        return OdometerReading(self.session, self._odometry.metres)
+        return OdometerReading(self.session, self._motion.metres)
 
     @property
     def now(self) -> float:
@@ -213,8 +205,8 @@ class Follower:
         )
 
     def next_progress(self, pose: Pose | None) -> GrantProgress | None:
-        """Return the message to send with each state, or None if uncoordinated or without `pose`."""
-        if not (self._grants and self._channel and pose):
+        """Return the message to send with each state, if it is coordinated and has a `pose`."""
+        if not (self._motion.grants and self._channel and pose):
             return None
         return self._channel.next_progress(pose, is_halted=self._is_halted())
 
@@ -238,22 +230,21 @@ class Follower:
             return False
         self._choose_driver()
         self._itinerary.update(order)
-        self._permits.update()
+        self._approach.update_permits()
         if self._stop and self.activity in ("driving", "waiting"):
             self._revise_stop(self._stop)
         if order.paused:
-            self._interrupt_drive()
+            self._motion.interrupt()
         return True
 
     def step(self, now: float, pose: Pose | None) -> None:
         """Drive or work for one cycle. `pose` is None while the robot is not localized."""
         self._clock.advance(now)
         if pose:
-            self._odometry.update(pose.position, self.now, is_moving=self._is_moving)
-        self._is_short_of_range = False
+            self._motion.measure(pose, self.now)
+        self._approach.is_short_of_range = False
         self._fault = (
-            self._driver.fault(self.now)
-            or (self._grants.fault(self.now) if self._grants else "")
+            self._motion.fault(self.now)
             or self._worker.fault(self.now)
             or self._undock_backoff.reason(self.now)
         )
@@ -264,16 +255,14 @@ class Follower:
             if self.fault:
                 self.halt()
                 self._abandon_stop()
-            elif pose and self._grants:
-                self._follow_grant(self._grants, pose)
-            elif pose and may_move:
-                self._approach(pose)
+            elif pose:
+                self._move(pose)
             else:
                 self.halt()
         if (work := self._work) and (outcome := self._worker.work(work, self.now)):
             self._finish_work(work, outcome)
         if pose and self._channel:
-            self._channel.driver.observe(pose, self.now, is_driven=self._is_moving)
+            self._channel.driver.observe(pose, self.now, is_driven=self._motion.is_moving)
 
     def reset_load(self) -> None:
         """Count `load_done` from now, for a robot whose capacity has been stated anew."""
@@ -281,25 +270,15 @@ class Follower:
 
     def halt(self) -> None:
         """Stand still until the next step."""
-        if self._is_moving:
-            self._is_moving = False
-            self._odometry.record_stop()
-            (self._grants or self._driver).halt()
-
-    def _interrupt_drive(self) -> None:
-        """Halt for a change of the order, unless a grant decides where the robot stops."""
-        if not self._grants:
-            self.halt()
+        self._motion.halt()
 
     def _choose_driver(self) -> None:
         channel = self._channel
-        grants = channel.driver if channel and channel.is_coordinated else None
-        if grants is not self._grants:
-            self.halt()
-            self._grants, self._arrived_at = grants, None
+        if self._motion.use(channel.driver if channel and channel.is_coordinated else None):
+            self._approach.reset()
 
     def _is_halted(self) -> bool:
-        return bool(self.fault) or self._is_short_of_range
+        return bool(self.fault) or self._approach.is_short_of_range
 
     def _discrete_state(self, pose: Pose | None) -> tuple[object, ...]:
         """Return the parts of a state that do not change with every step."""
@@ -314,10 +293,10 @@ class Follower:
             self._abandon_stop()
             return
         if revised.pose.position != stop.pose.position:
-            self._interrupt_drive()
+            self._motion.interrupt()
             self._leave_stop()
         self._stop = revised
-        self._is_waiting &= revised.standoff >= stop.standoff
+        self._approach.is_waiting &= revised.standoff >= stop.standoff
 
     def _stop_to_begin(self) -> Stop | None:
         """Return the next stop, or None if the robot may not set off for it now."""
@@ -328,87 +307,29 @@ class Follower:
         is_current = self._allocator.is_order_current(self._clock.elapsed)
         return self._itinerary.due_stop(self.now) if is_current else None
 
-    def _is_in_range(self, stop: Stop | None, pose: Pose) -> bool:
-        limit = self._allocator.order.odometer_limit
-        if limit is None:
-            return True
-        distance = math.dist(pose.position, stop.pose.position) if stop else 0.0
-        return self._odometry.metres + distance <= limit.metres
-
-    def _begin_stop(self) -> Stop | None:
-        """Return the present stop, after setting off for the next one if there was none."""
-        if not self._stop and (begun := self._stop_to_begin()):
+    def _move(self, pose: Pose) -> None:
+        """Set off for the next stop or move on, and begin the work on arrival."""
+        is_paused = self._allocator.order.paused
+        if not (self._stop or is_paused) and (begun := self._stop_to_begin()):
             self._stop = begun
             self._has_dropped_off = False
             self._itinerary.record_departure()
             self._log(f"driving to {begun}")
-        return self._stop
-
-    def _follow_grant(self, grants: GrantDriver, pose: Pose) -> None:
-        """Drive as far as is granted, with or without a stop, and begin the work on arrival."""
-        is_paused = self._allocator.order.paused
-        stop, outcome = self._stop if is_paused else self._begin_stop(), None
-        self._is_short_of_range = not self._is_in_range(stop, pose)
-        if is_paused or self._is_short_of_range:
-            grants.brake(pose, self.now)
-        else:
-            outcome = grants.drive(stop, pose, self.now)
-        if self._is_moving and not grants.is_moving:
-            self._odometry.record_stop()
-        self._is_moving = grants.is_moving
-        if not stop or is_paused:
-            return
-        is_permitted = self._permits.allows(stop, self._clock.elapsed)
-        self._is_waiting = not (is_permitted or self._is_moving) and (
-            self._is_waiting
-            or bool(outcome)
-            or self._permits.is_within_standoff(stop, pose.position)
-        )
-        if outcome and not (outcome.kind == "done" and stop.ticket):
-            self._finish(stop, outcome)
-        elif outcome and is_permitted:
-            self._work = Work.at(stop)
-
-    def _approach(self, pose: Pose) -> None:
-        """Drive to the stop or wait for its permit, and begin the work on arrival."""
-        if not (stop := self._begin_stop()):
-            if self._has_dropped_off:
-                self._wait(pose)
-            return
-        if self._arrived_at and math.dist(pose.position, self._arrived_at.position) > _MAX_DRIFT:
-            self._arrived_at, self._is_waiting = None, False
-        is_permitted = self._permits.allows(stop, self._clock.elapsed)
-        self._is_waiting = not is_permitted and (
-            self._is_waiting or self._permits.is_within_standoff(stop, pose.position)
-        )
-        if self._is_waiting:
-            self._wait(pose)
-        elif not self._arrived_at:
-            self._drive(stop, pose)
-        if self._arrived_at:
-            self._is_waiting = not is_permitted
-            self._work = Work.at(stop) if is_permitted else None
-
-    def _wait(self, pose: Pose) -> None:
-        if self._is_moving:
-            self._odometry.record_stop()
-        self._is_moving = self._driver.wait(pose, self.now)
-        if self._is_moving:
-            self._arrived_at, self._is_waiting = None, False
-
-    def _drive(self, stop: Stop, pose: Pose) -> None:
-        if not self._is_in_range(stop, pose):
-            self._is_short_of_range = True
+        stop, outcome = self._stop, None
+        if self._motion.grants:
+            outcome = self._approach.follow_grant(stop, pose)
+        elif is_paused:
             self.halt()
+        elif stop:
+            outcome = self._approach.drive(stop, pose)
+        elif self._has_dropped_off:
+            self._approach.wait(pose)
+        if not (stop and outcome):
             return
-        outcome = self._driver.drive(stop, pose, self.now)
-        self._is_moving = outcome is None
-        if outcome:
-            self._odometry.record_stop()
-            if outcome.kind == "done" and stop.ticket:
-                self._arrived_at = pose
-            else:
-                self._finish(stop, outcome)
+        if outcome.kind == "done" and stop.ticket:
+            self._work = Work.at(stop)
+        else:
+            self._finish(stop, outcome)
 
     def _begin_undocking(self, pose: Pose) -> None:
         """Leave a charger once the charge has ended, or if in doubt before the next drive."""
@@ -416,7 +337,7 @@ class Follower:
             is_current = self._allocator.is_order_current(self._clock.elapsed)
             if is_current and not self._itinerary.is_first(self._stop):
                 self._work = Work("undock", self._stop)
-        elif self._stop_to_begin() or (self._grants and self._grants.has_way_ahead):
+        elif self._stop_to_begin() or (self.grant_driver and self.grant_driver.has_way_ahead):
             self._work = Work("undock", Stop(pose, kind="charge"))
 
     def _finish_work(self, work: Work, outcome: Outcome) -> None:
@@ -441,7 +362,7 @@ class Follower:
     def _abandon_stop(self) -> None:
         if self._stop:
             self._log(f"no longer driving to {self._stop}")
-        self._interrupt_drive()
+        self._motion.interrupt()
         self._leave_stop()
 
     def _finish(self, stop: Stop, outcome: Outcome) -> None:
@@ -451,4 +372,5 @@ class Follower:
         self._leave_stop()
 
     def _leave_stop(self) -> None:
-        self._stop, self._arrived_at, self._is_waiting = None, None, False
+        self._stop = None
+        self._approach.reset()

@@ -95,8 +95,8 @@ class GrantedRobot:
 
     def _make_drivers(self):
         options = {**self._speeds, "world_model": self.world_model}
-        path_driver = DirectPathDriver(self._send, **options)
-        return DirectDriver(self._send, **options), GrantDriver(path_driver, path_driver.limits())
+        path_driver = DirectPathDriver(self.send, **options)
+        return DirectDriver(self.send, **options), GrantDriver(path_driver, path_driver.limits())
 
     @property
     def position(self):
@@ -172,7 +172,7 @@ class GrantedRobot:
         path = Polyline(points)
         return max(path.project(position)[1] for position in self.trace)
 
-    def _send(self, velocity):
+    def send(self, velocity):
         self.command = velocity
 
     def _move(self):

@@ -24,11 +24,14 @@ class SimulatedBase(Body):
         node.create_subscription(kind, f"{robot}/cmd_vel", self._take, 1)
         node.create_timer(0.05, self._tick)
 
+    def command(self, velocity):
+        super().command(velocity)
+        self._commanded = time.monotonic()
+
     def _take(self, message):
         twist = getattr(message, "twist", message)
         self.commands.append(message)
         self.command(Velocity(twist.linear.x, twist.angular.z))
-        self._commanded = time.monotonic()
 
     def _tick(self):
         # On a busy machine the base slows down with everything else, and so keeps its track.

@@ -152,5 +152,6 @@ class PathGoals:
         # It may have been deactivated, or have lagged for a moment. Asking once more tells.
         is_repeated = self._was_aborted and not goal.feedback_count
         self._was_aborted = True
-        hint = " before it began to drive: check controller_id, goal_checker_id and progress_checker_id"
-        return GoalResult("robot" if is_repeated else "path", f"{error}{hint * never_began}")
+        hint = "check controller_id, goal_checker_id and progress_checker_id"
+        reason = f"{error}, before it began to drive: {hint}" if never_began else str(error)
+        return GoalResult("robot" if is_repeated else "path", reason)
