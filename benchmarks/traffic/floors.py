@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.traffic.areas import Area, Rectangle
 from cmrta_ros.files import read_map
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.occupancy import FREE, OCCUPIED
@@ -19,9 +20,6 @@ TARGETS = 60
 RADIUS = 0.2
 SPEED = 1.0
 WORK_SECONDS = 3.0
-
-# Left, bottom, right and top.
-Rectangle = tuple[float, float, float, float]
 
 _EXAMPLE = Path(__file__).parents[2] / "examples/floor.yaml"
 _CELL = 0.05
@@ -47,13 +45,15 @@ class Floor(NamedTuple):
     Attributes:
         starts: Those of the largest fleet. A smaller one takes the first.
         targets: Takes a seed, and returns `TARGETS` points in random order.
-        aisles: Its one-lane aisles, which all run along y.
+        bays: Four places on open floor, for stations and drop-offs.
+        areas: Site rules that a mission may add. The `metric` has none.
     """
 
     metric: MapMetric
     starts: list[Point]
     targets: Callable[[int], list[Point]]
-    aisles: tuple[Rectangle, ...] = ()
+    bays: list[Point]
+    areas: tuple[Area, ...]
 
     def problem(self, robots: int, seed: int, *, targets: int = TARGETS) -> Problem:
         """Return robots that return to their starts, and tasks that depend only on the seed."""
@@ -77,7 +77,9 @@ def _example() -> Floor:
     def targets(seed: int) -> list[Point]:
         return [task.position for task in draw(targets=TARGETS, seed=seed).tasks]
 
-    return Floor(MapMetric(grid, robot_radius=PLANNING_RADIUS), starts, targets)
+    bays = [(22.5, 1.0), (22.5, 9.5), (21.5, 13.0), (19.5, 1.0)]
+    areas = (Area("north", (14.9, 2.5, 17.0, 8.0)), Area("exclusive", (13.2, 11.0, 18.4, 16.0)))
+    return Floor(MapMetric(grid, robot_radius=PLANNING_RADIUS), starts, targets, bays, areas)
 
 
 def _warehouse(*, doors: tuple[float, ...] = (), has_dead_ends: bool = False) -> Floor:
@@ -97,8 +99,17 @@ def _warehouse(*, doors: tuple[float, ...] = (), has_dead_ends: bool = False) ->
     if not has_dead_ends:
         rooms.append((0.0, back, _WIDTH, back + _CROSS_AISLE))
     shelves = [(x, front + 0.5 + metre) for x in _AISLES for metre in range(_AISLE_LENGTH)]
-    metric = MapMetric(_map_of(rooms), robot_radius=PLANNING_RADIUS)
-    return Floor(metric, _STARTS, lambda seed: random.Random(seed).sample(shelves, TARGETS), aisles)
+    areas = [Area("exclusive", aisle) for aisle in aisles[6:8]]
+    if not has_dead_ends:
+        areas += [Area("north", aisles[1]), Area("south", aisles[2]), Area("north", aisles[3])]
+        areas.append(Area("keepout", (10.2, back, 10.8, back + _CROSS_AISLE)))
+    return Floor(
+        MapMetric(_map_of(rooms), robot_radius=PLANNING_RADIUS),
+        _STARTS,
+        lambda seed: random.Random(seed).sample(shelves, TARGETS),
+        [(x, _HALL_DEPTH - 0.6) for x in (0.6, 20.4, 2.5, 18.5)],
+        tuple(areas),
+    )
 
 
 def _map_of(rooms: list[Rectangle]) -> OccupancyMap:

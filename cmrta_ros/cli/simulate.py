@@ -27,8 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
     contents = read_contents(arguments)
     scenario = _build(arguments, contents)
     protect_inputs(outputs, arguments, contents)
-    if arguments.traffic == "on":
-        tell("warning", "there is no central traffic control: robots give way to each other")
+    if scenario.settings.traffic and not scenario.is_coordinated:
+        tell("warning", "traffic is coordinated only on a map, so robots give way to each other")
     with progress_bar(partial(_describe, scenario)) as draw:
         result = simulate(
             scenario, seed=arguments.seed, state_file=arguments.state_file, on_progress=draw
@@ -75,6 +75,9 @@ def _build(arguments: argparse.Namespace, contents: ProblemFile) -> Scenario:
     )
     if arguments.balance is not None:
         settings = replace(scenario.settings, balance=arguments.balance)
+        scenario = replace(scenario, settings=settings)
+    if arguments.traffic:
+        settings = replace(scenario.settings, traffic=arguments.traffic == "on")
         scenario = replace(scenario, settings=settings)
     if arguments.duration is not None:
         scenario = replace(scenario, duration=arguments.duration)

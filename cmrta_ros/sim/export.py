@@ -41,12 +41,18 @@ def result_as_json(scenario: Scenario, result: SimulationResult) -> str:
             "charging": robot.charging,
             "least_range": robot.least_range,
             "visits": [{key: getattr(visit, key) for key in VISIT_KEYS} for visit in robot.visits],
+            "waits": [
+                {"for": wait.other, "start": wait.start, "end": wait.end}
+                for wait in result.waits
+                if wait.robot == robot.name
+            ],
         }
         for robot in result.robots
     ]
     run = {"finish": result.last_move, "contacts": len(result.contacts)}
     end = {"ending": result.ending, "makespan": result.makespan}
-    return json.dumps(_rounded({**run, "tasks": tasks, "robots": robots, **end}))
+    traffic = {"traffic": scenario.is_coordinated, "first_estimate": result.first_estimate}
+    return json.dumps(_rounded({**run, "tasks": tasks, "robots": robots, **end, **traffic}))
 
 
 def save_trace(path: Path, trace: Trace) -> None:

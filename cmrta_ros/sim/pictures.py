@@ -11,7 +11,13 @@ from cmrta_ros.model import FloatArray, Problem
 from cmrta_ros.sim.headless import Scenario, SimulationResult
 from cmrta_ros.sim.punctuality import lateness_by_task
 from cmrta_ros.viz.plot import save_summary
-from cmrta_ros.viz.summary import FleetSummary, RobotSummary
+from cmrta_ros.viz.summary import (
+    FleetSummary,
+    ObstacleSummary,
+    RobotSummary,
+    TrafficSummary,
+    WaitSummary,
+)
 
 ANIMATION_SUFFIXES = (".gif",)
 
@@ -43,16 +49,17 @@ def save_run_animation(path: Path, scenario: Scenario, result: SimulationResult)
     from cmrta_ros.viz.animation import Playback, save_animation
     from cmrta_ros.viz.style import robot_colours
 
-    robots = list(enumerate(result.robots))
+    robots, fleet = list(enumerate(result.robots)), _summarise(scenario, result)
     playback = Playback(
         times=result.trace.times,
         poses=result.trace.poses,
         radii=[robot.radius for robot in result.robots],
-        colours=robot_colours(_summarise(scenario, result)),
+        colours=robot_colours(fleet),
         completions=[(done.time, done.task_id, i) for i, r in robots for done in r.completions],
         releases={t.id: math.inf if t.released is None else t.released for t in result.tasks},
         deaths={index: robot.died for index, robot in robots if robot.died is not None},
         visits=[robot.visits for robot in result.robots],
+        traffic=fleet.traffic,
     )
     save_animation(path, _problem_as_run(scenario, result), playback)
 
@@ -105,4 +112,21 @@ def _summarise(scenario: Scenario, result: SimulationResult) -> FleetSummary:
         for robot in result.robots
     ]
     left_out = [task.id for task in result.tasks if task.is_missed]
-    return FleetSummary(robots, left_out, planned_total=None)
+    return FleetSummary(robots, left_out, None, _summarise_traffic(scenario, result))
+
+
+def _summarise_traffic(scenario: Scenario, result: SimulationResult) -> TrafficSummary:
+    trace, waits = result.trace, []
+    indices = {name: index for index, name in enumerate(trace.robots)}
+    # A state file may know of a robot that this fleet lacks.
+    for wait in (wait for wait in result.waits if wait.other in indices):
+        robot, other = indices[wait.robot], indices[wait.other]
+        halfway = np.searchsorted(trace.times, wait.start + wait.seconds / 2, side="right") - 1
+        here, there = map(tuple, trace.poses[halfway, [robot, other], :2].tolist())
+        waits.append(WaitSummary(robot, other, wait.start, wait.seconds, here, there))
+    obstacles = [
+        ObstacleSummary(fault.pose.position, fault.radius, fault.at, fault.until)
+        for fault in scenario.faults
+        if fault.pose and fault.at <= result.duration
+    ]
+    return TrafficSummary(waits, result.parking_places, obstacles)

@@ -162,6 +162,12 @@ def _finish_line(result: SimulationResult, plan: Allocation | None) -> str:
         result.ending == "duration" and result.makespan < result.duration - _REST_SECONDS
     )
     if plan and plan.longest and is_at_rest and not any(map(_has_topped_up, result.robots)):
+        if estimate := result.first_estimate:
+            return (
+                f"{finish}, against a first estimate of {estimate:.1f} s "
+                f"({result.makespan / estimate - 1:+.1%}), or {plan.longest:.1f} s "
+                "with no turns or traffic."
+            )
         over = result.makespan / plan.longest - 1
         return f"{finish}, against {plan.longest:.1f} s in the first plan ({over:+.1%})."
     return f"{finish}."
@@ -199,6 +205,12 @@ def _measure_lines(result: SimulationResult) -> Iterator[str]:
     if delays:
         mean, most = fmean(delays), max(delays)
         yield f"From release to done: {mean:.1f} s on average, {most:.1f} s at most."
+    if result.waits:
+        wait = max(result.waits, key=lambda wait: wait.seconds)
+        yield (
+            f"Longest wait in traffic: {wait.robot} for {wait.other}, {wait.seconds:.0f} s "
+            f"from {wait.start:.1f} s."
+        )
     gaps = {"to a wall": result.wall_clearance, "between robots": result.robot_clearance}
     if least := [f"{max(gap, 0):.2f} m {where}" for where, gap in gaps.items() if gap < math.inf]:
         contacts = (

@@ -18,7 +18,7 @@ _NUMBERS = {
     "wheel_error": Element.number,
     "pose_error": Element.number,
 }
-_FAULT_KEYS = ("at", "kind", "robot", "station", "for")
+_FAULT_KEYS = ("at", "kind", "robot", "station", "for", "x", "y", "place", "radius")
 # By the kind of a command, the keys that it needs besides `at`, and those that it may have.
 _COMMAND_KEYS = {
     "hold": (("robot",), ()),
@@ -76,6 +76,12 @@ class _EntryReader:
             "duration": given["for"].seconds("for") if "for" in given else None,
             **{key: given[key].text(key) for key in ("robot", "station") if key in given},
         }
+        if given.keys() & {"x", "y", "place"}:
+            values["pose"] = self._pose(entry, given, "an obstacle")
+        if "radius" in given:
+            if values["kind"] != "obstacle":
+                raise given["radius"].error("only the fault 'obstacle' has a radius")
+            values["radius"] = given["radius"].number("radius")
         with errors_at(entry.location):
             fault = Fault(**values)
         if fault.station:
@@ -101,7 +107,8 @@ class _EntryReader:
             case "release":
                 return commands.ReleaseRobot(given["robot"].text("robot"))
             case "send":
-                return commands.HoldRobot(given["robot"].text("robot"), self._pose(entry, given))
+                pose = self._pose(entry, given, "the command 'send'")
+                return commands.HoldRobot(given["robot"].text("robot"), pose)
             case "cancel":
                 return commands.CancelTasks([self._known("task", given["task"])])
             case "retry":
@@ -109,12 +116,12 @@ class _EntryReader:
                 return commands.RetryTasks([self._known("task", given["task"])], is_removed)
         return commands.SetPaused(kind == "pause")
 
-    def _pose(self, entry: Element, given: Mapping[str, Element]) -> Pose:
+    def _pose(self, entry: Element, given: Mapping[str, Element], what: str) -> Pose:
         numbers = {key: given[key].number(key) for key in ("x", "y", "yaw") if key in given}
         if "place" in given and not numbers:
             return self._places[self._known("place", given["place"])]
         if "place" in given or not {"x", "y"} <= numbers.keys():
-            raise entry.error("the command 'send' needs either x and y, or a place")
+            raise entry.error(f"{what} needs either x and y, or a place")
         with errors_at(entry.location):
             pose = Pose(**numbers)
         if pose.yaw and abs(pose.yaw) > FULL_TURN:

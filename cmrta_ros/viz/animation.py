@@ -23,6 +23,8 @@ from cmrta_ros.model import FloatArray, Problem, Visit
 from cmrta_ros.viz.floor import draw_planned_floor
 from cmrta_ros.viz.routes import draw_stations
 from cmrta_ros.viz.style import ALERT, CHARGE, INK, plot_style, short_label
+from cmrta_ros.viz.summary import TrafficSummary
+from cmrta_ros.viz.traffic import draw_obstacles, draw_parking_places, obstacle_key, wait_arrow
 
 _MAX_FRAMES = 200
 _MAX_FRAMES_A_SECOND = 5
@@ -53,6 +55,7 @@ class Playback:
         releases: By task id, when it became known, if not at the start.
         deaths: By robot index, when it died.
         visits: Each robot's, which show the loads on board and the charging.
+        traffic: The waits, parking places and obstacles.
     """
 
     times: FloatArray
@@ -63,6 +66,7 @@ class Playback:
     releases: Mapping[str, float]
     deaths: Mapping[int, float]
     visits: Sequence[Sequence[Visit]] = ()
+    traffic: TrafficSummary = TrafficSummary()
 
 
 def save_animation(path: Path, problem: Problem, playback: Playback) -> None:
@@ -99,15 +103,16 @@ class _Scene:
         self._canvas = FigureCanvasAgg(self._figure)
         axes = self._figure.add_axes((0.01, 0.08, 0.98, 0.85), xmargin=0.02, ymargin=0.02)
         axes.set_axis_off()
-        if isinstance(problem.metric, MapMetric):
-            draw_planned_floor(axes, problem.metric)
+        self._axes, metric, traffic = axes, problem.metric, playback.traffic
+        floor_keys = draw_planned_floor(axes, metric) if isinstance(metric, MapMetric) else []
+        parking_keys = draw_parking_places(axes, traffic.parking_places)
         corners = [bound(playback.poses[..., :2], axis=(0, 1)) for bound in (np.min, np.max)]
         margin = 2 * max(playback.radii)
         axes.update_datalim([corners[0] - margin, corners[1] + margin])
         self._tasks = _TaskMarkers(axes, problem, playback)
         self._stations = draw_stations(axes, problem)
         axes.set_aspect("equal", adjustable="datalim")
-        self._draw_legend()
+        self._draw_legend([*floor_keys, *parking_keys, *obstacle_key(traffic.obstacles)])
         self._canvas.draw()  # type: ignore[no-untyped-call]
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)  # type: ignore[no-untyped-call]
 
@@ -118,6 +123,7 @@ class _Scene:
         self._noses = LineCollection([], colors=INK, linewidths=1.5)
         for collection in (self._trails, self._halos, self._bodies, self._noses):
             axes.add_collection(collection, autolim=False)
+        self._obstacles = draw_obstacles(axes, traffic.obstacles)
         self._caption = self._figure.text(0.015, 0.96, "", size=12, color=INK, va="center")
         self._alert = self._figure.text(
             0.985, 0.96, "", size=12, color=ALERT, va="center", ha="right"
@@ -128,22 +134,35 @@ class _Scene:
         now = float(self._playback.times[sample])
         self._update_robots(sample, now)
         status = [f"{now:,.0f} s", *self._tasks.update(now), *self._update_charging(now)]
+        arrows = self._wait_arrows(sample, now)
+        status += [f"{len(arrows):,} waiting"] if arrows else []
         self._caption.set_text("     ".join(status))
         self._canvas.restore_region(self._background)  # type: ignore[no-untyped-call]
         floor: list[Artist] = [self._trails, self._halos, *self._stations, *self._tasks.artists]
-        for artist in (*floor, self._bodies, self._noses, self._caption, self._alert):
+        obstacles = zip(self._obstacles, self._playback.traffic.obstacles, strict=True)
+        floor += [disc for disc, each in obstacles if each.start <= now < each.end]
+        for artist in (*floor, self._bodies, self._noses, *arrows, self._caption, self._alert):
             self._figure.draw_artist(artist)
         pixels = np.asarray(self._canvas.buffer_rgba())  # type: ignore[no-untyped-call]
         return Image.fromarray(pixels).convert("RGB")
 
-    def _draw_legend(self) -> None:
+    def _wait_arrows(self, sample: int, now: float) -> list[Artist]:
+        """Return an arrow from each robot that waits to the one that it waits for."""
+        centres, arrows = self._playback.poses[sample, :, :2].tolist(), list[Artist]()
+        for wait in self._playback.traffic.waits:
+            if wait.start <= now < wait.start + wait.seconds:
+                arrows.append(wait_arrow(centres[wait.robot], centres[wait.other], INK))
+                arrows[-1].set_transform(self._axes.transData)
+        return arrows
+
+    def _draw_legend(self, floor_keys: Sequence[Artist]) -> None:
         robots = self._problem.robots if len(self._problem.robots) <= _MAX_NAMED_ROBOTS else ()
         keys = [
             # Without the space, matplotlib 3.6 leaves out a name that starts with an underscore.
             Line2D([], [], color=colour, marker="o", ls="", label=f" {short_label(robot.name)}")
             for robot, colour in zip(robots, self._playback.colours, strict=False)
         ]
-        if handles := [*keys, *self._tasks.legend_keys(), *self._stations]:
+        if handles := [*keys, *self._tasks.legend_keys(), *self._stations, *floor_keys]:
             self._figure.legend(
                 handles=handles,
                 loc="lower center",

@@ -25,6 +25,7 @@ from cmrta_ros.viz.floor import draw_planned_floor
 from cmrta_ros.viz.labels import LabelPlacer, Side
 from cmrta_ros.viz.style import ALERT, CHARGE, INK, LATE_RING, NEUTRAL, robot_colours, short_label
 from cmrta_ros.viz.summary import FleetSummary
+from cmrta_ros.viz.traffic import draw_obstacles, draw_parking_places, draw_waits, obstacle_key
 
 _MAX_LABELS = 60
 _MAX_ARROWED_ROBOTS = 16
@@ -76,6 +77,10 @@ def draw_routes(
     axes.add_collection(lines)
     handles = _draw_markers(axes, problem, fleet, size)
     handles += [*draw_stations(axes, problem), *_ring_late_tasks(axes, fleet, size)]
+    traffic = fleet.traffic
+    draw_obstacles(axes, traffic.obstacles)
+    handles += [*draw_waits(axes, traffic.waits, colours), *obstacle_key(traffic.obstacles)]
+    handles += draw_parking_places(axes, traffic.parking_places)
     if handles := [*handles, *floor_handles]:
         columns = len(handles) if len(handles) <= _MAX_LEGEND_COLUMNS else (len(handles) + 1) // 2
         axes.legend(

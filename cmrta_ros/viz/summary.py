@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from cmrta_ros.model import Allocation, Route, Visit
+from cmrta_ros.model import Allocation, Point, Route, Visit
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,35 @@ class RobotSummary:
         return cls(tasks, route.distance, finish, stranded=True, visits=reached)
 
 
+class WaitSummary(NamedTuple):
+    """One robot waited for an `other`, each given by its index and its position halfway through."""
+
+    robot: int
+    other: int
+    start: float
+    seconds: float
+    position: Point
+    other_position: Point
+
+
+class ObstacleSummary(NamedTuple):
+    """A disc that was not on the map, and stood there from the second `start` to `end`."""
+
+    centre: Point
+    radius: float
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class TrafficSummary:
+    """What a run had on its floor besides robots and tasks."""
+
+    waits: Sequence[WaitSummary] = ()
+    parking_places: Sequence[Point] = ()
+    obstacles: Sequence[ObstacleSummary] = ()
+
+
 @dataclass(frozen=True)
 class FleetSummary:
     """The robots of a plan or of a run, in the problem's order.
@@ -47,6 +77,7 @@ class FleetSummary:
     robots: Sequence[RobotSummary]
     left_out: Sequence[str]
     planned_total: float | None
+    traffic: TrafficSummary = TrafficSummary()
 
     @classmethod
     def from_plan(cls, plan: Allocation) -> "FleetSummary":

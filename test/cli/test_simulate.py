@@ -46,9 +46,9 @@ def test_the_json_and_the_trace_tell_of_one_run_which_a_seed_repeats(cmrta, scen
     assert cmrta(scenario, "--json", "--seed", 3, "--traffic", "off")[1] == out
     result = json.loads(out)
     near, late, heavy = result["tasks"]
-    assert list(result) == ["finish", "contacts", "tasks", "robots", "ending", "makespan"]
+    assert " ".join(result) == "finish contacts tasks robots ending makespan traffic first_estimate"
     assert " ".join(near) == "id state robot released done reason lateness picked_up carrier"
-    assert " ".join(result["robots"][0]) == "name distance waited charging least_range visits"
+    assert " ".join(result["robots"][0]) == "name distance waited charging least_range visits waits"
     assert (near["state"], near["robot"], late["released"]) == ("done", "TRUE", 6)
     assert (heavy["state"], heavy["done"], "lift" in heavy["reason"]) == ("unassigned", [], True)
 

@@ -7,6 +7,7 @@ from cmrta_ros.sim.headless.result import (
     SimulationProgress,
     SimulationResult,
     TaskResult,
+    Wait,
 )
 from cmrta_ros.sim.headless.run import simulate
 from cmrta_ros.sim.headless.scenario import Fault, Scenario, TimedCommand
@@ -23,5 +24,6 @@ __all__ = [
     "TaskResult",
     "TimedCommand",
     "Trace",
+    "Wait",
     "simulate",
 ]

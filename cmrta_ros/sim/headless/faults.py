@@ -1,15 +1,19 @@
 """Makes a scenario's faults happen."""
 
+import math
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from cmrta_ros.model import InputWarning
+from cmrta_ros.model import InputWarning, Pose
 from cmrta_ros.sim.headless.allocator import SimulatedAllocator
+from cmrta_ros.sim.headless.body import Body
 from cmrta_ros.sim.headless.disc_robot import DiscRobot
 from cmrta_ros.sim.headless.scenario import Fault
 from cmrta_ros.sim.headless.simulation import Simulation
+
+_Subject = tuple[str, str, Pose | None, float]
 
 
 def warn_of_late_faults(faults: Iterable[Fault], end: float) -> None:
@@ -49,7 +53,8 @@ class FaultInjector:
         self._allocator = allocator
         self._robots = {robot.name: robot for robot in robots}
         self._chargers = robots[0].chargers
-        self._active: Counter[tuple[str, str]] = Counter()
+        self._active: Counter[_Subject] = Counter()
+        self._obstacles: dict[_Subject, Body] = {}
         self.upcoming = list(faults)
         for fault in self.upcoming:
             simulation.schedule(fault.at, partial(self._begin, fault))
@@ -64,9 +69,9 @@ class FaultInjector:
         self._active[_subject(fault)] += 1
         if self._active[_subject(fault)] == 1:
             self._switch(fault, is_on=True)
-        if fault.duration is not None or fault.kind == "restart":
+        if fault.until < math.inf:
             self._recoveries += 1
-            self._simulation.schedule(fault.at + (fault.duration or 0.0), partial(self._end, fault))
+            self._simulation.schedule(fault.until, partial(self._end, fault))
 
     def _end(self, fault: Fault) -> None:
         self._recoveries -= 1
@@ -103,7 +108,18 @@ class FaultInjector:
             case "outage", False:
                 self._chargers.failed.remove(fault.station)
                 self.repaired_chargers.add(fault.station)
+            case "obstacle", True if fault.pose:
+                self._obstacles[_subject(fault)] = Body(fault.pose, fault.radius)
+                self._place_obstacles()
+            case "obstacle", False:
+                del self._obstacles[_subject(fault)]
+                self._place_obstacles()
+
+    def _place_obstacles(self) -> None:
+        bodies = [robot.body for robot in self._robots.values()]
+        for body in bodies:
+            body.neighbours = [*bodies, *self._obstacles.values()]
 
 
-def _subject(fault: Fault) -> tuple[str, str]:
-    return fault.kind, fault.robot or fault.station
+def _subject(fault: Fault) -> _Subject:
+    return fault.kind, fault.robot or fault.station, fault.pose, fault.radius

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from cmrta_ros.model import Front, Task, Visit
+from cmrta_ros.model import Front, Point, Task, Visit
 from cmrta_ros.sim.headless.trace import Trace
 
 Ending = Literal["finished", "one_round", "duration", "max_duration", "stuck", "interrupted"]
@@ -32,6 +32,19 @@ class Contact(NamedTuple):
     other: str | None
     x: float
     y: float
+
+
+class Wait(NamedTuple):
+    """From `start` to `end`, a robot was granted no more, because `other` was to pass first."""
+
+    robot: str
+    other: str
+    start: float
+    end: float
+
+    @property
+    def seconds(self) -> float:
+        return self.end - self.start
 
 
 @dataclass(frozen=True)
@@ -121,6 +134,8 @@ class SimulationResult:
         restored_tasks: Those of the state file. They outrank the problem's tasks of the same id,
             and the results of the others follow those of the problem's.
         alerts: The allocator's warnings that still stood at the end.
+        waits: Those that coordinated traffic caused, to the second, in order of time.
+        parking_places: Where it could send idle robots.
     """
 
     ending: Ending
@@ -135,6 +150,8 @@ class SimulationResult:
     restored_tasks: tuple[Task, ...] = ()
     alerts: tuple[str, ...] = ()
     first_estimate: float | None = None
+    waits: tuple[Wait, ...] = ()
+    parking_places: tuple[Point, ...] = ()
 
     @property
     def last_move(self) -> float:

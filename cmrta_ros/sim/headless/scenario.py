@@ -1,5 +1,6 @@
 """What is to be simulated."""
 
+import math
 import reprlib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -9,12 +10,12 @@ from typing import Literal, get_args
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.mission import Settings, commands
-from cmrta_ros.model import InputError, Problem, StraightLines, Task, checks
-from cmrta_ros.model.limits import MIN_RADIUS
+from cmrta_ros.model import InputError, Pose, Problem, StraightLines, Task, checks
+from cmrta_ros.model.limits import MAX_RADIUS, MIN_RADIUS
 from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.protocol import Job
 
-FaultKind = Literal["dead", "stall", "silent", "restart", "outage"]
+FaultKind = Literal["dead", "stall", "silent", "restart", "outage", "obstacle"]
 # A week. The trace of a longer run would fill a disk.
 MAX_SECONDS = 604_800.0
 _SEEDS = 2**31
@@ -28,11 +29,13 @@ class Fault:
         kind: A `"dead"` robot stands and says nothing. One in a `"stall"` talks, but its wheels do
             not turn. A `"silent"` one runs on, but sends and receives nothing. A `"restart"` kills
             the allocator, and starts it again from its state file. In an `"outage"`, robots can
-            dock at a charger but gain nothing.
-        robot: The robot that it hits. Empty for a restart or an outage.
+            dock at a charger but gain nothing. An `"obstacle"` is a disc that is not on the map,
+            and that robots find only by driving into it.
+        robot: The robot that it hits. Empty for a restart, an outage or an obstacle.
         duration: Seconds until it is over. With None, a restart takes no time, and the other kinds
             last for ever. A dead robot comes back with a new follower.
         station: The charger that an outage hits.
+        pose, radius: Where an obstacle stands, and its metres from middle to rim.
     """
 
     at: float
@@ -40,6 +43,8 @@ class Fault:
     robot: str = ""
     duration: float | None = None
     station: str = ""
+    pose: Pose | None = None
+    radius: float = 0.3
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(FaultKind):
@@ -55,8 +60,20 @@ class Fault:
             raise InputError(f"{what} needs a station, and takes no robot")
         if self.kind != "outage" and self.station:
             raise InputError(f"{what} takes no station; a charger fails in an 'outage'")
-        if self.kind not in ("restart", "outage") and not self.robot:
+        if self.kind == "obstacle" and (self.robot or not self.pose):
+            raise InputError(f"{what} needs x and y, or a place, and takes no robot")
+        if self.kind != "obstacle" and self.pose:
+            raise InputError(f"{what} takes no position; only an 'obstacle' has one")
+        checks.number(self.radius, f"{what}: radius", least=MIN_RADIUS, most=MAX_RADIUS)
+        if self.kind in ("dead", "stall", "silent") and not self.robot:
             raise InputError(f"{what} needs a robot")
+
+    @property
+    def until(self) -> float:
+        """The second at which it is over, which may be never."""
+        if self.duration is None:
+            return self.at if self.kind == "restart" else math.inf
+        return self.at + self.duration
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,13 @@ from typing import Protocol
 
 from cmrta_ros.protocol import Heartbeat
 from cmrta_ros.sim.headless.fleet import SimulatedFleet
-from cmrta_ros.sim.headless.network import ALLOCATOR, TIME_TOLERANCE, AllocatorMessage, Message, Network
+from cmrta_ros.sim.headless.network import (
+    ALLOCATOR,
+    TIME_TOLERANCE,
+    AllocatorMessage,
+    Message,
+    Network,
+)
 from cmrta_ros.sim.headless.robot import SimulatedRobot
 
 # Steps a second, and seconds between a robot's states if nothing changes, as in the follower node.

@@ -284,3 +284,19 @@ def test_a_start_that_no_body_fits_in_is_refused(robots, words):
 def test_a_robot_that_is_too_fast_for_the_driver_is_warned_of():
     with pytest.warns(InputWarning, match="'a' is faster than the 5 m/s"):
         run([Robot("a", 0, 0, speed=20)], [])
+
+
+def test_an_obstacle_stops_a_robot_for_as_long_as_it_stands():
+    obstacle = Fault(0, "obstacle", duration=6, pose=Pose(2, 0), radius=0.5)
+    result = run(PAIR[:1], ONE_EACH[:1], faults=[obstacle])
+    assert position_at(result, "a", 5.9) == pytest.approx((1.3, 0), abs=0.01)
+    assert 6 < result.tasks[0].done[0] < 12
+
+
+def test_errors_of_the_wheels_and_the_pose_take_a_robot_off_its_line_and_a_seed_repeats_them():
+    def stray(**errors):
+        return np.abs(run(PAIR[:1], ONE_EACH[:1], **errors).trace.track("a")[:35, 1]).max()
+
+    assert stray() < 1e-9
+    assert 0.002 < stray(wheel_error=0.1) < 0.1
+    assert 0.01 < stray(pose_error=0.05) == stray(pose_error=0.05) < 0.08
