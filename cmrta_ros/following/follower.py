@@ -255,6 +255,8 @@ class Follower:
             if self.fault:
                 self.halt()
                 self._abandon_stop()
+                if pose and self._motion.grants:
+                    self._motion.grants.brake(pose, self.now)
             elif pose:
                 self._move(pose)
             else:

@@ -91,13 +91,11 @@ class GrantDriver:
         return None
 
     def brake(self, pose: Pose, now: float) -> None:
-        """Take one step of stopping, on the path if the robot is still on it."""
-        if not self.is_moving:
-            return
+        """Take one step of stopping or standing. A robot that is moved by hand strays too."""
         stretch, self._moved_at = self.state.stretch, now
-        may_drive = self.status == "following" and not self._check
-        is_on_path = stretch and may_drive and self._track(stretch, pose, now)
-        if not (stretch and is_on_path and stretch.ahead) or self._driver.brake(stretch, pose, now):
+        is_on_path = stretch and self.status != "strayed" and self._track(stretch, pose, now)
+        may_steer = self.is_moving and is_on_path and not self._check
+        if not (stretch and may_steer and stretch.ahead) or self._driver.brake(stretch, pose, now):
             self.halt()
 
     def halt(self) -> None:
@@ -149,6 +147,7 @@ class GrantDriver:
             self._outside_since = now
         if distance > _CLEAR_STRAY * margin or now - self._outside_since >= _STRAY_TIME:
             self.status = "strayed"
+            self._standstill.record_motion()
         return self.status != "strayed"
 
     def _record_motion(self, now: float) -> None:

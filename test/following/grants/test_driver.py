@@ -10,7 +10,7 @@ from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.following import TimedWork
 from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.following.driver import BASE_FAULT
-from cmrta_ros.following.velocity import STANDSTILL
+from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE, GRANTS, OdometerReading, Outcome, RobotProfile, Stop
 from cmrta_ros.sim.headless.body import Body
@@ -203,6 +203,21 @@ def test_a_robot_that_is_pushed_off_its_path_stands_until_the_next_recall():
     assert (robot.position, robot.outcomes) == ((1, 0), [])
     robot.begin(LINE[4:], TASK)
     assert robot.run_until(lambda: robot.outcomes == [DONE], 10)
+
+
+@pytest.mark.parametrize("is_paused", [True, False], ids=["paused", "out of the fleet"])
+def test_a_robot_that_a_person_drives_away_has_strayed_and_confirms_once_it_stands(is_paused):
+    robot = under_way(TASK)
+    robot.order(TASK, paused=is_paused)
+    robot.follower.unavailable_reason = "" if is_paused else "it is driven by hand"
+    robot.run(2)
+    robot.obeys = lambda _: Velocity(-0.3, 0.0)
+    assert robot.run_until(lambda: robot.progress.status == "strayed", 2)
+    robot.epoch += 1
+    robot.grant()
+    assert not robot.run_until(robot.has_confirmed, 5)
+    robot.obeys = lambda velocity: velocity
+    assert robot.run_until(robot.has_confirmed, 1)
 
 
 def test_passed_does_not_run_ahead_where_the_path_doubles_back():
