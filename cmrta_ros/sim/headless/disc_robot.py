@@ -6,7 +6,8 @@ import warnings
 from itertools import combinations
 
 from cmrta_ros.following.avoidance import Intent, WorldModel
-from cmrta_ros.following.drivers.direct import DirectDriver
+from cmrta_ros.following.drivers.direct import DirectDriver, DirectPathDriver
+from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.following.velocity import STANDSTILL
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError, InputWarning, Pose, Robot
@@ -131,6 +132,15 @@ class DiscRobot(SimulatedRobot):
             world_model=world_model,
         )
         return self.driver
+
+    def _create_grant_driver(self) -> GrantDriver:
+        path_driver = DirectPathDriver(
+            self.body.command,
+            speed=self._robot.speed,
+            turn_speed=self._turn_speed,
+            world_model=self.driver.world_model,
+        )
+        return GrantDriver(path_driver, path_driver.limits(radius=self.body.radius))
 
     def _receive_intent(self, intent: Intent) -> None:
         self.driver.world_model.receive_intent(intent, self.follower.now)

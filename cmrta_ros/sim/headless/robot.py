@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from cmrta_ros.following import Driver, Follower, TimedWork, Work
 from cmrta_ros.following.avoidance import Intent
+from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.model import Pose, Robot
-from cmrta_ros.protocol import DONE, Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
+from cmrta_ros.protocol import DONE, Grant, GrantProgress, Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
 from cmrta_ros.sim.headless.battery import Battery, Chargers
 from cmrta_ros.sim.headless.cargo import Cargo
 from cmrta_ros.sim.headless.network import Message
@@ -80,6 +81,7 @@ class SimulatedRobot(ABC):
             _ObservedWork(self.cargo, self._record_completion),
             session=session,
             may_be_docked=self.battery.state_of_charge is not None,
+            grant_driver=self._create_grant_driver(),
         )
 
     def estimate_pose(self) -> Pose | None:
@@ -104,6 +106,12 @@ class SimulatedRobot(ABC):
             return None
         return self.follower.next_state(pose, self.profile, state_of_charge=self.measure_charge())
 
+    def next_progress(self, *, only_if_changed: bool = False) -> GrantProgress | None:
+        """Return its next message about its grant, if it is coordinated."""
+        if only_if_changed and not self.follower.has_progress_changed:
+            return None
+        return self.follower.next_progress(self.estimate_pose())
+
     def intent(self) -> Intent | None:
         """Return what it tells the other robots, or None if it takes no notice of them."""
         return None
@@ -117,6 +125,12 @@ class SimulatedRobot(ABC):
             self.follower.receive_heartbeat(message, now)
         elif isinstance(message, RouteOrder):
             self.follower.receive_order(message, now)
+        elif isinstance(message, Grant):
+            self.follower.receive_grant(message, now)
+
+    def _create_grant_driver(self) -> GrantDriver | None:
+        """Return the driver for grants, after `_create_driver`, or None if it keeps to none."""
+        return None
 
     def _receive_intent(self, intent: Intent) -> None:  # noqa: B027
         """Pass another robot's intent to a driver that avoids robots."""

@@ -29,6 +29,7 @@ from cmrta_ros.sim.headless.simulation import Simulation
 from cmrta_ros.sim.headless.stopping import StoppingRule
 from cmrta_ros.sim.headless.task_log import TaskLog
 from cmrta_ros.sim.headless.trace import TraceRecorder
+from cmrta_ros.sim.headless.traffic_log import TrafficLog
 
 # Samples of the trace in a second.
 _TRACE_RATE = 10
@@ -49,6 +50,7 @@ class ScenarioSimulation(Simulation):
         names = [robot.name for robot in self.robots]
         self._scenario, problem = scenario, scenario.problem
         self._tasks = TaskLog()
+        self._traffic = TrafficLog()
         self.allocator = SimulatedAllocator(
             settings,
             rng,
@@ -88,8 +90,7 @@ class ScenarioSimulation(Simulation):
             if self.now.is_integer():
                 if on_progress:
                     on_progress(self._progress())
-                if not self._stopping.is_change_pending:
-                    ending = self._stopping.ending(self.allocator.mission.view())
+                ending = self._observe_mission()
             if self._is_interrupted and self.now == self._recorder.last_time:
                 ending = "interrupted"
         if ending == "finished" and duration is not None:
@@ -108,6 +109,15 @@ class ScenarioSimulation(Simulation):
     def close(self) -> None:
         self.allocator.close()
         self._recorder.close()
+
+    def _observe_mission(self) -> Ending | None:
+        """Record the traffic, and return how the run ends now, if it does."""
+        may_end = not self._stopping.is_change_pending
+        if not (self.allocator.is_running and (may_end or self._scenario.is_coordinated)):
+            return None
+        view = self.allocator.mission.view()
+        self._traffic.record(view, self.now)
+        return self._stopping.ending(view) if may_end else None
 
     def _schedule_releases(self) -> None:
         scenario, batches = self._scenario, defaultdict(list)
@@ -174,6 +184,9 @@ class ScenarioSimulation(Simulation):
             robot_clearance=measures.robot_clearance,
             restored_tasks=self._tasks.restored_tasks,
             alerts=tuple(alert.text for alert in view.alerts.values()) if view else (),
+            first_estimate=self._tasks.first_estimate,
+            waits=tuple(self._traffic.waits),
+            parking_places=self._traffic.parking_places,
         )
 
     def _robot_result(

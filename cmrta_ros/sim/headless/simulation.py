@@ -108,3 +108,5 @@ class Simulation:
         for robot in self.fleet.living():
             if state := robot.next_state(only_if_changed=not is_due):
                 self.network.send(state, robot.name, [ALLOCATOR], self.now)
+            if progress := robot.next_progress(only_if_changed=state is None):
+                self.network.send(progress, robot.name, [ALLOCATOR], self.now)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cmrta_ros.mission import MissionView, TaskState, TaskView
+from cmrta_ros.mission import MissionView, RobotView, TaskState, TaskView
 from cmrta_ros.sim.headless.disc_robot import DiscRobot
 from cmrta_ros.sim.headless.faults import FaultInjector
 from cmrta_ros.sim.headless.result import Ending
@@ -95,7 +95,7 @@ class StoppingRule:
         if view.is_planning or any(map(_is_busy, self._robots)):
             return None
         are_at_ends = all(
-            robot.follower.activity == "idle" and not view.robots[robot.name].stops
+            robot.follower.activity == "idle" and _is_settled(view.robots[robot.name])
             for robot in heard
             if robot.can_drive and not _is_held_on_charger(robot, view)
         )
@@ -108,6 +108,11 @@ def _is_beyond_the_fleet(task: TaskView | None, view: MissionView) -> bool:
         return False
     is_load_lost = bool(task.carrier) and not view.robots[task.carrier].is_present
     return is_load_lost or task.state is TaskState.UNASSIGNED
+
+
+def _is_settled(robot: RobotView) -> bool:
+    """Return whether it has no stop, and is not to be moved out of the way either."""
+    return not robot.stops and (robot.traffic is None or robot.traffic.is_settled)
 
 
 def _is_busy(robot: DiscRobot) -> bool:

@@ -18,6 +18,7 @@ class TaskLog:
         settled: The number of the others.
         changed_at: When a task was last released, picked up, settled or blamed for a failure.
         first_front: The first front whose chosen plan had a task in it.
+        first_estimate: The second at which that plan was expected to finish, in traffic.
         restored_tasks: The tasks that came from the state file.
     """
 
@@ -26,6 +27,7 @@ class TaskLog:
         self.settled = 0
         self.changed_at = 0.0
         self.first_front: Front | None = None
+        self.first_estimate: float | None = None
         self.restored_tasks: tuple[Task, ...] = ()
         self._done_earlier: set[str] = set()
         self._released: dict[str, float] = {}
@@ -45,6 +47,8 @@ class TaskLog:
             plan = event.plan
             if any(route.tasks for route in plan.allocation.routes):
                 self.first_front = as_followed(plan.front, plan.selected)
+                if plan.expected_finish is not None:
+                    self.first_estimate = now + plan.expected_finish
 
     def record_restored(self, view: MissionView) -> None:
         """Take in the mission that the state file held at the start."""
