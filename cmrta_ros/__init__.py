@@ -18,6 +18,7 @@ from cmrta_ros.model import (
     Front,
     InputError,
     InputWarning,
+    Lane,
     Metric,
     Pose,
     Problem,
@@ -30,6 +31,7 @@ from cmrta_ros.model import (
     Validation,
     Violation,
     Visit,
+    Zone,
 )
 from cmrta_ros.routing import PaperSettings, Progress, evaluate, solve, validate
 
@@ -41,6 +43,7 @@ __all__ = [
     "Front",
     "InputError",
     "InputWarning",
+    "Lane",
     "Metric",
     "PaperSettings",
     "ParetoSet",
@@ -56,6 +59,7 @@ __all__ = [
     "Validation",
     "Violation",
     "Visit",
+    "Zone",
     "evaluate",
     "optimise",
     "solve",

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.maps.cell_types import INSET, CellType
-from cmrta_ros.model import Point
+from cmrta_ros.model import FloatArray, Point
 
 
 class Components:
@@ -25,6 +25,12 @@ class Components:
         """Return the label of the component of a free point."""
         cell = int(point[1]) * self._stride + int(point[0])
         return int(self._components[np.searchsorted(self._starts, cell, "right") - 1])
+
+    def containing_each(self, points: FloatArray) -> NDArray[np.intp]:
+        """Return the label for each of the (k, 2) free `points`."""
+        columns, rows = points.astype(np.intp).T
+        intervals = np.searchsorted(self._starts, rows * self._stride + columns, "right") - 1
+        return self._components[intervals]
 
     def nearest_in(self, component: int, point: Point) -> Point:
         """Return the point of `component` that is nearest to `point`, which may be anywhere."""

@@ -1,5 +1,6 @@
 """Where on a map a robot may drive, and how gladly."""
 
+import math
 import threading
 from functools import cached_property
 
@@ -9,16 +10,30 @@ from numpy.typing import NDArray
 from cmrta_ros.maps import raster
 from cmrta_ros.maps.cell_types import CellType, InflationSettings, occupancy_values
 from cmrta_ros.maps.keepout import Mask
+from cmrta_ros.maps.lanes import Lanes
 from cmrta_ros.maps.occupancy import OccupancyMap
 from cmrta_ros.maps.reachability import Reachability
 from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.maps.walls import Walls
-from cmrta_ros.model import FloatArray, Point
+from cmrta_ros.maps.zones import ExclusiveZones, OneWayZones
+from cmrta_ros.model import FloatArray, Lane, Point, SiteRules
 
 # Metres beyond its radius that a robot keeps from walls where it can, since it cuts corners.
-_WALL_MARGIN = 0.06
+_WALL_MARGIN = 0.04
 # Where along a segment its clearance is measured.
 _SAMPLE_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
+# What a metre off the lanes counts for. A round number would tie with detours on a square layout.
+_OFF_LANE_FACTOR = 1.97
+# Metres from node to node of the lattice, unless robots are much smaller or larger than usual.
+_USUAL_PITCH = 0.25
+_MIN_PITCH = 0.1
+_PITCH_PER_RADIUS = 0.7
+# A larger floor gets a coarser lattice.
+_MAX_NODES = 300_000
+# On a small floor all ways are short, and a node more or less matters. It gets a finer lattice.
+_MIN_NODES = 1_000
+# In the pitches of a lattice that is not made finer. The longest edge is a knight's move.
+_MAX_EDGE = math.sqrt(5) * 1.001
 
 
 class Floor:
@@ -26,21 +41,47 @@ class Floor:
 
     Attributes:
         preferred_clearance: The metres from a wall within which a way counts as longer than it is.
-        zone_conflicts: Whether two of the numbers from `zone_sets` have an exclusive zone in common.
+        rules: The site's zones and lanes. Its keep-out zones are among the cells already.
     """
 
     def __init__(
-        self, grid: OccupancyMap, reachability: Reachability, settings: InflationSettings
+        self,
+        grid: OccupancyMap,
+        reachability: Reachability,
+        settings: InflationSettings,
+        rules: SiteRules,
     ) -> None:
         self.map = grid
         self.robot_radius = settings.robot_radius
         self.preferred_clearance = settings.robot_radius + _WALL_MARGIN
-        self.zone_conflicts = np.zeros((1, 1), dtype=np.uint8)
+        self.rules = rules
+        self.one_way = OneWayZones(rules.zones_of("one_way"))
         self._reachability = reachability
         self._settings = settings
         self._cell_types = reachability.space.cell_types
         self._paths: ShortestPaths | None = None
         self._paths_lock = threading.Lock()
+
+    @cached_property
+    def pitch(self) -> float:
+        """The metres from node to node of the roadmap's lattice."""
+        finest = max(self._widest_pitch / 2, _MIN_PITCH)
+        return min(max(math.sqrt(self._free_area / _MIN_NODES), finest), self._widest_pitch)
+
+    @property
+    def max_edge(self) -> float:
+        """The metres of the roadmap's longest edge."""
+        return _MAX_EDGE * self._widest_pitch
+
+    @cached_property
+    def lanes(self) -> Lanes | None:
+        """The site's lanes, if it has any."""
+        return Lanes(self.rules.lanes, self.max_edge) if self.rules.lanes else None
+
+    @property
+    def zone_conflicts(self) -> NDArray[np.uint8]:
+        """Whether two of the numbers from `zone_sets` have an exclusive zone in common."""
+        return self._exclusive.conflicts
 
     def planning_map(self) -> OccupancyMap:
         """Return the map as `MapMetric.planning_map` describes it."""
@@ -65,9 +106,22 @@ class Floor:
             return np.vstack([start.escape_path, path]) if len(path) else path
         return np.array([origin, destination]) if origin == destination else np.empty((0, 2))
 
+    def way_to_free(self, point: Point) -> FloatArray | None:
+        """Return the corners from `point` to where a robot there is on free floor, or None."""
+        entry = self._reachability.entry(point)
+        return np.vstack([point, entry.escape_path, entry.free_point.world]) if entry else None
+
+    def components(self, points: FloatArray) -> NDArray[np.intp]:
+        """Return a label for each free point, which those share that free floor joins."""
+        return self._reachability.components.containing_each(self.map.to_grid(points))
+
+    def is_clear(self, starts: FloatArray, ends: FloatArray) -> Mask:
+        """Return which segments are on free floor all the way."""
+        return np.equal(self.types_met(starts, ends), CellType.FREE)
+
     def is_free(self, points: FloatArray) -> Mask:
         """Return at which of the points a robot can have its centre."""
-        return np.equal(self.types_met(points, points), CellType.FREE)
+        return self.is_clear(points, points)
 
     def clearance(self, points: FloatArray, *, within: float) -> FloatArray:
         """Return the metres from each point to a wall, or `within` if that is less."""
@@ -83,6 +137,15 @@ class Floor:
 
     def cost_factors(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
         """Return what a metre counts for on each short segment: from 1 up, or inf if forbidden."""
+        factors = self.off_lane_factors(starts, ends)
+        if self.lanes:
+            is_along = self.lanes.is_along(starts, ends) & np.isfinite(factors)
+            factors = np.where(is_along, 1.0, np.inf if self.rules.lanes_only else factors)
+        factors[self.one_way.metres_back(starts, ends) > 0] = np.inf
+        return factors
+
+    def off_lane_factors(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
+        """Return the `cost_factors` of segments, either way, but for lanes and one-way zones."""
         least = np.full(len(starts), self.preferred_clearance)
         # A segment whose middle is this far from all walls needs no closer look.
         safe = self.preferred_clearance + np.hypot(*(ends - starts).T) / 2
@@ -92,16 +155,47 @@ class Floor:
             clearance = self.clearance(samples, within=self.preferred_clearance)
             least[near] = np.minimum(least[near], clearance)
         factors: FloatArray = 1 + (self.preferred_clearance - least) / _WALL_MARGIN
-        factors[self.types_met(starts, ends) != CellType.FREE] = np.inf
-        return factors
+        factors[~self.is_clear(starts, ends)] = np.inf
+        return factors * _OFF_LANE_FACTOR if self.rules.lanes else factors
+
+    def blocked_lanes(self) -> list[Lane]:
+        """Return the lanes that leave the map, or meet an obstacle, its margin or unknown cells."""
+        lanes = self.rules.lanes
+        ends = np.reshape([(*lane.start, *lane.end) for lane in lanes], (-1, 4))
+        is_blocked = ~np.isin(
+            self.types_met(*np.hsplit(ends, 2)), (CellType.FREE, CellType.KEEPOUT)
+        )
+        return [lanes[number] for number in np.flatnonzero(is_blocked)]
 
     def zone_sets(self, points: FloatArray) -> NDArray[np.intc]:
         """Return a number for the set of exclusive zones at each point. 0 is the empty set."""
-        return np.zeros(len(points), dtype=np.intc)
+        return self._exclusive.sets_at(points)
 
     def allows_parking(self, points: FloatArray) -> Mask:
         """Return at which points an idle robot may stay, for all that the site's rules say."""
-        return np.ones(len(points), dtype=np.bool_)
+        is_ruled_out = self.one_way.is_near(points, self.robot_radius) | (
+            self.zone_sets(points) > 0
+        )
+        if self.lanes and not self.rules.lanes_only:
+            is_ruled_out |= self.lanes.is_near(points, 2 * self.robot_radius + self.max_edge / 2)
+        return ~is_ruled_out
+
+    @cached_property
+    def _widest_pitch(self) -> float:
+        # No wall with its inflation fits inside one square, so each square has one piece of floor.
+        usual = min(_USUAL_PITCH, 2 * self.robot_radius)
+        coarsest = math.sqrt(self._free_area / _MAX_NODES)
+        return max(usual, _MIN_PITCH, _PITCH_PER_RADIUS * self.robot_radius, coarsest)
+
+    @cached_property
+    def _free_area(self) -> float:
+        return np.count_nonzero(self.free_cells()) * self.map.resolution**2
+
+    @cached_property
+    def _exclusive(self) -> ExclusiveZones:
+        # Whatever a body touches from an edge is this near to one of the edge's ends.
+        reach = math.hypot(self.max_edge / 2, self.robot_radius)
+        return ExclusiveZones(self.rules.zones_of("exclusive"), reach)
 
     @cached_property
     def _walls(self) -> Walls:

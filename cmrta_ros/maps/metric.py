@@ -1,28 +1,50 @@
 """Travel distances on a map."""
 
+import math
 import reprlib
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cmrta_ros.maps.blockers import blocking_closure, blocking_zone
 from cmrta_ros.maps.cache import DistanceCache
-from cmrta_ros.maps.cell_types import InflationSettings
+from cmrta_ros.maps.cell_types import CellType, InflationSettings
 from cmrta_ros.maps.floor import Floor
-from cmrta_ros.maps.keepout import Mask, keepout_cells
+from cmrta_ros.maps.keepout import keepout_cells, zone_cells
+from cmrta_ros.maps.map_warnings import map_warnings
 from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
+from cmrta_ros.maps.polylines import corners_of
 from cmrta_ros.maps.reachability import Reachability
-from cmrta_ros.maps.roadmap import Roadmap, build_roadmap
-from cmrta_ros.model import FloatArray, InputError, InputWarning, Metric, Point, checks
+from cmrta_ros.maps.roadmap_source import RoadmapSource
+from cmrta_ros.maps.zones import Zones
+from cmrta_ros.model import (
+    FloatArray,
+    InputError,
+    InputWarning,
+    Lane,
+    Point,
+    SiteRules,
+    Zone,
+    checks,
+)
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
+from cmrta_ros.model.metric import RuledMetric
+
+if TYPE_CHECKING:
+    from cmrta_ros.maps.roadmap import Closure, Roadmap
 
 
-class MapMetric(Metric):
+class MapMetric(RuledMetric):
     """The shortest paths, at any angle, for a round robot on an occupancy map.
 
-    Distances are kept between calls, and threads can share the metric.
+    With one-way zones, lanes or closures they are the ways of its `roadmap`, which are a little
+    longer, and may differ from the ways back. Distances are kept between calls, and
+    threads can share the metric.
 
     Args:
         map: The occupancy grid.
@@ -35,12 +57,13 @@ class MapMetric(Metric):
             A robot there may still leave: paths from it begin with the shortest way out, and paths
             to it stop where that ends.
         occupied_threshold: The least value of a cell, from 1 to 100, that is a wall.
+        zones, lanes, lanes_only: The site's rules, as in `SiteRules`. A keep-out zone is like one
+            of a mask.
 
     Attributes:
-        warnings: What looks wrong with the map or the mask. Each is also an `InputWarning`.
+        warnings: What looks wrong with the map, the mask or the rules. Each is also an
+            `InputWarning`.
     """
-
-    obeys_triangle_inequality = True
 
     def __init__(
         self,
@@ -52,24 +75,15 @@ class MapMetric(Metric):
         snap_tolerance: float = 0.5,
         keepout: OccupancyMap | None = None,
         occupied_threshold: int = OCCUPIED,
+        zones: Sequence[Zone] = (),
+        lanes: Sequence[Lane] = (),
+        lanes_only: bool = False,
     ) -> None:
         if not isinstance(map, OccupancyMap):
             raise InputError(f"map must be an OccupancyMap, not {reprlib.repr(map)}")
         if not isinstance(keepout, OccupancyMap | None):
             raise InputError(f"keepout must be an OccupancyMap, not {reprlib.repr(keepout)}")
-        self._map = map
-        self._keepout = keepout
-        self._rebuild = partial(
-            MapMetric,
-            map,
-            robot_radius=robot_radius,
-            unknown_is_free=unknown_is_free,
-            is_costmap=is_costmap,
-            snap_tolerance=snap_tolerance,
-            keepout=keepout,
-            occupied_threshold=occupied_threshold,
-        )
-        self._settings = InflationSettings(
+        settings = InflationSettings(
             robot_radius=checks.number(robot_radius, "robot_radius", least=0),
             unknown_is_free=unknown_is_free,
             is_costmap=is_costmap,
@@ -78,18 +92,38 @@ class MapMetric(Metric):
                 occupied_threshold, "occupied_threshold", least=1, most=OCCUPIED
             ),
         )
-        zones = None if keepout is None else keepout_cells(map, keepout)
-        if zones is not None and not zones.any():
-            zones = None
-        self._reachability = Reachability(map, zones, self._settings)
-        self._space = self._reachability.space
-        self._floor = Floor(map, self._reachability, self._settings)
-        self._cache = DistanceCache()
-        self._cache_lock = threading.Lock()
-        messages = _wall_warning(map, self._settings), _mask_warning(keepout, zones)
-        self.warnings = tuple(filter(None, messages))
+        self._build(map, keepout, settings, SiteRules(zones, lanes, lanes_only))
         for message in self.warnings:
             warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _build(
+        self,
+        map: OccupancyMap,
+        keepout: OccupancyMap | None,
+        settings: InflationSettings,
+        rules: SiteRules,
+    ) -> None:
+        self._map, self._keepout, self._settings = map, keepout, settings
+        closed = masked = None if keepout is None else keepout_cells(map, keepout)
+        if zones := rules.zones_of("keepout"):
+            closed = zone_cells(map, zones)
+            if settings.is_costmap:
+                # Only a mask is painted on a costmap, so an obstacle in these zones is a real one.
+                closed &= map.cells < OCCUPIED
+            if masked is not None:
+                closed |= masked
+        closed = closed if closed is not None and closed.any() else None
+        self._reachability = Reachability(map, closed, settings)
+        self._space = self._reachability.space
+        self._floor = Floor(map, self._reachability, settings, rules)
+        self._cache = DistanceCache()
+        self._cache_lock = threading.Lock()
+        self._roadmaps = RoadmapSource(self._floor)
+        self._closures: tuple[Closure, ...] = ()
+        self._open: MapMetric | None = None
+        self._has_directions = rules.has_directions
+        self.obeys_triangle_inequality = not self._has_directions
+        self.warnings = map_warnings(self._floor, settings, keepout, masked)
 
     @property
     def map(self) -> OccupancyMap:
@@ -114,10 +148,50 @@ class MapMetric(Metric):
         """
         return self._floor.planning_map()
 
-    @cached_property
-    def roadmap(self) -> Roadmap:
+    @property
+    def rules(self) -> SiteRules:
+        """The zones and lanes that it keeps to."""
+        return self._floor.rules
+
+    @property
+    def closures(self) -> "tuple[Closure, ...]":
+        """What `with_closures` has closed."""
+        return self._closures
+
+    @property
+    def roadmap(self) -> "Roadmap":
         """The graph on which traffic is coordinated. The first use builds it."""
-        return build_roadmap(self._floor)
+        return self._roadmaps.distances(self._closures).roadmap
+
+    def with_rules(self, rules: SiteRules) -> "MapMetric":
+        """Return the distances under `rules` in place of its own: itself, if they are the same.
+
+        What looks wrong with the new rules is an `InputWarning`.
+        """
+        if rules == self.rules:
+            return self
+        other = _built(self._map, self._keepout, self._settings, rules, self._closures)
+        for message in other.warnings:
+            if message not in self.warnings:
+                warnings.warn(message, InputWarning, stacklevel=2)
+        return other
+
+    def with_closures(self, closures: "Sequence[Closure]") -> "MapMetric":
+        """Return the distances round `closures`, in place of any that it has. This is quick.
+
+        A point in a closure is blocked, but a robot there may leave. Equal closures share the
+        distances that are known.
+        """
+        plain = self._open or self
+        if not closures:
+            return plain
+        closed = object.__new__(type(self))
+        vars(closed).update(vars(plain))
+        closed._open, closed.obeys_triangle_inequality = plain, False
+        closed._closures = tuple(
+            c._replace(points=tuple(map(_checked, c.points))) for c in closures
+        )
+        return closed
 
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
         """Return the metres from each of the (n, 2) `points` to each, `inf` where no path leads."""
@@ -128,8 +202,13 @@ class MapMetric(Metric):
             )
         entries = [self._reachability.entry(_checked(point)) for point in points]
         free_points = [entry.free_point if entry else None for entry in entries]
-        with self._cache_lock:
-            distances = self._cache.matrix(self._floor.shortest_paths(threads), free_points, threads)
+        if self._goes_by_roadmap:
+            places = [point.world if point else None for point in free_points]
+            distances = self._roadmaps.distances(self._closures).matrix(places, threads)
+        else:
+            with self._cache_lock:
+                paths = self._floor.shortest_paths(threads)
+                distances = self._cache.matrix(paths, free_points, threads)
         for row, entry in zip(distances, entries, strict=True):
             if entry and entry.escape_length:
                 row += entry.escape_length
@@ -142,19 +221,48 @@ class MapMetric(Metric):
         The first and last are `nearest_free` of `origin` and of `destination`, but a path out of a
         keep-out zone begins inside it.
         """
-        return self._floor.leg(_checked(origin), _checked(destination))
+        way = self._way(_checked(origin), _checked(destination))
+        return corners_of(way) if self._goes_by_roadmap else way
 
     def why_blocked(self, point: Point) -> str | None:
         """Return why no task can be done at `point`, or None if one can."""
-        return self._reachability.why_blocked(_checked(point))
+        point = _checked(point)
+        if reason := self._reachability.why_blocked(point):
+            if self._space.type_at(point) == CellType.KEEPOUT:
+                # A zone closes the whole of each cell that it touches.
+                for reach in (0.0, math.sqrt(2) * self._map.resolution):
+                    for zone, rows in self._keepout_zones.near(np.array([point]), reach):
+                        if len(rows):
+                            return f"inside the keep-out {self._keepout_zones.zones[zone].label}"
+            return reason
+        closure = self._closures and self.roadmap.closure_at(self.nearest_free(point) or point)
+        return f"blocked by {closure.cause}" if closure else None
 
     def can_leave(self, point: Point) -> bool:
         """Return whether a robot at `point` can drive off."""
         return self._reachability.entry(_checked(point)) is not None
 
     def why_no_way(self, origin: Point, destination: Point) -> str | None:
-        """Return a message if only unknown cells or keep-out zones separate the points, or None."""
-        return self._reachability.why_no_way(_checked(origin), _checked(destination))
+        """Return what closes the way between two points, or None if nothing or a wall does."""
+        origin, destination = _checked(origin), _checked(destination)
+        if not (self.rules or self._closures):
+            return self._reachability.why_no_way(origin, destination)
+        if self._leads(origin, destination):
+            return None
+        if self._open:
+            if not len(way := self._open.leg(origin, destination)):
+                return self._open.why_no_way(origin, destination)
+            closure = blocking_closure(self.roadmap, way)
+            return closure and f"the way is blocked by {closure.cause}"
+        way = self._without_zones.leg(origin, destination) if self._without_zones else np.empty(0)
+        leads_on = partial(self._leads, destination=destination)
+        if len(way) and (zone := blocking_zone(self.rules, way, leads_on)):
+            if zone.kind == "one_way":
+                return f"the one-way {zone.label} leads the other way"
+            return f"the keep-out {zone.label} closes the way"
+        if self.rules.lanes_only and self._reachability.are_connected(origin, destination):
+            return "no lane leads there, and lanes_only is set"
+        return self._reachability.why_no_way(origin, destination)
 
     def nearest_free(self, point: Point) -> Point | None:
         """Return where a robot stands to be at `point`: itself, a place nearby, or None.
@@ -169,7 +277,11 @@ class MapMetric(Metric):
 
         That is `nearest_free(goal)` if a way leads there, and None if the robot cannot drive.
         """
-        return self._reachability.nearest_reachable(_checked(origin), _checked(goal))
+        origin, goal = _checked(origin), _checked(goal)
+        nearest = self._reachability.nearest_reachable(origin, goal)
+        if not nearest or self._leads(origin, nearest):
+            return nearest
+        return self.roadmap.nearest_reachable(self.nearest_free(origin) or origin, goal)
 
     def in_sight(self, a: Point, b: Point) -> bool:
         """Return whether the straight line from `a` to `b` meets no occupied cell."""
@@ -177,31 +289,53 @@ class MapMetric(Metric):
 
     def __reduce__(self) -> tuple[Callable[[], "MapMetric"], tuple[()]]:
         """A copy, or a metric sent to another process, starts without the locks and the cache."""
-        return self._rebuild, ()
+        parts = self._map, self._keepout, self._settings, self.rules, self._closures
+        return partial(_built, *parts), ()
+
+    @property
+    def _goes_by_roadmap(self) -> bool:
+        return self._has_directions or bool(self._closures)
+
+    def _way(self, origin: Point, destination: Point) -> FloatArray:
+        """Return the `leg`, with every node that it passes if it goes by the roadmap."""
+        start, end = self._reachability.entry(origin), self._reachability.entry(destination)
+        if not (self._goes_by_roadmap and start and end):
+            return self._floor.leg(origin, destination)
+        way = self.roadmap.way(start.free_point.world, end.free_point.world)
+        if len(way) == 1:
+            way = np.array([start.free_point.world, end.free_point.world])
+        return np.vstack([start.escape_path, way]) if len(way) else way
+
+    def _leads(self, origin: Point, destination: Point) -> bool:
+        """Return whether there is a way."""
+        if not self._reachability.are_connected(origin, destination):
+            return False
+        return not self._goes_by_roadmap or len(self._way(origin, destination)) > 0
+
+    @cached_property
+    def _keepout_zones(self) -> Zones:
+        return Zones(self.rules.zones_of("keepout"))
+
+    @cached_property
+    def _without_zones(self) -> "MapMetric | None":
+        """The distances but for the zones that can close a way, if there are any."""
+        if all(zone.kind == "exclusive" for zone in self.rules.zones):
+            return None
+        rules = replace(self.rules, zones=()) if self.rules.lanes_only else SiteRules()
+        return _built(self._map, self._keepout, self._settings, rules, ())
 
 
-def _wall_warning(grid: OccupancyMap, settings: InflationSettings) -> str | None:
-    highest = int(grid.cells.max())
-    if highest >= settings.occupied_threshold:
-        return None
-    if highest < 1:
-        return "the map has no wall at all: none of its cells is occupied"
-    return (
-        f"the map has no wall at all: its cells go up to {highest}, and only those from "
-        f"{settings.occupied_threshold} up are walls; set --occupied-threshold, or "
-        f"occupied_threshold, to {highest} or less"
-    )
-
-
-def _mask_warning(mask: OccupancyMap | None, zones: Mask | None) -> str | None:
-    if mask is None or zones is not None or (highest := int(mask.cells.max())) < 1:
-        return None
-    if highest >= OCCUPIED:
-        return "the keep-out mask closes nothing: its zones are off the map; check its origin"
-    return (
-        f"the keep-out mask closes nothing: its cells go up to {highest}, "
-        f"and as for Nav2 only those of {OCCUPIED} are forbidden"
-    )
+def _built(
+    map: OccupancyMap,
+    keepout: OccupancyMap | None,
+    settings: InflationSettings,
+    rules: SiteRules,
+    closures: "Sequence[Closure]",
+) -> MapMetric:
+    """Return a metric of parts that are checked already, and warn of nothing."""
+    metric = object.__new__(MapMetric)
+    metric._build(map, keepout, settings, rules)
+    return metric.with_closures(closures)
 
 
 def _checked(point: Point) -> Point:

@@ -66,14 +66,14 @@ class Reachability:
 
     def why_no_way(self, origin: Point, destination: Point) -> str | None:
         without_zones, through_unknown = self._without_zones, self._through_unknown
-        if not (without_zones or through_unknown) or self._are_connected(origin, destination):
+        if not (without_zones or through_unknown) or self.are_connected(origin, destination):
             return None
-        if without_zones and without_zones._are_connected(origin, destination):
+        if without_zones and without_zones.are_connected(origin, destination):
             return "a keep-out zone closes the way"
-        if through_unknown and through_unknown._are_connected(origin, destination):
+        if through_unknown and through_unknown.are_connected(origin, destination):
             return f"unknown cells close the way; {_UNKNOWN_ADVICE}"
         without_both = without_zones and without_zones._through_unknown
-        if without_both and without_both._are_connected(origin, destination):
+        if without_both and without_both.are_connected(origin, destination):
             return f"a keep-out zone and unknown cells both close the way; {_UNKNOWN_ADVICE}"
         return None
 
@@ -81,17 +81,17 @@ class Reachability:
         start, end = self.entry(origin), self.entry(goal)
         if not start:
             return None
-        if end and self._are_connected(origin, goal):
+        if end and self.are_connected(origin, goal):
             return end.free_point.world
         column, row = self._map.to_grid(goal).tolist()
-        component = self._components.containing(start.free_point.grid)
-        return self.space.from_grid(self._components.nearest_in(component, (column, row))).world
+        component = self.components.containing(start.free_point.grid)
+        return self.space.from_grid(self.components.nearest_in(component, (column, row))).world
 
-    def _are_connected(self, origin: Point, destination: Point) -> bool:
+    def are_connected(self, origin: Point, destination: Point) -> bool:
         start, end = self.entry(origin), self.entry(destination)
         if not (start and end):
             return False
-        component_of = self._components.containing
+        component_of = self.components.containing
         return component_of(start.free_point.grid) == component_of(end.free_point.grid)
 
     def _find_entry(self, point: Point) -> FreeSpaceEntry | None:
@@ -112,13 +112,13 @@ class Reachability:
         return FreeSpaceEntry(free_point, corners, path_length(path) * self._map.resolution)
 
     @cached_property
-    def _components(self) -> Components:
+    def components(self) -> Components:
         return Components(self.space.cell_types)
 
     @cached_property
     def _escapes(self) -> EscapePlanner:
         outside = self.space.cell_types == CellType.FREE
-        outside[tuple(self._components.smaller_than(POCKET_AREA / self._map.resolution**2))] = False
+        outside[tuple(self.components.smaller_than(POCKET_AREA / self._map.resolution**2))] = False
         return self._escapes_to(outside)
 
     @cached_property

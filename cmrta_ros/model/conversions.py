@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from cmrta_ros.model import checks
 from cmrta_ros.model.errors import InputError, did_you_mean
-from cmrta_ros.model.pose import Pose
+from cmrta_ros.model.pose import Point, Pose
 
 _Model = TypeVar("_Model")
 
@@ -25,6 +26,18 @@ def pose_fields(value: object, what: str) -> Mapping[str, Any]:
     raise InputError(
         f"{what} must be a pose, an (x, y) pair or a mapping, not {reprlib.repr(value)}"
     )
+
+
+def checked_point(value: object, what: str) -> Point:
+    """Return the (x, y) of a pair, of a `Pose`, or of a mapping with those keys."""
+    parts = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(value, Pose):
+        parts = value.position
+    elif isinstance(value, Mapping) and value.keys() == {"x", "y"}:
+        parts = value["x"], value["y"]
+    if not isinstance(parts, tuple | list) or len(parts) != 2:
+        raise InputError(f"{what} must be [x, y], not {reprlib.repr(value)}")
+    return checks.number(parts[0], f"{what}: x"), checks.number(parts[1], f"{what}: y")
 
 
 def convert(kind: type[_Model], fields: Mapping[str, Any], what: str) -> _Model:

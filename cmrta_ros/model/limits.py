@@ -11,3 +11,9 @@ MIN_SPEED = 1e-6
 # Metres, of a robot's body.
 MIN_RADIUS = 0.01
 MAX_RADIUS = 100.0
+MAX_ZONES = 500
+# Of one zone's polygon, and of all together.
+MAX_ZONE_CORNERS = 500
+MAX_SITE_CORNERS = 5_000
+MAX_LANES = 50_000
+MAX_LANE_METRES = 200_000.0

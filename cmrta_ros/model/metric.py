@@ -11,6 +11,7 @@ from cmrta_ros.model import checks
 from cmrta_ros.model.errors import InputError
 from cmrta_ros.model.limits import MAX_MAGNITUDE
 from cmrta_ros.model.pose import Point
+from cmrta_ros.model.site_rules import SiteRules
 
 FloatArray = NDArray[np.float64]
 Rounding = Literal["none", "nearest", "up", "tenths"]
@@ -49,6 +50,19 @@ class Metric(ABC):
     def why_no_way(self, origin: Point, destination: Point) -> str | None:
         """Return what blocks the way between two points that are not connected, if known."""
         return None
+
+
+class RuledMetric(Metric):
+    """Distances that can keep to zones and lanes, as those on a map do."""
+
+    @property
+    @abstractmethod
+    def rules(self) -> SiteRules:
+        """The zones and lanes that it keeps to."""
+
+    @abstractmethod
+    def with_rules(self, rules: SiteRules) -> "RuledMetric":
+        """Return the distances under `rules` in place of its own: itself, if they are the same."""
 
 
 @dataclass(frozen=True)

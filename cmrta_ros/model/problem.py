@@ -8,13 +8,16 @@ from typing import Any, TypeVar
 from cmrta_ros.model import checks
 from cmrta_ros.model.conversions import convert
 from cmrta_ros.model.errors import InputError, UnknownNameError
+from cmrta_ros.model.lane import Lane
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS, MAX_ROBOTS, MAX_STATIONS, MAX_TASKS
-from cmrta_ros.model.metric import Metric, StraightLines
+from cmrta_ros.model.metric import Metric, RuledMetric, StraightLines
 from cmrta_ros.model.places import checked_places, resolve_places
 from cmrta_ros.model.pose import Point, Pose
 from cmrta_ros.model.robot import Robot
+from cmrta_ros.model.site_rules import SiteRules
 from cmrta_ros.model.station import Station
 from cmrta_ros.model.task import Task
+from cmrta_ros.model.zone import Zone
 
 _Item = TypeVar("_Item", Robot, Station, Task)
 
@@ -32,6 +35,9 @@ class Problem:
     With a `flow_weight`, each second until a task is finished counts as that many seconds of
     lateness when plans are compared. They then do the most work the soonest, which suits a backlog
     that is planned again long before it is through.
+
+    `zones`, `lanes` and `lanes_only` need a `MapMetric`, which takes them too. Those given here
+    replace the metric's, and afterwards the problem and its metric have the same.
     """
 
     robots: Sequence[Robot]
@@ -42,6 +48,9 @@ class Problem:
     stations: Sequence[Station] = ()
     places: Mapping[str, Pose] = field(default_factory=dict, hash=False)
     flow_weight: float = 0.0
+    zones: Sequence[Zone] = ()
+    lanes: Sequence[Lane] = ()
+    lanes_only: bool = False
 
     def __post_init__(self) -> None:
         places = checked_places(self.places)
@@ -62,11 +71,27 @@ class Problem:
         _check_locks(self.robots, self.tasks)
         if not isinstance(self.metric, Metric):
             raise InputError(f"metric must be a Metric, not {reprlib.repr(self.metric)}")
+        self._share_rules_with_metric()
         if not isinstance(self.metric, StraightLines) and len(self.points()) > MAX_MATRIX_POINTS:
             raise InputError(
                 f"the tasks and robots are at {len(self.points()):,} different points, but on a "
                 f"map or a distance table the limit is {MAX_MATRIX_POINTS:,}"
             )
+
+    def _share_rules_with_metric(self) -> None:
+        if not isinstance(self.metric, RuledMetric):
+            rules = SiteRules(self.zones, self.lanes, self.lanes_only)
+            if rules:
+                raise InputError(
+                    f"{'zones' if rules.zones else 'lanes'} need a map: give metric=MapMetric(...)"
+                )
+        else:
+            given, own = SiteRules(self.zones, self.lanes), self.metric.rules
+            lanes_only = checks.flag(self.lanes_only, "lanes_only") or own.lanes_only
+            rules = SiteRules(given.zones or own.zones, given.lanes or own.lanes, lanes_only)
+            object.__setattr__(self, "metric", self.metric.with_rules(rules))
+        for name, value in vars(rules).items():
+            object.__setattr__(self, name, value)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Open a pickle, also one from before problems had `places` and a `flow_weight`."""

@@ -1,60 +1,43 @@
-"""Laying a roadmap over a floor: a lattice of 16 directions, whose nodes give way to the walls."""
+"""A lattice of 16 or more directions over a floor, whose nodes give way to the walls."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from cmrta_ros.maps.cell_types import CellType
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.floor import Floor
-from cmrta_ros.maps.roadmap.roadmap import Nodes, Roadmap, subdivided
+from cmrta_ros.maps.polylines import subdivided
+from cmrta_ros.maps.roadmap.roadmap import Nodes
 from cmrta_ros.model import FloatArray
 
-# Metres from node to node, unless robots are much smaller or larger than usual.
-_USUAL_PITCH = 0.25
-_MIN_PITCH = 0.1
-_PITCH_PER_RADIUS = 0.7
-# A larger floor gets a coarser lattice.
-_MAX_NODES = 300_000
 # The most places along one side of a square that are tried for its node.
 _MAX_SAMPLES = 7
 _SQUARES_PER_BATCH = 10_000
-# In pitches. The longest edge is a knight's move. The heading of a very short one means nothing.
-_MAX_EDGE = math.sqrt(5) * 1.001
-_MIN_EDGE = 0.3
-# In pitches: nodes this near to each other are joined if a path of this length does that.
-_GAP_REACH = 3.0
-_MAX_GAP_PATH = 5.0
+# In pitches. The heading of a shorter edge means nothing.
+MIN_EDGE = 0.3
+# In longest edges: nodes this near to each other are joined if a path of this length does that.
+_GAP_REACH = 1.34
+_MAX_GAP_PATH = 2.25
+# In cells: how far an edge must pass from a corner, so that rounding does not decide if it is free.
+_CORNER_GAP = 1e-5
 
 
-def build_roadmap(floor: Floor) -> Roadmap:
-    """Return a roadmap that leads wherever the robot can go, on ways only a little longer."""
-    pitch = _pitch(floor)
-    max_edge = _MAX_EDGE * pitch
-    points = _place_nodes(floor, pitch)
-    tails, heads = _neighbours(floor, points, pitch)
-    for first, last, corners in _ways_through_gaps(floor, points, (tails, heads), pitch):
-        between = subdivided(corners, max_edge)[1:-1]
-        chain = np.array([first, *range(len(points), len(points) + len(between)), last])
-        points = np.vstack([points, between])
-        tails, heads = np.append(tails, chain[:-1]), np.append(heads, chain[1:])
-    tails, heads = np.append(tails, heads), np.append(heads, tails)
-    costs = np.hypot(*(points[heads] - points[tails]).T)
-    costs *= floor.cost_factors(points[tails], points[heads])
-    is_open = np.isfinite(costs)
-    tails, heads = (nodes[is_open].astype(np.intc) for nodes in (tails, heads))
-    return Roadmap(points, tails, heads, costs[is_open], max_edge=max_edge, floor=floor)
-
-
-def _pitch(floor: Floor) -> float:
-    # No wall with its inflation fits inside one square, so each square has one piece of floor.
-    usual = min(_USUAL_PITCH, 2 * floor.robot_radius)
-    area = np.count_nonzero(floor.free_cells()) * floor.map.resolution**2
-    coarsest = math.sqrt(area / _MAX_NODES)
-    return max(usual, _MIN_PITCH, _PITCH_PER_RADIUS * floor.robot_radius, coarsest)
+def lay_lattice(floor: Floor) -> tuple[FloatArray, Nodes, Nodes]:
+    """Return nodes, and both ends of two-way edges that join them wherever free floor does."""
+    points = _place_nodes(floor, floor.pitch)
+    tails, heads = _neighbours(floor, points)
+    for find_ways in (_ways_through_gaps, _ways_between_parts):
+        for first, last, corners in find_ways(floor, points, (tails, heads)):
+            between = subdivided(corners, floor.max_edge)[1:-1]
+            chain = np.array([first, *range(len(points), len(points) + len(between)), last])
+            points = np.vstack([points, between])
+            tails, heads = np.append(tails, chain[:-1]), np.append(heads, chain[1:])
+    return points, tails, heads
 
 
 def _place_nodes(floor: Floor, pitch: float) -> FloatArray:
@@ -72,7 +55,7 @@ def _place_nodes(floor: Floor, pitch: float) -> FloatArray:
 
 
 def _squares_with_floor(floor: Floor, side: float) -> NDArray[np.bool_]:
-    """Return which squares of `side` cells have a free cell at their corner or begin within them."""
+    """Return which squares of `side` cells have a free cell that begins in or just before them."""
     has_floor = floor.free_cells()
     for axis in (0, 1):
         firsts = np.arange(0, has_floor.shape[axis], side).astype(np.intp)
@@ -98,29 +81,39 @@ def _best_in_squares(floor: Floor, centres: FloatArray, side: float) -> FloatArr
     return samples[best[is_free[best]]]
 
 
-def _neighbours(floor: Floor, points: FloatArray, pitch: float) -> tuple[Nodes, Nodes]:
+def _neighbours(floor: Floor, points: FloatArray) -> tuple[Nodes, Nodes]:
     """Return both ends of each pair of near nodes with only free floor between them."""
-    tails, heads = KDTree(points).query_pairs(_MAX_EDGE * pitch, output_type="ndarray").T
+    side = floor.pitch / floor.map.resolution
+    tails, heads = KDTree(points).query_pairs(floor.max_edge, output_type="ndarray").T
     order = np.lexsort((heads, tails))
     tails, heads = tails[order], heads[order]
-    pitches = np.hypot(*(points[heads] - points[tails]).T) / pitch
-    # Two steps along a row add nothing to the single ones.
-    is_kept = (pitches >= _MIN_EDGE) & ~np.isclose(pitches, 2.0)
-    is_kept &= floor.types_met(points[tails], points[heads]) == CellType.FREE
+    steps = (floor.map.to_grid(points[heads]) - floor.map.to_grid(points[tails])) / side
+    whole = steps.round().astype(np.intp)
+    # Two steps in one direction add nothing to the single ones.
+    is_double = (np.abs(steps - whole).max(axis=1, initial=0) < 1e-6) & (np.gcd(*whole.T) > 1)
+    is_kept = (np.hypot(*steps.T) >= MIN_EDGE) & ~is_double
+    tails, heads = tails[is_kept], heads[is_kept]
+    starts, ends = points[tails], points[heads]
+    aside = (ends - starts)[:, ::-1] * (-1, 1)
+    aside *= _CORNER_GAP * floor.map.resolution / np.hypot(*aside.T)[:, np.newaxis]
+    is_kept = floor.is_clear(starts + aside, ends + aside)
+    is_kept &= floor.is_clear(starts - aside, ends - aside)
     return tails[is_kept], heads[is_kept]
 
 
 def _ways_through_gaps(
-    floor: Floor, points: FloatArray, edges: tuple[Nodes, Nodes], pitch: float
+    floor: Floor, points: FloatArray, edges: tuple[Nodes, Nodes]
 ) -> list[tuple[int, int, FloatArray]]:
     """Return short paths, with their nodes, through the gaps that no straight edge can pass."""
     tails, heads = edges
     degrees = np.bincount(np.append(tails, heads), minlength=len(points))
-    at_walls = np.flatnonzero(degrees < 16)
+    at_walls = np.flatnonzero(degrees < _directions(floor))
     if not len(at_walls):
         return []
-    pairs = at_walls[KDTree(points[at_walls]).query_pairs(_GAP_REACH * pitch, output_type="ndarray")]
-    pairs = pairs[floor.types_met(*points[pairs.T]) == CellType.INFLATED]
+    pairs = at_walls[
+        KDTree(points[at_walls]).query_pairs(_GAP_REACH * floor.max_edge, output_type="ndarray")
+    ]
+    pairs = pairs[np.isin(floor.types_met(*points[pairs.T]), (CellType.INFLATED, CellType.KEEPOUT))]
     joined = sparse.coo_array((np.ones(len(tails), bool), edges), shape=(len(points),) * 2)
     joined = (joined + joined.T + sparse.identity(len(points), dtype=bool)).tocsr()
     firsts, lasts = (joined[nodes] @ joined for nodes in pairs.T)
@@ -132,8 +125,40 @@ def _ways_through_gaps(
         if any({first, last} & one and {first, last} & other for one, other in around):
             continue
         corners = floor.leg(tuple(points[first].tolist()), tuple(points[last].tolist()))
-        if len(corners) and path_length(corners) <= _MAX_GAP_PATH * pitch:
+        if len(corners) and path_length(corners) <= _MAX_GAP_PATH * floor.max_edge:
             ways.append((first, last, corners))
             one, other = (set(joined[[node]].indices.tolist()) for node in (first, last))
             around.append((one, other))
+    return ways
+
+
+def _directions(floor: Floor) -> int:
+    """Return how many edges a node has on open floor."""
+    reach = floor.max_edge / floor.pitch
+    steps = range(-int(reach), int(reach) + 1)
+    return sum(math.gcd(x, y) == 1 and math.hypot(x, y) <= reach for x in steps for y in steps)
+
+
+def _ways_between_parts(
+    floor: Floor, points: FloatArray, edges: tuple[Nodes, Nodes]
+) -> list[tuple[int, int, FloatArray]]:
+    """Return paths, with their nodes, that join the parts of the lattice on each piece of floor."""
+    if not len(points):
+        return []
+    joined = sparse.coo_array((np.ones(len(edges[0]), bool), edges), shape=(len(points),) * 2)
+    parts, pieces = connected_components(joined, directed=False)[1], floor.components(points)
+    _, firsts, sizes = np.unique(parts, return_index=True, return_counts=True)
+    ways = []
+    for part in np.argsort(sizes, kind="stable"):
+        is_own = parts == part
+        own, others = (
+            np.flatnonzero(is_own),
+            np.flatnonzero(~is_own & (pieces == pieces[firsts[part]])),
+        )
+        if len(others):
+            metres, nearest = KDTree(points[own]).query(points[others])
+            first, last = int(own[nearest[metres.argmin()]]), int(others[metres.argmin()])
+            corners = floor.leg(tuple(points[first].tolist()), tuple(points[last].tolist()))
+            ways.append((first, last, corners))
+            parts[own] = parts[last]
     return ways

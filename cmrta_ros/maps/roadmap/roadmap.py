@@ -5,7 +5,6 @@ import math
 import weakref
 from collections.abc import Sequence
 from functools import lru_cache, partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,17 +13,21 @@ from scipy.spatial import KDTree
 
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.floor import Floor
+from cmrta_ros.maps.polylines import SAME_POINT, subdivided
 from cmrta_ros.maps.roadmap.graph import Graph, follow_parents
+from cmrta_ros.maps.roadmap.spurs import ways_to_near_nodes
 from cmrta_ros.model import FloatArray, Point
 
 Nodes = NDArray[np.intc]
 
-# Metres within which a point is a node.
-SAME_POINT = 1e-6
 _CACHE_BYTES = 100_000_000
 _ACCESSES_KEPT = 20_000
-# The nodes nearest to a point that has none in sight, to one of which a way is sought.
-_NODES_TRIED = 4
+# Metres that a robot may go back to a goal, whatever the direction of a zone or a lane.
+_OVERSHOOT = 0.1
+# In longest edges: the steps in which a closure gets deeper, and the core in which it does not.
+_DEPTH_STEP = 0.2
+_CORE = 0.75
+_MAX_DEPTH = 255
 
 
 class Closure(NamedTuple):
@@ -76,7 +79,8 @@ class Roadmap:
 
     Attributes:
         zone_sets: For each node, as from `Floor.zone_sets`.
-        is_closed: For each node, whether it is in one of the `closures`. Ways only lead out of those.
+        is_closed: For each node, whether it is in one of the `closures`. Ways only lead out of
+            those, and not past their middle.
     """
 
     def __init__(
@@ -89,7 +93,7 @@ class Roadmap:
         max_edge: float,
         floor: Floor | None = None,
     ) -> None:
-        self.points = points
+        self.points = np.ascontiguousarray(points, dtype=np.float64)
         self.max_edge = max_edge
         self.floor = floor
         self.graph = Graph(points, tails, heads, costs)
@@ -112,6 +116,17 @@ class Roadmap:
                 return closure
         return None
 
+    def depths(self, points: FloatArray) -> NDArray[np.uint8]:
+        """Return how deep each point is in a closure, from 0 for none. No way leads deeper."""
+        depths = np.zeros(len(points))
+        for centres, radius in self._closed_places:
+            metres = centres.query(points, distance_upper_bound=radius)[0]
+            steps = (
+                (radius - np.maximum(metres, _CORE * self.max_edge)) / self.max_edge / _DEPTH_STEP
+            )
+            depths = np.maximum(depths, np.maximum(np.ceil(steps), metres < radius))
+        return np.minimum(depths, _MAX_DEPTH).astype(np.uint8)
+
     def nodes_near(self, points: Sequence[Point] | FloatArray, radius: float) -> Nodes:
         """Return the nodes within `radius` of any of `points`. They may repeat."""
         groups = self.tree.query_ball_point(points, radius) if len(points) else []
@@ -128,20 +143,47 @@ class Roadmap:
         costs: FloatArray = lengths * self.floor.cost_factors(starts, ends)
         return costs
 
+    def is_one_edge(self, starts: FloatArray, ends: FloatArray) -> NDArray[np.bool_]:
+        """Return from which `starts` the way to their `ends` is straight, and passes no node."""
+        lengths = np.hypot(*(ends - starts).T)
+        is_edge: NDArray[np.bool_] = (lengths <= self.max_edge) & (self.depths(ends) == 0)
+        if not (self.floor and is_edge.any()):
+            return np.zeros(len(starts), dtype=np.bool_)
+        is_back = (lengths <= _OVERSHOOT) & self.floor.is_clear(starts, ends)
+        return is_edge & (is_back | np.isfinite(self.segment_costs(starts, ends)))
+
+    def search(
+        self, nodes: Nodes, costs: FloatArray, *, is_forward: bool = False
+    ) -> tuple[NDArray[np.float32], Nodes]:
+        """Return `Graph.cheapest_ways` to `nodes`, or if `is_forward` from them, round closures."""
+        if is_forward:
+            return self.graph.cheapest_ways(nodes, costs, _MAX_DEPTH - self._depths)
+        return self._reversed.cheapest_ways(nodes, costs, self._depths)
+
+    def nearest_reachable(self, origin: Point, goal: Point) -> Point:
+        """Return the open node nearest to `goal` that a way from `origin` leads to, or `origin`."""
+        if not (start := self.access(origin)):
+            return origin
+        costs, _ = self.search(*start.exits, is_forward=True)
+        places = self.points[np.isfinite(costs) & (self.is_closed == 0)]
+        if not (len(places) and self.closure_at(origin)):
+            places = np.vstack([origin, places])
+        x, y = places[np.hypot(*(places - goal).T).argmin()].tolist()
+        return x, y
+
     def ways_to_nodes(self, nodes: Nodes) -> WaysTo:
         """Return the cheapest ways to the nearest of `nodes`."""
-        return WaysTo(*self._reversed.cheapest_ways(nodes, np.zeros(len(nodes)), self.is_closed))
+        return WaysTo(*self.search(nodes, np.zeros(len(nodes))))
 
     def way(self, origin: Point, destination: Point) -> FloatArray:
         """Return the points of the cheapest way, with both ends, or none if there is no way."""
         if math.dist(origin, destination) <= SAME_POINT:
             return np.array([origin])
-        start, end = self.access(origin), self.access(destination)
-        if not (start and end):
-            return np.empty((0, 2))
-        ends = np.array([origin, destination])
-        if self._is_one_edge(ends):
+        ends = np.array([origin, destination], dtype=np.float64)
+        if self.is_one_edge(ends[:1], ends[1:])[0]:
             return ends
+        if not (end := self.access(destination)):
+            return np.empty((0, 2))
         way = self.way_along(origin, self.ways_to(destination))
         return np.vstack([way, end.spur[::-1]]) if len(way) else way
 
@@ -155,16 +197,14 @@ class Roadmap:
         nodes = follow_parents(ways.successors, start.exits.nodes[costs.argmin()])
         return np.vstack([start.spur, self.points[nodes]])
 
-    def _is_one_edge(self, ends: FloatArray) -> bool:
-        if math.dist(*ends) > self.max_edge or self.closure_at((ends[1, 0], ends[1, 1])):
-            return False
-        return math.isfinite(self.segment_costs(ends[:1], ends[1:])[0])
-
     def _close(self, closures: Sequence[Closure]) -> None:
         self.closures = tuple(closures)
-        self.is_closed = np.zeros(len(self.points), dtype=np.uint8)
-        for closure in closures:
-            self.is_closed[self.nodes_near(closure.points, closure.radius)] = True
+        self._closed_places = [(KDTree(c.points), c.radius) for c in closures if len(c.points)]
+        self._depths = np.zeros(len(self.points), dtype=np.uint8)
+        if closures:
+            nodes = np.unique(np.hstack([self.nodes_near(c.points, c.radius) for c in closures]))
+            self._depths[nodes] = self.depths(self.points[nodes])
+        self.is_closed = np.minimum(self._depths, 1)
         # A bound method would make a cycle, and keep each outdated roadmap until a full collection.
         this = weakref.proxy(self)
         ways_kept = max(1, _CACHE_BYTES // (8 * len(self.points) + 1))
@@ -178,48 +218,65 @@ class Roadmap:
             return self.ways_to_nodes(np.empty(0, dtype=np.intc))
         nodes, costs = access.entries
         costs = costs + (path_length(access.spur) if len(access.spur) > 1 else 0.0)
-        return WaysTo(*self._reversed.cheapest_ways(nodes, costs, self.is_closed))
+        return WaysTo(*self.search(nodes, costs))
 
     def _find_access(self, point: Point) -> Access | None:
         """Return how `point` is joined to the roadmap, or None if no way leads from it."""
-        near = np.array(self.tree.query_ball_point(point, self.max_edge), dtype=np.intc)
-        if len(same := near[np.hypot(*(self.points[near] - point).T) <= SAME_POINT]):
-            itself = Links(same[:1], np.zeros(1))
-            return Access(int(same[0]), np.empty((0, 2)), itself, itself)
-        if not self.closure_at(point):
-            near = near[self.is_closed[near] == 0]
-        there = self.points[near]
-        here = np.broadcast_to(point, there.shape)
-        outward, inward = np.split(self.segment_costs(*np.hstack([[here, there], [there, here]])), 2)
-        if np.isfinite(outward).any() or np.isfinite(inward).any():
-            return Access(-1, np.array([point]), _finite(near, outward), _finite(near, inward))
-        return self._access_by_spur(point)
-
-    def _access_by_spur(self, point: Point) -> Access | None:
-        """Join a point that is too near a wall, in a keep-out zone, or out of sight of all nodes."""
+        metres, node = self.tree.query(point)
+        if metres <= SAME_POINT:
+            # A lane's node may be at the same place as one of the lattice, which is numbered later.
+            node = min(self.tree.query_ball_point(point, SAME_POINT), default=node)
+            itself = Links(np.array([node], dtype=np.intc), np.zeros(1))
+            return Access(int(node), np.empty((0, 2)), itself, itself)
         if not (self.floor and len(self.points)):
             return None
-        ranks = range(1, min(_NODES_TRIED, len(self.points)) + 1)
-        legs = [
-            (path_length(way := np.vstack([point, leg])), int(node), way)
-            for node in self.tree.query(point, list(ranks))[1]
-            if len(leg := self.floor.leg(point, tuple(self.points[node].tolist())))
-        ]
-        if not legs:
+        if (corners := self.floor.way_to_free(point)) is None:
             return None
-        _, node, way = min(legs, key=lambda each: each[:2])
-        way = subdivided(way, self.max_edge)
-        link = Links(np.array([node], dtype=np.intc), np.array([math.dist(*way[-2:])]))
-        return Access(-1, way[:-1], link, link)
+        spur = subdivided(corners, self.max_edge)
+        # So small a step may still be the one onto free floor.
+        spur[-1] = corners[-1]
+        depth = self.depths(spur).max() if self.closure_at(point) else 0
+        near = np.array(self.tree.query_ball_point(spur[-1], self.max_edge), dtype=np.intc)
+        near = near[self._depths[near] <= depth]
+        there = self.points[near]
+        here = np.broadcast_to(spur[-1], there.shape)
+        outward, inward = np.split(
+            self.segment_costs(*np.hstack([[here, there], [there, here]])), 2
+        )
+        access = Access(-1, spur, _finite(near, outward), _finite(near, inward))
+        if len(access.exits.nodes) and len(access.entries.nodes):
+            return access
+        return self._with_way_to_node(self.floor, access, depth)
 
+    def _with_way_to_node(self, floor: Floor, access: Access, depth: int) -> Access | None:
+        """Complete the access of a point that has no edge to a node, or none from one.
 
-def subdivided(corners: FloatArray, max_edge: float) -> FloatArray:
-    """Return the distinct corners of a path, with points between any over `max_edge` apart."""
-    parts = [corners[:1]]
-    for start, end in pairwise(corners):
-        if (length := math.dist(start, end)) > SAME_POINT:
-            parts.append(np.linspace(start, end, math.ceil(length / max_edge) + 1)[1:])
-    return np.vstack(parts)
+        It is off the lanes, out of sight of all nodes, or at the end of a lane or one-way zone.
+        Its way may go back in such a zone, but by less than an edge, so it gets nowhere that way.
+        """
+        is_joined = bool(len(access.exits.nodes) or len(access.entries.nodes))
+        best = access if is_joined else None
+        x, y = access.spur[-1].tolist()
+        for node, corners in ways_to_near_nodes(floor, self.tree, (x, y), self._depths <= depth):
+            way = subdivided(corners, self.max_edge)
+            if (is_joined and len(way) > 2) or self.depths(way).max() > depth:
+                continue
+            link = Links(np.array([node], dtype=np.intc), np.array([path_length(way[-2:])]))
+            exits, entries = (
+                link
+                if not len(known.nodes) and floor.one_way.metres_back(*ends).sum() <= self.max_edge
+                else known
+                for known, ends in (
+                    (access.exits, (way[:-1], way[1:])),
+                    (access.entries, (way[1:], way[:-1])),
+                )
+            )
+            found = Access(-1, np.vstack([access.spur, way[1:-1]]), exits, entries)
+            if len(exits.nodes) and len(entries.nodes):
+                return found
+            if not best and (len(exits.nodes) or len(entries.nodes)):
+                best = found
+        return best
 
 
 def _finite(nodes: Nodes, costs: FloatArray) -> Links:
