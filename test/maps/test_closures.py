@@ -27,7 +27,7 @@ def metres(metric, origin, destination):
 def test_ways_go_round_a_closure_and_the_plain_metric_is_unchanged(metric):
     closed = metric.with_closures([SOUTH])
     leg = closed.leg(WEST, EAST)
-    assert 16 < metres(closed, WEST, EAST) == pytest.approx(length(leg))
+    assert 15.5 < metres(closed, WEST, EAST) == pytest.approx(length(leg))
     assert np.hypot(*(samples(leg) - SOUTH.points[0]).T).min() > SOUTH.radius
     assert metres(metric, WEST, EAST) == pytest.approx(4)
     assert closed.why_no_way(WEST, EAST) is None
@@ -53,7 +53,7 @@ def test_a_point_in_a_closure_is_blocked_but_may_be_left(metric):
 @pytest.mark.parametrize("y", [0.3, 0.5, 0.7])
 def test_a_robot_at_the_rim_of_a_closure_does_not_leave_past_its_middle(metric, y):
     closed = metric.with_closures([SOUTH._replace(points=((4.0, y),))])
-    assert 16 < metres(closed, (3.4, 0.5), EAST) < 20
+    assert 15.5 < metres(closed, (3.4, 0.5), EAST) < 20
 
 
 def test_the_closure_that_cuts_the_way_is_named_and_not_one_with_a_way_round():

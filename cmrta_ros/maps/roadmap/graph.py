@@ -11,7 +11,9 @@ from cmrta_ros.model import FloatArray
 
 # The search's queue is a ring of so many buckets, a power of two.
 BUCKETS = 1024
+# An edge of the mean cost, which a sample gives, spans so many buckets.
 BUCKETS_PER_EDGE = 8.0
+EDGES_SAMPLED = 16
 # Of ways that differ by less, the first found is kept. It has one bend where others zigzag.
 TIE = 5e-5
 
@@ -38,7 +40,6 @@ class Graph:
         self.costs = costs[order].astype(np.float32)
         self.lengths = np.hypot(across, up).astype(np.float32)
         self.headings = np.arctan2(up, across).astype(np.float32)
-        self.buckets_per_cost = BUCKETS_PER_EDGE / (np.median(costs) if len(costs) else 1.0)
 
     def cheapest_ways(
         self, sources: NDArray[np.intc], costs: FloatArray, is_closed: NDArray[np.uint8]
@@ -55,11 +56,15 @@ class Graph:
         after = np.arange(count + BUCKETS, dtype=np.intc)
         before = np.arange(count + BUCKETS, dtype=np.intc)
         waiting, bucket = 0, 0
+        sampled, scale = 0.0, 0.0
+        for edge in range(0, self.costs.shape[0], self.costs.shape[0] // EDGES_SAMPLED + 1):
+            sampled, scale = sampled + self.costs[edge], scale + BUCKETS_PER_EDGE
+        scale /= sampled + TIE
         with cython.nogil:
             for index in range(sources.shape[0]):
                 if costs[index] < least[sources[index]]:
                     least[sources[index]] = costs[index]
-                    waiting += self._queue(after, before, sources[index], costs[index])
+                    waiting += _queue(after, before, sources[index], costs[index] * scale)
             while waiting:
                 node = after[count + bucket]
                 if node >= count:
@@ -72,21 +77,19 @@ class Graph:
                     head, cost = self.heads[edge], least[node] + self.costs[edge]
                     if cost + TIE < least[head] and is_closed[head] >= is_closed[node]:
                         least[head], parents[head] = cost, node
-                        waiting += self._queue(after, before, head, cost)
+                        waiting += _queue(after, before, head, cost * scale)
         return np.asarray(least), np.asarray(parents)
 
-    def _queue(
-        self, after: NDArray[np.intc], before: NDArray[np.intc], node: int, cost: float
-    ) -> bool:
-        """Put `node` last in the bucket for `cost`. Return whether it was in none before."""
-        is_new: bool = after[node] == node
-        after[before[node]], before[after[node]] = after[node], before[node]
-        bucket = cython.cast(cython.longlong, cost * self.buckets_per_cost) & (BUCKETS - 1)
-        head = after.shape[0] - BUCKETS + bucket
-        after[node], before[node] = head, before[head]
-        after[before[head]] = node
-        before[head] = node
-        return is_new
+
+def _queue(after: NDArray[np.intc], before: NDArray[np.intc], node: int, place: float) -> bool:
+    """Put `node` last in the bucket at `place` round the ring. Return whether it was in none."""
+    is_new: bool = after[node] == node
+    after[before[node]], before[after[node]] = after[node], before[node]
+    head = after.shape[0] - BUCKETS + (cython.cast(cython.longlong, place) & (BUCKETS - 1))
+    after[node], before[node] = head, before[head]
+    after[before[head]] = node
+    before[head] = node
+    return is_new
 
 
 def way_lengths(

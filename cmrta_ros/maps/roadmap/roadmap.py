@@ -111,15 +111,15 @@ class Roadmap:
 
     def closure_at(self, point: Point) -> Closure | None:
         """Return a closure that `point` is in, if any."""
-        for closure in self.closures:
-            if any(math.dist(point, centre) < closure.radius for centre in closure.points):
+        for closure, centres, (middle, reach) in self._closed_places:
+            if math.dist(point, middle) < reach and centres.query(point)[0] < closure.radius:
                 return closure
         return None
 
     def depths(self, points: FloatArray) -> NDArray[np.uint8]:
         """Return how deep each point is in a closure, from 0 for none. No way leads deeper."""
         depths = np.zeros(len(points))
-        for centres, radius in self._closed_places:
+        for (_, radius, _), centres, _ in self._closed_places:
             metres = centres.query(points, distance_upper_bound=radius)[0]
             steps = (
                 (radius - np.maximum(metres, _CORE * self.max_edge)) / self.max_edge / _DEPTH_STEP
@@ -199,7 +199,7 @@ class Roadmap:
 
     def _close(self, closures: Sequence[Closure]) -> None:
         self.closures = tuple(closures)
-        self._closed_places = [(KDTree(c.points), c.radius) for c in closures if len(c.points)]
+        self._closed_places = [(c, KDTree(c.points), _circle(c)) for c in closures if len(c.points)]
         self._depths = np.zeros(len(self.points), dtype=np.uint8)
         if closures:
             nodes = np.unique(np.hstack([self.nodes_near(c.points, c.radius) for c in closures]))
@@ -277,6 +277,12 @@ class Roadmap:
             if not best and (len(exits.nodes) or len(entries.nodes)):
                 best = found
         return best
+
+
+def _circle(closure: Closure) -> tuple[list[float], float]:
+    """Return the middle and the radius of a circle round a closure."""
+    middle = np.mean(closure.points, axis=0)
+    return middle.tolist(), float(np.hypot(*(closure.points - middle).T).max()) + closure.radius
 
 
 def _finite(nodes: Nodes, costs: FloatArray) -> Links:
