@@ -8,9 +8,9 @@ from cmrta_ros.model import Point
 from cmrta_ros.protocol import Grant, GrantProgress
 from cmrta_ros.traffic.timed_path import TimedPath
 
-# Seconds until a grant is sent again: to a robot that shows that it lacks it, and to a silent one.
-_RESEND_DELAY = 0.15
-_SILENT_RESEND_DELAY = 1.0
+# Seconds until a grant that is not confirmed is sent again. They double while the robot is silent.
+_FIRST_RESEND_DELAY = 0.09
+_LAST_RESEND_DELAY = 2.0
 
 
 class GrantChannel:
@@ -34,14 +34,16 @@ class GrantChannel:
         self._grant = Grant(robot, session, follower_session, next(numbers), next(numbers))
         # The number of the first point of the robot's path.
         self._first = 0
-        self._is_unread = self._is_heard = False
+        self._is_unread = False
+        self._resend_delay = _FIRST_RESEND_DELAY
         self._sent_at = -math.inf
 
     def receive(self, progress: GrantProgress) -> None:
         """Keep a message, unless it is late or from another run of the follower."""
         is_late = self.progress and progress.sequence <= self.progress.sequence
         if progress.session == self.follower_session and not is_late:
-            self.progress, self._is_unread, self._is_heard = progress, True, True
+            self.progress, self._is_unread = progress, True
+            self._resend_delay = _FIRST_RESEND_DELAY
 
     def take_progress(self) -> GrantProgress | None:
         """Return the latest message once, if it is of the present epoch."""
@@ -73,13 +75,11 @@ class GrantChannel:
 
     def take_grant(self, now: float) -> Grant | None:
         """Return the grant if it is new, or if the robot seems to have missed it."""
-        if self.progress and self.progress.revision >= self._grant.revision:
-            is_of_this_session = self.progress.grant_session == self._grant.session
-            if is_of_this_session:
-                return None
-        if now - self._sent_at < (_RESEND_DELAY if self._is_heard else _SILENT_RESEND_DELAY):
+        if self.is_confirmed and self.progress and self.progress.revision >= self._grant.revision:
             return None
-        self._sent_at, self._is_heard = now, False
+        if now - self._sent_at < self._resend_delay:
+            return None
+        self._sent_at, self._resend_delay = now, min(2 * self._resend_delay, _LAST_RESEND_DELAY)
         return self._grant
 
     def _revise(self, grant: Grant) -> None:
