@@ -7,6 +7,9 @@ uint64 session
 uint64 plan
 bool paused
 
+# Traffic is coordinated: the parameter `traffic` is true, and there is a map.
+bool traffic
+
 # When the mission began, in an earlier session too. The times of `problem_file` count from it.
 # Zero: the allocator's clock does not run yet, or read zero then.
 builtin_interfaces/Time started_at

@@ -81,7 +81,7 @@ TaskReport[] reports
 # Unknown keys are ignored. "cmrta.odometer" is the metres driven in this `session`. A configured
 # range is then counted by it, and not by the poses.
 # "cmrta.understands" lists, with spaces, what its Route may hold besides tasks and an end: any of
-# permit, pickup, dropoff, unload and charge.
+# permit, pickup, dropoff, unload and charge. With "grant" too, it keeps the rules of Grant.msg.
 # "cmrta.state_of_charge" is from 0 to 1.
 # Further values of what it can do: "cmrta.full_range" (metres on a full battery),
 # "cmrta.battery_reserve" (the share of that which `range` leaves out), "cmrta.charge_rate" (metres

@@ -38,6 +38,19 @@ bool held
 string waits_for
 string[] blocked_by
 
+# It drives only what it is granted. False: the four fields that follow are empty or zero.
+bool coordinated
+
+# The corners of the stretch that it has been granted, and of its timed path beyond that.
+geometry_msgs/Point[] granted
+geometry_msgs/Point[] planned
+
+# The seconds for which it has waited for other robots to pass, so far.
+float64 waited
+
+# When it is expected to have finished its route, with turning and waiting. Zero: not known.
+builtin_interfaces/Time finish
+
 # From 0 to 1, measured or counted. Negative: not known.
 float64 state_of_charge -1.0
 

@@ -25,6 +25,7 @@
 # 9. Charging. At a charge, dock ("working"). Report only if that fails. Then be "charging" for as
 #    long as that ticket is first, also when paused or out of contact. Then undock ("working", with
 #    the same ticket) before anything else, but not while paused or out of contact.
+# 10. Grants. While this has "cmrta.coordinated", move only as the rules of Grant.msg allow.
 
 # The frame of every pose, and when this was sent.
 std_msgs/Header header

@@ -23,6 +23,7 @@ from cmrta_ros.nodes.common.conversions.geometry import (
 from cmrta_ros.nodes.common.conversions.odometer import odometer_from_extras, odometer_to_extras
 from cmrta_ros.protocol import (
     EXTENSIONS,
+    GRANTS,
     Outcome,
     RobotProfile,
     RobotState,
@@ -32,6 +33,7 @@ from cmrta_ros.protocol import (
 
 OUTCOME_KINDS = ("done", "failed", "handed_back")
 _NOT_STATED = -1.0
+_UNDERSTOOD = EXTENSIONS | {GRANTS}
 # The values of a profile that the message has no field for. Each is an extra of the same name.
 _PROFILE_EXTRAS = ("full_range", "charge_rate", "battery_reserve", "full_capacity", "end_by")
 # Seconds. More counts as not known, so that no sum of them passes the model's limit.
@@ -90,7 +92,7 @@ def robot_state_from_message(message: msg.RobotState) -> RobotState:
         reports=tuple(map(report_from_message, message.reports)),
         odometer=odometer_from_extras(message.extras, message.session),
         # A later follower may understand more than this version can ask for.
-        understands=EXTENSIONS.intersection((extras.text("understands") or "").split()),
+        understands=_UNDERSTOOD.intersection((extras.text("understands") or "").split()),
         state_of_charge=extras.number("state_of_charge", most=1),
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
+from cmrta_ros.nodes.common.conversions.extras import OwnExtras, own_extras_to_message
 from cmrta_ros.nodes.common.conversions.odometer import (
     odometer_limit_from_extras,
     odometer_limit_to_extras,
@@ -28,7 +29,8 @@ def route_to_message(
         paused=order.paused,
         stops=[convert_stop(stop) for stop in order.stops],
         acknowledged=list(order.acknowledged),
-        extras=odometer_limit_to_extras(order.odometer_limit),
+        extras=odometer_limit_to_extras(order.odometer_limit)
+        + own_extras_to_message({"coordinated": "true" if order.is_coordinated else None}),
     )
 
 
@@ -42,6 +44,7 @@ def route_from_message(message: msg.Route) -> RouteOrder:
         paused=message.paused,
         acknowledged=tuple(message.acknowledged),
         odometer_limit=odometer_limit_from_extras(message.extras),
+        is_coordinated=OwnExtras(message.extras).flag("coordinated"),
     )
 
 
