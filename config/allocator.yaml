@@ -63,6 +63,10 @@
     charge_timeout: 60.0     # seconds without a gain after which a charger has failed
     station_retry_delay: 600.0  # seconds for which a station that has failed is avoided
 
+    # Traffic, see docs/traffic.md
+    traffic: false           # coordinate the robots' paths; it needs a map
+    closure_time: 60.0       # seconds for which a way is closed where a robot has met an obstacle
+
     # Progress and failures
     arrival_radius: 0.5      # metres within which a robot without a follower has done a target
     robot_timeout: 10.0      # seconds of silence after which a robot's tasks go to others

@@ -38,10 +38,14 @@ def test_grants_and_progress_arrive_as_they_were_sent():
             *(rng.getrandbits(64) for _ in range(2)),
             random_pose(rng),
             DrivingLimits(rng.choice([0, 0.3]), rng.random(), 2, rng.uniform(1, 5)),
-            **{key: rng.getrandbits(64) for key in ("grant_session", "epoch", "revision", "passed")},
+            **{
+                key: rng.getrandbits(64) for key in ("grant_session", "epoch", "revision", "passed")
+            },
             status=rng.choice(["following", "halted", "strayed", "obstructed"]),
         )
-        assert progress_from_message(transmitted(progress_to_message(progress, Header()))) == progress
+        assert (
+            progress_from_message(transmitted(progress_to_message(progress, Header()))) == progress
+        )
 
 
 def test_only_a_coordinated_route_has_a_key_that_released_followers_do_not_know():
