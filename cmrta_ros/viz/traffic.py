@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.textpath import TextPath
 
 from cmrta_ros.model import Point
 from cmrta_ros.viz.style import INK
@@ -16,7 +17,8 @@ from cmrta_ros.viz.summary import ObstacleSummary, WaitSummary
 # A picture shows the longest waits, and none that is only a brake for a crossing robot.
 _MAX_WAITS = 25
 _MIN_WAIT_SECONDS = 2.0
-_PARKING_STYLE: dict[str, Any] = {"marker": "$P$", "color": "#8fb4dc", "mew": 0, "ls": ""}
+_LETTER_P = TextPath((-0.3, -0.36), "P", size=1)
+_PARKING_STYLE: dict[str, Any] = {"marker": _LETTER_P, "color": "#8fb4dc", "mew": 0, "ls": ""}
 _OBSTACLE_COLOUR = "#9a6a3a"
 
 
