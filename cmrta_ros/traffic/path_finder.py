@@ -99,8 +99,9 @@ class PathFinder:
             )
             for each in passed
         ]
+        is_at_rest = held.held == 1 or bool(held.stops)
         labels = search.run(
-            (network.start, held.done_at(-1), held.heading_at(held.held - 1)),
+            (network.start, held.done_at(-1), held.heading_at(held.held - 1), is_at_rest),
             stage_goals,
             np.array(work).reshape(-1, 3),
             is_refuge,
@@ -183,10 +184,9 @@ class _Network:
 
     def _link_directly(self, origin: Point, goal: Point) -> None:
         tail, head = self._node_of[origin], self._node_of[goal]
-        if tail != head and math.dist(origin, goal) <= self._roadmap.max_edge:
-            cost = self._roadmap.segment_costs(np.array([origin]), np.array([goal]))
-            if math.isfinite(cost[0]):
-                self._add_edges([tail], [head], cost)
+        is_near = tail != head and math.dist(origin, goal) <= self._roadmap.max_edge
+        if is_near and self._roadmap.is_one_edge(np.array([origin]), np.array([goal]))[0]:
+            self._add_edges([tail], [head], [math.dist(origin, goal)])
 
     def _add_edges(
         self,

@@ -9,26 +9,42 @@ from cmrta_ros.traffic.wall_clearance import clear_of_walls
 
 # Rounds in which each robot without a path tries again, since others have moved meanwhile.
 _ROUNDS = 3
-# Expansions after which a rollout goes by the ways' lengths for the robots that are left.
-_MAX_WORK = 1_000_000
+# Expansions after which the robots that still have no path go by the lengths of their ways.
+_MAX_WORK = 500_000
+# Expansions after which no further review begins.
+_REVIEW_WORK = 80_000
 
 
-def roll_out(planner: TrafficPlanner, goals: Mapping[str, Sequence[Goal]]) -> dict[str, float]:
-    """Return the seconds until each robot would be through. `planner` stays as it is.
+class Rollout:
+    """The paths that `planner` would find for other `goals`. It stays as it is.
 
     A robot that is not in `goals` keeps those that it has.
     """
-    planner = planner.copy()
-    for robot, wanted in goals.items():
-        radius = planner.schedule.vehicles[robot].radius
-        planner.set_goals(robot, clear_of_walls(wanted, planner.schedule.roadmap, radius))
-    for _ in range(_ROUNDS):
-        planner.retry_all()
+
+    def __init__(self, planner: TrafficPlanner, goals: Mapping[str, Sequence[Goal]]) -> None:
+        self._planner = planner = planner.copy()
+        self._is_reviewed = False
+        for robot, wanted in goals.items():
+            radius = planner.schedule.vehicles[robot].radius
+            planner.set_goals(robot, clear_of_walls(wanted, planner.schedule.roadmap, radius))
+        for _ in range(_ROUNDS):
+            planner.retry_all()
+            planner.retime()
+            planner.repair(_MAX_WORK - self.work)
         planner.retime()
-        planner.repair(_MAX_WORK - planner.finder.work)
-    planner.retime()
-    for _ in planner.agents:
-        if planner.finder.work >= _MAX_WORK or not review(planner):
-            break
-        planner.retime()
-    return {robot: planner.finish(robot) - planner.now for robot in planner.agents}
+
+    @property
+    def work(self) -> int:
+        """The expansions that it has taken."""
+        return self._planner.finder.work
+
+    def review(self) -> None:
+        """Improve the paths, as the coordinator would while they are driven."""
+        limit = self.work + _REVIEW_WORK
+        while not self._is_reviewed and self.work < limit and review(self._planner):
+            self._planner.retime()
+        self._is_reviewed = True
+
+    def seconds_left(self, robot: str) -> float:
+        """Return how long it would be until a robot is through."""
+        return self._planner.finish(robot) - self._planner.now

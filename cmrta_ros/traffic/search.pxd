@@ -20,6 +20,7 @@ cdef class PathSearch:
     cdef double[::1] enters, arrivals, ready, headings, penalties, opens_at
     cdef double pace, turn_pace, stop_time
     cdef int count, known_intervals, last_stage
+    cdef bint starts_at_rest
     cdef readonly int expansions, furthest_stage
     cdef readonly bint is_cut_short
 

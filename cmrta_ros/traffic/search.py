@@ -20,10 +20,10 @@ TOLERANCE = 1e-6
 # sharper corners, and at the second angle it halts and turns on the spot.
 GENTLE_CORNER = 0.47
 SHARP_CORNER = 1.65
-# What a second of driving and a radian of turning cost besides their time. Of the paths that
+# What a second of driving and a radian of a gentle corner cost besides their time. Of the paths that
 # arrive together, the robot then takes the plainest.
 DRIVING_PENALTY = 0.1
-TURNING_PENALTY = 0.1
+TURNING_PENALTY = 0.3
 # The estimate is inflated by this much. That spares most of the many ways that are equally long.
 ESTIMATE_INFLATION = 0.03
 # Seconds. A later stage is searched before any earlier one, which is taken up again if that fails.
@@ -77,7 +77,7 @@ class PathSearch:
 
     def run(
         self,
-        start: tuple[int, float, float],
+        start: tuple[int, float, float, bool],
         goals: NDArray[np.intc],
         work: FloatArray,
         is_refuge: NDArray[np.uint8],
@@ -86,12 +86,13 @@ class PathSearch:
         """Return the path's labels as rows of node, stage, entry and arrival, or no rows.
 
         Args:
-            start: The node at the end of the robot's grant, when it can leave, and its heading.
+            start: The node at the end of the robot's grant, when it can leave, its heading, and
+                whether it stands there.
             goals: The node of each stage. That of the last is -1 if there are several refuges.
             work: For each stage but the last: its seconds, its earliest start, and a yaw or nan.
         """
         self.goals, self.work, self.last_stage = goals, work, goals.shape[0] - 1
-        node, ready, heading = start
+        node, ready, heading, self.starts_at_rest = start
         found = NONE
         with cython.nogil:
             self._note_new_intervals()
@@ -172,7 +173,7 @@ class PathSearch:
     def _follow_edges(self, label: int, graph: Graph) -> None:
         node, stage, parent = self.nodes[label], self.stages[label], self.parents[label]
         leave_by = self.intervals.closes[self.interval_of[label]] + TOLERANCE
-        is_standing = parent != NONE and self.stages[parent] != stage
+        is_standing = self.starts_at_rest if parent == NONE else self.stages[parent] != stage
         for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
             head = graph.heads[edge]
             if self.costs_to_go[stage, head] == INFINITY:
@@ -182,7 +183,8 @@ class PathSearch:
             driving = graph.lengths[edge] * self.pace
             duration = driving + self._turning_time(angle, is_standing)
             penalty = self.penalties[label] + graph.costs[edge] * self.pace - driving
-            penalty += DRIVING_PENALTY * driving + TURNING_PENALTY * angle
+            penalty += DRIVING_PENALTY * driving
+            penalty += 0.0 if is_standing else TURNING_PENALTY * min(angle, GENTLE_CORNER)
             earliest = self.ready[label]
             if self.intervals.overlap_count:
                 earliest = max(earliest, self.intervals.earliest_entry(node, head))

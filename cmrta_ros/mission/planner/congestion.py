@@ -11,12 +11,14 @@ from cmrta_ros.model import Allocation, Front, Route
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.protocol import leg_length
 from cmrta_ros.traffic import Goal, TrafficPlanner
-from cmrta_ros.traffic.rollout import roll_out
+from cmrta_ros.traffic.rollout import Rollout
 
-# The most plans of a front that are tried besides its pick.
-_ALTERNATIVES = 4
-# No plan is driven in less than this many times its cost, since robots turn and brake.
-_LEAST_OVERHEAD = 1.03
+# The expansions for trying other plans than the pick, for each second of the time limit.
+_WORK_PER_SECOND = 400_000
+# How many of the plans that have been tried get better paths before one is chosen.
+_FINALISTS = 2
+# No plan is driven in less than this share of its cost, even if `stop_time` is set high.
+_LEAST_SHARE = 0.97
 
 
 class DrivenCosts(NamedTuple):
@@ -35,45 +37,56 @@ class Congestion:
         self._request = request
         self._starts = starts
         self._traffic = traffic
-        self._known: list[tuple[Allocation, DrivenCosts]] = []
+        self._coordinated = {robot for robot, agent in traffic.agents.items() if agent.is_movable}
+        self._rollouts: list[tuple[Allocation, Rollout]] = []
 
-    def costs(self, plan: Allocation) -> DrivenCosts:
-        """Return the costs of a plan. A robot that is not coordinated keeps its planned ones."""
-        if known := next((costs for tried, costs in self._known if tried is plan), None):
+    def costs(self, plan: Allocation, *, is_reviewed: bool = True) -> DrivenCosts:
+        """Return the costs of a plan. A robot that is not coordinated keeps its planned ones.
+
+        Without `is_reviewed`, they may be those of the first paths found, which takes less time.
+        """
+        rollout = self._rollout(plan)
+        if is_reviewed:
+            rollout.review()
+        finishes = [
+            rollout.seconds_left(route.robot) if route.robot in self._coordinated else route.finish
+            for route in plan.routes
+        ]
+        return DrivenCosts(math.fsum(finishes), max(finishes, default=0.0))
+
+    def cost(self, plan: Allocation, *, is_reviewed: bool = True) -> float:
+        """Return what the request's `balance` minimises, of `costs`."""
+        costs = self.costs(plan, is_reviewed=is_reviewed)
+        return balanced_cost(*costs, self._request.settings.balance)
+
+    def best_index(self, front: Front, pick: int) -> int:
+        """Return the best of the pick and the plans with less driving, and so less traffic."""
+        request = self._request
+        costs = {pick: self.cost(front[pick], is_reviewed=False)}
+        # Those with the least traffic are the quickest to try, and may rule others out.
+        for index in range(pick):
+            planned = balanced_cost(
+                front[index].total, front[index].longest, request.settings.balance
+            )
+            work = sum(rollout.work for _, rollout in self._rollouts[1:])
+            has_time = (
+                work < _WORK_PER_SECOND * request.time_limit and not request.cancelled.is_set()
+            )
+            if has_time and planned * _LEAST_SHARE < min(costs.values()):
+                costs[index] = self.cost(front[index], is_reviewed=False)
+        finalists = sorted(costs, key=costs.__getitem__)[:_FINALISTS]
+        return min(finalists, key=lambda index: self.cost(front[index]))
+
+    def _rollout(self, plan: Allocation) -> Rollout:
+        if known := next((rollout for tried, rollout in self._rollouts if tried is plan), None):
             return known
-        agents = self._traffic.agents
         goals = {
             start.name: self._goals(route, start)
             for route, start in zip(plan.routes, self._starts, strict=True)
-            if start.name in agents and agents[start.name].is_movable
+            if start.name in self._coordinated
         }
-        driven = roll_out(self._traffic, goals)
-        finishes = [driven[r.robot] if r.robot in goals else r.finish for r in plan.routes]
-        self._known.append((plan, DrivenCosts(math.fsum(finishes), max(finishes, default=0.0))))
-        return self._known[-1][1]
-
-    def cost(self, plan: Allocation) -> float:
-        """Return what the request's `balance` minimises, of `costs`."""
-        return balanced_cost(*self.costs(plan), self._request.settings.balance)
-
-    def best_index(self, front: Front, pick: int) -> int:
-        """Return the best of the pick and some plans with less driving, and so less traffic."""
-        balance, best = self._request.settings.balance, pick
-        untried = list(range(pick - 1, -1, -1))
-        for left in range(_ALTERNATIVES, 0, -1):
-            bound = self.cost(front[best]) / _LEAST_OVERHEAD
-            untried = [
-                index
-                for index in untried
-                if balanced_cost(front[index].total, front[index].longest, balance) < bound
-            ]
-            if not untried or self._request.cancelled.is_set():
-                break
-            # They are spread over the nearer plans, which are the more likely to win.
-            place = len(untried) // (2 * left)
-            best = min(best, untried[place], key=lambda index: self.cost(front[index]))
-            untried = untried[place + 1 :]
-        return best
+        self._rollouts.append((plan, Rollout(self._traffic, goals)))
+        return self._rollouts[-1][1]
 
     def _goals(self, route: Route, start: Start) -> list[Goal]:
         """Return the goals of a route, as those that the robot has now where the stops are alike."""
