@@ -28,17 +28,9 @@ def beats_incumbent(
     is enough. With `congestion`, a saving in cost must also hold in traffic.
     """
     settings, margin = request.settings, request.switch_margin
-    # A robot that has run out of work has been used, and is not sent far just to keep it busy.
-    counts_idle = settings.use_all_robots and not request.is_review
-
-    def shortfall(plan: Allocation) -> tuple[list[tuple[int, int]], int, int]:
-        unassigned = Counter(request.jobs[left.task].task.priority for left in plan.unassigned)
-        idle = sum(not route.tasks for route in plan.routes) if counts_idle else 0
-        stranded = sum(route.stranded for route in plan.routes)
-        return sorted(unassigned.items(), reverse=True), idle, stranded
-
-    if shortfall(candidate) != shortfall(incumbent):
-        return shortfall(candidate) < shortfall(incumbent)
+    lacks, lacked = shortfall(candidate, request), shortfall(incumbent, request)
+    if lacks != lacked:
+        return lacks < lacked
     if not margin:
         return True
     plans = candidate, incumbent
@@ -59,6 +51,16 @@ def beats_incumbent(
     if congestion and (new < old * (1 - margin) or request.is_thorough):
         new, old = map(congestion.cost, plans)
     return new < old * (1 - margin)
+
+
+def shortfall(plan: Allocation, request: PlanRequest) -> tuple[list[tuple[int, int]], int, int]:
+    """Return its unassigned tasks by priority, its idle robots and its stranded ones, as counts."""
+    # A robot that has run out of work has been used, and is not sent far just to keep it busy.
+    counts_idle = request.settings.use_all_robots and not request.is_review
+    unassigned = Counter(request.jobs[left.task].task.priority for left in plan.unassigned)
+    idle = sum(not route.tasks for route in plan.routes) if counts_idle else 0
+    stranded = sum(route.stranded for route in plan.routes)
+    return sorted(unassigned.items(), reverse=True), idle, stranded
 
 
 def insert_incumbent(front: Front, incumbent: Allocation) -> tuple[Front, int]:

@@ -24,11 +24,13 @@ class Proposal:
 
     Attributes:
         warnings: For each robot that it does not take to its end, why not.
+        needs_review: Better routes are likely, for which this search had no time.
     """
 
     plan: MissionPlan
     stops: dict[str, list[Stop]]
     warnings: dict[str, str] = field(default_factory=dict)
+    needs_review: bool = False
 
 
 def propose(request: PlanRequest) -> Proposal | None:
@@ -43,8 +45,9 @@ def propose(request: PlanRequest) -> Proposal | None:
         return None
     chargers = Chargers(request.stations, request.metric)
     starts = find_starts(request, chargers)
-    plan = Search(request, starts, chargers).run()
-    if request.cancelled.is_set():
+    search = Search(request, starts, chargers)
+    plan = search.run()
+    if plan is None or request.cancelled.is_set():
         return None
     charging = ChargingPolicy(plan.allocation, request, chargers)
     parts, warnings = [], {}
@@ -62,7 +65,7 @@ def propose(request: PlanRequest) -> Proposal | None:
         start.name: build_stops(planned, start, request, to_end=to_end)
         for planned, start, to_end in parts
     }
-    return Proposal(plan, stops, warnings)
+    return Proposal(plan, stops, warnings, search.needs_review)
 
 
 def _is_unchanged(

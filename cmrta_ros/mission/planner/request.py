@@ -106,6 +106,11 @@ class PlanRequest:
         """Whether it has the full time limit, as a first plan or one for many new tasks has."""
         return self.time_limit >= self.settings.time_limit and not self.is_review
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether it answers a small change, within a time limit that is to count its set-up."""
+        return not (self.is_thorough or self.is_review or self.settings.iterations)
+
     @cached_property
     def is_plain(self) -> bool:
         """Whether it has no times, deliveries or stations."""

@@ -1,11 +1,12 @@
 """The search for new routes, which begins from the present ones."""
 
+import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.congestion import Congestion
-from cmrta_ros.mission.planner.hysteresis import beats_incumbent, insert_incumbent
+from cmrta_ros.mission.planner.hysteresis import beats_incumbent, insert_incumbent, shortfall
 from cmrta_ros.mission.planner.problem import ProblemBuilder
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.restrictions import Restrictions
@@ -19,6 +20,11 @@ from cmrta_ros.routing.features import usable_stations
 _Key = tuple[VisitKind, str]
 # For each robot's name, the kind and id of each of its stops.
 _Routes = Mapping[str, Sequence[tuple[str, str]]]
+
+# However long the set-up takes, the solver keeps this share of a short time limit.
+_MIN_SOLVER_SHARE = 0.8
+# A repair costs two set-ups. After a longer one than this share of the limit, it may be put off.
+_SLOW_SETUP_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -43,9 +49,15 @@ class MissionPlan:
 
 
 class Search:
-    """Finds the plan for one request. Its routes begin at `starts`."""
+    """Finds the plan for one request. Its routes begin at `starts`.
+
+    Attributes:
+        needs_review: It found better routes than it returned, but had no time to repair them.
+    """
 
     def __init__(self, request: PlanRequest, starts: Sequence[Start], chargers: Chargers) -> None:
+        self.needs_review = False
+        self._started = time.monotonic()
         self._request = request
         self._starts = starts
         self._restrictions = Restrictions(request, starts, chargers)
@@ -54,20 +66,47 @@ class Search:
         traffic = None if request.has_backlog else request.traffic
         self._congestion = Congestion(request, starts, traffic) if traffic else None
 
-    def run(self) -> MissionPlan:
-        """Return the front, with the present routes selected unless its pick is clearly better."""
+    def run(self) -> MissionPlan | None:
+        """Return the front, with the present routes selected unless its pick is clearly better.
+
+        Returns None as soon as it can if the request is cancelled: the next one is waiting.
+        """
         request, incumbent = self._request, None
         if request.chosen_plan:
             incumbent = self._complete(_keys_of(request.chosen_plan))
         elif request.stations or any(snapshot.task_ids for snapshot in request.robots):
             present = {s.robot.name: [stop.key for stop in s.stops] for s in request.robots}
             incumbent = self._complete(present)
-        plan = self._improve(incumbent)
-        if plan.allocation is not incumbent and self._tighten(plan.allocation):
-            plan = MissionPlan(*insert_incumbent(plan.front, self._repair(plan, incumbent)))
+        if request.cancelled.is_set():
+            return None
+        setup_seconds = time.monotonic() - self._started
+        used_share = setup_seconds / request.time_limit if request.is_quick else 0.0
+        plan = self._improve(incumbent, used_share)
+        if request.cancelled.is_set():
+            return None
+        if plan.allocation is not incumbent:
+            plan = self._within_rules(plan, incumbent, may_put_off=used_share > _SLOW_SETUP_SHARE)
         if self._congestion and request.is_thorough and not request.cancelled.is_set():
             plan = replace(plan, expected_finish=self._congestion.costs(plan.allocation).longest)
         return self._with_withheld(plan)
+
+    def _within_rules(
+        self, plan: MissionPlan, incumbent: Allocation | None, *, may_put_off: bool
+    ) -> MissionPlan:
+        """Return `plan`, with another pick if its own breaks a rule that the problem lacked."""
+        if not self._restrictions.tighten(self._built.problem, plan.allocation):
+            return plan
+        if may_put_off and incumbent and self._can_wait(plan.allocation, incumbent):
+            self.needs_review = True
+            return MissionPlan(*insert_incumbent(plan.front, incumbent))
+        self._rebuild()
+        return MissionPlan(*insert_incumbent(plan.front, self._repair(plan, incumbent)))
+
+    def _can_wait(self, pick: Allocation, incumbent: Allocation) -> bool:
+        """Return whether `pick` serves no more than `incumbent`, and no task is urgent."""
+        request = self._request
+        has_urgent = any(job.task.urgent for job in request.jobs.values())
+        return not has_urgent and shortfall(pick, request) == shortfall(incumbent, request)
 
     def _repair(self, plan: MissionPlan, incumbent: Allocation | None) -> Allocation:
         """Return the pick under the new restrictions, or `incumbent` if it no longer beats that."""
@@ -80,11 +119,13 @@ class Search:
         is_better = beats_incumbent(repaired, incumbent, built.problem, self._request)
         return repaired if is_better else incumbent
 
-    def _improve(self, incumbent: Allocation | None) -> MissionPlan:
+    def _improve(self, incumbent: Allocation | None, used_share: float) -> MissionPlan:
+        """Return the solver's front, given the share of the time limit that is used up."""
         request, settings, problem = self._request, self._request.settings, self._built.problem
+        seconds = request.time_limit * max(1 - used_share, _MIN_SOLVER_SHARE)
         front = solve(
             problem,
-            time_limit=None if settings.iterations else request.time_limit,
+            time_limit=None if settings.iterations else seconds,
             iterations=settings.iterations or None,
             warm_start=incumbent,
             stop=request.cancelled,
@@ -118,8 +159,11 @@ class Search:
         """Return whether `plan` breaks a rule that the problem lacked, and now has."""
         if not self._restrictions.tighten(self._built.problem, plan):
             return False
-        self._built = ProblemBuilder(self._request, self._starts, self._restrictions)
+        self._rebuild()
         return True
+
+    def _rebuild(self) -> None:
+        self._built = ProblemBuilder(self._request, self._starts, self._restrictions)
 
     def _in_problem(self, routes: _Routes, problem: Problem) -> dict[str, list[_Key]]:
         """Return the stops of `routes` that the problem has, with the pickups of loads on board."""

@@ -61,6 +61,9 @@ class Replanner:
             plan = self._committer.commit(request, proposal)
             if self._selection and request.chosen_plan is self._selection.plan:
                 self._selection = Selection(self._selection.balance)
+            if proposal.needs_review:
+                self._policy.note_drift()
+                self._policy.hasten_review()
             self._announce(plan)
             return PlanCommitted(plan)
         return self._start_search() if not self._request and self._needs_search() else None
