@@ -33,11 +33,13 @@ _OUTPUTS = {
     "task_status": msg.TaskStatusArray,
     "task_events": msg.TaskEventArray,
     "fleet_status": msg.FleetStatus,
+    "site_status": msg.SiteStatus,
     "markers": MarkerArray,
     "diagnostics": DiagnosticArray,
     "heartbeat": msg.Heartbeat,
     "waypoints": Path,
     "route": msg.Route,
+    "grant": msg.Grant,
 }
 _REPEAT_SECONDS = 0.1
 

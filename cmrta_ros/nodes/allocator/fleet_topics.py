@@ -1,6 +1,7 @@
-"""The allocator's side of the protocol: robot states in, routes and heartbeats out."""
+"""The allocator's side of the protocol: states and progress in; routes, grants, heartbeats out."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
 
 from cmrta_ros import msg
 from cmrta_ros.mission import Mission, MissionView, commands
@@ -12,11 +13,12 @@ from cmrta_ros.nodes.allocator.pose_relay import PoseRelay
 from cmrta_ros.nodes.allocator.route_publisher import RoutePublisher
 from cmrta_ros.nodes.allocator.settings import FLEET, robot_group
 from cmrta_ros.nodes.allocator.topic_names import check_robot_topics
+from cmrta_ros.nodes.common.conversions.grant import progress_from_message
 from cmrta_ros.nodes.common.conversions.robot_state import robot_state_from_message
 from cmrta_ros.nodes.common.conversions.route import heartbeat_to_message
 from cmrta_ros.nodes.common.frames import check_frame
 from cmrta_ros.nodes.common.rejection import alert_if_rejected
-from cmrta_ros.protocol import Heartbeat, RouteOrder, check_robot_name
+from cmrta_ros.protocol import Grant, Heartbeat, RouteOrder, check_robot_name
 
 # Seconds' worth of a large fleet's states.
 _QUEUE_DEPTH = 2000
@@ -39,14 +41,12 @@ class FleetTopics:
         self._poses: dict[str, PoseRelay] = {}
         self._has_newcomer = False
         self._heartbeat = context.node.create_publisher(msg.Heartbeat, "heartbeat", 1)
-        context.subscriptions.subscribe(
-            msg.RobotState,
-            "robot_states",
-            self._on_state,
-            depth=_QUEUE_DEPTH,
-            is_stream=True,
-            latest_wins=False,
+        subscribe = partial(
+            context.subscriptions.subscribe, depth=_QUEUE_DEPTH, is_stream=True, latest_wins=False
         )
+        # In this order, so that a robot's state is read before the progress that was sent with it.
+        subscribe(msg.RobotState, "robot_states", self._on_state)
+        subscribe(msg.GrantProgress, "grant_progress", self._on_progress)
 
     def configure(self, changed: Collection[str]) -> None:
         """Pass on the list of robots, and each one's parameters. `changed` have just been set."""
@@ -60,7 +60,7 @@ class FleetTopics:
                 self._configure_robot(robot, renewed)
 
     def handle(self, events: Sequence[mission_events.Event]) -> None:
-        """Open and close robots' topics, and send the orders and the heartbeat of one tick."""
+        """Open and close robots' topics, and send the grants, orders and heartbeat of one tick."""
         self._has_newcomer = False
         for event in events:
             match event:
@@ -69,6 +69,10 @@ class FleetTopics:
                 case mission_events.RobotForgotten(robot):
                     self._remove_robot(robot)
         header = self._context.header()
+        # First, since a robot that is under way brakes if its grant is late.
+        for event in events:
+            if isinstance(event, Grant):
+                self._routes[event.robot].publish_grant(event, header)
         orders = [event for event in events if isinstance(event, RouteOrder)]
         # Routes take much longer to build, and no robot that reads waypoints should wait for them.
         for order in orders:
@@ -102,10 +106,7 @@ class FleetTopics:
 
     def _on_state(self, message: msg.RobotState) -> None:
         context, robot = self._context, message.name
-        try:
-            check_robot_name(robot)
-        except InputError as error:
-            context.alerts.set(f"robot_states of {robot[:100]!r}", str(error))
+        if not self._is_legal_name(robot, "robot_states"):
             return
         with alert_if_rejected(context.alerts, f"robot_states of {robot}"):
             check_frame(message.header.frame_id, context.frame)
@@ -116,3 +117,18 @@ class FleetTopics:
             self._has_newcomer |= is_new
             if self._has_newcomer:
                 self._configure_robot(robot)
+
+    def _on_progress(self, message: msg.GrantProgress) -> None:
+        if self._is_legal_name(message.robot, "grant_progress"):
+            with alert_if_rejected(self._context.alerts, f"grant_progress of {message.robot}"):
+                check_frame(message.header.frame_id, self._context.frame)
+                self._mission.apply(progress_from_message(message))
+
+    def _is_legal_name(self, robot: str, topic: str) -> bool:
+        """Return whether a message names a possible robot, and raise an alert if not."""
+        try:
+            check_robot_name(robot)
+        except InputError as error:
+            self._context.alerts.set(f"{topic} of {robot[:100]!r}", str(error))
+            return False
+        return True

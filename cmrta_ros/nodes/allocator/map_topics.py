@@ -7,8 +7,8 @@ from nav_msgs.msg import OccupancyGrid
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.occupancy import OCCUPIED
-from cmrta_ros.mission import Mission, commands
-from cmrta_ros.model import InputWarning, StraightLines
+from cmrta_ros.mission import Mission, MissionView, commands
+from cmrta_ros.model import InputWarning, Metric, StraightLines
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.grid_source import GridSource
 from cmrta_ros.nodes.allocator.settings import MapSettings
@@ -44,7 +44,8 @@ class MapTopics:
         self._planned: OccupancyMap | None = None
         self._planned_rules: object = None
         self._publisher = node.create_publisher(OccupancyGrid, "planning_map", LATCHED)
-        self._is_map_sent = True
+        self._sent_metric: Metric = StraightLines()
+        self._sent_map: OccupancyMap | None = None
         self._was_without_map = False
 
     def configure(self, settings: MapSettings) -> None:
@@ -62,22 +63,25 @@ class MapTopics:
         if moved or settings != before:
             self._update_metric()
 
-    def publish(self) -> None:
-        """Plan on the updates so far, and publish the map for followers and RViz.
+    def publish(self, metric: Metric) -> None:
+        """Plan on the updates so far, and publish the mission's map for followers and RViz.
 
+        That is the map of its `metric`, which has the keep-out zones of the site's rules too.
         The map is large, so it waits for a subscriber. An empty one says that there is none now.
         """
         if self._map.is_changed:
             self._update_metric()
-        if self._is_map_sent or not self._publisher.get_subscription_count():
+        if metric is self._sent_metric or not self._publisher.get_subscription_count():
             return
-        self._is_map_sent = True
-        grid, header = self._planned, self._context.header()
-        self._publisher.publish(
-            map_to_message(grid, header) if grid else OccupancyGrid(header=header)
-        )
+        self._sent_metric = metric
+        grid = metric.planning_map if isinstance(metric, MapMetric) else None
+        if grid != self._sent_map:
+            self._sent_map, header = grid, self._context.header()
+            self._publisher.publish(
+                map_to_message(grid, header) if grid else OccupancyGrid(header=header)
+            )
 
-    def check_topics(self, *, has_tasks: bool) -> None:
+    def check_topics(self, mission: MissionView) -> None:
         """Alert of a map that is late, or is there to be had, and of grids that go unused.
 
         Straight lines through walls would otherwise look like a fault. Call it every few seconds.
@@ -85,8 +89,16 @@ class MapTopics:
         is_without_map = self._planned is None
         # What a publisher latched arrives only some time after the publisher is discovered.
         is_overdue, self._was_without_map = is_without_map and self._was_without_map, is_without_map
+        has_tasks = bool(mission.open_tasks)
         missing = self._describe_missing_map(has_tasks) if is_overdue and self._map.topic else ""
         self._set_alert("map_topic", missing)
+        uncoordinated = (
+            "traffic is on, but there is no map, so robots are not coordinated: "
+            "set map_file or map_topic"
+        )
+        self._set_alert(
+            "traffic map", uncoordinated if is_overdue and mission.settings.traffic else ""
+        )
         mask = self._mask.grid()
         is_unused = is_overdue and mask is not None and mask.cells.max() >= OCCUPIED
         unused = "the keep-out mask is not used, since there is no map: set map_topic or map_file"
@@ -138,7 +150,6 @@ class MapTopics:
         if planned == self._planned and rules == self._planned_rules:
             return
         self._log_change(planned)
-        self._is_map_sent &= planned == self._planned
         self._planned, self._planned_rules = planned, rules
         self._mission.apply(commands.SetMetric(metric or StraightLines()))
 
@@ -164,8 +175,8 @@ class MapTopics:
         if before is None:
             rows, columns = grid.cells.shape
             self._alerts.log(f"planning on a map of {columns} by {rows} cells")
-            self._alerts.clear("map_topic")
-            self._alerts.clear("unused mask")
+            for source in ("map_topic", "traffic map", "unused mask"):
+                self._alerts.clear(source)
         if grid.origin.yaw and (before is None or before.origin != grid.origin):
             self._alerts.log("the map's origin is turned, which Nav2 would ignore", "warning")
 

@@ -1,17 +1,17 @@
 """The mission as RViz draws it."""
 
-import colorsys
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from builtin_interfaces.msg import Duration
-from geometry_msgs.msg import Point, Pose, Vector3
+from geometry_msgs.msg import Point, Pose
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from cmrta_ros.mission import MissionView, StationView, TaskState, TaskView
 from cmrta_ros.model import Point as Position
 from cmrta_ros.model import StraightLines
+from cmrta_ros.nodes.allocator.marker_shapes import colour_of_robot, label, marker
+from cmrta_ros.nodes.allocator.traffic_markers import traffic_markers
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
 
 STATE_COLOURS = {
@@ -34,17 +34,17 @@ _FLOOR = ColorRGBA(r=0.12, g=0.12, b=0.14, a=1.0)
 _FLOOR_MARGIN_METRES = 50.0
 _FLOOR_THICKNESS = 0.02
 # The arrow of a robot that the mission has forgotten must not stay for ever.
-_ARROW_LIFETIME = Duration(sec=30)
+_ROBOT_LIFETIME = Duration(sec=30)
 # More labels than this hide the map and slow RViz down.
 _MAX_LABELS = 100
-# Steps of the golden ratio keep any number of hues far apart.
-_HUE_STEP = 0.618034
 
 
-def markers_message(mission: MissionView, header: Header) -> MarkerArray:
-    """Return the routes, targets, drop-offs, stations and labels, in place of earlier markers."""
+def markers_message(
+    mission: MissionView, header: Header, site: Sequence[Marker] = ()
+) -> MarkerArray:
+    """Return `site`, the routes, stops, stations and labels, in place of earlier markers."""
     tasks = [*mission.open_tasks.values(), *mission.closed_tasks.values()]
-    markers = [Marker(header=header, action=Marker.DELETEALL), *_routes(mission, header)]
+    markers = [Marker(header=header, action=Marker.DELETEALL), *site, *_routes(mission, header)]
     deliveries = [(view, view.due_task.dropoff) for view in tasks]
     for name, shape, stops in (
         ("targets", Marker.SPHERE_LIST, [(view, view.due_task.position) for view in tasks]),
@@ -62,27 +62,25 @@ def markers_message(mission: MissionView, header: Header) -> MarkerArray:
 
 
 def robot_markers_message(mission: MissionView, header: Header) -> MarkerArray:
-    """Return an arrow for each robot, at its last pose. Grey is out of the fleet, faint held."""
+    """Return an arrow for each robot, at its last pose. Grey is out of the fleet, faint held.
+
+    With `traffic`, the granted stretches and the waits follow the arrows.
+    """
     markers = []
     for number, robot in enumerate(mission.robots.values()):
         if robot.pose:
-            colour = _colour_of_robot(number) if robot.is_present else _ABSENT
+            colour = colour_of_robot(number) if robot.is_present else _ABSENT
             if robot.is_present and robot.is_held:
                 colour.a = _HELD_OPACITY
             style = {"pose": pose_to_message(robot.pose), "color": colour}
-            arrow = _marker(header, Marker.ARROW, robot.name, 0.2, **style)
-            arrow.scale.x, arrow.lifetime = 0.6, _ARROW_LIFETIME
+            arrow = marker(header, Marker.ARROW, robot.name, 0.2, **style)
+            arrow.scale.x = 0.6
             markers.append(arrow)
+    if mission.settings.traffic:
+        markers += traffic_markers(mission, header)
+    for each in markers:
+        each.lifetime = _ROBOT_LIFETIME
     return MarkerArray(markers=markers)
-
-
-def _colour_of_robot(number: int) -> ColorRGBA:
-    red, green, blue = colorsys.hsv_to_rgb(number * _HUE_STEP % 1, 0.85, 0.85)
-    return ColorRGBA(r=red, g=green, b=blue, a=1.0)
-
-
-def _marker(header: Header, kind: int, name: str, size: float, **rest: Any) -> Marker:
-    return Marker(header=header, type=kind, ns=name, scale=Vector3(x=size, y=size, z=size), **rest)
 
 
 def _floor(mission: MissionView, tasks: list[TaskView], header: Header) -> Marker:
@@ -93,7 +91,7 @@ def _floor(mission: MissionView, tasks: list[TaskView], header: Header) -> Marke
     xs, ys = zip(*points or [(0.0, 0.0)], strict=True)
     middle = Point(x=(min(xs) + max(xs)) / 2, y=(min(ys) + max(ys)) / 2, z=-_FLOOR_THICKNESS)
     style = {"pose": Pose(position=middle), "color": _FLOOR}
-    floor = _marker(header, Marker.CUBE, "floor", _FLOOR_THICKNESS, **style)
+    floor = marker(header, Marker.CUBE, "floor", _FLOOR_THICKNESS, **style)
     floor.scale.x = max(xs) - min(xs) + 2 * _FLOOR_MARGIN_METRES
     floor.scale.y = max(ys) - min(ys) + 2 * _FLOOR_MARGIN_METRES
     return floor
@@ -101,7 +99,7 @@ def _floor(mission: MissionView, tasks: list[TaskView], header: Header) -> Marke
 
 def _stops(name: str, shape: int, stops: list[tuple[TaskView, Position]], header: Header) -> Marker:
     """Return one shape at each position, in the colour of its task's state."""
-    return _marker(
+    return marker(
         header,
         shape,
         name,
@@ -110,11 +108,6 @@ def _stops(name: str, shape: int, stops: list[tuple[TaskView, Position]], header
         points=[Point(x=x, y=y) for _, (x, y) in stops],
         colors=[STATE_COLOURS[view.state] for view, _ in stops],
     )
-
-
-def _label(header: Header, name: str, at: Position, **style: Any) -> Marker:
-    above = Pose(position=Point(x=at[0], y=at[1] + 0.3, z=0.4))
-    return _marker(header, Marker.TEXT_VIEW_FACING, name, 0.25, pose=above, **style)
 
 
 def _labels(tasks: list[TaskView], header: Header) -> Iterator[Marker]:
@@ -128,7 +121,7 @@ def _labels(tasks: list[TaskView], header: Header) -> Iterator[Marker]:
         if view.is_overdue:
             lines.append("overdue")
         colour = STATE_COLOURS[view.state]
-        yield _label(header, "labels", at, id=number, text="\n".join(lines), color=colour)
+        yield label(header, "labels", at, id=number, text="\n".join(lines), color=colour)
 
 
 def _station(view: StationView, number: int, header: Header) -> list[Marker]:
@@ -136,16 +129,16 @@ def _station(view: StationView, number: int, header: Header) -> list[Marker]:
     station = view.station
     style = {"id": number, "color": _FAULT if view.fault else _STATION_COLOURS[station.kind]}
     middle = Pose(position=Point(x=station.x, y=station.y))
-    disc = _marker(header, Marker.CYLINDER, "stations", 0.6, pose=middle, **style)
+    disc = marker(header, Marker.CYLINDER, "stations", 0.6, pose=middle, **style)
     disc.scale.z = _FLOOR_THICKNESS
     use = "failed" if view.fault else f"{len(view.occupants)}/{station.slots}"
     text = f"{station.id}\n{use}"
-    return [disc, _label(header, "station labels", station.position, text=text, **style)]
+    return [disc, label(header, "station labels", station.position, text=text, **style)]
 
 
 def _routes(mission: MissionView, header: Header) -> Iterator[Marker]:
     for number, robot in enumerate(mission.robots.values()):
         points = [Point(x=x, y=y, z=0.02) for stop in robot.stops for x, y in stop.leg]
         if len(points) > 1:
-            name, colour = f"route/{robot.name}", _colour_of_robot(number)
-            yield _marker(header, Marker.LINE_STRIP, name, 0.06, color=colour, points=points)
+            name, colour = f"route/{robot.name}", colour_of_robot(number)
+            yield marker(header, Marker.LINE_STRIP, name, 0.06, color=colour, points=points)

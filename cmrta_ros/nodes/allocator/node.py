@@ -14,6 +14,7 @@ from cmrta_ros.nodes.allocator.duplicate_detector import DuplicateDetector
 from cmrta_ros.nodes.allocator.fleet_topics import FleetTopics
 from cmrta_ros.nodes.allocator.map_topics import MapTopics
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
+from cmrta_ros.nodes.allocator.roadmap_thread import RoadmapThread
 from cmrta_ros.nodes.allocator.search_thread import SearchThread
 from cmrta_ros.nodes.allocator.services import Services
 from cmrta_ros.nodes.allocator.settings import MAP, STARTUP, TARGETS
@@ -48,7 +49,10 @@ class AllocatorNode(Node):
         files = read_startup_files(startup, alerts)
         parameters.declare_mutable(files.parameters)
         state_file = Path(startup.state_file).expanduser() if startup.state_file else None
-        mission = self._mission = Mission(parameters.mission_settings(), state_file=state_file)
+        self._roadmaps = RoadmapThread()
+        mission = self._mission = Mission(
+            parameters.mission_settings(), state_file=state_file, prepare=self._roadmaps.prepare
+        )
         self._view = mission.view()
 
         self._inputs = Subscriptions(self, alerts)
@@ -67,8 +71,8 @@ class AllocatorNode(Node):
         self._view_throttle = Throttle(0.0, self._refresh_view)
         self._housekeeping = [
             Throttle(0.2, self._inputs.match_publishers),
-            Throttle(0.2, self._map.publish),
-            Throttle(2.0, lambda: self._map.check_topics(has_tasks=bool(self._view.open_tasks))),
+            Throttle(0.2, lambda: self._map.publish(self._view.metric)),
+            Throttle(2.0, lambda: self._map.check_topics(self._view)),
             Throttle(2.0, lambda: duplicates.watch_other_namespaces(self._view.robots)),
             Throttle(0.2, lambda: duplicates.check(self._view.robots)),
             Throttle(0.5, lambda: unknown_parameters.check(self._view)),
@@ -84,6 +88,7 @@ class AllocatorNode(Node):
     def destroy_node(self) -> None:
         self._search.close()
         self._allocate.close()
+        self._roadmaps.close()
         self._status.handle(self._mission.close())
         super().destroy_node()
 

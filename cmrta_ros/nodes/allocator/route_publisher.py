@@ -1,4 +1,4 @@
-"""The outputs for one robot: `<robot>/waypoints` and `<robot>/route`."""
+"""The outputs for one robot: `<robot>/waypoints`, `<robot>/route` and `<robot>/grant`."""
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
@@ -8,14 +8,15 @@ from std_msgs.msg import Header
 from cmrta_ros import msg
 from cmrta_ros.model import Pose
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
+from cmrta_ros.nodes.common.conversions.grant import grant_to_message
 from cmrta_ros.nodes.common.conversions.route import route_to_message
 from cmrta_ros.nodes.common.conversions.stop import stop_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
-from cmrta_ros.protocol import RouteOrder, Stop
+from cmrta_ros.protocol import Grant, RouteOrder, Stop
 
 
 class RoutePublisher:
-    """Publishes a robot's orders.
+    """Publishes a robot's orders and grants.
 
     Building messages is the slowest part of a new plan, and most stops stay as they are. So the
     messages of the last order's stops are used again.
@@ -25,6 +26,8 @@ class RoutePublisher:
         self._node = node
         self._waypoints = node.create_publisher(Path, f"{robot}/waypoints", LATCHED)
         self._route = node.create_publisher(msg.Route, f"{robot}/route", LATCHED)
+        # Only the newest counts, so a lost one never holds up the next.
+        self._grant = node.create_publisher(msg.Grant, f"{robot}/grant", LATCHED)
         self._sent_poses: list[Pose] | None = None
         self._pose_messages: dict[Pose, PoseStamped] = {}
         self._stop_messages: dict[int, tuple[Stop, msg.RouteStop]] = {}
@@ -34,6 +37,10 @@ class RoutePublisher:
     def close(self) -> None:
         self._node.destroy_publisher(self._waypoints)
         self._node.destroy_publisher(self._route)
+        self._node.destroy_publisher(self._grant)
+
+    def publish_grant(self, grant: Grant, header: Header) -> None:
+        self._grant.publish(grant_to_message(grant, header))
 
     def publish_waypoints(self, order: RouteOrder, header: Header) -> None:
         """Publish the poses of the stops, or none while paused, unless that was the last sent."""

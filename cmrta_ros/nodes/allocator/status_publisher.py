@@ -1,20 +1,24 @@
-"""What people watch: the plan, the tasks, the fleet, the markers, the diagnostics and the log."""
+"""What people watch: the plan, the tasks, the fleet, the site, markers, diagnostics and log."""
 
 from collections.abc import Iterable
 
 from diagnostic_msgs.msg import DiagnosticArray
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import Marker, MarkerArray
 
 from cmrta_ros import msg
 from cmrta_ros.common.alerts import LogMessage
+from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission import MissionPlan, MissionView
 from cmrta_ros.mission import events as mission_events
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.diagnostics import diagnostics_message
 from cmrta_ros.nodes.allocator.markers import markers_message, robot_markers_message
 from cmrta_ros.nodes.allocator.throttle import Throttle
+from cmrta_ros.nodes.allocator.traffic_markers import site_markers
+from cmrta_ros.nodes.common.conversions.extras import own_extras_to_message
 from cmrta_ros.nodes.common.conversions.fleet_status import fleet_status_to_message
 from cmrta_ros.nodes.common.conversions.plans import front_to_message
+from cmrta_ros.nodes.common.conversions.site import site_status_to_message
 from cmrta_ros.nodes.common.conversions.task_status import task_status_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.protocol import RouteOrder
@@ -30,6 +34,7 @@ class StatusPublisher:
         self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
         self._tasks = node.create_publisher(msg.TaskStatusArray, "task_status", LATCHED)
         self._fleet = node.create_publisher(msg.FleetStatus, "fleet_status", LATCHED)
+        self._site = node.create_publisher(msg.SiteStatus, "site_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._robots = node.create_publisher(MarkerArray, "robot_markers", 1)
         # The usual tools read only /diagnostics, whatever a node's namespace.
@@ -37,13 +42,16 @@ class StatusPublisher:
         self._diagnostics = [node.create_publisher(DiagnosticArray, t, 10) for t in topics.values()]
         self._tasks_throttle = Throttle(0.05, self._publish_tasks)
         self._fleet_throttle = Throttle(0.5, self._publish_fleet)
+        self._site_throttle = Throttle(0.1, self._publish_site)
         self._markers_throttle = Throttle(0.25, self._publish_markers)
         self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
         self._task_changes = 0
         self._route_changes = 0
         self._shown_tasks: object = None
+        self._shown_site: object = None
         self._shown_markers: object = None
+        self._site_markers: list[Marker] = []
         self._logged_waiting_for: tuple[str, ...] = ()
 
     def handle(self, events: Iterable[mission_events.Event]) -> None:
@@ -64,10 +72,21 @@ class StatusPublisher:
         tasks = (self._task_changes, view.paused, len(view.closed_tasks))
         if tasks != self._shown_tasks and self._tasks_throttle.run(view):
             self._shown_tasks = tasks
+        rules = view.metric.rules if isinstance(view.metric, MapMetric) else None
+        site = (rules, view.parking_places, view.closures)
+        if site != self._shown_site and self._site_throttle.run(view):
+            self._shown_site = site
         # The floor that is drawn without a map lies round the robots.
         present = sum(robot.is_present for robot in view.robots.values())
         stations = tuple(view.stations.values())
-        markers = (tasks, self._route_changes, present, type(view.metric), stations)
+        markers = (
+            tasks,
+            self._route_changes,
+            present,
+            type(view.metric),
+            stations,
+            self._shown_site,
+        )
         if markers != self._shown_markers and self._markers_throttle.run(view):
             self._shown_markers = markers
         self._fleet_throttle.run(view)
@@ -86,7 +105,9 @@ class StatusPublisher:
 
     def _publish_plan(self, plan: MissionPlan) -> None:
         front = front_to_message(plan.front, plan.selected, plan.number, self._context.header())
-        self._allocation.publish(front.allocations[plan.selected])
+        allocation = front.allocations[plan.selected]
+        allocation.extras = own_extras_to_message({"expected_finish": plan.expected_finish})
+        self._allocation.publish(allocation)
         self._front.publish(front)
 
     def _publish_tasks(self, view: MissionView) -> None:
@@ -96,8 +117,13 @@ class StatusPublisher:
         context = self._context
         self._fleet.publish(fleet_status_to_message(view, context.places, context.header()))
 
+    def _publish_site(self, view: MissionView) -> None:
+        site = site_status_to_message(view, self._context.header())
+        self._site.publish(site)
+        self._site_markers = site_markers(site)
+
     def _publish_markers(self, view: MissionView) -> None:
-        self._markers.publish(markers_message(view, self._context.header()))
+        self._markers.publish(markers_message(view, self._context.header(), self._site_markers))
 
     def _publish_robots(self, view: MissionView) -> None:
         if self._robots.get_subscription_count():

@@ -9,13 +9,13 @@ from cmrta_ros.nodes.allocator.settings import FleetSettings, MapSettings
 from cmrta_ros.nodes.common.topic_names import action_topics, check_topics, full_name
 
 _FIXED = (
-    *("targets", "tasks", "jobs", "clicked_point", "robot_states", "heartbeat"),
-    *("allocation", "pareto_front", "task_status", "task_events", "fleet_status"),
+    *("targets", "tasks", "jobs", "clicked_point", "robot_states", "grant_progress", "heartbeat"),
+    *("allocation", "pareto_front", "task_status", "task_events", "fleet_status", "site_status"),
     *("markers", "robot_markers", "planning_map", "diagnostics", "/diagnostics"),
     *action_topics("allocate"),
     *action_topics("allocate_jobs"),
 )
-_OF_EACH_ROBOT = ("odom", "amcl_pose", "waypoints", "route")
+_OF_EACH_ROBOT = ("odom", "amcl_pose", "waypoints", "route", "grant")
 
 
 def check_settings_topics(node: Node, settings: object) -> None:

@@ -63,6 +63,7 @@ def _unsupported(options: DemoOptions) -> Iterator[str]:
             yield f"a radius other than {DEFAULT_RADIUS:g} m"
         if robot.speed > MAX_SPEED:
             yield f"a speed over {MAX_SPEED:g} m/s"
+    yield from (name for name in ("wheel_error", "pose_error") if getattr(options.scenario, name))
     if options.contents.map_file is None:
         yield "a scenario without a map"
 

@@ -17,6 +17,7 @@ from std_msgs.msg import Empty, Header
 
 from cmrta_ros import msg
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
+from cmrta_ros.nodes.common.conversions.grant import grant_from_message, progress_to_message
 from cmrta_ros.nodes.common.conversions.robot_state import robot_state_to_message
 from cmrta_ros.nodes.common.conversions.route import heartbeat_from_message, route_from_message
 from cmrta_ros.nodes.common.running import run
@@ -43,6 +44,7 @@ class FleetNode(Node):
         robots = disc_robots(options.scenario, rng)
         self._steps = 0
         self._fleet = SimulatedFleet(robots, Network(rng))
+        self._fleet.carries_intents = not options.scenario.is_coordinated
         self._inputs = Subscriptions(self)
         self._topics = [_RobotTopics(self, self._inputs, robot, self._now) for robot in robots]
         self._inputs.subscribe(msg.Heartbeat, "heartbeat", self._on_heartbeat)
@@ -78,20 +80,25 @@ class _RobotTopics:
         self._robot = robot
         self._now = now
         self._states = node.create_publisher(msg.RobotState, "robot_states", 10)
+        self._progress = node.create_publisher(msg.GrantProgress, "grant_progress", 10)
         self._odometry = node.create_publisher(Odometry, f"{robot.name}/odom", 10)
         charges = robot.battery.state_of_charge is not None
         self._battery = BatteryPublisher(node, robot.name, robot.battery) if charges else None
         inputs.subscribe(msg.Route, f"{robot.name}/route", self._on_route)
+        inputs.subscribe(msg.Grant, f"{robot.name}/grant", self._on_grant)
         inputs.subscribe(Empty, f"{robot.name}/{power_cut.TOPIC}", self._on_power_cut)
 
     def publish(self, *, only_if_changed: bool) -> None:
-        """Publish the true pose and charge and, while the robot lives, its state."""
+        """Publish the true pose and charge and, while the robot lives, its state and progress."""
         robot, header = (
             self._robot,
             Header(frame_id="map", stamp=Time(seconds=self._now()).to_msg()),
         )
-        if robot.is_alive and (state := robot.next_state(only_if_changed=only_if_changed)):
-            self._states.publish(robot_state_to_message(state, header))
+        if robot.is_alive:
+            if state := robot.next_state(only_if_changed=only_if_changed):
+                self._states.publish(robot_state_to_message(state, header))
+            if progress := robot.next_progress(only_if_changed=state is None):
+                self._progress.publish(progress_to_message(progress, header))
         odometry = Odometry(header=header)
         odometry.pose.pose = pose_to_message(robot.pose)
         self._odometry.publish(odometry)
@@ -100,6 +107,9 @@ class _RobotTopics:
 
     def _on_route(self, message: msg.Route) -> None:
         self._robot.receive(route_from_message(message), self._now())
+
+    def _on_grant(self, message: msg.Grant) -> None:
+        self._robot.receive(grant_from_message(message), self._now())
 
     def _on_power_cut(self, _: Empty) -> None:
         self._robot.is_alive = False

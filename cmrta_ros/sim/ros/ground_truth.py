@@ -20,7 +20,7 @@ from cmrta_ros.sim.headless import (
 )
 from cmrta_ros.sim.headless.cargo import Cargo
 from cmrta_ros.sim.headless.referee import measure_trace
-from cmrta_ros.sim.headless.result import Ending
+from cmrta_ros.sim.headless.result import Ending, Wait
 from cmrta_ros.sim.ros.activity_log import Stay
 
 # Metres within which a robot has reached a task.
@@ -51,6 +51,7 @@ class MissionLog(NamedTuple):
         deaths: By robot, when its power was cut.
         stays: By robot, in order.
         alerts: The allocator's warnings that stand.
+        first_estimate, waits, parking_places: As in `SimulationResult`.
     """
 
     start: float
@@ -61,6 +62,9 @@ class MissionLog(NamedTuple):
     deaths: Mapping[str, float]
     stays: Mapping[str, Sequence[Stay]]
     alerts: tuple[str, ...] = ()
+    first_estimate: float | None = None
+    waits: tuple[Wait, ...] = ()
+    parking_places: tuple[Point, ...] = ()
 
 
 class GroundTruth:
@@ -131,6 +135,9 @@ class GroundTruth:
             wall_clearance=measures.wall_clearance,
             robot_clearance=measures.robot_clearance,
             alerts=log.alerts,
+            first_estimate=log.first_estimate,
+            waits=log.waits,
+            parking_places=log.parking_places,
         )
 
     def _trace(self, start: float) -> Trace:

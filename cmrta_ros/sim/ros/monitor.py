@@ -9,12 +9,13 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from cmrta_ros import msg
-from cmrta_ros.model import Allocation, Bounds, Front, Problem, Route, Unassigned
+from cmrta_ros.model import Allocation, Bounds, Front, Point, Problem, Route, Unassigned
 from cmrta_ros.nodes.common.conversions.extras import OwnExtras
-from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message
+from cmrta_ros.nodes.common.conversions.geometry import points_from_message, seconds_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.sim.headless.result import as_followed
 from cmrta_ros.sim.ros.activity_log import ActivityLog
+from cmrta_ros.sim.ros.wait_log import WaitLog
 
 _BUSY = (msg.TaskStatus.PENDING, msg.TaskStatus.ASSIGNED, msg.TaskStatus.ACTIVE)
 # As deep as the allocator keeps, so that a busy machine loses no completion.
@@ -42,6 +43,7 @@ class MissionMonitor:
         alerts: The allocator's warnings that stand.
         first_front: The first front with a task of the problem in it.
         first_front_time: When it was made, on the simulated clock.
+        first_estimate: The seconds that its plan was expected to take in coordinated traffic.
     """
 
     def __init__(self, node: Node, problem: Problem) -> None:
@@ -53,6 +55,9 @@ class MissionMonitor:
         self.alerts: tuple[str, ...] = ()
         self.first_front: Front | None = None
         self.first_front_time = 0.0
+        self.first_estimate: float | None = None
+        self.waits = WaitLog()
+        self.parking_places: tuple[Point, ...] = ()
         self._problem = problem
         self._ids = {task.id for task in problem.tasks}
         self._times_done: Counter[str] = Counter()
@@ -61,6 +66,8 @@ class MissionMonitor:
         node.create_subscription(msg.TaskStatusArray, "task_status", self._on_status, LATCHED)
         node.create_subscription(msg.TaskEventArray, "task_events", self._on_events, _EVENT_QOS)
         node.create_subscription(msg.ParetoFront, "pareto_front", self._on_front, LATCHED)
+        node.create_subscription(msg.FleetStatus, "fleet_status", self.waits.record, LATCHED)
+        node.create_subscription(msg.SiteStatus, "site_status", self._on_site, LATCHED)
         node.create_subscription(DiagnosticArray, "diagnostics", self._on_diagnostics, 1)
         for robot in problem.robots:
             node.create_subscription(msg.Route, f"{robot.name}/route", self._on_route, LATCHED)
@@ -93,6 +100,9 @@ class MissionMonitor:
         self.robots_present = robots_present(diagnostics)
         self.alerts = tuple(status.message for status in diagnostics.status if _is_alert(status))
 
+    def _on_site(self, site: msg.SiteStatus) -> None:
+        self.parking_places = points_from_message(site.parking_places)
+
     def _on_status(self, status: msg.TaskStatusArray) -> None:
         self.tasks |= {task.id: task for task in status.tasks}
 
@@ -112,6 +122,8 @@ class MissionMonitor:
                 bounds=Bounds(front.total_bound, front.longest_bound),
             )
             self.first_front = as_followed(published, front.selected)
+            extras = OwnExtras(front.allocations[front.selected].extras)
+            self.first_estimate = extras.number("expected_finish")
 
     def _allocation(self, plan: msg.Allocation) -> Allocation:
         by_robot = {route.robot: self._route(route) for route in plan.routes}

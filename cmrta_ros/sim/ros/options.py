@@ -29,6 +29,8 @@ from cmrta_ros.viz.plot import PLOT_SUFFIXES
 
 # Seconds, as measured on the robots of examples/mixed_fleet.yaml.
 _MIXED_FLEET_STOP_TIME = 0.5
+# As `cmrta simulate` has the switch, and as the allocator has it.
+_SWITCH = {"on": True, "off": False, "true": True, "false": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +47,7 @@ class DemoOptions:
     targets: int = setting(30, "how many targets to scatter", 0, MAX_DEMO_TARGETS)
     seed: int = setting(0, "decides where the targets are, or a scenario's searches", 0, 2**31 - 1)
     map: str = setting("", "a Nav2 map file; empty is the scenario's, or the example floor")
+    traffic: str = setting("", "on or off; empty is on with a map, unless the scenario says off")
     stop_robot: str = setting("", "a robot, such as robot2, whose power is cut mid-mission")
     speedup: float = setting(2.0, "the most simulated seconds in a real one", 0.01, 100)
     picture: str = setting("", "where to save the picture of the driven tracks")
@@ -58,6 +61,8 @@ class DemoOptions:
         check_ranges(self)
         if self.driver not in ("direct", "nav2"):
             raise InputError(f"driver must be 'direct' or 'nav2', not {self.driver!r}")
+        if self.traffic and self.traffic.lower() not in _SWITCH:
+            raise InputError(f"traffic must be on or off, not {self.traffic!r}")
         if self.fleet and not self.scenario_file:
             raise InputError("fleet needs a scenario_file; without one, set robots")
         if self.scenario_file and self.targets != DemoOptions.targets:
@@ -123,11 +128,13 @@ class DemoOptions:
     def scenario(self) -> Scenario:
         """The mission, with its map opened. Raises InputError."""
         scenario = build_scenario(self.contents, Path(self.scenario_file), robots=self._fleet())
+        changes: dict[str, Any] = {"traffic": _SWITCH[self.traffic.lower()]} if self.traffic else {}
         if self.scenario_file:
-            return scenario.with_seed_added(self.seed)
-        changes: dict[str, Any] = (
-            {"stop_time": _MIXED_FLEET_STOP_TIME} if self.mixed_fleet else ALLOCATOR_SETTINGS
-        )
+            scenario = scenario.with_seed_added(self.seed)
+        elif self.mixed_fleet:
+            changes["stop_time"] = _MIXED_FLEET_STOP_TIME
+        else:
+            changes = {**ALLOCATOR_SETTINGS, **changes}
         return replace(scenario, settings=replace(scenario.settings, **changes))
 
     @property

@@ -119,6 +119,9 @@ class Supervisor(Node):
             deaths=self.deaths,
             stays={robot: list(log.stays()) for robot, log in self.monitor.activities.items()},
             alerts=self.monitor.alerts,
+            first_estimate=self.monitor.first_estimate,
+            waits=self.monitor.waits.waits(self.start or 0.0),
+            parking_places=self.monitor.parking_places,
         )
 
     def _record_pose(self, robot: str, odometry: Odometry) -> None:

@@ -5,6 +5,7 @@ import pytest
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header
 from support import stand_ins
+from support.map_files import saved_map
 from support.missions import walled_cells
 from support.probe import LATCHED, grid, robot_state, task, tasks
 from support.ros_harness import RosHarness
@@ -37,17 +38,6 @@ def wait_for_reason(probe, name, words):
     probe.wait(is_given, f"the reason {words!r}")
 
 
-def saved(folder, name, cells, resolution=0.1):
-    rows, columns = cells.shape
-    pixels = cells[::-1].astype("uint8").tobytes()
-    (folder / f"{name}.pgm").write_bytes(f"P5 {columns} {rows} 255\n".encode() + pixels)
-    (folder / f"{name}.yaml").write_text(
-        f"{{image: {name}.pgm, mode: raw, resolution: {resolution}, origin: [0, 0, 0],"
-        " negate: 0, occupied_thresh: 0.65, free_thresh: 0.19}"
-    )
-    return folder / f"{name}.yaml"
-
-
 def test_a_live_mask_closes_a_door_and_lets_a_robot_out(probe, start, shown):
     mask = np.zeros((10, 10), dtype=np.int8)
     mask[8:, 4:6] = 100
@@ -77,8 +67,8 @@ def test_a_topic_that_is_left_takes_its_grid_along_and_the_files_hold(
 ):
     faint, mask = walled_cells() // 100 * 90, np.zeros((100, 100), dtype=np.int8)
     mask[:10, :10] = 100
-    saved(tmp_path, "floor", faint)
-    saved(tmp_path, "mask", mask)
+    saved_map(tmp_path, "floor", faint)
+    saved_map(tmp_path, "mask", mask)
     problem = tmp_path / "site.yaml"
     problem.write_text(
         "{map: floor.yaml, keepout: mask.yaml, occupied_threshold: 95,"
@@ -115,7 +105,7 @@ def test_a_costmaps_updates_are_followed_until_its_topic_is_left(probe, start, s
     probe.publish("costmap", grid(walled_cells()))
     update(100)
     probe.repeat("robot_states", robot_state("a", 4, 1))
-    blank = saved(tmp_path, "mask", np.zeros((1, 1)))
+    blank = saved_map(tmp_path, "mask", np.zeros((1, 1)))
     start(map_topic="costmap", map_is_costmap=True, keepout_file=blank)
     wait_until_shown(probe, shown, walled_cells(door=False))
     probe.publish("tasks", tasks(task("east", 6, 1)))

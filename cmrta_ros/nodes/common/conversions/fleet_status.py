@@ -1,19 +1,28 @@
 """The robots and stations of a mission, which are only ever sent: FleetStatus.msg and its parts."""
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
+from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission import MissionView, RobotView, StationView, expected_visits
-from cmrta_ros.model import Visit
+from cmrta_ros.model import Point, Visit
 from cmrta_ros.model.robot import DEFAULT_RADIUS
-from cmrta_ros.nodes.common.conversions.geometry import pose_to_message, time_to_message
+from cmrta_ros.nodes.common.conversions.geometry import (
+    points_to_message,
+    pose_to_message,
+    time_to_message,
+)
 from cmrta_ros.nodes.common.conversions.places import Places, places_to_message, station_to_message
 from cmrta_ros.nodes.common.conversions.plans import visit_to_message
 
 # Building a visit's message is slow, and the node does nothing else meanwhile.
 MAX_VISITS = 5000
+# Radians by which a path may bend at a point that is no corner.
+_STRAIGHT = 1e-3
 
 
 def fleet_status_to_message(
@@ -28,6 +37,7 @@ def fleet_status_to_message(
         session=mission.session,
         plan=mission.plan_number,
         paused=mission.paused,
+        traffic=mission.settings.traffic and isinstance(mission.metric, MapMetric),
         started_at=time_to_message(mission.started_at or 0.0),
         waiting_for=list(mission.waiting_for),
         robots=[
@@ -50,7 +60,7 @@ def _robot_to_message(
         radius=(view.robot and view.robot.radius) or DEFAULT_RADIUS,
         held=view.is_held,
         waits_for=view.waits_for,
-        blocked_by=_blocked_by(view.name, mission) if view.waits_for else [],
+        blocked_by=blocked_by(view, mission),
         load=float(view.load),
         carried=list(view.carried),
         visits=[visit_to_message(visit) for visit in visits[:most_visits]],
@@ -67,13 +77,37 @@ def _robot_to_message(
         message.capacity = max(0.0, view.robot.capacity - delivering)
     if view.state_of_charge is not None:
         message.state_of_charge = float(view.state_of_charge)
+    if traffic := view.traffic:
+        message.coordinated = True
+        message.granted = points_to_message(corners(traffic.granted))
+        message.planned = points_to_message(corners(traffic.planned))
+        message.waited = float(traffic.waited)
+        message.finish = time_to_message(traffic.finish or 0.0)
     return message
 
 
-def _blocked_by(robot: str, mission: MissionView) -> list[str]:
-    """Return the robots that have the slots for which this one queues."""
-    queued_at = (station for station in mission.stations.values() if robot in station.queue)
-    return [occupant for station in queued_at for occupant in station.occupants]
+def blocked_by(robot: RobotView, mission: MissionView) -> list[str]:
+    """Return the robot that must pass before this one, and those in the slots that it awaits."""
+    names = [robot.traffic.waits_for] if robot.traffic and robot.traffic.waits_for else []
+    for station in mission.stations.values():
+        if robot.waits_for and robot.name in station.queue:
+            names += station.occupants
+    return list(dict.fromkeys(names))
+
+
+def corners(path: Sequence[Point]) -> list[Point]:
+    """Return the ends of a path, and the points at which it turns."""
+    kept, heading = list(path[:1]), None
+    for (x0, y0), (x1, y1) in pairwise(path):
+        if (x0, y0) == (x1, y1):
+            continue
+        step = math.atan2(y1 - y0, x1 - x0)
+        if heading is not None and abs(math.remainder(step - heading, math.tau)) < _STRAIGHT:
+            kept[-1] = (x1, y1)
+        else:
+            kept.append((x1, y1))
+            heading = step
+    return kept
 
 
 def _station_to_message(view: StationView) -> msg.StationStatus:

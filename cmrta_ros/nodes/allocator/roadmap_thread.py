@@ -1,0 +1,31 @@
+"""The roadmaps of new maps, built in a thread of their own."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from cmrta_ros.maps import MapMetric
+from cmrta_ros.mission import prepare_traffic
+
+
+class RoadmapThread:
+    """Prepares metrics for traffic, which takes so long that robots would run out of grants."""
+
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "roadmap")
+        self._build: Future[MapMetric] | None = None
+        self._prepared: MapMetric | None = None
+
+    def prepare(self, metric: MapMetric) -> MapMetric | None:
+        """Return the newest metric that is ready, if any, and work towards this one.
+
+        A build is never given up for a newer metric, or a busy costmap would let none end.
+        """
+        if self._build and self._build.done():
+            build, self._build = self._build, None
+            self._prepared = build.result()
+        if not self._build and metric is not self._prepared:
+            self._build = self._thread.submit(prepare_traffic, metric)
+        return self._prepared
+
+    def close(self) -> None:
+        """Wait for the thread."""
+        self._thread.shutdown()
