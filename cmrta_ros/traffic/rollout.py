@@ -22,6 +22,7 @@ class Rollout:
     """
 
     def __init__(self, planner: TrafficPlanner, goals: Mapping[str, Sequence[Goal]]) -> None:
+        self._before = planner.schedule
         self._planner = planner = planner.copy()
         self._is_reviewed = False
         for robot, wanted in goals.items():
@@ -44,6 +45,19 @@ class Rollout:
         while not self._is_reviewed and self.work < limit and review(self._planner):
             self._planner.retime()
         self._is_reviewed = True
+
+    def hand_over(self, planner: TrafficPlanner) -> None:
+        """Give `planner` these paths, if its robots have stood still since it was copied."""
+        before, present = self._before, planner.schedule
+        is_same = (before.roadmap, before.vehicles) == (present.roadmap, present.vehicles) and all(
+            len(path.visits) == len(before.paths[robot].visits) == 1
+            and path.point(0) == before.paths[robot].point(0)
+            and planner.agents[robot].is_movable == self._planner.agents[robot].is_movable
+            for robot, path in present.paths.items()
+        )
+        if is_same:
+            found = self._planner.copy()
+            planner.schedule, planner.agents = found.schedule, found.agents
 
     def seconds_left(self, robot: str) -> float:
         """Return how long it would be until a robot is through."""

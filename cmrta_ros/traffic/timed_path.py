@@ -38,7 +38,7 @@ class Goal(NamedTuple):
     """A place that a robot must get to.
 
     Attributes:
-        ticket: With `position`, tells it from other goals.
+        ticket: With `position`, tells it from other goals. None stands for one not yet given.
         dwell: The seconds of work there, which begins at `not_before` at the earliest.
         stays: The robot remains there until it has other goals, so no goal can follow it. If the
             place is taken for good, one nearby will do.
@@ -46,7 +46,7 @@ class Goal(NamedTuple):
         metres: The length of the way from the goal before, as far as it is known.
     """
 
-    ticket: int
+    ticket: int | None
     position: Point
     dwell: float = 0.0
     not_before: float = -math.inf
@@ -57,11 +57,8 @@ class Goal(NamedTuple):
 
     def is_same(self, other: "Goal") -> bool:
         """Return whether a path to one is a path to the other."""
-        return (self.ticket, self.position, self.stays) == (
-            other.ticket,
-            other.position,
-            other.stays,
-        )
+        is_same_ticket = self.ticket == other.ticket or None in (self.ticket, other.ticket)
+        return is_same_ticket and self.position == other.position and self.stays == other.stays
 
 
 class TimedPath(NamedTuple):

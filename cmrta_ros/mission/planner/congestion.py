@@ -45,7 +45,7 @@ class Congestion:
 
         Without `is_reviewed`, they may be those of the first paths found, which takes less time.
         """
-        rollout = self._rollout(plan)
+        rollout = self.rollout(plan)
         if is_reviewed:
             rollout.review()
         finishes = [
@@ -77,7 +77,8 @@ class Congestion:
         finalists = sorted(costs, key=costs.__getitem__)[:_FINALISTS]
         return min(finalists, key=lambda index: self.cost(front[index]))
 
-    def _rollout(self, plan: Allocation) -> Rollout:
+    def rollout(self, plan: Allocation) -> Rollout:
+        """Return the paths that have been found for a plan."""
         if known := next((rollout for tried, rollout in self._rollouts if tried is plan), None):
             return known
         goals = {
@@ -107,7 +108,7 @@ class Congestion:
             allowance = request.settings.stop_time * (visit.kind in ("task", "pickup", "dropoff"))
             goals.append(
                 Goal(
-                    stop.ticket if stop else -1,
+                    stop.ticket if stop else None,
                     nearest_free(request.metric, (visit.x, visit.y)),
                     dwell=max(0.0, visit.departure - visit.start - allowance),
                     not_before=now + visit.start if visit.start > visit.arrival else -math.inf,

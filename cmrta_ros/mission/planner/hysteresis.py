@@ -13,6 +13,8 @@ from cmrta_ros.model.shortfall import urgency, weighted_lateness
 _NEGLIGIBLE_DELAY = 0.5
 # A short search gains little on a backlog, and such gains must be kept if they are to add up.
 _BACKLOG_MARGIN_SHARE = 0.05
+# The paths of a new plan are found again when it is taken, and may then be worse than on trial.
+_TRAFFIC_MARGIN = 0.05
 
 
 def beats_incumbent(
@@ -50,6 +52,7 @@ def beats_incumbent(
     new, old = (balanced_cost(plan.total, plan.longest, settings.balance) for plan in plans)
     if congestion and (new < old * (1 - margin) or request.is_thorough):
         new, old = map(congestion.cost, plans)
+        margin += _TRAFFIC_MARGIN
     return new < old * (1 - margin)
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.congestion import Congestion
@@ -15,6 +15,7 @@ from cmrta_ros.model import Allocation, Front, Problem
 from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.routing import evaluate, solve
 from cmrta_ros.routing.features import usable_stations
+from cmrta_ros.traffic.rollout import Rollout
 
 # A stop's kind, and the id of its task or station.
 _Key = tuple[VisitKind, str]
@@ -36,12 +37,14 @@ class MissionPlan:
         number: Its place among the mission's plans, or 0 until it is committed.
         expected_finish: The seconds until the last robot is through, with turning and waiting, if
             traffic is coordinated.
+        rollout: The paths on which that rests.
     """
 
     front: Front
     selected: int
     number: int = 0
     expected_finish: float | None = None
+    rollout: Rollout | None = field(default=None, compare=False, repr=False)
 
     @property
     def allocation(self) -> Allocation:
@@ -87,7 +90,9 @@ class Search:
         if plan.allocation is not incumbent:
             plan = self._within_rules(plan, incumbent, may_put_off=used_share > _SLOW_SETUP_SHARE)
         if self._congestion and request.is_thorough and not request.cancelled.is_set():
-            plan = replace(plan, expected_finish=self._congestion.costs(plan.allocation).longest)
+            finish = self._congestion.costs(plan.allocation).longest
+            rollout = self._congestion.rollout(plan.allocation)
+            plan = replace(plan, expected_finish=finish, rollout=rollout)
         return self._with_withheld(plan)
 
     def _within_rules(

@@ -61,6 +61,7 @@ class TrafficControl:
         self._coordinator: Coordinator | None = None
         self._map: MapMetric | None = None
         self._stepped_at = -math.inf
+        self._plan_number = 0
         # Absent robots that have been carried off, so that their last poses mean nothing.
         self._removed: set[str] = set()
         self._obstructed_since: dict[str, float] = {}
@@ -127,6 +128,10 @@ class TrafficControl:
         if not coordinator or not (revised or now - self._stepped_at >= _STEP_PERIOD):
             return []
         self._stepped_at, robots, closures = now, self._fleet.robots, self.closures
+        plan = self._assignments.plan
+        if plan and plan.rollout and plan.number != self._plan_number:
+            plan.rollout.hand_over(coordinator.planner)
+            self._plan_number, revised = plan.number, frozenset(robots)
         for name in sorted(revised):
             self._set_goals(coordinator, robots[name])
         self._removed = {n for n in self._removed if n in robots and not robots[n].is_present}
