@@ -1,13 +1,20 @@
 """The allocator as a process."""
 
+import gc
 import sys
 
 from cmrta_ros.nodes.allocator.node import AllocatorNode
 from cmrta_ros.nodes.common.running import run
 
+_YOUNG_COLLECTIONS_PER_FULL = 100
+
 
 def main() -> int:
     """Run the node until it is interrupted, and return the exit status."""
+    # A full garbage collection stops every thread. What was imported stays for good and need not
+    # be looked at, and the messages of one plan are not to set off the next collection.
+    gc.freeze()
+    gc.set_threshold(*gc.get_threshold()[:2], _YOUNG_COLLECTIONS_PER_FULL)
     return run(AllocatorNode)
 
 

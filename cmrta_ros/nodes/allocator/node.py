@@ -112,8 +112,8 @@ class AllocatorNode(Node):
         events = self._mission.tick()
         self._fleet.handle(events)
         self._search.handle(events)
-        self._task_events.handle(events)
         self._status.handle(events)
+        self._task_events.handle(events)
 
     def _refresh_view(self) -> None:
         self._view = self._mission.view()

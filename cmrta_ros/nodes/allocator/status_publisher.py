@@ -1,5 +1,6 @@
 """What people watch: the plan, the tasks, the fleet, the site, markers, diagnostics and log."""
 
+import time
 from collections.abc import Iterable
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -22,6 +23,10 @@ from cmrta_ros.nodes.common.conversions.site import site_status_to_message
 from cmrta_ros.nodes.common.conversions.task_status import task_status_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.protocol import RouteOrder
+
+# The markers and the fleet's status are slow to build, and take the interpreter from a search. So
+# they wait for the plan that is being made, but no longer than this.
+_MAX_SECONDS_BEHIND_A_SEARCH = 0.2
 
 
 class StatusPublisher:
@@ -46,6 +51,7 @@ class StatusPublisher:
         self._markers_throttle = Throttle(0.25, self._publish_markers)
         self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
+        self._deferred_until: float | None = None
         self._task_changes = 0
         self._route_changes = 0
         self._shown_tasks: object = None
@@ -62,7 +68,11 @@ class StatusPublisher:
                     self._task_changes += 1
                 case RouteOrder() | mission_events.RobotAdded() | mission_events.RobotForgotten():
                     self._route_changes += 1
+                case mission_events.SearchRequested(request) if not request.is_review:
+                    if self._deferred_until is None:
+                        self._deferred_until = time.monotonic() + _MAX_SECONDS_BEHIND_A_SEARCH
                 case mission_events.PlanCommitted(plan):
+                    self._deferred_until = None
                     self._publish_plan(plan)
                 case LogMessage():
                     self._log(event)
@@ -76,6 +86,14 @@ class StatusPublisher:
         site = (rules, view.parking_places, view.closures)
         if site != self._shown_site and self._site_throttle.run(view):
             self._shown_site = site
+        if self._deferred_until is None or time.monotonic() >= self._deferred_until:
+            self._deferred_until = None
+            self._update_markers(view, tasks)
+            self._fleet_throttle.run(view)
+        self._robots_throttle.run(view)
+        self._diagnostics_throttle.run(view)
+
+    def _update_markers(self, view: MissionView, tasks: object) -> None:
         # The floor that is drawn without a map lies round the robots.
         present = sum(robot.is_present for robot in view.robots.values())
         stations = tuple(view.stations.values())
@@ -89,9 +107,6 @@ class StatusPublisher:
         )
         if markers != self._shown_markers and self._markers_throttle.run(view):
             self._shown_markers = markers
-        self._fleet_throttle.run(view)
-        self._robots_throttle.run(view)
-        self._diagnostics_throttle.run(view)
 
     def _log(self, message: LogMessage) -> None:
         logger = self._context.node.get_logger()

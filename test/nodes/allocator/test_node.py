@@ -161,6 +161,7 @@ def test_a_long_search_blocks_neither_services_nor_the_exit(probe, start):
     probe.wait_until_said("open=199", "robots=1")
     assert probe.call("pause").success
     probe.wait(lambda: probe.latest("task_status").paused, "the pause")
+    probe.wait(lambda: getattr(probe.latest("fleet_status"), "paused", False), "the fleet's status")
     assert probe.latest("allocation") is None
     allocator.process.send_signal(signal.SIGINT)
     assert allocator.interrupt() == 0
