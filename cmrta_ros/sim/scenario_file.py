@@ -9,6 +9,7 @@ from cmrta_ros.files.diagnostics import Location, errors_at, join_capped
 from cmrta_ros.files.fleet import resize_fleet
 from cmrta_ros.files.numbers import DecimalMark
 from cmrta_ros.files.problems import build_problem
+from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission import build_settings, read_settings
 from cmrta_ros.protocol import check_robot_name
 from cmrta_ros.sim.headless import Scenario
@@ -24,6 +25,8 @@ def build_scenario(
     decimal: DecimalMark | None = None,
 ) -> Scenario:
     """Return the scenario that was read from `path`, with its map opened and its robots parked.
+
+    Traffic is coordinated if it has a map, unless its settings say otherwise.
 
     Args:
         robots: A file of robots, or their number. If the scenario lists robots, a number takes the
@@ -45,6 +48,8 @@ def build_scenario(
             "it has no robots; add --robots N, which start round the first node or row, "
             "or --robots FILE"
         )
+    if "traffic" not in contents.settings:
+        settings = replace(settings, traffic=isinstance(problem.metric, MapMetric))
     jobs = [contents.job_of(task) for task in problem.tasks if task.id in contents.repeat_after]
     with errors_at(Location(robots) if isinstance(robots, Path) else location):
         for robot in problem.robots:

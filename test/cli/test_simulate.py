@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import pytest
 from PIL import Image
-from support.command import start_command
+from support.command import EXAMPLES, start_command
 from support.text_files import write
 
 from cmrta_ros.cli.main import main
@@ -180,3 +180,29 @@ def test_ctrl_c_on_a_terminal_ends_the_bar_and_gives_the_result_so_far(tmp_path)
             os.close(terminal)
     assert (command.returncode, json.loads(out)["ending"]) == (0, "interrupted")
     assert len((tmp_path / "t.csv").read_text().splitlines()) > 20
+
+
+@pytest.mark.parametrize(
+    ("more", "flags", "is_on"),
+    [
+        ("", "", True),
+        ("", "--traffic off", False),
+        ("settings: {traffic: false}", "", False),
+        ("settings: {traffic: false}", "--traffic on", True),
+    ],
+)
+def test_traffic_is_on_with_a_map_and_the_flag_outranks_the_setting(
+    cmrta, tmp_path, more, flags, is_on
+):
+    text = f"map: {EXAMPLES / 'floor.yaml'}\nrobots: [{{name: a, x: 1, y: 1}}]\n{more}\n"
+    path = write(tmp_path, "s.yaml", text + "tasks: [{id: t, x: 4, y: 1}]")
+    _, out, err = cmrta(path, "--json", *flags.split())
+    result = json.loads(out)
+    assert (result["traffic"], result["ending"], err) == (is_on, "finished", "")
+    assert result["first_estimate"] == (pytest.approx(result["finish"], rel=0.2) if is_on else None)
+
+
+def test_traffic_without_a_map_is_off_with_a_warning(cmrta, tmp_path):
+    _, out, err = cmrta(quick_scenario(tmp_path), "--json", "--traffic", "on")
+    assert not json.loads(out)["traffic"]
+    assert "only on a map" in err

@@ -9,7 +9,17 @@ from cmrta_ros.following import Driver, Follower, TimedWork, Work
 from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.model import Pose, Robot
-from cmrta_ros.protocol import DONE, Grant, GrantProgress, Heartbeat, Outcome, RobotProfile, RobotState, RouteOrder, Stop
+from cmrta_ros.protocol import (
+    DONE,
+    Grant,
+    GrantProgress,
+    Heartbeat,
+    Outcome,
+    RobotProfile,
+    RobotState,
+    RouteOrder,
+    Stop,
+)
 from cmrta_ros.sim.headless.battery import Battery, Chargers
 from cmrta_ros.sim.headless.cargo import Cargo
 from cmrta_ros.sim.headless.network import Message
