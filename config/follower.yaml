@@ -52,8 +52,15 @@
     # The direct driver.
     cmd_vel_topic: cmd_vel
     stamped_cmd_vel: false         # false: TwistStamped only if no subscriber takes Twist
-    turn_speed: 1.5                # rad/s
-    stall_timeout: 15.0            # seconds without progress that end a drive
+    turn_speed: 1.5                # rad/s; with traffic, also what nav2 is expected to turn at
+    stall_timeout: 15.0            # seconds without progress that end a drive; with traffic, nav2's too
+
+    # While the allocator coordinates traffic.
+    traffic_margin: 0.0            # metres that it may leave its path; 0: 0.1 direct, 0.35 nav2
+    follow_path_action: follow_path
+    controller_id: FollowPath      # one of the controller server's controller_plugins
+    goal_checker_id: ""            # empty: its only one
+    progress_checker_id: ""        # likewise
 
     # Both drivers, among other robots.
     traffic_timeout: 90.0          # seconds held up by other robots that fail a drive

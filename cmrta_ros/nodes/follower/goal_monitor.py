@@ -97,10 +97,11 @@ class GoalMonitor:
         # The status shows what came of it.
         self._cancel_client.remove_pending_request(self._cancel_client.call_async(request))
 
-    def poll(self) -> None:
+    def poll(self, *, cancel_orphans: bool = True) -> None:
         """Notice a new server, and cancel orphans. Call it a few times a second."""
         self._detect_restart()
-        self._cancels = {goal: self._cancels.get(goal, []) for goal in self.orphans}
+        orphans = self.orphans if cancel_orphans else set()
+        self._cancels = {goal: self._cancels.get(goal, []) for goal in orphans}
         now = time.monotonic()
         for goal, times in self._cancels.items():
             is_due = not times or now - times[-1] >= _REQUEST_PERIOD

@@ -3,29 +3,23 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from nav_msgs.msg import Path
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
 from cmrta_ros.following import Follower
 from cmrta_ros.following.avoidance import WorldModel
-from cmrta_ros.following.drivers.direct import DirectDriver
-from cmrta_ros.following.drivers.nav2 import DEFAULT_SPEED, Nav2Driver
 from cmrta_ros.model import InputError, Pose
 from cmrta_ros.nodes.common.parameters import Parameters, declare_overrides, read_overrides
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
-from cmrta_ros.nodes.follower.action_client import RosActionClient
 from cmrta_ros.nodes.follower.allocator_topics import AllocatorTopics
 from cmrta_ros.nodes.follower.battery import Battery
-from cmrta_ros.nodes.follower.navigate_client import NavigateClient
+from cmrta_ros.nodes.follower.drivers import DirectDrivers, Nav2Drivers
 from cmrta_ros.nodes.follower.pose_selector import PoseSelector
 from cmrta_ros.nodes.follower.settings import FOLLOWER
 from cmrta_ros.nodes.follower.topic_names import check_follower_topics, fleet_names
 from cmrta_ros.nodes.follower.traffic_topics import TrafficTopics
-from cmrta_ros.nodes.follower.velocity_publisher import VelocityPublisher
 from cmrta_ros.nodes.follower.work_servers import WorkServers
 from cmrta_ros.protocol import RobotProfile, RobotState
 from cmrta_ros.protocol.state import MAX_BATTERY_RESERVE
@@ -53,22 +47,27 @@ class FollowerNode(Node):
         self._robot, namespace = fleet_names(self, settings)
         self._inputs = Subscriptions(self)
         self._work = WorkServers(self, settings, self._robot)
-        self._action_clients: list[RosActionClient[Any, Any, Any]] = [*self._work.clients]
-        self._velocity: VelocityPublisher | None = None
         self._logged_status = ""
         self._pose = PoseSelector(self, self._inputs, settings, self._now)
         self._world_model = WorldModel(
             self._robot, settings.radius or None, memory=settings.obstacle_memory or math.inf
         )
         is_direct = settings.driver == "direct"
-        self._driver = self._make_direct_driver() if is_direct else self._make_nav2_driver()
+        self._drivers = (
+            DirectDrivers(self, settings, self._world_model)
+            if is_direct
+            else Nav2Drivers(
+                self, self._inputs, settings, self._world_model, is_working=self._work.is_busy
+            )
+        )
         self._follower = Follower(
             self._robot,
-            self._driver,
+            self._drivers.driver,
             self._work.worker,
             log=self._log,
             understands=settings.understands,
             may_be_docked=self._work.can_undock,
+            grant_driver=self._drivers.grant_driver,
         )
         self._traffic = TrafficTopics(
             self,
@@ -106,59 +105,24 @@ class FollowerNode(Node):
         self._allocator.flush()
         super().destroy_node()
 
-    def _make_direct_driver(self) -> DirectDriver:
-        settings = self._settings
-        self._velocity = VelocityPublisher(self, settings)
-        return DirectDriver(
-            self._velocity.publish,
-            speed=settings.stated_speed,
-            turn_speed=settings.turn_speed,
-            stall_timeout=settings.stall_timeout,
-            traffic_timeout=settings.traffic_timeout,
-            world_model=self._world_model,
-        )
-
-    def _make_nav2_driver(self) -> Nav2Driver:
-        settings = self._settings
-        client = NavigateClient(
-            self,
-            settings.nav2_action,
-            frame=settings.frame_id,
-            robot=self._robot,
-            behavior_tree=settings.behavior_tree,
-            is_working=self._work.is_busy,
-        )
-        self._action_clients.append(client)
-        self._inputs.subscribe(Path, settings.plan_topic, client.on_plan, depth=1, is_stream=True)
-        return Nav2Driver(
-            client,
-            arrival_radius=settings.arrival_radius,
-            timeout=settings.goal_timeout,
-            timeout_per_metre=settings.goal_timeout_per_metre,
-            feedback_timeout=settings.feedback_timeout,
-            takeover_time=settings.takeover_time,
-            traffic_timeout=settings.traffic_timeout,
-            speed=settings.speed or DEFAULT_SPEED,
-            world_model=self._world_model,
-        )
-
     def _make_battery(self) -> Battery:
         topic = self.resolve_topic_name(self._settings.battery_topic)
         return Battery(topic, scale=self._settings.battery_scale)
 
     def _control(self) -> None:
-        """Step, and publish the state only if the allocator must know at once."""
+        """Step, and publish only what the allocator must know at once."""
         self._step()
         if self._follower.has_state_changed(self._pose.pose):
             self._publish_state()
+        elif self._follower.has_progress_changed:
+            self._publish_progress()
 
     def _report(self) -> None:
         """Look at the ROS graph, step, publish the state, and log what the robot waits for."""
         self._inputs.match_publishers()
-        for client in self._action_clients:
+        for client in self._work.clients:
             client.poll()
-        if self._velocity:
-            self._velocity.match_subscribers()
+        self._drivers.poll()
         self._step()
         reasons = [self._publish_state().reason]
         if not self._follower.is_connected:
@@ -177,7 +141,7 @@ class FollowerNode(Node):
         pose = self._pose_to_drive_by()
         self._follower.step(self._now(), pose)
         if pose and self._traffic.is_due:
-            self._traffic.publish(self._driver.intent(pose, self._follower))
+            self._traffic.publish(self._drivers.driver.intent(pose, self._follower))
 
     def _publish_state(self) -> RobotState:
         charge = self._state_of_charge()
@@ -185,7 +149,12 @@ class FollowerNode(Node):
             self._pose.pose, self._profile(charge), self._pose.reason, state_of_charge=charge
         )
         self._allocator.publish(state)
+        self._publish_progress()
         return state
+
+    def _publish_progress(self) -> None:
+        if progress := self._follower.next_progress(self._pose.pose):
+            self._allocator.publish_progress(progress)
 
     def _configure(self, changed: set[str]) -> None:
         self._settings = self._configuration.get(FOLLOWER)
@@ -195,8 +164,8 @@ class FollowerNode(Node):
             self._battery = self._make_battery()
             if self._battery_state:
                 self._on_battery(self._battery_state)
-        if "available" in changed and isinstance(self._driver, Nav2Driver):
-            self._driver.resume()
+        if "available" in changed:
+            self._drivers.resume()
 
     def _on_battery(self, message: BatteryState) -> None:
         self._battery_state = message
@@ -211,7 +180,7 @@ class FollowerNode(Node):
         reasons = [
             "" if self._settings.available else "its parameter available is false",
             self._battery.fault if self._settings.full_range else "",
-            self._velocity.fault if self._velocity else "",
+            self._drivers.fault,
         ]
         return "; ".join(filter(None, reasons))
 

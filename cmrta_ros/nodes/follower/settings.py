@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from cmrta_ros.common.settings import check_ranges, setting
+from cmrta_ros.following.grants.margins import DIRECT_MARGIN, MIN_MARGIN, NAV2_MARGIN
 from cmrta_ros.following.work import Operation
 from cmrta_ros.model import InputError, Pose, checks
 from cmrta_ros.model.limits import MIN_SPEED
@@ -11,6 +12,7 @@ from cmrta_ros.nodes.common.parameter_group import ParameterGroup, parse_pose
 from cmrta_ros.protocol import EXTENSIONS
 
 _DIRECT_SPEED = 0.5
+_DEFAULT_MARGINS = {"direct": DIRECT_MARGIN, "nav2": NAV2_MARGIN}
 _DAY = 86_400.0
 _CHOICES = {"driver": ("nav2", "direct"), "pose_source": ("auto", "tf", "topics")}
 _LOAD_OPERATIONS = frozenset({"pickup", "dropoff", "unload"})
@@ -64,9 +66,15 @@ class FollowerSettings:
     make_way: bool = setting(True, "whether 'nav2' makes way for other robots")
     plan_topic: str = setting("plan", "a nav_msgs/Path topic with the path that Nav2 follows")
 
+    traffic_margin: float = setting(0.0, "metres it may leave a grant by; 0 goes by driver", 0, 100)
+    follow_path_action: str = setting("follow_path", "the FollowPath action that drives a grant")
+    controller_id: str = setting("FollowPath", "the controller plugin of each FollowPath goal")
+    goal_checker_id: str = setting("", "and its goal checker, if Nav2 has several")
+    progress_checker_id: str = setting("", "and its progress checker, if Nav2 has several")
+
     cmd_vel_topic: str = setting("cmd_vel", "where 'direct' sends velocities")
     stamped_cmd_vel: bool = setting(False, "send TwistStamped even if somebody takes Twist")
-    turn_speed: float = setting(1.5, "radians per second that 'direct' turns at most", 0.01, 100)
+    turn_speed: float = setting(1.5, "radians per second that it turns at most", 0.01, 100)
     stall_timeout: float = setting(15.0, "seconds without progress that end a drive", 0.1, _DAY)
     traffic_timeout: float = setting(90.0, "seconds held up by robots that fail a drive", 0.1, _DAY)
     obstacle_memory: float = setting(0.0, "seconds that a silent robot is avoided; 0 is for ever")
@@ -84,6 +92,8 @@ class FollowerSettings:
         if 0 <= self.full_capacity < self.capacity:
             full = f"its full_capacity of {self.full_capacity:g}"
             raise InputError(f"capacity is {self.capacity:g}, which is over {full}")
+        if self.traffic_margin:
+            checks.number(self.traffic_margin, "traffic_margin", least=MIN_MARGIN)
         if self.charge_rate:
             checks.number(self.charge_rate, "charge_rate", least=MIN_SPEED)
 
@@ -102,6 +112,11 @@ class FollowerSettings:
     def stated_speed(self) -> float:
         """The metres per second that the robot tells the allocator, or 0 for none."""
         return self.speed or (_DIRECT_SPEED if self.driver == "direct" else 0.0)
+
+    @property
+    def margin(self) -> float:
+        """The metres by which the robot may leave a granted path."""
+        return self.traffic_margin or _DEFAULT_MARGINS[self.driver]
 
     def start_pose(self) -> Pose | None:
         return parse_pose(self.start, "start")

@@ -38,6 +38,7 @@ def check_follower_topics(node: Node, settings: FollowerSettings) -> None:
     robot, namespace = fleet_names(node, settings)
     _check_syntax("allocator_namespace", settings.allocator_namespace, f"{namespace}heartbeat")
     actions = ["nav2_action"]
+    actions += ["follow_path_action"] if settings.driver == "nav2" else []
     actions += ["work_action"] if settings.work_action else []
     actions += ["dock_action", "undock_action"] if settings.dock_action else []
     names = {parameter: getattr(settings, parameter) for parameter in (*_TOPICS, *actions)}
@@ -45,7 +46,8 @@ def check_follower_topics(node: Node, settings: FollowerSettings) -> None:
         _check_syntax(parameter, name, name)
     chosen = {key: action_topics(name) if key in actions else [name] for key, name in names.items()}
     chosen["tf_topic"].append(f"{settings.tf_topic}_static")
-    shared = ("heartbeat", "robot_states", "traffic", "planning_map", f"{robot}/route")
+    shared = ["heartbeat", "robot_states", "grant_progress", "traffic", "planning_map"]
+    shared += [f"{robot}/route", f"{robot}/grant"]
     check_topics(node, chosen, [namespace + name for name in shared])
 
 

@@ -57,6 +57,7 @@ def test_a_bad_parameter_ends_the_node_with_a_message(ros, name, value, complain
         ({"work_action": "w", "work_operations": ("undock",)}, "both dock and undock"),
         ({"work_action": "w", "work_operations": ("dock", "undock"), "dock_action": "d"}, "choose"),
         ({"capacity": 3, "full_capacity": 2}, "over its full_capacity of 2"),
+        ({"traffic_margin": 0.01}, "traffic_margin must be at least 0.08"),
         ({"charge_rate": 1e-300}, "charge_rate must be at least"),
     ],
 )
