@@ -108,7 +108,7 @@ class PlanRequest:
 
     @property
     def is_quick(self) -> bool:
-        """Whether it answers a small change, within a time limit that is to count its set-up."""
+        """Whether it answers a small change, within a short time limit."""
         return not (self.is_thorough or self.is_review or self.settings.iterations)
 
     @cached_property

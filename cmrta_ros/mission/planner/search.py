@@ -22,9 +22,8 @@ _Key = tuple[VisitKind, str]
 # For each robot's name, the kind and id of each of its stops.
 _Routes = Mapping[str, Sequence[tuple[str, str]]]
 
-# However long the set-up takes, the solver keeps this share of a short time limit.
-_MIN_SOLVER_SHARE = 0.8
-# A repair costs two set-ups. After a longer one than this share of the limit, it may be put off.
+# A set-up that takes over this share of a short time limit costs the solver that share. It also
+# means that a repair, which costs two set-ups, may be put off.
 _SLOW_SETUP_SHARE = 0.2
 
 
@@ -83,12 +82,13 @@ class Search:
         if request.cancelled.is_set():
             return None
         setup_seconds = time.monotonic() - self._started
-        used_share = setup_seconds / request.time_limit if request.is_quick else 0.0
-        plan = self._improve(incumbent, used_share)
+        is_behind = request.is_quick and setup_seconds > _SLOW_SETUP_SHARE * request.time_limit
+        share = 1 - _SLOW_SETUP_SHARE if is_behind else 1.0
+        plan = self._improve(incumbent, share * request.time_limit)
         if request.cancelled.is_set():
             return None
         if plan.allocation is not incumbent:
-            plan = self._within_rules(plan, incumbent, may_put_off=used_share > _SLOW_SETUP_SHARE)
+            plan = self._within_rules(plan, incumbent, may_put_off=is_behind)
         if self._congestion and request.is_thorough and not request.cancelled.is_set():
             finish = self._congestion.costs(plan.allocation).longest
             rollout = self._congestion.rollout(plan.allocation)
@@ -124,10 +124,8 @@ class Search:
         is_better = beats_incumbent(repaired, incumbent, built.problem, self._request)
         return repaired if is_better else incumbent
 
-    def _improve(self, incumbent: Allocation | None, used_share: float) -> MissionPlan:
-        """Return the solver's front, given the share of the time limit that is used up."""
+    def _improve(self, incumbent: Allocation | None, seconds: float) -> MissionPlan:
         request, settings, problem = self._request, self._request.settings, self._built.problem
-        seconds = request.time_limit * max(1 - used_share, _MIN_SOLVER_SHARE)
         front = solve(
             problem,
             time_limit=None if settings.iterations else seconds,

@@ -46,8 +46,8 @@ def with_a_newcomer(**task):
     return world
 
 
-@pytest.mark.parametrize(("setup", "left"), [(0.1, 0.9), (5, 0.8)])
-def test_the_limit_of_an_adapted_plan_counts_its_setup(monkeypatch, limits, setup, left):
+@pytest.mark.parametrize(("setup", "left"), [(0.1, 1.0), (5, 0.8)])
+def test_a_slow_setup_shortens_the_search_of_an_adapted_plan_only(monkeypatch, limits, setup, left):
     let_setup_take(monkeypatch, setup)
     world = world_with((0, 0), **TIMED)
     give(world, job("first", 50))
