@@ -1,0 +1,127 @@
+from dataclasses import replace
+
+import pytest
+from support.traffic import (
+    ONE_WAY_THROUGH,
+    TWO_WAYS_THROUGH,
+    done,
+    finished,
+    mission,
+    position,
+    robot,
+    task,
+    view,
+)
+
+from cmrta_ros.mission import TaskState, commands
+from cmrta_ros.model import Pose
+from cmrta_ros.protocol import DrivingLimits, GrantProgress
+from cmrta_ros.sim.headless import Fault
+
+
+def convoy(metric, *faults, **options):
+    """Return a mission in which b is to follow a through the southern lane, and a is in it at 6 s."""
+    robots = [robot("a", 3, 1), robot("b", 1, 1)]
+    tasks = [task("1", 15, 1, "a"), task("2", 14, 2, "b")]
+    return mission(metric, robots, tasks, faults=faults, **options)
+
+
+def test_the_others_go_round_a_dead_robot():
+    result = finished(convoy(TWO_WAYS_THROUGH, Fault(6, "dead", "a")))
+    assert done(result) == {"2"}
+
+
+def test_a_robot_does_not_wait_for_a_stalled_one_if_there_is_another_way():
+    result = finished(convoy(TWO_WAYS_THROUGH, Fault(6, "stall", "a", 60)))
+    assert done(result) == {"1", "2"}
+    assert result.tasks[1].done[0] < 45
+
+
+def test_a_task_that_a_dead_robot_cuts_off_names_it_and_spends_no_attempt():
+    cut_off = finished(convoy(ONE_WAY_THROUGH, Fault(6, "dead", "a"))).tasks[1]
+    assert (cut_off.state, cut_off.failures) == ("unassigned", 0)
+    assert "robot a, which is lost" in cut_off.reason
+
+
+def test_the_operator_frees_the_space_of_a_robot_that_has_been_carried_off():
+    world = convoy(ONE_WAY_THROUGH, Fault(6, "dead", "a"))
+    world.run(30)
+    world.fleet.robots["a"].body.pose = Pose(15, 4.5, 0.0)
+    assert view(world).task("2").state is TaskState.UNASSIGNED
+    world.allocator.submit(commands.ReleaseRobot("a"))
+    world.run_until(lambda: view(world).task("2").state is TaskState.DONE, within=20)
+    assert view(world).closures == ()
+
+
+def test_a_dead_robot_keeps_its_space_through_a_restart(tmp_path):
+    faults = Fault(6, "dead", "a"), Fault(7, "restart", duration=2)
+    result = finished(convoy(ONE_WAY_THROUGH, *faults, state_file=tmp_path / "state"))
+    assert "robot a, which is lost" in result.tasks[1].reason
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        Fault(6, "restart", duration=3),
+        Fault(6, "silent", "a", 5),
+        Fault(6, "silent", "a", 30),
+        Fault(6, "dead", "a", 3),
+        Fault(6, "stall", "a", 40),
+    ],
+    ids=str,
+)
+def test_a_fault_that_passes_costs_only_time(fault, tmp_path):
+    world = convoy(ONE_WAY_THROUGH, fault, state_file=tmp_path / "state", message_loss=0.3)
+    result = finished(world)
+    assert done(result) == {"1", "2"}
+    assert [each.failures for each in result.tasks] == [0, 0]
+
+
+def test_a_robot_that_is_pushed_off_its_path_is_planned_again_from_there():
+    world = convoy(TWO_WAYS_THROUGH)
+    world.run(2)
+    world.fleet.robots["a"].body.pose = Pose(3, 3, 0.0)
+    world.run(1.5)
+    assert view(world).robots["a"].traffic.granted[0] == pytest.approx((3, 3), abs=0.7)
+    assert done(finished(world)) == {"1", "2"}
+
+
+def test_an_obstacle_that_is_not_on_the_map_closes_its_way_for_a_while():
+    box = Fault(0, "obstacle", pose=Pose(8, 1), radius=0.4)
+    world = mission(TWO_WAYS_THROUGH, [robot("a", 3, 1)], [task("t", 15, 1)], faults=[box])
+    world.run_until(lambda: view(world).closures, within=60)
+    assert view(world).closures[0].cause.startswith("an obstacle that robot a met at (7.")
+    world.run_until(lambda: view(world).task("t").state is TaskState.DONE, within=30)
+    assert view(world).task("t").failures == 0
+    world.run_until(lambda: not view(world).closures, within=60)
+
+
+def test_a_robot_without_a_follower_is_an_obstacle_while_it_stands():
+    world = mission(TWO_WAYS_THROUGH, [robot("a", 3, 1)], [task("t", 15, 1, "a")])
+    world.allocator.submit(commands.ReportPose("plain", Pose(8, 1), is_periodic=False))
+    world.run_until(lambda: position(world, "a")[0] > 8, within=20)
+    assert position(world, "a")[1] > 3.5
+
+
+def test_traffic_can_be_turned_off_and_on_while_robots_drive():
+    world = convoy(TWO_WAYS_THROUGH)
+    settings = view(world).settings
+    for is_on in (False, True):
+        world.run(3)
+        world.allocator.submit(commands.Configure(replace(settings, traffic=is_on)))
+        world.run(1)
+        assert [each.follower.is_coordinated for each in world.robots] == [is_on, is_on]
+    assert done(finished(world)) == {"1", "2"}
+
+
+@pytest.mark.parametrize("name", ["a", "stranger"])
+def test_progress_beyond_the_grant_frees_only_what_was_granted(name):
+    world = convoy(ONE_WAY_THROUGH)
+    world.run(3)
+    real = world.robots[0].next_progress()
+    end = view(world).robots["a"].traffic.granted[-1]
+    wild = replace(real, robot=name, passed=2**63)
+    world.allocator.submit(wild)
+    world.allocator.submit(GrantProgress(name, 1, 1, Pose(1e6, 0), DrivingLimits(0, 0, 1, 0)))
+    world.run(0.2)
+    assert view(world).robots["a"].traffic.granted[0][0] <= end[0]
