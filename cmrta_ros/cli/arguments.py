@@ -167,6 +167,14 @@ def _map_flags(group: argparse._ArgumentGroup) -> None:
     add = group.add_argument
     add("--map", type=Path, metavar="MAP.yaml", help="a Nav2 map; routes go round its obstacles")
     add("--keepout", type=Path, metavar="MASK.yaml", help="a Nav2 keep-out mask for that map")
+    add("--zones", type=Path, metavar="FILE", help="keep-out, one-way and exclusive zones on it")
+    add(
+        "--lanes",
+        type=Path,
+        metavar="GRAPH",
+        help="a Nav2 route graph or an Open-RMF nav graph, whose lanes robots prefer",
+    )
+    add("--lanes-only", action="store_true", help="robots keep to those lanes")
     add(
         "--occupied-threshold",
         type=_whole(1, 100),
@@ -255,7 +263,8 @@ def _simulation_flags(group: argparse._ArgumentGroup) -> None:
     add(
         "--traffic",
         choices=("on", "off"),
-        help="both run the same: robots give way to each other, with no central control",
+        help="coordinate the robots centrally "
+        "(default: on with a map, unless the scenario's settings say otherwise)",
     )
 
 

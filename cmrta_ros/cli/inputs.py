@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from cmrta_ros.files import ProblemFile
+from cmrta_ros.files import ProblemFile, read_zones
 from cmrta_ros.files.output import check_not_input
 from cmrta_ros.files.problems import map_files, read_robots_file, read_unresolved, with_overrides
 
@@ -16,6 +16,9 @@ def read_contents(arguments: argparse.Namespace) -> ProblemFile:
         read_unresolved(arguments.problem, arguments.decimal),
         map_file=arguments.map,
         keepout_file=arguments.keepout,
+        zones=arguments.zones and read_zones(arguments.zones),
+        lanes_file=arguments.lanes,
+        lanes_only=arguments.lanes_only or None,
         use_all_robots=arguments.use_all_robots or None,
         robot_radius=arguments.robot_radius,
         unknown_is_free=None if arguments.unknown is None else arguments.unknown == "free",
@@ -36,6 +39,8 @@ def protect_inputs(
 def _inputs(arguments: argparse.Namespace, contents: ProblemFile) -> Iterator[Path]:
     """Yield every file that was read, the maps' images too: `--plot floor.png` is an easy slip."""
     yield arguments.problem
+    if arguments.zones:
+        yield arguments.zones
     if isinstance(arguments.robots, Path):
         yield arguments.robots
         yield from _tables_of_robots(arguments)

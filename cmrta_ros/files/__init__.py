@@ -1,5 +1,7 @@
 """Readers of problems, maps and plans, and writers of results."""
 
+from cmrta_ros.files.documents.zones import read_zones
+from cmrta_ros.files.lane_graphs import read_lanes
 from cmrta_ros.files.nav2_map import read_map
 from cmrta_ros.files.problems import read_problem, read_problem_file, read_robots
 from cmrta_ros.files.records import ProblemFile
@@ -8,10 +10,12 @@ from cmrta_ros.files.results.writer import save_result
 
 __all__ = [
     "ProblemFile",
+    "read_lanes",
     "read_map",
     "read_problem",
     "read_problem_file",
     "read_result",
     "read_robots",
+    "read_zones",
     "save_result",
 ]

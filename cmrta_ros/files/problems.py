@@ -11,7 +11,9 @@ from cmrta_ros.files.benchmarks.formats import benchmark_parser
 from cmrta_ros.files.diagnostics import Location, join_capped, quote
 from cmrta_ros.files.documents.parser import parse_documents
 from cmrta_ros.files.documents.reader import parse_problem, parse_robots
+from cmrta_ros.files.documents.zones import read_zones
 from cmrta_ros.files.fleet import warn_of_replaced_robots, with_robot_count
+from cmrta_ros.files.lane_graphs import read_lanes, split_level
 from cmrta_ros.files.nav2_map import map_image_path, read_map
 from cmrta_ros.files.numbers import DECIMAL_MARKS, DecimalMark
 from cmrta_ros.files.records import ProblemFile, build_contents, planning_radius, with_defaults
@@ -22,7 +24,18 @@ from cmrta_ros.files.text import PathLike, read_text
 from cmrta_ros.files.tsplib.reader import parse_tsplib
 from cmrta_ros.files.tsplib.sections import is_tsplib
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.model import InputError, Metric, Problem, Robot, StraightLines, Task
+from cmrta_ros.model import (
+    InputError,
+    Lane,
+    Metric,
+    Problem,
+    Robot,
+    SiteRules,
+    StraightLines,
+    Task,
+    Zone,
+)
+from cmrta_ros.model.site_rules import checked_zones
 
 # The formats of libraries of instances are TSPLIB and those of the routing benchmarks.
 _Format = Literal["library", "table", "document"]
@@ -53,6 +66,9 @@ def read_problem(
     decimal: DecimalMark | None = None,
     keepout_file: PathLike | None = None,
     occupied_threshold: int | None = None,
+    zones: Sequence[Zone] | PathLike | None = None,
+    lanes: Sequence[Lane] | PathLike | None = None,
+    lanes_only: bool | None = None,
 ) -> Problem:
     """Return the problem in a file of any format that is read. Arguments outrank the file.
 
@@ -65,7 +81,15 @@ def read_problem(
             else to the nearest whole number.
         decimal: The decimal mark of a table whose numbers do not show it.
         keepout_file: A Nav2 keep-out mask, whose zones routes on the map stay out of.
+        zones: The zones on the map, or a file for `read_zones`.
+        lanes: The lanes on the map, or a file for `read_lanes`.
+        lanes_only: Robots keep to the lanes, and do not merely prefer them.
     """
+    if isinstance(zones, str | os.PathLike):
+        zones = read_zones(zones)
+    lanes_file = None
+    if isinstance(lanes, str | os.PathLike):
+        lanes_file, lanes = Path(lanes), None
     contents = with_overrides(
         read_unresolved(Path(path), decimal),
         map_file=None if map_file is None else Path(map_file),
@@ -75,9 +99,14 @@ def read_problem(
         unknown_is_free=unknown_is_free,
         snap_tolerance=snap_tolerance,
         occupied_threshold=occupied_threshold,
+        zones=None if zones is None else checked_zones(zones),
+        lanes_file=lanes_file,
+        lanes_only=lanes_only,
     )
     warn_of_mission_parts(contents, Location(Path(path)), contents.settings)
-    return build_problem(contents, Path(path), robots=robots, rounded=rounded, decimal=decimal)
+    return build_problem(
+        contents, Path(path), robots=robots, rounded=rounded, decimal=decimal, lanes=lanes
+    )
 
 
 def with_overrides(contents: ProblemFile, **stated: Any) -> ProblemFile:
@@ -86,10 +115,24 @@ def with_overrides(contents: ProblemFile, **stated: Any) -> ProblemFile:
 
 
 def map_files(contents: ProblemFile) -> Iterator[Path]:
-    """Yield the map and the mask that `contents` names, and the image of each."""
+    """Yield the map and the mask that `contents` names, the image of each, and its lanes."""
+    if contents.lanes_file:
+        yield split_level(contents.lanes_file)[0]
     for map_file in filter(None, (contents.map_file, contents.keepout_file)):
         yield map_file
         yield map_image_path(map_file)
+
+
+def site_rules(contents: ProblemFile, lanes: Sequence[Lane] | None = None) -> SiteRules:
+    """Return the zones of `contents`, and `lanes`, by default those of its `lanes_file`."""
+    if lanes is None:
+        lanes = read_lanes(contents.lanes_file) if contents.lanes_file else ()
+        if contents.lanes_only and not lanes:
+            raise InputError(
+                "lanes_only is set, but there are no lanes; name a graph with --lanes, "
+                "or with the key 'lanes'"
+            )
+    return SiteRules(contents.zones, lanes, contents.lanes_only or False)
 
 
 def build_problem(
@@ -99,6 +142,7 @@ def build_problem(
     robots: int | PathLike | None,
     rounded: bool,
     decimal: DecimalMark | None,
+    lanes: Sequence[Lane] | None = None,
 ) -> Problem:
     """Return the problem that was read from `path`, with its map opened, as `read_problem` does."""
     location = Location(path)
@@ -107,7 +151,7 @@ def build_problem(
     contents = with_places_resolved(contents, location)
     if robots is not None:
         contents = with_robot_count(contents, robots, location)
-    metric = _metric(contents, rounded, location)
+    metric = _metric(contents, site_rules(contents, lanes), rounded, location)
     with errors_in(contents, location):
         return Problem(
             contents.robots,
@@ -228,7 +272,7 @@ def _with_robots_file(
     )
 
 
-def _metric(contents: ProblemFile, rounded: bool, location: Location) -> Metric:
+def _metric(contents: ProblemFile, rules: SiteRules, rounded: bool, location: Location) -> Metric:
     """Return the metric that the file asks for, reading its map if it names one."""
     own = contents.metric or StraightLines()
     values = {name: getattr(contents, name) for name in _MAP_SETTINGS}
@@ -237,6 +281,11 @@ def _metric(contents: ProblemFile, rounded: bool, location: Location) -> Metric:
         if contents.keepout_file:
             raise location.error(
                 f"the keep-out mask {contents.keepout_file} needs a map; name one with --map, "
+                "or with the key 'map'"
+            )
+        if rules:
+            raise location.error(
+                f"{'zones' if rules.zones else 'lanes'} need a map; name one with --map, "
                 "or with the key 'map'"
             )
         if settings:
@@ -255,4 +304,4 @@ def _metric(contents: ProblemFile, rounded: bool, location: Location) -> Metric:
             )
     if contents.keepout_file:
         settings["keepout"] = read_map(contents.keepout_file)
-    return MapMetric(read_map(contents.map_file), **settings)
+    return MapMetric(read_map(contents.map_file), **settings, **vars(rules))

@@ -13,7 +13,7 @@ from cmrta_ros.files.calendar_times import warn_of_calendar_times
 from cmrta_ros.files.diagnostics import Location, errors_at, join_capped, quote, suggestion
 from cmrta_ros.files.documents.element import Element
 from cmrta_ros.files.fields import DROPOFF_FIELDS, END_FIELDS
-from cmrta_ros.model import InputError, Metric, Pose, Robot, Station, Task, checks
+from cmrta_ros.model import InputError, Metric, Pose, Robot, Station, Task, Zone, checks
 from cmrta_ros.model.limits import MAX_ROBOTS, MAX_STATIONS
 from cmrta_ros.model.metric import Rounding
 from cmrta_ros.model.places import checked_places
@@ -48,6 +48,7 @@ class ProblemFile:
         rounding: How the records of its family round straight lines.
         nodes: For a routing benchmark, the stop that each node is, in the file's order, which is
             how solutions number them. A depot has the kind `"unload"`.
+        lanes_file: A Nav2 route graph or an Open-RMF nav graph, as `read_lanes` takes it.
         locations: Internal, and may change: where each task, robot and station stands, by `label`.
         settings: Internal, and may change: the other `settings` by dotted name, still unchecked.
         simulation: Internal, and may change: that section of the file, still unchecked.
@@ -73,6 +74,9 @@ class ProblemFile:
     is_benchmark: bool = False
     rounding: Rounding = "nearest"
     nodes: tuple[Stop, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    lanes_file: Path | None = None
+    lanes_only: bool | None = None
     locations: Mapping[str, Location] = field(default_factory=dict, compare=False, repr=False)
     settings: Mapping[str, Element] = field(default_factory=dict)
     simulation: Element | None = None

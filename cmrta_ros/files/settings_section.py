@@ -13,6 +13,8 @@ from cmrta_ros.model.limits import MIN_SPEED
 TOP_LEVEL_KEYS = {
     "map_file": "map",
     "keepout_file": "keepout",
+    "lanes_file": "lanes",
+    "lanes_only": "lanes_only",
     "robot_radius": "robot_radius",
     "snap_tolerance": "snap_tolerance",
     "occupied_threshold": "occupied_threshold",

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from cmrta_ros.maps import raster
 from cmrta_ros.maps.cell_types import CellType, InflationSettings, occupancy_values
 from cmrta_ros.maps.keepout import Mask
+from cmrta_ros.maps.lane_fitting import fit_lanes
 from cmrta_ros.maps.lanes import Lanes
 from cmrta_ros.maps.occupancy import OccupancyMap
 from cmrta_ros.maps.reachability import Reachability
@@ -76,7 +77,7 @@ class Floor:
     @cached_property
     def lanes(self) -> Lanes | None:
         """The site's lanes, if it has any."""
-        return Lanes(self.rules.lanes, self.max_edge) if self.rules.lanes else None
+        return Lanes(self._fitted_lanes[0], self.max_edge) if self.rules.lanes else None
 
     @property
     def zone_conflicts(self) -> NDArray[np.uint8]:
@@ -159,13 +160,8 @@ class Floor:
         return factors * _OFF_LANE_FACTOR if self.rules.lanes else factors
 
     def blocked_lanes(self) -> list[Lane]:
-        """Return the lanes that leave the map, or meet an obstacle, its margin or unknown cells."""
-        lanes = self.rules.lanes
-        ends = np.reshape([(*lane.start, *lane.end) for lane in lanes], (-1, 4))
-        is_blocked = ~np.isin(
-            self.types_met(*np.hsplit(ends, 2)), (CellType.FREE, CellType.KEEPOUT)
-        )
-        return [lanes[number] for number in np.flatnonzero(is_blocked)]
+        """Return the lanes that leave the map or meet an obstacle, or have no room beside one."""
+        return self._fitted_lanes[1] if self.rules.lanes else []
 
     def zone_sets(self, points: FloatArray) -> NDArray[np.intc]:
         """Return a number for the set of exclusive zones at each point. 0 is the empty set."""
@@ -179,6 +175,10 @@ class Floor:
         if self.lanes and not self.rules.lanes_only:
             is_ruled_out |= self.lanes.is_near(points, 2 * self.robot_radius + self.max_edge / 2)
         return ~is_ruled_out
+
+    @cached_property
+    def _fitted_lanes(self) -> tuple[list[Lane], list[Lane]]:
+        return fit_lanes(self, self.rules.lanes)
 
     @cached_property
     def _widest_pitch(self) -> float:

@@ -70,6 +70,6 @@ def _lane_warning(floor: Floor) -> str | None:
         return None
     return (
         f"{len(blocked)} of {len(floor.rules.lanes)} lanes are cut where they leave the map's free "
-        f"floor or come within robot_radius ({floor.robot_radius:g} m) of an obstacle, "
+        f"floor or have no room for a robot_radius of {floor.robot_radius:g} m, "
         f"as {blocked[0].label} does"
     )

@@ -53,7 +53,13 @@ class Metric(ABC):
 
 
 class RuledMetric(Metric):
-    """Distances that can keep to zones and lanes, as those on a map do."""
+    """Distances that can keep to zones and lanes, as those on a map do.
+
+    Attributes:
+        warnings: What looks wrong with what it was given.
+    """
+
+    warnings: tuple[str, ...] = ()
 
     @property
     @abstractmethod

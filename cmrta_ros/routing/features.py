@@ -24,6 +24,8 @@ _SIMULATED = frozenset({"Robot.radius"})
 _PRESOLVED = frozenset({"Robot.locked"})
 # Fields that a problem has resolved into positions.
 _PLACES = frozenset({"Problem.places", "Task.place", "Robot.place"})
+# Fields that a problem has handed to its metric, and that act only through the distances.
+_SITE_RULES = frozenset({"Problem.zones", "Problem.lanes", "Problem.lanes_only"})
 # The min-max multi-depot travelling salesman problem, with service times and mixed speeds.
 _BASIC = frozenset(
     {"Problem.robots", "Problem.tasks", "Problem.metric", "Problem.use_all_robots"}
@@ -33,6 +35,7 @@ _BASIC = frozenset(
     | _SIMULATED
     | _PRESOLVED
     | _PLACES
+    | _SITE_RULES
 )
 _CAPABILITIES = frozenset({"Task.requires", "Robot.capabilities"})
 _NAMED_ROBOTS = frozenset({"Task.robots", "Task.excluded_robots"})

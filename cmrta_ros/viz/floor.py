@@ -1,8 +1,9 @@
-"""An occupancy map as the background of a picture."""
+"""An occupancy map, with its zones and lanes, as the background of a picture."""
 
 import math
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.image import AxesImage
@@ -12,22 +13,24 @@ from matplotlib.transforms import Affine2D
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.cell_types import INSCRIBED_COST
 from cmrta_ros.maps.occupancy import FREE, OCCUPIED, UNKNOWN, OccupancyMap
+from cmrta_ros.viz.site_rules import draw_site_rules
 
 _MAX_PIXELS_A_SIDE = 1_100
 _KEEPOUT_COLOUR = "#f6cfc7"
 _FREE_UNKNOWN_KEEPOUT_OCCUPIED = ListedColormap(["white", "#e2e5e9", _KEEPOUT_COLOUR, "#454b54"])
 
 
-def draw_planned_floor(axes: Axes, metric: MapMetric) -> list[Patch]:
-    """Draw the walls and zones that `metric` plans round. Return the handles for a legend."""
+def draw_planned_floor(axes: Axes, metric: MapMetric) -> list[Artist]:
+    """Draw the walls, zones and lanes that `metric` plans by. Return handles for a legend."""
     grid, cells = metric.map, metric.planning_map.cells.copy()
-    if metric.keepout is None:
+    if metric.keepout is None and not metric.rules.zones_of("keepout"):
         cells[cells == INSCRIBED_COST] = FREE
     # Unknown space is shown, and cropped, even where robots may drive through it.
     cells[(cells == FREE) & (grid.cells == UNKNOWN)] = UNKNOWN
     draw_floor(axes, OccupancyMap(cells, grid.resolution, grid.origin))
     has_zones = (cells == INSCRIBED_COST).any()
-    return [Patch(color=_KEEPOUT_COLOUR, label="keep-out zone")] if has_zones else []
+    handles = [Patch(color=_KEEPOUT_COLOUR, label="keep-out zone")] if has_zones else []
+    return [*handles, *draw_site_rules(axes, metric.rules, grid)]
 
 
 def draw_floor(axes: Axes, floor: OccupancyMap) -> None:

@@ -162,8 +162,8 @@ def test_a_dropoff_takes_a_heading_as_any_pose_does(tmp_path):
         ("stations: [{x: 0, y: 0, kind: unload, slots: 0}]", "slots must be from 1 to"),
         ("stations: [&s {x: 0, y: 0, kind: unload}" + ", *s" * 500 + "]", "the limit of 500"),
         ("stations: gone.csv", "gone.csv: cannot read it"),
-        ("zones: [{id: a, kind: one_way}]", "does not support zones"),
-        ("lanes: graph.geojson", "does not support lanes"),
+        ("zones: [{id: a, kind: one_way}]", "zone 'a' has no polygon"),
+        ("lanes: [[0, 1]]", "lanes must be the file of a Nav2 route graph"),
     ],
     ids=lambda value: value[:40],
 )

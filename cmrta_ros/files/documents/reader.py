@@ -13,6 +13,7 @@ from cmrta_ros.files.documents.parser import only_document
 from cmrta_ros.files.documents.pose_detection import is_collection_key, is_nested
 from cmrta_ros.files.documents.record_reader import RecordReader, list_items
 from cmrta_ros.files.documents.waypoints import find_waypoints
+from cmrta_ros.files.documents.zones import has_zones, parse_zones
 from cmrta_ros.files.fields import RECORD_FIELDS
 from cmrta_ros.files.numbers import DecimalMark
 from cmrta_ros.files.pose_labels import is_pose_label, split_words
@@ -25,13 +26,17 @@ from cmrta_ros.model import checks
 _VERSION = 1
 _LISTS = ("robots", "tasks")
 _LENGTHS = ("robot_radius", "snap_tolerance")
-_FLAGS = ("unknown_is_free", "use_all_robots")
-_FILES = ("map", "keepout")
+_FLAGS = ("unknown_is_free", "use_all_robots", "lanes_only")
+# The keys that name a file, and how its name ends.
+_FILES = {
+    "map": (".yaml", ".yml"),
+    "keepout": (".yaml", ".yml"),
+    "lanes": (".yaml", ".yml", ".json", ".geojson"),
+}
 _SETTINGS = (*_FILES, *_LENGTHS, "occupied_threshold", *_FLAGS)
-_KEYS = (*_LISTS, "stations", "places", *_SETTINGS, "version")
+_KEYS = (*_LISTS, "stations", "places", "zones", *_SETTINGS, "version")
 _SECTIONS = ("settings", "simulation")
-# No plan may seem to keep these rules.
-_UNSUPPORTED = ("zones", "lanes", "lanes_only")
+_SITE_RULES = ("zones", "lanes", "lanes_only")
 # Keys of the user's own, for notes and for YAML anchors.
 _EXTENSION_PREFIX = "x-"
 _STATION_KINDS = ("charger", "unload")
@@ -66,6 +71,7 @@ def parse_problem(documents: Sequence[Element], decimal: DecimalMark | None) -> 
         robot_defaults=robot_defaults,
         settings=settings,
         simulation=given.get("simulation"),
+        zones=parse_zones(given["zones"]) if "zones" in given else (),
         **_settings(given | top_level),
     )
 
@@ -80,6 +86,10 @@ def parse_robots(
     if (found := _foreign_records(documents, "robot")) is not None:
         return records.build_contents(robots=records.with_defaults(found, defaults))
     given = _top_level(only_document(documents))
+    if rules := [key for key in _SITE_RULES if key in given]:
+        given[rules[0]].location.warn(
+            f"not read from a file of robots, but only from the problem's: {', '.join(rules)}"
+        )
     _, own_defaults, _ = split_settings(given)
     return records.build_contents(**_robots_and_site(given, {**defaults, **own_defaults}, decimal))
 
@@ -164,6 +174,7 @@ def _is_problem(mapping: Mapping[str, Element]) -> bool:
         key in _LISTS
         or (isinstance(element.value, list) and closest_match(key, _LISTS, similarity=0.7))
         or (closest_match(key, ("stations",), similarity=0.8) and _has_station_kinds(element))
+        or (closest_match(key, ("zones",), similarity=0.8) and has_zones(element))
         for key, element in mapping.items()
     )
 
@@ -186,7 +197,10 @@ def _refuse_other_kinds(document: Element) -> None:
     if "image" in keys and "resolution" in keys:
         raise document.error("this is a map, not a problem; name it with --map")
     if "type" in keys and keys["type"].value in ("FeatureCollection", "Feature"):
-        raise document.error("this is GeoJSON, which is not read; give a table of id, x and y")
+        raise document.error(
+            "this is GeoJSON, which is not read as a problem; give a table of id, x and y, "
+            "or name a Nav2 route graph with --lanes"
+        )
 
 
 def _waypoint_file_settings(document: Element) -> dict[str, Element]:
@@ -197,8 +211,13 @@ def _waypoint_file_settings(document: Element) -> dict[str, Element]:
         for key, element in mapping.items()
         if key in _SETTINGS
         and isinstance(element.value, str)
-        and (key not in _FILES or element.value.lower().endswith((".yaml", ".yml")))
+        and (key not in _FILES or _names_file(element.value, key))
     }
+
+
+def _names_file(text: str, key: str) -> bool:
+    names = (text, text.rpartition("#")[0]) if key == "lanes" else (text,)
+    return any(name.lower().endswith(_FILES[key]) for name in names)
 
 
 def _top_level(document: Element) -> dict[str, Element]:
@@ -206,11 +225,6 @@ def _top_level(document: Element) -> dict[str, Element]:
     keys = document.fields("the file")
     if "version" in keys and keys["version"].number("version") != _VERSION:
         raise keys["version"].error(f"this release reads only version {_VERSION} of the format")
-    for key in _UNSUPPORTED:
-        if key in keys:
-            raise keys[key].error(
-                f"this release does not support {key}; to plan without, rename the key x-{key}"
-            )
     if "tasks" in keys and "waypoints" in keys:
         raise keys["waypoints"].error("give either tasks or waypoints, not both")
     if isinstance(document.value, dict):
@@ -249,6 +263,8 @@ def _table_path(given: Mapping[str, Element], kind: str) -> Path | None:
 
 
 def _path(element: Element, key: str) -> Path:
+    if key == "lanes" and not isinstance(element.value, str):
+        raise element.wrong_type(key, "the file of a Nav2 route graph or an Open-RMF nav graph")
     named = Path(os.path.expanduser(element.text(key)))  # noqa: PTH111 (never raises)
     return element.path.parent / named
 

@@ -18,7 +18,7 @@ cdef class Graph:
 
 
 @cython.locals(is_new=bint, head=int)
-cdef inline bint _queue(int[::1] after, int[::1] before, int node, double place) noexcept nogil
+cdef bint _queue(int[::1] after, int[::1] before, int node, double place) noexcept nogil
 
 @cython.locals(lengths="double[::1]", passed="int[::1]", node=int, child=int, count=int, step=int)
 cpdef way_lengths(double[:, ::1] points, int[::1] parents, double[::1] known, int[::1] nodes)
