@@ -8,6 +8,7 @@ from dataclasses import replace
 from cmrta_ros.following.avoidance import Intent, QueueEntry, WorldModel
 from cmrta_ros.following.avoidance.queue import PlaceQueue
 from cmrta_ros.following.avoidance.world_model import Neighbour
+from cmrta_ros.following.drivers.uncoordinated import granted_intent
 from cmrta_ros.following.follower import Follower
 from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import Outcome, Stop
@@ -83,7 +84,7 @@ class QueueingDriver(ABC):
         stay = self._expected_stay(follower)
         if grants := follower.grant_driver:
             is_waiting = follower.stop and stay == math.inf and grants.status == "following"
-            return grants.intent(world_model, pose, _DEFAULT_STAY if is_waiting else stay)
+            return granted_intent(world_model, grants, pose, _DEFAULT_STAY if is_waiting else stay)
         intent = self._moving_intent(pose) or Intent(
             world_model.robot, pose, world_model.radius, stands_for=stay
         )

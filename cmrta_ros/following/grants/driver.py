@@ -1,7 +1,5 @@
 """Keep a robot to its grant, and say how far it has got."""
 
-from cmrta_ros.following.avoidance.intent import HIGHEST_LEVEL, Intent, Rank
-from cmrta_ros.following.avoidance.world_model import WorldModel
 from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.driver import BASE_FAULT
 from cmrta_ros.following.grants.path_driver import Hindrance, PathDriver
@@ -35,7 +33,7 @@ class GrantDriver:
         self.state = GrantState()
         self.status: ProgressStatus = "following"
         self.is_moving = False
-        self._driver = path_driver
+        self.path_driver = path_driver
         self._standstill = StandstillDetector()
         self._timer = StallTimer(path_driver, limits.turn_speed)
         self._check: TurnCheck | None = None
@@ -53,7 +51,7 @@ class GrantDriver:
 
     def fault(self, now: float) -> str:
         """Return why the robot cannot drive anywhere for now, or ""."""
-        return self._driver.fault(now) or self._backoff.reason(now)
+        return self.path_driver.fault(now) or self._backoff.reason(now)
 
     def resume(self) -> None:
         """End the wait after a fault of the base."""
@@ -78,7 +76,7 @@ class GrantDriver:
         if stretch.ahead:
             self._faced = None
             self._record_motion(now)
-            hindrance = self._driver.follow(stretch, pose, now, self.state.uncoordinated)
+            hindrance = self.path_driver.follow(stretch, pose, now, self.state.uncoordinated)
         if not stretch.ahead and not (stop and self._turn_at(stop, pose, now)):
             if self.is_moving:
                 self.halt()
@@ -95,18 +93,20 @@ class GrantDriver:
         stretch, self._moved_at = self.state.stretch, now
         is_on_path = stretch and self.status != "strayed" and self._track(stretch, pose, now)
         may_steer = self.is_moving and is_on_path and not self._check
-        if not (stretch and may_steer and stretch.ahead) or self._driver.brake(stretch, pose, now):
+        if not (stretch and may_steer and stretch.ahead) or self.path_driver.brake(
+            stretch, pose, now
+        ):
             self.halt()
 
     def halt(self) -> None:
         """Stand still at once."""
         if self.is_moving:
             self.is_moving, self._check = False, None
-            self._driver.halt()
+            self.path_driver.halt()
 
     def observe(self, pose: Pose, now: float, *, is_driven: bool) -> None:
         """Confirm a recall if the robot stands. `is_driven` says that some driver is moving it."""
-        if is_driven or (self.state.recall and self._driver.may_move(now)):
+        if is_driven or (self.state.recall and self.path_driver.may_move(now)):
             self._standstill.record_motion()
             return
         self._standstill.update(pose.position, now)
@@ -114,23 +114,6 @@ class GrantDriver:
             self.state.confirm_recall()
             self.status, self._outside_since = "following", None
             self._timer.reset()
-
-    def intent(self, world_model: WorldModel, pose: Pose, stands_for: float) -> Intent:
-        """Return what to announce. `stands_for` is how long the robot will stay if it stands."""
-        robot, radius, stretch = world_model.robot, world_model.radius, self.state.stretch
-        if not (self.is_moving and stretch and stretch.ahead):
-            return Intent(robot, pose, radius, stands_for=stands_for)
-        corners = [vertex.point for vertex in stretch.ahead if vertex.turn]
-        return Intent(
-            robot,
-            pose,
-            radius,
-            speed=self._driver.speed,
-            top_speed=self._driver.top_speed,
-            way=(pose.position, *corners, stretch.end.point),
-            rank=Rank(HIGHEST_LEVEL, robot),
-            stands_for=0.0,
-        )
 
     def _open_stretch(self) -> Stretch | None:
         """Return the stretch, unless the robot must stand until a recall has been confirmed."""
@@ -159,7 +142,7 @@ class GrantDriver:
         if not stop.use_heading or self._faced == heading:
             return False
         self._record_motion(now)
-        if self._driver.turn_to(heading, pose, now):
+        if self.path_driver.turn_to(heading, pose, now):
             self._faced = heading
         return self._faced != heading
 
@@ -174,7 +157,7 @@ class GrantDriver:
     ) -> Outcome | None:
         """Take one step of `check`. Return the failure of `stop`, if that is what comes of it."""
         self._record_motion(now)
-        if not check.step(self._driver, pose, now, seconds):
+        if not check.step(self.path_driver, pose, now, seconds):
             return None
         self.halt()
         if not check.has_passed:

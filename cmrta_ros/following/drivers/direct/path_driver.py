@@ -10,9 +10,9 @@ from cmrta_ros.following.drivers.direct.stretch_tracking import (
     reference,
 )
 from cmrta_ros.following.drivers.direct.wall_guard import WallGuard
+from cmrta_ros.following.drivers.uncoordinated import speed_among
 from cmrta_ros.following.grants import Hindrance, Stretch
 from cmrta_ros.following.grants.margins import DIRECT_MARGIN, MIN_MARGIN
-from cmrta_ros.following.grants.uncoordinated import speed_among
 from cmrta_ros.following.velocity import STANDSTILL, Velocity
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DrivingLimits

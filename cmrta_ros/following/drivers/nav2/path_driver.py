@@ -12,10 +12,10 @@ from cmrta_ros.following.drivers.nav2.driver import DEFAULT_SPEED
 from cmrta_ros.following.drivers.nav2.goals import SETTLING_TIME, GoalResult
 from cmrta_ros.following.drivers.nav2.path_goals import FollowPathAction, PathGoals
 from cmrta_ros.following.drivers.nav2.sections import path_poses, section_end, section_line
+from cmrta_ros.following.drivers.uncoordinated import speed_among
 from cmrta_ros.following.grants import Hindrance, Stretch
 from cmrta_ros.following.grants.margins import NAV2_MARGIN
 from cmrta_ros.following.grants.stretch import Vertex
-from cmrta_ros.following.grants.uncoordinated import speed_among
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DrivingLimits
 
