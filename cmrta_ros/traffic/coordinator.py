@@ -182,8 +182,8 @@ class Coordinator:
             self._read_progress(robot, channel, progress, participant, closure_time)
         # Until its first recall has reached it, a robot may be driving wherever it likes.
         is_unbound = not channel or name in self._uncoordinated.names or name not in planner.agents
-        if is_unbound and participant.pose:
-            self._track(name, participant.pose)
+        if (pose := participant.pose) and (is_unbound or self._is_driven_by_hand(name, pose)):
+            self._track(name, pose)
         if not (agent := planner.agents.get(name)):
             return
         is_halted = channel and channel.progress and channel.progress.status == "halted"
@@ -221,6 +221,14 @@ class Coordinator:
         if progress.status == "obstructed":
             until = self._now + closure_time
             self.recall(self._closures.add_obstacle(name, progress.pose, radius, until))
+
+    def _is_driven_by_hand(self, name: str, pose: Pose) -> bool:
+        """Return whether a robot has left its space, and has yet to stop for its recall."""
+        channel, schedule = self._robots[name].channel, self.planner.schedule
+        if not channel or channel.is_confirmed:
+            return False
+        distances = np.hypot(*(schedule.paths[name].points - pose.position).T)
+        return bool(distances.min() > schedule.spacing)
 
     def _track(self, name: str, pose: Pose) -> None:
         """Have a robot that keeps to no grant hold the place where it stands, if it does."""

@@ -162,7 +162,7 @@ class Replacement:
     def _place_to_stay(self, robot: str, goal: Goal) -> Point | None:
         """Return the goal's position, or a place nearby if another has the better right to that."""
         parks = bool(goal.standoff) or self._agents[robot].displacements >= _MAX_DISPLACEMENTS
-        standing = self.schedule.standing_on(robot, np.array([goal.position]))
+        standing = self.schedule.standing_on(robot, np.array([goal.position], dtype=float))
         if parks or any(map(self._is_at_its_place, standing)):
             return self._places.in_place_of(goal, robot, self.schedule, parks=parks)
         return goal.position

@@ -100,7 +100,9 @@ def test_homes_that_are_too_close_are_named_and_one_robot_parks_nearby():
 
 
 def test_a_floor_with_too_few_parking_places_is_named_at_the_start():
-    world = mission(floor((0, 0, 12, 1)), [robot(n, x, 0.5) for n, x in zip("abc", (2, 5, 8), strict=True)], [])
+    world = mission(
+        floor((0, 0, 12, 1)), [robot(n, x, 0.5) for n, x in zip("abc", (2, 5, 8), strict=True)], []
+    )
     world.run(1)
     assert view(world).alerts["traffic"].text.startswith("a, b, c share a floor with 2 parking")
 
