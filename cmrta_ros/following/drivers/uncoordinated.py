@@ -3,7 +3,8 @@
 import math
 from collections.abc import Collection
 
-from cmrta_ros.following.avoidance.intent import HIGHEST_LEVEL, Intent, Rank
+from cmrta_ros.common.polyline import Polyline
+from cmrta_ros.following.avoidance.intent import ANNOUNCED_LENGTH, HIGHEST_LEVEL, Intent, Rank
 from cmrta_ros.following.avoidance.world_model import WorldModel
 from cmrta_ros.following.grants import GrantDriver, Hindrance
 from cmrta_ros.model import Point, Pose
@@ -39,13 +40,14 @@ def granted_intent(
     if not (grants.is_moving and stretch and stretch.ahead):
         return Intent(robot, pose, radius, stands_for=stands_for)
     corners = [vertex.point for vertex in stretch.ahead if vertex.turn]
+    way = Polyline([pose.position, *corners, stretch.end.point])
     return Intent(
         robot,
         pose,
         radius,
         speed=grants.path_driver.speed,
         top_speed=grants.path_driver.top_speed,
-        way=(pose.position, *corners, stretch.end.point),
+        way=tuple(way.corners_between(0.0, ANNOUNCED_LENGTH)),
         rank=Rank(HIGHEST_LEVEL, robot),
         stands_for=0.0,
     )

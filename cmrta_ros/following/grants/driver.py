@@ -92,10 +92,8 @@ class GrantDriver:
         """Take one step of stopping or standing. A robot that is moved by hand strays too."""
         stretch, self._moved_at = self.state.stretch, now
         is_on_path = stretch and self.status != "strayed" and self._track(stretch, pose, now)
-        may_steer = self.is_moving and is_on_path and not self._check
-        if not (stretch and may_steer and stretch.ahead) or self.path_driver.brake(
-            stretch, pose, now
-        ):
+        may_steer = self.is_moving and is_on_path and stretch and stretch.ahead and not self._check
+        if not (stretch and may_steer) or self.path_driver.brake(stretch, pose, now):
             self.halt()
 
     def halt(self) -> None:

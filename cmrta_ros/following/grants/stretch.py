@@ -73,6 +73,13 @@ class Stretch:
         """The metres that are left to drive."""
         return self.end.arc_length - self.travelled
 
+    def point_at(self, arc_length: float) -> Point:
+        """Return the point at `arc_length`, which is not behind `reached`, or else the end."""
+        for vertex in self.ahead:
+            if (before := vertex.arc_length - arc_length) >= 0:
+                return vertex.point[0] - before * vertex.cos, vertex.point[1] - before * vertex.sin
+        return self.end.point
+
     def extend(self, points: Iterable[Point]) -> None:
         """Add the points that follow `end`."""
         for point in points:

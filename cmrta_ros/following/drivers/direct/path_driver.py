@@ -134,7 +134,7 @@ class DirectPathDriver:
             present_speed=self.speed,
             lag=lag,
         )
-        is_near_wall = self._walls.is_near(position, speed, lag)
+        is_near_wall = self._walls.is_near(stretch, position, speed, lag)
         is_at_wall = is_near_wall and self._walls.blocks(position, heading)
         if stop:
             left = stop.arc_length - stretch.travelled

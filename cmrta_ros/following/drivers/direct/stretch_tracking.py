@@ -18,8 +18,10 @@ _CUT = 0.028
 _MAX_BLEND = 0.35
 # The share of the turning speed that a corner may take. The rest corrects errors.
 _TURN_SHARE = 0.9
-# Seconds. A base would lag behind quicker corners that follow each other.
+# Seconds. A base would lag behind quicker corners that follow each other. One of fewer radians than
+# the second needs only its share of that.
 _MIN_CORNER_TIME = 0.4
+_SLIGHT = 0.3
 # The robot makes for the path so many seconds ahead, and at least so many metres. Before a stop
 # that shrinks, down to the third.
 _CONVERGENCE_TIME = 0.4
@@ -86,7 +88,7 @@ def reference(
             angle = abs(corner.turn)
             # The base needs part of the corner to reach that rate of turning, and to end it.
             rate = min(_TURN_SHARE * turn_speed, math.sqrt(TURN_ACCELERATION * angle / 2))
-            through = 2 * blend / max(angle / rate, _MIN_CORNER_TIME)
+            through = 2 * blend / max(angle / rate, _MIN_CORNER_TIME * min(1.0, angle / _SLIGHT))
             speed = min(speed, braking_speed(distance - blend, lag, through))
         if (depth := blend - abs(distance)) > 0:
             heading += corner.turn * depth / (2 * blend) * (-1 if corner is last else 1)

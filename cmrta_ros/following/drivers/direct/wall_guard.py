@@ -4,6 +4,7 @@ import math
 
 from cmrta_ros.following.avoidance.world_model import WALL_MARGIN, WorldModel
 from cmrta_ros.following.drivers.direct.stretch_tracking import DECELERATION, braking_speed
+from cmrta_ros.following.grants import Stretch
 from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Point
 
@@ -14,30 +15,38 @@ _PROBE = 0.03
 _MIN_CLOSING_RATE = 0.02
 # Metres that it can still drive, below which it has come up against the wall.
 _MIN_RUN = 0.01
+# Metres of gap that a path needs for the robot to round its corners without minding the walls.
+_AMPLE_GAP = 0.02
 # Radians by which it tries turning aside.
 _DEFLECTIONS = tuple(side * 0.15 * count for count in range(1, 10) for side in (1, -1))
 
 
 class WallGuard:
-    """Looks only just ahead, since the path is known to turn before any wall further on."""
+    """Brakes for a wall only where the robot all but touches it, or its path is about to."""
 
     def __init__(self, world_model: WorldModel) -> None:
         self._world_model = world_model
         self._walls: Walls | None = None
         self._measured_at = (math.inf, math.inf)
         self._measured_gap = 0.0
+        self._stretch: Stretch | None = None
+        self._checked_to = 0.0
 
-    def is_near(self, position: Point, speed: float, lag: float) -> bool:
-        """Return whether a wall is within braking distance. Only then do the other calls apply."""
+    def is_near(self, stretch: Stretch, position: Point, speed: float, lag: float) -> bool:
+        """Return whether a wall may be in the way. Only then do the other calls apply."""
         if not self._world_model.avoids_walls:
             return False
+        if self._walls is not self._world_model.walls or stretch is not self._stretch:
+            self._walls, self._stretch = self._world_model.walls, stretch
+            self._measured_gap = self._checked_to = 0.0
         needed = _MIN_RUN + speed * (lag + speed / (2 * DECELERATION))
         lower_bound = self._measured_gap - math.dist(position, self._measured_at)
-        if lower_bound > needed and self._walls is self._world_model.walls:
+        if lower_bound > needed:
             return False
-        self._walls = self._world_model.walls
         self._measured_at, self._measured_gap = position, self._gap(position)
-        return self._measured_gap <= needed
+        if self._measured_gap > needed:
+            return False
+        return self._measured_gap < 0 or not self._is_path_clear(stretch, needed)
 
     def blocks(self, position: Point, heading: float) -> bool:
         """Return whether the robot can get no further along `heading`."""
@@ -51,6 +60,16 @@ class WallGuard:
     def speed_limit(self, position: Point, heading: float, speed: float, lag: float) -> float:
         """Return as much of `speed` along `heading` as stops short of the wall."""
         return min(speed, braking_speed(self._run(position, heading), lag))
+
+    def _is_path_clear(self, stretch: Stretch, metres: float) -> bool:
+        """Return whether the next `metres` of the path keep an ample gap."""
+        self._checked_to = max(self._checked_to, stretch.travelled)
+        while self._checked_to < stretch.travelled + min(metres, stretch.remaining):
+            spare = self._gap(stretch.point_at(self._checked_to)) - _AMPLE_GAP
+            if spare < 0:
+                return False
+            self._checked_to += max(spare, _PROBE)
+        return True
 
     def _run(self, position: Point, heading: float) -> float:
         """Return the metres along `heading` in which the gap would close, at its present rate."""

@@ -101,6 +101,13 @@ def test_it_arrives_at_a_goal_that_is_too_near_a_wall_and_leaves_again(start, ha
     assert robot.body.blocked_moves == 0
 
 
+def test_a_wall_that_its_path_turns_away_from_does_not_slow_it():
+    points = points_along((0, 0), (2, 0), (4, 1))
+    walls = walls_of((1, -2, 2, -0.3), (2.6, -2, 5, 0))
+    near, free = drive(points, speed=1.5, walls=walls), drive(points, speed=1.5)
+    assert (near.now, near.body.blocked_moves) == (free.now, 0)
+
+
 @pytest.mark.parametrize("has_inertia", [False, True])
 def test_it_gets_round_a_corner_that_its_path_all_but_touches(has_inertia):
     points = points_along((0, 0), (2.09, 0), (2.21, 0.12), (2.21, 1.5))
