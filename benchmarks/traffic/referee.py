@@ -162,7 +162,7 @@ class _Floor:
     def _label_regions(
         self, wall_clearance: float, avoided: tuple[Point, ...], distance: float
     ) -> NDArray[np.intc]:
-        """Number the strongly connected parts of the floor, with 0 where no robot can have its centre."""
+        """Number the strongly connected parts of the floor, with 0 where no robot can be."""
         is_open = self._clearances >= wall_clearance
         if avoided:
             gaps, _ = KDTree(avoided).query(self._centres[is_open], distance_upper_bound=distance)

@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +66,7 @@ class Playback:
     releases: Mapping[str, float]
     deaths: Mapping[int, float]
     visits: Sequence[Sequence[Visit]] = ()
-    traffic: TrafficSummary = TrafficSummary()
+    traffic: TrafficSummary = field(default_factory=TrafficSummary)
 
 
 def save_animation(path: Path, problem: Problem, playback: Playback) -> None:

@@ -30,7 +30,7 @@ _SETTINGS = Settings(traffic=True, threads=1, iterations=2, **ALLOCATOR_SETTINGS
 
 
 class FailureCase(NamedTuple):
-    """A scenario on the floor of this name, whose zones are the `areas`, and in which `dead` dies."""
+    """A scenario on the named floor, whose zones are the `areas`, and in which `dead` dies."""
 
     floor: str
     areas: tuple[Area, ...]
