@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from cmrta_ros.mission.planner import PlanRequest, Proposal
 from cmrta_ros.mission.settings import Settings
-from cmrta_ros.model import Metric, Pose, Station
+from cmrta_ros.model import Metric, Pose, SiteRules, Station, Zone
 from cmrta_ros.protocol import GrantProgress, Job, RobotProfile, RobotState
 
 
@@ -128,6 +128,26 @@ class SetMetric:
 
 
 @dataclass(frozen=True)
+class SetSiteRules:
+    """Give the site's own zones and lanes, which hold on every map in place of the metric's."""
+
+    rules: SiteRules
+
+
+@dataclass(frozen=True)
+class SetZones:
+    """Replace the zones of the last such command. They outlive a restart.
+
+    Attributes:
+        zones: Each is added to the site's own, or takes the place of the one with its id.
+        disabled: The ids of the site's own zones to lift.
+    """
+
+    zones: Sequence[Zone]
+    disabled: Collection[str] = ()
+
+
+@dataclass(frozen=True)
 class ListRobots:
     """Name the robots to wait for. One that is no longer named leaves, unless it reports."""
 
@@ -193,6 +213,8 @@ Command = (
     | Replan
     | Configure
     | SetMetric
+    | SetSiteRules
+    | SetZones
     | ListRobots
     | ConfigureRobot
     | ReportPose

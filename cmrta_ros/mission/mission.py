@@ -158,6 +158,7 @@ class Mission:
             started_at=context.started_at,
             settings=context.settings,
             metric=context.metric,
+            zones=tuple(parts.zones.rules.zones),
             paused=context.paused,
             plan_number=parts.assignments.plan_number,
             plan=parts.assignments.plan,
@@ -252,7 +253,14 @@ class Mission:
             case commands.Configure(settings):
                 self._configure(settings)
             case commands.SetMetric(metric):
-                self._set_metric(metric)
+                parts.zones.set_metric(metric)
+                self._set_metric(parts.zones.metric)
+            case commands.SetSiteRules(rules):
+                parts.zones.set_site(rules)
+                self._follow_zones()
+            case commands.SetZones(zones, disabled):
+                parts.zones.set_live(zones, disabled)
+                self._follow_zones()
             case commands.SetPaused(paused):
                 self._set_paused(paused)
             case _:
@@ -269,6 +277,10 @@ class Mission:
             self._parts.replanner.plan_afresh()
         elif has_changed(_SETTINGS_OF_THE_STOPS):
             self._parts.policy.trigger()
+
+    def _follow_zones(self) -> None:
+        if self._parts.zones.metric != self._context.metric:
+            self._set_metric(self._parts.zones.metric)
 
     def _set_metric(self, metric: Metric) -> None:
         self._context.metric, parts = metric, self._parts

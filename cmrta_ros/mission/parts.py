@@ -15,6 +15,7 @@ from cmrta_ros.mission.stations import Stations
 from cmrta_ros.mission.storage import Checkpointer, MissionRow, StateFile, restore_robots
 from cmrta_ros.mission.tasks import PlainTargets, TaskRegistry
 from cmrta_ros.mission.traffic import MapPreparer, TrafficControl
+from cmrta_ros.mission.zones import SiteZones
 
 
 class MissionParts:
@@ -28,6 +29,7 @@ class MissionParts:
         self, context: Context, state_file: StateFile, stored: MissionRow, prepare: MapPreparer
     ) -> None:
         alerts = self.alerts = Alerts()
+        zones = self.zones = SiteZones(alerts, stored.zones)
         policy = self.policy = ReplanPolicy(context)
         tasks = self.tasks = TaskRegistry(
             context,
@@ -78,6 +80,6 @@ class MissionParts:
             context, tasks, fleet, assignments, activity, *state_file.totals()
         )
         self.checkpointer = Checkpointer(
-            context, alerts, state_file, tasks, fleet, assignments, history
+            context, alerts, state_file, tasks, fleet, assignments, history, zones
         )
         restore_robots(state_file, monitor.register, tasks, fleet, assignments, handovers)

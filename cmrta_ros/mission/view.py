@@ -11,7 +11,7 @@ from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import StationView
 from cmrta_ros.mission.tasks import TaskView
-from cmrta_ros.model import Metric, Point, Pose, Robot
+from cmrta_ros.model import Metric, Point, Pose, Robot, Zone
 from cmrta_ros.protocol import RobotState, Stop, task_ids_of
 from cmrta_ros.traffic import TrafficView
 
@@ -87,6 +87,7 @@ class MissionView:
         waiting_for: What keeps the mission from being fully under way, in words.
         alerts: What is wrong, by source.
         parking_places, closures: Where idle robots are sent and where none can pass, with traffic.
+        zones: Those in force, or that will be once there is a map.
     """
 
     session: int
@@ -109,6 +110,7 @@ class MissionView:
     alerts: Mapping[str, LogMessage]
     parking_places: tuple[Point, ...] = ()
     closures: tuple[Closure, ...] = ()
+    zones: tuple[Zone, ...] = ()
 
     def task(self, task_id: str) -> TaskView | None:
         """Return an open or lately closed task."""

@@ -12,6 +12,7 @@ from cmrta_ros.mission.storage.database import REMEMBERED_MESSAGES, StateFile, S
 from cmrta_ros.mission.storage.format import MissionRow
 from cmrta_ros.mission.storage.robots import robot_row
 from cmrta_ros.mission.tasks import TaskRegistry
+from cmrta_ros.mission.zones import SiteZones
 
 # Bounds how much of a wait, as for a task that repeats, or of the robots' periods a crash can lose.
 _CLOCK_SAVE_SECONDS = 10.0
@@ -32,6 +33,7 @@ class Checkpointer:
         fleet: Fleet,
         assignments: Assignments,
         history: HistoryRecorder,
+        zones: SiteZones,
     ) -> None:
         self._context = context
         self._alerts = alerts
@@ -40,6 +42,7 @@ class Checkpointer:
         self._fleet = fleet
         self._assignments = assignments
         self._history = history
+        self._zones = zones
         self._message_ids: deque[int] = deque(maxlen=REMEMBERED_MESSAGES)
         self._saved = self._mission_row(clock=0.0)
         self._tried_at = context.now
@@ -105,4 +108,5 @@ class Checkpointer:
             plan_number=self._assignments.plan_number,
             paused=self._context.paused,
             counters=replace(self._tasks.counters),
+            zones=self._zones.live,
         )

@@ -1,10 +1,12 @@
 """The one row of the mission itself."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from cmrta_ros.mission.storage.format.fields import check_all_read
+from cmrta_ros.mission.storage.format.fields import Fields, check_all_read
 from cmrta_ros.mission.tasks import TaskCounters
+from cmrta_ros.mission.zones import LiveZones
+from cmrta_ros.model import Zone
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +23,7 @@ class MissionRow:
     plan_number: int = 0
     paused: bool = False
     counters: TaskCounters
+    zones: LiveZones = field(default_factory=LiveZones)
 
 
 def encode_mission(row: MissionRow) -> str:
@@ -36,6 +39,7 @@ def encode_mission(row: MissionRow) -> str:
             "done": row.counters.done,
             "failed": row.counters.failed,
             "cancelled": row.counters.cancelled,
+            **_encode_zones(row.zones),
         }
     )
 
@@ -55,6 +59,25 @@ def decode_mission(text: str) -> MissionRow:
             failed=fields.pop("failed"),
             cancelled=fields.pop("cancelled"),
         ),
+        zones=LiveZones(
+            tuple(map(_decode_zone, fields.pop("zones", ()))),
+            tuple(fields.pop("disabled_zones", ())),
+        ),
     )
     check_all_read(fields)
     return row
+
+
+def _encode_zones(live: LiveZones) -> Fields:
+    zones = [
+        {"id": zone.id, "kind": zone.kind, "polygon": zone.polygon, "heading": zone.heading}
+        for zone in live.zones
+    ]
+    stated = {"zones": zones, "disabled_zones": live.disabled}
+    return {key: value for key, value in stated.items() if value}
+
+
+def _decode_zone(fields: Fields) -> Zone:
+    zone = Zone(fields.pop("id"), fields.pop("kind"), fields.pop("polygon"), fields.pop("heading"))
+    check_all_read(fields)
+    return zone
