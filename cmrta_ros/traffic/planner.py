@@ -29,8 +29,9 @@ _MAX_GOALS = 8
 # Seconds after a search has failed until the next. They double with each failure.
 _FIRST_RETRY = 0.25
 _LAST_RETRY = 4.0
-# Seconds that it must save to move a robot for which there is a way round.
+# Seconds that it must save to move robots that there is a way round, and how many are then moved.
 _GAIN_OF_MOVING = 4.0
+_MOST_MOVED = 2
 # Seconds after which a displaced robot goes back although others still have far to go.
 _ABSENCE = 20.0
 _PARKING_SPACING_STEP = 0.05
@@ -279,7 +280,7 @@ class TrafficPlanner:
         if found.displaced or path.detour < _GAIN_OF_MOVING:
             return found
         cleared = self.replacement()
-        if not (cleared.has_movable_in_way(robot, goals)):
+        if not 0 < cleared.count_movable_in_way(robot, goals) <= _MOST_MOVED:
             return found
         if not cleared.clear_way(robot, goals, goes_round=False):
             return found

@@ -85,9 +85,9 @@ class Replacement:
         """
         return self._clear_way(robot, goals, NOWHERE, (), goes_round=goes_round)
 
-    def has_movable_in_way(self, robot: str, goals: Sequence[Goal]) -> bool:
+    def count_movable_in_way(self, robot: str, goals: Sequence[Goal]) -> int:
         standing = self.schedule.standing_on(robot, self._free_way(robot, goals, NOWHERE))
-        return any(self._agents[other].is_movable for other in standing)
+        return sum(self._agents[other].is_movable for other in standing)
 
     def _clear_way(
         self,

@@ -9,19 +9,21 @@ from cmrta_ros.traffic.wall_clearance import clear_of_walls
 
 # Rounds in which each robot without a path tries again, since others have moved meanwhile.
 _ROUNDS = 3
-# Expansions after which the robots that still have no path go by the lengths of their ways.
-_MAX_WORK = 500_000
-# Expansions after which no further review begins.
-_REVIEW_WORK = 80_000
 
 
 class Rollout:
     """The paths that `planner` would find for other `goals`. It stays as it is.
 
     A robot that is not in `goals` keeps those that it has.
+
+    Attributes:
+        is_complete: It has not run out of `max_work`, which is in expansions. Otherwise the robots
+            that it has not come to go by the lengths of their ways.
     """
 
-    def __init__(self, planner: TrafficPlanner, goals: Mapping[str, Sequence[Goal]]) -> None:
+    def __init__(
+        self, planner: TrafficPlanner, goals: Mapping[str, Sequence[Goal]], max_work: float
+    ) -> None:
         self._before = planner.schedule
         self._planner = planner = planner.copy()
         self._is_reviewed = False
@@ -31,17 +33,18 @@ class Rollout:
         for _ in range(_ROUNDS):
             planner.retry_all()
             planner.retime()
-            planner.repair(_MAX_WORK - self.work)
+            planner.repair(max_work - self.work)
         planner.retime()
+        self.is_complete = self.work < max_work
 
     @property
     def work(self) -> int:
         """The expansions that it has taken."""
         return self._planner.finder.work
 
-    def review(self) -> None:
-        """Improve the paths, as the coordinator would while they are driven."""
-        limit = self.work + _REVIEW_WORK
+    def review(self, max_work: float) -> None:
+        """Improve the paths once, as the coordinator would while they are driven."""
+        limit = self.work + max_work
         while not self._is_reviewed and self.work < limit and review(self._planner):
             self._planner.retime()
         self._is_reviewed = True

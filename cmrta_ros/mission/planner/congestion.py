@@ -13,10 +13,14 @@ from cmrta_ros.protocol import leg_length
 from cmrta_ros.traffic import Goal, TrafficPlanner
 from cmrta_ros.traffic.rollout import Rollout
 
-# The expansions for trying other plans than the pick, for each second of the time limit.
-_WORK_PER_SECOND = 400_000
+# Expansions for each second of the time limit: for one plan, for all but the pick, and for a review.
+_WORK_PER_PLAN = 400_000
+_WORK_FOR_ALTERNATIVES = 400_000
+_WORK_PER_REVIEW = 80_000
 # How many of the plans that have been tried get better paths before one is chosen.
 _FINALISTS = 2
+# A plan whose trial runs out of time has much traffic, of which its costs show only a part.
+_UNTRIED_FACTOR = 1.25
 # No plan is driven in less than this share of its cost, even if `stop_time` is set high.
 _LEAST_SHARE = 0.97
 
@@ -47,7 +51,7 @@ class Congestion:
         """
         rollout = self.rollout(plan)
         if is_reviewed:
-            rollout.review()
+            rollout.review(_WORK_PER_REVIEW * self._request.time_limit)
         finishes = [
             rollout.seconds_left(route.robot) if route.robot in self._coordinated else route.finish
             for route in plan.routes
@@ -56,8 +60,10 @@ class Congestion:
 
     def cost(self, plan: Allocation, *, is_reviewed: bool = True) -> float:
         """Return what the request's `balance` minimises, of `costs`."""
-        costs = self.costs(plan, is_reviewed=is_reviewed)
-        return balanced_cost(*costs, self._request.settings.balance)
+        cost = balanced_cost(
+            *self.costs(plan, is_reviewed=is_reviewed), self._request.settings.balance
+        )
+        return cost if self.rollout(plan).is_complete else cost * _UNTRIED_FACTOR
 
     def best_index(self, front: Front, pick: int) -> int:
         """Return the best of the pick and the plans with less driving, and so less traffic."""
@@ -70,7 +76,8 @@ class Congestion:
             )
             work = sum(rollout.work for _, rollout in self._rollouts[1:])
             has_time = (
-                work < _WORK_PER_SECOND * request.time_limit and not request.cancelled.is_set()
+                work < _WORK_FOR_ALTERNATIVES * request.time_limit
+                and not request.cancelled.is_set()
             )
             if has_time and planned * _LEAST_SHARE < min(costs.values()):
                 costs[index] = self.cost(front[index], is_reviewed=False)
@@ -86,7 +93,8 @@ class Congestion:
             for route, start in zip(plan.routes, self._starts, strict=True)
             if start.name in self._coordinated
         }
-        self._rollouts.append((plan, Rollout(self._traffic, goals)))
+        max_work = _WORK_PER_PLAN * self._request.time_limit
+        self._rollouts.append((plan, Rollout(self._traffic, goals, max_work)))
         return self._rollouts[-1][1]
 
     def _goals(self, route: Route, start: Start) -> list[Goal]:
