@@ -35,3 +35,9 @@ def test_the_smallest_of_the_large_maps_is_measured():
 def test_a_straight_line_plan_finishes_later_than_it_said():
     (row,) = quick_rows("driven")
     assert int(row[4].partition("%")[0]) > 0
+
+
+def test_the_roadmaps_ways_are_within_three_percent_of_the_shortest():
+    rows = quick_rows("roadmap")
+    assert [row[0] for row in rows] == ["the example", "tb3_sandbox"]
+    assert all(0 < float(row[6].removesuffix("%")) < 3 for row in rows)
