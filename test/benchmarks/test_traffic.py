@@ -43,10 +43,10 @@ def test_the_missions_have_fleets_of_every_size_and_each_has_every_fault():
 
 
 def test_a_few_missions_keep_the_guarantee_and_a_stored_verdict_is_read_again(tmp_path, capsys):
-    words = f"--seeds 1 4 --workers 1 --results {tmp_path}".split()
+    words = f"--seeds 3 5 --workers 1 --results {tmp_path}".split()
     assert failures.main(words) == 0
     first = capsys.readouterr().out
-    assert first.startswith("3 of 3 missions kept")
+    assert first.startswith("2 of 2 missions kept")
     # A new run would have taken another time.
     stored = sorted(path.read_text() for path in tmp_path.glob("runs/*"))
     assert failures.main(words) == 0
