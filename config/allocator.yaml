@@ -1,5 +1,5 @@
 # The allocator's parameters, at their defaults. docs/ros.md gives the range of each.
-# All can be changed with `ros2 param set`, except the five under "Read at the start".
+# All can be changed with `ros2 param set`, except the seven under "Read at the start".
 /**:
   ros__parameters:
     # Robots to wait for, and to read <name>/odom and <name>/amcl_pose of: a list, or names with
@@ -12,6 +12,8 @@
     problem_file: ""         # tasks, and perhaps robots and a map, to start with
     map_file: ""             # a Nav2 map to plan on until one comes on map_topic
     keepout_file: ""         # a Nav2 keep-out mask to obey until one comes on keepout_topic
+    lanes_file: ""           # a Nav2 route graph or an Open-RMF nav graph
+    lanes_only: false        # true keeps robots to those lanes; false has them prefer them
 
     # Targets
     targets_use_heading: false  # true makes a heading of 0 mean +x; false lets it mean any

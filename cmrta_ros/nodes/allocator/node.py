@@ -63,7 +63,7 @@ class AllocatorNode(Node):
         self._map = MapTopics(context, mission, map_file=files.map, keepout_file=files.keepout)
         self._fleet = FleetTopics(context, mission, parameters)
         self._tasks = TaskTopics(context, mission)
-        Services(context, mission, tick=self._tick)
+        Services(context, mission, tick=self._tick, file_zones=files.rules.zones)
         self._allocate = AllocateActions(context, mission)
         self._search = SearchThread(mission, self.create_guard_condition(self._turn).trigger)
         duplicates = DuplicateDetector(context, self._view.session)
@@ -77,6 +77,7 @@ class AllocatorNode(Node):
             Throttle(0.2, lambda: duplicates.check(self._view.robots)),
             Throttle(0.5, lambda: unknown_parameters.check(self._view)),
         ]
+        mission.apply(commands.SetSiteRules(files.rules))
         self._configure(changed=set())
         mission.advance(context.now(), time.monotonic())
         mission.apply(commands.SetStations(files.stations))

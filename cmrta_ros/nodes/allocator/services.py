@@ -1,6 +1,6 @@
-"""The operator's services, which steer the mission, its tasks and single robots."""
+"""The operator's services, which steer the mission, its tasks, single robots and the zones."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,8 +10,9 @@ from cmrta_ros import srv
 from cmrta_ros.common.alerts import Level
 from cmrta_ros.common.text import count_of
 from cmrta_ros.mission import Mission, commands
-from cmrta_ros.model import InputError
+from cmrta_ros.model import InputError, StraightLines, Zone
 from cmrta_ros.nodes.allocator.context import NodeContext
+from cmrta_ros.nodes.allocator.zone_editor import zones_command
 from cmrta_ros.nodes.common.conversions.extras import check_no_extras
 from cmrta_ros.nodes.common.conversions.places import location_from_message
 from cmrta_ros.nodes.common.frames import check_frame
@@ -26,12 +27,21 @@ class Services:
     Args:
         tick: Ticks the mission and acts on its events. It is called before a change is confirmed,
             so that what has been confirmed is in the state file.
+        file_zones: Those of the problem file.
     """
 
-    def __init__(self, context: NodeContext, mission: Mission, *, tick: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        context: NodeContext,
+        mission: Mission,
+        *,
+        tick: Callable[[], None],
+        file_zones: Sequence[Zone],
+    ) -> None:
         self._context = context
         self._mission = mission
         self._tick = tick
+        self._file_zones = file_zones
         services: dict[str, tuple[type, _Handler]] = {
             "pause": (Trigger, partial(self._set_paused, True)),
             "resume": (Trigger, partial(self._set_paused, False)),
@@ -42,6 +52,7 @@ class Services:
             "hold_robot": (srv.HoldRobot, self._hold_robot),
             "send_robot": (srv.SendRobot, self._send_robot),
             "release_robot": (srv.ReleaseRobot, self._release_robot),
+            "set_zones": (srv.SetZones, self._set_zones),
         }
         for name, (kind, handler) in services.items():
             context.node.create_service(kind, name, partial(self._serve, name, handler))
@@ -124,6 +135,18 @@ class Services:
     def _release_robot(self, request: Any, _response: object) -> str:
         self._mission.apply(commands.ReleaseRobot(request.robot))
         return f"robot {request.robot!r} is released"
+
+    def _set_zones(self, request: Any, _response: object) -> str:
+        check_frame(request.header.frame_id, self._context.frame)
+        self._mission.apply(zones_command(request, self._mission.view().zones, self._file_zones))
+        view = self._mission.view()
+        text = f"the site has {count_of(len(view.zones), 'zone')}"
+        if view.zones and isinstance(view.metric, StraightLines):
+            return f"{text}; zones have no effect until there is a map"
+        exclusive = [zone.id for zone in view.zones if zone.kind == "exclusive"]
+        return text + _listing(
+            "no effect without traffic", () if view.settings.traffic else exclusive
+        )
 
 
 def _listing(heading: str, ids: Iterable[str]) -> str:

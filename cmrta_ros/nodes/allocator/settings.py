@@ -20,6 +20,8 @@ class StartupSettings:
     problem_file: str = setting("", "file of tasks, and perhaps robots and a map, to start with")
     map_file: str = setting("", "Nav2 map file to plan on until a map comes on map_topic")
     keepout_file: str = setting("", "Nav2 keep-out mask to obey until one comes on keepout_topic")
+    lanes_file: str = setting("", "Nav2 route graph or Open-RMF nav graph of the site's lanes")
+    lanes_only: bool = setting(False, "robots keep to the lanes, and do not just prefer them")
 
     def __post_init__(self) -> None:
         checks.text(self.frame_id, "frame_id")

@@ -1,20 +1,21 @@
-"""What `problem_file`, `map_file` and `keepout_file` add to a mission."""
+"""What `problem_file`, `map_file`, `keepout_file` and `lanes_file` add to a mission."""
 
 import math
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.files import ProblemFile, read_map
 from cmrta_ros.files.diagnostics import join_capped
+from cmrta_ros.files.problems import site_rules, with_overrides
 from cmrta_ros.files.records import planning_radius
 from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.mission import read_settings
-from cmrta_ros.model import InputError, InputWarning, Pose, Robot, Station, StraightLines
+from cmrta_ros.model import InputError, InputWarning, Pose, Robot, SiteRules, Station, StraightLines
 from cmrta_ros.nodes.allocator.rule_columns import read_usable_rules
 from cmrta_ros.nodes.allocator.settings import StartupSettings, robot_group
 from cmrta_ros.protocol import Job
@@ -43,6 +44,7 @@ class StartupFiles:
     parameters: dict[str, Any] = field(default_factory=dict)
     map: OccupancyMap | None = None
     keepout: OccupancyMap | None = None
+    rules: SiteRules = field(default_factory=SiteRules)
 
 
 def read_startup_files(settings: StartupSettings, alerts: Alerts) -> StartupFiles:
@@ -56,7 +58,19 @@ def read_startup_files(settings: StartupSettings, alerts: Alerts) -> StartupFile
     files.map = _read_grid("map_file", settings.map_file or contents.map_file, alerts)
     keepout_file = settings.keepout_file or contents.keepout_file
     files.keepout = _read_grid("keepout_file", keepout_file, alerts)
+    files.rules = _read_rules(contents, settings, alerts)
     return files
+
+
+def _read_rules(contents: ProblemFile, settings: StartupSettings, alerts: Alerts) -> SiteRules:
+    """Return the zones and the lanes, or the zones alone if the lanes cannot be used."""
+    lanes_file = Path(settings.lanes_file).expanduser() if settings.lanes_file else None
+    stated = with_overrides(contents, lanes_file=lanes_file, lanes_only=settings.lanes_only or None)
+    with _alert_if_unreadable("lanes_file", alerts):
+        if stated.lanes_only and not stated.lanes_file:
+            raise InputError("lanes_only is set, but no file of lanes is named")
+        return site_rules(stated)
+    return site_rules(replace(contents, lanes_file=None, lanes_only=None))
 
 
 def _read_grid(parameter: str, path: str | Path | None, alerts: Alerts) -> OccupancyMap | None:

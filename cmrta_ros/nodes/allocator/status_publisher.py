@@ -83,7 +83,7 @@ class StatusPublisher:
         if tasks != self._shown_tasks and self._tasks_throttle.run(view):
             self._shown_tasks = tasks
         rules = view.metric.rules if isinstance(view.metric, MapMetric) else None
-        site = (rules, view.parking_places, view.closures)
+        site = (view.zones, rules, view.parking_places, view.closures)
         if site != self._shown_site and self._site_throttle.run(view):
             self._shown_site = site
         if self._deferred_until is None or time.monotonic() >= self._deferred_until:

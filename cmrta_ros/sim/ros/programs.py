@@ -3,7 +3,7 @@
 import json
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ament_index_python.packages import get_package_share_path
 
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission import changed_settings
-from cmrta_ros.model import InputError, Pose, Problem, Station
+from cmrta_ros.model import InputError, Pose, Problem, Station, Zone
 from cmrta_ros.sim.ros.options import DemoOptions
 
 
@@ -39,7 +39,7 @@ def allocator_program(
 ) -> Program:
     """Return the allocator with the scenario's settings and site, and these `robot.*` parameters.
 
-    The file of stations and places that it reads is written to `folder`.
+    The file of stations, places and zones that it reads is written to `folder`.
     """
     contents, metric = options.contents, options.problem.metric
     parameters = {
@@ -52,16 +52,16 @@ def allocator_program(
         "use_all_robots": options.problem.use_all_robots,
         **robot_parameters,
     }
-    if options.problem.stations or options.problem.places:
-        parameters["problem_file"] = str(_write_site(options.problem, folder))
+    if options.problem.stations or options.problem.places or contents.zones:
+        parameters["problem_file"] = str(_write_site(options.problem, contents.zones, folder))
     if options.state_path:
         parameters["state_file"] = str(options.state_path)
     if isinstance(metric, MapMetric):
         parameters["robot_radius"] = metric.robot_radius
-        for name in ("unknown_is_free", "snap_tolerance", "occupied_threshold"):
+        for name in ("unknown_is_free", "snap_tolerance", "occupied_threshold", "lanes_only"):
             if (value := getattr(contents, name)) is not None:
                 parameters[name] = value
-        for name in ("map_file", "keepout_file"):
+        for name in ("map_file", "keepout_file", "lanes_file"):
             if path := getattr(contents, name):
                 parameters[name] = str(path)
     return Program("allocator", node_command("cmrta_ros.nodes.allocator", parameters))
@@ -85,16 +85,17 @@ def kinematic_programs(options: DemoOptions, folder: Path) -> list[Program]:
     return [allocator, Program("fleet", fleet), *rviz_programs(options)]
 
 
-def _write_site(problem: Problem, folder: Path) -> Path:
+def _write_site(problem: Problem, zones: Sequence[Zone], folder: Path) -> Path:
     """Write a problem file without robots and tasks, as those come over topics."""
     site = {
         "places": {name: _stated_fields(pose) for name, pose in problem.places.items()},
         "stations": [_stated_fields(station) for station in problem.stations],
+        "zones": [_stated_fields(zone) for zone in zones],
     }
     path = folder / "site.json"
     path.write_text(json.dumps(site))
     return path
 
 
-def _stated_fields(item: Pose | Station) -> dict[str, object]:
+def _stated_fields(item: Pose | Station | Zone) -> dict[str, object]:
     return {name: value for name, value in asdict(item).items() if value is not None}

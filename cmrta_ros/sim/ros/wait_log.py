@@ -12,13 +12,18 @@ class WaitLog:
         self._waits: list[Wait] = []
         # By robot, the index of the wait that it is in.
         self._open: dict[str, int] = {}
+        self._waited: dict[str, float] = {}
 
     def record(self, status: msg.FleetStatus) -> None:
         now, before = seconds_from_message(status.header.stamp), self._open
         for index in before.values():
             self._waits[index] = self._waits[index]._replace(end=now)
         self._open = {}
-        for robot in (robot for robot in status.robots if robot.waited and robot.blocked_by):
+        waited, self._waited = self._waited, {robot.name: robot.waited for robot in status.robots}
+        for robot in status.robots:
+            # A robot that only queues for a station is blocked too, but its count stands still.
+            if not robot.blocked_by or robot.waited == waited.get(robot.name, 0.0):
+                continue
             index = before.get(robot.name)
             if index is None or self._waits[index].other != robot.blocked_by[0]:
                 index = len(self._waits)

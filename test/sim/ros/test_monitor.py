@@ -5,6 +5,7 @@ from support.ros_harness import RosHarness
 from cmrta_ros import msg
 from cmrta_ros.model import Problem, Robot, Task
 from cmrta_ros.sim.ros.monitor import MissionMonitor
+from cmrta_ros.sim.ros.wait_log import WaitLog
 
 
 def test_a_round_of_a_patrol_counts_for_its_own_robot_and_not_for_that_of_the_next():
@@ -41,3 +42,15 @@ def test_the_first_plan_is_the_one_that_the_robots_follow(selected, totals):
         ros.until(lambda: monitor.first_front, "the front")
     assert monitor.first_front.pick().total == plans[selected].routes[0].cost
     assert [plan.total for plan in monitor.first_front] == totals
+
+
+def test_a_wait_in_traffic_lasts_while_its_robot_counts_it_for_the_same_other():
+    log = WaitLog()
+    # The last is a wait for a station, which the robot does not count.
+    shown = [([], 0), (["b"], 0.5), (["b"], 1.5), (["c"], 2.5), ([], 3), (["b"], 3)]
+    for second, (others, waited) in enumerate(shown, start=10):
+        robot = msg.RobotStatus(name="a", blocked_by=others, waited=float(waited))
+        status = msg.FleetStatus(robots=[robot])
+        status.header.stamp.sec = second
+        log.record(status)
+    assert log.waits(10) == (("a", "b", 1, 3), ("a", "c", 3, 4))

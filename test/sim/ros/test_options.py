@@ -7,6 +7,7 @@ from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import InputError
 from cmrta_ros.sim.gazebo.programs import gazebo_programs
 from cmrta_ros.sim.ros.options import DemoOptions
+from cmrta_ros.sim.ros.programs import allocator_program
 
 
 def test_options_come_back_from_their_texts():
@@ -22,6 +23,7 @@ def test_options_come_back_from_their_texts():
         ({"robots": "0"}, "robots must be from 1 to 50"),
         ({"speedup": "nan"}, "speedup must be a finite number"),
         ({"gui": "yes"}, "gui must be true or false"),
+        ({"traffic": "slow"}, "traffic must be on or off"),
         ({"driver": "fast"}, "driver must be"),
         ({"targets": "1000"}, r"the map has room for \d+ targets, not 1000"),
         ({"map": "nowhere.yaml"}, "nowhere.yaml"),
@@ -39,6 +41,12 @@ def test_options_come_back_from_their_texts():
 def test_a_mistake_is_named_before_anything_starts(texts, complaint):
     with pytest.raises(InputError, match=complaint):
         DemoOptions.from_texts(texts).check()
+
+
+@pytest.mark.parametrize(("traffic", "is_on"), [("", True), ("off", False), ("False", False)])
+def test_the_allocator_coordinates_traffic_unless_that_is_turned_off(tmp_path, traffic, is_on):
+    options = DemoOptions(traffic=traffic, targets=1)
+    assert ("traffic:=true" in allocator_program(options, tmp_path, {}).command) == is_on
 
 
 def test_what_a_scenario_asks_in_vain_is_refused_by_name(tmp_path):

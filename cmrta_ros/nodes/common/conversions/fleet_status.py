@@ -80,7 +80,8 @@ def _robot_to_message(
     if traffic := view.traffic:
         message.coordinated = True
         message.granted = points_to_message(corners(traffic.granted))
-        message.planned = points_to_message(corners(traffic.planned))
+        beyond = traffic.planned and (*traffic.granted[-1:], *traffic.planned)
+        message.planned = points_to_message(corners(beyond))
         message.waited = float(traffic.waited)
         message.finish = time_to_message(traffic.finish or 0.0)
     return message

@@ -33,7 +33,7 @@ def site_status_to_message(mission: MissionView, header: Header) -> msg.SiteStat
     return msg.SiteStatus(
         header=header,
         session=mission.session,
-        zones=[zone_to_message(zone) for zone in rules.zones],
+        zones=[zone_to_message(zone) for zone in mission.zones],
         lanes=list(_lanes_to_message(rules.lanes)),
         lanes_only=rules.lanes_only,
         parking_places=points_to_message(mission.parking_places),

@@ -1,0 +1,30 @@
+import threading
+
+from support.missions import walled_floor
+from support.processes import wait_until
+
+from cmrta_ros.nodes.allocator import roadmap_thread
+
+
+def test_the_last_roadmap_holds_during_a_build_and_only_the_newest_map_is_built_next(monkeypatch):
+    may_end, built, prepare = threading.Semaphore(0), [], roadmap_thread.prepare_traffic
+
+    def slowly(metric):
+        may_end.acquire()
+        built.append(metric)
+        return prepare(metric)
+
+    monkeypatch.setattr(roadmap_thread, "prepare_traffic", slowly)
+    first, skipped, newest = (walled_floor() for _ in range(3))
+    thread = roadmap_thread.RoadmapThread()
+    try:
+        assert [thread.prepare(metric) for metric in (first, skipped, newest)] == [None] * 3
+        may_end.release()
+        assert wait_until(lambda: thread.prepare(newest), "the first roadmap") is first
+        assert thread.prepare(newest) is first
+        may_end.release()
+        wait_until(lambda: thread.prepare(newest) is newest, "the newest roadmap")
+    finally:
+        may_end.release(3)
+        thread.close()
+    assert built == [first, newest]
