@@ -1,4 +1,4 @@
-"""All that `Mission.apply` takes. A robot's `RobotState` and `GrantProgress` are commands as they are."""
+"""All that `Mission.apply` takes. `RobotState` and `GrantProgress` are commands as they are."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field

@@ -22,7 +22,7 @@ class Agent:
         obstruction: What its last search for its first goal failed at, in words, or nothing.
         failures: How many searches in a row have not got through all the goals that they were for.
         retry_at: When the next may be made.
-        reviewed_at, reviewed_delay: When a better path was last sought, and the delay that was left.
+        reviewed_at, reviewed_delay: When a better path was last sought, and the delay then left.
     """
 
     goals: tuple[Goal, ...] = ()
@@ -38,3 +38,7 @@ class Agent:
     retry_at: float = -math.inf
     reviewed_at: float = -math.inf
     reviewed_delay: float = 0.0
+
+    def mark_outdated(self) -> None:
+        """Have a new path sought at once."""
+        self.is_outdated, self.retry_at, self.failures = True, -math.inf, 0

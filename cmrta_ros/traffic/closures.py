@@ -17,7 +17,7 @@ _OBSTACLE_GAP = 0.1
 
 
 class Closures:
-    """Keeps the planner's closures up to date. To the planner, an obstacle is a robot that stands."""
+    """Keeps the planner's closures up to date. To it, an obstacle is a robot that stands."""
 
     def __init__(self, planner: TrafficPlanner) -> None:
         self._planner = planner

@@ -14,8 +14,10 @@ from cmrta_ros.traffic.closures import Closures
 from cmrta_ros.traffic.grants import GrantChannel
 from cmrta_ros.traffic.participant import Participant, Space, TrafficView
 from cmrta_ros.traffic.planner import TrafficPlanner
+from cmrta_ros.traffic.progress import expected_delay, grant_limit, vehicle_of
+from cmrta_ros.traffic.repair import due_for_repair, repair
 from cmrta_ros.traffic.review import review
-from cmrta_ros.traffic.timed_path import DURATION, Goal, TimedPath, Vehicle
+from cmrta_ros.traffic.timed_path import Goal, Vehicle
 from cmrta_ros.traffic.uncoordinated import UncoordinatedRobots
 from cmrta_ros.traffic.wall_clearance import clear_of_walls
 
@@ -25,9 +27,6 @@ _RETIME_PERIOD = 0.3
 _WORK_PER_STEP = 20_000
 # The margin of a robot that states none.
 _DEFAULT_MARGIN = 0.2
-# What a stop costs: the seconds for its report and the next grant, and those for each m/s.
-_REACTION_TIME = 0.1
-_BRAKING_TIME = 0.35
 
 
 @dataclass(slots=True)
@@ -97,7 +96,7 @@ class Coordinator:
         closure_time: float,
         is_paused: bool = False,
     ) -> list[Grant]:
-        """Return the grants to send. A robot that is not among the `participants` loses its space."""
+        """Return the grants to send. A robot that is no participant loses its space."""
         seconds, self._now = now - self._now, now
         if math.isinf(seconds):
             self.planner.now = now
@@ -203,10 +202,8 @@ class Coordinator:
         participant: Participant,
         closure_time: float,
     ) -> None:
-        name, limits, speed = progress.robot, progress.limits, participant.speed
-        stop_time, radius = _REACTION_TIME + _BRAKING_TIME * speed, limits.radius or self._radius
-        vehicle = Vehicle(radius, limits.margin, speed, limits.turn_speed, stop_time)
-        robot.lookahead = limits.lookahead
+        name, robot.lookahead = progress.robot, progress.limits.lookahead
+        vehicle = vehicle_of(progress.limits, participant.speed, self._radius)
         if not channel.is_confirmed:
             channel.is_confirmed, robot.moved_at = True, self._now
             self._uncoordinated.forget(name)
@@ -220,7 +217,7 @@ class Coordinator:
             self.recall([name])
         if progress.status == "obstructed":
             until = self._now + closure_time
-            self.recall(self._closures.add_obstacle(name, progress.pose, radius, until))
+            self.recall(self._closures.add_obstacle(name, progress.pose, vehicle.radius, until))
 
     def _is_driven_by_hand(self, name: str, pose: Pose) -> bool:
         """Return whether a robot has left its space, and has yet to stop for its recall."""
@@ -258,7 +255,7 @@ class Coordinator:
 
     def _plan(self, participants: Mapping[str, Participant], is_paused: bool) -> None:
         planner, now = self.planner, self._now
-        is_due = bool(planner.due(now))
+        is_due = bool(due_for_repair(planner, now))
         if not is_due and now - self._retimed_at < _RETIME_PERIOD:
             return
         self._retimed_at, delays = now, {}
@@ -266,10 +263,12 @@ class Coordinator:
             if is_paused:
                 robot.moved_at = now
             if path := planner.schedule.paths.get(name):
-                delays[name] = _delay(path, participants[name].work_left, robot.moved_at, now)
+                delays[name] = expected_delay(
+                    path, participants[name].work_left, robot.moved_at, now
+                )
         planner.retime(now, delays)
         if is_due:
-            planner.repair(_WORK_PER_STEP)
+            repair(planner, _WORK_PER_STEP)
         elif not is_paused:
             review(planner)
 
@@ -278,7 +277,7 @@ class Coordinator:
     ) -> None:
         schedule = self.planner.schedule
         path = before = schedule.paths[name]
-        if not path.is_all_held and path.held < (limit := _grant_limit(path)):
+        if not path.is_all_held and path.held < (limit := grant_limit(path)):
             clear, mover = len(path.visits), ""
             if self._uncoordinated.names:
                 clear, mover = self._uncoordinated.first_in_way(path, schedule.spacing, self._now)
@@ -294,33 +293,3 @@ class Coordinator:
         channel.offer(
             path, robot.goals[0].position if is_there else None, self._uncoordinated.names
         )
-
-
-def _grant_limit(path: TimedPath) -> int:
-    """Return how many visits may be held: those up to the first stop, or to its standoff."""
-    if not path.stops:
-        return len(path.visits)
-    goal, index = path.stops[0]
-    metres = 0.0 if goal.stays else goal.standoff
-    # It goes to just within the standoff, where it counts as waiting.
-    while index and (metres := metres - math.dist(path.point(index), path.point(index - 1))) > 0:
-        index -= 1
-    if goal.standoff and not goal.stays:
-        index = min(index, max(0, path.stops[0][1] - 1))
-    return index + 1
-
-
-def _delay(path: TimedPath, work_left: float | None, moved_at: float, now: float) -> float:
-    """Return the seconds until a robot leaves its first point, below 0 if it is past that.
-
-    What has taken longer than it should is expected to take as much longer again.
-    """
-    if work_left is not None:
-        return work_left
-    if path.held > 1:
-        since, duration = now - moved_at, float(path.visits[1, DURATION])
-        return max(-since, since - 2 * duration - _REACTION_TIME)
-    if not path.stops or path.stops[0][1] or (goal := path.stops[0][0]).stays:
-        return 0.0
-    overdue = now - max(moved_at, goal.not_before)
-    return max(goal.dwell - min(overdue, 0.0), overdue - goal.dwell) + _REACTION_TIME

@@ -1,4 +1,4 @@
-"""Keeping a path for every robot as goals, robots and the map change."""
+"""A consistent path for every robot, as goals, robots and the map change."""
 
 import copy
 import math
@@ -9,9 +9,10 @@ import numpy as np
 
 from cmrta_ros.maps.roadmap import Closure, Roadmap
 from cmrta_ros.maps.roadmap.roadmap import Nodes
-from cmrta_ros.model import FloatArray, Point
+from cmrta_ros.model import FloatArray
 from cmrta_ros.traffic import estimates
 from cmrta_ros.traffic.agent import Agent
+from cmrta_ros.traffic.horizon import Horizon
 from cmrta_ros.traffic.parking import find_parking_places
 from cmrta_ros.traffic.path_finder import PathFinder
 from cmrta_ros.traffic.places import Places
@@ -22,23 +23,16 @@ from cmrta_ros.traffic.timed_path import ZONE_SET, Goal, TimedPath, Vehicle
 # Seconds from one robot's leaving a place to the next one's setting off for it: what the report
 # and the grant take, and what the next must have in hand so as not to brake.
 DEFAULT_HEADWAY = 0.4
-# Seconds for which a path is planned, and the least and the most goals that it leads through.
+# Seconds for which a path is planned.
 DEFAULT_HORIZON = 75.0
-_MIN_GOALS = 2
-_MAX_GOALS = 8
-# Seconds after a search has failed until the next. They double with each failure.
-_FIRST_RETRY = 0.25
-_LAST_RETRY = 4.0
-# Seconds that it must save to move robots that there is a way round, and how many are then moved.
-_GAIN_OF_MOVING = 4.0
-_MOST_MOVED = 2
-# Seconds after which a displaced robot goes back although others still have far to go.
-_ABSENCE = 20.0
+# Metres. Parking places are found anew only if robots need a step more room.
 _PARKING_SPACING_STEP = 0.05
 
 
 class TrafficPlanner:
     """Owns a consistent `schedule`, and the `agents` that go with it. It never grants a visit.
+
+    A change only makes the paths consistent again. `repair` and `review` then seek good ones.
 
     Args:
         parking: The nodes of the parking places. By default they are found from the roadmap.
@@ -58,7 +52,7 @@ class TrafficPlanner:
         self.schedule = Schedule(roadmap, headway)
         self.agents: dict[str, Agent] = {}
         self.finder = PathFinder()
-        self.horizon = horizon
+        self.horizon_seconds = horizon
         self.now = 0.0
         self._delays: Mapping[str, float] = {}
         self._parking = parking
@@ -101,7 +95,7 @@ class TrafficPlanner:
         )
         agent = self.agents.setdefault(robot, Agent())
         agent.is_movable = is_movable
-        self._mark_outdated(agent)
+        agent.mark_outdated()
         near = self.schedule.too_close(robot)
         self.cut_short([robot, *near])
         return [other for other in near if self.schedule.paths[other].held > 1]
@@ -127,7 +121,7 @@ class TrafficPlanner:
         is_on_course = bool(kept.stops) and kept.stops[-1][1] == path.stops[-1][1]
         is_same = len(goals) == len(agent.goals) and all(map(Goal.is_same, goals, agent.goals))
         if not (is_same or is_on_course):
-            self._mark_outdated(agent)
+            agent.mark_outdated()
         if not (is_same or (goals and agent.goals and goals[-1].is_same(agent.goals[-1]))):
             agent.displaced_at, agent.displacements = None, 0
         agent.goals = tuple(goals)
@@ -145,7 +139,7 @@ class TrafficPlanner:
         goals, path = self.agents[robot].goals, self.schedule.paths[robot]
         if goals and path.held == 1 and not path.held_part().stops:
             self.schedule.set_path(robot, path.held_part()._replace(stops=((goals[0], 0),)))
-            self._mark_outdated(self.agents[robot])
+            self.agents[robot].mark_outdated()
             self.cut_short([robot])
 
     def set_closures(self, closures: Sequence[Closure]) -> None:
@@ -196,28 +190,21 @@ class TrafficPlanner:
         self._delays = self._delays if delays is None else delays
         self.schedule.retime(self.now, self._delays)
 
-    def due(self, now: float) -> list[str]:
-        """Return the robots for which a path is to be sought by `now`."""
-        return [
-            robot
-            for robot, agent in self.agents.items()
-            if agent.is_movable and agent.retry_at <= now
-            if agent.is_outdated or self._is_running_out(robot, now)
-        ]
-
-    def repair(self, max_work: float = math.inf) -> None:
-        """Seek paths for the robots that are `due`, until `max_work` expansions have been spent."""
-        limit = self.finder.work + max_work
-        for robot in sorted(self.due(self.now), key=self._precedence):
-            if self.finder.work < limit:
-                self._repair(robot)
-
     def finish(self, robot: str) -> float:
         """Return when a robot is expected to be through with its goals."""
         schedule = self.schedule
         return estimates.finish(
             schedule.paths[robot], self.agents[robot].goals, schedule.vehicles[robot]
         )
+
+    def followers(self, robot: str) -> list[str]:
+        """Return the robots that would wait for ever if this one went no further than its grant."""
+        standing = self.schedule.copy()
+        standing.set_path(robot, standing.paths[robot].held_part())
+        return standing.waiting_at_end(robot)
+
+    def horizon(self) -> Horizon:
+        return Horizon(self.schedule, self.agents, self.places, self.now, self.horizon_seconds)
 
     def replacement(self) -> Replacement:
         return Replacement(self.schedule, self.agents, self.places, self.finder)
@@ -234,63 +221,11 @@ class TrafficPlanner:
             agent.is_outdated, agent.displaced_at = False, self.now
             agent.displacements += is_for_end and bool(agent.goals)
 
-    def _repair(self, robot: str) -> None:
-        agent, path = self.agents[robot], self.schedule.paths[robot]
-        wanted = self._goals_to_plan(robot)
-        goals, obstruction = self._reachable(robot, wanted)
-        # Its path is as good as before if it leads through as many goals.
-        count = 0 if agent.is_outdated else len(path.stops)
-        for tried in (goals, goals[:1]) if len(goals) > 1 else (goals,):
-            if len(tried) > count and not (obstruction := self._plan(robot, tried)):
-                agent.is_outdated = False
-                break
-        path = self.schedule.paths[robot]
-        if agent.is_outdated and not path.stops:
-            self._rest(robot)
-        agent.obstruction = "" if path.stops else obstruction
-        agent.is_outdated &= bool(path.stops)
-        has_failed = len(path.stops) < len(wanted)
-        agent.failures = agent.failures + 1 if has_failed else 0
-        agent.retry_at = self.now + min(_LAST_RETRY, _FIRST_RETRY * 2 ** min(agent.failures, 8))
-        if path.stops and path.stops[-1][0].stays:
-            agent.displaced_at = None
-
-    def _plan(self, robot: str, goals: Sequence[Goal]) -> str:
-        """Give a robot a path through `goals`. Return what keeps it from that, or nothing."""
-        replacement = self.replacement()
-        if replacement.clear_way(robot, goals):
-            self.commit(robot, self._best_of(replacement, robot, goals))
-            return ""
-        obstruction = (
-            f"robot {replacement.obstructor}" if replacement.obstructor else "other robots"
-        )
-        # Those that are to follow close behind it may leave it no time to turn.
-        standing = self.schedule.copy()
-        standing.set_path(robot, standing.paths[robot].held_part())
-        if followers := standing.waiting_at_end(robot):
-            group = {other: self.schedule.paths[other].goals for other in followers}
-            if (replacement := self.replacement()).replace_group({robot: goals} | group):
-                self.commit(robot, replacement)
-                return ""
-        return obstruction
-
-    def _best_of(self, found: Replacement, robot: str, goals: Sequence[Goal]) -> Replacement:
-        """Return `found`, unless it goes a long way round robots that it pays to move."""
-        path = found.schedule.paths[robot]
-        if found.displaced or path.detour < _GAIN_OF_MOVING:
-            return found
-        cleared = self.replacement()
-        if not 0 < cleared.count_movable_in_way(robot, goals) <= _MOST_MOVED:
-            return found
-        if not cleared.clear_way(robot, goals, goes_round=False):
-            return found
-        gain = path.last_arrival - cleared.schedule.paths[robot].last_arrival
-        return cleared if gain > _GAIN_OF_MOVING else found
-
     def _replace_alone(self, robot: str) -> bool:
         """Give a robot any path that needs nobody to move: through its goals, or else to park."""
         agent = self.agents[robot]
-        goals, _ = self._reachable(robot, self._goals_to_plan(robot))
+        horizon = self.horizon()
+        goals, _ = horizon.reachable(robot, horizon.goals(robot))
         held = [goal for goal in self.schedule.paths[robot].held_part().goals if not goal.stays]
         for tried in (goals, held) if len(goals) > len(held) else (held,):
             if (replacement := self.replacement()).replace(robot, tried):
@@ -299,92 +234,12 @@ class TrafficPlanner:
                 return True
         return False
 
-    def _rest(self, robot: str) -> None:
-        """Have a robot with no goal to make for stand, or else park, so that it hinders nobody."""
-        agent, held = self.agents[robot], self.schedule.paths[robot].held_part()
-        standing = self.schedule.copy()
-        standing.set_path(robot, held)
-        is_at_home = agent.keeps_its_place and not agent.goals
-        may_stand = not standing.waiting_at_end(robot) and (
-            is_at_home
-            or not self._has_unplanned_work(but_for=robot)
-            or self.places.is_out_of_the_way(held.point(-1))
-        )
-        if may_stand:
-            self.schedule = standing
-        elif (replacement := self.replacement()).replace(robot, ()):
-            self.commit(robot, replacement)
-
-    def _goals_to_plan(self, robot: str) -> Sequence[Goal]:
-        """Return the goals within the horizon, less an end that the robot has given up for now."""
-        agent, speed = self.agents[robot], self.schedule.vehicles[robot].speed
-        goals: list[Goal] = []
-        time = self.now
-        for goal in agent.goals[:_MAX_GOALS]:
-            if len(goals) >= _MIN_GOALS and time - self.now > self.horizon:
-                break
-            goals.append(goal)
-            time = max(time + goal.metres / speed, goal.not_before) + goal.dwell
-        if goals and goals[-1].stays and not self._may_return(robot, goals[-1]):
-            del goals[-1]
-        return goals
-
-    def _may_return(self, robot: str, end: Goal) -> bool:
-        since = self.agents[robot].displaced_at
-        if since is None or not self._has_unplanned_work(but_for=robot):
-            return True
-        return self.now - since > _ABSENCE and self.places.is_out_of_the_way(end.position)
-
-    def _has_unplanned_work(self, *, but_for: str) -> bool:
-        """Return whether another robot has yet to get a path through goals that it can reach."""
-        for robot, agent in self.agents.items():
-            unplanned = agent.goals[len(self.schedule.paths[robot].stops) :]
-            if unplanned and agent.is_movable and not agent.obstruction and robot != but_for:  # noqa: SIM102
-                if not (unplanned[0].stays and agent.displaced_at is not None):
-                    return True
-        return False
-
-    def _reachable(self, robot: str, goals: Sequence[Goal]) -> tuple[Sequence[Goal], str]:
-        """Return the goals up to the first that no way leads to, and what is in that one's way."""
-        roadmap, path = self.schedule.roadmap, self.schedule.paths[robot]
-        origin, granted = path.point(path.held - 1), len(path.held_part().stops)
-        for count, goal in enumerate(goals[granted:], start=granted):
-            if not len(roadmap.way(origin, goal.position)):
-                return goals[:count], _obstruction(roadmap, origin, goal.position)
-            origin = goal.position
-        return goals, ""
-
-    def _is_running_out(self, robot: str, now: float) -> bool:
-        path = self.schedule.paths[robot]
-        if len(path.stops) >= min(len(self.agents[robot].goals), _MAX_GOALS // 2):
-            return False
-        return len(path.stops) < _MIN_GOALS or path.last_arrival - now < self.horizon / 2
-
-    def _precedence(self, robot: str) -> tuple[bool, bool, float]:
-        """Return a sort key: urgent robots, then those without a path, and the longest route first."""
-        has_path = bool(self.schedule.paths[robot].stops)
-        return not self.agents[robot].is_urgent, has_path, -self.finish(robot)
-
     def _cut(self, robot: str) -> None:
         if not (path := self.schedule.paths[robot]).is_all_held:
             self.schedule.set_path(robot, path.held_part())
-            self._mark_outdated(self.agents[robot])
-
-    def _mark_outdated(self, agent: Agent) -> None:
-        agent.is_outdated, agent.retry_at, agent.failures = True, -math.inf, 0
+            self.agents[robot].mark_outdated()
 
     def retry_all(self) -> None:
         """Have every robot that lacks a path try again at once."""
         for agent in self.agents.values():
             agent.retry_at, agent.failures = -math.inf, 0
-
-
-def _obstruction(roadmap: Roadmap, origin: Point, goal: Point) -> str:
-    """Return what closes every way between two points."""
-    if closure := roadmap.closure_at(goal):
-        return closure.cause
-    way = roadmap.with_closures(()).way(origin, goal) if roadmap.closures else np.empty((0, 2))
-    closures = (roadmap.closure_at((x, y)) for x, y in way.tolist())
-    return next(
-        (closure.cause for closure in closures if closure), "the walls and zones of the map"
-    )

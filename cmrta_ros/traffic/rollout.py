@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from cmrta_ros.traffic.planner import TrafficPlanner
+from cmrta_ros.traffic.repair import repair
 from cmrta_ros.traffic.review import review
 from cmrta_ros.traffic.timed_path import Goal
 from cmrta_ros.traffic.wall_clearance import clear_of_walls
@@ -33,7 +34,7 @@ class Rollout:
         for _ in range(_ROUNDS):
             planner.retry_all()
             planner.retime()
-            planner.repair(max_work - self.work)
+            repair(planner, max_work - self.work)
         planner.retime()
         self.is_complete = self.work < max_work
 

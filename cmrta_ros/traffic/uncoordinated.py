@@ -1,4 +1,4 @@
-"""Robots that keep to no grants: obstacles while they stand, and to be waited for while they move."""
+"""Robots that keep to no grants: obstacles while they stand, and waited for while they move."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Goals that a body can get to. A map's free floor is measured between cells, and is a little more."""
+"""Goals that a body can get to. A map's free floor, measured between cells, is a little more."""
 
 from collections.abc import Sequence
 

@@ -9,6 +9,7 @@ import pytest
 
 from cmrta_ros.maps.roadmap import Roadmap
 from cmrta_ros.traffic import Goal, TrafficPlanner, Vehicle
+from cmrta_ros.traffic.repair import repair
 from cmrta_ros.traffic.review import review
 from cmrta_ros.traffic.timed_path import ARRIVE, ENTER
 
@@ -105,7 +106,7 @@ def test_robots_that_move_at_random_times_never_share_a_cell_and_reach_all_goals
                 goals[name][0] = Goal(next(tickets), rng.choice(cells))
             planner.set_goals(name, goals[name])
         planner.retime(time, {})
-        planner.repair()
+        repair(planner)
         planner.retime()
         review(planner)
         for name in rng.sample(names, len(names)):
@@ -128,7 +129,7 @@ def test_retiming_keeps_the_order_and_passes_a_delay_on():
     planner, _ = planner_on(FLOOR, lambda _: {"a": (2, 2), "b": (1, 2)})
     planner.set_goals("a", [Goal(0, (6, 0), stays=True)])
     planner.set_goals("b", [Goal(0, (6, 4), stays=True)])
-    planner.repair()
+    repair(planner)
     before = {name: planner.finish(name) for name in "ab"}
     planner.retime(0.0, {"a": 10.0})
     assert {name: planner.finish(name) - before[name] for name in "ab"} == {"a": 10, "b": 10}
@@ -138,9 +139,9 @@ def test_retiming_keeps_the_order_and_passes_a_delay_on():
 def test_a_review_lets_a_robot_go_ahead_of_one_that_is_late():
     planner, _ = planner_on(FLOOR, lambda _: {"a": (2, 1), "b": (0, 2)})
     planner.set_goals("a", [Goal(0, (6, 0), stays=True)])
-    planner.repair()
+    repair(planner)
     planner.set_goals("b", [Goal(0, (6, 4), stays=True)])
-    planner.repair()
+    repair(planner)
     planner.retime(0.0, {"a": 30.0})
     assert planner.finish("b") > 30
     assert review(planner)

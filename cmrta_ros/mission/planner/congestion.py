@@ -13,7 +13,7 @@ from cmrta_ros.protocol import leg_length
 from cmrta_ros.traffic import Goal, TrafficPlanner
 from cmrta_ros.traffic.rollout import Rollout
 
-# Expansions for each second of the time limit: for one plan, for all but the pick, and for a review.
+# Expansions for each second of the time limit: for a plan, for all but the pick, and for a review.
 _WORK_PER_PLAN = 400_000
 _WORK_FOR_ALTERNATIVES = 400_000
 _WORK_PER_REVIEW = 80_000
@@ -98,7 +98,7 @@ class Congestion:
         return self._rollouts[-1][1]
 
     def _goals(self, route: Route, start: Start) -> list[Goal]:
-        """Return the goals of a route, as those that the robot has now where the stops are alike."""
+        """Return the goals of a route, with the tickets of the stops that the robot has now."""
         request, robot, now = self._request, start.robot, self._traffic.now
         stops = {stop.key: stop for stop in reversed(start.snapshot.stops)}
         goals = []

@@ -20,7 +20,7 @@ from cmrta_ros.sim.headless import Fault
 
 
 def convoy(metric, *faults, **options):
-    """Return a mission in which b is to follow a through the southern lane, and a is in it at 6 s."""
+    """Return a mission in which b is to follow a through the southern lane. At 6 s, a is in it."""
     robots = [robot("a", 3, 1), robot("b", 1, 1)]
     tasks = [task("1", 15, 1, "a"), task("2", 14, 2, "b")]
     return mission(metric, robots, tasks, faults=faults, **options)
