@@ -31,6 +31,8 @@ _MAX_FRAMES_A_SECOND = 5
 _FRAME_MILLISECONDS = 80
 _LAST_FRAME_MILLISECONDS = 2_500
 _PALETTE_SIZE = 128
+# Refining the palette until fewer pixels than this change keeps the walls from taking a tint.
+_PALETTE_KMEANS = 1_000
 _INCHES = (8.0, 5.6)
 _TRAIL_SECONDS = 180.0
 _MAX_TRAIL_POINTS = 20_000
@@ -76,7 +78,8 @@ def save_animation(path: Path, problem: Problem, playback: Playback) -> None:
     with plot_style(path):
         scene = _Scene(problem, playback)
         # One palette for all frames, so that only what moves is stored.
-        palette = scene.render(samples - 1).quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE)
+        last = scene.render(samples - 1)
+        palette = last.quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE, _PALETTE_KMEANS)
         first, *rest = (
             scene.render(sample).quantize(palette=palette, dither=Image.Dither.NONE)
             for sample in np.linspace(0, samples - 1, count).round().astype(int)
