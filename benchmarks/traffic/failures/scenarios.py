@@ -96,8 +96,8 @@ def _with_stations(problem: Problem, floor: Floor, rng: random.Random) -> Proble
     """Give every fourth robot a low battery, and every task a load that fills a robot."""
     robots = [replace(robot, capacity=1.0) for robot in problem.robots]
     for index in range(0, len(robots), 4):
-        battery = {"range": rng.uniform(100, 200), "full_range": 400.0, "charge_rate": 40.0}
-        robots[index] = replace(robots[index], **battery)
+        metres = rng.uniform(100, 200)
+        robots[index] = replace(robots[index], range=metres, full_range=400.0, charge_rate=40.0)
     tasks = [replace(task, load=1.0) for task in problem.tasks]
     stations = [
         Station("charger", *floor.bays[0], kind="charger", service_time=1.0),
