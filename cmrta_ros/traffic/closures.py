@@ -53,7 +53,7 @@ def _closures_of(name: str, cause: str, schedule: Schedule) -> list[Closure]:
     widest = max(vehicle.reach for vehicle in schedule.vehicles.values())
     radius = conflict_distance(schedule.vehicles[name].reach + widest, roadmap.max_edge)
     closures = [Closure(tuple((x, y) for x, y in path.points.tolist()), radius, cause)]
-    is_shared = roadmap.zone_conflicts[path.visits[:, ZONE_SET].astype(np.intp)].any(axis=0)
+    is_shared = roadmap.zone_conflicts[path.visits[:, ZONE_SET].astype(np.intp)].max(axis=0) > 0
     if inside := roadmap.points[is_shared[roadmap.zone_sets]].tolist():
         closures.append(Closure(tuple((x, y) for x, y in inside), roadmap.max_edge / 3, cause))
     return closures

@@ -17,6 +17,8 @@ from cmrta_ros.protocol import Stop, leg_length
 
 # A robot that makes no more of its speed than this may lose even the task that it is driving to.
 _STUCK_SPEED_FACTOR = 0.1
+# Timed paths are this much longer than the shortest. A robot that charges has a reserve for that.
+_DETOURS_IN_TRAFFIC = 1.05
 
 
 class SnapshotBuilder:
@@ -46,6 +48,8 @@ class SnapshotBuilder:
             robot = replace(robot, end=end)
         if (factor := self._pace.speed_factor(record.name)) < 1:
             robot = replace(robot, speed=max(MIN_SPEED, robot.speed * factor))
+        if record.is_coordinated and not robot.charges:
+            robot = replace(robot, range=robot.range / _DETOURS_IN_TRAFFIC)
         if robot.end_by < math.inf and context.started_at is not None:
             robot = replace(
                 robot, end_by=max(0.0, context.started_at + robot.end_by - context.time)

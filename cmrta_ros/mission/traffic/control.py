@@ -93,7 +93,7 @@ class TrafficControl:
         return planner.copy() if planner and planner.agents else None
 
     def view(self, robot: RobotRecord) -> TrafficView | None:
-        return self._coordinator and self._coordinator.view(robot.name, self._context.time)
+        return self._coordinator.view(robot.name, self._context.time) if self._coordinator else None
 
     def waits_for(self, robot: RobotRecord, view: TrafficView | None) -> str:
         """Return what in the traffic keeps a robot from driving, in words, or nothing."""

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pytest
 from support.traffic import (
@@ -20,7 +21,7 @@ from support.traffic import (
 )
 
 from cmrta_ros.mission import commands, expected_visits
-from cmrta_ros.model import Dropoff, Pose, Station, Zone
+from cmrta_ros.model import Dropoff, Lane, Pose, Station, Zone
 
 
 def swap(metric, **options):
@@ -182,3 +183,34 @@ def test_nothing_moves_in_a_pause_and_all_goes_on_after_it():
     assert [position(world, name) for name in "ab"] == before
     world.allocator.submit(commands.SetPaused(False))
     assert done(finished(world)) == {"east", "west"}
+
+
+def test_one_way_aisles_are_driven_only_their_way():
+    zones = [
+        Zone("south", "one_way", [(5, 0), (11, 0), (11, 2), (5, 2)], heading=math.pi),
+        Zone("north", "one_way", [(5, 3), (11, 3), (11, 5), (5, 5)], heading=0.0),
+    ]
+    result = finished(swap(floor(WEST, SOUTH, NORTH, EAST, zones=zones)))
+    x, y = result.trace.poses[..., 0], result.trace.poses[..., 1]
+    is_in_aisle = (x > 5.5) & (x < 10.5)
+    assert done(result) == {"east", "west"}
+    assert y[is_in_aisle[:, 0], 0].min() > 3
+    assert y[is_in_aisle[:, 1], 1].max() < 2
+
+
+def test_robots_that_must_keep_to_a_loop_of_lanes_push_an_idle_one_along():
+    corners = [(1, 1), (15, 1), (15, 4), (1, 4), (1, 1)]
+    lanes = [Lane(*ends) for ends in pairwise(corners)]
+    metric = floor(WEST, SOUTH, NORTH, EAST, lanes=lanes, lanes_only=True)
+    robots = [robot("a", 1, 1), robot("idle", 8, 1)]
+    result = finished(mission(metric, robots, [task("t", 13, 4, "a")]))
+    assert done(result) == {"t"}
+    assert result.robots[0].distance == pytest.approx(19, abs=0.3)
+
+
+def test_a_robot_whose_range_just_covers_the_shortest_way_is_not_stranded():
+    metres = ONE_WAY_THROUGH.matrix([(1, 4), (15, 4)])[0, 1]
+    robots = [robot("a", 1, 4, range=2.002 * metres, end="start")]
+    world = mission(ONE_WAY_THROUGH, robots, [task("near", 3, 2), task("far", 15, 4)])
+    assert done(finished(world)) == {"near"}
+    assert position(world, "a") == pytest.approx((1, 4), abs=0.1)

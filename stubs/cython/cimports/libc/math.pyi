@@ -1,1 +1,4 @@
 from math import *  # noqa: F403
+
+INFINITY: float
+M_PI: float
