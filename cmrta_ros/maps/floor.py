@@ -147,15 +147,15 @@ class Floor:
 
     def off_lane_factors(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
         """Return the `cost_factors` of segments, either way, but for lanes and one-way zones."""
-        least = np.full(len(starts), self.preferred_clearance)
+        lacking = np.zeros(len(starts))
         # A segment whose middle is this far from all walls needs no closer look.
         safe = self.preferred_clearance + np.hypot(*(ends - starts).T) / 2
         near = self.clearance((starts + ends) / 2, within=safe.max(initial=0.0)) < safe
         for share in _SAMPLE_SHARES:
             samples = starts[near] + share * (ends[near] - starts[near])
             clearance = self.clearance(samples, within=self.preferred_clearance)
-            least[near] = np.minimum(least[near], clearance)
-        factors: FloatArray = 1 + (self.preferred_clearance - least) / _WALL_MARGIN
+            lacking[near] += (self.preferred_clearance - clearance) / len(_SAMPLE_SHARES)
+        factors: FloatArray = 1 + lacking / _WALL_MARGIN
         factors[~self.is_clear(starts, ends)] = np.inf
         return factors * _OFF_LANE_FACTOR if self.rules.lanes else factors
 
