@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from cmrta_ros.maps.roadmap import Roadmap
-from cmrta_ros.maps.roadmap.roadmap import Nodes
+from cmrta_ros.maps.roadmap.roadmap import Nodes, WaysTo
 from cmrta_ros.model import FloatArray, Point
 from cmrta_ros.traffic.agent import Agent
 from cmrta_ros.traffic.parking import is_out_of_the_way
@@ -20,6 +21,7 @@ from cmrta_ros.traffic.timed_path import Goal
 _NEARBY = 0.45
 # The goals of each robot near which no other is parked, if that can be helped.
 _GOALS_KEPT_CLEAR = 4
+_GOALS_REMEMBERED = 4_000
 
 
 class Places:
@@ -29,6 +31,10 @@ class Places:
         self.roadmap = roadmap
         self.parking = parking[roadmap.is_closed[parking] == 0]
         self.spacing = spacing
+        self._tree = KDTree(roadmap.points[self.parking])
+        self._places_near = lru_cache(_GOALS_REMEMBERED)(
+            partial(self._tree.query_ball_point, r=spacing)
+        )
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
@@ -37,14 +43,19 @@ class Places:
 
     def parking_places(self, agents: Mapping[str, Agent], avoided: FloatArray) -> Refuges:
         """Return the parking places off the `avoided` points, and if possible off others' goals."""
-        is_refuge = np.zeros(len(self.roadmap.points), dtype=np.bool_)
-        is_refuge[self.parking] = True
-        is_refuge[self.roadmap.nodes_near(avoided, self.spacing)] = False
-        goals = [g.position for each in agents.values() for g in each.goals[:_GOALS_KEPT_CLEAR]]
-        is_preferred = is_refuge.copy()
-        is_preferred[self.roadmap.nodes_near(goals, self.spacing)] = False
+        is_free = np.ones(len(self.parking), dtype=np.bool_)
+        if len(avoided):
+            pairs = self._tree.sparse_distance_matrix(
+                KDTree(avoided), self.spacing, output_type="ndarray"
+            )
+            is_free[pairs["i"]] = False
+        goals = (g.position for each in agents.values() for g in each.goals[:_GOALS_KEPT_CLEAR])
+        is_preferred = is_free.copy()
+        is_preferred[[place for goal in goals for place in self._places_near(goal)]] = False
         has_enough = np.count_nonzero(is_preferred) >= len(agents)
-        return Refuges(is_preferred if has_enough else is_refuge, self._costs_to_parking)
+        is_refuge = np.zeros(len(self.roadmap.points), dtype=np.bool_)
+        is_refuge[self.parking] = is_preferred if has_enough else is_free
+        return Refuges(is_refuge, self._ways_to_parking.costs)
 
     def anywhere(self, avoided: FloatArray) -> Refuges:
         """Return all nodes off the `avoided` points, for a robot that can reach no parking place."""
@@ -58,6 +69,11 @@ class Places:
 
     def way_to(self, origin: Point, refuges: Refuges) -> FloatArray:
         """Return the way on an empty floor to the nearest of `refuges`, or no points."""
+        if refuges.costs is self._ways_to_parking.costs:
+            # They are parking places, and mostly the nearest of all is among them.
+            way = self.roadmap.way_along(origin, self._ways_to_parking)
+            if not len(way) or refuges.is_refuge[self.parking[self._tree.query(way[-1])[1]]]:
+                return way
         nodes = np.flatnonzero(refuges.is_refuge).astype(np.intc)
         return self.roadmap.way_along(origin, self.roadmap.ways_to_nodes(nodes))
 
@@ -83,5 +99,5 @@ class Places:
         return is_out_of_the_way(self.roadmap, point, self.spacing)
 
     @cached_property
-    def _costs_to_parking(self) -> NDArray[np.float32]:
-        return self.roadmap.ways_to_nodes(self.parking).costs
+    def _ways_to_parking(self) -> WaysTo:
+        return self.roadmap.ways_to_nodes(self.parking)

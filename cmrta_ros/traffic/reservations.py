@@ -13,6 +13,31 @@ from cmrta_ros.traffic import timed_path
 NONE = -1
 # The share of the gap between their bodies that a robot may close as it parts from another.
 PARTING_TOLERANCE = 0.15
+# Cells above each other are so many buckets apart. The nine round a point then never share one.
+BUCKETS_PER_LINE = 181
+MIN_BUCKETS = 512
+
+
+class TimedVisits:
+    """Lists of visits, from the newest entry back, that tell when all further ones have ended.
+
+    Attributes:
+        newest, latest: For each list, its last entry, and when the last of its visits ends.
+        rows, previous, latest_up_to: For each entry, its visit, the one before, and `latest` then.
+    """
+
+    def __init__(self, lists: int, capacity: int) -> None:
+        self.newest, self.latest = np.full(lists, NONE, np.intc), np.full(lists, -INFINITY)
+        self.rows, self.previous = np.empty((2, capacity), np.intc)
+        self.latest_up_to = np.empty(capacity)
+        self.count = 0
+
+    def add(self, number: int, row: int, end: float) -> None:
+        entry = self.count
+        self.count += 1
+        self.rows[entry], self.previous[entry] = row, self.newest[number]
+        self.newest[number], self.latest[number] = entry, max(self.latest[number], end)
+        self.latest_up_to[entry] = self.latest[number]
 
 
 class Reservations:
@@ -21,7 +46,8 @@ class Reservations:
     Of two that conflict, one that is held comes first, and otherwise the one that is entered
     first. Since every wait is for an earlier time, waits form no cycle.
 
-    Robots and visits are numbered, and a visit's number is its row. A spatial hash lists them.
+    Robots and visits are numbered, and a visit's number is its row. A spatial hash lists them:
+    the entries of bucket b are those from `first_entries[b]` to before that of b + 1.
 
     Args:
         visits: The robots' `TimedPath.visits`, one after the other. `retime` writes to it.
@@ -50,42 +76,52 @@ class Reservations:
         self.durations, self.dwells = visits[:, timed_path.DURATION], visits[:, timed_path.DWELL]
         self.enters, self.arrivals = visits[:, timed_path.ENTER], visits[:, timed_path.ARRIVE]
         self.not_before = visits[:, timed_path.NOT_BEFORE]
-        self.zone_sets = visits[:, timed_path.ZONE_SET].astype(np.intc)
-        self.zoned_rows = np.flatnonzero(self.zone_sets).astype(np.intc)
+        self.zone_sets = zone_sets = visits[:, timed_path.ZONE_SET].astype(np.intc)
+        self.zoned_rows = np.flatnonzero(zone_sets != 0).astype(np.intc)
         self.first_rows, self.held = first_rows, held
         self.radii, self.reaches, self.distances = radii, reaches, distances
         self.zone_conflicts, self.headway = zone_conflicts, headway
         self.cell_size = distances.max()
-        self.hash_mask = (4 << len(visits).bit_length()) - 1
-        self.buckets = np.full(self.hash_mask + 1, NONE, dtype=np.intc)
-        self.next_in_bucket, self.owners, self.waits_for = np.empty((3, len(visits)), np.intc)
+        self.hash_mask = max(1 << len(visits).bit_length(), MIN_BUCKETS) - 1
+        self.first_entries = np.zeros(self.hash_mask + 3, dtype=np.intc)
+        self.owners, self.waits_for, self.buckets, self.entry_rows, self.entry_owners = np.empty(
+            (5, len(visits)), np.intc
+        )
+        self.entry_points = np.empty((len(visits), 2))
         self.waits = np.zeros(len(visits))
-        # A row is found at most once in each of nine buckets, and once by its zone.
-        self.found = np.empty(10 * len(visits), dtype=np.intc)
+        # A row is found at most once in the buckets, and once by its zone.
+        self.found = np.empty(2 * len(visits) + 1, dtype=np.intc)
         self._list_rows()
 
     def retime(self) -> None:
         """Make all times as early as the order of passing allows, from each robot's first visit."""
         order = np.argsort(self.enters, kind="stable").astype(np.intc)
-        is_timed = np.zeros(order.shape[0], dtype=np.uint8)
+        # There is a list for each bucket, and one more for the visits in zones.
+        timed = TimedVisits(self.hash_mask + 2, 2 * (order.shape[0] + self.held.shape[0]))
         with cython.nogil:
             for robot in range(self.held.shape[0]):
                 first = self.first_rows[robot]
                 for row in range(first + 1, first + self.held[robot]):
                     self._set_times(row, self.done_at(row - 1))
+                for row in range(first, first + self.held[robot]):
+                    self._list_timed(timed, row)
             for index in range(order.shape[0]):
                 row = order[index]
                 if self.is_held(row):
                     continue
                 ready = enter = self.done_at(row - 1)
-                for entry in range(self._gather_at(row)):
-                    other = self.found[entry]
-                    is_earlier = is_timed[other] or self.is_held(other)
-                    if is_earlier and self.free_at(other) > enter and self.row_waits(row, other):
-                        enter, self.waits_for[row] = self.free_at(other), self.owners[other]
+                for step in range(9):
+                    bucket = self._bucket_beside(self.buckets[row], step)
+                    if timed.latest[bucket] > enter:
+                        enter = self._wait_for(timed, bucket, row, enter)
+                if self.zone_sets[row]:
+                    enter = self._wait_for(timed, self.hash_mask + 1, row, enter)
                 self.waits[row] = enter - ready
                 self._set_times(row, enter)
-                is_timed[row] = True
+                # Only now is it known when the visit before ends.
+                self._list_timed(timed, row - 1)
+                if self.is_last(row):
+                    self._list_timed(timed, row)
 
     def extend_grant(self, robot: int, metres: float, limit: int) -> int:
         """Grant visits until `metres` are held beyond the next point, or `limit` visits in all.
@@ -141,27 +177,29 @@ class Reservations:
     def is_held(self, row: int) -> bool:
         return row < self.first_rows[self.owners[row]] + self.held[self.owners[row]]
 
+    def is_last(self, row: int) -> bool:
+        return row + 1 == self.first_rows[self.owners[row] + 1]
+
     def done_at(self, row: int) -> float:
         """Return when a visit's robot could set off from its point."""
         return max(self.arrivals[row], self.not_before[row]) + self.dwells[row]
 
     def free_at(self, row: int) -> float:
         """Return from when a visit that waits for this one may begin."""
-        if row + 1 == self.first_rows[self.owners[row] + 1]:
-            return INFINITY
-        return self.arrivals[row + 1] + self.headway
+        return INFINITY if self.is_last(row) else self.arrivals[row + 1] + self.headway
 
     def gather(self, x: float, y: float, zone_set: int, robot: int) -> int:
         """Put the others' visits that conflict with `robot` at a point in `found`, and count them."""
-        count = 0
-        column, line = self._cell(x), self._cell(y)
+        count, middle = 0, self._bucket_at(x, y)
         for step in range(9):
-            row = self.buckets[self._hash(column + step % 3 - 1, line + step // 3 - 1)]
-            while row != NONE:
-                if self.owners[row] != robot and self.is_near(x, y, robot, row):
-                    self.found[count] = row
-                    count += 1
-                row = self.next_in_bucket[row]
+            bucket = self._bucket_beside(middle, step)
+            for entry in range(self.first_entries[bucket], self.first_entries[bucket + 1]):
+                across, up = x - self.entry_points[entry, 0], y - self.entry_points[entry, 1]
+                other = self.entry_owners[entry]
+                distance = self.distances[robot, other]
+                # There is no branch here, since it could not be predicted.
+                self.found[count] = self.entry_rows[entry]
+                count += (across * across + up * up < distance * distance) & (other != robot)
         for index in range(self.zoned_rows.shape[0] if zone_set else 0):
             row = self.zoned_rows[index]
             if self.owners[row] != robot and self.zone_conflicts[zone_set, self.zone_sets[row]]:
@@ -231,15 +269,46 @@ class Reservations:
     def _set_times(self, row: int, enter: float) -> None:
         self.enters[row], self.arrivals[row] = enter, enter + self.durations[row]
 
+    def _wait_for(self, timed: TimedVisits, bucket: int, row: int, enter: float) -> float:
+        """Return `enter`, or else when the last visit in a bucket that `row` waits for has ended."""
+        robot, zone_set, entry = self.owners[row], self.zone_sets[row], timed.newest[bucket]
+        while entry != NONE and timed.latest_up_to[entry] > enter:
+            other = timed.rows[entry]
+            if (
+                self.owners[other] != robot
+                and self.free_at(other) > enter
+                and self.conflicts(self.x[row], self.y[row], zone_set, robot, other)
+                and self.row_waits(row, other)
+            ):
+                enter, self.waits_for[row] = self.free_at(other), self.owners[other]
+            entry = timed.previous[entry]
+        return enter
+
+    def _list_timed(self, timed: TimedVisits, row: int) -> None:
+        timed.add(self.buckets[row], row, self.free_at(row))
+        if self.zone_sets[row]:
+            timed.add(self.hash_mask + 1, row, self.free_at(row))
+
     def _list_rows(self) -> None:
+        """Sort the rows into their buckets, by counting."""
         for robot in range(self.held.shape[0]):
             for row in range(self.first_rows[robot], self.first_rows[robot + 1]):
-                bucket = self._hash(self._cell(self.x[row]), self._cell(self.y[row]))
-                self.next_in_bucket[row], self.buckets[bucket] = self.buckets[bucket], row
                 self.owners[row], self.waits_for[row] = robot, NONE
+                self.buckets[row] = self._bucket_at(self.x[row], self.y[row])
+                self.first_entries[self.buckets[row] + 2] += 1
+        for bucket in range(2, self.first_entries.shape[0]):
+            self.first_entries[bucket] += self.first_entries[bucket - 1]
+        for row in range(self.owners.shape[0]):
+            entry = self.first_entries[self.buckets[row] + 1]
+            self.first_entries[self.buckets[row] + 1] += 1
+            self.entry_rows[entry], self.entry_owners[entry] = row, self.owners[row]
+            self.entry_points[entry, 0], self.entry_points[entry, 1] = self.x[row], self.y[row]
 
-    def _cell(self, coordinate: float) -> int:
-        return cython.cast(cython.longlong, floor(coordinate / self.cell_size))
+    def _bucket_at(self, x: float, y: float) -> int:
+        column = cython.cast(cython.longlong, floor(x / self.cell_size))
+        line = cython.cast(cython.longlong, floor(y / self.cell_size))
+        return ((column & 0xFFFFF) + BUCKETS_PER_LINE * (line & 0xFFFFF)) & self.hash_mask
 
-    def _hash(self, column: int, line: int) -> int:
-        return ((column & 0xFFFFF) + 7919 * (line & 0xFFFFF)) & self.hash_mask
+    def _bucket_beside(self, bucket: int, step: int) -> int:
+        """Return the bucket of one of the nine cells round, and at, one that is in `bucket`."""
+        return (bucket + step % 3 - 1 + BUCKETS_PER_LINE * (step // 3 - 1)) & self.hash_mask

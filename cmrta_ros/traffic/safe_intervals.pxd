@@ -10,10 +10,10 @@ cdef class SafeIntervals:
     cdef Reservations table
     cdef int robot, count, overlap_count
     cdef double[:, ::1] nodes
-    cdef int[::1] first, end, overlaps
+    cdef int[::1] first, end, overlaps, blocked
     cdef double[::1] opens, closes
 
-    @cython.locals(first=int, found=int, row=int)
+    @cython.locals(first=int, found=int, row=int, last=int, is_first=bint, begins=double)
     cdef void find(self, int node) noexcept nogil
     @cython.locals(
         robot=int, earliest=double, x0=double, y0=double, x1=double, y1=double, row=int,

@@ -31,6 +31,8 @@ class SafeIntervals:
         self.opens, self.closes = np.empty((2, capacity))
         self.overlaps = np.empty(self.table.found.shape[0], dtype=np.intc)
         self.overlap_count = 0
+        # For each row, the last node that it blocked. Row r is at index r + 1.
+        self.blocked = np.full(self.table.owners.shape[0] + 2, UNKNOWN, dtype=np.intc)
         self._open_start()
 
     def find(self, node: int) -> None:
@@ -48,12 +50,18 @@ class SafeIntervals:
         self.count += 1
         for entry in range(found):
             row = self.table.found[entry]
-            if not self.table.is_held(row):
-                self._remove(
-                    first, self.table.enters[row] - self.table.headway, self.table.free_at(row)
-                )
-            elif not self._is_overlap(row):
-                self._remove(first, -INFINITY, self.table.free_at(row))
+            if not (self.overlap_count and self._is_overlap(row)):
+                self.blocked[row + 1] = node
+        # A robot's visits in a row overlap in time, so they take out one span.
+        for entry in range(found):
+            row = last = self.table.found[entry]
+            is_first = self.blocked[row] != node or self.table.is_last(row - 1)
+            if is_first and self.blocked[row + 1] == node:
+                while self.blocked[last + 2] == node and not self.table.is_last(last):
+                    last += 1
+                begins = self.table.enters[row] - self.table.headway
+                begins = -INFINITY if self.table.is_held(row) else begins
+                self._remove(first, begins, self.table.free_at(last))
         self.end[node] = self.count
 
     def earliest_entry(self, tail: int, head: int) -> float:

@@ -26,6 +26,13 @@ DRIVING_PENALTY = 0.1
 TURNING_PENALTY = 0.3
 # The estimate is inflated by this much. That spares most of the many ways that are equally long.
 ESTIMATE_INFLATION = 0.03
+# A wait has the search try every way behind it that might avoid it. So a stage's inflation doubles
+# each time that it has used up its robot's share of these expansions, but at least the second figure.
+FLEET_EXPANSIONS = 12_000
+MIN_EXPANSIONS = 100
+MAX_INFLATION = 2.0
+# Seconds, for an inflation of 1, that a label must gain for its node to be expanded again.
+REOPENING_GAIN = 1.0
 # Seconds. A later stage is searched before any earlier one, which is taken up again if that fails.
 STAGE_PRIORITY = 1e7
 # A label must be better than another by these seconds to be worth a search of its own.
@@ -38,6 +45,7 @@ class PathSearch:
     A stage is the way to one goal, and the last stage that to a refuge. A label is an arrival at a
     node, within one of its safe intervals, in one stage. Of the headings in which a robot can
     arrive there only the best label's is kept, so turns are counted but are not always the fewest.
+    The longer a stage takes, the greedier its search gets, so a path need not be the quickest.
 
     Args:
         links: Further edges, over the nodes of `graph` and then those that stand for other points.
@@ -71,6 +79,11 @@ class PathSearch:
         )
         self.least_costs = np.empty((self.intervals.opens.shape[0], len(costs_to_go)))
         self.opens_at = np.empty(len(costs_to_go))
+        self.inflations = np.full(len(costs_to_go), ESTIMATE_INFLATION)
+        self.stage_expansions = np.zeros(len(costs_to_go), dtype=np.intc)
+        self.doubling_period = max(
+            MIN_EXPANSIONS, FLEET_EXPANSIONS // self.intervals.table.held.shape[0]
+        )
         self.count = self.known_intervals = self.expansions = self.furthest_stage = 0
         self.is_cut_short = False
         self._fill_in_costs_to_go()
@@ -102,12 +115,14 @@ class PathSearch:
                     self.is_cut_short = True
                     break
                 label = self.heap.pop()
-                node, interval = self.nodes[label], self.interval_of[label]
-                stage, cost = self.stages[label], self.ready[label] + self.penalties[label]
-                if cost > self.least_costs[interval, stage]:
+                if self._is_outdone(label):
                     continue
-                is_last = self.intervals.closes[interval] == INFINITY
-                if stage == self.last_stage and is_refuge[node] and is_last:
+                is_last = self.intervals.closes[self.interval_of[label]] == INFINITY
+                if (
+                    self.stages[label] == self.last_stage
+                    and is_refuge[self.nodes[label]]
+                    and is_last
+                ):
                     found = label
                 else:
                     self._expand(label)
@@ -116,11 +131,25 @@ class PathSearch:
     def _expand(self, label: int) -> None:
         node, stage = self.nodes[label], self.stages[label]
         self.expansions += 1
+        self.stage_expansions[stage] += 1
+        if self.stage_expansions[stage] % self.doubling_period == 0:
+            self._inflate(stage)
+        self.least_costs[self.interval_of[label], stage] -= REOPENING_GAIN * self.inflations[stage]
         if stage < self.last_stage and node == self.goals[stage]:
             self._do_work(label)
         if node < self.graph.first_edge.shape[0] - 1:
             self._follow_edges(label, self.graph)
         self._follow_edges(label, self.links)
+
+    def _inflate(self, stage: int) -> None:
+        """Double a stage's inflation, and queue the labels anew."""
+        if self.inflations[stage] < MAX_INFLATION:
+            self.inflations[stage] = min(2 * self.inflations[stage], MAX_INFLATION)
+            size, self.heap.size = self.heap.size, 0
+            for place in range(size):
+                label = self.heap.items[place]
+                if not self._is_outdone(label):
+                    self.heap.push(self._priority(label), label)
 
     def _do_work(self, label: int) -> None:
         """Begin the next stage from a goal, if the label's interval has room for the work."""
@@ -158,8 +187,7 @@ class PathSearch:
         dwell, not_before = INFINITY, -INFINITY
         if stage < self.last_stage:
             dwell, not_before = self.work[stage, 0], self.work[stage, 1]
-        self.intervals.find(goal)
-        self._note_new_intervals()
+        self._find_intervals(goal)
         opening = INFINITY
         for interval in range(self.intervals.first[goal], self.intervals.end[goal]):
             opens = max(self.intervals.opens[interval], not_before)
@@ -174,32 +202,39 @@ class PathSearch:
         node, stage, parent = self.nodes[label], self.stages[label], self.parents[label]
         leave_by = self.intervals.closes[self.interval_of[label]] + TOLERANCE
         is_standing = self.starts_at_rest if parent == NONE else self.stages[parent] != stage
+        ready, cost = self.ready[label], self.ready[label] + self.penalties[label] + LEAST_GAIN
         for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
             head = graph.heads[edge]
             if self.costs_to_go[stage, head] == INFINITY:
                 continue
-            angle = fabs(graph.headings[edge] - self.headings[label])
-            angle = min(angle, fabs(2 * M_PI - angle))
+            if self.intervals.first[head] < 0:
+                self._find_intervals(head)
             driving = graph.lengths[edge] * self.pace
-            duration = driving + self._turning_time(angle, is_standing)
+            for interval in range(self.intervals.first[head], self.intervals.end[head]):
+                if self.intervals.opens[interval] > leave_by:
+                    break
+                # Most edges are ruled out by these bounds, before their turn is timed.
+                is_open = ready + driving <= self.intervals.closes[interval]
+                if is_open and cost + driving < self.least_costs[interval, stage]:
+                    self._enter(label, graph, edge, interval, is_standing)
+
+    def _enter(self, label: int, graph: Graph, edge: int, interval: int, is_standing: bool) -> None:
+        """Add the label at the head of an edge, if the robot can get there within `interval`."""
+        head, heading = graph.heads[edge], graph.headings[edge]
+        angle = fabs(heading - self.headings[label])
+        angle = min(angle, fabs(2 * M_PI - angle))
+        driving = graph.lengths[edge] * self.pace
+        enter = max(self.ready[label], self.intervals.opens[interval])
+        if self.intervals.overlap_count:
+            enter = max(enter, self.intervals.earliest_entry(self.nodes[label], head))
+        arrival = enter + (driving + self._turning_time(angle, is_standing))
+        leave_by = self.intervals.closes[self.interval_of[label]] + TOLERANCE
+        if arrival < INFINITY and arrival <= min(leave_by, self.intervals.closes[interval]):
             penalty = self.penalties[label] + graph.costs[edge] * self.pace - driving
             penalty += DRIVING_PENALTY * driving
             penalty += 0.0 if is_standing else TURNING_PENALTY * min(angle, GENTLE_CORNER)
-            earliest = self.ready[label]
-            if self.intervals.overlap_count:
-                earliest = max(earliest, self.intervals.earliest_entry(node, head))
-            self.intervals.find(head)
-            self._note_new_intervals()
-            for interval in range(self.intervals.first[head], self.intervals.end[head]):
-                enter = max(earliest, self.intervals.opens[interval])
-                arrival = enter + duration
-                if arrival > leave_by or arrival == INFINITY:
-                    break
-                if arrival <= self.intervals.closes[interval]:
-                    heading = graph.headings[edge]
-                    self._add(
-                        head, stage, interval, label, enter, arrival, arrival, heading, penalty
-                    )
+            stage = self.stages[label]
+            self._add(head, stage, interval, label, enter, arrival, arrival, heading, penalty)
 
     def _turning_time(self, angle: float, is_standing: bool) -> float:
         if is_standing:
@@ -231,10 +266,22 @@ class PathSearch:
         self.nodes[label], self.stages[label], self.interval_of[label] = node, stage, interval
         self.enters[label], self.arrivals[label], self.ready[label] = enter, arrival, ready
         self.parents[label], self.headings[label], self.penalties[label] = parent, heading, penalty
-        to_go = self.costs_to_go[stage, node] * self.pace
-        estimate = max(ready + to_go, self.opens_at[stage]) + penalty
-        estimate += (DRIVING_PENALTY + ESTIMATE_INFLATION) * to_go
-        self.heap.push(estimate - STAGE_PRIORITY * stage, label)
+        self.heap.push(self._priority(label), label)
+
+    def _priority(self, label: int) -> float:
+        stage = self.stages[label]
+        to_go = self.costs_to_go[stage, self.nodes[label]] * self.pace
+        estimate = max(self.ready[label] + to_go, self.opens_at[stage]) + self.penalties[label]
+        estimate += (DRIVING_PENALTY + self.inflations[stage]) * to_go
+        return estimate - STAGE_PRIORITY * stage
+
+    def _is_outdone(self, label: int) -> bool:
+        cost = self.ready[label] + self.penalties[label]
+        return cost > self.least_costs[self.interval_of[label], self.stages[label]]
+
+    def _find_intervals(self, node: int) -> None:
+        self.intervals.find(node)
+        self._note_new_intervals()
 
     def _note_new_intervals(self) -> None:
         for interval in range(self.known_intervals, self.intervals.count):
