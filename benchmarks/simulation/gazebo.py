@@ -14,6 +14,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +66,10 @@ def aisle_rows(seeds: range) -> Iterator[list[object]]:
 
 
 def write_aisle_scenario(folder: Path, seed: int) -> Path:
-    """Write a scenario in which every robot gets work, and its map. Return the scenario's path."""
+    """Write a scenario and its map, and return the scenario's path.
+
+    The targets are bound to the robots in turn. Otherwise each would get an aisle to itself.
+    """
     floor = floor_named("hall")
     grid, problem = floor.metric.map, floor.problem(_AISLE_ROBOTS, seed, targets=_AISLE_TARGETS)
     folder.mkdir(parents=True, exist_ok=True)
@@ -77,10 +81,10 @@ def write_aisle_scenario(folder: Path, seed: int) -> Path:
     scenario = {
         "map": "hall.yaml",
         "robot_radius": floor.metric.robot_radius,
-        "use_all_robots": True,
         "robots": [{"name": r.name, "x": r.x, "y": r.y, "speed": r.speed} for r in problem.robots],
         "tasks": [
-            {"id": t.id, "x": t.x, "y": t.y, "service_time": t.service_time} for t in problem.tasks
+            {"id": t.id, "x": t.x, "y": t.y, "service_time": t.service_time, "robots": [robot.name]}
+            for t, robot in zip(problem.tasks, cycle(problem.robots))
         ],
     }
     path = folder / f"aisles-{seed}.json"
