@@ -105,7 +105,7 @@ def _rows(results: Mapping[Run, Measurement]) -> Iterator[list[object]]:
 def main(arguments: Sequence[str] | None = None) -> int:
     given = _parse_arguments(arguments)
     cases = product(given.floors, sorted(given.robots), range(given.seeds), (False, True))
-    runs = [Run(*case, given.targets) for case in cases]
+    runs = [Run(floor, robots, seed, is_on, given.targets) for floor, robots, seed, is_on in cases]
     store = AnswerStore(given.results, Measurement)
     stored = {run: store.load(run) for run in runs if not (run.traffic and given.again)}
     results = {}
