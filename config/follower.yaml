@@ -56,7 +56,7 @@
     stall_timeout: 15.0            # seconds without progress that end a drive; with traffic, nav2's too
 
     # While the allocator coordinates traffic.
-    traffic_margin: 0.0            # metres that it may leave its path; 0: 0.1 direct, 0.35 nav2
+    traffic_margin: 0.0            # metres that it may leave its path; 0: 0.1 direct, 0.4 nav2
     follow_path_action: follow_path
     controller_id: FollowPath      # one of the controller server's controller_plugins
     goal_checker_id: ""            # empty: its only one

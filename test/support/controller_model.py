@@ -20,10 +20,12 @@ class ControllerModel:
 
     Attributes:
         obstacles: The positions of things that its sensor sees.
+        walls: If set, it refuses to steer for a point within 0.3 m of them.
     """
 
     def __init__(self, *, tolerance=0.25):
         self.obstacles = []
+        self.walls = None
         self._tolerance = tolerance
         self._path = []
         self._is_near = False
@@ -62,6 +64,8 @@ class ControllerModel:
         if abs(error) > math.pi / 4:
             return Velocity(0.0, math.copysign(TURN_SPEED, error))
         if any(math.dist(carrot.position, obstacle) < 0.3 for obstacle in self.obstacles):
+            return PATIENCE_EXCEEDED
+        if self.walls and self.walls.distance_from(carrot.position) < 0.3:
             return PATIENCE_EXCEEDED
         speed = SPEED * min(1.0, distances[-1] / LOOKAHEAD)
         return Velocity(speed, 2 * speed * math.sin(error) / distance)

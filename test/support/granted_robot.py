@@ -12,6 +12,8 @@ from cmrta_ros.following.avoidance import WorldModel
 from cmrta_ros.following.drivers.direct import DirectDriver, DirectPathDriver
 from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.following.velocity import STANDSTILL, Velocity
+from cmrta_ros.maps.occupancy import OccupancyMap
+from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import Grant, Heartbeat, RouteOrder
 from cmrta_ros.sim.headless.body import Body
@@ -41,6 +43,15 @@ def lattice_path(rng, edges=30):
         direction += rng.choice([0] * 12 + [1, -1, 1, -1, 2, -2, 3, -4, 6, 8])
         points.append(points[-1] + 0.25 * _DIRECTIONS[direction % 16])
     return [(point.real, point.imag) for point in [*points, points[-1] + odd_edge()]]
+
+
+def walls_of(*boxes):
+    """Return walls from (-1, -2) to (5, 2) that fill boxes of (left, bottom, right, top)."""
+    cells = np.zeros((80, 120), dtype=np.int8)
+    for box in boxes:
+        left, bottom, right, top = np.rint(np.add(box, (1, 2, 1, 2)) * 20).astype(int)
+        cells[bottom:top, left:right] = 100
+    return Walls(OccupancyMap(cells, 0.05, Pose(-1, -2)))
 
 
 class GrantedRobot:

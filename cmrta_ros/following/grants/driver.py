@@ -159,7 +159,8 @@ class GrantDriver:
             return None
         self.halt()
         if not check.has_passed:
-            self._backoff.begin(BASE_FAULT, now)
+            hint = "it cannot turn on the spot either: is it wedged, or are its motors off?"
+            self._backoff.begin(f"{check.reason}, and {hint}" if check.reason else BASE_FAULT, now)
             self._timer.reset()
             return None
         self._backoff.reset()

@@ -89,7 +89,7 @@ def test_nav2_gets_a_longer_path_without_a_stop_and_a_restarted_follower_cancels
     navigator, controller = Nav2StandIn(ros.node), ControllerStandIn(ros.node, base)
     allocator.send(stop(1, (50, 0)), extras=COORDINATED)
     follower = ros.start("follower", "robot1")
-    assert grants.recall().limits.margin == 0.35
+    assert grants.recall().limits.margin == 0.4
     points = points_along((0, 0), (50, 0))
     grants.send(points[:7])
     grants.progress(lambda progress: progress.passed >= 1)

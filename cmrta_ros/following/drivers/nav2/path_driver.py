@@ -11,7 +11,7 @@ from cmrta_ros.following.backoff import Backoff
 from cmrta_ros.following.drivers.nav2.driver import DEFAULT_SPEED
 from cmrta_ros.following.drivers.nav2.goals import SETTLING_TIME, GoalResult
 from cmrta_ros.following.drivers.nav2.path_goals import FollowPathAction, PathGoals
-from cmrta_ros.following.drivers.nav2.sections import path_poses, section_end, section_line
+from cmrta_ros.following.drivers.nav2.sections import section_end, section_path
 from cmrta_ros.following.drivers.uncoordinated import speed_among
 from cmrta_ros.following.grants import Hindrance, Stretch
 from cmrta_ros.following.grants.margins import NAV2_MARGIN
@@ -24,6 +24,8 @@ _GOAL_APPROACH = 1.4
 # Seconds of driving before that at which a longer path is sent, and the least between two paths.
 _EXTENSION_TIME = 1.5
 _MIN_GOAL_PERIOD = 0.3
+# The share of the margin by which a path may be moved away from walls.
+_SHIFT_SHARE = 0.5
 # Metres along the path to the point that the robot is taken to be heading for.
 _HEADING_DISTANCE = 0.5
 
@@ -83,12 +85,13 @@ class Nav2PathDriver:
         if isinstance(self._target, Vertex) and self._succeeded_at is not None:
             self._check_arrival(stretch, self._target, pose, now - self._succeeded_at, now)
             return None
-        end = section_end(stretch)
-        if uncoordinated and (robot := self._robot_ahead(uncoordinated, stretch, end, pose, now)):
+        if uncoordinated and (robot := self._robot_ahead(uncoordinated, stretch, pose, now)):
             self.halt()
             return robot
+        end = section_end(stretch)
         if self._is_path_due(stretch, end, now) and self._goals.may_send(now):
-            self._send(path_poses(section_line(stretch, pose.position, end), end), end, now)
+            max_shift = _SHIFT_SHARE * self._margin
+            self._send(section_path(stretch, end, self._world_model, max_shift=max_shift), end, now)
         return self._hindrance
 
     def brake(self, stretch: Stretch, pose: Pose, now: float) -> bool:
@@ -172,10 +175,12 @@ class Nav2PathDriver:
         self._target = self._succeeded_at = None
 
     def _robot_ahead(
-        self, robots: Collection[str], stretch: Stretch, end: Vertex, pose: Pose, now: float
+        self, robots: Collection[str], stretch: Stretch, pose: Pose, now: float
     ) -> Hindrance | None:
         """Return one of `robots` that the robot would have to slow down for."""
-        x, y = section_line(stretch, pose.position, end).point_at(_HEADING_DISTANCE)
+        x, y = stretch.point_at(
+            min(stretch.travelled + _HEADING_DISTANCE, section_end(stretch).arc_length)
+        )
         heading, speed = math.atan2(y - pose.y, x - pose.x), self.top_speed
         return speed_among(self._world_model, robots, pose.position, heading, speed=speed, now=now)[
             1

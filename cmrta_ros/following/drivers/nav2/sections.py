@@ -4,19 +4,24 @@ The controller looks for the nearest pose of a path, and checks arrival only aga
 path must never come back to where it has been.
 """
 
-import math
 from itertools import takewhile
 
 import numpy as np
 
 from cmrta_ros.common.polyline import Polyline
+from cmrta_ros.following.avoidance import WorldModel
 from cmrta_ros.following.grants.stretch import SHARP_TURN, Stretch, Vertex
-from cmrta_ros.model import Point, Pose
+from cmrta_ros.model import FloatArray, Pose
 
 # Metres between poses, as Nav2's planners give them.
 _SPACING = 0.05
-# Metres before its end from which a robot is heading for that.
-_APPROACH = 0.5
+# Metres before and after a pose over which its heading and its shift are averaged.
+_SMOOTHING = 0.3
+# Metres between the body and a wall. A granted path may leave far fewer, and the controller would
+# take that for a collision, with its coarse costmap and the error of its pose.
+_WANTED_CLEARANCE = 0.25
+# The shares of the greatest shift that are tried, the least first.
+_SHIFT_SHARES = np.array(sorted(np.linspace(-1, 1, 9), key=abs))
 
 
 def section_end(stretch: Stretch) -> Vertex:
@@ -30,23 +35,38 @@ def section_end(stretch: Stretch) -> Vertex:
     return stretch.end
 
 
-def section_line(stretch: Stretch, position: Point, end: Vertex) -> Polyline:
-    """Return the path from a robot at `position` to `end`, which lies ahead."""
-    first, reached = stretch.ahead[0], stretch.reached
-    # Nav2 stops short of a vertex by its tolerance, and must still go round that corner.
-    is_short = reached.offset(position)[0] < 0 and first.offset(position)[0] < -first.length / 2
-    may_lead_on = reached.length and abs(reached.turn) <= SHARP_TURN
+def section_path(
+    stretch: Stretch, end: Vertex, world_model: WorldModel, *, max_shift: float
+) -> tuple[Pose, ...]:
+    """Return poses from the robot's place to `end`. The last faces the way on from there, if any.
+
+    Args:
+        max_shift: The metres by which a pose may be moved sideways, away from a wall.
+    """
     before = takewhile(lambda vertex: vertex is not end, stretch.ahead)
-    corners = [reached] if is_short and may_lead_on else []
-    return Polyline([position, *(vertex.point for vertex in (*corners, *before, end))])
+    corners = [vertex.point for vertex in (*before, end)]
+    line = Polyline([stretch.point_at(stretch.travelled), *corners])
+    if not line.length:
+        return (Pose(*end.point, end.heading + end.turn),) * 2
+    arc_lengths, points = line.sample(_SPACING)
+    chords = line.points_at(arc_lengths + _SMOOTHING) - line.points_at(arc_lengths - _SMOOTHING)
+    headings = np.arctan2(chords[:, 1], chords[:, 0])
+    left = np.column_stack([-np.sin(headings), np.cos(headings)])
+    points = points + left * _shifts(world_model, points, left, max_shift)[:, np.newaxis]
+    if end.turn:
+        headings[-1] = end.heading + end.turn
+    return tuple(Pose(*pose) for pose in np.column_stack([points, headings]).tolist())
 
 
-def path_poses(line: Polyline, end: Vertex) -> tuple[Pose, ...]:
-    """Return poses along `line`. The last has the robot face the way on from `end`, if any."""
-    points = line.sample(_SPACING)[1] if line.length else np.array([end.point] * 2)
-    steps = np.diff(points, axis=0)
-    headings = np.arctan2(steps[:, 1], steps[:, 0]).tolist()
-    x, y = line.point_at(max(0.0, line.length - _APPROACH))
-    approach = math.atan2(end.point[1] - y, end.point[0] - x)
-    headings.append(end.heading + end.turn if end.turn else approach)
-    return tuple(Pose(x, y, yaw) for (x, y), yaw in zip(points.tolist(), headings, strict=True))
+def _shifts(
+    world_model: WorldModel, points: FloatArray, left: FloatArray, max_shift: float
+) -> FloatArray:
+    """Return the metres to the `left` at which each point has enough room, or else the most."""
+    offsets = max_shift * _SHIFT_SHARES
+    candidates = points[:, np.newaxis] + left[:, np.newaxis] * offsets[:, np.newaxis]
+    room = world_model.wall_clearance(candidates.reshape(-1, 2)).reshape(len(points), -1)
+    best = offsets[np.minimum(room, _WANTED_CLEARANCE).round(3).argmax(axis=1)]
+    reach = round(_SMOOTHING / _SPACING)
+    window = np.full(2 * reach + 1, 1 / (2 * reach + 1))
+    shifts: FloatArray = np.convolve(np.pad(best, reach, mode="edge"), window, mode="valid")
+    return shifts

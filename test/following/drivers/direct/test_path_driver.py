@@ -1,14 +1,11 @@
 import math
 import random
 
-import numpy as np
 import pytest
-from support.granted_robot import GrantedRobot, lattice_path, points_along
+from support.granted_robot import GrantedRobot, lattice_path, points_along, walls_of
 from support.stops import task_stop
 
 from cmrta_ros.following.velocity import STANDSTILL
-from cmrta_ros.maps.occupancy import OccupancyMap
-from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE
 
@@ -20,15 +17,6 @@ def drive(points, **options):
     robot.begin(points, task_stop(Pose(*points[-1]), "a", 1))
     assert robot.run_until(lambda: robot.outcomes)
     return robot
-
-
-def walls_of(*boxes):
-    """Return walls from (-1, -2) to (5, 2) that fill boxes of (left, bottom, right, top)."""
-    cells = np.zeros((80, 120), dtype=np.int8)
-    for box in boxes:
-        left, bottom, right, top = np.rint(np.add(box, (1, 2, 1, 2)) * 20).astype(int)
-        cells[bottom:top, left:right] = 100
-    return Walls(OccupancyMap(cells, 0.05, Pose(-1, -2)))
 
 
 @pytest.mark.parametrize("speed", [0.2, 0.5, 1.0, 2.0])

@@ -5,11 +5,10 @@ from itertools import pairwise
 import pytest
 from support.controller_model import SPEED, FollowPathModel
 from support.fake_server import FakeServer
-from support.granted_robot import GrantedRobot, lattice_path, points_along
+from support.granted_robot import GrantedRobot, lattice_path, points_along, walls_of
 from support.stops import task_stop
 
 from cmrta_ros.following.avoidance import Intent
-from cmrta_ros.following.driver import BASE_FAULT
 from cmrta_ros.following.drivers.nav2 import Nav2Driver, Nav2PathDriver
 from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.following.velocity import STANDSTILL
@@ -94,6 +93,15 @@ def test_a_path_that_comes_back_to_its_start_is_driven_all_the_way(corners):
     assert math.dist(robot.position, corners[-1]) < 0.3
 
 
+def test_a_path_along_one_wall_of_an_aisle_is_moved_towards_the_middle_within_the_margin():
+    robot = Nav2Robot(walls=walls_of((1, 0.25, 4, 2), (1, -2, 4, -0.65)))
+    robot.nav2.controller.walls = robot.world_model.walls
+    robot.begin(LINE, TASK)
+    assert robot.run_until(lambda: robot.outcomes == [DONE], 15)
+    (_, path), *_ = robot.nav2.goals
+    assert [pose.y for pose in path[::50]] == pytest.approx([0, -0.2, 0])
+
+
 def test_it_has_nav2_turn_to_the_heading_of_its_stop():
     robot = under_way(task_stop(Pose(5, 0, 2.5), "a", 1, use_heading=True))
     assert robot.run_until(lambda: robot.outcomes, 30)
@@ -173,7 +181,7 @@ def test_a_nav2_that_cannot_be_used_is_the_robots_fault_until_it_can(name, value
 def test_a_goal_tolerance_beyond_the_margin_is_named():
     robot = under_way(tolerance=0.5)
     assert robot.run_until(lambda: robot.follower.fault, 20)
-    assert "traffic_margin is 0.35 m, and must exceed its xy_goal_tol" in robot.follower.fault
+    assert "traffic_margin is 0.4 m, and must exceed its xy_goal_tol" in robot.follower.fault
     assert robot.progress.passed < len(LINE) - 1
 
 
@@ -189,7 +197,8 @@ def test_a_nav2_that_dies_is_missed_and_used_again_as_soon_as_it_is_back():
 def test_a_base_that_nav2_cannot_move_is_the_robots_fault():
     robot = under_way()
     robot.obeys = lambda _: STANDSTILL
-    assert robot.run_until(lambda: robot.follower.fault == BASE_FAULT, 25)
+    assert robot.run_until(lambda: robot.follower.fault, 25)
+    assert "error 105, no progress, and it cannot turn on the spot either" in robot.follower.fault
 
 
 def test_a_robot_whose_goal_a_person_has_cancelled_is_left_alone_for_a_while():
