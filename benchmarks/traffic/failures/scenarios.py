@@ -19,6 +19,8 @@ WHEEL_ERROR = 0.05
 POSE_ERROR = 0.03
 
 _MIN_ROBOTS = 2
+# Large fleets take most of the time. With this, a tenth have over 30 robots, and half 5 or fewer.
+_SIZE_SKEW = 1.6
 _SPARE_TASKS = 4
 # All faults begin between these seconds. A task is released at the second, so that none is missed.
 _FAULT_SECONDS = (5.0, 30.0)
@@ -41,8 +43,7 @@ class FailureCase(NamedTuple):
 def case_of(seed: int) -> FailureCase:
     rng, name = random.Random(seed), FLOORS[seed % len(FLOORS)]
     floor = floor_named(name)
-    # Each doubling of the fleet is as likely as any other.
-    robots = int(_MIN_ROBOTS * ((MAX_ROBOTS + 1) / _MIN_ROBOTS) ** rng.random())
+    robots = int(_MIN_ROBOTS * ((MAX_ROBOTS + 1) / _MIN_ROBOTS) ** (rng.random() ** _SIZE_SKEW))
     problem = floor.problem(robots, seed, targets=robots + _SPARE_TASKS)
     problem = replace(problem, use_all_robots=rng.random() < 0.5)
     if rng.random() < _FEATURE_SHARE:
