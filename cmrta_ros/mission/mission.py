@@ -137,6 +137,7 @@ class Mission:
             parts.dispatcher.acknowledge()
         orders = parts.dispatcher.take_orders()
         self._just_ordered = {order.robot for order in orders}
+        parts.traffic.note_orders(orders)
         heartbeat = parts.dispatcher.take_heartbeat(at_once=bool(orders))
         return [
             *parts.monitor.take_events(),

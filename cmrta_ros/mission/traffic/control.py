@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.maps import MapMetric
@@ -15,7 +15,7 @@ from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.traffic.goals import goals_of, work_seconds
 from cmrta_ros.mission.traffic.layout_check import layout_faults
 from cmrta_ros.model import Metric, Point
-from cmrta_ros.protocol import GRANTS, Grant, GrantProgress
+from cmrta_ros.protocol import GRANTS, Grant, GrantProgress, RouteOrder, Stop
 from cmrta_ros.traffic import Coordinator, Participant, TrafficPlanner, TrafficView
 
 # Takes a map. Returns it with its roadmap built, or until then an earlier one that is, or None.
@@ -64,6 +64,7 @@ class TrafficControl:
         self._plan_number = 0
         # Absent robots that have been carried off, so that their last poses mean nothing.
         self._removed: set[str] = set()
+        self._stops: dict[str, tuple[Stop, ...]] = {}
         self._obstructed_since: dict[str, float] = {}
         self._closed_metric: tuple[Metric, tuple[Closure, ...], Metric] | None = None
         self._checked_layout: object = None
@@ -153,6 +154,12 @@ class TrafficControl:
         self._check_layout(coordinator.planner)
         return grants
 
+    def note_orders(self, orders: Iterable[RouteOrder]) -> None:
+        """Take in orders that are being sent, whose holds may have changed since `tick`."""
+        for order in orders:
+            if self._coordinator and order.stops != self._stops.get(order.robot):
+                self._set_goals(self._coordinator, self._fleet.robots[order.robot])
+
     def _update_map(self) -> None:
         context, metric = self._context, self._context.metric
         is_wanted = context.settings.traffic and isinstance(metric, MapMetric)
@@ -194,6 +201,7 @@ class TrafficControl:
     def _set_goals(self, coordinator: Coordinator, robot: RobotRecord) -> None:
         is_restored = self._assignments[robot.name].is_restored
         stops = () if is_restored else self._dispatcher.stops_to_order(robot.name)
+        self._stops[robot.name] = stops
         coordinator.set_goals(robot.name, goals_of(stops, robot, self._context))
         # What has kept it from its stop is likely to be within its grant still.
         if robot.state and any(each.outcome.kind == "failed" for each in robot.state.reports):

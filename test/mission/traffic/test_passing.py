@@ -214,3 +214,12 @@ def test_a_robot_whose_range_just_covers_the_shortest_way_is_not_stranded():
     world = mission(ONE_WAY_THROUGH, robots, [task("near", 3, 2), task("far", 15, 4)])
     assert done(finished(world)) == {"near"}
     assert position(world, "a") == pytest.approx((1, 4), abs=0.1)
+
+
+def test_a_robot_sets_off_once_it_has_room_for_its_next_load():
+    robots = [robot("a", 1, 1, capacity=1)]
+    tasks = [task(str(x), x, 1, load=1) for x in (3, 4)]
+    tasks.append(task("tote", 2, 2, load=1, dropoff=Dropoff(2, 4)))
+    stations = [Station("bin", 4, 4, kind="unload")]
+    world = mission(ONE_WAY_THROUGH, robots, tasks, stations=stations, message_loss=0.3)
+    assert len(done(finished(world))) == 3
