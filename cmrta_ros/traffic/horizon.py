@@ -1,5 +1,6 @@
 """Through which of its goals a robot's path should lead now."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,17 +11,19 @@ from cmrta_ros.model import Point
 from cmrta_ros.traffic.agent import Agent
 from cmrta_ros.traffic.places import Places
 from cmrta_ros.traffic.schedule import Schedule
-from cmrta_ros.traffic.timed_path import Goal, TimedPath
+from cmrta_ros.traffic.timed_path import ARRIVE, Goal, TimedPath
 
-# The least and the most goals that a path leads through, however long they take.
+# The least and the most goals that a path leads through, unless the first is beyond the horizon.
 _MIN_GOALS = 2
 _MAX_GOALS = 8
+# The most seconds that the horizons of all robots add up to. Every path makes every search slower.
+_FLEET_SECONDS = 3_000.0
 # Seconds after which a displaced robot goes back although others still have far to go.
 _ABSENCE = 20.0
 
 
 class Horizon(NamedTuple):
-    """The planner's state at `now`, for paths that look `seconds` ahead."""
+    """The planner's state at `now`, for paths that look up to `seconds` ahead."""
 
     schedule: Schedule
     agents: Mapping[str, Agent]
@@ -32,8 +35,8 @@ class Horizon(NamedTuple):
         """Return the goals within the horizon, less an end that the robot has given up for now."""
         speed, time = self.schedule.vehicles[robot].speed, self.now
         goals: list[Goal] = []
-        for goal in self.agents[robot].goals[:_MAX_GOALS]:
-            if len(goals) >= _MIN_GOALS and time - self.now > self.seconds:
+        for goal in self.agents[robot].goals[: 1 if self._is_far_off(robot) else _MAX_GOALS]:
+            if len(goals) >= _MIN_GOALS and time - self.now > self._seconds:
                 break
             goals.append(goal)
             time = max(time + goal.metres / speed, goal.not_before) + goal.dwell
@@ -61,6 +64,18 @@ class Horizon(NamedTuple):
                 return True
         return False
 
+    @property
+    def _seconds(self) -> float:
+        return fleet_horizon(self.seconds, len(self.agents))
+
+    def _is_far_off(self, robot: str) -> bool:
+        """Return whether a robot will not even get to its first goal within the horizon."""
+        path, goals = self.schedule.paths[robot], self.agents[robot].goals
+        if path.stops:
+            return bool(path.visits[path.stops[0][1], ARRIVE] - self.now > self._seconds)
+        metres = math.dist(path.point(0), goals[0].position) if goals else 0.0
+        return metres / self.schedule.vehicles[robot].speed > self._seconds
+
     def _may_return(self, robot: str, end: Goal) -> bool:
         since = self.agents[robot].displaced_at
         if since is None or not self.others_have_unplanned_goals(robot):
@@ -68,11 +83,16 @@ class Horizon(NamedTuple):
         return self.now - since > _ABSENCE and self.places.is_out_of_the_way(end.position)
 
 
+def fleet_horizon(seconds: float, robots: int) -> float:
+    """Return the horizon of each of so many robots, which is at most `seconds`."""
+    return min(seconds, _FLEET_SECONDS / max(robots, 1))
+
+
 def is_running_out(path: TimedPath, goal_count: int, now: float, seconds: float) -> bool:
     """Return whether a path has used up half its horizon, and its robot has further goals."""
     if len(path.stops) >= min(goal_count, _MAX_GOALS // 2):
         return False
-    return len(path.stops) < _MIN_GOALS or path.last_arrival - now < seconds / 2
+    return not path.stops or path.last_arrival - now < seconds / 2
 
 
 def _obstruction(roadmap: Roadmap, origin: Point, goal: Point) -> str:

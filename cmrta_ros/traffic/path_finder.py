@@ -139,9 +139,12 @@ class _Network:
                 break
             self.goals.append(self._add(goal))
             self._link_directly(origin, goal)
-        all_points = np.vstack(self._spurs)
-        zone_sets = roadmap.zone_sets_at(all_points[len(roadmap.points) :])
-        self.nodes = np.column_stack([all_points, np.append(roadmap.zone_sets, zone_sets)])
+        all_points, count = np.vstack(self._spurs), len(roadmap.points)
+        self.nodes = np.empty((len(all_points), 3))
+        # Column by column is several times quicker than `column_stack`.
+        self.nodes[:, 0], self.nodes[:, 1] = all_points.T
+        self.nodes[:count, 2] = roadmap.zone_sets
+        self.nodes[count:, 2] = roadmap.zone_sets_at(all_points[count:])
         self._add_edges([], [], [])
         self.links = Graph(all_points, *map(np.concatenate, zip(*self._edges, strict=True)))
 

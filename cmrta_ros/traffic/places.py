@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from cmrta_ros.maps.roadmap import Roadmap
@@ -58,7 +57,7 @@ class Places:
         return Refuges(is_refuge, self._ways_to_parking.costs)
 
     def anywhere(self, avoided: FloatArray) -> Refuges:
-        """Return all nodes off the `avoided` points, for a robot that can reach no parking place."""
+        """Return all nodes off the `avoided` points, for a robot that can reach no parking."""
         is_refuge = self.roadmap.is_closed == 0
         is_refuge[self.roadmap.nodes_near(avoided, self.spacing)] = False
         if len(avoided):

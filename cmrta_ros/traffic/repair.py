@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from cmrta_ros.traffic.horizon import is_running_out
+from cmrta_ros.traffic.horizon import fleet_horizon, is_running_out
 from cmrta_ros.traffic.planner import TrafficPlanner
 from cmrta_ros.traffic.replacement import Replacement
 from cmrta_ros.traffic.timed_path import Goal
@@ -18,7 +18,10 @@ _MOST_MOVED = 2
 
 def due_for_repair(planner: TrafficPlanner, now: float) -> list[str]:
     """Return the robots for which a path is to be sought by `now`."""
-    paths, seconds = planner.schedule.paths, planner.horizon_seconds
+    paths, seconds = (
+        planner.schedule.paths,
+        fleet_horizon(planner.horizon_seconds, len(planner.agents)),
+    )
     return [
         robot
         for robot, agent in planner.agents.items()

@@ -189,7 +189,7 @@ class Reservations:
         return INFINITY if self.is_last(row) else self.arrivals[row + 1] + self.headway
 
     def gather(self, x: float, y: float, zone_set: int, robot: int) -> int:
-        """Put the others' visits that conflict with `robot` at a point in `found`, and count them."""
+        """Put the visits that conflict with `robot` at a point in `found`. Return how many."""
         count, middle = 0, self._bucket_at(x, y)
         for step in range(9):
             bucket = self._bucket_beside(middle, step)
@@ -270,7 +270,7 @@ class Reservations:
         self.enters[row], self.arrivals[row] = enter, enter + self.durations[row]
 
     def _wait_for(self, timed: TimedVisits, bucket: int, row: int, enter: float) -> float:
-        """Return `enter`, or else when the last visit in a bucket that `row` waits for has ended."""
+        """Return `enter`, or the latest end of a visit in a bucket that `row` waits for."""
         robot, zone_set, entry = self.owners[row], self.zone_sets[row], timed.newest[bucket]
         while entry != NONE and timed.latest_up_to[entry] > enter:
             other = timed.rows[entry]

@@ -29,7 +29,7 @@ cdef class PathSearch:
         self, start, int[::1] goals, double[:, ::1] work, unsigned char[::1] is_refuge,
         int max_expansions,
     )
-    @cython.locals(node=int, stage=int)
+    @cython.locals(node=int, stage=int, gain=double)
     cdef void _expand(self, int label) noexcept nogil
     @cython.locals(size=int, place=int, label=int)
     cdef void _inflate(self, int stage) noexcept nogil

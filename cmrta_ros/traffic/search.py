@@ -20,18 +20,18 @@ TOLERANCE = 1e-6
 # sharper corners, and at the second angle it halts and turns on the spot.
 GENTLE_CORNER = 0.47
 SHARP_CORNER = 1.65
-# What a second of driving and a radian of a gentle corner cost besides their time. Of the paths that
-# arrive together, the robot then takes the plainest.
+# What a second of driving and a radian of a gentle corner cost besides their time. Of the paths
+# that arrive together, the robot then takes the plainest.
 DRIVING_PENALTY = 0.1
 TURNING_PENALTY = 0.3
 # The estimate is inflated by this much. That spares most of the many ways that are equally long.
 ESTIMATE_INFLATION = 0.03
 # A wait has the search try every way behind it that might avoid it. So a stage's inflation doubles
-# each time that it has used up its robot's share of these expansions, but at least the second figure.
+# each time that it has used up its robot's share of these expansions, but at least the minimum.
 FLEET_EXPANSIONS = 12_000
 MIN_EXPANSIONS = 100
-MAX_INFLATION = 2.0
-# Seconds, for an inflation of 1, that a label must gain for its node to be expanded again.
+MAX_INFLATION = 16.0
+# Seconds that a label must gain for its node to be expanded again, from an inflation of 1 on.
 REOPENING_GAIN = 1.0
 # Seconds. A later stage is searched before any earlier one, which is taken up again if that fails.
 STAGE_PRIORITY = 1e7
@@ -134,7 +134,8 @@ class PathSearch:
         self.stage_expansions[stage] += 1
         if self.stage_expansions[stage] % self.doubling_period == 0:
             self._inflate(stage)
-        self.least_costs[self.interval_of[label], stage] -= REOPENING_GAIN * self.inflations[stage]
+        gain = REOPENING_GAIN * min(self.inflations[stage], 1.0)
+        self.least_costs[self.interval_of[label], stage] -= gain
         if stage < self.last_stage and node == self.goals[stage]:
             self._do_work(label)
         if node < self.graph.first_edge.shape[0] - 1:
@@ -181,6 +182,9 @@ class PathSearch:
             self.opens_at[stage] = self._opening(stage, goal, ready, soonest)
         if self.opens_at[stage] < INFINITY:
             self._add(node, stage, interval, parent, arrival, arrival, ready, heading, penalty)
+        elif stage:
+            # Only an earlier arrival could help, and those still to be found are nearly all later.
+            self.is_cut_short = True
 
     def _opening(self, stage: int, goal: int, ready: float, soonest: float) -> float:
         """Return from when the robot may be at its goal if it gets there at `soonest`, or inf."""
