@@ -17,6 +17,8 @@ from cmrta_ros.sim.headless.scenario_simulation import ScenarioSimulation
 
 # A mission that has not ended by then is stopped, and counts as a deadlock.
 MAX_SECONDS = 1200.0
+# Steps a second. Half the usual rate takes less time, and robots keep less well to their paths.
+_RATE = 10.0
 
 
 class MissionRun(NamedTuple):
@@ -46,7 +48,7 @@ def run_mission(
 
     with tempfile.TemporaryDirectory(dir=memory_disk()) as folder:
         state_file = Path(folder) / "mission.db"
-        simulation = ScenarioSimulation(case.scenario, seed=seed, state_file=state_file)
+        simulation = ScenarioSimulation(case.scenario, seed=seed, state_file=state_file, rate=_RATE)
         record, simulation.allocator.on_event = simulation.allocator.on_event, observe
         with closing(simulation):
             return MissionRun(simulation.run_to_end(stop_if_late), held)

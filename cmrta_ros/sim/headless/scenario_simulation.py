@@ -25,7 +25,7 @@ from cmrta_ros.sim.headless.result import (
     SimulationResult,
 )
 from cmrta_ros.sim.headless.scenario import MAX_SECONDS, Scenario
-from cmrta_ros.sim.headless.simulation import Simulation
+from cmrta_ros.sim.headless.simulation import DEFAULT_RATE, Simulation
 from cmrta_ros.sim.headless.stopping import StoppingRule
 from cmrta_ros.sim.headless.task_log import TaskLog
 from cmrta_ros.sim.headless.trace import TraceRecorder
@@ -38,11 +38,17 @@ _TRACE_RATE = 10
 class ScenarioSimulation(Simulation):
     """A scenario at time 0, with its allocator started. Step it or `run_to_end`, then `close` it.
 
-    The arguments and errors are those of `simulate`, but a restart needs a `state_file`.
+    The arguments and errors are those of `simulate`, but a restart needs a `state_file`. The
+    steps a second, `rate`, must be a multiple of 10.
     """
 
     def __init__(
-        self, scenario: Scenario, *, seed: int = 0, state_file: Path | None = None
+        self,
+        scenario: Scenario,
+        *,
+        seed: int = 0,
+        state_file: Path | None = None,
+        rate: float = DEFAULT_RATE,
     ) -> None:
         settings = _settings_of(scenario.with_seed_added(seed))
         rng = random.Random(int(seed))
@@ -62,7 +68,8 @@ class ScenarioSimulation(Simulation):
             ],
             on_event=lambda event: self._tasks.record_event(event, self.now),
         )
-        super().__init__(self.allocator, self.robots, Network(rng, loss=scenario.message_loss))
+        network = Network(rng, loss=scenario.message_loss)
+        super().__init__(self.allocator, self.robots, network, rate=rate)
         self.fleet.carries_intents = not scenario.is_coordinated
         self._faults = FaultInjector(scenario.faults, self, self.allocator, self.robots)
         self._stopping = StoppingRule(scenario, self, self.robots, self._tasks, self._faults)
