@@ -63,7 +63,7 @@ def measure(run: Run) -> Measurement:
 
 
 def report(results: Mapping[Run, Measurement]) -> str:
-    """Return a table of ours, CENTRAL's and the best service time in each setting, and the means."""
+    """Return ours, CENTRAL's and the best service time in each setting, and their means."""
     reference = read_reference(_folder())
     times = {}
     for run, result in results.items():
