@@ -21,11 +21,13 @@ class ControllerModel:
     Attributes:
         obstacles: The positions of things that its sensor sees.
         walls: If set, it refuses to steer for a point within 0.3 m of them.
+        stops_early: Until its next path, it stands a little beyond the goal checker's tolerance.
     """
 
     def __init__(self, *, tolerance=0.25):
         self.obstacles = []
         self.walls = None
+        self.stops_early = False
         self._tolerance = tolerance
         self._path = []
         self._is_near = False
@@ -33,7 +35,7 @@ class ControllerModel:
 
     def set_path(self, poses, controller_id, goal_checker_id=""):
         """Return the error code with which the goal is aborted at once, or 0."""
-        self._path, self._is_near = list(poses), False
+        self._path, self._is_near, self.stops_early = list(poses), False, False
         if controller_id not in ("", "FollowPath"):
             return INVALID_CONTROLLER
         if goal_checker_id not in ("", "general_goal_checker"):
@@ -53,6 +55,8 @@ class ControllerModel:
             self._baseline = pose.position, now
         if now - self._baseline[1] > 10:
             return NO_PROGRESS
+        if self.stops_early and math.dist(pose.position, end.position) <= self._tolerance + 0.06:
+            return STANDSTILL
         if self._is_near:
             return Velocity(0.0, math.copysign(TURN_SPEED, _turn(pose, end.yaw)))
         distances = [math.dist(pose.position, each.position) for each in self._path]

@@ -12,6 +12,7 @@ from cmrta_ros.following.drivers.nav2.driver import DEFAULT_SPEED
 from cmrta_ros.following.drivers.nav2.goals import SETTLING_TIME, GoalResult
 from cmrta_ros.following.drivers.nav2.path_goals import FollowPathAction, PathGoals
 from cmrta_ros.following.drivers.nav2.sections import section_end, section_path
+from cmrta_ros.following.drivers.progress_checker import has_moved
 from cmrta_ros.following.drivers.uncoordinated import speed_among
 from cmrta_ros.following.grants import Hindrance, Stretch
 from cmrta_ros.following.grants.margins import NAV2_MARGIN
@@ -24,6 +25,9 @@ _GOAL_APPROACH = 1.4
 # Seconds of driving before that at which a longer path is sent, and the least between two paths.
 _EXTENSION_TIME = 1.5
 _MIN_GOAL_PERIOD = 0.3
+# Seconds for which a robot may move less than so many metres and radians near the end of its path.
+_STILL_TIME = 1.5
+_MIN_MOVE, _MIN_TURN = 0.05, 0.2
 # The share of the margin by which a path may be moved away from walls.
 _SHIFT_SHARE = 0.5
 # Metres along the path to the point that the robot is taken to be heading for.
@@ -67,6 +71,8 @@ class Nav2PathDriver:
         # The end of the path, or the heading of the turn, that Nav2 was given last.
         self._target: Vertex | float | None = None
         self._succeeded_at: float | None = None
+        # Where and when the robot was last seen to move, or was given its path.
+        self._moved = Pose(0, 0), -math.inf
         self._hindrance: Hindrance | None = None
         self._backoff = Backoff()
         self._restarts = action.restarts
@@ -89,9 +95,10 @@ class Nav2PathDriver:
             self.halt()
             return robot
         end = section_end(stretch)
-        if self._is_path_due(stretch, end, now) and self._goals.may_send(now):
+        if self._is_path_due(stretch, end, pose, now) and self._goals.may_send(now):
             max_shift = _SHIFT_SHARE * self._margin
             self._send(section_path(stretch, end, self._world_model, max_shift=max_shift), end, now)
+            self._moved = pose, now
         return self._hindrance
 
     def brake(self, stretch: Stretch, pose: Pose, now: float) -> bool:
@@ -152,11 +159,18 @@ class Nav2PathDriver:
         self._goals.send(path, now)
         self._target, self._succeeded_at = target, None
 
-    def _is_path_due(self, stretch: Stretch, end: Vertex, now: float) -> bool:
+    def _is_path_due(self, stretch: Stretch, end: Vertex, pose: Pose, now: float) -> bool:
         target = self._target
         if not (self._goals.is_active and isinstance(target, Vertex)):
             return True
-        is_near = target.arc_length - stretch.travelled <= self._extension_distance
+        if has_moved(self._moved[0], pose, metres=_MIN_MOVE, radians=_MIN_TURN):
+            self._moved = pose, now
+        left = target.arc_length - stretch.travelled
+        if left <= self._margin and now >= self._moved[1] + _STILL_TIME:
+            # Regulated Pure Pursuit stops for good once it finds the robot within the tolerance,
+            # even if the goal checker, by another transform, does not. A new path starts it again.
+            return True
+        is_near = left <= self._extension_distance
         return end is not target and is_near and now >= self._goals.sent_at + _MIN_GOAL_PERIOD
 
     def _check_arrival(

@@ -102,6 +102,14 @@ def test_a_path_along_one_wall_of_an_aisle_is_moved_towards_the_middle_within_th
     assert [pose.y for pose in path[::50]] == pytest.approx([0, -0.2, 0])
 
 
+def test_a_controller_that_stands_just_short_of_the_goal_tolerance_gets_its_path_again():
+    robot, usual = under_way(), under_way()
+    robot.nav2.controller.stops_early = True
+    assert all(each.run_until(lambda each=each: each.outcomes) for each in (robot, usual))
+    assert (len(robot.nav2.goals), len(usual.nav2.goals)) == (2, 1)
+    assert robot.now < usual.now + 2
+
+
 def test_it_has_nav2_turn_to_the_heading_of_its_stop():
     robot = under_way(task_stop(Pose(5, 0, 2.5), "a", 1, use_heading=True))
     assert robot.run_until(lambda: robot.outcomes, 30)
