@@ -30,7 +30,8 @@ class Components:
         """Return the label for each of the (k, 2) free `points`."""
         columns, rows = points.astype(np.intp).T
         intervals = np.searchsorted(self._starts, rows * self._stride + columns, "right") - 1
-        return self._components[intervals]
+        labels: NDArray[np.intp] = self._components[intervals]
+        return labels
 
     def nearest_in(self, component: int, point: Point) -> Point:
         """Return the point of `component` that is nearest to `point`, which may be anywhere."""

@@ -37,7 +37,8 @@ def draw_site_rules(axes: Axes, rules: SiteRules, grid: OccupancyMap) -> list[Ar
     if not rules:
         return handles
     known = [np.flatnonzero((grid.cells >= 0).any(axis=axis)) for axis in (0, 1)]
-    diagonal = np.hypot(*(np.ptp(each) + 1 if len(each) else 1 for each in known)) * grid.resolution
+    width, height = (np.ptp(each) + 1 if len(each) else 1 for each in known)
+    diagonal = np.hypot(width, height) * grid.resolution
     for kind, style in _ZONE_STYLES.items():
         if zones := rules.zones_of(kind):
             shapes = PolyCollection([z.polygon for z in zones], lw=0.8, zorder=_ZORDER, **style)

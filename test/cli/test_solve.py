@@ -120,6 +120,29 @@ def test_a_keepout_mask_closes_its_zone_and_is_no_output(cmrta, tmp_path):
     assert "is an input" in cmrta(masked, *ENDLESS, "--plot", tmp_path / "mask.png")[2]
 
 
+def test_zones_and_lanes_are_given_by_flags_and_are_no_output(cmrta, tmp_path):
+    image = Image.new("L", (20, 10), 255)
+    image.paste(0, (0, 0, 20, 1))
+    image.save(tmp_path / "map.png")
+    floor = "image: map.png\nresolution: 0.5\norigin: [0, 0, 0]\nnegate: 0\n"
+    write(tmp_path, "map.yaml", floor + "occupied_thresh: 0.65\nfree_thresh: 0.25\n")
+    fleet = "robots: [{x: 1, y: 1, end: open}]\ntasks: [{x: 9, y: 1}]"
+    words = write(tmp_path, "p.yaml", "map: map.yaml\n" + fleet), "--iterations", 2
+    zone = {"id": "z", "kind": "one_way", "heading": 3.14, "polygon": [[4, 0], [6, 0], [5, 9]]}
+    zones = write(tmp_path, "zones.json", json.dumps([zone]))
+    level = {"vertices": [[1, 1], [1, 4], [9, 4], [9, 1]], "lanes": [[0, 1], [1, 2], [2, 3]]}
+    lanes = write(tmp_path, "lanes.json", json.dumps({"levels": {"L1": level}}))
+
+    def total(*flags):
+        return json.loads(cmrta(*words, *flags, "--json")[1])["front"][0]["total"]
+
+    assert total() == pytest.approx(8)
+    assert total("--lanes", lanes, "--lanes-only") == pytest.approx(14)
+    assert "the one-way zone 'z' leads the other way" in cmrta(*words, "--zones", zones)[1]
+    assert "is an input" in cmrta(*words, "--zones", zones, "--output", zones)[2]
+    assert "is an input" in cmrta(*words, "--lanes", f"{lanes}#L1", "--output", lanes)[2]
+
+
 def test_an_image_that_was_found_beside_its_map_is_no_output(cmrta, tmp_path):
     folder = shutil.copytree(
         EXAMPLES, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__")

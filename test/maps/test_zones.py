@@ -109,6 +109,15 @@ def test_a_robot_just_past_its_goal_goes_back_and_does_not_drive_a_loop():
     assert distances[2, 0] > 19
 
 
+def test_places_at_the_walls_where_a_one_way_zone_begins_and_ends_are_joined():
+    zone = Zone("z", "one_way", box(0, 2, 8, 4), 0)
+    metric = MapMetric(floor_with(8, 4), zones=[zone])
+    for ends in [((4, 1), (0.1, 3)), ((7.9, 3), (4, 1))]:
+        leg = metric.leg(*ends)
+        assert length(leg) < 6
+        assert metres_back(zone, leg) < 0.15
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_legs_keep_to_random_zones_and_are_as_long_as_the_distances(seed):
     rng = np.random.default_rng(seed)

@@ -78,7 +78,7 @@ class RoadmapDistances:
         points, rows = old + new, np.array(taken + free, dtype=np.intp)
         exits, entries = ([sides[point][side] for point in points] for side in (0, 1))
         count = len(old)
-        self._table[np.ix_(rows, free)] = self._search(entries[count:], exits, threads).T
+        self._table[np.ix_(taken + free, free)] = self._search(entries[count:], exits, threads).T
         if count > len(new):
             between = self._search(exits[count:], entries[:count], threads, is_forward=True)
             self._table[np.ix_(free, taken)] = between
@@ -113,8 +113,8 @@ class RoadmapDistances:
         nodes = np.zeros((len(targets), width), dtype=np.intc)
         costs, metres = np.full((2, *nodes.shape), np.inf)
         for row, target in enumerate(targets):
-            for table, values in zip((nodes, costs, metres), target, strict=True):
-                table[row, : len(values)] = values
+            used = slice(len(target.nodes))
+            nodes[row, used], costs[row, used], metres[row, used] = target
         rows = np.arange(len(targets))
 
         def measure(source: _Side) -> FloatArray:

@@ -78,7 +78,8 @@ def _best_in_squares(floor: Floor, centres: FloatArray, side: float) -> FloatArr
     # Rounding must not decide between points that are equally far from a straight wall.
     scores[is_free] = floor.clearance(samples[is_free], within=floor.preferred_clearance).round(6)
     best = scores.reshape(-1, len(offsets)).argmax(axis=1) + len(offsets) * np.arange(len(centres))
-    return samples[best[is_free[best]]]
+    chosen: FloatArray = samples[best[is_free[best]]]
+    return chosen
 
 
 def _neighbours(floor: Floor, points: FloatArray) -> tuple[Nodes, Nodes]:
@@ -148,13 +149,12 @@ def _ways_between_parts(
     joined = sparse.coo_array((np.ones(len(edges[0]), bool), edges), shape=(len(points),) * 2)
     parts, pieces = connected_components(joined, directed=False)[1], floor.components(points)
     _, firsts, sizes = np.unique(parts, return_index=True, return_counts=True)
-    ways = []
-    for part in np.argsort(sizes, kind="stable"):
+    _, piece_of, counts = np.unique(pieces[firsts], return_inverse=True, return_counts=True)
+    split, ways = np.flatnonzero(counts[piece_of] > 1), []
+    for part in split[np.argsort(sizes[split], kind="stable")]:
         is_own = parts == part
-        own, others = (
-            np.flatnonzero(is_own),
-            np.flatnonzero(~is_own & (pieces == pieces[firsts[part]])),
-        )
+        own = np.flatnonzero(is_own)
+        others = np.flatnonzero(~is_own & (pieces == pieces[firsts[part]]))
         if len(others):
             metres, nearest = KDTree(points[own]).query(points[others])
             first, last = int(own[nearest[metres.argmin()]]), int(others[metres.argmin()])

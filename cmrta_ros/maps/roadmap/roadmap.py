@@ -150,7 +150,8 @@ class Roadmap:
         if not (self.floor and is_edge.any()):
             return np.zeros(len(starts), dtype=np.bool_)
         is_back = (lengths <= _OVERSHOOT) & self.floor.is_clear(starts, ends)
-        return is_edge & (is_back | np.isfinite(self.segment_costs(starts, ends)))
+        is_edge &= is_back | np.isfinite(self.segment_costs(starts, ends))
+        return is_edge
 
     def search(
         self, nodes: Nodes, costs: FloatArray, *, is_forward: bool = False
