@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cmrta_ros.maps.roadmap import Roadmap
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Point, Pose
 from cmrta_ros.protocol import Grant, GrantProgress
 from cmrta_ros.traffic import estimates
 from cmrta_ros.traffic.closures import Closures
@@ -25,6 +25,8 @@ from cmrta_ros.traffic.wall_clearance import clear_of_walls
 _RETIME_PERIOD = 0.3
 # The expansions after which a step begins no further repair.
 _WORK_PER_STEP = 20_000
+# For so many of a robot's goals, distances are found in advance, by steps with no other work.
+_GOALS_PREPARED = 4
 # The margin of a robot that states none.
 _DEFAULT_MARGIN = 0.2
 
@@ -66,6 +68,7 @@ class Coordinator:
         self._closures = Closures(self.planner)
         self._uncoordinated = UncoordinatedRobots()
         self._now = self._retimed_at = -math.inf
+        self._unprepared: dict[Point, None] = {}
 
     def restore(self, robot: str, space: Space) -> None:
         """Keep the space that a robot held in an earlier run, until it has stopped for a recall."""
@@ -244,7 +247,10 @@ class Coordinator:
     def _pass_on_goals(self, name: str) -> None:
         schedule, goals = self.planner.schedule, self._robots[name].goals
         radius = schedule.vehicles[name].radius
-        self.planner.set_goals(name, clear_of_walls(goals, schedule.roadmap, radius))
+        known = {goal.position for goal in self.planner.agents[name].goals[:_GOALS_PREPARED]}
+        self.planner.set_goals(name, goals := clear_of_walls(goals, schedule.roadmap, radius))
+        positions = [goal.position for goal in goals[:_GOALS_PREPARED]]
+        self._unprepared |= dict.fromkeys(each for each in positions if each not in known)
 
     def recall(self, names: Iterable[str]) -> None:
         """Have robots stop, and be planned for anew from where they then stand."""
@@ -257,6 +263,8 @@ class Coordinator:
         planner, now = self.planner, self._now
         is_due = bool(due_for_repair(planner, now))
         if not is_due and now - self._retimed_at < _RETIME_PERIOD:
+            if self._unprepared:
+                planner.schedule.roadmap.ways_to(self._unprepared.popitem()[0])
             return
         self._retimed_at, delays = now, {}
         for name, robot in self._robots.items():

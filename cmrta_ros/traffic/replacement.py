@@ -86,8 +86,13 @@ class Replacement:
         return self._clear_way(robot, goals, NOWHERE, (), goes_round=goes_round)
 
     def count_movable_in_way(self, robot: str, goals: Sequence[Goal]) -> int:
+        """Count those on the robot's way, but not at parking places, which are easily passed."""
         standing = self.schedule.standing_on(robot, self._free_way(robot, goals, NOWHERE))
-        return sum(self._agents[other].is_movable for other in standing)
+        paths, parking = self.schedule.paths, self._places.points
+        return sum(
+            self._agents[other].is_movable and paths[other].point(-1) not in parking
+            for other in standing
+        )
 
     def _clear_way(
         self,
