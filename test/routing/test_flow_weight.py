@@ -75,3 +75,25 @@ def test_a_weight_out_of_range_is_refused_and_so_is_the_papers_engine():
         Problem([], [], flow_weight=2)
     with pytest.raises(InputError, match="flow_weight"):
         solve(Problem([Robot("a", 0, 0)], [Task("t", 1, 0)], flow_weight=1), engine="paper")
+
+
+def test_one_iteration_beats_always_taking_the_delivery_that_ends_soonest():
+    rng = random.Random(0)
+    robots = [Robot(name, 10, 10, end="open", capacity=1) for name in "abcd"]
+    points = [(rng.uniform(0, 20), rng.uniform(0, 20)) for _ in range(400)]
+    tasks = [Task(str(n), *points[n], load=1, dropoff=points[-1 - n]) for n in range(200)]
+
+    def seconds_for(task, place):
+        return math.dist(place, task.position) + math.dist(task.position, task.dropoff.position)
+
+    free, left, by_rule = [(0.0, robot.position) for robot in robots], set(tasks), 0.0
+    while left:
+        (time, place), *free = sorted(free)
+        left.remove(task := min(left, key=lambda each: seconds_for(each, place)))
+        free.append((time + seconds_for(task, place), task.dropoff.position))
+        by_rule += free[-1][0]
+
+    plan = solve(Problem(robots, tasks, flow_weight=1), iterations=1).pick()
+    ends = [v.departure for route in plan.routes for v in route.visits if v.kind == "dropoff"]
+    assert len(ends) == len(tasks)
+    assert sum(ends) < by_rule

@@ -8,6 +8,7 @@ import numpy as np
 from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters, kernel_for
 from cmrta_ros.routing.search.cooling import longest_weight_for
+from cmrta_ros.routing.search.dispatch import dispatched_routes
 
 _CAPS_TRIED = 7
 _DESCENT_WORK_PER_TASK = 1_000
@@ -46,6 +47,9 @@ def initial_solutions(
         solutions.append(search.construct(SearchParameters(longest_weight=weight), order))
         if is_late():
             return solutions
+    if instance.flow_weight and not is_late():
+        routes = dispatched_routes(instance, is_late)
+        solutions.append(search.construct(_TOTAL_ONLY, order, routes=routes))
     cheapest = search.construct(_TOTAL_ONLY, order)
     if not is_late():
         search.start_from(cheapest, _TOTAL_ONLY)
