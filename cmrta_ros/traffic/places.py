@@ -34,6 +34,9 @@ class Places:
         self._places_near = lru_cache(_GOALS_REMEMBERED)(
             partial(self._tree.query_ball_point, r=spacing)
         )
+        self._is_out_of_the_way = lru_cache(_GOALS_REMEMBERED)(
+            partial(is_out_of_the_way, roadmap, spacing=spacing)
+        )
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
@@ -95,7 +98,8 @@ class Places:
         return None
 
     def is_out_of_the_way(self, point: Point) -> bool:
-        return is_out_of_the_way(self.roadmap, point, self.spacing)
+        """Return whether others can get round a robot that stands at `point` on an empty floor."""
+        return point in self.points or self._is_out_of_the_way(point)
 
     @cached_property
     def _ways_to_parking(self) -> WaysTo:

@@ -13,7 +13,7 @@ from cmrta_ros.traffic.schedule import Schedule
 from cmrta_ros.traffic.timed_path import Goal
 
 NOWHERE = np.empty((0, 2))
-# A search round robots that could be moved instead gets only so many expansions at first.
+# A search gets only so many expansions at first, if robots that could be moved may block it.
 _QUICK_EXPANSIONS = 4_000
 # The most searches of one replacement, and how many robots in a chain make way for each other.
 _MAX_SEARCHES = 60
@@ -108,8 +108,9 @@ class Replacement:
         standing = self.schedule.standing_on(robot, way) if len(way) else []
         movable = [other for other in standing if self._agents[other].is_movable]
         if movable and goes_round:
-            quick = _QUICK_EXPANSIONS
-            if self.replace(robot, goals, avoided, max_expansions=quick, may_stop_anywhere=False):
+            ends = (self.schedule.paths[other].point(-1) for other in movable)
+            limit = None if all(map(self._places.is_out_of_the_way, ends)) else _QUICK_EXPANSIONS
+            if self.replace(robot, goals, avoided, max_expansions=limit, may_stop_anywhere=False):
                 return True
         if movable and len(served) < _MAX_DEPTH:
             movable = self._send_away(movable, np.vstack([avoided, way]), (*served, robot))
