@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 
 from cmrta_ros.traffic.planner import TrafficPlanner
-from cmrta_ros.traffic.replacement import Replacement
 
 # Seconds of delay that are worth a search, and that a new path must save.
 _LEAST_DELAY = 1.0
 _LEAST_GAIN = 0.3
 # Seconds until a delay that has not grown is looked at again.
 _REVIEW_PERIOD = 8.0
-# A robot's delay counts by this power of how much of the longest route its own is, but at least so.
-_CRITICALITY_POWER = 4
+# A robot's finish counts by this power, so the last counts the most. Besides, a second of any robot
+# counts for the first weight, and one of an urgent robot for the second.
+_FINISH_POWER = 5
 _LEAST_WEIGHT = 0.1
 _URGENT_WEIGHT = 10.0
 
@@ -36,8 +36,9 @@ def review(planner: TrafficPlanner, *, period: float = _REVIEW_PERIOD) -> bool:
             delays[robot] = delay
     if not delays:
         return False
-    weights = _weights(planner)
-    robot = max(delays, key=lambda name: weights[name] * delays[name])
+    longest = max(1.0, *(planner.finish(each) - planner.now for each in waits))
+    robot = max(delays, key=lambda name: _saving(planner, {name: delays[name]}, longest))
+    least = _saving(planner, {robot: _LEAST_GAIN}, longest)
     arrival, groups = schedule.paths[robot].last_arrival, [[robot]]
     if waits[robot]:
         groups.append([robot, max(waits[robot], key=waits[robot].__getitem__)])
@@ -46,35 +47,30 @@ def review(planner: TrafficPlanner, *, period: float = _REVIEW_PERIOD) -> bool:
         if delay > _LEAST_DELAY and all(planner.agents[each].is_movable for each in group):
             replacement = planner.replacement()
             goals = {each: planner.schedule.paths[each].goals for each in group}
-            if replacement.replace_group(goals) and _pays(planner, replacement, group, weights):
-                planner.commit(robot, replacement)
+            if replacement.replace_group(goals):
+                before, after = planner.schedule.paths, replacement.schedule.paths
+                gains = {
+                    each: before[each].last_arrival - after[each].last_arrival for each in group
+                }
+                if _saving(planner, gains, longest) > least:
+                    planner.commit(robot, replacement)
         delay = delays[robot] - (arrival - planner.schedule.paths[robot].last_arrival)
     planner.agents[robot].reviewed_at, planner.agents[robot].reviewed_delay = planner.now, delay
     return True
 
 
-def _weights(planner: TrafficPlanner) -> dict[str, float]:
-    """Return what a second of each robot's delay counts for."""
-    left = {
-        robot: max(0.0, planner.finish(robot) - planner.now)
-        for robot, agent in planner.agents.items()
-        if agent.is_movable
-    }
-    longest = max(*left.values(), 1.0)
-    return {
-        robot: _URGENT_WEIGHT
-        if planner.agents[robot].is_urgent
-        else max(_LEAST_WEIGHT, (seconds / longest) ** _CRITICALITY_POWER)
-        for robot, seconds in left.items()
-    }
+def _cost(planner: TrafficPlanner, robot: str, seconds_left: float, longest: float) -> float:
+    """Return what it counts for that a robot has these seconds left, with `longest` the most."""
+    if planner.agents[robot].is_urgent:
+        return _URGENT_WEIGHT * seconds_left
+    share = max(0.0, seconds_left) / longest
+    return _LEAST_WEIGHT * seconds_left + longest * share**_FINISH_POWER / _FINISH_POWER
 
 
-def _pays(
-    planner: TrafficPlanner,
-    replacement: Replacement,
-    group: list[str],
-    weights: Mapping[str, float],
-) -> bool:
-    before, after = planner.schedule.paths, replacement.schedule.paths
-    gains = {robot: before[robot].last_arrival - after[robot].last_arrival for robot in group}
-    return sum(weights[robot] * gains[robot] for robot in group) > weights[group[0]] * _LEAST_GAIN
+def _saving(planner: TrafficPlanner, gains: Mapping[str, float], longest: float) -> float:
+    """Return what it is worth if each robot is through sooner by its seconds in `gains`."""
+    saving = 0.0
+    for robot, gain in gains.items():
+        left = planner.finish(robot) - planner.now
+        saving += _cost(planner, robot, left, longest) - _cost(planner, robot, left - gain, longest)
+    return saving
