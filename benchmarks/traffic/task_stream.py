@@ -82,6 +82,7 @@ class TaskStream:
         self.steps = self.done = 0
         self.robots: dict[str, PointRobot] = {}
         self._rng, self._tickets = random.Random(seed), itertools.count(1)
+        assert metric.roadmap.floor, "the roadmap of a map has one"
         self._roadmap, self._floor = metric.roadmap, metric.roadmap.floor
         pieces = self._floor.components(self._roadmap.points)
         self._piece = np.bincount(pieces).argmax()

@@ -65,7 +65,7 @@ class Places:
         is_refuge[self.roadmap.nodes_near(avoided, self.spacing)] = False
         if len(avoided):
             zone_sets = np.unique(self.roadmap.zone_sets_at(avoided))
-            is_shared = self.roadmap.zone_conflicts[zone_sets].any(axis=0)
+            is_shared = np.asarray(self.roadmap.zone_conflicts[zone_sets].any(axis=0))
             is_refuge &= ~is_shared[self.roadmap.zone_sets]
         return Refuges(is_refuge, np.zeros(len(is_refuge), dtype=np.float32))
 
@@ -87,7 +87,7 @@ class Places:
         With `parks` that is a parking place, and otherwise it may also be any node nearby.
         """
         roadmap = self.roadmap
-        nearby = [] if parks else roadmap.nodes_near([goal.position], _NEARBY)
+        nearby = self.parking[:0] if parks else roadmap.nodes_near([goal.position], _NEARBY)
         nodes = np.append(self.parking, nearby).astype(np.intc)
         costs = roadmap.ways_to(goal.position).costs[nodes]
         for index in np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()].tolist():

@@ -141,7 +141,9 @@ class Schedule:
 
 
 @lru_cache(4)
-def _sizes(vehicles: tuple[Vehicle, ...], max_edge: float) -> tuple[FloatArray, ...]:
+def _sizes(
+    vehicles: tuple[Vehicle, ...], max_edge: float
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Return the vehicles' radii, their reaches, and the conflict distance of each pair."""
     radii = np.array([vehicle.radius for vehicle in vehicles], dtype=np.float64)
     reaches = np.array([vehicle.reach for vehicle in vehicles], dtype=np.float64)
