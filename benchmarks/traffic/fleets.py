@@ -57,7 +57,7 @@ def measure(run: Run) -> Measurement:
     problem = floor_named(run.floor).problem(run.robots, run.seed, targets=run.targets)
     settings = Settings(threads=1, traffic=run.traffic, **ALLOCATOR_SETTINGS)
     result = simulate(Scenario(problem, settings=settings), seed=run.seed)
-    referee = Referee(floor_named(run.floor).metric.map, result.trace, RADIUS)
+    referee = Referee(floor_named(run.floor).map, result.trace, RADIUS)
     return Measurement(
         planned=result.first_front.pick().longest if result.first_front else 0.0,
         estimate=result.first_estimate,

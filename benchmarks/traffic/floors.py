@@ -46,10 +46,10 @@ class Floor(NamedTuple):
         starts: Those of the largest fleet. A smaller one takes the first.
         targets: Takes a seed, and returns `TARGETS` points in random order.
         bays: Four places on open floor, for stations and drop-offs.
-        areas: Site rules that a mission may add. The `metric` has none.
+        areas: Site rules that a mission may add.
     """
 
-    metric: MapMetric
+    map: OccupancyMap
     starts: list[Point]
     targets: Callable[[int], list[Point]]
     bays: list[Point]
@@ -65,7 +65,8 @@ class Floor(NamedTuple):
             Task(str(number), x, y, service_time=WORK_SECONDS)
             for number, (x, y) in enumerate(self.targets(seed)[:targets], 1)
         ]
-        return Problem(fleet, tasks, metric=self.metric)
+        # A metric's distances depend on its earlier calls in their last digit, and so would a run.
+        return Problem(fleet, tasks, metric=MapMetric(self.map, robot_radius=PLANNING_RADIUS))
 
 
 def _example() -> Floor:
@@ -79,7 +80,7 @@ def _example() -> Floor:
 
     bays = [(22.5, 1.0), (22.5, 9.5), (21.5, 13.0), (19.5, 1.0)]
     areas = (Area("north", (14.9, 2.5, 17.0, 8.0)), Area("exclusive", (13.2, 11.0, 18.4, 16.0)))
-    return Floor(MapMetric(grid, robot_radius=PLANNING_RADIUS), starts, targets, bays, areas)
+    return Floor(grid, starts, targets, bays, areas)
 
 
 def _warehouse(*, doors: tuple[float, ...] = (), has_dead_ends: bool = False) -> Floor:
@@ -104,7 +105,7 @@ def _warehouse(*, doors: tuple[float, ...] = (), has_dead_ends: bool = False) ->
         areas += [Area("north", aisles[1]), Area("south", aisles[2]), Area("north", aisles[3])]
         areas.append(Area("keepout", (10.2, back, 10.8, back + _CROSS_AISLE)))
     return Floor(
-        MapMetric(_map_of(rooms), robot_radius=PLANNING_RADIUS),
+        _map_of(rooms),
         _STARTS,
         lambda seed: random.Random(seed).sample(shelves, TARGETS),
         [(x, _HALL_DEPTH - 0.6) for x in (0.6, 20.4, 2.5, 18.5)],
@@ -134,5 +135,5 @@ FLOORS = tuple(_BUILDERS)
 
 @cache
 def floor_named(name: str) -> Floor:
-    """Return one of the `FLOORS`. Calls share its metric, and so its roadmap."""
+    """Return one of the `FLOORS`."""
     return _BUILDERS[name]()

@@ -15,7 +15,7 @@ def referee_of(*tracks, floor="aisles", areas=()):
     positions = np.swapaxes(np.array(tracks, dtype=float), 0, 1)
     poses = np.pad(positions, ((0, 0), (0, 0), (0, 1)))
     trace = Trace(tuple("abc"[: len(tracks)]), np.arange(len(poses), dtype=float), poses)
-    return Referee(floor_named(floor).metric.map, trace, 0.2, areas)
+    return Referee(floor_named(floor).map, trace, 0.2, areas)
 
 
 @pytest.mark.parametrize(("offset", "contacts"), [(0.0, 1), (0.4, 1), (0.42, 0)])

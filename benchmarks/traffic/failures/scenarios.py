@@ -3,7 +3,6 @@
 import math
 import random
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 from benchmarks.traffic.areas import Area
@@ -52,7 +51,7 @@ def case_of(seed: int) -> FailureCase:
         problem = _with_stations(problem, floor, rng)
     areas = floor.areas if rng.random() < _FEATURE_SHARE else ()
     if areas:
-        problem = replace(problem, metric=_metric_with_zones(name))
+        problem = replace(problem, metric=_metric_with_zones(floor))
     late = [task.id for task in problem.tasks if rng.random() < _LATE_TASK_SHARE]
     release = {task: round(rng.uniform(*_FAULT_SECONDS), 1) for task in late}
     faults = _faults([robot.name for robot in problem.robots], rng)
@@ -107,9 +106,8 @@ def _with_stations(problem: Problem, floor: Floor, rng: random.Random) -> Proble
     return replace(problem, robots=robots, tasks=tasks, stations=stations)
 
 
-@cache
-def _metric_with_zones(name: str) -> MapMetric:
-    floor, zones = floor_named(name), []
+def _metric_with_zones(floor: Floor) -> MapMetric:
+    zones = []
     for number, area in enumerate(floor.areas):
         left, bottom, right, top = area.rectangle
         polygon = [(left, bottom), (right, bottom), (right, top), (left, top)]
@@ -117,4 +115,4 @@ def _metric_with_zones(name: str) -> MapMetric:
             zones.append(Zone(f"zone-{number}", area.kind, polygon))
         else:
             zones.append(Zone(f"zone-{number}", "one_way", polygon, area.direction * math.pi / 2))
-    return MapMetric(floor.metric.map, robot_radius=PLANNING_RADIUS, zones=zones)
+    return MapMetric(floor.map, robot_radius=PLANNING_RADIUS, zones=zones)

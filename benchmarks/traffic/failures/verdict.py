@@ -42,7 +42,7 @@ def judge(case: FailureCase, run: MissionRun) -> Verdict:
 class _Judge:
     def __init__(self, case: FailureCase, run: MissionRun) -> None:
         self._case, self._result, self._problem = case, run.result, case.scenario.problem
-        grid = floor_named(case.floor).metric.map
+        grid = floor_named(case.floor).map
         self._referee = Referee(grid, run.result.trace, RADIUS, case.areas)
         self._living = [robot.name for robot in self._problem.robots if robot.name != case.dead]
         self._body = self._referee.position(case.dead)
