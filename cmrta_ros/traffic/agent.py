@@ -42,3 +42,4 @@ class Agent:
     def mark_outdated(self) -> None:
         """Have a new path sought at once."""
         self.is_outdated, self.retry_at, self.failures = True, -math.inf, 0
+        self.obstruction = ""

@@ -28,7 +28,6 @@ class Closures:
         """Close the way ahead of a robot. Return the robots that must be stopped."""
         ahead, yaw = radius + _OBSTACLE_GAP + _OBSTACLE.radius, pose.yaw or 0.0
         x, y = pose.x + ahead * math.cos(yaw), pose.y + ahead * math.sin(yaw)
-        # No robot's name has a space.
         name = f"an obstacle that robot {robot} met at ({x:.1f}, {y:.1f})"
         self._expiry_of[name] = until
         return self._planner.place(name, _OBSTACLE, np.array([(x, y)]), 0.0, is_movable=False)

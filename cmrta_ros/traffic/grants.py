@@ -13,7 +13,7 @@ _FIRST_RESEND_DELAY = 0.09
 _LAST_RESEND_DELAY = 2.0
 
 
-class GrantChannel:
+class GrantIssuer:
     """Numbers a robot's grants and points, and reads its progress. It begins with a recall.
 
     Args:

@@ -9,7 +9,8 @@ class Participant(NamedTuple):
     """One robot, as the mission knows it now.
 
     Attributes:
-        follower_session: That of its follower, or 0 if it keeps to no grants or is not yet heard.
+        follower_session: That of its follower, 0 if it keeps to no grants, or None until that is
+            known.
         immobility: What to call it as an obstacle, if it cannot be moved until further notice.
         work_left: Seconds, while it works or charges.
         is_at_goal: That work is at its first goal.
@@ -18,7 +19,7 @@ class Participant(NamedTuple):
 
     pose: Pose | None
     speed: float
-    follower_session: int = 0
+    follower_session: int | None = None
     immobility: str = ""
     work_left: float | None = None
     is_at_goal: bool = False

@@ -27,6 +27,8 @@ DEFAULT_HEADWAY = 0.4
 DEFAULT_HORIZON = 75.0
 # Metres. Parking places are found anew only if robots need a step more room.
 _PARKING_SPACING_STEP = 0.05
+# The expansions after which further broken paths are only cut short, and left to be repaired.
+_MENDING_WORK = 100_000
 
 
 class TrafficPlanner:
@@ -152,6 +154,8 @@ class TrafficPlanner:
         schedule.roadmap, self._parking = roadmap.with_closures(before.closures), None
         are_zones_same = np.array_equal(before.zone_conflicts, roadmap.zone_conflicts)
         broken, forbidden = [], []
+        # That sets how far apart the points of two paths must be.
+        is_edge_same = before.max_edge == roadmap.max_edge
         for robot, path in list(schedule.paths.items()):
             visits, edges = path.visits.copy(), (path.points[:-1], path.points[1:])
             visits[:, ZONE_SET] = zone_sets = roadmap.zone_sets_at(path.points)
@@ -159,7 +163,8 @@ class TrafficPlanner:
             is_closed = np.isinf(roadmap.segment_costs(*edges))
             is_closed &= np.isfinite(before.segment_costs(*edges))
             is_same = are_zones_same and np.array_equal(zone_sets, path.visits[:, ZONE_SET])
-            if is_closed.any() or (zone_sets.any() and not is_same):
+            is_closed |= (not is_edge_same) | ((zone_sets[1:] > 0) & (not is_same))
+            if is_closed.any() or (zone_sets[0] and not is_same):
                 broken.append(robot)
             if is_closed[: path.held - 1].any():
                 forbidden.append(robot)
@@ -171,16 +176,17 @@ class TrafficPlanner:
         """End the paths of `robots` with their grants, and mend the paths that this breaks."""
         for robot in robots:
             self._cut(robot)
-        standing = list(robots)
+        standing, limit = list(robots), self.finder.work + _MENDING_WORK
         while standing:
             robot = standing.pop()
             if not self.schedule.paths[robot].is_all_held:
                 continue
             waiting = self.schedule.waiting_at_end(robot)
-            if waiting and self.agents[robot].is_movable and self._replace_alone(robot):
+            may_leave = self.agents[robot].is_movable and self.finder.work <= limit
+            if waiting and may_leave and self._replace_alone(robot):
                 continue
             for other in waiting:
-                if not self._replace_alone(other):
+                if self.finder.work > limit or not self._replace_alone(other):
                     self._cut(other)
                     standing.append(other)
 
@@ -197,7 +203,7 @@ class TrafficPlanner:
             schedule.paths[robot], self.agents[robot].goals, schedule.vehicles[robot]
         )
 
-    def followers(self, robot: str) -> list[str]:
+    def dependents(self, robot: str) -> list[str]:
         """Return the robots that would wait for ever if this one went no further than its grant."""
         standing = self.schedule.copy()
         standing.set_path(robot, standing.paths[robot].held_part())

@@ -54,12 +54,14 @@ def repair_robot(planner: TrafficPlanner, robot: str) -> None:
     # A path that is not outdated gives way only to one through more goals.
     planned = 0 if agent.is_outdated else len(planner.schedule.paths[robot].stops)
     for tried in (goals, goals[:1]) if len(goals) > 1 else (goals,):
-        if len(tried) > planned and not (obstruction := _plan(planner, robot, tried)):
-            agent.is_outdated = False
-            break
+        if len(tried) > planned:
+            obstruction = _plan_or_explain(planner, robot, tried)
+            if not obstruction:
+                agent.is_outdated = False
+                break
     stops = planner.schedule.paths[robot].stops
     if agent.is_outdated and not stops:
-        _rest(planner, robot)
+        _stand_or_park(planner, robot)
         agent.is_outdated = False
     agent.obstruction = "" if stops else obstruction
     agent.failures = agent.failures + 1 if len(stops) < len(wanted) else 0
@@ -68,20 +70,27 @@ def repair_robot(planner: TrafficPlanner, robot: str) -> None:
         agent.displaced_at = None
 
 
-def _plan(planner: TrafficPlanner, robot: str, goals: Sequence[Goal]) -> str:
-    """Give a robot a path through `goals`. Return what keeps it from that, or nothing."""
+def _plan_or_explain(planner: TrafficPlanner, robot: str, goals: Sequence[Goal]) -> str:
+    """Give a robot a path through `goals`, or else return what is in its way."""
     replacement = planner.replacement()
     if replacement.clear_way(robot, goals):
         planner.commit(robot, _without_long_detour(planner, replacement, robot, goals))
         return ""
-    obstruction = f"robot {replacement.obstructor}" if replacement.obstructor else "other robots"
+    obstruction = _in_words(replacement.obstructor)
     # Those that are to follow close behind it may leave it no time to turn.
-    if followers := planner.followers(robot):
-        group = {other: planner.schedule.paths[other].goals for other in followers}
+    if dependents := planner.dependents(robot):
+        group = {other: planner.schedule.paths[other].goals for other in dependents}
         if (replacement := planner.replacement()).replace_group({robot: goals} | group):
             planner.commit(robot, replacement)
             return ""
     return obstruction
+
+
+def _in_words(obstructor: str) -> str:
+    # No robot's name has a space, and whatever else holds a place is named by its description.
+    return (
+        obstructor if " " in obstructor else f"robot {obstructor}" if obstructor else "the others"
+    )
 
 
 def _without_long_detour(
@@ -99,10 +108,10 @@ def _without_long_detour(
     return cleared if gain > _GAIN_OF_MOVING else found
 
 
-def _rest(planner: TrafficPlanner, robot: str) -> None:
+def _stand_or_park(planner: TrafficPlanner, robot: str) -> None:
     """Have a robot with no goal to make for stand, or else park, so that it hinders nobody."""
     agent, held = planner.agents[robot], planner.schedule.paths[robot].held_part()
-    may_stand = not planner.followers(robot) and (
+    may_stand = not planner.dependents(robot) and (
         (agent.keeps_its_place and not agent.goals)
         or not planner.horizon().others_have_unplanned_goals(robot)
         or planner.places.is_out_of_the_way(held.point(-1))

@@ -113,7 +113,8 @@ class Replacement:
             if self.replace(robot, goals, avoided, max_expansions=limit, may_stop_anywhere=False):
                 return True
         if movable and len(served) < _MAX_DEPTH:
-            movable = self._send_away(movable, np.vstack([avoided, way]), (*served, robot))
+            sent = self._send_away(movable, np.vstack([avoided, way]), (*served, robot))
+            movable = [other for other in movable if other not in sent]
         if self._searches < _MAX_SEARCHES and self.replace(robot, goals, avoided):
             return True
         fixed = [other for other in standing if not self._agents[other].is_movable]
@@ -123,23 +124,22 @@ class Replacement:
     def _send_away(
         self, robots: list[str], avoided: FloatArray, served: tuple[str, ...]
     ) -> list[str]:
-        """Give `robots` paths that end off the `avoided` points. Return those that got none."""
+        """Give `robots` paths that end off the `avoided` points. Return those that got one."""
+        sent: list[str] = []
         # Those at the far end of a way can leave it first, or in a dead end those at the near one.
         for order in (robots[::-1], robots):
             for robot in order:
-                if robot in robots and self._searches < _MAX_SEARCHES:
+                if robot not in sent and self._searches < _MAX_SEARCHES:
                     goals = self._goals_on_making_way(robot, served)
                     if self.replace(robot, goals, avoided, may_stop_anywhere=False):
                         self._note_displaced(robot, served)
-                        robots = [other for other in robots if other != robot]
-        stuck = []
-        for robot in robots:
+                        sent.append(robot)
+        for robot in [each for each in robots if each not in sent]:
             goals = self._goals_on_making_way(robot, (*served, robot))
             if self._searches < _MAX_SEARCHES and self._clear_way(robot, goals, avoided, served):
                 self._note_displaced(robot, served)
-            else:
-                stuck.append(robot)
-        return stuck
+                sent.append(robot)
+        return sent
 
     def _goals_on_making_way(self, robot: str, served: tuple[str, ...]) -> list[Goal]:
         """Return the goals that a robot keeps: those of its path, or its next if it has none.

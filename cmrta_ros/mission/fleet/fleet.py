@@ -73,7 +73,7 @@ class Fleet:
         gone = [
             robot
             for robot in self._robots.values()
-            if not (robot.is_listed or robot.is_present or has_route(robot.name))
+            if not (robot.is_listed or robot.is_present or robot.space or has_route(robot.name))
             if not (robot.state or robot.pose) or now.surely_after(robot.heard_at, timeout)
         ]
         return min(gone, key=lambda robot: robot.heard_at, default=None)

@@ -13,7 +13,7 @@ from cmrta_ros.mission.execution import ExecutionMonitor
 from cmrta_ros.mission.fleet import Fleet, Presence, RobotRecord
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.traffic.goals import goals_of, work_seconds
-from cmrta_ros.mission.traffic.layout_check import layout_faults
+from cmrta_ros.mission.traffic.layout_check import LayoutCheck
 from cmrta_ros.model import Metric, Point
 from cmrta_ros.protocol import GRANTS, Grant, GrantProgress, RouteOrder, Stop
 from cmrta_ros.traffic import Coordinator, Participant, TrafficPlanner, TrafficView
@@ -24,7 +24,7 @@ MapPreparer = Callable[[MapMetric], MapMetric | None]
 # Seconds between steps of the coordinator, unless a route has changed.
 _STEP_PERIOD = 0.095
 # Seconds for which no way leads to a robot's next task before another robot is asked.
-_PATIENCE = 10.0
+_HAND_BACK_DELAY = 10.0
 
 
 def prepare_traffic(metric: MapMetric) -> MapMetric:
@@ -60,14 +60,15 @@ class TrafficControl:
         self._numbers = itertools.count(1)
         self._coordinator: Coordinator | None = None
         self._map: MapMetric | None = None
-        self._stepped_at = -math.inf
+        self._started_at = self._stepped_at = -math.inf
         self._plan_number = 0
         # Absent robots that have been carried off, so that their last poses mean nothing.
         self._removed: set[str] = set()
         self._stops: dict[str, tuple[Stop, ...]] = {}
-        self._obstructed_since: dict[str, float] = {}
+        # By robot: the ticket of the stop to which it has no way, and since when.
+        self._obstructed: dict[str, tuple[int, float]] = {}
         self._closed_metric: tuple[Metric, tuple[Closure, ...], Metric] | None = None
-        self._checked_layout: object = None
+        self._layout_check = LayoutCheck(context, alerts)
 
     @property
     def closures(self) -> tuple[Closure, ...]:
@@ -140,7 +141,7 @@ class TrafficControl:
             now,
             {n: self._participant(each) for n, each in robots.items() if n not in self._removed},
             closure_time=context.settings.closure_time,
-            is_paused=context.paused,
+            is_paused=context.paused or self._is_any_unplaced(),
         )
         for grant in grants:
             if grant.points:
@@ -151,7 +152,7 @@ class TrafficControl:
             self._read_outcome(coordinator, robot)
         if self.closures is not closures and self._assignments.plan_number:
             self._policy.trigger()
-        self._check_layout(coordinator.planner)
+        self._layout_check.update(coordinator.planner, list(robots.values()))
         return grants
 
     def note_orders(self, orders: Iterable[RouteOrder]) -> None:
@@ -160,6 +161,15 @@ class TrafficControl:
             if self._coordinator and order.stops != self._stops.get(order.robot):
                 self._set_goals(self._coordinator, self._fleet.robots[order.robot])
 
+    def _is_any_unplaced(self) -> bool:
+        """Return whether a robot that may be driving a grant of an earlier run has yet to stop."""
+        now, timeout = self._context.now.elapsed, self._context.settings.robot_timeout
+        return now - self._started_at < timeout and any(
+            robot.is_coordinated if robot.state else robot.is_listed and not robot.pose
+            for robot in self._fleet.robots.values()
+            if not robot.space
+        )
+
     def _update_map(self) -> None:
         context, metric = self._context, self._context.metric
         is_wanted = context.settings.traffic and isinstance(metric, MapMetric)
@@ -167,21 +177,22 @@ class TrafficControl:
         if not is_wanted and self._coordinator:
             if self.closures:
                 self._policy.trigger()
-            self._coordinator = self._map = self._checked_layout = None
-            self._alerts.clear("traffic")
+            self._coordinator = self._map = None
+            self._layout_check.clear()
         if not ready or ready is self._map:
             return
         self._map = ready
         if self._coordinator:
             self._coordinator.set_roadmap(ready.roadmap, ready.robot_radius)
             return
+        self._started_at = context.now.elapsed
         self._coordinator = Coordinator(
             ready.roadmap, radius=ready.robot_radius, session=context.session, numbers=self._numbers
         )
         for robot in self._fleet.robots.values():
             self._set_goals(self._coordinator, robot)
             if robot.space:
-                self._coordinator.restore(robot.name, robot.space)
+                self._coordinator.tracker.restore(robot.name, robot.space)
 
     def update_modes(self) -> None:
         """Tell each robot whether it must keep to grants, when that changes."""
@@ -205,7 +216,7 @@ class TrafficControl:
         coordinator.set_goals(robot.name, goals_of(stops, robot, self._context))
         # What has kept it from its stop is likely to be within its grant still.
         if robot.state and any(each.outcome.kind == "failed" for each in robot.state.reports):
-            coordinator.recall([robot.name])
+            coordinator.tracker.recall([robot.name])
 
     def _participant(self, robot: RobotRecord) -> Participant:
         settings, state = self._context.settings, robot.state
@@ -221,7 +232,7 @@ class TrafficControl:
         return Participant(
             robot.pose,
             robot.speed(settings),
-            follower_session=state.session if state and robot.is_coordinated else 0,
+            follower_session=state.session * robot.is_coordinated if state else None,
             immobility=self._immobility(robot),
             work_left=work_left,
             is_at_goal=is_at_goal and work_left is not None,
@@ -259,22 +270,10 @@ class TrafficControl:
             self._set_goals(coordinator, robot)
         obstruction = coordinator.obstruction(name)
         if not (obstruction and stops and stops[0].job):
-            self._obstructed_since.pop(name, None)
-        elif now - self._obstructed_since.setdefault(name, now) > _PATIENCE:
-            del self._obstructed_since[name]
+            self._obstructed.pop(name, None)
+        elif self._obstructed.get(name, (0, 0.0))[0] != stops[0].ticket:
+            self._obstructed[name] = stops[0].ticket, now
+        elif now - self._obstructed[name][1] > _HAND_BACK_DELAY:
+            del self._obstructed[name]
             self._monitor.hand_back(robot, stops[0], f"there is no way past {obstruction}")
             self._set_goals(coordinator, robot)
-
-    def _check_layout(self, planner: TrafficPlanner) -> None:
-        robots = [each for each in self._fleet.present() if each.is_coordinated]
-        movable = [each for each in robots if each.name in planner.agents]
-        basis = self._map, [each.name for each in movable], planner.schedule.spacing
-        if basis == self._checked_layout or not all(
-            planner.agents[r.name].is_movable for r in movable
-        ):
-            return
-        self._checked_layout = basis
-        if faults := movable and layout_faults(planner, movable, self._context.settings):
-            self._alerts.set("traffic", "; ".join(faults))
-        else:
-            self._alerts.clear("traffic")

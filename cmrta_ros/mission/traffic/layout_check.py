@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 
+from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.common.text import count_of
 from cmrta_ros.files.diagnostics import join_capped
+from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import RobotRecord
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.traffic import TrafficPlanner
@@ -14,11 +16,43 @@ from cmrta_ros.traffic.parking import parking_by_area
 from cmrta_ros.traffic.timed_path import conflict_distance
 
 
-def layout_faults(
-    planner: TrafficPlanner, robots: Sequence[RobotRecord], settings: Settings
-) -> list[str]:
-    """Return, in words, where parking places are short and which homes cannot all be taken."""
-    return [*_parking_faults(planner, robots), *_home_faults(planner, robots, settings)]
+class LayoutCheck:
+    """Keeps the alert `traffic` up to date, as robots join and the map changes."""
+
+    def __init__(self, context: Context, alerts: Alerts) -> None:
+        self._context = context
+        self._alerts = alerts
+        self._checked: object = None
+
+    def update(self, planner: TrafficPlanner, robots: Sequence[RobotRecord]) -> None:
+        """Check the layout for those of `robots` that are placed, unless that has been done."""
+        placed = [each for each in robots if each.is_present and each.is_coordinated and each.space]
+        names, schedule = [each.name for each in placed], planner.schedule
+        if (basis := (schedule.roadmap.graph, names, schedule.spacing)) == self._checked:
+            return
+        self._checked = basis
+        faults = placed and [
+            *_size_faults(planner, names),
+            *_parking_faults(planner, placed),
+            *_home_faults(planner, placed, self._context.settings),
+        ]
+        if faults:
+            self._alerts.set("traffic", "; ".join(faults))
+        else:
+            self._alerts.clear("traffic")
+
+    def clear(self) -> None:
+        self._checked = None
+        self._alerts.clear("traffic")
+
+
+def _size_faults(planner: TrafficPlanner, names: Sequence[str]) -> list[str]:
+    floor, vehicles = planner.schedule.roadmap.floor, planner.schedule.vehicles
+    wide = [name for name in names if floor and vehicles[name].radius > floor.robot_radius]
+    if not (floor and wide):
+        return []
+    radius = f"the map's robot_radius of {floor.robot_radius:g} m"
+    return [f"paths lead too near the walls for {join_capped(wide)}, wider than {radius}"]
 
 
 def _parking_faults(planner: TrafficPlanner, robots: Sequence[RobotRecord]) -> list[str]:
@@ -27,12 +61,14 @@ def _parking_faults(planner: TrafficPlanner, robots: Sequence[RobotRecord]) -> l
     names_in = defaultdict(list)
     for robot, area in zip(robots, areas, strict=True):
         names_in[area].append(robot.name)
+    stranded = names_in.pop(-1, None)
+    faults = [f"no way leads from where these stand: {join_capped(stranded)}"] if stranded else []
     # A robot that has an area to itself is in nobody's way. Otherwise one place must be to spare.
-    return [
+    return faults + [
         f"{join_capped(names)} share a floor with {count_of(counts[area], 'parking place')}, "
         f"and need {len(names) + 1} to be sure of getting past each other"
         for area, names in names_in.items()
-        if area >= 0 and counts[area] <= len(names) and len(names) > 1
+        if counts[area] <= len(names) and len(names) > 1
     ]
 
 

@@ -14,7 +14,7 @@ from support.traffic import (
 )
 
 from cmrta_ros.mission import TaskState, commands
-from cmrta_ros.model import Pose
+from cmrta_ros.model import Pose, Zone
 from cmrta_ros.protocol import DrivingLimits, GrantProgress
 from cmrta_ros.sim.headless import Fault
 
@@ -125,3 +125,32 @@ def test_progress_beyond_the_grant_frees_only_what_was_granted(name):
     world.allocator.submit(GrantProgress(name, 1, 1, Pose(1e6, 0), DrivingLimits(0, 0, 1, 0)))
     world.run(0.2)
     assert view(world).robots["a"].traffic.granted[0][0] <= end[0]
+
+
+def test_a_robot_whose_states_are_lost_before_it_dies_keeps_the_space_that_it_is_in():
+    world = convoy(ONE_WAY_THROUGH)
+    world.run(4)
+    world.robots[0].next_state = lambda only_if_changed: None
+    world.run(3)
+    world.robots[0].is_alive = False
+    world.run(15)
+    (x_first, _), *_, (x_last, _) = view(world).closures[0].points
+    assert x_first <= position(world, "a")[0] <= x_last
+
+
+def test_no_robot_sets_off_while_a_listed_one_may_be_anywhere():
+    world = convoy(ONE_WAY_THROUGH, Fault(0, "silent", "b", 6))
+    world.run(5.5)
+    assert position(world, "a") == (3, 1)
+    assert done(finished(world)) == {"1", "2"}
+
+
+def test_a_new_exclusive_zone_takes_back_the_grants_that_lead_into_it():
+    robots = [robot("a", 3, 1), robot("b", 3, 4)]
+    world = mission(TWO_WAYS_THROUGH, robots, [task("1", 15, 1, "a"), task("2", 15, 4, "b")])
+    world.run_until(lambda: position(world, "a")[0] > 10.5)
+    zone = Zone("east", "exclusive", [(12, 0), (16, 0), (16, 5), (12, 5)])
+    world.allocator.submit(commands.SetZones([zone]))
+    result = finished(world)
+    assert done(result) == {"1", "2"}
+    assert (result.trace.poses[..., 0] > 12.1).sum(axis=1).max() == 1
