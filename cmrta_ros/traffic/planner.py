@@ -108,9 +108,14 @@ class TrafficPlanner:
         self.retry_all()
 
     def set_movable(self, robot: str, is_movable: bool) -> None:
-        """Say whether a robot follows its path. If not, it keeps its grant and others go round."""
+        """Say whether a robot follows its path. If not, it keeps its grant and others go round.
+
+        One that has stopped with more than a point must be placed anew before it follows again.
+        """
         if self.agents[robot].is_movable != is_movable:
             self.agents[robot].is_movable = is_movable
+            self.agents[robot].mark_outdated()
+            self.schedule.set_path(robot, self.schedule.paths[robot].stopped())
             self.cut_short([robot])
             self.retry_all()
 

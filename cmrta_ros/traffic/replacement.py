@@ -66,6 +66,10 @@ class Replacement:
             if lacks_refuge and may_stop_anywhere:
                 refuges = self._places.anywhere(avoided)
                 found = find(schedule, robot, goals, refuges, max_expansions=max_expansions)
+            if lacks_refuge and may_stop_anywhere and goals and not (found.path or len(avoided)):
+                # The goal may be the only place left, and it is no node.
+                last = goals[-1].position
+                found = find(schedule, robot, goals, last, max_expansions=max_expansions)
         elif place := self._place_to_stay(robot, goals[-1]):
             found = find(schedule, robot, goals, place, max_expansions=max_expansions)
         if found.path:

@@ -23,7 +23,7 @@ from cmrta_ros.traffic.timed_path import (
 class Schedule:
     """Paths by robot name, with their `Reservations`. A copy is cheap, and serves to try a change.
 
-    It is consistent if no path waits for another's last visit. Only then may it be retimed.
+    It is consistent if no path waits for a visit that never ends. Only then may it be retimed.
 
     Attributes:
         paths: Change them only through the methods.
@@ -121,9 +121,10 @@ class Schedule:
         return list(self.paths)[blocker] if blocker >= 0 else ""
 
     def waiting_at_end(self, robot: str) -> list[str]:
-        """Return the robots whose paths wait for the last visit of one that is all held."""
-        last = len(self.paths[robot].visits) - 1
-        return self._names(self.reservations.robots_waiting_at(self._numbers[robot], last))
+        """Return the robots whose paths wait for an endless visit of one that is all held."""
+        endless = np.flatnonzero(np.append(self.paths[robot].visits[1:, ARRIVE], np.inf) == np.inf)
+        waiting_at, number = self.reservations.robots_waiting_at, self._numbers[robot]
+        return self._names(sorted({n for index in endless for n in waiting_at(number, index)}))
 
     def too_close(self, robot: str) -> list[str]:
         """Return the robots that hold a point too close to the first of this one's."""

@@ -87,7 +87,7 @@ class TimedPath(NamedTuple):
         visits = np.zeros((len(points), COLUMNS))
         visits[:, [X, Y]], visits[:, ZONE_SET] = points, zone_sets
         visits[:, NOT_BEFORE], visits[:, [ENTER, ARRIVE]] = -math.inf, now
-        return cls(visits, len(points), heading)
+        return cls(visits, len(points), heading).stopped()
 
     @property
     def points(self) -> FloatArray:
@@ -129,6 +129,13 @@ class TimedPath(NamedTuple):
         """Return the path without the visits that have not been granted."""
         stops = tuple(stop for stop in self.stops if stop[1] < self.held)
         return TimedPath(self.visits[: self.held], self.held, self.heading, stops)
+
+    def stopped(self) -> "TimedPath":
+        """Return the held part, for a robot that may stay anywhere on it: none of it ever ends."""
+        visits = self.visits[: self.held].copy()
+        visits[1:, [DURATION, ARRIVE]] = math.inf
+        stops = tuple(stop for stop in self.stops if not stop[1])
+        return TimedPath(visits, self.held, self.heading, stops)
 
     def after(self, count: int) -> "TimedPath":
         """Return what is left once the robot has reached `count` more of its held points."""

@@ -146,3 +146,16 @@ def test_a_review_lets_a_robot_go_ahead_of_one_that_is_late():
     assert planner.finish("b") > 30
     assert review(planner)
     assert planner.finish("b") == 8
+
+
+def test_nobody_waits_for_any_part_of_the_grant_of_a_robot_that_has_stopped():
+    planner, _ = planner_on(FLOOR, lambda _: {"a": (1, 2), "b": (1, 0)})
+    for name, end in (("a", (6, 2)), ("b", (1, 4))):
+        planner.set_goals(name, [Goal(0, end, stays=True)])
+        repair(planner)
+    planner.schedule.extend_grant("a", 2.0, 99)
+    assert [1, 2] in planner.schedule.paths["b"].points.tolist()
+    planner.set_movable("a", False)
+    planner.retime()
+    assert [1, 2] not in planner.schedule.paths["b"].points.tolist()
+    assert planner.finish("b") == 6
