@@ -67,11 +67,15 @@ class Schedule:
             self._visits = np.concatenate([path.visits for path in paths])
             self._first_rows = np.cumsum([0, *(len(path.visits) for path in paths)], dtype=np.intc)
             self._held = np.array([path.held for path in paths], dtype=np.intc)
+            vehicles = tuple(self.vehicles.values())
+            radii, reaches, distances = _sizes(vehicles, self.roadmap.max_edge)
             self._reservations = Reservations(
                 self._visits,
                 self._first_rows,
                 self._held,
-                *_sizes(tuple(self.vehicles.values()), self.roadmap.max_edge),
+                radii,
+                reaches,
+                distances,
                 self.roadmap.zone_conflicts,
                 self.headway,
             )
