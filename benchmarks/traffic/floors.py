@@ -55,6 +55,11 @@ class Floor(NamedTuple):
     bays: list[Point]
     areas: tuple[Area, ...]
 
+    @property
+    def metric(self) -> MapMetric:
+        """A new one each time, since the last digit of a distance depends on earlier calls."""
+        return MapMetric(self.map, robot_radius=PLANNING_RADIUS)
+
     def problem(self, robots: int, seed: int, *, targets: int = TARGETS) -> Problem:
         """Return robots that return to their starts, and tasks that depend only on the seed."""
         fleet = [
@@ -65,8 +70,7 @@ class Floor(NamedTuple):
             Task(str(number), x, y, service_time=WORK_SECONDS)
             for number, (x, y) in enumerate(self.targets(seed)[:targets], 1)
         ]
-        # A metric's distances depend on its earlier calls in their last digit, and so would a run.
-        return Problem(fleet, tasks, metric=MapMetric(self.map, robot_radius=PLANNING_RADIUS))
+        return Problem(fleet, tasks, metric=self.metric)
 
 
 def _example() -> Floor:
