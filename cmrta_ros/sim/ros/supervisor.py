@@ -12,8 +12,12 @@ from std_msgs.msg import Empty, Header
 
 from cmrta_ros import msg
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.model import Robot
-from cmrta_ros.nodes.common.conversions.geometry import pose_from_message, seconds_from_message
+from cmrta_ros.model import Point, Robot
+from cmrta_ros.nodes.common.conversions.geometry import (
+    points_from_message,
+    pose_from_message,
+    seconds_from_message,
+)
 from cmrta_ros.nodes.common.conversions.jobs import job_to_message
 from cmrta_ros.nodes.common.conversions.maps import map_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
@@ -79,6 +83,9 @@ class Supervisor(Node):
             robot: self.create_publisher(Empty, f"{robot}/{power_cut.TOPIC}", 1)
             for robot in options.killable_robots
         }
+        self._granted: tuple[Point, ...] = ()
+        if options.stop_robot:
+            self._inputs.subscribe(msg.Grant, f"{options.stop_robot}/grant", self._record_grant)
         if isinstance(problem.metric, MapMetric):
             floor = map_to_message(problem.metric.map, Header(frame_id="map"))
             self.create_publisher(OccupancyGrid, "map", LATCHED).publish(floor)
@@ -134,6 +141,9 @@ class Supervisor(Node):
         self.truth.record(robot, time, pose, has_goal=activity in ("driving", "waiting"))
         if battery := self._batteries.get(robot):
             battery.update(time, pose.position, is_docked=activity == "charging")
+
+    def _record_grant(self, grant: msg.Grant) -> None:
+        self._granted = points_from_message(grant.points)
 
     def _record_charge(self, robot: Robot, battery: BatteryState) -> None:
         time = seconds_from_message(battery.header.stamp)
@@ -208,8 +218,8 @@ class Supervisor(Node):
         robot, front = self._options.stop_robot, self.monitor.first_front
         if robot and robot not in self.deaths and front and self._count_open_tasks(robot):
             sample, done = self.truth.samples[robot][-1], set(self._times_done)
-            place = (sample.x, sample.y)
-            if power_cut.is_time_to_cut(robot, place, now, self._scenario, front.pick(), done):
+            place, plan, granted = (sample.x, sample.y), front.pick(), self._granted
+            if power_cut.is_time_to_cut(robot, place, now, self._scenario, plan, done, granted):
                 self._cut_power(robot, now)
 
     def _cut_power(self, robot: str, now: float) -> None:

@@ -131,3 +131,17 @@ def test_contact(a, b, has_contact):
 )
 def test_power_is_cut_mid_route_where_the_robot_blocks_nothing(place, began, done, is_cut):
     assert is_time_to_cut("a", place, 10 - began, SCENARIO, PLAN, done) == is_cut
+
+
+@pytest.mark.parametrize(
+    ("granted", "is_cut"),
+    [
+        ([(4.5, 6), (4.5, 5)], True),
+        ([(3, 3), (3, 2)], False),
+        ([(3.5, 8), (4.5, 9)], False),
+    ],
+    ids=["beside a wall", "up to a target", "into the door"],
+)
+def test_a_coordinated_robot_is_cut_where_its_whole_grant_blocks_nothing(granted, is_cut):
+    scenario = Scenario(replace(PROBLEM, tasks=[*PROBLEM.tasks, Task("beyond", 8, 2)]))
+    assert is_time_to_cut("a", granted[0], 0, scenario, PLAN, set(), granted) == is_cut
