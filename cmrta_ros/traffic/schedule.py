@@ -1,6 +1,7 @@
 """The timed paths of all robots."""
 
 import copy
+import threading
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -37,11 +38,13 @@ class Schedule:
         self.vehicles: dict[str, Vehicle] = {}
         self._numbers: dict[str, int] = {}
         self._reservations: Reservations | None = None
+        # Copies share the reservations until they change them, but only within one thread.
+        self._thread, self._is_shared = 0, False
 
     def copy(self) -> "Schedule":
         other = copy.copy(self)
         other.paths, other.vehicles = dict(self.paths), dict(self.vehicles)
-        other._reservations = None
+        other._is_shared = self._is_shared = True
         return other
 
     def set_path(self, robot: str, path: TimedPath, vehicle: Vehicle | None = None) -> None:
@@ -62,7 +65,8 @@ class Schedule:
 
     @property
     def reservations(self) -> Reservations:
-        if self._reservations is None:
+        if self._reservations is None or self._thread != threading.get_ident():
+            self._thread, self._is_shared = threading.get_ident(), False
             paths = self.paths.values()
             self._visits = np.concatenate([path.visits for path in paths])
             self._first_rows = np.cumsum([0, *(len(path.visits) for path in paths)], dtype=np.intc)
@@ -119,6 +123,8 @@ class Schedule:
     def extend_grant(self, robot: str, metres: float, limit: int) -> str:
         """Grant visits as `Reservations.extend_grant` does. Return who must pass first, if any."""
         number, path = self._numbers[robot], self.paths[robot]
+        if self._is_shared:
+            self._reservations = None
         blocker = self.reservations.extend_grant(number, metres, limit)
         if (held := int(self._held[number])) != path.held:
             self.paths[robot] = path._replace(held=held)
