@@ -14,8 +14,8 @@ _SHARE_OF_ROUTE = 1 / 3
 # Metres. A dead robot in a door or on a target would make the mission impossible.
 _FROM_WALLS = 0.85
 _FROM_GOALS = 1.2
-# What coordinated robots keep from a dead one's points, and a little for one more that is granted.
-_FROM_GRANT = 0.95
+# What coordinated robots keep from a dead one's points, and an edge that it is granted as it dies.
+_FROM_GRANT = 1.25
 # About the seconds of driving by which that floor reaches ahead of a robot.
 _GRANT_LEAD = 6.0
 

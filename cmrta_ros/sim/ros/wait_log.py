@@ -16,8 +16,8 @@ class WaitLog:
 
     def record(self, status: msg.FleetStatus) -> None:
         now, before = seconds_from_message(status.header.stamp), self._open
-        for index in before.values():
-            self._waits[index] = self._waits[index]._replace(end=now)
+        for going_on in before.values():
+            self._waits[going_on] = self._waits[going_on]._replace(end=now)
         self._open = {}
         waited, self._waited = self._waited, {robot.name: robot.waited for robot in status.robots}
         for robot in status.robots:
