@@ -8,7 +8,8 @@
 #    the allocator's present session and came after that Route. Then move only along your Grant,
 #    and always do so: to a stop, while you wait for a permit (whatever its standoff), while your
 #    stop is held, and when idle, which is how you are moved out of the way. Be "driving" then, and
-#    undock first if you must. Stand while paused, at work, charging or with a fault.
+#    undock first if you must. Stand while paused, at work, charging or with a fault. Once you cease
+#    to be coordinated your stretch is void: if you become so again, be "strayed" until a recall.
 # 2. Order. Take a Grant only if `follower_session` is yours, `session` is the allocator's present
 #    one, and `revision` is higher than your last of that session.
 # 3. Recall. A Grant without points and with a new session or epoch takes back all that you had.
@@ -50,7 +51,8 @@ uint64 epoch
 # The number of the first of `points`. It is never beyond the robot's `passed`.
 uint64 first
 
-# The robot drives straight from each to the next. They are short steps, and may be very short.
+# The robot drives straight from each to the next. A step may be very short. The longest grows with
+# the allocator's `robot_radius`, and is under 0.6 m by default.
 geometry_msgs/Point[] points
 
 # With one: the position of the stop at which the robot has arrived once it is at the last point.

@@ -17,7 +17,8 @@ geometry_msgs/Pose pose
 # Metres. The robot fits in this circle. Zero: the allocator's `robot_radius`.
 float64 radius 0.0
 
-# The most metres by which it leaves its path, with the error of its localisation and braking.
+# The most metres by which its true position leaves its path, so with the errors of its tracking
+# and localisation. Robots are kept apart by this. One that has "strayed" has already exceeded it.
 float64 margin 0.1
 
 # Radians per second, on the spot.

@@ -44,7 +44,6 @@ class FleetNode(Node):
         robots = disc_robots(options.scenario, rng)
         self._steps = 0
         self._fleet = SimulatedFleet(robots, Network(rng))
-        self._fleet.carries_intents = not options.scenario.is_coordinated
         self._inputs = Subscriptions(self)
         self._topics = [_RobotTopics(self, self._inputs, robot, self._now) for robot in robots]
         self._inputs.subscribe(msg.Heartbeat, "heartbeat", self._on_heartbeat)

@@ -1,13 +1,13 @@
 """The robots and stations of a mission, which are only ever sent: FleetStatus.msg and its parts."""
 
-import math
 from collections.abc import Sequence
-from itertools import pairwise
 
+import numpy as np
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
 from cmrta_ros.maps import MapMetric
+from cmrta_ros.maps.polylines import corners_of
 from cmrta_ros.mission import MissionView, RobotView, StationView, expected_visits
 from cmrta_ros.model import Point, Visit
 from cmrta_ros.model.robot import DEFAULT_RADIUS
@@ -21,8 +21,6 @@ from cmrta_ros.nodes.common.conversions.plans import visit_to_message
 
 # Building a visit's message is slow, and the node does nothing else meanwhile.
 MAX_VISITS = 5000
-# Radians by which a path may bend at a point that is no corner.
-_STRAIGHT = 1e-3
 
 
 def fleet_status_to_message(
@@ -98,17 +96,7 @@ def blocked_by(robot: RobotView, mission: MissionView) -> list[str]:
 
 def corners(path: Sequence[Point]) -> list[Point]:
     """Return the ends of a path, and the points at which it turns."""
-    kept, heading = list(path[:1]), None
-    for (x0, y0), (x1, y1) in pairwise(path):
-        if (x0, y0) == (x1, y1):
-            continue
-        step = math.atan2(y1 - y0, x1 - x0)
-        if heading is not None and abs(math.remainder(step - heading, math.tau)) < _STRAIGHT:
-            kept[-1] = (x1, y1)
-        else:
-            kept.append((x1, y1))
-            heading = step
-    return kept
+    return [(x, y) for x, y in corners_of(np.array(path)).tolist()]
 
 
 def _station_to_message(view: StationView) -> msg.StationStatus:

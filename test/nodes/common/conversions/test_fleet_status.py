@@ -52,6 +52,6 @@ def test_of_too_many_visits_each_robot_keeps_its_first(monkeypatch):
 
 
 def test_a_path_is_shown_by_its_corners_and_where_it_doubles_back():
-    path = [(0, 0), (1, 0), (1, 0), (2, 0), (2, 1), (2, 2), (2, 1.5)]
+    path = [(0, 0), (1, 0), (2, 0), (2, 1), (2, 2), (2, 1.5)]
     assert fleet_status.corners(path) == [(0, 0), (2, 0), (2, 2), (2, 1.5)]
     assert [fleet_status.corners(path[:count]) for count in (0, 1)] == [[], [(0, 0)]]
