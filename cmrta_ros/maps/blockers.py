@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cmrta_ros.maps.closure import Closure
 from cmrta_ros.maps.polylines import subdivided
 from cmrta_ros.maps.zones import OneWayZones, Zones
 from cmrta_ros.model import FloatArray, Point, SiteRules, Zone
 
 if TYPE_CHECKING:
-    from cmrta_ros.maps.roadmap import Closure, Roadmap
+    from cmrta_ros.maps.roadmap import Roadmap
 
 # Metres between the places at which a way is looked at.
 _STEP = 0.1
 
 
-def blocking_closure(roadmap: "Roadmap", way: FloatArray) -> "Closure | None":
+def blocking_closure(roadmap: "Roadmap", way: FloatArray) -> Closure | None:
     """Return the closure that cuts a `way`, which was found without any, and has no way round."""
     way = subdivided(way, _STEP)
     points: list[Point] = [(x, y) for x, y in way.tolist()]

@@ -1,7 +1,8 @@
 """Distances that are kept from one plan to the next."""
 
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -13,51 +14,78 @@ from cmrta_ros.model import FloatArray
 SPARE_POINTS = 128
 
 
-class DistanceCache:
-    """The distances among the points most recently asked for. Each new point costs one search."""
+_Point = TypeVar("_Point")
+_Extra = TypeVar("_Extra")
+
+
+class DistanceTable(Generic[_Point, _Extra]):
+    """The distances among the points most recently asked for, which its user fills in.
+
+    Attributes:
+        known: Each point's row and column of `table`, and what else its user keeps of it. The
+            least recently used comes first.
+    """
 
     def __init__(self) -> None:
-        # Each known point's row of the table and its endpoint, the least recently used first.
-        self._known: OrderedDict[FreePoint, tuple[int, Endpoint]] = OrderedDict()
-        self._table: FloatArray = np.empty((0, 0))
+        self.known: OrderedDict[_Point, tuple[int, _Extra]] = OrderedDict()
+        self.table: FloatArray = np.empty((0, 0))
+
+    def matrix(
+        self, points: Sequence[_Point | None], add: Callable[[list[_Point]], object]
+    ) -> FloatArray:
+        """Return the distances among `points`, where None is a point that nothing can reach.
+
+        `add` must make the points that it is given `known`. There is room for them.
+        """
+        wanted = dict.fromkeys(point for point in points if point)
+        for point in wanted:
+            if point in self.known:
+                self.known.move_to_end(point)
+        if new := [point for point in wanted if point not in self.known]:
+            self._make_room(len(wanted), len(new))
+            add(new)
+        if not wanted:
+            return np.full((len(points), len(points)), np.inf)
+        rows = [self.known[point][0] if point else 0 for point in points]
+        distances: FloatArray = self.table[np.ix_(rows, rows)]
+        blocked = [point is None for point in points]
+        distances[blocked] = distances[:, blocked] = np.inf
+        return distances
+
+    def rows(self) -> list[int]:
+        """Return the rows of the known points in their order, and then the free ones."""
+        taken = [row for row, _ in self.known.values()]
+        return [*taken, *sorted(set(range(len(self.table))).difference(taken))]
+
+    def _make_room(self, wanted: int, new: int) -> None:
+        """Grow the table for a request of `wanted` points, and evict until `new` more fit."""
+        size = len(self.table)
+        if wanted + SPARE_POINTS // 2 > size:
+            table = np.zeros((wanted + SPARE_POINTS,) * 2)
+            table[:size, :size] = self.table
+            self.table = table
+        while len(self.known) + new > len(self.table):
+            self.known.popitem(last=False)
+
+
+class DistanceCache:
+    """The shortest distances among the latest points. Each new point costs one search."""
+
+    def __init__(self) -> None:
+        self._distances: DistanceTable[FreePoint, Endpoint] = DistanceTable()
 
     def matrix(
         self, paths: ShortestPaths, points: Sequence[FreePoint | None], threads: int
     ) -> FloatArray:
         """Return the distances among `points`, where None is a point that nothing can reach."""
-        wanted = dict.fromkeys(point for point in points if point)
-        for point in wanted:
-            if point in self._known:
-                self._known.move_to_end(point)
-        if new := [point for point in wanted if point not in self._known]:
-            self._make_room(len(wanted), len(new))
-            self._add(paths, new, threads)
-        if not wanted:
-            return np.full((len(points), len(points)), np.inf)
-        rows = [self._known[point][0] if point else 0 for point in points]
-        distances: FloatArray = self._table[np.ix_(rows, rows)]
-        blocked = [point is None for point in points]
-        distances[blocked] = distances[:, blocked] = np.inf
-        return distances
-
-    def _make_room(self, wanted: int, new: int) -> None:
-        """Grow the table for a request of `wanted` points, and evict until `new` more fit."""
-        size = len(self._table)
-        if wanted + SPARE_POINTS // 2 > size:
-            table = np.zeros((wanted + SPARE_POINTS,) * 2)
-            table[:size, :size] = self._table
-            self._table = table
-        while len(self._known) + new > len(self._table):
-            self._known.popitem(last=False)
+        return self._distances.matrix(points, lambda new: self._add(paths, new, threads))
 
     def _add(self, paths: ShortestPaths, points: list[FreePoint], threads: int) -> None:
         """Fill in the rows of `points` one at a time, so an interruption leaves the table whole."""
-        taken = [row for row, _ in self._known.values()]
-        rows = np.array([*taken, *sorted(set(range(len(self._table))).difference(taken))])
-        endpoints = [endpoint for _, endpoint in self._known.values()] + paths.endpoints(
-            points, threads
-        )
-        for index, metres in enumerate(paths.distances(endpoints, len(taken), threads), len(taken)):
+        known, table = self._distances.known, self._distances.table
+        rows, count = np.array(self._distances.rows()), len(known)
+        endpoints = [endpoint for _, endpoint in known.values()] + paths.endpoints(points, threads)
+        for index, metres in enumerate(paths.distances(endpoints, count, threads), count):
             row, earlier = rows[index], rows[:index]
-            self._table[row, earlier] = self._table[earlier, row] = metres
-            self._known[endpoints[index].point] = row, endpoints[index]
+            table[row, earlier] = table[earlier, row] = metres
+            known[endpoints[index].point] = row, endpoints[index]

@@ -1,4 +1,4 @@
-"""Where on a map a robot may drive, and how gladly."""
+"""Where on a map a robot may drive, and what each metre there costs."""
 
 import math
 import threading

@@ -14,6 +14,7 @@ import numpy as np
 from cmrta_ros.maps.blockers import blocking_closure, blocking_zone
 from cmrta_ros.maps.cache import DistanceCache
 from cmrta_ros.maps.cell_types import CellType, InflationSettings
+from cmrta_ros.maps.closure import Closure
 from cmrta_ros.maps.floor import Floor
 from cmrta_ros.maps.keepout import keepout_cells, zone_cells
 from cmrta_ros.maps.map_warnings import map_warnings
@@ -33,13 +34,13 @@ from cmrta_ros.model import (
     checks,
 )
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
-from cmrta_ros.model.metric import RuledMetric
+from cmrta_ros.model.metric import MetricWithRules
 
 if TYPE_CHECKING:
-    from cmrta_ros.maps.roadmap import Closure, Roadmap
+    from cmrta_ros.maps.roadmap import Roadmap
 
 
-class MapMetric(RuledMetric):
+class MapMetric(MetricWithRules):
     """The shortest paths, at any angle, for a round robot on an occupancy map.
 
     With one-way zones, lanes or closures they are the ways of its `roadmap`, which are a little
@@ -154,7 +155,7 @@ class MapMetric(RuledMetric):
         return self._floor.rules
 
     @property
-    def closures(self) -> "tuple[Closure, ...]":
+    def closures(self) -> tuple[Closure, ...]:
         """What `with_closures` has closed."""
         return self._closures
 
@@ -176,7 +177,7 @@ class MapMetric(RuledMetric):
                 warnings.warn(message, InputWarning, stacklevel=2)
         return other
 
-    def with_closures(self, closures: "Sequence[Closure]") -> "MapMetric":
+    def with_closures(self, closures: Sequence[Closure]) -> "MapMetric":
         """Return the distances round `closures`, in place of any that it has. This is quick.
 
         A point in a closure is blocked, but a robot there may leave. Equal closures share the
@@ -330,7 +331,7 @@ def _built(
     keepout: OccupancyMap | None,
     settings: InflationSettings,
     rules: SiteRules,
-    closures: "Sequence[Closure]",
+    closures: Sequence[Closure],
 ) -> MapMetric:
     """Return a metric of parts that are checked already, and warn of nothing."""
     metric = object.__new__(MapMetric)

@@ -22,8 +22,8 @@ def meets(corners: NDArray[np.float64], lines: NDArray[np.float64]) -> NDArray[n
                 bx, by = corners[corner, 0], corners[corner, 1]
                 # A line may enter through a corner, but one that only ends on a side stays out.
                 found[line] = (
-                    _hand(ax, ay, bx, by, x0, y0) * _hand(ax, ay, bx, by, x1, y1) < 0
-                    and _hand(x0, y0, x1, y1, ax, ay) * _hand(x0, y0, x1, y1, bx, by) <= 0
+                    _cross(ax, ay, bx, by, x0, y0) * _cross(ax, ay, bx, by, x1, y1) < 0
+                    and _cross(x0, y0, x1, y1, ax, ay) * _cross(x0, y0, x1, y1, bx, by) <= 0
                 )
                 last = corner
     return np.asarray(found).view(np.bool_)
@@ -57,12 +57,12 @@ def _contains(corners: NDArray[np.float64], x: float, y: float) -> bool:
     last = corners.shape[0] - 1
     for corner in range(corners.shape[0]):
         ax, ay, bx, by = corners[last, 0], corners[last, 1], corners[corner, 0], corners[corner, 1]
-        if (ay > y) != (by > y) and (_hand(ax, ay, bx, by, x, y) > 0) == (by > ay):
+        if (ay > y) != (by > y) and (_cross(ax, ay, bx, by, x, y) > 0) == (by > ay):
             is_inside = not is_inside
         last = corner
     return is_inside
 
 
-def _hand(x0: float, y0: float, x1: float, y1: float, x: float, y: float) -> float:
+def _cross(x0: float, y0: float, x1: float, y1: float, x: float, y: float) -> float:
     """Return more than 0 if (x, y) is left of the line through two points, and less if right."""
     return (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)

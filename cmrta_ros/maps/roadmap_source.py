@@ -4,10 +4,10 @@ import threading
 from collections import OrderedDict
 from typing import TYPE_CHECKING
 
+from cmrta_ros.maps.closure import Closure
 from cmrta_ros.maps.floor import Floor
 
 if TYPE_CHECKING:
-    from cmrta_ros.maps.roadmap import Closure
     from cmrta_ros.maps.roadmap.distances import RoadmapDistances
 
 # The present closures, and those that a search may still be planning with.
@@ -23,7 +23,7 @@ class RoadmapSource:
         self._closed: OrderedDict[tuple[Closure, ...], RoadmapDistances] = OrderedDict()
         self._lock = threading.Lock()
 
-    def distances(self, closures: "tuple[Closure, ...]") -> "RoadmapDistances":
+    def distances(self, closures: tuple[Closure, ...]) -> "RoadmapDistances":
         """Return the roadmap with these closures, and what is known of its distances."""
         # They import scipy, for which a plan that needs no roadmap should not wait.
         from cmrta_ros.maps.roadmap import build_roadmap

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.model import InputError, InputWarning, Metric, SiteRules, StraightLines, Zone, checks
 from cmrta_ros.model.errors import did_you_mean
-from cmrta_ros.model.metric import RuledMetric
+from cmrta_ros.model.metric import MetricWithRules
 from cmrta_ros.model.site_rules import checked_zones
 
 _ALERT = "zones"
@@ -92,14 +92,14 @@ class SiteZones:
             # The site's own zones have grown since the others were set.
             self.rules = self._own_rules()
             notes.append(f"the zones that were set while the mission ran are not kept to: {error}")
-        if isinstance(self._given, RuledMetric):
+        if isinstance(self._given, MetricWithRules):
             if self.rules != _rules_of(self.metric):
                 with warnings.catch_warnings():
                     # They become an alert instead.
                     warnings.simplefilter("ignore", InputWarning)
                     self.metric = self._given.with_rules(self.rules)
             known = self._given.warnings
-            if isinstance(self.metric, RuledMetric):
+            if isinstance(self.metric, MetricWithRules):
                 notes += [message for message in self.metric.warnings if message not in known]
         elif self.rules:
             notes.append("zones and lanes are not kept to until there is a map")
@@ -110,4 +110,4 @@ class SiteZones:
 
 
 def _rules_of(metric: Metric) -> SiteRules:
-    return metric.rules if isinstance(metric, RuledMetric) else SiteRules()
+    return metric.rules if isinstance(metric, MetricWithRules) else SiteRules()

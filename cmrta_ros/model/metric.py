@@ -52,7 +52,7 @@ class Metric(ABC):
         return None
 
 
-class RuledMetric(Metric):
+class MetricWithRules(Metric):
     """Distances that can keep to zones and lanes, as those on a map do.
 
     Attributes:
@@ -67,7 +67,7 @@ class RuledMetric(Metric):
         """The zones and lanes that it keeps to."""
 
     @abstractmethod
-    def with_rules(self, rules: SiteRules) -> "RuledMetric":
+    def with_rules(self, rules: SiteRules) -> "MetricWithRules":
         """Return the distances under `rules` in place of its own: itself, if they are the same."""
 
 

@@ -10,7 +10,7 @@ from cmrta_ros.model.conversions import convert
 from cmrta_ros.model.errors import InputError, UnknownNameError
 from cmrta_ros.model.lane import Lane
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS, MAX_ROBOTS, MAX_STATIONS, MAX_TASKS
-from cmrta_ros.model.metric import Metric, RuledMetric, StraightLines
+from cmrta_ros.model.metric import Metric, MetricWithRules, StraightLines
 from cmrta_ros.model.places import checked_places, resolve_places
 from cmrta_ros.model.pose import Point, Pose
 from cmrta_ros.model.robot import Robot
@@ -37,7 +37,7 @@ class Problem:
     that is planned again long before it is through.
 
     `zones`, `lanes` and `lanes_only` need a `MapMetric`, which takes them too. Those given here
-    replace the metric's, and afterwards the problem and its metric have the same.
+    replace the metric's. Afterwards `metric.rules` has all that are in force.
     """
 
     robots: Sequence[Robot]
@@ -71,27 +71,27 @@ class Problem:
         _check_locks(self.robots, self.tasks)
         if not isinstance(self.metric, Metric):
             raise InputError(f"metric must be a Metric, not {reprlib.repr(self.metric)}")
-        self._share_rules_with_metric()
+        self._hand_rules_to_metric()
         if not isinstance(self.metric, StraightLines) and len(self.points()) > MAX_MATRIX_POINTS:
             raise InputError(
                 f"the tasks and robots are at {len(self.points()):,} different points, but on a "
                 f"map or a distance table the limit is {MAX_MATRIX_POINTS:,}"
             )
 
-    def _share_rules_with_metric(self) -> None:
-        if not isinstance(self.metric, RuledMetric):
-            rules = SiteRules(self.zones, self.lanes, self.lanes_only)
-            if rules:
-                raise InputError(
-                    f"{'zones' if rules.zones else 'lanes'} need a map: give metric=MapMetric(...)"
-                )
-        else:
-            given, own = SiteRules(self.zones, self.lanes), self.metric.rules
-            lanes_only = checks.flag(self.lanes_only, "lanes_only") or own.lanes_only
-            rules = SiteRules(given.zones or own.zones, given.lanes or own.lanes, lanes_only)
+    def _hand_rules_to_metric(self) -> None:
+        given = SiteRules(self.zones, self.lanes)
+        lanes_only = checks.flag(self.lanes_only, "lanes_only")
+        object.__setattr__(self, "zones", given.zones)
+        object.__setattr__(self, "lanes", given.lanes)
+        if isinstance(self.metric, MetricWithRules):
+            own = self.metric.rules
+            zones, lanes = given.zones or own.zones, given.lanes or own.lanes
+            rules = SiteRules(zones, lanes, lanes_only or own.lanes_only)
             object.__setattr__(self, "metric", self.metric.with_rules(rules))
-        for name, value in vars(rules).items():
-            object.__setattr__(self, name, value)
+        elif SiteRules(given.zones, given.lanes, lanes_only):
+            raise InputError(
+                f"{'zones' if given.zones else 'lanes'} need a map: give metric=MapMetric(...)"
+            )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Open a pickle, also one from before problems had `places` and a `flow_weight`."""

@@ -65,10 +65,12 @@ def test_bad_rules_are_refused(rules, message):
         SiteRules(**rules)
 
 
-def test_a_problem_and_its_metric_have_the_same_rules():
+def test_a_problems_own_rules_replace_its_metrics_and_the_others_go_with_the_metric():
     metric = MapMetric(ring(), zones=[ZONE], lanes=[LANE])
     problem = Problem([], [], metric=metric)
-    assert (problem.metric, problem.zones, problem.lanes) == (metric, (ZONE,), (LANE,))
+    assert problem.metric is metric
+    other = MapMetric(ring(), zones=[OTHER])
+    assert replace(problem, metric=other).metric.rules == SiteRules([OTHER])
     assert replace(problem, use_all_robots=True).metric is metric
     changed = replace(problem, zones=[vars(OTHER)], lanes_only=True)
     assert changed.metric.rules == SiteRules([OTHER], [LANE], lanes_only=True)

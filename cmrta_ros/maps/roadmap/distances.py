@@ -1,7 +1,6 @@
 """The lengths of a roadmap's ways between many points, kept from one plan to the next."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from cmrta_ros.maps.cache import SPARE_POINTS
+from cmrta_ros.maps.cache import DistanceTable
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.parallel import in_batches
 from cmrta_ros.maps.roadmap.graph import way_lengths
@@ -36,60 +35,31 @@ class RoadmapDistances:
 
     def __init__(self, roadmap: Roadmap) -> None:
         self.roadmap = roadmap
-        # Each known point's row and column of the table, the least recently used first.
-        self._known: OrderedDict[Point, int] = OrderedDict()
-        self._sides: dict[Point, tuple[_Side, _Side]] = {}
-        self._table: FloatArray = np.empty((0, 0))
+        self._distances: DistanceTable[Point, tuple[_Side, _Side]] = DistanceTable()
         self._lock = threading.Lock()
 
     def matrix(self, points: Sequence[Point | None], threads: int) -> FloatArray:
         """Return the distances among `points`, where None is a point that nothing can reach."""
-        wanted = dict.fromkeys(point for point in points if point)
-        if not wanted:
-            return np.full((len(points), len(points)), np.inf)
         with self._lock:
-            for point in wanted:
-                if point in self._known:
-                    self._known.move_to_end(point)
-            if new := [point for point in wanted if point not in self._known]:
-                self._make_room(len(wanted), len(new))
-                self._add(new, threads)
-            rows = [self._known[point] if point else 0 for point in points]
-            distances: FloatArray = self._table[np.ix_(rows, rows)]
-        blocked = [point is None for point in points]
-        distances[blocked] = distances[:, blocked] = np.inf
-        return distances
-
-    def _make_room(self, wanted: int, new: int) -> None:
-        """Grow the table for a request of `wanted` points, and evict until `new` more fit."""
-        size = len(self._table)
-        if wanted + SPARE_POINTS // 2 > size:
-            table = np.zeros((wanted + SPARE_POINTS,) * 2)
-            table[:size, :size] = self._table
-            self._table = table
-        while len(self._known) + new > len(self._table):
-            del self._sides[self._known.popitem(last=False)[0]]
+            return self._distances.matrix(points, lambda new: self._add(new, threads))
 
     def _add(self, new: list[Point], threads: int) -> None:
         """Fill in the rows and columns of `new`, which count as known only once that is done."""
-        old, taken = list(self._known), list(self._known.values())
-        free = sorted(set(range(len(self._table))).difference(taken))[: len(new)]
-        sides = self._sides | {point: self._sides_of(point) for point in new}
-        points, rows = old + new, np.array(taken + free, dtype=np.intp)
-        exits, entries = ([sides[point][side] for point in points] for side in (0, 1))
-        count = len(old)
-        self._table[np.ix_(taken + free, free)] = self._search(entries[count:], exits, threads).T
+        known, table = self._distances.known, self._distances.table
+        count, points = len(known), [*known, *new]
+        rows = self._distances.rows()[: len(points)]
+        taken, free = rows[:count], rows[count:]
+        sides = [*(each for _, each in known.values()), *map(self._sides_of, new)]
+        exits, entries = ([each[side] for each in sides] for side in (0, 1))
+        table[np.ix_(rows, free)] = self._search(entries[count:], exits, threads).T
         if count > len(new):
             between = self._search(exits[count:], entries[:count], threads, is_forward=True)
-            self._table[np.ix_(free, taken)] = between
+            table[np.ix_(free, taken)] = between
         elif count:
-            self._table[np.ix_(free, taken)] = self._search(
-                entries[:count], exits[count:], threads
-            ).T
-        self._add_single_edges(np.array(points), rows, count)
-        self._table[free, free] = 0
-        self._sides = sides
-        self._known.update(zip(new, free, strict=True))
+            table[np.ix_(free, taken)] = self._search(entries[:count], exits[count:], threads).T
+        self._add_single_edges(np.array(points), np.array(rows, dtype=np.intp), count)
+        table[free, free] = 0
+        known.update(zip(new, zip(free, sides[count:], strict=True), strict=True))
 
     def _sides_of(self, point: Point) -> tuple[_Side, _Side]:
         roadmap = self.roadmap
@@ -142,4 +112,6 @@ class RoadmapDistances:
         tails, heads = np.vstack([pairs, pairs[:, ::-1]]).T
         is_edge = self.roadmap.is_one_edge(points[tails], points[heads])
         tails, heads = tails[is_edge], heads[is_edge]
-        self._table[rows[tails], rows[heads]] = np.hypot(*(points[heads] - points[tails]).T)
+        self._distances.table[rows[tails], rows[heads]] = np.hypot(
+            *(points[heads] - points[tails]).T
+        )

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from cmrta_ros.maps.closure import Closure
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.floor import Floor
 from cmrta_ros.maps.polylines import SAME_POINT, subdivided
@@ -28,14 +29,6 @@ _OVERSHOOT = 0.1
 _DEPTH_STEP = 0.2
 _CORE = 0.75
 _MAX_DEPTH = 255
-
-
-class Closure(NamedTuple):
-    """No way leads to within `radius` of any of `points`, because of what `cause` names."""
-
-    points: tuple[Point, ...]
-    radius: float
-    cause: str
 
 
 class Links(NamedTuple):

@@ -39,10 +39,10 @@ def test_a_problem_file_gives_its_rules_to_the_metric(tmp_path, lanes):
     write(tmp_path, "g.yaml", GRAPH)
     text = f"map: {MAP}\n{FLEET}{lanes}\nzones: [{{id: aisle-3, {FIELDS}}}]"
     problem = read_problem(path := write(tmp_path, "p.yaml", text))
-    for rules in (problem, problem.metric.rules):
-        assert (rules.zones, rules.lanes) == ((AISLE,), (Lane((2, 1), (3, 1)),))
-        assert rules.lanes_only
-    other = read_problem(path, zones=[], lanes=[((3, 1), (2, 1))], lanes_only=False)
+    rules = problem.metric.rules
+    assert (rules.zones, rules.lanes) == ((AISLE,), (Lane((2, 1), (3, 1)),))
+    assert rules.lanes_only
+    other = read_problem(path, zones=[], lanes=[((3, 1), (2, 1))], lanes_only=False).metric.rules
     assert (other.zones, other.lanes, other.lanes_only) == ((), (Lane((3, 1), (2, 1)),), False)
 
 
