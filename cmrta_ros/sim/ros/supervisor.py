@@ -20,7 +20,9 @@ from cmrta_ros.nodes.common.conversions.geometry import (
 )
 from cmrta_ros.nodes.common.conversions.jobs import job_to_message
 from cmrta_ros.nodes.common.conversions.maps import map_to_message
+from cmrta_ros.nodes.common.conversions.robot_state import robot_state_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED, Subscriptions
+from cmrta_ros.protocol import GRANTS
 from cmrta_ros.sim.gazebo.bases import Bases
 from cmrta_ros.sim.gazebo.batteries import GazeboBattery
 from cmrta_ros.sim.headless import Completion, Scenario, TaskResult
@@ -84,6 +86,10 @@ class Supervisor(Node):
             for robot in options.killable_robots
         }
         self._granted: tuple[Point, ...] = ()
+        self._confirmed: set[str] = set()
+        self._inputs.subscribe(
+            msg.GrantProgress, "grant_progress", self._record_progress, depth=200
+        )
         if options.stop_robot:
             self._inputs.subscribe(msg.Grant, f"{options.stop_robot}/grant", self._record_grant)
         if isinstance(problem.metric, MapMetric):
@@ -145,6 +151,10 @@ class Supervisor(Node):
     def _record_grant(self, grant: msg.Grant) -> None:
         self._granted = points_from_message(grant.points)
 
+    def _record_progress(self, progress: msg.GrantProgress) -> None:
+        if progress.grant_session:
+            self._confirmed.add(progress.robot)
+
     def _record_charge(self, robot: Robot, battery: BatteryState) -> None:
         time = seconds_from_message(battery.header.stamp)
         self.truth.record_range(robot.name, time, battery.percentage * robot.full_range)
@@ -168,6 +178,7 @@ class Supervisor(Node):
         monitor = self.monitor
         if not (self._released or self._is_fleet_ready()):
             return
+        self._inputs.unsubscribe("grant_progress")
         if any(job.has_times for job in self._jobs):
             self.start = self.truth.now
             return
@@ -189,7 +200,14 @@ class Supervisor(Node):
             and all(self.truth.samples.values())
             and self._job_publisher.get_subscription_count() > 0
             and (not needs_map or self.count_subscribers("planning_map") >= robots)
+            and all(map(self._is_ready_for_traffic, self.monitor.states.values()))
         )
+
+    def _is_ready_for_traffic(self, state: msg.RobotState) -> bool:
+        """A plan allows for a robot's traffic only once it has confirmed its first recall."""
+        if not self._scenario.is_coordinated or state.name in self._confirmed:
+            return True
+        return GRANTS not in robot_state_from_message(state).understands
 
     def _release_tasks(self, now: float) -> None:
         scenario = self._scenario
