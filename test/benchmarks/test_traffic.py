@@ -18,18 +18,24 @@ def test_both_runs_of_a_small_fleet_are_measured_once_and_compared(tmp_path, cap
     assert len(list(tmp_path.glob("runs/*.json"))) == 2
 
 
-def test_the_table_compares_means_with_traffic_off_with_fewer_robots_and_with_the_estimate():
+def test_means_are_compared_with_traffic_off_and_fewer_robots_and_missed_targets_are_named():
     def measured(finish, estimate=None):
         return fleets.Measurement(70, estimate, finish, used=2, missed=0, contacts=not estimate)
 
     results = {}
-    for robots, on in ((2, (90, 110)), (4, (100, 110))):
+    for robots, on in ((2, (90, 110)), (4, (98, 112))):
         for seed, finish in enumerate(on):
             results[fleets.Run("hall", robots, seed, traffic=False)] = measured(200)
             results[fleets.Run("hall", robots, seed, traffic=True)] = measured(finish, 100)
-    assert fleets.table(results).splitlines()[-1] == (
-        "| hall | 4 | 70 | 200 | 105 | -47.5% | +5.0% | +5.0% | +10.0% | 2 | 0 / 0 | 2 / 0 |"
-    )
+    _, larger = fleets.compare(results)
+    assert larger.row()[2:9] == ["70", "200", "105", "-47.5%", "+5.0%", "+5.0%", "+12.0%"]
+    assert larger.row()[-1] == "2 / 0"
+    assert list(larger.missed_targets()) == [
+        "+5.0% against fewer robots",
+        "+12.0% against the estimate, with one seed",
+    ]
+    slow = larger._replace(robots=20, off=[measured(120)] * 2)
+    assert "-12.5% against traffic off, for a target of -20%" in slow.missed_targets()
 
 
 def test_the_missions_have_fleets_of_every_size_and_each_has_every_fault():

@@ -123,6 +123,8 @@ class ScenarioSimulation(Simulation):
         if not (self.allocator.is_running and (may_end or self._scenario.is_coordinated)):
             return None
         view = self.allocator.mission.view()
+        # A command may have turned traffic off.
+        self.fleet.carries_intents |= not view.settings.traffic
         self._traffic.record(view, self.now)
         return self._stopping.ending(view) if may_end else None
 
