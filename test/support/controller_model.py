@@ -22,12 +22,13 @@ class ControllerModel:
         obstacles: The positions of things that its sensor sees.
         walls: If set, it refuses to steer for a point within 0.3 m of them.
         stops_early: Until its next path, it stands a little beyond the goal checker's tolerance.
+        turns_by_arcs: Like MPPI, it turns on the spot only at the end of a path.
     """
 
     def __init__(self, *, tolerance=0.25):
         self.obstacles = []
         self.walls = None
-        self.stops_early = False
+        self.stops_early = self.turns_by_arcs = False
         self._tolerance = tolerance
         self._path = []
         self._is_near = False
@@ -66,7 +67,7 @@ class ControllerModel:
         carrot, distance = self._path[index], distances[index]
         error = _turn(pose, math.atan2(carrot.y - pose.y, carrot.x - pose.x))
         if abs(error) > math.pi / 4:
-            return Velocity(0.0, math.copysign(TURN_SPEED, error))
+            return Velocity(0.3 * self.turns_by_arcs, math.copysign(TURN_SPEED, error))
         if any(math.dist(carrot.position, obstacle) < 0.3 for obstacle in self.obstacles):
             return PATIENCE_EXCEEDED
         if self.walls and self.walls.distance_from(carrot.position) < 0.3:

@@ -32,6 +32,8 @@ _MIN_MOVE, _MIN_TURN = 0.05, 0.2
 _SHIFT_SHARE = 0.5
 # Metres along the path to the point that the robot is taken to be heading for.
 _HEADING_DISTANCE = 0.5
+# Radians. MPPI would turn further than this by an arc, or back along the path, and leave the margin.
+_MAX_HEADING_ERROR = 1.0
 
 
 class Nav2PathDriver:
@@ -94,6 +96,8 @@ class Nav2PathDriver:
         if uncoordinated and (robot := self._robot_ahead(uncoordinated, stretch, pose, now)):
             self.halt()
             return robot
+        if self._turn_to_path(stretch, pose, now):
+            return self._hindrance
         end = section_end(stretch)
         if self._is_path_due(stretch, end, pose, now) and self._goals.may_send(now):
             max_shift = _SHIFT_SHARE * self._margin
@@ -159,6 +163,16 @@ class Nav2PathDriver:
         self._goals.send(path, now)
         self._target, self._succeeded_at = target, None
 
+    def _turn_to_path(self, stretch: Stretch, pose: Pose, now: float) -> bool:
+        """Turn a robot that would set off facing away from its path. Return whether that goes on."""
+        heading = self._target
+        if heading is None:
+            distance, heading = _way_ahead(stretch, pose)
+            error = math.remainder(heading - (pose.yaw or 0.0), math.tau)
+            if distance < _HEADING_DISTANCE / 2 or abs(error) <= _MAX_HEADING_ERROR:
+                return False
+        return isinstance(heading, float) and not self.turn_to(heading, pose, now)
+
     def _is_path_due(self, stretch: Stretch, end: Vertex, pose: Pose, now: float) -> bool:
         target = self._target
         if not (self._goals.is_active and isinstance(target, Vertex)):
@@ -192,10 +206,15 @@ class Nav2PathDriver:
         self, robots: Collection[str], stretch: Stretch, pose: Pose, now: float
     ) -> Hindrance | None:
         """Return one of `robots` that the robot would have to slow down for."""
-        x, y = stretch.point_at(
-            min(stretch.travelled + _HEADING_DISTANCE, section_end(stretch).arc_length)
+        heading, speed = _way_ahead(stretch, pose)[1], self.top_speed
+        _, robot = speed_among(
+            self._world_model, robots, pose.position, heading, speed=speed, now=now
         )
-        heading, speed = math.atan2(y - pose.y, x - pose.x), self.top_speed
-        return speed_among(self._world_model, robots, pose.position, heading, speed=speed, now=now)[
-            1
-        ]
+        return robot
+
+
+def _way_ahead(stretch: Stretch, pose: Pose) -> tuple[float, float]:
+    """Return the distance and the bearing of the point that a robot at `pose` is to head for."""
+    ahead = min(stretch.travelled + _HEADING_DISTANCE, section_end(stretch).arc_length)
+    x, y = stretch.point_at(ahead)
+    return math.hypot(x - pose.x, y - pose.y), math.atan2(y - pose.y, x - pose.x)

@@ -110,6 +110,14 @@ def test_a_controller_that_stands_just_short_of_the_goal_tolerance_gets_its_path
     assert robot.now < usual.now + 2
 
 
+def test_a_controller_that_would_turn_round_by_an_arc_is_made_to_turn_on_the_spot_first():
+    robot = Nav2Robot(yaw=3.0)
+    robot.nav2.controller.turns_by_arcs = True
+    robot.begin(LINE, TASK)
+    assert robot.run_until(lambda: robot.outcomes == [DONE], 20)
+    assert robot.widest_from(LINE) < 0.1
+
+
 def test_it_has_nav2_turn_to_the_heading_of_its_stop():
     robot = under_way(task_stop(Pose(5, 0, 2.5), "a", 1, use_heading=True))
     assert robot.run_until(lambda: robot.outcomes, 30)
