@@ -31,6 +31,8 @@ class Motion:
         if grants is self.grants:
             return False
         self.halt()
+        if self.grants:
+            self.grants.void()
         self.grants = grants
         return True
 

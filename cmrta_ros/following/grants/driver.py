@@ -57,6 +57,10 @@ class GrantDriver:
         """End the wait after a fault of the base."""
         self._backoff.end()
 
+    def void(self) -> None:
+        """Drive no more in this epoch, since nothing is held for a robot that is uncoordinated."""
+        self.status = "strayed"
+
     def receive(self, grant: Grant) -> bool:
         """Return whether `grant`, which is for this follower, is accepted."""
         return self.state.receive(grant)

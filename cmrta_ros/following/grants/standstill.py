@@ -1,4 +1,4 @@
-"""Whether a robot that is no longer told to move has really stopped."""
+"""Whether a robot really stands. Its work, a dock or a person may move it too."""
 
 import math
 
@@ -10,7 +10,7 @@ _WINDOW = 0.3
 
 
 class StandstillDetector:
-    """Watches a robot's poses after it has been driven.
+    """Watches a robot's poses.
 
     Attributes:
         is_standing: True at first.
@@ -26,7 +26,7 @@ class StandstillDetector:
 
     def update(self, position: Point, now: float) -> None:
         """Record that the robot is at `position`."""
-        if self.is_standing or (self._baseline and now - self._baseline[1] < _WINDOW):
+        if self._baseline and now - self._baseline[1] < _WINDOW:
             return
         if self._baseline:
             self.is_standing = math.dist(position, self._baseline[0]) <= _MAX_DRIFT

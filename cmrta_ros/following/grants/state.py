@@ -1,8 +1,14 @@
 """Which of the allocator's grants to accept, and what they add up to."""
 
+import math
+from itertools import pairwise
+
 from cmrta_ros.following.grants.stretch import Stretch
 from cmrta_ros.model import Point
 from cmrta_ros.protocol import Grant
+
+# Metres between points. No roadmap has longer edges, and sampling one could use up the memory.
+_MAX_EDGE = 50.0
 
 
 class GrantState:
@@ -38,8 +44,12 @@ class GrantState:
             known = self.stretch.end.number + 1 if self.stretch else 0
             if self.recall or epoch != self.epoch or not 0 <= grant.first <= known:
                 return False
-            self.stretch = self.stretch or Stretch(grant.points[0])
-            self.stretch.extend(grant.points[max(known, 1) - grant.first :])
+            stretch = self.stretch or Stretch(grant.points[0])
+            added = grant.points[max(known, 1) - grant.first :]
+            if any(math.dist(*ends) > _MAX_EDGE for ends in pairwise([stretch.end.point, *added])):
+                return False
+            self.stretch = stretch
+            stretch.extend(added)
             self.goal = grant.goal
         elif epoch != self.epoch:
             self.recall = epoch

@@ -12,6 +12,7 @@ from cmrta_ros.following.drivers.nav2 import DEFAULT_SPEED, Nav2Driver, Nav2Path
 from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 from cmrta_ros.nodes.follower.follow_path_client import FollowPathClient
+from cmrta_ros.nodes.follower.nav2_actions import has_nav2_action_type
 from cmrta_ros.nodes.follower.navigate_client import NavigateClient
 from cmrta_ros.nodes.follower.settings import FollowerSettings
 from cmrta_ros.nodes.follower.velocity_publisher import VelocityPublisher
@@ -69,7 +70,7 @@ class Nav2Drivers:
         *,
         is_working: Callable[[], bool],
     ) -> None:
-        self._navigate = navigate = NavigateClient(
+        navigate = NavigateClient(
             node,
             settings.nav2_action,
             frame=settings.frame_id,
@@ -80,7 +81,6 @@ class Nav2Drivers:
         subscriptions.subscribe(
             Path, settings.plan_topic, navigate.on_plan, depth=1, is_stream=True
         )
-        self._follow_path = FollowPathClient(node, settings, robot=world_model.robot)
         options: dict[str, Any] = {
             "feedback_timeout": settings.feedback_timeout,
             "takeover_time": settings.takeover_time,
@@ -95,23 +95,31 @@ class Nav2Drivers:
             timeout_per_metre=settings.goal_timeout_per_metre,
             **options,
         )
-        self._path_driver = Nav2PathDriver(
-            self._follow_path,
+        self._clients: list[NavigateClient | FollowPathClient] = [navigate]
+        self._resumable: list[Nav2Driver | Nav2PathDriver | GrantDriver] = [self.driver]
+        self.grant_driver: GrantDriver | None = None
+        if not has_nav2_action_type("FollowPath"):
+            text = "this nav2_msgs lacks FollowPath, so the robot cannot keep to grants"
+            node.get_logger().info(f"{world_model.robot}: {text}")
+            return
+        follow_path = FollowPathClient(node, settings, robot=world_model.robot)
+        path_driver = Nav2PathDriver(
+            follow_path,
             margin=settings.margin,
             turn_speed=settings.turn_speed,
             stall_timeout=settings.stall_timeout,
             **options,
         )
-        limits = self._path_driver.limits(radius=settings.radius)
-        self.grant_driver = GrantDriver(self._path_driver, limits)
+        self.grant_driver = GrantDriver(path_driver, path_driver.limits(radius=settings.radius))
+        self._clients.append(follow_path)
+        self._resumable += [path_driver, self.grant_driver]
 
     def poll(self) -> None:
         """Look at the ROS graph. Call it a few times a second."""
-        self._navigate.poll()
-        self._follow_path.poll()
+        for client in self._clients:
+            client.poll()
 
     def resume(self) -> None:
         """End the wait after a fault or a takeover."""
-        self.driver.resume()
-        self._path_driver.resume()
-        self.grant_driver.resume()
+        for driver in self._resumable:
+            driver.resume()

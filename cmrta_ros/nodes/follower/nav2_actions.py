@@ -1,5 +1,6 @@
 """The action types of nav2_msgs, which only a robot that uses Nav2 need have."""
 
+from importlib import import_module
 from typing import Any
 
 from cmrta_ros.following.drivers.nav2.errors import Nav2Error
@@ -17,6 +18,11 @@ def nav2_action_type(name: str, *, needed_by: str, remedy: str) -> Any:
     if not hasattr(action, name):
         raise InputError(f"{needed_by} needs {name}, which this nav2_msgs lacks: {remedy}")
     return getattr(action, name)
+
+
+def has_nav2_action_type(name: str) -> bool:
+    """Return whether nav2_msgs, which must be installed, has the type called `name`."""
+    return hasattr(import_module("nav2_msgs.action"), name)
 
 
 def error_from_result(result: Any) -> Nav2Error:

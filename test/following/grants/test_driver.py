@@ -166,7 +166,7 @@ def test_it_takes_no_grant_that_is_for_another_or_from_another_allocator_or_epoc
     robot = GrantedRobot()
     robot.begin(LINE[:1])
     changes = [{"follower_session": 99}, {"session": 8}, {"robot": "s"}, {"revision": 2}]
-    for change in [*changes, {"epoch": 2}, {"first": 2}]:
+    for change in [*changes, {"epoch": 2}, {"first": 2}, {"first": 1, "points": ((1e12, 0),)}]:
         assert not robot.follower.receive_grant(
             replace(robot.next_grant(LINE), **change), robot.now
         )
@@ -183,6 +183,27 @@ def test_an_order_that_is_newer_than_the_grant_decides_whether_it_is_coordinated
     robot.grant(LINE)
     robot.run(1)
     assert robot.progress.status == "strayed"
+
+
+def test_a_stretch_is_void_once_the_robot_has_been_uncoordinated():
+    robot = under_way(TASK)
+    robot.order(is_coordinated=False)
+    robot.order(TASK)
+    robot.run(10)
+    assert (robot.progress.status, robot.position[0] < 1.1) == ("strayed", True)
+
+
+def test_a_robot_that_its_work_moves_confirms_no_recall_meanwhile():
+    robot = under_way(task_stop(Pose(3, 0), "a", 1, service_time=20))
+    assert robot.run_until(lambda: robot.follower.activity == "working")
+    robot.run(1)
+    robot.obeys = lambda _: Velocity(0.3, 0.0)
+    robot.run(1)
+    robot.epoch += 1
+    robot.grant()
+    assert not robot.run_until(robot.has_confirmed, 5)
+    robot.obeys = lambda velocity: velocity
+    assert robot.run_until(robot.has_confirmed, 1)
 
 
 def test_progress_is_due_at_once_only_when_more_than_the_pose_has_changed():

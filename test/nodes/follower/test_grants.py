@@ -9,6 +9,7 @@ from std_msgs.msg import Header
 from support.controller_stand_in import ControllerStandIn
 from support.granted_robot import points_along
 from support.nav2_stand_in import Nav2StandIn
+from support.processes import NodeProcess
 from support.scripted_allocator import stop
 from support.simulated_base import SimulatedBase
 
@@ -20,6 +21,12 @@ from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.protocol import GRANTS, Grant
 
 COORDINATED = [KeyValue(key="cmrta.coordinated", value="true")]
+WITHOUT_FOLLOW_PATH = """
+import runpy
+from nav2_msgs import action
+del action.FollowPath
+runpy.run_module("cmrta_ros.nodes.follower", run_name="__main__")
+"""
 
 
 class Grants:
@@ -90,7 +97,7 @@ def test_nav2_gets_a_longer_path_without_a_stop_and_a_restarted_follower_cancels
     allocator.send(stop(1, (50, 0)), extras=COORDINATED)
     follower = ros.start("follower", "robot1")
     assert grants.recall().limits.margin == 0.4
-    points = points_along((0, 0), (50, 0))
+    points = points_along((0, 0), (20, 0))
     grants.send(points[:7])
     grants.progress(lambda progress: progress.passed >= 1)
     grants.send(points[1:], first=1)
@@ -98,7 +105,7 @@ def test_nav2_gets_a_longer_path_without_a_stop_and_a_restarted_follower_cancels
     paths = [goal.request.path for goal in controller.goals]
     assert [(p.header.frame_id, p.poses[-1].pose.position.x) for p in paths] == [
         ("map", 1.5),
-        ("map", 50),
+        ("map", 20),
     ]
     assert (controller.endings, navigator.goals) == ([], [])
 
@@ -109,6 +116,17 @@ def test_nav2_gets_a_longer_path_without_a_stop_and_a_restarted_follower_cancels
     stood_at = grants.recall().pose.position
     assert controller.endings == ["canceled"]
     assert math.dist(stood_at, base.pose.position) < 0.01
+
+
+def test_with_a_nav2_msgs_that_lacks_follow_path_it_runs_but_keeps_to_no_grants(
+    ros, allocator, base, tmp_path, monkeypatch
+):
+    (tmp_path / "without_follow_path.py").write_text(WITHOUT_FOLLOW_PATH)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+    namespace = f"{ros.node.get_namespace()}/robot1"
+    with NodeProcess("without_follow_path", namespace=namespace) as follower:
+        assert GRANTS not in robot_state_from_message(allocator.state()).understands
+        assert "lacks FollowPath" in follower.output
 
 
 def test_a_missing_controller_server_or_controller_is_named(ros, allocator, base, grants):

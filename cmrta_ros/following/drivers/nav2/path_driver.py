@@ -32,7 +32,7 @@ _MIN_MOVE, _MIN_TURN = 0.05, 0.2
 _SHIFT_SHARE = 0.5
 # Metres along the path to the point that the robot is taken to be heading for.
 _HEADING_DISTANCE = 0.5
-# Radians. MPPI would turn further than this by an arc, or back along the path, and leave the margin.
+# Radians. MPPI would turn further than this by an arc, and leave the margin.
 _MAX_HEADING_ERROR = 1.0
 
 
@@ -164,7 +164,7 @@ class Nav2PathDriver:
         self._target, self._succeeded_at = target, None
 
     def _turn_to_path(self, stretch: Stretch, pose: Pose, now: float) -> bool:
-        """Turn a robot that would set off facing away from its path. Return whether that goes on."""
+        """Turn a robot that would set off facing the wrong way. Return whether that goes on."""
         heading = self._target
         if heading is None:
             distance, heading = _way_ahead(stretch, pose)

@@ -49,6 +49,7 @@ class PathGoals:
         # Those that were replaced or cancelled, for as long as they may run. How they end is moot.
         self._earlier: list[PathGoal] = []
         self._send_at = self._cancelled_at = -math.inf
+        self._first_asked_at = math.inf
         self._blocked_since: float | None = None
         self._rejected_since: float | None = None
         self._was_aborted = False
@@ -69,7 +70,11 @@ class PathGoals:
         """Return whether a goal that is not the active one may still be moving the robot."""
         self._earlier = [goal for goal in self._earlier if goal.is_open]
         is_stopping = self._earlier and now < self._cancelled_at + ANSWER_TIMEOUT
-        return self._action.is_ready() and bool(is_stopping or self._action.may_run_another_goal())
+        self._first_asked_at = min(self._first_asked_at, now)
+        if not self._action.is_ready():
+            # A server that DDS has yet to discover may be running an earlier follower's goal.
+            return now < self._first_asked_at + ANSWER_TIMEOUT
+        return bool(is_stopping or self._action.may_run_another_goal())
 
     def may_send(self, now: float) -> bool:
         """Return whether Nav2 is ready for a new goal."""

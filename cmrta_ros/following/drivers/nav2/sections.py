@@ -15,6 +15,8 @@ from cmrta_ros.model import FloatArray, Pose
 
 # Metres between poses, as Nav2's planners give them.
 _SPACING = 0.05
+# Metres beyond which a path ends at the next vertex.
+_MAX_LENGTH = 20.0
 # Metres before and after a pose over which its heading and its shift are averaged.
 _SMOOTHING = 0.3
 # Metres between the body and a wall. A granted path may leave far fewer, and the controller would
@@ -30,7 +32,7 @@ def section_end(stretch: Stretch) -> Vertex:
     for vertex in stretch.ahead:
         heading += vertex.turn
         least, most = min(least, heading), max(most, heading)
-        if most - least > SHARP_TURN:
+        if most - least > SHARP_TURN or vertex.arc_length > stretch.travelled + _MAX_LENGTH:
             return vertex
     return stretch.end
 
@@ -65,6 +67,9 @@ def _shifts(
     offsets = max_shift * _SHIFT_SHARES
     candidates = points[:, np.newaxis] + left[:, np.newaxis] * offsets[:, np.newaxis]
     room = world_model.wall_clearance(candidates.reshape(-1, 2)).reshape(len(points), -1)
+    if walls := world_model.walls:
+        is_permitted = walls.is_permitted(candidates.reshape(-1, 2)).reshape(room.shape)
+        room[~is_permitted & (offsets != 0)] = -np.inf
     best = offsets[np.minimum(room, _WANTED_CLEARANCE).round(3).argmax(axis=1)]
     reach = round(_SMOOTHING / _SPACING)
     window = np.full(2 * reach + 1, 1 / (2 * reach + 1))

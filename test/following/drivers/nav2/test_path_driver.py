@@ -12,6 +12,9 @@ from cmrta_ros.following.avoidance import Intent
 from cmrta_ros.following.drivers.nav2 import Nav2Driver, Nav2PathDriver
 from cmrta_ros.following.grants import GrantDriver
 from cmrta_ros.following.velocity import STANDSTILL
+from cmrta_ros.maps.cell_types import INSCRIBED_COST
+from cmrta_ros.maps.occupancy import OccupancyMap
+from cmrta_ros.maps.walls import Walls
 from cmrta_ros.model import Pose
 from cmrta_ros.protocol import DONE
 
@@ -116,6 +119,26 @@ def test_a_controller_that_would_turn_round_by_an_arc_is_made_to_turn_on_the_spo
     robot.begin(LINE, TASK)
     assert robot.run_until(lambda: robot.outcomes == [DONE], 20)
     assert robot.widest_from(LINE) < 0.1
+
+
+def test_a_path_is_not_moved_into_a_keep_out_zone():
+    walls = walls_of((1, 0.25, 4, 2)).map
+    cells = walls.cells.copy()
+    cells[:39] = INSCRIBED_COST
+    robot = Nav2Robot(walls=Walls(OccupancyMap(cells, walls.resolution, walls.origin)))
+    robot.begin(LINE, TASK)
+    robot.step()
+    assert min(pose.y for pose in robot.nav2.goals[0][1]) >= -0.051
+
+
+def test_a_new_follower_confirms_no_recall_while_it_may_yet_discover_the_controller_server():
+    robot = Nav2Robot()
+    robot.nav2.is_present = False
+    robot.order(TASK)
+    robot.epoch += 1
+    robot.grant()
+    assert not robot.run_until(robot.has_confirmed, 9)
+    assert robot.run_until(robot.has_confirmed, 2)
 
 
 def test_it_has_nav2_turn_to_the_heading_of_its_stop():
