@@ -7,8 +7,9 @@ from cmrta_ros.traffic.timed_path import ARRIVE, Goal, TimedPath, Vehicle
 
 # A path on the roadmap, with its corners and some traffic, takes this much longer than the way.
 _DETOUR_FACTOR = 1.06
-# Radians that a robot turns on the spot at a stop, on average.
+# Radians that a robot turns on the spot at a stop, on average, and at one with a heading.
 _TURN_AT_STOP = 1.0
+_TURNS_WITH_HEADING = math.pi
 
 
 def arrivals(path: TimedPath, goals: Sequence[Goal], vehicle: Vehicle) -> list[float]:
@@ -17,7 +18,8 @@ def arrivals(path: TimedPath, goals: Sequence[Goal], vehicle: Vehicle) -> list[f
     time = path.done_at(path.stops[-1][1] if path.stops else 0)
     for number, goal in enumerate(goals[len(times) :], start=len(times)):
         metres = goal.metres if number else _metres_to_first(path, goal)
-        time += _DETOUR_FACTOR * metres / vehicle.speed + _TURN_AT_STOP / vehicle.turn_speed
+        turn = _TURN_AT_STOP if goal.yaw is None else _TURNS_WITH_HEADING
+        time += _DETOUR_FACTOR * metres / vehicle.speed + turn / vehicle.turn_speed
         times.append(time)
         time = max(time, goal.not_before) + goal.dwell + vehicle.stop_time
     return times

@@ -95,7 +95,7 @@ class PathFinder:
             (
                 each.dwell + vehicle.stop_time,
                 each.not_before,
-                math.nan if each.yaw is None else each.yaw,
+                math.nan if each.yaw is None else math.remainder(each.yaw, math.tau),
             )
             for each in passed
         ]
@@ -110,7 +110,7 @@ class PathFinder:
         self.work += search.expansions
         if not len(labels):
             return Found(None, len(held.stops) + search.furthest_stage, not search.is_cut_short)
-        path = _extended(held, labels, network.nodes, passed, vehicle.stop_time)
+        path = _extended(held, labels, network.nodes, passed)
         if goals and goals[-1].stays:
             path = path._replace(stops=(*path.stops, (goals[-1], len(path.visits) - 1)))
         stops = [network.start, *stage_goals.tolist()][: len(path.stops) - len(held.stops)]
@@ -202,7 +202,7 @@ class _Network:
 
 
 def _extended(
-    held: TimedPath, labels: FloatArray, nodes: FloatArray, goals: Sequence[Goal], stop_time: float
+    held: TimedPath, labels: FloatArray, nodes: FloatArray, goals: Sequence[Goal]
 ) -> TimedPath:
     """Return `held`, continued by a search's labels. A stage's first is no visit, but a stop."""
     begins_stage = np.diff(labels[:, 1]) > 0
@@ -213,10 +213,8 @@ def _extended(
     added[:, DURATION] = moves[:, 3] - moves[:, 2]
     visits = np.vstack([held.visits, added])
     indices = (held.held - 1 + np.cumsum(~begins_stage)[begins_stage]).tolist()
-    for goal, index in zip(goals, indices, strict=True):
+    for goal, index, done in zip(goals, indices, labels[1:][begins_stage, 2], strict=True):
         # Several goals may be at one point, and their work is then done in turn.
-        start = max(visits[index, ARRIVE], visits[index, NOT_BEFORE]) + visits[index, DWELL]
-        if goal.not_before > start:
-            visits[index, NOT_BEFORE], visits[index, DWELL] = goal.not_before, 0.0
-        visits[index, DWELL] += goal.dwell + stop_time
+        visits[index, NOT_BEFORE] = max(visits[index, NOT_BEFORE], goal.not_before)
+        visits[index, DWELL] = done - max(visits[index, ARRIVE], visits[index, NOT_BEFORE])
     return held._replace(visits=visits, stops=(*held.stops, *zip(goals, indices, strict=True)))

@@ -74,3 +74,7 @@ cdef class PathSearch:
     @cython.locals(first=int, end=int, stage=int, has_changed=bint, node=int, edge=int, cost=float)
     cdef void _fill_in_costs_to_go(self) noexcept nogil
     cdef _path_to(self, int label)
+
+
+@cython.locals(angle=double)
+cdef double _angle_between(double one, double other) noexcept nogil

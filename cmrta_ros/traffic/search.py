@@ -98,6 +98,8 @@ class PathSearch:
     ) -> FloatArray:
         """Return the path's labels as rows of node, stage, entry and arrival, or no rows.
 
+        For the first label of a stage, the entry is when the work at the goal before has ended.
+
         Args:
             start: The node at the end of the robot's grant, when it can leave, its heading, and
                 whether it stands there.
@@ -155,9 +157,11 @@ class PathSearch:
     def _do_work(self, label: int) -> None:
         """Begin the next stage from a goal, if the label's interval has room for the work."""
         stage, heading, interval = self.stages[label], self.headings[label], self.interval_of[label]
-        ready = max(self.ready[label], self.work[stage, 1]) + self.work[stage, 0]
+        ready = self.ready[label]
         if not isnan(self.work[stage, 2]):
+            ready += _angle_between(heading, self.work[stage, 2]) * self.turn_pace
             heading = self.work[stage, 2]
+        ready = max(ready, self.work[stage, 1]) + self.work[stage, 0]
         if ready <= self.intervals.closes[interval] + TOLERANCE:
             node, arrival, penalty = self.nodes[label], self.arrivals[label], self.penalties[label]
             self._begin_stage(stage + 1, node, interval, label, arrival, ready, heading, penalty)
@@ -181,7 +185,7 @@ class PathSearch:
             soonest = ready + self.costs_to_go[stage, node] * self.pace
             self.opens_at[stage] = self._opening(stage, goal, ready, soonest)
         if self.opens_at[stage] < INFINITY:
-            self._add(node, stage, interval, parent, arrival, arrival, ready, heading, penalty)
+            self._add(node, stage, interval, parent, ready, arrival, ready, heading, penalty)
         elif stage:
             # Only an earlier arrival could help, and those still to be found are nearly all later.
             self.is_cut_short = True
@@ -225,8 +229,7 @@ class PathSearch:
     def _enter(self, label: int, graph: Graph, edge: int, interval: int, is_standing: bool) -> None:
         """Add the label at the head of an edge, if the robot can get there within `interval`."""
         head, heading = graph.heads[edge], graph.headings[edge]
-        angle = fabs(heading - self.headings[label])
-        angle = min(angle, fabs(2 * M_PI - angle))
+        angle = _angle_between(self.headings[label], heading)
         driving = graph.lengths[edge] * self.pace
         enter = max(self.ready[label], self.intervals.opens[interval])
         if self.intervals.overlap_count:
@@ -315,3 +318,9 @@ class PathSearch:
             )
             label = self.parents[label]
         return np.array(rows[::-1]).reshape(-1, 4)
+
+
+def _angle_between(one: float, other: float) -> float:
+    """Return the radians from 0 to pi between two headings from -pi to pi."""
+    angle = fabs(other - one)
+    return min(angle, fabs(2 * M_PI - angle))

@@ -114,9 +114,9 @@ class TimedPath(NamedTuple):
         """Return the heading in which the robot is done at a visit."""
         for goal, visit in reversed(self.stops):
             if visit == index and goal.yaw is not None:
-                return goal.yaw
+                return math.remainder(goal.yaw, math.tau)
         if not index:
-            return self.heading
+            return math.remainder(self.heading, math.tau)
         (x0, y0), (x1, y1) = self.point(index - 1), self.point(index)
         return math.atan2(y1 - y0, x1 - x0)
 

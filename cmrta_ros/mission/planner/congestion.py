@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cmrta_ros.mission.legs import nearest_free
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.start import Start
-from cmrta_ros.model import Allocation, Front, Route
+from cmrta_ros.model import Allocation, Front, Route, Visit
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.protocol import leg_length
 from cmrta_ros.traffic import Goal, TrafficPlanner
@@ -120,6 +120,7 @@ class Congestion:
                     nearest_free(request.metric, (visit.x, visit.y)),
                     dwell=max(0.0, visit.departure - visit.start - allowance),
                     not_before=now + visit.start if visit.start > visit.arrival else -math.inf,
+                    yaw=self._yaw_at(visit),
                     metres=metres,
                 )
             )
@@ -128,3 +129,9 @@ class Congestion:
             position = nearest_free(request.metric, end.position)
             goals.append(Goal(0, position, stays=True, metres=max(0.0, route.distance - driven)))
         return goals
+
+    def _yaw_at(self, visit: Visit) -> float | None:
+        if visit.kind in ("charge", "unload"):
+            return next((each.yaw for each in self._request.stations if each.id == visit.id), None)
+        task = self._request.jobs[visit.id].task
+        return task.dropoff.yaw if task.dropoff and visit.kind == "dropoff" else task.yaw

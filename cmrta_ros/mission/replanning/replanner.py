@@ -134,10 +134,11 @@ class Replanner:
         wall = self._context.now.wall
         if self._could_start_at is None:
             self._could_start_at = wall
-        has_waited = wall - self._could_start_at >= self._context.settings.startup_wait
+        waited, settings = wall - self._could_start_at, self._context.settings
         # Routes can be tried in traffic only once the robots have stopped for their first recall.
         are_placed = all(robot.space or not robot.is_coordinated for robot in present)
-        return has_waited or (are_placed and not self._awaited_robots())
+        is_complete = waited >= settings.startup_wait or not self._awaited_robots()
+        return is_complete and (are_placed or waited >= settings.robot_timeout)
 
     def _awaited_robots(self) -> list[str]:
         return [

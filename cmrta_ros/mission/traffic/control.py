@@ -92,7 +92,8 @@ class TrafficControl:
     def planner_copy(self) -> TrafficPlanner | None:
         """Return the present paths, for another thread to try routes on."""
         planner = self._coordinator and self._coordinator.planner
-        return planner.copy() if planner and planner.agents else None
+        is_of_use = planner and any(agent.is_movable for agent in planner.agents.values())
+        return planner.copy() if planner and is_of_use else None
 
     def view(self, robot: RobotRecord) -> TrafficView | None:
         return self._coordinator.view(robot.name, self._context.time) if self._coordinator else None
