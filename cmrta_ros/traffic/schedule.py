@@ -134,7 +134,9 @@ class Schedule:
         """Return the robots whose paths wait for an endless visit of one that is all held."""
         endless = np.flatnonzero(np.append(self.paths[robot].visits[1:, ARRIVE], np.inf) == np.inf)
         waiting_at, number = self.reservations.robots_waiting_at, self._numbers[robot]
-        return self._names(sorted({n for index in endless for n in waiting_at(number, index)}))
+        return self._names(
+            sorted({n for index in endless.tolist() for n in waiting_at(number, index)})
+        )
 
     def too_close(self, robot: str) -> list[str]:
         """Return the robots that hold a point too close to the first of this one's."""

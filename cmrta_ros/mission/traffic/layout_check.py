@@ -31,11 +31,10 @@ class LayoutCheck:
         if (basis := (schedule.roadmap.graph, names, schedule.spacing)) == self._checked:
             return
         self._checked = basis
-        faults = placed and [
-            *_size_faults(planner, names),
-            *_parking_faults(planner, placed),
-            *_home_faults(planner, placed, self._context.settings),
-        ]
+        faults = _size_faults(planner, names)
+        if placed:
+            faults += _parking_faults(planner, placed)
+            faults += _home_faults(planner, placed, self._context.settings)
         if faults:
             self._alerts.set("traffic", "; ".join(faults))
         else:
