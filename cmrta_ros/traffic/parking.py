@@ -13,9 +13,8 @@ from scipy.spatial import KDTree
 
 from cmrta_ros.maps.roadmap import Graph, Roadmap
 from cmrta_ros.maps.roadmap.graph import follow_parents
+from cmrta_ros.maps.roadmap.roadmap import Nodes
 from cmrta_ros.model import Point
-
-Nodes = NDArray[np.intc]
 
 # Metres beyond the least that must be left to pass a parked robot, so that there is a real lane.
 _LANE_WIDTH = 0.2
@@ -132,10 +131,10 @@ def _access_ways(
 
     It does not if all that leads to it also leads past it, to one node that leads on to all else.
     """
-    centre, berth = roadmap.points[node], spacing + _LANE_WIDTH
-    near = roadmap.nodes_near([centre], berth + max(_DETOUR_REACH, 2 * roadmap.max_edge))
+    centre, radius = roadmap.points[node], spacing + _LANE_WIDTH
+    near = roadmap.nodes_near([centre], radius + max(_DETOUR_REACH, 2 * roadmap.max_edge))
     near = near[~is_covered[near]]
-    beyond = near[np.hypot(*(roadmap.points[near] - centre).T) >= berth]
+    beyond = near[np.hypot(*(roadmap.points[near] - centre).T) >= radius]
     # A search that starts among marked nodes never leaves them.
     is_near, is_beyond = np.zeros((2, len(is_covered)), dtype=np.uint8)
     is_near[near] = is_beyond[beyond] = True
@@ -151,7 +150,9 @@ def _access_ways(
             return []
         ends = around[costs[around] <= costs[nearest] + roadmap.max_edge / 2]
         if roadmap.floor:
-            nearest = ends[roadmap.floor.clearance(roadmap.points[ends], within=2 * berth).argmax()]
+            nearest = ends[
+                roadmap.floor.clearance(roadmap.points[ends], within=2 * radius).argmax()
+            ]
         ways += follow_parents(parents, nearest)
     return ways
 

@@ -42,7 +42,7 @@ class Refuges(NamedTuple):
     costs: NDArray[np.float32]
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     """A search's `path`, or else how many goals any path got through, and whether none exists."""
 
     path: TimedPath | None
@@ -68,7 +68,7 @@ class PathFinder:
         end: Point | Refuges,
         *,
         max_expansions: int | None = None,
-    ) -> Found:
+    ) -> SearchResult:
         """Return a path that goes on from the robot's grant, through `goals` to `end`.
 
         Only the last goal may be one that `stays`, and `end` is then the point where it does.
@@ -80,7 +80,7 @@ class PathFinder:
         network = _Network(roadmap, points if isinstance(end, Refuges) else [*points, end])
         self.work += _SETUP_WORK
         if len(network.goals) < len(passed) + (not isinstance(end, Refuges)):
-            return Found(None, len(held.stops) + len(network.goals))
+            return SearchResult(None, len(held.stops) + len(network.goals))
         stage_goals, costs_to_go, is_refuge = network.stages(end)
         size = len(network.nodes)
         intervals = SafeIntervals(
@@ -109,14 +109,16 @@ class PathFinder:
         )
         self.work += search.expansions
         if not len(labels):
-            return Found(None, len(held.stops) + search.furthest_stage, not search.is_cut_short)
+            return SearchResult(
+                None, len(held.stops) + search.furthest_stage, not search.is_cut_short
+            )
         path = _extended(held, labels, network.nodes, passed)
         if goals and goals[-1].stays:
             path = path._replace(stops=(*path.stops, (goals[-1], len(path.visits) - 1)))
         stops = [network.start, *stage_goals.tolist()][: len(path.stops) - len(held.stops)]
         free = sum(float(costs_to_go[stage, node]) for stage, node in enumerate(stops))
         driven = path.visits[path.held : path.stops[-1][1] + 1 if path.stops else 0, DURATION].sum()
-        return Found(path._replace(detour=max(0.0, float(driven) - free / vehicle.speed)))
+        return SearchResult(path._replace(detour=max(0.0, float(driven) - free / vehicle.speed)))
 
 
 class _Network:

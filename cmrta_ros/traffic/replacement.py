@@ -7,7 +7,7 @@ import numpy as np
 
 from cmrta_ros.model import FloatArray, Point
 from cmrta_ros.traffic.agent import Agent
-from cmrta_ros.traffic.path_finder import Found, PathFinder
+from cmrta_ros.traffic.path_finder import PathFinder, SearchResult
 from cmrta_ros.traffic.places import Places
 from cmrta_ros.traffic.schedule import Schedule
 from cmrta_ros.traffic.timed_path import Goal
@@ -58,7 +58,7 @@ class Replacement:
             may_stop_anywhere: If no parking place can be reached, the path may end elsewhere.
         """
         self._searches += 1
-        schedule, find, found = self.schedule, self._finder.find, Found(None)
+        schedule, find, found = self.schedule, self._finder.find, SearchResult(None)
         if not (goals and goals[-1].stays):
             refuges = self._places.parking_places(self._agents, avoided)
             found = find(schedule, robot, goals, refuges, max_expansions=max_expansions)

@@ -12,7 +12,7 @@ from cmrta_ros.traffic.timed_path import TimedPath
 _LEAST_MOVE = 0.15
 _STANDING_TIME = 2.0
 # Metres beyond the conflict distance within which nothing is granted round one that moves.
-_BERTH = 0.3
+_CLEARANCE = 0.3
 
 
 @dataclass(slots=True)
@@ -47,6 +47,6 @@ class UncoordinatedRobots:
         for robot, track in self._tracks.items():
             if now - track.moved_at < _STANDING_TIME:
                 distances = np.hypot(*(path.points[path.held :] - track.position).T)
-                if len(near := np.flatnonzero(distances < spacing + _BERTH)):
+                if len(near := np.flatnonzero(distances < spacing + _CLEARANCE)):
                     first = min(first, (path.held + int(near[0]), robot))
         return first

@@ -106,7 +106,9 @@ class Supervisor(Node):
         now, duration = self.truth.now - self.start, self._scenario.duration
         if duration is not None:
             return "duration" if now >= duration else None
-        if now - self._busy_at > _SETTLE_SECONDS + rest_needed(self._scenario):
+        # On a busy machine, a fast clock can gain all that time before the first tick.
+        has_rested = now - self._busy_at > _SETTLE_SECONDS + rest_needed(self._scenario)
+        if has_rested and self._is_at_rest():
             return "one_round" if self._scenario.repeat_after else "finished"
         front = self.monitor.first_front
         planned = (front.pick().total if front else 0.0) + self._recharge_time
@@ -170,9 +172,12 @@ class Supervisor(Node):
         self._release_tasks(now)
         self._record_completions(self.start)
         self._inject_faults(now)
-        is_idle = bool(self._scenario.repeat_after) or self.monitor.is_fleet_idle(self.deaths)
-        if not (self.monitor.are_tasks_settled() and is_idle):
+        if not self._is_at_rest():
             self._busy_at = now
+
+    def _is_at_rest(self) -> bool:
+        is_idle = bool(self._scenario.repeat_after) or self.monitor.is_fleet_idle(self.deaths)
+        return is_idle and self.monitor.are_tasks_settled()
 
     def _try_to_start(self) -> None:
         monitor = self.monitor

@@ -44,7 +44,7 @@ def test_its_topics_and_unset_parameters_go_and_its_name_can_join_again(probe, a
 
     visit("old")
     probe.set_parameters({"robot.old.speed": 4.0})
-    assert len(topics()) == 2
+    assert {topic.rsplit("/", 1)[1] for topic in topics()} == {"waypoints", "route", "grant"}
     visit("second")
     visit("third")
     assert topics() == []

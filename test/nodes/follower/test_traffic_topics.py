@@ -56,13 +56,13 @@ def test_the_manual_has_the_followers_topics(ros):
     rows = re.findall(r"(?m)^\| `(\S+)` \| (\w+/\w+) \| (in|out)", page)
     wanted = {(name.replace("<robot>", "robot1"), kind, way) for name, kind, way in rows}
     ros.start("follower", "robot1", **DIRECT)
-    node, own = ros.node, f"{ros.namespace}/robot1"
+    node, own, orders = ros.node, f"{ros.namespace}/robot1", ("/route", "/grant")
 
     def found():
         if ("follower", own) not in node.get_node_names_and_namespaces():
             return set()
         return {
-            (name if name.endswith("/route") else name.removeprefix(f"{own}/"), kinds[0], way)
+            (name if name.endswith(orders) else name.removeprefix(f"{own}/"), kinds[0], way)
             for way, ask in [
                 ("in", node.get_subscriber_names_and_types_by_node),
                 ("out", node.get_publisher_names_and_types_by_node),

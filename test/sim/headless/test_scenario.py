@@ -12,7 +12,7 @@ PROBLEM = Problem([Robot("a", 1, 1), Robot("b", 2, 2, radius=0.3)], [Task("t", 3
 @pytest.mark.parametrize(
     ("create", "words"),
     [
-        (lambda: Fault(1, "fire", "a"), "of dead, stall, silent, restart, outage, not 'fire'"),
+        (lambda: Fault(1, "fire", "a"), "stall, silent, restart, outage, obstacle, not 'fire'"),
         (lambda: Fault(1, "outage", "a"), "needs a station"),
         (lambda: Fault(1, "dead", "a", station="c"), "takes no station"),
         (lambda: Scenario(PROBLEM, faults=[Fault(1, "outage", station="c")]), "unknown charger"),
