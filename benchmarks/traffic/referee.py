@@ -103,7 +103,7 @@ class Referee:
         """Return whether one of `robots` could drive from where it ended to all `places`, and back.
 
         Its centre keeps `wall_clearance` from the walls, and `distance` from the `avoided` points.
-        It enters no exclusive area that has one of those.
+        It enters no exclusive area that is within `wall_clearance` of one of those.
         """
         regions = self._floor.regions(wall_clearance, tuple(avoided), distance)
         needed = {self._floor.region_at(regions, place) for place in places}
@@ -168,7 +168,7 @@ class _Floor:
             gaps, _ = KDTree(avoided).query(self._centres[is_open], distance_upper_bound=distance)
             is_open[is_open] = np.isinf(gaps)
             for area in self._exclusive:
-                if area.contains(np.array(avoided)).any():
+                if area.contains(np.array(avoided), inset=-wall_clearance).any():
                     is_open &= ~area.contains(self._centres)
         cells = np.arange(is_open.size).reshape(is_open.shape)
         across, along = is_open[:, :-1] & is_open[:, 1:], is_open[:-1] & is_open[1:]

@@ -11,6 +11,8 @@ from cmrta_ros.traffic.timed_path import Goal
 # Seconds from one repair of a robot to the next. They double with each that fails.
 _FIRST_RETRY = 0.25
 _RETRY_DOUBLINGS = 4
+# After so many failures to get to where it is to stay, a robot takes any place that it can get to.
+_TRIES_FOR_AN_END = 4
 # Seconds that it must save to move robots that there is a way round, and how many are then moved.
 _GAIN_OF_MOVING = 4.0
 _MOST_MOVED = 2
@@ -59,6 +61,9 @@ def repair_robot(planner: TrafficPlanner, robot: str) -> None:
             if not obstruction:
                 agent.is_outdated = False
                 break
+    is_for_end = obstruction and goals and goals[0].stays
+    if is_for_end and agent.failures >= _TRIES_FOR_AN_END:
+        _end_elsewhere(planner, robot, goals[0])
     stops = planner.schedule.paths[robot].stops
     if agent.is_outdated and not stops:
         _stand_or_park(planner, robot)
@@ -106,6 +111,14 @@ def _without_long_detour(
         return found
     gain = path.last_arrival - cleared.schedule.paths[robot].last_arrival
     return cleared if gain > _GAIN_OF_MOVING else found
+
+
+def _end_elsewhere(planner: TrafficPlanner, robot: str, end: Goal) -> None:
+    """Have a robot that others keep from its end park, and count that as its end."""
+    if (replacement := planner.replacement()).replace(robot, ()):
+        path = replacement.schedule.paths[robot]
+        replacement.schedule.set_path(robot, path._replace(stops=((end, len(path.visits) - 1),)))
+        planner.commit(robot, replacement)
 
 
 def _stand_or_park(planner: TrafficPlanner, robot: str) -> None:

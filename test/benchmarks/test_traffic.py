@@ -90,3 +90,8 @@ def test_a_run_that_is_stuck_or_a_task_done_from_afar_is_found(mission):
     result = replace(run.result, ending="stuck", tasks=tasks)
     findings = judge(case, run._replace(result=result)).findings
     assert list(findings) == ["deadlock", "task done from afar"]
+
+
+def test_robots_that_a_dead_one_shuts_out_from_their_homes_all_come_to_rest():
+    """Three make for the one place that is nearest to the only door."""
+    assert failures.verdict_of(63).findings == {}
