@@ -144,11 +144,7 @@ class TrafficControl:
             closure_time=context.settings.closure_time,
             is_paused=context.paused or self._is_any_unplaced(),
         )
-        for grant in grants:
-            if grant.points:
-                self._fleet.set_space(robots[grant.robot], coordinator.space(grant.robot))
-            if len(grant.points) > 1:
-                self._fleet.note_dispatched(robots[grant.robot])
+        self._note_spaces(coordinator, grants)
         for robot in robots.values():
             self._read_outcome(coordinator, robot)
         if self.closures is not closures and self._assignments.plan_number:
@@ -161,6 +157,15 @@ class TrafficControl:
         for order in orders:
             if self._coordinator and order.stops != self._stops.get(order.robot):
                 self._set_goals(self._coordinator, self._fleet.robots[order.robot])
+
+    def _note_spaces(self, coordinator: Coordinator, grants: Iterable[Grant]) -> None:
+        """Have the space of `grants` stored, and also what others have left to make room."""
+        granted = {grant.robot: len(grant.points) for grant in grants if grant.points}
+        for name, robot in self._fleet.robots.items() if granted else ():
+            if name in granted or (robot.space and len(robot.space.points) > 1):
+                self._fleet.set_space(robot, coordinator.space(name))
+            if granted.get(name, 0) > 1:
+                self._fleet.note_dispatched(robot)
 
     def _is_any_unplaced(self) -> bool:
         """Return whether a robot that may be driving a grant of an earlier run has yet to stop."""

@@ -154,3 +154,14 @@ def test_a_new_exclusive_zone_takes_back_the_grants_that_lead_into_it():
     result = finished(world)
     assert done(result) == {"1", "2"}
     assert (result.trace.poses[..., 0] > 12.1).sum(axis=1).max() == 1
+
+
+def test_a_restart_gives_a_dead_robot_no_space_that_another_has_since_entered(tmp_path):
+    robots = [robot("a", 4, 1), robot("b", 2, 1)]
+    tasks = [task("1", 10, 1, "a", service_time=60), task("2", 9.2, 1, "b", service_time=20)]
+    faults = Fault(12, "dead", "a"), Fault(13, "restart")
+    world = mission(ONE_WAY_THROUGH, robots, tasks, faults=faults, state_file=tmp_path / "state")
+    world.run(12)
+    assert position(world, "b") == pytest.approx((9.2, 1), abs=0.1)
+    world.run(15)
+    assert [closure.points for closure in view(world).closures] == [((10, 1),)]
