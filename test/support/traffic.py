@@ -1,5 +1,7 @@
 """Small floors with one-lane ways, and coordinated missions on them."""
 
+from contextlib import ExitStack
+
 import numpy as np
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
@@ -9,6 +11,8 @@ from cmrta_ros.sim.headless import Scenario
 from cmrta_ros.sim.headless.scenario_simulation import ScenarioSimulation
 
 CELL = 0.05
+# Closed after each test, or the files of their traces would be collected in some later one.
+OPEN_SIMULATIONS = ExitStack()
 WEST, EAST = (0, 0, 5, 5), (11, 0, 16, 5)
 # One-lane ways between the two rooms, along y = 1 and y = 4.
 SOUTH, NORTH = (5, 0.5, 11, 1.5), (5, 3.5, 11, 4.5)
@@ -40,9 +44,10 @@ def mission(metric, robots, tasks, *, stations=(), settings=None, state_file=Non
     """Return a simulation at time 0, with traffic on."""
     problem = Problem(robots, tasks, metric=metric, stations=stations)
     settings = Settings(**{"traffic": True, "threads": 1, "iterations": 3} | (settings or {}))
-    return ScenarioSimulation(
-        Scenario(problem, settings=settings, **scenario), state_file=state_file
-    )
+    scenario = Scenario(problem, settings=settings, **scenario)
+    simulation = ScenarioSimulation(scenario, state_file=state_file)
+    OPEN_SIMULATIONS.callback(simulation.close)
+    return simulation
 
 
 def finished(simulation):
