@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cmrta_ros.model import FloatArray
+from cmrta_ros.model import FloatArray, Point
 
 # Metres within which two points are one.
 SAME_POINT = 1e-6
@@ -30,3 +30,8 @@ def corners_of(path: FloatArray) -> FloatArray:
     is_straight = (np.abs(x0 * y1 - y0 * x1) <= _ROUNDING) & (x0 * x1 + y0 * y1 > 0)
     corners: FloatArray = path[np.r_[True, ~is_straight, True]]
     return corners
+
+
+def as_points(array: FloatArray) -> tuple[Point, ...]:
+    """Return the rows of a (k, 2) array as points."""
+    return tuple((x, y) for x, y in array.tolist())

@@ -3,13 +3,14 @@
 import numpy as np
 
 from cmrta_ros.maps import MapMetric
+from cmrta_ros.maps.polylines import as_points
 from cmrta_ros.model import Metric, Point
 from cmrta_ros.protocol import Leg
 
 
 def leg_between(metric: Metric, origin: Point, destination: Point) -> Leg:
     """Return the corners of the path, or none where there is no path."""
-    return tuple((x, y) for x, y in metric.leg(origin, destination).tolist())
+    return as_points(metric.leg(origin, destination))
 
 
 def metres_between(metric: Metric, origin: Point, destination: Point) -> float:

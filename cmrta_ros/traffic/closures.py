@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from cmrta_ros.maps.polylines import as_points
 from cmrta_ros.maps.roadmap import Closure
 from cmrta_ros.model import Pose
 from cmrta_ros.traffic.planner import TrafficPlanner
@@ -51,8 +52,8 @@ def _closures_of(name: str, cause: str, schedule: Schedule) -> list[Closure]:
     path, roadmap = schedule.paths[name], schedule.roadmap
     widest = max(vehicle.reach for vehicle in schedule.vehicles.values())
     radius = conflict_distance(schedule.vehicles[name].reach + widest, roadmap.max_edge)
-    closures = [Closure(tuple((x, y) for x, y in path.points.tolist()), radius, cause)]
+    closures = [Closure(as_points(path.points), radius, cause)]
     is_shared = roadmap.zone_conflicts[path.visits[:, ZONE_SET].astype(np.intp)].max(axis=0) > 0
-    if inside := roadmap.points[is_shared[roadmap.zone_sets]].tolist():
-        closures.append(Closure(tuple((x, y) for x, y in inside), roadmap.max_edge / 3, cause))
+    if inside := as_points(roadmap.points[is_shared[roadmap.zone_sets]]):
+        closures.append(Closure(inside, roadmap.max_edge / 3, cause))
     return closures

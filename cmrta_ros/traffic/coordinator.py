@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from cmrta_ros.maps.polylines import as_points
 from cmrta_ros.maps.roadmap import Roadmap
 from cmrta_ros.model import Point
 from cmrta_ros.protocol import Grant, GrantProgress
@@ -88,7 +89,7 @@ class Coordinator:
         """Return what a robot holds, if anything."""
         if not (path := self.planner.schedule.paths.get(robot)):
             return None
-        points = tuple((x, y) for x, y in path.points[: path.held].tolist())
+        points = as_points(path.points[: path.held])
         return Space(points, self.planner.schedule.vehicles[robot].reach)
 
     def is_held_up(self, robot: str) -> bool:
@@ -111,7 +112,7 @@ class Coordinator:
         if not (robot and robot.issuer and path):
             return None
         agent, vehicle = self.planner.agents[name], self.planner.schedule.vehicles[name]
-        points, offset = tuple((x, y) for x, y in path.points.tolist()), clock - self._now
+        points, offset = as_points(path.points), clock - self._now
         arrivals = estimates.arrivals(path, agent.goals, vehicle)[: len(robot.goals)]
         departures = estimates.departures(path, agent.goals, arrivals)
         lacks_path = len(path.stops) < len(agent.goals) and not agent.obstruction

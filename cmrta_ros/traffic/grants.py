@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from cmrta_ros.maps.polylines import as_points
 from cmrta_ros.model import Point
 from cmrta_ros.protocol import Grant, GrantProgress
 from cmrta_ros.traffic.timed_path import TimedPath
@@ -69,7 +70,7 @@ class GrantIssuer:
         grant = self._grant
         end = grant.first + len(grant.points)
         if (end, grant.goal, grant.uncoordinated) != (self._first + path.held, goal, uncoordinated):
-            points = tuple((x, y) for x, y in path.points[: path.held].tolist())
+            points = as_points(path.points[: path.held])
             grant = replace(grant, first=self._first, points=points)
             self._revise(replace(grant, goal=goal, uncoordinated=uncoordinated))
 

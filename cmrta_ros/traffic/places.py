@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 from scipy.spatial import KDTree
 
+from cmrta_ros.maps.polylines import as_points
 from cmrta_ros.maps.roadmap import Roadmap
 from cmrta_ros.maps.roadmap.roadmap import Nodes, WaysTo
 from cmrta_ros.model import FloatArray, Point
@@ -41,7 +42,7 @@ class Places:
     @cached_property
     def points(self) -> tuple[Point, ...]:
         """Where the parking places are."""
-        return tuple((x, y) for x, y in self.roadmap.points[self.parking].tolist())
+        return as_points(self.roadmap.points[self.parking])
 
     def parking_places(self, agents: Mapping[str, Agent], avoided: FloatArray) -> Refuges:
         """Return the parking places off the `avoided` points, and if possible off others' goals."""

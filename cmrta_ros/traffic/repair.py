@@ -92,10 +92,10 @@ def _plan_or_explain(planner: TrafficPlanner, robot: str, goals: Sequence[Goal])
 
 
 def _in_words(obstructor: str) -> str:
+    if not obstructor:
+        return "the others"
     # No robot's name has a space, and whatever else holds a place is named by its description.
-    return (
-        obstructor if " " in obstructor else f"robot {obstructor}" if obstructor else "the others"
-    )
+    return obstructor if " " in obstructor else f"robot {obstructor}"
 
 
 def _without_long_detour(

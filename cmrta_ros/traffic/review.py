@@ -16,13 +16,13 @@ _LEAST_WEIGHT = 0.1
 _URGENT_WEIGHT = 10.0
 
 
-def review(planner: TrafficPlanner, *, period: float = _REVIEW_PERIOD) -> bool:
+def review(planner: TrafficPlanner) -> bool:
     """Seek a better path for the robot whose delay matters most. Call it right after `retime`.
 
     It is tried alone, and then ahead of the robot that it waits for the longest.
 
     Returns:
-        Whether any robot was due for that. One is again after `period`, or if its delay grows.
+        Whether any robot was due for that. One is again after a while, or if its delay grows.
     """
     schedule, waits, delays = planner.schedule, {}, {}
     for robot, path in schedule.paths.items():
@@ -31,7 +31,7 @@ def review(planner: TrafficPlanner, *, period: float = _REVIEW_PERIOD) -> bool:
             continue
         waits[robot] = schedule.waits(robot)
         delay = sum(waits[robot].values()) + path.detour
-        is_recent = planner.now - agent.reviewed_at < period
+        is_recent = planner.now - agent.reviewed_at < _REVIEW_PERIOD
         if delay - is_recent * agent.reviewed_delay > _LEAST_DELAY:
             delays[robot] = delay
     if not delays:
