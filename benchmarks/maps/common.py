@@ -13,7 +13,7 @@ from scipy import ndimage
 from benchmarks.common import data_folder
 from cmrta_ros.files import read_map
 from cmrta_ros.maps import OccupancyMap
-from cmrta_ros.model import FloatArray, InputWarning
+from cmrta_ros.model import FloatArray, InputWarning, Point
 
 ROBOT_RADIUS = 0.22
 
@@ -49,6 +49,19 @@ def random_cells(floor: Mask, count: int, seed: int) -> NDArray[np.intp]:
 
 def centres(grid: OccupancyMap, cells: NDArray[np.intp]) -> FloatArray:
     return grid.to_world(cells[:, ::-1] + 0.5)
+
+
+def random_points(grid: OccupancyMap, count: int, seed: int) -> list[Point]:
+    """Return different points of the largest region where the robot fits."""
+    cells = random_cells(largest_free_component(grid), count, seed)
+    return [(x, y) for x, y in centres(grid, cells).tolist()]
+
+
+def with_obstacles(grid: OccupancyMap, count: int, rng: np.random.Generator) -> OccupancyMap:
+    """Return the map with `count` of its free cells occupied, anywhere on the floor."""
+    cells = grid.cells.copy()
+    cells.ravel()[rng.choice(np.flatnonzero(cells == 0), count)] = 100
+    return OccupancyMap(cells, grid.resolution, grid.origin)
 
 
 def timed(work: Callable[[], _Result]) -> tuple[_Result, float]:

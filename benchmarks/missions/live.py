@@ -44,9 +44,9 @@ def latency(samples: int) -> list[Row]:
         for name in harness.robots:
             harness.listen(f"{name}/waypoints", Path)
         harness.idle(1.0)
-        tasks = [_new_task_seconds(harness, harness.add_tasks)[1] for _ in range(samples)]
+        tasks = [new_task_seconds(harness, harness.add_tasks)[1] for _ in range(samples)]
         losses = [_loss_seconds(harness) for _ in range(max(1, samples // 2))]
-    return [_latency_row("a new task", tasks), _latency_row("a declared loss", losses)]
+    return [latency_row("a new task", tasks), _latency_row("a declared loss", losses)]
 
 
 def delivery_latency(samples: int, jobs: int = TASKS) -> list[Row]:
@@ -62,17 +62,17 @@ def delivery_latency(samples: int, jobs: int = TASKS) -> list[Row]:
             for _ in range(_BATCHES):
                 harness.add_deliveries(jobs // _BATCHES)
                 harness.idle(2 * SAME_BATCH_SECONDS)
-            harness.wait(lambda: len(_planned(harness)) == jobs)
+            harness.wait(lambda: len(planned(harness)) == jobs)
             for name in harness.robots:
                 harness.listen(f"{name}/route", msg.Route)
             harness.idle(1.0)
             seconds = [_new_delivery_seconds(harness) for _ in range(samples)]
             routes = [harness.latest[f"{name}/route"][0] for name in harness.robots]
     charges = sum(stop.kind == "charge" for route in routes for stop in route.stops)
-    return [_latency_row(f"a new delivery among {jobs} with {charges} charging stops", seconds)]
+    return [latency_row(f"a new delivery among {jobs} with {charges} charging stops", seconds)]
 
 
-def _latency_row(what: str, seconds: list[float]) -> Row:
+def latency_row(what: str, seconds: list[float]) -> Row:
     median, high = np.percentile(seconds, [50, 95]) * 1000
     return (
         f"From {what} to the new routes, {len(seconds)} times",
@@ -80,23 +80,23 @@ def _latency_row(what: str, seconds: list[float]) -> Row:
     )
 
 
-def _planned(harness: NodeHarness) -> set[str]:
+def planned(harness: NodeHarness) -> set[str]:
     return {task for route in harness.plan.routes for task in route.task_ids}
 
 
-def _new_task_seconds(harness: NodeHarness, add: Callable[[int], list[str]]) -> tuple[str, float]:
+def new_task_seconds(harness: NodeHarness, add: Callable[[int], list[str]]) -> tuple[str, float]:
     """Return the id of the task that `add` sends, and the seconds until it is planned."""
     harness.idle(0.1 + 0.1 * random.random())
     began = time.time()
     [task] = add(1)
-    harness.wait(lambda: task in _planned(harness))
+    harness.wait(lambda: task in planned(harness))
     return task, harness.latest["allocation"][1] - began
 
 
 def _new_delivery_seconds(harness: NodeHarness) -> float:
-    task, seconds = _new_task_seconds(harness, harness.add_deliveries)
+    task, seconds = new_task_seconds(harness, harness.add_deliveries)
     harness.cancel(task)
-    harness.wait(lambda: task not in _planned(harness))
+    harness.wait(lambda: task not in planned(harness))
     return seconds
 
 

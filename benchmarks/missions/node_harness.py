@@ -14,14 +14,17 @@ from typing import Any
 import cmrta_ros.msg as msg
 import rclpy
 from cmrta_ros.srv import CancelTasks
+from nav_msgs.msg import OccupancyGrid
 from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from benchmarks.common import RESULTS, resident_megabytes
+from cmrta_ros.maps import OccupancyMap
 from cmrta_ros.model import Dropoff, Point, Pose, Task
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
 from cmrta_ros.nodes.common.conversions.jobs import job_to_message
+from cmrta_ros.nodes.common.conversions.maps import map_to_message
 from cmrta_ros.nodes.common.conversions.robot_state import robot_state_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.protocol import EXTENSIONS, Job, RobotProfile, RobotState
@@ -41,6 +44,7 @@ class NodeHarness:
     Attributes:
         latest: The latest message of each topic that is listened to, and when it came.
         longest_pause: The most seconds by which this node itself failed to report.
+        points: Where the next robots and tasks are. By default, anywhere on an open floor.
     """
 
     def __init__(self, node: Any, process: subprocess.Popen[bytes], log: Path) -> None:
@@ -53,13 +57,23 @@ class NodeHarness:
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
         self._rng = random.Random(0)
+        self.points = iter(self._random_point, None)
         self._task_count = 0
         self._reported_at = time.monotonic()
         self._states = node.create_publisher(msg.RobotState, "robot_states", 1000)
         self._tasks = node.create_publisher(msg.TaskArray, "tasks", LATCHED)
         self._jobs = node.create_publisher(msg.JobArray, "jobs", LATCHED)
         self._cancel = node.create_client(CancelTasks, "cancel_tasks")
-        self.listen("allocation", msg.Allocation)
+        self._map = node.create_publisher(OccupancyGrid, "map", LATCHED)
+
+    def subscribe(self, topic: str, kind: type, callback: Callable[[Any], object]) -> None:
+        self._node.create_subscription(kind, topic, callback, 100)
+
+    def repeat(self, seconds: float, callback: Callable[[], object]) -> None:
+        self._node.create_timer(seconds, callback)
+
+    def publish_map(self, grid: OccupancyMap) -> None:
+        self._map.publish(map_to_message(grid, Header(frame_id="map")))
 
     def listen(self, topic: str, kind: type) -> None:
         def keep(message: Any) -> None:
@@ -108,6 +122,12 @@ class NodeHarness:
     def cancel(self, task: str) -> None:
         self._call(self._cancel, CancelTasks.Request(ids=[task]))
 
+    def answer_seconds(self) -> float:
+        """Return how long a service takes to refuse a request."""
+        began = time.monotonic()
+        self.cancel("no such task")
+        return time.monotonic() - began
+
     def pause(self) -> None:
         self._call(self._node.create_client(Trigger, "pause"), Trigger.Request())
 
@@ -138,6 +158,13 @@ class NodeHarness:
     def losses(self) -> int:
         return self._log.read_text().count(" is lost")
 
+    def plans(self) -> int:
+        return self._log.read_text().count(" unassigned; total")
+
+    def processor_seconds(self) -> float:
+        fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
     def megabytes(self) -> float:
         return resident_megabytes(self._process.pid)
 
@@ -153,11 +180,11 @@ class NodeHarness:
         return self._rng.uniform(0, FLOOR_METRES), self._rng.uniform(0, FLOOR_METRES)
 
     def _random_pose(self) -> Any:
-        return pose_to_message(Pose(*self._random_point()))
+        return pose_to_message(Pose(*next(self.points)))
 
 
 @contextmanager
-def running(name: str, **parameters: object) -> Iterator[NodeHarness]:
+def running(name: str, *, reads_plans: bool = True, **parameters: object) -> Iterator[NodeHarness]:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     namespace = f"/{name}_{os.getpid()}"
     command = [sys.executable, "-m", "cmrta_ros.nodes.allocator", "--ros-args"]
@@ -169,7 +196,10 @@ def running(name: str, **parameters: object) -> Iterator[NodeHarness]:
     with log.open("wb") as output, subprocess.Popen(command, stderr=output) as process:
         try:
             rclpy.init(args=[])
-            yield NodeHarness(rclpy.create_node("harness", namespace=namespace), process, log)
+            harness = NodeHarness(rclpy.create_node("harness", namespace=namespace), process, log)
+            if reads_plans:
+                harness.listen("allocation", msg.Allocation)
+            yield harness
         finally:
             process.send_signal(signal.SIGINT)
             rclpy.try_shutdown()
