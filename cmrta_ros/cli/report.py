@@ -3,13 +3,13 @@
 import argparse
 
 from cmrta_ros.cli import exit_status
-from cmrta_ros.cli.shift_export import shift_as_csv, shift_as_json
 from cmrta_ros.cli.shift_picture import save_shift_picture
-from cmrta_ros.cli.shift_report import shift_report
 from cmrta_ros.common.terminal import show
 from cmrta_ros.files.output import check_not_input, check_output, write_whole
 from cmrta_ros.mission import read_report
 from cmrta_ros.model import InputError
+from cmrta_ros.reports.shift_export import shift_as_csv, shift_as_json
+from cmrta_ros.reports.shift_report import shift_report
 from cmrta_ros.viz.plot import PLOT_SUFFIXES
 
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from cmrta_ros.cli.shift_report import headline, task_counts
 from cmrta_ros.common.times import is_date
 from cmrta_ros.mission import Period, ShiftReport, TaskState
 from cmrta_ros.model import InputError
+from cmrta_ros.reports.shift_report import headline, task_counts
 from cmrta_ros.viz.plot import save_figure
 
 # Periods are recorded in the order of their ends, but for the seconds that it takes to notice one.

@@ -169,6 +169,7 @@ class Mission:
             done=counters.done,
             failed=counters.failed,
             cancelled=counters.cancelled,
+            figures=parts.history.figures(),
             robots=MappingProxyType(robots),
             stations=MappingProxyType(parts.stations.views()),
             waiting_for=tuple(parts.replanner.waiting_for()),
@@ -176,6 +177,11 @@ class Mission:
             parking_places=parts.traffic.parking_places,
             closures=parts.traffic.closures,
         )
+
+    def copy_state(self, target: Path) -> None:
+        """Write the mission as of the last `tick` to a new state file. Raises InputError."""
+        self._parts.checkpointer.save()
+        self._state_file.copy_to(target)
 
     def close(self) -> list[LogMessage]:
         """Store what is left, release the state file, and return the last lines for the log."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cmrta_ros.common.alerts import LogMessage
 from cmrta_ros.maps.roadmap import Closure
 from cmrta_ros.mission.fleet import Presence
+from cmrta_ros.mission.history import ShiftFigures
 from cmrta_ros.mission.planner import MissionPlan
 from cmrta_ros.mission.settings import Settings
 from cmrta_ros.mission.stations import StationView
@@ -104,6 +105,7 @@ class MissionView:
     done: int
     failed: int
     cancelled: int
+    figures: ShiftFigures
     robots: Mapping[str, RobotView]
     stations: Mapping[str, StationView]
     waiting_for: tuple[str, ...]

@@ -3,7 +3,7 @@
 from cmrta_ros.mission.history.events import ACTIVITIES, HistoryEvent, Period, TaskEvent
 from cmrta_ros.mission.history.recorder import HistoryChanges, HistoryRecorder
 from cmrta_ros.mission.history.report import ShiftReport
-from cmrta_ros.mission.history.totals import MissionTotals, RobotTotals, TaskTotals
+from cmrta_ros.mission.history.totals import MissionTotals, RobotTotals, ShiftFigures, TaskTotals
 
 __all__ = [
     "ACTIVITIES",
@@ -13,6 +13,7 @@ __all__ = [
     "MissionTotals",
     "Period",
     "RobotTotals",
+    "ShiftFigures",
     "ShiftReport",
     "TaskEvent",
     "TaskTotals",

@@ -10,7 +10,7 @@ from cmrta_ros.mission.execution import ActivityTracker
 from cmrta_ros.mission.fleet import Fleet, RobotRecord
 from cmrta_ros.mission.history.events import HistoryEvent, TaskEvent
 from cmrta_ros.mission.history.observer import RobotObserver
-from cmrta_ros.mission.history.totals import MissionTotals, RobotTotals
+from cmrta_ros.mission.history.totals import MissionTotals, RobotTotals, ShiftFigures
 from cmrta_ros.mission.tasks import TaskRegistry, TaskView
 
 # A clock that differs by more seconds from the time that has passed has been set.
@@ -67,6 +67,10 @@ class HistoryRecorder:
         if self._unsaved_events or self._unsaved_robots:
             return True
         return any(robot.activity not in ("", "idle", "out") for robot in self._robots.values())
+
+    def figures(self) -> ShiftFigures:
+        totals, distance = self._totals, sum(robot.distance for robot in self._robots.values())
+        return ShiftFigures(totals.seconds, distance, totals.tasks.late, totals.tasks.mean_wait)
 
     def record(self, changes: Iterable[tuple[float, TaskView]]) -> None:
         """Take the tasks' `changes` since the last call, and what each robot is doing now."""

@@ -1,9 +1,19 @@
 """Running totals, which stay right when the events that they count are dropped."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from cmrta_ros.mission.history.events import ACTIVITIES, Period, TaskEvent
 from cmrta_ros.protocol import OdometerReading
+
+
+class ShiftFigures(NamedTuple):
+    """The main totals so far: seconds of running, metres driven, and those of `TaskTotals`."""
+
+    seconds: float = 0.0
+    distance: float = 0.0
+    late: int = 0
+    mean_wait: float = 0.0
 
 
 @dataclass(slots=True)

@@ -4,7 +4,7 @@ import sqlite3
 import stat
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -183,6 +183,11 @@ class StateFile:
             SELECT max(number) FROM events WHERE number - 1 NOT IN (SELECT number FROM events)
         ) ORDER BY number"""
         return self._read(decode_event, rows)
+
+    def copy_to(self, target: Path) -> None:
+        with self._explained("copied"), closing(sqlite3.connect(target)) as copy:
+            copy.execute("PRAGMA synchronous = OFF")
+            self._database.backup(copy)
 
     def close(self) -> None:
         self._database.close()

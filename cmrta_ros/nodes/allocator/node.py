@@ -14,6 +14,7 @@ from cmrta_ros.nodes.allocator.duplicate_detector import DuplicateDetector
 from cmrta_ros.nodes.allocator.fleet_topics import FleetTopics
 from cmrta_ros.nodes.allocator.map_topics import MapTopics
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
+from cmrta_ros.nodes.allocator.report_services import ReportServices
 from cmrta_ros.nodes.allocator.roadmap_thread import RoadmapThread
 from cmrta_ros.nodes.allocator.search_thread import SearchThread
 from cmrta_ros.nodes.allocator.services import Services
@@ -64,6 +65,7 @@ class AllocatorNode(Node):
         self._fleet = FleetTopics(context, mission, parameters)
         self._tasks = TaskTopics(context, mission)
         Services(context, mission, tick=self._tick, file_zones=files.rules.zones)
+        self._reports = ReportServices(self, mission)
         self._allocate = AllocateActions(context, mission)
         self._search = SearchThread(mission, self.create_guard_condition(self._turn).trigger)
         duplicates = DuplicateDetector(context, self._view.session)
@@ -89,6 +91,7 @@ class AllocatorNode(Node):
     def destroy_node(self) -> None:
         self._search.close()
         self._allocate.close()
+        self._reports.close()
         self._roadmaps.close()
         self._status.handle(self._mission.close())
         super().destroy_node()
@@ -102,6 +105,7 @@ class AllocatorNode(Node):
         self._search.deliver_result()
         self._tick()
         self._allocate.step()
+        self._reports.step()
         if self._view_throttle.run():
             self._fleet.update(self._view)
             self._status.update(self._view)

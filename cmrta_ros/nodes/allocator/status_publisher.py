@@ -17,8 +17,11 @@ from cmrta_ros.nodes.allocator.markers import markers_message, robot_markers_mes
 from cmrta_ros.nodes.allocator.throttle import Throttle
 from cmrta_ros.nodes.allocator.traffic_markers import site_markers
 from cmrta_ros.nodes.common.conversions.extras import own_extras_to_message
-from cmrta_ros.nodes.common.conversions.fleet_status import fleet_status_to_message
-from cmrta_ros.nodes.common.conversions.plans import front_to_message
+from cmrta_ros.nodes.common.conversions.fleet_status import (
+    fleet_status_to_message,
+    fleet_summary_to_message,
+)
+from cmrta_ros.nodes.common.conversions.plans import add_visit_orders, front_to_message
 from cmrta_ros.nodes.common.conversions.site import site_status_to_message
 from cmrta_ros.nodes.common.conversions.task_status import task_status_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
@@ -39,6 +42,7 @@ class StatusPublisher:
         self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
         self._tasks = node.create_publisher(msg.TaskStatusArray, "task_status", LATCHED)
         self._fleet = node.create_publisher(msg.FleetStatus, "fleet_status", LATCHED)
+        self._summary = node.create_publisher(msg.FleetStatus, "fleet_summary", 1)
         self._site = node.create_publisher(msg.SiteStatus, "site_status", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._robots = node.create_publisher(MarkerArray, "robot_markers", 1)
@@ -47,6 +51,7 @@ class StatusPublisher:
         self._diagnostics = [node.create_publisher(DiagnosticArray, t, 10) for t in topics.values()]
         self._tasks_throttle = Throttle(0.05, self._publish_tasks)
         self._fleet_throttle = Throttle(0.5, self._publish_fleet)
+        self._summary_throttle = Throttle(0.1, self._publish_summary)
         self._site_throttle = Throttle(0.1, self._publish_site)
         self._markers_throttle = Throttle(0.25, self._publish_markers)
         self._robots_throttle = Throttle(0.1, self._publish_robots)
@@ -90,6 +95,7 @@ class StatusPublisher:
             self._deferred_until = None
             self._update_markers(view, tasks)
             self._fleet_throttle.run(view)
+        self._summary_throttle.run(view)
         self._robots_throttle.run(view)
         self._diagnostics_throttle.run(view)
 
@@ -123,6 +129,7 @@ class StatusPublisher:
         allocation = front.allocations[plan.selected]
         allocation.extras = own_extras_to_message({"expected_finish": plan.expected_finish})
         self._allocation.publish(allocation)
+        add_visit_orders(front, plan.front)
         self._front.publish(front)
 
     def _publish_tasks(self, view: MissionView) -> None:
@@ -131,6 +138,10 @@ class StatusPublisher:
     def _publish_fleet(self, view: MissionView) -> None:
         context = self._context
         self._fleet.publish(fleet_status_to_message(view, context.places, context.header()))
+
+    def _publish_summary(self, view: MissionView) -> None:
+        if self._summary.get_subscription_count():
+            self._summary.publish(fleet_summary_to_message(view, self._context.header()))
 
     def _publish_site(self, view: MissionView) -> None:
         site = site_status_to_message(view, self._context.header())

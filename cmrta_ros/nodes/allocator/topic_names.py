@@ -11,7 +11,7 @@ from cmrta_ros.nodes.common.topic_names import action_topics, check_topics, full
 _FIXED = (
     *("targets", "tasks", "jobs", "clicked_point", "robot_states", "grant_progress", "heartbeat"),
     *("allocation", "pareto_front", "task_status", "task_events", "fleet_status", "site_status"),
-    *("markers", "robot_markers", "planning_map", "diagnostics", "/diagnostics"),
+    *("fleet_summary", "markers", "robot_markers", "planning_map", "diagnostics", "/diagnostics"),
     *action_topics("allocate"),
     *action_topics("allocate_jobs"),
 )

@@ -9,7 +9,7 @@ from cmrta_ros import msg
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.polylines import corners_of
 from cmrta_ros.mission import MissionView, RobotView, StationView, expected_visits
-from cmrta_ros.model import Point, Visit
+from cmrta_ros.model import Point
 from cmrta_ros.model.robot import DEFAULT_RADIUS
 from cmrta_ros.nodes.common.conversions.geometry import (
     points_to_message,
@@ -30,6 +30,18 @@ def fleet_status_to_message(
     visits = expected_visits(mission)
     counts = [len(of_robot) for of_robot in visits.values() if of_robot]
     most = MAX_VISITS if sum(counts) <= MAX_VISITS else MAX_VISITS // len(counts)
+    message = fleet_summary_to_message(mission, header)
+    message.places = places_to_message(places)
+    for robot, view in zip(message.robots, mission.robots.values(), strict=True):
+        robot.visits = [visit_to_message(visit) for visit in visits[view.name][:most]]
+        robot.omitted_visits = max(0, len(visits[view.name]) - most)
+        if (traffic := view.traffic) and traffic.planned:
+            robot.planned = points_to_message(corners((*traffic.granted[-1:], *traffic.planned)))
+    return message
+
+
+def fleet_summary_to_message(mission: MissionView, header: Header) -> msg.FleetStatus:
+    """Return the status without what is slow to build: visits, planned paths and places."""
     return msg.FleetStatus(
         header=header,
         session=mission.session,
@@ -38,18 +50,12 @@ def fleet_status_to_message(
         traffic=mission.settings.traffic and isinstance(mission.metric, MapMetric),
         started_at=time_to_message(mission.started_at or 0.0),
         waiting_for=list(mission.waiting_for),
-        robots=[
-            _robot_to_message(robot, mission, visits[name], most)
-            for name, robot in mission.robots.items()
-        ],
+        robots=[_robot_to_message(robot, mission) for robot in mission.robots.values()],
         stations=[_station_to_message(station) for station in mission.stations.values()],
-        places=places_to_message(places),
     )
 
 
-def _robot_to_message(
-    view: RobotView, mission: MissionView, visits: Sequence[Visit], most_visits: int
-) -> msg.RobotStatus:
+def _robot_to_message(view: RobotView, mission: MissionView) -> msg.RobotStatus:
     message = msg.RobotStatus(
         name=view.name,
         presence=view.presence.value,
@@ -61,8 +67,6 @@ def _robot_to_message(
         blocked_by=blocked_by(view, mission),
         load=float(view.load),
         carried=list(view.carried),
-        visits=[visit_to_message(visit) for visit in visits[:most_visits]],
-        omitted_visits=max(0, len(visits) - most_visits),
     )
     if view.pose:
         message.has_pose, message.pose = True, pose_to_message(view.pose)
@@ -78,8 +82,6 @@ def _robot_to_message(
     if traffic := view.traffic:
         message.coordinated = True
         message.granted = points_to_message(corners(traffic.granted))
-        beyond = traffic.planned and (*traffic.granted[-1:], *traffic.planned)
-        message.planned = points_to_message(corners(beyond))
         message.waited = float(traffic.waited)
         message.finish = time_to_message(traffic.finish or 0.0)
     return message

@@ -1,5 +1,6 @@
 """Plans, which are only ever sent: Allocation.msg, ParetoFront.msg and Schedule.msg."""
 
+import json
 import math
 
 from geometry_msgs.msg import Point
@@ -9,6 +10,9 @@ from cmrta_ros import msg
 from cmrta_ros.model import Allocation, Front, Visit
 from cmrta_ros.nodes.common.conversions.extras import own_extras_to_message
 from cmrta_ros.nodes.common.conversions.geometry import time_to_message
+
+# The visits of a front are made when they are first read, which holds the node up.
+_MAX_ORDERED_TASKS = 400
 
 
 def allocation_to_message(allocation: Allocation, plan: int, header: Header) -> msg.Allocation:
@@ -51,6 +55,17 @@ def front_to_message(front: Front, selected: int, plan: int, header: Header) -> 
         seconds=float(front.seconds),
         warnings=list(front.warnings),
     )
+
+
+def add_visit_orders(message: msg.ParetoFront, front: Front) -> None:
+    """Add "cmrta.visits" to each route of `message` that has more stops than its `task_ids`."""
+    if sum(len(route.tasks) for route in front[message.selected].routes) > _MAX_ORDERED_TASKS:
+        return
+    for plan, allocation in zip(message.allocations, front, strict=True):
+        for summary, route in zip(plan.routes, allocation.routes, strict=True):
+            if any(visit.kind != "task" for visit in route.visits):
+                order = json.dumps([(visit.kind, visit.id) for visit in route.visits])
+                summary.extras += own_extras_to_message({"visits": order})
 
 
 def schedule_to_message(allocation: Allocation, start: float) -> msg.Schedule:

@@ -69,6 +69,7 @@ def _extras(view: TaskView) -> dict[str, str | None]:
         "load_x": position and f"{position[0]:.2f}",
         "load_y": position and f"{position[1]:.2f}",
         "deadline": f"{view.deadline:.3f}" if math.isfinite(view.deadline) else None,
+        "urgent": "true" if view.due_task.urgent else None,
         "overdue": "true" if view.is_overdue else None,
         "result": (view.result and view.result.reason) or None,
     }

@@ -1,0 +1,1 @@
+"""The report of a shift as text, CSV and JSON, for the command and the allocator."""
