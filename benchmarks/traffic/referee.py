@@ -99,13 +99,14 @@ class Referee:
         wall_clearance: float,
         avoided: Sequence[Point] = (),
         distance: float = 0.0,
+        reach: float = 0.0,
     ) -> bool:
         """Return whether one of `robots` could drive from where it ended to all `places`, and back.
 
         Its centre keeps `wall_clearance` from the walls, and `distance` from the `avoided` points.
-        It enters no exclusive area that is within `wall_clearance` of one of those.
+        It enters no exclusive area that is within `reach` of one of those.
         """
-        regions = self._floor.regions(wall_clearance, tuple(avoided), distance)
+        regions = self._floor.regions(wall_clearance, tuple(avoided), distance, reach)
         needed = {self._floor.region_at(regions, place) for place in places}
         ends = (self.position(robot) for robot in robots)
         return 0 not in needed and any({self._floor.region_at(regions, e)} == needed for e in ends)
@@ -160,7 +161,7 @@ class _Floor:
         return int(regions[row, column])
 
     def _label_regions(
-        self, wall_clearance: float, avoided: tuple[Point, ...], distance: float
+        self, wall_clearance: float, avoided: tuple[Point, ...], distance: float, reach: float
     ) -> NDArray[np.intc]:
         """Number the strongly connected parts of the floor, with 0 where no robot can be."""
         is_open = self._clearances >= wall_clearance
@@ -168,7 +169,7 @@ class _Floor:
             gaps, _ = KDTree(avoided).query(self._centres[is_open], distance_upper_bound=distance)
             is_open[is_open] = np.isinf(gaps)
             for area in self._exclusive:
-                if area.contains(np.array(avoided), inset=-wall_clearance).any():
+                if area.contains(np.array(avoided), inset=-reach).any():
                     is_open &= ~area.contains(self._centres)
         cells = np.arange(is_open.size).reshape(is_open.shape)
         across, along = is_open[:, :-1] & is_open[:, 1:], is_open[:-1] & is_open[1:]

@@ -13,6 +13,7 @@ from cmrta_ros.maps.keepout import Mask
 from cmrta_ros.maps.lane_fitting import fit_lanes
 from cmrta_ros.maps.lanes import Lanes
 from cmrta_ros.maps.occupancy import OccupancyMap
+from cmrta_ros.maps.polylines import subdivided
 from cmrta_ros.maps.reachability import Reachability
 from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.maps.walls import Walls
@@ -23,6 +24,8 @@ from cmrta_ros.model import FloatArray, Lane, Point, SiteRules
 _WALL_MARGIN = 0.04
 # Where along a segment its clearance is measured.
 _SAMPLE_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)
+# Metres between the points at which a path is tested for nearing a zone.
+_ZONE_SAMPLE_STEP = 0.02
 # What a metre off the lanes counts for. A round number would tie with detours on a square layout.
 _OFF_LANE_FACTOR = 1.97
 # Metres from node to node of the lattice, unless robots are much smaller or larger than usual.
@@ -166,6 +169,10 @@ class Floor:
     def zone_sets(self, points: FloatArray) -> NDArray[np.intc]:
         """Return a number for the set of exclusive zones at each point. 0 is the empty set."""
         return self._exclusive.sets_at(points)
+
+    def is_near_exclusive_zone(self, way: FloatArray, reach: float) -> bool:
+        """Return whether any part of a path is within `reach` of an exclusive zone."""
+        return bool(self._exclusive.is_near(subdivided(way, _ZONE_SAMPLE_STEP), reach).any())
 
     def allows_parking(self, points: FloatArray) -> Mask:
         """Return at which points an idle robot may stay, for all that the site's rules say."""

@@ -13,6 +13,7 @@ class Agent:
     Attributes:
         goals: All that it has, in order. Its path leads through the first few.
         is_movable: It follows the paths that it is given. Otherwise its own is all held.
+        is_obstacle: Its name is a description, and no robot's.
         keeps_its_place: With no goals, it comes back to where it stands if it is moved from there.
         is_returning: Its only goal is that place.
         is_urgent: Its delays count for much more than others'.
@@ -27,6 +28,7 @@ class Agent:
 
     goals: tuple[Goal, ...] = ()
     is_movable: bool = False
+    is_obstacle: bool = False
     keeps_its_place: bool = False
     is_returning: bool = False
     is_urgent: bool = False

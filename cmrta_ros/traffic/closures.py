@@ -31,7 +31,7 @@ class Closures:
         x, y = pose.x + ahead * math.cos(yaw), pose.y + ahead * math.sin(yaw)
         name = f"an obstacle that robot {robot} met at ({x:.1f}, {y:.1f})"
         self._expiry_of[name] = until
-        return self._planner.place(name, _OBSTACLE, np.array([(x, y)]), 0.0, is_movable=False)
+        return self._planner.place_obstacle(name, _OBSTACLE, (x, y))
 
     def update(self, immobile: Mapping[str, str], now: float) -> None:
         """Close the spaces of the `immobile` robots, each with its cause, and of the obstacles."""
@@ -43,8 +43,24 @@ class Closures:
         basis = spaces and (spaces, schedule.spacing, schedule.roadmap.graph)
         if basis != (self._basis or []):
             self._basis = basis
+            for name in causes:
+                _free_untouched_zones(name, schedule)
             closures = [each for item in causes.items() for each in _closures_of(*item, schedule)]
             self._planner.set_closures(closures)
+
+
+def _free_untouched_zones(name: str, schedule: Schedule) -> None:
+    """Take from a path that is all held the exclusive zones that its robot cannot be in.
+
+    A point is in the zones that any robot could touch from any edge there, and this one has few.
+    """
+    path, floor = schedule.paths[name], schedule.roadmap.floor
+    visits, reach = path.visits.copy(), schedule.vehicles[name].reach
+    for index in np.flatnonzero(visits[:, ZONE_SET]).tolist():
+        edges = path.points[max(index - 1, 0) : index + 2]
+        if floor and not floor.is_near_exclusive_zone(edges, reach):
+            visits[index, ZONE_SET] = 0
+    schedule.set_path(name, path._replace(visits=visits))
 
 
 def _closures_of(name: str, cause: str, schedule: Schedule) -> list[Closure]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cmrta_ros.maps.roadmap import Closure, Roadmap
 from cmrta_ros.maps.roadmap.roadmap import Nodes
-from cmrta_ros.model import FloatArray
+from cmrta_ros.model import FloatArray, Point
 from cmrta_ros.traffic import estimates
 from cmrta_ros.traffic.agent import Agent
 from cmrta_ros.traffic.horizon import Horizon
@@ -101,6 +101,11 @@ class TrafficPlanner:
         near = self.schedule.too_close(robot)
         self.cut_short([robot, *near])
         return [other for other in near if self.schedule.paths[other].held > 1]
+
+    def place_obstacle(self, description: str, vehicle: Vehicle, point: Point) -> list[str]:
+        """As `place`, for something that is no robot's own space. The description is its name."""
+        self.agents.setdefault(description, Agent(is_obstacle=True))
+        return self.place(description, vehicle, np.array([point], float), 0.0, is_movable=False)
 
     def remove(self, robot: str) -> None:
         self.schedule.remove(robot)

@@ -81,7 +81,7 @@ def _plan_or_explain(planner: TrafficPlanner, robot: str, goals: Sequence[Goal])
     if replacement.clear_way(robot, goals):
         planner.commit(robot, _without_long_detour(planner, replacement, robot, goals))
         return ""
-    obstruction = _in_words(replacement.obstructor)
+    obstruction = _in_words(planner, replacement.obstructor)
     # Those that are to follow close behind it may leave it no time to turn.
     if dependents := planner.dependents(robot):
         group = {other: planner.schedule.paths[other].goals for other in dependents}
@@ -91,11 +91,10 @@ def _plan_or_explain(planner: TrafficPlanner, robot: str, goals: Sequence[Goal])
     return obstruction
 
 
-def _in_words(obstructor: str) -> str:
+def _in_words(planner: TrafficPlanner, obstructor: str) -> str:
     if not obstructor:
         return "the others"
-    # No robot's name has a space, and whatever else holds a place is named by its description.
-    return obstructor if " " in obstructor else f"robot {obstructor}"
+    return obstructor if planner.agents[obstructor].is_obstacle else f"robot {obstructor}"
 
 
 def _without_long_detour(

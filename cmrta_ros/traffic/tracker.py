@@ -175,7 +175,7 @@ class RobotTracker:
             distance = min(distance, math.dist(position, paths[stray].point(0)))
         if distance > limits.margin + _STRAY_DISTANCE:
             vehicle = Vehicle(limits.radius or self.radius, limits.margin + _STRAY_DISTANCE)
-            self._place(stray, vehicle, progress.pose, is_movable=False)
+            self.recall(self._planner.place_obstacle(stray, vehicle, position))
 
     def _place(self, name: str, vehicle: Vehicle, pose: Pose, *, is_movable: bool) -> None:
         point, heading = np.array([pose.position], dtype=float), pose.yaw or 0.0

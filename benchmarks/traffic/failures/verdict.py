@@ -13,9 +13,10 @@ from cmrta_ros.model import Point, Task
 from cmrta_ros.sim.headless import TaskResult
 from cmrta_ros.sim.random_problem import PLANNING_RADIUS
 
-# Metres from each point of a dead robot's grant: two radii and two margins of 0.1 m, and 0.15 m
-# since a way has its points only so close together.
-HELD_DISTANCE = 2 * (RADIUS + 0.1) + 0.15
+# Metres from its grant at which a part of a robot may be: its radius, and a margin of 0.1 m.
+_REACH = RADIUS + 0.1
+# Metres from each point of a dead robot's grant. The 0.15 m are for the gaps between those points.
+HELD_DISTANCE = 2 * _REACH + 0.15
 
 
 @dataclass
@@ -75,10 +76,10 @@ class _Judge:
         words = f"{task.id} is {outcome.state}: {outcome.reason}"
         if outcome.carrier == self._case.dead:
             self._counts["tasks left: on board the dead robot"] += 1
-        elif self._is_reachable(task, outcome, self._held, HELD_DISTANCE):
+        elif self._is_reachable(task, outcome, self._held, HELD_DISTANCE, _REACH):
             self._find("reachable task not done", words)
             return
-        elif self._is_reachable(task, outcome, (self._body,), 2 * RADIUS):
+        elif self._is_reachable(task, outcome, (self._body,), 2 * RADIUS, RADIUS):
             self._counts["tasks left: reachable past the body, but not past its held space"] += 1
         else:
             self._counts["tasks left: cut off by the body"] += 1
@@ -88,7 +89,12 @@ class _Judge:
             self._find("attempts spent on a task that is cut off", words)
 
     def _is_reachable(
-        self, task: Task, outcome: TaskResult, avoided: tuple[Point, ...], distance: float
+        self,
+        task: Task,
+        outcome: TaskResult,
+        avoided: tuple[Point, ...],
+        distance: float,
+        reach: float,
     ) -> bool:
         """Return whether a living robot could get to all that the task still needs."""
         places = [] if outcome.carrier else [task.position]
@@ -102,6 +108,7 @@ class _Judge:
             wall_clearance=PLANNING_RADIUS,
             avoided=avoided,
             distance=distance,
+            reach=reach,
         )
 
     def _count_conditions(self) -> None:

@@ -1,4 +1,4 @@
-"""What plans cost when they are driven in traffic, and which of a front then is the best."""
+"""What plans cost when they are driven in traffic, and which then is the best."""
 
 import math
 from collections.abc import Sequence
@@ -7,13 +7,13 @@ from typing import NamedTuple
 from cmrta_ros.mission.legs import nearest_free
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.start import Start
-from cmrta_ros.model import Allocation, Front, Route, Visit
+from cmrta_ros.model import Allocation, Route, Visit
 from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.protocol import leg_length
 from cmrta_ros.traffic import Goal, TrafficPlanner
 from cmrta_ros.traffic.rollout import Rollout
 
-# Expansions for each second of the time limit: for a plan, for all but the pick, and for a review.
+# Expansions for each second of the time limit: for a plan, for its alternatives, and for a review.
 _WORK_PER_PLAN = 400_000
 _WORK_FOR_ALTERNATIVES = 400_000
 _WORK_PER_REVIEW = 80_000
@@ -49,13 +49,9 @@ class Congestion:
 
         Without `is_reviewed`, they may be those of the first paths found, which takes less time.
         """
-        rollout = self.rollout(plan)
         if is_reviewed:
-            rollout.review(_WORK_PER_REVIEW * self._request.time_limit)
-        finishes = [
-            rollout.seconds_left(route.robot) if route.robot in self._coordinated else route.finish
-            for route in plan.routes
-        ]
+            self.rollout(plan).review(_WORK_PER_REVIEW * self._request.time_limit)
+        finishes = self._finishes(plan)
         return DrivenCosts(math.fsum(finishes), max(finishes, default=0.0))
 
     def cost(self, plan: Allocation, *, is_reviewed: bool = True) -> float:
@@ -65,24 +61,27 @@ class Congestion:
         )
         return cost if self.rollout(plan).is_complete else cost * _UNTRIED_FACTOR
 
-    def best_index(self, front: Front, pick: int) -> int:
-        """Return the best of the pick and the plans with less driving, and so less traffic."""
+    def delays(self, plan: Allocation) -> list[float]:
+        """Return by how many seconds each robot with a task is through later than planned."""
+        return [
+            max(0.0, finish - route.finish) if route.tasks else 0.0
+            for route, finish in zip(plan.routes, self._finishes(plan), strict=True)
+        ]
+
+    def best(self, first: Allocation, others: Sequence[Allocation]) -> Allocation:
+        """Return the plan of least `cost`. The `others` are tried in order, while there is time."""
         request = self._request
-        costs = {pick: self.cost(front[pick], is_reviewed=False)}
-        # Those with the least traffic are the quickest to try, and may rule others out.
-        for index in range(pick):
-            planned = balanced_cost(
-                front[index].total, front[index].longest, request.settings.balance
-            )
-            work = sum(rollout.work for _, rollout in self._rollouts[1:])
-            has_time = (
-                work < _WORK_FOR_ALTERNATIVES * request.time_limit
-                and not request.cancelled.is_set()
-            )
-            if has_time and planned * _LEAST_SHARE < min(costs.values()):
-                costs[index] = self.cost(front[index], is_reviewed=False)
-        finalists = sorted(costs, key=costs.__getitem__)[:_FINALISTS]
-        return min(finalists, key=lambda index: self.cost(front[index]))
+        tried = [(self.cost(first, is_reviewed=False), first)]
+        work = 0
+        for plan in others:
+            if work >= _WORK_FOR_ALTERNATIVES * request.time_limit or request.cancelled.is_set():
+                break
+            planned = balanced_cost(plan.total, plan.longest, request.settings.balance)
+            if planned * _LEAST_SHARE < min(cost for cost, _ in tried):
+                tried.append((self.cost(plan, is_reviewed=False), plan))
+                work += self.rollout(plan).work
+        finalists = sorted(tried, key=lambda each: each[0])[:_FINALISTS]
+        return min((plan for _, plan in finalists), key=self.cost)
 
     def rollout(self, plan: Allocation) -> Rollout:
         """Return the paths that have been found for a plan."""
@@ -96,6 +95,13 @@ class Congestion:
         max_work = _WORK_PER_PLAN * self._request.time_limit
         self._rollouts.append((plan, Rollout(self._traffic, goals, max_work)))
         return self._rollouts[-1][1]
+
+    def _finishes(self, plan: Allocation) -> list[float]:
+        rollout = self.rollout(plan)
+        return [
+            rollout.seconds_left(route.robot) if route.robot in self._coordinated else route.finish
+            for route in plan.routes
+        ]
 
     def _goals(self, route: Route, start: Start) -> list[Goal]:
         """Return the goals of a route, with the tickets of the stops that the robot has now."""

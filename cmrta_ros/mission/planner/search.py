@@ -11,6 +11,7 @@ from cmrta_ros.mission.planner.problem import ProblemBuilder
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.restrictions import Restrictions
 from cmrta_ros.mission.planner.start import Start
+from cmrta_ros.mission.planner.traffic_feedback import pick_in_traffic
 from cmrta_ros.model import Allocation, Front, Problem
 from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.routing import evaluate, solve
@@ -137,7 +138,7 @@ class Search:
         pick = front.pick_index(settings.balance)
         congestion = None if request.cancelled.is_set() or request.chosen_plan else self._congestion
         if congestion and request.is_thorough:
-            pick = congestion.best_index(front, pick)
+            front, pick = pick_in_traffic(front, problem, request, congestion)
         if incumbent is None or (
             not request.chosen_plan
             and beats_incumbent(front[pick], incumbent, problem, request, congestion)

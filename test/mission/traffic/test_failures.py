@@ -2,10 +2,14 @@ from dataclasses import replace
 
 import pytest
 from support.traffic import (
+    EAST,
     ONE_WAY_THROUGH,
+    SOUTH,
     TWO_WAYS_THROUGH,
+    WEST,
     done,
     finished,
+    floor,
     mission,
     position,
     robot,
@@ -41,6 +45,15 @@ def test_a_task_that_a_dead_robot_cuts_off_names_it_and_spends_no_attempt():
     cut_off = finished(convoy(ONE_WAY_THROUGH, Fault(6, "dead", "a"))).tasks[1]
     assert (cut_off.state, cut_off.failures) == ("unassigned", 0)
     assert "robot a, which is lost" in cut_off.reason
+
+
+@pytest.mark.parametrize(("gap", "is_open"), [(0.25, False), (0.35, True)])
+def test_a_dead_robot_closes_an_exclusive_zone_only_if_it_may_be_in_it(gap, is_open):
+    zone = Zone("east", "exclusive", [(13, 0), (16, 0), (16, 5), (13, 5)])
+    robots = [robot("a", 13 - gap, 4.5), robot("b", 1, 1)]
+    metric, faults = floor(WEST, SOUTH, EAST, zones=[zone]), [Fault(1, "dead", "a")]
+    result = finished(mission(metric, robots, [task("t", 15, 1, "b")], faults=faults))
+    assert bool(done(result)) == is_open
 
 
 def test_the_operator_frees_the_space_of_a_robot_that_has_been_carried_off():
