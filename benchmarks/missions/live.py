@@ -46,7 +46,7 @@ def latency(samples: int) -> list[Row]:
         harness.idle(1.0)
         tasks = [new_task_seconds(harness, harness.add_tasks)[1] for _ in range(samples)]
         losses = [_loss_seconds(harness) for _ in range(max(1, samples // 2))]
-    return [latency_row("a new task", tasks), _latency_row("a declared loss", losses)]
+    return [latency_row("a new task", tasks), latency_row("a declared loss", losses)]
 
 
 def delivery_latency(samples: int, jobs: int = TASKS) -> list[Row]:

@@ -1,91 +1,180 @@
-"""Distances that are kept from one plan to the next."""
+"""Shortest distances that are kept from one plan to the next, and from one map to the next."""
 
+import threading
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
+from cmrta_ros.maps.cell_types import CellType
+from cmrta_ros.maps.changes import Discs, free_only_in
 from cmrta_ros.maps.configuration_space import FreePoint
-from cmrta_ros.maps.shortest_paths import Endpoint, ShortestPaths
+from cmrta_ros.maps.endpoints import Endpoints
+from cmrta_ros.maps.pair_table import PairTable
+from cmrta_ros.maps.parallel import in_batches
+from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.model import FloatArray
 
 # Room beyond the largest request, so that a point that is left out once is still known after.
 SPARE_POINTS = 128
-
-
-_Point = TypeVar("_Point")
-_Extra = TypeVar("_Extra")
-
-
-class DistanceTable(Generic[_Point, _Extra]):
-    """The distances among the points most recently asked for, which its user fills in.
-
-    Attributes:
-        known: Each point's row and column of `table`, and what else its user keeps of it. The
-            least recently used comes first.
-    """
-
-    def __init__(self) -> None:
-        self.known: OrderedDict[_Point, tuple[int, _Extra]] = OrderedDict()
-        self.table: FloatArray = np.empty((0, 0))
-
-    def matrix(
-        self, points: Sequence[_Point | None], add: Callable[[list[_Point]], object]
-    ) -> FloatArray:
-        """Return the distances among `points`, where None is a point that nothing can reach.
-
-        `add` must make the points that it is given `known`. There is room for them.
-        """
-        wanted = dict.fromkeys(point for point in points if point)
-        for point in wanted:
-            if point in self.known:
-                self.known.move_to_end(point)
-        if new := [point for point in wanted if point not in self.known]:
-            self._make_room(len(wanted), len(new))
-            add(new)
-        if not wanted:
-            return np.full((len(points), len(points)), np.inf)
-        rows = [self.known[point][0] if point else 0 for point in points]
-        distances: FloatArray = self.table[np.ix_(rows, rows)]
-        blocked = [point is None for point in points]
-        distances[blocked] = distances[:, blocked] = np.inf
-        return distances
-
-    def rows(self) -> list[int]:
-        """Return the rows of the known points in their order, and then the free ones."""
-        taken = [row for row, _ in self.known.values()]
-        return [*taken, *sorted(set(range(len(self.table))).difference(taken))]
-
-    def _make_room(self, wanted: int, new: int) -> None:
-        """Grow the table for a request of `wanted` points, and evict until `new` more fit."""
-        size = len(self.table)
-        if wanted + SPARE_POINTS // 2 > size:
-            table = np.zeros((wanted + SPARE_POINTS,) * 2)
-            table[:size, :size] = self.table
-            self.table = table
-        while len(self.known) + new > len(self.table):
-            self.known.popitem(last=False)
+_ROWS_READ_PER_BATCH = 512
+# Points that one search serves, and that should therefore be near each other.
+_POINTS_PER_TILE = 8
 
 
 class DistanceCache:
-    """The shortest distances among the latest points. Each new point costs one search."""
+    """The shortest distances among the latest points, on the latest map. Threads can share it.
+
+    A new point costs its own row. A new map costs the rows of enough points to take in every pair
+    whose distance it can have changed. All maps must have one layout.
+    """
 
     def __init__(self) -> None:
-        self._distances: DistanceTable[FreePoint, Endpoint] = DistanceTable()
+        self._lock = threading.Lock()
+        self._table = PairTable(0)
+        self._known: _Known | None = None
 
     def matrix(
         self, paths: ShortestPaths, points: Sequence[FreePoint | None], threads: int
     ) -> FloatArray:
         """Return the distances among `points`, where None is a point that nothing can reach."""
-        return self._distances.matrix(points, lambda new: self._add(paths, new, threads))
+        with self._lock:
+            if not self._known:
+                self._known = _Known(paths, [], [], paths.endpoints(*_as_arrays([])))
+            elif self._known.paths is not paths:
+                self._known = self._on_new_map(self._known, paths, threads)
+            wanted = dict.fromkeys(filter(None, points))
+            if new := self._known.use(wanted):
+                self._known = self._with_room(self._known, len(wanted), len(new))
+                self._known = self._with_points(self._known, new, threads)
+            slots = self._known.slot_of
+            return self._read(np.array([slots.get(p, -1) for p in points], np.intc), threads)
 
-    def _add(self, paths: ShortestPaths, points: list[FreePoint], threads: int) -> None:
-        """Fill in the rows of `points` one at a time, so an interruption leaves the table whole."""
-        known, table = self._distances.known, self._distances.table
-        rows, count = np.array(self._distances.rows()), len(known)
-        endpoints = [endpoint for _, endpoint in known.values()] + paths.endpoints(points, threads)
-        for index, metres in enumerate(paths.distances(endpoints, count, threads), count):
-            row, earlier = rows[index], rows[:index]
-            table[row, earlier] = table[earlier, row] = metres
-            known[endpoints[index].point] = row, endpoints[index]
+    def _read(self, slots: NDArray[np.intc], threads: int) -> FloatArray:
+        matrix = np.empty((len(slots), len(slots)))
+        places = np.argsort(slots).astype(np.intc)
+        blocked, places = np.split(places, [np.count_nonzero(slots < 0)])
+        rising, ranks = slots[places], np.full(len(slots), len(places), dtype=np.intc)
+        ranks[places] = np.arange(len(places))
+
+        def read(batch: range) -> None:
+            self._table.read(rising, places, ranks, batch.start, batch.stop, matrix)
+
+        for _ in in_batches(read, len(places), _ROWS_READ_PER_BATCH, threads):
+            pass
+        matrix[blocked] = np.inf
+        return matrix
+
+    def _with_room(self, known: "_Known", wanted: int, new: int) -> "_Known":
+        """Grow the table for a request of `wanted` points, and evict until `new` more fit."""
+        if wanted + SPARE_POINTS // 2 > self._table.size:
+            self._table = PairTable(wanted + SPARE_POINTS, self._table)
+        if (excess := len(known.slots) + new - self._table.size) <= 0:
+            return known
+        is_kept = ~np.isin(known.slots, list(islice(known.slot_of.values(), excess)))
+        return known.only(is_kept, known.paths, known.endpoints.take(np.flatnonzero(is_kept)))
+
+    def _with_points(self, known: "_Known", new: list[FreePoint], threads: int) -> "_Known":
+        """Fill in the rows of `new`. They count as known only once that is done."""
+        paths, count = known.paths, len(known.slots)
+        world, grid = _as_arrays(new)
+        order = _by_tiles(grid)
+        added = paths.endpoints(world[order], grid[order], threads)
+        endpoints = known.endpoints.followed_by(added)
+        free = np.setdiff1d(np.arange(self._table.size, dtype=np.intc), known.slots, True)
+        slots = np.concatenate([known.slots, free[: len(new)]])
+        for first, rows in paths.distances(endpoints, count, threads):
+            self._table.store(slots, first, rows)
+        pairs = zip([new[number] for number in order.tolist()], slots[count:].tolist(), strict=True)
+        return _Known(paths, chain(known.slot_of.items(), pairs), slots, endpoints)
+
+    def _on_new_map(self, known: "_Known", paths: ShortestPaths, threads: int) -> "_Known":
+        """Return the points among which no distance can have changed, joined to the new graph.
+
+        A distance grows only if its path met a cell that is closed now, and shrinks only if its
+        new path meets a cell that has been freed.
+        """
+        before, old = known.paths, known.endpoints
+        closed = free_only_in(before.cell_types, paths.cell_types)
+        freed = free_only_in(paths.cell_types, before.cell_types)
+        if closed is None or freed is None:
+            return _Known(paths, [], [], paths.endpoints(*_as_arrays([])))
+        columns, rows = old.grid.astype(np.intp).T
+        is_free = paths.cell_types[rows, columns] == CellType.FREE
+        endpoints = paths.endpoints(old.world[is_free], old.grid[is_free], threads)
+        to_changes = np.hstack(
+            [_metres_to(closed, before, old)[is_free], _metres_to(freed, paths, endpoints)]
+        )
+        # A point near a change shares an affected path with most others, so it comes last.
+        order = np.argsort(-to_changes.min(axis=1, initial=np.inf), kind="stable")
+        is_chosen = self._table.unaffected(known.slots[is_free][order], to_changes[order])
+        chosen = np.sort(order[is_chosen])
+        is_kept = np.zeros(len(old), dtype=np.bool_)
+        is_kept[np.flatnonzero(is_free)[chosen]] = True
+        return known.only(is_kept, paths, endpoints.take(chosen))
+
+
+class _Known:
+    """The points whose distances are in the table, on the map of `paths`.
+
+    Attributes:
+        slot_of: Each point's slot in the table. The least recently used comes first.
+        slots: The slot of each of `endpoints`.
+    """
+
+    def __init__(
+        self,
+        paths: ShortestPaths,
+        slot_of: Iterable[tuple[FreePoint, int]],
+        slots: ArrayLike,
+        endpoints: Endpoints,
+    ) -> None:
+        self.paths = paths
+        self.slot_of: OrderedDict[FreePoint | None, int] = OrderedDict(slot_of)
+        self.slots = np.asarray(slots, dtype=np.intc)
+        self.endpoints = endpoints
+
+    def use(self, points: Iterable[FreePoint]) -> list[FreePoint]:
+        """Mark the known ones of `points` as the latest, and return the others."""
+        new = []
+        for point in points:
+            try:
+                self.slot_of.move_to_end(point)
+            except KeyError:
+                new.append(point)
+        return new
+
+    def only(
+        self, is_kept: NDArray[np.bool_], paths: ShortestPaths, endpoints: Endpoints
+    ) -> "_Known":
+        """Return the points that are kept, which on the map of `paths` are `endpoints`."""
+        slots = self.slots[is_kept]
+        kept = set(slots.tolist())
+        pairs = (pair for pair in self.slot_of.items() if pair[1] in kept)
+        return _Known(paths, pairs, slots, endpoints)
+
+
+def _metres_to(discs: Discs, paths: ShortestPaths, endpoints: Endpoints) -> FloatArray:
+    """Return at most the metres from each endpoint, by row, to the changes in each disc."""
+    centres, count = discs.centres, len(endpoints)
+    joined = endpoints.followed_by(paths.endpoints(paths.map.to_world(centres), centres))
+    blocks = [rows[:, :count] for _, rows in paths.distances(joined, count, threads=1)]
+    metres: FloatArray = np.vstack([np.empty((0, count)), *blocks]).T
+    return metres - discs.radii * paths.map.resolution
+
+
+def _as_arrays(points: Sequence[FreePoint]) -> tuple[FloatArray, FloatArray]:
+    """Return the points in the world, and on the grid."""
+    numbers = chain.from_iterable((*point.world, *point.grid) for point in points)
+    both = np.fromiter(numbers, np.float64).reshape(-1, 4)
+    return both[:, :2].copy(), both[:, 2:].copy()
+
+
+def _by_tiles(points: FloatArray) -> NDArray[np.intp]:
+    """Return an order of the (n, 2) `points` in which those that follow each other are near."""
+    width, height = np.ptp(points, axis=0) + 1
+    side = np.sqrt(width * height * _POINTS_PER_TILE / len(points))
+    strips = (points[:, 1] - points[:, 1].min()) // side
+    return np.lexsort((np.where(strips % 2, -points[:, 0], points[:, 0]), strips))

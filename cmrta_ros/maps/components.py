@@ -1,5 +1,7 @@
 """The connected components of free space."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -46,7 +48,7 @@ class Components:
         """Return the (row, column) of every cell in a component of under `area`, as (2, n)."""
         is_small = (np.bincount(self._components, self._lengths) < area)[self._components]
         starts, lengths = self._starts[is_small], self._lengths[is_small]
-        return np.array(np.divmod(_ranges(starts, lengths), self._stride))
+        return np.array(np.divmod(joined_ranges(starts, lengths), self._stride))
 
 
 def _labels(starts: NDArray[np.intp], stops: NDArray[np.intp], stride: int) -> NDArray[np.intp]:
@@ -57,7 +59,7 @@ def _labels(starts: NDArray[np.intp], stops: NDArray[np.intp], stride: int) -> N
     first_above = np.searchsorted(stops, starts + stride, "right")
     counts = np.searchsorted(starts, stops + stride, "left") - first_above
     roots = np.arange(len(starts))
-    touching = np.array([np.repeat(roots, counts), _ranges(first_above, counts)])
+    touching = np.array([np.repeat(roots, counts), joined_ranges(first_above, counts)])
     while touching.size:
         np.minimum.at(roots, touching.max(axis=0), touching.min(axis=0))
         while (roots[roots] != roots).any():
@@ -67,7 +69,7 @@ def _labels(starts: NDArray[np.intp], stops: NDArray[np.intp], stride: int) -> N
     return roots
 
 
-def _ranges(starts: NDArray[np.intp], lengths: NDArray[np.intp]) -> NDArray[np.intp]:
+def joined_ranges(starts: NDArray[Any], lengths: NDArray[Any]) -> NDArray[np.intp]:
     """Return the ranges with these starts and lengths, laid end to end."""
     before = np.cumsum(lengths) - lengths
     numbers: NDArray[np.intp] = np.repeat(starts - before, lengths) + np.arange(lengths.sum())

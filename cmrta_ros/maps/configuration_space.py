@@ -6,13 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.maps import raster
-from cmrta_ros.maps.cell_types import (
-    INSET,
-    CellType,
-    InflationSettings,
-    classify_cells,
-    nearest_in_cells,
-)
+from cmrta_ros.maps.cell_types import INSET, CellType, InflationSettings, classify_cells
 from cmrta_ros.maps.occupancy import OccupancyMap
 from cmrta_ros.maps.snapping import Snapper
 from cmrta_ros.model import FloatArray, Point
@@ -54,6 +48,10 @@ class ConfigurationSpace:
         free = self._snapper.snap(on_grid, cell_type)
         return None if free is None else self.from_grid(free)
 
+    def reuse_snapped(self, earlier: "ConfigurationSpace") -> None:
+        """Take over where points were moved to on a grid of the same layout, as far as it holds."""
+        self._snapper.reuse(earlier._snapper)
+
     def from_grid(self, on_grid: Point) -> FreePoint:
         """Return the free point with these grid coordinates."""
         x, y = self._map.to_world(on_grid).tolist()
@@ -85,14 +83,20 @@ class ConfigurationSpace:
 
     def _to_grid(self, point: Point) -> Point | None:
         """Return a point's grid coordinates, or None if it is off the map."""
-        on_grid = self._map.to_grid(point)
-        if not ((on_grid >= -INSET) & (on_grid <= self._size + INSET)).all():
+        (x, y), (rows, columns) = self._map.point_to_grid(point), self.cell_types.shape
+        if not (-INSET <= x <= columns + INSET and -INSET <= y <= rows + INSET):
             return None
-        x, y = nearest_in_cells(on_grid, np.clip(np.floor(on_grid), 0, self._size - 1)).tolist()
-        return x, y
+        return _inside_its_cell(x, columns), _inside_its_cell(y, rows)
 
     def _type_on_grid(self, on_grid: Point) -> int:
-        return int(self.cell_types[int(on_grid[1]), int(on_grid[0])])
+        return int(self.cell_types.item(int(on_grid[1]), int(on_grid[0])))
+
+
+def _inside_its_cell(coordinate: float, count: int) -> float:
+    """Return the nearest coordinate that is `INSET` inside one of `count` cells."""
+    cell = int(coordinate) if coordinate < count else count - 1
+    low, high = cell + INSET, cell + 1 - INSET
+    return low if coordinate < low else high if coordinate > high else coordinate
 
 
 def _clip_line(ends: FloatArray, size: NDArray[np.intp]) -> FloatArray | None:

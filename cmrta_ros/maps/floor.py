@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 
 from cmrta_ros.maps import raster
 from cmrta_ros.maps.cell_types import CellType, InflationSettings, occupancy_values
+from cmrta_ros.maps.changes import free_only_in
+from cmrta_ros.maps.configuration_space import FreePoint
 from cmrta_ros.maps.keepout import Mask
 from cmrta_ros.maps.lane_fitting import fit_lanes
 from cmrta_ros.maps.lanes import Lanes
+from cmrta_ros.maps.leg_cache import LegCache
 from cmrta_ros.maps.occupancy import OccupancyMap
 from cmrta_ros.maps.polylines import subdivided
 from cmrta_ros.maps.reachability import Reachability
@@ -65,6 +68,7 @@ class Floor:
         self._cell_types = reachability.space.cell_types
         self._paths: ShortestPaths | None = None
         self._paths_lock = threading.Lock()
+        self._legs = LegCache()
 
     @cached_property
     def pitch(self) -> float:
@@ -106,9 +110,17 @@ class Floor:
         """Return the shortest path at any angle, as `MapMetric.leg` describes it."""
         start, end = (self._reachability.entry(origin), self._reachability.entry(destination))
         if start and end:
-            path = self.shortest_paths().leg(start.free_point, end.free_point)
-            return np.vstack([start.escape_path, path]) if len(path) else path
+            path = self._legs.leg(start.free_point, end.free_point, self._find_leg)
+            is_escape = len(start.escape_path) and len(path)
+            return np.vstack([start.escape_path, path]) if is_escape else path
         return np.array([origin, destination]) if origin == destination else np.empty((0, 2))
+
+    def reuse_legs(self, earlier: "Floor") -> None:
+        """Take over the legs that are still the shortest, from a floor of the same layout."""
+        closed = free_only_in(earlier._cell_types, self._cell_types)
+        freed = free_only_in(self._cell_types, earlier._cell_types)
+        if closed and freed:
+            self._legs = earlier._legs.clear_of((closed, freed), self.map.resolution)
 
     def way_to_free(self, point: Point) -> FloatArray | None:
         """Return the corners from `point` to where a robot there is on free floor, or None."""
@@ -182,6 +194,9 @@ class Floor:
         if self.lanes and not self.rules.lanes_only:
             is_ruled_out |= self.lanes.is_near(points, 2 * self.robot_radius + self.max_edge / 2)
         return ~is_ruled_out
+
+    def _find_leg(self, origin: FreePoint, destination: FreePoint) -> FloatArray:
+        return self.shortest_paths().leg(origin, destination)
 
     @cached_property
     def _fitted_lanes(self) -> tuple[list[Lane], list[Lane]]:

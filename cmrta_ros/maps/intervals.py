@@ -1,6 +1,6 @@
-"""Free space as intervals: unbroken stretches of free cells in one row."""
+"""Free space as intervals: unbroken stretches of free cells in a row, or in several equal rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,19 +17,26 @@ class PointIndex:
     """Free points, sorted by interval, for a `VisibilityScanner` to look for.
 
     Those in interval i are from `first_in_interval[i]` to before `first_in_interval[i + 1]`.
+    `numbers` has the place that each had before they were sorted.
     """
 
     points: FloatArray
+    numbers: IntArray
     first_in_interval: IntArray
 
 
 class Intervals:
-    """All intervals of a grid, numbered by row and then from left to right. All is in cells.
+    """All intervals of a grid, numbered by lowest row and then from left to right, in cells.
+
+    A run is the free cells from one obstacle to the next in one row. Equal runs that lie on each
+    other are one interval, so a scan passes a straight aisle in one step.
 
     Attributes:
         spans: The x of each interval's two ends.
-        neighbours: `[i, 0]` is the range of the intervals that touch interval i in the row below,
-            and `[i, 1]` in the row above.
+        heights: Its number of rows, from its row in `bottoms` up.
+        neighbours: `[i, 0]` is the range of the runs that touch interval i in the row below, and
+            `[i, 1]` in the row above.
+        of_run: The interval of each run.
         corners: The free points at which a shortest path can bend.
         obstacle_directions: The diagonal step from each corner to its obstacle cell.
         max_distance: No straight line on the grid is longer.
@@ -39,35 +46,53 @@ class Intervals:
         # A blocked border parts the rows when they are read as one line, and spares bounds checks.
         is_free = np.pad(cell_types == CellType.FREE, 1).ravel()
         self.max_distance = sum(cell_types.shape)
-        self._stride = cell_types.shape[1] + 2
-        corner_cells, self.obstacle_directions = _corners(is_free, self._stride)
+        stride = self._stride = cell_types.shape[1] + 2
+        corner_cells, directions = _corners(is_free, stride)
         ends = np.flatnonzero(is_free[1:] != is_free[:-1]) + 1
         self._starts, stops = ends[::2].copy(), ends[1::2].copy()
-        self.spans = (ends % self._stride - 1).astype(np.float64).reshape(-1, 2)
+        lowest, self.of_run = _stack_runs(self._starts, stops, stride)
+        self.heights = np.bincount(self.of_run).astype(np.intc)
+        starts = self._starts[lowest]
+        self.bottoms = (starts // stride - 1).astype(np.intc)
         # Pulling the ends in stops any line from touching a corner, or passing where two touch.
-        self.spans += (INSET / 4, -INSET / 4)
-        self.neighbours = np.empty((len(stops), 2, 2), dtype=np.intc)
-        for side, shift in enumerate((-self._stride, self._stride)):
-            self.neighbours[:, side, 0] = np.searchsorted(stops, self._starts + shift, "right")
-            self.neighbours[:, side, 1] = np.searchsorted(self._starts, stops + shift, "left")
-        rows, columns = np.divmod(corner_cells, self._stride)
+        self.spans = ends.reshape(-1, 2)[lowest] % stride - 1 + np.array([INSET / 4, -INSET / 4])
+        self.neighbours = np.empty((len(lowest), 2, 2), dtype=np.intc)
+        for side, shift in enumerate((-stride, stride * self.heights)):
+            self.neighbours[:, side, 0] = np.searchsorted(stops, starts + shift, "right")
+            self.neighbours[:, side, 1] = np.searchsorted(self._starts, stops[lowest] + shift)
+        rows, columns = np.divmod(corner_cells, stride)
         centres = np.column_stack([columns, rows]) - 0.5
-        self.corners = self.index_points(centres + self.obstacle_directions * (0.5 - INSET))
+        found = self.index_points(centres + directions * (0.5 - INSET))
+        self.obstacle_directions = directions[found.numbers]
+        self.corners = replace(found, numbers=np.arange(len(centres), dtype=np.intc))
 
     def containing(self, points: FloatArray) -> IntArray:
         """Return the interval of each of the (n, 2) `points`, which must be free."""
         columns, rows = points.astype(np.intp).T + 1
-        cells = rows * self._stride + columns
-        return np.array(np.searchsorted(self._starts, cells, "right") - 1, dtype=np.intc)
+        runs = np.searchsorted(self._starts, rows * self._stride + columns, "right") - 1
+        intervals: IntArray = self.of_run[runs]
+        return intervals
 
     def index_points(self, points: FloatArray) -> PointIndex:
-        """Return the index of `points`, which must be sorted by interval already."""
+        """Return the index of the (n, 2) `points`, which must be free."""
+        intervals = self.containing(points)
+        numbers = np.argsort(intervals, kind="stable").astype(np.intc)
         first_in_interval = np.zeros(len(self.spans) + 1, dtype=np.intc)
-        np.cumsum(
-            np.bincount(self.containing(points), minlength=len(self.spans)),
-            out=first_in_interval[1:],
-        )
-        return PointIndex(np.ascontiguousarray(points), first_in_interval)
+        np.cumsum(np.bincount(intervals, minlength=len(self.spans)), out=first_in_interval[1:])
+        return PointIndex(np.ascontiguousarray(points[numbers]), numbers, first_in_interval)
+
+
+def _stack_runs(
+    starts: NDArray[np.intp], stops: NDArray[np.intp], stride: int
+) -> tuple[NDArray[np.intp], IntArray]:
+    """Return the lowest run of each interval, and the interval of each run."""
+    runs = np.arange(len(starts))
+    below = np.searchsorted(starts, starts - stride)
+    is_repeat = (starts[below] == starts - stride) & (stops[below] == stops - stride)
+    lowest = np.where(is_repeat, below, runs)
+    while is_repeat[lowest].any():
+        lowest = lowest[lowest]
+    return runs[~is_repeat], (np.cumsum(~is_repeat) - 1).astype(np.intc)[lowest]
 
 
 def _corners(is_free: NDArray[np.bool_], stride: int) -> tuple[NDArray[np.intp], FloatArray]:

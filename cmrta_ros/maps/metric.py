@@ -2,7 +2,6 @@
 
 import math
 import reprlib
-import threading
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -28,12 +27,13 @@ from cmrta_ros.model import (
     InputError,
     InputWarning,
     Lane,
+    Metric,
     Point,
     SiteRules,
     Zone,
     checks,
 )
-from cmrta_ros.model.limits import MAX_MATRIX_POINTS
+from cmrta_ros.model.limits import MAX_MAGNITUDE, MAX_MATRIX_POINTS
 from cmrta_ros.model.metric import MetricWithRules
 
 if TYPE_CHECKING:
@@ -118,7 +118,6 @@ class MapMetric(MetricWithRules):
         self._space = self._reachability.space
         self._floor = Floor(map, self._reachability, settings, rules)
         self._cache = DistanceCache()
-        self._cache_lock = threading.Lock()
         self._roadmaps = RoadmapSource(self._floor)
         self._closures: tuple[Closure, ...] = ()
         self._open: MapMetric | None = None
@@ -177,6 +176,18 @@ class MapMetric(MetricWithRules):
                 warnings.warn(message, InputWarning, stacklevel=2)
         return other
 
+    def reuse(self, earlier: Metric) -> None:
+        """Keep the distances and legs of `earlier` that the changes since then leave as they are.
+
+        No result depends on it, beyond rounding. It does nothing unless both maps have one size,
+        resolution and origin. From then on the two share one table, which serves the one that was
+        asked last.
+        """
+        if isinstance(earlier, MapMetric) and self._map.has_layout_of(earlier._map):
+            self._cache = earlier._cache
+            self._floor.reuse_legs(earlier._floor)
+            self._space.reuse_snapped(earlier._space)
+
     def with_closures(self, closures: Sequence[Closure]) -> "MapMetric":
         """Return the distances round `closures`, in place of any that it has. This is quick.
 
@@ -201,18 +212,18 @@ class MapMetric(MetricWithRules):
                 f"distances among {len(points):,} points were asked for, "
                 f"but on a map the limit is {MAX_MATRIX_POINTS:,}"
             )
-        entries = [self._reachability.entry(_checked(point)) for point in points]
+        given = points.tolist() if isinstance(points, np.ndarray) else points
+        entries = [self._reachability.entry(_checked(point)) for point in given]
         free_points = [entry.free_point if entry else None for entry in entries]
         if self._goes_by_roadmap:
             places = [point.world if point else None for point in free_points]
             distances = self._roadmaps.distances(self._closures).matrix(places, threads)
         else:
-            with self._cache_lock:
-                paths = self._floor.shortest_paths(threads)
-                distances = self._cache.matrix(paths, free_points, threads)
-        for row, entry in zip(distances, entries, strict=True):
+            paths = self._floor.shortest_paths(threads)
+            distances = self._cache.matrix(paths, free_points, threads)
+        for row, entry in enumerate(entries):
             if entry and entry.escape_length:
-                row += entry.escape_length
+                distances[row] += entry.escape_length
         np.fill_diagonal(distances, 0)
         return distances
 
@@ -344,4 +355,7 @@ def _checked(point: Point) -> Point:
         x, y = point
     except (TypeError, ValueError):
         raise InputError(f"a point must be (x, y), not {reprlib.repr(point)}") from None
+    # A plan checks thousands of points several times, and nearly all are plainly right.
+    if type(x) is type(y) is float and abs(x) + abs(y) <= MAX_MAGNITUDE:
+        return x, y
     return checks.number(x, "a point's x"), checks.number(y, "a point's y")

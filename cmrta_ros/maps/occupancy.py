@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cmrta_ros.maps import limits
-from cmrta_ros.model import FloatArray, InputError, Pose, checks
+from cmrta_ros.model import FloatArray, InputError, Point, Pose, checks
 
 FREE = 0
 OCCUPIED = 100
@@ -30,7 +30,8 @@ class OccupancyMap:
         )
         yaw = origin.yaw or 0.0
         self._origin = Pose(origin.x, origin.y, yaw)
-        self._axes = np.array([[math.cos(yaw), math.sin(yaw)], [-math.sin(yaw), math.cos(yaw)]])
+        self._cos, self._sin = math.cos(yaw), math.sin(yaw)
+        self._axes = np.array([[self._cos, self._sin], [-self._sin, self._cos]])
         self._cells = _checked_copy(cells)
 
     @property
@@ -53,6 +54,16 @@ class OccupancyMap:
         offsets = np.asarray(points, dtype=np.float64) - self._origin.position
         return _combine(offsets, self._axes.T) / self._resolution
 
+    def point_to_grid(self, point: Point) -> Point:
+        """Return `to_grid` of one point, to the last bit, and many times sooner."""
+        x, y = point[0] - self._origin.x, point[1] - self._origin.y
+        cos, sin, resolution = self._cos, self._sin, self._resolution
+        return (x * cos + y * sin) / resolution, (x * -sin + y * cos) / resolution
+
+    def has_layout_of(self, other: "OccupancyMap") -> bool:
+        """Return whether the cells of the two maps lie in the same places."""
+        return self._layout() == other._layout()
+
     def to_world(self, points: ArrayLike) -> FloatArray:
         """Turn grid coordinates (column, row) into world points (x, y)."""
         offsets = _combine(np.asarray(points, dtype=np.float64) * self._resolution, self._axes)
@@ -63,7 +74,7 @@ class OccupancyMap:
         if not isinstance(other, OccupancyMap):
             return NotImplemented
         return self is other or (
-            self._layout() == other._layout() and np.array_equal(self._cells, other._cells)
+            self.has_layout_of(other) and np.array_equal(self._cells, other._cells)
         )
 
     def __hash__(self) -> int:

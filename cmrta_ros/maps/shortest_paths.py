@@ -1,119 +1,86 @@
 """Shortest paths between free points."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
+from cmrta_ros.maps import raster
+from cmrta_ros.maps.cell_types import CellType
 from cmrta_ros.maps.configuration_space import ConfigurationSpace, FreePoint
-from cmrta_ros.maps.intervals import Intervals
+from cmrta_ros.maps.endpoints import Endpoints
+from cmrta_ros.maps.intervals import IntArray, Intervals
 from cmrta_ros.maps.occupancy import OccupancyMap
 from cmrta_ros.maps.parallel import in_batches
-from cmrta_ros.maps.search import TautPathSearch
+from cmrta_ros.maps.search import BundleSearch, TautPathSearch
 from cmrta_ros.maps.visibility import VisibilityScanner
-from cmrta_ros.maps.visibility_graph import VisibilityGraph, VisibleCorners
+from cmrta_ros.maps.visibility_graph import VisibilityGraph
 from cmrta_ros.model import FloatArray
 
-POINTS_PER_BATCH = 8
-# A mission asks for most legs of one plan again in the next.
-_LEGS_KEPT = 2_048
-
-
-@dataclass(frozen=True)
-class Endpoint:
-    """A free point, with its interval and its edges to the visibility graph."""
-
-    point: FreePoint
-    interval: int
-    visible: VisibleCorners
+_SCANS_PER_BATCH = 256
+_ROWS_PER_BATCH = 64
 
 
 class ShortestPaths:
     """Finds paths in one configuration space. Threads can share it."""
 
     def __init__(self, grid: OccupancyMap, space: ConfigurationSpace, threads: int) -> None:
-        self._map = grid
+        self.map = grid
+        self.cell_types = space.cell_types
         self._intervals = Intervals(space.cell_types)
         self._graph = VisibilityGraph(self._intervals, threads)
-        self._legs: OrderedDict[tuple[FreePoint, FreePoint], FloatArray] = OrderedDict()
-        self._legs_lock = threading.Lock()
 
-    def endpoints(self, points: Sequence[FreePoint], threads: int = 1) -> list[Endpoint]:
-        """Connect each point to the visibility graph."""
-        intervals = self._intervals.containing(
-            np.array([point.grid for point in points]).reshape(-1, 2)
-        )
+    def endpoints(self, world: FloatArray, grid: FloatArray, threads: int = 1) -> Endpoints:
+        """Join free points to the visibility graph. They are given in metres, and in cells."""
+        intervals, obstacles = self._intervals.containing(grid), self._intervals.obstacle_directions
 
-        def connect(batch: range) -> list[Endpoint]:
+        def scan(batch: range) -> tuple[IntArray, IntArray, FloatArray]:
             scanner = VisibilityScanner(self._intervals, self._intervals.corners)
-            return [
-                Endpoint(
-                    points[i],
-                    int(intervals[i]),
-                    self._graph.visible_corners(scanner, points[i].grid, intervals[i]),
-                )
-                for i in batch
-            ]
+            part = slice(batch.start, batch.stop)
+            return scanner.tangents(grid[part], intervals[part], obstacles)
 
-        batches = in_batches(connect, len(points), POINTS_PER_BATCH, threads)
-        return [endpoint for batch in batches for endpoint in batch]
+        found = list(in_batches(scan, len(grid), _SCANS_PER_BATCH, threads)) or [scan(range(0))]
+        return Endpoints(world, grid, intervals, *map(np.concatenate, zip(*found, strict=True)))
 
     def distances(
-        self, endpoints: Sequence[Endpoint], first: int, threads: int
-    ) -> Iterator[FloatArray]:
-        """For each endpoint from number `first` on, yield the metres to all those before it."""
-        by_interval = np.argsort([endpoint.interval for endpoint in endpoints])
-        index = self._intervals.index_points(
-            np.array([endpoint.point.grid for endpoint in endpoints])[by_interval]
-        )
-        world = np.array([endpoint.point.world for endpoint in endpoints])
-        corners = np.concatenate([endpoint.visible.corners for endpoint in endpoints])
-        lengths = np.concatenate([endpoint.visible.lengths for endpoint in endpoints])
-        first_of_endpoint = np.cumsum(
-            [0, *(len(endpoint.visible.corners) for endpoint in endpoints)], dtype=np.intc
-        )
+        self, endpoints: Endpoints, first: int, threads: int
+    ) -> Iterator[tuple[int, FloatArray]]:
+        """Yield the metres from each endpoint, from number `first` on, to all those before it.
 
-        def row(number: int, scanner: VisibilityScanner, search: TautPathSearch) -> FloatArray:
-            endpoint = endpoints[number]
-            seen = by_interval[scanner.visible_from(*endpoint.point.grid, endpoint.interval)]
-            seen = seen[seen < number]
-            metres = np.empty(number)
-            if len(seen) < number:
-                earlier = first_of_endpoint[: number + 1]
-                metres = search.distances_to_many(endpoint.visible, corners, lengths, earlier)
-                metres *= self._map.resolution
-            metres[seen] = np.hypot(*(world[seen] - world[number]).T)
-            return metres
+        They come in blocks, each with the number of its first endpoint. A row's further columns
+        mean nothing. It is quickest if endpoints that follow each other are near each other.
+        """
+        index = self._intervals.index_points(endpoints.grid)
 
-        def rows(batch: range) -> list[FloatArray]:
-            scanner, search = VisibilityScanner(self._intervals, index), TautPathSearch(self._graph)
-            return [row(first + offset, scanner, search) for offset in batch]
+        def block(batch: range) -> tuple[int, FloatArray]:
+            start, rows = first + batch.start, np.empty((len(batch), first + batch.stop))
+            BundleSearch(self._graph, endpoints).write_rows(start, rows, self.map.resolution)
+            VisibilityScanner(self._intervals, index).write_straight_lines(
+                endpoints.world, endpoints.grid, endpoints.intervals, start, rows
+            )
+            return start, rows
 
-        for batch in in_batches(rows, len(endpoints) - first, POINTS_PER_BATCH, threads):
-            yield from batch
+        return in_batches(block, len(endpoints) - first, _ROWS_PER_BATCH, threads)
 
     def leg(self, origin: FreePoint, destination: FreePoint) -> FloatArray:
         """Return the vertices of the shortest path, with its ends, or none if there is no path."""
-        ends = origin, destination
-        with self._legs_lock:
-            leg = self._legs.pop(ends, None)
-        leg = self._find_leg(*ends) if leg is None else leg
-        with self._legs_lock:
-            self._legs[ends] = leg
-            if len(self._legs) > _LEGS_KEPT:
-                self._legs.popitem(last=False)
-        return leg.copy()
-
-    def _find_leg(self, origin: FreePoint, destination: FreePoint) -> FloatArray:
-        start, end = self.endpoints([origin, destination])
-        index = self._intervals.index_points(np.array([destination.grid]))
-        scanner = VisibilityScanner(self._intervals, index)
-        if len(scanner.visible_from(*origin.grid, start.interval)):
-            return np.array([origin.world, destination.world])
-        corners = TautPathSearch(self._graph).path(start.visible, end.visible, destination.grid)
+        straight = np.array([origin.world, destination.world])
+        # Where a line meets a corner exactly, the walk passes on one side, and back on the other.
+        there = raster.max_on_line(self.cell_types, *origin.grid, *destination.grid)
+        back = raster.max_on_line(self.cell_types, *destination.grid, *origin.grid)
+        if there == back == CellType.FREE:
+            return straight
+        ends = np.array([origin.grid, destination.grid])
+        start, end = self._intervals.containing(ends).tolist()
+        scanner = VisibilityScanner(self._intervals, self._intervals.index_points(ends[1:]))
+        if len(scanner.visible_from(*origin.grid, start)):
+            return straight
+        graph, scanner = self._graph, VisibilityScanner(self._intervals, self._intervals.corners)
+        corners = TautPathSearch(graph).path(
+            graph.visible_corners(scanner, origin.grid, start),
+            graph.visible_corners(scanner, destination.grid, end),
+            destination.grid,
+        )
         if not corners:
             return np.empty((0, 2))
-        vertices = self._map.to_world(self._graph.points[corners])
+        vertices = self.map.to_world(graph.points[corners])
         return np.vstack([origin.world, vertices, destination.world])

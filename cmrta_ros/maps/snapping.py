@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,12 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 from cmrta_ros.maps import raster
 from cmrta_ros.maps.cell_types import INSET, CellType, nearest_in_cells
 from cmrta_ros.model import Point
+from cmrta_ros.model.limits import MAX_MATRIX_POINTS
 
 # In cells. They bound the work of moving one point on a fine map.
 FIRST_SNAP_REACH = 16.0
 LARGEST_ISLAND = 400
 # Along a smooth wall a cell away or more, the distance to the nearest centre varies by less.
 CLEARANCE_RIPPLE = 0.125
+_MOVES_KEPT = 2 * MAX_MATRIX_POINTS
 
 Cell = tuple[int, int]
 
@@ -26,12 +29,40 @@ class Snapper:
         self._cell_types = cell_types
         self._radius = radius
         self._tolerance = min(tolerance, sum(cell_types.shape)) + 2 * INSET
+        self._island_area = min(math.pi * radius**2, LARGEST_ISLAND)
+        self._moves: dict[Point, Point | None] = {}
 
     def snap(self, point: Point, cell_type: int) -> Point | None:
         """Return the nearest free point within the tolerance, or None.
 
         The line to it crosses nothing more restrictive than `cell_type`, which is that of `point`.
         """
+        moves = self._moves
+        if point not in moves:
+            if len(moves) >= _MOVES_KEPT:
+                moves = self._moves = {}
+            moves[point] = self._search(point, cell_type)
+        return moves[point]
+
+    def reuse(self, earlier: "Snapper") -> None:
+        """Take over the moves of the points from which no changed cell can have been looked at."""
+        is_alike = (earlier._radius, earlier._tolerance) == (self._radius, self._tolerance)
+        if not (is_alike and (moves := earlier._moves.copy())):
+            return
+        # An island is followed for at most as many steps as it may have cells.
+        side = math.ceil(self._tolerance + max(self._radius / 2, self._island_area) + 3)
+        changed = np.flatnonzero(self._cell_types != earlier._cell_types)
+        rows, columns = np.divmod(changed, self._cell_types.shape[1])
+        is_near = np.zeros(np.array(self._cell_types.shape) // side + 3, dtype=np.bool_)
+        for up, across in product(range(3), repeat=2):
+            is_near[rows // side + up, columns // side + across] = True
+        self._moves = {
+            (x, y): move
+            for (x, y), move in moves.items()
+            if not is_near[int(y) // side + 1, int(x) // side + 1]
+        }
+
+    def _search(self, point: Point, cell_type: int) -> Point | None:
         on_island = None
         islands: set[Cell] = set()
         for x, y in self._free_points_near(point):
@@ -91,8 +122,7 @@ class Snapper:
 
     def _island(self, start: Cell) -> set[Cell]:
         """Return the free cells connected to `start` if they are fewer than the robot covers."""
-        area = min(math.pi * self._radius**2, LARGEST_ISLAND)
-        rows, columns = self._cell_types.shape
+        area, (rows, columns) = self._island_area, self._cell_types.shape
         region, frontier = {start}, [start]
         while frontier and len(region) < area:
             x, y = frontier.pop()

@@ -58,10 +58,11 @@ class VisibilityGraph:
 
         `scanner` must be one that looks for the corners.
         """
-        seen = scanner.visible_from(*point, interval)
-        toward_obstacle = (self._lattice[seen] - point) * self.intervals.obstacle_directions[seen]
-        tangent = seen[toward_obstacle[:, 0] * toward_obstacle[:, 1] <= 0]
-        return VisibleCorners(tangent, np.hypot(*(self.points[tangent] - point).T))
+        origins, intervals = np.array([point], dtype=np.float64), np.array([interval], np.intc)
+        _, corners, lengths = scanner.tangents(
+            origins, intervals, self.intervals.obstacle_directions
+        )
+        return VisibleCorners(corners, lengths)
 
     def _store_edges(self, edges: NDArray[np.int64], corners: range) -> None:
         """Store the edges out of `corners`. All at once would take five times the memory."""

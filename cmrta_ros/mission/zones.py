@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from cmrta_ros.common.alerts import Alerts
+from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import InputError, InputWarning, Metric, SiteRules, StraightLines, Zone, checks
 from cmrta_ros.model.errors import did_you_mean
 from cmrta_ros.model.metric import MetricWithRules
@@ -55,8 +56,9 @@ class SiteZones:
         self._update()
 
     def set_metric(self, metric: Metric) -> None:
+        before = self.metric
         self._given = self.metric = metric
-        self._update()
+        self._update(before)
 
     def set_site(self, rules: SiteRules) -> None:
         self._site = rules
@@ -84,8 +86,9 @@ class SiteZones:
     def _own_rules(self) -> SiteRules:
         return self._site or _rules_of(self._given)
 
-    def _update(self) -> None:
-        notes = []
+    def _update(self, before: Metric | None = None) -> None:
+        """Lay the rules over the given metric. It keeps what it can of the one in use `before`."""
+        before, notes = before or self.metric, []
         try:
             self.rules = self.live.laid_over(self._own_rules())
         except InputError as error:
@@ -103,6 +106,8 @@ class SiteZones:
                 notes += [message for message in self.metric.warnings if message not in known]
         elif self.rules:
             notes.append("zones and lanes are not kept to until there is a map")
+        if self.metric is not before and isinstance(self.metric, MapMetric):
+            self.metric.reuse(before)
         if notes:
             self._alerts.set(_ALERT, "; ".join(notes))
         else:

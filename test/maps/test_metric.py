@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support.floors import closed_cells, drawn, length, random_points
+from support.floors import closed_cells, counted_rows, drawn, length, random_points
 
 from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.maps import MapMetric, OccupancyMap, limits
@@ -22,22 +22,8 @@ def points(grid):
     return random_points(grid, ~closed_cells(grid, 0.22), 3000, np.random.default_rng(1))
 
 
-@pytest.fixture
-def searches(monkeypatch):
-    """A list that grows by one for each search from a place."""
-    made, distances = [], ShortestPaths.distances
-
-    def counted(*arguments):
-        for row in distances(*arguments):
-            made.append(1)
-            yield row
-
-    monkeypatch.setattr(ShortestPaths, "distances", counted)
-    return made
-
-
-def test_a_new_point_costs_one_search_and_known_points_none(grid, points, searches):
-    metric = MapMetric(grid)
+def test_a_new_point_costs_one_search_and_known_points_none(grid, points, monkeypatch):
+    metric, searches = MapMetric(grid), counted_rows(monkeypatch)
     first = metric.matrix(points[:50])
     searches.clear()
     assert np.array_equal(metric.matrix(points[:50][::-1]), first[::-1, ::-1])

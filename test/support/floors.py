@@ -7,6 +7,7 @@ from scipy import ndimage
 from scipy.sparse import csgraph, csr_matrix
 
 from cmrta_ros.maps import OccupancyMap
+from cmrta_ros.maps.shortest_paths import ShortestPaths
 
 SYMBOLS = {".": 0, "#": 100, "?": -1, "+": 99, "~": 60}
 
@@ -72,3 +73,16 @@ def brute_force_distances(grid, closed, points):
     graph = csr_matrix(np.array(lengths))
     count = len(points)
     return csgraph.dijkstra(graph, indices=range(count))[:, :count] * grid.resolution
+
+
+def counted_rows(monkeypatch):
+    """Return a list that grows by one for each place from which distances are searched."""
+    made, distances = [], ShortestPaths.distances
+
+    def counted(*arguments, **options):
+        for first, rows in distances(*arguments, **options):
+            made.extend(range(first, first + len(rows)))
+            yield first, rows
+
+    monkeypatch.setattr(ShortestPaths, "distances", counted)
+    return made

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from cmrta_ros.maps.cache import DistanceTable
+from cmrta_ros.maps.distance_table import DistanceTable
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.parallel import in_batches
 from cmrta_ros.maps.roadmap.graph import way_lengths
