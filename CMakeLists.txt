@@ -49,6 +49,7 @@ function(install_executable name module)
 endfunction()
 install_executable(allocator cmrta_ros.nodes.allocator.__main__)
 install_executable(follower cmrta_ros.nodes.follower.__main__)
+install_executable(console cmrta_ros.nodes.console.__main__)
 install_executable(cmrta cmrta_ros.cli.main bin)
 
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
@@ -63,7 +64,7 @@ if(BUILD_TESTING)
   # The private environment of scripts/run has no launch.
   find_package(launch_testing_ament_cmake QUIET)
   if(launch_testing_ament_cmake_FOUND)
-    foreach(name IN ITEMS allocate follower gazebo)
+    foreach(name IN ITEMS allocate console follower gazebo)
       add_launch_test(test/launching/test_${name}_launch.py TARGET ${name}_launch TIMEOUT 600
         PYTHON_EXECUTABLE "${Python3_EXECUTABLE}" APPEND_ENV "PYTHONPATH=${PROJECT_SOURCE_DIR}/test")
     endforeach()

@@ -26,6 +26,7 @@ WORKSPACE = ROOT / ".workspace"
 PRIVATE_ROS = WORKSPACE / "ros"
 TOOLS = WORKSPACE / "tools"
 TYPES = WORKSPACE / "types"
+LINTER = WORKSPACE / "biome"
 GAZEBO = WORKSPACE / "gazebo"
 BUILD = WORKSPACE / "build"
 INSTALL = WORKSPACE / "install"
@@ -36,6 +37,7 @@ BUILD_FILES = (
     *("CMakeLists.txt", "cmake/*", "package.xml", "setup.py", "scripts/requirements/ros.txt"),
     *("msg/*", "srv/*", "action/*"),
 )
+BIOME = "@biomejs/biome@2.6.12"
 LINKED_FOLDERS = ("cmrta_ros", "config", "examples", "launch")
 
 
@@ -75,6 +77,8 @@ def prepare(*, dev: bool, gazebo: bool = False) -> None:
             enter_sourced_ros(dev=dev)
         else:
             enter_private_ros(dev=dev)
+        if dev:
+            enter_page_linter()
         build(ros or PRIVATE_ROS)
         enter_gazebo(ros, may_install=gazebo)
     enter_prefix(INSTALL)
@@ -96,7 +100,7 @@ def enter_sourced_ros(*, dev: bool) -> None:
         raise SetupError("colcon is missing: install python3-colcon-common-extensions")
     if dev:
         # The peers are left out: they would bring a numpy that this ROS was not built with.
-        for group, folder in (("checks", TOOLS), ("types", TYPES)):
+        for group, folder in (("checks", TOOLS), ("browser", TOOLS), ("types", TYPES)):
             install(group, sys.executable, folder, "--upgrade", "--target", str(folder))
         os.environ["CMRTA_TYPES"] = str(TYPES)
     # Ubuntu has no command called python.
@@ -124,7 +128,7 @@ def enter_private_ros(*, dev: bool) -> None:
     # The wheels would restart every interpreter to set the library path that is set here.
     os.environ["_ROS_WHEELS_BOOTSTRAP_COMPLETE"] = "1"
     os.environ["VIRTUAL_ENV"] = str(PRIVATE_ROS)
-    for group in ("ros", "checks", "peers") if dev else ("ros", "checks"):
+    for group in ("ros", "checks", "browser", "peers") if dev else ("ros", "checks"):
         install(group, str(python), PRIVATE_ROS)
     prepend("LD_LIBRARY_PATH", *sorted(PRIVATE_ROS.glob(f"{SITE_PACKAGES}/ros_*.libs")))
     enter_prefix(PRIVATE_ROS, python_path=False)
@@ -149,6 +153,16 @@ def repair_include_paths() -> None:
     headers = f'"{sysconfig.get_path("include")};{numpy}"'
     for path in PRIVATE_ROS.glob("share/*/cmake/*generator_pyExport.cmake"):
         path.write_text(re.sub(r'"/opt/python/[^"]*"', lambda _: headers, path.read_text()))
+
+
+def enter_page_linter() -> None:
+    """Add the linter of the console's page, if there is npm to install it with."""
+    receipt = LINTER / "receipt.txt"
+    if not (receipt.exists() and receipt.read_text() == BIOME) and shutil.which("npm"):
+        npm = ["npm", "install", "--no-save", "--no-audit", "--no-fund", "--ignore-scripts"]
+        step(f"installing {BIOME} in .workspace/", [*npm, "--prefix", str(LINTER), BIOME])
+        receipt.write_text(BIOME)
+    prepend("PATH", LINTER / "node_modules/.bin")
 
 
 def enter_gazebo(ros: Path | None, *, may_install: bool) -> None:

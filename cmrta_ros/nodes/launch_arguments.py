@@ -13,10 +13,15 @@ import yaml
 from cmrta_ros.model import InputError, checks
 from cmrta_ros.nodes.allocator import settings as allocator
 from cmrta_ros.nodes.common.parameter_group import coerce
+from cmrta_ros.nodes.console.settings import CONSOLE
 from cmrta_ros.nodes.follower.settings import FOLLOWER
 from cmrta_ros.protocol import check_robot_name
 
-PARAMETERS = {"allocator": allocator.PARAMETERS, "follower": FOLLOWER.fields}
+PARAMETERS = {
+    "allocator": allocator.PARAMETERS,
+    "follower": FOLLOWER.fields,
+    "console": CONSOLE.fields,
+}
 
 # These hold wherever they were set. Any other must be passed to the launch file itself, as an
 # including file may well have a `robot` or a `speed` of its own.
@@ -60,7 +65,7 @@ def read_arguments(
     """Sort out the arguments of a launch file. Raises InputError for a value that cannot be used.
 
     Args:
-        executable: 'allocator' or 'follower'.
+        executable: 'allocator', 'follower' or 'console'.
         arguments: All launch configurations, also those of including files. Empty is not given.
         passed: The names that the command line or the including file gave to this very file.
     """
@@ -111,10 +116,11 @@ def _known_parameters(executable: str, name: str) -> Mapping[str, Field[Any]]:
 
 
 def _warn_if_unknown(executable: str, name: str, known: Collection[str]) -> Iterator[str]:
-    names = {*known, "namespace", "params_file", "use_sim_time", "robots"}
+    names = {*known, "namespace", "params_file", "use_sim_time"}
+    names |= {"robots"} if executable == "follower" else set()
     if name not in names:
         text = f"the launch argument {name!r} is ignored: the {executable} has no such parameter"
-        owner = "".join(node for node, parameters in PARAMETERS.items() if name in parameters)
+        owner = next((node for node, parameters in PARAMETERS.items() if name in parameters), "")
         [nearest] = difflib.get_close_matches(name, names, 1, 0)
         yield f"{text}; " + (f"it is the {owner}'s" if owner else f"the nearest name is {nearest}")
 

@@ -1,4 +1,4 @@
-"""The description that allocate.launch.py and follower.launch.py share."""
+"""The description that the launch files of the allocator, the follower and the console share."""
 
 import atexit
 import inspect
@@ -21,7 +21,7 @@ from launch_ros.actions import Node
 from cmrta_ros.nodes.launch_arguments import PARAMETERS, read_arguments
 
 
-def describe(executable: str, robots: DeclareLaunchArgument) -> LaunchDescription:
+def describe(executable: str, *own: DeclareLaunchArgument) -> LaunchDescription:
     """Describe the launch of one of our nodes, with an argument for each of its parameters."""
     arguments = [
         DeclareLaunchArgument("namespace", default_value="", description="Of the allocator."),
@@ -41,7 +41,7 @@ def describe(executable: str, robots: DeclareLaunchArgument) -> LaunchDescriptio
     ]
     # Without the group, these defaults would replace those of whatever is included next.
     start = OpaqueFunction(function=_make_nodes, args=[executable])
-    return LaunchDescription([GroupAction([robots, *arguments, start])])
+    return LaunchDescription([GroupAction([*own, *arguments, start])])
 
 
 def _make_nodes(context: LaunchContext, executable: str) -> list[Node]:

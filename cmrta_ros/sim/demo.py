@@ -11,6 +11,7 @@ import random
 import secrets
 import sys
 import tempfile
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import fields
@@ -18,6 +19,7 @@ from pathlib import Path
 
 from cmrta_ros.common.terminal import plain_warnings, show
 from cmrta_ros.model import InputError
+from cmrta_ros.nodes.console.settings import ADDRESS_LINE
 from cmrta_ros.sim.gazebo.programs import gazebo_programs
 from cmrta_ros.sim.ros.options import DemoOptions
 from cmrta_ros.sim.ros.process import ChildProcess
@@ -70,6 +72,9 @@ def _options(given: Mapping[str, str], *, in_gazebo: bool) -> DemoOptions:
     texts = {"picture": "demo.png", **given}
     if "scenario_file" in texts:
         texts["fleet"] = texts.pop("robots", "")
+    if "console" in given:
+        # Somebody is to watch it, and to step in.
+        texts.setdefault("speedup", "1")
     if in_gazebo:
         return DemoOptions.from_texts(texts)
     if "gui" in given:
@@ -94,6 +99,9 @@ def _demonstrate(options: DemoOptions, signals: Sequence[int], *, in_gazebo: boo
         for _, child in children:
             # All at once, since each takes a moment.
             stack.callback(child.terminate)
+        for program, child in children:
+            if program.name == "console":
+                _show_address(program, child, signals)
         try:
             return run_mission(
                 options, signals, in_gazebo=in_gazebo, check=lambda: _check(children)
@@ -102,6 +110,18 @@ def _demonstrate(options: DemoOptions, signals: Sequence[int], *, in_gazebo: boo
             ended = [(p, child) for p, child in children if child.has_ended and not p.may_end]
             logs = [_log_tail(program, child) for program, child in ended or children]
             raise DemoError("\n".join([str(error), *logs])) from None
+
+
+def _show_address(program: Program, console: ChildProcess, signals: Sequence[int]) -> None:
+    while not signals:
+        has_ended = console.has_ended
+        for line in console.output().splitlines(keepends=True):
+            if line.startswith(ADDRESS_LINE) and line.endswith("\n"):
+                show(line.rstrip())
+                return
+        if has_ended:
+            raise DemoError(f"the console did not start\n{_log_tail(program, console)}")
+        time.sleep(0.05)
 
 
 def _isolate_domain() -> str:

@@ -9,7 +9,10 @@ ROOT = Path(__file__).parents[2]
 ROSDEP_KEYS = {
     "PIL": "python3-pil",
     "tf2_ros": "tf2_ros_py",
-    **{name: f"python3-{name}" for name in ("matplotlib", "numpy", "scipy", "tqdm", "yaml")},
+    **{
+        name: f"python3-{name}"
+        for name in ("aiohttp", "matplotlib", "numpy", "scipy", "tqdm", "yaml")
+    },
 }
 # Only modules that are compiled import Cython, and the compiler takes those imports away.
 NOT_INSTALLED = {"cmrta_ros", "cython", *sys.stdlib_module_names}

@@ -41,6 +41,8 @@ def test_a_wheel_built_from_the_sdist_is_compiled_and_runs_anywhere(tmp_path):
     site = tmp_path / "site"
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
         wheel.extractall(site)
+    page = ROOT / "cmrta_ros/console/page"
+    assert [p for p in page.rglob("*") if not (site / p.relative_to(ROOT)).exists()] == []
     marked = [path for path in site.rglob("*.py") if path.read_text().startswith("# cython:")]
     assert marked
     assert [path for path in marked if not any(path.parent.glob(f"{path.stem}.*.so"))] == []

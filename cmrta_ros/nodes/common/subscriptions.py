@@ -45,7 +45,7 @@ _RELIABLE = _Offer(reliable=True, latched=False)
 _BEST_EFFORT = _Offer(reliable=False, latched=False)
 
 
-class _NeverExecuted(ReentrantCallbackGroup):
+class NeverExecuted(ReentrantCallbackGroup):
     """Keeps subscriptions out of the executor, whose cost for each message grows with them."""
 
     def can_execute(self, entity: object) -> bool:
@@ -92,7 +92,7 @@ class Subscriptions:
         self.sent_at = 0
         self._warnings = ThrottledWarnings(node, alerts)
         self._node = node
-        self._group = _NeverExecuted()
+        self._group = NeverExecuted()
         self._topics: dict[str, _Topic] = {}
 
     def subscribe(

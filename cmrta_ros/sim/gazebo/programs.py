@@ -20,7 +20,13 @@ from cmrta_ros.sim.gazebo.topics import bridge_config
 from cmrta_ros.sim.gazebo.world import world_text
 from cmrta_ros.sim.headless.disc_robot import TURN_SPEED
 from cmrta_ros.sim.ros.options import DemoOptions
-from cmrta_ros.sim.ros.programs import Program, allocator_program, node_command, rviz_programs
+from cmrta_ros.sim.ros.programs import (
+    Program,
+    allocator_program,
+    console_programs,
+    node_command,
+    rviz_programs,
+)
 
 # Names a Python that can import both rclpy and Gazebo's bindings. scripts/run sets it.
 RELAY_PYTHON = "CMRTA_RELAY_PYTHON"
@@ -48,6 +54,7 @@ def gazebo_programs(options: DemoOptions, folder: Path) -> list[Program]:
         allocator_program(options, folder, dict(_robot_parameters(options.problem.robots))),
         *(_follower(robot, options) for robot in options.problem.robots),
         *rviz_programs(options),
+        *console_programs(options),
     ]
 
 

@@ -55,6 +55,8 @@ class DemoOptions:
     state_file: str = setting("", "a new file in which to keep the mission, for cmrta report")
     gui: bool = setting(False, "show Gazebo's window, and go on after the report")
     rviz: bool = setting(False, "start RViz, and go on after the report")
+    console: bool = setting(False, "serve the console to a browser, and go on after the report")
+    port: int = setting(0, "the console's port; 0 is any that is free", 0, 65535)
     driver: str = setting("direct", "'direct', or 'nav2' for a lidar and a Nav2 stack on each")
 
     def __post_init__(self) -> None:
@@ -63,6 +65,8 @@ class DemoOptions:
             raise InputError(f"driver must be 'direct' or 'nav2', not {self.driver!r}")
         if self.traffic and self.traffic.lower() not in _SWITCH:
             raise InputError(f"traffic must be on or off, not {self.traffic!r}")
+        if self.port and not self.console:
+            raise InputError("port is the console's, and needs console")
         if self.fleet and not self.scenario_file:
             raise InputError("fleet needs a scenario_file; without one, set robots")
         if self.scenario_file and self.targets != DemoOptions.targets:
@@ -92,8 +96,8 @@ class DemoOptions:
 
     @property
     def is_watched(self) -> bool:
-        """Whether there is a window."""
-        return self.gui or self.rviz
+        """Whether there is a window or a console."""
+        return self.gui or self.rviz or self.console
 
     @property
     def truth_topic(self) -> str:

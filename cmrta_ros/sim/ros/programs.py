@@ -78,11 +78,17 @@ def rviz_programs(options: DemoOptions) -> list[Program]:
     return [Program("rviz", command, may_end=True)]
 
 
+def console_programs(options: DemoOptions) -> list[Program]:
+    """Return the console, if it is asked for."""
+    command = node_command("cmrta_ros.nodes.console", {"port": options.port})
+    return [Program("console", command, may_end=True)] if options.console else []
+
+
 def kinematic_programs(options: DemoOptions, folder: Path) -> list[Program]:
     """Return the programs of a mission on the kinematic fleet, but for the supervisor."""
     fleet = node_command("cmrta_ros.sim.ros.fleet", {"options": options.words()})
     allocator = allocator_program(options, folder, {})
-    return [allocator, Program("fleet", fleet), *rviz_programs(options)]
+    return [allocator, Program("fleet", fleet), *rviz_programs(options), *console_programs(options)]
 
 
 def _write_site(problem: Problem, zones: Sequence[Zone], folder: Path) -> Path:

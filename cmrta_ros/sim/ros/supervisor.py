@@ -204,9 +204,13 @@ class Supervisor(Node):
             min(self.monitor.robots_present, len(self.monitor.states)) == robots
             and all(self.truth.samples.values())
             and self._job_publisher.get_subscription_count() > 0
-            and (not needs_map or self.count_subscribers("planning_map") >= robots)
+            and (not needs_map or self._count_map_readers() >= robots)
             and all(map(self._is_ready_for_traffic, self.monitor.states.values()))
         )
+
+    def _count_map_readers(self) -> int:
+        readers = self.get_subscriptions_info_by_topic(self.resolve_topic_name("planning_map"))
+        return sum(reader.node_name != "console" for reader in readers)
 
     def _is_ready_for_traffic(self, state: msg.RobotState) -> bool:
         """A plan allows for a robot's traffic only once it has confirmed its first recall."""

@@ -1,0 +1,149 @@
+// The front: pointing at a plan previews it, and choosing it has the fleet follow it.
+
+import { getJson } from "../api.js";
+import { mayCommand } from "../dialogs.js";
+import { button, byId, set } from "../dom.js";
+import { countOf, distance, duration } from "../format.js";
+import { command } from "../outcomes.js";
+import { setView, state, touch, view, watch } from "../store.js";
+import { drawChart } from "./front_chart.js";
+
+const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
+
+// The front as it is drawn. A choice names its number, so no other plan can be chosen unseen.
+let front = { members: [] };
+let pointed = null;
+let isTouched = false;
+let isFetching = false;
+let isSliding = false;
+
+export function startFront() {
+  new ResizeObserver(() => touch("chart")).observe(byId("chart"));
+  watch(["mission.front", "chart"], drawFront);
+  watch(["mission.front", "mission.seconds"], drawAge);
+  watch(["mission.balance"], drawBalance);
+  byId("replan").onclick = () => command("replan");
+  byId("follow").onclick = () => choose(pointed);
+  document.addEventListener("pointerdown", ({ target, pointerType }) => {
+    if (target.closest("#members button")) isTouched = pointerType !== "mouse";
+    else if (!target.closest("#follow, #map")) point(null);
+  });
+  const slider = byId("balance");
+  slider.oninput = () => {
+    isSliding = true;
+    byId("balance-value").value = slider.valueAsNumber.toFixed(2);
+  };
+  slider.onchange = async () => {
+    const balance = slider.valueAsNumber;
+    const isSet = mayCommand() && (await command("set_balance", { balance })).success;
+    isSliding = false;
+    if (!isSet) drawBalance();
+  };
+}
+
+function drawBalance() {
+  const { balance } = state.mission;
+  if (isSliding) return;
+  set(byId("balance"), { value: String(balance ?? 0.5) });
+  set(byId("balance-value"), { value: balance?.toFixed(2) ?? "" });
+}
+
+/** The costs are those of when the plans were made, and do not count down. */
+function drawAge() {
+  const { members, made } = front;
+  const age = members.length
+    ? `${members.length}, made ${duration(state.mission.time - made)} ago`
+    : "";
+  set(byId("plan-count"), { textContent: age });
+}
+
+function drawFront() {
+  front = state.mission.front ?? { members: [] };
+  if (!front.members.some((plan) => plan.robots)) front = { members: [] };
+  const { members, selected } = front;
+  const list = byId("members");
+  while (list.children.length > members.length) list.lastChild.remove();
+  while (list.children.length < members.length) list.append(makeMember(list.children.length));
+  drawChart(byId("chart-axes"), members, selected).forEach(([x, y], index) => {
+    const member = list.children[index];
+    Object.assign(member.style, { left: `${x}px`, top: `${y}px` });
+    set(member, { ariaLabel: words(index).join(". "), ariaCurrent: String(index === selected) });
+    set(member, { tabIndex: index === selected ? 0 : -1 });
+  });
+  const none = state.mission.front ? "There is nothing to plan." : "There is no plan yet.";
+  set(byId("no-front"), { hidden: members.length > 0, textContent: none });
+  point(pointed !== null && pointed < members.length ? pointed : null);
+}
+
+function makeMember(index) {
+  const member = button({});
+  member.onpointerenter = ({ pointerType }) => pointerType === "mouse" && point(index);
+  member.onpointerleave = ({ pointerType }) => pointerType === "mouse" && point(null);
+  member.onfocus = () => point(index);
+  member.onblur = () => isTouched || point(null);
+  // A finger cannot hover, so its tap previews, and the button above chooses.
+  member.onclick = () => (isTouched ? point(index) : choose(index));
+  member.onkeydown = (event) => {
+    isTouched = false;
+    if (!STEPS[event.key]) return;
+    event.preventDefault();
+    byId("members").children[index + STEPS[event.key]]?.focus();
+  };
+  return member;
+}
+
+function point(index) {
+  pointed = index;
+  const isOther = index !== null && index !== front.selected;
+  for (const [at, member] of [...byId("members").children].entries()) {
+    member.classList.toggle("previewed", isOther && at === index);
+  }
+  const lines = front.members.length ? words(index ?? front.selected) : [];
+  if (index === null && front.members.length > 1) {
+    lines[1] = "Point at another plan to preview it, and pick it to switch";
+  }
+  set(byId("comparison"), { textContent: lines.join("\n") });
+  set(byId("follow"), { hidden: !(isOther && isTouched) });
+  set(byId("replan"), { hidden: isOther && isTouched });
+  if (isOther) fetchPreview();
+  else if (view.preview) setView({ preview: null });
+}
+
+/** One request at a time, so that sweeping over the chart queues none. */
+async function fetchPreview() {
+  if (isFetching) return;
+  const [{ plan }, index] = [front, pointed];
+  isFetching = true;
+  const answer = await getJson(`preview/${plan}/${index}`);
+  isFetching = false;
+  if (plan !== front.plan || index !== pointed) point(pointed);
+  else setView({ preview: answer.success ? new Map(Object.entries(answer.value)) : null });
+}
+
+async function choose(index) {
+  if (index === front.selected || !mayCommand()) return;
+  const success = `The fleet follows the plan that you chose: ${words(index)[0].toLowerCase()}`;
+  await command("select_plan", { plan: front.plan, index }, success);
+  point(null);
+}
+
+/** Return two lines on a plan: its costs, against the followed one's if it is another. */
+function words(index) {
+  const [plan, followed] = [front.members[index], front.members[front.selected]];
+  const fleet = `${countOf(plan.robots, "robot")}, ${distance(plan.distance)}`;
+  if (plan === followed) {
+    return [
+      `Followed: ${duration(plan.longest)} to finish, ${duration(plan.total)} of work`,
+      fleet,
+    ];
+  }
+  const finish = change(plan.longest, followed.longest, "sooner", "later");
+  const work = change(plan.total, followed.total, "less", "more");
+  return [`Finishes ${finish}, with ${work} work`, `${duration(plan.longest)} to finish, ${fleet}`];
+}
+
+function change(value, present, less, more) {
+  const seconds = Math.abs(value - present);
+  const amount = seconds < 10 ? `${seconds.toFixed(1)} s` : duration(seconds);
+  return `${amount} ${value < present ? less : more}`;
+}

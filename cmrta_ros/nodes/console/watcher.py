@@ -1,0 +1,185 @@
+"""From the allocator's topics to the console's state."""
+
+import time
+from collections.abc import Collection
+from functools import partial
+
+from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from cmrta_ros import msg
+from cmrta_ros.console.activity import record_activity
+from cmrta_ros.console.floor import Floor
+from cmrta_ros.console.link import link_state
+from cmrta_ros.console.preview import Orders
+from cmrta_ros.console.state import SECTIONS, State
+from cmrta_ros.console.task_list import TaskList
+from cmrta_ros.nodes.common.conversions.maps import map_from_message
+from cmrta_ros.nodes.common.subscriptions import LATCHED
+from cmrta_ros.nodes.common.topic_names import full_name
+from cmrta_ros.nodes.console import conversions
+from cmrta_ros.nodes.console.inbox import Budget, Inbox
+from cmrta_ros.protocol import check_robot_name
+
+_SUMMARY = "fleet_summary"
+# As deep as the allocator keeps.
+_EVENTS = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Without a namespace, every node's diagnostics come on the one topic.
+_DIAGNOSTICS_DEPTH = 50
+_GRAPH_SECONDS = 0.25
+# The allocator that has sent nothing for so long gives way to another.
+_SILENCE_BEFORE_SWITCH = 1.0
+
+
+class Watcher:
+    """Follows one session of an allocator, and starts afresh when another takes its place.
+
+    Attributes:
+        allocator: The node's full name, or "" until it is known.
+        orders: The routes of each member of the front, by the plan's number and the index.
+    """
+
+    def __init__(self, node: Node, state: State) -> None:
+        self.allocator = ""
+        self.floor: Floor | None = None
+        self.orders: dict[tuple[int, int], Orders] = {}
+        self._node = node
+        self._state = state
+        self._tasks = TaskList(state)
+        self._session = 0
+        self._heard_at: float | None = None
+        self._graph_due = 0.0
+        self._robots: set[str] = set()
+        self._route_budget = Budget(0.04)
+        self._inbox, self._summaries = Inbox(node), Inbox(node)
+        self._summaries.subscribe(msg.FleetStatus, _SUMMARY, self._on_summary, 1, Budget(0.2))
+        self._check_link()
+
+    def step(self) -> None:
+        self._summaries.deliver()
+        self._inbox.deliver()
+        if time.monotonic() >= self._graph_due:
+            self._check_link()
+
+    def _check_link(self) -> None:
+        now = time.monotonic()
+        self._graph_due = now + _GRAPH_SECONDS
+        publishers = self._node.get_publishers_info_by_topic(full_name(self._node, _SUMMARY))
+        # The graph gives a placeholder for a name that it has not learnt yet.
+        names = [
+            f"{publisher.node_namespace.rstrip('/')}/{publisher.node_name}"
+            for publisher in publishers
+            if publisher.node_namespace.startswith("/")
+        ]
+        if names and self.allocator not in names:
+            self.allocator = names[0]
+        silence = None if self._heard_at is None else now - self._heard_at
+        link = link_state(silence, is_in_graph=bool(publishers))
+        seconds = int(silence) if silence and link != "live" else 0
+        self._state.update(
+            "mission", {"link": link, "silence": seconds, "namespace": self._node.get_namespace()}
+        )
+
+    def _start_session(self, session: int) -> None:
+        """Forget the last one, and subscribe anew, to be sent what this one has latched."""
+        self._session, self.floor, self.orders, self._robots = session, None, {}, set()
+        self._tasks = TaskList(self._state)
+        for section in SECTIONS:
+            self._state.replace(section, {})
+        self._inbox.close()
+        # Events are what shows a change soon. The others hold a whole state, and can wait.
+        for kind, topic, callback, qos, share in (
+            (msg.TaskEventArray, "task_events", self._on_events, _EVENTS, 0.5),
+            (msg.TaskStatusArray, "task_status", self._on_tasks, LATCHED, 0.03),
+            (msg.FleetStatus, "fleet_status", self._on_fleet, LATCHED, 0.05),
+            (msg.ParetoFront, "pareto_front", self._on_front, LATCHED, 0.02),
+            (msg.SiteStatus, "site_status", self._on_site, LATCHED, 0.02),
+            (OccupancyGrid, "planning_map", self._on_map, LATCHED, 0.02),
+            (DiagnosticArray, "diagnostics", self._on_diagnostics, _DIAGNOSTICS_DEPTH, 0.05),
+        ):
+            self._inbox.subscribe(kind, topic, callback, qos, Budget(share))
+
+    def _on_summary(self, fleet: msg.FleetStatus) -> None:
+        now, state = time.monotonic(), self._state
+        if fleet.session != self._session:
+            if self._heard_at and now - self._heard_at < _SILENCE_BEFORE_SWITCH:
+                return
+            self._start_session(fleet.session)
+        self._heard_at = now
+        mission = conversions.mission_json(fleet)
+        robots = {robot.name: conversions.robot_json(robot) for robot in fleet.robots}
+        state.update("mission", {**mission, "link": "live", "silence": 0})
+        state.replace("robots", robots)
+        state.replace(
+            "stations", {s.station.id: conversions.station_json(s) for s in fleet.stations}
+        )
+        record_activity(state, robots, mission["time"])
+        self._follow_routes(robots)
+
+    def _follow_routes(self, robots: Collection[str]) -> None:
+        for robot in self._robots.difference(robots):
+            self._inbox.unsubscribe(f"{robot}/route")
+            self._state.update("routes", {robot: None})
+            self._robots.remove(robot)
+        for robot in set(robots) - self._robots:
+            check_robot_name(robot)
+            topic, callback = f"{robot}/route", partial(self._on_route, robot)
+            full_name(self._node, topic)
+            self._inbox.subscribe(msg.Route, topic, callback, LATCHED, self._route_budget)
+            self._robots.add(robot)
+
+    def _on_route(self, robot: str, route: msg.Route) -> None:
+        if route.session == self._session:
+            self._state.update("routes", {robot: conversions.legs_json(route)})
+
+    def _on_fleet(self, fleet: msg.FleetStatus) -> None:
+        if fleet.session == self._session:
+            self._state.replace(
+                "visits", {r.name: conversions.visits_json(r) for r in fleet.robots}
+            )
+            self._state.update("site", {"places": conversions.places_json(fleet.places)})
+
+    def _on_events(self, events: msg.TaskEventArray) -> None:
+        for event in events.events if events.session == self._session else ():
+            status = conversions.task_json(event.task, is_open=event.open)
+            details = conversions.event_json(event)
+            self._tasks.take_event(event.task.id, status, details, self._inbox.sent_at)
+
+    def _on_tasks(self, status: msg.TaskStatusArray) -> None:
+        tasks = {
+            task.id: conversions.task_json(task, is_open=index < status.open)
+            for index, task in enumerate(status.tasks)
+        }
+        self._tasks.take_list(tasks, self._inbox.sent_at)
+        counts = {"done": status.done, "failed": status.failed, "cancelled": status.cancelled}
+        self._state.update("mission", counts)
+
+    def _on_front(self, front: msg.ParetoFront) -> None:
+        self.orders = {
+            (plan.plan, index): conversions.orders_of(plan)
+            for index, plan in enumerate(front.allocations)
+        }
+        self._state.update("mission", {"front": conversions.front_json(front)})
+
+    def _on_site(self, site: msg.SiteStatus) -> None:
+        if site.session == self._session:
+            self._state.update("site", conversions.site_json(site))
+
+    def _on_map(self, grid: OccupancyGrid) -> None:
+        self.floor = Floor(map_from_message(grid)) if grid.data else None
+        self._state.update("site", {"map": self.floor and self.floor.describe()})
+
+    def _on_diagnostics(self, diagnostics: DiagnosticArray) -> None:
+        name = self.allocator.lstrip("/")
+        own = {
+            status.name.removeprefix(f"{name}: "): status
+            for status in diagnostics.status
+            if status.hardware_id == name
+        }
+        if "mission" in own:
+            self._state.update("mission", conversions.figures_json(own["mission"]))
+            self._state.replace(
+                "problems", {k: conversions.problem_json(s) for k, s in own.items()}
+            )
