@@ -3,16 +3,23 @@
 import os
 from pathlib import Path
 
+import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 # A module asks to be compiled by opening with Cython's directive comment.
 DIRECTIVE_COMMENT = "# cython:"
-# Fused multiply-add would make a seed's result depend on the processor.
-COMPILER_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+# Fused multiply-add would make a seed's result depend on the processor. Warnings would be about C
+# that Cython has written.
+COMPILER_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-w"]
 # C types are in the .pxd files. Cython 3.0 would read those without their module's directives.
 DIRECTIVES = {"language_level": 3, "annotation_typing": False}
+# Nothing inspects or pickles what is compiled, and the code for that is a quarter of the build.
+DIRECTIVES |= {"binding": False, "auto_pickle": False}
+# From 3.1, Cython can put its memory views, which are most of each module, in one that all share.
+SHARED_MODULE = "cmrta_ros._cython_utilities"
+CAN_SHARE = tuple(map(int, Cython.__version__.split(".")[:2])) >= (3, 1)
 # colcon keeps what it generates out of the source folder.
 CYTHON_DIR = os.environ.get("CMRTA_CYTHON_DIR", "build/cython")
 # A compiler takes some hundred megabytes, and a robot may have many cores but little memory.
@@ -25,7 +32,11 @@ class BuildCurrentModules(build_ext):
     def run(self) -> None:
         # Not on import, or making an sdist would translate them too.
         translated = cythonize(
-            self.extensions, build_dir=CYTHON_DIR, compiler_directives=DIRECTIVES, nthreads=JOBS
+            self.extensions,
+            build_dir=CYTHON_DIR,
+            compiler_directives=DIRECTIVES,
+            nthreads=JOBS,
+            **({"shared_utility_qualified_name": SHARED_MODULE} if CAN_SHARE else {}),
         )
         sources = {module.name: module.sources for module in translated}
         for module in self.extensions:
@@ -44,6 +55,8 @@ extensions = [
     for path in sorted(Path("cmrta_ros").rglob("*.py"))
     if path.read_text(encoding="utf-8").startswith(DIRECTIVE_COMMENT)
 ]
+if extensions and CAN_SHARE:
+    extensions.append(Extension(SHARED_MODULE, [], extra_compile_args=COMPILER_FLAGS))
 
 # Cython's worker processes may import this file.
 if __name__ == "__main__":
