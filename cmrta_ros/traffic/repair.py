@@ -27,7 +27,7 @@ def due_for_repair(planner: TrafficPlanner, now: float) -> list[str]:
     return [
         robot
         for robot, agent in planner.agents.items()
-        if agent.is_movable and agent.retry_at <= now
+        if agent.is_movable and max(agent.retry_at, agent.yields_until) <= now
         if agent.is_outdated or is_running_out(paths[robot], len(agent.goals), now, seconds)
     ]
 
@@ -65,7 +65,9 @@ def repair_robot(planner: TrafficPlanner, robot: str) -> None:
     if is_for_end and agent.failures >= _TRIES_FOR_AN_END:
         _end_elsewhere(planner, robot, goals[0])
     stops = planner.schedule.paths[robot].stops
-    if agent.is_outdated and not stops:
+    if not stops and _is_behind_uncoordinated(planner, robot):
+        _yield(planner, robot)
+    elif agent.is_outdated and not stops:
         _stand_or_park(planner, robot)
         agent.is_outdated = False
     agent.obstruction = "" if stops else obstruction
@@ -118,6 +120,24 @@ def _end_elsewhere(planner: TrafficPlanner, robot: str, end: Goal) -> None:
         path = replacement.schedule.paths[robot]
         replacement.schedule.set_path(robot, path._replace(stops=((end, len(path.visits) - 1),)))
         planner.commit(robot, replacement)
+
+
+def _is_behind_uncoordinated(planner: TrafficPlanner, robot: str) -> bool:
+    """Return whether an uncoordinated robot stands on the way to this one's first goal."""
+    schedule, goals = planner.schedule, planner.agents[robot].goals
+    if not (goals and any(agent.is_uncoordinated for agent in planner.agents.values())):
+        return False
+    way = schedule.roadmap.way(schedule.paths[robot].point(0), goals[0].position)
+    standing = schedule.standing_on(robot, way) if len(way) else []
+    return any(planner.agents[other].is_uncoordinated for other in standing)
+
+
+def _yield(planner: TrafficPlanner, robot: str) -> None:
+    """Have a robot park, and not turn back on its way there: the other may be waiting for it."""
+    if (replacement := planner.replacement()).replace(robot, ()):
+        planner.commit(robot, replacement)
+        planner.agents[robot].is_outdated = False
+        planner.agents[robot].yields_until = planner.schedule.paths[robot].last_arrival
 
 
 def _stand_or_park(planner: TrafficPlanner, robot: str) -> None:

@@ -127,6 +127,7 @@ class RobotTracker:
         if not can_drive and planner.schedule.paths[name].held > 1:
             self.recall([name])
         agent.keeps_its_place, agent.is_urgent = participant.keeps_its_place, participant.is_urgent
+        agent.is_uncoordinated = not (issuer or robot.holds_space or participant.immobility)
         planner.set_movable(name, bool(can_drive and issuer and issuer.is_confirmed))
         if participant.is_at_goal:
             planner.note_at_goal(name)

@@ -42,11 +42,12 @@ class UncoordinatedRobots:
         return now - track.moved_at >= _STANDING_TIME
 
     def first_in_way(self, path: TimedPath, spacing: float, now: float) -> tuple[int, str]:
-        """Return how many visits of `path` come before any that a moving robot is near, and who."""
+        """Return how many visits of `path` come before any that nears a moving robot, and who."""
         first = len(path.visits), ""
         for robot, track in self._tracks.items():
             if now - track.moved_at < _STANDING_TIME:
-                distances = np.hypot(*(path.points[path.held :] - track.position).T)
-                if len(near := np.flatnonzero(distances < spacing + _CLEARANCE)):
+                distances = np.hypot(*(path.points[path.held - 1 :] - track.position).T)
+                is_nearing = (distances[1:] < spacing + _CLEARANCE) & (np.diff(distances) < 0)
+                if len(near := np.flatnonzero(is_nearing)):
                     first = min(first, (path.held + int(near[0]), robot))
         return first
