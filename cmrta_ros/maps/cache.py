@@ -4,6 +4,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,14 +13,13 @@ from cmrta_ros.maps.cell_types import CellType
 from cmrta_ros.maps.changes import Discs, free_only_in
 from cmrta_ros.maps.configuration_space import FreePoint
 from cmrta_ros.maps.endpoints import Endpoints
+from cmrta_ros.maps.known_distances import KnownDistances
 from cmrta_ros.maps.pair_table import PairTable
-from cmrta_ros.maps.parallel import in_batches
 from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.model import FloatArray
 
 # Room beyond the largest request, so that a point that is left out once is still known after.
 SPARE_POINTS = 128
-_ROWS_READ_PER_BATCH = 512
 # Points that one search serves, and that should therefore be near each other.
 _POINTS_PER_TILE = 8
 
@@ -35,11 +35,20 @@ class DistanceCache:
         self._lock = threading.Lock()
         self._table = PairTable(0)
         self._known: _Known | None = None
+        # The answers that are still in use, each with the slots that it reads.
+        self._readers: WeakKeyDictionary[KnownDistances, NDArray[np.intc]] = WeakKeyDictionary()
 
-    def matrix(
-        self, paths: ShortestPaths, points: Sequence[FreePoint | None], threads: int
-    ) -> FloatArray:
-        """Return the distances among `points`, where None is a point that nothing can reach."""
+    def distances(
+        self,
+        paths: ShortestPaths,
+        points: Sequence[FreePoint | None],
+        escapes: FloatArray,
+        threads: int,
+    ) -> KnownDistances:
+        """Return the distances among `points`, where None is a point that nothing can reach.
+
+        `escapes` are metres to add to the paths from each.
+        """
         with self._lock:
             if not self._known:
                 self._known = _Known(paths, [], [], paths.endpoints(*_as_arrays([])))
@@ -49,28 +58,21 @@ class DistanceCache:
             if new := self._known.use(wanted):
                 self._known = self._with_room(self._known, len(wanted), len(new))
                 self._known = self._with_points(self._known, new, threads)
-            slots = self._known.slot_of
-            return self._read(np.array([slots.get(p, -1) for p in points], np.intc), threads)
+            slot_of = self._known.slot_of
+            slots = np.array([slot_of.get(point, -1) for point in points], dtype=np.intc)
+            found = KnownDistances(self._table, slots, escapes, threads)
+            self._readers[found] = slots
+            return found
 
-    def _read(self, slots: NDArray[np.intc], threads: int) -> FloatArray:
-        matrix = np.empty((len(slots), len(slots)))
-        places = np.argsort(slots).astype(np.intc)
-        blocked, places = np.split(places, [np.count_nonzero(slots < 0)])
-        rising, ranks = slots[places], np.full(len(slots), len(places), dtype=np.intc)
-        ranks[places] = np.arange(len(places))
-
-        def read(batch: range) -> None:
-            self._table.read(rising, places, ranks, batch.start, batch.stop, matrix)
-
-        for _ in in_batches(read, len(places), _ROWS_READ_PER_BATCH, threads):
-            pass
-        matrix[blocked] = np.inf
-        return matrix
+    def _set_table(self, size: int) -> None:
+        """Go on with a copy of the table, and leave the present one to its readers."""
+        self._table = PairTable(size, self._table)
+        self._readers = WeakKeyDictionary()
 
     def _with_room(self, known: "_Known", wanted: int, new: int) -> "_Known":
         """Grow the table for a request of `wanted` points, and evict until `new` more fit."""
         if wanted + SPARE_POINTS // 2 > self._table.size:
-            self._table = PairTable(wanted + SPARE_POINTS, self._table)
+            self._set_table(wanted + SPARE_POINTS)
         if (excess := len(known.slots) + new - self._table.size) <= 0:
             return known
         is_kept = ~np.isin(known.slots, list(islice(known.slot_of.values(), excess)))
@@ -85,6 +87,8 @@ class DistanceCache:
         endpoints = known.endpoints.followed_by(added)
         free = np.setdiff1d(np.arange(self._table.size, dtype=np.intc), known.slots, True)
         slots = np.concatenate([known.slots, free[: len(new)]])
+        if any(np.isin(read, slots[count:]).any() for read in list(self._readers.values())):
+            self._set_table(self._table.size)
         for first, rows in paths.distances(endpoints, count, threads):
             self._table.store(slots, first, rows)
         pairs = zip([new[number] for number in order.tolist()], slots[count:].tolist(), strict=True)

@@ -14,6 +14,7 @@ from cmrta_ros.maps.blockers import blocking_closure, blocking_zone
 from cmrta_ros.maps.cache import DistanceCache
 from cmrta_ros.maps.cell_types import CellType, InflationSettings
 from cmrta_ros.maps.closure import Closure
+from cmrta_ros.maps.configuration_space import FreePoint
 from cmrta_ros.maps.floor import Floor
 from cmrta_ros.maps.keepout import keepout_cells, zone_cells
 from cmrta_ros.maps.map_warnings import map_warnings
@@ -34,7 +35,7 @@ from cmrta_ros.model import (
     checks,
 )
 from cmrta_ros.model.limits import MAX_MAGNITUDE, MAX_MATRIX_POINTS
-from cmrta_ros.model.metric import MetricWithRules
+from cmrta_ros.model.metric import DistanceLookup, MetricWithRules
 
 if TYPE_CHECKING:
     from cmrta_ros.maps.roadmap import Roadmap
@@ -207,25 +208,22 @@ class MapMetric(MetricWithRules):
 
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
         """Return the metres from each of the (n, 2) `points` to each, `inf` where no path leads."""
-        if len(points) > MAX_MATRIX_POINTS:
-            raise InputError(
-                f"distances among {len(points):,} points were asked for, "
-                f"but on a map the limit is {MAX_MATRIX_POINTS:,}"
-            )
-        given = points.tolist() if isinstance(points, np.ndarray) else points
-        entries = [self._reachability.entry(_checked(point)) for point in given]
-        free_points = [entry.free_point if entry else None for entry in entries]
-        if self._goes_by_roadmap:
-            places = [point.world if point else None for point in free_points]
-            distances = self._roadmaps.distances(self._closures).matrix(places, threads)
-        else:
-            paths = self._floor.shortest_paths(threads)
-            distances = self._cache.matrix(paths, free_points, threads)
-        for row, entry in enumerate(entries):
-            if entry and entry.escape_length:
-                distances[row] += entry.escape_length
+        if not self._goes_by_roadmap:
+            return self._shortest_distances(points, threads).among(np.arange(len(points)))
+        free_points, escapes = self._entries(points)
+        places = [point.world if point else None for point in free_points]
+        distances = self._roadmaps.distances(self._closures).matrix(places, threads)
+        for row in np.flatnonzero(escapes):
+            distances[row] += escapes[row]
         np.fill_diagonal(distances, 0)
         return distances
+
+    def distance_lookup(self, points: FloatArray, *, threads: int = 1) -> DistanceLookup | None:
+        """Return the shortest paths' lengths where they are kept, unless other distances apply."""
+        is_replaced = getattr(self.matrix, "__func__", None) is not MapMetric.matrix
+        if self._goes_by_roadmap or is_replaced:
+            return None
+        return self._shortest_distances(points, threads)
 
     def leg(self, origin: Point, destination: Point) -> FloatArray:
         """Return the vertices of the shortest path as a (k, 2) array, empty if there is none.
@@ -307,6 +305,23 @@ class MapMetric(MetricWithRules):
     @property
     def _goes_by_roadmap(self) -> bool:
         return self._has_directions or bool(self._closures)
+
+    def _shortest_distances(self, points: FloatArray, threads: int) -> DistanceLookup:
+        free_points, escapes = self._entries(points)
+        paths = self._floor.shortest_paths(threads)
+        return self._cache.distances(paths, free_points, escapes, threads)
+
+    def _entries(self, points: FloatArray) -> tuple[list[FreePoint | None], FloatArray]:
+        """Return where a robot at each point enters free floor, and the metres that it takes."""
+        if len(points) > MAX_MATRIX_POINTS:
+            raise InputError(
+                f"distances among {len(points):,} points were asked for, "
+                f"but on a map the limit is {MAX_MATRIX_POINTS:,}"
+            )
+        given = points.tolist() if isinstance(points, np.ndarray) else points
+        entries = [self._reachability.entry(_checked(point)) for point in given]
+        escapes = np.array([entry.escape_length if entry else 0.0 for entry in entries])
+        return [entry.free_point if entry else None for entry in entries], escapes
 
     def _way(self, origin: Point, destination: Point) -> FloatArray:
         """Return the `leg`, with every node that it passes if it goes by the roadmap."""

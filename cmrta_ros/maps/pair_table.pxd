@@ -9,6 +9,8 @@ cdef class PairTable:
     cdef readonly double[::1] values
 
     cpdef store(self, int[::1] slots, int first, double[:, ::1] rows)
+    @cython.locals(distances="double[::1]")
+    cpdef pairs(self, int[::1] slots, int[::1] others)
     @cython.locals(rows="double[:, ::1]", values="double[::1]", count=int)
     cpdef read(
         self, int[::1] slots, int[::1] places, int[::1] ranks, int first, int stop,

@@ -34,6 +34,14 @@ class PairTable:
                 for other in range(first + row):
                     self.values[_place(slot, slots[other])] = rows[row, other]
 
+    def pairs(self, slots: IntArray, others: IntArray) -> FloatArray:
+        """Return the distance of each pair of slots, or inf where one of the two is negative."""
+        found = distances = np.full(slots.shape[0], np.inf)
+        for pair in range(slots.shape[0]):
+            if slots[pair] >= 0 and others[pair] >= 0:
+                distances[pair] = self.values[_place(slots[pair], others[pair])]
+        return found
+
     def read(
         self,
         slots: IntArray,

@@ -21,6 +21,24 @@ ROUND_UP_GUARD = 1 - 1e-15
 ROUND_DOWN_GUARD = 1 + 1e-15
 
 
+class DistanceLookup(ABC):
+    """The distances among numbered points, in a form that takes less memory than their matrix.
+
+    Attributes:
+        is_symmetric: A promise that each way back is exactly as long.
+    """
+
+    is_symmetric = False
+
+    @abstractmethod
+    def between(self, origins: NDArray[np.intp], destinations: NDArray[np.intp]) -> FloatArray:
+        """Return the distances between two arrays of point numbers, which broadcast."""
+
+    @abstractmethod
+    def among(self, numbers: NDArray[np.intp]) -> FloatArray:
+        """Return a new matrix of the distances among the numbered points."""
+
+
 class Metric(ABC):
     """Travel distances between points. Subclass it to plan on distances of your own.
 
@@ -34,6 +52,10 @@ class Metric(ABC):
     @abstractmethod
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
         """Return the distance from each of the (n, 2) `points` to each; inf where no way leads."""
+
+    def distance_lookup(self, points: FloatArray, *, threads: int = 1) -> DistanceLookup | None:
+        """Return what `matrix` would, if the metric can do so without making the matrix."""
+        return None
 
     def leg(self, origin: Point, destination: Point) -> FloatArray:
         """Return the corners of the way as it is driven, both ends included, as a (k, 2) array."""

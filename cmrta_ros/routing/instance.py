@@ -22,7 +22,7 @@ from cmrta_ros.routing.eligibility import Eligibility
 from cmrta_ros.routing.equivalence import classes_by
 from cmrta_ros.routing.features import Features, is_order_dependent
 from cmrta_ros.routing.lock_table import NOT_LOCKED, LockTable
-from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
+from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_rows, nearest_in_table
 from cmrta_ros.routing.node_arrays import NodeArrays
 from cmrta_ros.routing.reachability import TaskReachability, TripFeasibility
 from cmrta_ros.routing.schedule import Stays, schedule_route
@@ -136,8 +136,14 @@ class Instance:
 
     def matrix(self) -> FloatArray:
         """Return a new matrix of the distances between all nodes."""
-        nodes = np.arange(self.node_count)
-        return np.ascontiguousarray(self.between(nodes[:, np.newaxis], nodes))
+        matrix = self.distances.among(self.rows)
+        matrix[self.is_open_end] = matrix[:, self.is_open_end] = 0.0
+        return matrix
+
+    @cached_property
+    def table(self) -> FloatArray:
+        """One `matrix` for all who only read it, since on a map it can take hundreds of MB."""
+        return self.matrix()
 
     @cached_property
     def nodes(self) -> NodeArrays:
@@ -195,6 +201,8 @@ class Instance:
         """Each task's nearest other tasks, nearest first."""
         if self.distances.lines:
             return nearest_in_plane(self.points[: self.task_count])
+        if self.distances.is_symmetric and not self.is_order_dependent:
+            return nearest_in_rows(self.table, self.task_count)
         return nearest_in_table(self.distances.table, self.rows[: self.task_count])
 
     @cached_property
@@ -208,7 +216,7 @@ class Instance:
         least: FloatArray = np.full(self.task_count, np.inf)
         for node in {(self.rows[n], self.is_open_end[n]): n for n in nodes}.values():
             np.minimum(least, self.between(node, tasks), out=least)
-            if not self.distances.lines:
+            if not self.distances.is_symmetric:
                 np.minimum(least, self.between(tasks, node), out=least)
         return least
 

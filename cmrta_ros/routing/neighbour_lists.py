@@ -33,6 +33,14 @@ class NeighbourLists:
                 for tile in range(tiles - offset):
                     self._read_tile(table, rows, tile * TILE, (tile + offset) * TILE)
 
+    def from_rows(self, table: np.ndarray) -> None:
+        """Fill the lists of the first points of a symmetric table."""
+        with cython.nogil:
+            for point in range(self.count):
+                # Outward from the point, for the same reason.
+                self._read_row(table, point, point + 1, self.count, 1)
+                self._read_row(table, point, point - 1, -1, -1)
+
     def from_points(self, points: np.ndarray) -> None:
         """Fill the lists of points in the plane, by straight lines."""
         order = np.arange(self.count, dtype=np.int32)
@@ -42,6 +50,17 @@ class NeighbourLists:
         with cython.nogil:
             for place in range(self.count):
                 self._search_tree(place, 0, self.count)
+
+    def _read_row(self, table: np.ndarray, point: int, other: int, stop: int, step: int) -> None:
+        while other != stop and self.sizes[point] < self.width:
+            self._offer(point, other, table[point, other])
+            other += step
+        radius = self.radii[point]
+        while other != stop:
+            if table[point, other] < radius:
+                self._offer(point, other, table[point, other])
+                radius = self.radii[point]
+            other += step
 
     def _read_tile(self, table: np.ndarray, rows: np.ndarray, top: int, left: int) -> None:
         for point in range(top, min(top + TILE, self.count)):

@@ -25,6 +25,13 @@ def nearest_in_table(table: FloatArray, indices: NDArray[np.intp]) -> NDArray[np
     return np.asarray(lists.nearest)
 
 
+def nearest_in_rows(table: FloatArray, count: int) -> NDArray[np.int32]:
+    """Return the same, much sooner, for the first `count` points of a symmetric table."""
+    lists = _empty_lists(count)
+    lists.from_rows(table)
+    return np.asarray(lists.nearest)
+
+
 def nearest_directed(
     table_out: FloatArray, table_in: FloatArray, task_count: int
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:

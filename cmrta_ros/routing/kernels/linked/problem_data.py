@@ -38,8 +38,12 @@ class ProblemData:
         self.lines = lines or StraightLines()
         is_indirect = _serves_indirectly(instance)
         on_demand = lines and instance.node_count > _MAX_NODES_TO_TABULATE and not is_indirect
-        self.table_out: FloatArray = np.zeros((0, 0)) if on_demand else instance.matrix()
-        is_symmetric = lines or np.array_equal(self.table_out, self.table_out.T)
+        self.table_out: FloatArray = np.zeros((0, 0))
+        if not on_demand:
+            self.table_out = instance.matrix() if instance.needs_tasks.any() else instance.table
+        is_symmetric = instance.distances.is_symmetric or np.array_equal(
+            self.table_out, self.table_out.T
+        )
         self.table_in = self.table_out if is_symmetric else np.ascontiguousarray(self.table_out.T)
         self.is_symmetric = bool(is_symmetric or np.allclose(self.table_out, self.table_in))
         self.depot_of = self._depot_ids()
