@@ -1,3 +1,4 @@
+import math
 import random
 from dataclasses import replace
 
@@ -209,7 +210,7 @@ def test_a_coordinated_robot_and_one_that_is_not_get_past_each_other(metric, sta
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_fleet_of_which_half_is_coordinated_does_all_its_tasks(seed):
+def test_a_half_coordinated_fleet_leaves_only_what_an_idle_robot_shuts_off(seed):
     places = [(x, y) for x in (1, 2.5, 4, 12, 13.5, 15) for y in (1, 2.5, 4)]
     random.Random(seed).shuffle(places)
     robots = [robot(name, *places.pop()) for name in "abcd"]
@@ -217,4 +218,11 @@ def test_a_fleet_of_which_half_is_coordinated_does_all_its_tasks(seed):
     world = mission(ONE_WAY_THROUGH, robots, tasks)
     for name in "ab":
         without_grants(world, name)
-    assert len(done(finished(world))) == 8
+    result = world.run_to_end()
+    assert not result.contacts
+    assert done(result) >= {"a1", "a2", "b1", "b2"}
+    # Nothing moves one that has ended in front of the lane.
+    mouths = (5, 1), (11, 1)
+    shutting = [n for n in "ab" if any(math.dist(position(world, n), m) < 1.1 for m in mouths)]
+    for left in (each for each in result.tasks if not each.done):
+        assert any(left.reason.endswith(f"no way past robot {name}") for name in shutting)
