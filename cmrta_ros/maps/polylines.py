@@ -34,4 +34,4 @@ def corners_of(path: FloatArray) -> FloatArray:
 
 def as_points(array: FloatArray) -> tuple[Point, ...]:
     """Return the rows of a (k, 2) array as points."""
-    return tuple((x, y) for x, y in array.tolist())
+    return tuple([(x, y) for x, y in array.tolist()])

@@ -73,6 +73,11 @@ class Mission:
             self._state_file.close()
             raise
 
+    @property
+    def is_making_interim_plan(self) -> bool:
+        """Whether an interim plan will be through in a moment, unless a change restarts it."""
+        return self._parts.replanner.is_making_interim_plan
+
     def advance(self, clock: float, wall: float) -> None:
         """Tell the time in seconds: on a clock that may stop or be reset, and on a steady one."""
         self._clock.advance(clock, wall)
@@ -293,7 +298,7 @@ class Mission:
         self._context.metric, parts = metric, self._parts
         assignments = [parts.assignments[name] for name in parts.fleet.robots]
         if parts.tasks.open or any(each.stops or each.end_warning for each in assignments):
-            parts.policy.trigger()
+            parts.policy.trigger(is_by_map=True)
 
     def _set_paused(self, paused: bool) -> None:
         if self._context.paused != paused:

@@ -136,3 +136,8 @@ class Heartbeat:
     sequence: int
     timeout: float
     revisions: Mapping[str, int]
+
+
+def heartbeat_period(timeout: float) -> float:
+    """Return the seconds from one heartbeat to the next, for heartbeats with this `timeout`."""
+    return min(1.0, timeout / 5)

@@ -10,10 +10,10 @@ from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.fleet import Fleet, RobotRecord
 from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder, Stop
+from cmrta_ros.protocol.route import heartbeat_period
 
 # Followers must stop beginning tasks well before those go to others.
 _SHARE_OF_ROBOT_TIMEOUT = 0.5
-_HEARTBEATS_PER_TIMEOUT = 5
 
 
 class Dispatcher:
@@ -116,8 +116,7 @@ class Dispatcher:
         """Return a heartbeat if one is due, or wanted `at_once`."""
         context, last = self._context, self._heartbeat_at
         timeout = context.settings.robot_timeout * _SHARE_OF_ROBOT_TIMEOUT
-        period = min(1.0, timeout / _HEARTBEATS_PER_TIMEOUT)
-        if last and not (at_once or context.now.possibly_after(last, period)):
+        if last and not (at_once or context.now.possibly_after(last, heartbeat_period(timeout))):
             return None
         self._heartbeat_at = context.now
         self._heartbeats += 1

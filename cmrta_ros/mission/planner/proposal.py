@@ -12,7 +12,7 @@ from cmrta_ros.mission.planner.search import MissionPlan, Search
 from cmrta_ros.mission.planner.start import Start
 from cmrta_ros.mission.planner.start_builder import find_starts
 from cmrta_ros.mission.planner.stops import PlannedStop, build_stops
-from cmrta_ros.protocol import Stop
+from cmrta_ros.protocol import Stop, leg_length
 
 # The share by which a charge must change for a review to send it.
 _CHARGE_TOLERANCE = 0.05
@@ -25,12 +25,14 @@ class Proposal:
     Attributes:
         warnings: For each robot that it does not take to its end, why not.
         needs_review: Better routes are likely, for which this search had no time.
+        is_interim: There was no search.
     """
 
     plan: MissionPlan
     stops: dict[str, list[Stop]]
     warnings: dict[str, str] = field(default_factory=dict)
     needs_review: bool = False
+    is_interim: bool = False
 
 
 def propose(request: PlanRequest) -> Proposal | None:
@@ -65,7 +67,19 @@ def propose(request: PlanRequest) -> Proposal | None:
         start.name: build_stops(planned, start, request, to_end=to_end)
         for planned, start, to_end in parts
     }
-    return Proposal(plan, stops, warnings, search.needs_review)
+    return Proposal(plan, stops, warnings, search.needs_review, search.is_interim)
+
+
+def has_changed_much(request: PlanRequest, proposal: Proposal) -> bool:
+    """Return whether the length of a route, after its first stop, changes by the switch margin."""
+    for snapshot in request.robots:
+        before, after = (
+            sum(leg_length(stop.leg) for stop in stops[1:])
+            for stops in (snapshot.stops, proposal.stops[snapshot.robot.name])
+        )
+        if abs(after - before) > request.switch_margin * before:
+            return True
+    return False
 
 
 def _is_unchanged(

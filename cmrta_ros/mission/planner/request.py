@@ -79,6 +79,7 @@ class PlanRequest:
         keeps_trade_off: The operator's choice holds, so neither cost may rise for the other.
         has_backlog: Jobs keep coming and many wait, so only the start of the plan will be driven.
         traffic: The robots' present paths, if they are coordinated, on which to try routes.
+        may_be_interim: The present routes, with the new tasks inserted, will do until a follow-up.
     """
 
     robots: tuple[RobotSnapshot, ...]
@@ -100,6 +101,7 @@ class PlanRequest:
     keeps_trade_off: bool = False
     has_backlog: bool = False
     traffic: TrafficPlanner | None = None
+    may_be_interim: bool = False
 
     @property
     def is_thorough(self) -> bool:

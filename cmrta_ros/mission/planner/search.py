@@ -56,10 +56,11 @@ class Search:
 
     Attributes:
         needs_review: It found better routes than it returned, but had no time to repair them.
+        is_interim: It returned the present routes, completed, and did not look for better ones.
     """
 
     def __init__(self, request: PlanRequest, starts: Sequence[Start], chargers: Chargers) -> None:
-        self.needs_review = False
+        self.needs_review = self.is_interim = False
         self._started = time.monotonic()
         self._request = request
         self._starts = starts
@@ -75,6 +76,8 @@ class Search:
         Returns None as soon as it can if the request is cancelled: the next one is waiting.
         """
         request, incumbent = self._request, None
+        if request.cancelled.is_set():
+            return None
         if request.chosen_plan:
             incumbent = self._complete(_keys_of(request.chosen_plan))
         elif request.stations or any(snapshot.task_ids for snapshot in request.robots):
@@ -82,6 +85,10 @@ class Search:
             incumbent = self._complete(present)
         if request.cancelled.is_set():
             return None
+        if incumbent and request.may_be_interim and not _lacks_robots(incumbent, request):
+            self.is_interim = True
+            front = Front((incumbent,), balance=request.settings.balance)
+            return self._with_withheld(MissionPlan(front, 0))
         setup_seconds = time.monotonic() - self._started
         is_behind = request.is_quick and setup_seconds > _SLOW_SETUP_SHARE * request.time_limit
         share = 1 - _SLOW_SETUP_SHARE if is_behind else 1.0
@@ -199,6 +206,11 @@ class Search:
             return plan
         plans = (replace(each, unassigned=each.unassigned + withheld) for each in plan.front)
         return replace(plan, front=replace(plan.front, allocations=tuple(plans)))
+
+
+def _lacks_robots(plan: Allocation, request: PlanRequest) -> bool:
+    """Return whether a robot is idle that must have work, which only a search can give it."""
+    return request.settings.use_all_robots and not all(route.tasks for route in plan.routes)
 
 
 def _keys_of(plan: Allocation) -> _Routes:

@@ -9,9 +9,9 @@ from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import leg_between, nearest_free
 from cmrta_ros.mission.planner.request import PlanRequest, RobotSnapshot
 from cmrta_ros.mission.planner.start import Start
-from cmrta_ros.model import Pose, Robot, Station
+from cmrta_ros.model import Dropoff, Pose, Robot, Station, Task
 from cmrta_ros.model.visit import VisitKind
-from cmrta_ros.protocol import Job, Leg, Stop, leg_length
+from cmrta_ros.protocol import Job, Leg, Stop, StopKind, leg_length
 from cmrta_ros.routing.given_routes import STATION_KINDS
 
 
@@ -20,6 +20,16 @@ class PlannedStop(NamedTuple):
 
     kind: VisitKind
     id: str
+    charge_to: float = 0.0
+
+
+class _Goal(NamedTuple):
+    """A stop that has its work, but no heading or leg yet."""
+
+    place: Task | Dropoff | Station | Pose
+    kind: StopKind
+    job: Job | None = None
+    station: Station | None = None
     charge_to: float = 0.0
 
 
@@ -39,16 +49,16 @@ def build_stops(
     if may_stay and end and _is_at(robot, end, request):
         return []
     stations = {station.id: station for station in (*request.stations, start.charger) if station}
-    goals = [start.committed] if start.committed else []
-    goals += [_without_leg(stop, request.jobs, stations) for stop in planned]
+    goals = [_goal_of(stop, request.jobs, stations) for stop in planned]
+    if (first := start.committed) and first.work:
+        goals.insert(0, _Goal(first.work, first.kind, first.job, first.station, first.charge_to))
     if end and to_end:
-        goals.append(Stop(end))
+        goals.append(_Goal(end, "end"))
     stops: list[Stop] = []
     origin, heading = robot.position, robot.yaw or 0.0
-    for stop in goals:
-        goal = stop.work or stop.pose
+    for goal, kind, job, station, charge_to in goals:
         leg = leg_between(request.metric, origin, goal.position)
-        if not stop.work and adjusted.end_out_of_range:
+        if kind == "end" and adjusted.end_out_of_range:
             left = max(0.0, robot.range - math.fsum(leg_length(each.leg) for each in stops))
             leg = tuple(Polyline(leg or [origin]).corners_between(0.0, left))
             goal = Pose(*leg[-1])
@@ -59,10 +69,10 @@ def build_stops(
         stops.append(
             Stop(
                 pose,
-                stop.job,
-                kind=stop.kind,
-                station=stop.station,
-                charge_to=stop.charge_to,
+                job,
+                kind=kind,
+                station=station,
+                charge_to=charge_to,
                 use_heading=goal.yaw is not None,
                 leg=leg,
             )
@@ -73,17 +83,13 @@ def build_stops(
     return stops
 
 
-def _without_leg(
-    stop: PlannedStop, jobs: Mapping[str, Job], stations: Mapping[str, Station]
-) -> Stop:
-    """Return a stop that has its work, but no heading or leg yet."""
+def _goal_of(stop: PlannedStop, jobs: Mapping[str, Job], stations: Mapping[str, Station]) -> _Goal:
     if stop.kind in STATION_KINDS:
         station = stations[stop.id]
-        pose = Pose(*station.position)
-        return Stop(pose, kind=stop.kind, station=station, charge_to=stop.charge_to)
+        return _Goal(station, stop.kind, station=station, charge_to=stop.charge_to)
     job = jobs[stop.id]
     place = job.task.dropoff if job.task.dropoff and stop.kind == "dropoff" else job.task
-    return Stop(Pose(*place.position), job, kind=stop.kind)
+    return _Goal(place, stop.kind, job)
 
 
 def _is_at(robot: Robot, end: Pose, request: PlanRequest) -> bool:

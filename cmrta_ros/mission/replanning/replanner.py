@@ -6,6 +6,7 @@ from cmrta_ros.mission.context import Context
 from cmrta_ros.mission.events import PlanCommitted, SearchRequested
 from cmrta_ros.mission.fleet import Fleet, Presence
 from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal
+from cmrta_ros.mission.planner.proposal import has_changed_much
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.commit import PlanCommitter
 from cmrta_ros.mission.replanning.request_builder import RequestBuilder
@@ -47,6 +48,11 @@ class Replanner:
     def is_busy(self) -> bool:
         return self._request is not None
 
+    @property
+    def is_making_interim_plan(self) -> bool:
+        request = self._request
+        return bool(request and request.may_be_interim) and not self._policy.is_triggered
+
     def tick(self) -> PlanCommitted | SearchRequested | None:
         """Commit an answer or ask for a search, but not both: new routes go out first."""
         request, proposal = self._request, self._proposal
@@ -64,6 +70,11 @@ class Replanner:
             if proposal.needs_review:
                 self._policy.note_drift()
                 self._policy.hasten_review()
+            if proposal.is_interim:
+                self._policy.note_interim_plan(has_changed_much=has_changed_much(request, proposal))
+            else:
+                self._policy.note_full_plan()
+                self._pass_on_warnings(plan)
             self._announce(plan)
             return PlanCommitted(plan)
         return self._start_search() if not self._request and self._needs_search() else None
@@ -105,21 +116,27 @@ class Replanner:
         return missing if self._tasks.open else ["no targets", *missing]
 
     def _start_search(self) -> SearchRequested | None:
+        policy = self._policy
+        is_follow_up = policy.is_follow_up_due()
         try:
             self._request = self._builder.build(
                 search_number=self._searches,
-                from_scratch=self._policy.from_scratch or not self._assignments.plan_number,
-                is_review=not self._policy.is_triggered,
+                from_scratch=policy.from_scratch or not self._assignments.plan_number,
+                is_review=not (policy.is_triggered or is_follow_up),
                 selection=self._selection,
+                allows_interim_plan=policy.allows_interim_plan,
+                time_share=policy.follow_up_share if is_follow_up else 1.0,
             )
         except InputError as error:
             self._alert_of_failure(str(error))
-        self._policy.start_search()
+        policy.start_search()
         return SearchRequested(self._request) if self._request else None
 
     def _needs_search(self) -> bool:
         if self._policy.is_triggered:
             return self._assignments.plan is not None or self._may_make_first_plan()
+        if self._policy.is_follow_up_due():
+            return True
         return self._policy.is_review_due() and (
             len(self._tasks.open) > self._tasks.postponed_count
             or any(self._assignments[robot.name].end_warning for robot in self._fleet.present())
@@ -156,6 +173,8 @@ class Replanner:
             f"{len(working)} of {len(chosen.routes)} robots, {len(chosen.unassigned)} unassigned; "
             f"total {chosen.total:.1f} s, longest {chosen.longest:.1f} s"
         )
+
+    def _pass_on_warnings(self, plan: MissionPlan) -> None:
         warnings = plan.front.warnings
         if any(robot.charges for robot in self._fleet.robots.values()):
             # The solver has not seen a robot that is held or absent, or can reach no charger.

@@ -23,6 +23,8 @@ from cmrta_ros.protocol import Job
 _TASKS_PER_REPLAN_LIMIT = 200
 # So few new tasks need no long search, even when they are most of the mission.
 _FEW_TASKS = 20
+# With more tasks than this, a search keeps a new one waiting for over a quarter of a second.
+_MANY_TASKS = 500
 # From this many batches of jobs on, more are expected.
 _BATCHES_OF_A_STREAM = 3
 # Nothing waits for a review, and in a backlog each metre that it saves becomes work done.
@@ -64,8 +66,13 @@ class RequestBuilder:
         from_scratch: bool,
         is_review: bool,
         selection: Selection | None = None,
+        allows_interim_plan: bool = False,
+        time_share: float = 1.0,
     ) -> PlanRequest:
         """Return a request for the present robots and the tasks that are due.
+
+        Args:
+            time_share: What the search gets of its usual time.
 
         Raises:
             InputError: A robot's values are beyond the model's limits.
@@ -97,6 +104,7 @@ class RequestBuilder:
         time_limit = settings.time_limit if from_scratch else _replan_limit(due, settings)
         if is_review and has_backlog:
             time_limit = min(settings.time_limit, _BACKLOG_REVIEW_FACTOR * time_limit)
+        is_routine = allows_interim_plan and not (from_scratch or selection or is_paper)
         return PlanRequest(
             robots=self._snapshots_of(robots, jobs, locks_overtaken=may_lock),
             jobs=jobs,
@@ -110,7 +118,7 @@ class RequestBuilder:
                 seed=(settings.seed + search_number) % 2**31,
                 balance=selection.balance if selection else settings.balance,
             ),
-            time_limit=time_limit,
+            time_limit=time_share * time_limit,
             switch_margin=0.0 if from_scratch else settings.switch_margin,
             is_review=is_review,
             time=context.time,
@@ -120,6 +128,7 @@ class RequestBuilder:
             keeps_trade_off=selection is not None,
             has_backlog=has_backlog,
             traffic=self._traffic.planner_copy(),
+            may_be_interim=is_routine and not settings.iterations and _is_small_change_of_many(due),
         )
 
     def _is_planned(self, robot: RobotRecord) -> bool:
@@ -179,6 +188,11 @@ def _has_backlog(due: Sequence[TaskRecord], robot_count: int, settings: Settings
     arrivals = sorted(record.released_at for record in waiting)
     batches = 1 + sum(b - a > SAME_BATCH_SECONDS for a, b in pairwise(arrivals))
     return batches >= _BATCHES_OF_A_STREAM
+
+
+def _is_small_change_of_many(due: Sequence[TaskRecord]) -> bool:
+    pending = TaskState.PENDING
+    return len(due) > _MANY_TASKS and sum(each.state is pending for each in due) <= _FEW_TASKS
 
 
 def _replan_limit(due: list[TaskRecord], settings: Settings) -> float:

@@ -1,5 +1,6 @@
 """The allocator's side of the protocol: states and progress in; routes, grants, heartbeats out."""
 
+import time
 from collections.abc import Collection, Sequence
 from functools import partial
 
@@ -8,6 +9,7 @@ from cmrta_ros.mission import Mission, MissionView, commands
 from cmrta_ros.mission import events as mission_events
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.allocator.context import NodeContext
+from cmrta_ros.nodes.allocator.heartbeat_thread import HeartbeatThread
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
 from cmrta_ros.nodes.allocator.pose_relay import PoseRelay
 from cmrta_ros.nodes.allocator.route_publisher import RoutePublisher
@@ -15,13 +17,14 @@ from cmrta_ros.nodes.allocator.settings import FLEET, robot_group
 from cmrta_ros.nodes.allocator.topic_names import check_robot_topics
 from cmrta_ros.nodes.common.conversions.grant import progress_from_message
 from cmrta_ros.nodes.common.conversions.robot_state import robot_state_from_message
-from cmrta_ros.nodes.common.conversions.route import heartbeat_to_message
 from cmrta_ros.nodes.common.frames import check_frame
 from cmrta_ros.nodes.common.rejection import alert_if_rejected
 from cmrta_ros.protocol import Grant, Heartbeat, RouteOrder, check_robot_name
 
 # Seconds' worth of a large fleet's states.
 _QUEUE_DEPTH = 2000
+# The orders of tens of thousands of tasks take seconds to send, and so go out over several turns.
+_SECONDS_OF_SENDING = 0.1
 
 
 class FleetTopics:
@@ -40,13 +43,23 @@ class FleetTopics:
         self._routes: dict[str, RoutePublisher] = {}
         self._poses: dict[str, PoseRelay] = {}
         self._has_newcomer = False
-        self._heartbeat = context.node.create_publisher(msg.Heartbeat, "heartbeat", 1)
+        self._heartbeats = HeartbeatThread(context)
+        self._unsent_waypoints: dict[str, RouteOrder] = {}
+        self._unsent_routes: dict[str, RouteOrder] = {}
         subscribe = partial(
             context.subscriptions.subscribe, depth=_QUEUE_DEPTH, is_stream=True, latest_wins=False
         )
         # In this order, so that a robot's state is read before the progress that was sent with it.
         subscribe(msg.RobotState, "robot_states", self._on_state)
         subscribe(msg.GrantProgress, "grant_progress", self._on_progress)
+
+    @property
+    def is_sending(self) -> bool:
+        """Whether some orders wait for the next call of `handle`."""
+        return bool(self._unsent_routes)
+
+    def close(self) -> None:
+        self._heartbeats.close()
 
     def configure(self, changed: Collection[str]) -> None:
         """Pass on the list of robots, and each one's parameters. `changed` have just been set."""
@@ -68,20 +81,25 @@ class FleetTopics:
                     self._add_robot(robot)
                 case mission_events.RobotForgotten(robot):
                     self._remove_robot(robot)
+                case RouteOrder():
+                    self._unsent_waypoints[event.robot] = self._unsent_routes[event.robot] = event
         header = self._context.header()
         # First, since a robot that is under way brakes if its grant is late.
         for event in events:
             if isinstance(event, Grant):
                 self._routes[event.robot].publish_grant(event, header)
-        orders = [event for event in events if isinstance(event, RouteOrder)]
+        until = time.thread_time() + _SECONDS_OF_SENDING
         # Routes take much longer to build, and no robot that reads waypoints should wait for them.
-        for order in orders:
-            self._routes[order.robot].publish_waypoints(order, header)
-        for order in orders:
-            self._routes[order.robot].publish_route(order, header)
+        for unsent, publish in (
+            (self._unsent_waypoints, RoutePublisher.publish_waypoints),
+            (self._unsent_routes, RoutePublisher.publish_route),
+        ):
+            while unsent and time.thread_time() < until:
+                robot = next(iter(unsent))
+                publish(self._routes[robot], unsent.pop(robot), header)
         for event in events:
             if isinstance(event, Heartbeat):
-                self._heartbeat.publish(heartbeat_to_message(event, header))
+                self._heartbeats.send(event)
 
     def update(self, view: MissionView) -> None:
         """Read the pose topics of just those robots that need it. `view` follows a tick."""
@@ -95,6 +113,8 @@ class FleetTopics:
         self._poses[robot] = PoseRelay(self._context, self._mission, robot)
 
     def _remove_robot(self, robot: str) -> None:
+        self._unsent_waypoints.pop(robot, None)
+        self._unsent_routes.pop(robot, None)
         self._routes.pop(robot).close()
         self._poses.pop(robot).close()
         self._parameters.forget_robot(robot)

@@ -1,5 +1,6 @@
 """The map and the keep-out mask that the mission plans on."""
 
+import time
 import warnings
 from functools import partial
 
@@ -12,11 +13,16 @@ from cmrta_ros.model import InputWarning, Metric, StraightLines
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.grid_source import GridSource
 from cmrta_ros.nodes.allocator.settings import MapSettings
+from cmrta_ros.nodes.allocator.throttle import Throttle
 from cmrta_ros.nodes.common.conversions.maps import map_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 
 _GRID_TYPE = "nav_msgs/msg/OccupancyGrid"
 _MAX_TOPICS_NAMED = 3
+# Seconds. Updates can come much more often than a metric can be built.
+_UPDATE_PERIOD = 0.2
+# Seconds. A map that changes all the time would otherwise restart many an interim plan.
+_MAX_WAIT_FOR_A_PLAN = 0.3
 
 
 class MapTopics:
@@ -38,7 +44,7 @@ class MapTopics:
         self._mission = mission
         self._alerts = context.alerts
         self._settings = MapSettings()
-        source = partial(GridSource, context, on_grid=self._update_metric)
+        source = partial(GridSource, context, on_grid=self._note_grid)
         self._map = source("map", from_file=map_file)
         self._mask = source("keep-out mask", from_file=keepout_file)
         self._planned: OccupancyMap | None = None
@@ -47,6 +53,8 @@ class MapTopics:
         self._sent_metric: Metric = StraightLines()
         self._sent_map: OccupancyMap | None = None
         self._was_without_map = False
+        self._grid_waits_since: float | None = None
+        self._updates = Throttle(_UPDATE_PERIOD, self._note_grid)
 
     def configure(self, settings: MapSettings) -> None:
         """Move to other topics if `settings` names them, and plan by the new rules."""
@@ -63,14 +71,18 @@ class MapTopics:
         if moved or settings != before:
             self._update_metric()
 
+    def apply_changes(self) -> None:
+        """Plan on the grids and updates so far. Call it before each tick of the mission."""
+        if self._map.is_changed:
+            self._updates.run()
+        self._apply_unless_planning()
+
     def publish(self, metric: Metric) -> None:
-        """Plan on the updates so far, and publish the mission's map for followers and RViz.
+        """Publish the mission's map for followers and RViz.
 
         That is the map of its `metric`, which has the keep-out zones of the site's rules too.
         The map is large, so it waits for a subscriber. An empty one says that there is none now.
         """
-        if self._map.is_changed:
-            self._update_metric()
         if metric is self._sent_metric or not self._publisher.get_subscription_count():
             return
         self._sent_metric = metric
@@ -138,8 +150,18 @@ class MapTopics:
     def _is_published(self, topic: str) -> bool:
         return bool(self._node.count_publishers(self._node.resolve_topic_name(topic)))
 
+    def _note_grid(self) -> None:
+        self._grid_waits_since = self._grid_waits_since or time.monotonic()
+        self._apply_unless_planning()
+
+    def _apply_unless_planning(self) -> None:
+        if since := self._grid_waits_since:
+            is_overdue = time.monotonic() - since >= _MAX_WAIT_FOR_A_PLAN
+            if is_overdue or not self._mission.is_making_interim_plan:
+                self._update_metric()
+
     def _update_metric(self) -> None:
-        self._map.is_changed = False
+        self._map.is_changed, self._grid_waits_since = False, None
         grid, settings = self._map.grid(), self._settings
         is_costmap = settings.map_is_costmap and self._map.is_from_topic
         metric = self._build_metric(grid, is_costmap) if grid else None

@@ -90,6 +90,8 @@ class AllocatorNode(Node):
 
     def destroy_node(self) -> None:
         self._search.close()
+        self._fleet.close()
+        self._status.close()
         self._allocate.close()
         self._reports.close()
         self._roadmaps.close()
@@ -114,10 +116,13 @@ class AllocatorNode(Node):
 
     def _tick(self) -> None:
         """Have the mission store its changes, and act on its events: first for the robots."""
+        self._map.apply_changes()
         events = self._mission.tick()
         self._fleet.handle(events)
         self._search.handle(events)
         self._status.handle(events)
+        if not self._fleet.is_sending:
+            self._status.publish_plan()
         self._task_events.handle(events)
 
     def _refresh_view(self) -> None:

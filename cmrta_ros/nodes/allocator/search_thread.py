@@ -1,4 +1,4 @@
-"""The mission's searches, in a thread of their own."""
+"""The mission's searches, in threads of their own."""
 
 import traceback
 from collections.abc import Callable, Iterable
@@ -15,7 +15,8 @@ class SearchThread:
     def __init__(self, mission: Mission, on_done: Callable[[], object]) -> None:
         self._mission = mission
         self._on_done = on_done
-        self._thread = ThreadPoolExecutor(1, "mission")
+        # With two, a search need not wait until the one that it replaces has noticed that.
+        self._thread = ThreadPoolExecutor(2, "mission")
         self._search: tuple[PlanRequest, Future[Proposal | None]] | None = None
 
     def handle(self, events: Iterable[mission_events.Event]) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 from diagnostic_msgs.msg import DiagnosticArray
 from visualization_msgs.msg import Marker, MarkerArray
@@ -14,7 +15,7 @@ from cmrta_ros.mission import events as mission_events
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.diagnostics import diagnostics_message
 from cmrta_ros.nodes.allocator.markers import markers_message, robot_markers_message
-from cmrta_ros.nodes.allocator.throttle import Throttle
+from cmrta_ros.nodes.allocator.throttle import BackgroundThrottle, Throttle
 from cmrta_ros.nodes.allocator.traffic_markers import site_markers
 from cmrta_ros.nodes.common.conversions.extras import own_extras_to_message
 from cmrta_ros.nodes.common.conversions.fleet_status import (
@@ -23,13 +24,13 @@ from cmrta_ros.nodes.common.conversions.fleet_status import (
 )
 from cmrta_ros.nodes.common.conversions.plans import add_visit_orders, front_to_message
 from cmrta_ros.nodes.common.conversions.site import site_status_to_message
-from cmrta_ros.nodes.common.conversions.task_status import task_status_to_message
+from cmrta_ros.nodes.common.conversions.task_status import TaskStatuses, task_status_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.protocol import RouteOrder
 
 # The markers and the fleet's status are slow to build, and take the interpreter from a search. So
 # they wait for the plan that is being made, but no longer than this.
-_MAX_SECONDS_BEHIND_A_SEARCH = 0.2
+_MAX_SECONDS_BEHIND_A_SEARCH = 0.3
 
 
 class StatusPublisher:
@@ -49,14 +50,18 @@ class StatusPublisher:
         # The usual tools read only /diagnostics, whatever a node's namespace.
         topics = {node.resolve_topic_name(name): name for name in ("diagnostics", "/diagnostics")}
         self._diagnostics = [node.create_publisher(DiagnosticArray, t, 10) for t in topics.values()]
-        self._tasks_throttle = Throttle(0.05, self._publish_tasks)
-        self._fleet_throttle = Throttle(0.5, self._publish_fleet)
+        # What grows with the tasks takes seconds to build for tens of thousands of them.
+        thread = self._thread = ThreadPoolExecutor(1, "status")
+        self._tasks_throttle = BackgroundThrottle(0.05, self._publish_tasks, thread)
+        self._fleet_throttle = BackgroundThrottle(0.5, self._publish_fleet, thread)
         self._summary_throttle = Throttle(0.1, self._publish_summary)
         self._site_throttle = Throttle(0.1, self._publish_site)
-        self._markers_throttle = Throttle(0.25, self._publish_markers)
+        self._markers_throttle = BackgroundThrottle(0.25, self._publish_markers, thread)
         self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
         self._deferred_until: float | None = None
+        self._unsent_plan: MissionPlan | None = None
+        self._task_statuses = TaskStatuses()
         self._task_changes = 0
         self._route_changes = 0
         self._shown_tasks: object = None
@@ -66,7 +71,7 @@ class StatusPublisher:
         self._logged_waiting_for: tuple[str, ...] = ()
 
     def handle(self, events: Iterable[mission_events.Event]) -> None:
-        """Publish a new plan, count changes, and write the node's and the mission's log."""
+        """Note a new plan, count changes, and write the node's and the mission's log."""
         for event in (*self._context.alerts.take_messages(), *events):
             match event:
                 case mission_events.TaskChanged():
@@ -77,10 +82,19 @@ class StatusPublisher:
                     if self._deferred_until is None:
                         self._deferred_until = time.monotonic() + _MAX_SECONDS_BEHIND_A_SEARCH
                 case mission_events.PlanCommitted(plan):
-                    self._deferred_until = None
-                    self._publish_plan(plan)
+                    self._deferred_until, self._unsent_plan = None, plan
                 case LogMessage():
                     self._log(event)
+
+    def publish_plan(self) -> None:
+        """Publish the newest plan, unless that has been done. Call it once its routes are out."""
+        if plan := self._unsent_plan:
+            self._unsent_plan = None
+            self._publish_plan(plan)
+
+    def close(self) -> None:
+        """Wait for the thread."""
+        self._thread.shutdown()
 
     def update(self, view: MissionView) -> None:
         """Publish what is due. `view` must be no older than the events that were handled."""
@@ -133,7 +147,9 @@ class StatusPublisher:
         self._front.publish(front)
 
     def _publish_tasks(self, view: MissionView) -> None:
-        self._tasks.publish(task_status_to_message(view, self._context.header()))
+        self._tasks.publish(
+            task_status_to_message(view, self._context.header(), self._task_statuses)
+        )
 
     def _publish_fleet(self, view: MissionView) -> None:
         context = self._context

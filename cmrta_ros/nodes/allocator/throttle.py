@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from typing import Generic, ParamSpec
 
 _Arguments = ParamSpec("_Arguments")
@@ -17,12 +18,40 @@ class Throttle(Generic[_Arguments]):
         self._callback = callback
         self._next_run = 0.0
 
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next_run
+
     def run(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> bool:
         """Run the callback if it is due, and return whether it was."""
-        if time.monotonic() < self._next_run:
+        if not self.is_due:
             return False
         began = time.thread_time()
         self._callback(*args, **kwargs)
         worked = time.thread_time() - began
         self._next_run = time.monotonic() + max(self._period, _REST_PER_WORK * worked)
+        return True
+
+
+class BackgroundThrottle(Generic[_Arguments]):
+    """A `Throttle` whose callback runs in `thread`, and so must only read what does not change."""
+
+    def __init__(
+        self, period: float, callback: Callable[_Arguments, object], thread: Executor
+    ) -> None:
+        self._throttle = Throttle(period, callback)
+        self._thread = thread
+        self._running: Future[bool] | None = None
+
+    def run(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> bool:
+        """Start the callback if it is due, and return whether it was.
+
+        An error in its last run is raised here.
+        """
+        if self._running and self._running.done():
+            running, self._running = self._running, None
+            running.result()
+        if self._running or not self._throttle.is_due:
+            return False
+        self._running = self._thread.submit(self._throttle.run, *args, **kwargs)
         return True

@@ -1,6 +1,7 @@
 """The tasks of a mission, which are only ever sent: TaskStatus.msg and TaskEvent.msg."""
 
 import math
+from collections.abc import Iterable
 
 from geometry_msgs.msg import Point
 from std_msgs.msg import Header
@@ -12,12 +13,29 @@ from cmrta_ros.nodes.common.conversions.extras import extras_to_message, own_ext
 from cmrta_ros.nodes.common.conversions.geometry import time_to_message
 
 
-def task_status_to_message(mission: MissionView, header: Header) -> msg.TaskStatusArray:
+class TaskStatuses:
+    """Converts tasks, and keeps the messages for the next time, when few will have changed."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, tuple[TaskView, msg.TaskStatus]] = {}
+
+    def of(self, tasks: Iterable[TaskView]) -> list[msg.TaskStatus]:
+        before, self._known = self._known, {}
+        for view in tasks:
+            known = before.get(view.id)
+            is_same = known and known[0] is view
+            self._known[view.id] = known if known and is_same else (view, _task_to_message(view))
+        return [message for _, message in self._known.values()]
+
+
+def task_status_to_message(
+    mission: MissionView, header: Header, statuses: TaskStatuses | None = None
+) -> msg.TaskStatusArray:
     """Return the open tasks, then those that were closed lately, and the totals."""
     tasks = [*mission.open_tasks.values(), *mission.closed_tasks.values()]
     return msg.TaskStatusArray(
         header=header,
-        tasks=[_task_to_message(view) for view in tasks],
+        tasks=(statuses or TaskStatuses()).of(tasks),
         open=len(mission.open_tasks),
         done=mission.done,
         failed=mission.failed,
