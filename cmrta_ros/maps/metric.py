@@ -325,8 +325,8 @@ class MapMetric(MetricWithRules):
 
     def _way(self, origin: Point, destination: Point) -> FloatArray:
         """Return the `leg`, with every node that it passes if it goes by the roadmap."""
-        start, end = self._reachability.entry(origin), self._reachability.entry(destination)
-        if not (self._goes_by_roadmap and start and end):
+        start = self._reachability.entry(origin) if self._goes_by_roadmap else None
+        if not (start and (end := self._reachability.entry(destination))):
             return self._floor.leg(origin, destination)
         way = self.roadmap.way(start.free_point.world, end.free_point.world)
         if len(way) == 1:

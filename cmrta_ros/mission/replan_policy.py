@@ -9,6 +9,8 @@ A large mission answers a small change with an interim plan, which needs no sear
 afterwards, as a follow-up. Like a review, that gives way to any trigger.
 """
 
+from collections.abc import Callable
+
 from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 
@@ -83,10 +85,11 @@ class ReplanPolicy:
         )
         return self._owes_follow_up and not self.is_triggered and (self._has_changed_much or is_old)
 
-    def note_interim_plan(self, *, has_changed_much: bool) -> None:
+    def note_interim_plan(self, has_changed_much: Callable[[], bool]) -> None:
+        """Record that one has been committed. The callback, which is slow, compares its routes."""
         self._interim_plans += 1
         self._owes_follow_up = True
-        self._has_changed_much |= has_changed_much
+        self._has_changed_much = self._has_changed_much or has_changed_much()
 
     def note_full_plan(self) -> None:
         """Record that a plan has been committed for which there was a search."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from itertools import pairwise
 from typing import Literal
 
 from cmrta_ros.model import Dropoff, Point, Pose, Station, Task
@@ -18,7 +17,7 @@ StopKind = VisitKind | Literal["end"]
 
 def leg_length(leg: Sequence[Point]) -> float:
     """Return the metres along the corners."""
-    return math.fsum(math.dist(*ends) for ends in pairwise(leg))
+    return math.fsum(map(math.dist, leg, leg[1:]))
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def has_window(work: Task | Dropoff) -> bool:
 
 def without_tasks(stops: Sequence[Stop], tasks: Collection[str]) -> list[Stop]:
     """Return the stops that are of none of `tasks`, as `without_stops` does."""
-    return without_stops(stops, lambda stop: stop.task_id in tasks)
+    return without_stops(stops, lambda stop: stop.task_id in tasks) if tasks else list(stops)
 
 
 def without_stops(stops: Sequence[Stop], is_dropped: Callable[[Stop], bool]) -> list[Stop]:

@@ -142,7 +142,9 @@ class ActivityTracker:
     def _infer_arrivals(self, robot: RobotRecord, pose: Pose) -> None:
         stops = self._assignments[robot.name].stops
         goals = [stop for stop in stops if stop.job] or stops
-        near = [stop for stop in goals if self._is_at(robot, stop)]
+        radius, x = self._context.settings.arrival_radius, pose.x
+        # Each pose of a fleet comes here, and one subtraction rules out nearly all stops.
+        near = [s for s in goals if abs(s.pose.x - x) <= radius and self._is_at(robot, s)]
         for stop in self._robots[robot.name].arrivals.reached(goals, near, pose, self._context.now):
             self._fleet.note_set_off(robot)
             if stop.job:

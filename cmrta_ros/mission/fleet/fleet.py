@@ -200,8 +200,10 @@ class Fleet:
             # The follower that has died may have driven it off its route, by an earlier one.
             is_correction &= math.dist(origin, pose.position) > motion.reach
         radius = context.settings.arrival_radius
-        is_at_a_task = any(stop.job and robot.distance_to(stop.pose) <= radius for stop in stops)
-        has_moved = robot.home.follow(pose, is_correction=is_correction and not is_at_a_task)
+        is_correction = is_correction and not any(
+            stop.job and robot.distance_to(stop.pose) <= radius for stop in stops
+        )
+        has_moved = robot.home.follow(pose, is_correction=is_correction)
         # Less may be noise, and is stored with the robot's first route.
         if has_moved:
             self.unsaved.add(robot.name)

@@ -1,5 +1,7 @@
 """Asking for searches and taking their answers. Whoever runs the mission does the searching."""
 
+from functools import partial
+
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments
 from cmrta_ros.mission.context import Context
@@ -71,7 +73,7 @@ class Replanner:
                 self._policy.note_drift()
                 self._policy.hasten_review()
             if proposal.is_interim:
-                self._policy.note_interim_plan(has_changed_much=has_changed_much(request, proposal))
+                self._policy.note_interim_plan(partial(has_changed_much, request, proposal))
             else:
                 self._policy.note_full_plan()
                 self._pass_on_warnings(plan)

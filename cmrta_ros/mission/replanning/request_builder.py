@@ -23,8 +23,9 @@ from cmrta_ros.protocol import Job
 _TASKS_PER_REPLAN_LIMIT = 200
 # So few new tasks need no long search, even when they are most of the mission.
 _FEW_TASKS = 20
-# With more tasks than this, a search keeps a new one waiting for over a quarter of a second.
+# With more tasks than this, a search keeps a new one waiting for over a fifth of a second.
 _MANY_TASKS = 500
+_TASKS_PER_DELIVERY = 3
 # From this many batches of jobs on, more are expected.
 _BATCHES_OF_A_STREAM = 3
 # Nothing waits for a review, and in a backlog each metre that it saves becomes work done.
@@ -72,7 +73,7 @@ class RequestBuilder:
         """Return a request for the present robots and the tasks that are due.
 
         Args:
-            time_share: What the search gets of its usual time.
+            time_share: What the search gets of its usual time, down to `replan_time_limit`.
 
         Raises:
             InputError: A robot's values are beyond the model's limits.
@@ -118,7 +119,7 @@ class RequestBuilder:
                 seed=(settings.seed + search_number) % 2**31,
                 balance=selection.balance if selection else settings.balance,
             ),
-            time_limit=time_share * time_limit,
+            time_limit=max(time_share * time_limit, min(time_limit, settings.replan_time_limit)),
             switch_margin=0.0 if from_scratch else settings.switch_margin,
             is_review=is_review,
             time=context.time,
@@ -191,8 +192,8 @@ def _has_backlog(due: Sequence[TaskRecord], robot_count: int, settings: Settings
 
 
 def _is_small_change_of_many(due: Sequence[TaskRecord]) -> bool:
-    pending = TaskState.PENDING
-    return len(due) > _MANY_TASKS and sum(each.state is pending for each in due) <= _FEW_TASKS
+    size = sum(_TASKS_PER_DELIVERY if each.job.task.dropoff else 1 for each in due)
+    return size > _MANY_TASKS and sum(each.state is TaskState.PENDING for each in due) <= _FEW_TASKS
 
 
 def _replan_limit(due: list[TaskRecord], settings: Settings) -> float:

@@ -6,7 +6,8 @@ import sys
 from cmrta_ros.nodes.allocator.node import AllocatorNode
 from cmrta_ros.nodes.common.running import run
 
-_YOUNG_COLLECTIONS_PER_FULL = 100
+# New objects for each young collection, and then collections for each of the next generation.
+_COLLECTION_THRESHOLDS = (10_000, 5, 20)
 
 
 def main() -> int:
@@ -14,7 +15,7 @@ def main() -> int:
     # A full garbage collection stops every thread. What was imported stays for good and need not
     # be looked at, and the messages of one plan are not to set off the next collection.
     gc.freeze()
-    gc.set_threshold(*gc.get_threshold()[:2], _YOUNG_COLLECTIONS_PER_FULL)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
     return run(AllocatorNode)
 
 

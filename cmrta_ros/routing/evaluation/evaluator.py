@@ -18,6 +18,7 @@ from cmrta_ros.model import (
     checks,
 )
 from cmrta_ros.routing import features
+from cmrta_ros.routing.evaluation.insertion import with_few_inserted
 from cmrta_ros.routing.evaluation.repair import repair_routes
 from cmrta_ros.routing.evaluation.route_check import RouteCheck
 from cmrta_ros.routing.feasibility import feasible_subroute
@@ -102,7 +103,9 @@ def _completions(presolved: Presolved, routes: Routes, balance: float) -> list[R
     """Return valid parts of `routes`, each with stations and the other tasks inserted."""
     instance = presolved.instance
     if not instance.is_order_dependent:
-        return [complete_routes(instance, _feasible_routes(instance, routes), balance)]
+        valid = _feasible_routes(instance, routes)
+        completed = with_few_inserted(instance, valid, balance)
+        return [completed or complete_routes(instance, valid, balance)]
     # The kernel mends a route by adding stations, where a repair would drop tasks.
     mended = complete_routes(instance, routes, balance)
     given, kept = instance.task_routes(routes), instance.task_routes(mended)

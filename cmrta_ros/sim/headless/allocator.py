@@ -27,7 +27,8 @@ def with_iteration_limit(request: PlanRequest) -> PlanRequest:
         return request
     rate = _ITERATIONS_PER_SECOND / (1 + len(request.jobs) / _TASKS_AT_HALF_RATE)
     iterations = min(math.ceil(request.time_limit * rate), _MAX_ITERATIONS)
-    return replace(request, settings=replace(request.settings, iterations=iterations))
+    settings = replace(request.settings, iterations=iterations)
+    return replace(request, settings=settings, may_be_interim=False)
 
 
 class SimulatedAllocator:

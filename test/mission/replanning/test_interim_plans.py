@@ -1,0 +1,149 @@
+"""A large mission answers a small change without a search, and searches afterwards."""
+
+import numpy as np
+import pytest
+from support.missions import job
+
+from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.mission import Mission, Settings, commands, events, propose, replan_policy
+from cmrta_ros.mission.replanning import request_builder
+from cmrta_ros.model import Pose
+from cmrta_ros.protocol import RobotState, leg_length
+from cmrta_ros.sim.headless.allocator import with_iteration_limit
+
+TASKS = 24
+SETTINGS = {"settle_time": 0.0, "review_period": 0.0, "threads": 1, "replan_time_limit": 0.01}
+
+
+def floor(*walls):
+    """30 m by 10 m, with walls given as the slices of their cells."""
+    cells = np.zeros((100, 300), dtype=np.int8)
+    cells[0, 0] = 100
+    for wall in walls:
+        cells[wall] = 100
+    return MapMetric(OccupancyMap(cells, 0.1), robot_radius=0.1)
+
+
+class Site:
+    """A mission with a robot and a row of tasks, whose searches end when a test says so."""
+
+    def __init__(self, **settings):
+        self.mission = Mission(Settings(**SETTINGS | settings))
+        self.robots, self.now, self.request = [RobotState("a", Pose(1, 5))], 1.0, None
+        row = [job(f"t{number}", 2 + number, 5) for number in range(TASKS)]
+        self.turn(commands.SetMetric(floor()), commands.SetPaused(True), commands.SubmitTasks(row))
+        assert not self.answer().is_interim
+
+    def turn(self, *given, seconds=0.02):
+        self.now += seconds
+        self.mission.advance(self.now, self.now)
+        for command in (*self.robots, *given):
+            self.mission.apply(command)
+        for event in self.mission.tick():
+            if isinstance(event, events.SearchRequested):
+                self.request = event.request
+
+    def add(self, name):
+        self.turn(commands.SubmitTasks([job(name, 10.5, 5.5)]))
+
+    def answer(self):
+        """Commit the answer to the open request, let the next begin, and return the answer."""
+        request, self.request = self.request, None
+        counted = with_iteration_limit(request)
+        proposal = propose(request if request.may_be_interim else counted)
+        self.turn(commands.FinishSearch(request, proposal))
+        self.turn()
+        return proposal
+
+    @property
+    def stops(self):
+        return self.mission.view().robots["a"].stops
+
+
+@pytest.fixture(autouse=True)
+def twenty_tasks_are_many(monkeypatch):
+    monkeypatch.setattr(request_builder, "_MANY_TASKS", 20)
+    monkeypatch.setattr(request_builder, "_TASKS_PER_REPLAN_LIMIT", 3)
+
+
+def test_a_new_task_is_in_a_route_before_any_search_and_one_search_follows():
+    site = Site()
+    site.add("new")
+    assert site.mission.is_making_interim_plan
+    assert site.answer().plan.front.iterations == 0
+    assert "new" in [stop.task_id for stop in site.stops]
+    assert not site.mission.is_making_interim_plan
+    assert not site.answer().is_interim
+    assert site.mission.view().plan.front.bounds.total > 0
+    site.turn(seconds=60)
+    assert site.request is None
+
+
+def test_a_robot_that_joins_gets_work_from_the_follow_up():
+    site = Site(balance=1.0, return_to_start=False)
+    site.robots.append(RobotState("b", Pose(27, 5)))
+    site.turn()
+    assert site.answer().is_interim
+    site.answer()
+    assert len(site.mission.view().robots["b"].task_ids) >= TASKS // 3
+
+
+def test_a_robot_that_must_work_is_not_left_idle_meanwhile():
+    site = Site(use_all_robots=True)
+    site.robots.append(RobotState("b", Pose(27, 5)))
+    site.turn()
+    assert not site.answer().is_interim
+    assert site.mission.view().robots["b"].task_ids
+
+
+def test_follow_ups_give_way_to_new_tasks_and_shrink_to_fit_between_them():
+    site, limits = Site(), []
+    for name in "uvw":
+        site.add(name)
+        site.answer()
+        follow_up = site.request
+        limits.append(follow_up.time_limit / len(follow_up.jobs))
+    assert limits == pytest.approx([limits[0], limits[0] / 2, limits[0] / 4])
+    site.answer()
+    site.add("x")
+    site.answer()
+    follow_up = site.request
+    assert follow_up.time_limit / len(follow_up.jobs) == pytest.approx(limits[1])
+    site.turn(seconds=60)
+    site.add("y")
+    assert follow_up.cancelled.is_set()
+
+
+def test_a_stream_that_lets_no_follow_up_end_still_gets_searches(monkeypatch):
+    monkeypatch.setattr(replan_policy, "_MAX_INTERIM_PLANS", 2)
+    site, kinds = Site(), []
+    for name in "uvwxyz":
+        site.add(name)
+        kinds.append(site.answer().is_interim)
+    assert kinds == [True, True, False] * 2
+
+
+def test_a_speck_on_a_route_is_gone_round_at_once_and_searched_for_later():
+    site = Site()
+    site.turn(commands.SetMetric(floor(np.s_[50, 105])))
+    plan = site.answer().plan.allocation
+    assert any(len(stop.leg) > 2 for stop in site.stops)
+    assert plan.total == pytest.approx(sum(leg_length(stop.leg) for stop in site.stops))
+    assert site.request is None
+    site.turn(seconds=10)
+    assert not site.answer().is_interim
+
+
+def test_a_wall_that_makes_a_route_much_longer_is_searched_for_at_once():
+    site = Site()
+    site.turn(commands.SetMetric(floor(np.s_[:90, 105])))
+    assert site.answer().is_interim
+    assert not site.answer().is_interim
+
+
+def test_many_new_tasks_and_a_request_to_replan_get_a_search():
+    site = Site()
+    site.turn(commands.SubmitTasks([job(f"n{number}", 2 + number, 7) for number in range(21)]))
+    assert not site.answer().is_interim
+    site.turn(commands.Replan())
+    assert not site.answer().is_interim
