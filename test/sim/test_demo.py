@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
+from support.console import request
 from support.demo import all_ended, children_of, demo
 from support.gazebo import write_small_floor
 from support.processes import wait_until
@@ -132,3 +133,24 @@ def test_the_manual_has_every_option():
     page = (ROOT / "docs/simulation.md").read_text().split("### Options")[1].split("\n#")[0]
     rows = dict(re.findall(r"(?m)^\| `(\w+)` \| `?(.*?)`? ?\|", page))
     assert rows == DemoOptions().texts() | {"picture": rows["picture"]}
+
+
+def test_with_a_console_it_prints_the_address_and_the_fleet_takes_further_tasks(tmp_path):
+    with demo(
+        tmp_path / "demo.png", "--console", "--robots=1", "--targets=0", "--speedup=8"
+    ) as run:
+        nodes = children_of(run, count=3)
+        url = next(line for line in run.stdout if "http://" in line).split()[-1]
+        token = url.partition("token=")[2]
+
+        def state():
+            return request(url, "GET", "/api/state").json
+
+        x, y, _ = wait_until(lambda: state()["robots"].get("robot1", {}).get("pose"), "the robot")
+        tasks = {"tasks": [{"id": "t", "x": x, "y": y + 0.6}]}
+        assert request(url, "POST", "/api/add_tasks", tasks, token=token).json["success"]
+        wait_until(lambda: state()["tasks"]["t"]["state"] == "done", "the task")
+        os.killpg(run.pid, signal.SIGINT)
+        output, _ = run.communicate()
+    assert run.returncode == 0, output
+    assert all_ended(nodes)

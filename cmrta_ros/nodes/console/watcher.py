@@ -86,8 +86,9 @@ class Watcher:
         """Forget the last one, and subscribe anew, to be sent what this one has latched."""
         self._session, self.floor, self.orders, self._robots = session, None, {}, set()
         self._tasks = TaskList(self._state)
+        link = {key: self._state.get("mission", key) for key in ("link", "silence", "namespace")}
         for section in SECTIONS:
-            self._state.replace(section, {})
+            self._state.replace(section, link if section == "mission" else {})
         self._inbox.close()
         # Events are what shows a change soon. The others hold a whole state, and can wait.
         for kind, topic, callback, qos, share in (
