@@ -13,6 +13,7 @@ from cmrta_ros.console.state import Json, State
 
 _SHOWN = ("balance", "robot_radius")
 _POLL_SECONDS = 1.0
+_ANSWER_SECONDS = 10.0
 
 
 class RemoteParameters:
@@ -35,9 +36,9 @@ class RemoteParameters:
             values = map(parameter_value_to_python, self._question.result().values)
             numbers = zip(_SHOWN, values, strict=False)
             self._state.update("mission", {k: float(v) for k, v in numbers if _is_number(v)})
-            self._question = None
+            self._question, self._due = None, min(self._due, time.monotonic() + _POLL_SECONDS)
         if self._getter and time.monotonic() >= self._due and self._getter.service_is_ready():
-            self._due = time.monotonic() + _POLL_SECONDS
+            self._due = time.monotonic() + _ANSWER_SECONDS
             if self._question:
                 self._getter.remove_pending_request(self._question)
             self._question = self._getter.call_async(GetParameters.Request(names=_SHOWN))
@@ -58,7 +59,7 @@ class RemoteParameters:
     def _connect(self, name: str) -> None:
         for client in filter(None, (self._getter, self._setter)):
             self._node.destroy_client(client)
-        self._name, self._question = name, None
+        self._name, self._question, self._due = name, None, 0.0
         self._getter = self._node.create_client(GetParameters, f"{name}/get_parameters")
         self._setter = self._node.create_client(SetParameters, f"{name}/set_parameters")
 

@@ -44,6 +44,10 @@ class ChildProcess:
         self._process.terminate()
 
     @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
     def has_ended(self) -> bool:
         return self._process.poll() is not None
 
