@@ -21,7 +21,6 @@ from benchmarks.common import machine, markdown_table, resident_megabytes
 from benchmarks.console.site import Site, running
 
 _PROBE = Path(__file__).with_name("probe.js")
-_PAGES = 5
 _WINDOW = {"width": 1440, "height": 900}
 
 
@@ -30,7 +29,8 @@ def main() -> None:
     parser.add_argument("--robots", type=int, default=50)
     parser.add_argument("--tasks", type=int, default=2000)
     parser.add_argument("--samples", type=int, default=40, help="of each kind of change")
-    parser.add_argument("--seconds", type=float, default=20, help="of panning, and with five pages")
+    parser.add_argument("--seconds", type=float, default=20, help="of panning, and with all pages")
+    parser.add_argument("--pages", type=int, default=5)
     parser.add_argument("--memory", type=float, metavar="MINUTES", help="measure only the memory")
     arguments = parser.parse_args()
     if not (path := shutil.which("chromium")):
@@ -46,7 +46,7 @@ def main() -> None:
         else:
             print(latencies(page, site, arguments.samples), end="\n\n", flush=True)
             print(panning(page, arguments.seconds), end="\n\n", flush=True)
-            print(processor_share(browser, site, arguments.seconds))
+            print(processor_share(browser, site, arguments.pages, arguments.seconds))
         rate = (site.fleet.done - done) / (time.monotonic() - began)
         print(f"\n{rate:.1f} tasks done a second; Chromium {browser.version}; {machine()}")
 
@@ -62,8 +62,12 @@ def open_page(browser: Any, site: Site) -> Any:
 
 
 def latencies(page: Any, site: Site, samples: int) -> str:
-    """Time changes from their cause to the frame after the page has drawn them."""
+    """Time changes from their cause to the frame after the page has drawn them.
+
+    Each cell has the median, the 95th percentile and the most, in milliseconds.
+    """
     seconds: defaultdict[str, list[float]] = defaultdict(list)
+    own: defaultdict[str, list[float]] = defaultdict(list)
     fleet, rng = site.fleet, random.Random(0)
 
     def measure(
@@ -74,8 +78,9 @@ def latencies(page: Any, site: Site, samples: int) -> str:
         time.sleep(rng.uniform(0, 0.1))
         began = time.time()
         act()
-        for name, shown in zip(parts.values(), page.evaluate("probe.shown"), strict=True):
+        for name, (shown, stamp) in zip(parts.values(), page.evaluate("probe.shown"), strict=True):
             seconds[name].append(shown - began)
+            own[name].append(shown - stamp)
         return began
 
     def one_of_each(number: int) -> None:
@@ -84,7 +89,7 @@ def latencies(page: Any, site: Site, samples: int) -> str:
         began = measure(parts, "added", task, lambda: fleet.add_tasks([task]))
         if number % 5 == 0:
             page.evaluate("(id) => probe.expect(['list'], 'expected', id)", task)
-            shown = page.evaluate("probe.shown")[0]
+            [(shown, _)] = page.evaluate("probe.shown")
             seconds["its expected time, with the planning"].append(shown - began)
         fleet.forget(task)
         parts = {"list": "a command to cancel, in the list"}
@@ -95,8 +100,11 @@ def latencies(page: Any, site: Site, samples: int) -> str:
 
     for number in range(samples):
         one_of_each(number)
-    rows = [[name, len(values), *_milliseconds(values)] for name, values in seconds.items()]
-    return markdown_table(["Change", "Samples", "Median (ms)", "95th percentile", "Most"], rows)
+    rows = [
+        [name, len(times), *(" / ".join(_milliseconds(t)) if t else "" for t in (times, own[name]))]
+        for name, times in seconds.items()
+    ]
+    return markdown_table(["Change", "Samples", "From its cause", "From the allocator"], rows)
 
 
 def panning(page: Any, seconds: float) -> str:
@@ -116,19 +124,19 @@ def panning(page: Any, seconds: float) -> str:
     return markdown_table(header, [[f"{1 / intervals.mean():.0f}", *_milliseconds(intervals)]])
 
 
-def processor_share(browser: Any, site: Site, seconds: float) -> str:
-    """Measure the node's share of a core with one page, and with five."""
+def processor_share(browser: Any, site: Site, pages: int, seconds: float) -> str:
+    """Measure the node's share of a core with one page, and with all `pages`."""
 
-    def row(pages: int, span: float) -> list[object]:
+    def row(count: int, span: float) -> list[object]:
         used = site.console_seconds()
         time.sleep(span)
         share = (site.console_seconds() - used) / span
-        return [pages, f"{share:.0%}", f"{resident_megabytes(site.console_pid):.0f}"]
+        return [count, f"{share:.0%}", f"{resident_megabytes(site.console_pid):.0f}"]
 
     rows = [row(1, seconds / 2)]
-    for _ in range(_PAGES - 1):
+    for _ in range(pages - 1):
         open_page(browser, site)
-    rows.append(row(_PAGES, seconds))
+    rows.append(row(pages, seconds))
     return markdown_table(["Open pages", "The node's share of a core", "Its memory (MB)"], rows)
 
 

@@ -22,6 +22,9 @@
     moved: ([name, x]) => Math.abs(state.robots.get(name).pose[0] - x) < 0.5,
   };
 
+  // When the allocator took the change in, or sent the pose.
+  const stampOf = (value) => state.tasks.get(value)?.changed ?? state.mission.time;
+
   window.probe = {
     state,
     /** Have `shown` give for each of `parts` the start of the frame after the change is drawn. */
@@ -29,10 +32,8 @@
       afterDrawing = {};
       const time = (part) =>
         new Promise((resolve) => {
-          afterDrawing[part] = () => conditions[condition](value) && resolve();
-        })
-          .then(nextFrame)
-          .then(() => Date.now() / 1000);
+          afterDrawing[part] = () => conditions[condition](value) && resolve(stampOf(value));
+        }).then((stamp) => nextFrame().then(() => [Date.now() / 1000, stamp]));
       this.shown = Promise.all(parts.map(time));
     },
     async recordFrames() {

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import rclpy
 from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
@@ -30,8 +31,10 @@ from cmrta_ros.sim.ros.programs import node_command
 _HALL_METRES = (160, 100)
 _RESOLUTION = 0.1
 _SPEED = 0.3
-_STEP_SECONDS = 0.1
+# As often as a follower reports.
+_STEP_SECONDS = 0.2
 _REFILL_SECONDS = 5.0
+_KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Fleet:
@@ -52,7 +55,7 @@ class Fleet:
         self._lock = threading.Lock()
         node = self._node = rclpy.create_node("fleet", namespace=namespace)
         self._states = node.create_publisher(msg.RobotState, "robot_states", 1000)
-        self._submissions = node.create_publisher(msg.TaskArray, "tasks", 100)
+        self._submissions = node.create_publisher(msg.TaskArray, "tasks", _KEPT)
         self._inbox = Inbox(node)
         self._inbox.subscribe(msg.Allocation, "allocation", self._on_plan, LATCHED, Budget(1))
         cells = np.zeros([round(metres / _RESOLUTION) - 6 for metres in _HALL_METRES[::-1]])
@@ -67,7 +70,7 @@ class Fleet:
                 for name in self._poses:
                     self._drive(name)
                     self._report(name)
-            if time.monotonic() > refill_at and self._submissions.get_subscription_count() > 1:
+            if time.monotonic() > refill_at:
                 refill_at = time.monotonic() + _REFILL_SECONDS
                 self.add_tasks([self.new_id() for _ in range(self._wanted - len(self._tasks))])
 

@@ -128,5 +128,5 @@ def _as_new(jobs: list[Job], prefix: str, state: State) -> list[Job]:
         renewed.append(replace(job, task=task, revision=revision).delayed(now))
     ids = (job.task.id for job in renewed)
     if taken := [quote(name) for name in ids if state.get("tasks", name, {}).get("open")]:
-        raise InputError(f"these ids are those of open tasks: {join_capped(taken)}")
+        raise InputError(f"an open task already has the id {join_capped(taken)}")
     return renewed

@@ -29,7 +29,7 @@ def test_times_count_from_now_and_the_sites_places_are_known(state):
 
 def test_an_open_task_is_not_replaced_unawares(state):
     table = b"id,x,y\ntask-1,1,2\n"
-    with pytest.raises(InputError, match="open tasks: 'task-1'"):
+    with pytest.raises(InputError, match="already has the id 'task-1'"):
         read_upload("a.csv", table, state)
     assert read_upload("a.csv", table, state, prefix="b-").jobs[0].task.id == "b-task-1"
 

@@ -7,14 +7,19 @@ from contextlib import contextmanager
 import pytest
 
 
+def chromium_path():
+    """Without a browser or Playwright the test skips, which in CI is a failure."""
+    pytest.importorskip("playwright", reason="needs the package playwright")
+    return shutil.which("chromium") or pytest.skip("needs chromium on PATH")
+
+
 @contextmanager
 def chromium():
-    """Yield a Playwright browser. Without one the test skips, which in CI is a failure."""
-    playwright = pytest.importorskip("playwright.sync_api", reason="needs the package playwright")
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        pytest.skip("needs chromium on PATH")
-    with playwright.sync_playwright() as driver:
+    """Yield a Playwright browser."""
+    path = chromium_path()
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
         # As root, Chromium does not start in its sandbox.
         browser = driver.chromium.launch(
             executable_path=path, chromium_sandbox=os.geteuid() != 0, args=["--disable-gpu"]

@@ -34,7 +34,10 @@ document.addEventListener("keydown", (event) => {
   if (event.target.matches("input, select") || document.querySelector("dialog[open]")) return;
   if (event.key === "Escape") {
     if (view.picking) byId("prompt-cancel").click();
-    else setView({ robot: null, task: null });
+    else {
+      setView({ robot: null, task: null });
+      byId("outcomes").replaceChildren();
+    }
   }
   for (const control of document.querySelectorAll("[aria-keyshortcuts]")) {
     if (control.ariaKeyShortcuts !== event.key.toLowerCase()) continue;

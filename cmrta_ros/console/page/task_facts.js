@@ -37,7 +37,7 @@ export function timing(id, task) {
   const end = expectedEnd(id, task);
   if (task.overdue) return [`${duration(now - task.deadline)} overdue`, "error"];
   if (end?.lateness) return [`will be ${duration(end.lateness)} late`, "warning"];
-  if (end) return [fromNow(Math.max(now, end.departure), now), ""];
+  if (end) return [fromNow(Math.max(now + 1, end.departure), now), ""];
   if (!task.open && task.changed) return [fromNow(Math.min(task.changed, now - 0.1), now), ""];
   return [task.open && task.deadline ? `due ${fromNow(task.deadline, now)}` : "", ""];
 }

@@ -44,7 +44,8 @@ def _mission_status(mission: MissionView) -> DiagnosticStatus:
     if waiting := mission.waiting_for:
         words.append(f"waiting: {', '.join(waiting)}")
     if unassigned:
-        words.append(f"{unassigned} tasks are unassigned, and task_status says why")
+        tasks = "1 task is" if unassigned == 1 else f"{unassigned} tasks are"
+        words.append(f"{tasks} unassigned, and task_status says why")
     if overdue := sum(task.is_overdue for task in mission.open_tasks.values()):
         words.append(f"{count_of(overdue, 'task')} overdue")
     is_held_up = mission.open_tasks and (waiting or unassigned or overdue)

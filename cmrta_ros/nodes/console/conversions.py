@@ -128,7 +128,7 @@ def task_json(task: msg.TaskStatus, *, is_open: bool) -> Json:
 def event_json(event: msg.TaskEvent) -> Json:
     """Return what an event says beyond its task's status."""
     return {
-        "changed": _time(event.stamp),
+        "changed": round(seconds_from_message(event.stamp), 3),
         "revision": event.revision,
         "result_extras": [[pair.key, pair.value] for pair in event.result_extras],
     }

@@ -88,7 +88,6 @@ def page(site, shared_page):
     page.get_by_label("Show tasks").select_option("all")
     page.locator("#map").press("0")
     page.keyboard.press("Escape")
-    page.locator(".outcome button").evaluate_all("(all) => all.forEach((each) => each.click())")
 
 
 def ask(page, module, expression):
@@ -371,8 +370,8 @@ def test_the_keyboard_alone_adds_finds_and_cancels_a_task(site, page):
     site.task("typed", state="cancelled")
 
     front, other = plan_a_front(site, page, "k")
-    expect(page.locator("#members button").nth(front["selected"])).to_have_attribute(
-        "tabindex", "0"
+    expect(page.locator("#members button").nth(front["selected"])).to_have_js_property(
+        "tabIndex", 0
     )
     page.locator("#replan").press("Tab")
     keys.press("ArrowLeft" if other == 0 else "ArrowRight")
@@ -432,7 +431,7 @@ def test_the_console_may_die_and_the_page_finds_the_next(site, open_page, page):
         newcomer.get_by_label("Token").fill(token)
         press(newcomer, "Open")
         expect(newcomer.locator("#link")).to_have_text("Live")
-        press(page, "View only")
+        press(page, "Enter the token")
         page.get_by_role("textbox", name="Token").fill(token)
         press(page, "Unlock")
         expect(page.locator("#link")).to_have_text("Live")

@@ -18,7 +18,7 @@ const OVERSIZE = 1.5;
 const REST_MS = 100;
 const MAX_DELAY_MS = 1000;
 // The pause between two drawings of the site grows with its tasks.
-const PAUSE_MS_PER_TASK = 0.1;
+const PAUSE_MS_PER_TASK = 0.06;
 
 let drawnFrom = null;
 let drawnAt = -Infinity;

@@ -1,8 +1,11 @@
 // Poses come up to ten times a second. Between two of them, a robot glides.
 
 import { state } from "../store.js";
+import { camera } from "./camera.js";
+import { separation } from "./gestures.js";
 
 const GLIDE_MS = 130;
+const MIN_GLIDE_PIXELS = 1.5;
 const isStill = matchMedia("(prefers-reduced-motion: reduce)");
 
 let glides = new Map();
@@ -15,10 +18,10 @@ export function takePoses(now) {
     moved.map(([name, { pose }]) => {
       const glide = glides.get(name);
       if (glide?.to.every((value, axis) => value === pose[axis])) return [name, glide];
-      return [
-        name,
-        { from: (!isStill.matches && present.get(name)) || pose, to: pose, start: now },
-      ];
+      const from = present.get(name) ?? pose;
+      const isWorthIt =
+        !isStill.matches && separation(from, pose) * camera.scale > MIN_GLIDE_PIXELS;
+      return [name, { from, to: pose, start: isWorthIt ? now : -Infinity }];
     }),
   );
 }

@@ -33,17 +33,6 @@ export function drawRobots(context, poses, { hasCrosshair }) {
     if (view.robot === name) drawRing(context, pixel, radiusOf(name) + 3);
     labels.avoid(pixel);
   }
-  for (const [name, pose] of poses) {
-    for (const other of state.robots.get(name).blocked_by.filter((each) => poses.has(each))) {
-      drawWait(
-        context,
-        toScreen(pose),
-        toScreen(poses.get(other)),
-        radiusOf(name),
-        radiusOf(other),
-      );
-    }
-  }
   for (const [name, pose] of shown) {
     const { presence, held } = state.robots.get(name);
     const note = presence === "present" ? held && "held" : presence;
@@ -56,6 +45,17 @@ export function drawRobots(context, poses, { hasCrosshair }) {
       badge: robotColour(name),
     };
     labels.write(note ? `${name}, ${note}` : name, toScreen(pose), style);
+  }
+  for (const [name, pose] of poses) {
+    for (const other of state.robots.get(name).blocked_by.filter((each) => poses.has(each))) {
+      drawWait(
+        context,
+        toScreen(pose),
+        toScreen(poses.get(other)),
+        radiusOf(name),
+        radiusOf(other),
+      );
+    }
   }
   if (view.picking) drawPicked(context, view.picking);
   if (hasCrosshair) {

@@ -1,6 +1,6 @@
 // The layer of what changes seldom: the floor, zones, routes, stations and tasks.
 
-import { roundStep } from "../format.js";
+import { roundStep, shortened } from "../format.js";
 import { state, touch, view } from "../store.js";
 import { expectedEnd } from "../task_facts.js";
 import { robotColour, theme } from "../theme.js";
@@ -131,7 +131,11 @@ function drawZone(context, { id, kind, heading }, corners, labels) {
     drawArrow(context, [x - right, y - down], [x + right, y + down], { stroke: colour, width: 2 });
   }
   const top = [Math.min(...corners.map((c) => c[0])), Math.min(...corners.map((c) => c[1])) - 8];
-  labels.write(`${id}: ${ZONE_RULES[kind] ?? kind}`, top, { gap: 0, colour, isForced: true });
+  labels.write(`${shortened(id, 20)}: ${ZONE_RULES[kind] ?? kind}`, top, {
+    gap: 0,
+    colour,
+    isForced: true,
+  });
 }
 
 function drawTasks(context, from, labels) {

@@ -10,7 +10,8 @@ const circle = (radius) => {
   path.arc(0, 0, radius, 0, 2 * Math.PI);
   return path;
 };
-const DOT = circle(4);
+const DOT_RADIUS = 4;
+const DOT = circle(DOT_RADIUS);
 const RING = circle(7);
 const OUTER_RING = circle(9);
 const CHECK = new Path2D("M-4 0l3 3 5-6");
@@ -59,6 +60,14 @@ function at(context, x, y, size, draw) {
 }
 
 export function drawTask(context, x, y, task, colour, size = 1) {
+  // Most are such, and there may be thousands.
+  if (task.state === "assigned" && !task.overdue) {
+    context.fillStyle = colour;
+    context.beginPath();
+    context.arc(x, y, DOT_RADIUS * size, 0, 2 * Math.PI);
+    context.fill();
+    return;
+  }
   // What is wrong keeps its size in a crowd.
   at(context, x, y, ["unassigned", "failed"].includes(task.state) ? 1 : size, (draw) => {
     if (task.state === "done") draw(CHECK, { stroke: theme.faint, width: 1.8 });

@@ -55,6 +55,8 @@ function drawCondition() {
     paused ? "Resume" : "Pause",
   ]);
   byId("pause").classList.toggle("primary", Boolean(paused));
+  const lock = view.connection === "refused" ? "Enter the token" : "View only";
+  fill(byId("unlock"), lock, () => [icon("lock"), lock]);
   set(byId("unlock"), { hidden: view.mayCommand !== false });
   document.body.classList.toggle("outdated", Boolean(banner));
   document.body.classList.toggle("unusable", view.mayCommand === false || !isAllocatorThere());

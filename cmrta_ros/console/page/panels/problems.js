@@ -2,14 +2,14 @@
 
 import { byId, element, fill, icon, set } from "../dom.js";
 import { naturalOrder, sentence } from "../format.js";
-import { state, watch } from "../store.js";
+import { state, view, watch } from "../store.js";
 
 export function startProblems() {
-  watch(["problems", "mission.link"], () => {
+  watch(["problems", "mission.link", "view.connection"], () => {
     const problems = [...state.problems].sort(
       ([a, first], [b, second]) => naturalOrder(first.level, second.level) || naturalOrder(a, b),
     );
-    const none = state.mission.link === "live" ? "none" : "";
+    const none = state.mission.link === "live" && view.connection === "open" ? "none" : "";
     set(byId("problem-count"), { textContent: String(problems.length || none) });
     fill(byId("problems"), problems, () => problems.map(row));
   });
