@@ -76,6 +76,8 @@ class _Judge:
         words = f"{task.id} is {outcome.state}: {outcome.reason}"
         if outcome.carrier == self._case.dead:
             self._counts["tasks left: on board the dead robot"] += 1
+        elif not outcome.carrier and not self._with_room_for(task):
+            self._counts["tasks left: every robot is full of a load that is cut off"] += 1
         elif self._is_reachable(task, outcome, self._held, HELD_DISTANCE, _REACH):
             self._find("reachable task not done", words)
             return
@@ -87,6 +89,17 @@ class _Judge:
             self._find("blocker not named", words)
         if outcome.failures:
             self._find("attempts spent on a task that is cut off", words)
+
+    def _with_room_for(self, task: Task) -> list[str]:
+        """Return the living robots that could take its load, beside those that they are left with.
+
+        A load that is left although it could be put down is a finding of its own.
+        """
+        room = {robot.name: robot.capacity for robot in self._problem.robots}
+        for each, outcome in zip(self._problem.tasks, self._result.tasks, strict=True):
+            if outcome.carrier and not outcome.done:
+                room[outcome.carrier] -= each.load
+        return [robot for robot in self._living if room[robot] >= task.load]
 
     def _is_reachable(
         self,
@@ -103,7 +116,7 @@ class _Judge:
         elif task.load:
             places += [each.position for each in self._problem.stations if each.kind == "unload"]
         return self._referee.can_reach(
-            [outcome.carrier] if outcome.carrier else self._living,
+            [outcome.carrier] if outcome.carrier else self._with_room_for(task),
             places,
             wall_clearance=PLANNING_RADIUS,
             avoided=avoided,

@@ -19,6 +19,7 @@ from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.absences import AbsentRobots
 from cmrta_ros.mission.replanning.reasons import without_plan_times
 from cmrta_ros.mission.replanning.snapshots import SnapshotBuilder
+from cmrta_ros.mission.replanning.stuck_loads import StuckLoads
 from cmrta_ros.mission.tasks import TaskRecord, TaskRegistry, TaskState
 from cmrta_ros.model import Pose, Route
 from cmrta_ros.model.limits import MAX_MATRIX_POINTS
@@ -154,6 +155,7 @@ class PlanCommitter:
     ) -> None:
         reasons = {item.task: item.reason for item in plan.allocation.unassigned}
         absent = AbsentRobots(self._fleet.robots.values(), self._activity, request)
+        stuck = StuckLoads(request, reasons)
         for task, record in current.items():
             if record.ticket:
                 continue
@@ -164,7 +166,8 @@ class PlanCommitter:
                 # Nobody else can take it, so those who have tried get another go.
                 self._tasks.retry_later(record)
             else:
-                reason = absent.explain(record.job.task, without_plan_times(reasons[task]))
+                reason = without_plan_times(stuck.explain(record.job.task, reasons[task]))
+                reason = absent.explain(record.job.task, reason)
                 self._tasks.set_state(record, TaskState.UNASSIGNED, reason)
         for task in request.deferred:
             if (late := self._tasks.open.get(task)) and late.state is TaskState.PENDING:

@@ -1,5 +1,6 @@
 import math
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -20,7 +21,7 @@ from support.traffic import (
 )
 
 from cmrta_ros.mission import TaskState, commands
-from cmrta_ros.model import Pose, Zone
+from cmrta_ros.model import Dropoff, Pose, Zone
 from cmrta_ros.protocol import DrivingLimits, GrantProgress
 from cmrta_ros.sim.headless import Fault
 
@@ -56,6 +57,16 @@ def test_a_dead_robot_closes_an_exclusive_zone_only_if_it_may_be_in_it(gap, is_o
     metric, faults = floor(WEST, SOUTH, EAST, zones=[zone]), [Fault(1, "dead", "a")]
     result = finished(mission(metric, robots, [task("t", 15, 1, "b")], faults=faults))
     assert bool(done(result)) == is_open
+
+
+def test_a_task_for_which_a_load_that_is_cut_off_leaves_no_room_names_the_blocker():
+    robots = [robot("a", 8, 1), robot("b", 1, 1, capacity=1)]
+    tote = task("tote", 2, 1, "b", load=1, dropoff=Dropoff(15, 1))
+    later = task("later", 2, 4, "b", load=1, dropoff=Dropoff(4, 4))
+    faults, release = [Fault(1, "dead", "a")], {"later": 8}
+    world = mission(ONE_WAY_THROUGH, robots, [tote, later], faults=faults, release=release)
+    reason = finished(world).tasks[1].reason
+    assert re.search(r"; b cannot put down 'tote' \(.* blocked by robot a, which is lost\)", reason)
 
 
 def test_the_operator_frees_the_space_of_a_robot_that_has_been_carried_off():
