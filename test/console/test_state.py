@@ -32,12 +32,12 @@ def test_a_value_that_no_browser_could_parse_changes_nothing():
 
 
 @pytest.mark.parametrize("is_list_first", [True, False])
-@pytest.mark.parametrize(("event_sent_at", "shown"), [(1, "listed"), (3, "evented")])
-def test_the_newer_of_a_list_and_an_event_holds(is_list_first, event_sent_at, shown):
+@pytest.mark.parametrize(("sequence", "shown"), [(2, "listed"), (3, "evented")])
+def test_the_newer_of_a_list_and_an_event_holds(is_list_first, sequence, shown):
     tasks = TaskList(state := State())
     messages = [
         lambda: tasks.take_list({"t": {"state": "listed"}}, 2),
-        lambda: tasks.take_event("t", {"state": "evented"}, {"changed": 5}, event_sent_at),
+        lambda: tasks.take_event("t", {"state": "evented"}, {"changed": 5}, sequence),
     ]
     for deliver in messages if is_list_first else messages[::-1]:
         deliver()

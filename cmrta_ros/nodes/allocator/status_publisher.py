@@ -99,7 +99,7 @@ class StatusPublisher:
     def update(self, view: MissionView) -> None:
         """Publish what is due. `view` must be no older than the events that were handled."""
         tasks = (self._task_changes, view.paused, len(view.closed_tasks))
-        if tasks != self._shown_tasks and self._tasks_throttle.run(view):
+        if tasks != self._shown_tasks and self._tasks_throttle.run(view, self._task_changes):
             self._shown_tasks = tasks
         rules = view.metric.rules if isinstance(view.metric, MapMetric) else None
         site = (view.zones, rules, view.parking_places, view.closures)
@@ -146,10 +146,10 @@ class StatusPublisher:
         add_visit_orders(front, plan.front)
         self._front.publish(front)
 
-    def _publish_tasks(self, view: MissionView) -> None:
-        self._tasks.publish(
-            task_status_to_message(view, self._context.header(), self._task_statuses)
-        )
+    def _publish_tasks(self, view: MissionView, changes: int) -> None:
+        status = task_status_to_message(view, self._context.header(), self._task_statuses)
+        status.extras = own_extras_to_message({"sequence": changes})
+        self._tasks.publish(status)
 
     def _publish_fleet(self, view: MissionView) -> None:
         context = self._context

@@ -1,4 +1,4 @@
-"""The allocator's messages as the values of the console's state. docs/console.md lists them."""
+"""The allocator's messages as the values of the console's state."""
 
 import json
 import math

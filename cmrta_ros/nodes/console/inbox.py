@@ -44,14 +44,9 @@ class _Topic:
 
 
 class Inbox:
-    """A node's topics. Call `deliver` often.
-
-    Attributes:
-        sent_at: When the message being delivered was sent, in nanoseconds.
-    """
+    """A node's topics. Call `deliver` often."""
 
     def __init__(self, node: Node) -> None:
-        self.sent_at = 0
         self._node = node
         self._group = NeverExecuted()
         self._warnings = ThrottledWarnings(node)
@@ -83,10 +78,10 @@ class Inbox:
         for name, topic in list(self._topics.items()):
             # A callback may have dropped it.
             while name in self._topics and topic.budget.has_credit:
-                if not (taken := _take(topic.subscription)):
+                if (data := _take(topic.subscription)) is None:
                     break
                 self._topics[name] = self._topics.pop(name)
-                began, (self.sent_at, data) = time.thread_time(), taken
+                began = time.thread_time()
                 try:
                     topic.callback(deserialize_message(data, topic.subscription.msg_type))
                 except (RuntimeError, ValueError, MemoryError) as error:
@@ -95,9 +90,8 @@ class Inbox:
         self._warnings.flush()
 
 
-def _take(subscription: Any) -> tuple[int, bytes] | None:
-    """Return the oldest message that waits, undecoded, after its time of sending."""
+def _take(subscription: Any) -> bytes | None:
+    """Return the oldest message that waits, undecoded."""
     with subscription.handle:
         taken = subscription.handle.take_message(subscription.msg_type, True)
-    # Zero means that the middleware does not tell when a message was sent.
-    return (taken[1]["source_timestamp"] or time.time_ns(), taken[0]) if taken else None
+    return taken[0] if taken else None

@@ -16,6 +16,7 @@ from cmrta_ros.console.link import link_state
 from cmrta_ros.console.preview import Orders
 from cmrta_ros.console.state import SECTIONS, State
 from cmrta_ros.console.task_list import TaskList
+from cmrta_ros.nodes.common.conversions.extras import OwnExtras
 from cmrta_ros.nodes.common.conversions.maps import map_from_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
 from cmrta_ros.nodes.common.topic_names import full_name
@@ -146,14 +147,15 @@ class Watcher:
         for event in events.events if events.session == self._session else ():
             status = conversions.task_json(event.task, is_open=event.open)
             details = conversions.event_json(event)
-            self._tasks.take_event(event.task.id, status, details, self._inbox.sent_at)
+            self._tasks.take_event(event.task.id, status, details, event.sequence)
 
     def _on_tasks(self, status: msg.TaskStatusArray) -> None:
         tasks = {
             task.id: conversions.task_json(task, is_open=index < status.open)
             for index, task in enumerate(status.tasks)
         }
-        self._tasks.take_list(tasks, self._inbox.sent_at)
+        sequence = OwnExtras(status.extras).number("sequence") or 0
+        self._tasks.take_list(tasks, int(sequence))
         counts = {"done": status.done, "failed": status.failed, "cancelled": status.cancelled}
         self._state.update("mission", counts)
 
