@@ -77,9 +77,9 @@ def heartbeats(robots: int, tasks: int, seconds: float) -> list[Row]:
 
 # Each part in full, and as a quick run.
 _PARTS = {
-    "map": (partial(on_a_map, 2000, 40, changes=False), None),
+    "map": (partial(on_a_map, 2000, 30, changes=False), None),
     "changes": (partial(on_a_map, 2000, 60, changes=True), partial(on_a_map, 20, 2, changes=True)),
-    "traffic": (partial(on_a_map, 2000, 40, changes=True, traffic=True), None),
+    "traffic": (partial(on_a_map, 2000, 30, changes=True, traffic=True), None),
     "heartbeats": (partial(heartbeats, 100, 20_000, 30), partial(heartbeats, 3, 50, 2)),
 }
 

@@ -52,7 +52,7 @@ class OccupancyMap:
     def to_grid(self, points: ArrayLike) -> FloatArray:
         """Turn world points (x, y) into (column, row), whose whole parts name the cell."""
         offsets = np.asarray(points, dtype=np.float64) - self._origin.position
-        return _combine(offsets, self._axes.T) / self._resolution
+        return (_combine(offsets, self._axes.T) if self._origin.yaw else offsets) / self._resolution
 
     def point_to_grid(self, point: Point) -> Point:
         """Return `to_grid` of one point, to the last bit, and many times sooner."""

@@ -32,6 +32,11 @@ class Options:
     paper: PaperSettings
 
 
+def default_threads() -> int:
+    """Return how many threads a search takes unless it is told."""
+    return min(usable_cores(), _MAX_DEFAULT_THREADS)
+
+
 def checked_options(
     *,
     time_limit: float | None,
@@ -61,7 +66,7 @@ def checked_options(
         time_limit = DEFAULT_TIME_LIMIT
 
     if threads is None:
-        threads = min(usable_cores(), _MAX_DEFAULT_THREADS)
+        threads = default_threads()
     threads = checks.whole_number(threads, "threads", least=1, most=1024)
     if particles is None and engine == "paper":
         particles = PAPER_PARTICLES

@@ -57,6 +57,13 @@ def find_parking_places(roadmap: Roadmap, spacing: float) -> Nodes:
     return places[spacing]
 
 
+def prepare_parking_like(roadmap: Roadmap, earlier: Roadmap) -> None:
+    """Find the parking places for the spacing that was last asked of an `earlier` roadmap."""
+    if known := _KNOWN.get(earlier.tree):
+        for spacing in list(known.places)[-1:]:
+            find_parking_places(roadmap, spacing)
+
+
 def is_out_of_the_way(roadmap: Roadmap, point: Point, spacing: float) -> bool:
     """Return whether others can get round a robot that stands at `point` on an empty floor."""
     if roadmap.floor and not roadmap.floor.allows_parking(np.array([point]))[0]:

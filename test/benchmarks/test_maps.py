@@ -41,3 +41,9 @@ def test_the_roadmaps_ways_are_within_three_percent_of_the_shortest():
     rows = quick_rows("roadmap")
     assert [row[0] for row in rows] == ["the example", "tb3_sandbox"]
     assert all(0 < float(row[6].removesuffix("%")) < 3 for row in rows)
+
+
+def test_a_short_search_on_the_warehouse_is_compared_with_a_longer_one():
+    (row,) = quick_rows("planning")
+    assert row[:2] == ["50", "3"]
+    assert abs(float(row[5].removesuffix("%"))) < 50

@@ -24,3 +24,10 @@ def test_the_live_benchmark_measures_each_part():
     assert len(re.findall(r"95th percentile \d+ ms", output)) == 3
     assert len(re.findall(r"worst [+-]\d", output)) == 2
     assert re.search(r"\d+ MB after 500", output)
+
+
+@pytest.mark.real_time
+def test_the_large_benchmark_measures_a_changing_map_and_the_heartbeats():
+    output = quick("large")
+    assert re.search(r"obstacles move each second.*95th percentile \d+ ms", output)
+    assert re.search(r"over [1-9]\d* plans: the latest heartbeat \| \d", output)

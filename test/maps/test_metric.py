@@ -9,7 +9,7 @@ from support.floors import closed_cells, counted_rows, drawn, length, random_poi
 from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.maps import MapMetric, OccupancyMap, limits
 from cmrta_ros.maps.shortest_paths import ShortestPaths
-from cmrta_ros.model import InputError
+from cmrta_ros.model import InputError, Zone
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +84,35 @@ def test_threads_can_share_a_metric(grid, points):
 
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(use, range(0, 180, 6)))
+
+
+def test_a_lookup_has_the_matrix_for_good_whatever_the_metric_is_asked_later(grid, points):
+    """Among its points are two in a keep-out zone, one off the map, and one twice."""
+    zone = Zone("spill", "keepout", [(1, 1), (2, 1), (2, 2), (1, 2)])
+    metric = MapMetric(grid, zones=[zone])
+    places = np.vstack([points[:30], [(1.4, 1.5), (1.6, 1.2), (-5, 0)], points[:1]])
+    lookup, expected = metric.distance_lookup(places), MapMetric(grid, zones=[zone]).matrix(places)
+    for batch in points[100:700].reshape(-1, 30, 2):
+        metric.matrix(batch)
+    numbers = np.random.default_rng(3).integers(len(places), size=200)
+    wanted = expected[np.ix_(numbers, numbers)]
+    np.testing.assert_allclose(lookup.among(numbers), wanted, atol=1e-6)
+    np.testing.assert_allclose(lookup.between(numbers[:, np.newaxis], numbers), wanted, atol=1e-6)
+    assert not lookup.is_symmetric
+    assert MapMetric(grid).distance_lookup(places).is_symmetric
+
+
+def test_a_plan_goes_by_the_matrix_of_a_subclass(grid, points):
+    class Doubled(MapMetric):
+        def matrix(self, points, *, threads=1):
+            return 2 * super().matrix(points)
+
+    robots, tasks = [Robot("r", *points[0])], [Task("t", *points[1])]
+    plain, doubled = (
+        solve(Problem(robots, tasks, metric=kind(grid)), iterations=1).pick().total
+        for kind in (MapMetric, Doubled)
+    )
+    assert doubled == pytest.approx(2 * plain)
 
 
 def test_a_pickled_metric_keeps_its_settings(grid, points):

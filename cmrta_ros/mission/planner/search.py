@@ -16,6 +16,7 @@ from cmrta_ros.model import Allocation, Front, Problem
 from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.routing import evaluate, solve
 from cmrta_ros.routing.features import usable_stations
+from cmrta_ros.routing.options import default_threads
 from cmrta_ros.traffic.rollout import Rollout
 
 # A stop's kind, and the id of its task or station.
@@ -162,6 +163,7 @@ class Search:
                 self._in_problem(routes, problem),
                 complete=True,
                 balance=self._request.settings.balance,
+                threads=self._request.settings.threads or default_threads(),
             )
             if not self._tighten(plan):
                 return plan

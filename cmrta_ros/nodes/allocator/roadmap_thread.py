@@ -4,6 +4,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission import prepare_traffic
+from cmrta_ros.traffic.parking import prepare_parking_like
 
 
 class RoadmapThread:
@@ -23,9 +24,17 @@ class RoadmapThread:
             build, self._build = self._build, None
             self._prepared = build.result()
         if not self._build and metric is not self._prepared:
-            self._build = self._thread.submit(prepare_traffic, metric)
+            self._build = self._thread.submit(_prepared, metric, self._prepared)
         return self._prepared
 
     def close(self) -> None:
         """Wait for the thread."""
         self._thread.shutdown()
+
+
+def _prepared(metric: MapMetric, earlier: MapMetric | None) -> MapMetric:
+    """Build the roadmap, and find the parking places that the first step on it would wait for."""
+    prepare_traffic(metric)
+    if earlier:
+        prepare_parking_like(metric.roadmap, earlier.roadmap)
+    return metric

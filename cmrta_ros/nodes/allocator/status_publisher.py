@@ -31,6 +31,7 @@ from cmrta_ros.protocol import RouteOrder
 # The markers and the fleet's status are slow to build, and take the interpreter from a search. So
 # they wait for the plan that is being made, but no longer than this.
 _MAX_SECONDS_BEHIND_A_SEARCH = 0.3
+_WAITING_STEP = 0.02
 
 
 class StatusPublisher:
@@ -82,15 +83,15 @@ class StatusPublisher:
                     if self._deferred_until is None:
                         self._deferred_until = time.monotonic() + _MAX_SECONDS_BEHIND_A_SEARCH
                 case mission_events.PlanCommitted(plan):
-                    self._deferred_until, self._unsent_plan = None, plan
+                    self._unsent_plan = plan
                 case LogMessage():
                     self._log(event)
 
     def publish_plan(self) -> None:
         """Publish the newest plan, unless that has been done. Call it once its routes are out."""
         if plan := self._unsent_plan:
-            self._unsent_plan = None
             self._publish_plan(plan)
+            self._unsent_plan = self._deferred_until = None
 
     def close(self) -> None:
         """Wait for the thread."""
@@ -153,7 +154,14 @@ class StatusPublisher:
 
     def _publish_fleet(self, view: MissionView) -> None:
         context = self._context
-        self._fleet.publish(fleet_status_to_message(view, context.places, context.header()))
+        message = fleet_status_to_message(view, context.places, context.header(), self._give_way)
+        self._fleet.publish(message)
+
+    def _give_way(self) -> None:
+        """Wait, in the thread, for the plan that is being made, unless it has had its time."""
+        until = self._deferred_until
+        while until and self._deferred_until == until and time.monotonic() < until:
+            time.sleep(_WAITING_STEP)
 
     def _publish_summary(self, view: MissionView) -> None:
         if self._summary.get_subscription_count():

@@ -4,6 +4,7 @@ from support.missions import walled_floor
 from support.processes import wait_until
 
 from cmrta_ros.nodes.allocator import roadmap_thread
+from cmrta_ros.traffic import parking
 
 
 def test_the_last_roadmap_holds_during_a_build_and_only_the_newest_map_is_built_next(monkeypatch):
@@ -28,3 +29,15 @@ def test_the_last_roadmap_holds_during_a_build_and_only_the_newest_map_is_built_
         may_end.release(3)
         thread.close()
     assert built == [first, newest]
+
+
+def test_a_new_roadmap_comes_with_the_parking_places_that_the_fleet_will_ask_for(monkeypatch):
+    old, new, thread = walled_floor(), walled_floor(door=False), roadmap_thread.RoadmapThread()
+    try:
+        wait_until(lambda: thread.prepare(old), "the first roadmap")
+        parking.find_parking_places(old.roadmap, 0.8)
+        wait_until(lambda: thread.prepare(new) is new, "the second roadmap")
+    finally:
+        thread.close()
+    monkeypatch.delattr(parking, "_choose_places")
+    assert len(parking.find_parking_places(new.roadmap, 0.8)) > 10

@@ -1,6 +1,6 @@
 """The robots and stations of a mission, which are only ever sent: FleetStatus.msg and its parts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from std_msgs.msg import Header
@@ -19,20 +19,24 @@ from cmrta_ros.nodes.common.conversions.geometry import (
 from cmrta_ros.nodes.common.conversions.places import Places, places_to_message, station_to_message
 from cmrta_ros.nodes.common.conversions.plans import visit_to_message
 
-# Building a visit's message is slow, and the node does nothing else meanwhile.
+# Building a visit's message is slow, and takes the interpreter from the rest of the node.
 MAX_VISITS = 5000
 
 
 def fleet_status_to_message(
-    mission: MissionView, places: Places, header: Header
+    mission: MissionView, places: Places, header: Header, pause: Callable[[], object] = lambda: None
 ) -> msg.FleetStatus:
-    """Return the fleet's status. Of over `MAX_VISITS` visits, each robot has only its first."""
+    """Return the fleet's status. Of over `MAX_VISITS` visits, each robot has only its first.
+
+    `pause` is called before each robot's part, and may let other threads go first.
+    """
     visits = expected_visits(mission)
     counts = [len(of_robot) for of_robot in visits.values() if of_robot]
     most = MAX_VISITS if sum(counts) <= MAX_VISITS else MAX_VISITS // len(counts)
     message = fleet_summary_to_message(mission, header)
     message.places = places_to_message(places)
     for robot, view in zip(message.robots, mission.robots.values(), strict=True):
+        pause()
         robot.visits = [visit_to_message(visit) for visit in visits[view.name][:most]]
         robot.omitted_visits = max(0, len(visits[view.name]) - most)
         if (traffic := view.traffic) and traffic.planned:
