@@ -19,7 +19,7 @@ _MIN_SECONDS_BETWEEN_REVIEWS = 1.0
 _SECONDS_BETWEEN_FOLLOW_UPS = 10.0
 # Changes may come so fast that no follow-up ends, and insertion alone slowly spoils a plan.
 _MAX_INTERIM_PLANS = 50
-_MIN_FOLLOW_UP_SHARE = 1 / 8
+_MIN_FOLLOW_UP_SHARE = 1 / 4
 
 
 class ReplanPolicy:

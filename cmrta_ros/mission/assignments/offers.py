@@ -65,14 +65,19 @@ class Offers:
             self._tasks.assign(record, self._robot.name)
         job, kind = record.due_job, stop.kind
         ticket = record.dropoff_ticket if kind == "dropoff" else record.ticket
+        needs_permit = ticket != self._permitted and self.needs_permit(job, kind)
+        standoff = present[0].standoff if present and present[0].ticket == ticket else 0.0
+        is_same = stop.job is job and stop.ticket == ticket and not stop.held
+        if is_same and stop.needs_permit == needs_permit and stop.standoff == standoff:
+            return stop
         # Several times quicker than `replace`, which counts with thousands of tasks.
         return Stop(
             stop.pose,
             job,
             ticket,
             kind=kind,
-            needs_permit=ticket != self._permitted and self.needs_permit(job, kind),
-            standoff=present[0].standoff if present and present[0].ticket == ticket else 0.0,
+            needs_permit=needs_permit,
+            standoff=standoff,
             use_heading=stop.use_heading,
             leg=stop.leg,
         )

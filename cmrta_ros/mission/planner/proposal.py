@@ -20,7 +20,7 @@ _CHARGE_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class Proposal:
-    """A plan, and the stops of each robot, still without tickets.
+    """A plan, and the stops of each robot, still to be given their tickets.
 
     Attributes:
         warnings: For each robot that it does not take to its end, why not.

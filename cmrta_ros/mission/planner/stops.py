@@ -36,9 +36,11 @@ class _Goal(NamedTuple):
 def build_stops(
     planned: Sequence[PlannedStop], start: Start, request: PlanRequest, *, to_end: bool
 ) -> list[Stop]:
-    """Return the robot's stops, without tickets: the committed one, the `planned`, and its end.
+    """Return the robot's stops: the committed one, the `planned`, and its end.
 
-    The end is left out if the robot is there already, or does not go `to_end`.
+    The end is left out if the robot is there already, or does not go `to_end`. A stop that stays as
+    it is comes back as the same object, which spares all who compare or convert it. Its ticket
+    means nothing, and the others have none.
     """
     snapshot, adjusted = start.snapshot, start.adjusted
     robot, end = adjusted.robot, adjusted.end_out_of_range or adjusted.robot.end_pose
@@ -54,6 +56,7 @@ def build_stops(
         goals.insert(0, _Goal(first.work, first.kind, first.job, first.station, first.charge_to))
     if end and to_end:
         goals.append(_Goal(end, "end"))
+    present = {(id(stop.job), stop.kind): stop for stop in snapshot.stops[1:] if stop.job}
     stops: list[Stop] = []
     origin, heading = robot.position, robot.yaw or 0.0
     for goal, kind, job, station, charge_to in goals:
@@ -63,6 +66,10 @@ def build_stops(
             leg = tuple(Polyline(leg or [origin]).corners_between(0.0, left))
             goal = Pose(*leg[-1])
         heading = _final_heading(leg, default=heading) if goal.yaw is None else goal.yaw
+        origin, known = goal.position, present.get((id(job), kind)) if stops and leg else None
+        if known and known.leg == leg and known.pose.yaw == heading:
+            stops.append(known)
+            continue
         pose = Pose(*nearest_free(request.metric, goal.position), heading)
         if not stops and goal.yaw is None:
             pose = _keep_active_heading(pose, snapshot)
@@ -77,7 +84,6 @@ def build_stops(
                 leg=leg,
             )
         )
-        origin = goal.position
     if may_stay and all(leg_length(s.leg) <= request.settings.arrival_radius for s in stops):
         return []
     return stops

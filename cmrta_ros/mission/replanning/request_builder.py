@@ -106,6 +106,7 @@ class RequestBuilder:
         if is_review and has_backlog:
             time_limit = min(settings.time_limit, _BACKLOG_REVIEW_FACTOR * time_limit)
         is_routine = allows_interim_plan and not (from_scratch or selection or is_paper)
+        is_routine = is_routine and not (settings.iterations or self._has_newcomer(robots))
         return PlanRequest(
             robots=self._snapshots_of(robots, jobs, locks_overtaken=may_lock),
             jobs=jobs,
@@ -129,8 +130,14 @@ class RequestBuilder:
             keeps_trade_off=selection is not None,
             has_backlog=has_backlog,
             traffic=self._traffic.planner_copy(),
-            may_be_interim=is_routine and not settings.iterations and _is_small_change_of_many(due),
+            may_be_interim=is_routine and _is_small_change_of_many(due),
         )
+
+    def _has_newcomer(self, robots: Sequence[RobotRecord]) -> bool:
+        """Return whether the last plan lacks one of `robots`. Only a search gives it its share."""
+        plan = self._assignments.plan
+        planned = {route.robot for route in plan.allocation.routes} if plan else set()
+        return not planned.issuperset(robot.name for robot in robots)
 
     def _is_planned(self, robot: RobotRecord) -> bool:
         return not (robot.hold or self._activity.has_endless_work(robot.name))

@@ -8,6 +8,7 @@ from cmrta_ros.nodes.common.running import run
 
 # New objects for each young collection, and then collections for each of the next generation.
 _COLLECTION_THRESHOLDS = (10_000, 5, 20)
+_SWITCH_SECONDS = 0.001
 
 
 def main() -> int:
@@ -16,6 +17,8 @@ def main() -> int:
     # be looked at, and the messages of one plan are not to set off the next collection.
     gc.freeze()
     gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    # A thread that comes back from compiled code waits this long for one that is busy.
+    sys.setswitchinterval(_SWITCH_SECONDS)
     return run(AllocatorNode)
 
 

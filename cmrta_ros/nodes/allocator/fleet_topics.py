@@ -1,8 +1,10 @@
 """The allocator's side of the protocol: states and progress in; routes, grants, heartbeats out."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
+
+from std_msgs.msg import Header
 
 from cmrta_ros import msg
 from cmrta_ros.mission import Mission, MissionView, commands
@@ -46,6 +48,8 @@ class FleetTopics:
         self._heartbeats = HeartbeatThread(context)
         self._unsent_waypoints: dict[str, RouteOrder] = {}
         self._unsent_routes: dict[str, RouteOrder] = {}
+        self._unsent_repeats: dict[str, RouteOrder] = {}
+        self._sends_until = 0.0
         subscribe = partial(
             context.subscriptions.subscribe, depth=_QUEUE_DEPTH, is_stream=True, latest_wins=False
         )
@@ -55,7 +59,7 @@ class FleetTopics:
 
     @property
     def is_sending(self) -> bool:
-        """Whether some orders wait for the next call of `handle`."""
+        """Whether some orders with news wait for the next call of `handle`."""
         return bool(self._unsent_routes)
 
     def close(self) -> None:
@@ -73,7 +77,7 @@ class FleetTopics:
                 self._configure_robot(robot, renewed)
 
     def handle(self, events: Sequence[mission_events.Event]) -> None:
-        """Open and close robots' topics, and send the grants, orders and heartbeat of one tick."""
+        """Open and close robots' topics, and send the grants and the news of one tick."""
         self._has_newcomer = False
         for event in events:
             match event:
@@ -82,21 +86,20 @@ class FleetTopics:
                 case mission_events.RobotForgotten(robot):
                     self._remove_robot(robot)
                 case RouteOrder():
-                    self._unsent_waypoints[event.robot] = self._unsent_routes[event.robot] = event
+                    self._queue(event)
         header = self._context.header()
         # First, since a robot that is under way brakes if its grant is late.
         for event in events:
             if isinstance(event, Grant):
                 self._routes[event.robot].publish_grant(event, header)
-        until = time.thread_time() + _SECONDS_OF_SENDING
+        self._sends_until = time.thread_time() + _SECONDS_OF_SENDING
         # Routes take much longer to build, and no robot that reads waypoints should wait for them.
-        for unsent, publish in (
-            (self._unsent_waypoints, RoutePublisher.publish_waypoints),
-            (self._unsent_routes, RoutePublisher.publish_route),
-        ):
-            while unsent and time.thread_time() < until:
-                robot = next(iter(unsent))
-                publish(self._routes[robot], unsent.pop(robot), header)
+        self._send(self._unsent_waypoints, RoutePublisher.publish_waypoints)
+        self._send(self._unsent_routes, RoutePublisher.publish_route)
+
+    def finish_tick(self, events: Sequence[mission_events.Event]) -> None:
+        """Send the orders that have no news, and the heartbeat. Call it after each `handle`."""
+        self._send(self._unsent_repeats, RoutePublisher.publish_route)
         for event in events:
             if isinstance(event, Heartbeat):
                 self._heartbeats.send(event)
@@ -106,6 +109,26 @@ class FleetTopics:
         for robot, relay in self._poses.items():
             relay.update(view.robots[robot])
 
+    def _queue(self, order: RouteOrder) -> None:
+        """Put an order in place of any that waits for its robot."""
+        robot = order.robot
+        self._unsent_waypoints[robot] = order
+        if robot in self._unsent_routes or self._routes[robot].has_news(order):
+            self._unsent_routes[robot] = order
+            self._unsent_repeats.pop(robot, None)
+        else:
+            self._unsent_repeats[robot] = order
+
+    def _send(
+        self,
+        unsent: dict[str, RouteOrder],
+        publish: Callable[[RoutePublisher, RouteOrder, Header], None],
+    ) -> None:
+        header = self._context.header() if unsent else None
+        while unsent and time.thread_time() < self._sends_until:
+            robot = next(iter(unsent))
+            publish(self._routes[robot], unsent.pop(robot), header)
+
     def _add_robot(self, robot: str) -> None:
         # One that was forgotten and came back within a tick has just lost its parameters.
         self._parameters.robot_settings(robot)
@@ -113,8 +136,8 @@ class FleetTopics:
         self._poses[robot] = PoseRelay(self._context, self._mission, robot)
 
     def _remove_robot(self, robot: str) -> None:
-        self._unsent_waypoints.pop(robot, None)
-        self._unsent_routes.pop(robot, None)
+        for unsent in (self._unsent_waypoints, self._unsent_routes, self._unsent_repeats):
+            unsent.pop(robot, None)
         self._routes.pop(robot).close()
         self._poses.pop(robot).close()
         self._parameters.forget_robot(robot)

@@ -123,6 +123,7 @@ class AllocatorNode(Node):
         self._status.handle(events)
         if not self._fleet.is_sending:
             self._status.publish_plan()
+        self._fleet.finish_tick(events)
         self._task_events.handle(events)
 
     def _refresh_view(self) -> None:

@@ -1,5 +1,7 @@
 """The outputs for one robot: `<robot>/waypoints`, `<robot>/route` and `<robot>/grant`."""
 
+from dataclasses import replace
+
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
@@ -28,6 +30,7 @@ class RoutePublisher:
         self._route = node.create_publisher(msg.Route, f"{robot}/route", LATCHED)
         # Only the newest counts, so a lost one never holds up the next.
         self._grant = node.create_publisher(msg.Grant, f"{robot}/grant", LATCHED)
+        self._sent_order: RouteOrder | None = None
         self._sent_poses: list[Pose] | None = None
         self._pose_messages: dict[Pose, PoseStamped] = {}
         self._stop_messages: dict[int, tuple[Stop, msg.RouteStop]] = {}
@@ -38,6 +41,11 @@ class RoutePublisher:
         self._node.destroy_publisher(self._waypoints)
         self._node.destroy_publisher(self._route)
         self._node.destroy_publisher(self._grant)
+
+    def has_news(self, order: RouteOrder) -> bool:
+        """Return False if a new plan has changed nothing but where the first leg begins."""
+        sent = self._sent_order
+        return not sent or sent.plan == order.plan or _substance(sent) != _substance(order)
 
     def publish_grant(self, grant: Grant, header: Header) -> None:
         self._grant.publish(grant_to_message(grant, header))
@@ -58,13 +66,18 @@ class RoutePublisher:
         self._waypoints.publish(path)
 
     def publish_route(self, order: RouteOrder, header: Header) -> None:
-        cached, self._stop_messages = self._stop_messages, {}
+        cached, self._stop_messages, self._sent_order = self._stop_messages, {}, order
 
         def convert(stop: Stop) -> msg.RouteStop:
             entry = cached.get(stop.ticket)
-            if not entry or entry[0] != stop:
+            if not entry or (entry[0] is not stop and entry[0] != stop):
                 entry = (stop, stop_to_message(stop))
             self._stop_messages[stop.ticket] = entry
             return entry[1]
 
         self._route.publish(route_to_message(order, header, convert))
+
+
+def _substance(order: RouteOrder) -> RouteOrder:
+    first = [replace(stop, leg=stop.leg[1:]) for stop in order.stops[:1]]
+    return replace(order, revision=0, plan=0, stops=(*first, *order.stops[1:]))

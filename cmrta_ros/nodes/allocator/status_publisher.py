@@ -30,7 +30,8 @@ from cmrta_ros.protocol import RouteOrder
 
 # The markers and the fleet's status are slow to build, and take the interpreter from a search. So
 # they wait for the plan that is being made, but no longer than this.
-_MAX_SECONDS_BEHIND_A_SEARCH = 0.3
+_MAX_SECONDS_BEHIND_A_SEARCH = 0.2
+_MAX_SECONDS_BEHIND_AN_INTERIM_PLAN = 0.6
 _WAITING_STEP = 0.02
 
 
@@ -61,6 +62,7 @@ class StatusPublisher:
         self._robots_throttle = Throttle(0.1, self._publish_robots)
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
         self._deferred_until: float | None = None
+        self._deferred_at = 0.0
         self._unsent_plan: MissionPlan | None = None
         self._task_statuses = TaskStatuses()
         self._task_changes = 0
@@ -80,8 +82,7 @@ class StatusPublisher:
                 case RouteOrder() | mission_events.RobotAdded() | mission_events.RobotForgotten():
                     self._route_changes += 1
                 case mission_events.SearchRequested(request) if not request.is_review:
-                    if self._deferred_until is None:
-                        self._deferred_until = time.monotonic() + _MAX_SECONDS_BEHIND_A_SEARCH
+                    self._defer(is_interim=request.may_be_interim)
                 case mission_events.PlanCommitted(plan):
                     self._unsent_plan = plan
                 case LogMessage():
@@ -114,7 +115,16 @@ class StatusPublisher:
         self._robots_throttle.run(view)
         self._diagnostics_throttle.run(view)
 
+    def _defer(self, *, is_interim: bool) -> None:
+        now = time.monotonic()
+        if self._deferred_until is None:
+            self._deferred_at = now
+        most = _MAX_SECONDS_BEHIND_AN_INTERIM_PLAN if is_interim else _MAX_SECONDS_BEHIND_A_SEARCH
+        self._deferred_until = self._deferred_at + most
+
     def _update_markers(self, view: MissionView, tasks: object) -> None:
+        if not self._markers.get_subscription_count():
+            return
         # The floor that is drawn without a map lies round the robots.
         present = sum(robot.is_present for robot in view.robots.values())
         stations = tuple(view.stations.values())
@@ -159,8 +169,8 @@ class StatusPublisher:
 
     def _give_way(self) -> None:
         """Wait, in the thread, for the plan that is being made, unless it has had its time."""
-        until = self._deferred_until
-        while until and self._deferred_until == until and time.monotonic() < until:
+        since = self._deferred_at
+        while self._deferred_at == since and time.monotonic() < (self._deferred_until or 0.0):
             time.sleep(_WAITING_STEP)
 
     def _publish_summary(self, view: MissionView) -> None:

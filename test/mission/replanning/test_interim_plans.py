@@ -79,19 +79,22 @@ def test_a_new_task_is_in_a_route_before_any_search_and_one_search_follows():
     assert site.request is None
 
 
-def test_a_robot_that_joins_gets_work_from_the_follow_up():
+def test_a_robot_that_joins_gets_its_share_at_once():
     site = Site(balance=1.0, return_to_start=False)
     site.robots.append(RobotState("b", Pose(27, 5)))
     site.turn()
-    assert site.answer().is_interim
-    site.answer()
+    assert not site.answer().is_interim
     assert len(site.mission.view().robots["b"].task_ids) >= TASKS // 3
 
 
-def test_a_robot_that_must_work_is_not_left_idle_meanwhile():
+def test_a_robot_that_must_work_is_not_left_idle_meanwhile(monkeypatch):
+    monkeypatch.setattr(request_builder, "_MANY_TASKS", 0)
     site = Site(use_all_robots=True)
     site.robots.append(RobotState("b", Pose(27, 5)))
     site.turn()
+    site.answer()
+    site.turn(commands.CancelTasks(site.mission.view().robots["b"].task_ids))
+    assert site.request.may_be_interim
     assert not site.answer().is_interim
     assert site.mission.view().robots["b"].task_ids
 

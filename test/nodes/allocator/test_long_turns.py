@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -20,10 +21,11 @@ from cmrta_ros.model import Pose
 from cmrta_ros.nodes.allocator import fleet_topics, heartbeat_thread, map_topics
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
+from cmrta_ros.nodes.allocator.route_publisher import RoutePublisher
 from cmrta_ros.nodes.allocator.settings import MapSettings
 from cmrta_ros.nodes.allocator.throttle import BackgroundThrottle
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
-from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder
+from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder, Stop
 
 
 @pytest.fixture
@@ -73,6 +75,17 @@ def test_orders_that_must_wait_go_out_later_and_only_the_newest_of_each(ros, con
         wait_until(lambda: fleet.handle([]) or not fleet.is_sending, "the orders to be sent")
         ros.until(lambda: heard["a"] and heard["b"], "the orders")
     assert [[each.revision for each in heard[robot]] for robot in "abc"] == [[1], [2], []]
+
+
+def test_a_new_plan_that_only_moves_the_start_of_a_route_is_no_news(context):
+    publisher, end = RoutePublisher(context.node, "a", "map"), Pose(5, 0)
+    sent = RouteOrder("a", 1, 1, (Stop(end, leg=((0, 0), (5, 0))),), plan=1)
+    publisher.publish_route(sent, context.header())
+    later = replace(sent, revision=2, plan=2, stops=(Stop(end, leg=((1, 0), (5, 0))),))
+    assert not publisher.has_news(later)
+    assert publisher.has_news(sent)
+    assert publisher.has_news(replace(later, paused=True))
+    assert publisher.has_news(replace(later, stops=(Stop(end, leg=((1, 0), (2, 1), (5, 0))),)))
 
 
 def test_a_new_map_waits_for_an_interim_plan_but_never_beyond_the_next_change(
