@@ -15,7 +15,7 @@ from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
 
 _MIN_SECONDS_BETWEEN_REVIEWS = 1.0
-# After changes of the map that leave the routes much as they were.
+# While changes keep coming, or after those of the map that leave the routes much as they were.
 _SECONDS_BETWEEN_FOLLOW_UPS = 10.0
 # Changes may come so fast that no follow-up ends, and insertion alone slowly spoils a plan.
 _MAX_INTERIM_PLANS = 50
@@ -80,10 +80,13 @@ class ReplanPolicy:
 
     def is_follow_up_due(self) -> bool:
         """Return whether the search that an interim plan has left out is to be made now."""
-        is_old = self._context.now.possibly_after(
-            self._fully_planned_at, _SECONDS_BETWEEN_FOLLOW_UPS
-        )
-        return self._owes_follow_up and not self.is_triggered and (self._has_changed_much or is_old)
+        if not self._owes_follow_up or self.is_triggered:
+            return False
+        now = self._context.now
+        # One that began at once would mostly be cut short in a stream, and slow its answers down.
+        is_calm = now.wall - self._last_trigger >= _MIN_SECONDS_BETWEEN_REVIEWS
+        is_old = now.possibly_after(self._fully_planned_at, _SECONDS_BETWEEN_FOLLOW_UPS)
+        return is_old or (is_calm and self._has_changed_much)
 
     def note_interim_plan(self, has_changed_much: Callable[[], bool]) -> None:
         """Record that one has been committed. The callback, which is slow, compares its routes."""

@@ -1,6 +1,7 @@
 """A problem as arrays over numbered nodes, which is all that the engines see of it."""
 
 import copy
+import weakref
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import cached_property
@@ -163,12 +164,13 @@ class Instance:
     @cached_property
     def reachability(self) -> TaskReachability:
         """How far each robot must drive at least, where no rule depends on the order."""
-        return TaskReachability(self)
+        # A cycle would keep the table, of up to 288 MB, until a full garbage collection.
+        return TaskReachability(weakref.proxy(self))
 
     @cached_property
     def trips(self) -> TripFeasibility:
         """The best that each robot can do for each task, under order-dependent rules."""
-        return TripFeasibility(self)
+        return TripFeasibility(weakref.proxy(self))
 
     @cached_property
     def reachability_classes(self) -> NDArray[np.intp]:

@@ -47,3 +47,9 @@ def test_a_short_search_on_the_warehouse_is_compared_with_a_longer_one():
     (row,) = quick_rows("planning")
     assert row[:2] == ["50", "3"]
     assert abs(float(row[5].removesuffix("%"))) < 50
+
+
+def test_reused_distances_on_the_warehouse_are_those_of_a_fresh_metric():
+    rows = quick_rows("changes")
+    assert len(rows) == 4
+    assert all(float(row[3].removesuffix(" m")) < 1e-6 for row in rows)

@@ -1,3 +1,4 @@
+import gc
 import pickle
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.maps import MapMetric, OccupancyMap, limits
 from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.model import InputError, Zone
+from cmrta_ros.routing.distances import Distances
 
 
 @pytest.fixture(scope="module")
@@ -100,6 +102,20 @@ def test_a_lookup_has_the_matrix_for_good_whatever_the_metric_is_asked_later(gri
     np.testing.assert_allclose(lookup.between(numbers[:, np.newaxis], numbers), wanted, atol=1e-6)
     assert not lookup.is_symmetric
     assert MapMetric(grid).distance_lookup(places).is_symmetric
+
+
+@pytest.mark.parametrize("rule", [{}, {"deadline": 5}])
+def test_a_search_frees_its_distances_without_the_garbage_collector(grid, points, rule):
+    tasks = [Task(f"t{number}", *point, **rule) for number, point in enumerate(points[1:9])]
+    problem = Problem([Robot("r", *points[0])], tasks, metric=MapMetric(grid))
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(type(each) is Distances for each in gc.get_objects())
+        solve(problem, iterations=1)
+        assert sum(type(each) is Distances for each in gc.get_objects()) == before
+    finally:
+        gc.enable()
 
 
 def test_a_plan_goes_by_the_matrix_of_a_subclass(grid, points):

@@ -80,6 +80,8 @@ class PlanRequest:
         has_backlog: Jobs keep coming and many wait, so only the start of the plan will be driven.
         traffic: The robots' present paths, if they are coordinated, on which to try routes.
         may_be_interim: The present routes, with the new tasks inserted, will do until a follow-up.
+        found_plan: Routes to begin from in place of the present ones, found on an earlier map.
+        has_new_map: The distances have changed since the last plan.
     """
 
     robots: tuple[RobotSnapshot, ...]
@@ -102,6 +104,8 @@ class PlanRequest:
     has_backlog: bool = False
     traffic: TrafficPlanner | None = None
     may_be_interim: bool = False
+    found_plan: Allocation | None = None
+    has_new_map: bool = False
 
     @property
     def is_thorough(self) -> bool:

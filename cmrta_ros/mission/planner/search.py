@@ -4,6 +4,8 @@ import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.congestion import Congestion
 from cmrta_ros.mission.planner.hysteresis import beats_incumbent, insert_incumbent, shortfall
@@ -77,10 +79,14 @@ class Search:
         Returns None as soon as it can if the request is cancelled: the next one is waiting.
         """
         request, incumbent = self._request, None
+        if request.has_new_map and not request.cancelled.is_set():
+            # Here all threads can help, and a search that is cancelled meanwhile goes no further.
+            points, threads = self._built.problem.points(), request.settings.threads
+            request.metric.distance_lookup(np.array(points), threads=threads or default_threads())
         if request.cancelled.is_set():
             return None
-        if request.chosen_plan:
-            incumbent = self._complete(_keys_of(request.chosen_plan))
+        if given := request.chosen_plan or request.found_plan:
+            incumbent = self._complete(_keys_of(given))
         elif request.stations or any(snapshot.task_ids for snapshot in request.robots):
             present = {s.robot.name: [stop.key for stop in s.stops] for s in request.robots}
             incumbent = self._complete(present)
@@ -163,7 +169,6 @@ class Search:
                 self._in_problem(routes, problem),
                 complete=True,
                 balance=self._request.settings.balance,
-                threads=self._request.settings.threads or default_threads(),
             )
             if not self._tighten(plan):
                 return plan

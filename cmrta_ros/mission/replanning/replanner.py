@@ -1,5 +1,6 @@
 """Asking for searches and taking their answers. Whoever runs the mission does the searching."""
 
+from dataclasses import replace
 from functools import partial
 
 from cmrta_ros.common.alerts import Alerts
@@ -14,7 +15,7 @@ from cmrta_ros.mission.replanning.commit import PlanCommitter
 from cmrta_ros.mission.replanning.request_builder import RequestBuilder
 from cmrta_ros.mission.replanning.selection import Selection, select
 from cmrta_ros.mission.tasks import TaskRegistry
-from cmrta_ros.model import InputError
+from cmrta_ros.model import InputError, Metric
 from cmrta_ros.routing.reasons.stations import NO_ROBOT_CHARGES
 
 
@@ -43,6 +44,8 @@ class Replanner:
         self._request: PlanRequest | None = None
         self._proposal: Proposal | None = None
         self._selection: Selection | None = None
+        self._planned_metric: Metric | None = None
+        self._requested_metric: Metric | None = None
         self._searches = 0
         self._could_start_at: float | None = None
 
@@ -53,7 +56,7 @@ class Replanner:
     @property
     def is_making_interim_plan(self) -> bool:
         request = self._request
-        return bool(request and request.may_be_interim) and not self._policy.is_triggered
+        return bool(request and request.may_be_interim) and not self._policy.should_abort_search()
 
     def tick(self) -> PlanCommitted | SearchRequested | None:
         """Commit an answer or ask for a search, but not both: new routes go out first."""
@@ -66,19 +69,7 @@ class Replanner:
             self._request = self._proposal = None
         elif request and proposal and self._policy.may_commit():
             self._request = self._proposal = None
-            plan = self._committer.commit(request, proposal)
-            if self._selection and request.chosen_plan is self._selection.plan:
-                self._selection = Selection(self._selection.balance)
-            if proposal.needs_review:
-                self._policy.note_drift()
-                self._policy.hasten_review()
-            if proposal.is_interim:
-                self._policy.note_interim_plan(partial(has_changed_much, request, proposal))
-            else:
-                self._policy.note_full_plan()
-                self._pass_on_warnings(plan)
-            self._announce(plan)
-            return PlanCommitted(plan)
+            return self._move_to_new_map(request, proposal) or self._commit(request, proposal)
         return self._start_search() if not self._request and self._needs_search() else None
 
     def select_plan(self, number: int, index: int) -> None:
@@ -117,8 +108,42 @@ class Replanner:
             ]
         return missing if self._tasks.open else ["no targets", *missing]
 
+    def _move_to_new_map(self, request: PlanRequest, proposal: Proposal) -> SearchRequested | None:
+        """Ask for the proposal's routes on the present map, if its legs are those of an older one.
+
+        That needs no search. It is done only once, or a busy map could put every plan off.
+        """
+        is_outdated = self._requested_metric is not self._context.metric
+        if not (is_outdated and self._policy.is_triggered) or request.found_plan or self._selection:
+            return None
+        try:
+            fresh = self._builder.build(
+                search_number=self._searches, from_scratch=False, is_review=False, has_new_map=True
+            )
+        except InputError:
+            return None
+        if not request.may_be_interim:
+            self._policy.note_full_plan()
+        self._request = replace(fresh, found_plan=proposal.plan.allocation, may_be_interim=True)
+        return SearchRequested(self._request)
+
+    def _commit(self, request: PlanRequest, proposal: Proposal) -> PlanCommitted:
+        plan, self._planned_metric = self._committer.commit(request, proposal), request.metric
+        if self._selection and request.chosen_plan is self._selection.plan:
+            self._selection = Selection(self._selection.balance)
+        if proposal.needs_review:
+            self._policy.note_drift()
+            self._policy.hasten_review()
+        if proposal.is_interim:
+            self._policy.note_interim_plan(partial(has_changed_much, request, proposal))
+        else:
+            self._policy.note_full_plan()
+            self._pass_on_warnings(plan)
+        self._announce(plan)
+        return PlanCommitted(plan)
+
     def _start_search(self) -> SearchRequested | None:
-        policy = self._policy
+        policy, self._requested_metric = self._policy, self._context.metric
         is_follow_up = policy.is_follow_up_due()
         try:
             self._request = self._builder.build(
@@ -127,7 +152,8 @@ class Replanner:
                 is_review=not (policy.is_triggered or is_follow_up),
                 selection=self._selection,
                 allows_interim_plan=policy.allows_interim_plan,
-                time_share=policy.follow_up_share if is_follow_up else 1.0,
+                has_new_map=self._context.metric is not self._planned_metric,
+                follow_up_share=policy.follow_up_share if is_follow_up else None,
             )
         except InputError as error:
             self._alert_of_failure(str(error))

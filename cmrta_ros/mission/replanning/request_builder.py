@@ -68,12 +68,13 @@ class RequestBuilder:
         is_review: bool,
         selection: Selection | None = None,
         allows_interim_plan: bool = False,
-        time_share: float = 1.0,
+        has_new_map: bool = False,
+        follow_up_share: float | None = None,
     ) -> PlanRequest:
         """Return a request for the present robots and the tasks that are due.
 
         Args:
-            time_share: What the search gets of its usual time, down to `replan_time_limit`.
+            follow_up_share: For a follow-up, what it gets of a review's time.
 
         Raises:
             InputError: A robot's values are beyond the model's limits.
@@ -103,7 +104,7 @@ class RequestBuilder:
         may_lock = not (has_backlog or any(_cannot_wait(each) for each in due if each.id in jobs))
         overtaken = [each.id for each in due if each.overtaken >= settings.max_overtakes]
         time_limit = settings.time_limit if from_scratch else _replan_limit(due, settings)
-        if is_review and has_backlog:
+        if (is_review or follow_up_share) and has_backlog:
             time_limit = min(settings.time_limit, _BACKLOG_REVIEW_FACTOR * time_limit)
         is_routine = allows_interim_plan and not (from_scratch or selection or is_paper)
         is_routine = is_routine and not (settings.iterations or self._has_newcomer(robots))
@@ -120,7 +121,7 @@ class RequestBuilder:
                 seed=(settings.seed + search_number) % 2**31,
                 balance=selection.balance if selection else settings.balance,
             ),
-            time_limit=max(time_share * time_limit, min(time_limit, settings.replan_time_limit)),
+            time_limit=time_limit * (follow_up_share or 1.0),
             switch_margin=0.0 if from_scratch else settings.switch_margin,
             is_review=is_review,
             time=context.time,
@@ -130,6 +131,7 @@ class RequestBuilder:
             keeps_trade_off=selection is not None,
             has_backlog=has_backlog,
             traffic=self._traffic.planner_copy(),
+            has_new_map=has_new_map,
             may_be_interim=is_routine and _is_small_change_of_many(due),
         )
 

@@ -7,7 +7,7 @@ from cmrta_ros.nodes.allocator.node import AllocatorNode
 from cmrta_ros.nodes.common.running import run
 
 # New objects for each young collection, and then collections for each of the next generation.
-_COLLECTION_THRESHOLDS = (10_000, 5, 20)
+_COLLECTION_THRESHOLDS = (50_000, 3, 10)
 _SWITCH_SECONDS = 0.001
 
 

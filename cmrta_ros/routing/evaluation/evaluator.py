@@ -45,7 +45,6 @@ def evaluate(
     *,
     complete: bool = False,
     balance: float = DEFAULT_BALANCE,
-    threads: int = 1,
 ) -> Allocation:
     """Return the allocation in which each named robot visits the given stops, in order.
 
@@ -59,14 +58,12 @@ def evaluate(
             for its pickup and then for its drop-off, or for both if it is given only once.
         complete: Add the stations that the routes need, and insert each unassigned task where it
             suits `balance` best. No other task moves.
-        threads: How many may work out a map's distances.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not {reprlib.repr(problem)}")
     features.check_features(problem, features.EVALUATION, "evaluate")
     given = GivenRoutes(problem, routes)
-    threads = checks.whole_number(threads, "threads", least=1, most=1024)
-    presolved = Presolved(problem, threads=threads)
+    presolved = Presolved(problem)
     instance, postsolve = presolved.instance, Postsolve(presolved)
     for message in (*given.warnings(), *_warnings(presolved, given.stops)):
         warnings.warn(message, InputWarning, stacklevel=2)

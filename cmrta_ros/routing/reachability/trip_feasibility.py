@@ -55,7 +55,8 @@ class TripFeasibility:
         self.groups = groups_by(
             zip(instance.eligibility.classes, map(_FIELDS_OF_TRIPS, instance.robots), strict=True)
         )
-        self.direct = TripRelaxation(instance, instance.between)
+        # A bound method would keep the instance, which is only referred to weakly, in a cycle.
+        self.direct = TripRelaxation(instance, lambda tails, heads: instance.between(tails, heads))
         self.has_shortcuts = _can_shortcuts_help(instance)
 
     @cached_property

@@ -1,5 +1,7 @@
 """A large mission answers a small change without a search, and searches afterwards."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from support.missions import job
@@ -47,12 +49,12 @@ class Site:
         self.turn(commands.SubmitTasks([job(name, 10.5, 5.5)]))
 
     def answer(self):
-        """Commit the answer to the open request, let the next begin, and return the answer."""
+        """Commit the answer to the open request, let a second pass, and return the answer."""
         request, self.request = self.request, None
         counted = with_iteration_limit(request)
         proposal = propose(request if request.may_be_interim else counted)
         self.turn(commands.FinishSearch(request, proposal))
-        self.turn()
+        self.turn(seconds=1)
         return proposal
 
     @property
@@ -77,6 +79,16 @@ def test_a_new_task_is_in_a_route_before_any_search_and_one_search_follows():
     assert site.mission.view().plan.front.bounds.total > 0
     site.turn(seconds=60)
     assert site.request is None
+
+
+def test_a_follow_up_waits_for_a_calm_second_but_not_for_over_ten():
+    site, began_at = Site(), []
+    for number in range(25):
+        site.add(f"n{number}")
+        site.turn(commands.FinishSearch(site.request, propose(site.request)))
+        site.turn(seconds=0.5)
+        began_at += [site.now] * (not site.request.may_be_interim)
+    assert 11 <= began_at[0] < 12
 
 
 def test_a_robot_that_joins_gets_its_share_at_once():
@@ -142,6 +154,21 @@ def test_a_wall_that_makes_a_route_much_longer_is_searched_for_at_once():
     site.turn(commands.SetMetric(floor(np.s_[:90, 105])))
     assert site.answer().is_interim
     assert not site.answer().is_interim
+
+
+def test_routes_that_were_found_on_an_older_map_are_sent_with_legs_on_the_new_one():
+    site = Site(max_plan_delay=0.0, balance=1.0, return_to_start=False)
+    site.robots.append(RobotState("b", Pose(27, 5)))
+    site.turn()
+    walled, number = floor(np.s_[:90, 55]), site.mission.view().plan_number
+    site.turn(commands.SetMetric(walled))
+    found = site.answer().plan.allocation
+    assert site.mission.view().plan_number == number
+    site.answer()
+    plan = site.mission.view().plan.allocation
+    assert [route.tasks for route in plan.routes] == [route.tasks for route in found.routes]
+    assert plan.total > found.total + 5
+    assert all(walled.in_sight(*step) for stop in site.stops for step in pairwise(stop.leg))
 
 
 def test_many_new_tasks_and_a_request_to_replan_get_a_search():
