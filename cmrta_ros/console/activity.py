@@ -1,6 +1,7 @@
 """What each robot has done lately, for the past part of its timeline."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from cmrta_ros.console.state import Json, State
 
@@ -13,7 +14,7 @@ def record_activity(state: State, robots: Mapping[str, Json], time: float) -> No
     timelines = {}
     for name, robot in robots.items():
         activity = robot["activity"] if robot["presence"] == "present" else "out"
-        periods = state.get("activity", name, [])
+        periods: list[Any] = state.get("activity", name, [])
         if periods and periods[-1][0] > time:
             periods = []  # The clock has been set back.
         if not periods or periods[-1][1] != activity:

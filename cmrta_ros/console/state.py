@@ -8,7 +8,16 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 Section = Literal[
-    "mission", "site", "problems", "robots", "stations", "routes", "visits", "activity", "tasks"
+    "mission",
+    "site",
+    "problems",
+    "robots",
+    "stations",
+    "routes",
+    "paths",
+    "visits",
+    "activity",
+    "tasks",
 ]
 SECTIONS: tuple[Section, ...] = get_args(Section)
 Json = dict[str, Any]

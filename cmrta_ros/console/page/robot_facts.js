@@ -23,7 +23,7 @@ export function doing(name, robot) {
   }
   if (state.mission.paused) return ["Paused", ""];
   if (robot.waits_for) return [`Waiting: ${robot.waits_for}`, ""];
-  if (next) return [`${DRIVES[next.kind] ?? "To"} ${next.id}`, ""];
+  if (next) return [`${DRIVES[next.kind] ?? "Going to"} ${next.id}`, ""];
   return [sentence(robot.activity || "idle"), ""];
 }
 

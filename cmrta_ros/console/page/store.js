@@ -1,6 +1,15 @@
 // The server's state, what the operator has picked, and who redraws when either changes.
 
-const SECTIONS = ["problems", "robots", "stations", "routes", "visits", "activity", "tasks"];
+const SECTIONS = [
+  "problems",
+  "robots",
+  "stations",
+  "routes",
+  "paths",
+  "visits",
+  "activity",
+  "tasks",
+];
 
 /** `mission` and `site` have fixed keys. The others are maps, since an id may be any text. */
 export const state = {

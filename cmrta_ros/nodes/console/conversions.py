@@ -62,6 +62,11 @@ def visits_json(robot: msg.RobotStatus) -> list[list[Any]]:
     ]
 
 
+def path_json(robot: msg.RobotStatus) -> list[list[float]] | None:
+    """Return the corners of a coordinated robot's timed path beyond its grant."""
+    return _points(robot.planned) or None
+
+
 def legs_json(route: msg.Route) -> list[list[list[float]]]:
     """Return the corners of the way to each stop."""
     return [_points(stop.leg or [stop.pose.position]) for stop in route.stops]

@@ -141,6 +141,7 @@ class Watcher:
             self._state.replace(
                 "visits", {r.name: conversions.visits_json(r) for r in fleet.robots}
             )
+            self._state.replace("paths", {r.name: conversions.path_json(r) for r in fleet.robots})
             self._state.update("site", {"places": conversions.places_json(fleet.places)})
 
     def _on_events(self, events: msg.TaskEventArray) -> None:

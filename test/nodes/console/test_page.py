@@ -217,7 +217,7 @@ def test_the_map_is_drawn_and_can_be_panned_and_zoomed(site, page):
 def test_a_plan_is_previewed_and_chosen_and_the_balance_moved(site, page):
     front, other = plan_a_front(site, page, "f")
     member = page.locator("#members button").nth(other)
-    member.hover()
+    member.hover(force=True)
     expect(page.locator("#map-note")).to_contain_text("Preview")
     trade = r"later, with .* less work" if other == 0 else r"sooner, with .* more work"
     expect(page.locator("#comparison")).to_contain_text(re.compile(trade))
@@ -226,7 +226,7 @@ def test_a_plan_is_previewed_and_chosen_and_the_balance_moved(site, page):
     assert set(SPREAD) <= {tuple(point) for line in lines for point in line}
     assert site.state()["mission"]["front"] == front
 
-    member.click()
+    member.click(force=True)
     expect_outcome(page, "The fleet follows the plan that you chose")
     follows(site, front["members"][other])
     assert (
@@ -386,7 +386,7 @@ def test_on_a_tablet_a_tap_previews_and_a_button_chooses(site, open_page):
     assert page.evaluate("document.documentElement.scrollWidth") == TABLET["viewport"]["width"]
     for panel in page.locator(".panel").all():
         expect(panel).to_be_in_viewport(ratio=0.99)
-    page.locator("#members button").nth(other).tap()
+    page.locator("#members button").nth(other).tap(force=True)
     expect(page.locator("#map-note")).to_contain_text("Preview")
     assert site.state()["mission"]["front"] == front
     page.get_by_role("button", name="Follow this plan").tap()

@@ -10,6 +10,7 @@ import { routeStyle } from "./site_layer.js";
 import { drawArrow, drawRing, drawRobot, Labels, paint, pathThrough } from "./symbols.js";
 
 const MANY_ROBOTS = 20;
+const STOP_METRES = 0.3;
 
 const pixels = (points) => points.map((point) => toScreen(point));
 
@@ -21,7 +22,7 @@ export function drawRobots(context, poses, { hasCrosshair }) {
   const shown = [...poses].filter(([name, pose]) => isInSight(toScreen(pose), radiusOf(name)));
   for (const [name, pose] of poses) {
     const leg = state.routes.get(name)?.[0];
-    if (leg) paint(context, pathThrough(pixels(ahead(leg, pose))), routeStyle(name));
+    if (leg) paint(context, pathThrough(pixels(wayToStop(name, leg, pose))), routeStyle(name));
     const { granted } = state.robots.get(name);
     const style = { stroke: robotColour(name), width: 1.2 * radiusOf(name), alpha: 0.18 };
     if (granted.length > 1) paint(context, pathThrough(pixels(granted)), style);
@@ -64,6 +65,15 @@ export function drawRobots(context, poses, { hasCrosshair }) {
     paint(context, cross, { stroke: theme.ink });
   }
   drawScale(context, labels);
+}
+
+/** In traffic, a robot drives its timed path, which may leave the leg that it was planned with. */
+function wayToStop(name, leg, pose) {
+  const { granted } = state.robots.get(name);
+  const path = state.paths.get(name) ?? [];
+  const stop = path.findIndex((corner) => separation(corner, leg.at(-1)) < STOP_METRES);
+  if (stop < 0 || !granted.length) return ahead(leg, pose);
+  return [...ahead(granted, pose), ...ahead(path.slice(0, stop + 1), granted.at(-1))];
 }
 
 /** Return the part of a leg that a robot at `pose` has still to drive. */

@@ -157,7 +157,8 @@ function drawTasks(context, from, labels) {
   const named = open.length > MAX_LABELLED_TASKS ? open.filter(([, task]) => task.urgent) : open;
   for (const [, , pixel] of named.slice(0, MAX_LABELLED_TASKS)) labels.avoid(pixel);
   for (const [id, task, pixel] of named.slice(0, MAX_LABELLED_TASKS)) {
-    if (task.urgent) labels.write(`${id}, urgent`, pixel, { colour: theme.error, weight: 650 });
-    else labels.write(id, pixel, { gap: 10 });
+    if (task.urgent)
+      labels.write(`${id}, urgent`, pixel, { gap: 12, colour: theme.error, weight: 650 });
+    else labels.write(id, pixel, { gap: 12 });
   }
 }

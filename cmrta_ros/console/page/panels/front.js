@@ -8,10 +8,12 @@ import { command } from "../outcomes.js";
 import { setView, state, touch, view, watch } from "../store.js";
 import { drawChart } from "./front_chart.js";
 
+const REACH_PIXELS = 24;
 const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 
 // The front as it is drawn. A choice names its number, so no other plan can be chosen unseen.
 let front = { members: [] };
+let pixels = [];
 let pointed = null;
 let isTouched = false;
 let isFetching = false;
@@ -24,10 +26,7 @@ export function startFront() {
   watch(["mission.balance"], drawBalance);
   byId("replan").onclick = () => command("replan");
   byId("follow").onclick = () => choose(pointed);
-  document.addEventListener("pointerdown", ({ target, pointerType }) => {
-    if (target.closest("#members button")) isTouched = pointerType !== "mouse";
-    else if (!target.closest("#follow, #map")) point(null);
-  });
+  listenToPointer();
   const slider = byId("balance");
   slider.oninput = () => {
     isSliding = true;
@@ -38,6 +37,30 @@ export function startFront() {
     const isSet = mayCommand() && (await command("set_balance", { balance })).success;
     isSliding = false;
     if (!isSet) drawBalance();
+  };
+}
+
+/** Plans may lie closer than a finger is wide, so the pointer means the nearest one. */
+function listenToPointer() {
+  const list = byId("members");
+  const nearest = ({ clientX, clientY }) => {
+    const { left, top } = list.getBoundingClientRect();
+    const gaps = pixels.map(([x, y]) => Math.hypot(left + x - clientX, top + y - clientY));
+    return Math.min(...gaps) < REACH_PIXELS ? gaps.indexOf(Math.min(...gaps)) : null;
+  };
+  document.addEventListener("pointerdown", ({ target, pointerType }) => {
+    if (list.contains(target)) isTouched = pointerType !== "mouse";
+    else if (!target.closest("#follow, #map")) point(null);
+  });
+  list.onpointermove = list.onpointerleave = (event) => {
+    const index = event.type === "pointerleave" ? null : nearest(event);
+    if (event.pointerType === "mouse" && index !== pointed) point(index);
+  };
+  list.onclick = (event) => {
+    const index = event.detail ? nearest(event) : [...list.children].indexOf(event.target);
+    // A finger cannot hover, so its tap previews, and the button above chooses.
+    if (isTouched || index === null) point(index);
+    else choose(index);
   };
 }
 
@@ -64,7 +87,8 @@ function drawFront() {
   const list = byId("members");
   while (list.children.length > members.length) list.lastChild.remove();
   while (list.children.length < members.length) list.append(makeMember(list.children.length));
-  drawChart(byId("chart-axes"), members, selected).forEach(([x, y], index) => {
+  pixels = drawChart(byId("chart-axes"), members, selected);
+  pixels.forEach(([x, y], index) => {
     const member = list.children[index];
     Object.assign(member.style, { left: `${x}px`, top: `${y}px` });
     set(member, { ariaLabel: words(index).join(". "), ariaCurrent: String(index === selected) });
@@ -77,12 +101,8 @@ function drawFront() {
 
 function makeMember(index) {
   const member = button({});
-  member.onpointerenter = ({ pointerType }) => pointerType === "mouse" && point(index);
-  member.onpointerleave = ({ pointerType }) => pointerType === "mouse" && point(null);
   member.onfocus = () => point(index);
   member.onblur = () => isTouched || point(null);
-  // A finger cannot hover, so its tap previews, and the button above chooses.
-  member.onclick = () => (isTouched ? point(index) : choose(index));
   member.onkeydown = (event) => {
     isTouched = false;
     if (!STEPS[event.key]) return;
@@ -100,7 +120,7 @@ function point(index) {
   }
   const lines = front.members.length ? words(index ?? front.selected) : [];
   if (index === null && front.members.length > 1) {
-    lines[1] = "Point at another plan to preview it, and pick it to switch";
+    lines[1] = "Point at a plan to preview it, pick it to switch";
   }
   set(byId("comparison"), { textContent: lines.join("\n") });
   set(byId("follow"), { hidden: !(isOther && isTouched) });
