@@ -111,9 +111,12 @@ class DistanceCache:
         to_changes = np.hstack(
             [_metres_to(closed, before, old)[is_free], _metres_to(freed, paths, endpoints)]
         )
-        # A point near a change shares an affected path with most others, so it comes last.
-        order = np.argsort(-to_changes.min(axis=1, initial=np.inf), kind="stable")
-        is_chosen = self._table.unaffected(known.slots[is_free][order], to_changes[order])
+        # A point near a change shares an affected path with most others, so the nearest quarter
+        # comes last. Within a quarter, the table is read in its own order.
+        ranks = np.argsort(-to_changes.min(axis=1, initial=np.inf), kind="stable").argsort()
+        slots = known.slots[is_free]
+        order = np.lexsort((slots, 4 * ranks // max(len(ranks), 1)))
+        is_chosen = self._table.unaffected(slots[order], to_changes[order])
         chosen = np.sort(order[is_chosen])
         is_kept = np.zeros(len(old), dtype=np.bool_)
         is_kept[np.flatnonzero(is_free)[chosen]] = True

@@ -11,7 +11,7 @@ from cmrta_ros.maps.cell_types import CellType
 from cmrta_ros.model import FloatArray
 
 # With more discs than this, hardly a path is sure to miss them all.
-_MAX_DISCS = 48
+_MAX_DISCS = 20
 # Cells from the first cell of a disc to the others. Smaller discs spare more paths, but each costs
 # a search.
 _DISC_WIDTH = 20
