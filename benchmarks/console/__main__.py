@@ -71,21 +71,22 @@ def latencies(page: Any, site: Site, samples: int) -> str:
     fleet, rng = site.fleet, random.Random(0)
 
     def measure(
-        parts: dict[str, str], condition: str, value: object, act: Callable[[], object]
+        parts: dict[str, str], condition: str, value: object, act: Callable[[], bool | None]
     ) -> float:
         page.evaluate("(all) => probe.expect(...all)", [[*parts], condition, value])
         # Or changes would keep step with the nodes' timers.
         time.sleep(rng.uniform(0, 0.1))
         began = time.time()
-        act()
+        if act() is False:
+            return began
         for name, (shown, stamp) in zip(parts.values(), page.evaluate("probe.shown"), strict=True):
             seconds[name].append(shown - began)
             own[name].append(shown - stamp)
         return began
 
     def one_of_each(number: int) -> None:
-        task, (x, y) = fleet.new_id(), fleet.position("robot1")
-        parts = {"list": "a new task, in the list", "site-layer": "a new task, on the map"}
+        task = fleet.new_id()
+        parts = {"list": "a new task, in the list", "map": "a new task, on the map"}
         began = measure(parts, "added", task, lambda: fleet.add_tasks([task]))
         if number % 5 == 0:
             page.evaluate("(id) => probe.expect(['list'], 'expected', id)", task)
@@ -94,9 +95,11 @@ def latencies(page: Any, site: Site, samples: int) -> str:
         fleet.forget(task)
         parts = {"list": "a command to cancel, in the list"}
         measure(parts, "cancelled", task, lambda: _post(site, "cancel_tasks", {"ids": [task]}))
+        fleet.standing, (x, y) = "robot1", fleet.position("robot1")
         x += 2 if number % 2 else -2
         parts = {"map": "a robot's pose, on the map"}
         measure(parts, "moved", ["robot1", x], lambda: fleet.move("robot1", (x, y)))
+        fleet.standing = ""
 
     for number in range(samples):
         one_of_each(number)
@@ -165,12 +168,14 @@ def memory(browser: Any, page: Any, site: Site, minutes: float) -> str:
     return markdown_table([*header, "Node (MB)"], rows)
 
 
-def _post(site: Site, command: str, fields: object) -> None:
+def _post(site: Site, command: str, fields: object) -> bool:
+    """Return whether it was carried out. A robot may have done the task that is to be cancelled."""
     url, _, token = site.address.partition("?token=")
     request = urllib.request.Request(
         f"{url}api/{command}", json.dumps(fields).encode(), {"Authorization": f"Bearer {token}"}
     )
-    urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request).close()
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
+        return bool(json.load(answer)["success"])
 
 
 def _milliseconds(seconds: Sequence[float] | Any) -> list[str]:

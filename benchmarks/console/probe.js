@@ -18,7 +18,7 @@
   const conditions = {
     added: (id) => state.tasks.has(id),
     cancelled: (id) => state.tasks.get(id)?.state === "cancelled",
-    expected: (id) => lastVisits().has(id),
+    expected: (id) => lastVisits().has(id) || !state.tasks.get(id).open,
     moved: ([name, x]) => Math.abs(state.robots.get(name).pose[0] - x) < 0.5,
   };
 
@@ -31,10 +31,12 @@
     expect(parts, condition, value) {
       afterDrawing = {};
       const time = (part) =>
-        new Promise((resolve) => {
+        new Promise((resolve, reject) => {
+          setTimeout(reject, 60000, new Error(`${value} was not shown as ${condition}`));
           afterDrawing[part] = () => conditions[condition](value) && resolve(stampOf(value));
         }).then((stamp) => nextFrame().then(() => [Date.now() / 1000, stamp]));
       this.shown = Promise.all(parts.map(time));
+      this.shown.catch(() => {});
     },
     async recordFrames() {
       frames = [];

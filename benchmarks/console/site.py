@@ -42,10 +42,12 @@ class Fleet:
 
     Attributes:
         done: How many tasks they have reached.
+        standing: A robot that does not drive.
     """
 
     def __init__(self, namespace: str, robots: int, tasks: int) -> None:
         self.done = 0
+        self.standing = ""
         self._wanted = tasks
         self._rng = random.Random(0)
         self._numbers = itertools.count(1)
@@ -68,7 +70,8 @@ class Fleet:
             self._inbox.deliver()
             with self._lock:
                 for name in self._poses:
-                    self._drive(name)
+                    if name != self.standing:
+                        self._drive(name)
                     self._report(name)
             if time.monotonic() > refill_at:
                 refill_at = time.monotonic() + _REFILL_SECONDS

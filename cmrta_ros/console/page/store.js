@@ -27,6 +27,9 @@ export const view = {
   picking: null,
 };
 
+/** The tasks that have changed since the map last drew all of them. */
+export const recentTasks = new Set();
+
 const watchers = [];
 let changed = new Set();
 
@@ -48,6 +51,7 @@ export function setView(values) {
 
 /** Take a delta, in which null removes a key. With `isWhole`, so does leaving it out. */
 export function apply(delta, isWhole) {
+  if (isWhole) recentTasks.clear();
   for (const [name, values] of Object.entries(delta)) {
     if (isWhole) state[name] = SECTIONS.includes(name) ? new Map() : {};
     const section = state[name];
@@ -58,12 +62,19 @@ export function apply(delta, isWhole) {
       } else if (value === null) section.delete(key);
       else section.set(key, value);
     }
+    if (name === "tasks") for (const id of Object.keys(values)) noteRecent(id);
     touch(name);
     derivedValues.forEach(({ section: source }, compute) => {
       if (source === name) derivedValues.delete(compute);
     });
   }
   if (isWhole) touch("all");
+}
+
+function noteRecent(id) {
+  // A page that is hidden draws nothing, and so never clears them.
+  if (state.tasks.has(id)) recentTasks.add(id);
+  else recentTasks.delete(id);
 }
 
 const derivedValues = new Map();

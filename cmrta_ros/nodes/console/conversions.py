@@ -14,7 +14,10 @@ from cmrta_ros.model import InputError
 from cmrta_ros.nodes.common.conversions.extras import OwnExtras
 from cmrta_ros.nodes.common.conversions.geometry import seconds_from_message, yaw_from_quaternion
 
-_FIGURES = ("overdue", "late", "mean_wait", "distance", "seconds")
+_FIGURES = {
+    **dict.fromkeys(("done", "failed", "cancelled", "overdue", "late"), int),
+    **dict.fromkeys(("mean_wait", "distance", "seconds"), float),
+}
 _LEVELS = {DiagnosticStatus.WARN: "warning", DiagnosticStatus.ERROR: "error"}
 
 
@@ -161,7 +164,7 @@ def orders_of(plan: msg.Allocation) -> Orders:
 
 
 def figures_json(mission: DiagnosticStatus) -> Json:
-    return {pair.key: float(pair.value) for pair in mission.values if pair.key in _FIGURES}
+    return {p.key: _FIGURES[p.key](p.value) for p in mission.values if p.key in _FIGURES}
 
 
 def problem_json(status: DiagnosticStatus) -> Json | None:

@@ -53,7 +53,7 @@ class Watcher:
         self._heard_at: float | None = None
         self._graph_due = 0.0
         self._robots: set[str] = set()
-        self._route_budget = Budget(0.04)
+        self._route_budget = Budget(0.03)
         self._inbox, self._summaries = Inbox(node), Inbox(node)
         self._summaries.subscribe(msg.FleetStatus, _SUMMARY, self._on_summary, 1, Budget(0.2))
         self._check_link()
@@ -94,9 +94,9 @@ class Watcher:
         # Events are what shows a change soon. The others hold a whole state, and can wait.
         for kind, topic, callback, qos, share in (
             (msg.TaskEventArray, "task_events", self._on_events, _EVENTS, 0.5),
-            (msg.TaskStatusArray, "task_status", self._on_tasks, LATCHED, 0.03),
-            (msg.FleetStatus, "fleet_status", self._on_fleet, LATCHED, 0.05),
-            (msg.ParetoFront, "pareto_front", self._on_front, LATCHED, 0.02),
+            (msg.TaskStatusArray, "task_status", self._on_tasks, LATCHED, 0.01),
+            (msg.FleetStatus, "fleet_status", self._on_fleet, LATCHED, 0.03),
+            (msg.ParetoFront, "pareto_front", self._on_front, LATCHED, 0.01),
             (msg.SiteStatus, "site_status", self._on_site, LATCHED, 0.02),
             (OccupancyGrid, "planning_map", self._on_map, LATCHED, 0.02),
             (DiagnosticArray, "diagnostics", self._on_diagnostics, _DIAGNOSTICS_DEPTH, 0.05),
@@ -157,8 +157,6 @@ class Watcher:
         }
         sequence = OwnExtras(status.extras).number("sequence") or 0
         self._tasks.take_list(tasks, int(sequence))
-        counts = {"done": status.done, "failed": status.failed, "cancelled": status.cancelled}
-        self._state.update("mission", counts)
 
     def _on_front(self, front: msg.ParetoFront) -> None:
         self.orders = {

@@ -1,28 +1,31 @@
 // The map: when each layer is drawn.
 //
 // The site's layer takes long to draw for a large mission. So it is larger than the frame, and
-// while the camera moves, the browser only shifts it.
+// while the camera moves, the browser only shifts it. Between two drawings, the robots' layer
+// shows the tasks that have changed.
 
 import { byId, set, surface } from "../dom.js";
-import { state, touch, view, watch } from "../store.js";
-import { camera, fit, keepFitted, toScreen, toWorld, zoom } from "./camera.js";
+import { recentTasks, state, touch, view, watch } from "../store.js";
+import { camera, fit, isInSight, keepFitted, toScreen, toWorld, zoom } from "./camera.js";
 import { listen, ZOOM_STEP } from "./gestures.js";
 import { toggleKey } from "./key.js";
 import { isGliding, posesAt, takePoses } from "./motion.js";
 import { pick } from "./picking.js";
 import { selectAt, showTip } from "./pointing.js";
 import { drawRobots } from "./robot_layer.js";
-import { drawSite } from "./site_layer.js";
+import { drawSite, MAX_RECENT_TASKS } from "./site_layer.js";
 
 const OVERSIZE = 1.5;
 const REST_MS = 100;
-const MAX_DELAY_MS = 1000;
+const MIN_PAUSE_WHILE_MOVING_MS = 300;
 // The pause between two drawings of the site grows with its tasks.
-const PAUSE_MS_PER_TASK = 0.06;
+const PAUSE_MS_PER_TASK = 0.35;
+const MAX_PAUSE_MS = 2000;
 
 let drawnFrom = null;
 let drawnAt = -Infinity;
 let movedAt = -Infinity;
+let isAskedFor = false;
 let timer = null;
 
 export function startMap() {
@@ -46,17 +49,18 @@ export function startMap() {
     movedAt = performance.now();
     shiftSiteLayer();
   });
-  const selection = ["camera", "view.robot", "view.preview"];
-  watch([...selection, "site", "picture", "routes", "stations", "tasks", "visits"], drawSiteSoon);
-  watch([...selection, "frame", "robots", "routes", "view.task", "view.picking"], drawRobotLayer);
+  const asked = ["camera", "view.robot", "view.preview", "site", "picture"];
+  watch(asked, () => {
+    isAskedFor = true;
+  });
+  watch([...asked, "routes", "stations", "tasks", "visits"], drawSiteSoon);
+  watch([...asked, "frame", "robots", "tasks", "view.task", "view.picking"], drawRobotLayer);
   watch(["site.map", "mission.link", "view.preview", "view.picking"], drawNote);
 }
 
 function drawSiteSoon() {
   clearTimeout(timer);
-  const pause = Math.min(MAX_DELAY_MS, PAUSE_MS_PER_TASK * state.tasks.size);
-  const due = Math.max(drawnAt + pause, Math.min(movedAt + REST_MS, drawnAt + MAX_DELAY_MS));
-  const delay = due - performance.now();
+  const delay = siteDueAt() - performance.now();
   if (delay > 0) {
     timer = setTimeout(drawSiteSoon, delay);
     return;
@@ -69,7 +73,26 @@ function drawSiteSoon() {
   Object.assign(layer.style, { width: `${width}px`, height: `${height}px` });
   drawSite(surface(layer, width, height), drawnFrom);
   drawnAt = performance.now();
+  isAskedFor = false;
   shiftSiteLayer();
+  touch("frame");
+}
+
+function siteDueAt() {
+  const isUrgent = isAskedFor || recentTasks.size > MAX_RECENT_TASKS;
+  const pause = isUrgent ? 0 : Math.min(MAX_PAUSE_MS, PAUSE_MS_PER_TASK * state.tasks.size);
+  const patience = coversFrame() ? MAX_PAUSE_MS : MIN_PAUSE_WHILE_MOVING_MS;
+  return Math.max(drawnAt + pause, Math.min(movedAt + REST_MS, drawnAt + patience));
+}
+
+function coversFrame() {
+  const corners = [
+    [0, 0],
+    [camera.width, camera.height],
+  ];
+  return (
+    drawnFrom && corners.every((c) => isInSight(toScreen(toWorld(c), drawnFrom), 0, drawnFrom))
+  );
 }
 
 function shiftSiteLayer() {

@@ -6,7 +6,7 @@ import { expectedEnd } from "../task_facts.js";
 import { robotColour, theme } from "../theme.js";
 import { camera, isInSight, middle, toScreen } from "./camera.js";
 import { separation } from "./gestures.js";
-import { routeStyle } from "./site_layer.js";
+import { drawRecentTasks, routeStyle } from "./site_layer.js";
 import { drawArrow, drawRing, drawRobot, Labels, paint, pathThrough } from "./symbols.js";
 
 const MANY_ROBOTS = 20;
@@ -16,6 +16,7 @@ const pixels = (points) => points.map((point) => toScreen(point));
 
 /** Draw the layer, with the robots at `poses`, and a crosshair if the keys steer. */
 export function drawRobots(context, poses, { hasCrosshair }) {
+  drawRecentTasks(context);
   const labels = new Labels(context);
   const radiusOf = (name) =>
     Math.max(poses.size > MANY_ROBOTS ? 7 : 10, state.robots.get(name).radius * camera.scale);

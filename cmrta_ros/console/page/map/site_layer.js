@@ -1,7 +1,7 @@
 // The layer of what changes seldom: the floor, zones, routes, stations and tasks.
 
 import { roundStep, shortened } from "../format.js";
-import { state, touch, view } from "../store.js";
+import { recentTasks, state, touch, view } from "../store.js";
 import { expectedEnd } from "../task_facts.js";
 import { robotColour, theme } from "../theme.js";
 import { isInSight, toScreen, toWorld } from "./camera.js";
@@ -20,6 +20,7 @@ import {
 // With more in sight, tasks are drawn smaller and without their ids.
 const MAX_LABELLED_TASKS = 80;
 const MAX_LARGE_TASKS = 400;
+export const MAX_RECENT_TASKS = 200;
 const MAX_BOLD_ROUTES = 12;
 
 const picture = new Image();
@@ -138,12 +139,29 @@ function drawZone(context, { id, kind, heading }, corners, labels) {
   });
 }
 
+// A preview gives tasks to other robots than those whose colours they have.
+const colourOf = (task) => (view.preview ? theme.muted : robotColour(task.robot));
+
+let size = 1;
+
+/** Draw the tasks that have changed over their old signs, until the whole layer is drawn again. */
+export function drawRecentTasks(context) {
+  for (const id of [...recentTasks].slice(-MAX_RECENT_TASKS)) {
+    const task = state.tasks.get(id);
+    const [x, y] = toScreen([task.x, task.y]);
+    context.fillStyle = state.site.map ? theme.panel : theme.ground;
+    context.beginPath();
+    context.arc(x, y, 8 * size, 0, 2 * Math.PI);
+    context.fill();
+    if (!task.carrier) drawTask(context, x, y, task, colourOf(task), size);
+  }
+}
+
 function drawTasks(context, from, labels) {
   const all = [...state.tasks].map(([id, task]) => [id, task, toScreen([task.x, task.y], from)]);
   const shown = all.filter(([, , pixel]) => isInSight(pixel, 10, from));
-  const size = shown.length > MAX_LARGE_TASKS ? 0.6 : 1;
-  // A preview gives tasks to other robots than those whose colours they have.
-  const colourOf = (task) => (view.preview ? theme.muted : robotColour(task.robot));
+  size = shown.length > MAX_LARGE_TASKS ? 0.6 : 1;
+  recentTasks.clear();
   for (const [id, task] of all) {
     const end = expectedEnd(id, task);
     const pixel = end?.kind === "dropoff" && toScreen([end.x, end.y], from);
