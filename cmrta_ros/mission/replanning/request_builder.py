@@ -19,6 +19,7 @@ from cmrta_ros.mission.tasks import SAME_BATCH_SECONDS, TaskRecord, TaskRegistry
 from cmrta_ros.mission.traffic import TrafficControl
 from cmrta_ros.model import Station
 from cmrta_ros.protocol import Job
+from cmrta_ros.routing.options import default_threads
 
 _TASKS_PER_REPLAN_LIMIT = 200
 # So few new tasks need no long search, even when they are most of the mission.
@@ -106,6 +107,9 @@ class RequestBuilder:
         time_limit = settings.time_limit if from_scratch else _replan_limit(due, settings)
         if (is_review or follow_up_share) and has_backlog:
             time_limit = min(settings.time_limit, _BACKLOG_REVIEW_FACTOR * time_limit)
+        if follow_up_share and follow_up_share < 1:
+            # Changes keep coming, and the answer to the next one needs a core of its own.
+            settings = replace(settings, threads=settings.threads or max(1, default_threads() - 1))
         is_routine = allows_interim_plan and not (from_scratch or selection or is_paper)
         is_routine = is_routine and not (settings.iterations or self._has_newcomer(robots))
         return PlanRequest(
