@@ -31,7 +31,7 @@ CHANGES: dict[str, _Change] = {
     "1 cell beside a wall": at_a_wall,
     "1 cell anywhere": partial(anywhere, 1),
     "3 cells anywhere": partial(anywhere, 3),
-    "30 cells anywhere": partial(anywhere, 30),
+    "10 cells anywhere": partial(anywhere, 10),
 }
 
 
@@ -63,7 +63,7 @@ def compare(change: _Change, points: FloatArray, steps: int) -> list[str]:
 
 
 def main() -> None:
-    count, steps = (30, 1) if is_quick(__doc__) else (2000, 15)
+    count, steps = (30, 1) if is_quick(__doc__) else (2000, 11)
     points = np.array(random_points(public_map("warehouse"), count, 0))
     rows = [[name, *compare(change, points, steps)] for name, change in CHANGES.items()]
     print(f"{machine()}\n")

@@ -65,5 +65,6 @@ def with_obstacles(grid: OccupancyMap, count: int, rng: np.random.Generator) -> 
 
 
 def timed(work: Callable[[], _Result]) -> tuple[_Result, float]:
-    started = time.perf_counter()
-    return work(), time.perf_counter() - started
+    """Return what `work` does, and its processor time, which other programs hardly change."""
+    started = time.process_time()
+    return work(), time.process_time() - started

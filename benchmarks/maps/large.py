@@ -1,7 +1,5 @@
 """Time 3,000 targets on maps of up to 50 million cells, clean and speckled."""
 
-import os
-
 import numpy as np
 
 from benchmarks.common import machine, markdown_table
@@ -28,15 +26,14 @@ def measure(copies: tuple[int, int], speckle: float, count: int) -> list[str]:
     grid = OccupancyMap(cells, warehouse.resolution)
     anywhere = rng.integers(cells.shape, size=(3 * count + 10, 2))
     points = centres(grid, anywhere[cells[tuple(anywhere.T)] == 0][: count + 1])
-    threads = os.cpu_count() or 1
 
     def prepared() -> MapMetric:
         metric = MapMetric(grid)
-        metric.matrix(points[:1], threads=threads)
+        metric.matrix(points[:1])
         return metric
 
     metric, preparing = timed(prepared)
-    searching = timed(lambda: metric.matrix(points[:count], threads=threads))[1]
+    searching = timed(lambda: metric.matrix(points[:count]))[1]
     one_more = timed(lambda: metric.matrix(points[-2:]))[1]
     return [
         f"{cells.size:,}",

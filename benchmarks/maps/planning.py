@@ -1,7 +1,9 @@
 """Plan thousands of targets on the warehouse map, from the file on and within a short limit."""
 
+import time
+
 from benchmarks.common import machine, markdown_table
-from benchmarks.maps.common import is_quick, public_map, random_points, timed
+from benchmarks.maps.common import is_quick, public_map, random_points
 from benchmarks.processes import in_own_process
 from cmrta_ros import Problem, Robot, Task, solve
 from cmrta_ros.maps import MapMetric
@@ -9,7 +11,7 @@ from cmrta_ros.model import DEFAULT_BALANCE, Point
 from cmrta_ros.model.front import balanced_cost
 
 # Each case: its targets, robots and layouts, and the seconds of a short and of a long search.
-CASES = [(2000, 10, 3, 1.0, 20.0), (5500, 100, 1, 1.0, 20.0)]
+CASES = [(2000, 10, 2, 1.0, 20.0), (5500, 100, 1, 1.0, 20.0)]
 QUICK_CASES = [(50, 3, 1, 0.05, 0.1)]
 
 
@@ -20,8 +22,9 @@ def plan(starts: list[Point], targets: list[Point], seconds: float) -> tuple[flo
         [Task(str(number), *point) for number, point in enumerate(targets)],
         metric=MapMetric(public_map("warehouse")),
     )
-    front, taken = timed(lambda: solve(problem, time_limit=seconds))
-    pick = front.pick()
+    began = time.perf_counter()
+    pick = solve(problem, time_limit=seconds).pick()
+    taken = time.perf_counter() - began
     return balanced_cost(pick.total, pick.longest, DEFAULT_BALANCE), taken
 
 

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import cmrta_ros.msg as msg
 import numpy as np
@@ -173,7 +174,7 @@ def large_fleet(robots: int, tasks: int, seconds: float) -> list[Row]:
 
 def memory(tasks: int) -> list[Row]:
     """One robot reports each of its routes done at once."""
-    quick = {"time_limit": 0.005, "settle_time": 0.0, "threads": 1}
+    quick: dict[str, Any] = {"time_limit": 0.005, "settle_time": 0.0, "threads": 1}
     with (
         tempfile.TemporaryDirectory() as folder,
         running("memory", state_file=f"{folder}/mission.db", **quick) as harness,

@@ -59,7 +59,7 @@ class DistanceCache:
                 self._known = self._with_room(self._known, len(wanted), len(new))
                 self._known = self._with_points(self._known, new, threads)
             slot_of = self._known.slot_of
-            slots = np.array([slot_of.get(point, -1) for point in points], dtype=np.intc)
+            slots = np.array([slot_of[point] if point else -1 for point in points], dtype=np.intc)
             found = KnownDistances(self._table, slots, escapes, threads)
             self._readers[found] = slots
             return found
@@ -139,7 +139,7 @@ class _Known:
         endpoints: Endpoints,
     ) -> None:
         self.paths = paths
-        self.slot_of: OrderedDict[FreePoint | None, int] = OrderedDict(slot_of)
+        self.slot_of: OrderedDict[FreePoint, int] = OrderedDict(slot_of)
         self.slots = np.asarray(slots, dtype=np.intc)
         self.endpoints = endpoints
 

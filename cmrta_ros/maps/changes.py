@@ -37,7 +37,8 @@ def free_only_in(cell_types: NDArray[np.uint8], others: NDArray[np.uint8]) -> Di
         return None
     rows, columns = np.divmod(cells, cell_types.shape[1])
     left = np.column_stack([columns, rows]) + 0.5
-    centres, radii = [], []
+    centres: list[FloatArray] = []
+    radii = []
     while len(left):
         if len(centres) == _MAX_DISCS:
             return None

@@ -38,7 +38,7 @@ class Endpoints:
     def take(self, numbers: NDArray[np.intp]) -> "Endpoints":
         """Return the numbered points."""
         tangents = joined_ranges(self.first_tangent[numbers], self.counts[numbers])
-        own = (each[numbers] for each in (self.world, self.grid, self.intervals, self.counts))
+        own = self.world[numbers], self.grid[numbers], self.intervals[numbers], self.counts[numbers]
         return Endpoints(*own, self.corners[tangents], self.lengths[tangents])
 
     def followed_by(self, others: "Endpoints") -> "Endpoints":
