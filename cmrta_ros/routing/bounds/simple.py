@@ -7,6 +7,7 @@ from cmrta_ros.model import Bounds, FloatArray
 from cmrta_ros.routing import features
 from cmrta_ros.routing.bounds.edge_lengths import EdgeLengths
 from cmrta_ros.routing.bounds.order_free import OrderFreeRelaxation
+from cmrta_ros.routing.bounds.radial import RadialBound
 from cmrta_ros.routing.bounds.single_trips import SingleTrips
 from cmrta_ros.routing.equivalence import groups_by
 from cmrta_ros.routing.instance import Instance
@@ -23,7 +24,8 @@ class SimpleBounds:
 
     A route with a task costs at least the quickest trip to that task alone. Each task is entered
     and left, by edges no shorter than its two shortest. Under order-dependent rules, that trip also
-    bounds the route's finish, and the loads of deliveries must be carried.
+    bounds the route's finish, and the loads of deliveries must be carried. Otherwise capacities
+    give the radial bound.
 
     Args:
         time_limit: That of the whole search. A short one limits the distances that are measured.
@@ -45,6 +47,7 @@ class SimpleBounds:
             self._idle_costs = relaxed.busy_times + lengths.idle_distances / relaxed.speeds
         self._edge_shares = np.sort(_shares_of_total(lengths) if relaxed.task_count else [])
         self._costs = self._finishes = self._task_shares = np.zeros(0)
+        self._radial: RadialBound | None = None
         if instance.task_count and instance.is_order_dependent:
             trips = SingleTrips(instance, max_pairs)
             self._costs, self._finishes, self._task_shares = np.sort(
@@ -52,7 +55,10 @@ class SimpleBounds:
             )
         elif instance.task_count:
             trip_times = _indirect_trip_times if lengths.has_shortcuts else _direct_trip_times
-            self._costs = np.sort(trip_times(lengths) + instance.service_times)
+            times = trip_times(lengths)
+            self._costs = np.sort(times + instance.service_times)
+            if instance.loads.sum() > instance.capacities.max():
+                self._radial = _radial_bound(lengths, times)
 
     def for_served(self, count: int) -> Bounds:
         """Return bounds on every plan that serves at least `count` tasks."""
@@ -61,10 +67,24 @@ class SimpleBounds:
             return Bounds()
         stops = len(self._edge_shares) - self.order_free.left_out(self.instance.task_count - count)
         shares = max(self._edge_shares[:stops].sum(), self._task_shares[:count].sum())
+        if self._radial:
+            driving = self._radial.driving_time(self.instance.task_count - count)
+            shares = max(shares, driving + np.sort(self.instance.service_times)[:count].sum())
         costliest = float(self._costs[:count].max(initial=self._idle_costs.max()))
         total = max(costliest, float(shares + busy_times.sum()), float(self._idle_costs.sum()))
         longest = float(self._finishes[:count].max(initial=costliest))
         return Bounds(total, max(longest, total / len(busy_times)))
+
+
+def _radial_bound(lengths: EdgeLengths, trip_times: FloatArray) -> RadialBound:
+    """Return the radial bound, given the busy and driving time of a route with each task."""
+    instance = lengths.instance
+    if not instance.distances.rounding_unit:
+        return RadialBound(instance, np.maximum(trip_times - instance.busy_times.max(), 0.0), 0.0)
+    # Shortcuts by rounding are slow to find, and they save little.
+    pace = 1 / instance.speeds.max()
+    trips = (instance.start_distances + lengths.to_nearest_end) * pace
+    return RadialBound(instance, trips, instance.distances.rounding_unit * pace)
 
 
 def _direct_trip_times(lengths: EdgeLengths) -> FloatArray:
