@@ -1,5 +1,7 @@
 """The `cmrta` command."""
 
+import atexit
+import gc
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 
@@ -12,6 +14,8 @@ from cmrta_ros.model import InputError
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    # The interpreter's last collections would walk every module, only to free memory at the exit.
+    atexit.register(gc.freeze)
     try:
         with plain_warnings() as shown:
             arguments = parse_arguments(argv)

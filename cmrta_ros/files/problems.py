@@ -14,7 +14,6 @@ from cmrta_ros.files.documents.reader import parse_problem, parse_robots
 from cmrta_ros.files.documents.zones import read_zones
 from cmrta_ros.files.fleet import warn_of_replaced_robots, with_robot_count
 from cmrta_ros.files.lane_graphs import read_lanes, split_level
-from cmrta_ros.files.nav2_map import map_image_path, read_map
 from cmrta_ros.files.numbers import DECIMAL_MARKS, DecimalMark
 from cmrta_ros.files.records import ProblemFile, build_contents, planning_radius, with_defaults
 from cmrta_ros.files.references import errors_in, with_places_resolved
@@ -23,7 +22,6 @@ from cmrta_ros.files.tables.reader import TABLE_SUFFIXES, parse_table_records
 from cmrta_ros.files.text import PathLike, read_text
 from cmrta_ros.files.tsplib.reader import parse_tsplib
 from cmrta_ros.files.tsplib.sections import is_tsplib
-from cmrta_ros.maps import MapMetric
 from cmrta_ros.model import (
     InputError,
     Lane,
@@ -119,6 +117,8 @@ def map_files(contents: ProblemFile) -> Iterator[Path]:
     if contents.lanes_file:
         yield split_level(contents.lanes_file)[0]
     for map_file in filter(None, (contents.map_file, contents.keepout_file)):
+        from cmrta_ros.files.nav2_map import map_image_path  # Only maps pay for the import.
+
         yield map_file
         yield map_image_path(map_file)
 
@@ -302,6 +302,10 @@ def _metric(contents: ProblemFile, rules: SiteRules, rounded: bool, location: Lo
                 f"robot_radius is {radius:g}, so plans may lead where these robots do not fit: "
                 + join_capped([quote(name) for name in wide])
             )
+    # Only maps pay for these imports.
+    from cmrta_ros.files.nav2_map import read_map
+    from cmrta_ros.maps import MapMetric
+
     if contents.keepout_file:
         settings["keepout"] = read_map(contents.keepout_file)
     return MapMetric(read_map(contents.map_file), **settings, **vars(rules))

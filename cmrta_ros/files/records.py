@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from cmrta_ros.files.calendar_times import warn_of_calendar_times
 from cmrta_ros.files.diagnostics import Location, errors_at, join_capped, quote, suggestion
@@ -18,8 +18,10 @@ from cmrta_ros.model.limits import MAX_ROBOTS, MAX_STATIONS
 from cmrta_ros.model.metric import Rounding
 from cmrta_ros.model.places import checked_places
 from cmrta_ros.model.robot import DEFAULT_RADIUS
-from cmrta_ros.protocol import Job
 from cmrta_ros.routing.given_routes import Stop
+
+if TYPE_CHECKING:
+    from cmrta_ros.protocol import Job
 
 # Metres. The default radii of a body and of a plan differ by as much.
 _WALL_MARGIN = 0.02
@@ -81,8 +83,10 @@ class ProblemFile:
     settings: Mapping[str, Element] = field(default_factory=dict)
     simulation: Element | None = None
 
-    def job_of(self, task: Task) -> Job:
+    def job_of(self, task: Task) -> "Job":
         """Return one of its tasks as a mission is given it. Raises InputError, naming its line."""
+        from cmrta_ros.protocol import Job  # Only missions pay for the import.
+
         location = self.locations.get(task.label)
         repeat_after, max_interval = self.repeat_after.get(task.id), self.max_interval.get(task.id)
         with errors_at(location) if location else nullcontext():
