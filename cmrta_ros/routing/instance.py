@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import cached_property
-from itertools import compress
+from itertools import compress, pairwise
 from operator import attrgetter
 
 import numpy as np
@@ -157,6 +157,11 @@ class Instance:
         return classes_by(zip(map(_BUT_NAME, self.robots), self.eligibility.classes, strict=True))
 
     @cached_property
+    def has_equal_robots(self) -> bool:
+        """Whether all robots share their start, end, speed and limits, and may serve the same."""
+        return not self.reachability_classes.any() and bool((self.speeds == self.speeds[:1]).all())
+
+    @cached_property
     def eligibility(self) -> Eligibility:
         """Which robots the tasks' capabilities and names admit."""
         return Eligibility(self.robots, self.tasks)
@@ -243,12 +248,29 @@ class Instance:
         nodes = np.array([self.starts[robot], *route, self.ends[robot]])
         return self.between(nodes[:-1], nodes[1:])
 
-    def schedule(self, robot: int, route: Sequence[int], stays: Stays = ()) -> Route:
-        """Return the `Route` on which a robot visits the nodes, given its stays at stations."""
+    def all_leg_lengths(self, routes: Routes) -> list[FloatArray]:
+        """Return the `leg_lengths` of each robot's route, which is quicker for all at once."""
+        nodes: list[int] = []
+        offsets = [0]
+        for start, route in enumerate(routes, self.task_count):
+            nodes += (start, *route, start + self.robot_count)
+            offsets.append(len(nodes))
+        sequence = np.array(nodes, np.intp)
+        lengths = self.between(sequence[:-1], sequence[1:])
+        return [lengths[first : stop - 1] for first, stop in pairwise(offsets)]
+
+    def schedule(
+        self, robot: int, route: Sequence[int], stays: Stays = (), legs: FloatArray | None = None
+    ) -> Route:
+        """Return the `Route` on which a robot visits the nodes, given its stays at stations.
+
+        Args:
+            legs: Its `leg_lengths`, if they are known.
+        """
         if not len(route) and self.needs_tasks[robot]:
             return schedule_route(self.robots[robot], (), (), stranded=True)
         stops = self.stops.take(route) if len(route) else _NO_STOPS
-        legs = self.leg_lengths(robot, route)
+        legs = self.leg_lengths(robot, route) if legs is None else legs
         return schedule_route(self.robots[robot], stops, legs, stays=stays)
 
     def task_routes(self, routes: Routes) -> Routes:

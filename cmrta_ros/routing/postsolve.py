@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cmrta_ros.model import Allocation, Bounds, Route, Unassigned
+from cmrta_ros.model import Allocation, Bounds, FloatArray, Route, Unassigned
 from cmrta_ros.routing import reasons
 from cmrta_ros.routing.equivalence import groups_by
 from cmrta_ros.routing.instance import Routes
@@ -71,20 +71,27 @@ class Postsolve:
         stays = plan_stays(self._instance, routes)
         left = self._presolved.unservable | self._left_out(routes, stays, why_left_out)
         tasks = self._presolved.problem.tasks if left else ()
+        legs = self._instance.all_leg_lengths(routes)
         return Allocation(
-            tuple(self._whole_route(prefix, routes, stays) for prefix in self._presolved.prefixes),
+            tuple(self._whole_route(p, routes, stays, legs) for p in self._presolved.prefixes),
             tuple(left[task.id] for task in tasks if task.id in left),
         )
 
-    def _whole_route(self, prefix: LockedPrefix, routes: Routes, stays: Sequence[Stays]) -> Route:
+    def _whole_route(
+        self,
+        prefix: LockedPrefix,
+        routes: Routes,
+        stays: Sequence[Stays],
+        legs: Sequence[FloatArray],
+    ) -> Route:
         instance, number = self._instance, self._numbers.get(prefix.robot.name)
         if number is None or (not routes[number] and instance.needs_tasks[number]):
             return _stranded_route(prefix)
         if not prefix.tasks:
-            return instance.schedule(number, routes[number], stays[number])
+            return instance.schedule(number, routes[number], stays[number], legs[number])
         stops = StopArrays.from_tasks(prefix.tasks).followed_by(instance.stops.take(routes[number]))
-        legs = np.concatenate([prefix.leg_lengths, instance.leg_lengths(number, routes[number])])
-        return schedule_route(prefix.robot, stops, legs)
+        lengths = np.concatenate([prefix.leg_lengths, legs[number]])
+        return schedule_route(prefix.robot, stops, lengths)
 
     def _left_out(
         self, routes: Routes, stays: Sequence[Stays], why: Callable[[str], str] | None

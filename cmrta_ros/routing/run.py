@@ -123,6 +123,7 @@ class SolverRun:
             particles=options.particles,
             front_size=options.front_size,
             warm_starts=warm_starts,
+            time_limit=self._budget.time_limit,
             is_late=partial(self._budget.is_past, _INITIAL_SOLUTIONS_SHARE),
         )
         return Swarm(space, self._rules, rng)

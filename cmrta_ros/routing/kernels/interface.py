@@ -27,13 +27,15 @@ class KernelTraits:
     """How a kernel's searches are best used.
 
     Attributes:
-        is_constrained: Some rule can make a route infeasible, as most children of a crossover are.
+        is_constrained: Some rule binds, so that most children of a crossover would break it.
+        has_equal_robots: Any robot could drive any other's route, at the same cost.
         can_anneal_shortfall: Its local searches heed `SearchParameters.anneals_shortfall`.
         crossover_start: The share of a run before which an annealing solution is not crossed with
             better ones. A crossover that takes whole routes would undo its exploration.
     """
 
     is_constrained: bool
+    has_equal_robots: bool = False
     can_anneal_shortfall: bool = False
     crossover_start: float = 0.0
 
@@ -119,9 +121,8 @@ class Kernel(Protocol):
     def instance(self) -> Instance:
         """The instance that is searched."""
 
-    @property
-    def traits(self) -> KernelTraits:
-        """What the stages must know of its searches on this instance."""
+    def traits_near(self, solution: RouteSolution) -> KernelTraits:
+        """Return what the stages must know of searches near a solution. For one thread only."""
 
     def local_search(self, seed: int, *, archive_size: int, balance: float) -> LocalSearch:
         """Return a new local search. Its archive never drops the pick for `balance`."""

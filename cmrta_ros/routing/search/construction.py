@@ -9,6 +9,7 @@ from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters, kernel_for
 from cmrta_ros.routing.search.cooling import longest_weight_for
 from cmrta_ros.routing.search.dispatch import dispatched_routes
+from cmrta_ros.routing.search.savings import savings_routes, suits_savings
 
 _CAPS_TRIED = 7
 _DESCENT_WORK_PER_TASK = 1_000
@@ -24,6 +25,7 @@ def initial_solutions(
     *,
     warm_starts: Sequence[Routes],
     balance: float,
+    descent_work: int,
     longest_bound: Callable[[RouteSolution], float],
     is_late: Callable[[], bool],
 ) -> list[RouteSolution]:
@@ -33,6 +35,7 @@ def initial_solutions(
     how many work. The caps are found by bisection.
 
     Args:
+        descent_work: The most basic operations for improving the solution of low total.
         longest_bound: Gives a lower bound on the longest route, for serving as much as a solution.
         is_late: Once it returns True, only what a first answer needs is built.
     """
@@ -50,10 +53,11 @@ def initial_solutions(
     if instance.flow_weight and not is_late():
         routes = dispatched_routes(instance, is_late)
         solutions.append(search.construct(_TOTAL_ONLY, order, routes=routes))
-    cheapest = search.construct(_TOTAL_ONLY, order)
+    filled = savings_routes(instance) if suits_savings(instance) else None
+    cheapest = search.construct(_TOTAL_ONLY, order, routes=filled)
     if not is_late():
         search.start_from(cheapest, _TOTAL_ONLY)
-        search.anneal(min(_DESCENT_WORK_PER_TASK * instance.task_count, _MAX_DESCENT_WORK))
+        search.anneal(min(_DESCENT_WORK_PER_TASK * instance.task_count, descent_work))
         cheapest = search.trajectory()[-1]
     solutions.append(cheapest)
 

@@ -1,5 +1,6 @@
 """How the parameters of a scalarised search change over a stage."""
 
+import math
 from dataclasses import dataclass, replace
 
 from cmrta_ros.routing.kernels import SearchParameters
@@ -10,10 +11,16 @@ _MAX_LONGEST_WEIGHT = 20.0
 # constraints it must be high in any case, since tasks change robots only via much worse solutions.
 _MIN_TEMPERATURE_SCALE = 3.0
 _MIN_TEMPERATURE_SCALE_IF_CONSTRAINED = 9.0
+# Equal robots need not trade regions. Their scale is the root of the work per task, in this unit.
+_WORK_PER_TASK_AT_SCALE_ONE = 250_000
 # Within this ratio of its bound, the longest route may be able to meet it.
 _NEAR_BOUND = 1.005
 _AT_BOUND = 1 + 1e-9
 _FINAL_CAP_WEIGHT = 3000.0
+# Near its bound, the longest route gives way as the unit of smoothing to this many times its gap,
+# but to no less than this share of it.
+_UNITS_PER_GAP = 4.0
+_MIN_UNIT = 0.05
 
 
 @dataclass(frozen=True)
@@ -31,15 +38,11 @@ class CoolingSchedule:
     def parameters(self, state: SearchState, progress: float) -> SearchParameters:
         """Return the parameters when the share `progress` of the stage has passed."""
         weight = longest_weight_for(state.balance)
-        min_scale = (
-            _MIN_TEMPERATURE_SCALE_IF_CONSTRAINED
-            if state.traits.is_constrained
-            else _MIN_TEMPERATURE_SCALE
-        )
+        scale = max(1 + weight, _min_temperature_scale(state))
         return SearchParameters(
             longest_weight=weight,
-            temperature=_interpolate(max(1 + weight, min_scale), self.temperatures, progress),
-            smoothing=_interpolate(state.best.costs[1], self.smoothings, progress),
+            temperature=_interpolate(scale, self.temperatures, progress),
+            smoothing=_interpolate(smoothing_unit(state), self.smoothings, progress),
         )
 
     def capped_parameters(self, state: SearchState, progress: float) -> SearchParameters:
@@ -59,9 +62,29 @@ class CoolingSchedule:
         return replace(parameters, cap=bound, cap_weight=cap_weight)
 
 
+def smoothing_unit(state: SearchState) -> float:
+    """Return the seconds of which smoothings are shares: the longest route, or less near its bound.
+
+    Near the bound, a few routes decide the longest, and they can gain only what lies between.
+    """
+    longest = state.best.costs[1]
+    share = _UNITS_PER_GAP * (1 - state.longest_bound / longest) if longest else 1.0
+    return longest * min(max(share, _MIN_UNIT), 1.0)
+
+
 def longest_weight_for(balance: float) -> float:
     """Return the `longest_weight` under which small changes rank as the pick ranks them."""
     return min(balance / (1 - balance), _MAX_LONGEST_WEIGHT) if balance < 1 else _MAX_LONGEST_WEIGHT
+
+
+def _min_temperature_scale(state: SearchState) -> float:
+    if not state.traits.is_constrained:
+        return _MIN_TEMPERATURE_SCALE
+    if not state.traits.has_equal_robots:
+        return _MIN_TEMPERATURE_SCALE_IF_CONSTRAINED
+    work_per_task = state.run_work / state.best.position.instance.task_count
+    scale = math.sqrt(work_per_task / _WORK_PER_TASK_AT_SCALE_ONE)
+    return min(max(scale, 1.0), _MIN_TEMPERATURE_SCALE_IF_CONSTRAINED)
 
 
 def _interpolate(scale: float, ends: tuple[float, float], progress: float) -> float:

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters
-from cmrta_ros.routing.search.cooling import longest_weight_for
+from cmrta_ros.routing.search.cooling import longest_weight_for, smoothing_unit
 from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
 # As a share of the longest route. A crossover moves long segments between routes, and nearly all
 # would fail if routes had to stay equal.
-_SMOOTHING = 0.09
+_SMOOTHING = 0.11
 _PARENTS_PER_TURN = 3
 # Small steps keep the population diverse for longer.
 _MAX_CYCLES = 2
@@ -59,7 +59,7 @@ class CrossoverStage:
         rng = np.random.default_rng(seed)
         parameters = SearchParameters(
             longest_weight=longest_weight_for(state.balance),
-            smoothing=_SMOOTHING * state.best.costs[1],
+            smoothing=_SMOOTHING * smoothing_unit(state),
         )
         stop = search.work + state.work
         size = len(self._population)

@@ -9,21 +9,18 @@ from cmrta_ros.routing.search.cooling import CoolingSchedule, longest_weight_for
 from cmrta_ros.routing.search.stage import Individual, SearchState
 from cmrta_ros.routing.search.sweep import sweep_order
 
-_COOLING = CoolingSchedule(temperatures=(1.0, 0.05), smoothings=(0.1, 0.01))
+_COOLING = CoolingSchedule(temperatures=(0.7, 0.1), smoothings=(0.2, 0.03))
 _CONSTRUCTION_MAX_LONGEST_WEIGHT = 1.0
 _CONSTRUCTION_SMOOTHING = 0.3
 _NO_SWEEP_PROBABILITY = 0.1
+_NEARLY_FINISHED = 0.6
 
 
 class PopulationBuilder:
-    """Builds one particle's share of the initial population. An individual may take several moves.
-
-    Attributes:
-        individuals: Those that are finished.
-    """
+    """Builds one particle's share of the initial population. An individual may take many moves."""
 
     def __init__(self, instance: Instance, search: LocalSearch, seed: int) -> None:
-        self.individuals: list[Individual] = []
+        self._finished: list[Individual] = []
         self._instance = instance
         self._search = search
         self._rng = np.random.default_rng(seed)
@@ -31,13 +28,26 @@ class PopulationBuilder:
         self._unfinished: Individual | None = None
         self._progress = 0.0
 
-    def move(self, state: SearchState, work_per_individual: int) -> list[RouteSolution]:
-        """Construct and anneal individuals for about `state.work`. Return the trajectory."""
+    def individuals(self) -> list[Individual]:
+        """Return those that are finished, and the one at hand if it nearly is."""
+        is_useful = self._progress > _NEARLY_FINISHED or not self._finished
+        return self._finished + ([self._unfinished] if self._unfinished and is_useful else [])
+
+    def move(self, state: SearchState, usual_work: int, work_left: int) -> list[RouteSolution]:
+        """Construct and anneal individuals for about `state.work`. Return the trajectory.
+
+        Args:
+            usual_work: About how much work each individual should get.
+            work_left: That of this move and of the stage's later ones, for whole individuals.
+        """
         search = self._search
-        stop = search.work + state.work
+        stop, stage_stop = search.work + state.work, search.work + work_left
         trajectory: list[RouteSolution] = []
         while not trajectory or search.work + state.work // 20 < stop:
             individual = self._unfinished or self._construct(state)
+            left = max(stage_stop - search.work, 1)
+            count = max(round(left / usual_work + self._progress), 1) - self._progress
+            work_per_individual = left / count
             work = max(min(stop - search.work, (1 - self._progress) * work_per_individual), 0)
             progress = self._progress + work / work_per_individual
             parameters = _COOLING.parameters(state, self._progress)
@@ -46,7 +56,7 @@ class PopulationBuilder:
             trajectory += individual.update(search, state.balance, keep_best=False)
             self._unfinished, self._progress = individual, progress
             if progress > 0.99:
-                self.individuals.append(individual)
+                self._finished.append(individual)
                 self._unfinished, self._progress = None, 0.0
         return trajectory
 

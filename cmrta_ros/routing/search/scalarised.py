@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,11 +16,15 @@ from cmrta_ros.routing.search.racing import RacingStage
 from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
 # The shares of the run by which these stages end.
-_INITIAL_POPULATION_END = 0.3
+_INITIAL_POPULATION_END = 0.27
 _CROSSOVER_END = 0.7
+# A population under this size soon has little left to share, and is crossed for less long.
+_SIZE_FOR_FULL_CROSSOVER = 40
 # The population's size and the work for each individual both grow as the root of the work per node.
 _INDIVIDUALS_PER_ROOT = 0.07
-_MIN_POPULATION = 8
+_MIN_POPULATION = 2
+# A small population is no match for a warm start.
+_MIN_POPULATION_IF_WARM = 8
 _MAX_POPULATION = 150
 # Bounds memory.
 _MAX_POPULATION_NODES = 5_000_000
@@ -30,10 +35,16 @@ class ScalarisedSearch:
 
     It has one particle for each of `searches`. Their first move only anneals the best solution,
     which shows how much work the run has room for. If that is too little for a population, the
-    annealing simply goes on. So it does under constraints, which most children would break.
+    annealing simply goes on. So it does while constraints bind, as most children would break them.
+
+    Args:
+        is_warm: The search has a warm start.
     """
 
-    def __init__(self, instance: Instance, searches: Sequence[LocalSearch]) -> None:
+    def __init__(
+        self, instance: Instance, searches: Sequence[LocalSearch], *, is_warm: bool = False
+    ) -> None:
+        self._min_size = _MIN_POPULATION_IF_WARM if is_warm else _MIN_POPULATION
         self._instance = instance
         self._searches = searches
         self._builders: list[PopulationBuilder] = []
@@ -46,6 +57,7 @@ class ScalarisedSearch:
     def moves(self, state: SearchState, rng: np.random.Generator) -> list[Move]:
         """Return each particle's move for this iteration. All must run before the next call."""
         run_work = self._work_done / state.progress if state.progress else 0.0
+        state = replace(state, run_work=run_work)
         self._work_done += state.work * len(self._searches)
         size = self._population_size(run_work)
         is_time_to_build = size > 0 and state.progress < _INITIAL_POPULATION_END
@@ -57,10 +69,16 @@ class ScalarisedSearch:
             ]
         if is_time_to_build and self._builders:
             work_per_individual = math.ceil(run_work * _INITIAL_POPULATION_END / size)
-            return [partial(each.move, state, work_per_individual) for each in self._builders]
+            work_left = run_work * (_INITIAL_POPULATION_END - state.progress) / len(self._builders)
+            work_left = math.ceil(work_left / state.work) * state.work
+            return [
+                partial(each.move, state, work_per_individual, work_left) for each in self._builders
+            ]
         if self._builders:
             self._collect_population()
-        is_time_to_cross = state.progress < _CROSSOVER_END
+        share = min(len(self._population) / _SIZE_FOR_FULL_CROSSOVER, 1)
+        end = _INITIAL_POPULATION_END + share * (_CROSSOVER_END - _INITIAL_POPULATION_END)
+        is_time_to_cross = state.progress < end
         if self._crossover and is_time_to_cross and not self._crossover.has_converged():
             return self._crossover.moves(state, rng)
         self._crossover = None
@@ -72,10 +90,10 @@ class ScalarisedSearch:
         nodes = self._instance.node_count
         size = _INDIVIDUALS_PER_ROOT * math.sqrt(run_work / nodes)
         size = min(size, _MAX_POPULATION, _MAX_POPULATION_NODES / nodes)
-        return int(size) if size >= _MIN_POPULATION else 0
+        return int(size) if size >= self._min_size else 0
 
     def _collect_population(self) -> None:
-        self._population = [each for builder in self._builders for each in builder.individuals]
+        self._population = [each for builder in self._builders for each in builder.individuals()]
         self._builders, self._racing = [], None
         if len(self._population) > 1 and is_enabled("crossover"):
             self._crossover = CrossoverStage(self._population, self._searches)

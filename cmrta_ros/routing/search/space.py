@@ -27,6 +27,9 @@ from cmrta_ros.swarm.fronts import non_dominated
 
 # One move takes some milliseconds: long against the swarm's bookkeeping, short against any limit.
 _USUAL_WORK = 1_000_000
+# Under a short limit moves are shorter, so that each stage has several and little is left over.
+_WORK_PER_SECOND_OF_LIMIT = 4_000_000
+_LEAST_WORK = 200_000
 _MAX_WORK_PER_STOP = 4_000
 _MIN_WORK_PER_STOP = 300
 # A station may be visited on any leg, so it adds more choices than a task does.
@@ -63,6 +66,7 @@ class TunedSpace:
 
     Args:
         warm_starts: Routes to begin from. They may lack tasks or break constraints.
+        time_limit: That of the run, if it has one.
         is_late: Once it returns True, no more initial solutions are built than are needed.
     """
 
@@ -76,11 +80,12 @@ class TunedSpace:
         particles: int,
         front_size: int,
         warm_starts: Sequence[Routes],
+        time_limit: float | None = None,
         is_late: Callable[[], bool],
     ) -> None:
         stops = instance.node_count - 2 * instance.robot_count
         stops += _FURTHER_STOPS_PER_STATION * len(instance.stations)
-        work = min(max(_USUAL_WORK, _MIN_WORK_PER_STOP * stops), _MAX_WORK_PER_STOP * stops)
+        work = _work_per_move(stops, time_limit)
         minor_work = int(work * _MINOR_WORK_SHARE)
         ends = [_Subswarm(end, 1, minor_work) for end in (0.0, 1.0) if end != balance]
         together = [_Subswarm(balance, particles, work)]
@@ -112,7 +117,11 @@ class TunedSpace:
         """Return each particle's first trajectory: all initial solutions, and last its own."""
         instance = self._kernel.instance
         self._scalarised = [
-            ScalarisedSearch(instance, self._local_searches(subswarm.particle_count, rng))
+            ScalarisedSearch(
+                instance,
+                self._local_searches(subswarm.particle_count, rng),
+                is_warm=bool(self._warm_starts),
+            )
             for subswarm in self._subswarms
         ]
         searches = self._local_searches(self._explorer_count, rng)
@@ -126,6 +135,7 @@ class TunedSpace:
             rng,
             warm_starts=self._warm_starts,
             balance=self._balance,
+            descent_work=self._subswarms[0].work,
             longest_bound=self._longest_bound,
             is_late=self._is_late,
         )
@@ -171,7 +181,7 @@ class TunedSpace:
                 longest_bound=longest_bound,
                 progress=progress,
                 work=subswarm.work,
-                traits=self._kernel.traits,
+                traits=self._kernel.traits_near(best),
             )
             moves += search.moves(state, rng)
         for index, explorer in enumerate(self._explorers, start=len(moves)):
@@ -212,3 +222,11 @@ class TunedSpace:
             seen = front if is_enabled("swarm") else trajectories[index]
             key = partial(pick_key, subswarm.balance)
             self._best[index] = min([self._best[index], *seen], key=key)
+
+
+def _work_per_move(stops: int, time_limit: float | None) -> int:
+    """Return the basic operations for one move of a particle that aims at the balance."""
+    usual: float = _USUAL_WORK
+    if time_limit is not None:
+        usual = min(usual, max(time_limit * _WORK_PER_SECOND_OF_LIMIT, _LEAST_WORK))
+    return int(min(max(usual, _MIN_WORK_PER_STOP * stops), _MAX_WORK_PER_STOP * stops))

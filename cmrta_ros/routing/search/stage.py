@@ -23,6 +23,7 @@ class SearchState:
         longest_bound: A lower bound on the longest route.
         progress: The share of the run that has passed.
         work: The basic operations that each particle may spend on its move.
+        run_work: An estimate of those that all particles of the search get in the whole run.
         traits: Those of the kernel.
     """
 
@@ -35,6 +36,7 @@ class SearchState:
     progress: float
     work: int
     traits: KernelTraits
+    run_work: float = 0.0
 
 
 @dataclass(eq=False)

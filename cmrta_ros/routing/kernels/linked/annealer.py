@@ -14,6 +14,7 @@ from cmrta_ros.routing.kernels.archive import Archive
 from cmrta_ros.routing.kernels.linked.edge_assembly import EdgeAssembly
 from cmrta_ros.routing.kernels.linked.insertion import GreedyInsertion
 from cmrta_ros.routing.kernels.linked.linked_routes import LinkedRoutes
+from cmrta_ros.routing.kernels.linked.packing import Packing
 from cmrta_ros.routing.kernels.linked.problem_data import ProblemData
 from cmrta_ros.routing.kernels.linked.swap_tails import SwapTails
 from cmrta_ros.routing.kernels.parameters import SearchParameters
@@ -23,23 +24,30 @@ if not cython.compiled:
     from cmrta_ros.routing.kernels.linked.linked_routes import NONE
 
 MAX_STRINGS = 3
-MAX_STRING_LENGTH = 8
+MAX_STRING_LENGTH = 9
 # Strings start at the seed's nearest tasks, but up to this many less one are passed over.
 STRING_GAP = 2
+# A route this full can only trade tasks, so further strings mostly come from other routes.
+FULL_SHARE = 0.8
+OTHER_ROUTE_PROBABILITY = 0.9
+# With more tasks left out than this, there is little hope of serving all.
+MAX_UNASSIGNED_TO_PACK = 12
+PACKING_WORK_DIVISOR = 3
 # Room for a task, in range or capacity, may have to be made far from it.
 FAR_RUIN_PROBABILITY = 0.1
-REDRAW_PROBABILITY = 0.5
+TOURNAMENT_PROBABILITY = 0.7
+TOURNAMENT_SIZE = 12
 MAX_UNASSIGNED_TRIED = 6
-ROUTE_ENDS_TRIED = 4
+ROUTE_ENDS_TRIED = 2
 SWAP_TAILS_PROBABILITY = 0.2
 # How many typical legs a swap of tails may lose, in the hope that recreating wins them back.
-SWAP_TAILS_MARGIN = 2.0
+SWAP_TAILS_MARGIN = 1.5
 # Intervals are in basic operations.
 TIMES_INTERVAL_PER_TASK = 50
 THRESHOLD_INTERVAL = 5000
 THRESHOLD_INTERVAL_PER_ROBOT = 100
 INSERTIONS_PER_THRESHOLD = 8
-LEARNING_RATE = 0.03
+LEARNING_RATE = 0.06
 # A step that changes the objective by less than this share has put all back as it was.
 MIN_RELATIVE_CHANGE = 1e-13
 NO_BLINK = 1 << 30
@@ -64,6 +72,7 @@ class Annealer:
         self.rng = Rng(seed)
         self.insertion = GreedyInsertion(data, self.rng)
         self.swap_tails = SwapTails(data, self.rng)
+        self.packing = Packing(data, self.rng)
         self.eax = EdgeAssembly(data, self.rng)
         self.archive = Archive(archive_size, instance.node_count, balance)
         self.insertion.route_ends_tried = ROUTE_ENDS_TRIED
@@ -172,6 +181,8 @@ class Annealer:
         next_times = next_thresholds = routes.work
         temperature = self.temperature
         with cython.nogil:
+            if self.packing.may_fit and 0 < self.unassigned_count <= MAX_UNASSIGNED_TO_PACK:
+                self._pack(self.routes, work // PACKING_WORK_DIVISOR)
             while routes.work < stop:
                 if routes.work >= next_times:
                     self.swap_tails.update_times(self.routes)
@@ -183,6 +194,17 @@ class Annealer:
                     self.routes.update_thresholds(smoothing, LEARNING_RATE)
                     next_thresholds = routes.work + threshold_interval
                 self._step(self.routes, temperature)
+
+    def _pack(self, routes: LinkedRoutes, work: int) -> None:
+        """Look for a packing of all loads, and take it if it gives feasible routes."""
+        if not self.packing.search(routes, work):
+            return
+        if not self.packing.apply(routes):
+            routes.rollback()
+            return
+        routes.commit()
+        self.unassigned_count = self.archive.count = 0
+        routes.add_to(self.archive)
 
     def _step(self, routes: LinkedRoutes, temperature: float) -> None:
         """Make one move, and accept it by the Metropolis rule or roll it back."""
@@ -212,21 +234,48 @@ class Annealer:
         self._recreate(routes, seed_task, max_objective)
 
     def _draw_seed_task(self, routes: LinkedRoutes) -> int:
-        """Return a random task to ruin around, more likely on a route over its cap or threshold."""
-        while True:
-            seed_task = self.rng.randint(routes.task_count)
-            robot = routes.robot_of[seed_task]
-            limit = routes.threshold[robot] if routes.longest_weight > 0 else routes.cap
-            if robot == NONE or routes.cost[robot] > limit:
-                return seed_task
-            if self.rng.uniform() >= REDRAW_PROBABILITY:
-                return seed_task
+        """Return a task to ruin around: mostly the one of a few whose legs cost the most.
+
+        There is most to gain at long legs, and on the routes that decide the longest.
+        """
+        seed_task = self.rng.randint(routes.task_count)
+        # The long legs of a full route are those at its depot, and it cannot do without them.
+        if routes.robot_of[seed_task] == NONE or self._is_on_full_route(routes, seed_task):
+            return seed_task
+        if self.rng.uniform() < TOURNAMENT_PROBABILITY:
+            most = 0.0
+            for _ in range(TOURNAMENT_SIZE):
+                task = self.rng.randint(routes.task_count)
+                cost = self._cost_of_legs(routes, task)
+                if cost > most:
+                    seed_task, most = task, cost
+            routes.work += TOURNAMENT_SIZE
+        return seed_task
+
+    def _cost_of_legs(self, routes: LinkedRoutes, task: int) -> float:
+        """Return what driving the legs to and from a task once more would add to the objective."""
+        robot = routes.robot_of[task]
+        if robot == NONE:
+            return 0.0
+        seconds = (routes.leg[routes.prev[task]] + routes.leg[task]) * routes.paces[robot]
+        cost: float = routes.penalise(robot, routes.cost[robot] + seconds)
+        cost -= routes.penalised_cost[robot]
+        return cost
+
+    def _is_on_full_route(self, routes: LinkedRoutes, task: int) -> bool:
+        robot = routes.robot_of[task]
+        is_full: bool = robot != NONE and routes.load[robot] > FULL_SHARE * routes.capacities[robot]
+        return is_full
 
     def _ruin(self, routes: LinkedRoutes, seed_task: int, strings: int) -> None:
         """Remove up to `strings` strings of tasks, at the seed task and its neighbours."""
+        is_full = self._is_on_full_route(routes, seed_task)
         self._remove_string(routes, seed_task)
         rank = 0
         for _ in range(strings - 1):
+            prefers_other = is_full and self.rng.uniform() < OTHER_ROUTE_PROBABILITY
+            if prefers_other and self._ruin_other_route(routes, seed_task):
+                continue
             rank += self.rng.randint(STRING_GAP)
             while (
                 rank < routes.neighbour_count
@@ -235,6 +284,15 @@ class Annealer:
                 rank += 1
             if rank < routes.neighbour_count:
                 self._remove_string(routes, routes.neighbours[seed_task, rank])
+
+    def _ruin_other_route(self, routes: LinkedRoutes, seed_task: int) -> bool:
+        """Remove a string from the nearest route that is still whole. Return whether one was."""
+        for rank in range(routes.neighbour_count):
+            robot = routes.robot_of[routes.neighbours[seed_task, rank]]
+            if robot != NONE and not routes.is_route_touched[robot]:
+                self._remove_string(routes, routes.neighbours[seed_task, rank])
+                return True
+        return False
 
     def _remove_string(self, routes: LinkedRoutes, task: int) -> None:
         """Move a random string of consecutive tasks that holds `task` into the insertion queue."""

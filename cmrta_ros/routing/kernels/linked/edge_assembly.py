@@ -17,7 +17,7 @@ RANDOM_SETS_TRIED = 10
 MAX_LOSS = 0.5
 # Basic operations for one crossover, which matter when the two solutions have little in common.
 MAX_WORK = 20_000
-MAX_WORK_PER_TASK = 40
+MAX_WORK_PER_TASK = 25
 MIN_GAIN = 1e-10
 MIN_ENTROPY_LOSS = 0.001
 # Raising an edge's frequency from k to k + 1 changes k log k by about 1 + log(k + this).

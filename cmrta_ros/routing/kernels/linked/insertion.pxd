@@ -13,7 +13,7 @@ cdef class GreedyInsertion:
     cdef Rng rng
     cdef int count, route_ends_tried, blink_interval
     cdef long long next_scan
-    cdef int[::1] tasks
+    cdef int[::1] tasks, gap_of
     cdef double[::1] keys
     cdef unsigned char[::1] is_queued
     cdef const int[::1] levels

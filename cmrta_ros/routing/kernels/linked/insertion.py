@@ -20,7 +20,7 @@ LIGHT_FIRST = 9
 HEAVY_FIRST = 12
 TIE_BREAK = 1e-6
 NO_DELTA = 1e300
-NEIGHBOURS_TRIED = 12
+NEIGHBOURS_TRIED = 8
 # Work per task between scans of all legs. A scan finds the long legs between clusters, which pass
 # tasks that are near neither of their ends.
 SCAN_INTERVAL = 100
@@ -31,6 +31,7 @@ class GreedyInsertion:
 
     Attributes:
         route_ends_tried: On how many routes a task is tried first and last, besides its neighbours.
+        gap_of: For each task, the node behind which its last removal left a gap.
         blink_interval: About one in this many improving insertions is skipped.
     """
 
@@ -42,12 +43,14 @@ class GreedyInsertion:
         self.count = self.next_scan = 0
         self.route_ends_tried = self.blink_interval = 0
         self.tasks = np.zeros(count, np.int32)
+        self.gap_of = np.full(count, count, np.int32)
         self.keys = np.zeros(count)
         self.is_queued = np.zeros(count, np.uint8)
 
     def enqueue(self, routes: LinkedRoutes, task: int) -> None:
         """Queue a task, removing it from its route if it is on one."""
         if routes.robot_of[task] != NONE:
+            self.gap_of[task] = routes.prev[task]
             routes.remove(task)
         if not self.is_queued[task]:
             self.is_queued[task] = True
@@ -106,6 +109,8 @@ class GreedyInsertion:
             self._try_idle_robots(routes, task)
         if routes.best_after == NONE:
             routes.try_neighbours(task, NEIGHBOURS_TRIED)
+            # On a sparse part of a route, neither end of that gap is among the neighbours.
+            routes.try_leg(task, self.gap_of[task])
             if routes.best_after == NONE or routes.work > self.next_scan:
                 interval = self.rng.randint(2 * SCAN_INTERVAL * routes.task_count)
                 self.next_scan = routes.work + interval

@@ -38,12 +38,15 @@ cdef class LinkedRoutes:
     cdef void insert(self, int task, int after) noexcept nogil
     cdef void try_neighbours(self, int task, int count) noexcept nogil
     cdef void try_route_ends(self, int task, int robot) noexcept nogil
+    cdef void try_leg(self, int task, int after) noexcept nogil
     cdef void try_route(self, int task, int robot) noexcept nogil
     cdef inline void _try_insertion(
         self, int task, int after, int robot, double detour
     ) noexcept nogil
     @cython.locals(in_range=bint)
     cdef bint is_feasible(self) noexcept nogil
+    @cython.locals(use=double)
+    cpdef double limit_use(self, const int[::1] successors)
     cdef double total(self) noexcept nogil
     cdef double longest(self) noexcept nogil
     cdef void add_to(self, Archive archive) noexcept nogil

@@ -246,6 +246,14 @@ class LinkedRoutes:
             detour = self.distance_into(task, last) + self.distance(task, end)
             self._try_insertion(task, last, robot, detour - self.leg[last])
 
+    def try_leg(self, task: int, after: int) -> None:
+        """Try the task on the leg that leaves the node `after`, if that is on a route."""
+        self.work += 1
+        robot = self.robot_of[after]
+        if robot != NONE and self.can_take(robot, task):
+            detour = self.distance_into(task, after) + self.distance(task, self.next[after])
+            self._try_insertion(task, after, robot, detour - self.leg[after])
+
     def try_route(self, task: int, robot: int) -> None:
         """Try the task on every leg of the robot's route."""
         self.work += 1
@@ -278,6 +286,17 @@ class LinkedRoutes:
             if not in_range or self.load[robot] > self.capacities[robot]:
                 return False
         return True
+
+    def limit_use(self, successors: np.ndarray) -> float:
+        """Take these routes. Return the largest share of a range or capacity that one uses."""
+        self.set_successors(successors)
+        use = 0.0
+        for robot in range(self.robot_count):
+            if self.length[robot] > 0:
+                use = max(use, self.length[robot] / self.ranges[robot])
+            if self.load[robot] > 0:
+                use = max(use, self.load[robot] / self.capacities[robot])
+        return use
 
     def total(self) -> float:
         """Return the sum of the routes' costs."""
