@@ -4,6 +4,7 @@ Each finished run is stored, so the command can be stopped and given again.
 """
 
 import argparse
+import math
 import sys
 from collections.abc import Sequence
 
@@ -19,6 +20,12 @@ def main(words: Sequence[str] | None = None) -> int:
     command.parser.add_argument(
         "--seeds", type=int, default=3, help="the most seeds of any run (default: 3)"
     )
+    command.parser.add_argument(
+        "--case", action="append", default=[], help="make only its runs, as fl3795/5; repeatable"
+    )
+    command.parser.add_argument(
+        "--max-seconds", type=float, default=math.inf, help="make no run with a longer limit"
+    )
 
     def run(arguments: argparse.Namespace) -> int:
         if arguments.seeds < 1:
@@ -29,7 +36,11 @@ def main(words: Sequence[str] | None = None) -> int:
             arguments.solver,
             arguments.folder,
             page=arguments.page,
+            cases=arguments.case,
+            max_seconds=arguments.max_seconds,
         )
+        for case in session.unknown_cases():
+            command.parser.error(f"the chosen sections have no case named {case!r}")
         if arguments.fresh:
             session.forget()
         session.print_durations()

@@ -1,5 +1,6 @@
 """One call of the benchmark: make the missing runs of each section, and write its report."""
 
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,7 +21,11 @@ _SECONDS_BETWEEN_RUNS = 0.1
 
 
 class Session:
-    """Only the runs of `solvers` are made, but every stored run is reported, in `page`."""
+    """Only the chosen runs are made, but every stored run is reported, in `page`.
+
+    Args:
+        solvers, cases, max_seconds: What chooses runs. No `cases` means all.
+    """
 
     def __init__(
         self,
@@ -30,7 +35,10 @@ class Session:
         folder: Path,
         *,
         page: Path,
+        cases: Sequence[str] = (),
+        max_seconds: float = math.inf,
     ) -> None:
+        self._cases, self._max_seconds = cases, max_seconds
         self._suite, self._solvers, self._page = suite, solvers, page
         self._runs = {
             name: sorted(SECTIONS[name].runs(suite), key=lambda run: run.seed) for name in sections
@@ -38,8 +46,13 @@ class Session:
         self._store = AnswerStore(folder, CheckedAnswer.from_fields)
         self._failed: set[BenchmarkRun] = set()
 
+    def unknown_cases(self) -> list[str]:
+        """Return the chosen cases that none of the sections has."""
+        known = {str(run.case) for runs in self._runs.values() for run in runs}
+        return [case for case in self._cases if case not in known]
+
     def forget(self) -> None:
-        """Delete the stored runs of the chosen sections and solvers."""
+        """Delete the stored runs that are chosen."""
         for name in self._runs:
             for run in self._chosen(name):
                 self._store.forget(run)
@@ -106,7 +119,13 @@ class Session:
         pages.write_block(self._page, "benchmarks.solver", name, text)
 
     def _chosen(self, name: str) -> list[BenchmarkRun]:
-        return [run for run in self._runs[name] if run.setting.solver in self._solvers]
+        return [
+            run
+            for run in self._runs[name]
+            if run.setting.solver in self._solvers
+            and run.setting.seconds <= self._max_seconds
+            and (not self._cases or str(run.case) in self._cases)
+        ]
 
     def _missing(self, name: str) -> list[BenchmarkRun]:
         chosen = self._chosen(name)

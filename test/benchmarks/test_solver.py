@@ -19,3 +19,7 @@ def test_the_quick_quality_run_never_claims_to_beat_an_optimum(data_folder):
 def test_both_solvers_serve_the_quick_mixed_fleet():
     # A solver that left a task out would make the gap inf or -100%.
     assert -100 < last_cells("mixed_fleets")["mean"] < float("inf")
+
+
+def test_the_quick_capacitated_case_has_a_valid_plan_and_a_bound_near_its_record(data_folder):
+    assert 75 < last_cells("capacities")["X-n101-k25"] <= 100

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-SECTIONS = ["total", "scale", "proven", "peers", "front", "set1", "ablation"]
+SECTIONS = ["total", "scale", "proven", "short", "peers", "front", "set1", "ablation"]
 SECTIONS += ["front_ablation", "long_ablation", "set2"]
 
 
@@ -67,13 +67,19 @@ def test_forgetting_our_runs_keeps_the_peers_and_reports_what_is_left(folder):
     assert "Only 4 of 10 runs" in done.stdout
     page = (folder / "quick/report.md").read_text()
     assert "| Ours, two threads |  |  |  |  |" in page
-    assert page.count("Not measured yet.") == len(SECTIONS) - len(["peers", "front"])
+    assert page.count("Not measured yet.") == len(SECTIONS) - len(["short", "peers", "front"])
+
+
+def test_runs_can_be_chosen_by_case_and_by_limit(tmp_path, data_folder):
+    done = benchmark(tmp_path, "set1", "--no-run", "--case", "rat783/5", "--max-seconds", "1")
+    assert "all: 6 runs to make" in done.stdout
 
 
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         (["set3"], "there is no section named 'set3'"),
+        (["set2", "--case", "mtsp51/3"], "no case named 'mtsp51/3'"),
         (["--seeds", "0"], "--seeds must be at least 1"),
         (["--quick", "--publish"], "cannot be published"),
         (["--results", __file__], "Not a directory"),

@@ -5,7 +5,17 @@ from typing import Protocol
 from benchmarks.solver.report import Report
 from benchmarks.solver.results import Results
 from benchmarks.solver.runs import BenchmarkRun
-from benchmarks.solver.sections import ablation, front, peers, proven, scale, set1, set2, total
+from benchmarks.solver.sections import (
+    ablation,
+    front,
+    peers,
+    proven,
+    scale,
+    set1,
+    set2,
+    short,
+    total,
+)
 from benchmarks.solver.suite import Suite
 
 
@@ -21,6 +31,7 @@ SECTIONS: dict[str, Section] = {
     "total": total,
     "scale": scale,
     "proven": proven,
+    "short": short,
     "peers": peers,
     "front": front,
     "set1": set1,

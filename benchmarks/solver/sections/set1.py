@@ -7,19 +7,20 @@ from benchmarks.solver.results import Results, mean
 from benchmarks.solver.runs import BenchmarkRun, ours
 from benchmarks.solver.suite import Suite
 
-_SHORT, _LONG = ours(1), ours(10)
+_SETTINGS = [ours(0.1), ours(1), ours(10)]
 
 
 def runs(suite: Suite) -> list[BenchmarkRun]:
-    return suite.runs(suite.public_set(1, is_proven=False), [_SHORT, _LONG])
+    return suite.runs(suite.public_set(1, is_proven=False), _SETTINGS)
 
 
 def report(suite: Suite, results: Results) -> Report:
     cases, records = suite.public_set(1, is_proven=False), published_records()
-    short, long = (results.mean_gaps(cases, setting) for setting in (_SHORT, _LONG))
+    columns = [results.mean_gaps(cases, setting) for setting in _SETTINGS]
     rows = [
-        [case, f"{records[case].longest:.2f}", percent(at_short), percent(at_long)]
-        for case, at_short, at_long in zip(cases, short, long, strict=True)
+        [case, f"{records[case].longest:.2f}", *map(percent, gaps)]
+        for case, *gaps in zip(cases, *columns, strict=True)
     ]
-    rows.append(["mean", "", percent(mean(short)), percent(mean(long))])
-    return Report([markdown_table(["Case", "Best known", "Gap, 1 s", "Gap, 10 s"], rows)])
+    rows.append(["mean", "", *(percent(mean(column)) for column in columns)])
+    header = ["Case", "Best known", *(f"Gap, {each.seconds:g} s" for each in _SETTINGS)]
+    return Report([markdown_table(header, rows)])
