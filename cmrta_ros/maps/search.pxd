@@ -2,6 +2,7 @@ cimport cython
 
 cdef enum:
     # A cache line of doubles. The compiler must know it, to unroll and vectorise loops over it.
+    # Cython 3.0 takes only a literal as the size of an array, so search.py repeats it for two.
     BUNDLE_SIZE = 8
 
 cdef int NONE

@@ -219,7 +219,7 @@ class BundleSearch:
         if angle < 0:
             return
         self.open_angles[turn] = -1
-        so_far = cython.declare(cython.double[BUNDLE_SIZE])  # type: ignore[misc, valid-type]
+        so_far = cython.declare(cython.double[8])  # type: ignore[misc, valid-type]
         for member in range(BUNDLE_SIZE):
             so_far[member] = self.distances[turn >> 1, member]
         for edge in range(self.first_edge[turn], self.first_edge[turn + 1]):
@@ -239,7 +239,7 @@ class BundleSearch:
 
     def _finish(self, count: int, rows: FloatArray, row: int, size: int, scale: float) -> None:
         """Write the lengths to the first `count` endpoints into `size` rows, from `row` on."""
-        best = cython.declare(cython.double[BUNDLE_SIZE])  # type: ignore[misc, valid-type]
+        best = cython.declare(cython.double[8])  # type: ignore[misc, valid-type]
         lengths, corners, distances = self.tangent_lengths, self.tangent_corners, self.distances
         for endpoint in range(count):
             for member in range(BUNDLE_SIZE):
