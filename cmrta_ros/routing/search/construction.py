@@ -5,13 +5,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.instance import Instance, Routes
 from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters, kernel_for
 from cmrta_ros.routing.search.cooling import longest_weight_for
 from cmrta_ros.routing.search.dispatch import dispatched_routes
 from cmrta_ros.routing.search.savings import savings_routes, suits_savings
+from cmrta_ros.routing.search.sweep import sweep_order
 
 _CAPS_TRIED = 7
+_WORK_PER_INSERTION = 120
+_SWEEP_MAX_LONGEST_WEIGHT = 1.0
+_SWEEP_SMOOTHING = 0.3
 _DESCENT_WORK_PER_TASK = 1_000
 _MAX_DESCENT_WORK = 1_000_000
 _HARD_CAP_WEIGHT = 1e6
@@ -29,13 +34,13 @@ def initial_solutions(
     longest_bound: Callable[[RouteSolution], float],
     is_late: Callable[[], bool],
 ) -> list[RouteSolution]:
-    """Return the warm starts repaired, a solution of low total, and splits of it under caps.
+    """Return the warm starts repaired, a solution of low total, splits of it, and a sweep.
 
     Putting an idle robot to work is the hardest move for the search, so it starts with a choice of
-    how many work. The caps are found by bisection.
+    how many work. The splits are made under caps, which are found by bisection.
 
     Args:
-        descent_work: The most basic operations for improving the solution of low total.
+        descent_work: The most basic operations for the solution of low total, and for its splits.
         longest_bound: Gives a lower bound on the longest route, for serving as much as a solution.
         is_late: Once it returns True, only what a first answer needs is built.
     """
@@ -57,7 +62,8 @@ def initial_solutions(
     cheapest = search.construct(_TOTAL_ONLY, order, routes=filled)
     if not is_late():
         search.start_from(cheapest, _TOTAL_ONLY)
-        search.anneal(min(_DESCENT_WORK_PER_TASK * instance.task_count, descent_work))
+        work = min(_DESCENT_WORK_PER_TASK * instance.task_count, _MAX_DESCENT_WORK)
+        search.anneal(min(work, descent_work))
         cheapest = search.trajectory()[-1]
     solutions.append(cheapest)
 
@@ -67,7 +73,11 @@ def initial_solutions(
     order = order[np.argsort(instance.priority_levels[order], kind="stable")]
     total, high = cheapest.costs
     low = max(longest_bound(cheapest), total / instance.robot_count)
-    for attempt in range(_CAPS_TRIED):
+    cap_count = _CAPS_TRIED
+    if not instance.is_order_dependent:
+        affordable = descent_work // (_WORK_PER_INSERTION * instance.task_count)
+        cap_count = min(max(affordable, 1), _CAPS_TRIED)
+    for attempt in range(cap_count):
         # Even a late answer tries once, because one robot doing everything is no team plan.
         must_try = attempt == 0 and not instance.is_order_dependent
         if not 0 < low < high or (not must_try and is_late()):
@@ -76,7 +86,32 @@ def initial_solutions(
         capped = search.construct(SearchParameters(cap=cap, cap_weight=_HARD_CAP_WEIGHT), order)
         solutions.append(capped)
         low, high = (low, cap) if capped.costs[1] <= cap else (cap, high)
+    if balance > 0 and not instance.is_order_dependent and is_enabled("sweep") and not is_late():
+        route_count = min(instance.robot_count, instance.task_count)
+        even_longest = max(longest_bound(cheapest), total / route_count)
+        solutions.append(swept_solution(instance, search, rng, balance, route_count, even_longest))
     return solutions
+
+
+def swept_solution(
+    instance: Instance,
+    search: LocalSearch,
+    rng: np.random.Generator,
+    balance: float,
+    route_count: int,
+    longest: float,
+) -> RouteSolution:
+    """Return a solution built in a sweep order, with `route_count` routes opened at once.
+
+    Args:
+        longest: About how long its longest route will be.
+    """
+    parameters = SearchParameters(
+        longest_weight=min(longest_weight_for(balance), _SWEEP_MAX_LONGEST_WEIGHT),
+        smoothing=_SWEEP_SMOOTHING * longest,
+    )
+    order = sweep_order(instance, route_count, rng)
+    return search.construct(parameters, order, route_count=route_count)
 
 
 def routes_without_tasks(instance: Instance) -> Routes:

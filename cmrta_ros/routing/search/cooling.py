@@ -15,7 +15,7 @@ _MIN_TEMPERATURE_SCALE_IF_CONSTRAINED = 9.0
 _WORK_PER_TASK_AT_SCALE_ONE = 250_000
 # Within this ratio of its bound, the longest route may be able to meet it.
 _NEAR_BOUND = 1.005
-_AT_BOUND = 1 + 1e-9
+AT_BOUND = 1 + 1e-9
 _FINAL_CAP_WEIGHT = 3000.0
 # Near its bound, the longest route gives way as the unit of smoothing to this many times its gap,
 # but to no less than this share of it.
@@ -52,7 +52,7 @@ class CoolingSchedule:
         if state.balance < 1 or longest > bound * _NEAR_BOUND:
             return parameters
         cap_weight = _FINAL_CAP_WEIGHT**progress
-        if longest <= bound * _AT_BOUND:
+        if longest <= bound * AT_BOUND:
             # Only the total is left to improve.
             return SearchParameters(
                 cap=bound,
@@ -68,7 +68,9 @@ def smoothing_unit(state: SearchState) -> float:
     Near the bound, a few routes decide the longest, and they can gain only what lies between.
     """
     longest = state.best.costs[1]
-    share = _UNITS_PER_GAP * (1 - state.longest_bound / longest) if longest else 1.0
+    if not longest or state.best.position.instance.is_order_dependent:
+        return longest
+    share = _UNITS_PER_GAP * (1 - state.longest_bound / longest)
     return longest * min(max(share, _MIN_UNIT), 1.0)
 
 

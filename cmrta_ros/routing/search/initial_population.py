@@ -4,15 +4,15 @@ import numpy as np
 
 from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.instance import Instance
-from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters
-from cmrta_ros.routing.search.cooling import CoolingSchedule, longest_weight_for
+from cmrta_ros.routing.kernels import LocalSearch, RouteSolution
+from cmrta_ros.routing.search.construction import swept_solution
+from cmrta_ros.routing.search.cooling import CoolingSchedule
 from cmrta_ros.routing.search.stage import Individual, SearchState
-from cmrta_ros.routing.search.sweep import sweep_order
 
 _COOLING = CoolingSchedule(temperatures=(0.7, 0.1), smoothings=(0.2, 0.03))
-_CONSTRUCTION_MAX_LONGEST_WEIGHT = 1.0
-_CONSTRUCTION_SMOOTHING = 0.3
 _NO_SWEEP_PROBABILITY = 0.1
+# A solution without a sweep is mostly far worse, which a small population cannot afford.
+_FIRST_SWEEPS = 4
 _NEARLY_FINISHED = 0.6
 
 
@@ -62,17 +62,16 @@ class PopulationBuilder:
 
     def _construct(self, state: SearchState) -> Individual:
         route_count = self._draw_route_count(state)
-        parameters = SearchParameters(
-            longest_weight=min(longest_weight_for(state.balance), _CONSTRUCTION_MAX_LONGEST_WEIGHT),
-            smoothing=_CONSTRUCTION_SMOOTHING * state.best.costs[1],
+        solution = swept_solution(
+            self._instance, self._search, self._rng, state.balance, route_count, state.best.costs[1]
         )
-        order = sweep_order(self._instance, route_count, self._rng)
-        solution = self._search.construct(parameters, order, route_count=route_count)
         return Individual(solution, solution)
 
     def _draw_route_count(self, state: SearchState) -> int:
         """Return how many routes to open at once: mostly as many as the best has, or more."""
-        if not self._uses_sweep or state.balance == 0 or self._rng.random() < _NO_SWEEP_PROBABILITY:
+        if not self._uses_sweep or state.balance == 0:
+            return 0
+        if len(self._finished) >= _FIRST_SWEEPS and self._rng.random() < _NO_SWEEP_PROBABILITY:
             return 0
         max_count = min(self._instance.robot_count, self._instance.task_count)
         if state.balance == 1:

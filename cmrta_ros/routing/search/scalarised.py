@@ -10,6 +10,7 @@ import numpy as np
 from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.instance import Instance
 from cmrta_ros.routing.kernels import LocalSearch
+from cmrta_ros.routing.search.bound_attempts import BoundAttempts
 from cmrta_ros.routing.search.crossover import CrossoverStage
 from cmrta_ros.routing.search.initial_population import PopulationBuilder
 from cmrta_ros.routing.search.racing import RacingStage
@@ -51,6 +52,7 @@ class ScalarisedSearch:
         self._population: list[Individual] = []
         self._crossover: CrossoverStage | None = None
         self._racing: RacingStage | None = None
+        self._bound_attempts = BoundAttempts(instance, searches)
         self._work_done = 0
         self._may_build = is_enabled("swarm")
 
@@ -67,6 +69,8 @@ class ScalarisedSearch:
                 PopulationBuilder(self._instance, search, int(rng.integers(2**63)))
                 for search in self._searches
             ]
+        if self._builders and (moves := self._bound_attempts.moves(self._builders, state, rng)):
+            return moves
         if is_time_to_build and self._builders:
             work_per_individual = math.ceil(run_work * _INITIAL_POPULATION_END / size)
             work_left = run_work * (_INITIAL_POPULATION_END - state.progress) / len(self._builders)

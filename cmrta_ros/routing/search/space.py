@@ -85,7 +85,8 @@ class TunedSpace:
     ) -> None:
         stops = instance.node_count - 2 * instance.robot_count
         stops += _FURTHER_STOPS_PER_STATION * len(instance.stations)
-        work = _work_per_move(stops, time_limit)
+        # Under order-dependent rules shorter moves did worse.
+        work = _work_per_move(stops, None if instance.is_order_dependent else time_limit)
         minor_work = int(work * _MINOR_WORK_SHARE)
         ends = [_Subswarm(end, 1, minor_work) for end in (0.0, 1.0) if end != balance]
         together = [_Subswarm(balance, particles, work)]
