@@ -10,7 +10,7 @@ from cmrta_ros.maps.roadmap import Closure
 from cmrta_ros.model import Pose
 from cmrta_ros.traffic.planner import TrafficPlanner
 from cmrta_ros.traffic.schedule import Schedule
-from cmrta_ros.traffic.timed_path import ZONE_SET, Vehicle, conflict_distance
+from cmrta_ros.traffic.timed_path import ZONE_SET, Vehicle, X, Y, conflict_distance
 
 # Nothing is known of an obstacle but that it is just ahead. A larger one is met again.
 _OBSTACLE = Vehicle(radius=0.05)
@@ -39,20 +39,28 @@ class Closures:
             del self._expiry_of[name]
             self._planner.remove(name)
         causes, schedule = {**immobile, **{n: n for n in self._expiry_of}}, self._planner.schedule
-        spaces = [(cause, schedule.paths[name].points.tolist()) for name, cause in causes.items()]
-        basis = spaces and (spaces, schedule.spacing, schedule.roadmap.graph)
-        if basis != (self._basis or []):
-            self._basis = basis
+        if _basis_of(causes, schedule) != self._basis:
             for name in causes:
                 _free_untouched_zones(name, schedule)
+            self._basis = _basis_of(causes, schedule)
             closures = [each for item in causes.items() for each in _closures_of(*item, schedule)]
             self._planner.set_closures(closures)
+
+
+def _basis_of(causes: Mapping[str, str], schedule: Schedule) -> object:
+    """Return all that the closures for `causes` depend on."""
+    spaces = [
+        (cause, schedule.paths[name].visits[:, [X, Y, ZONE_SET]].tolist())
+        for name, cause in causes.items()
+    ]
+    return (spaces, schedule.spacing, schedule.roadmap.graph) if spaces else None
 
 
 def _free_untouched_zones(name: str, schedule: Schedule) -> None:
     """Take from a path that is all held the exclusive zones that its robot cannot be in.
 
-    A point is in the zones that any robot could touch from any edge there, and this one has few.
+    A point counts as in the zones that a robot could touch on any edge from there. This robot will
+    drive only its own edges.
     """
     path, floor = schedule.paths[name], schedule.roadmap.floor
     visits, reach = path.visits.copy(), schedule.vehicles[name].reach

@@ -58,7 +58,7 @@ def find_parking_places(roadmap: Roadmap, spacing: float) -> Nodes:
 
 
 def prepare_parking_like(roadmap: Roadmap, earlier: Roadmap) -> None:
-    """Find the parking places for the spacing that was last asked of an `earlier` roadmap."""
+    """Find the parking places for the newest spacing for which an `earlier` roadmap has them."""
     if known := _KNOWN.get(earlier.tree):
         for spacing in list(known.places)[-1:]:
             find_parking_places(roadmap, spacing)

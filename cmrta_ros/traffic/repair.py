@@ -67,7 +67,7 @@ def repair_robot(planner: TrafficPlanner, robot: str) -> None:
     stops = planner.schedule.paths[robot].stops
     if not stops and _is_behind_uncoordinated(planner, robot):
         _yield(planner, robot)
-    elif agent.is_outdated and not stops:
+    if agent.is_outdated and not stops:
         _stand_or_park(planner, robot)
         agent.is_outdated = False
     agent.obstruction = "" if stops else obstruction

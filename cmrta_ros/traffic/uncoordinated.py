@@ -46,8 +46,9 @@ class UncoordinatedRobots:
         first = len(path.visits), ""
         for robot, track in self._tracks.items():
             if now - track.moved_at < _STANDING_TIME:
-                distances = np.hypot(*(path.points[path.held - 1 :] - track.position).T)
-                is_nearing = (distances[1:] < spacing + _CLEARANCE) & (np.diff(distances) < 0)
-                if len(near := np.flatnonzero(is_nearing)):
+                offsets = path.points[path.held - 1 :] - track.position
+                is_near = np.hypot(*offsets[1:].T) < spacing + _CLEARANCE
+                closes_in = (np.diff(offsets, axis=0) * offsets[:-1]).sum(axis=1) < 0
+                if len(near := np.flatnonzero(is_near & closes_in)):
                     first = min(first, (path.held + int(near[0]), robot))
         return first

@@ -76,7 +76,7 @@ class _Judge:
         words = f"{task.id} is {outcome.state}: {outcome.reason}"
         if outcome.carrier == self._case.dead:
             self._counts["tasks left: on board the dead robot"] += 1
-        elif not outcome.carrier and not self._with_room_for(task):
+        elif not outcome.carrier and self._is_fleet_full_for(task):
             self._counts["tasks left: every robot is full of a load that is cut off"] += 1
         elif self._is_reachable(task, outcome, self._held, HELD_DISTANCE, _REACH):
             self._find("reachable task not done", words)
@@ -89,6 +89,11 @@ class _Judge:
             self._find("blocker not named", words)
         if outcome.failures:
             self._find("attempts spent on a task that is cut off", words)
+
+    def _is_fleet_full_for(self, task: Task) -> bool:
+        """Return whether the living robots that are big enough for its load have no room for it."""
+        living = [robot for robot in self._problem.robots if robot.name in self._living]
+        return any(r.capacity >= task.load for r in living) and not self._with_room_for(task)
 
     def _with_room_for(self, task: Task) -> list[str]:
         """Return the living robots that could take its load, beside those that they are left with.

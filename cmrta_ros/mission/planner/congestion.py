@@ -13,7 +13,7 @@ from cmrta_ros.protocol import leg_length
 from cmrta_ros.traffic import Goal, TrafficPlanner
 from cmrta_ros.traffic.rollout import Rollout
 
-# Expansions for each second of the time limit: for a plan, for its alternatives, and for a review.
+# Expansions for each second of the time limit: for a plan, for one set of others, for a review.
 _WORK_PER_PLAN = 400_000
 _WORK_FOR_ALTERNATIVES = 400_000
 _WORK_PER_REVIEW = 80_000

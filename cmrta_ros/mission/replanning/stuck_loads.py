@@ -23,7 +23,8 @@ class StuckLoads:
         for robot, stuck in self._carriers:
             room = robot.capacity - math.fsum(each.load for each in stuck)
             is_on_board = any(each.id == task.id for each in stuck)
-            if room < task.load <= robot.capacity and task.permits(robot.name) and not is_on_board:
-                load, why = stuck[0].id, self._reasons[stuck[0].id]
-                return f"{reason}; {robot.name} cannot put down {load!r} ({why})"
+            is_eligible = task.permits(robot.name) and set(task.requires) <= set(robot.capabilities)
+            if room < task.load <= robot.capacity and is_eligible and not is_on_board:
+                load = max(stuck, key=lambda each: each.load).id
+                return f"{reason}; {robot.name} cannot put down {load!r} ({self._reasons[load]})"
         return reason
