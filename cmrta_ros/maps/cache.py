@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cmrta_ros.maps.cell_types import CellType
-from cmrta_ros.maps.changes import Discs, free_only_in
+from cmrta_ros.maps.changes import Discs, changes_between
 from cmrta_ros.maps.configuration_space import FreePoint
 from cmrta_ros.maps.endpoints import Endpoints
 from cmrta_ros.maps.known_distances import KnownDistances
@@ -34,7 +34,7 @@ class DistanceCache:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._table = PairTable(0)
-        self._known: _Known | None = None
+        self._known: _CachedPoints | None = None
         # The answers that are still in use, each with the slots that it reads.
         self._readers: WeakKeyDictionary[KnownDistances, NDArray[np.intc]] = WeakKeyDictionary()
 
@@ -51,7 +51,7 @@ class DistanceCache:
         """
         with self._lock:
             if not self._known:
-                self._known = _Known(paths, [], [], paths.endpoints(*_as_arrays([])))
+                self._known = _CachedPoints(paths, [], [], paths.endpoints(*_as_arrays([])))
             elif self._known.paths is not paths:
                 self._known = self._on_new_map(self._known, paths, threads)
             wanted = dict.fromkeys(filter(None, points))
@@ -69,7 +69,7 @@ class DistanceCache:
         self._table = PairTable(size, self._table)
         self._readers = WeakKeyDictionary()
 
-    def _with_room(self, known: "_Known", wanted: int, new: int) -> "_Known":
+    def _with_room(self, known: "_CachedPoints", wanted: int, new: int) -> "_CachedPoints":
         """Grow the table for a request of `wanted` points, and evict until `new` more fit."""
         if wanted + SPARE_POINTS // 2 > self._table.size:
             self._set_table(wanted + SPARE_POINTS)
@@ -78,7 +78,9 @@ class DistanceCache:
         is_kept = ~np.isin(known.slots, list(islice(known.slot_of.values(), excess)))
         return known.only(is_kept, known.paths, known.endpoints.take(np.flatnonzero(is_kept)))
 
-    def _with_points(self, known: "_Known", new: list[FreePoint], threads: int) -> "_Known":
+    def _with_points(
+        self, known: "_CachedPoints", new: list[FreePoint], threads: int
+    ) -> "_CachedPoints":
         """Fill in the rows of `new`. They count as known only once that is done."""
         paths, count = known.paths, len(known.slots)
         world, grid = _as_arrays(new)
@@ -92,19 +94,21 @@ class DistanceCache:
         for first, rows in paths.distances(endpoints, count, threads):
             self._table.store(slots, first, rows)
         pairs = zip([new[number] for number in order.tolist()], slots[count:].tolist(), strict=True)
-        return _Known(paths, chain(known.slot_of.items(), pairs), slots, endpoints)
+        return _CachedPoints(paths, chain(known.slot_of.items(), pairs), slots, endpoints)
 
-    def _on_new_map(self, known: "_Known", paths: ShortestPaths, threads: int) -> "_Known":
+    def _on_new_map(
+        self, known: "_CachedPoints", paths: ShortestPaths, threads: int
+    ) -> "_CachedPoints":
         """Return the points among which no distance can have changed, joined to the new graph.
 
         A distance grows only if its path met a cell that is closed now, and shrinks only if its
         new path meets a cell that has been freed.
         """
         before, old = known.paths, known.endpoints
-        closed = free_only_in(before.cell_types, paths.cell_types)
-        freed = free_only_in(paths.cell_types, before.cell_types)
-        if closed is None or freed is None:
-            return _Known(paths, [], [], paths.endpoints(*_as_arrays([])))
+        changes = changes_between(before.cell_types, paths.cell_types)
+        if changes is None:
+            return _CachedPoints(paths, [], [], paths.endpoints(*_as_arrays([])))
+        closed, freed = changes
         columns, rows = old.grid.astype(np.intp).T
         is_free = paths.cell_types[rows, columns] == CellType.FREE
         endpoints = paths.endpoints(old.world[is_free], old.grid[is_free], threads)
@@ -123,7 +127,7 @@ class DistanceCache:
         return known.only(is_kept, paths, endpoints.take(chosen))
 
 
-class _Known:
+class _CachedPoints:
     """The points whose distances are in the table, on the map of `paths`.
 
     Attributes:
@@ -155,12 +159,12 @@ class _Known:
 
     def only(
         self, is_kept: NDArray[np.bool_], paths: ShortestPaths, endpoints: Endpoints
-    ) -> "_Known":
+    ) -> "_CachedPoints":
         """Return the points that are kept, which on the map of `paths` are `endpoints`."""
         slots = self.slots[is_kept]
         kept = set(slots.tolist())
         pairs = (pair for pair in self.slot_of.items() if pair[1] in kept)
-        return _Known(paths, pairs, slots, endpoints)
+        return _CachedPoints(paths, pairs, slots, endpoints)
 
 
 def _metres_to(discs: Discs, paths: ShortestPaths, endpoints: Endpoints) -> FloatArray:

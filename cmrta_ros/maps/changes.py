@@ -30,9 +30,23 @@ class Discs(NamedTuple):
     radii: FloatArray
 
 
-def free_only_in(cell_types: NDArray[np.uint8], others: NDArray[np.uint8]) -> Discs | None:
-    """Cover the cells that are free in one grid and not in the other. None if there are many."""
-    cells = np.flatnonzero((cell_types == CellType.FREE) & (others != CellType.FREE))
+class Changes(NamedTuple):
+    """The floor that a new map has closed, and that which it has freed."""
+
+    closed: Discs
+    freed: Discs
+
+
+def changes_between(before: NDArray[np.uint8], after: NDArray[np.uint8]) -> Changes | None:
+    """Cover the cells that are free in only one of two grids. None if there are many."""
+    cells = np.flatnonzero(before != after)
+    closed = _cover(cells[before.flat[cells] == CellType.FREE], before)
+    freed = _cover(cells[after.flat[cells] == CellType.FREE], after)
+    return None if closed is None or freed is None else Changes(closed, freed)
+
+
+def _cover(cells: NDArray[np.intp], cell_types: NDArray[np.uint8]) -> Discs | None:
+    """Cover some free cells, given by their flat indices. None if there are many."""
     if len(cells) > _MAX_DISCS * _DISC_WIDTH**2:
         return None
     rows, columns = np.divmod(cells, cell_types.shape[1])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cmrta_ros.maps import raster
 from cmrta_ros.maps.cell_types import CellType, InflationSettings, occupancy_values
-from cmrta_ros.maps.changes import free_only_in
+from cmrta_ros.maps.changes import changes_between
 from cmrta_ros.maps.configuration_space import FreePoint
 from cmrta_ros.maps.keepout import Mask
 from cmrta_ros.maps.lane_fitting import fit_lanes
@@ -117,10 +117,9 @@ class Floor:
 
     def reuse_legs(self, earlier: "Floor") -> None:
         """Take over the legs that are still the shortest, from a floor of the same layout."""
-        closed = free_only_in(earlier._cell_types, self._cell_types)
-        freed = free_only_in(self._cell_types, earlier._cell_types)
-        if closed and freed:
-            self._legs = earlier._legs.clear_of((closed, freed), self.map.resolution)
+        changes = changes_between(earlier._cell_types, self._cell_types)
+        if changes is not None:
+            self._legs = earlier._legs.clear_of(changes, self.map.resolution)
 
     def way_to_free(self, point: Point) -> FloatArray | None:
         """Return the corners from `point` to where a robot there is on free floor, or None."""

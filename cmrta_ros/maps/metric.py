@@ -220,6 +220,7 @@ class MapMetric(MetricWithRules):
 
     def distance_lookup(self, points: FloatArray, *, threads: int = 1) -> DistanceLookup | None:
         """Return the shortest paths' lengths where they are kept, unless other distances apply."""
+        # A subclass that overrides `matrix` has distances of its own, which the table lacks.
         is_replaced = getattr(self.matrix, "__func__", None) is not MapMetric.matrix
         if self._goes_by_roadmap or is_replaced:
             return None

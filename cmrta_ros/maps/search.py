@@ -219,6 +219,7 @@ class BundleSearch:
         if angle < 0:
             return
         self.open_angles[turn] = -1
+        # The 8 must equal BUNDLE_SIZE: nothing checks the bounds of this array.
         so_far = cython.declare(cython.double[8])  # type: ignore[misc, valid-type]
         for member in range(BUNDLE_SIZE):
             so_far[member] = self.distances[turn >> 1, member]
@@ -239,6 +240,7 @@ class BundleSearch:
 
     def _finish(self, count: int, rows: FloatArray, row: int, size: int, scale: float) -> None:
         """Write the lengths to the first `count` endpoints into `size` rows, from `row` on."""
+        # The 8 must equal BUNDLE_SIZE: nothing checks the bounds of this array.
         best = cython.declare(cython.double[8])  # type: ignore[misc, valid-type]
         lengths, corners, distances = self.tangent_lengths, self.tangent_corners, self.distances
         for endpoint in range(count):

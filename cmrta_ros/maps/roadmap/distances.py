@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from cmrta_ros.maps.distance_table import DistanceTable
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.parallel import in_batches
+from cmrta_ros.maps.roadmap.directed_table import DirectedTable
 from cmrta_ros.maps.roadmap.graph import way_lengths
 from cmrta_ros.maps.roadmap.roadmap import Links, Roadmap
 from cmrta_ros.model import FloatArray, Point
@@ -35,7 +35,7 @@ class RoadmapDistances:
 
     def __init__(self, roadmap: Roadmap) -> None:
         self.roadmap = roadmap
-        self._distances: DistanceTable[Point, tuple[_Side, _Side]] = DistanceTable()
+        self._distances: DirectedTable[Point, tuple[_Side, _Side]] = DirectedTable()
         self._lock = threading.Lock()
 
     def matrix(self, points: Sequence[Point | None], threads: int) -> FloatArray:

@@ -13,7 +13,7 @@ _Point = TypeVar("_Point")
 _Extra = TypeVar("_Extra")
 
 
-class DistanceTable(Generic[_Point, _Extra]):
+class DirectedTable(Generic[_Point, _Extra]):
     """The distances among the points most recently asked for, which its user fills in.
 
     Attributes:
