@@ -9,17 +9,11 @@ A large mission answers a small change with an interim plan, which needs no sear
 afterwards, as a follow-up. Like a review, that gives way to any trigger.
 """
 
-from collections.abc import Callable
-
 from cmrta_ros.mission.clock import Timestamp
 from cmrta_ros.mission.context import Context
+from cmrta_ros.mission.follow_ups import FollowUps
 
 _MIN_SECONDS_BETWEEN_REVIEWS = 1.0
-# While changes keep coming, or after those of the map that leave the routes much as they were.
-_SECONDS_BETWEEN_FOLLOW_UPS = 10.0
-# Changes may come so fast that no follow-up ends, and insertion alone slowly spoils a plan.
-_MAX_INTERIM_PLANS = 50
-_MIN_FOLLOW_UP_SHARE = 1 / 4
 
 
 class ReplanPolicy:
@@ -27,12 +21,12 @@ class ReplanPolicy:
 
     Attributes:
         from_scratch: The next plan gets the full time limit and needs no margin to be taken.
-        follow_up_share: What a follow-up gets of its time limit, so that it fits between triggers.
+        follow_ups: Is to be told of each plan that is committed.
     """
 
     def __init__(self, context: Context) -> None:
         self.from_scratch = False
-        self.follow_up_share = 1.0
+        self.follow_ups = FollowUps(context)
         self._context = context
         self._first_trigger: float | None = None
         self._last_trigger = 0.0
@@ -40,11 +34,7 @@ class ReplanPolicy:
         self._answering_from_scratch = False
         self._has_drifted = False
         self._is_review_urgent = False
-        self._searched_at = self._fully_planned_at = Timestamp()
-        self._interim_plans = 0
-        self._owes_follow_up = self._is_following_up = False
-        # More than a few cells of the map has changed since the last plan that was searched for.
-        self._has_changed_much = False
+        self._searched_at = Timestamp()
 
     @property
     def is_triggered(self) -> bool:
@@ -52,11 +42,15 @@ class ReplanPolicy:
 
     @property
     def allows_interim_plan(self) -> bool:
-        return self.is_triggered and self._interim_plans < _MAX_INTERIM_PLANS
+        return self.is_triggered and self.follow_ups.allows_interim_plan
+
+    @property
+    def is_answering_from_scratch(self) -> bool:
+        return self._answering_from_scratch
 
     def trigger(self, *, from_scratch: bool = False, is_by_map: bool = False) -> None:
         """Ask for a new plan, because something has happened that the present one must answer."""
-        self._has_changed_much |= not is_by_map
+        self.follow_ups.note_trigger(is_by_map=is_by_map)
         self._last_trigger = self._context.now.wall
         if self._first_trigger is None:
             self._first_trigger = self._last_trigger
@@ -80,32 +74,11 @@ class ReplanPolicy:
 
     def is_follow_up_due(self) -> bool:
         """Return whether the search that an interim plan has left out is to be made now."""
-        if not self._owes_follow_up or self.is_triggered:
-            return False
-        now = self._context.now
-        # One that began at once would mostly be cut short in a stream, and slow its answers down.
-        is_calm = now.wall - self._last_trigger >= _MIN_SECONDS_BETWEEN_REVIEWS
-        is_old = now.possibly_after(self._fully_planned_at, _SECONDS_BETWEEN_FOLLOW_UPS)
-        return is_old or (is_calm and self._has_changed_much)
-
-    def note_interim_plan(self, has_changed_much: Callable[[], bool]) -> None:
-        """Record that one has been committed. The callback, which is slow, compares its routes."""
-        self._interim_plans += 1
-        self._owes_follow_up = True
-        self._has_changed_much = self._has_changed_much or has_changed_much()
-
-    def note_full_plan(self) -> None:
-        """Record that a plan has been committed for which there was a search."""
-        if self._is_following_up:
-            self.follow_up_share = min(1.0, 2 * self.follow_up_share)
-        self._interim_plans, self._fully_planned_at = 0, self._context.now
-        self._owes_follow_up = False
-        self._has_changed_much &= self.is_triggered
+        return not self.is_triggered and self.follow_ups.is_due(self._last_trigger)
 
     def start_search(self) -> None:
         """Record that a search is answering all triggers so far."""
-        self._is_following_up = self.is_follow_up_due()
-        self._owes_follow_up &= not self._is_following_up
+        self.follow_ups.start_search(is_follow_up=self.is_follow_up_due())
         self._answering_since, self._answering_from_scratch = self._first_trigger, self.from_scratch
         self._first_trigger = None
         self.from_scratch = self._is_review_urgent = self._has_drifted = False
@@ -119,8 +92,7 @@ class ReplanPolicy:
         if self._answering_since is not None:
             self._first_trigger = self._answering_since
         self.from_scratch |= self._answering_from_scratch
-        if self._is_following_up:
-            self.follow_up_share = max(_MIN_FOLLOW_UP_SHARE, self.follow_up_share / 2)
+        self.follow_ups.abort_search()
 
     def may_commit(self) -> bool:
         """Return whether the burst of triggers has ended, or has put the plan off long enough."""

@@ -80,6 +80,7 @@ class PlanRequest:
         has_backlog: Jobs keep coming and many wait, so only the start of the plan will be driven.
         traffic: The robots' present paths, if they are coordinated, on which to try routes.
         may_be_interim: The present routes, with the new tasks inserted, will do until a follow-up.
+        unassigned: The tasks that the last search left out. An interim plan may leave out no other.
         found_plan: Routes to begin from in place of the present ones, found on an earlier map.
         has_new_map: The distances have changed since the last plan.
     """
@@ -104,6 +105,7 @@ class PlanRequest:
     has_backlog: bool = False
     traffic: TrafficPlanner | None = None
     may_be_interim: bool = False
+    unassigned: frozenset[str] = frozenset()
     found_plan: Allocation | None = None
     has_new_map: bool = False
 

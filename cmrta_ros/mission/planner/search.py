@@ -92,7 +92,7 @@ class Search:
             incumbent = self._complete(present)
         if request.cancelled.is_set():
             return None
-        if incumbent and request.may_be_interim and not _lacks_robots(incumbent, request):
+        if incumbent and request.may_be_interim and not _needs_search(incumbent, request):
             self.is_interim = True
             front = Front((incumbent,), balance=request.settings.balance)
             return self._with_withheld(MissionPlan(front, 0))
@@ -215,8 +215,13 @@ class Search:
         return replace(plan, front=replace(plan.front, allocations=tuple(plans)))
 
 
-def _lacks_robots(plan: Allocation, request: PlanRequest) -> bool:
-    """Return whether a robot is idle that must have work, which only a search can give it."""
+def _needs_search(plan: Allocation, request: PlanRequest) -> bool:
+    """Return whether a task is newly left out, or a robot is idle that must have work.
+
+    Insertion moves no other task, so only a search can tell whether that has to be.
+    """
+    if not request.unassigned.issuperset(left.task for left in plan.unassigned):
+        return True
     return request.settings.use_all_robots and not all(route.tasks for route in plan.routes)
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments
@@ -17,6 +18,14 @@ from cmrta_ros.mission.replanning.selection import Selection, select
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.model import InputError, Metric
 from cmrta_ros.routing.reasons.stations import NO_ROBOT_CHARGES
+
+
+class _Answer(NamedTuple):
+    """A request, its proposal, and the mission's metric when the request was made."""
+
+    request: PlanRequest
+    proposal: Proposal
+    metric: Metric | None
 
 
 class Replanner:
@@ -43,7 +52,10 @@ class Replanner:
         self._committer = committer
         self._request: PlanRequest | None = None
         self._proposal: Proposal | None = None
+        # An answer on an older map, while its routes are being laid on the present one.
+        self._outdated: _Answer | None = None
         self._selection: Selection | None = None
+        # The mission's own metrics: that of a request may be another, which has the closures.
         self._planned_metric: Metric | None = None
         self._requested_metric: Metric | None = None
         self._searches = 0
@@ -93,6 +105,9 @@ class Replanner:
 
     def fail_search(self, request: PlanRequest, reason: str) -> None:
         if request is self._request:
+            if self._outdated:
+                self._request, self._proposal, self._requested_metric = self._outdated
+                return
             self._request = None
             self._policy.note_drift()
             self._alert_of_failure(reason)
@@ -111,40 +126,54 @@ class Replanner:
     def _move_to_new_map(self, request: PlanRequest, proposal: Proposal) -> SearchRequested | None:
         """Ask for the proposal's routes on the present map, if its legs are those of an older one.
 
-        That needs no search. It is done only once, or a busy map could put every plan off.
+        That makes an interim plan of them, so it is done only where one is allowed. It is done
+        only once, or a busy map could put every plan off.
         """
-        is_outdated = self._requested_metric is not self._context.metric
-        if not (is_outdated and self._policy.is_triggered) or request.found_plan or self._selection:
+        policy, metric = self._policy, self._context.metric
+        is_outdated = self._requested_metric is not metric and policy.is_triggered
+        if not is_outdated or self._outdated or self._selection or policy.is_answering_from_scratch:
             return None
         try:
             fresh = self._builder.build(
-                search_number=self._searches, from_scratch=False, is_review=False, has_new_map=True
+                search_number=self._searches,
+                from_scratch=False,
+                is_review=False,
+                allows_interim_plan=True,
+                has_new_map=True,
             )
         except InputError:
             return None
-        if not request.may_be_interim:
-            self._policy.note_full_plan()
-        self._request = replace(fresh, found_plan=proposal.plan.allocation, may_be_interim=True)
+        if not fresh.may_be_interim:
+            return None
+        self._outdated = _Answer(request, proposal, self._requested_metric)
+        found = proposal.plan.allocation
+        unassigned = frozenset(left.task for left in found.unassigned)
+        self._request = replace(fresh, found_plan=found, unassigned=unassigned)
+        self._requested_metric = metric
         return SearchRequested(self._request)
 
     def _commit(self, request: PlanRequest, proposal: Proposal) -> PlanCommitted:
-        plan, self._planned_metric = self._committer.commit(request, proposal), request.metric
+        plan = self._committer.commit(request, proposal)
+        searched = self._outdated.proposal if self._outdated else proposal
+        self._planned_metric, self._outdated = self._requested_metric, None
         if self._selection and request.chosen_plan is self._selection.plan:
             self._selection = Selection(self._selection.balance)
         if proposal.needs_review:
             self._policy.note_drift()
             self._policy.hasten_review()
+        follow_ups = self._policy.follow_ups
+        if not (proposal.is_interim and searched.is_interim):
+            follow_ups.note_full_plan(is_triggered=self._policy.is_triggered)
         if proposal.is_interim:
-            self._policy.note_interim_plan(partial(has_changed_much, request, proposal))
+            follow_ups.note_interim_plan(partial(has_changed_much, request, proposal))
         else:
-            self._policy.note_full_plan()
             self._pass_on_warnings(plan)
         self._announce(plan)
         return PlanCommitted(plan)
 
     def _start_search(self) -> SearchRequested | None:
         policy, self._requested_metric = self._policy, self._context.metric
-        is_follow_up = policy.is_follow_up_due()
+        is_follow_up, self._outdated = policy.is_follow_up_due(), None
         try:
             self._request = self._builder.build(
                 search_number=self._searches,
@@ -153,7 +182,7 @@ class Replanner:
                 selection=self._selection,
                 allows_interim_plan=policy.allows_interim_plan,
                 has_new_map=self._context.metric is not self._planned_metric,
-                follow_up_share=policy.follow_up_share if is_follow_up else None,
+                follow_up_share=policy.follow_ups.share if is_follow_up else None,
             )
         except InputError as error:
             self._alert_of_failure(str(error))

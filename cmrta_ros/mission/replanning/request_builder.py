@@ -136,6 +136,7 @@ class RequestBuilder:
             has_backlog=has_backlog,
             traffic=self._traffic.planner_copy(),
             has_new_map=has_new_map,
+            unassigned=frozenset(each.id for each in due if each.state is TaskState.UNASSIGNED),
             may_be_interim=is_routine and _is_small_change_of_many(due),
         )
 

@@ -7,10 +7,12 @@ import pytest
 from support.missions import job
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
-from cmrta_ros.mission import Mission, Settings, commands, events, propose, replan_policy
+from cmrta_ros.maps.closure import Closure
+from cmrta_ros.mission import Mission, Settings, commands, events, follow_ups, propose
 from cmrta_ros.mission.replanning import request_builder
+from cmrta_ros.mission.traffic import TrafficControl
 from cmrta_ros.model import Pose
-from cmrta_ros.protocol import RobotState, leg_length
+from cmrta_ros.protocol import RobotProfile, RobotState, leg_length
 from cmrta_ros.sim.headless.allocator import with_iteration_limit
 
 TASKS = 24
@@ -130,7 +132,7 @@ def test_follow_ups_give_way_to_new_tasks_and_shrink_to_fit_between_them():
 
 
 def test_a_stream_that_lets_no_follow_up_end_still_gets_searches(monkeypatch):
-    monkeypatch.setattr(replan_policy, "_MAX_INTERIM_PLANS", 2)
+    monkeypatch.setattr(follow_ups, "_MAX_INTERIM_PLANS", 2)
     site, kinds = Site(), []
     for name in "uvwxyz":
         site.add(name)
@@ -156,19 +158,84 @@ def test_a_wall_that_makes_a_route_much_longer_is_searched_for_at_once():
     assert not site.answer().is_interim
 
 
-def test_routes_that_were_found_on_an_older_map_are_sent_with_legs_on_the_new_one():
-    site = Site(max_plan_delay=0.0, balance=1.0, return_to_start=False)
-    site.robots.append(RobotState("b", Pose(27, 5)))
-    site.turn()
-    walled, number = floor(np.s_[:90, 55]), site.mission.view().plan_number
+def test_a_task_that_fits_only_in_place_of_another_gets_a_search_at_once():
+    site = Site()
+    site.robots = [RobotState("a", Pose(1, 5), profile=RobotProfile(capacity=1.0))]
+    site.turn(commands.SubmitTasks([job("low", 5, 6, load=1.0)]))
+    assert site.answer().is_interim
+    site.turn(commands.SubmitTasks([job("high", 9, 6, load=1.0, priority=5)]))
+    assert site.request.may_be_interim
+    searched = site.answer()
+    assert not searched.is_interim
+    assert [left.task for left in searched.plan.allocation.unassigned] == ["low"]
+    assert "high" in [stop.task_id for stop in site.stops]
+    site.add("light")
+    assert site.answer().is_interim
+
+
+def overdue_search(monkeypatch):
+    """Return a site whose search has ended on an older map, what that found, and the new map."""
+    monkeypatch.setattr(follow_ups, "_MAX_INTERIM_PLANS", 1)
+    site, walled = Site(max_plan_delay=0.0), floor(np.s_[:90, 55])
+    site.add("u")
+    site.turn(commands.FinishSearch(site.request, propose(site.request)))
+    site.add("v")
+    number = site.mission.view().plan_number
     site.turn(commands.SetMetric(walled))
-    found = site.answer().plan.allocation
+    found = site.answer()
+    assert not found.is_interim
     assert site.mission.view().plan_number == number
+    return site, found.plan.allocation, walled
+
+
+def test_routes_that_were_found_on_an_older_map_are_sent_with_legs_on_the_new_one(monkeypatch):
+    site, found, walled = overdue_search(monkeypatch)
     site.answer()
     plan = site.mission.view().plan.allocation
     assert [route.tasks for route in plan.routes] == [route.tasks for route in found.routes]
     assert plan.total > found.total + 5
     assert all(walled.in_sight(*step) for stop in site.stops for step in pairwise(stop.leg))
+    assert not site.request.has_new_map
+
+
+def test_routes_that_cannot_be_laid_on_the_new_map_are_sent_as_they_were_found(monkeypatch):
+    site, found, _ = overdue_search(monkeypatch)
+    site.turn(commands.FailSearch(site.request, "out of memory"))
+    assert site.mission.view().plan.allocation.routes == found.routes
+    site.turn()
+    assert site.request.has_new_map
+    assert site.request.found_plan is None
+
+
+@pytest.mark.parametrize("cause", ["newcomer", "replan", "few tasks", "iterations"])
+def test_a_new_map_makes_no_interim_plan_where_none_is_allowed(cause, monkeypatch):
+    site = Site(max_plan_delay=0.0, iterations=50 * (cause == "iterations"))
+    if cause == "newcomer":
+        site.robots.append(RobotState("b", Pose(27, 5)))
+    if cause == "few tasks":
+        monkeypatch.setattr(request_builder, "_MANY_TASKS", 100)
+    site.turn(
+        commands.Replan() if cause == "replan" else commands.SubmitTasks([job("new", 10.5, 5.5)])
+    )
+    walled, number = floor(np.s_[:90, 55]), site.mission.view().plan_number
+    site.turn(commands.SetMetric(walled))
+    site.answer()
+    plan = site.mission.view().plan
+    assert plan.number == number + 1
+    assert plan.front.bounds.total > 0
+    site.answer()
+    assert all(walled.in_sight(*step) for stop in site.stops for step in pairwise(stop.leg))
+
+
+def test_a_map_with_closures_is_new_only_once(monkeypatch):
+    closures = (Closure(((28.0, 9.0),), 0.3, "a silent robot"),)
+    monkeypatch.setattr(
+        TrafficControl, "metric", lambda traffic: traffic._context.metric.with_closures(closures)
+    )
+    site = Site()
+    site.add("new")
+    assert site.request.metric.closures
+    assert not site.request.has_new_map
 
 
 def test_many_new_tasks_and_a_request_to_replan_get_a_search():
