@@ -14,5 +14,6 @@ uint64 sequence
 float64 timeout
 
 # Every robot that has a Route, and the latest revision of each, in the same order.
+# A Route that is yet to be sent, and changes only where the first leg begins, does not count.
 string[] robots
 uint64[] revisions

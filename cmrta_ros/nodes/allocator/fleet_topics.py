@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import partial
 
 from std_msgs.msg import Header
@@ -99,10 +100,13 @@ class FleetTopics:
 
     def finish_tick(self, events: Sequence[mission_events.Event]) -> None:
         """Send the orders that have no news, and the heartbeat. Call it after each `handle`."""
+        self._sends_until = time.thread_time() + _SECONDS_OF_SENDING
         self._send(self._unsent_repeats, RoutePublisher.publish_route)
         for event in events:
             if isinstance(event, Heartbeat):
-                self._heartbeats.send(event)
+                # An order without news leaves the last one current, so its robot need not wait.
+                sent = {robot: self._routes[robot].sent_revision for robot in self._unsent_repeats}
+                self._heartbeats.send(replace(event, revisions={**event.revisions, **sent}))
 
     def update(self, view: MissionView) -> None:
         """Read the pose topics of just those robots that need it. `view` follows a tick."""

@@ -13,6 +13,7 @@ from cmrta_ros.protocol.route import heartbeat_period
 # In periods. The mission's own heartbeat comes with the first turn after one.
 _OVERDUE = 1.1
 # A node that makes no turn for so long is not busy but stuck, and its robots must learn that.
+_MAX_TIMEOUTS_REPEATED = 3
 _MAX_SECONDS_REPEATED = 30.0
 
 
@@ -49,7 +50,7 @@ class HeartbeatThread:
         with self._changed:
             while not self._is_closed:
                 last, now = self._last, time.monotonic()
-                if not last or now - self._given_at > _MAX_SECONDS_REPEATED:
+                if not last or now - self._given_at > _seconds_repeated(last):
                     self._changed.wait()
                 elif (due := self._sent_at + _OVERDUE * heartbeat_period(last.timeout)) > now:
                     self._changed.wait(due - now)
@@ -62,3 +63,7 @@ class HeartbeatThread:
             heartbeat = replace(heartbeat, sequence=self._last.sequence + 1)
         self._last, self._sent_at = heartbeat, time.monotonic()
         self._publisher.publish(heartbeat_to_message(heartbeat, self._context.header()))
+
+
+def _seconds_repeated(heartbeat: Heartbeat) -> float:
+    return min(_MAX_TIMEOUTS_REPEATED * heartbeat.timeout, _MAX_SECONDS_REPEATED)

@@ -54,7 +54,7 @@ class MapTopics:
         self._sent_map: OccupancyMap | None = None
         self._was_without_map = False
         self._grid_waits_since: float | None = None
-        self._updates = Throttle(_UPDATE_PERIOD, self._note_grid)
+        self._builds = Throttle(_UPDATE_PERIOD, self._update_metric)
 
     def configure(self, settings: MapSettings) -> None:
         """Move to other topics if `settings` names them, and plan by the new rules."""
@@ -73,9 +73,10 @@ class MapTopics:
 
     def apply_changes(self) -> None:
         """Plan on the grids and updates so far. Call it before each tick of the mission."""
-        if self._map.is_changed:
-            self._updates.run()
-        self._apply_unless_planning()
+        if self._map.is_changed and self._builds.is_due:
+            self._note_grid()
+        else:
+            self._apply_unless_planning()
 
     def publish(self, metric: Metric) -> None:
         """Publish the mission's map for followers and RViz.
@@ -158,7 +159,7 @@ class MapTopics:
         if since := self._grid_waits_since:
             is_overdue = time.monotonic() - since >= _MAX_WAIT_FOR_A_PLAN
             if is_overdue or not self._mission.is_making_interim_plan:
-                self._update_metric()
+                self._builds.run_now()
 
     def _update_metric(self) -> None:
         self._map.is_changed, self._grid_waits_since = False, None

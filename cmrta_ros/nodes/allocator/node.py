@@ -89,8 +89,9 @@ class AllocatorNode(Node):
         self.create_timer(_TURN_SECONDS, self._turn, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def destroy_node(self) -> None:
-        self._search.close()
+        # First, so that no heartbeat is repeated while a search is waited for.
         self._fleet.close()
+        self._search.close()
         self._status.close()
         self._allocate.close()
         self._reports.close()

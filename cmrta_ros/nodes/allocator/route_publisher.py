@@ -37,6 +37,11 @@ class RoutePublisher:
         # All poses share it, so that those that are used again get the new stamp too.
         self._pose_header = Header(frame_id=frame)
 
+    @property
+    def sent_revision(self) -> int:
+        """That of the last route that was published, or 0."""
+        return self._sent_order.revision if self._sent_order else 0
+
     def close(self) -> None:
         self._node.destroy_publisher(self._waypoints)
         self._node.destroy_publisher(self._route)

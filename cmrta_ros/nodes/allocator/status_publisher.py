@@ -33,6 +33,10 @@ from cmrta_ros.protocol import RouteOrder
 _MAX_SECONDS_BEHIND_A_SEARCH = 0.2
 _MAX_SECONDS_BEHIND_AN_INTERIM_PLAN = 0.6
 _WAITING_STEP = 0.02
+# The markers are latched for whoever comes later. Those of many tasks are slow to build, and so
+# are renewed only now and then while nobody listens.
+_MANY_TASKS = 500
+_SECONDS_BETWEEN_UNHEARD_MARKERS = 10.0
 
 
 class StatusPublisher:
@@ -54,7 +58,9 @@ class StatusPublisher:
         self._diagnostics = [node.create_publisher(DiagnosticArray, t, 10) for t in topics.values()]
         # What grows with the tasks takes seconds to build for tens of thousands of them.
         thread = self._thread = ThreadPoolExecutor(1, "status")
-        self._tasks_throttle = BackgroundThrottle(0.05, self._publish_tasks, thread)
+        # Programs act on the tasks' states, which must not wait behind the fleet or the markers.
+        self._tasks_thread = ThreadPoolExecutor(1, "task_status")
+        self._tasks_throttle = BackgroundThrottle(0.05, self._publish_tasks, self._tasks_thread)
         self._fleet_throttle = BackgroundThrottle(0.5, self._publish_fleet, thread)
         self._summary_throttle = Throttle(0.1, self._publish_summary)
         self._site_throttle = Throttle(0.1, self._publish_site)
@@ -70,6 +76,7 @@ class StatusPublisher:
         self._shown_tasks: object = None
         self._shown_site: object = None
         self._shown_markers: object = None
+        self._unheard_markers_due = 0.0
         self._site_markers: list[Marker] = []
         self._logged_waiting_for: tuple[str, ...] = ()
 
@@ -95,8 +102,9 @@ class StatusPublisher:
             self._unsent_plan = self._deferred_until = None
 
     def close(self) -> None:
-        """Wait for the thread."""
+        """Wait for the threads."""
         self._thread.shutdown()
+        self._tasks_thread.shutdown()
 
     def update(self, view: MissionView) -> None:
         """Publish what is due. `view` must be no older than the events that were handled."""
@@ -123,7 +131,8 @@ class StatusPublisher:
         self._deferred_until = self._deferred_at + most
 
     def _update_markers(self, view: MissionView, tasks: object) -> None:
-        if not self._markers.get_subscription_count():
+        may_wait = len(view.open_tasks) > _MANY_TASKS and not self._markers.get_subscription_count()
+        if may_wait and time.monotonic() < self._unheard_markers_due:
             return
         # The floor that is drawn without a map lies round the robots.
         present = sum(robot.is_present for robot in view.robots.values())
@@ -138,6 +147,7 @@ class StatusPublisher:
         )
         if markers != self._shown_markers and self._markers_throttle.run(view):
             self._shown_markers = markers
+            self._unheard_markers_due = time.monotonic() + _SECONDS_BETWEEN_UNHEARD_MARKERS
 
     def _log(self, message: LogMessage) -> None:
         logger = self._context.node.get_logger()

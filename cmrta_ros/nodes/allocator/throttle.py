@@ -26,11 +26,15 @@ class Throttle(Generic[_Arguments]):
         """Run the callback if it is due, and return whether it was."""
         if not self.is_due:
             return False
+        self.run_now(*args, **kwargs)
+        return True
+
+    def run_now(self, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> None:
+        """Run the callback, due or not. The next run is put off as after any other."""
         began = time.thread_time()
         self._callback(*args, **kwargs)
         worked = time.thread_time() - began
         self._next_run = time.monotonic() + max(self._period, _REST_PER_WORK * worked)
-        return True
 
 
 class BackgroundThrottle(Generic[_Arguments]):

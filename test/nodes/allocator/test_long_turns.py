@@ -1,29 +1,41 @@
 """What keeps the node answering while its work is large. The parts run in the test's process."""
 
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import rclpy
 from nav_msgs.msg import OccupancyGrid
+from rclpy.signals import SignalHandlerOptions
 from support.missions import job, walled_cells
 from support.probe import LATCHED, grid
 from support.processes import wait_until
 from support.ros_harness import RosHarness
+from visualization_msgs.msg import MarkerArray
 
 from cmrta_ros import msg
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission import Mission, Settings, commands, events, propose
 from cmrta_ros.mission.replanning import request_builder
 from cmrta_ros.model import Pose
-from cmrta_ros.nodes.allocator import fleet_topics, heartbeat_thread, map_topics
+from cmrta_ros.nodes.allocator import (
+    fleet_topics,
+    heartbeat_thread,
+    map_topics,
+    status_publisher,
+    throttle,
+)
 from cmrta_ros.nodes.allocator.context import NodeContext
+from cmrta_ros.nodes.allocator.node import AllocatorNode
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
 from cmrta_ros.nodes.allocator.route_publisher import RoutePublisher
+from cmrta_ros.nodes.allocator.search_thread import SearchThread
 from cmrta_ros.nodes.allocator.settings import MapSettings
-from cmrta_ros.nodes.allocator.throttle import BackgroundThrottle
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder, Stop
 
@@ -39,7 +51,25 @@ def context(ros):
     return NodeContext(ros.node, Subscriptions(ros.node), Alerts(), "map", {})
 
 
-def test_the_last_heartbeat_is_repeated_under_rising_numbers_until_the_next(ros, context):
+def stopped_clock(monkeypatch, module):
+    """Give `module` a clock that shows its `now` until a test changes that."""
+    clock = SimpleNamespace(now=100.0, thread_time=lambda: 0.0, sleep=time.sleep)
+    clock.monotonic = lambda: clock.now
+    monkeypatch.setattr(module, "time", clock)
+    return clock
+
+
+def mission_with(*jobs):
+    mission = Mission(Settings())
+    mission.advance(1.0, 1.0)
+    mission.apply(commands.SubmitTasks(jobs))
+    return mission
+
+
+def test_the_last_heartbeat_is_repeated_under_rising_numbers_until_the_next(
+    ros, context, monkeypatch
+):
+    monkeypatch.setattr(heartbeat_thread, "_MAX_TIMEOUTS_REPEATED", 1e9)
     heard = ros.listen(msg.Heartbeat, "heartbeat")
     with closing(heartbeat_thread.HeartbeatThread(context)) as heartbeats:
         heartbeats.send(Heartbeat(7, 1, 0.1, {"a": 3}))
@@ -52,15 +82,125 @@ def test_the_last_heartbeat_is_repeated_under_rising_numbers_until_the_next(ros,
     assert revisions[:3] == [3] * 3
 
 
-def test_a_node_that_is_stuck_falls_silent(ros, context, monkeypatch):
-    monkeypatch.setattr(heartbeat_thread, "_MAX_SECONDS_REPEATED", 0.0)
-    heard, ticks = ros.listen(msg.Heartbeat, "heartbeat"), []
+@pytest.mark.parametrize(("timeout", "limit"), [(0.1, 0.3), (5.0, 15.0), (60.0, 30.0)])
+def test_a_node_that_is_stuck_falls_silent(ros, context, monkeypatch, timeout, limit):
+    monkeypatch.setattr(heartbeat_thread, "heartbeat_period", lambda _: 0.01)
+    clock, heard = (
+        stopped_clock(monkeypatch, heartbeat_thread),
+        ros.listen(msg.Heartbeat, "heartbeat"),
+    )
+    began, readings = clock.now, []
+    clock.monotonic = lambda: readings.append(clock.now) or readings[-1]
     with closing(heartbeat_thread.HeartbeatThread(context)) as heartbeats:
         ros.until(lambda: ros.node.count_subscribers("heartbeat"), "the subscription")
-        heartbeats.send(Heartbeat(7, 1, 0.05, {}))
-        ros.node.create_timer(0.02, lambda: ticks.append(1))
-        ros.until(lambda: len(ticks) > 10, "many periods")
-    assert len(heard) <= 1
+        heartbeats.send(Heartbeat(7, 1, timeout, {"a": 1}))
+        for count, share in enumerate((0.5, 0.9), 2):
+            clock.now = began + share * limit
+            ros.until(lambda count=count: heard and heard[-1].sequence == count, "a repeat")
+        clock.now = began + 1.1 * limit
+        ros.until(lambda: clock.now in readings, "the thread to read the time")
+        heartbeats.send(Heartbeat(7, 2, timeout, {"a": 2}))
+        ros.until(lambda: heard[-1].revisions[0] == 2, "the next turn's heartbeat")
+    assert heard[-1].sequence == 4
+
+
+def test_a_node_that_ends_repeats_no_heartbeat_while_it_waits_for_a_search(ros, monkeypatch):
+    running, close = [], SearchThread.close
+
+    def note_threads(searches):
+        running.extend(thread.name for thread in threading.enumerate())
+        close(searches)
+
+    monkeypatch.setattr(SearchThread, "close", note_threads)
+    arguments = ["--ros-args", "-r", f"__ns:={ros.namespace}"]
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = AllocatorNode()
+        before = [thread.name for thread in threading.enumerate()]
+        node.destroy_node()
+    finally:
+        rclpy.shutdown()
+    assert running
+    assert running.count("heartbeat") == before.count("heartbeat") - 1
+
+
+def test_a_robot_waits_only_for_an_order_with_news(ros, context, monkeypatch):
+    parameters = AllocatorParameters(ros.node, context.alerts)
+    beats, routes = (
+        ros.listen(msg.Heartbeat, "heartbeat"),
+        ros.listen(msg.Route, "a/route", LATCHED),
+    )
+    clock = stopped_clock(monkeypatch, fleet_topics)
+    with closing(fleet_topics.FleetTopics(context, Mission(Settings()), parameters)) as fleet:
+        fleet.handle([*map(events.RobotAdded, "ab"), *(RouteOrder(r, 1, 1, plan=1) for r in "ab")])
+        with monkeypatch.context() as patch:
+            patch.setattr(fleet_topics, "_SECONDS_OF_SENDING", -1.0)
+            fleet.handle(
+                [RouteOrder("a", 1, 2, plan=2), RouteOrder("b", 1, 2, plan=2, paused=True)]
+            )
+            fleet.finish_tick([Heartbeat(1, 1, 5.0, {"a": 2, "b": 2})])
+        assert list(ros.until(lambda: beats, "the heartbeat")[0].revisions) == [1, 2]
+        fleet.handle([])
+        # As if a large plan had been published in between.
+        clock.thread_time = lambda: 1.0
+        fleet.finish_tick([])
+        ros.until(lambda: routes and routes[-1].revision == 2, "the order without news")
+
+
+@pytest.mark.parametrize(("many", "wait"), [(500, 0.0), (0, 10.0)])
+def test_markers_are_latched_anew_while_nobody_listens(ros, context, monkeypatch, many, wait):
+    monkeypatch.setattr(status_publisher, "_MANY_TASKS", many)
+    clock, mission = stopped_clock(monkeypatch, status_publisher), mission_with(job("t", 1, 1))
+    built, build = [], status_publisher.markers_message
+    monkeypatch.setattr(
+        status_publisher, "markers_message", lambda *given: built.append(1) or build(*given)
+    )
+    with closing(status_publisher.StatusPublisher(context)) as status:
+        ros.until(lambda: status.update(mission.view()) or built, "the first markers")
+        mission.apply(commands.SubmitTasks([job("u", 2, 2)]))
+        status.handle(mission.tick())
+        clock.now += wait
+        ros.until(lambda: status.update(mission.view()) or len(built) == 2, "new markers")
+    heard = ros.listen(MarkerArray, "markers", LATCHED)
+    [latched] = ros.until(lambda: heard, "the markers")
+    assert [len(each.points) for each in latched.markers if each.ns == "targets"] == [2]
+
+
+def test_task_status_does_not_wait_for_fleet_status(ros, context, monkeypatch):
+    has_begun, may_end = threading.Event(), threading.Event()
+
+    def slow_fleet_status(*_):
+        has_begun.set()
+        may_end.wait()
+        return msg.FleetStatus()
+
+    monkeypatch.setattr(status_publisher, "fleet_status_to_message", slow_fleet_status)
+    mission, heard = mission_with(), ros.listen(msg.TaskStatusArray, "task_status", LATCHED)
+    with closing(status_publisher.StatusPublisher(context)) as status:
+        try:
+            ros.until(lambda: status.update(mission.view()) or has_begun.is_set(), "fleet_status")
+            mission.apply(commands.SubmitTasks([job("t", 1, 1)]))
+            status.handle(mission.tick())
+            ros.until(
+                lambda: status.update(mission.view()) or (heard and heard[-1].tasks), "the task"
+            )
+        finally:
+            may_end.set()
+    assert len(heard[-1].tasks) == 1
+
+
+def test_a_run_out_of_turn_earns_its_rest_too(monkeypatch):
+    clock, calls = stopped_clock(monkeypatch, throttle), []
+    clock.thread_time = lambda: float(len(calls))
+    builds = throttle.Throttle(0.2, calls.append)
+    builds.run("in turn")
+    clock.now += 5
+    builds.run_now("out of turn")
+    clock.now += 9
+    builds.run("too early")
+    clock.now += 1
+    builds.run("rested")
+    assert calls == ["in turn", "out of turn", "rested"]
 
 
 def test_orders_that_must_wait_go_out_later_and_only_the_newest_of_each(ros, context, monkeypatch):
@@ -127,9 +267,9 @@ def test_slow_status_runs_one_at_a_time_and_its_errors_reach_the_node():
         raise ValueError(number)
 
     with ThreadPoolExecutor(1) as thread:
-        throttle = BackgroundThrottle(0.0, build, thread)
-        started = [throttle.run(number) for number in (1, 2)]
+        slow = throttle.BackgroundThrottle(0.0, build, thread)
+        started = [slow.run(number) for number in (1, 2)]
         may_end.set()
     assert (started, calls) == ([True, False], [1])
     with pytest.raises(ValueError, match="1"):
-        throttle.run(3)
+        slow.run(3)
