@@ -258,8 +258,8 @@ class Annealer:
         if robot == NONE:
             return 0.0
         seconds = (routes.leg[routes.prev[task]] + routes.leg[task]) * routes.paces[robot]
-        cost: float = routes.penalise(robot, routes.cost[robot] + seconds)
-        cost -= routes.penalised_cost[robot]
+        penalised = routes.penalise(robot, routes.cost[robot] + seconds)
+        cost: float = penalised - routes.penalised_cost[robot]
         return cost
 
     def _is_on_full_route(self, routes: LinkedRoutes, task: int) -> bool:
