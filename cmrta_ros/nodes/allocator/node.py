@@ -59,7 +59,7 @@ class AllocatorNode(Node):
         self._inputs = Subscriptions(self, alerts)
         frame = startup.frame_id.removeprefix("/")
         context = self._parts_context = NodeContext(self, self._inputs, alerts, frame, files.places)
-        self._status = StatusPublisher(context)
+        self._status = StatusPublisher(context, self._view.session)
         self._task_events = TaskEventPublisher(context, self._view.session)
         self._map = MapTopics(context, mission, map_file=files.map, keepout_file=files.keepout)
         self._fleet = FleetTopics(context, mission, parameters)

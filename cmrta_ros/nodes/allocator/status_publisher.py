@@ -42,8 +42,9 @@ _SECONDS_BETWEEN_UNHEARD_MARKERS = 10.0
 class StatusPublisher:
     """Learns from events which latched topics are out of date, and fills them from a view."""
 
-    def __init__(self, context: NodeContext) -> None:
+    def __init__(self, context: NodeContext, session: int) -> None:
         self._context = context
+        self._session = session
         node = context.node
         self._allocation = node.create_publisher(msg.Allocation, "allocation", LATCHED)
         self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
@@ -162,14 +163,16 @@ class StatusPublisher:
     def _publish_plan(self, plan: MissionPlan) -> None:
         front = front_to_message(plan.front, plan.selected, plan.number, self._context.header())
         allocation = front.allocations[plan.selected]
-        allocation.extras = own_extras_to_message({"expected_finish": plan.expected_finish})
+        allocation.extras = own_extras_to_message(
+            {"expected_finish": plan.expected_finish, "session": self._session}
+        )
         self._allocation.publish(allocation)
         add_visit_orders(front, plan.front)
         self._front.publish(front)
 
     def _publish_tasks(self, view: MissionView, changes: int) -> None:
         status = task_status_to_message(view, self._context.header(), self._task_statuses)
-        status.extras = own_extras_to_message({"sequence": changes})
+        status.extras = own_extras_to_message({"sequence": changes, "session": view.session})
         self._tasks.publish(status)
 
     def _publish_fleet(self, view: MissionView) -> None:

@@ -4,16 +4,13 @@ import itertools
 from collections import deque
 from collections.abc import Iterable
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
-
 from cmrta_ros import msg
 from cmrta_ros.mission import events as mission_events
 from cmrta_ros.model.limits import MAX_TASKS
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.common.conversions.task_status import task_event_to_message
+from cmrta_ros.nodes.common.subscriptions import EVENT_HISTORY
 
-# The messages that a late or slow listener can still get.
-_HISTORY = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _EVENTS_PER_MESSAGE = 250
 # Enough for the most tasks to arrive, be assigned and be cancelled at once.
 _MAX_WAITING = 4 * MAX_TASKS
@@ -28,7 +25,9 @@ class TaskEventPublisher:
     def __init__(self, context: NodeContext, session: int) -> None:
         self._context = context
         self._session = session
-        self._publisher = context.node.create_publisher(msg.TaskEventArray, "task_events", _HISTORY)
+        self._publisher = context.node.create_publisher(
+            msg.TaskEventArray, "task_events", EVENT_HISTORY
+        )
         self._sequence = itertools.count(1)
         self._waiting: deque[tuple[mission_events.TaskChanged, int]] = deque(maxlen=_MAX_WAITING)
 

@@ -29,6 +29,8 @@ except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# The messages of `task_events` that a late or slow listener can still get.
+EVENT_HISTORY = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # The rest waits, so that a flood on one topic cannot starve the rest of the node.
 _MAX_AT_ONCE = 2000
 _MAX_SENDERS_NAMED = 3

@@ -81,11 +81,13 @@ def _task_to_message(view: TaskView) -> msg.TaskStatus:
 
 def _extras(view: TaskView) -> dict[str, str | None]:
     """Return what a listener who has missed the task's events cannot learn from other fields."""
-    position = view.load_position
+    position, dropoff = view.load_position, view.due_task.dropoff
     return {
         "carrier": view.carrier if view.is_on_board else None,
         "load_x": position and f"{position[0]:.2f}",
         "load_y": position and f"{position[1]:.2f}",
+        "dropoff_x": dropoff and f"{dropoff.x:.2f}",
+        "dropoff_y": dropoff and f"{dropoff.y:.2f}",
         "deadline": f"{view.deadline:.3f}" if math.isfinite(view.deadline) else None,
         "urgent": "true" if view.due_task.urgent else None,
         "overdue": "true" if view.is_overdue else None,
