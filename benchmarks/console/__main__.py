@@ -9,7 +9,6 @@ import shutil
 import sys
 import time
 import urllib.request
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,13 @@ from benchmarks.console.site import Site, running
 
 _PROBE = Path(__file__).with_name("probe.js")
 _WINDOW = {"width": 1440, "height": 900}
+_CHANGES = {
+    "added": "a new task, in the list and on the map",
+    "cancelled": "a command to cancel, in the list",
+    "moved": "a robot's pose, on the map",
+    "sent": "the same, from when the allocator sent it",
+    "expected": "a new task's expected time, with the planning",
+}
 
 
 def main() -> None:
@@ -32,6 +38,9 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=20, help="of panning, and with all pages")
     parser.add_argument("--pages", type=int, default=5)
     parser.add_argument("--memory", type=float, metavar="MINUTES", help="measure only the memory")
+    parser.add_argument(
+        "--max-pause", type=float, default=2, help="seconds for which the fleet may stand still"
+    )
     arguments = parser.parse_args()
     if not (path := shutil.which("chromium")):
         sys.exit("this needs chromium on PATH")
@@ -41,14 +50,20 @@ def main() -> None:
         )
         page = open_page(browser, site)
         began, done = time.monotonic(), site.fleet.done
+        site.fleet.take_longest_pause()
+
+        def show(table: str) -> None:
+            site.check_running(arguments.max_pause)
+            print(table, end="\n\n", flush=True)
+
         if arguments.memory:
-            print(memory(browser, page, site, arguments.memory))
+            show(memory(browser, page, site, arguments.memory))
         else:
-            print(latencies(page, site, arguments.samples), end="\n\n", flush=True)
-            print(panning(page, arguments.seconds), end="\n\n", flush=True)
-            print(processor_share(browser, site, arguments.pages, arguments.seconds))
+            show(latencies(page, site, arguments.samples))
+            show(panning(page, arguments.seconds))
+            show(processor_share(browser, site, arguments.pages, arguments.seconds))
         rate = (site.fleet.done - done) / (time.monotonic() - began)
-        print(f"\n{rate:.1f} tasks done a second; Chromium {browser.version}; {machine()}")
+        print(f"{rate:.1f} tasks done a second; Chromium {browser.version}; {machine()}")
 
 
 def open_page(browser: Any, site: Site) -> Any:
@@ -62,52 +77,43 @@ def open_page(browser: Any, site: Site) -> Any:
 
 
 def latencies(page: Any, site: Site, samples: int) -> str:
-    """Time changes from their cause to the frame after the page has drawn them.
-
-    Each cell has the median, the 95th percentile and the most, in milliseconds.
-    """
-    seconds: defaultdict[str, list[float]] = defaultdict(list)
-    own: defaultdict[str, list[float]] = defaultdict(list)
+    """Time changes from their cause to the frame after the page has drawn them."""
+    seconds: dict[str, list[float]] = {name: [] for name in _CHANGES.values()}
     fleet, rng = site.fleet, random.Random(0)
 
     def measure(
-        parts: dict[str, str], condition: str, value: object, act: Callable[[], bool | None]
+        parts: list[str], condition: str, value: object, act: Callable[[], bool | None]
     ) -> float:
-        page.evaluate("(all) => probe.expect(...all)", [[*parts], condition, value])
+        page.evaluate("(all) => probe.expect(...all)", [parts, condition, value])
         # Or changes would keep step with the nodes' timers.
         time.sleep(rng.uniform(0, 0.1))
         began = time.time()
         if act() is False:
             return began
-        for name, (shown, stamp) in zip(parts.values(), page.evaluate("probe.shown"), strict=True):
-            seconds[name].append(shown - began)
-            own[name].append(shown - stamp)
+        shown, stamp = max(page.evaluate("probe.shown"))
+        seconds[_CHANGES[condition]].append(shown - began)
+        if condition == "moved":
+            seconds[_CHANGES["sent"]].append(shown - stamp)
         return began
 
     def one_of_each(number: int) -> None:
         task = fleet.new_id()
-        parts = {"list": "a new task, in the list", "map": "a new task, on the map"}
-        began = measure(parts, "added", task, lambda: fleet.add_tasks([task]))
+        began = measure(["list", "map"], "added", task, lambda: fleet.add_tasks([task]))
         if number % 5 == 0:
             page.evaluate("(id) => probe.expect(['list'], 'expected', id)", task)
             [(shown, _)] = page.evaluate("probe.shown")
-            seconds["its expected time, with the planning"].append(shown - began)
+            seconds[_CHANGES["expected"]].append(shown - began)
         fleet.forget(task)
-        parts = {"list": "a command to cancel, in the list"}
-        measure(parts, "cancelled", task, lambda: _post(site, "cancel_tasks", {"ids": [task]}))
+        measure(["list"], "cancelled", task, lambda: _post(site, "cancel_tasks", {"ids": [task]}))
         fleet.standing, (x, y) = "robot1", fleet.position("robot1")
         x += 2 if number % 2 else -2
-        parts = {"map": "a robot's pose, on the map"}
-        measure(parts, "moved", ["robot1", x], lambda: fleet.move("robot1", (x, y)))
+        measure(["map"], "moved", ["robot1", x], lambda: fleet.move("robot1", (x, y)))
         fleet.standing = ""
 
     for number in range(samples):
         one_of_each(number)
-    rows = [
-        [name, len(times), *(" / ".join(_milliseconds(t)) if t else "" for t in (times, own[name]))]
-        for name, times in seconds.items()
-    ]
-    return markdown_table(["Change", "Samples", "From its cause", "From the allocator"], rows)
+    rows = [[name, len(times), *_milliseconds(times)] for name, times in seconds.items() if times]
+    return markdown_table(["Change", "Samples", "Median (ms)", "95th percentile", "Most"], rows)
 
 
 def panning(page: Any, seconds: float) -> str:
@@ -140,7 +146,7 @@ def processor_share(browser: Any, site: Site, pages: int, seconds: float) -> str
     for _ in range(pages - 1):
         open_page(browser, site)
     rows.append(row(pages, seconds))
-    return markdown_table(["Open pages", "The node's share of a core", "Its memory (MB)"], rows)
+    return markdown_table(["Open pages", "Share of a core", "Memory (MB)"], rows)
 
 
 def memory(browser: Any, page: Any, site: Site, minutes: float) -> str:
@@ -179,7 +185,7 @@ def _post(site: Site, command: str, fields: object) -> bool:
 
 
 def _milliseconds(seconds: Sequence[float] | Any) -> list[str]:
-    return [f"{1000 * value:.0f}" for value in np.percentile(seconds, [50, 95, 100])]
+    return [f"{1000 * value:,.0f}" for value in np.percentile(seconds, [50, 95, 100])]
 
 
 if __name__ == "__main__":

@@ -23,8 +23,8 @@ from cmrta_ros.model import Point, Pose
 from cmrta_ros.nodes.common.conversions.geometry import pose_to_message
 from cmrta_ros.nodes.common.conversions.maps import map_to_message
 from cmrta_ros.nodes.common.subscriptions import LATCHED
-from cmrta_ros.nodes.console.inbox import Budget, Inbox
 from cmrta_ros.nodes.console.settings import ADDRESS_LINE
+from cmrta_ros.nodes.console.subscriptions import Budget, BudgetedSubscriptions
 from cmrta_ros.sim.ros.process import ChildProcess
 from cmrta_ros.sim.ros.programs import node_command
 
@@ -43,11 +43,15 @@ class Fleet:
     Attributes:
         done: How many tasks they have reached.
         standing: A robot that does not drive.
+        has_stopped: `run` has ended.
     """
 
     def __init__(self, namespace: str, robots: int, tasks: int) -> None:
         self.done = 0
         self.standing = ""
+        self.has_stopped = False
+        self._stepped_at = time.monotonic()
+        self._longest_pause = 0.0
         self._wanted = tasks
         self._rng = random.Random(0)
         self._numbers = itertools.count(1)
@@ -58,21 +62,36 @@ class Fleet:
         node = self._node = rclpy.create_node("fleet", namespace=namespace)
         self._states = node.create_publisher(msg.RobotState, "robot_states", 1000)
         self._submissions = node.create_publisher(msg.TaskArray, "tasks", _KEPT)
-        self._inbox = Inbox(node)
-        self._inbox.subscribe(msg.Allocation, "allocation", self._on_plan, LATCHED, Budget(1))
+        self._topics = BudgetedSubscriptions(node)
+        self._topics.subscribe(msg.Allocation, "allocation", self._on_plan, LATCHED, Budget(1))
         cells = np.zeros([round(metres / _RESOLUTION) - 6 for metres in _HALL_METRES[::-1]])
         hall = OccupancyMap(np.pad(cells, 3, constant_values=100).astype(np.int8), _RESOLUTION)
         node.create_publisher(OccupancyGrid, "map", LATCHED).publish(map_to_message(hall, Header()))
 
     def run(self, stop: threading.Event) -> None:
+        try:
+            self._run(stop)
+        finally:
+            self.has_stopped = True
+
+    def take_longest_pause(self) -> float:
+        """Return the most seconds without a report of the robots, since the last call."""
+        with self._lock:
+            longest, self._longest_pause = self._longest_pause, 0.0
+            return max(longest, time.monotonic() - self._stepped_at)
+
+    def _run(self, stop: threading.Event) -> None:
         refill_at = 0.0
         while not stop.wait(_STEP_SECONDS - time.monotonic() % _STEP_SECONDS):
-            self._inbox.deliver()
+            self._topics.deliver()
             with self._lock:
                 for name in self._poses:
                     if name != self.standing:
                         self._drive(name)
                     self._report(name)
+                now = time.monotonic()
+                self._longest_pause = max(self._longest_pause, now - self._stepped_at)
+                self._stepped_at = now
             if time.monotonic() > refill_at:
                 refill_at = time.monotonic() + _REFILL_SECONDS
                 self.add_tasks([self.new_id() for _ in range(self._wanted - len(self._tasks))])
@@ -124,14 +143,25 @@ class Fleet:
 class Site:
     """What a measurement needs. `address` has the token."""
 
-    def __init__(self, fleet: Fleet, console: ChildProcess) -> None:
+    def __init__(self, fleet: Fleet, allocator: ChildProcess, console: ChildProcess) -> None:
         self.fleet = fleet
+        self._nodes = {"allocator": allocator, "console": console}
         self.console_pid = console.pid
         while ADDRESS_LINE not in (output := console.output()):
             if console.has_ended:
                 sys.exit(output)
             time.sleep(0.1)
         self.address = output.partition(ADDRESS_LINE)[2].split()[0]
+
+    def check_running(self, max_pause: float) -> None:
+        """Exit if a node or the fleet has stopped, since an idle site flatters every figure."""
+        for name, node in self._nodes.items():
+            if node.has_ended:
+                sys.exit(f"the run is void: the {name} has ended\n{node.output()[-2000:]}")
+        if self.fleet.has_stopped:
+            sys.exit("the run is void: the fleet has stopped")
+        if (pause := self.fleet.take_longest_pause()) > max_pause:
+            sys.exit(f"the run is void: the fleet stood still for {pause:.1f} s")
 
     def console_seconds(self) -> float:
         """Return the processor time of all the console's threads so far."""
@@ -149,7 +179,7 @@ def running(robots: int, tasks: int) -> Iterator[Site]:
             command = node_command(f"cmrta_ros.nodes.{node}", parameters, namespace)
             return stack.enter_context(ChildProcess(command))
 
-        start("allocator", speed=_SPEED, threads=1, return_to_start=False)
+        allocator = start("allocator", speed=_SPEED, threads=1, return_to_start=False)
         console = start("console", port=0)
         rclpy.init(args=[])
         stack.callback(rclpy.try_shutdown)
@@ -158,4 +188,4 @@ def running(robots: int, tasks: int) -> Iterator[Site]:
         thread.start()
         stack.callback(thread.join)
         stack.callback(stop.set)
-        yield Site(fleet, console)
+        yield Site(fleet, allocator, console)

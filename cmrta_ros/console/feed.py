@@ -7,7 +7,7 @@ page gets fewer and fuller deltas, and nothing queues up for it.
 import asyncio
 from contextlib import suppress
 
-from aiohttp import WSMsgType, web
+from aiohttp import WSCloseCode, WSMsgType, web
 
 from cmrta_ros.console.state import State
 
@@ -36,6 +36,14 @@ async def feed(request: web.Request, state: State) -> web.WebSocketResponse:
     if request.transport:
         # A polite close would wait for a page that does not read.
         request.transport.abort()
+    return socket
+
+
+async def turn_away(request: web.Request, reason: str) -> web.WebSocketResponse:
+    """Close the WebSocket with `reason`. A page cannot read the answer to a refused handshake."""
+    socket = web.WebSocketResponse(compress=False, max_msg_size=_MAX_ANSWER_BYTES, timeout=1)
+    await socket.prepare(request)
+    await socket.close(code=WSCloseCode.TRY_AGAIN_LATER, message=reason.encode())
     return socket
 
 

@@ -12,11 +12,12 @@ from aiohttp.http import HttpProcessingError
 
 from cmrta_ros.console.access import Access, is_loopback
 from cmrta_ros.console.allocator import Allocator
-from cmrta_ros.console.routes import Routes
+from cmrta_ros.console.handlers import Handlers
 from cmrta_ros.console.state import State
 from cmrta_ros.model import InputError
 
 _SHUTDOWN_SECONDS = 0.1
+_MIN_PUBLIC_TOKEN_CHARACTERS = 12
 
 
 def _is_own_fault(record: logging.LogRecord) -> bool:
@@ -36,7 +37,7 @@ class Server:
         is_private: Only this machine can reach it.
 
     Raises:
-        InputError: It cannot listen there.
+        InputError: It cannot listen there, or other machines could soon guess the token.
     """
 
     def __init__(
@@ -47,17 +48,25 @@ class Server:
         name = socket.gethostname() if address in ("0.0.0.0", "::") else address
         self.url = f"http://{f'[{name}]' if ':' in name else name}:{port}/"
         self.is_private = is_loopback(address)
-        self._worker = ThreadPoolExecutor(1, thread_name_prefix="console")
-        routes = Routes(state, allocator, Access(token, is_private=self.is_private), self._worker)
+        if not self.is_private and len(token) < _MIN_PUBLIC_TOKEN_CHARACTERS:
+            listener.close()
+            raise InputError(
+                f"token must have at least {_MIN_PUBLIC_TOKEN_CHARACTERS} characters on host "
+                f"{host!r}, which other machines can reach; leave it empty to have one made"
+            )
+        maps, tasks = self._workers = [ThreadPoolExecutor(1, job) for job in ("maps", "tasks")]
+        access = Access(token, is_private=self.is_private)
+        handlers = Handlers(state, allocator, access, map_worker=maps, task_worker=tasks)
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="http", daemon=True)
         self._thread.start()
-        started = asyncio.run_coroutine_threadsafe(_start(routes, listener), self._loop)
+        started = asyncio.run_coroutine_threadsafe(_start(handlers, listener), self._loop)
         self._runner = started.result()
 
     def close(self) -> None:
         asyncio.run_coroutine_threadsafe(_stop(self._runner), self._loop).result()
-        self._worker.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            worker.shutdown(cancel_futures=True)
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
         self._loop.close()
@@ -74,10 +83,10 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(f"cannot listen on host {host!r} and port {port}: {cause}") from None
 
 
-async def _start(routes: Routes, listener: socket.socket) -> web.AppRunner:
+async def _start(handlers: Handlers, listener: socket.socket) -> web.AppRunner:
     # An access log would hold the token of the first address.
     runner = web.AppRunner(
-        routes.application(), access_log=None, logger=_LOG, shutdown_timeout=_SHUTDOWN_SECONDS
+        handlers.application(), access_log=None, logger=_LOG, shutdown_timeout=_SHUTDOWN_SECONDS
     )
     await runner.setup()
     await web.SockSite(runner, listener).start()

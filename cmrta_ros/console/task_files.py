@@ -6,7 +6,7 @@ import re
 import secrets
 import tempfile
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,22 +15,22 @@ from cmrta_ros.console.commands import sendable_text
 from cmrta_ros.console.state import State
 from cmrta_ros.files import ProblemFile
 from cmrta_ros.files.diagnostics import Location, join_capped, quote
-from cmrta_ros.files.documents.parser import parse_documents
 from cmrta_ros.files.problems import read_unresolved
 from cmrta_ros.files.references import with_places_resolved
 from cmrta_ros.files.tables.reader import TABLE_SUFFIXES
-from cmrta_ros.files.text import read_text
 from cmrta_ros.model import InputError, InputWarning, Pose, StraightLines
 from cmrta_ros.protocol import Job
 
-_DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
-SUFFIXES = (*TABLE_SUFFIXES, *_DOCUMENT_SUFFIXES)
+SUFFIXES = (*TABLE_SUFFIXES, ".yaml", ".yml", ".json")
 _NOT_LOADED = {
     "robots": "robots",
     "stations": "stations",
     "zones": "zones",
     "map_file": "map",
+    "keepout_file": "keep-out mask",
+    "lanes_file": "lanes",
     "settings": "settings",
+    "simulation": "simulation",
 }
 _REQUEST = "request.json"
 
@@ -66,55 +66,51 @@ def read_upload(name: str, data: bytes, state: State, *, prefix: str = "") -> Ne
     notes = [
         str(warning.message).replace(str(path), name)
         for warning in caught
-        if issubclass(warning.category, InputWarning)
+        # Those of other threads are caught too.
+        if issubclass(warning.category, InputWarning) and str(path) in str(warning.message)
     ]
     if unused := [words for field, words in _NOT_LOADED.items() if getattr(contents, field)]:
         notes.append(f"only the tasks are loaded, and not the file's {', '.join(unused)}")
     return NewTasks(_as_new(jobs, prefix, state), notes)
 
 
-def read_request(body: object, state: State, names: "TaskNames") -> NewTasks:
+def read_request(body: object, state: State, ids: "TaskIds") -> NewTasks:
     """Return the tasks of `{"tasks": [...]}`, which are as in a file but need no ids."""
     tasks = body.get("tasks") if isinstance(body, dict) and len(body) == 1 else None
     if not isinstance(tasks, list) or not all(isinstance(task, dict) for task in tasks):
         raise InputError("add_tasks needs just the field 'tasks', with a list of JSON objects")
-    known = state.section("tasks")
-    named = [task if "id" in task else {"id": names.next(known), **task} for task in tasks]
+    named = [task if "id" in task else {"id": ids.next(), **task} for task in tasks]
     try:
         return read_upload(_REQUEST, json.dumps({"tasks": named}).encode(), state)
     except InputError as error:
         raise InputError(re.sub(rf"^{_REQUEST}(, line \d+)?: ", "", str(error))) from None
 
 
-class TaskNames:
-    """Gives the ids task-1, task-2 and so on, each once."""
+class TaskIds:
+    """Gives ids such as task-3fa9c2-1.
+
+    The random part keeps them from those of other consoles and earlier runs, whose tasks the
+    allocator may still have.
+    """
 
     def __init__(self) -> None:
-        self._names = (f"task-{number}" for number in itertools.count(1))
+        self._run = secrets.token_hex(3)
+        self._numbers = itertools.count(1)
 
-    def next(self, taken: Collection[str]) -> str:
-        return next(name for name in self._names if name not in taken)
+    def next(self) -> str:
+        return f"task-{self._run}-{next(self._numbers)}"
 
 
 def _read(path: Path, site_places: Mapping[str, list[float]]) -> ProblemFile:
     location = Location(path)
-    if path.suffix in _DOCUMENT_SUFFIXES:
-        _refuse_named_tables(path)
-    contents = read_unresolved(path, None)
+    # The sender may not be allowed to read this machine's files.
+    contents = read_unresolved(path, None, may_name_tables=False)
     if contents.metric not in (None, StraightLines()):
         raise location.error("it has distances of its own, which no robot can drive by")
     if not contents.tasks:
         raise location.error("it has no tasks")
     places = {name: Pose(*pose) for name, pose in site_places.items()} | dict(contents.places)
     return with_places_resolved(replace(contents, places=places), location)
-
-
-def _refuse_named_tables(path: Path) -> None:
-    """The reader would open such a table on this machine, which the sender may not be allowed."""
-    for document in parse_documents(read_text(path), path):
-        for key, element in document.value.items() if isinstance(document.value, dict) else ():
-            if isinstance(element.value, str) and element.value.lower().endswith(TABLE_SUFFIXES):
-                raise element.error(f"{key} names another file: list them here, or load that one")
 
 
 def _as_new(jobs: list[Job], prefix: str, state: State) -> list[Job]:

@@ -169,11 +169,16 @@ def read_problem_file(path: PathLike, *, decimal: DecimalMark | None = None) -> 
 
 
 def read_unresolved(
-    path: Path, decimal: DecimalMark | None, *, unread: Collection[str] = ()
+    path: Path,
+    decimal: DecimalMark | None,
+    *,
+    unread: Collection[str] = (),
+    may_name_tables: bool = True,
 ) -> ProblemFile:
     """Return what a problem file says, with places still as names: a robots file may add some.
 
-    If it is a table, the columns of the `unread` fields are ignored, with a warning.
+    If it is a table, the columns of the `unread` fields are ignored, with a warning. Without
+    `may_name_tables`, a document that names a table is refused, so no other file is opened.
     """
     kind, text = _read_with_format(path, decimal)
     if kind == "library":
@@ -181,7 +186,9 @@ def read_unresolved(
     if kind == "table":
         contents = build_contents(parse_table_records(text, path, "task", decimal, unread))
     else:
-        contents = parse_problem(parse_documents(text, path), decimal)
+        contents = parse_problem(
+            parse_documents(text, path), decimal, may_name_tables=may_name_tables
+        )
     _warn_of_degrees([task for task in contents.tasks if task.place is None], Location(path))
     return contents
 

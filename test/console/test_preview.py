@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 
-from cmrta_ros.console.floor import Floor
+from cmrta_ros.console.map_view import MapView
 from cmrta_ros.console.preview import preview_routes
 from cmrta_ros.console.state import State
 from cmrta_ros.maps import OccupancyMap
@@ -13,9 +13,10 @@ def site():
     state.update("mission", {"robot_radius": 0.2})
     state.update("robots", {"a": {"pose": [1, 1, 0]}, "unplaced": {"pose": None}})
     state.update("stations", {"t": {"x": 1, "y": 3}})
-    state.update("visits", {"b": [["dropoff", "tote", 5, 3, 0, 0, 0, 0]]})
     tasks = {"t": {"open": True, "x": 5, "y": 1}, "done": {"open": False, "x": 2, "y": 2}}
-    state.update("tasks", tasks | {"tote": {"open": True, "carrier": "a", "x": 2, "y": 2}})
+    state.update(
+        "tasks", tasks | {"tote": {"open": True, "carrier": "a", "x": 2, "y": 2, "dropoff": [5, 3]}}
+    )
     return state
 
 
@@ -29,8 +30,8 @@ def test_a_preview_has_only_the_stops_that_are_still_to_do():
 def test_on_a_map_it_goes_round_walls_and_keep_out_zones():
     cells = np.zeros((50, 60), dtype=np.int8)
     cells[:20, 29:31], cells[20:30, 29:31] = 100, 99
-    floor = Floor(OccupancyMap(cells, 0.1))
-    line = preview_routes({"a": [("task", "t")]}, site(), floor)["a"]
+    map_view = MapView(OccupancyMap(cells, 0.1))
+    line = preview_routes({"a": [("task", "t")]}, site(), map_view)["a"]
     assert (line[0], line[-1]) == ((1, 1), (5, 1))
     crossings = [(a, b) for a, b in itertools.pairwise(line) if a[0] < 3 <= b[0]]
     assert [min(a[1], b[1]) >= 2.95 for a, b in crossings] == [True]

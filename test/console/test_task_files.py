@@ -3,7 +3,7 @@ import math
 import pytest
 
 from cmrta_ros.console.state import State
-from cmrta_ros.console.task_files import TaskNames, read_request, read_upload
+from cmrta_ros.console.task_files import TaskIds, read_request, read_upload
 from cmrta_ros.model import InputError
 
 
@@ -65,10 +65,22 @@ def test_a_bad_file_is_refused_under_its_own_name(state, name, data, words):
         read_upload(name, data, state)
 
 
-def test_a_request_needs_no_ids(state):
-    names, body = TaskNames(), {"tasks": [{"x": 1, "y": 2}, {"id": "é😀", "place": "packing"}]}
-    ids = [job.task.id for _ in range(2) for job in read_request(body, state, names).jobs]
-    assert ids == ["task-2", "é😀", "task-3", "é😀"]
+def test_no_two_consoles_or_requests_make_the_same_id(state):
+    body = {"tasks": [{"x": 1, "y": 2}, {"id": "é😀", "place": "packing"}]}
+    first, second = TaskIds(), TaskIds()
+    ids = [j.task.id for ids in (first, first, second) for j in read_request(body, state, ids).jobs]
+    assert (len(set(ids[::2])), ids[1::2]) == (3, ["é😀"] * 3)
+
+
+def test_a_note_may_name_a_table(state):
+    text = b"x-source: orders.csv\ntasks: [{x: 1, y: 1}]"
+    assert len(read_upload("a.yaml", text, state).jobs) == 1
+
+
+def test_what_is_not_loaded_is_named(state):
+    text = b"map: a.yaml\nkeepout: b.yaml\nlanes: c.json\nsimulation: {seed: 1}\ntasks: [[1, 1]]"
+    [note] = read_upload("a.yaml", text, state).warnings
+    assert note.endswith("the file's map, keep-out mask, lanes, simulation")
 
 
 @pytest.mark.parametrize(
@@ -85,5 +97,5 @@ def test_a_request_needs_no_ids(state):
 )
 def test_a_bad_request_is_refused_without_the_name_of_a_file(state, body):
     with pytest.raises(InputError) as refusal:
-        read_request(body, state, TaskNames())
+        read_request(body, state, TaskIds())
     assert ".json" not in str(refusal.value)

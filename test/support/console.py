@@ -91,7 +91,9 @@ class ConsoleSite(ExitStack):
             present = [
                 robot for robot in state["robots"].values() if robot["presence"] == "present"
             ]
-            return state["mission"]["link"] == "live" and len(present) >= 3
+            mission = state["mission"]
+            is_listed = mission.get("has_tasks") and mission.get("has_places")
+            return mission["link"] == "live" and is_listed and len(present) >= 3
 
         self.until(is_ready, "the fleet")
 

@@ -1,43 +1,65 @@
 // Requests to the server, and the token that they carry.
 
-import { setView, view } from "./store.js";
+import { setView } from "./store.js";
 
 const STORED = "cmrta-token";
 const ACCESS_MS = 5000;
 const REQUEST_MS = 120000;
 
-let token = takeToken();
+let token = tokenFromAddress() ?? storedToken();
 
-/** Return the token in the address, which then no longer shows it, or the one that was kept. */
-function takeToken() {
+/** Return the token in the address, which then no longer shows it, or null. */
+function tokenFromAddress() {
   const given = new URLSearchParams(location.search).get("token");
   if (given !== null) history.replaceState(null, "", location.pathname);
+  return given;
+}
+
+function storedToken() {
   try {
-    return given ?? localStorage.getItem(STORED) ?? "";
+    return localStorage.getItem(STORED) ?? "";
   } catch {
     return "";
   }
 }
 
-function send(path, options = {}, milliseconds = REQUEST_MS) {
+function keepToken(right) {
+  token = right;
+  try {
+    localStorage.setItem(STORED, right);
+  } catch {
+    // A browser may keep nothing.
+  }
+}
+
+function send(path, options = {}, milliseconds = REQUEST_MS, bearer = token) {
   // A header can hold nothing else, and no token does.
-  const headers = /^[!-~]+$/.test(token) ? { Authorization: `Bearer ${token}` } : {};
+  const headers = /^[!-~]+$/.test(bearer) ? { Authorization: `Bearer ${bearer}` } : {};
   return fetch(`api/${path}`, { ...options, headers, signal: AbortSignal.timeout(milliseconds) });
 }
 
-/** Learn what the token allows, and keep it if it is right. Return whether it is. */
-export async function checkAccess(newToken = token) {
-  token = newToken;
+/**
+ * Keep the first of these tokens that is right. Return "granted", "denied" or "unanswered".
+ * The stored one comes second, so that an old address does not lock a page that has the new token.
+ */
+export async function checkAccess(candidates = [token, storedToken()]) {
+  let response;
   try {
-    const response = await send("access", {}, ACCESS_MS);
-    const mayCommand = response.ok && (await response.json()).may_command;
-    setView({ mayCommand });
-    if (response.status === 401) setView({ connection: "refused" });
-    if (mayCommand) localStorage.setItem(STORED, token);
+    for (const candidate of new Set(candidates)) {
+      response = await send("access", {}, ACCESS_MS, candidate);
+      if (!(response.ok && (await response.json()).may_command)) continue;
+      keepToken(candidate);
+      setView({ mayCommand: true });
+      return "granted";
+    }
   } catch {
-    // The connection reports a console that is away, and a browser may keep nothing.
+    return "unanswered";
   }
-  return Boolean(view.mayCommand);
+  if (candidates.includes(token)) {
+    setView({ mayCommand: false });
+    if (response.status === 401) setView({ connection: "refused" });
+  }
+  return "denied";
 }
 
 /** Return `{ success, message }`, and with `read`, what that makes of the response as `value`. */
@@ -46,10 +68,10 @@ async function request(path, options, read) {
     const response = await send(path, options);
     if (response.status === 401) setView({ mayCommand: false });
     if (response.ok && read) return { success: true, value: await read(response) };
-    return { ...(await response.json()), isUncertain: response.status === 503 };
+    return await response.json();
   } catch {
     const message = "the console has not answered, so the outcome is not known";
-    return { success: false, message, isUncertain: true };
+    return { success: false, message, uncertain: true };
   }
 }
 

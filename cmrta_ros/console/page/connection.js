@@ -13,11 +13,12 @@ export function connect() {
   let isFirst = true;
   let watchdog = setTimeout(giveUp, FIRST_MESSAGE_MS);
 
-  function giveUp() {
+  function giveUp(closing) {
     clearTimeout(watchdog);
     socket.onmessage = socket.onclose = null;
     socket.close();
     if (view.connection !== "refused") setView({ connection: "lost" });
+    setView({ closeReason: closing?.reason ?? "" });
     setTimeout(() => checkAccess().then(connect), RETRY_MS);
   }
 

@@ -1,9 +1,7 @@
-// What all dialogs share, and those for the token and for asking first.
+// What all dialogs share, and the one for asking first.
 
-import { checkAccess } from "./api.js";
 import { button, byId, element } from "./dom.js";
-import { announce, command, refusalWords, showAnswer } from "./outcomes.js";
-import { state, view } from "./store.js";
+import { command, refusalWords, showAnswer } from "./outcomes.js";
 
 /**
  * Open a dialog. `submit` gets its fields and returns an answer, or nothing if there is none to
@@ -47,33 +45,4 @@ export function confirmCommand({ title, text, verb }, name, fields) {
   openDialog(byId("confirm-dialog"), () => {
     command(name, fields);
   });
-}
-
-export function askForToken() {
-  const form = openDialog(byId("token-dialog"), async ({ token }) => {
-    const success = await checkAccess(token.value.trim());
-    return { success, message: success ? "commands are unlocked" : "that is not the token" };
-  });
-  form.reset();
-}
-
-export const isAllocatorThere = () =>
-  view.connection === "open" && ["live", "stale"].includes(state.mission.link);
-
-/** Return whether commands can be sent. If they cannot, say why, or ask for the token. */
-export function mayCommand() {
-  if (view.mayCommand === false) askForToken();
-  else if (!isAllocatorThere()) announce("No command can be sent: see the banner above", "error");
-  return view.mayCommand !== false && isAllocatorThere();
-}
-
-/** Stop a click on any control with `data-command` before its handler, if it could not work. */
-export function guardCommands() {
-  const guard = (event) => {
-    if (event.target.closest("button[data-command]") && !mayCommand()) {
-      event.preventDefault();
-      event.stopPropagation();
-    }
-  };
-  document.addEventListener("click", guard, { capture: true });
 }

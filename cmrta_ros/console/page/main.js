@@ -1,7 +1,7 @@
 // Starts each part of the page.
 
+import { guardCommands } from "./access.js";
 import { connect } from "./connection.js";
-import { guardCommands } from "./dialogs.js";
 import { byId, icon } from "./dom.js";
 import { startMap } from "./map/map.js";
 import { startFleet } from "./panels/fleet.js";
@@ -9,6 +9,7 @@ import { startFront } from "./panels/front.js";
 import { startHeader } from "./panels/header.js";
 import { startNewTasks } from "./panels/new_tasks.js";
 import { startProblems } from "./panels/problems.js";
+import { startRobotDetail } from "./panels/robot_detail.js";
 import { startTaskDetail } from "./panels/task_detail.js";
 import { startTaskList } from "./panels/task_list.js";
 import { startZones } from "./panels/zones.js";
@@ -20,6 +21,7 @@ for (const control of document.querySelectorAll("[data-icon]")) {
 guardCommands();
 startHeader();
 startMap();
+startRobotDetail();
 startFleet();
 startFront();
 startTaskList();

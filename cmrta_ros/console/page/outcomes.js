@@ -46,5 +46,5 @@ export async function command(name, fields, success) {
 }
 
 export function refusalWords(answer) {
-  return answer.isUncertain ? sentence(answer.message) : `Refused: ${answer.message}`;
+  return answer.uncertain ? sentence(answer.message) : `Refused: ${answer.message}`;
 }

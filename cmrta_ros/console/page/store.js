@@ -20,10 +20,12 @@ export const state = {
 
 export const view = {
   connection: "connecting",
+  closeReason: "",
   mayCommand: null,
   robot: null,
   task: null,
   preview: null,
+  previewFailure: "",
   picking: null,
 };
 

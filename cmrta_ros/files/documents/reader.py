@@ -50,14 +50,20 @@ _NO_POSES = (
 )
 
 
-def parse_problem(documents: Sequence[Element], decimal: DecimalMark | None) -> ProblemFile:
+def parse_problem(
+    documents: Sequence[Element], decimal: DecimalMark | None, *, may_name_tables: bool = True
+) -> ProblemFile:
     """Return what a problem file says, or the poses of any other document as tasks.
 
-    `decimal` is the decimal mark of the tables that it names.
+    `decimal` is the decimal mark of the tables that it names, if it may name any.
     """
     if (found := _foreign_records(documents, "task")) is not None:
         return records.build_contents(found, **_settings(_waypoint_file_settings(documents[0])))
     given = _top_level(only_document(documents))
+    for kind in () if may_name_tables else RECORD_FIELDS:
+        if _table_path(given, kind):
+            key = f"{kind}s"
+            raise given[key].error(f"{key} names another file: list them here, or load that one")
     if "waypoints" in given:
         waypoints = replace(documents[0], value={"waypoints": given["waypoints"]})
         found = _waypoints([waypoints], "task")

@@ -12,9 +12,9 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from cmrta_ros import msg, srv
-from cmrta_ros.common.text import count_of
-from cmrta_ros.console.allocator import UnreachableError
+from cmrta_ros.console.allocator import ABSENT, UnansweredError, UnreachableError
 from cmrta_ros.console.state import Json, State
+from cmrta_ros.console.submission import Submission
 from cmrta_ros.nodes.common.conversions.jobs import job_to_message
 from cmrta_ros.nodes.console.remote_parameters import RemoteParameters
 from cmrta_ros.nodes.console.watcher import Watcher
@@ -33,7 +33,6 @@ _SERVICES = {
 _ANSWER_SECONDS = 10.0
 _REPORT_SECONDS = 60.0
 _SECONDS_PER_JOB = 0.002
-_ABSENT = "the allocator is not there, so nothing was sent"
 _SILENT = "the allocator has not answered; it may still carry the command out"
 
 
@@ -66,7 +65,7 @@ class Commander:
         self._state = state
         self._clients = {name: node.create_client(kind, name) for name, kind in _SERVICES.items()}
         self._jobs = node.create_publisher(msg.JobArray, "jobs", 100)
-        self._parameters = RemoteParameters(node, state, lambda: watcher.allocator)
+        self._parameters = RemoteParameters(node, state, lambda: watcher.allocator_name)
         self._new: queue.SimpleQueue[_Command] = queue.SimpleQueue()
         self._commands: list[_Command] = []
 
@@ -96,7 +95,9 @@ class Commander:
         if answer := sent and sent.answer():
             command.future.set_result(answer)
         elif time.monotonic() > command.deadline or not (sent or is_there):
-            command.future.set_exception(UnreachableError(sent.give_up() if sent else _ABSENT))
+            command.future.set_exception(
+                UnansweredError(sent.give_up()) if sent else UnreachableError(ABSENT)
+            )
         else:
             return command._replace(sent=sent)
         return None
@@ -119,28 +120,12 @@ class Commander:
         return _Sent(lambda: read(response.result()) if response.done() else None, give_up)
 
     def _submit(self, jobs: Sequence[Job]) -> _Sent | None:
-        """A topic gives no answer, so the events with the jobs' revision stand for one."""
+        """A topic gives no answer, so events with the same revision, or an alert, stand for one."""
         if not self._jobs.get_subscription_count():
             return None
+        submission = Submission(jobs, self._state)
         self._jobs.publish(msg.JobArray(jobs=[job_to_message(job) for job in jobs]))
-        ids, state = [job.task.id for job in jobs], self._state
-        missing = list(ids)
-
-        def is_taken(task: str) -> bool:
-            return bool(state.get("tasks", task, {}).get("revision") == jobs[0].revision)
-
-        def answer() -> Json | None:
-            missing[:] = (task for task in missing if not is_taken(task))
-            added = f"task {ids[0]!r}" if len(ids) == 1 else count_of(len(ids), "task")
-            return None if missing else {"success": True, "message": f"added {added}", "ids": ids}
-
-        def give_up() -> str:
-            alerts = (state.get("problems", source) for source in ("jobs", "some jobs"))
-            causes = [alert["text"] for alert in alerts if alert]
-            taken = f"{len(ids) - len(missing):,} of {count_of(len(ids), 'task')}"
-            return "; ".join([f"the allocator has confirmed {taken}", *causes])
-
-        return _Sent(answer, give_up)
+        return _Sent(submission.answer, submission.progress)
 
 
 def _message_fields(fields: Json) -> Json:

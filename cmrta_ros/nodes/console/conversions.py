@@ -8,7 +8,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from cmrta_ros import msg
-from cmrta_ros.console.preview import Orders
+from cmrta_ros.console.preview import StopSequences
 from cmrta_ros.console.state import Json
 from cmrta_ros.model import InputError
 from cmrta_ros.nodes.common.conversions.extras import OwnExtras
@@ -27,28 +27,28 @@ def mission_json(fleet: msg.FleetStatus) -> Json:
         "time": round(seconds_from_message(fleet.header.stamp), 3),
         "plan": fleet.plan,
         "paused": fleet.paused,
-        "traffic": fleet.traffic,
         "waiting_for": list(fleet.waiting_for),
     }
 
 
 def robot_json(robot: msg.RobotStatus) -> Json:
+    """Return None for a number that is not finite, which would cost the other robots their turn."""
     return {
         "presence": robot.presence,
         "reason": robot.reason,
         "warnings": list(robot.warnings),
         "pose": _pose(robot.pose) if robot.has_pose else None,
-        "radius": robot.radius,
+        "radius": _limit(robot.radius, 3),
         "activity": robot.activity,
         "task": robot.task_id,
         "held": robot.held,
         "waits_for": robot.waits_for,
         "blocked_by": list(robot.blocked_by),
         "granted": _points(robot.granted),
-        "battery": round(robot.state_of_charge, 3) if robot.state_of_charge >= 0 else None,
+        "battery": _limit(robot.state_of_charge, 3),
         "range": _limit(robot.range, 0),
         "capacity": _limit(robot.capacity, 3),
-        "load": robot.load,
+        "load": _limit(robot.load, 6),
         "carried": list(robot.carried),
     }
 
@@ -59,7 +59,7 @@ def visits_json(robot: msg.RobotStatus) -> list[list[Any]]:
         [
             *(visit.kind, visit.id, *_point(visit.position)),
             *(_time(visit.arrival), _time(visit.start), _time(visit.departure)),
-            round(visit.lateness),
+            _limit(visit.lateness, 0),
         ]
         for visit in robot.visits
     ]
@@ -129,6 +129,8 @@ def task_json(task: msg.TaskStatus, *, is_open: bool) -> Json:
         optional |= {name: extras.flag(name) for name in ("urgent", "overdue")}
         optional["deadline"] = extras.number("deadline", least=-math.inf, most=math.inf)
         optional["stranded"] = extras.text("load_x") is not None
+        dropoff = [extras.number(f"dropoff_{axis}", least=-math.inf) for axis in "xy"]
+        optional["dropoff"] = None not in dropoff and dropoff
     stated = {name: value for name, value in optional.items() if value}
     return {"state": task.state, "open": is_open, "x": x, "y": y, **stated}
 
@@ -159,8 +161,8 @@ def front_json(front: msg.ParetoFront) -> Json:
     }
 
 
-def orders_of(plan: msg.Allocation) -> Orders:
-    return {route.robot: _order_of(route) for route in plan.routes}
+def stop_sequences_of(plan: msg.Allocation) -> StopSequences:
+    return {route.robot: _stops_of(route) for route in plan.routes}
 
 
 def figures_json(mission: DiagnosticStatus) -> Json:
@@ -172,7 +174,7 @@ def problem_json(status: DiagnosticStatus) -> Json | None:
     return {"level": level, "text": status.message} if level else None
 
 
-def _order_of(route: msg.RouteSummary) -> list[tuple[str, str]]:
+def _stops_of(route: msg.RouteSummary) -> list[tuple[str, str]]:
     if not (text := OwnExtras(route.extras).text("visits")):
         return [("task", task) for task in route.task_ids]
     try:
@@ -186,10 +188,13 @@ def _point(point: Any) -> list[float]:
 
 
 def _points(points: Iterable[Any]) -> list[list[float]]:
-    return [_point(point) for point in points]
+    return [_point(point) for point in points if math.isfinite(point.x + point.y)]
 
 
-def _pose(pose: Any) -> list[float]:
+def _pose(pose: Any) -> list[float] | None:
+    at, turn = pose.position, pose.orientation
+    if not math.isfinite(at.x + at.y + turn.x + turn.y + turn.z + turn.w):
+        return None
     return [*_point(pose.position), round(yaw_from_quaternion(pose.orientation), 2)]
 
 

@@ -9,8 +9,8 @@ from rclpy.node import Node
 
 from cmrta_ros.common.terminal import show
 from cmrta_ros.console.access import new_token
-from cmrta_ros.console.floor import Floor
-from cmrta_ros.console.preview import Orders
+from cmrta_ros.console.map_view import MapView
+from cmrta_ros.console.preview import StopSequences
 from cmrta_ros.console.server import Server
 from cmrta_ros.console.state import Json, State
 from cmrta_ros.nodes.common.parameters import Parameters, declare_overrides, read_overrides
@@ -53,11 +53,11 @@ class ConsoleNode(Node):
     def submit(self, jobs: Sequence[Job]) -> "Future[Json]":
         return self._commander.submit(jobs)
 
-    def floor(self) -> Floor | None:
-        return self._watcher.floor
+    def map_view(self) -> MapView | None:
+        return self._watcher.map_view
 
-    def orders(self, plan: int, index: int) -> Orders | None:
-        return self._watcher.orders.get((plan, index))
+    def stop_sequences(self, plan: int, index: int) -> StopSequences | None:
+        return self._watcher.stop_sequences.get((plan, index))
 
     def destroy_node(self) -> None:
         self._server.close()

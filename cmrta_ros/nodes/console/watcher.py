@@ -7,26 +7,23 @@ from functools import partial
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from cmrta_ros import msg
 from cmrta_ros.console.activity import record_activity
-from cmrta_ros.console.floor import Floor
 from cmrta_ros.console.link import link_state
-from cmrta_ros.console.preview import Orders
+from cmrta_ros.console.map_view import MapView
+from cmrta_ros.console.preview import StopSequences
 from cmrta_ros.console.state import SECTIONS, State
 from cmrta_ros.console.task_list import TaskList
 from cmrta_ros.nodes.common.conversions.extras import OwnExtras
 from cmrta_ros.nodes.common.conversions.maps import map_from_message
-from cmrta_ros.nodes.common.subscriptions import LATCHED
+from cmrta_ros.nodes.common.subscriptions import EVENT_HISTORY, LATCHED
 from cmrta_ros.nodes.common.topic_names import full_name
 from cmrta_ros.nodes.console import conversions
-from cmrta_ros.nodes.console.inbox import Budget, Inbox
+from cmrta_ros.nodes.console.subscriptions import Budget, BudgetedSubscriptions
 from cmrta_ros.protocol import check_robot_name
 
 _SUMMARY = "fleet_summary"
-# As deep as the allocator keeps.
-_EVENTS = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Without a namespace, every node's diagnostics come on the one topic.
 _DIAGNOSTICS_DEPTH = 50
 _GRAPH_SECONDS = 0.25
@@ -38,14 +35,14 @@ class Watcher:
     """Follows one session of an allocator, and starts afresh when another takes its place.
 
     Attributes:
-        allocator: The node's full name, or "" until it is known.
-        orders: The routes of each member of the front, by the plan's number and the index.
+        allocator_name: The node's full name, or "" until it is known.
+        stop_sequences: The routes of each member of the front, by the plan's number and the index.
     """
 
     def __init__(self, node: Node, state: State) -> None:
-        self.allocator = ""
-        self.floor: Floor | None = None
-        self.orders: dict[tuple[int, int], Orders] = {}
+        self.allocator_name = ""
+        self.map_view: MapView | None = None
+        self.stop_sequences: dict[tuple[int, int], StopSequences] = {}
         self._node = node
         self._state = state
         self._tasks = TaskList(state)
@@ -54,13 +51,13 @@ class Watcher:
         self._graph_due = 0.0
         self._robots: set[str] = set()
         self._route_budget = Budget(0.03)
-        self._inbox, self._summaries = Inbox(node), Inbox(node)
+        self._topics, self._summaries = BudgetedSubscriptions(node), BudgetedSubscriptions(node)
         self._summaries.subscribe(msg.FleetStatus, _SUMMARY, self._on_summary, 1, Budget(0.2))
         self._check_link()
 
     def step(self) -> None:
         self._summaries.deliver()
-        self._inbox.deliver()
+        self._topics.deliver()
         if time.monotonic() >= self._graph_due:
             self._check_link()
 
@@ -74,8 +71,8 @@ class Watcher:
             for publisher in publishers
             if publisher.node_namespace.startswith("/")
         ]
-        if names and self.allocator not in names:
-            self.allocator = names[0]
+        if names and self.allocator_name not in names:
+            self.allocator_name = names[0]
         silence = None if self._heard_at is None else now - self._heard_at
         link = link_state(silence, is_in_graph=bool(publishers))
         seconds = int(silence) if silence and link != "live" else 0
@@ -85,15 +82,15 @@ class Watcher:
 
     def _start_session(self, session: int) -> None:
         """Forget the last one, and subscribe anew, to be sent what this one has latched."""
-        self._session, self.floor, self.orders, self._robots = session, None, {}, set()
+        self._session, self.map_view, self.stop_sequences, self._robots = session, None, {}, set()
         self._tasks = TaskList(self._state)
         link = {key: self._state.get("mission", key) for key in ("link", "silence", "namespace")}
         for section in SECTIONS:
             self._state.replace(section, link if section == "mission" else {})
-        self._inbox.close()
+        self._topics.close()
         # Events are what shows a change soon. The others hold a whole state, and can wait.
         for kind, topic, callback, qos, share in (
-            (msg.TaskEventArray, "task_events", self._on_events, _EVENTS, 0.5),
+            (msg.TaskEventArray, "task_events", self._on_events, EVENT_HISTORY, 0.5),
             (msg.TaskStatusArray, "task_status", self._on_tasks, LATCHED, 0.01),
             (msg.FleetStatus, "fleet_status", self._on_fleet, LATCHED, 0.03),
             (msg.ParetoFront, "pareto_front", self._on_front, LATCHED, 0.01),
@@ -101,7 +98,7 @@ class Watcher:
             (OccupancyGrid, "planning_map", self._on_map, LATCHED, 0.02),
             (DiagnosticArray, "diagnostics", self._on_diagnostics, _DIAGNOSTICS_DEPTH, 0.05),
         ):
-            self._inbox.subscribe(kind, topic, callback, qos, Budget(share))
+            self._topics.subscribe(kind, topic, callback, qos, Budget(share))
 
     def _on_summary(self, fleet: msg.FleetStatus) -> None:
         now, state = time.monotonic(), self._state
@@ -109,27 +106,28 @@ class Watcher:
             if self._heard_at and now - self._heard_at < _SILENCE_BEFORE_SWITCH:
                 return
             self._start_session(fleet.session)
-        self._heard_at = now
         mission = conversions.mission_json(fleet)
         robots = {robot.name: conversions.robot_json(robot) for robot in fleet.robots}
-        state.update("mission", {**mission, "link": "live", "silence": 0})
         state.replace("robots", robots)
         state.replace(
             "stations", {s.station.id: conversions.station_json(s) for s in fleet.stations}
         )
         record_activity(state, robots, mission["time"])
+        # Last, so that the page says its data is old while the messages cannot be used.
+        state.update("mission", {**mission, "link": "live", "silence": 0})
+        self._heard_at = now
         self._follow_routes(robots)
 
     def _follow_routes(self, robots: Collection[str]) -> None:
         for robot in self._robots.difference(robots):
-            self._inbox.unsubscribe(f"{robot}/route")
+            self._topics.unsubscribe(f"{robot}/route")
             self._state.update("routes", {robot: None})
             self._robots.remove(robot)
         for robot in set(robots) - self._robots:
             check_robot_name(robot)
             topic, callback = f"{robot}/route", partial(self._on_route, robot)
             full_name(self._node, topic)
-            self._inbox.subscribe(msg.Route, topic, callback, LATCHED, self._route_budget)
+            self._topics.subscribe(msg.Route, topic, callback, LATCHED, self._route_budget)
             self._robots.add(robot)
 
     def _on_route(self, robot: str, route: msg.Route) -> None:
@@ -143,6 +141,7 @@ class Watcher:
             )
             self._state.replace("paths", {r.name: conversions.path_json(r) for r in fleet.robots})
             self._state.update("site", {"places": conversions.places_json(fleet.places)})
+            self._state.update("mission", {"has_places": True})
 
     def _on_events(self, events: msg.TaskEventArray) -> None:
         for event in events.events if events.session == self._session else ():
@@ -151,16 +150,25 @@ class Watcher:
             self._tasks.take_event(event.task.id, status, details, event.sequence)
 
     def _on_tasks(self, status: msg.TaskStatusArray) -> None:
+        extras = OwnExtras(status.extras)
+        if not self._is_own(extras):
+            return
         tasks = {
             task.id: conversions.task_json(task, is_open=index < status.open)
             for index, task in enumerate(status.tasks)
         }
-        sequence = OwnExtras(status.extras).number("sequence") or 0
-        self._tasks.take_list(tasks, int(sequence))
+        self._tasks.take_list(tasks, int(extras.number("sequence") or 0))
+        self._state.update("mission", {"has_tasks": True})
+
+    def _is_own(self, extras: OwnExtras) -> bool:
+        """Return whether a message with these extras is of the session that is followed."""
+        return extras.text("session") in (None, str(self._session))
 
     def _on_front(self, front: msg.ParetoFront) -> None:
-        self.orders = {
-            (plan.plan, index): conversions.orders_of(plan)
+        if not all(self._is_own(OwnExtras(plan.extras)) for plan in front.allocations):
+            return
+        self.stop_sequences = {
+            (plan.plan, index): conversions.stop_sequences_of(plan)
             for index, plan in enumerate(front.allocations)
         }
         self._state.update("mission", {"front": conversions.front_json(front)})
@@ -170,11 +178,11 @@ class Watcher:
             self._state.update("site", conversions.site_json(site))
 
     def _on_map(self, grid: OccupancyGrid) -> None:
-        self.floor = Floor(map_from_message(grid)) if grid.data else None
-        self._state.update("site", {"map": self.floor and self.floor.describe()})
+        self.map_view = MapView(map_from_message(grid)) if grid.data else None
+        self._state.update("site", {"map": self.map_view and self.map_view.describe()})
 
     def _on_diagnostics(self, diagnostics: DiagnosticArray) -> None:
-        name = self.allocator.lstrip("/")
+        name = self.allocator_name.lstrip("/")
         own = {
             status.name.removeprefix(f"{name}: "): status
             for status in diagnostics.status

@@ -2,6 +2,8 @@
 
 import json
 import socket
+import subprocess
+import sys
 from contextlib import contextmanager
 from urllib.parse import quote, urlsplit
 
@@ -131,7 +133,7 @@ def test_requests_have_size_limits(private):
 
 
 def test_only_the_pages_own_files_are_served(private):
-    for path in ("/../routes.py", "/%2e%2e/routes.py", "//etc/hostname", "/map"):
+    for path in ("/../handlers.py", "/%2e%2e/handlers.py", "//etc/hostname", "/map"):
         assert request(private, "GET", path).status == 404
     with socket.create_connection(("127.0.0.1", urlsplit(private).port)) as connection:
         connection.sendall(b"no HTTP at all\r\n\r\n")
@@ -143,3 +145,19 @@ def test_a_port_that_is_taken_is_named(private):
     with console(port=urlsplit(private).port, token=1234) as process:
         assert process.wait() == 2
         assert f"port {urlsplit(private).port}: Address already in use" in process.output
+
+
+def test_a_command_that_was_not_sent_is_not_uncertain(private):
+    answer = request(private, "POST", "/api/pause", token=TOKEN).json
+    assert (answer["uncertain"], "nothing was sent" in answer["message"]) == (False, True)
+
+
+def test_without_aiohttp_the_package_is_named():
+    script = """
+import runpy, sys
+sys.modules["aiohttp"] = None
+runpy.run_module("cmrta_ros.nodes.console", run_name="__main__")
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (run.returncode, run.stderr.count("\n")) == (2, 1)
+    assert "python3-aiohttp" in run.stderr

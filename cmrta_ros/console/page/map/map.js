@@ -55,7 +55,10 @@ export function startMap() {
   });
   watch([...asked, "routes", "stations", "tasks", "visits"], drawSiteSoon);
   watch([...asked, "frame", "robots", "tasks", "view.task", "view.picking"], drawRobotLayer);
-  watch(["site.map", "mission.link", "view.preview", "view.picking"], drawNote);
+  watch(
+    ["site.map", "mission.link", "view.preview", "view.previewFailure", "view.picking"],
+    drawNote,
+  );
 }
 
 function drawSiteSoon() {
@@ -81,8 +84,8 @@ function drawSiteSoon() {
 function siteDueAt() {
   const isUrgent = isAskedFor || recentTasks.size > MAX_RECENT_TASKS;
   const pause = isUrgent ? 0 : Math.min(MAX_PAUSE_MS, PAUSE_MS_PER_TASK * state.tasks.size);
-  const patience = coversFrame() ? MAX_PAUSE_MS : MIN_PAUSE_WHILE_MOVING_MS;
-  return Math.max(drawnAt + pause, Math.min(movedAt + REST_MS, drawnAt + patience));
+  const maxDelay = coversFrame() ? MAX_PAUSE_MS : MIN_PAUSE_WHILE_MOVING_MS;
+  return Math.max(drawnAt + pause, Math.min(movedAt + REST_MS, drawnAt + maxDelay));
 }
 
 function coversFrame() {
@@ -114,7 +117,7 @@ function drawNote() {
   const isBare = !state.site.map && state.mission.link === "live";
   const note = view.preview
     ? "Preview: the dashed routes are not being driven"
-    : isBare && "No map: distances are straight lines";
+    : view.previewFailure || (isBare && "No map: distances are straight lines");
   set(byId("map-note"), { textContent: note || "", hidden: !note || Boolean(view.picking) });
   byId("map").classList.toggle("picking", Boolean(view.picking));
 }

@@ -3,7 +3,7 @@
 import { byId, set } from "../dom.js";
 import { doing } from "../robot_facts.js";
 import { setView, state, view } from "../store.js";
-import { expectedEnd, stateWords, timing } from "../task_facts.js";
+import { stateWords, timing } from "../task_facts.js";
 import { camera, toScreen } from "./camera.js";
 import { separation } from "./gestures.js";
 
@@ -23,9 +23,8 @@ function* things() {
     for (const [id, task] of state.tasks) {
       if (task.open !== isOpen) continue;
       const lines = () => [id, stateWords(task), task.reason ?? task.result, timing(id, task)[0]];
-      const end = expectedEnd(id, task);
       if (!task.carrier) yield [[task.x, task.y], { task: id }, lines];
-      if (end?.kind === "dropoff") yield [[end.x, end.y], { task: id }, lines];
+      if (task.open && task.dropoff) yield [task.dropoff, { task: id }, lines];
     }
   }
   for (const { points, cause } of state.site.closures ?? []) {

@@ -2,7 +2,6 @@
 
 import { number, roundStep } from "../format.js";
 import { state, view } from "../store.js";
-import { expectedEnd } from "../task_facts.js";
 import { robotColour, theme } from "../theme.js";
 import { camera, isInSight, middle, toScreen } from "./camera.js";
 import { separation } from "./gestures.js";
@@ -106,11 +105,10 @@ function drawSelectedTask(context, labels) {
   const task = state.tasks.get(view.task);
   if (!task) return;
   const pixel = toScreen([task.x, task.y]);
-  const end = expectedEnd(view.task, task);
   drawRing(context, pixel, 12);
-  if (end?.kind !== "dropoff") return;
-  drawRing(context, toScreen([end.x, end.y]), 12);
-  labels.write("drop-off", toScreen([end.x, end.y]), { gap: 15, colour: theme.ink });
+  if (!task.dropoff) return;
+  drawRing(context, toScreen(task.dropoff), 12);
+  labels.write("drop-off", toScreen(task.dropoff), { gap: 15, colour: theme.ink });
 }
 
 function drawPicked(context, { points, isPolygon }) {

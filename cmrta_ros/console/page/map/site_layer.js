@@ -2,7 +2,6 @@
 
 import { roundStep, shortened } from "../format.js";
 import { recentTasks, state, touch, view } from "../store.js";
-import { expectedEnd } from "../task_facts.js";
 import { robotColour, theme } from "../theme.js";
 import { isInSight, toScreen, toWorld } from "./camera.js";
 import {
@@ -162,9 +161,8 @@ function drawTasks(context, from, labels) {
   const shown = all.filter(([, , pixel]) => isInSight(pixel, 10, from));
   size = shown.length > MAX_LARGE_TASKS ? 0.6 : 1;
   recentTasks.clear();
-  for (const [id, task] of all) {
-    const end = expectedEnd(id, task);
-    const pixel = end?.kind === "dropoff" && toScreen([end.x, end.y], from);
+  for (const [, task] of all) {
+    const pixel = task.open && task.dropoff && toScreen(task.dropoff, from);
     if (pixel && isInSight(pixel, 10, from)) drawDropoff(context, ...pixel, colourOf(task), size);
   }
   // A load on board has left its pickup.

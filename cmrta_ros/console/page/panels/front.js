@@ -1,10 +1,10 @@
 // The front: pointing at a plan previews it, and choosing it has the fleet follow it.
 
+import { requireAccess } from "../access.js";
 import { getJson } from "../api.js";
-import { mayCommand } from "../dialogs.js";
 import { button, byId, set } from "../dom.js";
 import { countOf, distance, duration } from "../format.js";
-import { command } from "../outcomes.js";
+import { announce, command } from "../outcomes.js";
 import { setView, state, touch, view, watch } from "../store.js";
 import { drawChart } from "./front_chart.js";
 
@@ -15,6 +15,8 @@ const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 let front = { members: [] };
 let pixels = [];
 let pointed = null;
+let previewed = null;
+let isHovered = false;
 let isTouched = false;
 let isFetching = false;
 let isSliding = false;
@@ -23,18 +25,33 @@ export function startFront() {
   new ResizeObserver(() => touch("chart")).observe(byId("chart"));
   watch(["mission.front", "chart"], drawFront);
   watch(["mission.front", "mission.seconds"], drawAge);
+  watch(["mission.front", "mission.waiting_for"], drawAbsence);
   watch(["mission.balance"], drawBalance);
   byId("replan").onclick = () => command("replan");
   byId("follow").onclick = () => choose(pointed);
   listenToPointer();
+  listenToSlider();
+}
+
+function listenToSlider() {
   const slider = byId("balance");
+  const stopSliding = () => {
+    isSliding = false;
+    drawBalance();
+  };
+  slider.onpointerdown = () => {
+    const before = slider.value;
+    // A drag that ends where it began fires no `change`.
+    slider.onpointerup = () => slider.value === before && stopSliding();
+  };
+  slider.onblur = stopSliding;
   slider.oninput = () => {
     isSliding = true;
     byId("balance-value").value = slider.valueAsNumber.toFixed(2);
   };
   slider.onchange = async () => {
     const balance = slider.valueAsNumber;
-    const isSet = mayCommand() && (await command("set_balance", { balance })).success;
+    const isSet = requireAccess() && (await command("set_balance", { balance })).success;
     isSliding = false;
     if (!isSet) drawBalance();
   };
@@ -54,12 +71,15 @@ function listenToPointer() {
   });
   list.onpointermove = list.onpointerleave = (event) => {
     const index = event.type === "pointerleave" ? null : nearest(event);
-    if (event.pointerType === "mouse" && index !== pointed) point(index);
+    if (event.pointerType !== "mouse") return;
+    isHovered = index !== null;
+    if (index !== pointed) point(index);
   };
   list.onclick = (event) => {
     const index = event.detail ? nearest(event) : [...list.children].indexOf(event.target);
     // A finger cannot hover, so its tap previews, and the button above chooses.
-    if (isTouched || index === null) point(index);
+    const isUnseen = !event.detail && index !== pointed;
+    if (isTouched || isUnseen || index === null) point(index);
     else choose(index);
   };
 }
@@ -80,7 +100,15 @@ function drawAge() {
   set(byId("plan-count"), { textContent: age });
 }
 
+function drawAbsence() {
+  const { front: latest, waiting_for: causes = [] } = state.mission;
+  const none = latest ? "There is nothing to plan." : "There is no plan yet.";
+  const waiting = causes.length ? ` Waiting: ${causes.join(", ")}.` : "";
+  set(byId("no-front"), { hidden: front.members.length > 0, textContent: none + waiting });
+}
+
 function drawFront() {
+  const before = front;
   front = state.mission.front ?? { members: [] };
   if (!front.members.some((plan) => plan.robots)) front = { members: [] };
   const { members, selected } = front;
@@ -94,8 +122,11 @@ function drawFront() {
     set(member, { ariaLabel: words(index).join(". "), ariaCurrent: String(index === selected) });
     set(member, { tabIndex: index === selected ? 0 : -1 });
   });
-  const none = state.mission.front ? "There is nothing to plan." : "There is no plan yet.";
-  set(byId("no-front"), { hidden: members.length > 0, textContent: none });
+  // The same index is another plan now. Only a mouse still points at what it would choose.
+  if (front.plan !== before.plan && pointed !== null && !isHovered) {
+    if (pointed !== before.selected) announce("The plans have changed: pick one again", "warning");
+    pointed = null;
+  }
   point(pointed !== null && pointed < members.length ? pointed : null);
 }
 
@@ -104,7 +135,7 @@ function makeMember(index) {
   member.onfocus = () => point(index);
   member.onblur = () => isTouched || point(null);
   member.onkeydown = (event) => {
-    isTouched = false;
+    isTouched = isHovered = false;
     if (!STEPS[event.key]) return;
     event.preventDefault();
     byId("members").children[index + STEPS[event.key]]?.focus();
@@ -125,25 +156,31 @@ function point(index) {
   set(byId("comparison"), { textContent: lines.join("\n") });
   set(byId("follow"), { hidden: !(isOther && isTouched) });
   set(byId("replan"), { hidden: isOther && isTouched });
-  if (isOther) fetchPreview();
-  else if (view.preview) setView({ preview: null });
+  const wanted = isOther ? `${front.plan}/${index}` : null;
+  if (wanted !== previewed) {
+    previewed = wanted;
+    if (view.preview) setView({ preview: null });
+    setView({ previewFailure: "" });
+    fetchPreview();
+  }
 }
 
 /** One request at a time, so that sweeping over the chart queues none. */
 async function fetchPreview() {
-  if (isFetching) return;
-  const [{ plan }, index] = [front, pointed];
+  if (isFetching || !previewed) return;
+  const asked = previewed;
   isFetching = true;
-  const answer = await getJson(`preview/${plan}/${index}`);
+  const answer = await getJson(`preview/${asked}`);
   isFetching = false;
-  if (plan !== front.plan || index !== pointed) point(pointed);
-  else setView({ preview: answer.success ? new Map(Object.entries(answer.value)) : null });
+  if (asked !== previewed) fetchPreview();
+  else if (answer.success) setView({ preview: new Map(Object.entries(answer.value)) });
+  else setView({ previewFailure: `No preview: ${answer.message}` });
 }
 
-async function choose(index) {
-  if (index === front.selected || !mayCommand()) return;
+function choose(index) {
+  if (index === front.selected || !requireAccess()) return;
   const success = `The fleet follows the plan that you chose: ${words(index)[0].toLowerCase()}`;
-  await command("select_plan", { plan: front.plan, index }, success);
+  command("select_plan", { plan: front.plan, index }, success);
   point(null);
 }
 

@@ -1,7 +1,8 @@
 // Whether the page is live, the shift's figures, pausing, and the report.
 
+import { askForToken, isAllocatorThere } from "../access.js";
 import { getFile } from "../api.js";
-import { askForToken, isAllocatorThere, openDialog } from "../dialogs.js";
+import { openDialog } from "../dialogs.js";
 import { byId, element, fill, icon, set } from "../dom.js";
 import { distance, duration, number } from "../format.js";
 import { command } from "../outcomes.js";
@@ -10,7 +11,7 @@ import { derived, state, view, watch } from "../store.js";
 const openCount = derived("tasks", (tasks) => [...tasks.values()].filter((t) => t.open).length);
 
 export function startHeader() {
-  watch(["mission", "view.connection", "view.mayCommand"], drawCondition);
+  watch(["mission", "view.connection", "view.closeReason", "view.mayCommand"], drawCondition);
   watch(["mission", "tasks"], drawFigures);
   byId("unlock").onclick = askForToken;
   byId("pause").onclick = () => command(state.mission.paused ? "resume" : "pause");
@@ -26,7 +27,8 @@ function condition() {
     return ["Locked", "error", "lock", `The console has a new token: enter it to go on. ${old}`];
   }
   if (view.connection === "lost") {
-    return ["Disconnected", "error", "error", `No connection to the console. Trying again. ${old}`];
+    const words = `No connection to the console${view.closeReason && `: ${view.closeReason}`}.`;
+    return ["Disconnected", "error", "error", `${words} Trying again. ${old}`];
   }
   if (link === "gone") {
     const words = `The allocator is gone: nothing has come for ${duration(silence)}.`;
@@ -71,7 +73,8 @@ function drawFigures() {
     ["Done late", shown(mission.late), mission.late && "warning"],
     ["Overdue", shown(mission.overdue), mission.overdue && "error"],
     ["Failed", shown(mission.failed), mission.failed && "error"],
-    ["Mean wait", shown(mission.done ? mission.mean_wait : undefined, duration)],
+    ["Cancelled", shown(mission.cancelled)],
+    ["Mean time to done", shown(mission.done ? mission.mean_wait : undefined, duration)],
     ["Driven", shown(mission.distance, distance)],
     ["Shift", shown(mission.seconds, (s) => duration(s < 120 ? s : 60 * Math.floor(s / 60)))],
   ];

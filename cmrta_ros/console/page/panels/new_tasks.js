@@ -9,6 +9,9 @@ import { state } from "../store.js";
 // As the server has it, which would end the upload before the browser reads its refusal.
 const MAX_UPLOAD_BYTES = 8e6;
 
+// An answer may come when the dialog is open for the next task.
+let openings = 0;
+
 export function startNewTasks() {
   byId("add-task").onclick = () => addTask(["Pick where the task is"]);
   byId("add-delivery").onclick = () => addTask(["Pick the pickup", "Pick the drop-off"]);
@@ -18,9 +21,13 @@ export function startNewTasks() {
 async function addTask(prompts) {
   const [stop, dropoff] = (await pickPoints(prompts)) ?? [];
   if (!stop) return;
-  const form = openDialog(byId("task-dialog"), (fields) =>
-    post("add_tasks", { tasks: [taskFrom(fields, Boolean(dropoff))] }),
-  );
+  const opened = ++openings;
+  const form = openDialog(byId("task-dialog"), async (given) => {
+    const answer = await post("add_tasks", { tasks: [taskFrom(given, Boolean(dropoff))] });
+    // The task may yet arrive. Under the same id, a second try does not make a second one.
+    if (answer.uncertain && answer.ids && opened === openings) [given.task_id.value] = answer.ids;
+    return answer;
+  });
   const fields = form.elements;
   form.reset();
   byId("task-dialog-title").textContent = dropoff ? "New delivery" : "New task";

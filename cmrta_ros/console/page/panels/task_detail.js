@@ -34,7 +34,7 @@ function draw() {
 function facts(id, task) {
   const now = state.mission.time;
   const end = expectedEnd(id, task);
-  const position = ({ x, y }) => `${number(x)}, ${number(y)}`;
+  const position = ([x, y]) => `${number(x)}, ${number(y)}`;
   const lateness = end?.lateness ? `, ${duration(end.lateness)} late` : "";
   return [
     ["State", stateWords(task)],
@@ -44,7 +44,7 @@ function facts(id, task) {
     ["Expected", end && moment(Math.max(now, end.departure), now) + lateness],
     ["Deadline", task.deadline && moment(task.deadline, now)],
     ["Closed", !task.open && task.changed && moment(Math.min(task.changed, now - 0.1), now)],
-    ["Where", position(task) + (end?.kind === "dropoff" ? ` → ${position(end)}` : "")],
+    ["Where", [[task.x, task.y], task.dropoff].filter(Boolean).map(position).join(" → ")],
     ["Failures", task.failures && number(task.failures)],
     ["Times done", task.times_done > 1 && number(task.times_done)],
   ].filter(([, value]) => value);

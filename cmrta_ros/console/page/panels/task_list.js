@@ -35,6 +35,8 @@ export function startTaskList() {
   watch(["tasks", "visits", "filter"], sortTasks);
   watch(["view.task"], scrollToSelection);
   watch(["tasks", "visits", "filter", "rows", "view.task", "mission.seconds"], drawRows);
+  // The list has only the latest closed tasks, and the service retries all.
+  watch(["mission.failed"], () => set(byId("retry-all"), { hidden: !state.mission.failed }));
   byId("retry-all").onclick = () => command("retry_tasks", { all: true });
   byId("cancel-all").onclick = () => {
     const question = {
@@ -51,11 +53,9 @@ function sortTasks() {
   const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
   const isShown = FILTERS[byId("filter").value];
   const entries = [];
-  let hasFailed = false;
   openCount = 0;
   for (const [id, task] of state.tasks) {
     openCount += task.open;
-    hasFailed ||= task.state === "failed";
     const text = words.length ? `${id} ${about(task)} ${task.overdue ? "overdue" : ""}` : "";
     if (!isShown(task) || !words.every((word) => text.toLowerCase().includes(word))) continue;
     const rank = needsAttention(task) ? 0 : (RANKS[task.state] ?? 4);
@@ -71,7 +71,6 @@ function sortTasks() {
   const none = all ? "No task matches." : "No tasks yet. Add one on the map, or load a file.";
   set(byId("no-tasks"), { hidden: listed.length > 0, textContent: none });
   set(byId("task-list"), { hidden: !listed.length });
-  set(byId("retry-all"), { hidden: !hasFailed });
   set(byId("cancel-all"), { disabled: !openCount });
   byId("task-rows").style.height = `${listed.length * ROW_PIXELS}px`;
 }

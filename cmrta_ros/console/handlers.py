@@ -4,43 +4,27 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 
 from aiohttp import web
 
 from cmrta_ros.console import task_files
 from cmrta_ros.console.access import Access, is_from_other_site
-from cmrta_ros.console.allocator import Allocator, UnreachableError
+from cmrta_ros.console.allocator import ABSENT, Allocator, UnansweredError, UnreachableError
 from cmrta_ros.console.commands import COMMANDS, checked_request, parse_body
-from cmrta_ros.console.feed import feed
+from cmrta_ros.console.feed import feed, turn_away
+from cmrta_ros.console.page_files import PageFiles, add_security_headers
 from cmrta_ros.console.preview import preview_routes
-from cmrta_ros.console.state import State
+from cmrta_ros.console.state import Json, State
 from cmrta_ros.model import InputError
 
 MAX_COMMAND_BYTES = 1_000_000
 MAX_UPLOAD_BYTES = 8_000_000
 MAX_PAGES = 64
+MAX_WAITING_PREVIEWS = 8
 
-_PAGE = Path(__file__).with_name("page")
-_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".svg": "image/svg+xml",
-}
 _REPORTS = {"txt": ("report", "text/plain", ""), "csv": ("report_csv", "text/csv", "\ufeff")}
-_POLICY = (
-    "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; "
-    "object-src 'none'; require-trusted-types-for 'script'"
-)
-_HEADERS = {
-    "Content-Security-Policy": _POLICY,
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-store",
-}
+_NOT_LISTED = "the console is still waiting for the allocator's tasks and places: try again"
 
 _Result = TypeVar("_Result")
 _Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -52,24 +36,33 @@ class _RefusalError(Exception):
         self.status = status
 
 
-class Routes:
-    """Answers requests. Whatever takes long runs on `worker`, which must have one thread."""
+class Handlers:
+    """Answers requests. Whatever takes long runs on a worker, and each must have one thread.
+
+    Args:
+        map_worker: Draws the map and the previews.
+        task_worker: Reads new tasks, which so never wait for a preview.
+    """
 
     def __init__(
-        self, state: State, allocator: Allocator, access: Access, worker: Executor
+        self,
+        state: State,
+        allocator: Allocator,
+        access: Access,
+        *,
+        map_worker: Executor,
+        task_worker: Executor,
     ) -> None:
         self._state = state
         self._allocator = allocator
         self._access = access
-        self._worker = worker
-        self._task_names = task_files.TaskNames()
+        self._map_worker = map_worker
+        self._task_worker = task_worker
+        self._task_ids = task_files.TaskIds()
+        self._files = PageFiles()
         self._pages = 0
-        # No path of a request ever reaches the file system.
-        self._files = {
-            path.relative_to(_PAGE).as_posix(): (path.read_bytes(), _TYPES[path.suffix])
-            for path in _PAGE.rglob("*")
-            if path.suffix in _TYPES
-        }
+        self._previews = 0
+        self._reports: dict[str, asyncio.Future[Json]] = {}
 
     def application(self) -> web.Application:
         @web.middleware
@@ -77,7 +70,7 @@ class Routes:
             return await self._guarded(request, handler)
 
         application = web.Application(middlewares=[guard])
-        application.on_response_prepare.append(_add_headers)
+        application.on_response_prepare.append(add_security_headers)
         application.add_routes(
             [
                 web.get("/api/state", self._whole_state),
@@ -102,7 +95,7 @@ class Routes:
             is_command = request.method not in ("GET", "HEAD")
             if not (self._access.may_command if is_command else self._access.may_look)(request):
                 if request.path == "/" and not is_command:
-                    return self._locked_page()
+                    return self._files.locked()
                 raise _RefusalError(401, "the token is missing or wrong")
             response = await handler(request)
         except _RefusalError as error:
@@ -110,7 +103,7 @@ class Routes:
         except InputError as error:
             return _refusal(400, str(error))
         except UnreachableError as error:
-            return _refusal(503, str(error))
+            return _refusal(503, str(error), uncertain=isinstance(error, UnansweredError))
         except web.HTTPClientError as error:
             return _refusal(error.status, f"{request.method} {request.path[:100]}: {error.reason}")
         if request.path in ("/", "/api/access"):
@@ -118,26 +111,14 @@ class Routes:
         return response
 
     async def _file(self, request: web.Request) -> web.Response:
-        return self._page_file(request.match_info["file"] or "index.html")
-
-    def _locked_page(self) -> web.Response:
-        response = self._page_file("locked.html", status=401)
-        # It could not load a style sheet, and shows nobody's text.
-        response.headers["Content-Security-Policy"] = f"{_POLICY}; style-src 'unsafe-inline'"
-        return response
-
-    def _page_file(self, name: str, status: int = 200) -> web.Response:
-        if name not in self._files:
-            raise web.HTTPNotFound
-        body, kind = self._files[name]
-        return web.Response(body=body, status=status, content_type=kind, charset="utf-8")
+        return self._files.response(request.match_info["file"] or "index.html")
 
     async def _whole_state(self, _request: web.Request) -> web.Response:
         return web.json_response(text=self._state.whole())
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         if self._pages >= MAX_PAGES:
-            raise _RefusalError(503, f"{MAX_PAGES} pages are open already")
+            return await turn_away(request, f"{MAX_PAGES} pages are open already")
         self._pages += 1
         try:
             return await feed(request, self._state)
@@ -148,21 +129,32 @@ class Routes:
         return web.json_response({"may_command": self._access.may_command(request)})
 
     async def _map(self, _request: web.Request) -> web.Response:
-        if not (floor := self._allocator.floor()):
+        if not (map_view := self._allocator.map_view()):
             raise _RefusalError(404, "the allocator has no map")
-        return web.Response(body=await self._work(lambda: floor.png), content_type="image/png")
+        return web.Response(
+            body=await _run(self._map_worker, lambda: map_view.png), content_type="image/png"
+        )
 
     async def _preview(self, request: web.Request) -> web.Response:
         plan, index = (int(request.match_info[name]) for name in ("plan", "index"))
-        if (orders := self._allocator.orders(plan, index)) is None:
+        if (stop_sequences := self._allocator.stop_sequences(plan, index)) is None:
             raise _RefusalError(404, f"the front has no member {index} of plan {plan}")
-        routes = partial(preview_routes, orders, self._state, self._allocator.floor())
-        return web.json_response(await self._work(routes))
+        if self._previews >= MAX_WAITING_PREVIEWS:
+            raise _RefusalError(503, "the console is busy with other previews")
+        routes = partial(preview_routes, stop_sequences, self._state, self._allocator.map_view())
+        self._previews += 1
+        try:
+            return web.json_response(await _run(self._map_worker, routes))
+        finally:
+            self._previews -= 1
 
     async def _report(self, request: web.Request) -> web.Response:
         suffix = request.match_info["format"]
         service, kind, byte_order_mark = _REPORTS[suffix]
-        answer = await asyncio.wrap_future(self._allocator.call(service, {}))
+        # Each report has the allocator copy its state, so those who ask meanwhile share one.
+        if service not in self._reports or self._reports[service].done():
+            self._reports[service] = asyncio.wrap_future(self._allocator.call(service, {}))
+        answer = await asyncio.shield(self._reports[service])
         if not answer["success"]:
             raise _RefusalError(503, answer["message"])
         headers = {"Content-Disposition": f'attachment; filename="shift-report.{suffix}"'}
@@ -177,7 +169,7 @@ class Routes:
     async def _add_tasks(self, request: web.Request) -> web.Response:
         body = parse_body(await _body(request, MAX_COMMAND_BYTES))
         return await self._submit(
-            partial(task_files.read_request, body, self._state, self._task_names)
+            partial(task_files.read_request, body, self._state, self._task_ids)
         )
 
     async def _load_tasks(self, request: web.Request) -> web.Response:
@@ -188,12 +180,23 @@ class Routes:
         )
 
     async def _submit(self, read: Callable[[], task_files.NewTasks]) -> web.Response:
-        jobs, warnings = await self._work(read)
-        answer = await asyncio.wrap_future(self._allocator.submit(jobs))
+        # Without these, an open task could be replaced unawares, and a place would be unknown.
+        is_listed = all(self._state.get("mission", key) for key in ("has_tasks", "has_places"))
+        if not is_listed and self._state.get("mission", "link") in ("live", "stale"):
+            raise UnreachableError(_NOT_LISTED)
+        jobs, warnings = await _run(self._task_worker, read)
+        if not is_listed:
+            raise UnreachableError(ABSENT)
+        try:
+            answer = await asyncio.wrap_future(self._allocator.submit(jobs))
+        except UnansweredError as error:
+            # With the ids, a second try need not make a second task.
+            return _refusal(503, str(error), uncertain=True, ids=[job.task.id for job in jobs])
         return web.json_response({**answer, "warnings": warnings})
 
-    async def _work(self, function: Callable[[], _Result]) -> _Result:
-        return await asyncio.wrap_future(self._worker.submit(function))
+
+async def _run(worker: Executor, function: Callable[[], _Result]) -> _Result:
+    return await asyncio.wrap_future(worker.submit(function))
 
 
 async def _body(request: web.Request, most: int) -> bytes:
@@ -208,11 +211,7 @@ async def _body(request: web.Request, most: int) -> bytes:
     raise _RefusalError(413, f"the request is too large: the limit is {most // 10**6} MB")
 
 
-def _refusal(status: int, message: str) -> web.Response:
+def _refusal(status: int, message: str, **details: object) -> web.Response:
     headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
-    return web.json_response({"success": False, "message": message}, status=status, headers=headers)
-
-
-async def _add_headers(_request: web.Request, response: web.StreamResponse) -> None:
-    for name, value in _HEADERS.items():
-        response.headers.setdefault(name, value)
+    answer = {"success": False, "message": message, **details}
+    return web.json_response(answer, status=status, headers=headers)

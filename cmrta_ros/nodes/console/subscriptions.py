@@ -43,7 +43,7 @@ class _Topic:
     budget: Budget
 
 
-class Inbox:
+class BudgetedSubscriptions:
     """A node's topics. Call `deliver` often."""
 
     def __init__(self, node: Node) -> None:
@@ -84,7 +84,7 @@ class Inbox:
                 began = time.thread_time()
                 try:
                     topic.callback(deserialize_message(data, topic.subscription.msg_type))
-                except (RuntimeError, ValueError, MemoryError) as error:
+                except (ArithmeticError, RuntimeError, ValueError, MemoryError) as error:
                     self._warnings.record(name, f"{name}: a message was ignored: {error}")
                 topic.budget.spend(time.thread_time() - began)
         self._warnings.flush()

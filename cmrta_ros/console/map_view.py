@@ -3,7 +3,6 @@
 import io
 import itertools
 import time
-import warnings
 import zlib
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,22 +12,22 @@ from PIL import Image
 
 from cmrta_ros.console.state import Json
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.maps.cell_types import INSCRIBED_COST
 from cmrta_ros.maps.occupancy import FREE, OCCUPIED, UNKNOWN
-from cmrta_ros.model import InputWarning, Point
+from cmrta_ros.model import Point
 
 _SECONDS_OF_SEARCH = 0.4
 _MAX_KEPT_LEGS = 20_000
-_CLOSED = 99
 # Red, green, blue and opacity. They show on the light and on the dark page.
 _COLOURS = {
     FREE: (0, 0, 0, 0),
     UNKNOWN: (113, 128, 150, 70),
-    _CLOSED: (214, 69, 69, 45),
+    INSCRIBED_COST: (214, 69, 69, 45),
     OCCUPIED: (113, 128, 150, 255),
 }
 
 
-class Floor:
+class MapView:
     """A `planning_map`. What is slow is made at its first use, so use it from one thread."""
 
     def __init__(self, grid: OccupancyMap) -> None:
@@ -78,9 +77,6 @@ class Floor:
 
     def _build_metric(self, robot_radius: float) -> MapMetric:
         grid = self._grid
-        closed = np.where(grid.cells == _CLOSED, OCCUPIED, FREE)
+        closed = np.where(grid.cells == INSCRIBED_COST, OCCUPIED, FREE)
         mask = OccupancyMap(closed, grid.resolution, grid.origin) if closed.any() else None
-        with warnings.catch_warnings():
-            # The allocator reports them.
-            warnings.simplefilter("ignore", InputWarning)
-            return MapMetric(grid, robot_radius=robot_radius, keepout=mask)
+        return MapMetric(grid, robot_radius=robot_radius, keepout=mask)
