@@ -155,7 +155,7 @@ def test_markers_are_latched_anew_while_nobody_listens(ros, context, monkeypatch
     monkeypatch.setattr(
         status_publisher, "markers_message", lambda *given: built.append(1) or build(*given)
     )
-    with closing(status_publisher.StatusPublisher(context)) as status:
+    with closing(status_publisher.StatusPublisher(context, session=1)) as status:
         ros.until(lambda: status.update(mission.view()) or built, "the first markers")
         mission.apply(commands.SubmitTasks([job("u", 2, 2)]))
         status.handle(mission.tick())
@@ -176,7 +176,7 @@ def test_task_status_does_not_wait_for_fleet_status(ros, context, monkeypatch):
 
     monkeypatch.setattr(status_publisher, "fleet_status_to_message", slow_fleet_status)
     mission, heard = mission_with(), ros.listen(msg.TaskStatusArray, "task_status", LATCHED)
-    with closing(status_publisher.StatusPublisher(context)) as status:
+    with closing(status_publisher.StatusPublisher(context, session=1)) as status:
         try:
             ros.until(lambda: status.update(mission.view()) or has_begun.is_set(), "fleet_status")
             mission.apply(commands.SubmitTasks([job("t", 1, 1)]))
