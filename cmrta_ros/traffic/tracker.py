@@ -70,6 +70,10 @@ class RobotTracker:
         points = np.array(space.points)
         self._planner.place(name, Vehicle(space.reach), points, 0.0, is_movable=False)
 
+    def holds_space(self, name: str) -> bool:
+        """Return what `TrackedRobot` says of that, or False for a robot that is not known."""
+        return name in self.robots and self.robots[name].holds_space
+
     def set_goals(self, name: str, goals: Sequence[Goal]) -> None:
         self._robot(name).goals = goals
         if name in self._planner.agents:

@@ -210,7 +210,7 @@ class Replanner:
             self._could_start_at = wall
         waited, settings = wall - self._could_start_at, self._context.settings
         # Routes can be tried in traffic only once the robots have stopped for their first recall.
-        are_placed = all(robot.space or not robot.is_coordinated for robot in present)
+        are_placed = all(each.has_taken_grant or not each.is_coordinated for each in present)
         is_complete = waited >= settings.startup_wait or not self._awaited_robots()
         return is_complete and (are_placed or waited >= settings.robot_timeout)
 

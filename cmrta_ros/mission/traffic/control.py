@@ -142,7 +142,7 @@ class TrafficControl:
             now,
             {n: self._participant(each) for n, each in robots.items() if n not in self._removed},
             closure_time=context.settings.closure_time,
-            is_paused=context.paused or self._is_any_unplaced(),
+            is_paused=context.paused or self._is_any_unplaced(coordinator),
         )
         self._note_spaces(coordinator, grants)
         for robot in robots.values():
@@ -159,7 +159,15 @@ class TrafficControl:
                 self._set_goals(self._coordinator, self._fleet.robots[order.robot])
 
     def _note_spaces(self, coordinator: Coordinator, grants: Iterable[Grant]) -> None:
-        """Have the space of `grants` stored, and also what others have left to make room."""
+        """Have the space of `grants` stored, and also what others have left to make room.
+
+        So is the place of a robot that has yet to take a grant, since it may die before it does.
+        """
+        for name, robot in self._fleet.robots.items():
+            holds_space = coordinator.tracker.holds_space(name)
+            robot.is_space_from_pose = robot.is_coordinated and not holds_space
+            if robot.is_space_from_pose:
+                self._fleet.set_space(robot, coordinator.space(name))
         granted = {grant.robot: len(grant.points) for grant in grants if grant.points}
         for name, robot in self._fleet.robots.items() if granted else ():
             if name in granted or (robot.space and len(robot.space.points) > 1):
@@ -167,13 +175,13 @@ class TrafficControl:
             if granted.get(name, 0) > 1:
                 self._fleet.note_dispatched(robot)
 
-    def _is_any_unplaced(self) -> bool:
+    def _is_any_unplaced(self, coordinator: Coordinator) -> bool:
         """Return whether a robot that may be driving a grant of an earlier run has yet to stop."""
         now, timeout = self._context.now.elapsed, self._context.settings.robot_timeout
         return now - self._started_at < timeout and any(
             robot.is_coordinated if robot.state else robot.is_listed and not robot.pose
             for robot in self._fleet.robots.values()
-            if not robot.space
+            if not coordinator.tracker.holds_space(robot.name)
         )
 
     def _update_map(self) -> None:

@@ -26,7 +26,7 @@ class LayoutCheck:
 
     def update(self, planner: TrafficPlanner, robots: Sequence[RobotRecord]) -> None:
         """Check the layout for those of `robots` that are placed, unless that has been done."""
-        placed = [each for each in robots if each.is_present and each.is_coordinated and each.space]
+        placed = [r for r in robots if r.is_present and r.is_coordinated and r.has_taken_grant]
         names, schedule = [each.name for each in placed], planner.schedule
         if (basis := (schedule.roadmap.graph, names, schedule.spacing)) == self._checked:
             return

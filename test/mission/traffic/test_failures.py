@@ -189,3 +189,14 @@ def test_a_restart_gives_a_dead_robot_no_space_that_another_has_since_entered(tm
     assert position(world, "b") == pytest.approx((9.2, 1), abs=0.1)
     world.run(15)
     assert [closure.points for closure in view(world).closures] == [((10, 1),)]
+
+
+def test_a_robot_that_dies_before_its_first_grant_keeps_its_place_through_a_restart(tmp_path):
+    robots, faults = (
+        [robot("a", 8, 1), robot("b", 1, 1)],
+        [Fault(2, "dead", "a"), Fault(3, "restart")],
+    )
+    tasks = [task("t", 15, 1, "b")]
+    world = mission(ONE_WAY_THROUGH, robots, tasks, faults=faults, state_file=tmp_path / "state")
+    world.robots[0].next_progress = lambda only_if_changed: None
+    assert "robot a, which is lost" in finished(world).tasks[0].reason
