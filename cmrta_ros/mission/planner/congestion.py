@@ -61,6 +61,10 @@ class Congestion:
         )
         return cost if self.rollout(plan).is_complete else cost * _UNTRIED_FACTOR
 
+    def planned_cost(self, plan: Allocation) -> float:
+        """Return what `cost` would be with no turning, detours or waiting."""
+        return balanced_cost(plan.total, plan.longest, self._request.settings.balance)
+
     def delays(self, plan: Allocation) -> list[float]:
         """Return by how many seconds each robot with a task is through later than planned."""
         return [
@@ -76,8 +80,7 @@ class Congestion:
         for plan in others:
             if work >= _WORK_FOR_ALTERNATIVES * request.time_limit or request.cancelled.is_set():
                 break
-            planned = balanced_cost(plan.total, plan.longest, request.settings.balance)
-            if planned * _LEAST_SHARE < min(cost for cost, _ in tried):
+            if self.planned_cost(plan) * _LEAST_SHARE < min(cost for cost, _ in tried):
                 tried.append((self.cost(plan, is_reviewed=False), plan))
                 work += self.rollout(plan).work
         finalists = sorted(tried, key=lambda each: each[0])[:_FINALISTS]

@@ -7,7 +7,6 @@ from cmrta_ros.mission.planner.congestion import Congestion
 from cmrta_ros.mission.planner.hysteresis import insert_incumbent, shortfall
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.model import Allocation, Front, Problem
-from cmrta_ros.model.front import balanced_cost
 from cmrta_ros.routing import evaluate, solve
 
 # Further searches, each with this share of the request's limit.
@@ -30,7 +29,7 @@ def pick_in_traffic(
     best = congestion.best(front[index], front.allocations[:index])
     for number in range(1, _ROUNDS + 1):
         cost = congestion.cost(best)
-        is_congested = cost > _CONGESTED * _planned_cost(front[index], request)
+        is_congested = cost > _CONGESTED * congestion.planned_cost(front[index])
         # Delays are put before a route, where they would break windows that it keeps.
         may_search = request.is_plain and congestion.rollout(best).is_complete
         if not (is_congested and may_search) or request.cancelled.is_set():
@@ -39,7 +38,7 @@ def pick_in_traffic(
         plans = [
             evaluate(problem, plan)
             for plan in delayed
-            if _LEAST_PROMISE * cost < _planned_cost(plan, request) < cost / _LEAST_PROMISE
+            if _LEAST_PROMISE * cost < congestion.planned_cost(plan) < cost / _LEAST_PROMISE
             if shortfall(plan, request) == shortfall(best, request)
         ]
         best = congestion.best(best, plans)
@@ -66,7 +65,3 @@ def _solve_with_delays(
         stop=request.cancelled,
         **options,
     )
-
-
-def _planned_cost(plan: Allocation, request: PlanRequest) -> float:
-    return balanced_cost(plan.total, plan.longest, request.settings.balance)
