@@ -74,7 +74,7 @@ class MissionParts:
             context, tasks, assignments, revisions, stations, monitor, snapshots, traffic
         )
         self.replanner = Replanner(
-            context, alerts, policy, tasks, fleet, assignments, builder, committer
+            context, alerts, policy, tasks, fleet, assignments, traffic, builder, committer
         )
         history = self.history = HistoryRecorder(
             context, tasks, fleet, assignments, activity, *state_file.totals()

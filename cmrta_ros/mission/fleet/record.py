@@ -66,7 +66,6 @@ class RobotRecord:
         is_held_up: It is coordinated, and has no way to drive for now.
         absence: Why it is not present, or nothing.
         state: Its latest message, if it sends any.
-        is_space_from_pose: Its `space` is only where it stands, as it has yet to take a grant.
         is_periodic: False when its pose comes from a source that is silent while it is parked.
         past_sessions: Those of its followers that have been replaced.
         stale_states: How many messages came from those since the present one began.
@@ -87,7 +86,6 @@ class RobotRecord:
     slot: Slot | None = None
     is_coordinated: bool = False
     space: Space | None = None
-    is_space_from_pose: bool = False
     is_held_up: bool = False
     presence: Presence = Presence.WAITING
     absence: str = "no pose yet"
@@ -96,10 +94,6 @@ class RobotRecord:
     is_periodic: bool = True
     past_sessions: RecentSet[int] = field(default_factory=lambda: RecentSet(8))
     stale_states: int = 0
-
-    @property
-    def has_taken_grant(self) -> bool:
-        return bool(self.space) and not self.is_space_from_pose
 
     @property
     def is_present(self) -> bool:

@@ -16,6 +16,7 @@ from cmrta_ros.mission.replanning.commit import PlanCommitter
 from cmrta_ros.mission.replanning.request_builder import RequestBuilder
 from cmrta_ros.mission.replanning.selection import Selection, select
 from cmrta_ros.mission.tasks import TaskRegistry
+from cmrta_ros.mission.traffic import TrafficControl
 from cmrta_ros.model import InputError, Metric
 from cmrta_ros.routing.reasons.stations import NO_ROBOT_CHARGES
 
@@ -39,6 +40,7 @@ class Replanner:
         tasks: TaskRegistry,
         fleet: Fleet,
         assignments: Assignments,
+        traffic: TrafficControl,
         builder: RequestBuilder,
         committer: PlanCommitter,
     ) -> None:
@@ -48,6 +50,7 @@ class Replanner:
         self._tasks = tasks
         self._fleet = fleet
         self._assignments = assignments
+        self._traffic = traffic
         self._builder = builder
         self._committer = committer
         self._request: PlanRequest | None = None
@@ -210,7 +213,7 @@ class Replanner:
             self._could_start_at = wall
         waited, settings = wall - self._could_start_at, self._context.settings
         # Routes can be tried in traffic only once the robots have stopped for their first recall.
-        are_placed = all(each.has_taken_grant or not each.is_coordinated for each in present)
+        are_placed = all(self._traffic.has_taken_grant(r) for r in present if r.is_coordinated)
         is_complete = waited >= settings.startup_wait or not self._awaited_robots()
         return is_complete and (are_placed or waited >= settings.robot_timeout)
 

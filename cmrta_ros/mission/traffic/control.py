@@ -95,6 +95,12 @@ class TrafficControl:
         is_of_use = planner and any(agent.is_movable for agent in planner.agents.values())
         return planner.copy() if planner and is_of_use else None
 
+    def has_taken_grant(self, robot: RobotRecord) -> bool:
+        """Return whether the robot holds space by a grant, and not only by where it stands."""
+        if not (self._coordinator and robot.space):
+            return bool(robot.space)
+        return self._coordinator.tracker.holds_space(robot.name)
+
     def view(self, robot: RobotRecord) -> TrafficView | None:
         return self._coordinator.view(robot.name, self._context.time) if self._coordinator else None
 
@@ -149,7 +155,8 @@ class TrafficControl:
             self._read_outcome(coordinator, robot)
         if self.closures is not closures and self._assignments.plan_number:
             self._policy.trigger()
-        self._layout_check.update(coordinator.planner, list(robots.values()))
+        coordinated = (each for each in robots.values() if each.is_present and each.is_coordinated)
+        self._layout_check.update(coordinator.planner, [*filter(self.has_taken_grant, coordinated)])
         return grants
 
     def note_orders(self, orders: Iterable[RouteOrder]) -> None:
@@ -164,9 +171,7 @@ class TrafficControl:
         So is the place of a robot that has yet to take a grant, since it may die before it does.
         """
         for name, robot in self._fleet.robots.items():
-            holds_space = coordinator.tracker.holds_space(name)
-            robot.is_space_from_pose = robot.is_coordinated and not holds_space
-            if robot.is_space_from_pose:
+            if robot.is_coordinated and not self.has_taken_grant(robot):
                 self._fleet.set_space(robot, coordinator.space(name))
         granted = {grant.robot: len(grant.points) for grant in grants if grant.points}
         for name, robot in self._fleet.robots.items() if granted else ():

@@ -24,9 +24,8 @@ class LayoutCheck:
         self._alerts = alerts
         self._checked: object = None
 
-    def update(self, planner: TrafficPlanner, robots: Sequence[RobotRecord]) -> None:
-        """Check the layout for those of `robots` that are placed, unless that has been done."""
-        placed = [r for r in robots if r.is_present and r.is_coordinated and r.has_taken_grant]
+    def update(self, planner: TrafficPlanner, placed: Sequence[RobotRecord]) -> None:
+        """Check the layout for the robots that have taken a grant, unless that has been done."""
         names, schedule = [each.name for each in placed], planner.schedule
         if (basis := (schedule.roadmap.graph, names, schedule.spacing)) == self._checked:
             return
