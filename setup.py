@@ -1,6 +1,7 @@
 """Compile the hot loops. Everything else about the distribution is in pyproject.toml."""
 
 import os
+import re
 from pathlib import Path
 
 import Cython
@@ -20,10 +21,23 @@ DIRECTIVES |= {"binding": False, "auto_pickle": False}
 # From 3.1, Cython can put its memory views, which are most of each module, in one that all share.
 SHARED_MODULE = "cmrta_ros._cython_utilities"
 CAN_SHARE = tuple(map(int, Cython.__version__.split(".")[:2])) >= (3, 1)
+# The start of a C function that is not inline, as the helpers of our loops are, nor marked already,
+# and whose name is not one of ours.
+BOILERPLATE = re.compile(
+    rb"^static (?!CYTHON_INLINE|__attribute__)(?=[^(;\n]*\b(?!\w*cmrta_ros)\w+\()", re.M
+)
 # colcon keeps what it generates out of the source folder.
 CYTHON_DIR = os.environ.get("CMRTA_CYTHON_DIR", "build/cython")
 # A compiler takes some hundred megabytes, and a robot may have many cores but little memory.
 JOBS = min(os.cpu_count() or 1, 4)
+
+
+def leave_boilerplate_unoptimised(path: Path) -> None:
+    """Tell gcc not to optimise Cython's own functions in a C file, which halves the build."""
+    code, count = BOILERPLATE.subn(b'static __attribute__((optimize("O0"))) ', path.read_bytes())
+    # A file that has been marked before must keep its date, or it would be compiled again.
+    if count:
+        path.write_bytes(code)
 
 
 class BuildCurrentModules(build_ext):
@@ -41,6 +55,8 @@ class BuildCurrentModules(build_ext):
         sources = {module.name: module.sources for module in translated}
         for module in self.extensions:
             module.sources = sources[module.name]
+            if not CAN_SHARE:
+                leave_boilerplate_unoptimised(Path(module.sources[0]))
         super().run()
         # A module that is no longer compiled would be hidden by its old library.
         current = {Path(self.get_ext_fullpath(module.name)).resolve() for module in self.extensions}
