@@ -12,7 +12,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
@@ -20,6 +19,7 @@ from rclpy.serialization import deserialize_message
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.common.recent_set import RecentSet
 from cmrta_ros.model import InputError
+from cmrta_ros.nodes.common.polling import NeverExecuted, take_undecoded
 from cmrta_ros.nodes.common.throttled_warnings import ThrottledWarnings
 from cmrta_ros.nodes.common.topic_names import OF_EVERY_NODE, full_name
 
@@ -45,13 +45,6 @@ class _Offer(NamedTuple):
 
 _RELIABLE = _Offer(reliable=True, latched=False)
 _BEST_EFFORT = _Offer(reliable=False, latched=False)
-
-
-class NeverExecuted(ReentrantCallbackGroup):
-    """Keeps subscriptions out of the executor, whose cost for each message grows with them."""
-
-    def can_execute(self, entity: object) -> bool:
-        return False
 
 
 @dataclass
@@ -167,7 +160,7 @@ class Subscriptions:
         """Move new messages from the middleware's queues, which overflow unseen, to our own."""
         arrivals = []
         for offer, subscription in topic.subscriptions.items():
-            taken = _take(subscription, topic)
+            taken = take_undecoded(subscription, topic.depth)
             arrivals += [(sent_at, offer, data) for sent_at, data in taken]
             if topic.needs_every_message and len(taken) == topic.depth:
                 text = f"its queue of {topic.depth:,} was full, so messages may have been lost"
@@ -248,19 +241,6 @@ def _offer_of(qos: QoSProfile) -> _Offer:
         reliable=qos.reliability != ReliabilityPolicy.BEST_EFFORT,
         latched=qos.durability == DurabilityPolicy.TRANSIENT_LOCAL,
     )
-
-
-def _take(subscription: Any, topic: _Topic) -> list[tuple[int, bytes]]:
-    """Return at most a full queue of undecoded messages, each with its time of sending."""
-    messages: list[tuple[int, bytes]] = []
-    with subscription.handle:
-        while len(messages) < topic.depth:
-            taken = subscription.handle.take_message(topic.message_type, True)
-            if taken is None:
-                break
-            data, info = taken
-            messages.append((info["source_timestamp"], data))
-    return messages
 
 
 def _likely_senders(publishers: list[Any]) -> str:

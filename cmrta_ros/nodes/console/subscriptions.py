@@ -13,7 +13,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
 
-from cmrta_ros.nodes.common.subscriptions import NeverExecuted
+from cmrta_ros.nodes.common.polling import NeverExecuted, take_undecoded
 from cmrta_ros.nodes.common.throttled_warnings import ThrottledWarnings
 
 # The seconds of work that a budget saves up, so that a small mission never waits.
@@ -78,8 +78,9 @@ class BudgetedSubscriptions:
         for name, topic in list(self._topics.items()):
             # A callback may have dropped it.
             while name in self._topics and topic.budget.has_credit:
-                if (data := _take(topic.subscription)) is None:
+                if not (taken := take_undecoded(topic.subscription, 1)):
                     break
+                [(_, data)] = taken
                 self._topics[name] = self._topics.pop(name)
                 began = time.thread_time()
                 try:
@@ -88,10 +89,3 @@ class BudgetedSubscriptions:
                     self._warnings.record(name, f"{name}: a message was ignored: {error}")
                 topic.budget.spend(time.thread_time() - began)
         self._warnings.flush()
-
-
-def _take(subscription: Any) -> bytes | None:
-    """Return the oldest message that waits, undecoded."""
-    with subscription.handle:
-        taken = subscription.handle.take_message(subscription.msg_type, True)
-    return taken[0] if taken else None

@@ -24,12 +24,12 @@ def test_a_refused_subscription_changes_nothing():
 
 
 def test_a_latched_publisher_is_still_heard_after_its_clock_is_set_back(monkeypatch):
-    take, hour = subscriptions_module._take, 3600 * 10**9
+    take, hour = subscriptions_module.take_undecoded, 3600 * 10**9
 
-    def an_hour_earlier(subscription, topic):
+    def an_hour_earlier(subscription, most):
         # The worst order: the volatile copy comes only after the latched one has been judged.
         is_latched = subscription.qos_profile.durability == LATCHED.durability
-        taken = take(subscription, topic) if is_latched or judged else []
+        taken = take(subscription, most) if is_latched or judged else []
         judged.extend(taken)
         return [(sent_at - hour, data) for sent_at, data in taken]
 
@@ -42,7 +42,7 @@ def test_a_latched_publisher_is_still_heard_after_its_clock_is_set_back(monkeypa
         publisher.publish(String(data="before"))
         assert publisher.wait_for_all_acked()
         subscriptions.deliver()
-        monkeypatch.setattr(subscriptions_module, "_take", an_hour_earlier)
+        monkeypatch.setattr(subscriptions_module, "take_undecoded", an_hour_earlier)
         publisher.publish(String(data="after"))
         ros.until(lambda: subscriptions.deliver() or len(heard) > 1, "the second message")
         assert heard == ["before", "after"]
