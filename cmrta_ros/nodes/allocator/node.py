@@ -111,7 +111,7 @@ class AllocatorNode(Node):
         self._reports.step()
         if self._view_throttle.run():
             self._fleet.update(self._view)
-            self._status.update(self._view)
+            self._status.update(self._view, self._task_events.sequence)
         for throttle in self._housekeeping:
             throttle.run()
 

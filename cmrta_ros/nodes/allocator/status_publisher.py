@@ -72,7 +72,6 @@ class StatusPublisher:
         self._deferred_at = 0.0
         self._unsent_plan: MissionPlan | None = None
         self._task_statuses = TaskStatuses()
-        self._task_changes = 0
         self._route_changes = 0
         self._shown_tasks: object = None
         self._shown_site: object = None
@@ -85,8 +84,6 @@ class StatusPublisher:
         """Note a new plan, count changes, and write the node's and the mission's log."""
         for event in (*self._context.alerts.take_messages(), *events):
             match event:
-                case mission_events.TaskChanged():
-                    self._task_changes += 1
                 case RouteOrder() | mission_events.RobotAdded() | mission_events.RobotForgotten():
                     self._route_changes += 1
                 case mission_events.SearchRequested(request) if not request.is_review:
@@ -107,10 +104,13 @@ class StatusPublisher:
         self._thread.shutdown()
         self._tasks_thread.shutdown()
 
-    def update(self, view: MissionView) -> None:
-        """Publish what is due. `view` must be no older than the events that were handled."""
-        tasks = (self._task_changes, view.paused, len(view.closed_tasks))
-        if tasks != self._shown_tasks and self._tasks_throttle.run(view, self._task_changes):
+    def update(self, view: MissionView, sequence: int) -> None:
+        """Publish what is due. `view` must be no older than the events that were handled.
+
+        `sequence` is the number that `task_events` gives to the latest change in `view`.
+        """
+        tasks = (sequence, view.paused, len(view.closed_tasks))
+        if tasks != self._shown_tasks and self._tasks_throttle.run(view, sequence):
             self._shown_tasks = tasks
         rules = view.metric.rules if isinstance(view.metric, MapMetric) else None
         site = (view.zones, rules, view.parking_places, view.closures)
@@ -170,9 +170,9 @@ class StatusPublisher:
         add_visit_orders(front, plan.front)
         self._front.publish(front)
 
-    def _publish_tasks(self, view: MissionView, changes: int) -> None:
+    def _publish_tasks(self, view: MissionView, sequence: int) -> None:
         status = task_status_to_message(view, self._context.header(), self._task_statuses)
-        status.extras = own_extras_to_message({"sequence": changes, "session": view.session})
+        status.extras = own_extras_to_message({"sequence": sequence, "session": view.session})
         self._tasks.publish(status)
 
     def _publish_fleet(self, view: MissionView) -> None:

@@ -1,6 +1,5 @@
 """The topic `task_events`."""
 
-import itertools
 from collections import deque
 from collections.abc import Iterable
 
@@ -20,6 +19,9 @@ class TaskEventPublisher:
     """Numbers the changes of tasks, and sends a burst of them over several turns.
 
     If more wait than the queue holds, the oldest are dropped, and their numbers show the gap.
+
+    Attributes:
+        sequence: The number of the latest change, which may not have been sent yet.
     """
 
     def __init__(self, context: NodeContext, session: int) -> None:
@@ -28,13 +30,15 @@ class TaskEventPublisher:
         self._publisher = context.node.create_publisher(
             msg.TaskEventArray, "task_events", EVENT_HISTORY
         )
-        self._sequence = itertools.count(1)
+        self.sequence = 0
         self._waiting: deque[tuple[mission_events.TaskChanged, int]] = deque(maxlen=_MAX_WAITING)
 
     def handle(self, events: Iterable[mission_events.Event]) -> None:
         """Queue the changes among one tick's events, and publish one message of those that wait."""
-        changes = (event for event in events if isinstance(event, mission_events.TaskChanged))
-        self._waiting.extend((change, next(self._sequence)) for change in changes)
+        for event in events:
+            if isinstance(event, mission_events.TaskChanged):
+                self.sequence += 1
+                self._waiting.append((event, self.sequence))
         if count := min(len(self._waiting), _EVENTS_PER_MESSAGE):
             oldest = [task_event_to_message(*self._waiting.popleft()) for _ in range(count)]
             header = self._context.header()

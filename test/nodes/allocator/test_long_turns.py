@@ -156,11 +156,11 @@ def test_markers_are_latched_anew_while_nobody_listens(ros, context, monkeypatch
         status_publisher, "markers_message", lambda *given: built.append(1) or build(*given)
     )
     with closing(status_publisher.StatusPublisher(context, session=1)) as status:
-        ros.until(lambda: status.update(mission.view()) or built, "the first markers")
+        ros.until(lambda: status.update(mission.view(), 0) or built, "the first markers")
         mission.apply(commands.SubmitTasks([job("u", 2, 2)]))
         status.handle(mission.tick())
         clock.now += wait
-        ros.until(lambda: status.update(mission.view()) or len(built) == 2, "new markers")
+        ros.until(lambda: status.update(mission.view(), 1) or len(built) == 2, "new markers")
     heard = ros.listen(MarkerArray, "markers", LATCHED)
     [latched] = ros.until(lambda: heard, "the markers")
     assert [len(each.points) for each in latched.markers if each.ns == "targets"] == [2]
@@ -178,11 +178,13 @@ def test_task_status_does_not_wait_for_fleet_status(ros, context, monkeypatch):
     mission, heard = mission_with(), ros.listen(msg.TaskStatusArray, "task_status", LATCHED)
     with closing(status_publisher.StatusPublisher(context, session=1)) as status:
         try:
-            ros.until(lambda: status.update(mission.view()) or has_begun.is_set(), "fleet_status")
+            ros.until(
+                lambda: status.update(mission.view(), 0) or has_begun.is_set(), "fleet_status"
+            )
             mission.apply(commands.SubmitTasks([job("t", 1, 1)]))
             status.handle(mission.tick())
             ros.until(
-                lambda: status.update(mission.view()) or (heard and heard[-1].tasks), "the task"
+                lambda: status.update(mission.view(), 1) or (heard and heard[-1].tasks), "the task"
             )
         finally:
             may_end.set()
