@@ -1,8 +1,10 @@
 """The files that a subcommand reads."""
 
 import argparse
+import gc
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from cmrta_ros.files import ProblemFile, read_zones
@@ -10,6 +12,19 @@ from cmrta_ros.files.output import check_not_input
 from cmrta_ros.files.problems import map_files, read_robots_file, read_unresolved, with_overrides
 
 
+@contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """Spare the collector its walks through a large file's objects, none of which is garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_garbage_collection_paused()
 def read_contents(arguments: argparse.Namespace) -> ProblemFile:
     """Return what the problem file says, outranked by the flags."""
     return with_overrides(

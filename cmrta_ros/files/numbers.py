@@ -11,6 +11,7 @@ DecimalMark = Literal["point", "comma"]
 DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
 
 _PLAIN = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf|infinity|nan)", re.I)
+_BARE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}(?:[\s'\u2019]\d{3})+(?:[.,]\d*)?")
 _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
@@ -71,6 +72,9 @@ class NumberStyle:
 
     def value(self, text: str, what: str) -> float:
         """Return the number in `text`, or raise an InputError that calls it `what`."""
+        # Nearly all cells are like this, and a table may have 100,000.
+        if self._mark == "." and _BARE.fullmatch(text):
+            return float(text)
         values = number_readings(text)
         if self._mark in values:
             return values[self._mark]

@@ -151,7 +151,7 @@ def _json_events(text: str, path: Path) -> Iterator[_Event]:
         if token == "\n":
             line += 1
         elif token[0] == '"':
-            yield _Event("scalar", line, _json_string(token, Location(path, line)))
+            yield _Event("scalar", line, _json_string(token, path, line))
         elif token in "[{":
             yield _Event("list" if token == "[" else "mapping", line)
         elif token in "]}":
@@ -160,12 +160,12 @@ def _json_events(text: str, path: Path) -> Iterator[_Event]:
             yield _Event("scalar", line, None if token == "null" else token)
 
 
-def _json_string(token: str, location: Location) -> str:
+def _json_string(token: str, path: Path, line: int) -> str:
     if "\\" not in token:
         return token[1:-1]
     text: str = json.loads(token)
     if re.search("[\ud800-\udfff]", text):
-        raise location.error(f"{quote(token)} holds half of a Unicode character")
+        raise Location(path, line).error(f"{quote(token)} holds half of a Unicode character")
     return text
 
 

@@ -43,10 +43,11 @@ def parse_table_records(
         )
     if len(rows) > 1:
         _refuse_sum_row(*rows[-1])
+    quaternions = _quaternion_columns(table)
     found = []
     for location, cells in rows:
         with errors_at(location):
-            found.append((location, _fields(cells, table, style)))
+            found.append((location, _fields(cells, table, style, quaternions)))
     if "id" in table.columns:
         _warn_of_shifted_columns(found)
         if table.columns["id"].is_alias:
@@ -56,15 +57,12 @@ def parse_table_records(
 
 def _warn_of_shifted_columns(found: Sequence[Record]) -> None:
     """Warn of rows of x, y, yaw under the header id, x, y."""
-    ids = [plain_number(fields.get("id", "")) for _, fields in found]
-    if (
-        all(
-            number is not None and fields.keys() == {"id", "x", "y"}
-            for number, (_, fields) in zip(ids, found, strict=True)
-        )
-        and any(number and not number.is_integer() for number in ids)
-        and look_like_yaws([fields["y"] for _, fields in found])
-    ):
+    if any(fields.keys() != {"id", "x", "y"} for _, fields in found):
+        return
+    if not look_like_yaws([fields["y"] for _, fields in found]):
+        return
+    ids = [plain_number(fields["id"]) for _, fields in found]
+    if None not in ids and any(number and not number.is_integer() for number in ids):
         found[0][0].warn("the ids look like x, and y like headings; if so, the header is x, y, yaw")
 
 
@@ -77,9 +75,17 @@ def _refuse_sum_row(location: Location, last: dict[str, str]) -> None:
             )
 
 
-def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str, Any]:
+def _quaternion_columns(table: Table) -> list[list[str]]:
+    """Return the fields of each quaternion that the table has. A row gives all of them or none."""
+    every = ([p + part for part in QUATERNION if p + part in table.columns] for p in PREFIXES)
+    return [parts for parts in every if parts]
+
+
+def _fields(
+    cells: dict[str, str], table: Table, style: NumberStyle, quaternions: list[list[str]]
+) -> dict[str, Any]:
     """Return the values of one row's cells, by field, in SI units."""
-    has_place = is_given("place", cells.get("place", ""))
+    has_place = "place" in cells and is_given("place", cells["place"])
     fields = {
         name: _value(name, text, table, style)
         for name, text in cells.items()
@@ -87,8 +93,7 @@ def _fields(cells: dict[str, str], table: Table, style: NumberStyle) -> dict[str
     }
     if not has_place:
         _require(fields, ("x", "y") if "x" in table.columns else ("place",))
-    for prefix in PREFIXES:
-        parts = [prefix + part for part in QUATERNION if prefix + part in table.columns]
+    for parts in quaternions:
         if not fields.keys().isdisjoint(parts):
             _require(fields, parts)
     return fields

@@ -3,6 +3,7 @@
 import re
 
 _TEXT_MARK = "'"
+_TEXT_FORMULA = re.compile(r'="(.*)"')
 _SHORT_WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
 _CONVERTED_WORD = re.compile(r"true|false|wahr|falsch|vrai|faux|inf|infinity|nan", re.I)
 _WORD_AND_NUMBER = re.compile(
@@ -33,8 +34,10 @@ def escape_cell(text: str) -> str:
 
 def unescape_cell(cell: str) -> str:
     """Undo the two usual ways to force text: a leading apostrophe, and `="007"`."""
-    if formula := re.fullmatch(r'="(.*)"', cell):
+    if formula := _TEXT_FORMULA.fullmatch(cell):
         return formula[1]
+    if _TEXT_MARK not in cell:
+        return cell
     cell = _FORMULA_AFTER_SEPARATOR.sub("", cell)
     rest = cell.removeprefix(_TEXT_MARK)
     # Older files also mark words that only begin like a month, such as `marvin2`.

@@ -24,8 +24,8 @@ class Table:
 
     def cells(self, row: Row) -> dict[str, str]:
         """Return the row's text for each field whose cell is not empty."""
-        cells = {field: row.cell(column.index) for field, column in self.columns.items()}
-        return {field: text for field, text in cells.items() if text}
+        columns = self.columns.items()
+        return {field: text for field, column in columns if (text := row.cell(column.index))}
 
 
 def has_position(row: Row, columns: Mapping[str, Column]) -> bool:
