@@ -3,14 +3,13 @@
 import argparse
 import math
 import re
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
-from cmrta_ros.common.version import package_version
+from cmrta_ros.common.version import VERSION
 from cmrta_ros.files.diagnostics import closest_match, quote
 from cmrta_ros.files.durations import parse_duration
 from cmrta_ros.files.numbers import plain_number
@@ -61,15 +60,6 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see '{self.prog} --help')")
 
 
-class _ShowVersion(argparse.Action):
-    """Looks the version up only when it is asked for, because that is slow."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
-        version = package_version()
-        print(f"cmrta {version}" if version else "cmrta, run from its source")
-        sys.exit(0)
-
-
 class _Subcommand(NamedTuple):
     """`groups` has, by the title of each group of flags, the function that adds them."""
 
@@ -84,7 +74,9 @@ def parse_arguments(words: Sequence[str] | None) -> argparse.Namespace:
     """Return the flags' values, and the subcommand's name as `command`. Raises InputError."""
     # An abbreviation that works today would break when a flag is added.
     parser = _Parser("cmrta", description="Share targets among robots.", allow_abbrev=False)
-    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    parser.add_argument(
+        "--version", action="version", version=f"cmrta {VERSION}", help="show the version and exit"
+    )
     subparsers = parser.add_subparsers(dest="command", required=True)
     for name, command in _SUBCOMMANDS.items():
         subparser = subparsers.add_parser(

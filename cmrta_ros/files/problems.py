@@ -10,7 +10,6 @@ from typing import Any, Literal
 from cmrta_ros.files.benchmarks.formats import benchmark_parser
 from cmrta_ros.files.diagnostics import Location, join_capped, quote
 from cmrta_ros.files.documents.parser import parse_documents
-from cmrta_ros.files.documents.reader import parse_problem, parse_robots
 from cmrta_ros.files.documents.zones import read_zones
 from cmrta_ros.files.fleet import warn_of_replaced_robots, with_robot_count
 from cmrta_ros.files.lane_graphs import read_lanes, split_level
@@ -186,6 +185,9 @@ def read_unresolved(
     if kind == "table":
         contents = build_contents(parse_table_records(text, path, "task", decimal, unread))
     else:
+        # Only documents pay for the import.
+        from cmrta_ros.files.documents.reader import parse_problem
+
         contents = parse_problem(
             parse_documents(text, path), decimal, may_name_tables=may_name_tables
         )
@@ -212,6 +214,8 @@ def read_robots_file(
         found = parse_table_records(text, path, "robot", decimal)
         contents = build_contents(robots=with_defaults(found, defaults))
     else:
+        from cmrta_ros.files.documents.reader import parse_robots
+
         contents = parse_robots(parse_documents(text, path), defaults, decimal)
     if not contents.robots:
         raise Location(path).error("the file lists no robots")

@@ -12,10 +12,11 @@ from cmrta_ros.files.output import check_output, write_whole
 from cmrta_ros.files.text import PathLike
 from cmrta_ros.model import Allocation, Front, InputError, Problem, Validation
 from cmrta_ros.model.front import as_front
-from cmrta_ros.viz.summary import FleetSummary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from cmrta_ros.viz.summary import FleetSummary
 
 PLOT_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 
@@ -38,6 +39,8 @@ def save_plot(
     `tracks` gives, by robot name, the (k, 2) points that a robot really drove through. They are
     drawn in place of the planned legs.
     """
+    from cmrta_ros.viz.summary import FleetSummary  # Only pictures pay for the import.
+
     given = front if isinstance(front, Validation) else Validation(as_front(front).pick())
     plan = given.plan
     _check_plan_matches(plan, problem)
@@ -57,7 +60,7 @@ def save_plot(
 def save_summary(
     path: PathLike,
     problem: Problem,
-    fleet: FleetSummary,
+    fleet: "FleetSummary",
     front: Front | None,
     tracks: Mapping[str, ArrayLike] | None,
     *,

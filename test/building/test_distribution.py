@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from cmrta_ros.common.version import VERSION
+
 ROOT = Path(__file__).parents[2]
 DIRECTIVE = "# cython: language_level=3\n"
 
@@ -73,6 +75,33 @@ def test_a_module_that_is_no_longer_compiled_leaves_nothing_that_hides_it(tmp_pa
     assert not built_from("")
 
 
-def test_the_ros_package_and_the_distribution_have_one_version():
+def test_the_oldest_cython_has_only_our_own_functions_optimised_and_compiles_them_once(tmp_path):
+    if not (cython := os.environ.get("CMRTA_OLDEST_CYTHON")):
+        pytest.skip("needs CMRTA_OLDEST_CYTHON")
+    module = copy_of_the_project(tmp_path) / "cmrta_ros/hot.py"
+    module.parent.mkdir()
+    module.with_name("__init__.py").touch()
+    module.write_text(f"{DIRECTIVE}def first(values):\n    return values[0]\n")
+    module.with_suffix(".pxd").write_text("cdef double first(double[::1] values)\n")
+
+    def build():
+        command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+        subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": cython}, check=True)
+        return next(tmp_path.glob("build/lib*/cmrta_ros/*.so")).stat().st_mtime_ns
+
+    assert build() == build()
+    lines = (tmp_path / "build/cython/cmrta_ros/hot.c").read_text().splitlines()
+
+    def is_optimised(name):
+        [definition] = [s for s in lines if s.startswith("static") and name in s and s[-1] == "{"]
+        return "O0" not in definition
+
+    assert is_optimised("cmrta_ros_3hot_first(")
+    assert is_optimised("__Pyx_PyObject_GetAttrStr(")
+    assert not is_optimised("__pyx_memoryview_copy_contents(")
+
+
+def test_the_ros_package_the_distribution_and_the_code_have_one_version():
     version = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    assert version == VERSION
     assert f'\nversion = "{version}"\n' in (ROOT / "pyproject.toml").read_text()

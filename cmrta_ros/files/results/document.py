@@ -5,7 +5,7 @@ import json
 import math
 from typing import Any
 
-from cmrta_ros.common.version import package_version
+from cmrta_ros.common.version import VERSION
 from cmrta_ros.files.results.format import FORMAT_VERSION, has_positions
 from cmrta_ros.model import Allocation, Front, Problem, Route, Visit
 
@@ -53,7 +53,7 @@ def front_as_dict(front: Front) -> dict[str, Any]:
         "seconds": front.seconds,
         "seed": front.seed,
         "engine": front.engine,
-        "version": package_version(),
+        "version": VERSION,
     }
 
 
