@@ -1,7 +1,8 @@
 """One robot's part of a plan."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields
+from operator import attrgetter
 from typing import Any
 
 from cmrta_ros.model.visit import Visit, VisitArrays
@@ -78,6 +79,13 @@ class Route(_VisitsSlot):
     def finish(self) -> float:
         """Seconds from the start of the plan until the robot is done and at its end."""
         return self.cost + self.waiting + self.charging
+
+
+def visit_rows(route: Route) -> Iterator[tuple[Any, ...]]:
+    """Return the values of each visit in the order of `Visit`'s fields, without making any."""
+    if isinstance(route._visits, VisitArrays):
+        return route._visits.rows()
+    return map(attrgetter(*(each.name for each in fields(Visit))), route._visits)
 
 
 def visit_arrays(route: Route) -> VisitArrays:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import repeat
-from typing import Literal
+from itertools import repeat, starmap
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,8 +59,13 @@ class VisitArrays:
     lateness: FloatArray | None = None
 
     def __iter__(self) -> Iterator[Visit]:
+        return starmap(Visit, self.rows())
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """Return the values of each visit, in the order of `Visit`'s fields."""
         arrays = (self.x, self.y, self.arrival, self.start, self.departure, self.load)
         ranges = repeat(None) if self.range is None else self.range.tolist()
         kinds = repeat("task") if self.kinds is None else self.kinds.tolist()
         lateness = repeat(0.0) if self.lateness is None else self.lateness.tolist()
-        return map(Visit, kinds, self.ids, *(array.tolist() for array in arrays), ranges, lateness)
+        columns = (array.tolist() for array in arrays)
+        return zip(kinds, self.ids, *columns, ranges, lateness, strict=False)

@@ -8,6 +8,7 @@ from typing import Any
 from cmrta_ros.common.version import VERSION
 from cmrta_ros.files.results.format import FORMAT_VERSION, has_positions
 from cmrta_ros.model import Allocation, Front, Problem, Route, Visit
+from cmrta_ros.model.route import visit_rows
 
 # Most routes never wait, charge or run late, so these keys are written only where they are not 0.
 _OPTIONAL_ROUTE_KEYS = ("stranded", "waiting", "charging", "lateness")
@@ -32,16 +33,13 @@ def saved_json(problem: Problem, front: Front) -> str:
 
 
 def encode(problem: Problem, value: dict[str, Any], indent: int | None = None) -> str:
-    """Return `value` as JSON. Its visits become mappings one at a time, as there may be many."""
+    """Return `value` as JSON. A `Route` in it stands for its visits, of which there may be many."""
     hidden = {} if has_positions(problem) else {"x": None, "y": None}
 
-    def as_mapping(visit: Visit) -> dict[str, Any]:
-        mapping = {key: getattr(visit, key) for key in VISIT_KEYS} | hidden
-        if visit.lateness:
-            mapping["lateness"] = visit.lateness
-        return mapping if math.isfinite(visit.departure + visit.x) else _with_nulls(mapping)
+    def visits_of(route: Route) -> list[dict[str, Any]]:
+        return [_visit_as_dict(row, hidden) for row in visit_rows(route)]
 
-    return json.dumps(value, indent=indent, default=as_mapping)
+    return json.dumps(value, indent=indent, default=visits_of, check_circular=False)
 
 
 def front_as_dict(front: Front) -> dict[str, Any]:
@@ -79,9 +77,17 @@ def _route_as_dict(route: Route) -> dict[str, Any]:
             "distance": route.distance,
             "finish": route.finish,
             **{key: value for key in _OPTIONAL_ROUTE_KEYS if (value := getattr(route, key))},
-            "visits": route.visits,
+            "visits": route,
         }
     )
+
+
+def _visit_as_dict(row: tuple[Any, ...], hidden: dict[str, None]) -> dict[str, Any]:
+    # The lateness comes last, and has a key only where it is not 0.
+    visit = dict(zip(VISIT_KEYS, row, strict=False), **hidden)
+    if lateness := row[-1]:
+        visit["lateness"] = lateness
+    return visit if math.isfinite(visit["departure"] + (visit["x"] or 0)) else _with_nulls(visit)
 
 
 def _with_nulls(mapping: dict[str, Any]) -> dict[str, Any]:
