@@ -1,9 +1,9 @@
 """What the `cmrta` command costs beyond its search: start-up, reading large files, refusing."""
 
 import argparse
-import json
 import os
 import random
+import re
 import statistics
 import subprocess
 import sys
@@ -24,6 +24,7 @@ class Run:
     seconds: float
     search_seconds: float
     megabytes: float
+    output_megabytes: float
 
 
 def run_command(path: Path, time_limit: float) -> Run:
@@ -35,9 +36,12 @@ def run_command(path: Path, time_limit: float) -> Run:
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - started
         child.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        searched = json.load(output)["seconds"] if child.returncode == 0 else 0.0
-    return Run(child.returncode, seconds, searched, usage.ru_maxrss / 1024)
+        # Only the end is read, as this process's peak memory would count for the next child.
+        size = output.seek(0, os.SEEK_END)
+        output.seek(max(size - 300, 0))
+        stated = re.findall(rb'"seconds": ([^,]+),', output.read())
+    searched = float(stated[-1]) if child.returncode == 0 else 0.0
+    return Run(child.returncode, seconds, searched, usage.ru_maxrss / 1024, size / 2**20)
 
 
 def lines_of_file(suffix: str, count: int) -> Iterator[str]:
@@ -71,6 +75,7 @@ def measure(suffix: str, count: int, time_limit: float, repeats: int, status: in
         f"{statistics.median(run.seconds for run in runs):.2f}",
         f"{statistics.median(run.seconds - run.search_seconds for run in runs):.2f}",
         f"{max(run.megabytes for run in runs):.0f}",
+        f"{statistics.median(run.output_megabytes for run in runs):.1f}",
     ]
 
 
@@ -81,8 +86,10 @@ def main() -> None:
         rows = [measure("yaml", 20, 0.05, 1, 0), measure("csv", 60_000, 0.05, 1, _BAD_INPUT)]
     else:
         rows = [measure(suffix, 200, 1, 5, 0) for suffix in ("tsp", "csv", "yaml")]
-        for count, status in ((20_000, 0), (1_000_000, _BAD_INPUT)):
-            rows += [measure(suffix, count, 1, 1, status) for suffix in ("csv", "yaml", "json")]
+        for count, repeats, status in ((20_000, 3, 0), (1_000_000, 1, _BAD_INPUT)):
+            rows += [
+                measure(suffix, count, 1, repeats, status) for suffix in ("csv", "yaml", "json")
+            ]
     header = [
         "tasks",
         "format",
@@ -90,6 +97,7 @@ def main() -> None:
         "whole command (s)",
         "outside the search (s)",
         "peak MB",
+        "JSON MB",
     ]
     print(markdown_table(header, rows), machine(), sep="\n\n")
 
