@@ -70,3 +70,10 @@ def test_savings_join_the_tasks_that_lie_together_as_far_as_they_fit():
     tasks = [Task(str(n), *place, load=1) for n, place in enumerate(places)]
     routes = savings_routes(Presolved(Problem(fleet(4, capacity=2), tasks)).instance)
     assert sorted(map(sorted, routes)) == [[], [0, 1], [2, 3], [4]]
+
+
+def test_the_first_plan_uses_all_robots_if_asked_although_fewer_could_carry_the_loads():
+    tasks = [Task(f"t{n}", 35, 25, load=1) for n in range(4)]
+    problem = Problem(fleet(4, capacity=2), tasks, use_all_robots=True)
+    for plan in solve(problem, time_limit=0):
+        assert [len(route.tasks) for route in plan.routes] == [1, 1, 1, 1]

@@ -22,15 +22,17 @@ def suits_savings(instance: Instance) -> bool:
 def savings_routes(instance: Instance) -> Routes:
     """Return a route for each robot, which keeps to its capacity but may break its other rules.
 
-    If there are more routes than robots, the lightest are left out.
+    If there are more routes than robots, the lightest are left out. Where all robots should work,
+    routes are not joined to fewer than there are robots.
     """
-    routes = sorted(_chains(instance), key=lambda chain: -instance.loads[chain].sum())
+    chains = _chains(instance, instance.robot_count if instance.should_work.any() else 1)
+    routes = sorted(chains, key=lambda chain: -instance.loads[chain].sum())
     routes += [[] for _ in range(len(routes), instance.robot_count)]
     return routes[: instance.robot_count]
 
 
-def _chains(instance: Instance) -> list[list[int]]:
-    """Return the tasks in chains within the capacity, joined where that saves most."""
+def _chains(instance: Instance, min_count: int) -> list[list[int]]:
+    """Return the tasks in chains within the capacity, joined by savings down to `min_count`."""
     near, remoteness = instance.nearest_tasks[:, :_NEIGHBOURS], instance.start_distances
     tasks = np.arange(instance.task_count)[:, np.newaxis]
     with np.errstate(invalid="ignore"):
@@ -40,7 +42,10 @@ def _chains(instance: Instance) -> list[list[int]]:
     # A chain and its load are kept under the tasks at its two ends.
     chains = {task: [task] for task in range(instance.task_count)}
     loads, capacity = instance.loads.tolist(), float(instance.capacities[0])
+    count = instance.task_count
     for tail, head in zip(tails[order].tolist(), near[tails, ranks][order].tolist(), strict=True):
+        if count <= min_count:
+            break
         if tail not in chains or head not in chains or chains[tail] is chains[head]:
             continue
         if (load := loads[tail] + loads[head]) <= capacity:
@@ -49,4 +54,5 @@ def _chains(instance: Instance) -> list[list[int]]:
             joined += second[:: 1 if second[0] == head else -1]
             for end in (joined[0], joined[-1]):
                 chains[end], loads[end] = joined, load
+            count -= 1
     return [chain for end, chain in chains.items() if end == chain[0]]
