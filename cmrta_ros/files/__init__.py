@@ -21,6 +21,10 @@ else:
 
         return read_map
 
+    def __dir__() -> list[str]:
+        """List `read_map` too, for `help` and for completion."""
+        return [*globals(), "read_map"]
+
 
 __all__ = [
     "ProblemFile",

@@ -1,5 +1,6 @@
 import contextlib
 import json
+import pydoc
 import random
 
 import pytest
@@ -7,7 +8,7 @@ import yaml
 from support.command import EXAMPLES
 from support.text_files import write
 
-from cmrta_ros import InputError, InputWarning, Robot, StraightLines, Task, solve
+from cmrta_ros import InputError, InputWarning, Robot, StraightLines, Task, files, solve
 from cmrta_ros.files import read_problem, read_problem_file
 
 FLEET = EXAMPLES / "mixed_fleet.yaml"
@@ -129,3 +130,8 @@ def test_a_plan_takes_release_as_earliest(tmp_path, earliest, start):
     text = f"robots: [{{x: 0, y: 0}}]\ntasks: [{{x: 3, y: 4, release: 30, earliest: {earliest}}}]"
     (route,) = solve(read_problem(write(tmp_path, "p.yaml", text)), iterations=1).pick().routes
     assert (route.visits[0].arrival, route.visits[0].start, route.finish) == (5, start, start + 5)
+
+
+def test_help_shows_every_public_name():
+    shown = pydoc.render_doc(files, renderer=pydoc.plaintext)
+    assert [name for name in files.__all__ if f" {name}(" not in shown] == []
