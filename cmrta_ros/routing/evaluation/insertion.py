@@ -55,6 +55,7 @@ def _best_place(
     robots = robots[places]
     added = detours[places] / instance.speeds[robots] + instance.service_times[task]
     longest = np.maximum(costs[robots] + added, costs.max())
+    # This is `balanced_cost`, for all places at once.
     balanced = (costs.sum() + added) ** (1 - balance) * longest**balance
     best = np.lexsort((added, balanced))[0]
     return int(robots[best]), int(places[best] - firsts[robots[best]])

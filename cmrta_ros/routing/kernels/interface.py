@@ -28,7 +28,8 @@ class KernelTraits:
 
     Attributes:
         is_constrained: Some rule binds, so that most children of a crossover would break it.
-        has_equal_robots: Any robot could drive any other's route, at the same cost.
+        has_equal_robots: Any robot could drive any other's route, in the same time. It may be left
+            False where no rule binds.
         can_anneal_shortfall: Its local searches heed `SearchParameters.anneals_shortfall`.
         crossover_start: The share of a run before which an annealing solution is not crossed with
             better ones. A crossover that takes whole routes would undo its exploration.

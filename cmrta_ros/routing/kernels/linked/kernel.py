@@ -21,7 +21,7 @@ class LinkedKernel:
         self._data = ProblemData(instance)
         self.instance = instance
         self._routes = LinkedRoutes(self._data)
-        self._has_capabilities = not instance.can_serve.all()
+        self._excludes_robots = not instance.can_serve.all()
 
     def traits_near(self, solution: RouteSolution) -> KernelTraits:
         if not self._data.is_constrained:
@@ -29,7 +29,7 @@ class LinkedKernel:
         leaves_out = solution.position.served_count() < self.instance.task_count
         is_tight = self._routes.limit_use(solution.position.encoding) > _BINDING_USE
         return KernelTraits(
-            is_constrained=self._has_capabilities or leaves_out or is_tight,
+            is_constrained=self._excludes_robots or leaves_out or is_tight,
             has_equal_robots=self.instance.has_equal_robots,
         )
 
