@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_table
+from cmrta_ros.routing.neighbours import nearest_in_plane, nearest_in_rows, nearest_in_table
 
 
 def assert_are_nearest(lists, distances):
@@ -31,3 +31,12 @@ def test_a_table_is_read_by_the_shorter_way_at_the_given_rows(count, forbidden_s
     rows = rng.integers(120, size=count)
     distances = np.minimum(table, table.T)[np.ix_(rows, rows)]
     assert_are_nearest(nearest_in_table(table.T, rows), distances)
+
+
+@pytest.mark.parametrize("count", [1, 2, 33, 100])
+@pytest.mark.parametrize("forbidden_share", [0, 0.95])
+def test_a_symmetric_table_is_read_among_its_first_points_only(count, forbidden_share):
+    rng = np.random.default_rng(count)
+    table = np.where(rng.random((120, 120)) < forbidden_share, np.inf, rng.random((120, 120)))
+    table = np.minimum(table, table.T)
+    assert_are_nearest(nearest_in_rows(table, count), table[:count, :count])

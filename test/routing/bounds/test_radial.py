@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.brute_force import exact_front
 
-from cmrta_ros import DistanceTable, Pose, Problem, Robot, StraightLines, Task, solve
+from cmrta_ros import DistanceTable, Pose, Problem, Robot, StraightLines, Task, evaluate, solve
 from cmrta_ros.routing.bounds import SimpleBounds
 from cmrta_ros.routing.presolve import Presolved
 
@@ -25,6 +25,19 @@ def test_loads_that_fit_but_for_rounding_call_for_no_further_robot():
     tasks = [Task(f"t{n}", 10, 0, load=0.1) for n in range(6)]
     instance = Presolved(Problem(fleet(3, 0.3), tasks)).instance
     assert SimpleBounds(instance).for_served(6).total == pytest.approx(40)
+
+
+def test_steps_that_round_to_nothing_do_not_count_as_a_trip():
+    """Two robots creep out to 4 m and back for free, by tasks that are 0.4 m or less apart."""
+    tasks = [Task(f"t{n}", 0.1 * n, 0, load=1) for n in range(1, 41)]
+    problem = Problem(fleet(2, 20), tasks, metric=StraightLines("nearest"))
+    routes = {
+        f"r{first - 1}": [f"t{n}" for n in (*range(first, 41, 4), *range(first + 38, 2, -4))]
+        for first in (1, 2)
+    }
+    plan = evaluate(problem, routes)
+    assert (plan.total, plan.unassigned) == (0, ())
+    assert SimpleBounds(Presolved(problem).instance).for_served(40).total == 0
 
 
 def remote_loads(seed):
