@@ -1,6 +1,5 @@
 """How a running allocator answers with thousands of tasks: on a changing map, and at its limits."""
 
-import argparse
 import itertools
 import time
 from functools import partial
@@ -8,9 +7,9 @@ from functools import partial
 import cmrta_ros.msg as msg
 import numpy as np
 
-from benchmarks.common import machine, markdown_table
+from benchmarks.common import machine
 from benchmarks.maps.common import public_map, random_points, with_obstacles
-from benchmarks.missions.live import Row, latency_row, new_task_seconds, planned
+from benchmarks.missions.live import Row, latency_row, new_task_seconds, planned, run_parts
 from benchmarks.missions.node_harness import running
 
 ROBOTS = 10
@@ -85,15 +84,7 @@ _PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a small run, to see that it works")
-    parser.add_argument("--only", choices=_PARTS, help="run only this part")
-    arguments = parser.parse_args()
-    parts = [_PARTS[arguments.only]] if arguments.only else _PARTS.values()
-    runs = [quick if arguments.quick else full for full, quick in parts]
-    rows = [row for run in runs if run for row in run()]
-    print(f"{machine()}\n")
-    print(markdown_table(["What", "Measured"], rows))
+    print(f"{machine()}\n\n{run_parts(__doc__, _PARTS)}")
 
 
 if __name__ == "__main__":

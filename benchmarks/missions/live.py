@@ -6,7 +6,7 @@ import random
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -34,6 +34,7 @@ _CHARGERS = [
 ]
 
 Row = tuple[str, str]
+Part = Callable[[], list[Row]]
 
 
 def latency(samples: int) -> list[Row]:
@@ -211,15 +212,20 @@ _PARTS = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a small run of each part")
-    parser.add_argument("--only", choices=_PARTS, help="run only this part")
+def run_parts(description: str | None, parts: Mapping[str, tuple[Part, Part | None]]) -> str:
+    """Run what the command line chooses of `parts`, in full or quickly. Return the table."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--quick", action="store_true", help="a small run, to see that it works")
+    parser.add_argument("--only", choices=parts, help="run only this part")
     arguments = parser.parse_args()
-    parts = [_PARTS[arguments.only]] if arguments.only else _PARTS.values()
-    rows = [row for full, quick in parts for row in (quick if arguments.quick else full)()]
-    print(f"With {TASKS} tasks and {ROBOTS} robots unless stated, on {machine()}.\n")
-    print(markdown_table(["What", "Measured"], rows))
+    chosen = [parts[arguments.only]] if arguments.only else parts.values()
+    runs = [quick if arguments.quick else full for full, quick in chosen]
+    return markdown_table(["What", "Measured"], [row for run in runs if run for row in run()])
+
+
+def main() -> None:
+    table = run_parts(__doc__, _PARTS)
+    print(f"With {TASKS} tasks and {ROBOTS} robots unless stated, on {machine()}.\n\n{table}")
 
 
 if __name__ == "__main__":

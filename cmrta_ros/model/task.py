@@ -1,7 +1,7 @@
 """A target to visit, and the work to do there."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Any
@@ -120,6 +120,10 @@ class Task:
     def permits(self, robot: str) -> bool:
         """Return whether `robots` and `excluded_robots` let the robot of this name serve it."""
         return robot not in self.excluded_robots and (not self.robots or robot in self.robots)
+
+    def admits(self, robot: str, capabilities: Iterable[str]) -> bool:
+        """Return whether it `permits` the robot of this name, and `requires` nothing more."""
+        return self.permits(robot) and frozenset(self.requires).issubset(capabilities)
 
 
 def _shifted_window(stop: Task | Dropoff, seconds: float) -> dict[str, Any]:

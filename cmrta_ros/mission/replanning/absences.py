@@ -42,19 +42,17 @@ class AbsentRobots:
         )
 
     def _has_eligible_planned(self, task: Task) -> bool:
-        return any(
-            task.permits(name) and set(task.requires).issubset(capabilities)
-            for name, capabilities in self._planned.items()
-        )
+        return any(task.admits(*robot) for robot in self._planned.items())
 
     def _describe_eligible(self, task: Task) -> str:
         named = [
             f"{robot.name} ({robot.absence or (HELD if robot.hold else ENDLESS_WORK)})"
             for robot in self._absent
-            if task.permits(robot.name)
             # A robot that has not been heard may yet state what it can do.
-            if not (robot.state or robot.pose)
-            or set(task.requires).issubset(robot.profile.capabilities or ())
+            if task.admits(
+                robot.name,
+                (robot.profile.capabilities or ()) if robot.state or robot.pose else task.requires,
+            )
         ]
         more = f" and {len(named) - _MAX_NAMED} more" if len(named) > _MAX_NAMED else ""
         return ", ".join(named[:_MAX_NAMED]) + more

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from cmrta_ros.common.alerts import Alerts
 from cmrta_ros.mission.assignments import Assignments
@@ -13,20 +12,13 @@ from cmrta_ros.mission.planner import MissionPlan, PlanRequest, Proposal
 from cmrta_ros.mission.planner.proposal import has_changed_much
 from cmrta_ros.mission.replan_policy import ReplanPolicy
 from cmrta_ros.mission.replanning.commit import PlanCommitter
+from cmrta_ros.mission.replanning.map_tracker import MapTracker
 from cmrta_ros.mission.replanning.request_builder import RequestBuilder
 from cmrta_ros.mission.replanning.selection import Selection, select
 from cmrta_ros.mission.tasks import TaskRegistry
 from cmrta_ros.mission.traffic import TrafficControl
-from cmrta_ros.model import InputError, Metric
+from cmrta_ros.model import InputError
 from cmrta_ros.routing.reasons.stations import NO_ROBOT_CHARGES
-
-
-class _Answer(NamedTuple):
-    """A request, its proposal, and the mission's metric when the request was made."""
-
-    request: PlanRequest
-    proposal: Proposal
-    metric: Metric | None
 
 
 class Replanner:
@@ -55,12 +47,8 @@ class Replanner:
         self._committer = committer
         self._request: PlanRequest | None = None
         self._proposal: Proposal | None = None
-        # An answer on an older map, while its routes are being laid on the present one.
-        self._outdated: _Answer | None = None
         self._selection: Selection | None = None
-        # The mission's own metrics: that of a request may be another, which has the closures.
-        self._planned_metric: Metric | None = None
-        self._requested_metric: Metric | None = None
+        self._maps = MapTracker(context)
         self._searches = 0
         self._could_start_at: float | None = None
 
@@ -108,8 +96,8 @@ class Replanner:
 
     def fail_search(self, request: PlanRequest, reason: str) -> None:
         if request is self._request:
-            if self._outdated:
-                self._request, self._proposal, self._requested_metric = self._outdated
+            if answer := self._maps.undo_move():
+                self._request, self._proposal = answer
                 return
             self._request = None
             self._policy.note_drift()
@@ -129,12 +117,11 @@ class Replanner:
     def _move_to_new_map(self, request: PlanRequest, proposal: Proposal) -> SearchRequested | None:
         """Ask for the proposal's routes on the present map, if its legs are those of an older one.
 
-        That makes an interim plan of them, so it is done only where one is allowed. It is done
-        only once, or a busy map could put every plan off.
+        That makes an interim plan of them, so it is done only where one is allowed.
         """
-        policy, metric = self._policy, self._context.metric
-        is_outdated = self._requested_metric is not metric and policy.is_triggered
-        if not is_outdated or self._outdated or self._selection or policy.is_answering_from_scratch:
+        policy = self._policy
+        is_outdated = self._maps.may_move_answer and policy.is_triggered
+        if not is_outdated or self._selection or policy.is_answering_from_scratch:
             return None
         try:
             fresh = self._builder.build(
@@ -148,17 +135,15 @@ class Replanner:
             return None
         if not fresh.may_be_interim:
             return None
-        self._outdated = _Answer(request, proposal, self._requested_metric)
+        self._maps.note_move(request, proposal)
         found = proposal.plan.allocation
         unassigned = frozenset(left.task for left in found.unassigned)
         self._request = replace(fresh, found_plan=found, unassigned=unassigned)
-        self._requested_metric = metric
         return SearchRequested(self._request)
 
     def _commit(self, request: PlanRequest, proposal: Proposal) -> PlanCommitted:
         plan = self._committer.commit(request, proposal)
-        searched = self._outdated.proposal if self._outdated else proposal
-        self._planned_metric, self._outdated = self._requested_metric, None
+        searched = self._maps.note_commit() or proposal
         if self._selection and request.chosen_plan is self._selection.plan:
             self._selection = Selection(self._selection.balance)
         if proposal.needs_review:
@@ -175,8 +160,8 @@ class Replanner:
         return PlanCommitted(plan)
 
     def _start_search(self) -> SearchRequested | None:
-        policy, self._requested_metric = self._policy, self._context.metric
-        is_follow_up, self._outdated = policy.is_follow_up_due(), None
+        policy, is_follow_up = self._policy, self._policy.is_follow_up_due()
+        self._maps.note_request()
         try:
             self._request = self._builder.build(
                 search_number=self._searches,
@@ -184,7 +169,7 @@ class Replanner:
                 is_review=not (policy.is_triggered or is_follow_up),
                 selection=self._selection,
                 allows_interim_plan=policy.allows_interim_plan,
-                has_new_map=self._context.metric is not self._planned_metric,
+                has_new_map=self._maps.has_new_map,
                 follow_up_share=policy.follow_ups.share if is_follow_up else None,
             )
         except InputError as error:

@@ -23,7 +23,7 @@ class StuckLoads:
         for robot, stuck in self._carriers:
             room = robot.capacity - math.fsum(each.load for each in stuck)
             is_on_board = any(each.id == task.id for each in stuck)
-            is_eligible = task.permits(robot.name) and set(task.requires) <= set(robot.capabilities)
+            is_eligible = task.admits(robot.name, robot.capabilities)
             if room < task.load <= robot.capacity and is_eligible and not is_on_board:
                 load = max(stuck, key=lambda each: each.load).id
                 return f"{reason}; {robot.name} cannot put down {load!r} ({self._reasons[load]})"

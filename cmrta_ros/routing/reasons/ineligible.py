@@ -29,7 +29,7 @@ class EligibilityRules:
         return "permitted robot" if any(self.names) else "robot"
 
     def admit(self, robot: Robot) -> bool:
-        return self.requires.issubset(robot.capabilities) and self.task.permits(robot.name)
+        return self.task.admits(robot.name, robot.capabilities)
 
     def why_none_is_admitted(self, robots: Sequence[Robot], stranded: Mapping[str, str]) -> str:
         """Return the reason, if the rules admit none of `robots` but `stranded` ones."""
