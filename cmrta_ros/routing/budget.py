@@ -57,10 +57,16 @@ class Budget:
             return 1.0
         return min((time.monotonic() - self._phase_started) / self._phase_seconds, 1.0)
 
-    def has_room(self) -> bool:
-        """Return whether one more iteration of the usual length would end within the limit."""
+    def has_room(self, first_seconds: float = 0.0) -> bool:
+        """Return whether one more iteration of the usual length would end within the limit.
+
+        Args:
+            first_seconds: About how long the first will take.
+        """
         if self.is_stopped or self.progress() >= 1:
             return False
-        if self.time_limit is None or self.iteration == 0:
+        if self.time_limit is None:
             return True
+        if self.iteration == 0:
+            return first_seconds <= (1 - self.progress()) * self._phase_seconds
         return self.progress() * (1 + 1 / self.iteration) <= 1

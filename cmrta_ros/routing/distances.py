@@ -19,6 +19,7 @@ class Distances:
     """The distances of one problem, measured once and shared by the instances made from it.
 
     Attributes:
+        threads: How many may share the work on them.
         rows: The number of each point.
         lines: The metric, if distances are straight lines and are computed on demand.
         is_blocked: For each point, whether the metric lets no task be done there.
@@ -28,6 +29,7 @@ class Distances:
     """
 
     def __init__(self, problem: Problem, *, threads: int = 1) -> None:
+        self.threads = threads
         points = problem.points()
         self.rows = {point: row for row, point in enumerate(points)}
         self.points = np.array(points, dtype=np.float64).reshape(-1, 2)
@@ -42,7 +44,11 @@ class Distances:
         self._lookup: DistanceLookup | None = None
         if self.lines is None and points:
             self._lookup = metric.distance_lookup(self.points, threads=threads)
-            if not self._lookup:
+            if self._lookup:
+                robots = problem.robots
+                depots = [at.position for robot in robots for at in (robot, robot.end_pose) if at]
+                self._lookup.expect_rows(np.array([self.rows[at] for at in depots], np.intp))
+            else:
                 self.table = _checked_matrix(metric, self.points, threads)
             self.has_shortcuts = not metric.obeys_triangle_inequality
             self.is_blocked[:] = [bool(metric.why_blocked(point)) for point in points]

@@ -209,7 +209,7 @@ class Instance:
         if self.distances.lines:
             return nearest_in_plane(self.points[: self.task_count])
         if self.distances.is_symmetric and not self.is_order_dependent:
-            return nearest_in_rows(self.table, self.task_count)
+            return nearest_in_rows(self.table, self.task_count, self.distances.threads)
         return nearest_in_table(self.distances.table, self.rows[: self.task_count])
 
     @cached_property

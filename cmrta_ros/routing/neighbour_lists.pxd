@@ -13,7 +13,8 @@ cdef class NeighbourLists:
 
     @cython.locals(tiles=int, offset=int, tile=int)
     cpdef void from_table(self, const double[:, :] table, const int[::1] rows)
-    cpdef void from_rows(self, const double[:, ::1] table)
+    @cython.locals(point=int)
+    cpdef void from_rows(self, const double[:, ::1] table, int part=*, int parts=*)
     cdef void _read_row(
         self, const double[:, ::1] table, int point, int other, int stop, int step
     ) noexcept nogil

@@ -33,10 +33,10 @@ class NeighbourLists:
                 for tile in range(tiles - offset):
                     self._read_tile(table, rows, tile * TILE, (tile + offset) * TILE)
 
-    def from_rows(self, table: np.ndarray) -> None:
-        """Fill the lists of the first points of a symmetric table."""
+    def from_rows(self, table: np.ndarray, part: int = 0, parts: int = 1) -> None:
+        """Fill the lists of the first points of a symmetric table, or one of `parts` of them."""
         with cython.nogil:
-            for point in range(self.count):
+            for point in range(self.count * part // parts, self.count * (part + 1) // parts):
                 # Outward from the point, for the same reason.
                 self._read_row(table, point, point + 1, self.count, 1)
                 self._read_row(table, point, point - 1, -1, -1)

@@ -1,14 +1,18 @@
 """Neighbour lists, which keep the search's moves local."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.model import FloatArray
 from cmrta_ros.routing.neighbour_lists import NeighbourLists
+from cmrta_ros.routing.workers import Workers
 
 _NEIGHBOURS = 32
 _DIRECTED_NEIGHBOURS = 12
 _ROWS_AT_A_TIME = 128
+_MOST_ROWS_FOR_ONE_THREAD = 1_000
 
 
 def nearest_in_plane(points: FloatArray) -> NDArray[np.int32]:
@@ -25,10 +29,12 @@ def nearest_in_table(table: FloatArray, indices: NDArray[np.intp]) -> NDArray[np
     return np.asarray(lists.nearest)
 
 
-def nearest_in_rows(table: FloatArray, count: int) -> NDArray[np.int32]:
+def nearest_in_rows(table: FloatArray, count: int, threads: int = 1) -> NDArray[np.int32]:
     """Return the same, much sooner, for the first `count` points of a symmetric table."""
     lists = _empty_lists(count)
-    lists.from_rows(table)
+    parts = threads if count > _MOST_ROWS_FOR_ONE_THREAD else 1
+    with Workers(parts) as workers:
+        workers.run([partial(lists.from_rows, table, part, parts) for part in range(parts)])
     return np.asarray(lists.nearest)
 
 

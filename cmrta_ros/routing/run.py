@@ -26,11 +26,13 @@ from cmrta_ros.routing.workers import Workers
 from cmrta_ros.swarm import FrontRules, Solution, Swarm
 
 _INITIAL_SOLUTIONS_SHARE = 0.3
+_FIRST_PLAN_SHARE = 0.65
 # The last iteration cannot be timed exactly. A run is late when it is over by more than this.
 _LATE_FACTOR = 1.1
 _LATE_SECONDS = 0.1
 # By how many plans the front may grow in the last iteration.
 _PLANS_TO_COME = 2
+_MANY_TASKS = 3_000
 
 
 class SolverRun:
@@ -74,7 +76,11 @@ class SolverRun:
             return self._front([routes_without_tasks(instance)])
         with Workers(self._options.threads) as workers:
             budget.start_phase()
+            started = budget.seconds
             swarm = self._make_swarm(workers)
+            # With thousands of tasks, an iteration takes about as long as the first plans did.
+            is_large = instance.task_count > _MANY_TASKS and not instance.is_order_dependent
+            first_seconds = budget.seconds - started if is_large else 0.0
             if budget.time_limit is not None and budget.seconds > budget.time_limit:
                 self._first_plan_was_late = True
                 self._warnings.append(
@@ -88,7 +94,7 @@ class SolverRun:
                 while True:
                     plan_count = min(len(swarm.elite) + _PLANS_TO_COME, self._options.front_size)
                     budget.reserve(seconds_per_plan * plan_count)
-                    if not budget.has_room() or self._is_optimal(swarm.elite):
+                    if not budget.has_room(first_seconds) or self._is_optimal(swarm.elite):
                         break
                     swarm.iterate(budget.progress())
                     budget.iteration += 1
@@ -125,6 +131,7 @@ class SolverRun:
             warm_starts=warm_starts,
             time_limit=self._budget.time_limit,
             is_late=partial(self._budget.is_past, _INITIAL_SOLUTIONS_SHARE),
+            is_nearly_over=partial(self._budget.is_past, _FIRST_PLAN_SHARE),
         )
         return Swarm(space, self._rules, rng)
 

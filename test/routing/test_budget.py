@@ -1,5 +1,6 @@
 import threading
 
+import numpy as np
 import pytest
 
 from cmrta_ros import Problem, Robot, StraightLines, Task, solve
@@ -71,3 +72,25 @@ def test_an_iteration_that_overruns_is_warned_of(clock, engine, seconds, warning
     problem = Problem([Robot("a", 0, 0), Robot("b", 0, 0)], tasks)
     front = solve(problem, time_limit=1, engine=engine, on_progress=dawdle)
     assert sum("over the time limit" in warning for warning in front.warnings) == warning_count
+
+
+def test_a_first_iteration_is_not_begun_if_it_is_expected_to_overrun(clock):
+    budget = Budget(1.0, None, None)
+    clock.now += 0.9
+    budget.start_phase()
+    assert (budget.has_room(0.05), budget.has_room(0.2)) == (True, False)
+
+
+def test_a_late_first_plan_is_evened_out_among_robots_that_start_apart(clock):
+    class Slow(StraightLines):
+        def matrix(self, points, *, threads=1):
+            clock.now += 3
+            return super().matrix(points)
+
+    places = np.random.default_rng(0).random((1020, 2)) * 100
+    robots = [Robot(f"r{number}", *place) for number, place in enumerate(places[:20])]
+    tasks = [Task(str(number), *place) for number, place in enumerate(places[20:])]
+    front = solve(Problem(robots, tasks, metric=Slow()), time_limit=1)
+    assert front.iterations == 0
+    assert front.pick().total < 1.1 * front[0].total
+    assert front.pick().longest < 1.5 * front.pick().total / len(robots)

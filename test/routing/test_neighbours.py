@@ -40,3 +40,10 @@ def test_a_symmetric_table_is_read_among_its_first_points_only(count, forbidden_
     table = np.where(rng.random((120, 120)) < forbidden_share, np.inf, rng.random((120, 120)))
     table = np.minimum(table, table.T)
     assert_are_nearest(nearest_in_rows(table, count), table[:count, :count])
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_threads_share_the_rows_of_a_large_symmetric_table(threads):
+    table = np.random.default_rng(0).random((1010, 1010))
+    table += table.T
+    assert_are_nearest(nearest_in_rows(table, 1003, threads), table[:1003, :1003])

@@ -2,12 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.instance import Instance, Routes
-from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParameters, kernel_for
+from cmrta_ros.routing.kernels import (
+    LocalSearch,
+    RouteSolution,
+    SearchParameters,
+    kernel_for,
+    pick_key,
+)
 from cmrta_ros.routing.search.cooling import longest_weight_for
 from cmrta_ros.routing.search.dispatch import dispatched_routes
 from cmrta_ros.routing.search.savings import savings_routes, suits_savings
@@ -20,6 +27,11 @@ _SWEEP_SMOOTHING = 0.3
 _DESCENT_WORK_PER_TASK = 1_000
 _MAX_DESCENT_WORK = 1_000_000
 _HARD_CAP_WEIGHT = 1e6
+# One round has the work of a descent, but within these for each task.
+_BALANCING_WORK_PER_TASK = (180, 400)
+_MAX_BALANCING_ROUNDS = 4
+_BALANCING_SMOOTHING = 0.05
+_BALANCING_TEMPERATURE = 0.3
 _TOTAL_ONLY = SearchParameters()
 
 
@@ -33,6 +45,7 @@ def initial_solutions(
     descent_work: int,
     longest_bound: Callable[[RouteSolution], float],
     is_late: Callable[[], bool],
+    is_nearly_over: Callable[[], bool],
 ) -> list[RouteSolution]:
     """Return the warm starts repaired, a solution of low total, splits of it, and a sweep.
 
@@ -43,6 +56,7 @@ def initial_solutions(
         descent_work: The most basic operations for the solution of low total, and for its splits.
         longest_bound: Gives a lower bound on the longest route, for serving as much as a solution.
         is_late: Once it returns True, only what a first answer needs is built.
+        is_nearly_over: Once it returns True, that answer is not improved either.
     """
     order = np.lexsort((rng.random(instance.task_count), instance.priority_levels)).astype(np.int32)
     solutions = [
@@ -66,6 +80,10 @@ def initial_solutions(
         search.anneal(min(work, descent_work))
         cheapest = search.trajectory()[-1]
     solutions.append(cheapest)
+    is_shared = 2 * cheapest.position.used_robot_count() > max(instance.robot_count, 2)
+    if is_shared and balance > 0 and not instance.is_order_dependent and is_late():
+        # Where robots start apart, most work already. A split would then only lengthen the routes.
+        return [*solutions, _evened_out(instance, search, cheapest, balance, is_nearly_over)]
 
     visits = (node for route in cheapest.position.routes() for node in route)
     giant_tour = [node for node in visits if node < instance.task_count]
@@ -140,6 +158,28 @@ def complete_routes(instance: Instance, routes: Routes, balance: float) -> Route
     for penalty_search in kernel.penalty_searches([0], balance=balance):
         solution = penalty_search.serve_more(solution, lambda: False, pinned=routes)
     return solution.position.routes()
+
+
+def _evened_out(
+    instance: Instance,
+    search: LocalSearch,
+    solution: RouteSolution,
+    balance: float,
+    should_stop: Callable[[], bool],
+) -> RouteSolution:
+    """Return the solution after a brief annealing that weighs its longest route by `balance`."""
+    parameters = SearchParameters(
+        longest_weight=longest_weight_for(balance),
+        smoothing=_BALANCING_SMOOTHING * solution.costs[0] / instance.robot_count,
+        temperature=_BALANCING_TEMPERATURE,
+    )
+    search.start_from(solution, parameters)
+    least, most = (work * instance.task_count for work in _BALANCING_WORK_PER_TASK)
+    for _ in range(_MAX_BALANCING_ROUNDS):
+        search.anneal(min(max(_MAX_DESCENT_WORK, least), most))
+        if should_stop():
+            break
+    return min(search.trajectory(), key=partial(pick_key, balance))
 
 
 def _insertion_parameters(instance: Instance, routes: Routes, balance: float) -> SearchParameters:

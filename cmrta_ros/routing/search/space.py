@@ -68,6 +68,7 @@ class TunedSpace:
         warm_starts: Routes to begin from. They may lack tasks or break constraints.
         time_limit: That of the run, if it has one.
         is_late: Once it returns True, no more initial solutions are built than are needed.
+        is_nearly_over: Once it returns True, those are not improved either.
     """
 
     def __init__(
@@ -82,6 +83,7 @@ class TunedSpace:
         warm_starts: Sequence[Routes],
         time_limit: float | None = None,
         is_late: Callable[[], bool],
+        is_nearly_over: Callable[[], bool] = lambda: False,
     ) -> None:
         stops = instance.node_count - 2 * instance.robot_count
         stops += _FURTHER_STOPS_PER_STATION * len(instance.stations)
@@ -108,6 +110,7 @@ class TunedSpace:
         self._front_size = front_size
         self._warm_starts = warm_starts
         self._is_late = is_late
+        self._is_nearly_over = is_nearly_over
         self._scalarised: list[ScalarisedSearch] = []
         self._explorers: list[FrontExplorer] = []
         self._penalty_searches: list[PenaltySearch] = []
@@ -139,6 +142,7 @@ class TunedSpace:
             descent_work=self._subswarms[0].work,
             longest_bound=self._longest_bound,
             is_late=self._is_late,
+            is_nearly_over=self._is_nearly_over,
         )
         seeds = (int(rng.integers(2**63)) for _ in range(_PENALTY_PARTICLES))
         self._penalty_searches = self._kernel.penalty_searches(seeds, balance=self._balance)
