@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from cmrta_ros.maps.cell_types import CellType
 from cmrta_ros.maps.changes import Discs, changes_between
 from cmrta_ros.maps.configuration_space import FreePoint
-from cmrta_ros.maps.endpoints import Endpoints
+from cmrta_ros.maps.endpoints import Endpoints, coordinates_of
 from cmrta_ros.maps.known_distances import KnownDistances
 from cmrta_ros.maps.pair_table import PairTable
 from cmrta_ros.maps.shortest_paths import ShortestPaths
@@ -35,8 +35,15 @@ class DistanceCache:
         self._lock = threading.Lock()
         self._table = PairTable(0)
         self._known: _CachedPoints | None = None
+        # Those of the last request that has ended. They are read without the lock.
+        self._paths: ShortestPaths | None = None
+        self._point_count = 0
         # The answers that are still in use, each with the slots that it reads.
         self._readers: WeakKeyDictionary[KnownDistances, NDArray[np.intc]] = WeakKeyDictionary()
+
+    def outdated_points(self, paths: ShortestPaths) -> int:
+        """Return how many points it would have to move over to the map of `paths`, or is moving."""
+        return self._point_count if self._paths is not paths else 0
 
     def distances(
         self,
@@ -51,7 +58,7 @@ class DistanceCache:
         """
         with self._lock:
             if not self._known:
-                self._known = _CachedPoints(paths, [], [], paths.endpoints(*_as_arrays([])))
+                self._known = _CachedPoints(paths, [], [], paths.endpoints(*coordinates_of([])))
             elif self._known.paths is not paths:
                 self._known = self._on_new_map(self._known, paths, threads)
             wanted = dict.fromkeys(filter(None, points))
@@ -62,6 +69,7 @@ class DistanceCache:
             slots = np.array([slot_of[point] if point else -1 for point in points], dtype=np.intc)
             found = KnownDistances(self._table, slots, escapes, threads)
             self._readers[found] = slots
+            self._paths, self._point_count = paths, len(slot_of)
             return found
 
     def _set_table(self, size: int) -> None:
@@ -83,7 +91,7 @@ class DistanceCache:
     ) -> "_CachedPoints":
         """Fill in the rows of `new`. They count as known only once that is done."""
         paths, count = known.paths, len(known.slots)
-        world, grid = _as_arrays(new)
+        world, grid = coordinates_of(new)
         order = _by_tiles(grid)
         added = paths.endpoints(world[order], grid[order], threads)
         endpoints = known.endpoints.followed_by(added)
@@ -107,7 +115,7 @@ class DistanceCache:
         before, old = known.paths, known.endpoints
         changes = changes_between(before.cell_types, paths.cell_types)
         if changes is None:
-            return _CachedPoints(paths, [], [], paths.endpoints(*_as_arrays([])))
+            return _CachedPoints(paths, [], [], paths.endpoints(*coordinates_of([])))
         closed, freed = changes
         columns, rows = old.grid.astype(np.intp).T
         is_free = paths.cell_types[rows, columns] == CellType.FREE
@@ -174,13 +182,6 @@ def _metres_to(discs: Discs, paths: ShortestPaths, endpoints: Endpoints) -> Floa
     blocks = [rows[:, :count] for _, rows in paths.distances(joined, count, threads=1)]
     metres: FloatArray = np.vstack([np.empty((0, count)), *blocks]).T
     return metres - discs.radii * paths.map.resolution
-
-
-def _as_arrays(points: Sequence[FreePoint]) -> tuple[FloatArray, FloatArray]:
-    """Return the points in the world, and on the grid."""
-    numbers = chain.from_iterable((*point.world, *point.grid) for point in points)
-    both = np.fromiter(numbers, np.float64).reshape(-1, 4)
-    return both[:, :2].copy(), both[:, 2:].copy()
 
 
 def _by_tiles(points: FloatArray) -> NDArray[np.intp]:

@@ -1,11 +1,14 @@
 """Free points that are joined to a visibility graph."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.maps.components import joined_ranges
+from cmrta_ros.maps.configuration_space import FreePoint
 from cmrta_ros.maps.intervals import IntArray
 from cmrta_ros.model import FloatArray
 
@@ -45,3 +48,10 @@ class Endpoints:
         """Return these points and then `others`."""
         pairs = zip(vars(self).values(), vars(others).values(), strict=True)
         return Endpoints(*map(np.concatenate, pairs))
+
+
+def coordinates_of(points: Sequence[FreePoint]) -> tuple[FloatArray, FloatArray]:
+    """Return the points in the world, and on the grid."""
+    numbers = chain.from_iterable((*point.world, *point.grid) for point in points)
+    both = np.fromiter(numbers, np.float64).reshape(-1, 4)
+    return both[:, :2].copy(), both[:, 2:].copy()

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.maps import raster
 from cmrta_ros.maps.cell_types import CellType, InflationSettings, occupancy_values
 from cmrta_ros.maps.changes import changes_between
 from cmrta_ros.maps.configuration_space import FreePoint
+from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.keepout import Mask
 from cmrta_ros.maps.lane_fitting import fit_lanes
 from cmrta_ros.maps.lanes import Lanes
@@ -115,6 +117,19 @@ class Floor:
             return np.vstack([start.escape_path, path]) if is_escape else path
         return np.array([origin, destination]) if origin == destination else np.empty((0, 2))
 
+    def known_leg(self, origin: Point, destination: Point) -> tuple[Point, ...] | None:
+        """Return the vertices of the `leg`, if both points are free and it need not be found."""
+        return self._legs.known(origin, destination)
+
+    def known_metres(self, origin: Point, destination: Point) -> float | None:
+        """Return the length of the `known_leg`."""
+        return self._legs.known_metres(origin, destination)
+
+    def leg_metres(self, origin: Point, destination: Point) -> float:
+        """Return the length of the `leg`, or inf if there is none."""
+        leg = self.leg(origin, destination)
+        return path_length(leg) if len(leg) else math.inf
+
     def reuse_legs(self, earlier: "Floor") -> None:
         """Take over the legs that are still the shortest, from a floor of the same layout."""
         changes = changes_between(earlier._cell_types, self._cell_types)
@@ -140,10 +155,12 @@ class Floor:
 
     def clearance(self, points: FloatArray, *, within: float) -> FloatArray:
         """Return the metres from each point to a wall, or `within` if that is less."""
+        pause_point()
         return self._walls.distance(points, within=within)
 
     def types_met(self, starts: FloatArray, ends: FloatArray) -> NDArray[np.uint8]:
         """Return the highest `CellType` on each segment. One that leaves the map meets a wall."""
+        pause_point()
         lines = np.hstack([self.map.to_grid(starts), self.map.to_grid(ends)])
         is_on_map = ((lines >= 0) & (lines < self.map.cells.shape[::-1] * 2)).all(axis=1)
         types = np.full(len(lines), CellType.WALL, dtype=np.uint8)

@@ -19,9 +19,10 @@ from cmrta_ros.maps.floor import Floor
 from cmrta_ros.maps.keepout import keepout_cells, zone_cells
 from cmrta_ros.maps.map_warnings import map_warnings
 from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
-from cmrta_ros.maps.polylines import corners_of
+from cmrta_ros.maps.polylines import as_points, corners_of
 from cmrta_ros.maps.reachability import Reachability
 from cmrta_ros.maps.roadmap_source import RoadmapSource
+from cmrta_ros.maps.sparse_distances import JoinedPoints, SparseDistances
 from cmrta_ros.maps.zones import Zones
 from cmrta_ros.model import (
     FloatArray,
@@ -39,6 +40,9 @@ from cmrta_ros.model.metric import DistanceLookup, MetricWithRules
 
 if TYPE_CHECKING:
     from cmrta_ros.maps.roadmap import Roadmap
+
+# A request for under this share of the points of an outdated table does not renew that.
+_SMALL_REQUEST_SHARE = 0.125
 
 
 class MapMetric(MetricWithRules):
@@ -118,7 +122,9 @@ class MapMetric(MetricWithRules):
         self._reachability = Reachability(map, closed, settings)
         self._space = self._reachability.space
         self._floor = Floor(map, self._reachability, settings, rules)
-        self._cache = DistanceCache()
+        self._cache, self._side_cache = DistanceCache(), DistanceCache()
+        self._joined = JoinedPoints(self._floor)
+        self._is_sparing = False
         self._roadmaps = RoadmapSource(self._floor)
         self._closures: tuple[Closure, ...] = ()
         self._open: MapMetric | None = None
@@ -187,7 +193,16 @@ class MapMetric(MetricWithRules):
         if isinstance(earlier, MapMetric) and self._map.has_layout_of(earlier._map):
             self._cache = earlier._cache
             self._floor.reuse_legs(earlier._floor)
-            self._space.reuse_snapped(earlier._space)
+            self._reachability.reuse(earlier._reachability)
+
+    def sparing_the_table(self) -> "MapMetric":
+        """Return the same distances for a caller who needs few, as `evaluate` does.
+
+        After `reuse`, its `distance_lookup` renews the table only once many are asked for.
+        """
+        sparing = object.__new__(type(self))
+        vars(sparing).update(vars(self), _is_sparing=True)
+        return sparing
 
     def with_closures(self, closures: Sequence[Closure]) -> "MapMetric":
         """Return the distances round `closures`, in place of any that it has. This is quick.
@@ -208,9 +223,10 @@ class MapMetric(MetricWithRules):
 
     def matrix(self, points: FloatArray, *, threads: int = 1) -> FloatArray:
         """Return the metres from each of the (n, 2) `points` to each, `inf` where no path leads."""
-        if not self._goes_by_roadmap:
-            return self._shortest_distances(points, threads).among(np.arange(len(points)))
         free_points, escapes = self._entries(points)
+        if not self._goes_by_roadmap:
+            known = self._shortest_distances(free_points, escapes, threads)
+            return known.among(np.arange(len(points)))
         places = [point.world if point else None for point in free_points]
         distances = self._roadmaps.distances(self._closures).matrix(places, threads)
         for row in np.flatnonzero(escapes):
@@ -224,7 +240,12 @@ class MapMetric(MetricWithRules):
         is_replaced = getattr(self.matrix, "__func__", None) is not MapMetric.matrix
         if self._goes_by_roadmap or is_replaced:
             return None
-        return self._shortest_distances(points, threads)
+        free_points, escapes = self._entries(points)
+        table = partial(self._shortest_distances, free_points, escapes, threads)
+        is_outdated = self._cache.outdated_points(self._floor.shortest_paths(threads)) > 0
+        if self._is_sparing and is_outdated and not escapes.any():
+            return SparseDistances(self._joined, free_points, table, threads)
+        return table()
 
     def leg(self, origin: Point, destination: Point) -> FloatArray:
         """Return the vertices of the shortest path as a (k, 2) array, empty if there is none.
@@ -234,6 +255,13 @@ class MapMetric(MetricWithRules):
         """
         way = self._way(_checked(origin), _checked(destination))
         return corners_of(way) if self._goes_by_roadmap else way
+
+    def leg_points(self, origin: Point, destination: Point) -> tuple[Point, ...]:
+        """Return the `leg` as a tuple of points, which is much quicker for one that is known."""
+        # A subclass may have legs of its own.
+        is_cached = type(self) is MapMetric and not self._goes_by_roadmap
+        known = is_cached and self._floor.known_leg(_checked(origin), _checked(destination))
+        return known or as_points(self.leg(origin, destination))
 
     def why_blocked(self, point: Point) -> str | None:
         """Return why no task can be done at `point`, or None if one can."""
@@ -307,10 +335,13 @@ class MapMetric(MetricWithRules):
     def _goes_by_roadmap(self) -> bool:
         return self._has_directions or bool(self._closures)
 
-    def _shortest_distances(self, points: FloatArray, threads: int) -> DistanceLookup:
-        free_points, escapes = self._entries(points)
+    def _shortest_distances(
+        self, points: Sequence[FreePoint | None], escapes: FloatArray, threads: int
+    ) -> DistanceLookup:
         paths = self._floor.shortest_paths(threads)
-        return self._cache.distances(paths, free_points, escapes, threads)
+        is_small = len(points) < _SMALL_REQUEST_SHARE * self._cache.outdated_points(paths)
+        cache = self._side_cache if is_small else self._cache
+        return cache.distances(paths, points, escapes, threads)
 
     def _entries(self, points: FloatArray) -> tuple[list[FreePoint | None], FloatArray]:
         """Return where a robot at each point enters free floor, and the metres that it takes."""

@@ -1,8 +1,10 @@
 """Which points of a map a robot can get to, and what keeps it from the others."""
 
-import weakref
+import threading
+from collections import OrderedDict
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -47,9 +49,36 @@ class Reachability:
         self._zones = zones
         self._settings = settings
         self.space = ConfigurationSpace(grid, zones, settings)
-        # A bound method would make a cycle, and keep each outdated map until a full collection.
-        find_entry = partial(Reachability._find_entry, weakref.proxy(self))
-        self.entry = lru_cache(2 * MAX_MATRIX_POINTS)(find_entry)
+        self._entries: OrderedDict[Point, FreeSpaceEntry | None] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def entry(self, point: Point) -> FreeSpaceEntry | None:
+        """Return where a robot at `point` enters free space, or None if it cannot drive."""
+        try:
+            return self._entries[point]
+        except KeyError:
+            entry = self._find_entry(point)
+        with self._lock:
+            self._entries[point] = entry
+            if len(self._entries) > 2 * MAX_MATRIX_POINTS:
+                self._entries.popitem(last=False)
+        return entry
+
+    def reuse(self, earlier: "Reachability") -> None:
+        """Take over what still holds of the points that were placed on a map of the same layout."""
+        self.space.reuse_snapped(earlier.space)
+        with earlier._lock:
+            known = list(earlier._entries.items())
+        free = [
+            (point, entry)
+            for point, entry in known
+            if entry and entry.free_point.world == point and not len(entry.escape_path)
+        ]
+        places = chain.from_iterable([entry.free_point.grid for _, entry in free])
+        columns, rows = np.fromiter(places, np.float64).reshape(-1, 2).astype(np.intp).T
+        is_free = self.space.cell_types[rows, columns] == CellType.FREE
+        with self._lock:
+            self._entries.update(compress(free, is_free.tolist()))
 
     def why_blocked(self, point: Point) -> str | None:
         entry = self.entry(point)
@@ -95,7 +124,6 @@ class Reachability:
         return component_of(start.free_point.grid) == component_of(end.free_point.grid)
 
     def _find_entry(self, point: Point) -> FreeSpaceEntry | None:
-        """Return where a robot at `point` enters free space, or None if it cannot drive."""
         if free_point := self.space.nearest_free(point):
             return FreeSpaceEntry(free_point)
         inside = self._without_zones.entry(point) if self._without_zones else None

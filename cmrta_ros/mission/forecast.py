@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.common.polyline import Polyline
 from cmrta_ros.mission.planner import RemainingRoute, schedule_stops
 from cmrta_ros.mission.view import MissionView, RobotView
@@ -27,6 +28,7 @@ def expected_visits(view: MissionView) -> dict[str, tuple[Visit, ...]]:
 
 
 def _remaining_route(view: RobotView, robot: Robot, mission: MissionView) -> RemainingRoute:
+    pause_point()
     legs, origin = [], robot.position
     for stop in view.stops:
         # A route that was restored has no legs before the next plan.
@@ -58,6 +60,7 @@ def _legs_in_traffic(
 
 def _visits(view: RobotView, schedule: Route, now: float) -> Iterator[Visit]:
     """Yield the visits with the load that is on board already, which a schedule does not know."""
+    pause_point()
     stops = [stop for stop in view.stops if stop.work]
     to_drop_off = math.fsum(
         s.load for s in stops if s.kind == "dropoff" and s.task_id in view.carried

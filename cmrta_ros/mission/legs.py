@@ -10,6 +10,8 @@ from cmrta_ros.protocol import Leg
 
 def leg_between(metric: Metric, origin: Point, destination: Point) -> Leg:
     """Return the corners of the path, or none where there is no path."""
+    if isinstance(metric, MapMetric):
+        return metric.leg_points(origin, destination)
     return as_points(metric.leg(origin, destination))
 
 

@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.maps.roadmap import Graph, Roadmap
 from cmrta_ros.maps.roadmap.graph import follow_parents
 from cmrta_ros.maps.roadmap.roadmap import Nodes
@@ -108,6 +109,7 @@ def _choose_places(roadmap: Roadmap, spacing: float) -> Nodes:
     for node in _candidates(roadmap).tolist():
         if is_covered[node] or is_ruled_out[node]:
             continue
+        pause_point()
         if ways := _access_ways(roadmap, node, spacing, is_covered):
             places.append(node)
             is_covered[roadmap.nodes_near(roadmap.points[[node]], spacing)] = True

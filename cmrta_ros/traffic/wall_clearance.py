@@ -20,9 +20,12 @@ def clear_of_walls(goals: Sequence[Goal], roadmap: Roadmap, radius: float) -> li
     if not (floor and goals):
         return moved
     positions = np.array([goal.position for goal in goals])
-    for index in np.flatnonzero(floor.clearance(positions, within=needed) < needed).tolist():
-        points = positions[index] + _OFFSETS
-        clearances = floor.clearance(points, within=needed).round(6) * floor.is_free(points)
-        x, y = points[clearances.argmax()].tolist()
+    near = np.flatnonzero(floor.clearance(positions, within=needed) < needed)
+    if not len(near):
+        return moved
+    points = (positions[near, np.newaxis] + _OFFSETS).reshape(-1, 2)
+    clearances = floor.clearance(points, within=needed).round(6) * floor.is_free(points)
+    best = clearances.reshape(len(near), -1).argmax(axis=1) + len(_OFFSETS) * np.arange(len(near))
+    for index, (x, y) in zip(near.tolist(), points[best].tolist(), strict=True):
         moved[index] = goals[index]._replace(position=(x, y))
     return moved

@@ -14,6 +14,7 @@ from support.floors import (
 )
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.maps.cache import DistanceCache
 from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.maps.snapping import Snapper
 from cmrta_ros.model import Lane, Pose, Zone
@@ -174,3 +175,52 @@ def test_a_change_in_a_side_room_costs_only_the_rows_and_legs_near_it(monkeypatc
     assert (len(after.leg(*across_the_box)) == 2) == (distances[-1, -2] == 2) == is_freed
     # One row is that of the change itself.
     assert (len(rows), len(legs), len(moves)) == (2, 1, 0)
+
+
+def planned_on_an_earlier_map(seed):
+    """Return a metric that follows one with a table and a tour's legs, points, and distances."""
+    rng = np.random.default_rng(seed)
+    cells, places = rooms(rng), rng.random((400, 2)) * (8, 6)
+    places = places[np.lexsort((places[:, 0], places[:, 1] // 0.5))]
+    before = MapMetric(OccupancyMap(cells, 0.05), robot_radius=RADIUS)
+    before.matrix(places)
+    for ends in pairwise(places):
+        before.leg(*ends)
+    column, row = before.map.to_grid(places[200]).astype(int)
+    cells[row, column] = 100
+    grid = OccupancyMap(cells, 0.05)
+    return following(before, grid), places, MapMetric(grid, robot_radius=RADIUS).matrix(places)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tour_and_a_few_rows_on_a_new_map_do_not_renew_the_table(seed, monkeypatch):
+    metric, places, expected = planned_on_an_earlier_map(seed)
+    renewals = counted_calls(monkeypatch, DistanceCache, "_on_new_map")
+    for chosen in (np.arange(5, 400), np.arange(400)):
+        lookup = metric.sparing_the_table().distance_lookup(places[chosen])
+        every, few = np.arange(len(chosen)), np.array([[3], [200], [77]])
+        for tails, heads in ((every[:-1], every[1:]), (few, every), (every, few[0, 0])):
+            wanted = expected[chosen[tails], chosen[heads]]
+            np.testing.assert_allclose(lookup.between(tails, heads), wanted, 0, TOLERANCE)
+    np.testing.assert_allclose(metric.matrix(places[:9]), expected[:9, :9], 0, TOLERANCE)
+    assert not renewals
+
+
+@pytest.mark.parametrize("asked", ["rows", "legs", "matrix"])
+def test_a_metric_that_spares_the_table_still_answers_for_any_pairs(asked, monkeypatch):
+    metric, places, expected = planned_on_an_earlier_map(0)
+    renewals = counted_calls(monkeypatch, DistanceCache, "_on_new_map")
+    lookup, every = metric.sparing_the_table().distance_lookup(places), np.arange(400)
+    pairs = (every, every[::-1]) if asked == "legs" else (every[:, np.newaxis], every)
+    found = lookup.among(every) if asked == "matrix" else lookup.between(*pairs)
+    np.testing.assert_allclose(found, expected[pairs], 0, TOLERANCE)
+    assert len(renewals) == 1
+
+
+def test_the_points_of_a_leg_are_those_of_the_present_map():
+    metric, places, _ = planned_on_an_earlier_map(1)
+    fresh = MapMetric(metric.map, robot_radius=RADIUS)
+    for ends in pairwise(places[150:250]):
+        points = np.reshape(metric.leg_points(*ends), (-1, 2))
+        assert np.array_equal(points, metric.leg(*ends))
+        assert length(points) == pytest.approx(length(fresh.leg(*ends)), abs=TOLERANCE)

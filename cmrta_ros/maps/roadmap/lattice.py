@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.maps.cell_types import CellType
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.floor import Floor
@@ -125,6 +126,7 @@ def _ways_through_gaps(
     for first, last in pairs[np.lexsort((*pairs.T, lengths))].tolist():
         if any({first, last} & one and {first, last} & other for one, other in around):
             continue
+        pause_point()
         corners = floor.leg(tuple(points[first].tolist()), tuple(points[last].tolist()))
         if len(corners) and path_length(corners) <= _MAX_GAP_PATH * floor.max_edge:
             ways.append((first, last, corners))

@@ -35,6 +35,9 @@ class ChargingPolicy:
 
     def stops(self, route: Route, start: Start) -> tuple[list[PlannedStop], str]:
         """Return the stops after `start`, and why the robot cannot then go to its end, or ""."""
+        if self._request.is_plain and not (start.robot.charges or start.snapshot.last_resort):
+            # A route's visits are made only when they are read, which takes time.
+            return [PlannedStop("task", task) for task in route.tasks], ""
         robot, visits = start.robot, real_visits(route, start)
         if "unload" not in start.snapshot.understands:
             # `Restrictions` leaves no load after such a stop, but the search may keep the stop.

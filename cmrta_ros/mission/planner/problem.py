@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import nearest_free
 from cmrta_ros.mission.planner.request import PlanRequest
 from cmrta_ros.mission.planner.restrictions import Restrictions
@@ -46,10 +47,13 @@ class ProblemBuilder:
             if task_id not in carried and task_id not in committed:
                 self._add(job.task)
         robots = [self._robot(start) for start in starts]
+        metric = request.metric
+        if request.needs_few_distances and isinstance(metric, MapMetric):
+            metric = metric.sparing_the_table()
         self.problem = Problem(
             robots,
             list(self._tasks.values()),
-            metric=request.metric,
+            metric=metric,
             use_all_robots=request.settings.use_all_robots,
             stations=request.stations,
             flow_weight=_FLOW_WEIGHT if request.has_backlog else 0.0,

@@ -47,6 +47,8 @@ def propose(request: PlanRequest) -> Proposal | None:
         return None
     chargers = Chargers(request.stations, request.metric)
     starts = find_starts(request, chargers)
+    if request.cancelled.is_set():
+        return None
     search = Search(request, starts, chargers)
     plan = search.run()
     if plan is None or request.cancelled.is_set():
@@ -63,10 +65,11 @@ def propose(request: PlanRequest) -> Proposal | None:
     if not request.is_plain:
         plans = tuple(whole_plan(each, starts, request) for each in plan.front)
         plan = replace(plan, front=replace(plan.front, allocations=plans))
-    stops = {
-        start.name: build_stops(planned, start, request, to_end=to_end)
-        for planned, start, to_end in parts
-    }
+    stops = {}
+    for planned, start, to_end in parts:
+        if request.cancelled.is_set():
+            return None
+        stops[start.name] = build_stops(planned, start, request, to_end=to_end)
     return Proposal(plan, stops, warnings, search.needs_review, search.is_interim)
 
 

@@ -110,6 +110,11 @@ class PlanRequest:
     has_new_map: bool = False
 
     @property
+    def needs_few_distances(self) -> bool:
+        """Whether its answer is likely to take no search, nor a kernel to insert tasks."""
+        return self.may_be_interim and self.is_plain
+
+    @property
     def is_thorough(self) -> bool:
         """Whether it has the full time limit, as a first plan or one for many new tasks has."""
         return self.time_limit >= self.settings.time_limit and not self.is_review

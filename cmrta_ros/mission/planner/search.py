@@ -19,6 +19,7 @@ from cmrta_ros.model.visit import VisitKind
 from cmrta_ros.routing import evaluate, solve
 from cmrta_ros.routing.features import usable_stations
 from cmrta_ros.routing.options import default_threads
+from cmrta_ros.routing.presolve import Presolved
 from cmrta_ros.traffic.rollout import Rollout
 
 # A stop's kind, and the id of its task or station.
@@ -79,7 +80,9 @@ class Search:
         Returns None as soon as it can if the request is cancelled: the next one is waiting.
         """
         request, incumbent = self._request, None
-        if request.has_new_map and not request.cancelled.is_set():
+        # Interim plans may have left the table of distances on an older map.
+        may_be_outdated = request.has_new_map or not request.may_be_interim
+        if may_be_outdated and not (request.needs_few_distances or request.cancelled.is_set()):
             # Here all threads can help, and a search that is cancelled meanwhile goes no further.
             points, threads = self._built.problem.points(), request.settings.threads
             request.metric.distance_lookup(np.array(points), threads=threads or default_threads())
@@ -92,7 +95,7 @@ class Search:
             incumbent = self._complete(present)
         if request.cancelled.is_set():
             return None
-        if incumbent and request.may_be_interim and not _needs_search(incumbent, request):
+        if incumbent and request.may_be_interim and not self._needs_search(incumbent):
             self.is_interim = True
             front = Front((incumbent,), balance=request.settings.balance)
             return self._with_withheld(MissionPlan(front, 0))
@@ -109,6 +112,17 @@ class Search:
             rollout = self._congestion.rollout(plan.allocation)
             plan = replace(plan, expected_finish=finish, rollout=rollout)
         return self._with_withheld(plan)
+
+    def _needs_search(self, plan: Allocation) -> bool:
+        """Return whether a task that can be served is newly left out, or a robot lacks due work.
+
+        Insertion moves no other task, so only a search can tell whether that has to be.
+        """
+        request = self._request
+        left_out = {left.task for left in plan.unassigned} - request.unassigned
+        if left_out and not left_out.issubset(Presolved(self._built.problem).unservable):
+            return True
+        return request.settings.use_all_robots and not all(route.tasks for route in plan.routes)
 
     def _within_rules(
         self, plan: MissionPlan, incumbent: Allocation | None, *, may_put_off: bool
@@ -213,16 +227,6 @@ class Search:
             return plan
         plans = (replace(each, unassigned=each.unassigned + withheld) for each in plan.front)
         return replace(plan, front=replace(plan.front, allocations=tuple(plans)))
-
-
-def _needs_search(plan: Allocation, request: PlanRequest) -> bool:
-    """Return whether a task is newly left out, or a robot is idle that must have work.
-
-    Insertion moves no other task, so only a search can tell whether that has to be.
-    """
-    if not request.unassigned.issuperset(left.task for left in plan.unassigned):
-        return True
-    return request.settings.use_all_robots and not all(route.tasks for route in plan.routes)
 
 
 def _keys_of(plan: Allocation) -> _Routes:

@@ -16,7 +16,7 @@ from cmrta_ros.mission.traffic.goals import goals_of, work_seconds
 from cmrta_ros.mission.traffic.layout_check import LayoutCheck
 from cmrta_ros.model import Metric, Point
 from cmrta_ros.protocol import GRANTS, Grant, GrantProgress, RouteOrder, Stop
-from cmrta_ros.traffic import Coordinator, Participant, TrafficPlanner, TrafficView
+from cmrta_ros.traffic import Coordinator, Goal, Participant, TrafficPlanner, TrafficView
 
 # Takes a map. Returns it with its roadmap built, or until then an earlier one that is, or None.
 MapPreparer = Callable[[MapMetric], MapMetric | None]
@@ -65,6 +65,7 @@ class TrafficControl:
         # Absent robots that have been carried off, so that their last poses mean nothing.
         self._removed: set[str] = set()
         self._stops: dict[str, tuple[Stop, ...]] = {}
+        self._goals: dict[str, list[Goal]] = {}
         # By robot: the ticket of the stop to which it has no way, and since when.
         self._obstructed: dict[str, tuple[int, float]] = {}
         self._closed_metric: tuple[Metric, tuple[Closure, ...], Metric] | None = None
@@ -231,8 +232,11 @@ class TrafficControl:
     def _set_goals(self, coordinator: Coordinator, robot: RobotRecord) -> None:
         is_restored = self._assignments[robot.name].is_restored
         stops = () if is_restored else self._dispatcher.stops_to_order(robot.name)
-        self._stops[robot.name] = stops
-        coordinator.set_goals(robot.name, goals_of(stops, robot, self._context))
+        name = robot.name
+        earlier = zip(self._stops.get(name, ()), self._goals.get(name, ()), strict=False)
+        goals = goals_of(stops, robot, self._context, earlier)
+        self._stops[name], self._goals[name] = stops, goals
+        coordinator.set_goals(name, goals)
         # What has kept it from its stop is likely to be within its grant still.
         if robot.state and any(each.outcome.kind == "failed" for each in robot.state.reports):
             coordinator.tracker.recall([robot.name])

@@ -1,7 +1,7 @@
 """From a robot's stops to the goals of its path."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cmrta_ros.mission.assignments import work_at
 from cmrta_ros.mission.context import Context
@@ -10,12 +10,30 @@ from cmrta_ros.protocol import Stop, leg_length
 from cmrta_ros.traffic import Goal
 
 
-def goals_of(stops: Sequence[Stop], robot: RobotRecord, context: Context) -> list[Goal]:
-    """Return a goal for each stop, up to one that is held or where the robot waits indefinitely."""
+def goals_of(
+    stops: Sequence[Stop],
+    robot: RobotRecord,
+    context: Context,
+    earlier: Iterable[tuple[Stop, Goal]] = (),
+) -> list[Goal]:
+    """Return a goal for each stop, up to one that is held or where the robot waits indefinitely.
+
+    Args:
+        earlier: Stops with their goals, which are used again where neither time nor place in the
+            route can have changed them.
+    """
+    known = {
+        id(stop): goal
+        for stop, goal in earlier
+        if stop.job and not stop.needs_permit and goal.not_before == -math.inf
+    }
     goals: list[Goal] = []
     for stop in stops:
         if stop.held or (goals and goals[-1].stays):
             break
+        if goal := known.get(id(stop)):
+            goals.append(goal)
+            continue
         # In a station's queue, a stop that lacks its permit has been moved to a waiting place.
         is_queueing = bool(stop.station) and stop.needs_permit and not stop.standoff and not goals
         is_early = bool(stop.job) and stop.needs_permit and bool(stop.standoff) and not goals

@@ -7,6 +7,7 @@ import pytest
 from support.missions import job
 
 from cmrta_ros.maps import MapMetric, OccupancyMap
+from cmrta_ros.maps.cache import DistanceCache
 from cmrta_ros.maps.closure import Closure
 from cmrta_ros.mission import Mission, Settings, commands, events, follow_ups, propose
 from cmrta_ros.mission.replanning import request_builder
@@ -244,3 +245,29 @@ def test_many_new_tasks_and_a_request_to_replan_get_a_search():
     assert not site.answer().is_interim
     site.turn(commands.Replan())
     assert not site.answer().is_interim
+
+
+def test_a_task_that_a_new_map_buries_is_left_out_without_a_search():
+    site = Site()
+    site.turn(commands.SetMetric(floor(np.s_[49:52, 99:102])))
+    answer = site.answer()
+    assert answer.is_interim
+    [left] = answer.plan.allocation.unassigned
+    assert (left.task, "obstacle" in left.reason) == ("t8", True)
+
+
+def test_only_the_follow_up_renews_the_distances_of_a_large_mission(monkeypatch):
+    site, renewals, renew = Site(), [], DistanceCache._on_new_map
+    many = [job(f"m{n}", 1 + n % 50 / 2, 1 + n // 50 / 4) for n in range(550)]
+    site.turn(commands.SubmitTasks(many))
+    site.answer()
+    monkeypatch.setattr(
+        DistanceCache, "_on_new_map", lambda *given: renewals.append(1) or renew(*given)
+    )
+    site.turn(commands.SetMetric(floor(np.s_[50, 105])))
+    site.add("new")
+    plan = site.answer().plan.allocation
+    assert not (renewals or plan.unassigned)
+    assert plan.total == pytest.approx(sum(leg_length(stop.leg) for stop in site.stops))
+    assert not site.answer().is_interim
+    assert renewals == [1]
