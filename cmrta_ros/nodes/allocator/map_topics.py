@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from collections.abc import Callable
 from functools import partial
 
 from nav_msgs.msg import OccupancyGrid
@@ -29,6 +30,12 @@ class MapTopics:
     """Sets the mission's metric from the newest grids, and publishes `planning_map`.
 
     `map_file` and `keepout_file` hold until a grid comes on their topic.
+
+    Args:
+        before_update: Called before a metric is built, which takes a while.
+
+    Attributes:
+        update_count: How many times that has been done.
     """
 
     def __init__(
@@ -38,7 +45,10 @@ class MapTopics:
         *,
         map_file: OccupancyMap | None,
         keepout_file: OccupancyMap | None,
+        before_update: Callable[[], object] = lambda: None,
     ) -> None:
+        self.update_count = 0
+        self._before_update = before_update
         node = self._node = context.node
         self._context = context
         self._mission = mission
@@ -162,6 +172,8 @@ class MapTopics:
                 self._builds.run_now()
 
     def _update_metric(self) -> None:
+        self._before_update()
+        self.update_count += 1
         self._map.is_changed, self._grid_waits_since = False, None
         grid, settings = self._map.grid(), self._settings
         is_costmap = settings.map_is_costmap and self._map.is_from_topic

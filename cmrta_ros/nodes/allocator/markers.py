@@ -7,6 +7,7 @@ from geometry_msgs.msg import Point, Pose
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.mission import MissionView, StationView, TaskState, TaskView
 from cmrta_ros.model import Point as Position
 from cmrta_ros.model import StraightLines
@@ -138,6 +139,7 @@ def _station(view: StationView, number: int, header: Header) -> list[Marker]:
 
 def _routes(mission: MissionView, header: Header) -> Iterator[Marker]:
     for number, robot in enumerate(mission.robots.values()):
+        pause_point()
         points = [Point(x=x, y=y, z=0.02) for stop in robot.stops for x, y in stop.leg]
         if len(points) > 1:
             name, colour = f"route/{robot.name}", colour_of_robot(number)

@@ -29,6 +29,7 @@ from cmrta_ros.nodes.common.rejection import alert_if_rejected
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
 _TURN_SECONDS = 0.02
+_LONG_TURN_SECONDS = 0.25
 
 
 class AllocatorNode(Node):
@@ -61,13 +62,21 @@ class AllocatorNode(Node):
         context = self._parts_context = NodeContext(self, self._inputs, alerts, frame, files.places)
         self._status = StatusPublisher(context, self._view.session)
         self._task_events = TaskEventPublisher(context, self._view.session)
-        self._map = MapTopics(context, mission, map_file=files.map, keepout_file=files.keepout)
+        self._map = MapTopics(
+            context,
+            mission,
+            map_file=files.map,
+            keepout_file=files.keepout,
+            before_update=self._give_way_to_map,
+        )
         self._fleet = FleetTopics(context, mission, parameters)
         self._tasks = TaskTopics(context, mission)
         Services(context, mission, tick=self._tick, file_zones=files.rules.zones)
         self._reports = ReportServices(self, mission)
         self._allocate = AllocateActions(context, mission)
-        self._search = SearchThread(mission, self.create_guard_condition(self._turn).trigger)
+        self._was_long_turn = False
+        search_done = self.create_guard_condition(self._on_search_done)
+        self._search = SearchThread(mission, search_done.trigger)
         duplicates = DuplicateDetector(context, self._view.session)
         # A view costs time for each robot, so a large fleet gets fewer than one a turn.
         self._view_throttle = Throttle(0.0, self._refresh_view)
@@ -86,7 +95,8 @@ class AllocatorNode(Node):
         if files.jobs:
             with alert_if_rejected(alerts, "problem_file"):
                 mission.apply(commands.PreloadTasks(files.jobs))
-        self.create_timer(_TURN_SECONDS, self._turn, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._turn_timer = self.create_timer(_TURN_SECONDS, self._turn, clock=steady)
 
     def destroy_node(self) -> None:
         # First, so that no heartbeat is repeated while a search is waited for.
@@ -99,12 +109,21 @@ class AllocatorNode(Node):
         self._status.handle(self._mission.close())
         super().destroy_node()
 
+    def _on_search_done(self) -> None:
+        if not self._was_long_turn:
+            self._turn()
+
     def _turn(self) -> None:
         """Advance the time, apply the commands that have come, tick, and show the result."""
-        self._mission.advance(self._parts_context.now(), time.monotonic())
+        began = time.monotonic()
+        self._mission.advance(self._parts_context.now(), began)
         if changed := self._configuration.take_changes():
             self._configure(changed)
+        maps_read = self._map.update_count
         self._inputs.deliver()
+        if self._map.update_count != maps_read:
+            # A map takes a while. What has come meanwhile would only restart the search for it.
+            self._inputs.deliver()
         self._search.deliver_result()
         self._tick()
         self._allocate.step()
@@ -114,6 +133,11 @@ class AllocatorNode(Node):
             self._status.update(self._view, self._task_events.sequence)
         for throttle in self._housekeeping:
             throttle.run()
+        # rclpy runs timers and guard conditions before services. Without a break after a long
+        # turn, a request would wait for up to three more.
+        self._was_long_turn = time.monotonic() - began > _LONG_TURN_SECONDS
+        if self._was_long_turn:
+            self._turn_timer.reset()
 
     def _tick(self) -> None:
         """Have the mission store its changes, and act on its events: first for the robots."""
@@ -124,8 +148,14 @@ class AllocatorNode(Node):
         self._status.handle(events)
         if not self._fleet.is_sending:
             self._status.publish_plan()
+        self._roadmaps.handle(events, is_giving_way=self._mission.is_making_interim_plan)
         self._fleet.finish_tick(events)
         self._task_events.handle(events)
+
+    def _give_way_to_map(self) -> None:
+        """Pause the background threads, until the tick that follows tells them what is due."""
+        self._roadmaps.handle((), is_giving_way=True)
+        self._status.pause()
 
     def _refresh_view(self) -> None:
         self._view = self._mission.view()

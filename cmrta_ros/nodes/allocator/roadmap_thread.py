@@ -1,10 +1,16 @@
 """The roadmaps of new maps, built in a thread of their own."""
 
+from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from cmrta_ros.maps import MapMetric
+from cmrta_ros.mission import events as mission_events
 from cmrta_ros.mission import prepare_traffic
+from cmrta_ros.nodes.allocator.pause_gate import PauseGate
 from cmrta_ros.traffic.parking import prepare_parking_like
+
+# For one build. Until that ends, grants go by an older map.
+_MAX_SECONDS_PAUSED = 1.0
 
 
 class RoadmapThread:
@@ -14,6 +20,8 @@ class RoadmapThread:
         self._thread = ThreadPoolExecutor(1, "roadmap")
         self._build: Future[MapMetric] | None = None
         self._prepared: MapMetric | None = None
+        self._gate = PauseGate(_MAX_SECONDS_PAUSED)
+        self._plan_needs_roadmap = False
 
     def prepare(self, metric: MapMetric) -> MapMetric | None:
         """Return the newest metric that is ready, if any, and work towards this one.
@@ -24,17 +32,26 @@ class RoadmapThread:
             build, self._build = self._build, None
             self._prepared = build.result()
         if not self._build and metric is not self._prepared:
-            self._build = self._thread.submit(_prepared, metric, self._prepared)
+            self._build = self._thread.submit(self._build_for, metric, self._prepared)
         return self._prepared
+
+    def handle(self, events: Iterable[mission_events.Event], *, is_giving_way: bool) -> None:
+        """Pause the build while it `is_giving_way`, unless the latest search may wait for it."""
+        for event in events:
+            if isinstance(event, mission_events.SearchRequested):
+                # Only the distances of a roadmap can break the inequality.
+                self._plan_needs_roadmap = not event.request.metric.obeys_triangle_inequality
+        self._gate.set_closed(is_giving_way and not self._plan_needs_roadmap)
 
     def close(self) -> None:
         """Wait for the thread."""
+        self._gate.set_closed(False)
         self._thread.shutdown()
 
-
-def _prepared(metric: MapMetric, earlier: MapMetric | None) -> MapMetric:
-    """Build the roadmap, and find the parking places that the first step on it would wait for."""
-    prepare_traffic(metric)
-    if earlier:
-        prepare_parking_like(metric.roadmap, earlier.roadmap)
-    return metric
+    def _build_for(self, metric: MapMetric, earlier: MapMetric | None) -> MapMetric:
+        """Build the roadmap, and find the parking places that a first step would wait for."""
+        with self._gate.job():
+            prepare_traffic(metric)
+            if earlier:
+                prepare_parking_like(metric.roadmap, earlier.roadmap)
+        return metric

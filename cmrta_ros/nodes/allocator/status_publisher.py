@@ -9,12 +9,14 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from cmrta_ros import msg
 from cmrta_ros.common.alerts import LogMessage
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission import MissionPlan, MissionView
 from cmrta_ros.mission import events as mission_events
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.diagnostics import diagnostics_message
 from cmrta_ros.nodes.allocator.markers import markers_message, robot_markers_message
+from cmrta_ros.nodes.allocator.pause_gate import PauseGate
 from cmrta_ros.nodes.allocator.throttle import BackgroundThrottle, Throttle
 from cmrta_ros.nodes.allocator.traffic_markers import site_markers
 from cmrta_ros.nodes.common.conversions.extras import own_extras_to_message
@@ -32,7 +34,6 @@ from cmrta_ros.protocol import RouteOrder
 # they wait for the plan that is being made, but no longer than this.
 _MAX_SECONDS_BEHIND_A_SEARCH = 0.2
 _MAX_SECONDS_BEHIND_AN_INTERIM_PLAN = 0.6
-_WAITING_STEP = 0.02
 # The markers are latched for whoever comes later. Those of many tasks are slow to build, and so
 # are renewed only now and then while nobody listens.
 _MANY_TASKS = 500
@@ -70,6 +71,7 @@ class StatusPublisher:
         self._diagnostics_throttle = Throttle(0.5, self._publish_diagnostics)
         self._deferred_until: float | None = None
         self._deferred_at = 0.0
+        self._gate = PauseGate(_MAX_SECONDS_BEHIND_AN_INTERIM_PLAN)
         self._unsent_plan: MissionPlan | None = None
         self._task_statuses = TaskStatuses()
         self._route_changes = 0
@@ -92,15 +94,22 @@ class StatusPublisher:
                     self._unsent_plan = plan
                 case LogMessage():
                     self._log(event)
+        self._update_gate()
 
     def publish_plan(self) -> None:
         """Publish the newest plan, unless that has been done. Call it once its routes are out."""
         if plan := self._unsent_plan:
             self._publish_plan(plan)
             self._unsent_plan = self._deferred_until = None
+            self._update_gate()
+
+    def pause(self) -> None:
+        """Have the markers and the fleet's status wait until the next call of `handle`."""
+        self._gate.set_closed(True)
 
     def close(self) -> None:
         """Wait for the threads."""
+        self._gate.set_closed(False)
         self._thread.shutdown()
         self._tasks_thread.shutdown()
 
@@ -130,6 +139,9 @@ class StatusPublisher:
             self._deferred_at = now
         most = _MAX_SECONDS_BEHIND_AN_INTERIM_PLAN if is_interim else _MAX_SECONDS_BEHIND_A_SEARCH
         self._deferred_until = self._deferred_at + most
+
+    def _update_gate(self) -> None:
+        self._gate.set_closed(time.monotonic() < (self._deferred_until or 0.0))
 
     def _update_markers(self, view: MissionView, tasks: object) -> None:
         may_wait = len(view.open_tasks) > _MANY_TASKS and not self._markers.get_subscription_count()
@@ -177,14 +189,10 @@ class StatusPublisher:
 
     def _publish_fleet(self, view: MissionView) -> None:
         context = self._context
-        message = fleet_status_to_message(view, context.places, context.header(), self._give_way)
+        with self._gate.job():
+            message = fleet_status_to_message(view, context.places, context.header())
+            pause_point()
         self._fleet.publish(message)
-
-    def _give_way(self) -> None:
-        """Wait, in the thread, for the plan that is being made, unless it has had its time."""
-        since = self._deferred_at
-        while self._deferred_at == since and time.monotonic() < (self._deferred_until or 0.0):
-            time.sleep(_WAITING_STEP)
 
     def _publish_summary(self, view: MissionView) -> None:
         if self._summary.get_subscription_count():
@@ -196,7 +204,10 @@ class StatusPublisher:
         self._site_markers = site_markers(site)
 
     def _publish_markers(self, view: MissionView) -> None:
-        self._markers.publish(markers_message(view, self._context.header(), self._site_markers))
+        with self._gate.job():
+            message = markers_message(view, self._context.header(), self._site_markers)
+            pause_point()
+        self._markers.publish(message)
 
     def _publish_robots(self, view: MissionView) -> None:
         if self._robots.get_subscription_count():

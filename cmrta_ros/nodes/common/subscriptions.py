@@ -134,9 +134,12 @@ class Subscriptions:
     def deliver(self, *, everything: bool = False) -> None:
         """Pass on what has arrived, topic by topic and in the order of sending.
 
-        Of a flood only a part is passed on at each call, unless `everything` is asked for.
+        Of a flood only a part is passed on at each call, unless `everything` is asked for. That
+        leaves out the streams, of which there is always more.
         """
         for topic in list(self._topics.values()):
+            if everything and topic.is_stream:
+                continue
             self._collect(topic)
             passed = 0
             while topic.queue and (everything or passed < _MAX_AT_ONCE):

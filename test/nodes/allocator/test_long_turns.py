@@ -12,6 +12,7 @@ import pytest
 import rclpy
 from nav_msgs.msg import OccupancyGrid
 from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
 from support.missions import job, walled_cells
 from support.probe import LATCHED, grid
 from support.processes import wait_until
@@ -30,12 +31,14 @@ from cmrta_ros.nodes.allocator import (
     status_publisher,
     throttle,
 )
+from cmrta_ros.nodes.allocator import node as allocator_node
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.node import AllocatorNode
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
 from cmrta_ros.nodes.allocator.route_publisher import RoutePublisher
 from cmrta_ros.nodes.allocator.search_thread import SearchThread
 from cmrta_ros.nodes.allocator.settings import MapSettings
+from cmrta_ros.nodes.common.executor import GuardedExecutor
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 from cmrta_ros.protocol import Heartbeat, RobotState, RouteOrder, Stop
 
@@ -275,3 +278,32 @@ def test_slow_status_runs_one_at_a_time_and_its_errors_reach_the_node():
     assert (started, calls) == ([True, False], [1])
     with pytest.raises(ValueError, match="1"):
         slow.run(3)
+
+
+def test_a_request_that_comes_during_a_long_turn_is_served_before_the_next(ros, monkeypatch):
+    monkeypatch.setattr(allocator_node, "_LONG_TURN_SECONDS", 0.0)
+    arguments = ["--ros-args", "-r", f"__ns:={ros.namespace}"]
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    node, turns = AllocatorNode(), []
+    try:
+        executor, timer, deliver = GuardedExecutor(node), node._turn_timer, node._inputs.deliver
+
+        def deliver_slowly():
+            """By its end, the timer is overdue and a search has ended."""
+            turns.append(1)
+            deliver()
+            wait_until(timer.is_ready, "the timer")
+            # No later turn then comes by the clock while the test runs.
+            timer.timer_period_ns = 600 * 10**9
+            node._search._on_done()
+
+        monkeypatch.setattr(node._inputs, "deliver", deliver_slowly)
+        wait_until(lambda: executor.spin_once(0.01) or turns, "a turn")
+        client = node.create_client(Trigger, "pause")
+        wait_until(client.service_is_ready, "the service")
+        answer = client.call_async(Trigger.Request())
+        wait_until(lambda: executor.spin_once(0.01) or answer.done(), "the answer")
+        assert (answer.result().success, len(turns)) == (True, 1)
+    finally:
+        node.destroy_node()
+        rclpy.shutdown()

@@ -141,13 +141,13 @@ def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):
     from cmrta_ros.nodes.allocator import grid_source
     from cmrta_ros.nodes.common import subscriptions as subscriptions_module
 
-    take, hour = subscriptions_module._take, 3600 * 10**9
+    take, hour = subscriptions_module.take_undecoded, 3600 * 10**9
 
-    def with_the_grid_an_hour_ahead(subscription, topic):
-        ahead = hour if topic.message_type is OccupancyGrid else 0
-        return [(sent_at + ahead, data) for sent_at, data in take(subscription, topic)]
+    def with_the_grid_an_hour_ahead(subscription, most):
+        ahead = hour if subscription.msg_type is OccupancyGrid else 0
+        return [(sent_at + ahead, data) for sent_at, data in take(subscription, most)]
 
-    monkeypatch.setattr(subscriptions_module, "_take", with_the_grid_an_hour_ahead)
+    monkeypatch.setattr(subscriptions_module, "take_undecoded", with_the_grid_an_hour_ahead)
     # The module may have been imported before there was a map_msgs.
     monkeypatch.setattr(grid_source, "OccupancyGridUpdate", OccupancyGridUpdate)
     with RosHarness() as ros:

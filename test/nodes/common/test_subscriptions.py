@@ -61,3 +61,18 @@ def test_a_queue_that_overflows_is_told():
         subscriptions.deliver()
         assert [message.data for message in heard] == ["15", "16", "17", "18", "19"]
         assert "news: its queue of 5 was full" in str(alerts.active)
+
+
+def test_reading_everything_leaves_a_stream_for_the_next_turn():
+    with RosHarness() as ros:
+        subscriptions, heard = Subscriptions(ros.node), []
+        for name in ("poses", "news"):
+            subscriptions.subscribe(String, name, heard.append, is_stream=name == "poses")
+            publisher = ros.node.create_publisher(String, name, 1)
+            ros.until(lambda p=publisher: p.get_subscription_count() == 2, "both subscriptions")
+            publisher.publish(String(data=name))
+            assert publisher.wait_for_all_acked()
+        subscriptions.deliver(everything=True)
+        assert [message.data for message in heard] == ["news"]
+        subscriptions.deliver()
+        assert [message.data for message in heard] == ["news", "poses"]

@@ -1,11 +1,12 @@
 """The robots and stations of a mission, which are only ever sent: FleetStatus.msg and its parts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from std_msgs.msg import Header
 
 from cmrta_ros import msg
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.maps.polylines import corners_of
 from cmrta_ros.mission import MissionView, RobotView, StationView, expected_visits
@@ -24,19 +25,16 @@ MAX_VISITS = 5000
 
 
 def fleet_status_to_message(
-    mission: MissionView, places: Places, header: Header, pause: Callable[[], object] = lambda: None
+    mission: MissionView, places: Places, header: Header
 ) -> msg.FleetStatus:
-    """Return the fleet's status. Of over `MAX_VISITS` visits, each robot has only its first.
-
-    `pause` is called before each robot's part, and may let other threads go first.
-    """
+    """Return the fleet's status. Of over `MAX_VISITS` visits, each robot has only its first."""
     visits = expected_visits(mission)
     counts = [len(of_robot) for of_robot in visits.values() if of_robot]
     most = MAX_VISITS if sum(counts) <= MAX_VISITS else MAX_VISITS // len(counts)
     message = fleet_summary_to_message(mission, header)
     message.places = places_to_message(places)
     for robot, view in zip(message.robots, mission.robots.values(), strict=True):
-        pause()
+        pause_point()
         robot.visits = [visit_to_message(visit) for visit in visits[view.name][:most]]
         robot.omitted_visits = max(0, len(visits[view.name]) - most)
         if (traffic := view.traffic) and traffic.planned:
