@@ -20,7 +20,7 @@ from cmrta_ros import solve
 from cmrta_ros.files import read_problem
 
 # Seconds, threads and seeds. The bound is that of the first.
-_SETTINGS = [(1.0, 2, 3), (1.0, 1, 1), (10.0, 2, 1)]
+_SETTINGS = [(1.0, 2, 3), (1.0, 1, 1), (10.0, 2, 3)]
 
 
 def answer(path: Path, seconds: float, threads: int, seed: int) -> tuple[Tours, float]:

@@ -14,12 +14,15 @@ _MODULES = {
     PYVRP: "benchmarks.solver.solvers.pyvrp_caps",
     ORTOOLS: "benchmarks.solver.solvers.ortools_span",
 }
+_MIN_SECONDS_TO_FORK = 2.0
 
 
 def make(run: BenchmarkRun, *, time_scale: float = 1.0) -> CheckedAnswer:
     """Run the solver for `time_scale` of its time limit, and check its answer."""
     scaled = replace(run, setting=replace(run.setting, seconds=run.setting.seconds * time_scale))
-    preloaded = [] if run.case.is_generated else [__name__, _MODULES[OURS]]
+    # A fork copies each page that it touches, which a short run would feel and a user's does not.
+    is_short = time_scale == 1 and run.setting.seconds < _MIN_SECONDS_TO_FORK
+    preloaded = [] if is_short or run.case.is_generated else [__name__, _MODULES[OURS]]
     answer, megabytes = in_own_process(_answer, scaled, preloaded=preloaded)
     points = checked_points(run.case, answer)
     quickest = min(range(len(points)), key=lambda place: points[place].longest)

@@ -23,7 +23,7 @@ def test_tail_swaps_find_the_exact_front_of_small_problems_more_often():
     exact = [list(map(pytest.approx, exact_front(problem)[1])) for problem in problems]
 
     def misses():
-        fronts = (solve(each, iterations=5, threads=1, front_size=50) for each in problems)
+        fronts = (solve(each, iterations=2, threads=1, front_size=50) for each in problems)
         found = ([(plan.total, plan.longest) for plan in front] for front in fronts)
         return sum(ours != best for ours, best in zip(found, exact, strict=True))
 

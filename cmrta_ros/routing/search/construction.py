@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.instance import Instance, Routes
@@ -18,12 +19,10 @@ from cmrta_ros.routing.kernels import (
 from cmrta_ros.routing.search.cooling import longest_weight_for
 from cmrta_ros.routing.search.dispatch import dispatched_routes
 from cmrta_ros.routing.search.savings import savings_routes, suits_savings
-from cmrta_ros.routing.search.sweep import sweep_order
+from cmrta_ros.routing.search.sweep import swept_solution
 
 _CAPS_TRIED = 7
 _WORK_PER_INSERTION = 120
-_SWEEP_MAX_LONGEST_WEIGHT = 1.0
-_SWEEP_SMOOTHING = 0.3
 _DESCENT_WORK_PER_TASK = 1_000
 _MAX_DESCENT_WORK = 1_000_000
 _HARD_CAP_WEIGHT = 1e6
@@ -50,7 +49,7 @@ def initial_solutions(
     """Return the warm starts repaired, a solution of low total, splits of it, and a sweep.
 
     Putting an idle robot to work is the hardest move for the search, so it starts with a choice of
-    how many work. The splits are made under caps, which are found by bisection.
+    how many work.
 
     Args:
         descent_work: The most basic operations for the solution of low total, and for its splits.
@@ -85,16 +84,38 @@ def initial_solutions(
         # Where robots start apart, most work already. A split would then only lengthen the routes.
         return [*solutions, _evened_out(instance, search, cheapest, balance, is_nearly_over)]
 
+    total, bound = cheapest.costs[0], longest_bound(cheapest)
+    least_cap = max(bound, total / instance.robot_count)
+    solutions += _splits(cheapest, search, order, least_cap, descent_work, is_late)
+    if balance > 0 and not instance.is_order_dependent and is_enabled("sweep") and not is_late():
+        route_count = min(instance.robot_count, instance.task_count)
+        even_longest = max(bound, total / route_count)
+        solutions.append(swept_solution(instance, search, rng, balance, route_count, even_longest))
+    return solutions
+
+
+def _splits(
+    cheapest: RouteSolution,
+    search: LocalSearch,
+    order: NDArray[np.int32],
+    least_cap: float,
+    work: int,
+    is_late: Callable[[], bool],
+) -> list[RouteSolution]:
+    """Return the tasks of `cheapest`, in its order, split among robots under several caps.
+
+    The caps are found by bisection. Tasks that `cheapest` lacks follow in `order`.
+    """
+    instance = cheapest.position.instance
     visits = (node for route in cheapest.position.routes() for node in route)
     giant_tour = [node for node in visits if node < instance.task_count]
     order = np.array(list(dict.fromkeys([*giant_tour, *order.tolist()])), np.int32)
     order = order[np.argsort(instance.priority_levels[order], kind="stable")]
-    total, high = cheapest.costs
-    low = max(longest_bound(cheapest), total / instance.robot_count)
     cap_count = _CAPS_TRIED
     if not instance.is_order_dependent:
-        affordable = descent_work // (_WORK_PER_INSERTION * instance.task_count)
-        cap_count = min(max(affordable, 1), _CAPS_TRIED)
+        cap_count = min(max(work // (_WORK_PER_INSERTION * instance.task_count), 1), _CAPS_TRIED)
+    low, high = least_cap, cheapest.costs[1]
+    splits = []
     for attempt in range(cap_count):
         # Even a late answer tries once, because one robot doing everything is no team plan.
         must_try = attempt == 0 and not instance.is_order_dependent
@@ -102,34 +123,9 @@ def initial_solutions(
             break
         cap = math.sqrt(low * high)
         capped = search.construct(SearchParameters(cap=cap, cap_weight=_HARD_CAP_WEIGHT), order)
-        solutions.append(capped)
+        splits.append(capped)
         low, high = (low, cap) if capped.costs[1] <= cap else (cap, high)
-    if balance > 0 and not instance.is_order_dependent and is_enabled("sweep") and not is_late():
-        route_count = min(instance.robot_count, instance.task_count)
-        even_longest = max(longest_bound(cheapest), total / route_count)
-        solutions.append(swept_solution(instance, search, rng, balance, route_count, even_longest))
-    return solutions
-
-
-def swept_solution(
-    instance: Instance,
-    search: LocalSearch,
-    rng: np.random.Generator,
-    balance: float,
-    route_count: int,
-    longest: float,
-) -> RouteSolution:
-    """Return a solution built in a sweep order, with `route_count` routes opened at once.
-
-    Args:
-        longest: About how long its longest route will be.
-    """
-    parameters = SearchParameters(
-        longest_weight=min(longest_weight_for(balance), _SWEEP_MAX_LONGEST_WEIGHT),
-        smoothing=_SWEEP_SMOOTHING * longest,
-    )
-    order = sweep_order(instance, route_count, rng)
-    return search.construct(parameters, order, route_count=route_count)
+    return splits
 
 
 def routes_without_tasks(instance: Instance) -> Routes:

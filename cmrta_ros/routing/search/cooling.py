@@ -17,8 +17,8 @@ _WORK_PER_TASK_AT_SCALE_ONE = 250_000
 _NEAR_BOUND = 1.005
 AT_BOUND = 1 + 1e-9
 _FINAL_CAP_WEIGHT = 3000.0
-# Near its bound, the longest route gives way as the unit of smoothing to this many times its gap,
-# but to no less than this share of it.
+# The unit of smoothing is this many times the gap between the longest route and its bound. It is at
+# most that route, and at least this share of it.
 _UNITS_PER_GAP = 4.0
 _MIN_UNIT = 0.05
 
@@ -29,7 +29,7 @@ class CoolingSchedule:
 
     Attributes:
         temperatures: The first and last, in typical legs.
-        smoothings: The first and last, as shares of the best solution's longest route.
+        smoothings: The first and last, as shares of the `smoothing_unit`.
     """
 
     temperatures: tuple[float, float]

@@ -5,12 +5,12 @@ import numpy as np
 from cmrta_ros.routing.ablation import is_enabled
 from cmrta_ros.routing.instance import Instance
 from cmrta_ros.routing.kernels import LocalSearch, RouteSolution
-from cmrta_ros.routing.search.construction import swept_solution
 from cmrta_ros.routing.search.cooling import CoolingSchedule
 from cmrta_ros.routing.search.stage import Individual, SearchState
+from cmrta_ros.routing.search.sweep import swept_solution
 
-_COOLING = CoolingSchedule(temperatures=(0.7, 0.1), smoothings=(0.2, 0.03))
-_NO_SWEEP_PROBABILITY = 0.1
+_COOLING = CoolingSchedule(temperatures=(0.9, 0.1), smoothings=(0.2, 0.03))
+_NO_SWEEP_PROBABILITY = 0.05
 # A solution without a sweep is mostly far worse, which a small population cannot afford.
 _FIRST_SWEEPS = 4
 _NEARLY_FINISHED = 0.6
@@ -46,8 +46,8 @@ class PopulationBuilder:
         while not trajectory or search.work + state.work // 20 < stop:
             individual = self._unfinished or self._construct(state)
             left = max(stage_stop - search.work, 1)
-            count = max(round(left / usual_work + self._progress), 1) - self._progress
-            work_per_individual = left / count
+            individuals_left = max(round(left / usual_work + self._progress), 1) - self._progress
+            work_per_individual = left / individuals_left
             work = max(min(stop - search.work, (1 - self._progress) * work_per_individual), 0)
             progress = self._progress + work / work_per_individual
             parameters = _COOLING.parameters(state, self._progress)
@@ -63,7 +63,13 @@ class PopulationBuilder:
     def _construct(self, state: SearchState) -> Individual:
         route_count = self._draw_route_count(state)
         solution = swept_solution(
-            self._instance, self._search, self._rng, state.balance, route_count, state.best.costs[1]
+            self._instance,
+            self._search,
+            self._rng,
+            state.balance,
+            route_count,
+            state.best.costs[1],
+            state.longest_bound,
         )
         return Individual(solution, solution)
 

@@ -22,7 +22,7 @@ _CROSSOVER_END = 0.7
 # A population under this size soon has little left to share, and is crossed for less long.
 _SIZE_FOR_FULL_CROSSOVER = 40
 # The population's size and the work for each individual both grow as the root of the work per node.
-_INDIVIDUALS_PER_ROOT = 0.07
+_INDIVIDUALS_PER_ROOT = 0.085
 _MIN_POPULATION = 2
 # A small population is no match for a warm start.
 _MIN_POPULATION_IF_WARM = 8

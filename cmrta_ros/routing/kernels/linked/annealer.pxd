@@ -9,6 +9,7 @@ from cmrta_ros.routing.kernels.linked.swap_tails cimport SwapTails
 from cmrta_ros.routing.kernels.linked.linked_routes cimport NONE, LinkedRoutes
 
 cdef int MAX_STRINGS, MAX_STRING_LENGTH, MAX_UNASSIGNED_TRIED, STRING_GAP, ROUTE_ENDS_TRIED
+cdef int MAX_STRING_LENGTH_IF_RESTRICTED, ROUTE_ENDS_TRIED_IF_EQUAL
 cdef int TIMES_INTERVAL_PER_TASK, NO_BLINK, THRESHOLD_INTERVAL, THRESHOLD_INTERVAL_PER_ROBOT
 cdef int TOURNAMENT_SIZE, INSERTIONS_PER_THRESHOLD, MAX_UNASSIGNED_TO_PACK, PACKING_WORK_DIVISOR
 cdef double SWAP_TAILS_PROBABILITY, SWAP_TAILS_MARGIN, NO_LIMIT, FAR_RUIN_PROBABILITY
@@ -27,7 +28,7 @@ cdef class Annealer:
     cdef Packing packing
     cdef EdgeAssembly eax
     cdef readonly Archive archive
-    cdef int unassigned_count
+    cdef int unassigned_count, max_string_length
     cdef double typical_leg_time, temperature, smoothing
     cdef bint is_service_changed, archives_rejected, is_ruin_enabled
     cdef int[::1] unassigned, change_by_level

@@ -24,7 +24,9 @@ if not cython.compiled:
     from cmrta_ros.routing.kernels.linked.linked_routes import NONE
 
 MAX_STRINGS = 3
-MAX_STRING_LENGTH = 9
+MAX_STRING_LENGTH = 7
+# Where not every task fits every robot, room has to be made for it.
+MAX_STRING_LENGTH_IF_RESTRICTED = 10
 # Strings start at the seed's nearest tasks, but up to this many less one are passed over.
 STRING_GAP = 2
 # A route this full can only trade tasks, so further strings mostly come from other routes.
@@ -38,7 +40,9 @@ FAR_RUIN_PROBABILITY = 0.1
 TOURNAMENT_PROBABILITY = 0.7
 TOURNAMENT_SIZE = 12
 MAX_UNASSIGNED_TRIED = 6
+# Robots that differ have more to gain from each other's first and last legs.
 ROUTE_ENDS_TRIED = 2
+ROUTE_ENDS_TRIED_IF_EQUAL = 1
 SWAP_TAILS_PROBABILITY = 0.2
 # How many typical legs a swap of tails may lose, in the hope that recreating wins them back.
 SWAP_TAILS_MARGIN = 1.5
@@ -75,7 +79,12 @@ class Annealer:
         self.packing = Packing(data, self.rng)
         self.eax = EdgeAssembly(data, self.rng)
         self.archive = Archive(archive_size, instance.node_count, balance)
-        self.insertion.route_ends_tried = ROUTE_ENDS_TRIED
+        self.insertion.route_ends_tried = (
+            ROUTE_ENDS_TRIED_IF_EQUAL if instance.has_equal_robots else ROUTE_ENDS_TRIED
+        )
+        self.max_string_length = (
+            MAX_STRING_LENGTH_IF_RESTRICTED if data.restricts_assignment else MAX_STRING_LENGTH
+        )
         self.typical_leg_time = data.typical_leg_time
         self.unassigned = np.zeros(instance.task_count, np.int32)
         self.unassigned_count = 0
@@ -137,6 +146,7 @@ class Annealer:
         self._insert_all(order, route_count)
 
     def _insert_all(self, order: np.ndarray, route_count: int) -> None:
+        usual_ends_tried = self.insertion.route_ends_tried
         self.insertion.route_ends_tried = self.routes.robot_count
         with cython.nogil:
             for index in range(len(order)):
@@ -147,7 +157,7 @@ class Annealer:
                     if index % INSERTIONS_PER_THRESHOLD == 0:
                         self.routes.update_thresholds(self.smoothing, 0)
         self.routes.until_blink = 0
-        self.insertion.route_ends_tried = ROUTE_ENDS_TRIED
+        self.insertion.route_ends_tried = usual_ends_tried
         self.routes.commit()
         self._list_unassigned(self.routes)
 
@@ -298,7 +308,8 @@ class Annealer:
         """Move a random string of consecutive tasks that holds `task` into the insertion queue."""
         if routes.robot_of[task] == NONE or not self.is_ruin_enabled:
             return
-        length = 1 + self.rng.randint(min(MAX_STRING_LENGTH, routes.size[routes.robot_of[task]]))
+        max_length = min(self.max_string_length, routes.size[routes.robot_of[task]])
+        length = 1 + self.rng.randint(max_length)
         for _ in range(self.rng.randint(length)):
             if routes.prev[task] < routes.task_count:
                 task = routes.prev[task]
