@@ -12,7 +12,7 @@ from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
 # As a share of the `smoothing_unit`. A crossover moves long segments between routes, and nearly all
 # would fail if routes had to stay equal.
-_SMOOTHING = 0.07
+_SMOOTHING = 0.11
 _PARENTS_PER_TURN = 3
 # Small steps keep the population diverse for longer.
 _MAX_CYCLES = 2

@@ -9,10 +9,14 @@ from cmrta_ros.routing.search.cooling import CoolingSchedule
 from cmrta_ros.routing.search.stage import Individual, SearchState
 from cmrta_ros.routing.search.sweep import swept_solution
 
-_COOLING = CoolingSchedule(temperatures=(0.9, 0.1), smoothings=(0.2, 0.03))
+_COOLING = CoolingSchedule(temperatures=(0.8, 0.12), smoothings=(0.2, 0.03))
 _NO_SWEEP_PROBABILITY = 0.05
-# A solution without a sweep is mostly far worse, which a small population cannot afford.
-_FIRST_SWEEPS = 4
+# On an even floor a route had best begin at its sector's most remote task. Among clusters, one that
+# stays near may be better.
+_SHARES_OF_SECTOR = (1.0, 1.0, 0.25, 0.25, 0.01)
+# Such a route, or no sweep at all, is mostly far worse, which a small population cannot afford.
+_FIRST_INDIVIDUALS = 4
+_FIRST_SHARES_OF_SECTOR = (1.0, 0.25, 0.25)
 _NEARLY_FINISHED = 0.6
 
 
@@ -62,6 +66,7 @@ class PopulationBuilder:
 
     def _construct(self, state: SearchState) -> Individual:
         route_count = self._draw_route_count(state)
+        shares = _FIRST_SHARES_OF_SECTOR if self._is_among_first() else _SHARES_OF_SECTOR
         solution = swept_solution(
             self._instance,
             self._search,
@@ -69,15 +74,19 @@ class PopulationBuilder:
             state.balance,
             route_count,
             state.best.costs[1],
-            state.longest_bound,
+            longest_bound=state.longest_bound,
+            share_of_sector=self._rng.choice(shares),
         )
         return Individual(solution, solution)
+
+    def _is_among_first(self) -> bool:
+        return len(self._finished) < _FIRST_INDIVIDUALS
 
     def _draw_route_count(self, state: SearchState) -> int:
         """Return how many routes to open at once: mostly as many as the best has, or more."""
         if not self._uses_sweep or state.balance == 0:
             return 0
-        if len(self._finished) >= _FIRST_SWEEPS and self._rng.random() < _NO_SWEEP_PROBABILITY:
+        if not self._is_among_first() and self._rng.random() < _NO_SWEEP_PROBABILITY:
             return 0
         max_count = min(self._instance.robot_count, self._instance.task_count)
         if state.balance == 1:

@@ -12,7 +12,7 @@ from cmrta_ros.routing.kernels import LocalSearch, RouteSolution, SearchParamete
 from cmrta_ros.routing.search.cooling import CoolingSchedule
 from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
-_AFTER_CROSSOVER = CoolingSchedule(temperatures=(0.65, 0.05), smoothings=(0.12, 0.003))
+_AFTER_CROSSOVER = CoolingSchedule(temperatures=(0.65, 0.05), smoothings=(0.16, 0.003))
 _WITHOUT_POPULATION = CoolingSchedule(temperatures=(1.4, 0.03), smoothings=(0.08, 0.001))
 _INDIVIDUALS_PER_CANDIDATE = 5
 # A shorter turn would go mostly into loading the solution and into crossover.

@@ -17,12 +17,12 @@ from cmrta_ros.routing.search.racing import RacingStage
 from cmrta_ros.routing.search.stage import Individual, Move, SearchState
 
 # The shares of the run by which these stages end.
-_INITIAL_POPULATION_END = 0.27
+_INITIAL_POPULATION_END = 0.23
 _CROSSOVER_END = 0.7
 # A population under this size soon has little left to share, and is crossed for less long.
-_SIZE_FOR_FULL_CROSSOVER = 40
+_SIZE_FOR_FULL_CROSSOVER = 25
 # The population's size and the work for each individual both grow as the root of the work per node.
-_INDIVIDUALS_PER_ROOT = 0.085
+_INDIVIDUALS_PER_ROOT = 0.095
 _MIN_POPULATION = 2
 # A small population is no match for a warm start.
 _MIN_POPULATION_IF_WARM = 8

@@ -37,8 +37,9 @@ _FURTHER_STOPS_PER_STATION = 3
 # The share of that work for a particle at an end of the front, and for an explorer's step.
 _MINOR_WORK_SHARE = 0.12
 _MIN_STEP_WORK = 30_000
-# Who asks for an end of the front has little use for the rest, and gets one step in each move.
 _STEPS_FOR_A_TRADE_OFF = 4
+# Who asks for an end of the front has little use for the rest, and gets one step of this share.
+_MINOR_WORK_SHARE_FOR_AN_END = 0.05
 _ARCHIVE_RULES = FrontRules(40, keep_ends=True, by_area=True)
 _PENALTY_PARTICLES = 2
 _PENALTY_WORK_FACTOR = 3
@@ -89,13 +90,14 @@ class TunedSpace:
         stops += _FURTHER_STOPS_PER_STATION * len(instance.stations)
         # Under order-dependent rules shorter moves did worse.
         work = _work_per_move(stops, None if instance.is_order_dependent else time_limit)
-        minor_work = int(work * _MINOR_WORK_SHARE)
+        is_end = balance in (0.0, 1.0)
+        minor_work = int(work * (_MINOR_WORK_SHARE_FOR_AN_END if is_end else _MINOR_WORK_SHARE))
         ends = [_Subswarm(end, 1, minor_work) for end in (0.0, 1.0) if end != balance]
         together = [_Subswarm(balance, particles, work)]
         alone = [_Subswarm(balance, 1, work)] * particles
         self._subswarms = [*(together if is_enabled("swarm") else alone), *ends]
         self._explorer_count, self._step_work = len(ends), max(minor_work, _MIN_STEP_WORK)
-        self._steps = 1 if balance in (0.0, 1.0) else _STEPS_FOR_A_TRADE_OFF
+        self._steps = 1 if is_end else _STEPS_FOR_A_TRADE_OFF
         self._penalty_work = _PENALTY_WORK_FACTOR * work
         stored_solutions = (particles + 2 * len(ends)) * (front_size + _SOLUTIONS_PER_SEARCH)
         if stored_solutions * instance.node_count > _MAX_STORED_NODES:

@@ -14,9 +14,7 @@ _SMOOTHING = 0.3
 _NEAR_BOUND = 0.95
 # The higher this power of its remoteness, the surer a remote task is to come early.
 _REMOTENESS_POWER = 4
-# A route's first task is the most remote of a share of its sector's tasks, drawn from these. The
-# whole sector suits an even floor. Among clusters, the best route may be one that stays near.
-_SHARES_OF_SECTOR = (1.0, 1.0, 1.0, 0.25, 0.25, 0.01)
+DEFAULT_SHARE_OF_SECTOR = 0.25
 # The distance to a task's neighbour of this rank stands for the legs that it adds to a route.
 _SPACING_RANK = 3
 # The share of a route that counts as left for work, however remote its tasks are.
@@ -32,7 +30,9 @@ def swept_solution(
     balance: float,
     route_count: int,
     longest: float,
+    *,
     longest_bound: float = 0.0,
+    share_of_sector: float = DEFAULT_SHARE_OF_SECTOR,
 ) -> RouteSolution:
     """Return a solution built in a `sweep_order`.
 
@@ -47,12 +47,16 @@ def swept_solution(
     )
     # So near, the bound is as a rule the trip to the most remote task.
     trip_share = longest_bound / longest if longest_bound > _NEAR_BOUND * longest > 0 else 0.0
-    order = sweep_order(instance, route_count, rng, trip_share=trip_share)
+    order = sweep_order(instance, route_count, rng, trip_share, share_of_sector)
     return search.construct(parameters, order, route_count=route_count)
 
 
 def sweep_order(
-    instance: Instance, route_count: int, rng: np.random.Generator, *, trip_share: float = 0.0
+    instance: Instance,
+    route_count: int,
+    rng: np.random.Generator,
+    trip_share: float = 0.0,
+    share_of_sector: float = DEFAULT_SHARE_OF_SECTOR,
 ) -> NDArray[np.int32]:
     """Return all tasks in a random order of insertion: by priority, and remote ones early.
 
@@ -63,14 +67,14 @@ def sweep_order(
     Args:
         trip_share: The share of a route that the trip to the most remote task takes. The higher it
             is, the less a route can do out there, and the narrower the remote sectors are.
+        share_of_sector: A route begins at the most remote task in about this share of its sector.
     """
     count = instance.task_count
     remoteness = _as_shares(instance.start_distances)
     keys = remoteness**_REMOTENESS_POWER * rng.random(count)
     levels = instance.priority_levels.copy()
     if route_count:
-        share = rng.choice(_SHARES_OF_SECTOR)
-        score = remoteness + (rng.random(count) < share)
+        score = remoteness + (rng.random(count) < share_of_sector)
         slack = np.maximum(1 - trip_share * remoteness, _MIN_SLACK)
         work = remoteness * np.sqrt(_spacings(instance)) / slack ** rng.uniform(*_SLACK_POWERS)
         for sector in _sectors(instance, work, route_count, rng):
