@@ -5,7 +5,7 @@ import reprlib
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -126,6 +126,8 @@ class MapMetric(MetricWithRules):
         self._joined = JoinedPoints(self._floor)
         self._is_sparing = False
         self._roadmaps = RoadmapSource(self._floor)
+        # Copies share this, where each would fill a cached property of its own.
+        self._without_zones = cache(partial(_built_without_zones, map, keepout, settings, rules))
         self._closures: tuple[Closure, ...] = ()
         self._open: MapMetric | None = None
         self._has_directions = rules.has_directions
@@ -293,7 +295,8 @@ class MapMetric(MetricWithRules):
                 return self._open.why_no_way(origin, destination)
             closure = blocking_closure(self.roadmap, way)
             return closure and f"the way is blocked by {closure.cause}"
-        way = self._without_zones.leg(origin, destination) if self._without_zones else np.empty(0)
+        without_zones = self._without_zones()
+        way = without_zones.leg(origin, destination) if without_zones else np.empty(0)
         leads_on = partial(self._leads, destination=destination)
         if len(way) and (zone := blocking_zone(self.rules, way, leads_on)):
             if zone.kind == "one_way":
@@ -375,14 +378,6 @@ class MapMetric(MetricWithRules):
     def _keepout_zones(self) -> Zones:
         return Zones(self.rules.zones_of("keepout"))
 
-    @cached_property
-    def _without_zones(self) -> "MapMetric | None":
-        """The distances but for the zones that can close a way, if there are any."""
-        if all(zone.kind == "exclusive" for zone in self.rules.zones):
-            return None
-        rules = replace(self.rules, zones=()) if self.rules.lanes_only else SiteRules()
-        return _built(self._map, self._keepout, self._settings, rules, ())
-
 
 def _built(
     map: OccupancyMap,
@@ -395,6 +390,16 @@ def _built(
     metric = object.__new__(MapMetric)
     metric._build(map, keepout, settings, rules)
     return metric.with_closures(closures)
+
+
+def _built_without_zones(
+    map: OccupancyMap, keepout: OccupancyMap | None, settings: InflationSettings, rules: SiteRules
+) -> MapMetric | None:
+    """Return the distances but for the zones that can close a way, if there are any."""
+    if all(zone.kind == "exclusive" for zone in rules.zones):
+        return None
+    others = replace(rules, zones=()) if rules.lanes_only else SiteRules()
+    return _built(map, keepout, settings, others, ())
 
 
 def _checked(point: Point) -> Point:

@@ -17,6 +17,7 @@ from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.cache import DistanceCache
 from cmrta_ros.maps.shortest_paths import ShortestPaths
 from cmrta_ros.maps.snapping import Snapper
+from cmrta_ros.maps.sparse_distances import SparseDistances
 from cmrta_ros.model import Lane, Pose, Zone
 
 pytestmark = pytest.mark.filterwarnings("ignore::cmrta_ros.model.InputWarning")
@@ -224,3 +225,28 @@ def test_the_points_of_a_leg_are_those_of_the_present_map():
         points = np.reshape(metric.leg_points(*ends), (-1, 2))
         assert np.array_equal(points, metric.leg(*ends))
         assert length(points) == pytest.approx(length(fresh.leg(*ends)), abs=TOLERANCE)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sparse_distances_stay_right_over_several_changes(seed):
+    rng = np.random.default_rng(seed)
+    cells, places = rooms(rng), rng.random((160, 2)) * (8, 6)
+    metric, every = MapMetric(OccupancyMap(cells, 0.05), robot_radius=RADIUS), np.arange(160)
+    metric.matrix(places)
+    for _ in range(4):
+        cells = edited(cells, rng)
+        grid = OccupancyMap(cells, 0.05)
+        metric, expected = following(metric, grid), MapMetric(grid, robot_radius=RADIUS)
+        lookup, table = metric.sparing_the_table().distance_lookup(places), expected.matrix(places)
+        for pairs in ((every[:15], every[1:16]), (every[-3:, np.newaxis], every)):
+            np.testing.assert_allclose(lookup.between(*pairs), table[pairs], 0, TOLERANCE)
+        assert isinstance(lookup, SparseDistances)
+
+
+def test_the_map_without_its_zones_is_built_once_for_all_interim_plans(monkeypatch):
+    barrier = Zone("barrier", "keepout", ((3, -1), (4, -1), (4, 7), (3, 7)))
+    metric = MapMetric(OccupancyMap(np.zeros((60, 80), int), 0.1), zones=[barrier])
+    builds = counted_calls(monkeypatch, MapMetric, "_build")
+    for _ in range(3):
+        assert "barrier" in metric.sparing_the_table().why_no_way((1, 1), (7, 1))
+    assert len(builds) == 1
