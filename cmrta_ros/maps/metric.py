@@ -15,6 +15,7 @@ from cmrta_ros.maps.cache import DistanceCache
 from cmrta_ros.maps.cell_types import CellType, InflationSettings
 from cmrta_ros.maps.closure import Closure
 from cmrta_ros.maps.configuration_space import FreePoint
+from cmrta_ros.maps.endpoint_cache import EndpointCache
 from cmrta_ros.maps.floor import Floor
 from cmrta_ros.maps.keepout import keepout_cells, zone_cells
 from cmrta_ros.maps.map_warnings import map_warnings
@@ -22,7 +23,7 @@ from cmrta_ros.maps.occupancy import OCCUPIED, OccupancyMap
 from cmrta_ros.maps.polylines import as_points, corners_of
 from cmrta_ros.maps.reachability import Reachability
 from cmrta_ros.maps.roadmap_source import RoadmapSource
-from cmrta_ros.maps.sparse_distances import JoinedPoints, SparseDistances
+from cmrta_ros.maps.sparse_distances import SparseDistances
 from cmrta_ros.maps.zones import Zones
 from cmrta_ros.model import (
     FloatArray,
@@ -41,7 +42,7 @@ from cmrta_ros.model.metric import DistanceLookup, MetricWithRules
 if TYPE_CHECKING:
     from cmrta_ros.maps.roadmap import Roadmap
 
-# A request for under this share of the points of an outdated table does not renew that.
+# A request for under this share of the points of an outdated table gets a small table of its own.
 _SMALL_REQUEST_SHARE = 0.125
 
 
@@ -122,9 +123,9 @@ class MapMetric(MetricWithRules):
         self._reachability = Reachability(map, closed, settings)
         self._space = self._reachability.space
         self._floor = Floor(map, self._reachability, settings, rules)
-        self._cache, self._side_cache = DistanceCache(), DistanceCache()
-        self._joined = JoinedPoints(self._floor)
-        self._is_sparing = False
+        self._cache, self._small_cache = DistanceCache(), DistanceCache()
+        self._endpoints = EndpointCache(self._floor)
+        self._is_sparse = False
         self._roadmaps = RoadmapSource(self._floor)
         # Copies share this, where each would fill a cached property of its own.
         self._without_zones = cache(partial(_built_without_zones, map, keepout, settings, rules))
@@ -197,14 +198,14 @@ class MapMetric(MetricWithRules):
             self._floor.reuse_legs(earlier._floor)
             self._reachability.reuse(earlier._reachability)
 
-    def sparing_the_table(self) -> "MapMetric":
+    def with_sparse_distances(self) -> "MapMetric":
         """Return the same distances for a caller who needs few, as `evaluate` does.
 
         After `reuse`, its `distance_lookup` renews the table only once many are asked for.
         """
-        sparing = object.__new__(type(self))
-        vars(sparing).update(vars(self), _is_sparing=True)
-        return sparing
+        sparse = object.__new__(type(self))
+        vars(sparse).update(vars(self), _is_sparse=True)
+        return sparse
 
     def with_closures(self, closures: Sequence[Closure]) -> "MapMetric":
         """Return the distances round `closures`, in place of any that it has. This is quick.
@@ -245,8 +246,8 @@ class MapMetric(MetricWithRules):
         free_points, escapes = self._entries(points)
         table = partial(self._shortest_distances, free_points, escapes, threads)
         is_outdated = self._cache.outdated_points(self._floor.shortest_paths(threads)) > 0
-        if self._is_sparing and is_outdated and not escapes.any():
-            return SparseDistances(self._joined, free_points, table, threads)
+        if self._is_sparse and is_outdated and not escapes.any():
+            return SparseDistances(self._endpoints, free_points, table, threads)
         return table()
 
     def leg(self, origin: Point, destination: Point) -> FloatArray:
@@ -343,7 +344,7 @@ class MapMetric(MetricWithRules):
     ) -> DistanceLookup:
         paths = self._floor.shortest_paths(threads)
         is_small = len(points) < _SMALL_REQUEST_SHARE * self._cache.outdated_points(paths)
-        cache = self._side_cache if is_small else self._cache
+        cache = self._small_cache if is_small else self._cache
         return cache.distances(paths, points, escapes, threads)
 
     def _entries(self, points: FloatArray) -> tuple[list[FreePoint | None], FloatArray]:

@@ -1,6 +1,5 @@
 """The few distances that following a plan and inserting a task take, without the whole table."""
 
-import threading
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -8,43 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cmrta_ros.maps.configuration_space import FreePoint
-from cmrta_ros.maps.endpoints import Endpoints, coordinates_of
-from cmrta_ros.maps.floor import Floor
-from cmrta_ros.model import FloatArray, Point
+from cmrta_ros.maps.endpoint_cache import EndpointCache
+from cmrta_ros.maps.endpoints import Endpoints
+from cmrta_ros.model import FloatArray
 from cmrta_ros.model.metric import DistanceLookup
 
 # With so many points for each row or leg that is searched for, the table is no quicker.
 _POINTS_PER_SEARCH = 8
 
 
-class JoinedPoints:
-    """The latest points that were joined to one floor's visibility graph. Threads can share it."""
-
-    def __init__(self, floor: Floor) -> None:
-        self.floor = floor
-        self._lock = threading.Lock()
-        self._numbers: dict[Point, int] = {}
-        self._endpoints: Endpoints | None = None
-
-    def endpoints(self, points: Sequence[FreePoint], threads: int) -> Endpoints:
-        """Return the endpoints of `points`. Only those that the last call lacked are joined."""
-        paths = self.floor.shortest_paths(threads)
-        with self._lock:
-            numbers = np.array([self._numbers.get(point.world, -1) for point in points], np.intp)
-            new = np.flatnonzero(numbers < 0)
-            found = paths.endpoints(*coordinates_of([points[n] for n in new.tolist()]), threads)
-            if self._endpoints:
-                numbers[new] = len(self._endpoints) + np.arange(len(new))
-                found = self._endpoints.followed_by(found).take(numbers)
-            self._endpoints = found
-            self._numbers = {point.world: number for number, point in enumerate(points)}
-            return found
-
-
 class SparseDistances(DistanceLookup):
     """Answers from the rows of a few points and from the floor's legs, or else from the table.
 
+    Threads can share it only once it has gone over to the table, as a search makes it do. A
+    distance may differ by rounding between a row, a leg either way, and the table.
+
     Args:
+        cache: That of the floor on which the points lie.
         points: None is one that nothing can reach.
         table: Returns the distances among all of them. It is called once too many are asked for.
     """
@@ -53,12 +32,12 @@ class SparseDistances(DistanceLookup):
 
     def __init__(
         self,
-        joined: JoinedPoints,
+        cache: EndpointCache,
         points: Sequence[FreePoint | None],
         table: Callable[[], DistanceLookup],
         threads: int,
     ) -> None:
-        self._joined = joined
+        self._cache = cache
         self._points = points
         self._find_table = table
         self._threads = threads
@@ -71,11 +50,11 @@ class SparseDistances(DistanceLookup):
         self._leg_ends = np.full(len(points), -1)
         self._leg_metres = np.zeros(len(points))
 
-    def expect_rows(self, numbers: NDArray[np.intp]) -> None:
+    def prefetch_rows(self, numbers: NDArray[np.intp]) -> None:
         new = np.unique(numbers[self._is_free[numbers] & (self._row_of[numbers] < 0)])
         if not len(new) or not self._may_search(len(new)):
             return
-        endpoints, paths = self._endpoints, self._joined.floor.shortest_paths()
+        endpoints, paths = self._endpoints, self._cache.floor.shortest_paths()
         sources = endpoints.take(np.cumsum(self._is_free)[new] - 1)
         blocks = paths.distances(endpoints.followed_by(sources), len(endpoints), self._threads)
         rows = np.full((len(new), len(self._points)), np.inf)
@@ -87,7 +66,7 @@ class SparseDistances(DistanceLookup):
         tails, heads = np.broadcast_arrays(origins, destinations)
         fewer = min(np.ravel(origins), np.ravel(destinations), key=len)
         if len(fewer) < tails.size:
-            self.expect_rows(fewer)
+            self.prefetch_rows(fewer)
         if self._table:
             return self._table.between(origins, destinations)
         shape, tails, heads = tails.shape, tails.ravel(), heads.ravel()
@@ -110,7 +89,7 @@ class SparseDistances(DistanceLookup):
         """Return the metres between pairs of free points, or None if too many are unknown."""
         metres: FloatArray = self._leg_metres[tails]
         new = np.flatnonzero(self._leg_ends[tails] != heads)
-        floor, points = self._joined.floor, self._points
+        floor, points = self._cache.floor, self._points
         ends = [
             (origin.world, end.world)
             for tail, head in zip(tails[new].tolist(), heads[new].tolist(), strict=True)
@@ -139,4 +118,4 @@ class SparseDistances(DistanceLookup):
 
     @cached_property
     def _endpoints(self) -> Endpoints:
-        return self._joined.endpoints(list(filter(None, self._points)), self._threads)
+        return self._cache.endpoints(list(filter(None, self._points)), self._threads)

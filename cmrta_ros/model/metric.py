@@ -38,7 +38,7 @@ class DistanceLookup(ABC):
     def among(self, numbers: NDArray[np.intp]) -> FloatArray:
         """Return a new matrix of the distances among the numbered points."""
 
-    def expect_rows(self, numbers: NDArray[np.intp]) -> None:  # noqa: B027
+    def prefetch_rows(self, numbers: NDArray[np.intp]) -> None:  # noqa: B027
         """Take the hint that the distances from the numbered points to all will be asked for."""
 
 

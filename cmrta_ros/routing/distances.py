@@ -47,7 +47,7 @@ class Distances:
             if self._lookup:
                 robots = problem.robots
                 depots = [at.position for robot in robots for at in (robot, robot.end_pose) if at]
-                self._lookup.expect_rows(np.array([self.rows[at] for at in depots], np.intp))
+                self._lookup.prefetch_rows(np.array([self.rows[at] for at in depots], np.intp))
             else:
                 self.table = _checked_matrix(metric, self.points, threads)
             self.has_shortcuts = not metric.obeys_triangle_inequality

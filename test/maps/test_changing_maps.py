@@ -198,7 +198,7 @@ def test_a_tour_and_a_few_rows_on_a_new_map_do_not_renew_the_table(seed, monkeyp
     metric, places, expected = planned_on_an_earlier_map(seed)
     renewals = counted_calls(monkeypatch, DistanceCache, "_on_new_map")
     for chosen in (np.arange(5, 400), np.arange(400)):
-        lookup = metric.sparing_the_table().distance_lookup(places[chosen])
+        lookup = metric.with_sparse_distances().distance_lookup(places[chosen])
         every, few = np.arange(len(chosen)), np.array([[3], [200], [77]])
         for tails, heads in ((every[:-1], every[1:]), (few, every), (every, few[0, 0])):
             wanted = expected[chosen[tails], chosen[heads]]
@@ -208,10 +208,10 @@ def test_a_tour_and_a_few_rows_on_a_new_map_do_not_renew_the_table(seed, monkeyp
 
 
 @pytest.mark.parametrize("asked", ["rows", "legs", "matrix"])
-def test_a_metric_that_spares_the_table_still_answers_for_any_pairs(asked, monkeypatch):
+def test_sparse_distances_still_answer_for_any_pairs(asked, monkeypatch):
     metric, places, expected = planned_on_an_earlier_map(0)
     renewals = counted_calls(monkeypatch, DistanceCache, "_on_new_map")
-    lookup, every = metric.sparing_the_table().distance_lookup(places), np.arange(400)
+    lookup, every = metric.with_sparse_distances().distance_lookup(places), np.arange(400)
     pairs = (every, every[::-1]) if asked == "legs" else (every[:, np.newaxis], every)
     found = lookup.among(every) if asked == "matrix" else lookup.between(*pairs)
     np.testing.assert_allclose(found, expected[pairs], 0, TOLERANCE)
@@ -237,7 +237,10 @@ def test_sparse_distances_stay_right_over_several_changes(seed):
         cells = edited(cells, rng)
         grid = OccupancyMap(cells, 0.05)
         metric, expected = following(metric, grid), MapMetric(grid, robot_radius=RADIUS)
-        lookup, table = metric.sparing_the_table().distance_lookup(places), expected.matrix(places)
+        lookup, table = (
+            metric.with_sparse_distances().distance_lookup(places),
+            expected.matrix(places),
+        )
         for pairs in ((every[:15], every[1:16]), (every[-3:, np.newaxis], every)):
             np.testing.assert_allclose(lookup.between(*pairs), table[pairs], 0, TOLERANCE)
         assert isinstance(lookup, SparseDistances)
@@ -248,5 +251,5 @@ def test_the_map_without_its_zones_is_built_once_for_all_interim_plans(monkeypat
     metric = MapMetric(OccupancyMap(np.zeros((60, 80), int), 0.1), zones=[barrier])
     builds = counted_calls(monkeypatch, MapMetric, "_build")
     for _ in range(3):
-        assert "barrier" in metric.sparing_the_table().why_no_way((1, 1), (7, 1))
+        assert "barrier" in metric.with_sparse_distances().why_no_way((1, 1), (7, 1))
     assert len(builds) == 1

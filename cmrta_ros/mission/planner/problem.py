@@ -49,7 +49,7 @@ class ProblemBuilder:
         robots = [self._robot(start) for start in starts]
         metric = request.metric
         if request.needs_few_distances and isinstance(metric, MapMetric):
-            metric = metric.sparing_the_table()
+            metric = metric.with_sparse_distances()
         self.problem = Problem(
             robots,
             list(self._tasks.values()),

@@ -16,9 +16,10 @@ class _Answer(NamedTuple):
 
 
 class MapTracker:
-    """Also keeps an answer on an older map, while its routes are being laid on the present one.
+    """Tells whether the present plan, or the answer to a request, is of an older map.
 
-    It compares the mission's own metrics: that of a request may be another, with the closures.
+    It keeps such an answer while its routes are being laid on the present map. It compares the
+    mission's own metrics: that of a request may be another, with the closures.
     """
 
     def __init__(self, context: Context) -> None:

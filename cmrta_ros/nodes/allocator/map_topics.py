@@ -35,7 +35,7 @@ class MapTopics:
         before_update: Called before a metric is built, which takes a while.
 
     Attributes:
-        update_count: How many times that has been done.
+        update_count: How many times the metric has been built from the grids.
     """
 
     def __init__(

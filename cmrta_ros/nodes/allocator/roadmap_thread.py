@@ -36,7 +36,12 @@ class RoadmapThread:
         return self._prepared
 
     def handle(self, events: Iterable[mission_events.Event], *, is_giving_way: bool) -> None:
-        """Pause the build while it `is_giving_way`, unless the latest search may wait for it."""
+        """Note the searches among `events`, and pause the build or let it go on.
+
+        Args:
+            is_giving_way: Whether the node has more urgent work. The build goes on all the same if
+                the latest search may be waiting for its roadmap.
+        """
         for event in events:
             if isinstance(event, mission_events.SearchRequested):
                 # Only the distances of a roadmap can break the inequality.

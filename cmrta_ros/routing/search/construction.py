@@ -55,7 +55,7 @@ def initial_solutions(
         descent_work: The most basic operations for the solution of low total, and for its splits.
         longest_bound: Gives a lower bound on the longest route, for serving as much as a solution.
         is_late: Once it returns True, only what a first answer needs is built.
-        is_nearly_over: Once it returns True, that answer is not improved either.
+        is_nearly_over: Once it returns True, rebalancing that answer stops after the present round.
     """
     order = np.lexsort((rng.random(instance.task_count), instance.priority_levels)).astype(np.int32)
     solutions = [
@@ -82,7 +82,7 @@ def initial_solutions(
     is_shared = 2 * cheapest.position.used_robot_count() > max(instance.robot_count, 2)
     if is_shared and balance > 0 and not instance.is_order_dependent and is_late():
         # Where robots start apart, most work already. A split would then only lengthen the routes.
-        return [*solutions, _evened_out(instance, search, cheapest, balance, is_nearly_over)]
+        return [*solutions, _rebalanced(instance, search, cheapest, balance, is_nearly_over)]
 
     total, bound = cheapest.costs[0], longest_bound(cheapest)
     least_cap = max(bound, total / instance.robot_count)
@@ -156,7 +156,7 @@ def complete_routes(instance: Instance, routes: Routes, balance: float) -> Route
     return solution.position.routes()
 
 
-def _evened_out(
+def _rebalanced(
     instance: Instance,
     search: LocalSearch,
     solution: RouteSolution,

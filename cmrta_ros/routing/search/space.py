@@ -69,7 +69,7 @@ class TunedSpace:
         warm_starts: Routes to begin from. They may lack tasks or break constraints.
         time_limit: That of the run, if it has one.
         is_late: Once it returns True, no more initial solutions are built than are needed.
-        is_nearly_over: Once it returns True, those are not improved either.
+        is_nearly_over: Once it returns True, improving those stops after the present round.
     """
 
     def __init__(

@@ -14,7 +14,7 @@ _SMOOTHING = 0.3
 _NEAR_BOUND = 0.95
 # The higher this power of its remoteness, the surer a remote task is to come early.
 _REMOTENESS_POWER = 4
-DEFAULT_SHARE_OF_SECTOR = 0.25
+_DEFAULT_SHARE_OF_SECTOR = 0.25
 # The distance to a task's neighbour of this rank stands for the legs that it adds to a route.
 _SPACING_RANK = 3
 # The share of a route that counts as left for work, however remote its tasks are.
@@ -32,7 +32,7 @@ def swept_solution(
     longest: float,
     *,
     longest_bound: float = 0.0,
-    share_of_sector: float = DEFAULT_SHARE_OF_SECTOR,
+    share_of_sector: float = _DEFAULT_SHARE_OF_SECTOR,
 ) -> RouteSolution:
     """Return a solution built in a `sweep_order`.
 
@@ -56,7 +56,7 @@ def sweep_order(
     route_count: int,
     rng: np.random.Generator,
     trip_share: float = 0.0,
-    share_of_sector: float = DEFAULT_SHARE_OF_SECTOR,
+    share_of_sector: float = _DEFAULT_SHARE_OF_SECTOR,
 ) -> NDArray[np.int32]:
     """Return all tasks in a random order of insertion: by priority, and remote ones early.
 
