@@ -16,7 +16,7 @@ _NEAR_BOUND = 0.95
 _REMOTENESS_POWER = 4
 _DEFAULT_SHARE_OF_SECTOR = 0.25
 # The distance to a task's neighbour of this rank stands for the legs that it adds to a route.
-_SPACING_RANK = 3
+_SPACING_RANK = 4
 # The share of a route that counts as left for work, however remote its tasks are.
 _MIN_SLACK = 0.002
 # A task weighs as its route's slack to minus a power between these. More sends too many far out.
@@ -85,7 +85,7 @@ def sweep_order(
 def _spacings(instance: Instance) -> FloatArray:
     """Return how far each task is from those near it, as a share of the most, and above 0."""
     tasks = np.arange(instance.task_count)
-    near = np.column_stack([tasks, instance.nearest_tasks[:, : _SPACING_RANK + 1]])[:, -1]
+    near = np.column_stack([tasks, instance.nearest_tasks[:, :_SPACING_RANK]])[:, -1]
     return _as_shares(instance.between(tasks, near))
 
 
