@@ -165,11 +165,11 @@ def test_a_crowded_mission_with_a_death_out_of_the_way_is_done_without_contact(
 
 @pytest.mark.parametrize(("robots", "seed"), [(4, 0), (6, 1)])
 def test_a_crowded_mission_with_a_death_in_the_way_is_done_without_contact(request, robots, seed):
-    _, simulation = crowded_mission(request, robots, seed)
+    problem, simulation = crowded_mission(request, robots, seed)
     victim = simulation.robots[1]
     kill(victim)
     open_tasks = simulation.allocator.mission.view().open_tasks
-    places = [each.task.position for each in open_tasks.values()]
+    places = [task.position for task in problem.tasks if task.id in open_tasks]
     assert min(math.dist(victim.pose.position, place) for place in places) > 2 * DEFAULT_RADIUS
     assert_done_without_contact(simulation)
 
