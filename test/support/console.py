@@ -116,11 +116,12 @@ class ConsoleSite(ExitStack):
     def post(self, command, **fields):
         return request(self.url, "POST", f"/api/{command}", fields, token=TOKEN).json
 
-    def _start(self, module, **parameters):
+    def _start(self, module, *, suspendable=False, **parameters):
         process = NodeProcess(
             f"cmrta_ros.{module}",
             namespace=self.namespace,
             parameters=parameters,
             arguments=["-r", "/clock:=clock"],
+            suspendable=suspendable,
         )
         return self.enter_context(process)

@@ -21,13 +21,14 @@ def start(probe):
     started = []
     with ExitStack() as stack:
 
-        def start(arguments=(), **parameters):
+        def start(arguments=(), *, suspendable=False, **parameters):
             usual = {"time_limit": 0.1, "return_to_start": False}
             process = NodeProcess(
                 "cmrta_ros.nodes.allocator",
                 namespace=probe.node.get_namespace(),
                 parameters=parameters if arguments else usual | parameters,
                 arguments=arguments,
+                suspendable=suspendable,
             )
             started.append(stack.enter_context(process))
             return process

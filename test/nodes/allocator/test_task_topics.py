@@ -1,7 +1,6 @@
 """Many small messages on `tasks`: each arrives, or the allocator says that it did not."""
 
 import re
-import signal
 
 import cmrta_ros.msg as msg
 from cmrta_ros.srv import CancelTasks
@@ -17,7 +16,7 @@ def matched_publisher(probe, depth):
 
 
 def test_a_burst_arrives_whole_and_any_loss_is_told(probe, start):
-    allocator = start()
+    allocator = start(suspendable=True)
     burst = [tasks(task(f"t{number}", number, 0)) for number in range(5000)]
     heard = probe.heard("task_events")
     deep = matched_publisher(probe, len(burst))
@@ -33,12 +32,12 @@ def test_a_burst_arrives_whole_and_any_loss_is_told(probe, start):
 
     # A publisher that keeps one message cannot send again what a halted reader has missed.
     shallow = matched_publisher(probe, 1)
-    allocator.process.send_signal(signal.SIGSTOP)
+    allocator.suspend()
     try:
         for number in range(2000):
             shallow.publish(tasks(task(f"u{number}", number, 1)))
     finally:
-        allocator.process.send_signal(signal.SIGCONT)
+        allocator.resume()
 
     def accounted_for():
         lost = re.search(r"/tasks: up to ([\d,]+) messages were lost", probe.said())
