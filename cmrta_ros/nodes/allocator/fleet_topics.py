@@ -27,7 +27,9 @@ from cmrta_ros.protocol import Grant, Heartbeat, RouteOrder, check_robot_name
 # Seconds' worth of a large fleet's states.
 _QUEUE_DEPTH = 2000
 # The orders of tens of thousands of tasks take seconds to send, and so go out over several turns.
-_SECONDS_OF_SENDING = 0.1
+_SECONDS_OF_SENDING = 0.05
+# No robot waits for an order without news, so those hold a turn up for less.
+_SECONDS_OF_REPEATING = 0.01
 
 
 class FleetTopics:
@@ -100,7 +102,7 @@ class FleetTopics:
 
     def finish_tick(self, events: Sequence[mission_events.Event]) -> None:
         """Send the orders that have no news, and the heartbeat. Call it after each `handle`."""
-        self._sends_until = time.thread_time() + _SECONDS_OF_SENDING
+        self._sends_until = time.thread_time() + _SECONDS_OF_REPEATING
         self._send(self._unsent_repeats, RoutePublisher.publish_route)
         for event in events:
             if isinstance(event, Heartbeat):

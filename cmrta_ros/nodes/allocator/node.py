@@ -29,7 +29,7 @@ from cmrta_ros.nodes.common.rejection import alert_if_rejected
 from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
 _TURN_SECONDS = 0.02
-_LONG_TURN_SECONDS = 0.25
+_LONG_TURN_SECONDS = 0.05
 
 
 class AllocatorNode(Node):
@@ -128,7 +128,8 @@ class AllocatorNode(Node):
         self._tick()
         self._allocate.step()
         self._reports.step()
-        if self._view_throttle.run():
+        if self._view_throttle.is_due or self._status.is_summary_due:
+            self._view_throttle.run_now()
             self._fleet.update(self._view)
             self._status.update(self._view, self._task_events.sequence)
         for throttle in self._housekeeping:

@@ -138,6 +138,7 @@ def test_a_robot_waits_only_for_an_order_with_news(ros, context, monkeypatch):
         fleet.handle([*map(events.RobotAdded, "ab"), *(RouteOrder(r, 1, 1, plan=1) for r in "ab")])
         with monkeypatch.context() as patch:
             patch.setattr(fleet_topics, "_SECONDS_OF_SENDING", -1.0)
+            patch.setattr(fleet_topics, "_SECONDS_OF_REPEATING", -1.0)
             fleet.handle(
                 [RouteOrder("a", 1, 2, plan=2), RouteOrder("b", 1, 2, plan=2, paused=True)]
             )
