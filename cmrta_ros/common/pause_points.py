@@ -3,22 +3,48 @@
 Python's threads have no priorities, and share one interpreter lock.
 """
 
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
-_PAUSE: ContextVar[Callable[[], object] | None] = ContextVar("pause", default=None)
+# It waits for a moment if the thread should, and returns whether it did.
+Pause = Callable[[], bool]
+
+_PAUSE: ContextVar[Pause] = ContextVar("pause", default=lambda: False)
 
 
 def pause_point() -> None:
-    """Call the function that this thread has given to `pausing`, if any."""
-    if pause := _PAUSE.get():
-        pause()
+    """Wait for as long as any function does that this thread has given to `pausing`."""
+    pause = _PAUSE.get()
+    while pause():
+        pass
+
+
+def pausing(pause: Pause) -> AbstractContextManager[None]:
+    """Have this thread call `pause` too at each `pause_point` within the block."""
+    outer = _PAUSE.get()
+    return _only(lambda: pause() or outer())
+
+
+class LockAroundPauses:
+    """A lock for work with pause points. Its holder does not pause while a thread waits for it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._waiting: set[int] = set()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        outer, thread = _PAUSE.get(), threading.get_ident()
+        self._waiting.add(thread)
+        with self._lock, _only(lambda: not self._waiting and outer()):
+            self._waiting.remove(thread)
+            yield
 
 
 @contextmanager
-def pausing(pause: Callable[[], object]) -> Iterator[None]:
-    """Have this thread call `pause` at each `pause_point` within the block."""
+def _only(pause: Pause) -> Iterator[None]:
     token = _PAUSE.set(pause)
     try:
         yield

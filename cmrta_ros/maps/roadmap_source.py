@@ -1,9 +1,9 @@
 """The one roadmap of a floor, shared by all who close parts of it."""
 
-import threading
 from collections import OrderedDict
 from typing import TYPE_CHECKING
 
+from cmrta_ros.common.pause_points import LockAroundPauses
 from cmrta_ros.maps.closure import Closure
 from cmrta_ros.maps.floor import Floor
 
@@ -21,7 +21,7 @@ class RoadmapSource:
         self._floor = floor
         self._open: RoadmapDistances | None = None
         self._closed: OrderedDict[tuple[Closure, ...], RoadmapDistances] = OrderedDict()
-        self._lock = threading.Lock()
+        self._lock = LockAroundPauses()
 
     def distances(self, closures: tuple[Closure, ...]) -> "RoadmapDistances":
         """Return the roadmap with these closures, and what is known of its distances."""
@@ -29,7 +29,7 @@ class RoadmapSource:
         from cmrta_ros.maps.roadmap import build_roadmap
         from cmrta_ros.maps.roadmap.distances import RoadmapDistances
 
-        with self._lock:
+        with self._lock.held():
             self._open = self._open or RoadmapDistances(build_roadmap(self._floor))
             if not closures:
                 return self._open

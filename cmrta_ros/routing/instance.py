@@ -11,6 +11,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.model import (
     FloatArray,
     Robot,
@@ -74,6 +75,7 @@ class Instance:
         stations: Sequence[Station] = (),
         flow_weight: float = 0.0,
     ) -> None:
+        pause_point()
         self.robots = robots
         self.tasks = tasks
         self.distances = distances

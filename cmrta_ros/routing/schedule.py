@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.model import FloatArray, Robot, Route, Task
 from cmrta_ros.model.visit import VisitArrays
 from cmrta_ros.routing.node_arrays import NodeKind
@@ -35,6 +36,7 @@ def schedule_route(
             that it charges there. Without them, it neither queues nor charges.
         stranded: The robot does not reach its end. Without stops, such a route costs nothing.
     """
+    pause_point()
     if not isinstance(stops, StopArrays):
         stops = StopArrays.from_tasks(stops)
     legs, count = np.asarray(leg_lengths, dtype=np.float64), len(stops)

@@ -1,6 +1,5 @@
 """The lengths of a roadmap's ways between many points, kept from one plan to the next."""
 
-import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from cmrta_ros.common.pause_points import LockAroundPauses
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.parallel import in_batches
 from cmrta_ros.maps.roadmap.directed_table import DirectedTable
@@ -36,11 +36,11 @@ class RoadmapDistances:
     def __init__(self, roadmap: Roadmap) -> None:
         self.roadmap = roadmap
         self._distances: DirectedTable[Point, tuple[_Side, _Side]] = DirectedTable()
-        self._lock = threading.Lock()
+        self._lock = LockAroundPauses()
 
     def matrix(self, points: Sequence[Point | None], threads: int) -> FloatArray:
         """Return the distances among `points`, where None is a point that nothing can reach."""
-        with self._lock:
+        with self._lock.held():
             return self._distances.matrix(points, lambda new: self._add(new, threads))
 
     def _add(self, new: list[Point], threads: int) -> None:

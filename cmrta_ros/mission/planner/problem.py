@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.maps import MapMetric
 from cmrta_ros.mission.legs import nearest_free
 from cmrta_ros.mission.planner.request import PlanRequest
@@ -106,6 +107,7 @@ class ProblemBuilder:
 
     def _robot(self, start: Start) -> Robot:
         """Return the robot with its locks, and add the tasks that only it can have."""
+        pause_point()
         snapshot, robot, restrictions = start.snapshot, start.robot, self._restrictions
         if snapshot.work_left is not None and not start.committed:
             task = self._request.jobs[snapshot.task_ids[0]].task

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from cmrta_ros.common.pause_points import pause_point
 from cmrta_ros.mission.planner.chargers import Chargers
 from cmrta_ros.mission.planner.charging import ChargingPolicy
 from cmrta_ros.mission.planner.request import PlanRequest
@@ -67,6 +68,7 @@ def propose(request: PlanRequest) -> Proposal | None:
         plan = replace(plan, front=replace(plan.front, allocations=plans))
     stops = {}
     for planned, start, to_end in parts:
+        pause_point()
         if request.cancelled.is_set():
             return None
         stops[start.name] = build_stops(planned, start, request, to_end=to_end)

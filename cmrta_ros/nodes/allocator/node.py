@@ -14,6 +14,7 @@ from cmrta_ros.nodes.allocator.duplicate_detector import DuplicateDetector
 from cmrta_ros.nodes.allocator.fleet_topics import FleetTopics
 from cmrta_ros.nodes.allocator.map_topics import MapTopics
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
+from cmrta_ros.nodes.allocator.pause_gate import PauseGate
 from cmrta_ros.nodes.allocator.report_services import ReportServices
 from cmrta_ros.nodes.allocator.roadmap_thread import RoadmapThread
 from cmrta_ros.nodes.allocator.search_thread import SearchThread
@@ -30,6 +31,8 @@ from cmrta_ros.nodes.common.subscriptions import Subscriptions
 
 _TURN_SECONDS = 0.02
 _LONG_TURN_SECONDS = 0.05
+# For one search, or one message that is built in the background.
+_MAX_SECONDS_BEHIND_TURNS = 0.5
 
 
 class AllocatorNode(Node):
@@ -60,7 +63,9 @@ class AllocatorNode(Node):
         self._inputs = Subscriptions(self, alerts)
         frame = startup.frame_id.removeprefix("/")
         context = self._parts_context = NodeContext(self, self._inputs, alerts, frame, files.places)
-        self._status = StatusPublisher(context, self._view.session)
+        # Closed in each turn and service, which beside a busy thread would take twice as long.
+        gate = self._turn_gate = PauseGate(_MAX_SECONDS_BEHIND_TURNS)
+        self._status = StatusPublisher(context, self._view.session, gate)
         self._task_events = TaskEventPublisher(context, self._view.session)
         self._map = MapTopics(
             context,
@@ -71,12 +76,12 @@ class AllocatorNode(Node):
         )
         self._fleet = FleetTopics(context, mission, parameters)
         self._tasks = TaskTopics(context, mission)
-        Services(context, mission, tick=self._tick, file_zones=files.rules.zones)
+        Services(context, mission, gate, tick=self._tick, file_zones=files.rules.zones)
         self._reports = ReportServices(self, mission)
         self._allocate = AllocateActions(context, mission)
         self._was_long_turn = False
         search_done = self.create_guard_condition(self._on_search_done)
-        self._search = SearchThread(mission, search_done.trigger)
+        self._search = SearchThread(mission, gate, search_done.trigger)
         duplicates = DuplicateDetector(context, self._view.session)
         # A view costs time for each robot, so a large fleet gets fewer than one a turn.
         self._view_throttle = Throttle(0.0, self._refresh_view)
@@ -114,9 +119,18 @@ class AllocatorNode(Node):
             self._turn()
 
     def _turn(self) -> None:
-        """Advance the time, apply the commands that have come, tick, and show the result."""
         began = time.monotonic()
-        self._mission.advance(self._parts_context.now(), began)
+        with self._turn_gate.closed():
+            self._step()
+        # rclpy runs timers and guard conditions before services. Without a break after a long
+        # turn, a request would wait for up to three more.
+        self._was_long_turn = time.monotonic() - began > _LONG_TURN_SECONDS
+        if self._was_long_turn:
+            self._turn_timer.reset()
+
+    def _step(self) -> None:
+        """Advance the time, apply the commands that have come, tick, and show the result."""
+        self._mission.advance(self._parts_context.now(), time.monotonic())
         if changed := self._configuration.take_changes():
             self._configure(changed)
         maps_read = self._map.update_count
@@ -134,11 +148,6 @@ class AllocatorNode(Node):
             self._status.update(self._view, self._task_events.sequence)
         for throttle in self._housekeeping:
             throttle.run()
-        # rclpy runs timers and guard conditions before services. Without a break after a long
-        # turn, a request would wait for up to three more.
-        self._was_long_turn = time.monotonic() - began > _LONG_TURN_SECONDS
-        if self._was_long_turn:
-            self._turn_timer.reset()
 
     def _tick(self) -> None:
         """Have the mission store its changes, and act on its events: first for the robots."""
@@ -149,13 +158,13 @@ class AllocatorNode(Node):
         self._status.handle(events)
         if not self._fleet.is_sending:
             self._status.publish_plan()
-        self._roadmaps.handle(events, is_giving_way=self._mission.is_making_interim_plan)
+        self._roadmaps.set_paused(self._mission.is_making_interim_plan)
         self._fleet.finish_tick(events)
         self._task_events.handle(events)
 
     def _give_way_to_map(self) -> None:
         """Pause the background threads, until the tick that follows tells them what is due."""
-        self._roadmaps.handle((), is_giving_way=True)
+        self._roadmaps.set_paused(True)
         self._status.pause()
 
     def _refresh_view(self) -> None:

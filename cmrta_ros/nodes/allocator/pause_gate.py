@@ -2,9 +2,13 @@
 
 import threading
 import time
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 from cmrta_ros.common.pause_points import pausing
+
+# So often a paused thread looks whether another needs a lock that it holds.
+_MOMENT_SECONDS = 0.02
 
 
 class PauseGate:
@@ -21,15 +25,25 @@ class PauseGate:
         else:
             self._is_open.set()
 
+    @contextmanager
+    def closed(self) -> Iterator[None]:
+        self.set_closed(True)
+        try:
+            yield
+        finally:
+            self.set_closed(False)
+
     def job(self) -> AbstractContextManager[None]:
         """Return a context for one job of the calling thread."""
         seconds_left = self._max_seconds
 
-        def pause() -> None:
+        def pause() -> bool:
             nonlocal seconds_left
-            if seconds_left > 0 and not self._is_open.is_set():
-                began = time.monotonic()
-                self._is_open.wait(seconds_left)
-                seconds_left -= time.monotonic() - began
+            if seconds_left <= 0 or self._is_open.is_set():
+                return False
+            began = time.monotonic()
+            self._is_open.wait(min(seconds_left, _MOMENT_SECONDS))
+            seconds_left -= time.monotonic() - began
+            return True
 
         return pausing(pause)

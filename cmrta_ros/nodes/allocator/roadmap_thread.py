@@ -1,10 +1,8 @@
 """The roadmaps of new maps, built in a thread of their own."""
 
-from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from cmrta_ros.maps import MapMetric
-from cmrta_ros.mission import events as mission_events
 from cmrta_ros.mission import prepare_traffic
 from cmrta_ros.nodes.allocator.pause_gate import PauseGate
 from cmrta_ros.traffic.parking import prepare_parking_like
@@ -21,7 +19,6 @@ class RoadmapThread:
         self._build: Future[MapMetric] | None = None
         self._prepared: MapMetric | None = None
         self._gate = PauseGate(_MAX_SECONDS_PAUSED)
-        self._plan_needs_roadmap = False
 
     def prepare(self, metric: MapMetric) -> MapMetric | None:
         """Return the newest metric that is ready, if any, and work towards this one.
@@ -35,18 +32,9 @@ class RoadmapThread:
             self._build = self._thread.submit(self._build_for, metric, self._prepared)
         return self._prepared
 
-    def handle(self, events: Iterable[mission_events.Event], *, is_giving_way: bool) -> None:
-        """Note the searches among `events`, and pause the build or let it go on.
-
-        Args:
-            is_giving_way: Whether the node has more urgent work. The build goes on all the same if
-                the latest search may be waiting for its roadmap.
-        """
-        for event in events:
-            if isinstance(event, mission_events.SearchRequested):
-                # Only the distances of a roadmap can break the inequality.
-                self._plan_needs_roadmap = not event.request.metric.obeys_triangle_inequality
-        self._gate.set_closed(is_giving_way and not self._plan_needs_roadmap)
+    def set_paused(self, is_paused: bool) -> None:
+        """Pause the build or let it go on. It never pauses while a thread waits for its roadmap."""
+        self._gate.set_closed(is_paused)
 
     def close(self) -> None:
         """Wait for the thread."""

@@ -7,13 +7,22 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from cmrta_ros.mission import Mission, PlanRequest, Proposal, commands, propose
 from cmrta_ros.mission import events as mission_events
 from cmrta_ros.model import InputError
+from cmrta_ros.nodes.allocator.pause_gate import PauseGate
 
 
 class SearchThread:
-    """Runs each search that the mission asks for. `on_done` is called from that thread."""
+    """Runs each search that the mission asks for.
 
-    def __init__(self, mission: Mission, on_done: Callable[[], object]) -> None:
+    Args:
+        turn_gate: While it is closed, a search pauses, but never in its compiled loops.
+        on_done: Is called from the search's thread.
+    """
+
+    def __init__(
+        self, mission: Mission, turn_gate: PauseGate, on_done: Callable[[], object]
+    ) -> None:
         self._mission = mission
+        self._turn_gate = turn_gate
         self._on_done = on_done
         # With two, a search need not wait until the one that it replaces has noticed that.
         self._thread = ThreadPoolExecutor(2, "mission")
@@ -23,7 +32,7 @@ class SearchThread:
         """Start the search that one tick asks for, if it does."""
         for event in events:
             if isinstance(event, mission_events.SearchRequested):
-                self._search = (event.request, self._thread.submit(propose, event.request))
+                self._search = (event.request, self._thread.submit(self._propose, event.request))
                 self._search[1].add_done_callback(lambda _: self._on_done())
 
     def deliver_result(self) -> None:
@@ -40,6 +49,10 @@ class SearchThread:
         if self._search:
             self._search[0].cancelled.set()
         self._thread.shutdown()
+
+    def _propose(self, request: PlanRequest) -> Proposal | None:
+        with self._turn_gate.job():
+            return propose(request)
 
 
 def describe_failure(error: BaseException) -> str:

@@ -12,6 +12,7 @@ from cmrta_ros.common.text import count_of
 from cmrta_ros.mission import Mission, commands
 from cmrta_ros.model import InputError, StraightLines, Zone
 from cmrta_ros.nodes.allocator.context import NodeContext
+from cmrta_ros.nodes.allocator.pause_gate import PauseGate
 from cmrta_ros.nodes.allocator.zone_editor import zones_command
 from cmrta_ros.nodes.common.conversions.extras import check_no_extras
 from cmrta_ros.nodes.common.conversions.places import location_from_message
@@ -25,6 +26,7 @@ class Services:
     """Applies each request to the mission, and answers a refused one with the cause.
 
     Args:
+        turn_gate: Is closed while a request is served.
         tick: Ticks the mission and acts on its events. It is called before a change is confirmed,
             so that what has been confirmed is in the state file.
         file_zones: Those of the problem file.
@@ -34,12 +36,14 @@ class Services:
         self,
         context: NodeContext,
         mission: Mission,
+        turn_gate: PauseGate,
         *,
         tick: Callable[[], None],
         file_zones: Sequence[Zone],
     ) -> None:
         self._context = context
         self._mission = mission
+        self._turn_gate = turn_gate
         self._tick = tick
         self._file_zones = file_zones
         services: dict[str, tuple[type, _Handler]] = {
@@ -59,15 +63,16 @@ class Services:
 
     def _serve(self, name: str, handler: _Handler, request: Any, response: Any) -> Any:
         response.success = True
-        try:
-            check_no_extras(getattr(request, "extras", ()))
-            response.message = handler(request, response)
-        except InputError as error:
-            response.success, response.message = False, str(error)
-        else:
-            self._tick()
-            if fault := self._mission.view().alerts.get("state_file"):
-                response.message += f"; it is not stored: {fault.text}"
+        with self._turn_gate.closed():
+            try:
+                check_no_extras(getattr(request, "extras", ()))
+                response.message = handler(request, response)
+            except InputError as error:
+                response.success, response.message = False, str(error)
+            else:
+                self._tick()
+                if fault := self._mission.view().alerts.get("state_file"):
+                    response.message += f"; it is not stored: {fault.text}"
         level: Level = "info" if response.success else "warning"
         self._context.alerts.log(f"{name}: {response.message}", level)
         return response

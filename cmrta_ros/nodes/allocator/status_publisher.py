@@ -41,11 +41,15 @@ _SECONDS_BETWEEN_UNHEARD_MARKERS = 10.0
 
 
 class StatusPublisher:
-    """Learns from events which latched topics are out of date, and fills them from a view."""
+    """Learns from events which latched topics are out of date, and fills them from a view.
 
-    def __init__(self, context: NodeContext, session: int) -> None:
+    Its threads pause while `turn_gate` is closed.
+    """
+
+    def __init__(self, context: NodeContext, session: int, turn_gate: PauseGate) -> None:
         self._context = context
         self._session = session
+        self._turn_gate = turn_gate
         node = context.node
         self._allocation = node.create_publisher(msg.Allocation, "allocation", LATCHED)
         self._front = node.create_publisher(msg.ParetoFront, "pareto_front", LATCHED)
@@ -188,13 +192,16 @@ class StatusPublisher:
         self._front.publish(front)
 
     def _publish_tasks(self, view: MissionView, sequence: int) -> None:
-        status = task_status_to_message(view, self._context.header(), self._task_statuses)
+        with self._turn_gate.job():
+            pause_point()
+            status = task_status_to_message(view, self._context.header(), self._task_statuses)
+            pause_point()
         status.extras = own_extras_to_message({"sequence": sequence, "session": view.session})
         self._tasks.publish(status)
 
     def _publish_fleet(self, view: MissionView) -> None:
         context = self._context
-        with self._gate.job():
+        with self._turn_gate.job(), self._gate.job():
             message = fleet_status_to_message(view, context.places, context.header())
             pause_point()
         self._fleet.publish(message)
@@ -209,7 +216,7 @@ class StatusPublisher:
         self._site_markers = site_markers(site)
 
     def _publish_markers(self, view: MissionView) -> None:
-        with self._gate.job():
+        with self._turn_gate.job(), self._gate.job():
             message = markers_message(view, self._context.header(), self._site_markers)
             pause_point()
         self._markers.publish(message)

@@ -50,7 +50,7 @@ class Watcher:
         self._heard_at: float | None = None
         self._graph_due = 0.0
         self._robots: set[str] = set()
-        self._route_budget = Budget(0.03)
+        self._route_budget = Budget(0.05)
         self._topics, self._summaries = BudgetedSubscriptions(node), BudgetedSubscriptions(node)
         self._summaries.subscribe(msg.FleetStatus, _SUMMARY, self._on_summary, 1, Budget(0.2))
         self._check_link()
@@ -92,7 +92,7 @@ class Watcher:
         for kind, topic, callback, qos, share in (
             (msg.TaskEventArray, "task_events", self._on_events, EVENT_HISTORY, 0.5),
             (msg.TaskStatusArray, "task_status", self._on_tasks, LATCHED, 0.01),
-            (msg.FleetStatus, "fleet_status", self._on_fleet, LATCHED, 0.03),
+            (msg.FleetStatus, "fleet_status", self._on_fleet, LATCHED, 0.06),
             (msg.ParetoFront, "pareto_front", self._on_front, LATCHED, 0.01),
             (msg.SiteStatus, "site_status", self._on_site, LATCHED, 0.02),
             (OccupancyGrid, "planning_map", self._on_map, LATCHED, 0.02),

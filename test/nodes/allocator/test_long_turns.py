@@ -35,6 +35,7 @@ from cmrta_ros.nodes.allocator import node as allocator_node
 from cmrta_ros.nodes.allocator.context import NodeContext
 from cmrta_ros.nodes.allocator.node import AllocatorNode
 from cmrta_ros.nodes.allocator.parameters import AllocatorParameters
+from cmrta_ros.nodes.allocator.pause_gate import PauseGate
 from cmrta_ros.nodes.allocator.route_publisher import RoutePublisher
 from cmrta_ros.nodes.allocator.search_thread import SearchThread
 from cmrta_ros.nodes.allocator.settings import MapSettings
@@ -159,7 +160,7 @@ def test_markers_are_latched_anew_while_nobody_listens(ros, context, monkeypatch
     monkeypatch.setattr(
         status_publisher, "markers_message", lambda *given: built.append(1) or build(*given)
     )
-    with closing(status_publisher.StatusPublisher(context, session=1)) as status:
+    with closing(status_publisher.StatusPublisher(context, 1, PauseGate(0.0))) as status:
         ros.until(lambda: status.update(mission.view(), 0) or built, "the first markers")
         mission.apply(commands.SubmitTasks([job("u", 2, 2)]))
         status.handle(mission.tick())
@@ -180,7 +181,7 @@ def test_task_status_does_not_wait_for_fleet_status(ros, context, monkeypatch):
 
     monkeypatch.setattr(status_publisher, "fleet_status_to_message", slow_fleet_status)
     mission, heard = mission_with(), ros.listen(msg.TaskStatusArray, "task_status", LATCHED)
-    with closing(status_publisher.StatusPublisher(context, session=1)) as status:
+    with closing(status_publisher.StatusPublisher(context, 1, PauseGate(0.0))) as status:
         try:
             ros.until(
                 lambda: status.update(mission.view(), 0) or has_begun.is_set(), "fleet_status"
@@ -193,6 +194,48 @@ def test_task_status_does_not_wait_for_fleet_status(ros, context, monkeypatch):
         finally:
             may_end.set()
     assert len(heard[-1].tasks) == 1
+
+
+class WatchedGate(PauseGate):
+    """Closed, and notes the threads that have waited at it."""
+
+    def __init__(self):
+        super().__init__(600.0)
+        self.set_closed(True)
+        self.waited, wait = set(), self._is_open.wait
+        self._is_open.wait = lambda most: (
+            self.waited.add(threading.current_thread().name) or wait(most)
+        )
+
+
+def test_a_search_waits_for_the_end_of_a_turn():
+    mission, gate, ended = mission_with(job("t", 1, 1)), WatchedGate(), threading.Event()
+    mission.apply(RobotState("a", Pose(0, 0)))
+    with closing(SearchThread(mission, gate, ended.set)) as search:
+        try:
+            search.handle(mission.tick())
+            wait_until(lambda: gate.waited, "a pause")
+            assert not ended.is_set()
+        finally:
+            gate.set_closed(False)
+        wait_until(ended.is_set, "the search")
+
+
+def test_the_status_waits_for_the_end_of_a_turn(ros, context):
+    gate = WatchedGate()
+    heard = [
+        ros.listen(msg.TaskStatusArray, "task_status", LATCHED),
+        ros.listen(msg.FleetStatus, "fleet_status", LATCHED),
+        ros.listen(MarkerArray, "markers", LATCHED),
+    ]
+    with closing(status_publisher.StatusPublisher(context, 1, gate)) as status:
+        try:
+            status.update(mission_with(job("t", 1, 1)).view(), 0)
+            ros.until(lambda: len(gate.waited) == 2, "both threads to pause")
+            assert not any(heard)
+        finally:
+            gate.set_closed(False)
+        ros.until(lambda: all(heard), "the three topics")
 
 
 def test_a_run_out_of_turn_earns_its_rest_too(monkeypatch):
@@ -292,6 +335,7 @@ def test_a_request_that_comes_during_a_long_turn_is_served_before_the_next(ros, 
         def deliver_slowly():
             """By its end, the timer is overdue and a search has ended."""
             turns.append(1)
+            assert not node._turn_gate._is_open.is_set()
             deliver()
             wait_until(timer.is_ready, "the timer")
             # No later turn then comes by the clock while the test runs.
@@ -305,6 +349,7 @@ def test_a_request_that_comes_during_a_long_turn_is_served_before_the_next(ros, 
         answer = client.call_async(Trigger.Request())
         wait_until(lambda: executor.spin_once(0.01) or answer.done(), "the answer")
         assert (answer.result().success, len(turns)) == (True, 1)
+        assert node._turn_gate._is_open.is_set()
     finally:
         node.destroy_node()
         rclpy.shutdown()

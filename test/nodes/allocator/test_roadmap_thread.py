@@ -1,12 +1,10 @@
 import threading
-from types import SimpleNamespace
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
-import pytest
 from support.missions import walled_floor
-from support.processes import wait_until
+from support.processes import TIMEOUT_SECONDS, wait_until
 
-from cmrta_ros.maps.closure import Closure
-from cmrta_ros.mission.events import SearchRequested
 from cmrta_ros.nodes.allocator import roadmap_thread
 from cmrta_ros.traffic import parking
 
@@ -47,31 +45,33 @@ def test_a_new_roadmap_comes_with_the_parking_places_that_the_fleet_will_ask_for
     assert len(parking.find_parking_places(new.roadmap, 0.8)) > 10
 
 
-def test_a_build_waits_for_an_interim_plan(monkeypatch):
-    monkeypatch.setattr(roadmap_thread, "_MAX_SECONDS_PAUSED", 600.0)
-    metric, thread, waits = walled_floor(), roadmap_thread.RoadmapThread(), []
+def paused_build(monkeypatch, metric, *, seconds):
+    """Return a thread that has paused in the middle of the metric's roadmap."""
+    monkeypatch.setattr(roadmap_thread, "_MAX_SECONDS_PAUSED", seconds)
+    thread, waits = roadmap_thread.RoadmapThread(), []
     wait = thread._gate._is_open.wait
     monkeypatch.setattr(thread._gate._is_open, "wait", lambda most: waits.append(1) or wait(most))
-    try:
-        thread.handle([], is_giving_way=True)
-        wait_until(lambda: thread.prepare(metric) or waits, "a pause")
+    thread.set_paused(True)
+    assert thread.prepare(metric) is None
+    wait_until(lambda: waits, "a pause")
+    return closing(thread)
+
+
+def test_a_build_waits_for_an_interim_plan(monkeypatch):
+    metric = walled_floor()
+    with paused_build(monkeypatch, metric, seconds=600.0) as thread:
         assert thread.prepare(metric) is None
-        thread.handle([], is_giving_way=False)
+        thread.set_paused(False)
         assert wait_until(lambda: thread.prepare(metric), "the roadmap") is metric
-    finally:
-        thread.close()
 
 
-@pytest.mark.parametrize(("seconds", "needs_roadmap"), [(0.01, False), (600.0, True)])
-def test_a_build_waits_neither_for_long_nor_for_a_plan_that_needs_it(
-    monkeypatch, seconds, needs_roadmap
-):
-    monkeypatch.setattr(roadmap_thread, "_MAX_SECONDS_PAUSED", seconds)
-    metric, thread = walled_floor(), roadmap_thread.RoadmapThread()
-    closures = [Closure(((1.0, 1.0),), 0.3, "a silent robot")] * needs_roadmap
-    request = SimpleNamespace(metric=metric.with_closures(closures))
-    try:
-        thread.handle([SearchRequested(request)], is_giving_way=True)
+def test_a_build_does_not_wait_for_long(monkeypatch):
+    metric = walled_floor()
+    with paused_build(monkeypatch, metric, seconds=0.01) as thread:
         assert wait_until(lambda: thread.prepare(metric), "the roadmap") is metric
-    finally:
-        thread.close()
+
+
+def test_a_paused_build_goes_on_for_a_thread_that_needs_its_roadmap(monkeypatch):
+    metric = walled_floor()
+    with ThreadPoolExecutor(1) as search, paused_build(monkeypatch, metric, seconds=600.0):
+        assert len(search.submit(lambda: metric.roadmap).result(TIMEOUT_SECONDS).points)
