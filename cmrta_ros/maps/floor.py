@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cmrta_ros.common.pause_points import pause_point
+from cmrta_ros.common.pause_points import pause_point, without_pauses
 from cmrta_ros.maps import raster
 from cmrta_ros.maps.cell_types import CellType, InflationSettings, occupancy_values
 from cmrta_ros.maps.changes import changes_between
@@ -216,7 +216,8 @@ class Floor:
 
     @cached_property
     def _fitted_lanes(self) -> tuple[list[Lane], list[Lane]]:
-        return fit_lanes(self, self.rules.lanes)
+        with without_pauses():
+            return fit_lanes(self, self.rules.lanes)
 
     @cached_property
     def _widest_pitch(self) -> float:

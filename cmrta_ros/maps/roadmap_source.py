@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from typing import TYPE_CHECKING
 
-from cmrta_ros.common.pause_points import LockAroundPauses
+from cmrta_ros.common.pause_points import PauseAwareLock
 from cmrta_ros.maps.closure import Closure
 from cmrta_ros.maps.floor import Floor
 
@@ -21,7 +21,7 @@ class RoadmapSource:
         self._floor = floor
         self._open: RoadmapDistances | None = None
         self._closed: OrderedDict[tuple[Closure, ...], RoadmapDistances] = OrderedDict()
-        self._lock = LockAroundPauses()
+        self._lock = PauseAwareLock()
 
     def distances(self, closures: tuple[Closure, ...]) -> "RoadmapDistances":
         """Return the roadmap with these closures, and what is known of its distances."""

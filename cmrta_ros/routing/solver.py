@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable
 
+from cmrta_ros.common.pause_points import pause_point, without_pauses
 from cmrta_ros.model import DEFAULT_BALANCE, Allocation, Front, InputError, Problem
 from cmrta_ros.routing import features
 from cmrta_ros.routing.budget import Budget
@@ -77,8 +78,11 @@ def solve(
     else:
         features.check_features(problem, features.TUNED_ENGINE, "the tuned engine")
     earlier_plans = _earlier_plans(warm_start, options.balance)
-    budget = Budget(options.time_limit, options.iterations, stop)
-    return SolverRun(problem, options, budget, earlier_plans).search(on_progress)
+    pause_point()
+    # A pause would use up the time limit, and be taken for work where the run times itself.
+    with without_pauses():
+        budget = Budget(options.time_limit, options.iterations, stop)
+        return SolverRun(problem, options, budget, earlier_plans).search(on_progress)
 
 
 def _earlier_plans(warm_start: object, balance: float) -> list[Allocation]:

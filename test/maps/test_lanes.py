@@ -6,6 +6,7 @@ from support.floors import closed_cells, crosses, length, random_points
 from support.sites import box, floor_with, metres_back, metres_to_lanes, ring, samples
 
 from cmrta_ros import InputWarning, Lane, Zone
+from cmrta_ros.common.pause_points import pausing
 from cmrta_ros.files import read_lanes, read_map
 from cmrta_ros.maps import MapMetric, OccupancyMap
 from cmrta_ros.maps.roadmap import Closure
@@ -135,3 +136,12 @@ def test_nav2s_graphs_join_all_their_nodes_on_nav2s_maps(data_folder, graph, flo
     for lane in lanes:
         metres = distances[nodes.index(lane.start), nodes.index(lane.end)]
         assert metres == pytest.approx(lane.length, abs=0.3)
+
+
+def test_lanes_are_fitted_with_no_pause_since_every_floor_waits_for_that():
+    grid, pauses = floor_with(8, 5, (4, 2.55, 4.3, 3)), []
+    with pausing(lambda: pauses.append(1)):
+        metric = MapMetric(grid, lanes=[Lane((1, 1), (4, 1))])
+        assert not pauses
+        assert len(metric.roadmap.points)
+    assert pauses

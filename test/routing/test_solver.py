@@ -11,6 +11,7 @@ from support.random_problems import mixed_problem, plain_problem
 
 from benchmarks.scheduling.referee import check_front
 from cmrta_ros import DistanceTable, InputError, Metric, Problem, Robot, StraightLines, Task, solve
+from cmrta_ros.common.pause_points import pausing
 
 both_engines = pytest.mark.parametrize("engine", ["tuned", "paper"])
 FOR_EVER = 10**9
@@ -191,3 +192,10 @@ def test_a_plan_that_costs_nothing_is_found(seed):
     robots = [Robot(f"r{n}", *place, end="open") for n, place in enumerate(places)]
     tasks = [Task(str(n), *place) for n, place in enumerate(places * 2)]
     assert solve(Problem(robots, tasks), iterations=10).pick().total == 0
+
+
+def test_a_background_thread_pauses_before_its_time_limit_runs_and_not_within_it():
+    problem, pauses = mixed_problem(0, 40, 2), []
+    with pausing(lambda: pauses.append(1)):
+        solve(problem, iterations=2)
+    assert pauses == [1]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from cmrta_ros.common.pause_points import LockAroundPauses
+from cmrta_ros.common.pause_points import PauseAwareLock
 from cmrta_ros.maps.escape import path_length
 from cmrta_ros.maps.parallel import in_batches
 from cmrta_ros.maps.roadmap.directed_table import DirectedTable
@@ -36,7 +36,7 @@ class RoadmapDistances:
     def __init__(self, roadmap: Roadmap) -> None:
         self.roadmap = roadmap
         self._distances: DirectedTable[Point, tuple[_Side, _Side]] = DirectedTable()
-        self._lock = LockAroundPauses()
+        self._lock = PauseAwareLock()
 
     def matrix(self, points: Sequence[Point | None], threads: int) -> FloatArray:
         """Return the distances among `points`, where None is a point that nothing can reach."""

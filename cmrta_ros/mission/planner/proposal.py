@@ -44,6 +44,8 @@ def propose(request: PlanRequest) -> Proposal | None:
     Raises:
         InputError: The engine refuses the problem.
     """
+    # Or the rest of the turn that asks for it would count as the search's set-up.
+    pause_point()
     if request.cancelled.is_set():
         return None
     chargers = Chargers(request.stations, request.metric)

@@ -28,7 +28,7 @@ from cmrta_ros.protocol import Grant, Heartbeat, RouteOrder, check_robot_name
 _QUEUE_DEPTH = 2000
 # The orders of tens of thousands of tasks take seconds to send, and so go out over several turns.
 _SECONDS_OF_SENDING = 0.05
-# No robot waits for an order without news, so those hold a turn up for less.
+# A robot drives on without an order that has no news, so those hold a turn up for less.
 _SECONDS_OF_REPEATING = 0.01
 
 

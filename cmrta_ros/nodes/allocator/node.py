@@ -142,8 +142,7 @@ class AllocatorNode(Node):
         self._tick()
         self._allocate.step()
         self._reports.step()
-        if self._view_throttle.is_due or self._status.is_summary_due:
-            self._view_throttle.run_now()
+        if self._view_throttle.run():
             self._fleet.update(self._view)
             self._status.update(self._view, self._task_events.sequence)
         for throttle in self._housekeeping:

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from cmrta_ros.common.pause_points import pausing
 
 # So often a paused thread looks whether another needs a lock that it holds.
-_MOMENT_SECONDS = 0.02
+_POLL_SECONDS = 0.02
 
 
 class PauseGate:
@@ -42,7 +42,7 @@ class PauseGate:
             if seconds_left <= 0 or self._is_open.is_set():
                 return False
             began = time.monotonic()
-            self._is_open.wait(min(seconds_left, _MOMENT_SECONDS))
+            self._is_open.wait(min(seconds_left, _POLL_SECONDS))
             seconds_left -= time.monotonic() - began
             return True
 

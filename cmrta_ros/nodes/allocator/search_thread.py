@@ -14,7 +14,7 @@ class SearchThread:
     """Runs each search that the mission asks for.
 
     Args:
-        turn_gate: While it is closed, a search pauses, but never in its compiled loops.
+        turn_gate: While it is closed, a search pauses, but not within its time limit.
         on_done: Is called from the search's thread.
     """
 

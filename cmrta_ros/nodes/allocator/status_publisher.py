@@ -86,11 +86,6 @@ class StatusPublisher:
         self._site_markers: list[Marker] = []
         self._logged_waiting_for: tuple[str, ...] = ()
 
-    @property
-    def is_summary_due(self) -> bool:
-        """Whether somebody listens to `fleet_summary`, and `update` would now publish it."""
-        return self._summary_throttle.is_due and self._summary.get_subscription_count() > 0
-
     def handle(self, events: Iterable[mission_events.Event]) -> None:
         """Note a new plan, count changes, and write the node's and the mission's log."""
         for event in (*self._context.alerts.take_messages(), *events):

@@ -335,13 +335,18 @@ def test_a_request_that_comes_during_a_long_turn_is_served_before_the_next(ros, 
         def deliver_slowly():
             """By its end, the timer is overdue and a search has ended."""
             turns.append(1)
-            assert not node._turn_gate._is_open.is_set()
             deliver()
             wait_until(timer.is_ready, "the timer")
             # No later turn then comes by the clock while the test runs.
             timer.timer_period_ns = 600 * 10**9
             node._search._on_done()
 
+        def tick_and_note():
+            were_threads_held.append(not node._turn_gate._is_open.is_set())
+            return tick()
+
+        tick, were_threads_held = node._mission.tick, []
+        monkeypatch.setattr(node._mission, "tick", tick_and_note)
         monkeypatch.setattr(node._inputs, "deliver", deliver_slowly)
         wait_until(lambda: executor.spin_once(0.01) or turns, "a turn")
         client = node.create_client(Trigger, "pause")
@@ -350,6 +355,7 @@ def test_a_request_that_comes_during_a_long_turn_is_served_before_the_next(ros, 
         wait_until(lambda: executor.spin_once(0.01) or answer.done(), "the answer")
         assert (answer.result().success, len(turns)) == (True, 1)
         assert node._turn_gate._is_open.is_set()
+        assert were_threads_held == [True, True]
     finally:
         node.destroy_node()
         rclpy.shutdown()

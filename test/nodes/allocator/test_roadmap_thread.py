@@ -1,6 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 from support.missions import walled_floor
 from support.processes import TIMEOUT_SECONDS, wait_until
@@ -45,16 +45,18 @@ def test_a_new_roadmap_comes_with_the_parking_places_that_the_fleet_will_ask_for
     assert len(parking.find_parking_places(new.roadmap, 0.8)) > 10
 
 
+@contextmanager
 def paused_build(monkeypatch, metric, *, seconds):
-    """Return a thread that has paused in the middle of the metric's roadmap."""
+    """Yield a thread that has paused in the middle of the metric's roadmap."""
     monkeypatch.setattr(roadmap_thread, "_MAX_SECONDS_PAUSED", seconds)
     thread, waits = roadmap_thread.RoadmapThread(), []
     wait = thread._gate._is_open.wait
     monkeypatch.setattr(thread._gate._is_open, "wait", lambda most: waits.append(1) or wait(most))
-    thread.set_paused(True)
-    assert thread.prepare(metric) is None
-    wait_until(lambda: waits, "a pause")
-    return closing(thread)
+    with closing(thread):
+        thread.set_paused(True)
+        assert thread.prepare(metric) is None
+        wait_until(lambda: waits, "a pause")
+        yield thread
 
 
 def test_a_build_waits_for_an_interim_plan(monkeypatch):

@@ -525,24 +525,25 @@ def test_the_console_may_die_and_the_page_finds_the_next(site, open_page, page):
 
 
 def test_a_silent_allocator_is_plain_and_the_next_may_have_no_map(site, page):
-    site.post("add_tasks", tasks=[{"id": "earlier", "x": 4, "y": 4}])
-    site.task("earlier")
-    assert site.allocator.interrupt() == 0
-    site.start_allocator(suspendable=True)
-    site.until(lambda state: "earlier" not in state["tasks"], "the next allocator")
-    site.wait_for_fleet()
-    wait_until(lambda: site.post("pause")["success"], "a pause")
-    expect(page.locator("#link")).to_have_text("Paused")
-    site.post("add_tasks", tasks=[{"id": "forgotten", "x": 4, "y": 4}])
-    page.evaluate(
-        """() => {
-            const chip = document.getElementById("link");
-            window.words = [];
-            new MutationObserver(() => words.push(chip.innerText)).observe(chip, {childList: true});
-        }"""
-    )
-    site.allocator.suspend()
     try:
+        site.post("add_tasks", tasks=[{"id": "earlier", "x": 4, "y": 4}])
+        site.task("earlier")
+        assert site.allocator.interrupt() == 0
+        site.start_allocator(suspendable=True)
+        site.until(lambda state: "earlier" not in state["tasks"], "the next allocator")
+        site.wait_for_fleet()
+        wait_until(lambda: site.post("pause")["success"], "a pause")
+        expect(page.locator("#link")).to_have_text("Paused")
+        site.post("add_tasks", tasks=[{"id": "forgotten", "x": 4, "y": 4}])
+        page.evaluate(
+            """() => {
+                const chip = document.getElementById("link");
+                window.words = [];
+                const observer = new MutationObserver(() => words.push(chip.innerText));
+                observer.observe(chip, {childList: true});
+            }"""
+        )
+        site.allocator.suspend()
         expect(page.locator("#link")).to_have_text("Allocator gone")
         expect(page.locator("#banner")).to_contain_text("What you see is old")
         assert page.evaluate("words")[-2:] == ["Data is old", "Allocator gone"]
