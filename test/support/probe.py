@@ -132,6 +132,10 @@ class Probe:
     def latest(self, topic):
         return next(reversed(self.heard(topic)), None)
 
+    def awaited(self, topic):
+        """Return the latest message, once there is one. Topics come in no fixed order."""
+        return self.wait(lambda: self.latest(topic), f"a message on {topic}")
+
     def publish(self, topic, message, qos=LATCHED):
         """Latched by default, so that it arrives however late the allocator is discovered."""
         self.publisher(topic, type(message), qos).publish(message)

@@ -39,11 +39,11 @@ def targets_are_shared_and_visited(probe):
     probe.wait_for_path("robot1", [(0, 3), (0, 0)])
     probe.wait_for_path("robot2", [(23, 0), (20, 0)])
     headings = [
-        yaw_from_quaternion(probe.latest(f"{robot}/waypoints").poses[0].pose.orientation)
+        yaw_from_quaternion(probe.awaited(f"{robot}/waypoints").poses[0].pose.orientation)
         for robot in ("robot1", "robot2")
     ]
     assert headings == pytest.approx([math.pi / 2, 1.0])
-    assert probe.latest("robot1/waypoints").header.frame_id == "map"
+    assert probe.awaited("robot1/waypoints").header.frame_id == "map"
 
     front = probe.wait(lambda: probe.latest("pareto_front"), "the front")
     allocation = probe.wait(lambda: probe.latest("allocation"), "the allocation")
@@ -125,7 +125,7 @@ def a_repeated_id_costs_only_itself_and_targets_can_face_along_x(probe):
     message.poses[1].orientation.w = 0.0
     probe.publish("targets", message)
     probe.wait_for_path("robot1", [(0, 3), (0, 6)])
-    poses = probe.latest("robot1/waypoints").poses
+    poses = probe.awaited("robot1/waypoints").poses
     assert [yaw_from_quaternion(p.pose.orientation) for p in poses] == pytest.approx(
         [0, math.pi / 2]
     )
@@ -219,7 +219,7 @@ def the_operator_is_in_control(probe):
     probe.wait_for_path("robot1", [(4, 0)])
     probe.wait(lambda: (plan := probe.latest("allocation")) and plan.plan == 3, "a third plan")
     assert probe.call("replan").success
-    probe.wait(lambda: probe.latest("allocation").plan == 4, "a fourth plan")
+    probe.wait(lambda: probe.awaited("allocation").plan == 4, "a fourth plan")
     assert probe.call("cancel_tasks", CancelTasks, all=True).success
     probe.wait_for_states(t4="cancelled", t8="cancelled", t12="cancelled")
 

@@ -9,7 +9,7 @@ from cmrta_ros import msg
 
 
 def level_of(probe, name):
-    return next(s.level for s in probe.latest("diagnostics").status if s.name.endswith(name))
+    return next(s.level for s in probe.awaited("diagnostics").status if s.name.endswith(name))
 
 
 def test_a_robot_that_follows_its_newest_path_reaches_each_target(probe, start):

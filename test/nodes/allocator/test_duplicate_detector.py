@@ -14,7 +14,7 @@ def test_a_second_allocator_is_an_error_and_a_restart_is_not(probe, start):
     probe.place("a", 0, 0)
     probe.wait(lambda: ALARM in first.output and ALARM in second.output, "both to complain")
     probe.wait_until_said(ALARM)
-    [alarm] = (status for status in probe.latest("diagnostics").status if ALARM in status.message)
+    [alarm] = (status for status in probe.awaited("diagnostics").status if ALARM in status.message)
     assert alarm.level == DiagnosticStatus.ERROR
 
     second.kill()

@@ -113,8 +113,8 @@ def test_a_costmaps_updates_are_followed_until_its_topic_is_left(probe, start, s
     update(0)
     probe.wait_for_path("a", [(6, 1)])
 
-    probe.wait(lambda: probe.latest("allocation").routes[0].distance > 14, "the long way")
-    plan = probe.latest("allocation").plan
+    probe.wait(lambda: probe.awaited("allocation").routes[0].distance > 14, "the long way")
+    plan = probe.awaited("allocation").plan
     update(60)
     for wrong, words in [
         ({"y": 81}, "does not fit the map of 100 by 100"),
@@ -124,14 +124,14 @@ def test_a_costmaps_updates_are_followed_until_its_topic_is_left(probe, start, s
     ]:
         update(100, **wrong)
         probe.wait_until_said("map update: message ignored", words)
-    assert probe.latest("allocation").plan == plan
+    assert probe.awaited("allocation").plan == plan
     assert np.array_equal(shown(), walled_cells())
 
     probe.set_parameters({"map_topic": ""})
     probe.wait_until_said("distances=straight lines")
     assert "ignored" not in probe.said()
     wait_until_shown(probe, shown, np.empty((0, 0)))
-    probe.wait(lambda: probe.latest("allocation").routes[0].distance == 2, "the straight way")
+    probe.wait(lambda: probe.awaited("allocation").routes[0].distance == 2, "the straight way")
 
 
 def test_updates_are_followed_after_the_clock_is_set_back(monkeypatch):

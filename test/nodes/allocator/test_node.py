@@ -27,7 +27,7 @@ def test_a_map_published_once_before_the_start_is_planned_on(probe, start):
 
     probe.publish("map", grid(walled_cells()))
     probe.wait_for_turns(3)
-    assert probe.latest("allocation").plan == 1
+    assert probe.awaited("allocation").plan == 1
     broken = grid(walled_cells())
     broken.info.width = 7
     probe.publish("map", broken)
@@ -145,7 +145,7 @@ def test_simulated_time_stamps_the_paths_and_times_robots_out(probe, start):
     probe.publish("robot_states", robot_state("a", 0, 0))
     probe.publish("targets", targets([(1, 0)]))
     probe.wait_for_path("a", [(1, 0)])
-    assert probe.latest("a/waypoints").header.stamp.sec == 1000
+    assert probe.awaited("a/waypoints").header.stamp.sec == 1000
     set_clock(5)
     probe.wait_for_turns(4)
     assert probe.path("a") == [(1, 0)]
@@ -160,7 +160,7 @@ def test_a_long_search_blocks_neither_services_nor_the_exit(probe, start):
     probe.publish("targets", targets([(n * 7 % 31, n * 5 % 37) for n in range(1, 200)]))
     probe.wait_until_said("open=199", "robots=1")
     assert probe.call("pause").success
-    probe.wait(lambda: probe.latest("task_status").paused, "the pause")
+    probe.wait(lambda: probe.awaited("task_status").paused, "the pause")
     probe.wait(lambda: getattr(probe.latest("fleet_status"), "paused", False), "the fleet's status")
     assert probe.latest("allocation") is None
     allocator.process.send_signal(signal.SIGINT)

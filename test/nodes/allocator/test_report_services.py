@@ -13,7 +13,7 @@ def test_the_shift_is_counted_and_reported_without_a_state_file(probe, start):
     probe.wait_until_said("done=1", "late=0", "distance=3.0")
 
     def lists_every_event():
-        events, status = probe.latest("task_events"), probe.latest("task_status")
+        events, status = probe.latest("task_events"), probe.awaited("task_status")
         return events and status.extras[0].value == str(events.events[-1].sequence)
 
     probe.wait(lists_every_event, "task_status to name the last event")

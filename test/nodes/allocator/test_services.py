@@ -31,7 +31,7 @@ def test_an_operator_steers_plans_tasks_and_robots_and_a_hold_outlives_a_kill(
     probe.wait_for_states(n="assigned", s="assigned")
 
     def sizes():
-        return sorted(len(route.task_ids) for route in probe.latest("allocation").routes)
+        return sorted(len(route.task_ids) for route in probe.awaited("allocation").routes)
 
     front = probe.wait(lambda: probe.latest("pareto_front"), "the front")
     plan = front.allocations[0].plan
@@ -66,11 +66,11 @@ def test_an_operator_steers_plans_tasks_and_robots_and_a_hold_outlives_a_kill(
     probe.wait_for_robot("a", range=50.0)
     assert "50.0 m left" in refusal(probe, "send_robot", SendRobot, robot="a", pose=pose(60, 0))
     assert probe.call("send_robot", SendRobot, robot="a", place="bay").success
+    session = probe.awaited("fleet_status").session
     allocator.kill()
 
-    session = probe.latest("fleet_status").session
     allocator = start(**parameters)
-    probe.wait(lambda: probe.latest("fleet_status").session != session, "the next session")
+    probe.wait(lambda: probe.awaited("fleet_status").session != session, "the next session")
     probe.wait_for_path("a", [(-2, 0)])
     probe.wait_for_robot("a", held=True)
     assert probe.call("release_robot", ReleaseRobot, robot="a").success

@@ -75,11 +75,11 @@ def test_zones_are_set_and_removed_by_id_and_outlive_a_kill(probe, start, tmp_pa
     ).success
     probe.wait_for_states(east="assigned")
     wait_for_zones(probe, door="one_way")
-    session = probe.latest("site_status").session
+    session = probe.awaited("site_status").session
     allocator.kill()
     start(**parameters)
-    probe.wait(lambda: probe.latest("site_status").session != session, "the new allocator")
-    assert probe.latest("site_status").zones == [zone("door", "one_way")]
+    probe.wait(lambda: probe.awaited("site_status").session != session, "the new allocator")
+    assert probe.awaited("site_status").zones == [zone("door", "one_way")]
     probe.wait(lambda: "zone labels" in drawn(probe), "the zone's markers")
     assert drawn(probe)["zone labels"].text == "door\none_way"
     assert probe.call("set_zones", SetZones, replace_all=True).success
@@ -148,7 +148,7 @@ def test_traffic_asks_for_a_map_and_survives_bad_lanes_and_any_progress(probe, s
 
     def is_granted_a_way():
         send()
-        return len(probe.latest("a/grant").points) > 1
+        return len(probe.awaited("a/grant").points) > 1
 
     probe.wait(is_granted_a_way, "a grant after all that")
     assert probe.wait(lambda: probe.latest("fleet_status"), "the fleet's status").traffic
