@@ -45,11 +45,11 @@ def targets_are_shared_and_visited(probe):
     assert headings == pytest.approx([math.pi / 2, 1.0])
     assert probe.awaited("robot1/waypoints").header.frame_id == "map"
 
-    front = probe.wait(lambda: probe.latest("pareto_front"), "the front")
-    allocation = probe.wait(lambda: probe.latest("allocation"), "the allocation")
+    front = probe.awaited("pareto_front")
+    allocation = probe.awaited("allocation")
     assert front.allocations[front.selected] == allocation
     assert (allocation.total, allocation.longest) == pytest.approx((12, 6))
-    route = probe.wait(lambda: probe.latest("robot1/route"), "the route")
+    route = probe.awaited("robot1/route")
     assert route.plan == allocation.plan == 1
     assert [stop.task.id for stop in route.stops] == [*allocation.routes[0].task_ids, ""]
 
@@ -89,7 +89,7 @@ def repeated_targets_keep_their_identity(probe):
     probe.wait_for_path("robot1", points[1:])
     probe.wait_for_turns()
     assert probe.path("robot1") == points[1:]
-    assert probe.wait(lambda: probe.latest("allocation"), "the allocation").plan == 1
+    assert probe.awaited("allocation").plan == 1
 
     probe.repeat("targets", targets([]))
     probe.wait_for_path("robot1", [])
@@ -185,7 +185,7 @@ def bad_input_leaves_the_last_good_plan(probe):
         assert not result.successful
         assert words in result.reason, result.reason
     assert probe.path("robot1") == [(2, 0)]
-    assert probe.wait(lambda: probe.latest("allocation"), "the allocation").plan == 1
+    assert probe.awaited("allocation").plan == 1
 
 
 def a_silent_robot_loses_its_tasks_and_comes_back(probe):

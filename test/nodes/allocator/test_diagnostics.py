@@ -48,7 +48,7 @@ def test_a_range_is_counted_by_the_odometer_and_sent_as_a_limit(probe, start):
 
     report("5")
     probe.publish("tasks", tasks(task("t", 60, 0)))
-    route = probe.wait(lambda: probe.latest("a/route"), "the route")
+    route = probe.awaited("a/route")
     assert {extra.key: float(extra.value) for extra in route.extras} == {
         "cmrta.odometer_limit": 106.0,
         "cmrta.odometer_session": 7,

@@ -55,6 +55,6 @@ def test_its_topics_and_unset_parameters_go_and_its_name_can_join_again(probe, a
     probe.set_parameters({"robot_timeout": 60.0})
     probe.publish("targets", targets([(8, 0)]))
     probe.wait_for_path("old", [(8, 0)])
-    assert probe.wait(lambda: probe.latest("allocation"), "the allocation").total == 2
+    assert probe.awaited("allocation").total == 2
     assert allocator.has_parameter("robot.old.range")
     assert not allocator.get_parameters_by_prefix("robot.second")

@@ -77,7 +77,7 @@ def test_a_problem_file_brings_tasks_robots_and_a_map(probe, start, tmp_path):
     start(problem_file=tmp_path / "site.yaml", **{"robot.a.speed": 2})
     probe.place("a", 1, 1)
     probe.wait_for_path("a", [(7, 1), (9, 9)])
-    [route] = probe.wait(lambda: probe.latest("allocation"), "the allocation").routes
+    [route] = probe.awaited("allocation").routes
     assert route.distance > 23
     assert route.cost == pytest.approx(route.distance / 2)
 
@@ -161,7 +161,7 @@ def test_a_long_search_blocks_neither_services_nor_the_exit(probe, start):
     probe.wait_until_said("open=199", "robots=1")
     assert probe.call("pause").success
     probe.wait(lambda: probe.awaited("task_status").paused, "the pause")
-    probe.wait(lambda: getattr(probe.latest("fleet_status"), "paused", False), "the fleet's status")
+    probe.wait(lambda: probe.awaited("fleet_status").paused, "the fleet's status")
     assert probe.latest("allocation") is None
     allocator.process.send_signal(signal.SIGINT)
     assert allocator.interrupt() == 0
@@ -172,7 +172,7 @@ def test_a_robot_of_ones_own_needs_only_a_name_a_pose_and_reports(probe, start):
     probe.repeat("robot_states", robot_state("mine", 0, 0, follows_route=True))
     probe.publish("tasks", tasks(task("t", 0, 0.1, service_time=2.0)))
     probe.wait_for_states(t="assigned")
-    [stop] = probe.wait(lambda: probe.latest("mine/route"), "the route").stops
+    [stop] = probe.awaited("mine/route").stops
     assert (stop.task.id, stop.task.service_time) == ("t", 2.0)
     reports = [msg.TaskReport(task_id="t")]
     probe.repeat("robot_states", robot_state("mine", 0, 0, follows_route=True, reports=reports))

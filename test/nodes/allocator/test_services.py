@@ -33,7 +33,7 @@ def test_an_operator_steers_plans_tasks_and_robots_and_a_hold_outlives_a_kill(
     def sizes():
         return sorted(len(route.task_ids) for route in probe.awaited("allocation").routes)
 
-    front = probe.wait(lambda: probe.latest("pareto_front"), "the front")
+    front = probe.awaited("pareto_front")
     plan = front.allocations[0].plan
     assert (len(front.allocations), front.selected) == (2, 1)
     assert "2" in refusal(probe, "select_plan", SelectPlan, index=2)

@@ -102,7 +102,7 @@ def test_lanes_are_kept_to_and_shown(probe, start, tmp_path):
     lanes = [(lane.start.y, lane.end.x, lane.one_way) for lane in site.lanes]
     assert (lanes, site.lanes_only) == ([(1, 1, False), (6, 4, True)], True)
     probe.publish("tasks", tasks(task("t", 4, 6)))
-    assert probe.wait(lambda: probe.latest("allocation"), "a plan").routes[0].distance > 7.5
+    assert probe.awaited("allocation").routes[0].distance > 7.5
 
 
 def test_traffic_asks_for_a_map_and_survives_bad_lanes_and_any_progress(probe, start, tmp_path):
@@ -112,7 +112,7 @@ def test_traffic_asks_for_a_map_and_survives_bad_lanes_and_any_progress(probe, s
     understands = [KeyValue(key="cmrta.understands", value="grant")]
     state = robot_state("a", 2, 2, follows_route=True, session=7, extras=understands)
     probe.repeat("robot_states", state)
-    recall = probe.wait(lambda: probe.latest("a/grant"), "a recall")
+    recall = probe.awaited("a/grant")
     assert (recall.follower_session, recall.points) == (7, [])
     probe.wait(lambda: "parking" in drawn(probe), "parking places")
     probe.wait(lambda: "no map" not in probe.said(), "the warning to end")
@@ -151,7 +151,7 @@ def test_traffic_asks_for_a_map_and_survives_bad_lanes_and_any_progress(probe, s
         return len(probe.awaited("a/grant").points) > 1
 
     probe.wait(is_granted_a_way, "a grant after all that")
-    assert probe.wait(lambda: probe.latest("fleet_status"), "the fleet's status").traffic
+    assert probe.awaited("fleet_status").traffic
     probe.set_parameters({"traffic": False})
     probe.wait(lambda: (route := probe.latest("a/route")) and not route.extras, "a plain route")
     probe.wait(lambda: "parking" not in drawn(probe), "the parking places to go")
